@@ -1,0 +1,1 @@
+"""Frozen data and its geometry: atoms, units, districts, travel and dispatch order."""

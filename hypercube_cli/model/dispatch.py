@@ -1,0 +1,80 @@
+"""The order in which the dispatcher tries the units for a call in each atom."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hypercube_cli.model.arrays import Flags, Floats, Ints, shares, slabs
+from hypercube_cli.model.study import Study
+
+# Costs this close, relative to their size, differ only by rounding and count as a tie.
+TIE_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """A preference list per atom. A tier is a run of units that tie."""
+
+    order: Ints  # [atom, position]: units, best first
+    opens_tier: Flags  # [atom, position]: False where the unit ties with the one before
+
+    def tiers(self) -> Ints:
+        """[atom, unit]: the tier that holds each unit, counted from 0."""
+        tiers = np.empty_like(self.order)
+        by_position = np.cumsum(self.opens_tier, axis=1, dtype=tiers.dtype) - 1
+        np.put_along_axis(tiers, self.order, by_position, axis=1)
+        return tiers
+
+
+def rank_units(study: Study) -> Ranking:
+    """Explicit preferences first, then the district's own units if asked, then the policy."""
+    cost = policy_cost(study)
+    precedence = precedence_of(study)
+    order = np.empty(cost.shape, np.int32)
+    opens_tier = np.ones(cost.shape, bool)
+    for rows in slabs(*cost.shape):
+        # Listed units tie with each other whatever the policy thinks of them.
+        part = np.where(precedence[rows] < 0, 0.0, cost[rows])
+        by_cost = np.argsort(part, axis=1)
+        regrouped = np.argsort(np.take_along_axis(precedence[rows], by_cost, 1), 1, kind="stable")
+        order[rows] = np.take_along_axis(by_cost, regrouped, 1)
+        part = np.take_along_axis(part, order[rows], 1)
+        opens_tier[rows, 1:] = np.diff(part) > TIE_TOLERANCE * np.maximum(1, part[:, 1:])
+        opens_tier[rows, 1:] |= np.diff(np.take_along_axis(precedence[rows], order[rows], 1)) != 0
+    return Ranking(order, opens_tier)
+
+
+def precedence_of(study: Study) -> Ints:
+    """[atom, unit]: lower goes first whatever the cost; negative for listed preferences."""
+    precedence = np.zeros(study.in_district.shape, np.int16)
+    if study.dispatch.district_first:
+        precedence[~study.in_district] = 1
+    for atom, groups in study.dispatch.preferences.items():
+        for step, group in enumerate(groups):
+            precedence[atom, list(group)] = step - len(groups)
+    return precedence
+
+
+def policy_cost(study: Study) -> Floats:
+    """[atom, unit]: the dispatcher's estimate of the trip (Dupre 1988, glossary)."""
+    policy = study.dispatch.policy
+    if policy == "EMCM":
+        return study.unit_minutes
+    if policy == "ESCM":
+        return _district_means(study, study.unit_minutes)
+    plane = study.geography.plane
+    assert plane is not None, "validation refuses SCM and MCM without coordinates"
+    centres = np.array([u.shares @ plane.xy_miles[list(u.places)] for u in study.units])
+    scenes = plane.xy_miles[: study.geography.atom_count]
+    if policy == "SCM":
+        scenes = _district_means(study, scenes)
+    return plane.minutes_between(scenes, centres)
+
+
+def _district_means(study: Study, by_atom: Floats) -> Floats:
+    """Replace each atom's row by the call-weighted mean over its district, if it has one."""
+    means = by_atom.copy()
+    for index, district in enumerate(study.districts):
+        own = district.atoms[study.atom_district[district.atoms] == index]
+        means[own] = shares(study.geography.call_share[district.atoms]) @ by_atom[district.atoms]
+    return means

@@ -1,0 +1,40 @@
+"""The districts of a deck that draws none."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hypercube_cli.model.dispatch import TIE_TOLERANCE
+from hypercube_cli.model.geography import Geography
+from hypercube_cli.model.study import District, Unit
+
+
+def nearest_districts(
+    geography: Geography, units: Sequence[Unit]
+) -> tuple[tuple[Unit, ...], tuple[District, ...]]:
+    """Give each atom to its nearest unit. Units at one place share a district named after it.
+
+    A patrolling unit's district bears the unit's id. An atom that is as near to two goes to the
+    name that sorts first, so that the order of the deck does not matter.
+    """
+    stations = {geography.place_ids[unit.places[0]] for unit in units if not unit.patrols}
+
+    def name(unit: Unit) -> str:
+        if not unit.patrols:
+            return geography.place_ids[unit.places[0]]
+        return f"{unit.id} patrol" if unit.id in stations else unit.id
+
+    holders = {name(unit): unit for unit in units}
+    index_of = {district: index for index, district in enumerate(holders)}
+    best = np.full(geography.atom_count, np.inf)
+    owner = np.zeros(geography.atom_count, int)
+    for district, unit in sorted(holders.items()):
+        minutes = geography.mean_minutes_from(np.array(unit.places), np.array(unit.shares))
+        nearer = minutes + TIE_TOLERANCE * np.maximum(1, minutes) < best
+        best[nearer] = minutes[nearer]
+        owner[nearer] = index_of[district]
+    return (
+        tuple(replace(unit, district=index_of[name(unit)]) for unit in units),
+        tuple(District(id, np.flatnonzero(owner == index)) for id, index in index_of.items()),
+    )

@@ -1,0 +1,80 @@
+"""The region: its atoms and sites, where calls arise, and travel between them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hypercube_cli.model.arrays import Floats, Ints, slabs
+from hypercube_cli.model.pace import Speed
+from hypercube_cli.model.travel import Plane, Travel
+
+
+@dataclass(frozen=True, eq=False)
+class Geography:
+    """Everything that stays the same when units move, so scenarios can share one."""
+
+    place_ids: tuple[str, ...]  # the atoms, then the sites
+    call_share: Floats  # [atom], f: sums to one
+    travel: Travel
+    plane: Plane | None  # set if every atom has coordinates
+    atom_to_atom: bool  # whether travel is known from every atom that has calls
+    square_miles: Floats  # [atom], NaN where not given
+    street_miles: Floats  # [atom], NaN where not given
+    patrol_mph: float | None = None
+
+    @property
+    def atom_count(self) -> int:
+        return len(self.call_share)
+
+    @property
+    def atom_ids(self) -> tuple[str, ...]:
+        return self.place_ids[: self.atom_count]
+
+    def minutes_from(self, origins: Ints) -> Floats:
+        """τ as [origin, atom]."""
+        return self.travel.minutes(origins, np.arange(self.atom_count))
+
+    def trips_from(self, places: Ints, weights: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Weights [origin] and τ [origin, atom], a slab at a time to keep memory flat."""
+        for rows in slabs(len(places), self.atom_count):
+            yield weights[rows], self.minutes_from(places[rows])
+
+    def mean_minutes_from(self, places: Ints, weights: Floats) -> Floats:
+        """Σ_i weight_i τ_ik as [atom]."""
+        total = np.zeros(self.atom_count)
+        for weight, minutes in self.trips_from(places, weights):
+            total += weight @ minutes
+        return total
+
+    @cached_property
+    def minutes_from_last_call(self) -> Floats:
+        """Σ_i f_i τ_ik as [atom]: the trip of a unit that comes straight from another call."""
+        if self._is_separable():
+            return self._rectilinear_mean()
+        origins = np.flatnonzero(self.call_share)
+        return self.mean_minutes_from(origins, self.call_share[origins])
+
+    def _is_separable(self) -> bool:
+        routes = self.travel.routes
+        return (
+            isinstance(routes, Plane)
+            and routes.metric == "rectilinear"
+            and isinstance(routes.pace, Speed)
+            and not self.travel.replaced
+        )
+
+    def _rectilinear_mean(self) -> Floats:
+        """The same sum in K log K steps: each axis is a running sum over the sorted atoms."""
+        assert self.plane is not None
+        assert isinstance(self.plane.pace, Speed)
+        speeds = (self.plane.pace.east_west_mph, self.plane.pace.north_south_mph)
+        total = np.zeros(self.atom_count)
+        for position, mph in zip(self.plane.xy_miles[: self.atom_count].T, speeds, strict=True):
+            order = np.argsort(position)
+            gaps, share = np.diff(position[order]), self.call_share[order]
+            from_below = np.cumsum(np.cumsum(share)[:-1] * gaps)
+            from_above = np.cumsum(np.cumsum(share[::-1])[:-1] * gaps[::-1])[::-1]
+            total[order] += (np.r_[0, from_below] + np.r_[from_above, 0]) * 60 / mph
+        return total * self.plane.factor

@@ -1,0 +1,108 @@
+"""A validated deck: all that a solver needs, and nothing about the file it came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from hypercube_cli.model.arrays import Flags, Floats, Ints
+from hypercube_cli.model.geography import Geography
+
+SOLVERS = ("auto", "exact", "approximate")
+POLICIES = ("SCM", "MCM", "ESCM", "EMCM")
+NO_DISTRICT = -1
+
+
+@dataclass(frozen=True)
+class Unit:
+    id: str
+    places: tuple[int, ...]  # where it waits
+    shares: tuple[float, ...]  # l: the share of its idle time at each of them
+    service_minutes: float
+    district: int = NO_DISTRICT
+    patrols: bool = False
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class District:
+    id: str
+    atoms: Ints
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    policy: str = "EMCM"
+    district_first: bool = False
+    # For an atom, groups of tied units, best first. Other units follow by policy.
+    preferences: Mapping[int, tuple[tuple[int, ...], ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The report's words."""
+
+    unit: str = "unit"
+    district: str = "district"
+    atom: str = "atom"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """A deck, read and checked. Get one from `load`, and pass it to `solve`.
+
+    `title` and `calls_per_hour` are public; the other attributes may change between releases.
+    """
+
+    title: str
+    calls_per_hour: float
+    geography: Geography
+    units: tuple[Unit, ...]
+    districts: tuple[District, ...]
+    queues: bool = True  # False is the zero queue: a backup system takes the overflow
+    dispatch: Dispatch = field(default_factory=Dispatch)
+    solver: str = "auto"
+    normalisation: int = 1  # of the approximation: Larson 1975, section IV
+    max_iterations: int | None = None
+    labels: Labels = field(default_factory=Labels)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.title!r}: {len(self.units)} units, {self.geography.atom_count} atoms>"
+
+    @cached_property
+    def service_per_hour(self) -> Floats:
+        """μ as [unit]."""
+        return np.array([60 / unit.service_minutes for unit in self.units])
+
+    @cached_property
+    def unit_district(self) -> Ints:
+        """[unit], NO_DISTRICT for a unit that has none."""
+        return np.array([unit.district for unit in self.units])
+
+    @cached_property
+    def unit_minutes(self) -> Floats:
+        """t as [atom, unit]: the mean trip of an idle unit."""
+        minutes = np.empty((len(self.units), self.geography.atom_count))
+        for index, unit in enumerate(self.units):
+            minutes[index] = self.geography.mean_minutes_from(
+                np.array(unit.places), np.array(unit.shares)
+            )
+        return np.ascontiguousarray(minutes.T)
+
+    @cached_property
+    def in_district(self) -> Flags:
+        """[atom, unit]: whether the unit's district holds the atom."""
+        inside = np.zeros((self.geography.atom_count, len(self.units)), bool)
+        for index, unit in enumerate(self.units):
+            if unit.district != NO_DISTRICT:
+                inside[self.districts[unit.district].atoms, index] = True
+        return inside
+
+    @cached_property
+    def atom_district(self) -> Ints:
+        """[atom]: the first district that lists it, or NO_DISTRICT."""
+        first = np.full(self.geography.atom_count, NO_DISTRICT)
+        for index in reversed(range(len(self.districts))):
+            first[self.districts[index].atoms] = index
+        return first

@@ -1,0 +1,102 @@
+"""Travel between places. A place is an index: the atoms first, then the sites."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import numpy as np
+
+from hypercube_cli.model.arrays import Floats, Ints
+from hypercube_cli.model.pace import Pace, Speed
+
+
+class Routes(Protocol):
+    """A source of travel. Both methods give [origin, destination], NaN where unknown."""
+
+    def minutes(self, origins: Ints, destinations: Ints) -> Floats: ...
+
+    def miles(self, origins: Ints, destinations: Ints) -> Floats: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """Travel computed from coordinates, so that no matrix is ever held."""
+
+    xy_miles: Floats  # [place, east and north]
+    metric: Literal["rectilinear", "euclidean"] = "rectilinear"
+    factor: float = 1.0
+    pace: Pace | None = None
+
+    def minutes(self, origins: Ints, destinations: Ints) -> Floats:
+        return self.minutes_between(self.xy_miles[origins], self.xy_miles[destinations])
+
+    def miles(self, origins: Ints, destinations: Ints) -> Floats:
+        return self._distance(self.xy_miles[origins], self.xy_miles[destinations])
+
+    def minutes_between(self, starts: Floats, ends: Floats) -> Floats:
+        """[start, end] for any points. Without a pace it is miles, which rank alike."""
+        if isinstance(self.pace, Speed):
+            per_mile = 60 / np.array([self.pace.east_west_mph, self.pace.north_south_mph])
+            return self._distance(starts * per_mile, ends * per_mile)
+        miles = self._distance(starts, ends)
+        return miles if self.pace is None else self.pace.minutes(miles)
+
+    def _distance(self, starts: Floats, ends: Floats) -> Floats:
+        east = np.subtract.outer(starts[:, 0], np.ascontiguousarray(ends[:, 0]))
+        north = np.subtract.outer(starts[:, 1], np.ascontiguousarray(ends[:, 1]))
+        if self.metric == "rectilinear":
+            np.abs(east, out=east)
+            east += np.abs(north, out=north)
+        else:
+            east *= east
+            east += np.square(north, out=north)
+            np.sqrt(east, out=east)
+        if self.factor != 1:
+            east *= self.factor
+        return east
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Travel looked up in a table: of miles if there is a pace, otherwise of minutes."""
+
+    values: Floats  # [row, column]
+    row_of: Ints  # [place], -1 if the place has no row
+    column_of: Ints  # [place], -1 if the place has no column
+    pace: Pace | None = None
+
+    def minutes(self, origins: Ints, destinations: Ints) -> Floats:
+        values = self._look_up(origins, destinations)
+        return values if self.pace is None else self.pace.minutes(values)
+
+    def miles(self, origins: Ints, destinations: Ints) -> Floats:
+        values = self._look_up(origins, destinations)
+        return np.full_like(values, np.nan) if self.pace is None else values
+
+    def _look_up(self, origins: Ints, destinations: Ints) -> Floats:
+        rows, columns = self.row_of[origins], self.column_of[destinations]
+        values = self.values[np.ix_(rows, columns)]
+        values[rows < 0] = np.nan
+        values[:, columns < 0] = np.nan
+        values[np.equal.outer(origins, destinations) & np.isnan(values)] = 0
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Travel:
+    """Routes, with the single pairs that replace them (intra-atom times among them)."""
+
+    routes: Routes
+    replaced: Mapping[int, Mapping[int, float]] = field(default_factory=dict)  # origin, destination
+
+    def minutes(self, origins: Ints, destinations: Ints) -> Floats:
+        """τ as [origin, destination]. Each destination may be asked for only once."""
+        minutes = self.routes.minutes(origins, destinations)
+        if self.replaced and len(destinations):
+            column_of = np.full(destinations.max() + 1, -1)
+            column_of[destinations] = np.arange(len(destinations))
+            for row, origin in enumerate(origins.tolist()):
+                for destination, value in self.replaced.get(origin, {}).items():
+                    if destination < len(column_of) and column_of[destination] >= 0:
+                        minutes[row, column_of[destination]] = value
+        return minutes

@@ -1,0 +1,1 @@
+"""Queueing formulas, the solvers, and the measures that they share."""

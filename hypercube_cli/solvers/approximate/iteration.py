@@ -1,0 +1,49 @@
+"""Find workloads that reproduce themselves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hypercube_cli.model.arrays import Floats
+from hypercube_cli.solvers.effort import Progress, share_done
+
+TOLERANCE = 1e-10
+MEMORY = 8
+# Further from the answer than this, plain steps are safer than extrapolated ones.
+NEAR = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class FixedPoint:
+    workload: Floats
+    iterations: int
+    change: float
+
+    @property
+    def converged(self) -> bool:
+        return self.change <= TOLERANCE
+
+
+def find_fixed_point(
+    step: Callable[[Floats], Floats], workload: Floats, most: int, progress: Progress
+) -> FixedPoint:
+    """Repeat `step`, with Anderson's extrapolation from the last few results."""
+    results: list[Floats] = []
+    changes: list[Floats] = []
+    for iteration in range(1, most + 1):
+        result = step(workload)
+        found = FixedPoint(result, iteration, float(np.abs(result - workload).max()))
+        if found.converged:
+            break
+        progress("approximating", share_done(found.change, TOLERANCE))
+        if found.change > NEAR:
+            results, changes = [], []
+        results, changes = [*results, result][-MEMORY:], [*changes, result - workload][-MEMORY:]
+        workload = result
+        if len(results) > 1:
+            mix = np.linalg.lstsq(np.diff(changes, axis=0).T, changes[-1], rcond=1e-10)[0]
+            workload = np.clip(
+                result - mix @ np.diff(results, axis=0), result / 2, (1 + result) / 2
+            )
+    return found

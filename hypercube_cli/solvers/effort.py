@@ -1,0 +1,60 @@
+"""What a solver may use while it works, and what it hands back."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from hypercube_cli.model.arrays import Floats
+from hypercube_cli.model.study import Study
+
+# Called with the task's name and the share of it that is done.
+Progress = Callable[[str, float], None]
+
+
+def silent(task: str, done: float) -> None:
+    """The progress callback of a caller that shows none."""
+
+
+def share_done(error: float, tolerance: float) -> float:
+    """An iteration's progress, counted in digits gained."""
+    return min(1.0, max(0.0, math.log(max(error, tolerance)) / math.log(tolerance)))
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Effort:
+    threads: int | None = None  # None is every core
+    progress: Progress = silent
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solver's findings. `measures` turns them into everything that is reported."""
+
+    workload: Floats  # [unit]
+    immediate: Floats  # [atom, unit]: the chance that a call there is sent this unit at once
+    saturation: float  # the chance that a call finds no unit to send
+    record: dict[str, str | int | float]  # method, iterations, residual and the solver's own
+
+
+def with_queue(study: Study, solution: Solution) -> Solution:
+    """Turn the solution for a zero queue into the one for the study's own queue.
+
+    A queue only lengthens each stay in the all-busy state, by a factor of 1 / (1 − λ/Σμ).
+    """
+    if not study.queues:
+        return solution
+    load = study.calls_per_hour / study.service_per_hour.sum()
+    backlog = solution.saturation * load / (1 - load)
+    return replace(
+        solution,
+        workload=(solution.workload + backlog) / (1 + backlog),
+        immediate=solution.immediate / (1 + backlog),
+        saturation=(solution.saturation + backlog) / (1 + backlog),
+    )

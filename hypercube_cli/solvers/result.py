@@ -1,0 +1,32 @@
+"""What `solve` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from hypercube_cli.model.arrays import Floats
+from hypercube_cli.model.study import Study
+
+Columns = dict[str, Any]  # "id", then an array for each measure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The measures of one run, under the same keys as the JSON output. NaN is undefined.
+
+    `solver` and `region` map a key to a value. `units`, `districts` and `atoms` map a key to a
+    column, in the deck's order. `served_by` is an array [atom, unit]: the fraction of the atom's
+    served calls that each unit takes. `notes` are the remarks printed with the report.
+    """
+
+    study: Study
+    solver: Mapping[str, str | int | float]
+    region: dict[str, float]
+    units: Columns
+    districts: Columns
+    atoms: Columns
+    served_by: Floats
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Result {self.study.title!r}: {self.solver['method']}>"

@@ -1,0 +1,59 @@
+"""Choose a solver, run it, and measure its solution."""
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.dispatch import Ranking, rank_units
+from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.approximate import solve_approximately
+from hypercube_cli.solvers.effort import Effort, Solution
+from hypercube_cli.solvers.exact import is_quick, solve_exactly
+from hypercube_cli.solvers.exact.chain import count_states
+from hypercube_cli.solvers.measures import analytic_flows, measure
+from hypercube_cli.solvers.memory import require_memory
+from hypercube_cli.solvers.result import Result
+
+# The tables of atoms by units that are alive at the peak of a run, in bytes a cell.
+BYTES_PER_PAIR = 80
+
+__all__ = ["Effort", "preview", "solve_study"]
+
+
+def solve_study(study: Study, solver: str | None = None, effort: Effort | None = None) -> Result:
+    effort = effort or Effort()
+    _require_tables(study)
+    try:
+        solution = find_solution(study, rank_units(study), solver or study.solver, effort)
+        return measure(study, analytic_flows(study, solution), solution.record)
+    except MemoryError:
+        raise NoResultError(
+            "memory ran out during the solve. Use fewer jobs, or --solver approximate."
+        ) from None
+
+
+def find_solution(study: Study, ranking: Ranking, method: str, effort: Effort) -> Solution:
+    if method == "auto":
+        method = auto_method(study, ranking)
+    if method == "exact":
+        return solve_exactly(study, ranking, effort)
+    return solve_approximately(study, ranking, effort)
+
+
+def auto_method(study: Study, ranking: Ranking) -> str:
+    """The choice depends on the deck alone, so a deck gives the same report on any machine."""
+    return "exact" if is_quick(study, ranking) else "approximate"
+
+
+def preview(study: Study) -> tuple[int, str]:
+    """The number of states of the exact model, and the method that a run would use."""
+    _require_tables(study)
+    ranking = rank_units(study)
+    method = auto_method(study, ranking) if study.solver == "auto" else study.solver
+    return count_states(study, ranking), method
+
+
+def _require_tables(study: Study) -> None:
+    atoms, units = study.geography.atom_count, len(study.units)
+    require_memory(
+        BYTES_PER_PAIR * atoms * units,
+        f"a run with {atoms:,} atoms and {units:,} units",
+        "Merge neighbouring atoms, or split the region.",
+    )
