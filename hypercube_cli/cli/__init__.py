@@ -1,0 +1,1 @@
+"""Command-line wiring, a file per command."""

@@ -1,0 +1,76 @@
+"""Standard error: warnings, errors and progress. Colour and progress go only to a terminal."""
+
+import os
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import click
+
+from hypercube_cli.errors import HypercubeError, InputError
+
+# Work that ends sooner shows no bar, and never pays for importing one.
+QUIET_SECONDS = 0.5
+_SEVERITY = re.compile(r"^(\S.*?: )??(error|warning):", re.MULTILINE)
+
+
+def say(message: str) -> None:
+    def coloured(match: re.Match[str]) -> str:
+        colour = "red" if match[2] == "error" else "yellow"
+        return (match[1] or "") + click.style(f"{match[2]}:", fg=colour, bold=True)
+
+    with suppress(OSError):
+        plain = os.environ.get("NO_COLOR") or not sys.stderr.isatty()
+        print(message if plain else _SEVERITY.sub(coloured, message), file=sys.stderr, flush=True)
+
+
+def error_text(error: HypercubeError, where: str = "") -> str:
+    """An input error names its own places."""
+    if isinstance(error, InputError):
+        return str(error)
+    return f"{where}: error: {error}" if where else f"error: {error}"
+
+
+def report_error(error: HypercubeError) -> None:
+    say(error_text(error))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """A callback for the solvers, which takes a task's name and the share of it that is done."""
+    bar: Any = None
+    shown_from = time.monotonic() + QUIET_SECONDS if sys.stderr.isatty() else float("inf")
+
+    def update(task: str, done: float) -> None:
+        nonlocal bar
+        if bar is None and time.monotonic() >= shown_from:
+            bar = _start_bar()
+        if bar is not None:
+            bar.update(bar.task_ids[0], description=task, completed=done)
+
+    try:
+        yield update
+    finally:
+        if bar is not None:
+            bar.stop()
+
+
+def _start_bar() -> Any:
+    from rich import progress
+    from rich.console import Console
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    bar.add_task("", total=1)
+    bar.start()
+    return bar

@@ -1,0 +1,1 @@
+"""Reading and writing decks and tables; the schema; located errors."""

@@ -1,0 +1,88 @@
+"""Check a deck's values against each other, and build its Study."""
+
+import numpy as np
+
+from hypercube_cli.deck.build_geography import build_geography
+from hypercube_cli.deck.check_fleet import as_group, check_fleet
+from hypercube_cli.deck.check_travel import check_travel
+from hypercube_cli.deck.doubts import warn_of_doubts
+from hypercube_cli.deck.faults import Faults
+from hypercube_cli.deck.names import Names, collect_names, district_of
+from hypercube_cli.deck.spec import Fields
+from hypercube_cli.model.arrays import shares
+from hypercube_cli.model.districting import nearest_districts
+from hypercube_cli.model.geography import Geography
+from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Labels, Study, Unit
+
+
+def check_deck(deck: Fields, faults: Faults) -> Names:
+    names = collect_names(deck, faults)
+    check_fleet(deck, names, faults)
+    check_travel(deck, names, faults)
+    return names
+
+
+def build_study(
+    deck: Fields, names: Names, faults: Faults, geography: Geography | None = None
+) -> Study:
+    """The deck must have passed `check_deck`. Pass a geography to share it between studies."""
+    geography = geography or build_geography(deck, names)
+    place_of = {id: index for index, id in enumerate(geography.place_ids)}
+    districts = tuple(
+        District(id, np.array([place_of[atom] for atom in members], int))
+        for id, members in (names.districts or {}).items()
+    )
+    district_index = {district.id: index for index, district in enumerate(districts)}
+    units = []
+    for row in deck["units"]:
+        district = district_index.get(district_of(row, district_index) or "", NO_DISTRICT)
+        own_atoms = districts[district].atoms if district != NO_DISTRICT else np.zeros(0, int)
+        if "at" in row:
+            weights = {place_of[row["at"]]: 1.0}
+        elif isinstance(row["patrol"], dict):
+            weights = {place_of[id]: weight for id, weight in row["patrol"].items()}
+        else:
+            by_calls = row["patrol"] == "calls"
+            weights = {int(k): geography.call_share[k] if by_calls else 1.0 for k in own_atoms}
+        places = sorted(place for place, weight in weights.items() if weight)
+        units.append(
+            Unit(
+                id=str(row["id"]),
+                places=tuple(places),
+                shares=tuple(shares([weights[place] for place in places]).tolist()),
+                service_minutes=row.get("service_minutes") or deck["service_minutes"],
+                district=district,
+                patrols="patrol" in row,
+                name=str(row.get("name", "")),
+            )
+        )
+    fleet = tuple(units)
+    if not districts:
+        fleet, districts = nearest_districts(geography, units)
+    study = Study(
+        title=str(deck.get("title", "")),
+        calls_per_hour=deck["calls_per_hour"],
+        geography=geography,
+        units=fleet,
+        districts=districts,
+        queues=deck.get("queue") != "zero",
+        dispatch=_dispatch(deck.get("dispatch", Fields(deck.place)), fleet, place_of),
+        solver=deck.get("solver", "auto"),
+        normalisation=deck.get("normalisation", 1),
+        max_iterations=deck.get("max_iterations"),
+        labels=Labels(**{word: str(label) for word, label in deck.get("labels", {}).items()}),
+    )
+    warn_of_doubts(deck, study, faults)
+    return study
+
+
+def _dispatch(given: Fields, units: tuple[Unit, ...], place_of: dict[str, int]) -> Dispatch:
+    unit_of = {unit.id: index for index, unit in enumerate(units)}
+    return Dispatch(
+        policy=given.get("policy", "EMCM"),
+        district_first=given.get("district_first", False),
+        preferences={
+            place_of[atom]: tuple(tuple(unit_of[id] for id in as_group(step)) for step in steps)
+            for atom, steps in given.get("preferences", {}).items()
+        },
+    )

@@ -1,0 +1,96 @@
+"""A checked deck's atoms, sites and travel as a Geography."""
+
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.deck.check_travel import has_atom_rows
+from hypercube_cli.deck.matrix import MatrixData
+from hypercube_cli.deck.names import Names
+from hypercube_cli.deck.spec import Fields
+from hypercube_cli.model.arrays import Floats, shares
+from hypercube_cli.model.geography import Geography
+from hypercube_cli.model.pace import MILES_PER, MINUTES_PER, Curve, Pace, Speed
+from hypercube_cli.model.projection import project
+from hypercube_cli.model.travel import Matrix, Plane, Routes, Travel
+
+
+def build_geography(deck: Fields, names: Names) -> Geography:
+    assert names.atoms is not None
+    assert names.sites is not None
+    assert names.places is not None
+    travel, atoms = deck["travel"], list(names.atoms.values())
+    place_ids = tuple(names.places)
+    given = names.atoms | names.sites
+    xy = np.stack([column([given.get(id, {}) for id in place_ids], axis) for axis in "xy"], axis=1)
+    pace = pace_of(travel)
+    plane = None
+    if "coordinates" in travel and not np.isnan(xy[: len(atoms)]).any():
+        unit = travel["coordinates"]
+        plane = Plane(
+            xy_miles=project(xy) if unit == "lonlat" else xy * MILES_PER[unit],
+            metric=travel.get("metric", "rectilinear"),
+            factor=travel.get("factor", 1.0),
+            pace=pace,
+        )
+    routes: Routes | None = plane
+    atom_to_atom = True
+    if "matrix" in travel:
+        routes = _matrix(travel["matrix"], place_ids, pace)
+        callers = [id for id, atom in names.atoms.items() if atom["calls"]]
+        atom_to_atom = has_atom_rows(travel["matrix"], callers)
+    assert routes is not None
+    square_miles = column(atoms, "area")
+    if travel.get("area_unit") == "sq_km":
+        square_miles = square_miles * MILES_PER["km"] ** 2
+    return Geography(
+        place_ids=place_ids,
+        call_share=shares(column(atoms, "calls")),
+        travel=Travel(routes, _replaced(travel, atoms, place_ids, square_miles)),
+        plane=plane,
+        atom_to_atom=atom_to_atom,
+        square_miles=square_miles,
+        street_miles=column(atoms, "street_miles"),
+        patrol_mph=travel.get("patrol_speed_mph")
+        or travel.get("patrol_speed_kmh", 0) * MILES_PER["km"]
+        or None,
+    )
+
+
+def column(rows: list[Any], key: str) -> Floats:
+    return np.array([row.get(key, np.nan) for row in rows], float)
+
+
+def pace_of(travel: Fields) -> Pace | None:
+    if "curve" in travel:
+        return Curve(**travel["curve"])
+    for key, miles in (("speed_mph", 1.0), ("speed_kmh", MILES_PER["km"])):
+        if key in travel:
+            east_west, north_south = np.broadcast_to(travel[key], 2) * miles
+            return Speed(float(east_west), float(north_south))
+    return None
+
+
+def _matrix(data: MatrixData, place_ids: tuple[str, ...], pace: Pace | None) -> Matrix:
+    return Matrix(
+        values=data.values * (MILES_PER | MINUTES_PER)[data.unit],
+        row_of=np.array([data.origins.get(id, -1) for id in place_ids]),
+        column_of=np.array([data.destinations.get(id, -1) for id in place_ids]),
+        pace=pace if data.unit in MILES_PER else None,
+    )
+
+
+def _replaced(
+    travel: Fields, atoms: list[Fields], place_ids: tuple[str, ...], square_miles: Floats
+) -> dict[int, dict[int, float]]:
+    """Overrides win over intra_minutes, which wins over the √area rule."""
+    intra = column(atoms, "intra_minutes")
+    if travel.get("intra_factor") and (pace := pace_of(travel)):
+        by_area = pace.minutes(travel["intra_factor"] * np.sqrt(square_miles))
+        intra = np.where(np.isnan(intra), by_area, intra)
+    replaced = {int(at): {int(at): float(intra[at])} for at in np.flatnonzero(~np.isnan(intra))}
+    if overrides := travel.get("overrides"):
+        index = {id: at for at, id in enumerate(place_ids)}
+        for pair in overrides:
+            replaced.setdefault(index[pair["from"]], {})[index[pair["to"]]] = pair["minutes"]
+    return replaced

@@ -1,0 +1,199 @@
+"""Checks that the deck can give every travel time that the run will need."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from hypercube_cli.deck.faults import Faults, listed, quoted, suggestion
+from hypercube_cli.deck.matrix import MatrixData
+from hypercube_cli.deck.names import Names, check_known, district_of
+from hypercube_cli.deck.numbers import parse_number
+from hypercube_cli.deck.reading import rows_of
+from hypercube_cli.deck.schema import MATRIX_CELL
+from hypercube_cli.deck.spec import Fields
+from hypercube_cli.model.pace import MILES_PER
+
+PACES = ("speed_mph", "speed_kmh", "curve")
+# Published constants are rounded, so the two pieces of a curve never meet exactly.
+CURVE_GAP = 0.05
+
+
+def check_travel(deck: Fields, names: Names, faults: Faults) -> None:
+    travel = deck["travel"]
+    if travel is None:
+        return
+    _check_pace(travel, faults)
+    policy = (deck.get("dispatch") or {}).get("policy")
+    if "matrix" not in travel:
+        needers = [*rows_of(deck, "atoms"), *rows_of(deck, "sites")]
+        _check_coordinates(travel, needers, "travel has no matrix", faults)
+    elif policy in ("SCM", "MCM") and names.atoms is not None:
+        _check_centres(deck, names, policy, faults)
+    if travel.get("coordinates") == "lonlat":
+        _check_degrees([*rows_of(deck, "atoms"), *rows_of(deck, "sites")], faults)
+    seen: dict[tuple[str, str], Fields] = {}
+    for override in rows_of(travel, "overrides"):
+        pair = override["from"], override["to"]
+        for end in pair:
+            check_known([end], "atom or site", names.places, faults)
+        if None not in pair and seen.setdefault(pair, override) is not override:
+            faults.duplicate(override["to"], seen[pair].place, "override to")
+    if travel.get("intra_factor"):
+        for atom in rows_of(deck, "atoms"):
+            if "area" not in atom and "intra_minutes" not in atom:
+                problem = f"atom {quoted(atom['id'] or '')} has no area, which intra_factor needs"
+                faults.error(atom.place, problem, "Give it an area, or intra_minutes.")
+    if travel.get("matrix") and names.atoms and names.places:
+        _check_matrix(deck, names, seen.keys(), faults)
+
+
+def starting_places(names: Names) -> list[str]:
+    """Where the units wait."""
+    starts: list[str] = []
+    for unit in (names.units or {}).values():
+        patrol = unit.get("patrol")
+        if isinstance(patrol, str):
+            districts = names.districts or {}
+            starts += districts.get(district_of(unit, districts) or "", [])
+        else:
+            starts += (
+                [id for id, weight in patrol.items() if weight] if patrol else [unit.get("at", "")]
+            )
+    return [id for id in dict.fromkeys(starts) if id in (names.places or ())]
+
+
+def _check_pace(travel: Fields, faults: Faults) -> None:
+    for group in (PACES, ("patrol_speed_mph", "patrol_speed_kmh")):
+        given = [key for key in group if key in travel]
+        if len(given) > 1:
+            faults.error(travel.at(given[1]), f"travel has {' and '.join(given)}", "Keep one.")
+    given = [key for key in PACES if key in travel]
+    matrix = travel.get("matrix")
+    distances = "matrix" not in travel or (matrix is not None and matrix.unit in MILES_PER)
+    if not given and (distances or travel.get("intra_factor")):
+        problem = "travel has nothing to turn distance into time"
+        cure = "Add speed_mph, speed_kmh or curve."
+        faults.error(travel.place, problem, cure if matrix else f"{cure} Or give a matrix.")
+    elif given and matrix and not distances and "intra_factor" not in travel:
+        faults.warn(
+            travel.at(given[0]),
+            f"the matrix holds {matrix.unit}, so {given[0]} does not change its times",
+            "If the matrix holds distances, give its `unit:`.",
+        )
+    elif given and matrix and isinstance(travel[given[0]], list):
+        problem = "a matrix of distances has no directions, so it cannot use two speeds"
+        faults.error(travel.at(given[0]), problem, "Give one speed.")
+    curve = travel.get("curve")
+    if curve and None not in curve.values():
+        short, long = curve["c"] * math.sqrt(curve["d"]), curve["a"] + curve["b"] * curve["d"]
+        problem = f"at {curve['d']:g} miles the curve jumps from {short:.3g} to {long:.3g} minutes"
+        if long < 0:
+            faults.error(travel.at("curve"), problem, "Correct a, b or d.")
+        elif curve["d"] and abs(short - long) > CURVE_GAP * short:
+            faults.warn(travel.at("curve"), problem, "Check that c·√d is close to a + b·d.")
+
+
+def _check_coordinates(travel: Fields, places: list[Fields], why: str, faults: Faults) -> None:
+    if "coordinates" not in travel:
+        problem = f"{why}, so it needs the unit of the coordinates"
+        faults.error(travel.place, problem, "Add `coordinates:` mile, km, m, ft, 100ft or lonlat.")
+    lacking = [place for place in places if "x" not in place or "y" not in place]
+    if len(lacking) == len(places) > 1:
+        problem = f"{why}, so every atom needs x and y, and none has both"
+        cure = "Add them, or name their headers with `columns: {x: HEADER, y: HEADER}`."
+        faults.error(places[0].place, problem, cure)
+        return
+    for place in lacking:
+        missing = " and ".join(axis for axis in "xy" if axis not in place)
+        problem = f"{quoted(place['id'] or '')} has no {missing}"
+        where = place.place if place.place.column else place.place._replace(field=missing[0])
+        faults.error(where, problem, f"Give both x and y, since {why}.")
+
+
+def _check_centres(deck: Fields, names: Names, policy: str, faults: Faults) -> None:
+    why = f"policy {policy} works from coordinates"
+    atoms, sites = names.atoms or {}, names.sites or {}
+    if not any("x" in atom for atom in atoms.values()):
+        cure = "Give the atoms x and y, or use ESCM or EMCM."
+        faults.error(deck["dispatch"].at("policy"), f"{why}, and the atoms have none", cure)
+        return
+    used = [id for id in starting_places(names) if id not in atoms]
+    if bare := [id for id in used if id not in sites]:
+        problem = f"{why}, and these places have none: {listed(bare)}"
+        faults.error(deck["dispatch"].at("policy"), problem, "List them under `sites:`.")
+    needers = [*atoms.values(), *(sites[id] for id in used if id in sites)]
+    _check_coordinates(deck["travel"], needers, why, faults)
+
+
+def _check_degrees(places: list[Fields], faults: Faults) -> None:
+    for place in places:
+        for axis, name, most in (("x", "longitude", 180), ("y", "latitude", 90)):
+            if abs(place.get(axis) or 0) > most:
+                problem = f"{axis} is {place[axis]:g}, which is not a {name}"
+                cure = "x is the longitude and y the latitude; otherwise give their planar unit."
+                faults.error(place.at(axis), problem, cure)
+
+
+def _check_matrix(
+    deck: Fields, names: Names, overridden: Iterable[tuple[str, str]], faults: Faults
+) -> None:
+    matrix: MatrixData = deck["travel"]["matrix"]
+    atoms = names.atoms or {}
+    starts = starting_places(names)
+    lost_columns = [id for id in atoms if id not in matrix.destinations]
+    if lost_columns and all(id in matrix.origins for id in atoms) and _fits_turned(deck, matrix):
+        problem = "the matrix fits only transposed: its rows are the atoms, its columns the origins"
+        faults.error(matrix.place, problem, "Transpose it, or in long form swap from and to.")
+        return
+    callers = [id for id, atom in atoms.items() if atom["calls"]]
+    if deck.get("queue") != "zero" and has_atom_rows(matrix, callers):
+        starts = list(dict.fromkeys(starts + callers))
+    used = {*starts, *atoms, *(names.sites or ())}
+    for (origin, destination), cell in matrix.unreadable.items():
+        if origin in used and destination in atoms and parse_number(cell) != 1:
+            MATRIX_CELL.convert(cell, f"travel from {origin} to {destination}", faults)
+    rows = np.array([matrix.origins.get(id, -1) for id in starts], int)
+    columns = np.array([matrix.destinations.get(id, -1) for id in atoms], int)
+    missing = np.pad(np.isnan(matrix.values), (0, 1), constant_values=True)[np.ix_(rows, columns)]
+    row_of, column_of = ({id: at for at, id in enumerate(ids)} for ids in (starts, atoms))
+    for origin, destination in (*overridden, *matrix.unreadable, *((id, id) for id in starts)):
+        if origin in row_of and destination in column_of:
+            missing[row_of[origin], column_of[destination]] = False
+    if missing.any():
+        _report_missing(matrix, starts, list(atoms), missing, faults)
+
+
+def has_atom_rows(matrix: MatrixData, callers: list[str]) -> bool:
+    """Whether the matrix is meant to be atom to atom: rows for stations alone are far fewer."""
+    return sum(id in matrix.origins for id in callers) > 0.9 * len(callers)
+
+
+def _fits_turned(deck: Fields, matrix: MatrixData) -> bool:
+    stations = [unit["at"] for unit in rows_of(deck, "units") if unit.get("at")]
+    return bool(stations) and all(id in matrix.destinations for id in stations)
+
+
+def _report_missing(
+    matrix: MatrixData, starts: list[str], atoms: list[str], missing: np.ndarray, faults: Faults
+) -> None:
+    for kind, ids, known, lacks in (
+        ("column", atoms, matrix.destinations, missing.T),
+        ("row", starts, matrix.origins, missing),
+    ):
+        absent = [at for at, id in enumerate(ids) if id not in known and lacks[at].any()]
+        if absent:
+            spare = [id for id in known if id not in set(atoms)] if len(known) < 5000 else []
+            hint = f" {suggestion(ids[absent[0]], spare)}" if spare else ""
+            problem = f"the matrix has no {kind} for {listed(ids[at] for at in absent)}"
+            faults.error(matrix.place, problem, f"Ids must match as written.{hint}")
+            lacks[absent] = False
+    if count := int(missing.sum()):
+        pairs = np.argwhere(missing)[:8]
+        shown = ", ".join(f"{starts[row]} to {atoms[column]}" for row, column in pairs)
+        faults.error(
+            matrix.row_places.get(starts[pairs[0][0]], matrix.place),
+            f"the matrix lacks {count:,} needed pair{'s' * (count > 1)}: {shown}"
+            + (", ..." if count > len(pairs) else ""),
+            "Add them, or give them under `travel.overrides`. A matrix is never made symmetric.",
+        )

@@ -1,0 +1,10 @@
+"""The largest inputs that are read. docs/inputs.md states them."""
+
+MOST_ATOMS = 500_000
+MOST_UNITS = 5_000
+MOST_FILE_BYTES = 1 << 30
+MOST_YAML_DEPTH = 30
+MOST_ALIASED_VALUES = 2_000_000
+MOST_MATRIX_CELLS = 200_000_000
+LARGEST_NUMBER = 1e15
+SMALLEST_POSITIVE = 1e-9

@@ -1,0 +1,231 @@
+"""Travel matrices, wide or long, from a file or written in the deck. Always matched by id."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hypercube_cli.deck.faults import Faults, quoted, refuse
+from hypercube_cli.deck.limits import MOST_MATRIX_CELLS
+from hypercube_cli.deck.located import Place, Text
+from hypercube_cli.deck.records import find_columns, header_form, table_file
+from hypercube_cli.deck.schema import MATRIX_CELL
+from hypercube_cli.deck.spec import AMOUNT, ID, Field, Fields, Record
+from hypercube_cli.deck.tables import NumberStyle, Row, Table, read_table
+from hypercube_cli.model.arrays import Floats
+from hypercube_cli.model.pace import MILES_PER
+
+_SECONDS = ("seconds", "sec", "secs", "travel_seconds", "duration_s", "time_s")
+_DISTANCES = ("distance", "dist", "length", "miles", "km", "metres", "meters", "feet")
+_MINUTES = ("minutes", "min", "mins", "time", "travel_time", "travel_minutes", "duration", "cost")
+LONG_FORM = Record(
+    {
+        "from": Field(ID, "the origin", True, ("origin", "origin_id", "from_id", "source", "site")),
+        "to": Field(
+            ID, "the destination", True, ("destination", "destination_id", "to_id", "atom")
+        ),
+        "value": Field(AMOUNT, "the time or distance", True),
+    }
+)
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixData:
+    place: Place
+    unit: str
+    origins: dict[str, int]
+    destinations: dict[str, int]
+    values: Floats  # [origin, destination], NaN where missing or unreadable
+    # Unreadable cells are faults only in rows and columns that the deck uses.
+    unreadable: Mapping[tuple[str, str], Text] = field(default_factory=dict)
+    row_places: Mapping[str, Place] = field(default_factory=dict)
+
+
+def read_matrix(
+    given: Text | Fields, atoms: Collection[str], starts: Collection[str], faults: Faults
+) -> MatrixData | None:
+    """`starts` are the places that the deck names, which help to tell a long table's columns."""
+    options = given if isinstance(given, Fields) else Fields(given.place, file=given)
+    if ("file" in options) == ("rows" in options and "destinations" in options):
+        cure = "Give either file, or destinations and rows."
+        faults.error(given.place, "the matrix needs one source of values", cure)
+        return None
+    if "file" not in options:
+        return _inline(options, faults)
+    file = table_file(options)
+    if file is None:
+        return None
+    table = read_table(file)
+    if "columns" in options or _is_long(table.header, atoms, starts):
+        return _long(table, options, atoms, starts, faults)
+    return _wide(table, options.get("unit", "minutes"), atoms, faults)
+
+
+def _inline(options: Fields, faults: Faults) -> MatrixData | None:
+    destinations, rows = options["destinations"], options["rows"]
+    if destinations is None or rows is None or None in destinations:
+        return None
+    _check_size(len(rows), len(destinations), options.place)
+    values = np.ones((len(rows), len(destinations)))
+    for index, (origin, row) in enumerate(rows.items()):
+        if row is not None and len(row) != len(destinations):
+            problem = f"row {quoted(origin)} has {len(row)} values for {len(destinations)} columns"
+            faults.error(origin.place, problem, "Give one value for each destination.")
+        elif row is not None and None not in row:
+            values[index] = row
+    return MatrixData(
+        place=options.place,
+        unit=options.get("unit") or "minutes",
+        origins=_index(list(rows), "matrix row", faults),
+        destinations=_index(destinations, "matrix column", faults),
+        values=values,
+        row_places={origin: origin.place for origin in rows},
+    )
+
+
+def _is_long(header: list[str], atoms: Collection[str], starts: Collection[str]) -> bool:
+    """A wide table has places for headers; a long one has a few words."""
+    has_places = any(cell in atoms or cell in starts for cell in header[1:])
+    return 3 <= len(header) <= 20 and not has_places and not any(c.isdigit() for c in header[1:])
+
+
+def _wide(table: Table, unit: str, atoms: Collection[str], faults: Faults) -> MatrixData:
+    rows = list(table.rows)
+    if rows and table.header[0] in atoms and all(len(c) > len(table.header) for _, c in rows):
+        table.header.insert(0, "")  # R leaves out the corner cell
+    rows = [row for row in replace(table, rows=rows).whole_rows(faults) if len(row[1]) > 1]
+    width = len(table.header) - 1
+    _check_size(len(rows), width, table.place)
+    style = table.number_style(cell for _, cells in rows for cell in cells[1:])
+    values = np.full((len(rows), width), np.nan)
+    unreadable = {}
+    for index, row in enumerate(rows):
+        cells = row[1][1:]
+        values[index, : len(cells)] = _numbers(cells, style)
+        for at in np.flatnonzero(np.isnan(values[index, : len(cells)])):
+            if cells[at]:
+                cell = table.text(row, int(at) + 1)
+                unreadable[row[1][0], table.header[at + 1]] = style.plain(cell, faults)
+    origins = [Text(cells[0], Place(table.source, line)) for line, cells in rows]
+    columns = [Text(cell, table.place) for cell in table.header[1:]]
+    return MatrixData(
+        place=table.place,
+        unit=unit,
+        origins=_index(origins, "matrix row", faults),
+        destinations=_index(columns, "matrix column", faults),
+        values=values,
+        unreadable=unreadable,
+        row_places={origin: origin.place for origin in origins},
+    )
+
+
+def _long(
+    table: Table, options: Fields, atoms: Collection[str], starts: Collection[str], faults: Faults
+) -> MatrixData | None:
+    rows = table.whole_rows(faults)
+    unit = options.get("unit", "minutes")
+    guesses = _guess_columns(table, rows, unit, options.get("columns", {}), atoms, starts)
+    found = find_columns(table, LONG_FORM, guesses, faults)
+    if found is None:
+        return None
+    measure = header_form(table.header[found["value"]])
+    if "unit" not in options and measure in map(header_form, _SECONDS + _DISTANCES):
+        problem = f"the column {quoted(table.header[found['value']])} does not look like minutes"
+        faults.error(table.place, problem, "Add `unit:` beside `file:`, such as m or seconds.")
+    starts_at, ends_at, cells = (
+        [c[found[key]] if found[key] < len(c) else "" for _, c in rows] for key in LONG_FORM.fields
+    )
+    origins = {id: index for index, id in enumerate(dict.fromkeys(starts_at))}
+    destinations = {id: index for index, id in enumerate(dict.fromkeys(ends_at))}
+    _check_size(len(origins), len(destinations), table.place)
+    style = table.number_style(cells)
+    numbers = _numbers(cells, style)
+    values = np.full((len(origins), len(destinations)), np.nan)
+    lines = np.zeros(values.shape, np.int32)
+    unreadable, row_places = {}, dict[str, Place]()
+    for row, start, end, cell, number in zip(rows, starts_at, ends_at, cells, numbers, strict=True):
+        pair = origins[start], destinations[end]
+        if start not in row_places:
+            row_places[start] = Place(table.source, row[0])
+        if first := int(lines[pair]):
+            again = Text(f"{start} to {end}", Place(table.source, row[0]))
+            faults.duplicate(again, Place(table.source, first), "pair")
+        lines[pair], values[pair] = row[0], number
+        if cell and np.isnan(number):
+            unreadable[start, end] = style.plain(table.text(row, found["value"]), faults)
+    return MatrixData(table.place, unit, origins, destinations, values, unreadable, row_places)
+
+
+def _guess_columns(
+    table: Table,
+    rows: list[Row],
+    unit: str,
+    named: Mapping[Text, Text],
+    atoms: Collection[str],
+    starts: Collection[str],
+) -> dict[Text, Text]:
+    """Add to `named` the columns that only one header, or only one column's contents, can be."""
+    columns = dict(named)
+    forms = {header_form(header): header for header in table.header}
+
+    def settle(key: str, headers: list[str]) -> None:
+        headers = [header for header in headers if header not in columns.values()]
+        if key not in columns and len(headers) == 1:
+            columns[Text(key, table.place)] = Text(headers[0], table.place)
+
+    def by_name(names: Sequence[str]) -> list[str]:
+        return [forms[header_form(name)] for name in names if header_form(name) in forms]
+
+    def by_contents(ids: Collection[str]) -> list[str]:
+        return [
+            header
+            for at, header in enumerate(table.header)
+            if header not in by_name(_MINUTES + _SECONDS + _DISTANCES)
+            and any(at < len(cells) and cells[at] in ids for _, cells in rows)
+        ]
+
+    for key, item in LONG_FORM.fields.items():
+        settle(key, by_name([key, *item.headers]))
+    settle("from", by_contents(set(starts) - set(atoms)))
+    settle("to", by_contents(atoms))
+    settle("from", by_contents(atoms))
+    suited = _DISTANCES if unit in MILES_PER else _SECONDS if unit == "seconds" else _MINUTES
+    for names in ([unit], suited, _MINUTES + _SECONDS + _DISTANCES):
+        settle("value", by_name(names))
+    if len(columns) == 2:
+        settle("value", table.header)
+    return columns
+
+
+def _numbers(cells: Sequence[str], style: NumberStyle) -> Floats:
+    """The cells as travel values, with NaN for any that is not one."""
+    values: Floats | None = None
+    joined = "".join(cells)
+    if joined.isascii() and "_" not in joined and (style.mark == "." or "." not in joined):
+        try:
+            values = np.array(cells, float)
+        except ValueError:
+            values = None
+    if values is None:
+        values = np.array([style.value(cell) for cell in cells], float)
+    return np.where((values >= 0) & (values <= MATRIX_CELL.most), values, np.nan)
+
+
+def _index(ids: Sequence[Text], what: str, faults: Faults) -> dict[str, int]:
+    index: dict[str, int] = {}
+    for position, id in enumerate(ids):
+        if id in index:
+            faults.duplicate(id, ids[index[id]].place, what)
+        elif id:
+            index[str(id)] = position
+    return index
+
+
+def _check_size(rows: int, columns: int, place: Place) -> None:
+    if rows * columns > MOST_MATRIX_CELLS:
+        refuse(
+            place,
+            f"{rows:,} origins by {columns:,} destinations is over the limit of "
+            f"{MOST_MATRIX_CELLS:,} cells",
+            "Keep only the rows of the units' places, or use coordinates.",
+        )

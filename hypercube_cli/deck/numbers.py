@@ -1,0 +1,54 @@
+"""Numbers as people write them. A spelling that reads two ways is never guessed."""
+
+import re
+from collections.abc import Iterable
+
+_PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
+# One mark before exactly three digits: a fraction, or a thousand times as much.
+_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SPACES = " \xa0\u202f\u2009'\u2019"
+_WITH_MARK = {
+    mark: re.compile(
+        rf"[+-]?([0-9]*|[1-9][0-9]{{0,2}}([{group}{_SPACES}][0-9]{{3}})+)"
+        rf"([{mark}][0-9]*)?([eEdD][+-]?[0-9]+)?"
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+def parse_number(text: str) -> float | None:
+    """A number with a decimal point and no grouping, such as `.5`, `1e-3` or `1.5D-3`."""
+    text = text.strip().replace("\u2212", "-")
+    if not _PLAIN.fullmatch(text):
+        return None
+    return float(text.replace("D", "e").replace("d", "e"))
+
+
+def reads_two_ways(text: str) -> bool:
+    return _EITHER_WAY.fullmatch(text) is not None
+
+
+def decimal_mark_in(cells: Iterable[str]) -> str | None:
+    """The decimal mark of the first cell that can be read in only one way."""
+    for cell in cells:
+        if ("," in cell or "." in cell) and not reads_two_ways(cell):
+            fits = [mark for mark in ".," if plain_form(cell, mark) is not None]
+            if len(fits) == 1:
+                return fits[0]
+    return None
+
+
+def plain_form(text: str, mark: str) -> str | None:
+    """The number with a decimal point and no grouping, if it is one under this decimal mark."""
+    text = text.replace("\u2212", "-")
+    if not _WITH_MARK[mark].fullmatch(text):
+        return None
+    grouping = _SPACES + ("," if mark == "." else ".")
+    plain = text.translate(dict.fromkeys(map(ord, grouping))).replace(",", ".")
+    return plain if _PLAIN.fullmatch(plain) else None
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as exactly this number."""
+    return repr(float(value)).removesuffix(".0")

@@ -1,0 +1,72 @@
+"""From a file to checked values: the schema applied, and every table that it names read in."""
+
+from hypercube_cli.deck import schema
+from hypercube_cli.deck.faults import Faults, refuse
+from hypercube_cli.deck.limits import MOST_ATOMS, MOST_UNITS
+from hypercube_cli.deck.located import Entries, Node, Place, Source, Text
+from hypercube_cli.deck.matrix import MatrixData, read_matrix
+from hypercube_cli.deck.numbers import parse_number
+from hypercube_cli.deck.records import read_records, table_file
+from hypercube_cli.deck.spec import Fields, Record
+from hypercube_cli.deck.yaml_reader import read_yaml
+
+
+def read_trees(source: Source, faults: Faults) -> list[Node]:
+    """A tree of located values for each run in the file."""
+    trees = read_yaml(source, faults)
+    if not trees:
+        faults.check()
+        refuse(Place(source), "the deck is empty", "`hypercube example` lists decks to start from.")
+    return trees
+
+
+def read_deck(tree: Node, faults: Faults) -> Fields | None:
+    if not isinstance(tree, Entries):
+        faults.error(
+            tree.place,
+            "this is not a deck: it has neither `key: value` lines nor data cards",
+            "`hypercube example` lists decks to start from.",
+        )
+        return None
+    version = tree.get("format")  # type: ignore[call-overload]
+    if isinstance(version, Text) and (parse_number(version) or 0) > schema.FORMAT:
+        problem = f"this deck is in format {version}, and this release reads {schema.FORMAT}"
+        refuse(version.place, problem, "Upgrade hypercube-cli.")
+    deck = schema.DECK.convert(tree, "the deck", faults)
+    return read_files(deck, faults)
+
+
+def read_files(deck: Fields, faults: Faults) -> Fields:
+    """Replace each file name by the file's contents. What is already read is left alone."""
+    _read_rows(deck, "atoms", schema.ATOM, faults)
+    _read_rows(deck, "sites", schema.SITE, faults)
+    _read_rows(deck, "units", schema.UNIT, faults, MOST_UNITS)
+    if travel := deck.get("travel"):
+        _read_rows(travel, "overrides", schema.OVERRIDE, faults)
+        given = travel.get("matrix")
+        if given is not None and not isinstance(given, MatrixData):
+            atoms = values_of(deck, "atoms", "id")
+            starts = values_of(deck, "sites", "id") | values_of(deck, "units", "at")
+            travel["matrix"] = faults.attempt(lambda: read_matrix(given, atoms, starts, faults))
+    return deck
+
+
+def rows_of(fields: Fields, key: str) -> list[Fields]:
+    """The rows under a key, less those that could not be read."""
+    return [row for row in fields.get(key) or () if row is not None]
+
+
+def values_of(deck: Fields, key: str, column: str) -> set[str]:
+    return {row[column] for row in rows_of(deck, key) if row.get(column)}
+
+
+def _read_rows(
+    fields: Fields, key: str, record: Record, faults: Faults, most: int = MOST_ATOMS
+) -> None:
+    given = fields.get(key)
+    if isinstance(given, Text | Fields):
+        file = table_file(given)
+        columns = given.get("columns") if isinstance(given, Fields) else None
+        fields[key] = file and faults.attempt(
+            lambda: read_records(file, record, faults, columns, most)
+        )

@@ -1,0 +1,165 @@
+"""The deck's keys. This one table drives validation, JSON Schema and the deck reference."""
+
+from hypercube_cli.deck.limits import MOST_ATOMS, MOST_UNITS
+from hypercube_cli.deck.numbers import DECIMAL_MARKS
+from hypercube_cli.deck.spec import (
+    AMOUNT,
+    COUNT,
+    ID,
+    POSITIVE,
+    SIGNED,
+    Either,
+    Field,
+    Flag,
+    Keyword,
+    ListOf,
+    MapOf,
+    Number,
+    OrMissing,
+    Record,
+    Spec,
+    Words,
+)
+from hypercube_cli.model.pace import MILES_PER, MINUTES_PER
+from hypercube_cli.model.study import POLICIES, SOLVERS
+
+FORMAT = 1
+# Wide enough for the "no route" numbers that routing programs write, which earn a warning.
+MATRIX_CELL = Number(most=1e100)
+
+FILE_OPTIONS = {
+    "file": Field(ID, "a CSV, TSV or xlsx file, relative to the deck", required=True),
+    "columns": Field(MapOf(ID), "the file's header for each key, where the two differ"),
+    "decimal": Field(Keyword(tuple(DECIMAL_MARKS)), "settles numbers such as 1,234"),
+    "sheet": Field(ID, "the sheet of a workbook that has several"),
+}
+TABLE_FILE = Record(FILE_OPTIONS)
+
+
+def rows_or_file(row: Record, noun: str, least: int = 1, most: int = MOST_ATOMS) -> Spec:
+    return Either(ListOf(row, noun, least, most), ID, TABLE_FILE)
+
+
+_XY = {
+    "x": Field(
+        SIGNED, "east coordinate, or longitude", headers=("lon", "long", "lng", "longitude")
+    ),
+    "y": Field(SIGNED, "north coordinate, or latitude", headers=("lat", "latitude")),
+}
+
+ATOM = Record(
+    {
+        "id": Field(ID, "the atom's name", True, ("atom", "atom_id")),
+        **_XY,
+        "calls": Field(AMOUNT, "its calls, as a relative weight", True),
+        "district": Field(ID, "the district that it lies in"),
+        "area": Field(AMOUNT, "its area, in `travel.area_unit`"),
+        "street_miles": Field(AMOUNT, "miles of street to patrol"),
+        "intra_minutes": Field(AMOUNT, "travel time within the atom"),
+    }
+)
+
+SITE = Record({"id": Field(ID, "the site's name", True, ("site", "site_id", "name")), **_XY})
+
+UNIT = Record(
+    {
+        "id": Field(ID, "the unit's name", True, ("unit", "unit_id")),
+        "name": Field(Words(blank=True), "a longer name for the report"),
+        "at": Field(ID, "the atom or site where it waits"),
+        "patrol": Field(
+            Either(Keyword(("uniform", "calls")), MapOf(AMOUNT)),
+            "in place of `at`: `uniform` or `calls` over its district, or a weight for each atom",
+        ),
+        "district": Field(ID, "its district, or `none`; by default the one that bears its id"),
+        "service_minutes": Field(POSITIVE, "its own mean service time"),
+    }
+)
+
+CURVE = Record(
+    {
+        "c": Field(POSITIVE, "minutes = c·√miles on short runs", True),
+        "d": Field(AMOUNT, "miles at which the two pieces join", True),
+        "a": Field(SIGNED, "minutes = a + b·miles on long runs", True),
+        "b": Field(POSITIVE, "minutes a mile at cruising speed", True),
+    }
+)
+
+MATRIX = Record(
+    {
+        **TABLE_FILE.optional().fields,
+        "columns": Field(MapOf(ID), "in long form, the headers of `from`, `to` and `value`"),
+        "unit": Field(Keyword((*MINUTES_PER, *MILES_PER)), "what the values are; default minutes"),
+        "destinations": Field(ListOf(ID, least=1), "in place of a file: the column ids"),
+        "rows": Field(
+            MapOf(ListOf(OrMissing(MATRIX_CELL))),
+            "in place of a file: each origin's values, with `~` for a missing one",
+        ),
+    }
+)
+
+OVERRIDE = Record(
+    {
+        "from": Field(ID, "an atom or site", True, ("origin",)),
+        "to": Field(ID, "an atom or site", True, ("destination",)),
+        "minutes": Field(AMOUNT, "the travel time, in this direction only", True),
+    }
+)
+
+_SPEED = Either(POSITIVE, ListOf(POSITIVE, least=2, most=2))
+
+TRAVEL = Record(
+    {
+        "coordinates": Field(Keyword((*MILES_PER, "lonlat")), "the unit of x and y"),
+        "metric": Field(Keyword(("rectilinear", "euclidean")), "default rectilinear"),
+        "factor": Field(POSITIVE, "multiplies distances from coordinates; default 1"),
+        "speed_mph": Field(_SPEED, "one speed, or [east-west, north-south]"),
+        "speed_kmh": Field(_SPEED, "the same, in km/h"),
+        "curve": Field(CURVE, "in place of a speed: the square-root/linear curve"),
+        "matrix": Field(Either(ID, MATRIX), "a table of travel, with origins as rows"),
+        "intra_factor": Field(AMOUNT, "distance within an atom = this × √area"),
+        "area_unit": Field(Keyword(("sq_mile", "sq_km")), "default sq_mile"),
+        "overrides": Field(rows_or_file(OVERRIDE, "an override", 0), "single travel times"),
+        "patrol_speed_mph": Field(POSITIVE, "speed on patrol, for patrol passings"),
+        "patrol_speed_kmh": Field(POSITIVE, "the same, in km/h"),
+    }
+)
+
+DISPATCH = Record(
+    {
+        "policy": Field(Keyword(POLICIES), "how units are ranked; default EMCM"),
+        "district_first": Field(Flag(), "try the district's own units first; default false"),
+        "preferences": Field(
+            MapOf(ListOf(Either(ID, ListOf(ID, least=1)), least=1)),
+            "for an atom, the units to try first; an inner list is a tie",
+        ),
+    }
+)
+
+LABELS = Record(
+    {word: Field(ID, f"the report's word for {word}") for word in ("unit", "district", "atom")}
+)
+
+DECK = Record(
+    {
+        "format": Field(COUNT, f"the deck format; this release reads {FORMAT}"),
+        "title": Field(Words(blank=True), "heads the report"),
+        "calls_per_hour": Field(POSITIVE, "the call rate of the whole region", True),
+        "service_minutes": Field(POSITIVE, "mean time from dispatch until free again"),
+        "queue": Field(
+            Keyword(("infinite", "zero")),
+            "calls wait when all units are busy (default), or go to a backup system",
+        ),
+        "solver": Field(Keyword(SOLVERS), "default auto"),
+        "normalisation": Field(
+            Number(least=1, most=3, whole=True), "Larson's method in the approximation; default 1"
+        ),
+        "max_iterations": Field(COUNT, "give up, with exit code 3, after this many"),
+        "dispatch": Field(DISPATCH, "which unit is sent"),
+        "travel": Field(TRAVEL, "how long trips take", True),
+        "atoms": Field(rows_or_file(ATOM, "an atom"), "the places where calls arise", True),
+        "sites": Field(rows_or_file(SITE, "a site", 0), "places that are not atoms"),
+        "districts": Field(MapOf(ListOf(ID)), "each district's atoms; they may overlap"),
+        "units": Field(rows_or_file(UNIT, "a unit", most=MOST_UNITS), "the response units", True),
+        "labels": Field(LABELS, "the report's words"),
+    }
+)

@@ -1,0 +1,1 @@
+"""Results as printer text, JSON, CSV and pages; comparison of reports."""

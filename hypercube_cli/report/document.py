@@ -1,0 +1,64 @@
+"""What every command reports, before it is laid out as text, JSON, CSV or a page."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from hypercube_cli.model.arrays import Floats
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Measure:
+    key: str  # in JSON and CSV
+    label: str  # in print; empty for a measure that is not printed
+    decimals: int | None = None  # None for text
+    suffix: str = ""
+    meaning: str = ""
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Single values: `LABEL = VALUE` lines, and one JSON object."""
+
+    key: str  # empty puts them at the top level of the JSON
+    heading: str
+    values: Sequence[tuple[Measure, Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """A block of columns that belong together, such as each unit's share of an atom's calls."""
+
+    measure: Measure
+    names: Sequence[str]
+    values: Floats  # [row, name]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows, of which the first column is the id. In JSON, a list of objects."""
+
+    key: str
+    heading: str
+    columns: Sequence[tuple[Measure, Any]]
+    spread: Spread | None = None
+
+
+Block = Figures | Table
+
+
+@dataclass(frozen=True)
+class Document:
+    model: str  # the first line in print
+    title: str
+    blocks: Sequence[Block]
+    heading: Sequence[tuple[str, str]] = ()  # printed only
+    notes: Sequence[str] = ()
+    extra: Mapping[str, Any] = field(default_factory=dict)  # JSON only
+
+
+def pick(measures: Iterable[Measure], values: Mapping[str, Any]) -> list[tuple[Measure, Any]]:
+    """The measures that have values, in the measures' order."""
+    return [(measure, values[measure.key]) for measure in measures if measure.key in values]
