@@ -9,10 +9,11 @@ from importlib import import_module
 from pathlib import Path
 
 from hypercube_cli.deck import spec
+from hypercube_cli.deck.cards import layout
 from hypercube_cli.report import measures
 
 DOCS = Path(__file__).parent.parent / "docs"
-BLOCK = re.compile(r"<!-- (keys|measures) (\S+) -->\n.*?<!-- end -->", re.DOTALL)
+BLOCK = re.compile(r"<!-- (keys|measures|cards) (\S+) -->\n.*?<!-- end -->", re.DOTALL)
 
 
 def table(*rows: Iterable[str]) -> str:
@@ -58,8 +59,20 @@ def measure_rows(name: str) -> str:
     return table(("Printed as", "JSON key", "Meaning"), *rows)
 
 
+def card_rows(_: str) -> str:
+    rows = []
+    for card in layout.CARDS.values():
+        count = len(layout.FIELD_STARTS) if layout.is_open_ended(card) else len(card.fields)
+        names = [layout.field_name(card, index) for index in range(count)]
+        cells = [", then ".join(names[index::4]) for index in range(len(layout.FIELD_STARTS))]
+        more = "; the list goes on" * layout.is_open_ended(card)
+        rows.append((f"`{card.name}`", *cells, card.meaning + more))
+    columns = [layout.columns_of(index) for index in range(len(layout.FIELD_STARTS))]
+    return table(("1-8", *columns, "Meaning"), *rows)
+
+
 def refreshed(page: str) -> str:
-    writers = {"keys": keys, "measures": measure_rows}
+    writers = {"keys": keys, "measures": measure_rows, "cards": card_rows}
     return BLOCK.sub(lambda m: f"<!-- {m[1]} {m[2]} -->\n{writers[m[1]](m[2])}\n<!-- end -->", page)
 
 

@@ -27,6 +27,8 @@ EXAMPLES = {
     "winnipeg-coordinates": _deck(
         "Winnipeg at a constant 26 mph", "winnipeg-coordinates.yaml", "winnipeg-atoms.csv"
     ),
+    "larson-1975-cards": _deck("Larson's example as data cards", "larson-1975.cards"),
+    "winnipeg-cards": _deck("Winnipeg as data cards", "winnipeg.cards"),
     "precinct": _deck(
         "A synthetic police precinct with overlapping beats", "precinct.yaml", "precinct-atoms.csv"
     ),

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NoReturn, TypeVar
 
+from hypercube_cli.deck.cards.layout import where_punched
 from hypercube_cli.deck.located import Place, Text
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.words import printable
@@ -26,7 +27,10 @@ class Fault:
     cure: str
 
     def render(self, severity: str) -> str:
-        lines = [f"{self.place}: {severity}: {self.problem}", *_quote(self.place), f"  {self.cure}"]
+        cure = self.cure
+        if self.place.source.ruled:
+            cure += where_punched(f"{self.problem} {cure}")
+        lines = [f"{self.place}: {severity}: {self.problem}", *_quote(self.place), f"  {cure}"]
         return "\n".join(printable(line) for line in lines)
 
 

@@ -1,6 +1,8 @@
 """From a file to checked values: the schema applied, and every table that it names read in."""
 
 from hypercube_cli.deck import schema
+from hypercube_cli.deck.cards.columns import looks_like_cards
+from hypercube_cli.deck.cards.reader import read_cards
 from hypercube_cli.deck.faults import Faults, refuse
 from hypercube_cli.deck.limits import MOST_ATOMS, MOST_UNITS
 from hypercube_cli.deck.located import Entries, Node, Place, Source, Text
@@ -13,7 +15,7 @@ from hypercube_cli.deck.yaml_reader import read_yaml
 
 def read_trees(source: Source, faults: Faults) -> list[Node]:
     """A tree of located values for each run in the file."""
-    trees = read_yaml(source, faults)
+    trees = (read_cards if looks_like_cards(source) else read_yaml)(source, faults)
     if not trees:
         faults.check()
         refuse(Place(source), "the deck is empty", "`hypercube example` lists decks to start from.")

@@ -1,0 +1,34 @@
+"""`hypercube convert`."""
+
+import click
+
+from hypercube_cli.cli.console import say
+from hypercube_cli.cli.options import choice, output_option
+from hypercube_cli.cli.output import refuse_to_overwrite, write_text
+from hypercube_cli.deck.cards.writer import cards_text
+from hypercube_cli.deck.loading import load_runs
+from hypercube_cli.deck.located import Place
+from hypercube_cli.deck.writing import plain_deck, yaml_text
+
+
+@click.command("convert")
+@click.argument("deck")
+@click.option("--to", "target", type=choice("cards", "yaml"), required=True)
+@output_option()
+def command(deck: str, target: str, output: str | None) -> None:
+    """Write a deck as cards or as YAML, with all of its tables inside it.
+
+    Whatever does not fit is refused by name. No id is cut short and no value is rounded.
+
+    \b
+    Examples:
+      hypercube convert winnipeg.yaml --to cards > winnipeg.cards
+      hypercube convert winnipeg.cards --to yaml
+    """
+    refuse_to_overwrite(output, [deck])
+    runs = load_runs(deck)
+    for warning in (warning for run in runs for warning in run.warnings):
+        say(warning)
+    decks = [(plain_deck(run.deck), Place(run.deck.place.source)) for run in runs]
+    text = cards_text(decks) if target == "cards" else yaml_text(deck for deck, _ in decks)
+    write_text(output, text)

@@ -1,0 +1,138 @@
+"""Each card's fields. This table drives the reader, the writer, the messages and the reference."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+TYPE_COLUMNS = 8
+LAST_DATA_COLUMN = 72
+# Each field follows a column that stays blank, which is how a spilled value is caught.
+FIELD_STARTS = (10, 26, 42, 58)
+FIELD_WIDTH = 15
+WIDE_START = FIELD_STARTS[0]
+WIDE_WIDTH = LAST_DATA_COLUMN - WIDE_START + 1
+
+COMMENT, CONTINUATION, LONG = "*", "+", "LONG"
+ELSEWHERE = "*"  # in a field: the value is on the next LONG card
+TIE = "="
+MISSING = "~"
+
+
+@dataclass(frozen=True)
+class Card:
+    """`shape` says how the fields become the deck's values under `path`.
+
+    text      columns 10-72 are one value
+    settings  each field is a key
+    row       each field is a key of one row; the first `keys` fields identify it
+    list      every field is an item
+    lists     the first field is an id, and the rest are its items
+    unit      the first field is a unit, and the rest are the items of its key `path[-1]`
+    control   acts on the stack of runs
+    """
+
+    name: str
+    shape: Literal["text", "settings", "row", "list", "lists", "unit", "control"]
+    path: tuple[str, ...]
+    fields: tuple[str, ...]
+    meaning: str
+    keys: int = 1
+
+
+def _card(name: str, shape: str, path: str, fields: str, meaning: str, keys: int = 1) -> Card:
+    return Card(name, shape, tuple(path.split()), tuple(fields.split()), meaning, keys)  # type: ignore[arg-type]
+
+
+CARDS = {
+    card.name: card
+    for card in (
+        _card("FORMAT", "settings", "", "format", "The deck format, 1"),
+        _card("TITLE", "text", "title", "title", "The title, in columns 10-72"),
+        _card("CALLS", "settings", "", "calls_per_hour", "The call rate"),
+        _card("SERVICE", "settings", "", "service_minutes", "The mean service time"),
+        _card("QUEUE", "settings", "", "queue", "INFINITE or ZERO"),
+        _card("SOLVER", "settings", "", "solver normalisation max_iterations", "The solver"),
+        _card("POLICY", "settings", "dispatch", "policy district_first", "The dispatch policy"),
+        _card("LABELS", "settings", "labels", "unit district atom", "The report's words"),
+        _card("COORDS", "settings", "travel", "coordinates metric factor", "How x and y are read"),
+        _card("MPH", "list", "travel speed_mph", "speed north-south", "One speed, or two"),
+        _card("KMH", "list", "travel speed_kmh", "speed north-south", "The same, in km/h"),
+        _card("CURVE", "settings", "travel curve", "c d a b", "The travel curve"),
+        _card("INTRA", "settings", "travel", "intra_factor area_unit", "Travel within an atom"),
+        _card(
+            "CRUISE", "settings", "travel", "patrol_speed_mph patrol_speed_kmh", "The patrol speed"
+        ),
+        _card("ATOM", "row", "atoms", "id x y calls area street_miles intra_minutes", "An atom"),
+        _card("SITE", "row", "sites", "id x y", "A place that is not an atom"),
+        _card("DISTRICT", "lists", "districts", "id atom...", "A district and its atoms"),
+        _card("UNIT", "row", "units", "id at district service_minutes name", "A unit"),
+        _card(
+            "PATROL",
+            "unit",
+            "units patrol",
+            "unit rule atom weight...",
+            "The rule UNIFORM or CALLS; or a blank rule, then pairs of atom and weight",
+        ),
+        _card(
+            "PREFER",
+            "lists",
+            "dispatch preferences",
+            "atom unit...",
+            f"An atom's units in order; a field of {TIE} ties the units on either side",
+        ),
+        _card("MATRIX", "settings", "travel matrix", "unit", "What the matrix holds"),
+        _card("COLUMNS", "list", "travel matrix destinations", "id...", "The matrix's columns"),
+        _card(
+            "ROW",
+            "lists",
+            "travel matrix rows",
+            "origin value...",
+            f"A row of the matrix, with {MISSING} for a missing value",
+        ),
+        _card("TIME", "row", "travel overrides", "from to minutes", "One override", keys=2),
+        _card("RUN", "control", "", "", "Run the deck as it stands"),
+        _card("DELETE", "control", "", "card id to", "Take back an earlier run's card"),
+        _card("NEW", "control", "", "", "Forget every card so far"),
+    )
+}
+
+# In a later run, setting one of a group takes back the others.
+ALTERNATIVES = (
+    {"speed_mph", "speed_kmh", "curve"},
+    {"patrol_speed_mph", "patrol_speed_kmh"},
+    {"at", "patrol"},
+)
+
+
+def is_open_ended(card: Card) -> bool:
+    return bool(card.fields) and card.fields[-1].endswith("...")
+
+
+def field_name(card: Card, index: int) -> str:
+    if card.name == "PATROL" and index > 1:
+        index = 2 + index % 2
+    return card.fields[min(index, len(card.fields) - 1)].removesuffix("...")
+
+
+def columns_of(index: int) -> str:
+    start = FIELD_STARTS[index % len(FIELD_STARTS)]
+    return f"{start}-{start + FIELD_WIDTH - 1}"
+
+
+def where_punched(message: str) -> str:
+    """For a message that asks for deck keys, the cards and columns that hold them."""
+    asked = re.search(r"\b(?:Add|Give both|Give either) (.*)", message)
+    words = set(re.findall(r"\w+", asked[1].partition(": ")[0])) if asked else set()
+    words |= {"coordinates"} if "travel" in words else set()
+    owner = re.match(r"an? (\w+) has no", message)
+    spots = []
+    for card in CARDS.values():
+        if card.path and card.path[-1] in words - {"curve"} and card.shape != "settings":
+            spots.append(f"{card.path[-1]} is on {card.name} cards")
+        elif card.shape in ("settings", "row") and (not owner or owner[1].upper() == card.name):
+            spots += [
+                f"{name} is in columns {columns_of(index)} of {card.name}"
+                for index, name in enumerate(card.fields[: len(FIELD_STARTS)])
+                if name in words - {"a", "unit", "to", "atom"}
+            ]
+    return f" In cards, {'; '.join(spots[:3])}." if spots else ""
