@@ -2,8 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 HYPERCUBE := $(BIN)/hypercube
+against = sample_runs/archive/$(1).txt --known sample_runs/archive/$(1).known.yaml
 
-.PHONY: run test samples docs clean
+.PHONY: run test regress samples docs clean
 
 run: $(VENV)/.installed
 	@$(HYPERCUBE) run decks/winnipeg.yaml
@@ -13,6 +14,13 @@ test: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto
+
+regress: $(VENV)/.installed
+	$(HYPERCUBE) compare decks/winnipeg.yaml $(call against,winnipeg-estimated-times)
+	$(HYPERCUBE) compare decks/winnipeg.cards $(call against,winnipeg-estimated-times)
+	$(HYPERCUBE) compare decks/winnipeg-coordinates.yaml $(call against,winnipeg-coordinates)
+	sed 's/^CALLS    0.28/CALLS    0.33/' decks/winnipeg.cards | \
+		$(HYPERCUBE) compare - $(call against,winnipeg-growth)
 
 samples: $(VENV)/.installed
 	$(BIN)/python tools/samples.py

@@ -16,10 +16,13 @@ from hypercube_cli.errors import HypercubeError, NoResultError
 COMMANDS = {
     "How does a plan perform?": {
         "run": "Solve decks and print the report.",
+        "compare": "Compare a new run with an archived printout.",
     },
     "Decks": {
         "example": "List the bundled examples, or write one to this folder.",
         "check": "Validate and summarise decks without solving them.",
+        "convert": "Write a deck as cards or as self-contained YAML.",
+        "schema": "Print the deck's JSON Schema, for editors.",
     },
 }
 EXIT_INTERRUPTED = 130

@@ -5,9 +5,34 @@ from typing import Any, TypeVar
 
 import click
 
+from hypercube_cli.cli.output import write_text
+from hypercube_cli.deck.numbers import parse_number
+from hypercube_cli.report.document import Document
+from hypercube_cli.report.formats import LAYOUTS
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 DATA_FORMATS = ("text", "json", "csv")
+
+
+class Amount(click.ParamType):  # type: ignore[type-arg]
+    """A finite number, not below zero; click's own floats take `nan` and `inf`."""
+
+    name = "number"
+
+    def __init__(self, *, positive: bool = False, most: float = 1e15) -> None:
+        self.positive, self.most = positive, most
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = parse_number(str(value))
+        if number is None or not (1e-9 if self.positive else 0) <= number <= self.most:
+            least = "above 0" if self.positive else "0 or more"
+            self.fail(f"{value!r} is not a number that is {least} and at most {self.most:g}.")
+        return number
+
+
+def emit(document: Document, layout: str, output: str | None = None) -> None:
+    write_text(output, LAYOUTS[layout].opening + LAYOUTS[layout].render(document))
 
 
 def choice(*values: str) -> "click.Choice[str]":

@@ -157,7 +157,10 @@ def _check_matrix(
     columns = np.array([matrix.destinations.get(id, -1) for id in atoms], int)
     missing = np.pad(np.isnan(matrix.values), (0, 1), constant_values=True)[np.ix_(rows, columns)]
     row_of, column_of = ({id: at for at, id in enumerate(ids)} for ids in (starts, atoms))
-    for origin, destination in (*overridden, *matrix.unreadable, *((id, id) for id in starts)):
+    within = [(id, id) for id in starts if id in atoms]
+    if "intra_factor" not in deck["travel"] and _has_diagonal(matrix):
+        within = [pair for pair in within if "intra_minutes" in atoms[pair[0]]]
+    for origin, destination in (*overridden, *matrix.unreadable, *within):
         if origin in row_of and destination in column_of:
             missing[row_of[origin], column_of[destination]] = False
     if missing.any():
@@ -166,7 +169,15 @@ def _check_matrix(
 
 def has_atom_rows(matrix: MatrixData, callers: list[str]) -> bool:
     """Whether the matrix is meant to be atom to atom: rows for stations alone are far fewer."""
-    return sum(id in matrix.origins for id in callers) > 0.9 * len(callers)
+    present = sum(id in matrix.origins for id in callers)
+    square = len(matrix.origins) >= len(callers)
+    return present > (0.5 if square else 0.9) * len(callers)
+
+
+def _has_diagonal(matrix: MatrixData) -> bool:
+    """If the matrix gives travel within some atoms, a gap for another is not a zero."""
+    both = matrix.origins.keys() & matrix.destinations.keys()
+    return any(matrix.values[matrix.origins[id], matrix.destinations[id]] > 0 for id in both)
 
 
 def _fits_turned(deck: Fields, matrix: MatrixData) -> bool:

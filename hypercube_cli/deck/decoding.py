@@ -1,6 +1,7 @@
 """Bytes to text, whichever editor, spreadsheet or mainframe saved them."""
 
 import codecs
+import re
 import sys
 from pathlib import Path
 
@@ -20,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# An undefined byte; a run that no Western word has; or UTF-8 mixed in with other bytes.
+_NOT_WESTERN = re.compile("\ufffd|[\xa1-\xff]{4,}|[\xc2\xc3][\xa1-\xbf]")
 
 
 def read_source(path: str, named_at: Place | None = None) -> Source:
@@ -93,14 +96,15 @@ def encoding_of(data: bytes) -> str:
 
 
 def _decode_legacy(data: bytes, name: str) -> str:
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError as error:
+    """Windows-1252, unless the result shows that the file is in some other code page."""
+    text = data.decode("cp1252", errors="replace")
+    if garbled := _NOT_WESTERN.search(text):
         refuse(
-            Place(Source(name), data[: error.start].count(b"\n") + 1),
-            f"byte 0x{data[error.start]:02X} is not text in UTF-8, UTF-16 or Windows-1252",
+            Place(Source(name), text.count("\n", 0, garbled.start()) + 1),
+            f"{quoted(garbled[0])} is not text in UTF-8, UTF-16 or Windows-1252 alone",
             "Save the file as UTF-8.",
         )
+    return text
 
 
 def _split_records(text: str) -> str:

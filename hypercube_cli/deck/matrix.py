@@ -86,13 +86,25 @@ def _inline(options: Fields, faults: Faults) -> MatrixData | None:
 def _is_long(header: list[str], atoms: Collection[str], starts: Collection[str]) -> bool:
     """A wide table has places for headers; a long one has a few words."""
     has_places = any(cell in atoms or cell in starts for cell in header[1:])
-    return 3 <= len(header) <= 20 and not has_places and not any(c.isdigit() for c in header[1:])
+    return (
+        3 <= len(list(filter(None, header))) <= 20
+        and not has_places
+        and not any(c.isdigit() for c in header[1:])
+    )
 
 
 def _wide(table: Table, unit: str, atoms: Collection[str], faults: Faults) -> MatrixData:
     rows = list(table.rows)
+    if margin := min((next(at for at, c in enumerate(cells) if c) for _, cells in rows), default=0):
+        table = replace(table, header=table.header[margin:] or [""])
+        rows = [(line, cells[margin:]) for line, cells in rows]
     if rows and table.header[0] in atoms and all(len(c) > len(table.header) for _, c in rows):
         table.header.insert(0, "")  # R leaves out the corner cell
+    elif table.header[0] in atoms and len(labels := set(table.header) - set(atoms)) == 1:
+        at = table.header.index(labels.pop())  # the origins are not in the first column
+        table.header.insert(0, table.header.pop(at))
+        padded = [(line, cells + [""] * (at + 1 - len(cells))) for line, cells in rows]
+        rows = [(line, [c[at], *c[:at], *c[at + 1 :]]) for line, c in padded]
     rows = [row for row in replace(table, rows=rows).whole_rows(faults) if len(row[1]) > 1]
     width = len(table.header) - 1
     _check_size(len(rows), width, table.place)

@@ -1,5 +1,6 @@
 """A table's rows as records of the schema, so that files and inline rows are checked alike."""
 
+import math
 import re
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from hypercube_cli.deck.faults import Faults, listed, nearest, quoted
 from hypercube_cli.deck.limits import MOST_ATOMS
 from hypercube_cli.deck.located import Entries, Place, Text
+from hypercube_cli.deck.numbers import parse_number
 from hypercube_cli.deck.spec import Fields, Number, Record
 from hypercube_cli.deck.tables import Table, TableFile, read_table
 
@@ -62,8 +64,23 @@ def read_records(
             cell = table.text(row, at)
             if cell or record.fields[key].required:
                 entries[keys[key]] = style.plain(cell, faults) if at in numeric else cell
-        records.append(record.convert(entries, "this row", faults))
+        if row is rows[-1] and _is_total(row[1][0], entries, records):
+            problem = f"the last row, {quoted(row[1][0])}, sums the others and is left out"
+            faults.warn(entries.place, problem, "Delete it from the table.")
+        else:
+            records.append(record.convert(entries, "this row", faults))
     return records
+
+
+def _is_total(label: str, row: Entries, above: list[Fields]) -> bool:
+    if not above or not re.fullmatch(r"(?i)(grand )?(total|totaal|sum|summe|gesamt)s?:?", label):
+        return False
+    numbers = {key: parse_number(str(cell)) for key, cell in row.items()}
+    return any(
+        math.isclose(number, sum(other.get(key) or 0 for other in above), rel_tol=1e-3)
+        for key, number in numbers.items()
+        if number and isinstance(above[0].get(key), float)
+    )
 
 
 def open_columns(

@@ -250,7 +250,7 @@ class Record(Spec):
                 faults.unknown(written, "key", self.fields, hint)
         for key in self.required:
             if key not in record:
-                cure = f"Add {key}: {self.fields[key].help}"
+                cure = f"Add {key}: {self.fields[key].help}."
                 faults.error(node.place, f"{name} has no {key}", cure)
                 record[key] = None
         return record

@@ -41,8 +41,7 @@ def workbook_rows(
         rows = workbook.get_sheet_by_name(sheet or names[0]).to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile, OSError, NotImplementedError) as error:
         refuse(place, f"cannot read the workbook: {error}", "Save it again as xlsx or CSV.")
-    margin = min((i for row in rows[:100] for i, cell in enumerate(row) if cell != ""), default=0)
-    return ([_cell_text(cell) for cell in row[margin:]] for row in rows)
+    return ([_cell_text(cell) for cell in row] for row in rows)
 
 
 def _cell_text(cell: object) -> str:

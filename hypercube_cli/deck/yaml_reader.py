@@ -132,6 +132,8 @@ def _syntax_cure(place: Place, error: yaml.MarkedYAMLError) -> str:
     lines = place.source.lines
     if 0 < place.line <= len(lines) and "\t" in lines[place.line - 1]:
         return "Indent with spaces, not tabs."
+    if "nesting" in str(error.problem):
+        return f"Stay within the limit of {MOST_YAML_DEPTH} levels; look for unclosed brackets."
     if "mapping values" in str(error.problem):
         return "Quote text that holds ': ', and check that keys of one level line up."
     if error.context_mark and error.context_mark.line + 1 != place.line:

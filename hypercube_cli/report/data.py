@@ -35,7 +35,7 @@ def as_data(document: Document) -> dict[str, Any]:
 
 
 def records(table: Table) -> list[dict[str, Any]]:
-    columns = {measure.key: plain(values) for measure, values in table.columns}
+    columns = {measure.key: plain(values) for measure, values in table.columns if measure.key}
     if table.spread is not None:
         columns[table.spread.measure.key] = list(_shares(table.spread))
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -11,7 +11,7 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Measure:
-    key: str  # in JSON and CSV
+    key: str  # in JSON and CSV; empty for a column that is only printed
     label: str  # in print; empty for a measure that is not printed
     decimals: int | None = None  # None for text
     suffix: str = ""

@@ -1,0 +1,1 @@
+"""Comparing a new run with an archived one, figure by figure."""

@@ -1,0 +1,125 @@
+"""The header line of a printed table, and the rows under it, in any spacing."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from hypercube_cli.report.comparison.figures import BLOCKS
+from hypercube_cli.report.text import UNDEFINED
+
+NUMBER = r"[+-]?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[EDed][+-]?[0-9]{1,2})?"
+_NUMBER = re.compile(NUMBER)
+_WIDE_GAP = re.compile(r"\s*\t\s*|\s{2,}")
+
+
+def _pattern(label: str) -> str:
+    """A label in any spacing, with any word for the deck's own. TIME may be lost in a scan."""
+    words = re.sub(r"\\\{\w+\\\}", r"\\s*\\S+", re.escape(label)).replace("\\ ", r"\s+")
+    return words.replace(r"TRAVEL\s+TIME", r"TRAVEL(?:\s+TIME)?")
+
+
+_PATTERNS = {
+    measure.key: _pattern(measure.label)
+    for block, table in BLOCKS.items()
+    for measure in table
+    if block != "region" and measure.decimals is not None and measure.label
+}
+_COLUMN = re.compile("|".join(f"(?P<{k}>{p})" for k, p in _PATTERNS.items()), re.IGNORECASE)
+_TELLS = {"out_of_district": "units", "interdistrict": "districts", "calls_per_hour": "atoms"}
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def _is_figure(text: str) -> bool:
+    return is_number(text) or text.upper() in (UNDEFINED, "NAN")
+
+
+@dataclass(frozen=True)
+class Header:
+    block: str
+    before: int  # columns between the id and the first measure, such as Dupre's FADS
+    measures: list[str]  # empty for a column that is not compared
+    units: list[str]  # the columns of shares that follow
+    after: int  # columns past the last measure, such as NAME
+
+    @property
+    def width(self) -> int:
+        return len(self.measures) + len(self.units)
+
+    def split(self, line: str) -> tuple[str, list[str]] | None:
+        """The id and a cell for each measure and unit, or None if the line is no such row."""
+        first = 1 + self.before
+        cells = _WIDE_GAP.split(line.strip())
+        if 0 <= len(cells) - first - self.width <= self.after:
+            figures = cells[first : first + self.width]
+            if self._mostly_figures(figures) and not any(" " in cell for cell in figures):
+                return cells[0], figures
+        words = line.split()
+        last = len(words) - self.width
+        if last < first:
+            return None
+        start = last
+        if self.after:  # the figures begin at the first word that has a point, as ids seldom do
+            start = next((at for at in range(first, last + 1) if "." in words[at]), first)
+        elif not self.before and any("." in word and is_number(word) for word in words[1:last]):
+            return None
+        figures = words[start : start + self.width]
+        if not self._mostly_figures(figures) or not any("." in cell for cell in figures):
+            return None
+        return words[0] if self.before else " ".join(words[:start]), figures
+
+    def resembles_row(self, line: str) -> bool:
+        words = line.split()
+        figures = [word for word in words[1:] if "." in word and is_number(word)]
+        return len(figures) > 0 and 2 * len(figures) >= len(words) - 2 - self.before - self.after
+
+    def _mostly_figures(self, cells: list[str]) -> bool:
+        """One garbled figure must fail the comparison, not hide its row."""
+        wanted = [cell for cell, key in zip(cells, self.measures + self.units, strict=True) if key]
+        return 2 * sum(map(_is_figure, wanted)) >= len(wanted)
+
+
+def read_header(line: str, word: str, units: list[str] | None) -> Header | None:
+    """`word` is what the block calls its rows. `units` is given if columns of shares follow."""
+    matches = list(_COLUMN.finditer(line))
+    keys = [str(match.lastgroup) for match in matches]
+    block = next((_TELLS[key] for key in keys if key in _TELLS), None)
+    if units is not None:
+        rest = line[matches[-1].end() :] if matches else _after_id(line, word)
+        return Header("atoms", 0, keys, _unit_ids(rest, units), 0) if rest.strip() else None
+    if block is None:
+        return None
+    # A column ends at a wide gap, so the rest of a label of several words is no column.
+    spaced = _WIDE_GAP.search(line.strip()) is not None
+    gaps = [line[a.end() : b.start()] for a, b in pairwise(matches)]
+    extras = [_extra_columns(gap, word, spaced) for gap in [*gaps, line[matches[-1].end() :]]]
+    measures = [k for key, n in zip(keys, [*extras[:-1], 0], strict=True) for k in (key, *[""] * n)]
+    lead = re.sub(
+        r"(?i)^\s*(NUMBER|NO\.?|ID|#|TIME)(?!\S)", "", _after_id(line[: matches[0].start()], word)
+    )
+    return Header(block, _extra_columns(lead, "", spaced), measures, [], extras[-1])
+
+
+def _after_id(text: str, word: str) -> str:
+    known = r"\s+".join(map(re.escape, word.split())) + "|" if word else ""
+    return re.sub(rf"^\s*(?:{known}\S+)", "", text, flags=re.IGNORECASE)
+
+
+def _extra_columns(gap: str, word: str, spaced: bool) -> int:
+    if spaced:
+        return len([cell for cell in _WIDE_GAP.split(gap)[1:] if cell])
+    return int(bool(set(gap.upper().split()) - set(word.upper().split())))
+
+
+def _unit_ids(text: str, known: list[str]) -> list[str]:
+    """Ids may hold blanks, so those of the unit block are tried first, longest first."""
+    spelled = {tuple(id.split()): id for id in known}
+    longest = max(map(len, spelled), default=1)
+    words, ids = text.split(), []
+    while words:
+        count = next((n for n in range(longest, 1, -1) if tuple(words[:n]) in spelled), 1)
+        ids.append(spelled.get(tuple(words[:count]), words[0]))
+        del words[:count]
+    return ids

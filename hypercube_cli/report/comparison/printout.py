@@ -1,0 +1,137 @@
+"""Read the figures of a printed report by its labels and headings, never by position."""
+
+import difflib
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from hypercube_cli.errors import InputError
+from hypercube_cli.model.words import printable
+from hypercube_cli.report import measures
+from hypercube_cli.report.comparison.figures import (
+    SERVICE_IN_LABEL,
+    SHARE,
+    Figure,
+    Figures,
+    Key,
+    layout_decimals,
+)
+from hypercube_cli.report.comparison.headers import NUMBER, Header, is_number, read_header
+from hypercube_cli.report.text import UNDEFINED
+
+CARRIAGE_CONTROL = " 01+-"
+# Typing slips, such as AVEARGE in Dupre's tables, stay above this likeness.
+LABEL_LIKENESS = 0.93
+_BLOCK_HEADING = re.compile(r"SPECIFIC\s+TO\s+EACH\s+(.*?)\s*(\(CONTINUED\))?\s*$", re.IGNORECASE)
+_SHARES_BANNER = re.compile(r"FRACTION\s+OF\s+CALLS\s+SERVED\s+BY", re.IGNORECASE)
+_PAGE_HEADING = re.compile(r"\bPAGE\b\W*\d+\s*(OF\s+\d+\s*)?$", re.IGNORECASE)
+_OWN_HEADING = re.compile(r".?\s*(TITLE|NOTE|SCENARIO):")
+_IN_LABEL = re.compile(rf"PER\s+({NUMBER})\s+MIN", re.IGNORECASE)
+
+
+def _letters(label: str) -> str:
+    return re.sub(r"\{.*?\}|[^A-Z]", "", label.upper())
+
+
+_REGION_LABELS = {_letters(m.label): m.key for m in measures.REGION if m.label}
+
+
+@dataclass
+class Printout:
+    runs: list[Figures] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_printout(text: str, name: str) -> Printout:
+    reader = _Reader(name)
+    lines = [line.replace("\f", "").replace("\u2212", "-") for line in text.split("\n")]
+    anchors = [line for line in lines if _region_key(line) or _BLOCK_HEADING.search(line)]
+    controlled = all(line[0] in CARRIAGE_CONTROL for line in anchors)
+    for number, line in enumerate(lines, start=1):
+        reader.read(number, line[1:] if controlled and line[:1] in CARRIAGE_CONTROL else line)
+    return reader.printout
+
+
+def _region_key(line: str) -> str | None:
+    label, equals, _ = line.partition("=")
+    if not equals or _OWN_HEADING.match(line):
+        return None
+    letters = _letters(label[:200])
+    if letters in _REGION_LABELS:
+        return _REGION_LABELS[letters]
+    match = difflib.get_close_matches(letters, _REGION_LABELS, 1, LABEL_LIKENESS)
+    return _REGION_LABELS[match[0]] if match else None
+
+
+class _Reader:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.printout = Printout()
+        self.header: Header | None = None
+        self.word = ""  # what the current block calls its rows
+        self.shares_follow = False
+        self.in_tables = False
+
+    def read(self, number: int, line: str) -> None:
+        if not line.strip() or _PAGE_HEADING.search(line) or _OWN_HEADING.match(line):
+            return
+        if key := _region_key(line):
+            self.region_line(key, line)
+        elif heading := _BLOCK_HEADING.search(line):
+            if heading[1] != self.word:
+                self.header = None
+            self.word = heading[1]
+        elif _SHARES_BANNER.search(line):
+            self.shares_follow = True
+        elif header := read_header(line, self.word, self.units() if self.shares_follow else None):
+            self.header, self.shares_follow = header, False
+        elif self.header and (row := self.header.split(line)):
+            self.row(self.header, *row)
+        elif self.header and self.header.resembles_row(line):
+            raise InputError(
+                f"{self.name}:{number}: error: this row does not fit the columns above it\n"
+                f"  {number} | {printable(line.expandtabs())[:132]}\n"
+                "  Give it an id and one figure for each column."
+            )
+        elif re.fullmatch(rf"[^a-z=]*[A-Z][^a-z=]*=\s*{NUMBER}\D*", line):
+            self.printout.warnings.append(
+                f"{self.name}:{number}: warning: this line is not compared, because its label is "
+                f"not one of the report's\n  {number} | {printable(line.strip())[:132]}"
+            )
+
+    def units(self) -> list[str]:
+        run = self.printout.runs[-1] if self.printout.runs else {}
+        return list(dict.fromkeys(key.row for key in run if key.block == "units"))
+
+    def region_line(self, measure: str, line: str) -> None:
+        label, _, value = line.partition("=")
+        printed = {measure: (value.split() or ["blank"])[0]}
+        if inner := _IN_LABEL.search(label):
+            printed[SERVICE_IN_LABEL] = inner[1]
+        self.add({Key("region", "", key): text for key, text in printed.items()}, self.in_tables)
+        self.header, self.word, self.in_tables = None, "", False
+
+    def row(self, header: Header, id: str, cells: list[str]) -> None:
+        keys = [key and Key(header.block, id, key) for key in header.measures]
+        keys += [Key(header.block, id, SHARE + unit) for unit in header.units]
+        self.add({key: text for key, text in zip(keys, cells, strict=True) if key}, False)
+        self.in_tables = True
+
+    def add(self, printed: dict[Key, str], new_run: bool) -> None:
+        """A figure that the current run already has begins the next run."""
+        runs = self.printout.runs
+        if new_run or not runs or printed.keys() & runs[-1].keys():
+            runs.append({})
+        runs[-1].update({key: printed_figure(key, text) for key, text in printed.items()})
+
+
+def printed_figure(key: Key, text: str) -> Figure:
+    if text.upper() == UNDEFINED:
+        return Figure(None, text)
+    digits = re.sub(r"(?i)MIN[A-Z.]*$", "", text).upper().replace("D", "E")
+    if not is_number(digits):
+        return Figure(float("nan"), text)
+    # A bare 0 or 1 shows no precision of its own.
+    bare = digits.lstrip("+-").rstrip(".") in ("0", "1")
+    exponent = -layout_decimals(key) if bare else int(Decimal(digits).as_tuple().exponent)
+    return Figure(float(digits), text, 10.0**exponent)

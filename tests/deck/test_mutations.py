@@ -1,0 +1,107 @@
+"""Damaged files end in a result or a located error, never in a traceback."""
+
+import os
+import random
+import re
+
+import pytest
+from support import DECKS, LARSON, hypercube, line_deck, write
+
+ROUNDS = int(os.environ.get("MUTATION_ROUNDS", "150"))
+JUNK = [
+    *(b"", b" ", b"\t", b"\n", b"\x00", b"\xff", b",", b";", b":", b"-", b"*", b"+", b"=", b'"'),
+    *(b"[", b"]", b"{", b"}", b"[]", b"{}", b"&a ", b"~", b"0", b"-1", b"nan", b"1e400", b"1e14"),
+    *(
+        b"1e-300",
+        b"9" * 40,
+        b"1,234",
+        b"RUN",
+        b"NEW",
+        b"none",
+        "\u2028".encode(),
+        "\u0663".encode(),
+    ),
+]
+
+
+def mutated(data, rng):
+    for _ in range(rng.randint(1, 3)):
+        lines = data.splitlines(True) or [b""]
+        words = list(re.finditer(rb"[\w.]+", data))
+        kind, at = rng.random(), rng.randrange(len(data) + 1)
+        if kind < 0.4 and words:
+            word, new = rng.choice(words), rng.choice([rng.choice(JUNK), rng.choice(words)[0]])
+            data = data[: word.start()] + new.ljust(len(word[0])) + data[word.end() :]
+        elif kind < 0.7:
+            data = data[:at] + rng.choice(JUNK) + data[at + rng.randint(0, 3) :]
+        elif kind < 0.95:
+            lines[rng.randrange(len(lines))] = rng.choice(
+                [b"", rng.choice(lines) + rng.choice(lines)]
+            )
+            data = b"".join(lines)
+        else:
+            data = data[:at]
+    return data
+
+
+def survives(original, name, *command):
+    rng, codes = random.Random(name), set()
+    for _ in range(ROUNDS):
+        damaged = mutated(original, rng)
+        write(damaged, name)
+        try:
+            result = hypercube(*command)
+        except Exception as error:
+            raise AssertionError(damaged.decode(errors="replace")) from error
+        assert result.exit_code in (0, 1, 2, 3)
+        if result.exit_code >= 2:
+            assert re.search(r"^\S+\.\w+(:\d+)*(, column .*)?: error", result.stderr, re.M), damaged
+        codes.add(result.exit_code)
+    return 2 in codes and len(codes) > 1
+
+
+MATRIX_DECK = line_deck(
+    travel={
+        "matrix": {
+            "unit": "km",
+            "destinations": list("abc"),
+            "rows": {id: [1, 2, 3] for id in "abc"},
+        },
+        "curve": {"c": 2, "d": 1, "a": 1, "b": 1},
+        "overrides": [{"from": "a", "to": "b", "minutes": 2}],
+        "coordinates": "km",
+    },
+    sites=[{"id": "s", "x": 1, "y": 1}],
+    dispatch={"policy": "MCM", "preferences": {"b": [["west", "east"]]}},
+    solver="approximate",
+)
+
+
+@pytest.mark.parametrize("form", ["yaml", "cards"])
+@pytest.mark.parametrize("deck", ["larson", "matrix"])
+def test_decks(deck, form):
+    source = LARSON if deck == "larson" else write(MATRIX_DECK)
+    text = hypercube("convert --to", form, source).stdout_bytes
+    assert survives(text, f"{deck}.{form}", f"run {deck}.{form}")
+
+
+@pytest.mark.parametrize(
+    ("change", "table"),
+    [
+        ({"atoms": "t.csv"}, b"id,x,y,calls,area\na,0,0,1,2\nb,1.5,0,2,2\nc,3,1,1,2\n"),
+        ({"travel": {"matrix": "t.csv"}}, b";a;b;c\na;0;1,5;2\nb;3;0;4\nc;5;6;0\n"),
+        ({"travel": {"matrix": "t.csv"}}, b"from,to,time\na,b,1\na,c,2\nc,a,2\nc,b,1.5\n"),
+    ],
+    ids=["atoms", "wide", "long"],
+)
+def test_tables(change, table):
+    assert survives(table, "t.csv", "run", write(line_deck(**change)))
+
+
+@pytest.mark.parametrize("layout", ["text", "json"])
+def test_printouts(layout):
+    deck = DECKS / "larson-1975.cards"
+    new = write(hypercube("run", deck).stdout, "new.txt")
+    assert survives(
+        hypercube("run -f", layout, deck).stdout_bytes, "old.txt", "compare", new, "old.txt"
+    )
