@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 HYPERCUBE := $(BIN)/hypercube
 against = sample_runs/archive/$(1).txt --known sample_runs/archive/$(1).known.yaml
 
-.PHONY: run test regress samples docs clean
+.PHONY: run test bench regress samples docs clean
 
 run: $(VENV)/.installed
 	@$(HYPERCUBE) run decks/winnipeg.yaml
@@ -14,6 +14,9 @@ test: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto
+
+bench: $(VENV)/.installed-dev
+	@$(BIN)/python -m benchmarks $(ONLY)
 
 regress: $(VENV)/.installed
 	$(HYPERCUBE) compare decks/winnipeg.yaml $(call against,winnipeg-estimated-times)

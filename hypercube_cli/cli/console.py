@@ -1,5 +1,6 @@
 """Standard error: warnings, errors and progress. Colour and progress go only to a terminal."""
 
+import math
 import os
 import re
 import sys
@@ -22,6 +23,7 @@ def say(message: str) -> None:
         colour = "red" if match[2] == "error" else "yellow"
         return (match[1] or "") + click.style(f"{match[2]}:", fg=colour, bold=True)
 
+    hide_progress()
     with suppress(OSError):
         plain = os.environ.get("NO_COLOR") or not sys.stderr.isatty()
         print(message if plain else _SEVERITY.sub(coloured, message), file=sys.stderr, flush=True)
@@ -38,24 +40,40 @@ def report_error(error: HypercubeError) -> None:
     say(error_text(error))
 
 
+class _Progress:
+    """The one progress bar. It appears after a quiet spell, and steps aside for any output."""
+
+    def __init__(self) -> None:
+        self.bar: Any = None
+        self.due = math.inf
+
+    def update(self, task: str, done: float) -> None:
+        if self.bar is None and time.monotonic() >= self.due:
+            self.bar = _start_bar()
+        if self.bar is not None:
+            self.bar.update(self.bar.task_ids[0], description=task, completed=done)
+
+    def hide(self) -> None:
+        if self.bar is not None:
+            self.bar.stop()
+            self.bar = None
+        if self.due < math.inf:
+            self.due = time.monotonic() + QUIET_SECONDS
+
+
+_progress = _Progress()
+hide_progress = _progress.hide
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     """A callback for the solvers, which takes a task's name and the share of it that is done."""
-    bar: Any = None
-    shown_from = time.monotonic() + QUIET_SECONDS if sys.stderr.isatty() else float("inf")
-
-    def update(task: str, done: float) -> None:
-        nonlocal bar
-        if bar is None and time.monotonic() >= shown_from:
-            bar = _start_bar()
-        if bar is not None:
-            bar.update(bar.task_ids[0], description=task, completed=done)
-
+    _progress.due = time.monotonic() + QUIET_SECONDS if sys.stderr.isatty() else math.inf
     try:
-        yield update
+        yield _progress.update
     finally:
-        if bar is not None:
-            bar.stop()
+        _progress.due = math.inf
+        _progress.hide()
 
 
 def _start_bar() -> Any:

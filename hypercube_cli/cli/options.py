@@ -56,3 +56,9 @@ def output_option(help: str = "Write to this file, whole or not at all.") -> Cal
 
 
 decks_argument = click.argument("decks", metavar="DECK...", nargs=-1, required=True)
+threads_option = click.option(
+    "--threads",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Threads for one solve; by default the cores. Results do not depend on it.",
+)

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from hypercube_cli.cli.console import hide_progress
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.words import printable
 
@@ -56,6 +57,8 @@ def refuse_to_overwrite(output: str | None, inputs: list[str]) -> None:
 
 
 def _write_standard_output(text: str) -> None:
+    if sys.stdout.isatty():
+        hide_progress()
     try:
         _write(sys.stdout.buffer, text, "standard output")
     except (BrokenPipeError, InputError):

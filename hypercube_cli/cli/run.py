@@ -1,47 +1,58 @@
 """`hypercube run`."""
 
-from collections.abc import Iterator
+from contextlib import ExitStack
 
 import click
 
-from hypercube_cli.cli.batch import Outcome, failure, write_outcomes
+from hypercube_cli.cli import options
+from hypercube_cli.cli.batch import write_outcomes
 from hypercube_cli.cli.console import progress_bar
-from hypercube_cli.cli.options import choice, decks_argument, format_option, output_option
 from hypercube_cli.cli.output import open_output, refuse_to_overwrite
-from hypercube_cli.deck.loading import load_runs
-from hypercube_cli.errors import HypercubeError
+from hypercube_cli.cli.runner import Runner
+from hypercube_cli.cli.workers import LocalWorkers, Workers
 from hypercube_cli.model.study import SOLVERS
 from hypercube_cli.report.formats import LAYOUTS
-from hypercube_cli.report.run import run_document
-from hypercube_cli.solvers.solve import Effort, solve_study
+from hypercube_cli.solvers.effort import Effort, available_cores
 
 
 @click.command("run")
-@decks_argument
-@format_option()
-@output_option()
-@click.option("--solver", type=choice(*SOLVERS), help="Use this solver, whatever the deck says.")
-def command(decks: tuple[str, ...], layout: str, output: str | None, solver: str | None) -> None:
-    """Solve decks and print the report. `-` reads a deck from standard input.
+@options.decks_argument
+@options.format_option()
+@options.output_option()
+@click.option("--solver", type=options.choice(*SOLVERS), help="Use this solver for every run.")
+@options.threads_option
+@click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(0, 1024),
+    default=1,
+    metavar="N",
+    help="Solve this many runs at once; 0 is one for each core.",
+)
+def command(
+    decks: tuple[str, ...],
+    layout: str,
+    output: str | None,
+    solver: str | None,
+    threads: int | None,
+    jobs: int,
+) -> None:
+    """Solve decks, in YAML or cards, and print the report. `-` reads standard input.
 
     \b
     Examples:
       hypercube run winnipeg.yaml
-      hypercube run winnipeg.yaml --solver approximate
-      hypercube run plans/*.yaml --format json | jq .region.travel_minutes
+      hypercube run winnipeg.cards --solver approximate
+      hypercube run plans/*.yaml --jobs 4 --format json | jq .region.travel_minutes
     """
     refuse_to_overwrite(output, list(decks))
-
-    def outcomes(path: str) -> Iterator[Outcome]:
-        try:
-            for run in load_runs(path):
-                yield Outcome(messages=run.warnings)
-                with progress_bar() as progress:
-                    result = solve_study(run.study, solver, Effort(progress=progress))
-                yield Outcome(LAYOUTS[layout].render(run_document(result)))
-        except HypercubeError as error:
-            yield failure(error, path)
-
-    with open_output(output) as write:
-        code = write_outcomes((o for path in decks for o in outcomes(path)), LAYOUTS[layout], write)
+    jobs = jobs or available_cores()
+    with ExitStack() as stack:
+        write = stack.enter_context(open_output(output))
+        progress = stack.enter_context(progress_bar())
+        workers: Workers | None = LocalWorkers(jobs) if jobs > 1 else None
+        if workers:
+            stack.callback(workers.close)
+        runner = Runner(layout, solver, Effort(threads, progress))
+        code = write_outcomes(runner.outcomes(decks, workers), LAYOUTS[layout], write)
     click.get_current_context().exit(code)

@@ -114,9 +114,9 @@ def _wide(table: Table, unit: str, atoms: Collection[str], faults: Faults) -> Ma
     for index, row in enumerate(rows):
         cells = row[1][1:]
         values[index, : len(cells)] = _numbers(cells, style)
-        for at in np.flatnonzero(np.isnan(values[index, : len(cells)])):
+        for at in np.flatnonzero(np.isnan(values[index, : len(cells)])).tolist():
             if cells[at]:
-                cell = table.text(row, int(at) + 1)
+                cell = table.text(row, at + 1)
                 unreadable[row[1][0], table.header[at + 1]] = style.plain(cell, faults)
     origins = [Text(cells[0], Place(table.source, line)) for line, cells in rows]
     columns = [Text(cell, table.place) for cell in table.header[1:]]

@@ -57,7 +57,7 @@ def read_records(
     numeric = {at for key, at in found.items() if isinstance(record.fields[key].spec, Number)}
     style = table.number_style(c[at] for _, c in rows for at in sorted(numeric) if at < len(c))
     keys = {key: Text(key, table.place) for key in found}
-    records = []
+    records: list[Fields] = []
     for row in rows:
         entries = Entries(Place(table.source, row[0]))
         for key, at in found.items():

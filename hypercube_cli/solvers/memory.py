@@ -59,9 +59,11 @@ def container_allowances(
 
 
 def size_text(count: float) -> str:
+    if count >= 1 << 50:
+        return f"{count:.1e} bytes"
     for name, size in (("TiB", 1 << 40), ("GiB", 1 << 30)):
         if count >= size:
-            return f"{count / size:.3g} {name}"
+            return f"{count / size:.1f} {name}"
     return f"{count / (1 << 20):.0f} MiB"
 
 

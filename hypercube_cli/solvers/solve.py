@@ -39,7 +39,7 @@ def find_solution(study: Study, ranking: Ranking, method: str, effort: Effort) -
 
 def auto_method(study: Study, ranking: Ranking) -> str:
     """The choice depends on the deck alone, so a deck gives the same report on any machine."""
-    return "exact" if is_quick(study, ranking) else "approximate"
+    return "exact" if is_quick(study, count_states(study, ranking)) else "approximate"
 
 
 def preview(study: Study) -> tuple[int, str]:

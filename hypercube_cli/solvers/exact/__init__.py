@@ -1,29 +1,55 @@
 """The exact hypercube model (Larson 1974; Dupre 1988, chapter 3)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.arrays import Floats, Ints
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.approximate import solve_approximately
 from hypercube_cli.solvers.effort import Effort, Solution, with_queue
-from hypercube_cli.solvers.exact.chain import build_chain, count_states, find_pools, state_count
-from hypercube_cli.solvers.exact.direct import solve_directly
+from hypercube_cli.solvers.exact.chain import (
+    Chain,
+    Equilibrium,
+    build_chain,
+    find_pools,
+    state_count,
+)
+from hypercube_cli.solvers.exact.direct import is_small, solve_directly
+from hypercube_cli.solvers.exact.layout import cell_count, choose_order
+from hypercube_cli.solvers.memory import require_memory
 
-AUTO_STATES = 1 << 15
-MOST_STATES = 1 << 15
+# `auto` solves exactly up to this work, which takes under ten seconds on two cores. A state counts
+# once more for each so many atoms, whose lists make the rates slower to build.
+AUTO_STATES = 1 << 24
+ATOMS_PER_EXTRA_STATE = 1000
+MOST_STATES = 1 << 40
+COMPILER_BYTES = 200 << 20
+BYTES_PER_STEP_AND_POOL = 64
+ALTERNATIVE = "Use --solver approximate, or give units that share a station one service time."
 
 
-def is_quick(study: Study, ranking: Ranking) -> bool:
-    return count_states(study, ranking) <= AUTO_STATES
+def is_quick(study: Study, states: int) -> bool:
+    return states * (1 + study.geography.atom_count // ATOMS_PER_EXTRA_STATE) <= AUTO_STATES
 
 
 def solve_exactly(study: Study, ranking: Ranking, effort: Effort) -> Solution:
     tiers = ranking.tiers()
     pool_of = find_pools(study, tiers)
-    if state_count(np.bincount(pool_of)) > MOST_STATES:
-        raise NoResultError("too many states for the exact solver. Use --solver approximate.")
+    sizes = np.bincount(pool_of)
+    if state_count(sizes) > MOST_STATES:
+        _require_room(study, sizes, min(state_count(sizes), 1 << 1000), 0)
+    order, *digits = choose_order(sizes)
+    pool_of = np.argsort(order)[pool_of]
     chain = build_chain(study, tiers, pool_of)
-    equilibrium = solve_directly(chain)
+    if is_small(chain):
+        equilibrium = solve_directly(chain)
+    else:
+        _require_room(study, sizes, cell_count(sizes), len(chain.ahead))
+        guess = np.bincount(pool_of, _first_guess(study, ranking)) / chain.sizes
+        equilibrium = _solve_compiled(study, chain, (digits[0], digits[1]), guess, effort)
     immediate = equilibrium.sent[chain.step_of, np.arange(len(chain.sizes))] / chain.sizes
     solution = Solution(
         workload=(equilibrium.busy / chain.sizes)[pool_of],
@@ -33,7 +59,38 @@ def solve_exactly(study: Study, ranking: Ranking, effort: Effort) -> Solution:
             "method": "exact",
             "iterations": equilibrium.iterations,
             "residual": equilibrium.residual,
+            "error_bound": equilibrium.error_bound,
             "states": chain.states,
         },
     )
     return with_queue(study, solution)
+
+
+def _require_room(study: Study, sizes: Ints, cells: int, steps: int) -> None:
+    states = state_count(sizes)
+    count = f"{states:,}" if states < 10**15 else f"about 2^{states.bit_length() - 1}"
+    require_memory(
+        8.0 * cells + BYTES_PER_STEP_AND_POOL * steps * len(sizes) + COMPILER_BYTES,
+        f"the exact model of {len(study.units)} units has {count} states and",
+        ALTERNATIVE,
+    )
+
+
+def _first_guess(study: Study, ranking: Ranking) -> Floats:
+    """The approximation's workloads give the sweeps their start and their first factor."""
+    try:
+        zero_queue = replace(study, queues=False, max_iterations=None)
+        return solve_approximately(zero_queue, ranking, Effort()).workload
+    except NoResultError:
+        return np.full(len(study.units), 0.5)
+
+
+def _solve_compiled(
+    study: Study, chain: Chain, digits: tuple[int, int], guess: Floats, effort: Effort
+) -> Equilibrium:
+    effort.progress("loading the compiled solver", 0)
+    from hypercube_cli.solvers.exact.iterative import solve_iteratively
+
+    spare = study.service_per_hour.sum() - study.calls_per_hour
+    backlog_factor = float(study.calls_per_hour / spare) if study.queues else 0.0
+    return solve_iteratively(chain, digits, guess, backlog_factor, study.max_iterations, effort)

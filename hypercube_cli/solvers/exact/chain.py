@@ -28,6 +28,8 @@ class Chain:
     group: Ints  # [step]: the pools whose free units then share the call
     calls_per_hour: Floats  # [step]
     step_of: Ints  # [atom, pool]: the step that offers the atom's calls to the pool
+    blocked: Ints  # [list]: the pools that must be full for its calls to find no unit
+    blocked_per_hour: Floats  # [list]: every call is on exactly one
 
     @property
     def states(self) -> int:
@@ -90,6 +92,8 @@ def build_chain(study: Study, tiers: Ints, pool_of: Ints) -> Chain:
         group=pairs[:, 1],
         calls_per_hour=np.bincount(step_of.ravel(), rates.ravel(), len(pairs)).astype(float),
         step_of=step_of,
+        blocked=np.array([(1 << len(sizes)) - 1]),
+        blocked_per_hour=np.array([float(study.calls_per_hour)]),
     )
 
 

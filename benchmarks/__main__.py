@@ -1,0 +1,24 @@
+"""Print the table of docs/performance.md. Name groups to run only those; `thirty` is on request."""
+
+import sys
+import tempfile
+from contextlib import chdir
+
+from benchmarks import solvers
+
+GROUPS = {
+    "exact": solvers.exact,
+    "shared": solvers.shared_stations,
+    "approximate": solvers.approximate,
+    "start": solvers.start_up,
+}
+ON_REQUEST = {"thirty": solvers.thirty_units}
+
+known = GROUPS | ON_REQUEST
+if unknown := set(sys.argv[1:]) - set(known):
+    sys.exit(f"no such group: {', '.join(unknown)}. Choose from: {', '.join(known)}")
+print("| Work | Target | Measured | Met |\n|---|---|---|---|")
+with tempfile.TemporaryDirectory() as folder, chdir(folder):
+    for name in sys.argv[1:] or GROUPS:
+        for row in known[name]():
+            print(f"| {' | '.join(row[:3])} | {'yes' if row.met else 'NO'} |", flush=True)

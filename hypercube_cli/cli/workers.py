@@ -1,0 +1,103 @@
+"""Run tasks in other processes, and hand the results back in the order of the tasks."""
+
+import signal
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import Any, Protocol, TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+# Small tasks travel in bundles, so that the hand-over does not cost more than the work.
+MOST_PER_BUNDLE = 20
+# Only so many bundles per worker are under way, so that finished results cannot pile up.
+BUNDLES_PER_WORKER = 3
+
+
+class WorkerLostError(Exception):
+    """The process that ran a bundle died: killed for its memory, as a rule."""
+
+
+class Workers(Protocol):
+    count: int
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+        """Start the call. The function that is returned waits for its result."""
+
+    def close(self) -> None: ...
+
+
+class LocalWorkers:
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._pool: Any = None
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+        import multiprocessing
+        from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+
+        if self._pool is not None:
+            try:
+                future = self._pool.submit(function, *arguments)
+            except BrokenProcessPool:
+                self.close()
+        if self._pool is None:
+            # A forked worker starts with every module already imported.
+            context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+            self._pool = ProcessPoolExecutor(self.count, context, _leave_signals_to_parent)
+            future = self._pool.submit(function, *arguments)
+
+        def result() -> Any:
+            try:
+                return future.result()
+            except BrokenProcessPool:
+                raise WorkerLostError from None
+
+        return result
+
+    def close(self) -> None:
+        import multiprocessing
+
+        if self._pool is not None:
+            for child in multiprocessing.active_children():
+                child.kill()
+            self._pool.shutdown()
+            self._pool = None
+
+
+def _leave_signals_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def in_order(
+    work: Callable[[T], R], tasks: Iterable[T], count: int, workers: Workers, lost: Callable[[T], R]
+) -> Iterator[R]:
+    """`work` on each of about `count` tasks. `lost` stands in for a task that kills its worker."""
+    size = min(MOST_PER_BUNDLE, max(1, count // (8 * workers.count)))
+    tasks = iter(tasks)
+    bundles = iter(lambda: list(islice(tasks, size)), [])
+    running: deque[tuple[list[T], Callable[[], list[R]]]] = deque()
+    while True:
+        for bundle in islice(bundles, workers.count * BUNDLES_PER_WORKER - len(running)):
+            running.append((bundle, workers.submit(_each, work, bundle)))
+        if not running:
+            return
+        bundle, result = running.popleft()
+        try:
+            yield from result()
+        except WorkerLostError:
+            # Alone, each task either succeeds or shows itself to be the cause.
+            for task in bundle:
+                try:
+                    yield workers.submit(work, task)()
+                except WorkerLostError:
+                    yield lost(task)
+            for index, (waiting, _) in enumerate(list(running)):
+                running[index] = waiting, workers.submit(_each, work, waiting)
+
+
+def _each(work: Callable[[T], R], bundle: list[T]) -> list[R]:
+    return [work(task) for task in bundle]

@@ -1,0 +1,52 @@
+"""Choosing the over-relaxation factor ω as the sweeps go.
+
+Transitions join only neighbouring levels, so Young's theory applies: if plain Gauss-Seidel shrinks
+the error by a factor g each sweep, the best ω is 2 / (1 + √(1 − g)), and it shrinks it by ω − 1.
+The theory assumes real eigenvalues, which a strongly one-way dispatch order breaks. So every rise
+of ω is a trial, and is taken back if the sweeps get slower.
+"""
+
+import math
+
+LARGEST = 1.97
+# A rate above (ω − 1) to this power is too slow for ω to be near its best.
+SLOW = 0.8
+
+
+def best_factor(gauss_seidel_rate: float) -> float:
+    return min(LARGEST, 2 / (1 + math.sqrt(max(0, 1 - gauss_seidel_rate))))
+
+
+class Relaxation:
+    def __init__(self, factor: float) -> None:
+        self.factor = factor
+        self.ceiling = LARGEST
+        self._errors: list[float] = []  # since the factor last changed
+        self._before: tuple[float, float] | None = None  # the last factor and its rate
+
+    def observe(self, error: float) -> None:
+        self._errors.append(max(error, 1e-300))
+        window = max(4, round(2 / (2 - self.factor)))
+        # The first sweeps after a change show the change, not the new rate.
+        if len(self._errors) < window + window // 2 + 1:
+            return
+        rate = (self._errors[-1] / self._errors[-1 - window]) ** (1 / window)
+        if rate >= 1:
+            if len(self._errors) > 3 * window or self._errors[-1] > 10 * min(self._errors):
+                self.retreat()
+        elif self._before and rate > self._before[1] ** SLOW:
+            self.ceiling = (self.factor + self._before[0]) / 2
+            self._change(self._before[0], None)
+        elif rate > max(0, self.factor - 1) ** SLOW:
+            plain_rate = (rate + self.factor - 1) ** 2 / (rate * self.factor**2)
+            wanted = min(best_factor(plain_rate), self.ceiling, (self.factor + 1) / 1.5)
+            if wanted > self.factor + 0.02 * (2 - self.factor):
+                self._change(wanted, (self.factor, rate))
+
+    def retreat(self) -> None:
+        """The sweeps diverge or stall. Plain Gauss-Seidel can cycle, so this goes below 1 too."""
+        self.ceiling = max(0.9, self.factor - 0.25 * (2 - self.factor) - 0.02)
+        self._change(self.ceiling, None)
+
+    def _change(self, factor: float, before: tuple[float, float] | None) -> None:
+        self.factor, self._before, self._errors = factor, before, []

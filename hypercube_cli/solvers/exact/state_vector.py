@@ -1,0 +1,166 @@
+"""The one large array of the compiled solver, and the threads that work on it."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Self
+
+import numpy as np
+
+from hypercube_cli.model.arrays import Floats, Ints
+from hypercube_cli.solvers.exact import kernels
+from hypercube_cli.solvers.exact.chain import Chain, distinct_rows
+from hypercube_cli.solvers.exact.layout import WIDTH, build_layout, digits_of, tasks_by_level
+from hypercube_cli.solvers.exact.terms import build_terms, expand_shares, locate
+
+# A kernel cannot be interrupted, so each call gets a fraction of a second's work.
+CELLS_PER_CALL = 1 << 25
+TASKS_PER_MEASURE = 64
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """Zeros that begin on a cache line, so that no vector straddles two."""
+    size = math.prod(shape)
+    raw = np.zeros(size + WIDTH)
+    start = -raw.ctypes.data // 8 % WIDTH
+    return raw[start : start + size].reshape(shape)
+
+
+def aligned(values: Floats) -> Floats:
+    copy = aligned_zeros(*values.shape)
+    copy[...] = values
+    return copy
+
+
+class StateVector:
+    """The chain's pools must already be in the order of the digits."""
+
+    def __init__(self, chain: Chain, lane_digits: int, low_digits: int, threads: int) -> None:
+        self.chain = chain
+        layout = build_layout(chain.sizes, chain.service_per_hour, lane_digits, low_digits)
+        self.layout = layout._replace(low_service=aligned(layout.low_service))
+        self.shares = expand_shares(chain)
+        terms = build_terms(chain, self.shares, layout)
+        self.terms = terms._replace(pattern=aligned(terms.pattern))
+        self.levels = int(chain.sizes.sum()) + 1
+        self.waves = tasks_by_level(layout)
+        self.tasks = sum(map(len, self.waves))
+        self.task_cells = layout.rows * layout.lanes * layout.blocks_per_task
+        # A lane's neighbours are read a vector at a time, which reaches one row past each end.
+        self.q = aligned_zeros(self.tasks * self.task_cells + 2 * layout.lanes)
+        self.q = self.q[layout.lanes : -layout.lanes]
+        threads = min(threads, max(map(len, self.waves)))
+        self.scratches = [self._scratch() for _ in range(threads)]
+        self.helpers = ThreadPoolExecutor(max(1, threads - 1))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.helpers.shutdown(cancel_futures=True)
+
+    def fill(self, log_odds: Floats) -> None:
+        """Start from independent units with these odds of being busy [pool], each level scaled to
+        a sum of one.
+        """
+        layout, sizes = self.layout, self.chain.sizes
+        logs = [
+            _log_binomials(c) + odds * np.arange(c + 1)
+            for c, odds in zip(sizes, log_odds, strict=True)
+        ]
+        by_level: Floats = np.zeros(1)
+        for pool in logs:
+            grown = np.full(len(by_level) + len(pool) - 1, -np.inf)
+            for busy, value in enumerate(pool):
+                window = grown[busy : busy + len(by_level)]
+                np.logaddexp(window, by_level + value, out=window)
+            by_level = grown
+        low = layout.low_digits
+        inner = (sizes[:low, None] - layout.low_free).astype(int)
+        inner_log = sum(logs[digit][inner[digit]] for digit in range(low))
+        inner_level, real = inner.sum(axis=0), np.tile(layout.real, layout.rows)
+        outer = digits_of(sizes[low:], np.int16)
+        outer_log = np.zeros(len(outer))
+        for digit, busy in enumerate(outer.T, start=low):
+            outer_log += logs[digit][busy]
+        outer_level, blocks = outer.sum(axis=1), self.q.reshape(len(outer), -1)
+        for level in range(outer_level.max() + 1):
+            chosen = np.flatnonzero(outer_level == level)
+            peak = outer_log[chosen].max()
+            shape = real * np.exp(
+                np.maximum(inner_log + peak - by_level[level + inner_level], -250)
+            )
+            for part in np.array_split(chosen, 1 + len(chosen) // 256):
+                blocks[part] = np.outer(np.exp(np.maximum(outer_log[part] - peak, -250)), shape)
+
+    def sweep(self, ratio: Floats, relaxation: float) -> Floats:
+        """[sum, level]. `ratio` is each level's weight over that of the level below it."""
+        ratios = np.stack([self._by_lane(np.r_[0, 1 / ratio]), self._by_lane(np.r_[ratio, 0])], 1)
+        totals = np.zeros((self.tasks, 4, self.levels))
+        calls = float(self.chain.blocked_per_hour.sum())
+        ratios = aligned(ratios)
+        for wave in self.waves:
+            self._run(kernels.sweep, wave, calls, ratios, relaxation, totals)
+        return totals.sum(axis=0)
+
+    def measure(self, weight: Floats) -> tuple[Floats, Floats]:
+        """The mean number busy [pool], and the chance that a call goes to a pool [step, pool]."""
+        sizes, shares, wide = self.chain.sizes, self.shares, self.shares.wide_steps
+        is_pool = np.eye(len(sizes), dtype=np.int16)
+        filled = np.maximum(shares.least, (is_pool * sizes.astype(np.int16))[shares.pool])
+        counts = np.vstack([np.outer(np.arange(1, c + 1), is_pool[j]) for j, c in enumerate(sizes)])
+        located = [np.stack(locate(self.layout, s), axis=1) for s in (shares.least, filled, counts)]
+        states, index = distinct_rows(np.vstack(located))
+        at_least = np.zeros((TASKS_PER_MEASURE, len(states)))
+        wide_sent = np.zeros((TASKS_PER_MEASURE, len(wide), len(sizes)))
+        asked = (self._by_lane(weight), states[:, 0].copy(), states[:, 1].copy())
+        for first in range(0, self.tasks, TASKS_PER_MEASURE):
+            tasks = np.arange(first, min(self.tasks, first + TASKS_PER_MEASURE))
+            self._run(kernels.measure, tasks, *asked, at_least, wide_sent)
+        reached, passed, busy = np.split(
+            at_least.sum(axis=0)[index], [len(filled), 2 * len(filled)]
+        )
+        sent = np.zeros((len(self.chain.ahead), len(sizes)))
+        np.add.at(sent, (shares.step, shares.pool), shares.weight * (reached - passed))
+        sent[wide] = wide_sent.sum(axis=0)
+        return np.add.reduceat(busy, np.cumsum(sizes) - sizes), np.maximum(sent, 0)
+
+    def _by_lane(self, by_level: Floats) -> Floats:
+        """[level of a row, lane], zero in the padding."""
+        level = np.arange(self.levels - self.layout.lane_level.max())[:, None]
+        return by_level[level + self.layout.lane_level] * self.layout.real
+
+    def _run(self, kernel: Callable[..., None], tasks: Ints, *arguments: Any) -> None:
+        threads = len(self.scratches)
+        batch = threads * max(1, CELLS_PER_CALL // self.task_cells)
+        for first in range(0, len(tasks), batch):
+            own, *others = (
+                (self.layout, self.terms, scratch, self.q, part.copy(), *arguments)
+                for turn, scratch in enumerate(self.scratches)
+                if len(part := tasks[first + turn : first + batch : threads])
+            )
+            running = [self.helpers.submit(kernel, *call) for call in others]
+            kernel(*own)
+            for future in running:
+                future.result()
+
+    def _scratch(self) -> kernels.Scratch:
+        layout, terms = self.layout, len(self.terms.high)
+        cells = layout.rows * layout.lanes
+        return kernels.Scratch(
+            digits=np.zeros(len(layout.sizes) + WIDTH, np.int64),
+            live=np.zeros(terms + 1, np.int64),
+            live_start=np.zeros(len(self.terms.start) + WIDTH, np.int64),
+            active=np.zeros(terms + 1, np.int64),
+            tables=aligned_zeros(layout.low_digits, cells),
+            table=aligned_zeros(cells),
+            lost=aligned_zeros(cells),
+            up=aligned_zeros(cells),
+            down=aligned_zeros(cells),
+            sums=aligned_zeros(self.levels - int(layout.lane_level.max()), 4, layout.lanes),
+        )
+
+
+def _log_binomials(count: int) -> Floats:
+    chosen = np.arange(1, count + 1)
+    return np.r_[0, np.cumsum(np.log((count - chosen + 1) / chosen))]
