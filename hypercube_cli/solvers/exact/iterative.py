@@ -12,7 +12,7 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.arrays import Floats
 from hypercube_cli.solvers.effort import Effort, available_cores, share_done
 from hypercube_cli.solvers.exact.chain import Chain, Equilibrium, error_per_residual
-from hypercube_cli.solvers.exact.kernels import FLOW_DOWN, FLOW_UP, IMBALANCE, MASS
+from hypercube_cli.solvers.exact.kernels.relax import FLOW_DOWN, FLOW_UP, IMBALANCE, MASS
 from hypercube_cli.solvers.exact.relaxation import Relaxation, best_factor
 from hypercube_cli.solvers.exact.state_vector import StateVector
 
@@ -21,6 +21,8 @@ TOLERANCE = 1e-8
 # A unit that is almost never sent has measures that are ratios of tiny probabilities. So each
 # level, however rare, must also balance to this share of its own flow.
 LEVEL_TOLERANCE = 1e-7
+# So must each pool's dispatches and completions, within a bounded amount of further work.
+POOL_TOLERANCE, SWEEPS_PER_POLISH, MOST_POLISHES = 1e-6, 8, 20
 # Rounding leaves about this share of the flow out of balance.
 ROUNDING = 1e-14
 MOST_SWEEPS = 5000
@@ -50,25 +52,27 @@ def solve_iteratively(
     log_odds = np.log(workload / (1 - workload))
     relaxation = Relaxation(_first_factor(chain, workload))
     most_sweeps = most_sweeps or MOST_SWEEPS
+    polish = next_check = 0
     with StateVector(chain, *digits, effort.threads or available_cores()) as vector:
-        sums, check = _start(vector, log_odds), False
+        ratio, check = _start(vector, log_odds), False
         for sweeps in range(1, most_sweeps + 1):
-            ratio = sums[FLOW_UP, :-1] / sums[FLOW_DOWN, 1:]
             sums = vector.sweep(ratio, 0.0 if check else relaxation.factor)
             if not (np.isfinite(sums).all() and (sums[MASS] > 1e-100).all()):
                 relaxation.retreat()
-                sums, check = _start(vector, log_odds), False
+                ratio, check = _start(vector, log_odds), False
                 continue
             balance = _balance(chain, ratio, sums, backlog_factor)
             if check and balance.excess <= 1:
                 busy, sent = vector.measure(balance.weight)
-                return Equilibrium(
-                    busy, sent, balance.all_busy, sweeps, balance.residual, balance.error_bound
-                )
-            if not check:
+                if polish == MOST_POLISHES or _pools_balance(chain, busy, sent):
+                    errors = balance.residual, balance.error_bound
+                    return Equilibrium(busy, sent, balance.all_busy, sweeps, *errors)
+                polish, next_check = polish + 1, sweeps + SWEEPS_PER_POLISH
+            ratio = sums[FLOW_UP, :-1] / sums[FLOW_DOWN, 1:]
+            if not check and not polish:
                 relaxation.observe(balance.excess)
             # A sweep measures each state before correcting it, so the vector is better than this.
-            check = not check and balance.excess <= 1.5
+            check = not check and balance.excess <= 1.5 and sweeps >= next_check
             effort.progress("solving exactly", share_done(balance.excess * TOLERANCE, TOLERANCE))
     raise NoResultError(
         f"the exact solver did not converge in {most_sweeps} sweeps. "
@@ -77,17 +81,25 @@ def solve_iteratively(
 
 
 def _start(vector: StateVector, log_odds: Floats) -> Floats:
+    """Fill the vector, and give the first ratios of the levels: those of an M/M/N queue."""
     vector.fill(log_odds)
-    return vector.sweep(np.ones(vector.levels - 1), 0.0)
+    chain = vector.chain
+    rate = chain.sizes @ chain.service_per_hour / chain.sizes.sum()
+    return chain.blocked_per_hour.sum() / (rate * np.arange(1, vector.levels))
 
 
 def _first_factor(chain: Chain, workload: Floats) -> float:
-    """The slowest error is one unit's workload, which settles a little slower than μ / (1 − ρ).
+    """The slowest error is one unit's workload, which settles at about μ / (1 − ρ).
     A sweep advances the chain by about two events, out of a flow of twice the calls served.
     """
-    settling = 0.85 * float((chain.service_per_hour / (1 - workload)).min())
+    settling = float((chain.service_per_hour / (1 - workload)).min())
     flow = 2 * float(workload * chain.sizes @ chain.service_per_hour)
     return best_factor((flow / (flow + settling)) ** 2)
+
+
+def _pools_balance(chain: Chain, busy: Floats, sent: Floats) -> bool:
+    completions = busy * chain.service_per_hour
+    return np.allclose(chain.calls_per_hour @ sent, completions, rtol=POOL_TOLERANCE, atol=0)
 
 
 def _balance(chain: Chain, ratio: Floats, sums: Floats, backlog_factor: float) -> _Balance:

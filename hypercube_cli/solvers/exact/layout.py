@@ -3,8 +3,8 @@
 A state is a number with one digit for each pool: how many of its units are busy. From the lowest
 digits up, they pick a *lane* of a row, a *row* of a block, a *block* of a task, and a *task*. A
 row is a few vectors, a block's tables fit in the fastest cache, and a task is one thread's work.
-Tasks with equally many units busy do not touch each other, so they can run at once, and the result
-is the same on any number of threads.
+A task starts once those just below it are done, so it sees the same values on any number of
+threads.
 """
 
 import math
@@ -20,7 +20,7 @@ LEAST_LANES, MOST_LANES = 16, 128
 LEAST_FILL = 0.8  # rows are padded to whole vectors, which may waste no more than this leaves
 MOST_BLOCK_CELLS = 1024
 # Few tasks would leave threads idle; small ones would spend their time on the hand-over.
-LEAST_TASKS, TASK_CELLS, MOST_TASKS = 64, 1 << 18, 4096
+LEAST_TASKS, TASK_CELLS, MOST_TASKS = 128, 1 << 18, 4096
 
 
 class Layout(NamedTuple):
@@ -28,6 +28,7 @@ class Layout(NamedTuple):
 
     lane_digits: int
     low_digits: int  # those of lanes and rows: the digits within a block
+    binary_lanes: bool  # four one-unit digits, whose neighbours are found within one vector
     lanes: int  # cells in a row
     rows: int
     blocks_per_task: int
@@ -37,7 +38,9 @@ class Layout(NamedTuple):
     shifts: Ints  # [digit]: where a high digit lies in a packed number
     guards: int  # the spare bit above each packed digit; see `covers`
     lane_level: Ints  # [lane]: units busy in its digits
-    row_digits: Ints  # [row, digit]
+    links: Ints  # [link, (start of its digit's table, cells to the neighbouring row)]
+    link_rates: Floats  # [link]: the rate down from a row above
+    link_start: Ints  # [2 × row + 1]: bounds of each row's links below, and then of those above
     rows_by_level: Ints  # rows, sorted by the units busy in their digits
     level_start: Ints  # [row level + 1]: bounds in rows_by_level
     lane_edges: Ints  # [edge, (digit, to lane, from lane)], in an order that follows the flow
@@ -115,10 +118,14 @@ def build_layout(sizes: Ints, rates: Floats, lane_digits: int, low_digits: int) 
     lane_edges = np.stack([lane_digit, to_lane, to_lane - strides[lane_digit]], axis=1)
     row_digit, to_row = np.nonzero(in_row.T)
     row_level = in_row.sum(axis=1)
+    has_link = np.stack([in_row > 0, in_row < sizes[lane_digits:low_digits]], axis=1)
+    linked, side, link_digit = np.nonzero(has_link)
+    link_digit = link_digit + lane_digits
     is_above = (in_row[None] >= in_row[:, None]).all(axis=2)
     return Layout(
         lane_digits=lane_digits,
         low_digits=low_digits,
+        binary_lanes=sizes[:lane_digits].tolist() == [1] * 4,
         lanes=lanes,
         rows=rows,
         blocks_per_task=_blocks_per_task(radices[low_digits:].tolist(), rows * lanes),
@@ -128,7 +135,9 @@ def build_layout(sizes: Ints, rates: Floats, lane_digits: int, low_digits: int) 
         shifts=shifts,
         guards=sum(1 << int(end) - 1 for end in np.cumsum(widths)),
         lane_level=in_lane.sum(axis=1),
-        row_digits=np.ascontiguousarray(np.pad(in_row, ((0, 0), (lane_digits, 0)))),
+        links=np.stack([link_digit * rows * lanes, (2 * side - 1) * strides[link_digit]], axis=1),
+        link_rates=(in_row[linked, link_digit - lane_digits] + 1) * rates[link_digit],
+        link_start=np.r_[0, np.cumsum(has_link.sum(axis=2))],
         rows_by_level=np.argsort(row_level, kind="stable"),
         level_start=np.r_[0, np.cumsum(np.bincount(row_level))],
         lane_edges=lane_edges[np.argsort(in_lane.sum(axis=1)[to_lane], kind="stable")],
@@ -154,8 +163,11 @@ def _blocks_per_task(high_radices: list[int], block_cells: int) -> int:
     return blocks
 
 
-def tasks_by_level(layout: Layout) -> list[Ints]:
-    block_cells = layout.rows * layout.lanes
-    top = layout.strides >= block_cells * layout.blocks_per_task
-    level = digits_of(layout.sizes[top]).sum(axis=1)
-    return [np.flatnonzero(level == busy) for busy in range(level.max() + 1)]
+def task_order(layout: Layout) -> tuple[Ints, Ints]:
+    """The tasks by level; and [task, top digit], the task one lower, or past the last if none."""
+    task_cells = layout.rows * layout.lanes * layout.blocks_per_task
+    top = layout.strides >= task_cells
+    digits = digits_of(layout.sizes[top])
+    below = np.arange(len(digits))[:, None] - layout.strides[top] // task_cells
+    below = np.ascontiguousarray(np.where(digits > 0, below, len(digits)))
+    return np.argsort(digits.sum(axis=1), kind="stable"), below

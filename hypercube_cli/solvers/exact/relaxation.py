@@ -10,7 +10,7 @@ import math
 
 LARGEST = 1.97
 # A rate above (ω − 1) to this power is too slow for ω to be near its best.
-SLOW = 0.8
+SLOW = 0.7
 
 
 def best_factor(gauss_seidel_rate: float) -> float:

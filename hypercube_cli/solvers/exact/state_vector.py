@@ -1,21 +1,25 @@
 """The one large array of the compiled solver, and the threads that work on it."""
 
 import math
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, Ints
-from hypercube_cli.solvers.exact import kernels
+from hypercube_cli.model.arrays import Floats
 from hypercube_cli.solvers.exact.chain import Chain, distinct_rows
-from hypercube_cli.solvers.exact.layout import WIDTH, build_layout, digits_of, tasks_by_level
+from hypercube_cli.solvers.exact.kernels.blocks import Scratch
+from hypercube_cli.solvers.exact.kernels.measure import measure
+from hypercube_cli.solvers.exact.kernels.relax import Pass
+from hypercube_cli.solvers.exact.kernels.sweep import FINISHED, PAUSED, Schedule, sweep
+from hypercube_cli.solvers.exact.layout import WIDTH, build_layout, digits_of, task_order
 from hypercube_cli.solvers.exact.terms import build_terms, expand_shares, locate
 
 # A kernel cannot be interrupted, so each call gets a fraction of a second's work.
 CELLS_PER_CALL = 1 << 25
-TASKS_PER_MEASURE = 64
+SLOTS = 32
 
 
 def aligned_zeros(*shape: int) -> Floats:
@@ -43,20 +47,22 @@ class StateVector:
         terms = build_terms(chain, self.shares, layout)
         self.terms = terms._replace(pattern=aligned(terms.pattern))
         self.levels = int(chain.sizes.sum()) + 1
-        self.waves = tasks_by_level(layout)
-        self.tasks = sum(map(len, self.waves))
+        self.order, self.below = task_order(layout)
+        self.tasks = len(self.order)
         self.task_cells = layout.rows * layout.lanes * layout.blocks_per_task
         # A lane's neighbours are read a vector at a time, which reaches one row past each end.
         self.q = aligned_zeros(self.tasks * self.task_cells + 2 * layout.lanes)
         self.q = self.q[layout.lanes : -layout.lanes]
-        threads = min(threads, max(map(len, self.waves)))
+        threads = min(threads, 1 + self.tasks // 8)
         self.scratches = [self._scratch() for _ in range(threads)]
         self.helpers = ThreadPoolExecutor(max(1, threads - 1))
+        self.closed = False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.closed = True
         self.helpers.shutdown(cancel_futures=True)
 
     def fill(self, log_odds: Floats) -> None:
@@ -97,10 +103,20 @@ class StateVector:
         """[sum, level]. `ratio` is each level's weight over that of the level below it."""
         ratios = np.stack([self._by_lane(np.r_[0, 1 / ratio]), self._by_lane(np.r_[ratio, 0])], 1)
         totals = np.zeros((self.tasks, 4, self.levels))
-        calls = float(self.chain.blocked_per_hour.sum())
-        ratios = aligned(ratios)
-        for wave in self.waves:
-            self._run(kernels.sweep, wave, calls, ratios, relaxation, totals)
+        this = Pass(float(self.chain.blocked_per_hour.sum()), relaxation, aligned(ratios))
+        done = np.r_[np.zeros(self.tasks, np.int64), 1]
+        schedule = Schedule(self.order, self.below, np.zeros(1, np.int64), done)
+        budget = max(1, CELLS_PER_CALL // self.task_cells)
+
+        def work(thread: int) -> None:
+            held, fixed = PAUSED, (self.layout, self.terms, self.scratches[thread], self.q, this)
+            while not self.closed:
+                held = sweep(*fixed, schedule, totals, held, budget)
+                if held == FINISHED:
+                    return
+                time.sleep(0)
+
+        self._on_every_thread(work)
         return totals.sum(axis=0)
 
     def measure(self, weight: Floats) -> tuple[Floats, Floats]:
@@ -111,12 +127,18 @@ class StateVector:
         counts = np.vstack([np.outer(np.arange(1, c + 1), is_pool[j]) for j, c in enumerate(sizes)])
         located = [np.stack(locate(self.layout, s), axis=1) for s in (shares.least, filled, counts)]
         states, index = distinct_rows(np.vstack(located))
-        at_least = np.zeros((TASKS_PER_MEASURE, len(states)))
-        wide_sent = np.zeros((TASKS_PER_MEASURE, len(wide), len(sizes)))
+        at_least = np.zeros((SLOTS, len(states)))
+        wide_sent = np.zeros((SLOTS, len(wide), len(sizes)))
         asked = (self._by_lane(weight), states[:, 0].copy(), states[:, 1].copy())
-        for first in range(0, self.tasks, TASKS_PER_MEASURE):
-            tasks = np.arange(first, min(self.tasks, first + TASKS_PER_MEASURE))
-            self._run(kernels.measure, tasks, *asked, at_least, wide_sent)
+
+        def work(thread: int) -> None:
+            # A slot's tasks are added up in order, by one thread, so rounding is always the same.
+            for slot in range(thread, SLOTS, len(self.scratches)):
+                tasks = np.arange(slot, self.tasks * (not self.closed), SLOTS)
+                fixed = (self.layout, self.terms, self.scratches[thread], self.q)
+                measure(*fixed, tasks, *asked, at_least[slot], wide_sent[slot])
+
+        self._on_every_thread(work)
         reached, passed, busy = np.split(
             at_least.sum(axis=0)[index], [len(filled), 2 * len(filled)]
         )
@@ -130,30 +152,22 @@ class StateVector:
         level = np.arange(self.levels - self.layout.lane_level.max())[:, None]
         return by_level[level + self.layout.lane_level] * self.layout.real
 
-    def _run(self, kernel: Callable[..., None], tasks: Ints, *arguments: Any) -> None:
-        threads = len(self.scratches)
-        batch = threads * max(1, CELLS_PER_CALL // self.task_cells)
-        for first in range(0, len(tasks), batch):
-            own, *others = (
-                (self.layout, self.terms, scratch, self.q, part.copy(), *arguments)
-                for turn, scratch in enumerate(self.scratches)
-                if len(part := tasks[first + turn : first + batch : threads])
-            )
-            running = [self.helpers.submit(kernel, *call) for call in others]
-            kernel(*own)
-            for future in running:
-                future.result()
+    def _on_every_thread(self, work: Callable[[int], None]) -> None:
+        running = [self.helpers.submit(work, thread) for thread in range(1, len(self.scratches))]
+        work(0)
+        for future in running:
+            future.result()
 
-    def _scratch(self) -> kernels.Scratch:
+    def _scratch(self) -> Scratch:
         layout, terms = self.layout, len(self.terms.high)
         cells = layout.rows * layout.lanes
-        return kernels.Scratch(
+        return Scratch(
             digits=np.zeros(len(layout.sizes) + WIDTH, np.int64),
             live=np.zeros(terms + 1, np.int64),
             live_start=np.zeros(len(self.terms.start) + WIDTH, np.int64),
-            active=np.zeros(terms + 1, np.int64),
+            active=np.zeros(terms + len(layout.sizes) + WIDTH, np.int64),
             tables=aligned_zeros(layout.low_digits, cells),
-            table=aligned_zeros(cells),
+            table=aligned_zeros(cells + len(layout.sizes)),
             lost=aligned_zeros(cells),
             up=aligned_zeros(cells),
             down=aligned_zeros(cells),

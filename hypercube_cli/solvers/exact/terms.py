@@ -39,6 +39,7 @@ class Terms(NamedTuple):
     start: Ints  # [table + 1]: bounds of its terms
     floor: Ints  # [table]: the lowest row that a term of it can have
     row: Ints  # [term]: the row of a
+    reach: Ints  # [term]: the rows that it must be added to, beyond those of the floor's terms
     high: Ints  # [term]: the packed high digits of a
     pattern: Floats  # [term, lane]
     wide_high: Ints  # [wide step]: the packed high digits of the pools ahead
@@ -109,11 +110,13 @@ def build_terms(chain: Chain, shares: Shares, layout: Layout) -> Terms:
     for _, to_lane, from_lane in sorted(layout.lane_edges.tolist()):
         pattern[:, to_lane] += pattern[:, from_lane]
 
+    floor = locate(layout, np.eye(count + 1, count, dtype=int))[1] // layout.lanes
     low, wide = layout.low_digits, shares.wide_steps
     ahead, tied = bits(chain.ahead[wide], count), bits(chain.group[wide], count)
     return Terms(
         start=np.searchsorted(keys[:, 0], np.arange(count + 2)),
-        floor=locate(layout, np.eye(count + 1, count, dtype=int))[1] // layout.lanes,
+        floor=floor,
+        reach=layout.above_count[keys[:, 1]] * (keys[:, 1] != floor[keys[:, 0]]),
         row=keys[:, 1].copy(),
         high=keys[:, 2].copy(),
         pattern=pattern,

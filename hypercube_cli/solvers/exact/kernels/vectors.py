@@ -15,6 +15,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from hypercube_cli.solvers.exact.layout import WIDTH
 
+_INTEGER = ir.IntType(64)
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
@@ -63,7 +64,7 @@ def _writer(value_type, kind):
 
 load, store = _reader(vector, _VECTOR), _writer(vector, _VECTOR)
 # For single integers and floats, without the test for negative indexes that array[index] makes.
-pick = _reader(types.int64, ir.IntType(64))
+pick = _reader(types.int64, _INTEGER)
 peek, poke = _reader(types.float64, ir.DoubleType()), _writer(types.float64, ir.DoubleType())
 
 
@@ -113,3 +114,31 @@ _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
+
+
+@intrinsic(prefer_literal=True)
+def flip(_, a, bit):
+    """Swap each lane with the one whose index differs in this bit, which must be a constant."""
+    if not isinstance(bit, types.IntegerLiteral):
+        return None
+    lanes = ir.VectorType(ir.IntType(32), WIDTH)([n ^ bit.literal_value for n in range(WIDTH)])
+    return vector(a, bit), lambda context, builder, _, values: builder.shuffle_vector(
+        values[0], values[0], lanes
+    )
+
+
+def _atomic(result, operation):
+    @intrinsic
+    def apply(_, array, index):
+        def emit(context, builder, signature, arguments):
+            return operation(builder, _address(context, builder, signature, arguments, _INTEGER))
+
+        return result(array, index), emit
+
+    return apply
+
+
+# For threads: take a counter's next value; set a flag after all earlier writes; read such a flag.
+claim = _atomic(types.int64, lambda b, at: b.atomic_rmw("add", at, _INTEGER(1), "monotonic"))
+publish = _atomic(types.int64, lambda b, at: b.atomic_rmw("xchg", at, _INTEGER(1), "release"))
+is_set = _atomic(types.int64, lambda b, at: b.load_atomic(at, "acquire", 8))

@@ -1,0 +1,47 @@
+"""Finding one's way around the blocks of the vector."""
+
+from typing import NamedTuple
+
+from hypercube_cli.model.arrays import Floats, Ints
+from hypercube_cli.solvers.compiler import helper
+from hypercube_cli.solvers.exact.layout import Layout
+
+
+class Scratch(NamedTuple):
+    """One thread's working space."""
+
+    digits: Ints  # [digit]: the high digits of the current block
+    live: Ints  # the terms that count somewhere in the current task
+    live_start: Ints  # [table + 1]
+    active: Ints  # one table's terms that count in the current block
+    tables: Floats  # [low digit, cell of a block]
+    table: Floats  # [cell of a block], as are the rest
+    lost: Floats
+    up: Floats  # the flow into each state from below; then the gain of its correction
+    down: Floats  # the flow from above; then the correction
+    sums: Floats  # [level of a row, sum, lane]
+
+
+@helper
+def covers(layout: Layout, packed: int, least: int) -> bool:
+    """Whether every packed digit is at least the other's: no subtraction borrows a guard bit."""
+    return ((packed | layout.guards) - least) & layout.guards == layout.guards
+
+
+@helper
+def open_block(layout: Layout, block: int, digits: Ints) -> tuple[int, int]:
+    """Fill in the block's digits. Returns them packed, and their sum."""
+    packed = level = 0
+    for digit in range(layout.low_digits, len(layout.sizes)):
+        block, digits[digit] = divmod(block, layout.sizes[digit] + 1)
+        packed |= digits[digit] << layout.shifts[digit]
+        level += digits[digit]
+    return packed, level
+
+
+@helper
+def tie_free(layout: Layout, group: int, digits: Ints) -> int:
+    free = 0
+    for digit in range(layout.low_digits, len(layout.sizes)):
+        free += (group >> digit & 1) * (layout.sizes[digit] - digits[digit])
+    return free

@@ -1,0 +1,131 @@
+"""The flows into a block from other blocks, and the dispatch rates within it."""
+
+from hypercube_cli.model.arrays import Floats
+from hypercube_cli.solvers.compiler import helper
+from hypercube_cli.solvers.exact.kernels.blocks import Scratch, covers, tie_free
+from hypercube_cli.solvers.exact.kernels.vectors import (
+    fma,
+    larger,
+    load,
+    peek,
+    pick,
+    splat,
+    store,
+)
+from hypercube_cli.solvers.exact.layout import WIDTH, Layout
+from hypercube_cli.solvers.exact.terms import Terms
+
+
+@helper
+def gather_flows(
+    layout: Layout, terms: Terms, scratch: Scratch, q: Floats, base: int, packed: int
+) -> None:
+    cells, up, count = layout.rows * layout.lanes, scratch.up, 0
+    for digit in range(layout.low_digits, len(layout.sizes)):
+        scratch.active[count] = base + layout.strides[digit]
+        scratch.table[count] = (scratch.digits[digit] + 1) * layout.rates[digit]
+        count += scratch.digits[digit] < layout.sizes[digit]
+    for cell in range(0, cells, WIDTH):
+        down = splat(0.0)
+        store(up, cell, down)
+        for above in range(count):
+            rate = splat(peek(scratch.table, above))
+            down = fma(rate, load(q, pick(scratch.active, above) + cell), down)
+        store(scratch.down, cell, down)
+    for digit in range(layout.low_digits, len(layout.sizes)):
+        if scratch.digits[digit] > 0:
+            build_table(layout, terms, scratch, digit, packed, scratch.table, 0)
+            below = base - layout.strides[digit]
+            for cell in range(0, cells, WIDTH):
+                rate = load(scratch.table, cell)
+                store(up, cell, fma(rate, load(q, below + cell), load(up, cell)))
+    for digit in range(layout.low_digits):
+        build_table(layout, terms, scratch, digit, packed, scratch.tables, digit * cells)
+    last = len(layout.sizes)
+    # Lost calls only grow with the number busy, so a table whose last row is zero is all zero.
+    was_zero = scratch.lost[cells - layout.lanes :].sum() == 0
+    if not was_zero or scratch.live_start[last + 1] > scratch.live_start[last]:
+        build_table(layout, terms, scratch, last, packed, scratch.lost, 0)
+    for step in range(len(terms.wide_high)):
+        if covers(layout, packed, terms.wide_high[step]):
+            add_wide_tie(layout, terms, scratch, q, base, step)
+
+
+@helper
+def build_table(
+    layout: Layout, terms: Terms, scratch: Scratch, index: int, packed: int, out: Floats, at: int
+) -> None:
+    """Add each term that counts in this block to its row and to all the rows above it."""
+    lanes, floor, active = layout.lanes, terms.floor[index], scratch.active
+    count = work = 0
+    for position in range(scratch.live_start[index], scratch.live_start[index + 1]):
+        term = active[count] = pick(scratch.live, position)
+        counts = covers(layout, packed, pick(terms.high, term))
+        count += counts
+        work += counts * pick(terms.reach, term)
+    for lane in range(0, lanes, WIDTH):
+        if work > len(layout.row_edges) + layout.rows:
+            spread_by_edges(layout, terms, scratch, count, out, at, lane)
+            continue
+        # Terms are sorted by row, so those of one row are summed and spread together.
+        position, row = 0, floor
+        while True:
+            rates = splat(0.0)
+            while position < count and pick(terms.row, pick(active, position)) == row:
+                rates = rates + load(terms.pattern, pick(active, position) * lanes + lane)
+                position += 1
+            first = row * layout.rows
+            if row == floor:
+                for entry in range(first, first + layout.above_count[row]):
+                    store(out, at + lane + pick(layout.above, entry), rates)
+            else:
+                for entry in range(first, first + layout.above_count[row]):
+                    cell = at + lane + pick(layout.above, entry)
+                    store(out, cell, load(out, cell) + rates)
+            if position == count:
+                break
+            row = pick(terms.row, pick(active, position))
+
+
+@helper
+def spread_by_edges(
+    layout: Layout, terms: Terms, scratch: Scratch, count: int, out: Floats, at: int, lane: int
+) -> None:
+    """The same as a subset-sum transform, whose cost does not grow with the number of terms."""
+    lanes, origin = layout.lanes, at + lane
+    for row in range(layout.rows):
+        store(out, origin + row * lanes, splat(0.0))
+    for position in range(count):
+        term = scratch.active[position]
+        cell = origin + terms.row[term] * lanes
+        store(out, cell, load(out, cell) + load(terms.pattern, term * lanes + lane))
+    for edge in range(len(layout.row_edges)):
+        cell = origin + pick(layout.row_edges, 2 * edge)
+        store(out, cell, load(out, cell) + load(out, origin + pick(layout.row_edges, 2 * edge + 1)))
+
+
+@helper
+def add_wide_tie(
+    layout: Layout, terms: Terms, scratch: Scratch, q: Floats, base: int, step: int
+) -> None:
+    """Before the dispatch, the tie and the chosen pool each had one more unit free."""
+    cells, group, one = layout.rows * layout.lanes, terms.wide_group[step], splat(1.0)
+    elsewhere = splat(1.0 + tie_free(layout, group, scratch.digits))
+    each = scratch.table
+    for cell in range(0, cells, WIDTH):
+        rate = splat(terms.wide_rate[step]) * load(terms.wide_gate, step * cells + cell)
+        store(each, cell, rate / (elsewhere + load(terms.wide_free, step * cells + cell)))
+    for digit in range(len(layout.sizes)):
+        if group >> digit & 1 and digit < layout.low_digits:
+            size = splat(float(layout.sizes[digit]))
+            for cell in range(0, cells, WIDTH):
+                at = digit * cells + cell
+                free = load(layout.low_free, at)
+                any_busy = one - larger(one + free - size, splat(0.0))
+                share = (free + one) * any_busy
+                store(scratch.tables, at, fma(load(each, cell), share, load(scratch.tables, at)))
+        elif group >> digit & 1 and scratch.digits[digit] > 0:
+            share = splat(1.0 + layout.sizes[digit] - scratch.digits[digit])
+            for cell in range(0, cells, WIDTH):
+                below = share * load(q, base - layout.strides[digit] + cell)
+                store(scratch.up, cell, fma(load(each, cell), below, load(scratch.up, cell)))
