@@ -4,13 +4,14 @@ import sys
 import tempfile
 from contextlib import chdir
 
-from benchmarks import solvers
+from benchmarks import scenarios, solvers
 
 GROUPS = {
     "exact": solvers.exact,
     "shared": solvers.shared_stations,
     "approximate": solvers.approximate,
     "start": solvers.start_up,
+    "sweep": scenarios.sweep,
 }
 ON_REQUEST = {"thirty": solvers.thirty_units}
 

@@ -10,13 +10,16 @@ from hypercube_cli.solvers.result import Result
 from hypercube_cli.solvers.solve import Effort, solve_study
 
 
-def load(path: str | os.PathLike[str], *, run: int | None = None) -> Study:
+def load(
+    path: str | os.PathLike[str], *, run: int | None = None, scenario: str | None = None
+) -> Study:
     """Read and validate a deck.
 
-    `run` picks one run, counted from 1, of a file that stacks several.
+    `run` picks one run, counted from 1, of a file that stacks several. `scenario` picks one of the
+    deck's scenarios by name, in place of the base.
     Raises `InputError` with every fault; doubts are issued as `InputWarning`.
     """
-    loaded = load_run(os.fspath(path), run)
+    loaded = load_run(os.fspath(path), run, scenario)
     for message in loaded.warnings:
         warnings.warn(message, InputWarning, stacklevel=2)
     return loaded.study

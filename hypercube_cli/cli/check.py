@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import click
 
-from hypercube_cli.cli.batch import Outcome, failure, write_outcomes
+from hypercube_cli.cli.batch import Outcome, failure, outcome_of, write_outcomes
 from hypercube_cli.cli.options import decks_argument, format_option
 from hypercube_cli.cli.output import open_output
-from hypercube_cli.deck.loading import load_runs
+from hypercube_cli.deck.loading import Run, load_runs
 from hypercube_cli.errors import HypercubeError
-from hypercube_cli.report.formats import LAYOUTS
 from hypercube_cli.report.run import summary_document
 from hypercube_cli.solvers.solve import preview
 
@@ -30,11 +29,23 @@ def command(decks: tuple[str, ...], layout: str) -> None:
         for path in decks:
             try:
                 for run in load_runs(path):
-                    summary = summary_document(run.study, *preview(run.study))
-                    yield Outcome(LAYOUTS[layout].render(summary), run.warnings)
+                    faulty = list(_scenario_outcomes(run, path))
+                    summary = summary_document(run.study, *preview(run.study), run.scenario_count)
+                    if not any(outcome.exit_code for outcome in faulty):
+                        yield outcome_of(summary, layout, run.warnings)
+                    yield from faulty
             except HypercubeError as error:
                 yield failure(error, path)
 
     with open_output(None) as write:
-        code = write_outcomes(outcomes(), LAYOUTS[layout], write)
+        code = write_outcomes(outcomes(), layout, write)
     click.get_current_context().exit(code)
+
+
+def _scenario_outcomes(run: Run, path: str) -> Iterator[Outcome]:
+    for scenario in run.scenarios():
+        try:
+            if warnings := run.under(scenario).warnings:
+                yield Outcome(messages=warnings)
+        except HypercubeError as error:
+            yield failure(error, path)

@@ -1,6 +1,7 @@
 """`hypercube compare`."""
 
 import re
+from itertools import chain
 
 import click
 
@@ -103,7 +104,8 @@ def _figures(path: str) -> list[Figures]:
 
 def _run_deck(source: Source) -> list[Figures]:
     runs = []
-    for run in runs_in(source):
+    bases = runs_in(source)
+    for run in (r for base in bases for r in chain([base], map(base.under, base.scenarios()))):
         for warning in run.warnings:
             say(warning)
         with progress_bar() as progress:

@@ -8,7 +8,7 @@ import click
 from hypercube_cli.cli.output import write_text
 from hypercube_cli.deck.numbers import parse_number
 from hypercube_cli.report.document import Document
-from hypercube_cli.report.formats import LAYOUTS
+from hypercube_cli.report.formats import render
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -32,7 +32,7 @@ class Amount(click.ParamType):  # type: ignore[type-arg]
 
 
 def emit(document: Document, layout: str, output: str | None = None) -> None:
-    write_text(output, LAYOUTS[layout].opening + LAYOUTS[layout].render(document))
+    write_text(output, render([document], layout))
 
 
 def choice(*values: str) -> "click.Choice[str]":

@@ -11,13 +11,12 @@ from hypercube_cli.cli.output import open_output, refuse_to_overwrite
 from hypercube_cli.cli.runner import Runner
 from hypercube_cli.cli.workers import LocalWorkers, Workers
 from hypercube_cli.model.study import SOLVERS
-from hypercube_cli.report.formats import LAYOUTS
 from hypercube_cli.solvers.effort import Effort, available_cores
 
 
 @click.command("run")
 @options.decks_argument
-@options.format_option()
+@options.format_option("html", "geojson")
 @options.output_option()
 @click.option("--solver", type=options.choice(*SOLVERS), help="Use this solver for every run.")
 @options.threads_option
@@ -29,6 +28,8 @@ from hypercube_cli.solvers.effort import Effort, available_cores
     metavar="N",
     help="Solve this many runs at once; 0 is one for each core.",
 )
+@click.option("--scheduler", metavar="ADDRESS", help="Spread the runs over this Dask cluster.")
+@click.option("--summary", is_flag=True, help="Print only the scenarios side by side.")
 def command(
     decks: tuple[str, ...],
     layout: str,
@@ -36,6 +37,8 @@ def command(
     solver: str | None,
     threads: int | None,
     jobs: int,
+    scheduler: str | None,
+    summary: bool,
 ) -> None:
     """Solve decks, in YAML or cards, and print the report. `-` reads standard input.
 
@@ -43,16 +46,24 @@ def command(
     Examples:
       hypercube run winnipeg.yaml
       hypercube run winnipeg.cards --solver approximate
+      hypercube run winnipeg.yaml --format html --output winnipeg.html
+      hypercube run winnipeg-scenarios.yaml --summary
       hypercube run plans/*.yaml --jobs 4 --format json | jq .region.travel_minutes
     """
     refuse_to_overwrite(output, list(decks))
+    if summary and layout == "geojson":
+        raise click.UsageError("--summary has no geometry; use it with another --format.")
     jobs = jobs or available_cores()
     with ExitStack() as stack:
         write = stack.enter_context(open_output(output))
         progress = stack.enter_context(progress_bar())
         workers: Workers | None = LocalWorkers(jobs) if jobs > 1 else None
+        if scheduler:
+            from hypercube_cli.cli.cluster import ClusterWorkers
+
+            workers = ClusterWorkers(scheduler)
         if workers:
             stack.callback(workers.close)
-        runner = Runner(layout, solver, Effort(threads, progress))
-        code = write_outcomes(runner.outcomes(decks, workers), LAYOUTS[layout], write)
+        runner = Runner(layout, solver, summary, Effort(threads, progress))
+        code = write_outcomes(runner.outcomes(decks, workers), layout, write)
     click.get_current_context().exit(code)

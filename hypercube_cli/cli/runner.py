@@ -1,83 +1,158 @@
-"""Solve the decks of one `run` command, here or in other processes."""
+"""Solve the decks and scenarios of one `run` command, here or in other processes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from hypercube_cli.cli.batch import Outcome, failure
-from hypercube_cli.cli.workers import Workers, in_order
-from hypercube_cli.deck.decoding import STDIN, read_source
-from hypercube_cli.deck.loading import runs_in
-from hypercube_cli.deck.located import Source
+from hypercube_cli.cli.batch import Outcome, failure, outcome_of
+from hypercube_cli.cli.workers import LocalWorkers, Workers, in_order
+from hypercube_cli.deck.decoding import STDIN, source_name
+from hypercube_cli.deck.loading import BASE, Run, load_runs
 from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.model.study import Study
-from hypercube_cli.report.formats import LAYOUTS
+from hypercube_cli.model.words import printable
+from hypercube_cli.report import geojson
+from hypercube_cli.report.formats import PAGE
 from hypercube_cli.report.run import run_document
-from hypercube_cli.solvers.effort import Effort, Progress, silent
+from hypercube_cli.report.run_pictures import illustrated
+from hypercube_cli.report.scenarios import Summary, comparison_document, summarise
+from hypercube_cli.solvers.effort import Effort, silent
+from hypercube_cli.solvers.result import Result
 from hypercube_cli.solvers.solve import solve_study
 
 LOST = NoResultError("the process that ran it died, probably for memory. Use fewer --jobs.")
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     """One run, ready to be sent to another process."""
 
     study: Study
     where: str
     warnings: tuple[str, ...]
+    swept: bool
+    start: float  # the share of the whole command that comes before it
+    size: float
+
+
+class Done(NamedTuple):
+    outcome: Outcome
+    summary: Summary | None = None
+    progress: float | None = None
+
+
+class End(NamedTuple):
+    """Follows a deck's last scenario."""
+
+    title: str
+
+
+Task = Job | Done | End
 
 
 @dataclass(frozen=True)
 class Runner:
     layout: str
     solver: str | None
+    summary_only: bool
     effort: Effort
 
     def outcomes(self, paths: Sequence[str], workers: Workers | None) -> Iterator[Outcome]:
-        """Workers take whole files if there are many, and otherwise the runs within a file."""
-        if workers is None or len(paths) < 2 * workers.count or STDIN in paths:
-            for index, path in enumerate(paths):
-                share = _within(self.effort.progress, index, len(paths), "deck")
-                yield from self._reporting(share).file_outcomes(path, workers)
+        """Local workers take whole files if there are many, and otherwise single runs."""
+        if workers is None:
+            yield from self._compared(map(self.work, self._tasks(paths)))
             return
-        remote = self._reporting(silent).whole_file
-        done = in_order(remote, paths, len(paths), workers, lambda path: [failure(LOST, path)])
-        for index, outcomes in enumerate(done, start=1):
-            self.effort.progress(f"deck {index} of {len(paths)}", index / len(paths))
-            yield from outcomes
+        remote = replace(self, effort=replace(self.effort, progress=silent))
+        if (
+            isinstance(workers, LocalWorkers)
+            and len(paths) >= 8 * workers.count
+            and STDIN not in paths
+        ):
+            done = in_order(remote.whole_file, paths, workers, lambda path: [failure(LOST, path)])
+            for count, outcomes in enumerate(done, start=1):
+                self.effort.progress("solving", count / len(paths))
+                yield from outcomes
+        else:
+            yield from self._compared(in_order(remote.work, self._tasks(paths), workers, _lost))
 
     def whole_file(self, path: str) -> list[Outcome]:
-        return list(self.file_outcomes(path, None))
+        return list(self.outcomes([path], None))
 
-    def file_outcomes(self, path: str, workers: Workers | None) -> Iterator[Outcome]:
+    def work(self, task: Task) -> Done | End:
+        if not isinstance(task, Job):
+            return task
+
+        def progress(name: str, done: float) -> None:
+            self.effort.progress(name, task.start + task.size * done)
+
         try:
-            jobs = _jobs(read_source(path))
+            result = solve_study(task.study, effort=replace(self.effort, progress=progress))
+            outcome = self._report(result, task)
         except HypercubeError as error:
-            yield failure(error, path)
-            return
-        for index, job in enumerate(jobs):
-            share = _within(self.effort.progress, index, len(jobs), "run")
-            yield self._reporting(share).solve(job)
+            return _failed(task, error)
+        summary = summarise(task.study.scenario or BASE, result.region)
+        return Done(outcome, summary, task.start + task.size)
 
-    def solve(self, job: Job) -> Outcome:
+    def _report(self, result: Result, job: Job) -> Outcome:
+        if self.summary_only or (self.layout == PAGE and job.swept):
+            return Outcome(messages=job.warnings)
+        document = run_document(result)
+        if self.layout == "geojson":
+            warnings = job.warnings + (geojson.LOCAL_WARNING,) * geojson.is_local(job.study)
+            return Outcome(geojson.render_features(document, job.study), warnings)
+        if self.layout == PAGE:
+            document = illustrated(document, result)
+        return outcome_of(document, self.layout, job.warnings)
+
+    def _tasks(self, paths: Sequence[str]) -> Iterator[Task]:
+        for index, path in enumerate(paths):
+            try:
+                runs = load_runs(path, self.solver)
+            except HypercubeError as error:
+                yield Done(failure(error, path))
+                continue
+            start, size = index / len(paths), 1 / len(paths) / len(runs)
+            for number, run in enumerate(runs):
+                yield from _scenario_tasks(run, source_name(path), start + number * size, size)
+
+    def _compared(self, finished: Iterable[Done | End]) -> Iterator[Outcome]:
+        """Pass outcomes on as they come, and keep of each only its line of the comparison."""
+        summaries: list[Summary] = []
+        sections: list[Outcome] = []
+        for item in finished:
+            if isinstance(item, Done):
+                if item.progress:
+                    self.effort.progress("solving", item.progress)
+                # On a page the comparison comes straight after the base.
+                if item.outcome.document and summaries:
+                    sections.append(item.outcome)
+                else:
+                    yield item.outcome
+                summaries += [item.summary] if item.summary else []
+                continue
+            wanted = self.summary_only or (len(summaries) > 1 and self.layout in ("text", PAGE))
+            if wanted and any(summary.region for summary in summaries):
+                yield outcome_of(comparison_document(item.title, summaries), self.layout)
+            yield from sections
+            summaries, sections = [], []
+
+
+def _scenario_tasks(base: Run, where: str, start: float, size: float) -> Iterator[Task]:
+    size /= 1 + base.scenario_count
+    yield Job(base.study, where, base.warnings, False, start, size)
+    for index, scenario in enumerate(base.scenarios(), start=1):
+        named = f"{where}, scenario '{printable(scenario.name)}'"
         try:
-            result = solve_study(job.study, self.solver, self.effort)
+            run = base.under(scenario)
         except HypercubeError as error:
-            outcome = failure(error, job.where)
-            return replace(outcome, messages=job.warnings + outcome.messages)
-        return Outcome(LAYOUTS[self.layout].render(run_document(result)), job.warnings)
-
-    def _reporting(self, progress: Progress) -> "Runner":
-        return replace(self, effort=replace(self.effort, progress=progress))
+            yield Done(failure(error, named), Summary(scenario.name, None))
+        else:
+            yield Job(run.study, named, run.warnings, scenario.swept, start + index * size, size)
+    yield End(base.study.title)
 
 
-def _jobs(source: Source) -> list[Job]:
-    return [Job(run.study, source.name, run.warnings) for run in runs_in(source)]
+def _failed(job: Job, error: HypercubeError) -> Done:
+    return Done(failure(error, job.where, job.warnings), Summary(job.study.scenario or BASE, None))
 
 
-def _within(progress: Progress, index: int, count: int, noun: str) -> Progress:
-    """The progress of one of several parts, as progress of the whole."""
-    if count == 1:
-        return progress
-    progress(f"{noun} {index + 1} of {count}", index / count)
-    return lambda _, done: progress(f"{noun} {index + 1} of {count}", (index + done) / count)
+def _lost(task: Task) -> Done | End:
+    return _failed(task, LOST) if isinstance(task, Job) else task

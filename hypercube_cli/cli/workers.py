@@ -4,7 +4,7 @@ import signal
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import count, islice
 from typing import Any, Protocol, TypeVar
 
 T = TypeVar("T")
@@ -73,12 +73,13 @@ def _leave_signals_to_parent() -> None:
 
 
 def in_order(
-    work: Callable[[T], R], tasks: Iterable[T], count: int, workers: Workers, lost: Callable[[T], R]
+    work: Callable[[T], R], tasks: Iterable[T], workers: Workers, lost: Callable[[T], R]
 ) -> Iterator[R]:
-    """`work` on each of about `count` tasks. `lost` stands in for a task that kills its worker."""
-    size = min(MOST_PER_BUNDLE, max(1, count // (8 * workers.count)))
+    """`work` on each task. `lost` stands in for a task that kills its worker."""
     tasks = iter(tasks)
-    bundles = iter(lambda: list(islice(tasks, size)), [])
+    # Bundles grow as the tasks prove many, so that a few long ones still spread out.
+    sizes = (min(MOST_PER_BUNDLE, 1 + sent // (2 * workers.count)) for sent in count())
+    bundles = iter(lambda: list(islice(tasks, next(sizes))), [])
     running: deque[tuple[list[T], Callable[[], list[R]]]] = deque()
     while True:
         for bundle in islice(bundles, workers.count * BUNDLES_PER_WORKER - len(running)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hypercube_cli.deck.build_geography import build_geography
-from hypercube_cli.deck.check_fleet import as_group, check_fleet
+from hypercube_cli.deck.check_fleet import as_group, barred_atoms, check_fleet, service_of
 from hypercube_cli.deck.check_travel import check_travel
 from hypercube_cli.deck.doubts import warn_of_doubts
 from hypercube_cli.deck.faults import Faults
@@ -12,7 +12,7 @@ from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.arrays import shares
 from hypercube_cli.model.districting import nearest_districts
 from hypercube_cli.model.geography import Geography
-from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Labels, Study, Unit
+from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Labels, Priority, Study, Unit
 
 
 def check_deck(deck: Fields, faults: Faults) -> Names:
@@ -50,7 +50,9 @@ def build_study(
                 id=str(row["id"]),
                 places=tuple(places),
                 shares=tuple(shares([weights[place] for place in places]).tolist()),
-                service_minutes=row.get("service_minutes") or deck["service_minutes"],
+                service_minutes=service_of(row, deck)[0] or 0.0,
+                adds_travel=service_of(row, deck)[1],
+                barred=tuple(place_of[id] for id in barred_atoms(row, geography.atom_ids)),
                 district=district,
                 patrols="patrol" in row,
                 name=str(row.get("name", "")),
@@ -70,10 +72,20 @@ def build_study(
         solver=deck.get("solver", "auto"),
         normalisation=deck.get("normalisation", 1),
         max_iterations=deck.get("max_iterations"),
+        target_minutes=deck.get("target_minutes"),
+        turnout_minutes=deck.get("turnout_minutes", 0.0),
+        priorities=_priorities(deck.get("priorities", [])),
         labels=Labels(**{word: str(label) for word, label in deck.get("labels", {}).items()}),
     )
     warn_of_doubts(deck, study, faults)
     return study
+
+
+def _priorities(rows: list[Fields]) -> tuple[Priority, ...]:
+    total = sum(row["share"] for row in rows)
+    return tuple(
+        Priority(str(r["name"]), r["share"] / total, r.get("target_minutes")) for r in rows
+    )
 
 
 def _dispatch(given: Fields, units: tuple[Unit, ...], place_of: dict[str, int]) -> Dispatch:

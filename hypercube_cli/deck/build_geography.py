@@ -9,6 +9,7 @@ from hypercube_cli.deck.matrix import MatrixData
 from hypercube_cli.deck.names import Names
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.arrays import Floats, shares
+from hypercube_cli.model.drawing import Drawing
 from hypercube_cli.model.geography import Geography
 from hypercube_cli.model.pace import MILES_PER, MINUTES_PER, Curve, Pace, Speed
 from hypercube_cli.model.projection import project
@@ -43,11 +44,19 @@ def build_geography(deck: Fields, names: Names) -> Geography:
     square_miles = column(atoms, "area")
     if travel.get("area_unit") == "sq_km":
         square_miles = square_miles * MILES_PER["km"] ** 2
+    drawing = None
+    if not np.isnan(xy[: len(atoms)]).any():
+        outlines = tuple(str(atom["outline"]) if "outline" in atom else None for atom in atoms)
+        drawing = Drawing(xy, travel.get("coordinates"), str(travel.get("crs", "")), outlines)
+        if drawing.unit and any(outlines):
+            enclosed = [np.nan if shape is None else shape.area for shape in drawing.flat_outlines]
+            square_miles = np.where(np.isnan(square_miles), enclosed, square_miles)
     return Geography(
         place_ids=place_ids,
         call_share=shares(column(atoms, "calls")),
         travel=Travel(routes, _replaced(travel, atoms, place_ids, square_miles)),
         plane=plane,
+        drawing=drawing,
         atom_to_atom=atom_to_atom,
         square_miles=square_miles,
         street_miles=column(atoms, "street_miles"),

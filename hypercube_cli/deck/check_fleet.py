@@ -1,10 +1,15 @@
 """Checks of the units, their districts, the dispatch rules and the load."""
 
+from collections.abc import Iterable
+
 from hypercube_cli.deck.faults import Faults, listed, quoted, suggestion
 from hypercube_cli.deck.located import Text
 from hypercube_cli.deck.names import Names, check_known, district_of
 from hypercube_cli.deck.reading import rows_of
 from hypercube_cli.deck.spec import Fields
+from hypercube_cli.model.study import PARTIAL_BACKUP
+
+SERVICE_KEYS = ("service_minutes", "on_scene_minutes")
 
 
 def check_fleet(deck: Fields, names: Names, faults: Faults) -> None:
@@ -20,6 +25,24 @@ def check_fleet(deck: Fields, names: Names, faults: Faults) -> None:
         check_known(units, "unit", names.units, faults)
     _check_calls(deck, faults)
     _check_service(deck, faults)
+    _check_backup(deck, names, faults)
+    _check_priorities(deck, faults)
+
+
+def service_of(unit: Fields, deck: Fields) -> tuple[float | None, bool]:
+    """A unit's minutes, and whether they are on scene, so that travel is to be added."""
+    for fields in (unit, deck):
+        for key in SERVICE_KEYS:
+            if key in fields:
+                return fields[key], key == "on_scene_minutes"
+    return None, False
+
+
+def barred_atoms(unit: Fields, atoms: Iterable[str]) -> list[str]:
+    if unit.get("only"):
+        allowed = set(unit["only"])
+        return [atom for atom in atoms if atom not in allowed]
+    return unit.get("never") or []
 
 
 def as_group(step: Text | list[Text]) -> list[Text]:
@@ -89,12 +112,16 @@ def _check_calls(deck: Fields, faults: Faults) -> None:
 
 def _check_service(deck: Fields, faults: Faults) -> None:
     units = rows_of(deck, "units")
-    if "service_minutes" not in deck:
-        without = [unit["id"] or "?" for unit in units if "service_minutes" not in unit]
+    for fields in (deck, *units):
+        if all(key in fields for key in SERVICE_KEYS):
+            problem = "service_minutes already includes the time on scene"
+            faults.error(fields.at("on_scene_minutes"), problem, "Keep one of the two.")
+    if not deck.keys() & SERVICE_KEYS:
+        without = [unit["id"] or "?" for unit in units if not unit.keys() & SERVICE_KEYS]
         if without:
             problem = f"these units have no service time: {listed(without)}"
             faults.error(deck.at("units"), problem, "Add service_minutes to the deck or to each.")
-    minutes = [unit.get("service_minutes", deck.get("service_minutes")) for unit in units]
+    minutes = [service_of(unit, deck)[0] for unit in units]
     rate = deck["calls_per_hour"]
     if deck.get("queue", "infinite") != "infinite" or not rate or not units or None in minutes:
         return
@@ -106,3 +133,35 @@ def _check_service(deck: Fields, faults: Faults) -> None:
             f"serve at most {capacity:.6g}",
             "Add units, shorten the service time, or use `queue: zero`.",
         )
+
+
+def _check_backup(deck: Fields, names: Names, faults: Faults) -> None:
+    atoms, units = names.atoms or {}, rows_of(deck, "units")
+    if not any(unit.keys() & {"never", "only"} for unit in units):
+        return
+    callers = {id for id, atom in atoms.items() if atom["calls"] != 0}
+    unserved = set(atoms)
+    for unit in units:
+        place = unit.at("only" if "only" in unit else "never")
+        for key in ("never", "only"):
+            check_known(unit.get(key) or (), "atom", names.atoms, faults)
+        barred = set(barred_atoms(unit, atoms))
+        unserved &= barred
+        if "never" in unit and "only" in unit:
+            faults.error(place, "a unit cannot have both never and only", "Keep one of the two.")
+        elif callers and callers <= barred:
+            faults.error(place, "this unit may go to no atom that has calls", "Remove the unit.")
+        elif barred and deck.get("queue") != "zero" and deck.get("solver") != "simulation":
+            faults.error(place, *PARTIAL_BACKUP)
+    if unserved:
+        problem = f"no unit may go to {listed(id for id in atoms if id in unserved)}"
+        faults.error(deck.at("units"), problem, "Allow one there, or remove the atoms.")
+
+
+def _check_priorities(deck: Fields, faults: Faults) -> None:
+    classes = rows_of(deck, "priorities")
+    check_known((row["name"] for row in classes), "priority", None, faults)
+    shares = [row["share"] for row in classes]
+    if classes and None not in shares and abs(sum(shares) - 1) > 0.011:
+        problem = f"the shares of the priorities add up to {sum(shares):g}"
+        faults.error(deck.at("priorities"), problem, "Make them add up to 1.")

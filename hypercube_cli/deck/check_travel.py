@@ -32,6 +32,8 @@ def check_travel(deck: Fields, names: Names, faults: Faults) -> None:
         _check_centres(deck, names, policy, faults)
     if travel.get("coordinates") == "lonlat":
         _check_degrees([*rows_of(deck, "atoms"), *rows_of(deck, "sites")], faults)
+    if travel.get("crs"):
+        _check_crs(travel, faults)
     seen: dict[tuple[str, str], Fields] = {}
     for override in rows_of(travel, "overrides"):
         pair = override["from"], override["to"]
@@ -41,7 +43,7 @@ def check_travel(deck: Fields, names: Names, faults: Faults) -> None:
             faults.duplicate(override["to"], seen[pair].place, "override to")
     if travel.get("intra_factor"):
         for atom in rows_of(deck, "atoms"):
-            if "area" not in atom and "intra_minutes" not in atom:
+            if not atom.keys() & {"area", "outline", "intra_minutes"}:
                 problem = f"atom {quoted(atom['id'] or '')} has no area, which intra_factor needs"
                 faults.error(atom.place, problem, "Give it an area, or intra_minutes.")
     if travel.get("matrix") and names.atoms and names.places:
@@ -124,6 +126,17 @@ def _check_centres(deck: Fields, names: Names, policy: str, faults: Faults) -> N
         faults.error(deck["dispatch"].at("policy"), problem, "List them under `sites:`.")
     needers = [*atoms.values(), *(sites[id] for id in used if id in sites)]
     _check_coordinates(deck["travel"], needers, why, faults)
+
+
+def _check_crs(travel: Fields, faults: Faults) -> None:
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        CRS(str(travel["crs"]))
+    except CRSError:
+        problem = f"{quoted(travel['crs'])} is not a known reference system"
+        faults.error(travel.at("crs"), problem, "Give a code such as EPSG:28992.")
 
 
 def _check_degrees(places: list[Fields], faults: Faults) -> None:

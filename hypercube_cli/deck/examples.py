@@ -29,6 +29,11 @@ EXAMPLES = {
     ),
     "larson-1975-cards": _deck("Larson's example as data cards", "larson-1975.cards"),
     "winnipeg-cards": _deck("Winnipeg as data cards", "winnipeg.cards"),
+    "winnipeg-scenarios": Example(
+        "Growth and a station closure in Winnipeg",
+        "hypercube run winnipeg-scenarios.yaml --summary",
+        ("winnipeg-scenarios.yaml", "winnipeg-atoms.csv"),
+    ),
     "precinct": _deck(
         "A synthetic police precinct with overlapping beats", "precinct.yaml", "precinct-atoms.csv"
     ),

@@ -11,7 +11,9 @@ from hypercube_cli.deck.yaml_reader import read_yaml
 
 KNOWN_DIFFERENCE = Record(
     {
-        "block": Field(Keyword(("region", "units", "districts", "atoms")), "as listed", True),
+        "block": Field(
+            Keyword(("region", "units", "districts", "atoms", "priorities")), "as listed", True
+        ),
         "row": Field(ID, "the row's id; none in the region", headers=("id",)),
         "measure": Field(ID, "as listed", True),
         "new": Field(ID, "the new run's value, pinned to its last digit; or `lacking`", True),

@@ -1,14 +1,31 @@
 """The way in: a path becomes runs that are ready to solve."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
 
 from hypercube_cli.deck.build import build_study, check_deck
-from hypercube_cli.deck.decoding import read_source
-from hypercube_cli.deck.faults import Faults, refuse
+from hypercube_cli.deck.decoding import read_source, source_name
+from hypercube_cli.deck.faults import Faults, quoted, refuse, suggestion
 from hypercube_cli.deck.located import Place, Source
-from hypercube_cli.deck.reading import read_deck, read_trees
+from hypercube_cli.deck.reading import read_deck, read_files, read_trees, rows_of
+from hypercube_cli.deck.scenarios import apply_change
 from hypercube_cli.deck.spec import Fields
+from hypercube_cli.deck.sweeps import Axis, read_axes
+from hypercube_cli.errors import InputError
 from hypercube_cli.model.study import Study
+from hypercube_cli.model.words import printable
+
+BASE = "base"
+GEOGRAPHY = ("atoms", "sites", "travel")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    changes: Sequence[Fields]
+    swept: bool = False
 
 
 @dataclass(frozen=True)
@@ -16,30 +33,92 @@ class Run:
     deck: Fields  # the checked values, with every table read in
     study: Study
     warnings: tuple[str, ...]
+    axes: Sequence[Axis] = ()
+    solver: str | None = None  # chosen on the command line, for every scenario
+
+    @property
+    def scenario_count(self) -> int:
+        swept = math.prod(map(len, self.axes)) if self.axes else 0
+        return len(self.deck.get("scenarios", ())) + swept
+
+    def scenarios(self) -> Iterator[Scenario]:
+        """Not built yet: a sweep may have very many, and each may fail alone."""
+        for change in self.deck.get("scenarios", ()):
+            yield Scenario(str(change["name"]), [change])
+        for point in product(*self.axes) if self.axes else ():
+            labels, changes = zip(*point, strict=True)
+            yield Scenario(", ".join(labels), changes, swept=True)
+
+    def under(self, scenario: Scenario) -> "Run":
+        faults, deck = Faults(), self.deck
+        try:
+            for change in scenario.changes:
+                deck = apply_change(deck, change, faults, lambda d: self._build(d, Faults()))
+            deck = _with_solver(read_files(deck, faults), self.solver)
+            study = replace(self._build(deck, faults), scenario=scenario.name)
+        except InputError as error:
+            raise InputError(
+                f"{error}\n  In scenario {quoted(printable(scenario.name))}."
+            ) from None
+        return Run(deck, study, tuple(w for w in faults.warnings if w not in self.warnings))
+
+    def _build(self, deck: Fields, faults: Faults) -> Study:
+        names = check_deck(deck, faults)
+        faults.check()
+        same = all(deck.get(key) is self.deck.get(key) for key in GEOGRAPHY)
+        return build_study(deck, names, faults, self.study.geography if same else None)
 
 
-def load_runs(path: str) -> list[Run]:
-    return runs_in(read_source(path))
+def load_runs(path: str, solver: str | None = None) -> list[Run]:
+    return runs_in(read_source(path), solver)
 
 
-def runs_in(source: Source) -> list[Run]:
-    """Every run of a file. If any is faulty, the faults of all are raised together."""
+def runs_in(source: Source, solver: str | None = None) -> list[Run]:
+    """Every stacked run of a file. If any is faulty, the faults of all are raised together."""
     faults = Faults()
-    decks = [read_deck(tree, faults) for tree in read_trees(source, faults)]
-    checked = [(deck, check_deck(deck, faults)) for deck in decks if deck is not None]
+    read = [read_deck(tree, faults) for tree in read_trees(source, faults)]
+    decks = [_with_solver(deck, solver) for deck in read if deck is not None]
+    checked = [(deck, check_deck(deck, faults), read_axes(deck, faults)) for deck in decks]
+    for deck in decks:
+        _check_scenario_names(deck, faults)
     faults.check()
     runs: list[Run] = []
-    for deck, names in checked:
+    for deck, names, axes in checked:
         study = build_study(deck, names, faults)
+        if axes or deck.get("scenarios"):
+            study = replace(study, scenario=BASE)
         told = {warning for run in runs for warning in run.warnings}
-        runs.append(Run(deck, study, tuple(w for w in faults.warnings if w not in told)))
+        warnings = tuple(warning for warning in faults.warnings if warning not in told)
+        runs.append(Run(deck, study, warnings, axes, solver))
     return runs
 
 
-def load_run(path: str, number: int | None = None) -> Run:
-    """The one run of a file, or the run of that number, counted from 1."""
-    runs = load_runs(path)
+def load_run(
+    path: str, number: int | None = None, scenario: str | None = None, solver: str | None = None
+) -> Run:
+    """The one run of a file, or the run of that number from 1; its base, or a scenario."""
+    runs, place = load_runs(path, solver), Place(Source(source_name(path)))
     if len(runs) > 1 if number is None else not 1 <= number <= len(runs):
         cure = "Give a file with one run, or in Python choose one with `run=`."
-        refuse(Place(Source(path)), f"the file holds {len(runs)} runs", cure)
-    return runs[(number or 1) - 1]
+        refuse(place, f"the file holds {len(runs)} runs", cure)
+    run = runs[(number or 1) - 1]
+    if scenario is None or scenario == BASE:
+        return run
+    chosen = next((other for other in run.scenarios() if other.name == scenario), None)
+    if chosen is None:
+        names = [BASE, *(row["name"] for row in run.deck.get("scenarios", ()))]
+        refuse(place, f"there is no scenario {quoted(scenario)}", suggestion(scenario, names))
+    return run.under(chosen)
+
+
+def _with_solver(deck: Fields, solver: str | None) -> Fields:
+    return deck.changed({"solver": solver}) if solver else deck
+
+
+def _check_scenario_names(deck: Fields, faults: Faults) -> None:
+    seen: dict[str, Place] = {}
+    for name in (row["name"] for row in rows_of(deck, "scenarios") if row["name"]):
+        if name == BASE:
+            faults.error(name.place, f"'{BASE}' names the unchanged deck", "Choose another name.")
+        elif seen.setdefault(name, name.place) is not name.place:
+            faults.duplicate(name, seen[name], "scenario")

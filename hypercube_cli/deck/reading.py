@@ -4,6 +4,7 @@ from hypercube_cli.deck import schema
 from hypercube_cli.deck.cards.columns import looks_like_cards
 from hypercube_cli.deck.cards.reader import read_cards
 from hypercube_cli.deck.faults import Faults, refuse
+from hypercube_cli.deck.features import centre_outlines, is_in_degrees
 from hypercube_cli.deck.limits import MOST_ATOMS, MOST_UNITS
 from hypercube_cli.deck.located import Entries, Node, Place, Source, Text
 from hypercube_cli.deck.matrix import MatrixData, read_matrix
@@ -43,7 +44,10 @@ def read_files(deck: Fields, faults: Faults) -> Fields:
     _read_rows(deck, "atoms", schema.ATOM, faults)
     _read_rows(deck, "sites", schema.SITE, faults)
     _read_rows(deck, "units", schema.UNIT, faults, MOST_UNITS)
+    centre_outlines(rows_of(deck, "atoms"), faults)
     if travel := deck.get("travel"):
+        if is_in_degrees(rows_of(deck, "atoms")):
+            travel.setdefault("coordinates", "lonlat")
         _read_rows(travel, "overrides", schema.OVERRIDE, faults)
         given = travel.get("matrix")
         if given is not None and not isinstance(given, MatrixData):

@@ -7,9 +7,9 @@ from typing import Any
 
 from hypercube_cli.deck.faults import Faults, listed, nearest, quoted
 from hypercube_cli.deck.limits import MOST_ATOMS
-from hypercube_cli.deck.located import Entries, Place, Text
+from hypercube_cli.deck.located import Entries, Items, Place, Text
 from hypercube_cli.deck.numbers import parse_number
-from hypercube_cli.deck.spec import Fields, Number, Record
+from hypercube_cli.deck.spec import Fields, ListOf, Number, Record
 from hypercube_cli.deck.tables import Table, TableFile, read_table
 
 
@@ -64,6 +64,9 @@ def read_records(
             cell = table.text(row, at)
             if cell or record.fields[key].required:
                 entries[keys[key]] = style.plain(cell, faults) if at in numeric else cell
+            if cell and isinstance(record.fields[key].spec, ListOf):
+                entries[keys[key]] = items = Items(cell.place)
+                items += [Text(part.strip(), cell.place) for part in re.split("[;,|]", cell)]
         if row is rows[-1] and _is_total(row[1][0], entries, records):
             problem = f"the last row, {quoted(row[1][0])}, sums the others and is left out"
             faults.warn(entries.place, problem, "Delete it from the table.")

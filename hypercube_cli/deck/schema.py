@@ -28,7 +28,7 @@ FORMAT = 1
 MATRIX_CELL = Number(most=1e100)
 
 FILE_OPTIONS = {
-    "file": Field(ID, "a CSV, TSV or xlsx file, relative to the deck", required=True),
+    "file": Field(ID, "a CSV, TSV, xlsx or GeoJSON file, relative to the deck", required=True),
     "columns": Field(MapOf(ID), "the file's header for each key, where the two differ"),
     "decimal": Field(Keyword(tuple(DECIMAL_MARKS)), "settles numbers such as 1,234"),
     "sheet": Field(ID, "the sheet of a workbook that has several"),
@@ -56,6 +56,9 @@ ATOM = Record(
         "area": Field(AMOUNT, "its area, in `travel.area_unit`"),
         "street_miles": Field(AMOUNT, "miles of street to patrol"),
         "intra_minutes": Field(AMOUNT, "travel time within the atom"),
+        "outline": Field(
+            ID, "its polygon, as WKT; x and y default to the centroid", headers=("wkt",)
+        ),
     }
 )
 
@@ -72,6 +75,9 @@ UNIT = Record(
         ),
         "district": Field(ID, "its district, or `none`; by default the one that bears its id"),
         "service_minutes": Field(POSITIVE, "its own mean service time"),
+        "on_scene_minutes": Field(POSITIVE, "in place of that: its own mean time on scene"),
+        "never": Field(ListOf(ID), "atoms that it may not go to"),
+        "only": Field(ListOf(ID, least=1), "in place of `never`: the only atoms that it may go to"),
     }
 )
 
@@ -110,6 +116,7 @@ _SPEED = Either(POSITIVE, ListOf(POSITIVE, least=2, most=2))
 TRAVEL = Record(
     {
         "coordinates": Field(Keyword((*MILES_PER, "lonlat")), "the unit of x and y"),
+        "crs": Field(ID, "the reference system of planar x and y, for GeoJSON output"),
         "metric": Field(Keyword(("rectilinear", "euclidean")), "default rectilinear"),
         "factor": Field(POSITIVE, "multiplies distances from coordinates; default 1"),
         "speed_mph": Field(_SPEED, "one speed, or [east-west, north-south]"),
@@ -139,12 +146,28 @@ LABELS = Record(
     {word: Field(ID, f"the report's word for {word}") for word in ("unit", "district", "atom")}
 )
 
-DECK = Record(
+PRIORITY = Record(
+    {
+        "name": Field(ID, "the class's name", True),
+        "share": Field(POSITIVE, "its share of the calls; the shares add up to 1", True),
+        "target_minutes": Field(POSITIVE, "its own target"),
+    }
+)
+
+SETTINGS = Record(
     {
         "format": Field(COUNT, f"the deck format; this release reads {FORMAT}"),
         "title": Field(Words(blank=True), "heads the report"),
         "calls_per_hour": Field(POSITIVE, "the call rate of the whole region", True),
         "service_minutes": Field(POSITIVE, "mean time from dispatch until free again"),
+        "on_scene_minutes": Field(
+            POSITIVE, "in place of that: mean time on scene, to which travel is added"
+        ),
+        "target_minutes": Field(POSITIVE, "report the share of calls reached in this time"),
+        "turnout_minutes": Field(AMOUNT, "from dispatch until the unit moves; default 0"),
+        "priorities": Field(
+            ListOf(PRIORITY, "a priority", most=20), "classes of call, most urgent first"
+        ),
         "queue": Field(
             Keyword(("infinite", "zero")),
             "calls wait when all units are busy (default), or go to a backup system",
@@ -161,5 +184,38 @@ DECK = Record(
         "districts": Field(MapOf(ListOf(ID)), "each district's atoms; they may overlap"),
         "units": Field(rows_or_file(UNIT, "a unit", most=MOST_UNITS), "the response units", True),
         "labels": Field(LABELS, "the report's words"),
+    }
+)
+
+EDITS = {
+    "remove_units": Field(ListOf(ID), "units to take out"),
+    "add_units": Field(ListOf(UNIT, "a unit", most=MOST_UNITS), "units to put in"),
+    "move_units": Field(MapOf(ID), "for a unit, the atom or site where it now waits"),
+    "change_units": Field(ListOf(UNIT, "a unit"), "a unit's `id`, with its keys that change"),
+    "reassign": Field(MapOf(ListOf(ID)), "for a district, atoms that leave their districts for it"),
+}
+CHANGE = Record({**SETTINGS.optional("format").fields, **EDITS})
+SCENARIO_KEYS = Record({"name": Field(ID, "names it in every output", True), **EDITS})
+
+RANGE = Record(
+    {
+        "from": Field(SIGNED, "the first value", True),
+        "to": Field(SIGNED, "the last value", True),
+        "step": Field(POSITIVE, "the distance between values"),
+        "count": Field(COUNT, "in place of a step: how many values"),
+    }
+)
+
+DECK = Record(
+    {
+        **SETTINGS.fields,
+        "scenarios": Field(
+            ListOf(Record({**SCENARIO_KEYS.fields, **CHANGE.fields}), "a scenario"),
+            "named changes to the deck, each run after the base",
+        ),
+        "sweep": Field(
+            MapOf(Either(ListOf(ID, least=1), RANGE)),
+            "for a setting, a list or a range of values; every combination is run",
+        ),
     }
 )

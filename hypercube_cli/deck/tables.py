@@ -10,6 +10,7 @@ from itertools import islice
 
 from hypercube_cli.deck.decoding import decode, read_bytes, source_name
 from hypercube_cli.deck.faults import Faults, quoted, refuse
+from hypercube_cli.deck.features import feature_rows, is_geojson
 from hypercube_cli.deck.located import Place, Source, Text
 from hypercube_cli.deck.numbers import (
     DECIMAL_MARKS,
@@ -24,6 +25,7 @@ Row = tuple[int, list[str]]  # the line, and its cells up to the last that is no
 # In order of preference: a comma may also be a decimal mark, so the others are tried first.
 DELIMITERS = "\t;|,"
 SAMPLE_ROWS = 60
+csv.field_size_limit(1 << 26)  # an outline can be one very long cell
 
 
 @dataclass(frozen=True)
@@ -119,6 +121,9 @@ def read_table(file: TableFile, recognised: Callable[[list[str]], int] | None = 
     else:
         source = decode(data, name)
         del data
+        if is_geojson(source):
+            source, features = feature_rows(source)
+            return Table(file, source, "", *features[0], features[1:])
         delimiter = _choose_delimiter(source, recognised)
         rows = _delimited_rows(source, delimiter)
     sample = list(islice(rows, SAMPLE_ROWS))

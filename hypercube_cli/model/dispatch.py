@@ -9,6 +9,8 @@ from hypercube_cli.model.study import Study
 
 # Costs this close, relative to their size, differ only by rounding and count as a tie.
 TIE_TOLERANCE = 1e-9
+# The precedence, and the tier, of a unit that may not go to an atom.
+BARRED = np.iinfo(np.int16).max
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,11 +19,13 @@ class Ranking:
 
     order: Ints  # [atom, position]: units, best first
     opens_tier: Flags  # [atom, position]: False where the unit ties with the one before
+    length: Ints  # [atom]: how many may go there; barred units fill the positions after them
 
     def tiers(self) -> Ints:
         """[atom, unit]: the tier that holds each unit, counted from 0."""
         tiers = np.empty_like(self.order)
         by_position = np.cumsum(self.opens_tier, axis=1, dtype=tiers.dtype) - 1
+        by_position[np.arange(tiers.shape[1]) >= self.length[:, None]] = BARRED
         np.put_along_axis(tiers, self.order, by_position, axis=1)
         return tiers
 
@@ -41,7 +45,7 @@ def rank_units(study: Study) -> Ranking:
         part = np.take_along_axis(part, order[rows], 1)
         opens_tier[rows, 1:] = np.diff(part) > TIE_TOLERANCE * np.maximum(1, part[:, 1:])
         opens_tier[rows, 1:] |= np.diff(np.take_along_axis(precedence[rows], order[rows], 1)) != 0
-    return Ranking(order, opens_tier)
+    return Ranking(order, opens_tier, (precedence != BARRED).sum(axis=1))
 
 
 def precedence_of(study: Study) -> Ints:
@@ -52,6 +56,8 @@ def precedence_of(study: Study) -> Ints:
     for atom, groups in study.dispatch.preferences.items():
         for step, group in enumerate(groups):
             precedence[atom, list(group)] = step - len(groups)
+    for index, unit in enumerate(study.units):
+        precedence[list(unit.barred), index] = BARRED
     return precedence
 
 

@@ -31,6 +31,9 @@ def nearest_districts(
     owner = np.zeros(geography.atom_count, int)
     for district, unit in sorted(holders.items()):
         minutes = geography.mean_minutes_from(np.array(unit.places), np.array(unit.shares))
+        minutes[list(set.intersection(*(set(u.barred) for u in units if name(u) == district)))] = (
+            np.inf
+        )
         nearer = minutes + TIE_TOLERANCE * np.maximum(1, minutes) < best
         best[nearer] = minutes[nearer]
         owner[nearer] = index_of[district]

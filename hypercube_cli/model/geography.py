@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hypercube_cli.model.arrays import Floats, Ints, slabs
+from hypercube_cli.model.drawing import Drawing
 from hypercube_cli.model.pace import Speed
 from hypercube_cli.model.travel import Plane, Travel
 
@@ -23,6 +24,7 @@ class Geography:
     square_miles: Floats  # [atom], NaN where not given
     street_miles: Floats  # [atom], NaN where not given
     patrol_mph: float | None = None
+    drawing: Drawing | None = None  # set if every atom has coordinates, in whatever unit
 
     @property
     def atom_count(self) -> int:

@@ -12,6 +12,10 @@ from hypercube_cli.model.geography import Geography
 SOLVERS = ("auto", "exact", "approximate")
 POLICIES = ("SCM", "MCM", "ESCM", "EMCM")
 NO_DISTRICT = -1
+PARTIAL_BACKUP = (
+    "with an infinite queue, the hypercube model cannot have units that may not go to some atoms",
+    "Use `queue: zero`, or `--solver simulation`.",
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Unit:
     district: int = NO_DISTRICT
     patrols: bool = False
     name: str = ""
+    adds_travel: bool = False  # its service_minutes are time on scene, and travel comes on top
+    barred: tuple[int, ...] = ()  # atoms that it may never go to
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,13 @@ class Dispatch:
 
 
 @dataclass(frozen=True)
+class Priority:
+    name: str
+    share: float
+    target_minutes: float | None = None
+
+
+@dataclass(frozen=True)
 class Labels:
     """The report's words."""
 
@@ -52,7 +65,7 @@ class Labels:
 class Study:
     """A deck, read and checked. Get one from `load`, and pass it to `solve`.
 
-    `title` and `calls_per_hour` are public; the other attributes may change between releases.
+    `title`, `scenario` and `calls_per_hour` are public; the rest may change between releases.
     """
 
     title: str
@@ -66,9 +79,21 @@ class Study:
     normalisation: int = 1  # of the approximation: Larson 1975, section IV
     max_iterations: int | None = None
     labels: Labels = field(default_factory=Labels)
+    scenario: str | None = None
+    target_minutes: float | None = None
+    turnout_minutes: float = 0.0
+    priorities: tuple[Priority, ...] = ()  # most urgent first
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.units)} units, {self.geography.atom_count} atoms>"
+
+    @property
+    def asks_for_response_times(self) -> bool:
+        return bool(self.target_minutes or self.turnout_minutes or self.priorities)
+
+    @property
+    def has_partial_backup(self) -> bool:
+        return any(unit.barred for unit in self.units)
 
     @cached_property
     def service_per_hour(self) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hypercube_cli.model.arrays import Floats
+from hypercube_cli.model.study import Study
 
 FORMAT = 1
 
@@ -46,7 +47,50 @@ class Table:
     spread: Spread | None = None
 
 
+class Change(float):
+    """A difference, which is printed with its sign."""
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    title: str
+    study: Study
+    measure: Measure | None = None  # what shades the atoms; None colours them by district
+    values: Any = None  # [atom]
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    title: str
+    names: Sequence[str]
+    values: Any
+    measure: Measure  # its label is the unit of the values
+    reference: float | None = None
+    reference_name: str = "average"
+    upright: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    name: str
+    x: Any
+    y: Any
+    points: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    mark: tuple[float, str] | None = None  # a named upright line
+    top: float | None = None
+    from_zero: bool = True
+
+
 Block = Figures | Table
+Picture = Map | Bars | Lines
 
 
 @dataclass(frozen=True)
@@ -57,6 +101,8 @@ class Document:
     heading: Sequence[tuple[str, str]] = ()  # printed only
     notes: Sequence[str] = ()
     extra: Mapping[str, Any] = field(default_factory=dict)  # JSON only
+    headline: Sequence[tuple[str, str]] = ()  # on a page only: a figure, and what it means
+    pictures: Sequence[Picture] = ()  # on a page only
 
 
 def pick(measures: Iterable[Measure], values: Mapping[str, Any]) -> list[tuple[Measure, Any]]:

@@ -1,22 +1,40 @@
 """Each output format: how one document is written, and how several are joined."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from hypercube_cli.report import geojson
 from hypercube_cli.report.data import CSV_HEADER, render_csv, render_json
 from hypercube_cli.report.document import Document
 from hypercube_cli.report.text import render_text
 
+PAGE = "html"
+
 
 @dataclass(frozen=True)
-class Layout:
-    render: Callable[[Document], str]
+class Joints:
     opening: str = ""
     between: str = ""
+    closing: str = ""
 
 
-LAYOUTS = {
-    "text": Layout(render_text, between="\n\n"),
-    "json": Layout(render_json),
-    "csv": Layout(render_csv, opening=CSV_HEADER),
+RENDERERS: dict[str, Callable[[Document], str]] = {
+    "text": render_text,
+    "json": render_json,
+    "csv": render_csv,
 }
+JOINTS = {
+    "text": Joints(between="\n\n"),
+    "json": Joints(),
+    "csv": Joints(opening=CSV_HEADER),
+    "geojson": Joints(geojson.OPENING, geojson.BETWEEN, geojson.CLOSING),
+}
+
+
+def render(documents: Sequence[Document], layout: str) -> str:
+    if layout == PAGE:
+        from hypercube_cli.report.page import render_page
+
+        return render_page(documents)
+    joints = JOINTS[layout]
+    return joints.opening + joints.between.join(map(RENDERERS[layout], documents)) + joints.closing

@@ -8,6 +8,9 @@ from hypercube_cli.report.document import Measure as M
 
 MINUTES = "MINUTES"
 BLOCK_HEADING = "PERFORMANCE MEASURES THAT ARE SPECIFIC TO EACH {}"
+_IN_TIME = "With a target: counts wait, turnout and travel, and lost calls as late"
+_SLOWEST = "With a target, turnout or priorities; undefined if over a tenth of the calls are lost"
+_WITHIN_TARGET = M("within_target", "WITHIN TARGET", 4, meaning="As for the region")
 
 REGION = (
     M("service_minutes", "AVERAGE SERVICE TIME", 2, MINUTES, "Harmonic mean over the units"),
@@ -53,6 +56,8 @@ REGION = (
         meaning="Dispatches that take a unit outside its own district",
     ),
     M("wait_minutes", "AVERAGE WAIT IN QUEUE", 3, MINUTES, "Over all served calls, queued or not"),
+    M("within_target", "FRACTION OF CALLS REACHED WITHIN TARGET", 5, meaning=_IN_TIME),
+    M("response_p90_minutes", "90TH PERCENTILE OF RESPONSE TIME", 3, MINUTES, _SLOWEST),
 )
 
 UNITS = (
@@ -65,6 +70,12 @@ UNITS = (
         meaning="Its dispatches to atoms outside its district",
     ),
     M("travel_minutes", "AVERAGE TRAVEL TIME", 3, meaning="Over its dispatches"),
+    M(
+        "service_minutes",
+        "SERVICE TIME",
+        3,
+        meaning="With `on_scene_minutes`: that plus its travel",
+    ),
     M("name", "NAME", meaning="If the deck names any unit"),
 )
 
@@ -78,18 +89,42 @@ DISTRICTS = (
         meaning="Its calls that units of other districts take",
     ),
     M("travel_minutes", "AVERAGE TRAVEL TIME", 3, meaning="Over its served calls"),
+    _WITHIN_TARGET,
 )
 
 ATOMS = (
     M("id", "{atom}"),
     M("calls_per_hour", "CALLS PER HOUR", 5, meaning="Its share of the call rate"),
     M("travel_minutes", "AVERAGE TRAVEL TIME", 3, meaning="What a call there gets"),
+    _WITHIN_TARGET,
     M(
         "patrol_passings_per_hour",
         "PATROL PASSINGS PER HOUR",
         3,
         meaning="Times an hour that a patrol passes a point; needs street miles and a patrol speed",
     ),
+)
+
+PRIORITIES = (
+    M("id", "PRIORITY"),
+    M("share", "SHARE OF CALLS", 4, meaning="As given"),
+    M("wait_minutes", "AVERAGE WAIT", 3, meaning="Over its served calls, queued or not"),
+    M("target_minutes", "TARGET MINUTES", 2, meaning="Its own, or else the deck's"),
+    _WITHIN_TARGET,
+    M("response_p90_minutes", "90TH PERCENTILE", 3, meaning="As for the region"),
+)
+
+# The region's measures that scenarios are compared on. Those with a meaning get a chart.
+SCENARIOS = (
+    M("calls_per_hour", "CALLS/H", 3),
+    M("travel_minutes", "TRAVEL", 3, meaning="Average travel time"),
+    M("wait_minutes", "WAIT", 3),
+    M("saturation", "SATURATION", 5),
+    M("workload", "WORKLOAD", 5, meaning="Average workload"),
+    M("workload_imbalance", "IMBALANCE", 5),
+    M("interdistrict", "INTER-DIST", 5),
+    M("within_target", "IN TIME", 5, meaning="Share of calls reached in time"),
+    M("response_p90_minutes", "P90", 3, meaning="Time to reach 9 calls in 10"),
 )
 
 SERVED_BY = M(

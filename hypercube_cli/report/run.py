@@ -23,12 +23,15 @@ def run_document(result: Result) -> Document:
         return measures.BLOCK_HEADING.format(words[word])
 
     served_by = Spread(worded([measures.SERVED_BY])[0], result.units["id"], result.served_by)
+    classes = pick(measures.PRIORITIES, result.priorities or {})
+    priorities = Table("priorities", measures.BLOCK_HEADING.format("PRIORITY"), classes)
     return Document(
         model=MODEL,
         title=study.title,
-        heading=[("METHOD", _method(result)), *_rules(study)],
+        heading=[("SCENARIO", study.scenario or ""), ("METHOD", _method(result)), *_rules(study)],
         blocks=[
             Figures("region", "", pick(worded(measures.REGION), result.region)),
+            *([priorities] if classes else []),
             Table("units", heading("unit"), pick(worded(measures.UNITS), result.units)),
             Table(
                 "districts", heading("district"), pick(worded(measures.DISTRICTS), result.districts)
@@ -36,11 +39,11 @@ def run_document(result: Result) -> Document:
             Table("atoms", heading("atom"), pick(worded(measures.ATOMS), result.atoms), served_by),
         ],
         notes=result.notes,
-        extra={"scenario": None, "solver": dict(result.solver)},
+        extra={"scenario": study.scenario, "solver": dict(result.solver)},
     )
 
 
-def summary_document(study: Study, states: int, method: str) -> Document:
+def summary_document(study: Study, states: int, method: str, scenarios: int) -> Document:
     geography = study.geography
     load = study.calls_per_hour / study.service_per_hour.sum()
     values = [
@@ -49,6 +52,7 @@ def summary_document(study: Study, states: int, method: str) -> Document:
         (Measure("districts", "DISTRICTS", 0), len(study.districts)),
         (Measure("units", "UNITS", 0), len(study.units)),
         (Measure("patrolling", "UNITS ON PATROL", 0), sum(unit.patrols for unit in study.units)),
+        (Measure("scenarios", "SCENARIOS", 0), scenarios),
         (Measure("calls_per_hour", "CALLS PER HOUR", 3), study.calls_per_hour),
         (Measure("utilization", "UTILIZATION FACTOR", 3), load),
         (Measure("states", "STATES OF THE EXACT MODEL", 0), states if states < 2**53 else None),
@@ -71,4 +75,7 @@ def _rules(study: Study) -> list[tuple[str, str]]:
     policy += ["DISTRICT FIRST"] * study.dispatch.district_first
     policy += ["WITH PREFERENCE LISTS"] * bool(study.dispatch.preferences)
     queue = "INFINITE" if study.queues else "ZERO (A BACKUP SYSTEM TAKES THE OVERFLOW)"
-    return [("DISPATCH POLICY", ", ".join(policy)), ("QUEUE", queue)]
+    policy += ["PARTIAL BACKUP"] * study.has_partial_backup
+    timing = [("TARGET", study.target_minutes), ("TURNOUT", study.turnout_minutes)]
+    rules = [("DISPATCH POLICY", ", ".join(policy)), ("QUEUE", queue)]
+    return rules + [(label, f"{minutes:g} MINUTES") for label, minutes in timing if minutes]

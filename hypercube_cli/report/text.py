@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.model.words import printable
-from hypercube_cli.report.document import Document, Figures, Measure, Spread, Table
+from hypercube_cli.report.document import Change, Document, Figures, Measure, Spread, Table
 
 WIDTH = 132
 GAP = "  "
@@ -38,7 +38,14 @@ def cell(measure: Measure, value: Any) -> str:
         return ", ".join(cell(measure, item) for item in value) or "NONE"
     if value is None or (measure.decimals is not None and not math.isfinite(value)):
         return UNDEFINED
-    return printable(str(value)) if measure.decimals is None else f"{value:z.{measure.decimals}f}"
+    if measure.decimals is None:
+        return printable(str(value))
+    return f"{value:{'+' * isinstance(value, Change)}z.{measure.decimals}f}"
+
+
+def with_suffix(measure: Measure, value: Any) -> str:
+    text = cell(measure, value)
+    return f"{text} {measure.suffix}" if measure.suffix and text != UNDEFINED else text
 
 
 def _wrapped(label: str, text: str) -> list[str]:
@@ -53,9 +60,7 @@ def _figures(figures: Figures) -> Iterator[str]:
         yield from (printable(figures.heading), "")
     for measure, value in figures.values:
         if measure.label:
-            text = cell(measure, value)
-            suffix = f" {measure.suffix}" if measure.suffix and text != UNDEFINED else ""
-            yield from _wrapped(f"{printable(measure.label)} = ", text + suffix)
+            yield from _wrapped(f"{printable(measure.label)} = ", with_suffix(measure, value))
 
 
 def _table(table: Table) -> Iterator[str]:

@@ -43,6 +43,11 @@ class Solution:
     record: dict[str, str | int | float]  # method, iterations, residual and the solver's own
 
 
+def lost_share(study: Study, immediate: Floats) -> float:
+    """With partial backup, a call is lost as soon as the units that may go to it are busy."""
+    return max(0.0, 1 - float(study.geography.call_share @ immediate.sum(axis=1)))
+
+
 def with_queue(study: Study, solution: Solution) -> Solution:
     """Turn the solution for a zero queue into the one for the study's own queue.
 

@@ -1,6 +1,6 @@
 """What `solve` returns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,9 +14,9 @@ Columns = dict[str, Any]  # "id", then an array for each measure
 class Result:
     """The measures of one run, under the same keys as the JSON output. NaN is undefined.
 
-    `solver` and `region` map a key to a value. `units`, `districts` and `atoms` map a key to a
-    column, in the deck's order. `served_by` is an array [atom, unit]: the fraction of the atom's
-    served calls that each unit takes. `notes` are the remarks printed with the report.
+    `solver` and `region` map a key to a value. `units`, `districts`, `atoms` and `priorities` map
+    a key to a column, in the deck's order. `served_by` is an array [atom, unit]: the fraction of
+    the atom's served calls that each unit takes. `notes` are the report's remarks.
     """
 
     study: Study
@@ -27,6 +27,9 @@ class Result:
     atoms: Columns
     served_by: Floats
     notes: tuple[str, ...] = ()
+    priorities: Columns | None = None
+    # The share of all calls reached within each of some minutes.
+    _share_within: Callable[[Floats], Floats] | None = None
 
     def __repr__(self) -> str:
         return f"<Result {self.study.title!r}: {self.solver['method']}>"

@@ -1,15 +1,17 @@
 """Choose a solver, run it, and measure its solution."""
 
-from hypercube_cli.errors import NoResultError
+from hypercube_cli.errors import InputError, NoResultError
 from hypercube_cli.model.dispatch import Ranking, rank_units
-from hypercube_cli.model.study import Study
+from hypercube_cli.model.study import PARTIAL_BACKUP, Study
 from hypercube_cli.solvers.approximate import solve_approximately
 from hypercube_cli.solvers.effort import Effort, Solution
 from hypercube_cli.solvers.exact import is_quick, solve_exactly
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.measures import analytic_flows, measure
 from hypercube_cli.solvers.memory import require_memory
+from hypercube_cli.solvers.response import with_response_times
 from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.service_time import solve_with_travel
 
 # The tables of atoms by units that are alive at the peak of a run, in bytes a cell.
 BYTES_PER_PAIR = 80
@@ -20,9 +22,20 @@ __all__ = ["Effort", "preview", "solve_study"]
 def solve_study(study: Study, solver: str | None = None, effort: Effort | None = None) -> Result:
     effort = effort or Effort()
     _require_tables(study)
+    method = solver or study.solver
+    if study.queues and study.has_partial_backup:
+        raise InputError(f"error: {PARTIAL_BACKUP[0]}.\n  {PARTIAL_BACKUP[1]}")
+
+    def solve(version: Study) -> Result:
+        solution = find_solution(version, ranking, method, effort)
+        result = measure(version, analytic_flows(version, solution), solution.record)
+        return with_response_times(result, solution)
+
     try:
-        solution = find_solution(study, rank_units(study), solver or study.solver, effort)
-        return measure(study, analytic_flows(study, solution), solution.record)
+        ranking = rank_units(study)
+        if any(unit.adds_travel for unit in study.units):
+            return solve_with_travel(study, solve)
+        return solve(study)
     except MemoryError:
         raise NoResultError(
             "memory ran out during the solve. Use fewer jobs, or --solver approximate."

@@ -65,4 +65,4 @@ def test_progress_is_shown_only_on_a_terminal(terminal):
         check=True,
     )
     os.write(theirs, b".")
-    assert (b"approximating" in os.read(ours, 65536)) == terminal
+    assert (b"100%" in os.read(ours, 65536)) == terminal

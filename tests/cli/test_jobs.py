@@ -20,7 +20,7 @@ def exit_at_seven(number):
 def test_a_task_that_kills_its_worker_loses_no_other():
     workers = LocalWorkers(2)
     try:
-        results = list(in_order(exit_at_seven, range(50), 50, workers, lambda _: "lost"))
+        results = list(in_order(exit_at_seven, range(50), workers, lambda _: "lost"))
     finally:
         workers.close()
     assert results == [*range(7), "lost", *range(8, 50)]

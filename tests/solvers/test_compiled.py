@@ -13,7 +13,7 @@ from hypothesis import given
 from numpy.testing import assert_allclose
 from support import ROOT, WINNIPEG, city, hypercube, refusal, solve, write
 from support.plain_solver import PlainModel, erlang_b
-from support.random_decks import decks
+from support.random_decks import decks, partial_backup_decks
 
 from hypercube_cli.solvers import exact, memory
 from hypercube_cli.solvers.exact import layout
@@ -31,7 +31,7 @@ def eliminated(deck):
         return solve(deck, "exact")
 
 
-@given(decks(most_units=7))
+@given(decks(most_units=7) | partial_backup_decks())
 def test_it_agrees_with_the_plain_solver(deck):
     with patch.object(layout, "MOST_BLOCK_CELLS", 32):  # so that every kind of digit is used
         result = compiled(deck)

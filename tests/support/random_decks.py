@@ -44,3 +44,12 @@ def decks(draw, most_units=5, equal_service=False):
         "districts": districts,
         "units": [unit(id, service) for id, service in zip(units, minutes, strict=True)],
     }
+
+
+@st.composite
+def partial_backup_decks(draw):
+    """The first unit may go anywhere, and every unit may go to the first atom, which has calls."""
+    deck = draw(decks(most_units=6)) | {"queue": "zero"}
+    for unit in deck["units"][1:]:
+        unit["never"] = [atom["id"] for atom in deck["atoms"][1:] if draw(st.booleans())]
+    return deck

@@ -49,12 +49,16 @@ CARDS = {
         _card("FORMAT", "settings", "", "format", "The deck format, 1"),
         _card("TITLE", "text", "title", "title", "The title, in columns 10-72"),
         _card("CALLS", "settings", "", "calls_per_hour", "The call rate"),
-        _card("SERVICE", "settings", "", "service_minutes", "The mean service time"),
+        _card("SERVICE", "settings", "", "service_minutes on_scene_minutes", "One of the two"),
+        _card("TARGET", "settings", "", "target_minutes turnout_minutes", "The response target"),
+        _card("PRIORITY", "row", "priorities", "name share target_minutes", "A priority class"),
         _card("QUEUE", "settings", "", "queue", "INFINITE or ZERO"),
         _card("SOLVER", "settings", "", "solver normalisation max_iterations", "The solver"),
         _card("POLICY", "settings", "dispatch", "policy district_first", "The dispatch policy"),
         _card("LABELS", "settings", "labels", "unit district atom", "The report's words"),
-        _card("COORDS", "settings", "travel", "coordinates metric factor", "How x and y are read"),
+        _card(
+            "COORDS", "settings", "travel", "coordinates metric factor crs", "How x and y are read"
+        ),
         _card("MPH", "list", "travel speed_mph", "speed north-south", "One speed, or two"),
         _card("KMH", "list", "travel speed_kmh", "speed north-south", "The same, in km/h"),
         _card("CURVE", "settings", "travel curve", "c d a b", "The travel curve"),
@@ -65,7 +69,9 @@ CARDS = {
         _card("ATOM", "row", "atoms", "id x y calls area street_miles intra_minutes", "An atom"),
         _card("SITE", "row", "sites", "id x y", "A place that is not an atom"),
         _card("DISTRICT", "lists", "districts", "id atom...", "A district and its atoms"),
-        _card("UNIT", "row", "units", "id at district service_minutes name", "A unit"),
+        _card(
+            "UNIT", "row", "units", "id at district service_minutes name on_scene_minutes", "A unit"
+        ),
         _card(
             "PATROL",
             "unit",
@@ -73,6 +79,8 @@ CARDS = {
             "unit rule atom weight...",
             "The rule UNIFORM or CALLS; or a blank rule, then pairs of atom and weight",
         ),
+        _card("NEVER", "unit", "units never", "unit atom...", "Atoms that it may not go to"),
+        _card("ONLY", "unit", "units only", "unit atom...", "The only atoms that it may go to"),
         _card(
             "PREFER",
             "lists",
@@ -96,11 +104,13 @@ CARDS = {
     )
 }
 
-# In a later run, setting one of a group takes back the others.
+# In a later run or a scenario, setting one of a group takes back the others.
 ALTERNATIVES = (
     {"speed_mph", "speed_kmh", "curve"},
     {"patrol_speed_mph", "patrol_speed_kmh"},
     {"at", "patrol"},
+    {"service_minutes", "on_scene_minutes"},
+    {"never", "only"},
 )
 
 

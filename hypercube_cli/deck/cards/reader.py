@@ -78,8 +78,8 @@ def _settings(punched: Punched) -> set[str]:
 
 
 def _rivals(key: Key, punched: Punched) -> list[Key]:
-    if punched.card.name in ("UNIT", "PATROL"):
-        return [(name, *key[1:]) for name in ("UNIT", "PATROL")]
+    if "units" in punched.card.path:
+        return [(name, *key[1:]) for name, card in CARDS.items() if "units" in card.path]
     return [(name,) for name in CARDS]
 
 

@@ -12,6 +12,7 @@ from hypercube_cli.report.document import FORMAT
 
 BLOCKS = {
     "region": measures.REGION,
+    "priorities": measures.PRIORITIES,
     "units": measures.UNITS,
     "districts": measures.DISTRICTS,
     "atoms": measures.ATOMS,

@@ -25,7 +25,12 @@ _PATTERNS = {
     if block != "region" and measure.decimals is not None and measure.label
 }
 _COLUMN = re.compile("|".join(f"(?P<{k}>{p})" for k, p in _PATTERNS.items()), re.IGNORECASE)
-_TELLS = {"out_of_district": "units", "interdistrict": "districts", "calls_per_hour": "atoms"}
+_TELLS = {
+    "out_of_district": "units",
+    "interdistrict": "districts",
+    "calls_per_hour": "atoms",
+    "share": "priorities",
+}
 
 
 def is_number(text: str) -> bool:

@@ -26,6 +26,8 @@ _BLOCK_HEADING = re.compile(r"SPECIFIC\s+TO\s+EACH\s+(.*?)\s*(\(CONTINUED\))?\s*
 _SHARES_BANNER = re.compile(r"FRACTION\s+OF\s+CALLS\s+SERVED\s+BY", re.IGNORECASE)
 _PAGE_HEADING = re.compile(r"\bPAGE\b\W*\d+\s*(OF\s+\d+\s*)?$", re.IGNORECASE)
 _OWN_HEADING = re.compile(r".?\s*(TITLE|NOTE|SCENARIO):")
+# What follows these is derived from the runs, or has no counterpart in another solver.
+_APPENDIX = re.compile(r"SCENARIOS\s+SIDE\s+BY\s+SIDE|SIMULATED\s+OPERATIONS")
 _IN_LABEL = re.compile(rf"PER\s+({NUMBER})\s+MIN", re.IGNORECASE)
 
 
@@ -71,12 +73,15 @@ class _Reader:
         self.word = ""  # what the current block calls its rows
         self.shares_follow = False
         self.in_tables = False
+        self.past_end = False
 
     def read(self, number: int, line: str) -> None:
         if not line.strip() or _PAGE_HEADING.search(line) or _OWN_HEADING.match(line):
             return
         if key := _region_key(line):
             self.region_line(key, line)
+        elif self.past_end or _APPENDIX.search(line):
+            self.past_end = True
         elif heading := _BLOCK_HEADING.search(line):
             if heading[1] != self.word:
                 self.header = None
@@ -109,7 +114,7 @@ class _Reader:
         if inner := _IN_LABEL.search(label):
             printed[SERVICE_IN_LABEL] = inner[1]
         self.add({Key("region", "", key): text for key, text in printed.items()}, self.in_tables)
-        self.header, self.word, self.in_tables = None, "", False
+        self.header, self.word, self.in_tables, self.past_end = None, "", False, False
 
     def row(self, header: Header, id: str, cells: list[str]) -> None:
         keys = [key and Key(header.block, id, key) for key in header.measures]

@@ -16,6 +16,7 @@ class Lists:
     order: Ints
     start: Ints  # the first position of the tier: z, the number of units ahead
     end: Ints  # one past its last position: z + g
+    length: Ints  # [atom]: the positions whose units may be sent
 
     @property
     def has_ties(self) -> bool:
@@ -25,7 +26,7 @@ class Lists:
         """The first `depth` positions, and the rest of any tier that they cut."""
         depth = int(self.end[..., min(depth, self.order.shape[1]) - 1].max())
         end = np.minimum(self.end[..., :depth], depth)
-        return Lists(self.atoms, self.order[:, :depth], self.start[..., :depth], end)
+        return Lists(self.atoms, self.order[:, :depth], self.start[..., :depth], end, self.length)
 
     def sums(self, values: Floats) -> tuple[Floats, Floats]:
         """For each position, the sum over the tiers ahead, and the sum over its own tier."""
@@ -52,5 +53,5 @@ def cut_lists(ranking: Ranking) -> list[Lists]:
             start = np.maximum.accumulate(np.where(opens, position, 0), axis=1)
             closes = np.where(np.roll(opens, -1, axis=1), end, len(position))
             end = np.minimum.accumulate(closes[:, ::-1], axis=1)[:, ::-1]
-        cut.append(Lists(atoms, ranking.order[atoms], start, end))
+        cut.append(Lists(atoms, ranking.order[atoms], start, end, ranking.length[atoms]))
     return cut

@@ -9,7 +9,7 @@ from hypercube_cli.model.arrays import Floats, Ints
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate import solve_approximately
-from hypercube_cli.solvers.effort import Effort, Solution, with_queue
+from hypercube_cli.solvers.effort import Effort, Solution, lost_share, with_queue
 from hypercube_cli.solvers.exact.chain import (
     Chain,
     Equilibrium,
@@ -63,6 +63,8 @@ def solve_exactly(study: Study, ranking: Ranking, effort: Effort) -> Solution:
             "states": chain.states,
         },
     )
+    if study.has_partial_backup:
+        solution = replace(solution, saturation=lost_share(study, solution.immediate))
     return with_queue(study, solution)
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.model.arrays import Floats, Ints
-from hypercube_cli.model.dispatch import Ranking
+from hypercube_cli.model.dispatch import BARRED, Ranking
 from hypercube_cli.model.study import Study
 
 
@@ -80,11 +80,16 @@ def build_chain(study: Study, tiers: Ints, pool_of: Ints) -> Chain:
     for pool in range(len(sizes)):
         ahead |= (tiers[:, [pool]] < tiers).astype(np.int64) << pool
         group |= (tiers[:, [pool]] == tiers).astype(np.int64) << pool
+    # A barred pool points at the atom's first step, whose group it is not in, so it gets nothing.
+    barred, every = tiers == BARRED, 1 << np.arange(len(sizes))
+    ahead[barred] = 0
+    group = np.where(barred, ((tiers == 0) @ every)[:, None], group)
+    blocked, list_of = np.unique(~barred @ every, return_inverse=True)
+    calls_per_hour = study.calls_per_hour * study.geography.call_share
     pairs, step_of = distinct_rows(np.stack([ahead.ravel(), group.ravel()], axis=1))
     step_of = step_of.reshape(tiers.shape)
     # Each pool of a tie points at the same step; the lowest one brings the atom's calls.
-    leads = (group & -group) == 1 << np.arange(len(sizes))
-    rates = leads * (study.calls_per_hour * study.geography.call_share)[:, None]
+    rates = ((group & -group) == every) * calls_per_hour[:, None]
     return Chain(
         sizes=sizes,
         service_per_hour=study.service_per_hour[first],
@@ -92,8 +97,8 @@ def build_chain(study: Study, tiers: Ints, pool_of: Ints) -> Chain:
         group=pairs[:, 1],
         calls_per_hour=np.bincount(step_of.ravel(), rates.ravel(), len(pairs)).astype(float),
         step_of=step_of,
-        blocked=np.array([(1 << len(sizes)) - 1]),
-        blocked_per_hour=np.array([float(study.calls_per_hour)]),
+        blocked=blocked,
+        blocked_per_hour=np.bincount(list_of, calls_per_hour).astype(float),
     )
 
 

@@ -1,0 +1,116 @@
+"""A scenario is a change to the deck's values. The changed deck is then checked like any other."""
+
+from collections.abc import Callable
+from typing import Any
+
+from hypercube_cli.deck.cards.layout import ALTERNATIVES
+from hypercube_cli.deck.check_fleet import as_group
+from hypercube_cli.deck.faults import Faults
+from hypercube_cli.deck.located import Text
+from hypercube_cli.deck.names import NONE, check_known, district_of
+from hypercube_cli.deck.schema import EDITS
+from hypercube_cli.deck.spec import Fields
+from hypercube_cli.model.study import NO_DISTRICT, Study
+
+# Sections whose keys are changed one by one; any other value is replaced whole.
+MERGED = ("dispatch", "travel", "labels", "simulation")
+VARIATIONS = ("scenarios", "sweep")
+
+
+def apply_change(
+    deck: Fields, change: Fields, faults: Faults, build: Callable[[Fields], Study]
+) -> Fields:
+    """`build` is needed only to reassign atoms in a deck that draws no districts."""
+    settings = change.changed({}, without=("name", *EDITS))
+    for section in MERGED:
+        if section in settings and section in deck:
+            settings[section] = merged(deck[section], settings[section])
+    deck = merged(deck, settings).changed({}, without=VARIATIONS)
+    if change.keys() & EDITS:
+        deck = _edit_units(deck, change, faults)
+        faults.check()
+    if "reassign" in change:
+        has_districts = deck.get("districts") or any("district" in a for a in deck["atoms"])
+        deck = _reassign(
+            deck if has_districts else with_districts(deck, build(deck)), change, faults
+        )
+    return deck
+
+
+def merged(old: Fields, new: Fields) -> Fields:
+    """A new speed takes back an old curve, and so on."""
+    rivals = [key for group in ALTERNATIVES if group & new.keys() for key in group - new.keys()]
+    return old.changed(new, without=tuple(rivals))
+
+
+def with_districts(deck: Fields, study: Study) -> Fields:
+    """The deck with the study's districts written out, for the atoms and for the units."""
+    place, atoms = deck.at("districts"), study.geography.atom_ids
+    names = [Text(district.id, place) for district in study.districts]
+    districts = {
+        name: [Text(atoms[atom], place) for atom in district.atoms]
+        for name, district in zip(names, study.districts, strict=True)
+    }
+    units = [
+        row.changed(
+            {
+                "district": Text(NONE, place)
+                if unit.district == NO_DISTRICT
+                else names[unit.district]
+            }
+        )
+        for row, unit in zip(deck["units"], study.units, strict=True)
+    ]
+    return deck.changed({"atoms": _bare_atoms(deck), "districts": districts, "units": units})
+
+
+def without_units(deck: Fields, gone: set[str]) -> Fields:
+    """The deck without these units, in the fleet or on any preference list."""
+    changes: dict[str, Any] = {"units": [unit for unit in deck["units"] if unit["id"] not in gone]}
+    if preferences := deck.get("dispatch", {}).get("preferences"):
+        lists = {
+            atom: [
+                kept for step in steps if (kept := [id for id in as_group(step) if id not in gone])
+            ]
+            for atom, steps in preferences.items()
+        }
+        remaining = {atom: steps for atom, steps in lists.items() if steps}
+        changes["dispatch"] = deck["dispatch"].changed({"preferences": remaining})
+    return deck.changed(changes)
+
+
+def _bare_atoms(deck: Fields) -> list[Fields]:
+    return [atom.changed({}, without=("district",)) for atom in deck["atoms"]]
+
+
+def _edit_units(deck: Fields, change: Fields, faults: Faults) -> Fields:
+    known = [unit["id"] for unit in deck["units"]]
+    edits = [Fields(id.place, id=id, at=at) for id, at in change.get("move_units", {}).items()]
+    edits += change.get("change_units", [])
+    units = deck["units"]
+    for edit in edits:
+        check_known([edit["id"]], "unit", known, faults)
+        units = [merged(unit, edit) if unit["id"] == edit["id"] else unit for unit in units]
+    check_known(change.get("remove_units", []), "unit", known, faults)
+    deck = without_units(deck.changed({"units": units}), set(change.get("remove_units", [])))
+    deck["units"] += change.get("add_units", [])
+    if not deck["units"]:
+        faults.error(change.at("remove_units"), "no unit is left", "Keep at least one.")
+    return deck
+
+
+def _reassign(deck: Fields, change: Fields, faults: Faults) -> Fields:
+    districts: dict[Text, list[Text]] = dict(deck.get("districts") or {})
+    if not districts:
+        for atom in deck["atoms"]:
+            if "district" in atom:
+                districts.setdefault(atom["district"], []).append(atom["id"])
+    staffed = {district_of(unit, districts) for unit in deck["units"]}
+    # A new district is one that a unit belongs to; any other new name is a slip.
+    check_known(change["reassign"], "district", {*districts, *filter(None, staffed)}, faults)
+    moved = {atom for atoms in change["reassign"].values() for atom in atoms}
+    districts = {name: [a for a in atoms if a not in moved] for name, atoms in districts.items()}
+    for name, atoms in change["reassign"].items():
+        districts[name] = districts.get(name, []) + atoms
+    kept = {name: atoms for name, atoms in districts.items() if atoms or name in staffed}
+    return deck.changed({"atoms": _bare_atoms(deck), "districts": kept})

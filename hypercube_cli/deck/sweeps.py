@@ -1,0 +1,78 @@
+"""A sweep's axes, each as a list of labelled changes. Its scenarios are their product."""
+
+import math
+from decimal import Decimal
+
+from hypercube_cli.deck.faults import Faults
+from hypercube_cli.deck.located import Entries, Items, Node, Text
+from hypercube_cli.deck.numbers import number_text
+from hypercube_cli.deck.schema import CHANGE
+from hypercube_cli.deck.spec import Fields
+
+MOST_POINTS = 1_000_000
+Axis = list[tuple[str, Fields]]
+
+
+def read_axes(deck: Fields, faults: Faults) -> list[Axis]:
+    sweep = deck.get("sweep") or {}
+    if any(
+        v is None or None in (v.values() if isinstance(v, Fields) else v) for v in sweep.values()
+    ):
+        return []
+    counts = [_count(values, faults) for values in sweep.values()]
+    if math.prod(counts) > MOST_POINTS:
+        problem = f"the sweep has {math.prod(counts):,} runs, and the limit is {MOST_POINTS:,}"
+        faults.error(deck.at("sweep"), problem, "Take larger steps, or split the sweep.")
+        return []
+    return [
+        [
+            (f"{key}={value}", CHANGE.convert(_as_change(key, value), "the sweep", faults))
+            for value in (_steps(values, count) if isinstance(values, Fields) else values)
+        ]
+        for (key, values), count in zip(sweep.items(), counts, strict=True)
+    ]
+
+
+def _exact(value: float) -> Decimal:
+    """In decimal, so that steps of 0.1 land on 0.3 and reach their end."""
+    return Decimal(number_text(value))
+
+
+def _count(values: Fields | list[Text], faults: Faults) -> int:
+    if not isinstance(values, Fields):
+        return len(values)
+    if ("step" in values) == ("count" in values) or values["to"] < values["from"]:
+        cure = "Write {from: A, to: B, step: S} or {from: A, to: B, count: N}, with A up to B."
+        faults.error(values.place, "this range is not complete", cure)
+        return 0
+    span = _exact(values["to"]) - _exact(values["from"])
+    return int(values.get("count") or span / _exact(values["step"]) + 1)
+
+
+def _steps(values: Fields, count: int) -> list[Text]:
+    start, span = _exact(values["from"]), _exact(values["to"]) - _exact(values["from"])
+    step = _exact(values["step"]) if "step" in values else span / max(1, count - 1)
+    return [Text(f"{float(start + n * step):.12g}", values.place) for n in range(count)]
+
+
+def _as_change(key: Text, value: Text) -> Entries:
+    """`dispatch.policy` or `units.ID.at` with one value, as a scenario would write it."""
+
+    def entries(**values: Node) -> Entries:
+        node = Entries(key.place)
+        node.update({Text(name, key.place): item for name, item in values.items()})
+        return node
+
+    def alone(item: Node) -> Items:
+        node = Items(key.place)
+        node.append(item)
+        return node
+
+    first, *rest = key.split(".")
+    if first == "units" and len(rest) > 1:
+        id = Text(".".join(rest[:-1]), key.place)
+        return entries(change_units=alone(entries(**{"id": id, rest[-1]: value})))
+    node: Node = alone(value) if first == "remove_units" else value
+    for name in reversed(rest):
+        node = entries(**{name: node})
+    return entries(**{first: node})

@@ -1,0 +1,76 @@
+"""What a page shows of a run, beyond its tables."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hypercube_cli.report.document import Bars, Document, Lines, Map, Measure, Picture, Series
+from hypercube_cli.solvers.result import Result
+
+TRAVEL = Measure("travel_minutes", "minutes", 1)
+COVERAGE = Measure("within_target", "%", 0)
+
+
+def illustrated(document: Document, result: Result) -> Document:
+    labels, region = result.study.labels, result.region
+    names = [unit.name or unit.id for unit in result.study.units]
+    workloads = Bars(
+        f"Time that each {labels.unit} is busy",
+        names,
+        100 * result.units["workload"],
+        Measure("workload", "% of the time", 1),
+        reference=100 * region["workload"],
+    )
+    pictures = [*maps_of(result), workloads, _response_curve(result)]
+    return replace(document, pictures=pictures, headline=headline(result))
+
+
+def headline(result: Result) -> list[tuple[str, str]]:
+    region, study = result.region, result.study
+    tiles = [(f"{region['travel_minutes']:.1f} min", "average travel time")]
+    if "within_target" in region:
+        tiles.append((f"{region['within_target']:.1%}", f"of calls reached {_deadline(result)}"))
+    if math.isfinite(slowest := region.get("response_p90_minutes", math.nan)):
+        tiles.append((f"{slowest:.1f} min", "to reach 9 calls in 10"))
+    fate = "wait" if study.queues else "go to the backup service"
+    saturation = f"{region['saturation']:.1%}" if region["saturation"] >= 5e-4 else "under 0.1%"
+    return [
+        *tiles,
+        (f"{region['workload']:.1%}", f"of the time the average {study.labels.unit} is busy"),
+        (saturation, f"of calls find no {study.labels.unit} free and {fate}"),
+    ]
+
+
+def maps_of(result: Result, prefix: str = "") -> list[Picture]:
+    study = result.study
+    if study.geography.drawing is None:
+        return []
+    travel = Map(f"{prefix}Average travel time", study, TRAVEL, result.atoms["travel_minutes"])
+    if "within_target" not in result.atoms:
+        return [travel, Map(f"{prefix}Each {study.labels.district}'s area", study)]
+    reached = 100 * result.atoms["within_target"]
+    return [travel, Map(f"{prefix}Calls reached {_deadline(result)}", study, COVERAGE, reached)]
+
+
+def _deadline(result: Result) -> str:
+    study = result.study
+    own = any(priority.target_minutes for priority in study.priorities)
+    return "within their target" if own else f"within {study.target_minutes:g} minutes"
+
+
+def _response_curve(result: Result) -> Lines:
+    assert result._share_within is not None
+    target = result.study.target_minutes
+    coarse = np.geomspace(0.5, 1e4, 100)
+    reached = result._share_within(coarse)
+    end = coarse[np.argmax(reached >= 0.99 * reached[-1])]
+    minutes = np.linspace(0, 1.1 * max(end, target or 0), 300)
+    return Lines(
+        "How soon calls are reached",
+        "minutes from the call",
+        "% of all calls",
+        [Series("", minutes, 100 * result._share_within(minutes))],
+        mark=(target, "target") if target else None,
+        top=100,
+    )
