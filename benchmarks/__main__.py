@@ -4,7 +4,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-from benchmarks import scenarios, solvers
+from benchmarks import logs, scenarios, solvers
 
 GROUPS = {
     "exact": solvers.exact,
@@ -12,6 +12,7 @@ GROUPS = {
     "approximate": solvers.approximate,
     "start": solvers.start_up,
     "sweep": scenarios.sweep,
+    "logs": logs.million_rows,
 }
 ON_REQUEST = {"thirty": solvers.thirty_units}
 

@@ -43,7 +43,9 @@ def keys(name: str) -> str:
     record = getattr(import_module(f"hypercube_cli.deck.{module or 'schema'}"), attribute)
     rows = []
     for key, field in record.fields.items():
-        headers = f" (also headed {', '.join(field.headers)})" if field.headers else ""
+        shown = field.headers[:: 1 + len(field.headers) // 7]
+        others = ", ".join(shown) + " and the like" * (len(shown) < len(field.headers))
+        headers = f" (also headed {others})" if shown else ""
         required = " (required)" * field.required
         rows.append((f"`{key}`{required}", kind_of(field.spec), field.help + headers))
     return table(("Key", "Value", "Meaning"), *rows)

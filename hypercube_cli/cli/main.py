@@ -18,6 +18,10 @@ COMMANDS = {
         "run": "Solve decks and print the report.",
         "compare": "Compare a new run with an archived printout.",
     },
+    "What do the records say?": {
+        "calls": "Analyse a dispatch log, and turn it into a deck.",
+        "fit-travel": "Fit travel time to distance.",
+    },
     "Decks": {
         "example": "List the bundled examples, or write one to this folder.",
         "check": "Validate and summarise decks without solving them.",

@@ -5,7 +5,9 @@ from typing import Any, TypeVar
 
 import click
 
+from hypercube_cli.cli.console import say
 from hypercube_cli.cli.output import write_text
+from hypercube_cli.deck.loading import Run, load_run
 from hypercube_cli.deck.numbers import parse_number
 from hypercube_cli.report.document import Document
 from hypercube_cli.report.formats import render
@@ -33,6 +35,14 @@ class Amount(click.ParamType):  # type: ignore[type-arg]
 
 def emit(document: Document, layout: str, output: str | None = None) -> None:
     write_text(output, render([document], layout))
+
+
+def load_one(path: str, solver: str | None = None) -> Run:
+    """A file's one run, with its warnings passed on."""
+    run = load_run(path, solver=solver)
+    for warning in run.warnings:
+        say(warning)
+    return run
 
 
 def choice(*values: str) -> "click.Choice[str]":

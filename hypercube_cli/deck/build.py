@@ -4,14 +4,16 @@ import numpy as np
 
 from hypercube_cli.deck.build_geography import build_geography
 from hypercube_cli.deck.check_fleet import as_group, barred_atoms, check_fleet, service_of
-from hypercube_cli.deck.check_travel import check_travel
+from hypercube_cli.deck.check_travel import check_travel, starting_places
 from hypercube_cli.deck.doubts import warn_of_doubts
 from hypercube_cli.deck.faults import Faults
 from hypercube_cli.deck.names import Names, collect_names, district_of
+from hypercube_cli.deck.network import check_reach
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.arrays import shares
 from hypercube_cli.model.districting import nearest_districts
 from hypercube_cli.model.geography import Geography
+from hypercube_cli.model.roads import Roads
 from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Labels, Priority, Study, Unit
 
 
@@ -26,8 +28,15 @@ def build_study(
     deck: Fields, names: Names, faults: Faults, geography: Geography | None = None
 ) -> Study:
     """The deck must have passed `check_deck`. Pass a geography to share it between studies."""
-    geography = geography or build_geography(deck, names)
+    geography = geography or build_geography(deck, names, faults)
     place_of = {id: index for index, id in enumerate(geography.place_ids)}
+    if isinstance(roads := geography.travel.routes, Roads):
+        origins = [place_of[id] for id in starting_places(names)]
+        origins += np.flatnonzero(geography.call_share * (deck.get("queue") != "zero")).tolist()
+        network = deck["travel"]["network"]
+        check_reach(
+            roads, np.array(origins), geography.place_ids, geography.atom_count, network, faults
+        )
     districts = tuple(
         District(id, np.array([place_of[atom] for atom in members], int))
         for id, members in (names.districts or {}).items()

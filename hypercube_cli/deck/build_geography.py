@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.deck.check_travel import has_atom_rows
+from hypercube_cli.deck.faults import Faults
 from hypercube_cli.deck.matrix import MatrixData
 from hypercube_cli.deck.names import Names
+from hypercube_cli.deck.network import build_roads
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.arrays import Floats, shares
 from hypercube_cli.model.drawing import Drawing
@@ -16,7 +18,7 @@ from hypercube_cli.model.projection import project
 from hypercube_cli.model.travel import Matrix, Plane, Routes, Travel
 
 
-def build_geography(deck: Fields, names: Names) -> Geography:
+def build_geography(deck: Fields, names: Names, faults: Faults) -> Geography:
     assert names.atoms is not None
     assert names.sites is not None
     assert names.places is not None
@@ -40,7 +42,6 @@ def build_geography(deck: Fields, names: Names) -> Geography:
         routes = _matrix(travel["matrix"], place_ids, pace)
         callers = [id for id, atom in names.atoms.items() if atom["calls"]]
         atom_to_atom = has_atom_rows(travel["matrix"], callers)
-    assert routes is not None
     square_miles = column(atoms, "area")
     if travel.get("area_unit") == "sq_km":
         square_miles = square_miles * MILES_PER["km"] ** 2
@@ -51,6 +52,9 @@ def build_geography(deck: Fields, names: Names) -> Geography:
         if drawing.unit and any(outlines):
             enclosed = [np.nan if shape is None else shape.area for shape in drawing.flat_outlines]
             square_miles = np.where(np.isnan(square_miles), enclosed, square_miles)
+    if "network" in travel:
+        routes = build_roads(travel["network"], place_ids, drawing, pace, faults)
+    assert routes is not None
     return Geography(
         place_ids=place_ids,
         call_share=shares(column(atoms, "calls")),

@@ -8,6 +8,7 @@ import numpy as np
 from hypercube_cli.deck.faults import Faults, listed, quoted, suggestion
 from hypercube_cli.deck.matrix import MatrixData
 from hypercube_cli.deck.names import Names, check_known, district_of
+from hypercube_cli.deck.network import check_network
 from hypercube_cli.deck.numbers import parse_number
 from hypercube_cli.deck.reading import rows_of
 from hypercube_cli.deck.schema import MATRIX_CELL
@@ -25,9 +26,13 @@ def check_travel(deck: Fields, names: Names, faults: Faults) -> None:
         return
     _check_pace(travel, faults)
     policy = (deck.get("dispatch") or {}).get("policy")
-    if "matrix" not in travel:
-        needers = [*rows_of(deck, "atoms"), *rows_of(deck, "sites")]
+    needers = [*rows_of(deck, "atoms"), *rows_of(deck, "sites")]
+    if travel.get("network"):
+        check_network(travel, faults)
+    if not travel.keys() & {"matrix", "network"}:
         _check_coordinates(travel, needers, "travel has no matrix", faults)
+    elif "nodes" in (travel.get("network") or ()):
+        _check_coordinates(travel, needers, "places are snapped to the network", faults)
     elif policy in ("SCM", "MCM") and names.atoms is not None:
         _check_centres(deck, names, policy, faults)
     if travel.get("coordinates") == "lonlat":
@@ -66,13 +71,13 @@ def starting_places(names: Names) -> list[str]:
 
 
 def _check_pace(travel: Fields, faults: Faults) -> None:
-    for group in (PACES, ("patrol_speed_mph", "patrol_speed_kmh")):
+    for group in (PACES, ("matrix", "network"), ("patrol_speed_mph", "patrol_speed_kmh")):
         given = [key for key in group if key in travel]
         if len(given) > 1:
             faults.error(travel.at(given[1]), f"travel has {' and '.join(given)}", "Keep one.")
     given = [key for key in PACES if key in travel]
     matrix = travel.get("matrix")
-    distances = "matrix" not in travel or (matrix is not None and matrix.unit in MILES_PER)
+    distances = matrix.unit in MILES_PER if matrix else not travel.keys() & {"matrix", "network"}
     if not given and (distances or travel.get("intra_factor")):
         problem = "travel has nothing to turn distance into time"
         cure = "Add speed_mph, speed_kmh or curve."
@@ -83,8 +88,8 @@ def _check_pace(travel: Fields, faults: Faults) -> None:
             f"the matrix holds {matrix.unit}, so {given[0]} does not change its times",
             "If the matrix holds distances, give its `unit:`.",
         )
-    elif given and matrix and isinstance(travel[given[0]], list):
-        problem = "a matrix of distances has no directions, so it cannot use two speeds"
+    elif given and (matrix or "network" in travel) and isinstance(travel[given[0]], list):
+        problem = "two speeds need travel from coordinates, which has directions"
         faults.error(travel.at(given[0]), problem, "Give one speed.")
     curve = travel.get("curve")
     if curve and None not in curve.values():

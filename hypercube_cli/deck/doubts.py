@@ -16,7 +16,7 @@ def warn_of_doubts(deck: Fields, study: Study, faults: Faults) -> None:
     travel = deck["travel"]
     if "matrix" in travel:
         _doubt_matrix(travel["matrix"], faults)
-    elif travel["coordinates"] != "lonlat":
+    elif "network" not in travel and travel["coordinates"] != "lonlat":
         _doubt_degrees(deck, faults)
     _doubt_scale(deck, study, faults)
     has_streets = not np.isnan(study.geography.street_miles).all()

@@ -34,6 +34,16 @@ EXAMPLES = {
         "hypercube run winnipeg-scenarios.yaml --summary",
         ("winnipeg-scenarios.yaml", "winnipeg-atoms.csv"),
     ),
+    "dispatch-log": Example(
+        "A synthetic dispatch log of four weeks",
+        "hypercube calls dispatch-log.csv",
+        ("dispatch-log.csv",),
+    ),
+    "travel-runs": Example(
+        "Winnipeg's timed runs, by distance",
+        "hypercube fit-travel winnipeg-first-runs.csv",
+        ("winnipeg-first-runs.csv", "winnipeg-all-runs.csv"),
+    ),
     "precinct": _deck(
         "A synthetic police precinct with overlapping beats", "precinct.yaml", "precinct-atoms.csv"
     ),

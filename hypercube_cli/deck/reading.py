@@ -5,9 +5,10 @@ from hypercube_cli.deck.cards.columns import looks_like_cards
 from hypercube_cli.deck.cards.reader import read_cards
 from hypercube_cli.deck.faults import Faults, refuse
 from hypercube_cli.deck.features import centre_outlines, is_in_degrees
-from hypercube_cli.deck.limits import MOST_ATOMS, MOST_UNITS
+from hypercube_cli.deck.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
 from hypercube_cli.deck.located import Entries, Node, Place, Source, Text
 from hypercube_cli.deck.matrix import MatrixData, read_matrix
+from hypercube_cli.deck.network import read_network
 from hypercube_cli.deck.numbers import parse_number
 from hypercube_cli.deck.records import read_records, table_file
 from hypercube_cli.deck.spec import Fields, Record
@@ -49,6 +50,9 @@ def read_files(deck: Fields, faults: Faults) -> Fields:
         if is_in_degrees(rows_of(deck, "atoms")):
             travel.setdefault("coordinates", "lonlat")
         _read_rows(travel, "overrides", schema.OVERRIDE, faults)
+        if roads := travel.get("network"):
+            travel["network"] = network = faults.attempt(lambda: read_network(roads, faults))
+            _read_rows(network or Fields(travel.place), "nodes", schema.NODE, faults, MOST_EDGES)
         given = travel.get("matrix")
         if given is not None and not isinstance(given, MatrixData):
             atoms = values_of(deck, "atoms", "id")

@@ -124,7 +124,7 @@ def find_columns(
         elif not look(str(named), [header]):
             faults.unknown(header, "column", table.header, f"It is not in {table.source.name}.")
     for key, field in record.fields.items():
-        if key not in columns and not look(key, [key]) and not look(key, field.headers):
+        if key not in columns and not any(look(key, [name]) for name in (key, *field.headers)):
             _report_absent(table, key, field.required, record, faults)
     return found if faults.count == before else None
 

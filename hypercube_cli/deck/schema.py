@@ -1,6 +1,6 @@
 """The deck's keys. This one table drives validation, JSON Schema and the deck reference."""
 
-from hypercube_cli.deck.limits import MOST_ATOMS, MOST_UNITS
+from hypercube_cli.deck.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
 from hypercube_cli.deck.numbers import DECIMAL_MARKS
 from hypercube_cli.deck.spec import (
     AMOUNT,
@@ -111,6 +111,39 @@ OVERRIDE = Record(
     }
 )
 
+EDGE = Record(
+    {
+        "from": Field(ID, "a node", True, ("source", "u", "from_node")),
+        "to": Field(ID, "a node", True, ("target", "v", "to_node")),
+        "minutes": Field(AMOUNT, "the time to drive it"),
+        "seconds": Field(AMOUNT, "the same, in seconds"),
+        "length": Field(AMOUNT, "in place of a time: its length", headers=("distance",)),
+        "speed_mph": Field(
+            POSITIVE, "its own speed; by default that of `travel`", headers=("mph",)
+        ),
+        "speed_kmh": Field(POSITIVE, "the same, in km/h", headers=("speed_kph", "kmh")),
+        "oneway": Field(Flag(), "it runs only from `from` to `to`; default false"),
+    }
+)
+NODE = Record(
+    {
+        "id": Field(ID, "the node's name", True, ("node", "node_id", "osmid")),
+        **{axis: Field(item.spec, item.help, True, item.headers) for axis, item in _XY.items()},
+    }
+)
+NETWORK = Record(
+    {
+        **TABLE_FILE.optional().fields,
+        "file": Field(ID, "a table of edges, or GraphML from OSMnx"),
+        "edges": Field(ListOf(EDGE, "an edge", 1, MOST_EDGES), "in place of a file: the edges"),
+        "nodes": Field(
+            rows_or_file(NODE, "a node", most=MOST_EDGES), "each node's `id`, `x` and `y`"
+        ),
+        "unit": Field(Keyword(tuple(MILES_PER)), "the unit of the edges' lengths"),
+        "snap_miles": Field(POSITIVE, "warn of places further than this from a node; default 0.5"),
+    }
+)
+
 _SPEED = Either(POSITIVE, ListOf(POSITIVE, least=2, most=2))
 
 TRAVEL = Record(
@@ -123,6 +156,7 @@ TRAVEL = Record(
         "speed_kmh": Field(_SPEED, "the same, in km/h"),
         "curve": Field(CURVE, "in place of a speed: the square-root/linear curve"),
         "matrix": Field(Either(ID, MATRIX), "a table of travel, with origins as rows"),
+        "network": Field(Either(ID, NETWORK), "in place of a matrix: a road network"),
         "intra_factor": Field(AMOUNT, "distance within an atom = this × √area"),
         "area_unit": Field(Keyword(("sq_mile", "sq_km")), "default sq_mile"),
         "overrides": Field(rows_or_file(OVERRIDE, "an override", 0), "single travel times"),

@@ -51,3 +51,5 @@ class Curve:
 
 
 Pace = Speed | Curve
+# What Rand measured in several cities (Walker 1975, II.B).
+AVERAGE_CURVE = Curve(c=2.10, d=0.38, a=0.65, b=1.70)

@@ -81,7 +81,7 @@ def _long_rows(document: Document) -> Iterator[tuple[Any, ...]]:
         if isinstance(block, Figures):
             rows = [(None, {measure.key: plain(value) for measure, value in block.values})]
         else:
-            rows = [(row.pop(block.columns[0][0].key), row) for row in records(block)]
+            rows = [(row.pop(next(iter(row))), row) for row in records(block)]
         for id, row in rows:
             for key, value in row.items():
                 if isinstance(value, dict):

@@ -8,6 +8,7 @@ from hypercube_cli.model.arrays import Floats
 from hypercube_cli.model.study import Study
 
 FORMAT = 1
+VERBATIM = " "  # the label of a value that is printed alone, ready to be copied
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,10 @@ class Table:
     """Rows, of which the first column is the id. In JSON, a list of objects."""
 
     key: str
-    heading: str
+    heading: str  # empty for a table that is not printed
     columns: Sequence[tuple[Measure, Any]]
     spread: Spread | None = None
+    most_printed: int | None = None  # rows; the data formats have them all
 
 
 class Change(float):

@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.model.words import printable
-from hypercube_cli.report.document import Change, Document, Figures, Measure, Spread, Table
+from hypercube_cli.report.document import (
+    VERBATIM,
+    Change,
+    Document,
+    Figures,
+    Measure,
+    Spread,
+    Table,
+)
 
 WIDTH = 132
 GAP = "  "
@@ -59,14 +67,20 @@ def _figures(figures: Figures) -> Iterator[str]:
     if figures.heading:
         yield from (printable(figures.heading), "")
     for measure, value in figures.values:
-        if measure.label:
+        if measure.label == VERBATIM:
+            yield cell(measure, value)
+        elif measure.label:
             yield from _wrapped(f"{printable(measure.label)} = ", with_suffix(measure, value))
 
 
 def _table(table: Table) -> Iterator[str]:
     if not table.heading:
         return
-    key, *columns = (_column(measure, values) for measure, values in table.columns if measure.label)
+    key, *columns = (
+        _column(measure, values[: table.most_printed])
+        for measure, values in table.columns
+        if measure.label
+    )
     if len(key) == 1:
         yield from ("", printable(table.heading), "", "NONE")
         return

@@ -105,3 +105,8 @@ def test_printouts(layout):
     assert survives(
         hypercube("run -f", layout, deck).stdout_bytes, "old.txt", "compare", new, "old.txt"
     )
+
+
+def test_logs():
+    log = b"".join((DECKS / "dispatch-log.csv").read_bytes().splitlines(True)[1:4])
+    assert survives(log, "log.csv", "calls log.csv -o town.yaml --timezone Europe/Paris")

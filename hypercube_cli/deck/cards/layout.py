@@ -108,6 +108,7 @@ CARDS = {
 ALTERNATIVES = (
     {"speed_mph", "speed_kmh", "curve"},
     {"patrol_speed_mph", "patrol_speed_kmh"},
+    {"matrix", "network"},
     {"at", "patrol"},
     {"service_minutes", "on_scene_minutes"},
     {"never", "only"},

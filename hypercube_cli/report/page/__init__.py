@@ -60,10 +60,13 @@ def _table(block: Figures | Table) -> dict[str, Any] | None:
             "rows": rows,
         }
     shown = [(measure, values) for measure, values in block.columns if measure.label]
-    if not block.heading or not len(shown[0][1]):
+    if not block.heading or not len(block.columns[0][1]):
         return None
     header = [measure.label.capitalize() for measure, _ in shown]
-    columns = [[cell(measure, value) for value in values] for measure, values in shown]
+    columns = [
+        [cell(measure, value) for value in values[: block.most_printed]]
+        for measure, values in shown
+    ]
     numeric = [measure.decimals is not None for measure, _ in shown]
     if spread := block.spread:
         header.append(spread.measure.label.capitalize())

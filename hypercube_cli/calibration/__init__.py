@@ -1,0 +1,1 @@
+"""From records to model inputs: dispatch logs and travel-time curves."""

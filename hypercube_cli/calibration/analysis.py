@@ -1,0 +1,171 @@
+"""What a log says about demand, service and each unit (NBS 1974, section 3)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hypercube_cli.calibration import goodness
+from hypercube_cli.calibration.call_log import (
+    HOUR,
+    CallLog,
+    Coded,
+    group_means,
+    hour_of,
+    known_mean,
+    month_of,
+    weekday_of,
+)
+from hypercube_cli.calibration.cleaning import Selection, first_arrivals
+from hypercube_cli.calibration.exposure import Exposure
+from hypercube_cli.model.arrays import Floats, Ints, ratio
+from hypercube_cli.model.words import MONTHS, WEEKDAYS
+from hypercube_cli.solvers.result import Columns
+
+CYCLES = {
+    "hour": (hour_of, [str(hour) for hour in range(24)]),
+    "weekday": (weekday_of, WEEKDAYS),
+    "month": (month_of, MONTHS),
+}
+PRIORITY_LEVELS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    log: CallLog  # cleaned and selected
+    exposure: Exposure
+
+    @cached_property
+    def calls(self) -> CallLog:
+        return first_arrivals(self.log)
+
+    @property
+    def hours(self) -> float:
+        return float(self.exposure.hours.sum())
+
+    @property
+    def calls_per_hour(self) -> float:
+        return len(self.calls) / self.hours
+
+    def during(self, selection: Selection) -> "Analysis":
+        chosen = self.log.rows(selection.holds(self.log.wall_clock))
+        return Analysis(chosen, self.exposure.during(selection))
+
+    def by_cycle(self, cycle: str) -> Columns:
+        index_of, names = CYCLES[cycle]
+        calls = np.bincount(index_of(self.calls.wall_clock), minlength=len(names))
+        hours = np.bincount(index_of(self.exposure.starts), self.exposure.hours, len(names))
+        return {"id": names, "calls": calls, "hours": hours, "calls_per_hour": ratio(calls, hours)}
+
+    def by_class(self, column: Coded) -> Columns:
+        """`column` has a value for each call. The commonest class comes first."""
+        codes, names = column.codes + 1, ["", *column.names]
+        calls = np.bincount(codes, minlength=len(names))
+        order = [at for at in np.argsort(-calls, kind="stable") if calls[at] and column.names]
+        return {
+            "id": [names[at] or None for at in order],
+            "calls": calls[order],
+            "share": calls[order] / len(codes),
+            "service_minutes": group_means(codes, self.calls.service_minutes, len(names))[order],
+            "travel_minutes": group_means(codes, self.calls.travel_minutes, len(names))[order],
+        }
+
+    def units(self) -> Columns:
+        """The hypercube model sends one unit, so its counterpart is the first to arrive."""
+        names = self.log.unit.names
+
+        def count(log: CallLog) -> Ints:
+            return np.bincount(log.unit.codes + 1, minlength=len(names) + 1)[1:]
+
+        def mean(log: CallLog, minutes: Floats) -> Floats:
+            return group_means(log.unit.codes, minutes, len(names))
+
+        def workload(log: CallLog) -> Floats:
+            """A run without its times is taken to be as long as the unit's others."""
+            busy = count(log) * mean(log, log.service_minutes)
+            return np.where(count(log), busy, 0) / (60 * self.hours)
+
+        columns = {
+            "id": np.array(names, object),
+            "dispatches": count(self.log),
+            "workload": workload(self.log),
+            "first_arrivals": count(self.calls),
+            "first_workload": workload(self.calls),
+            "service_minutes": mean(self.calls, self.calls.service_minutes),
+            "turnout_minutes": mean(self.calls, self.calls.turnout_minutes),
+            "travel_minutes": mean(self.calls, self.calls.travel_minutes),
+        }
+        return {key: values[count(self.log) > 0] for key, values in columns.items()}
+
+    def service_minutes(self) -> Floats:
+        minutes = self.calls.service_minutes
+        return minutes[~np.isnan(minutes)]
+
+    def tests(self) -> dict[str, tuple[goodness.ChiSquare, float]]:
+        """Each test; and for uniformity, the statistic as if every class had the same hours."""
+        found = {}
+        for cycle in CYCLES:
+            table = self.by_cycle(cycle)
+            plain = goodness.uniformity(table["calls"], np.sign(table["hours"]))
+            found[cycle] = goodness.uniformity(table["calls"], table["hours"]), plain.statistic
+        found["poisson"] = goodness.poisson_counts(*self._hourly_counts()), np.nan
+        found["exponential"] = goodness.exponential_times(self.service_minutes()), np.nan
+        return found
+
+    def hourly_rates(self) -> Columns:
+        """A row for each command, weekday and hour: the table that `hypercube staff` reads."""
+        calls, week = self.calls, 7 * 24
+        hours = np.bincount(_hour_of_week(self.exposure.starts), self.exposure.hours, week)
+        commands = calls.command.names or ["all"]
+        command = calls.command.codes if calls.command.names else np.zeros(len(calls), int)
+        known, size = command >= 0, len(commands) * week
+        slot = (command * week + _hour_of_week(calls.wall_clock))[known]
+        # An hour of the week has few calls, so service times and priorities are the command's.
+        service = group_means(command, calls.service_minutes, len(commands))
+        columns = {
+            "command": np.repeat(np.array(commands, object), week),
+            "day": np.tile(np.repeat(WEEKDAYS, 24), len(commands)),
+            "hour": np.tile(np.arange(24), 7 * len(commands)),
+            "calls_per_hour": ratio(
+                np.bincount(slot, minlength=size), np.tile(hours, len(commands))
+            ),
+            "service_minutes": np.repeat(service, week),
+        }
+        if len(calls.priority.names) > 1 and all(name.isdigit() for name in calls.priority.names):
+            level = np.where(calls.priority.codes < 0, np.nan, calls.priority.codes)
+            for rank in range(PRIORITY_LEVELS - 1):
+                is_rank = np.where(np.isnan(level), np.nan, level == rank)
+                share = group_means(command, is_rank, len(commands))
+                columns[f"priority_{rank + 1}"] = np.repeat(share, week)
+        observed = ~np.isnan(columns["calls_per_hour"])
+        return {key: values[observed] for key, values in columns.items()}
+
+    def summary(self) -> dict[str, float]:
+        service = self.service_minutes()
+        return {
+            "calls": len(self.calls),
+            "hours": self.hours,
+            "calls_per_hour": self.calls_per_hour,
+            "calls_per_hour_se": len(self.calls) ** 0.5 / self.hours,
+            "units_per_call": len(self.log) / len(self.calls),
+            "service_minutes": known_mean(service),
+            "service_minutes_sd": float(service.std(ddof=1)) if len(service) > 1 else np.nan,
+            "turnout_minutes": known_mean(self.calls.turnout_minutes),
+            "travel_minutes": known_mean(self.calls.travel_minutes),
+        }
+
+    def _hourly_counts(self) -> tuple[Ints, Floats]:
+        """Calls in each observed hour, and the means that its hour, weekday and month imply."""
+        starts = self.exposure.starts
+        slot = np.searchsorted(starts, self.calls.wall_clock // HOUR * HOUR)
+        counts = np.bincount(np.minimum(slot, len(starts) - 1), minlength=len(starts))
+        means = self.exposure.hours.copy()
+        for index_of, names in CYCLES.values():
+            index = index_of(starts)
+            seen, due = (np.bincount(index, values, len(names)) for values in (counts, means))
+            means *= np.nan_to_num(ratio(seen, due))[index]
+        return counts, means
+
+
+def _hour_of_week(wall_clock: Floats) -> Ints:
+    return 24 * weekday_of(wall_clock) + hour_of(wall_clock)

@@ -1,0 +1,106 @@
+"""A dispatch log as columns, with a row for each unit dispatched."""
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from hypercube_cli.model.arrays import Floats, Ints
+
+HOUR, DAY = 3600, 86400
+
+
+class Coded(NamedTuple):
+    """A column of text as indexes into its distinct values. Blank is -1."""
+
+    codes: Ints
+    names: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class CallLog:
+    """Times are seconds since 1970 on a clock that never changes; NaN where missing."""
+
+    line: Ints
+    incident: Coded
+    unit: Coded
+    type: Coded
+    priority: Coded
+    atom: Coded
+    command: Coded
+    xy: Floats  # [row, 2]
+    marked_cancelled: Floats  # 1 or 0; NaN if the log has no such column
+    wall_clock: Floats  # when the call came, as the local clock showed it
+    called: Floats  # received, or else dispatched
+    dispatched: Floats
+    en_route: Floats
+    arrived: Floats
+    cleared: Floats
+    headers: dict[str, str]  # the column that each value was read from
+    in_degrees: bool = False
+    time_zone: str | None = None
+    dropped: dict[str, Ints] = field(default_factory=dict)  # for each reason, the lines
+    gaps: dict[str, Ints] = field(default_factory=dict)  # rows kept without some of their values
+
+    def __len__(self) -> int:
+        return len(self.line)
+
+    def rows(self, chosen: Any) -> Self:
+        columns: dict[str, Any] = {}
+        for column in fields(self):
+            value = getattr(self, column.name)
+            if isinstance(value, Coded):
+                columns[column.name] = Coded(value.codes[chosen], value.names)
+            elif isinstance(value, np.ndarray):
+                columns[column.name] = value[chosen]
+        return replace(self, **columns)
+
+    def without(self, unwanted: Any, reason: str) -> Self:
+        if not np.any(unwanted):
+            return self
+        return replace(self.rows(~unwanted), dropped=self.dropped | {reason: self.line[unwanted]})
+
+    def noting(self, lacking: Any, reason: str) -> Self:
+        return (
+            replace(self, gaps=self.gaps | {reason: self.line[lacking]})
+            if np.any(lacking)
+            else self
+        )
+
+    @property
+    def service_minutes(self) -> Floats:
+        return (self.cleared - self.dispatched) / 60
+
+    @property
+    def turnout_minutes(self) -> Floats:
+        return (self.en_route - self.dispatched) / 60
+
+    @property
+    def travel_minutes(self) -> Floats:
+        """From en route; in a log that never has that time, from dispatch."""
+        left = self.dispatched if np.isnan(self.en_route).all() else self.en_route
+        return (self.arrived - left) / 60
+
+
+def hour_of(wall_clock: Floats) -> Ints:
+    return (wall_clock // HOUR % 24).astype(int)
+
+
+def weekday_of(wall_clock: Floats) -> Ints:
+    """Monday is 0."""
+    return ((wall_clock // DAY + 3) % 7).astype(int)
+
+
+def month_of(wall_clock: Floats) -> Ints:
+    return (wall_clock // DAY).astype(int).astype("M8[D]").astype("M8[M]").astype(int) % 12
+
+
+def group_means(group: Ints, values: Floats, groups: int) -> Floats:
+    """The mean of the known values of each group; NaN if it has none."""
+    known = ~np.isnan(values) & (group >= 0)
+    counts = np.bincount(group[known], minlength=groups)
+    return np.bincount(group[known], values[known], groups) / np.where(counts, counts, np.nan)
+
+
+def known_mean(values: Floats) -> float:
+    return float(group_means(np.zeros(len(values), int), values, 1)[0])

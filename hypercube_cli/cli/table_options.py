@@ -1,0 +1,93 @@
+"""Options for the commands that read a table, or a span of hours or days."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any
+
+import click
+
+from hypercube_cli.cli.console import say
+from hypercube_cli.cli.options import choice
+from hypercube_cli.deck.faults import Faults
+from hypercube_cli.deck.located import Place, Source, Text
+from hypercube_cli.deck.numbers import DECIMAL_MARKS
+from hypercube_cli.deck.periods import read_days, read_hours
+from hypercube_cli.deck.records import read_records
+from hypercube_cli.deck.spec import Fields, Record, key_form
+from hypercube_cli.deck.tables import TableFile
+
+FLAG = "--{} {}"
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    columns: Mapping[Text, Text]
+    decimal: str | None
+    sheet: str | None
+
+    def file(self, path: str) -> TableFile:
+        return TableFile(path, None, self.decimal, self.sheet, FLAG)
+
+    def read(self, path: str, record: Record) -> list[Fields]:
+        faults = Faults()
+        rows = read_records(self.file(path), record, faults, self.columns)
+        settle(faults)
+        return rows or []
+
+    def for_another_file(self) -> "TableOptions":
+        return TableOptions({}, self.decimal, None)
+
+
+def settle(faults: Faults) -> None:
+    """Stop at any error, and otherwise pass the warnings on."""
+    faults.check()
+    for warning in faults.warnings:
+        say(warning)
+
+
+def from_option(name: str, text: str) -> Text:
+    return Text(text, Place(Source(name)))
+
+
+def table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds three options, and passes them to the command together as `table`."""
+
+    @click.option("--column", "columns", metavar="KEY=HEADER", multiple=True, help="Name a column.")
+    @click.option("--decimal", type=choice(*DECIMAL_MARKS), help="Settles numbers such as 1,234.")
+    @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+    @wraps(command)
+    def wrapped(
+        columns: tuple[str, ...], decimal: str | None, sheet: str | None, **rest: Any
+    ) -> None:
+        named = {
+            from_option("--column", key_form(key)): from_option("--column", header)
+            for key, header in (split_pair(pair, "--column", "KEY=HEADER") for pair in columns)
+        }
+        command(table=TableOptions(named, decimal, sheet), **rest)
+
+    return wrapped
+
+
+def split_pair(pair: str, option: str, form: str) -> tuple[str, str]:
+    key, equals, value = (part.strip() for part in pair.partition("="))
+    if not (key and equals and value):
+        raise click.BadParameter(f"{pair!r} is not of the form {form}.", param_hint=option)
+    return key, value
+
+
+def split_list(text: str) -> list[str]:
+    return [part for part in re.split(r"\s*,\s*", text.strip()) if part]
+
+
+def hours_of(text: str, option: str) -> list[int]:
+    if hours := read_hours(text):
+        return hours
+    raise click.BadParameter(f"{text!r} is not a span of hours, such as 23-7.", param_hint=option)
+
+
+def days_of(text: str, option: str) -> list[int]:
+    if days := read_days(text):
+        return days
+    raise click.BadParameter(f"{text!r} is not days such as Mon-Fri or Sat,Sun.", param_hint=option)

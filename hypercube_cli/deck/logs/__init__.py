@@ -1,0 +1,1 @@
+"""Reading a computer-aided dispatch export."""

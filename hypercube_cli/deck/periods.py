@@ -1,0 +1,34 @@
+"""Spans of hours and of weekdays, as people write them. None is for text that is neither."""
+
+import re
+
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+def read_hours(text: str) -> list[int] | None:
+    """`8-16` is the eight hours from 08:00, `23-7` passes midnight, and `9` is one hour."""
+    hours: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*(?:[-–]\s*(\d\d?)(?::00)?\s*)?", part)
+        if not match or int(match[1]) > 23 or int(match[2] or 0) > 24:
+            return None
+        start = int(match[1])
+        length = (int(match[2]) - start - 1) % 24 + 1 if match[2] else 1
+        hours += [(start + step) % 24 for step in range(length)]
+    return list(dict.fromkeys(hours))
+
+
+def read_days(text: str) -> list[int] | None:
+    """`Mon-Fri` or `Sat,Sun`, with Monday as 0. Both ends count."""
+    days: list[int] = []
+    for part in text.casefold().split(","):
+        ends = [_day(name.strip()) for name in re.split("[-–]", part)]
+        first, last = ends[0], ends[-1]
+        if first is None or last is None or len(ends) > 2:
+            return None
+        days += [(first + step) % 7 for step in range((last - first) % 7 + 1)]
+    return list(dict.fromkeys(days))
+
+
+def _day(name: str) -> int | None:
+    return next((n for n, day in enumerate(_DAYS) if len(name) > 1 and day.startswith(name)), None)
