@@ -38,6 +38,7 @@ from hypercube_cli.report.data import csv_text
 from hypercube_cli.report.formats import render
 from hypercube_cli.solvers.solve import solve_study
 
+UNREAD = ("no readable dispatch time", "more cells than the header", "no unit")
 DATE = click.DateTime(["%Y-%m-%d"])
 
 
@@ -92,10 +93,16 @@ def command(path: str, table: TableOptions, layout: str, **given: Any) -> None:
     if atoms is not None:
         nowhere = np.isin(analysis.log.line, analysis.calls.line[atoms.of_call < 0])
         analysis = replace(analysis, log=analysis.log.noting(nowhere, "in no atom"))
+    for reason in UNREAD:
+        if (count := len(analysis.log.dropped.get(reason, ()))) > 0.01 * len(analysis.log):
+            cure = "The call rate is too low by that much; the report lists their lines."
+            faults.warn(place, f"{count:,} rows are dropped: {reason}", cure)
     table_options.settle(faults)
     against = None
     if given["against"]:
-        against = side_by_side(analysis, solve_study(options.load_one(given["against"]).study))
+        against = side_by_side(
+            analysis, solve_study(options.load_one(given["against"], given["output"]).study)
+        )
     report = render([calls_document(Path(path).name, analysis, atoms, against)], layout)
     if given["output"]:
         write_text(given["output"], _deck_text(analysis, atoms, shifts, given, table, place))

@@ -86,12 +86,12 @@ def command(
 def _figures(path: str) -> list[Figures]:
     source = read_source(path)
     is_json = re.match(r'\s*\[?\s*\{\s*"', source.text) and '"travel":' not in source.text
-    is_yaml = re.search(r"(?im)^[^#\n]*\bcalls[_ -]per[_ -]hour\W*:", source.text)
     if is_json:
         runs = json_runs(source.text, source.name)
     else:
-        printout = read_printout(source.text, source.name) if not is_yaml else None
-        if printout is None or (not printout.runs and looks_like_cards(source)):
+        printout = read_printout(source.text, source.name)
+        is_yaml = re.search(r"(?i)\b(calls[_ -]per[_ -]hour|atoms|units)\W*:", source.text)
+        if not printout.runs and (is_yaml or looks_like_cards(source)):
             return _run_deck(source)
         for warning in printout.warnings:
             say(warning)

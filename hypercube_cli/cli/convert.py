@@ -8,7 +8,7 @@ from hypercube_cli.cli.output import refuse_to_overwrite, write_text
 from hypercube_cli.deck.cards.writer import cards_text
 from hypercube_cli.deck.loading import load_runs
 from hypercube_cli.deck.located import Place
-from hypercube_cli.deck.writing import plain_deck, yaml_text
+from hypercube_cli.deck.writing import plain_deck, refuse_scenario_files, yaml_text
 
 
 @click.command("convert")
@@ -25,9 +25,11 @@ def command(deck: str, target: str, output: str | None) -> None:
       hypercube convert winnipeg.yaml --to cards > winnipeg.cards
       hypercube convert winnipeg.cards --to yaml
     """
-    refuse_to_overwrite(output, [deck])
     runs = load_runs(deck)
-    for warning in (warning for run in runs for warning in run.warnings):
+    for run in runs:
+        refuse_to_overwrite(output, run.files)
+        refuse_scenario_files(run)
+    for warning in dict.fromkeys(warning for run in runs for warning in run.warnings):
         say(warning)
     decks = [(plain_deck(run.deck), Place(run.deck.place.source)) for run in runs]
     text = cards_text(decks) if target == "cards" else yaml_text(deck for deck, _ in decks)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import click
 
 from hypercube_cli.cli.console import say
-from hypercube_cli.cli.output import write_text
+from hypercube_cli.cli.output import refuse_to_overwrite, write_text
 from hypercube_cli.deck.loading import Run, load_run
 from hypercube_cli.deck.numbers import parse_number
 from hypercube_cli.report.document import Document
@@ -37,9 +37,10 @@ def emit(document: Document, layout: str, output: str | None = None) -> None:
     write_text(output, render([document], layout))
 
 
-def load_one(path: str, solver: str | None = None) -> Run:
+def load_one(path: str, output: str | None = None, solver: str | None = None) -> Run:
     """A file's one run, with its warnings passed on."""
     run = load_run(path, solver=solver)
+    refuse_to_overwrite(output, run.files)
     for warning in run.warnings:
         say(warning)
     return run

@@ -64,6 +64,6 @@ def command(
             workers = ClusterWorkers(scheduler)
         if workers:
             stack.callback(workers.close)
-        runner = Runner(layout, solver, summary, Effort(threads, progress))
+        runner = Runner(layout, solver, summary, output, Effort(threads, progress))
         code = write_outcomes(runner.outcomes(decks, workers), layout, write)
     click.get_current_context().exit(code)

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hypercube_cli.cli.batch import Outcome, failure, outcome_of
+from hypercube_cli.cli.output import refuse_to_overwrite
 from hypercube_cli.cli.workers import LocalWorkers, Workers, in_order
-from hypercube_cli.deck.decoding import STDIN, source_name
-from hypercube_cli.deck.loading import BASE, Run, load_runs
+from hypercube_cli.deck.decoding import STDIN, read_source, source_name
+from hypercube_cli.deck.loading import BASE, Run, runs_or_errors
 from hypercube_cli.errors import HypercubeError, NoResultError
+from hypercube_cli.model.progress import silent
 from hypercube_cli.model.study import Study
 from hypercube_cli.model.words import printable
 from hypercube_cli.report import geojson
@@ -16,7 +18,7 @@ from hypercube_cli.report.formats import PAGE
 from hypercube_cli.report.run import run_document
 from hypercube_cli.report.run_pictures import illustrated
 from hypercube_cli.report.scenarios import Summary, comparison_document, summarise
-from hypercube_cli.solvers.effort import Effort, silent
+from hypercube_cli.solvers.effort import Effort
 from hypercube_cli.solvers.result import Result
 from hypercube_cli.solvers.solve import solve_study
 
@@ -54,6 +56,7 @@ class Runner:
     layout: str
     solver: str | None
     summary_only: bool
+    output: str | None
     effort: Effort
 
     def outcomes(self, paths: Sequence[str], workers: Workers | None) -> Iterator[Outcome]:
@@ -106,12 +109,16 @@ class Runner:
     def _tasks(self, paths: Sequence[str]) -> Iterator[Task]:
         for index, path in enumerate(paths):
             try:
-                runs = load_runs(path, self.solver)
+                runs = runs_or_errors(read_source(path), self.solver)
             except HypercubeError as error:
                 yield Done(failure(error, path))
                 continue
             start, size = index / len(paths), 1 / len(paths) / len(runs)
             for number, run in enumerate(runs):
+                if isinstance(run, HypercubeError):
+                    yield Done(failure(run, path))
+                    continue
+                refuse_to_overwrite(self.output, run.files)
                 yield from _scenario_tasks(run, source_name(path), start + number * size, size)
 
     def _compared(self, finished: Iterable[Done | End]) -> Iterator[Outcome]:

@@ -92,7 +92,9 @@ def _check_pace(travel: Fields, faults: Faults) -> None:
         problem = "two speeds need travel from coordinates, which has directions"
         faults.error(travel.at(given[0]), problem, "Give one speed.")
     curve = travel.get("curve")
-    if curve and None not in curve.values():
+    if curve is not None and len(curve) < len("cdab"):
+        faults.error(travel.at("curve"), "the curve is not complete", "Give c, d, a and b.")
+    elif curve and None not in curve.values():
         short, long = curve["c"] * math.sqrt(curve["d"]), curve["a"] + curve["b"] * curve["d"]
         problem = f"at {curve['d']:g} miles the curve jumps from {short:.3g} to {long:.3g} minutes"
         if long < 0:

@@ -8,8 +8,9 @@ from itertools import product
 from hypercube_cli.deck.build import build_study, check_deck
 from hypercube_cli.deck.decoding import read_source, source_name
 from hypercube_cli.deck.faults import Faults, quoted, refuse, suggestion
-from hypercube_cli.deck.located import Place, Source
-from hypercube_cli.deck.reading import read_deck, read_files, read_trees, rows_of
+from hypercube_cli.deck.features import BY_FEATURE
+from hypercube_cli.deck.located import Node, Place, Source
+from hypercube_cli.deck.reading import read_deck, read_trees, rows_of
 from hypercube_cli.deck.scenarios import apply_change
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.deck.sweeps import Axis, read_axes
@@ -41,6 +42,18 @@ class Run:
         swept = math.prod(map(len, self.axes)) if self.axes else 0
         return len(self.deck.get("scenarios", ())) + swept
 
+    @property
+    def files(self) -> list[str]:
+        """The deck's own file, and the tables that it read."""
+        travel = self.deck["travel"]
+        tables = [self.deck.get(key) for key in ("atoms", "sites", "units")]
+        tables += [
+            travel.get("overrides"),
+            *(travel.get("network", {}).get(k) for k in ("edges", "nodes")),
+        ]
+        parts = [self.deck, travel.get("matrix", travel), *(rows[0] for rows in tables if rows)]
+        return [part.place.source.name.removesuffix(BY_FEATURE) for part in parts]
+
     def scenarios(self) -> Iterator[Scenario]:
         """Not built yet: a sweep may have very many, and each may fail alone."""
         for change in self.deck.get("scenarios", ()):
@@ -54,7 +67,7 @@ class Run:
         try:
             for change in scenario.changes:
                 deck = apply_change(deck, change, faults, lambda d: self._build(d, Faults()))
-            deck = _with_solver(read_files(deck, faults), self.solver)
+            deck = _with_solver(deck, self.solver)
             study = replace(self._build(deck, faults), scenario=scenario.name)
         except InputError as error:
             raise InputError(
@@ -75,22 +88,39 @@ def load_runs(path: str, solver: str | None = None) -> list[Run]:
 
 def runs_in(source: Source, solver: str | None = None) -> list[Run]:
     """Every stacked run of a file. If any is faulty, the faults of all are raised together."""
+    runs = runs_or_errors(source, solver)
+    if errors := [str(run) for run in runs if isinstance(run, InputError)]:
+        raise InputError("\n".join(errors))
+    return [run for run in runs if isinstance(run, Run)]
+
+
+def runs_or_errors(source: Source, solver: str | None = None) -> list[Run | InputError]:
+    """Stacked runs fail alone, unless the file's syntax is at fault."""
     faults = Faults()
-    read = [read_deck(tree, faults) for tree in read_trees(source, faults)]
-    decks = [_with_solver(deck, solver) for deck in read if deck is not None]
-    checked = [(deck, check_deck(deck, faults), read_axes(deck, faults)) for deck in decks]
-    for deck in decks:
-        _check_scenario_names(deck, faults)
-    faults.check()
-    runs: list[Run] = []
-    for deck, names, axes in checked:
-        study = build_study(deck, names, faults)
-        if axes or deck.get("scenarios"):
-            study = replace(study, scenario=BASE)
-        told = {warning for run in runs for warning in run.warnings}
-        warnings = tuple(warning for warning in faults.warnings if warning not in told)
-        runs.append(Run(deck, study, warnings, axes, solver))
+    trees = read_trees(source, faults)
+    runs: list[Run | InputError] = []
+    for tree in trees:
+        try:
+            runs.append(_run(tree, solver, faults if faults.count else Faults()))
+        except InputError as error:
+            if faults.count:
+                runs = [error]
+            elif str(error) not in (str(run) for run in runs if isinstance(run, InputError)):
+                runs.append(error)
     return runs
+
+
+def _run(tree: Node, solver: str | None, faults: Faults) -> Run:
+    if (deck := read_deck(tree, faults)) is None:
+        faults.stop()
+    deck = _with_solver(deck, solver)
+    names, axes = check_deck(deck, faults), read_axes(deck, faults)
+    _check_scenario_names(deck, faults)
+    faults.check()
+    study = build_study(deck, names, faults)
+    if axes or deck.get("scenarios"):
+        study = replace(study, scenario=BASE)
+    return Run(deck, study, faults.warnings, axes, solver)
 
 
 def load_run(

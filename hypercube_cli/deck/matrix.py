@@ -8,25 +8,18 @@ import numpy as np
 from hypercube_cli.deck.faults import Faults, quoted, refuse
 from hypercube_cli.deck.limits import MOST_MATRIX_CELLS
 from hypercube_cli.deck.located import Place, Text
-from hypercube_cli.deck.records import find_columns, header_form, table_file
-from hypercube_cli.deck.schema import MATRIX_CELL
-from hypercube_cli.deck.spec import AMOUNT, ID, Field, Fields, Record
-from hypercube_cli.deck.tables import NumberStyle, Row, Table, read_table
-from hypercube_cli.model.arrays import Floats
-from hypercube_cli.model.pace import MILES_PER
-
-_SECONDS = ("seconds", "sec", "secs", "travel_seconds", "duration_s", "time_s")
-_DISTANCES = ("distance", "dist", "length", "miles", "km", "metres", "meters", "feet")
-_MINUTES = ("minutes", "min", "mins", "time", "travel_time", "travel_minutes", "duration", "cost")
-LONG_FORM = Record(
-    {
-        "from": Field(ID, "the origin", True, ("origin", "origin_id", "from_id", "source", "site")),
-        "to": Field(
-            ID, "the destination", True, ("destination", "destination_id", "to_id", "atom")
-        ),
-        "value": Field(AMOUNT, "the time or distance", True),
-    }
+from hypercube_cli.deck.matrix_headers import (
+    LONG_FORM,
+    guess_columns,
+    header_likeness,
+    is_long,
+    suits,
 )
+from hypercube_cli.deck.records import find_columns, table_file
+from hypercube_cli.deck.schema import MATRIX_CELL
+from hypercube_cli.deck.spec import Fields
+from hypercube_cli.deck.tables import NumberStyle, Table, read_table
+from hypercube_cli.model.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +48,8 @@ def read_matrix(
     file = table_file(options)
     if file is None:
         return None
-    table = read_table(file)
-    if "columns" in options or _is_long(table.header, atoms, starts):
+    table = read_table(file, lambda cells: header_likeness(cells, atoms, starts))
+    if "columns" in options or is_long(table.header, atoms, starts):
         return _long(table, options, atoms, starts, faults)
     return _wide(table, options.get("unit", "minutes"), atoms, faults)
 
@@ -80,16 +73,6 @@ def _inline(options: Fields, faults: Faults) -> MatrixData | None:
         destinations=_index(destinations, "matrix column", faults),
         values=values,
         row_places={origin: origin.place for origin in rows},
-    )
-
-
-def _is_long(header: list[str], atoms: Collection[str], starts: Collection[str]) -> bool:
-    """A wide table has places for headers; a long one has a few words."""
-    has_places = any(cell in atoms or cell in starts for cell in header[1:])
-    return (
-        3 <= len(list(filter(None, header))) <= 20
-        and not has_places
-        and not any(c.isdigit() for c in header[1:])
     )
 
 
@@ -136,14 +119,14 @@ def _long(
 ) -> MatrixData | None:
     rows = table.whole_rows(faults)
     unit = options.get("unit", "minutes")
-    guesses = _guess_columns(table, rows, unit, options.get("columns", {}), atoms, starts)
+    guesses = guess_columns(table, rows, unit, options.get("columns", {}), atoms, starts)
     found = find_columns(table, LONG_FORM, guesses, faults)
     if found is None:
         return None
-    measure = header_form(table.header[found["value"]])
-    if "unit" not in options and measure in map(header_form, _SECONDS + _DISTANCES):
-        problem = f"the column {quoted(table.header[found['value']])} does not look like minutes"
-        faults.error(table.place, problem, "Add `unit:` beside `file:`, such as m or seconds.")
+    header = table.header[found["value"]]
+    if not suits(header, unit):
+        problem = f"the column {quoted(header)} does not look like {unit}"
+        faults.error(table.place, problem, "Give its `unit:` beside `file:`, such as m or seconds.")
     starts_at, ends_at, cells = (
         [c[found[key]] if found[key] < len(c) else "" for _, c in rows] for key in LONG_FORM.fields
     )
@@ -166,47 +149,6 @@ def _long(
         if cell and np.isnan(number):
             unreadable[start, end] = style.plain(table.text(row, found["value"]), faults)
     return MatrixData(table.place, unit, origins, destinations, values, unreadable, row_places)
-
-
-def _guess_columns(
-    table: Table,
-    rows: list[Row],
-    unit: str,
-    named: Mapping[Text, Text],
-    atoms: Collection[str],
-    starts: Collection[str],
-) -> dict[Text, Text]:
-    """Add to `named` the columns that only one header, or only one column's contents, can be."""
-    columns = dict(named)
-    forms = {header_form(header): header for header in table.header}
-
-    def settle(key: str, headers: list[str]) -> None:
-        headers = [header for header in headers if header not in columns.values()]
-        if key not in columns and len(headers) == 1:
-            columns[Text(key, table.place)] = Text(headers[0], table.place)
-
-    def by_name(names: Sequence[str]) -> list[str]:
-        return [forms[header_form(name)] for name in names if header_form(name) in forms]
-
-    def by_contents(ids: Collection[str]) -> list[str]:
-        return [
-            header
-            for at, header in enumerate(table.header)
-            if header not in by_name(_MINUTES + _SECONDS + _DISTANCES)
-            and any(at < len(cells) and cells[at] in ids for _, cells in rows)
-        ]
-
-    for key, item in LONG_FORM.fields.items():
-        settle(key, by_name([key, *item.headers]))
-    settle("from", by_contents(set(starts) - set(atoms)))
-    settle("to", by_contents(atoms))
-    settle("from", by_contents(atoms))
-    suited = _DISTANCES if unit in MILES_PER else _SECONDS if unit == "seconds" else _MINUTES
-    for names in ([unit], suited, _MINUTES + _SECONDS + _DISTANCES):
-        settle("value", by_name(names))
-    if len(columns) == 2:
-        settle("value", table.header)
-    return columns
 
 
 def _numbers(cells: Sequence[str], style: NumberStyle) -> Floats:

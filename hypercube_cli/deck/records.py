@@ -134,8 +134,17 @@ def _report_absent(table: Table, key: str, required: bool, record: Record, fault
         problem = f"no column holds {key}; the header has {listed(table.header, 15)}"
         faults.error(table.place, problem, f"Rename its column, or {_mapping_cure(table, key)}")
         return
-    others = [cell for cell in table.header if cell.casefold() not in record.fields]
-    if len(key) > 3 and (near := nearest(key, others, 0.85)):
+    stem = {"service_minutes": "service", "on_scene_minutes": "onscene", "speed_mph": "speed"}.get(
+        key
+    )
+    known = {header_form(name) for field in record.fields.values() for name in field.headers}
+    others = [
+        cell
+        for cell in table.header
+        if header_form(cell) not in {*known, *map(header_form, record.fields)}
+    ]
+    begins = (cell for cell in others if stem and header_form(cell).startswith(stem))
+    if len(key) > 3 and (near := nearest(key, others, 0.85) or next(begins, None)):
         cure = f"If it is {key}, {_mapping_cure(table, key)}"
         faults.warn(table.place, f"the column {quoted(near)} is not read", cure)
 

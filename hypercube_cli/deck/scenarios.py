@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from hypercube_cli.deck.cards.layout import ALTERNATIVES
-from hypercube_cli.deck.check_fleet import as_group
+from hypercube_cli.deck.check_fleet import SERVICE_KEYS, as_group
 from hypercube_cli.deck.faults import Faults
 from hypercube_cli.deck.located import Text
 from hypercube_cli.deck.names import NONE, check_known, district_of
+from hypercube_cli.deck.reading import read_files
 from hypercube_cli.deck.schema import EDITS
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.study import NO_DISTRICT, Study
@@ -26,9 +27,16 @@ def apply_change(
         if section in settings and section in deck:
             settings[section] = merged(deck[section], settings[section])
     deck = merged(deck, settings).changed({}, without=VARIATIONS)
+    deck = read_files(deck, faults)
+    faults.check()
     if change.keys() & EDITS:
         deck = _edit_units(deck, change, faults)
         faults.check()
+    for key in change.keys() & SERVICE_KEYS:
+        if all(unit.keys() & SERVICE_KEYS for unit in deck["units"]):
+            problem = f"{key} changes nothing, because every unit has its own time"
+            faults.error(change.at(key), problem, "Change each unit's, with change_units.")
+            faults.stop()
     if "reassign" in change:
         has_districts = deck.get("districts") or any("district" in a for a in deck["atoms"])
         deck = _reassign(
@@ -40,7 +48,10 @@ def apply_change(
 def merged(old: Fields, new: Fields) -> Fields:
     """A new speed takes back an old curve, and so on."""
     rivals = [key for group in ALTERNATIVES if group & new.keys() for key in group - new.keys()]
-    return old.changed(new, without=tuple(rivals))
+    both = old.changed(new, without=tuple(rivals))
+    if "curve" in old and "curve" in new:
+        both["curve"] = old["curve"].changed(new["curve"])
+    return both
 
 
 def with_districts(deck: Fields, study: Study) -> Fields:

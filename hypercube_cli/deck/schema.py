@@ -228,7 +228,14 @@ EDITS = {
     "change_units": Field(ListOf(UNIT, "a unit"), "a unit's `id`, with its keys that change"),
     "reassign": Field(MapOf(ListOf(ID)), "for a district, atoms that leave their districts for it"),
 }
-CHANGE = Record({**SETTINGS.optional("format").fields, **EDITS})
+_TRAVEL_CHANGE = Record({**TRAVEL.fields, "curve": Field(CURVE.optional(), "its keys that change")})
+CHANGE = Record(
+    {
+        **SETTINGS.optional("format").fields,
+        "travel": Field(_TRAVEL_CHANGE, "its keys that change"),
+        **EDITS,
+    }
+)
 SCENARIO_KEYS = Record({"name": Field(ID, "names it in every output", True), **EDITS})
 
 RANGE = Record(
@@ -248,7 +255,7 @@ DECK = Record(
             "named changes to the deck, each run after the base",
         ),
         "sweep": Field(
-            MapOf(Either(ListOf(ID, least=1), RANGE)),
+            MapOf(Either(ListOf(Either(ID, ListOf(ID)), least=1), RANGE)),
             "for a setting, a list or a range of values; every combination is run",
         ),
     }

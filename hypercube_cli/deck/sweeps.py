@@ -2,12 +2,13 @@
 
 import math
 from decimal import Decimal
+from typing import Any
 
 from hypercube_cli.deck.faults import Faults
 from hypercube_cli.deck.located import Entries, Items, Node, Text
 from hypercube_cli.deck.numbers import number_text
 from hypercube_cli.deck.schema import CHANGE
-from hypercube_cli.deck.spec import Fields
+from hypercube_cli.deck.spec import Fields, key_form
 
 MOST_POINTS = 1_000_000
 Axis = list[tuple[str, Fields]]
@@ -26,11 +27,15 @@ def read_axes(deck: Fields, faults: Faults) -> list[Axis]:
         return []
     return [
         [
-            (f"{key}={value}", CHANGE.convert(_as_change(key, value), "the sweep", faults))
+            (f"{key}={_label(value)}", CHANGE.convert(_as_change(key, value), "the sweep", faults))
             for value in (_steps(values, count) if isinstance(values, Fields) else values)
         ]
         for (key, values), count in zip(sweep.items(), counts, strict=True)
     ]
+
+
+def _label(value: Text | list[Text]) -> str:
+    return f"[{', '.join(map(str, value))}]" if isinstance(value, list) else value
 
 
 def _exact(value: float) -> Decimal:
@@ -43,7 +48,7 @@ def _count(values: Fields | list[Text], faults: Faults) -> int:
         return len(values)
     if ("step" in values) == ("count" in values) or values["to"] < values["from"]:
         cure = "Write {from: A, to: B, step: S} or {from: A, to: B, count: N}, with A up to B."
-        faults.error(values.place, "this range is not complete", cure)
+        faults.error(values.place, "this range needs an upward span, and a step or a count", cure)
         return 0
     span = _exact(values["to"]) - _exact(values["from"])
     return int(values.get("count") or span / _exact(values["step"]) + 1)
@@ -55,7 +60,7 @@ def _steps(values: Fields, count: int) -> list[Text]:
     return [Text(f"{float(start + n * step):.12g}", values.place) for n in range(count)]
 
 
-def _as_change(key: Text, value: Text) -> Entries:
+def _as_change(key: Text, value: Any) -> Entries:
     """`dispatch.policy` or `units.ID.at` with one value, as a scenario would write it."""
 
     def entries(**values: Node) -> Entries:
@@ -69,10 +74,14 @@ def _as_change(key: Text, value: Text) -> Entries:
         return node
 
     first, *rest = key.split(".")
+    first = key_form(first)
+    if isinstance(value, list):
+        items, value = value, Items(key.place)
+        value += [item or Text("", key.place) for item in items]
     if first == "units" and len(rest) > 1:
         id = Text(".".join(rest[:-1]), key.place)
         return entries(change_units=alone(entries(**{"id": id, rest[-1]: value})))
-    node: Node = alone(value) if first == "remove_units" else value
+    node: Node = alone(value) if first == "remove_units" and isinstance(value, Text) else value
     for name in reversed(rest):
         node = entries(**{name: node})
     return entries(**{first: node})

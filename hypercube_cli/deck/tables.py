@@ -60,12 +60,17 @@ class Table:
 
     def whole_rows(self, faults: Faults) -> list[Row]:
         """The rows, less any whose cells run past the header and so may have shifted."""
-        rows = []
-        for line, cells in self.rows:
-            if len(cells) > len(self.header):
+        every, rows = list(self.rows), []
+        widths = Counter((len(cells), getattr(cells, "written", 0)) for _, cells in every)
+        usual_used, usual_written = max(widths, key=lambda w: (widths[w], -w[1]), default=(0, 0))
+        for line, cells in every:
+            # A stray separator can also push a cell into a last column that is usually blank.
+            written = getattr(cells, "written", 0)
+            pushed = written > max(usual_written, len(self.header)) and len(cells) > usual_used
+            if len(cells) > len(self.header) or pushed:
                 faults.error(
                     Place(self.source, line),
-                    f"this row has {len(cells)} cells, and the header has {len(self.header)}",
+                    f"this row has {written} cells, and the header has {len(self.header)}",
                     "Quote cells that hold the separator, or give every column a header.",
                 )
             elif cells != self.header:  # exports repeat the header on each page
@@ -174,9 +179,15 @@ def _has_open_quote(source: Source, first: int, last: int, delimiter: str) -> bo
     return False
 
 
+class _Cells(list[str]):
+    __slots__ = ("written",)
+    written: int  # how many there were, with the blanks at the end
+
+
 def _trimmed(rows: Iterable[tuple[int, Sequence[str]]]) -> Iterator[Row]:
     for line, raw in rows:
-        cells = [cell.strip() for cell in raw]
+        cells = _Cells(map(str.strip, raw))
+        cells.written = len(raw)
         while cells and not cells[-1]:
             cells.pop()
         if cells:

@@ -6,6 +6,8 @@ from typing import Any
 
 import yaml
 
+from hypercube_cli.deck.faults import refuse
+from hypercube_cli.deck.loading import Run
 from hypercube_cli.deck.matrix import MatrixData
 from hypercube_cli.deck.schema import FORMAT
 from hypercube_cli.deck.spec import Fields
@@ -13,6 +15,27 @@ from hypercube_cli.deck.spec import Fields
 
 def plain_deck(deck: Fields) -> dict[str, Any]:
     return {"format": FORMAT} | plain(deck)
+
+
+def refuse_scenario_files(run: Run) -> None:
+    """A scenario's tables are read only when it runs, so they cannot be written in."""
+    swept = (change for axis in run.axes for _, change in axis)
+    for change in (*run.deck.get("scenarios", ()), *swept):
+        for fields in (change, change.get("travel", change)):
+            for key in fields.keys() & {
+                "atoms",
+                "sites",
+                "units",
+                "overrides",
+                "matrix",
+                "network",
+            }:
+                value = fields[key]
+                if isinstance(value, str) or (isinstance(value, Fields) and "file" in value):
+                    problem = f"this scenario's {key} is in a file, which cannot be written in"
+                    refuse(
+                        fields.at(key), problem, "Write it into the scenario, or make it a deck."
+                    )
 
 
 def plain(value: Any) -> Any:

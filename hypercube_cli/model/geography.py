@@ -1,14 +1,14 @@
 """The region: its atoms and sites, where calls arise, and travel between them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from hypercube_cli.model.arrays import Floats, Ints, slabs
 from hypercube_cli.model.drawing import Drawing
 from hypercube_cli.model.pace import Speed
+from hypercube_cli.model.progress import Progress, silent
 from hypercube_cli.model.travel import Plane, Travel
 
 
@@ -25,6 +25,7 @@ class Geography:
     street_miles: Floats  # [atom], NaN where not given
     patrol_mph: float | None = None
     drawing: Drawing | None = None  # set if every atom has coordinates, in whatever unit
+    _last_call: list[Floats] = field(default_factory=list, init=False)  # kept once it is found
 
     @property
     def atom_count(self) -> int:
@@ -38,25 +39,33 @@ class Geography:
         """τ as [origin, atom]."""
         return self.travel.minutes(origins, np.arange(self.atom_count))
 
-    def trips_from(self, places: Ints, weights: Floats) -> Iterator[tuple[Floats, Floats]]:
+    def trips_from(
+        self, places: Ints, weights: Floats, progress: Progress = silent
+    ) -> Iterator[tuple[Floats, Floats]]:
         """Weights [origin] and τ [origin, atom], a slab at a time to keep memory flat."""
         for rows in slabs(len(places), self.atom_count):
+            progress("summing trips", rows.start / len(places))
             yield weights[rows], self.minutes_from(places[rows])
 
-    def mean_minutes_from(self, places: Ints, weights: Floats) -> Floats:
+    def mean_minutes_from(
+        self, places: Ints, weights: Floats, progress: Progress = silent
+    ) -> Floats:
         """Σ_i weight_i τ_ik as [atom]."""
         total = np.zeros(self.atom_count)
-        for weight, minutes in self.trips_from(places, weights):
+        for weight, minutes in self.trips_from(places, weights, progress):
             total += weight @ minutes
         return total
 
-    @cached_property
-    def minutes_from_last_call(self) -> Floats:
+    def minutes_from_last_call(self, progress: Progress = silent) -> Floats:
         """Σ_i f_i τ_ik as [atom]: the trip of a unit that comes straight from another call."""
-        if self._is_separable():
-            return self._rectilinear_mean()
-        origins = np.flatnonzero(self.call_share)
-        return self.mean_minutes_from(origins, self.call_share[origins])
+        if not self._last_call:
+            origins = np.flatnonzero(self.call_share)
+            self._last_call.append(
+                self._rectilinear_mean()
+                if self._is_separable()
+                else self.mean_minutes_from(origins, self.call_share[origins], progress)
+            )
+        return self._last_call[0]
 
     def _is_separable(self) -> bool:
         routes = self.travel.routes

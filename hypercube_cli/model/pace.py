@@ -14,7 +14,7 @@ MILES_PER = {
     "ft": 1 / 5280,
     "100ft": 100 / 5280,
 }
-MINUTES_PER = {"minutes": 1.0, "seconds": 1 / 60}
+MINUTES_PER = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
 
 
 @dataclass(frozen=True)

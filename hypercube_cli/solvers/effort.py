@@ -1,24 +1,11 @@
 """What a solver may use while it works, and what it hands back."""
 
-import math
 import os
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from hypercube_cli.model.arrays import Floats
+from hypercube_cli.model.progress import Progress, silent
 from hypercube_cli.model.study import Study
-
-# Called with the task's name and the share of it that is done.
-Progress = Callable[[str, float], None]
-
-
-def silent(task: str, done: float) -> None:
-    """The progress callback of a caller that shows none."""
-
-
-def share_done(error: float, tolerance: float) -> float:
-    """An iteration's progress, counted in digits gained."""
-    return min(1.0, max(0.0, math.log(max(error, tolerance)) / math.log(tolerance)))
 
 
 def available_cores() -> int:

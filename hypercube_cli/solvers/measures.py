@@ -36,7 +36,7 @@ def analytic_flows(study: Study, solution: Solution) -> Flows:
         pickup = shares(rates)
         trips = study.unit_minutes
         if geography.atom_to_atom:
-            trips = np.broadcast_to(geography.minutes_from_last_call[:, None], trips.shape)
+            trips = np.broadcast_to(geography.minutes_from_last_call()[:, None], trips.shape)
         taken = taken + solution.saturation * pickup
         minutes += trips * (solution.saturation * pickup)
         wait_minutes = 60 * solution.saturation / (rates.sum() - study.calls_per_hour)

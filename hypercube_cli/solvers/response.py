@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from hypercube_cli.model.arrays import Floats, ratio, shares
+from hypercube_cli.model.progress import Progress
 from hypercube_cli.model.study import Priority, Study
 from hypercube_cli.solvers.effort import Solution
 from hypercube_cli.solvers.measures import district_sums
@@ -22,8 +23,8 @@ ROUNDING = 1e-9
 
 
 class ResponseTimes:
-    def __init__(self, study: Study, solution: Solution) -> None:
-        self.study, self.solution = study, solution
+    def __init__(self, study: Study, solution: Solution, progress: Progress) -> None:
+        self.study, self.solution, self.progress = study, solution, progress
         self.classes = study.priorities or (Priority("", 1.0),)
         self.mix = np.array([priority.share for priority in self.classes])
         self.queued = solution.saturation if study.queues else 0.0
@@ -97,7 +98,7 @@ class ResponseTimes:
                 self.study.units, shares(self.study.service_per_hour), strict=True
             ):
                 start[list(unit.places)] += pickup * np.array(unit.shares)
-        yield from geography.trips_from(np.flatnonzero(start), start[start > 0])
+        yield from geography.trips_from(np.flatnonzero(start), start[start > 0], self.progress)
 
 
 def _pooled(
@@ -120,10 +121,10 @@ def _pooled(
     return np.concatenate(trips), np.concatenate(chances)
 
 
-def with_response_times(result: Result, solution: Solution) -> Result:
+def with_response_times(result: Result, solution: Solution, progress: Progress) -> Result:
     """Add the measures that targets, turnout and priorities ask for."""
     study = result.study
-    times = ResponseTimes(study, solution)
+    times = ResponseTimes(study, solution, progress)
     result = replace(result, _share_within=times.share_within)
     if not study.asks_for_response_times:
         return result

@@ -38,7 +38,7 @@ def solve_with_travel(study: Study, solve: Callable[[Study], Result]) -> Result:
 
 def _queued_trips(study: Study) -> Floats:
     geography = study.geography
-    trips = geography.minutes_from_last_call if geography.atom_to_atom else study.unit_minutes
+    trips = geography.minutes_from_last_call() if geography.atom_to_atom else study.unit_minutes
     return geography.call_share @ trips
 
 

@@ -29,10 +29,12 @@ def solve_study(study: Study, solver: str | None = None, effort: Effort | None =
     def solve(version: Study) -> Result:
         solution = find_solution(version, ranking, method, effort)
         result = measure(version, analytic_flows(version, solution), solution.record)
-        return with_response_times(result, solution)
+        return with_response_times(result, solution, effort.progress)
 
     try:
         ranking = rank_units(study)
+        if study.queues and study.geography.atom_to_atom:
+            study.geography.minutes_from_last_call(effort.progress)
         if any(unit.adds_travel for unit in study.units):
             return solve_with_travel(study, solve)
         return solve(study)
@@ -52,7 +54,7 @@ def find_solution(study: Study, ranking: Ranking, method: str, effort: Effort) -
 
 def auto_method(study: Study, ranking: Ranking) -> str:
     """The choice depends on the deck alone, so a deck gives the same report on any machine."""
-    return "exact" if is_quick(study, count_states(study, ranking)) else "approximate"
+    return "exact" if is_quick(study, ranking) else "approximate"
 
 
 def preview(study: Study) -> tuple[int, str]:

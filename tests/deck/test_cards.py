@@ -124,6 +124,7 @@ def test_cards_are_read_as_punched(variant):
         ),
         (card("ATOM", 9, 0, 0), "1:1", "calls is in columns 58-72 of ATOM"),
         (card("SITE", "S", 1, 1, 1), "1:58", "past the last field of SITE"),
+        (card("ATOM", 9, 0, 0).rstrip().ljust(70) + "300   0010", "1:73", "past column 72"),
         (card("SITE", "*", 1, 1), "1:10", "'*' has no value"),
         (card("+", 1), "1:1", "continues nothing"),
         (card("ATMO", 9), "1:1", "Did you mean 'ATOM'?"),

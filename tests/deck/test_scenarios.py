@@ -34,6 +34,11 @@ CURVE = {"c": 2, "d": 1, "a": 1, "b": 1}
     [
         ({}, {"queue": "zero"}, {"queue": "zero"}),
         ({}, {"travel": {"curve": CURVE}}, {"travel": {"coordinates": "mile", "curve": CURVE}}),
+        (
+            {"travel": {"coordinates": "mile", "curve": CURVE | {"b": 1.01}}},
+            {"travel": {"curve": {"b": 1}}},
+            {"travel": {"coordinates": "mile", "curve": CURVE}},
+        ),
         ({}, {"on_scene_minutes": 9}, {"service_minutes": None, "on_scene_minutes": 9}),
         ({}, {"move_units": {"east": "b"}}, {"units": [WEST, {"id": "east", "at": "b"}]}),
         ({}, {"add_units": [{"id": 3, "at": "a"}]}, {"units": [WEST, EAST, {"id": 3, "at": "a"}]}),
@@ -99,6 +104,11 @@ def test_a_failed_scenario_loses_no_other():
         ({"scenarios": [{"name": "x", "remove_units": ["west", "east"]}]}, "no unit is left"),
         ({"scenarios": [{"name": "x", "reassign": {"a": ["d"]}}]}, "unknown atom 'd'"),
         ({"scenarios": [{"name": "x"}, {"name": "x"}]}, "duplicate scenario 'x'"),
+        ({"sweep": {"travel.curve.b": [1]}}, "the curve is not complete"),
+        (
+            {"units": [WEST | {"service_minutes": 9}], "sweep": {"service_minutes": [5]}},
+            "changes nothing",
+        ),
         ({"sweep": {"dispatch.polcy": ["SCM"]}}, "Did you mean 'policy'?"),
         (
             {"sweep": {"calls_per_hour": {"from": 1, "to": 2, "step": 1e-8}}},
@@ -119,3 +129,16 @@ def test_the_report_ends_with_the_summary_and_still_compares():
 
 def test_python_can_load_a_scenario():
     assert hypercube_cli.load(WINNIPEG, scenario="growth").calls_per_hour == 0.33
+
+
+def test_a_scenario_may_edit_a_table_of_its_own():
+    write("id,at\np,a\nq,b\nr,c\n", "fleet.csv")
+    deck = write(line_deck(scenarios=[{"name": "x", "units": "fleet.csv", "remove_units": ["q"]}]))
+    assert column(json_lines("run", deck)[1]["units"], "id") == ["p", "r"]
+    assert "cannot be written in" in refusal("convert --to yaml", deck)
+
+
+def test_a_stacked_run_fails_alone():
+    runs = [write(line_deck(calls_per_hour=rate)).read_text() for rate in (1, 9, 1.5)]
+    result = hypercube("run -f json -", input="---\n".join(runs))
+    assert (result.exit_code, len(result.stdout.splitlines())) == (2, 2)

@@ -121,6 +121,10 @@ def test_a_number_that_reads_two_ways_is_settled_only_by_the_option(table):
         (ATOMS.replace("x,y", "x,x"), "more than one column could be x"),
         (ATOMS.replace("Zürich", "Москва").encode("cp1251"), "atoms.csv:3: error"),
         (ATOMS.encode() + b"Gen\xe8ve,1,1,1", "Save the file as UTF-8"),
+        (
+            "id,x,y,calls,note\na,0,0,1,\nb,2,0,1,234,\nc,1,1,1,",
+            "atoms.csv:3: error: this row has 6",
+        ),
         ("id,x,y,calls\n", "no rows below the header"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "atoms.csv"),
     ],
@@ -144,6 +148,9 @@ LONG = "from,to,minutes\n" + "".join(
         MATRIX.replace(",a,b,c", "a,b,c"),
         MATRIX.replace("a,0,", "a,,"),
         "a,b,from,c\n0,1.5,a,2\n3,0,b,4\n5,6.5,c,0\n",
+        "Drive times, Winnipeg, 2024\n" + LONG,
+        "Drive times, Winnipeg, 2024\n" + MATRIX,
+        LONG.replace("\n", ",77\n").replace("minutes,77", "drive_time,distance"),
         LONG,
         LONG.replace("from,to,minutes", "Origin,Destination,Travel Time"),
         workbook(MATRIX.replace(",a,b,c", "from,a,b,c")),
@@ -154,6 +161,9 @@ LONG = "from,to,minutes\n" + "".join(
         "no corner",
         "blank diagonal",
         "origins inside",
+        "titled long",
+        "titled wide",
+        "two values",
         "long",
         "long renamed",
         "xlsx",
@@ -174,6 +184,8 @@ def test_a_matrix_is_matched_by_id(table):
         (",a,b,c\na,,1,2\nb,1,1,1\nc,2,1,1\n", "lacks 1 needed pair: a to a"),
         (LONG + "a,b,9\n", "duplicate pair 'a to b': on line 3 and again on line 11"),
         (LONG.replace("minutes", "distance"), "does not look like minutes"),
+        (LONG.replace("minutes", "distance_km"), "does not look like minutes"),
+        (LONG.replace("minutes", "travelTimeSeconds"), "does not look like minutes"),
         (",a,c\na,0,1\nb,1,1\nc,1,0\n", "fits only transposed"),
         (",a,b\na,0,1\nc,1,1\n", "no column for c"),
         *(
@@ -204,3 +216,14 @@ def test_doubtful_matrices_are_solved_with_a_warning(table, warning):
     result = hypercube("run", with_matrix(table))
     assert result.exit_code == 0
     assert warning in result.stderr
+
+
+def test_a_column_that_may_be_a_key_is_not_ignored_in_silence():
+    write("id,at,Service Time\nwest,a,20\neast,c,90\n", "units.csv")
+    assert (
+        "'Service Time' is not read" in hypercube("run", write(line_deck(units="units.csv"))).stderr
+    )
+
+
+def test_output_never_replaces_a_table_that_the_deck_reads():
+    assert "would overwrite" in refusal("run -f csv -o atoms.csv", with_atoms(ATOMS))

@@ -3,7 +3,7 @@ import re
 from decimal import Decimal
 
 import pytest
-from support import DECKS, LARSON, ROOT, WINNIPEG, city, data, hypercube, refusal, write
+from support import DECKS, LARSON, ROOT, WINNIPEG, city, data, hypercube, line_deck, refusal, write
 
 ARCHIVE = ROOT / "sample_runs" / "archive"
 ESTIMATED = ARCHIVE / "winnipeg-estimated-times.txt"
@@ -127,3 +127,45 @@ def test_nothing_to_compare_exits_2():
 def test_a_row_that_lost_a_figure_is_a_located_error():
     old = write(report().replace("0.4781", ""), "old.txt")
     assert "old.txt:24: error: this row does not fit" in refusal("compare", LARSON, old)
+
+
+ROW = "1                       0.355                                  0.1818                2.218"
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        {"DISTRICT  AVERAGE TRAVEL": "DISTRICT  AVEARGE TRAVEL", "2.218": "9.999"},
+        {"WORKLOAD OF UNIT": "WORKLAOD OF UNIT", "0.355": "0.999"},
+        {ROW: "1 ***** ***** *****"},
+        {ROW: "1 0,999 0,9999 9,999"},
+        {ROW: "1 0 0 0"},
+        {"1.470 MINUTES": "9.999 MINUTES    PAGE 2"},
+    ],
+)
+def test_damage_to_a_printout_never_hides_a_figure(edits):
+    text = report()
+    whole = compared(LARSON, text)["compared"]
+    for old, new in edits.items():
+        text = text.replace(old, new)
+    outcome = compared(LARSON, text)
+    assert (outcome["compared"], outcome["passed"]) == (whole, False)
+
+
+def test_a_line_with_an_unknown_label_earns_a_warning():
+    old = write(report() + "Region-wide avg travel = 9.9 minutes", "old.txt")
+    assert "not compared" in hypercube("compare", LARSON, old).stderr
+
+
+def test_users_words_do_not_confuse_the_reader():
+    units = [{"id": "a  b", "at": "a", "name": "Page 2"}, {"id": "Page 2", "at": "c"}]
+    deck = write(line_deck(title="Growth in calls per hour: 2025", units=units))
+    outcome = compared(deck, report(deck))
+    assert outcome["passed"]
+    assert outcome["compared"] == len(re.findall(r"\d+\.\d+", report(deck)))
+
+
+def test_a_table_cut_from_a_book_keeps_its_ids():
+    header = "STATION NUMBER\tWORKLOAD OF STATION\tFRACTION OF DISPATCHES OUT OF DISTRICT"
+    text = f" SPECIFIC TO EACH STATION\n{header}\n1\t0.355\t0.182\n\n#### 7.4 MODEL VALIDATION"
+    assert compared(LARSON, text)["compared"] == 2

@@ -85,6 +85,10 @@ def _check_margins(line: str, place: Place, faults: Faults) -> bool:
     """Whether the line's columns can be trusted."""
     last = layout.LAST_DATA_COLUMN
     sequence = line[last:CARD_COLUMNS]
+    # A title's last word may be a number, so there only a full sequence number is trusted.
+    touches = " " not in line[last - 1 : last + 1] or (
+        line.upper().startswith("TITLE") and line[last - 2 : last].strip() != ""
+    )
     if "\t" in line:
         cure = "Use blanks, so that each value is in its own columns."
         faults.error(place._replace(column=line.index("\t") + 1), "a tab in a card", cure)
@@ -94,7 +98,7 @@ def _check_margins(line: str, place: Place, faults: Faults) -> bool:
     elif sequence and (
         not sequence[-1].isdigit()
         or "." in sequence
-        or (" " not in line[last - 1 : last + 1] and len(line) < CARD_COLUMNS)
+        or (touches and (len(line) < CARD_COLUMNS or " " in sequence))
     ):
         faults.error(
             place._replace(column=last + 1, width=len(sequence)),

@@ -95,6 +95,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     )
     unreadable = np.logical_or.reduce([stamps[key].unreadable for key in TIMES if key in stamps])
     log = log.noting(unreadable & ~np.isnan(log.called), "a time is unreadable")
+    log = log.noting(np.isnan(log.xy[:, 0]) & ("x" in found), "no readable coordinates")
     log = log.noting(repeated, "in the hour of a clock change")
     return log.without(frame[RAGGED].to_numpy(), "more cells than the header")
 

@@ -91,5 +91,10 @@ def data_figures(run: dict[str, Any]) -> Figures:
             values |= {SHARE + unit: share for unit, share in shares.items()}
             for key, value in values.items():
                 number = None if value is None else float(value)
-                figures[Key(block, printable(id), printable(key))] = Figure(number)
+                figures[Key(block, _as_printed(id), _as_printed(key))] = Figure(number)
     return figures
+
+
+def _as_printed(text: str) -> str:
+    """A printout's spacing means nothing, so runs of blanks inside an id count as one."""
+    return " ".join(printable(text).split())

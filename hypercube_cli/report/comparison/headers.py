@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from difflib import get_close_matches
 from itertools import pairwise
 
 from hypercube_cli.report.comparison.figures import BLOCKS
@@ -25,6 +26,8 @@ _PATTERNS = {
     if block != "region" and measure.decimals is not None and measure.label
 }
 _COLUMN = re.compile("|".join(f"(?P<{k}>{p})" for k, p in _PATTERNS.items()), re.IGNORECASE)
+_VOCABULARY = ("AVERAGE", "TRAVEL", "WORKLOAD", "FRACTION", "DISPATCHES", "INTER")
+_GARBLED = re.compile(r"[*#?]+|[-+.,0-9OIl]*[0-9][-+.,0-9OIl]*")
 _TELLS = {
     "out_of_district": "units",
     "interdistrict": "districts",
@@ -59,7 +62,7 @@ class Header:
         cells = _WIDE_GAP.split(line.strip())
         if 0 <= len(cells) - first - self.width <= self.after:
             figures = cells[first : first + self.width]
-            if self._mostly_figures(figures) and not any(" " in cell for cell in figures):
+            if self._are_figures(figures):
                 return cells[0], figures
         words = line.split()
         last = len(words) - self.width
@@ -71,30 +74,47 @@ class Header:
         elif not self.before and any("." in word and is_number(word) for word in words[1:last]):
             return None
         figures = words[start : start + self.width]
-        if not self._mostly_figures(figures) or not any("." in cell for cell in figures):
+        if not self._are_figures(figures) or (start > first and "." not in "".join(figures)):
             return None
         return words[0] if self.before else " ".join(words[:start]), figures
 
     def resembles_row(self, line: str) -> bool:
+        """Figures with hardly any words around them; a section's number has more."""
         words = line.split()
-        figures = [word for word in words[1:] if "." in word and is_number(word)]
-        return len(figures) > 0 and 2 * len(figures) >= len(words) - 2 - self.before - self.after
+        figures = sum("." in word and is_number(word) for word in words[1:])
+        others = sum(not is_number(word) for word in words)
+        return figures > 0 and others <= min(figures, 2) + self.before + self.after
 
-    def _mostly_figures(self, cells: list[str]) -> bool:
-        """One garbled figure must fail the comparison, not hide its row."""
+    def _are_figures(self, cells: list[str]) -> bool:
+        """A garbled figure must fail the comparison, not hide its row."""
         wanted = [cell for cell, key in zip(cells, self.measures + self.units, strict=True) if key]
-        return 2 * sum(map(_is_figure, wanted)) >= len(wanted)
+        if any(" " in cell for cell in wanted):
+            return False
+        return 2 * sum(map(_is_figure, wanted)) >= len(wanted) or all(
+            map(_GARBLED.fullmatch, wanted)
+        )
+
+
+def _respelled(line: str) -> str:
+    """A header with slips such as AVEARGE put right."""
+
+    def corrected(word: re.Match[str]) -> str:
+        slips = [known for known in _VOCABULARY if abs(len(known) - len(word[0])) <= 1]
+        return next(iter(get_close_matches(word[0].upper(), slips, 1, 0.8)), word[0])
+
+    return re.sub(r"[A-Za-z]{5,}", corrected, line) if _COLUMN.search(line) else line
 
 
 def read_header(line: str, word: str, units: list[str] | None) -> Header | None:
     """`word` is what the block calls its rows. `units` is given if columns of shares follow."""
+    line = line if units is not None else _respelled(line)
     matches = list(_COLUMN.finditer(line))
     keys = [str(match.lastgroup) for match in matches]
     block = next((_TELLS[key] for key in keys if key in _TELLS), None)
     if units is not None:
         rest = line[matches[-1].end() :] if matches else _after_id(line, word)
         return Header("atoms", 0, keys, _unit_ids(rest, units), 0) if rest.strip() else None
-    if block is None:
+    if block is None or len(keys) < 2 or line.rstrip().endswith("."):  # prose, not a header
         return None
     # A column ends at a wide gap, so the rest of a label of several words is no column.
     spaced = _WIDE_GAP.search(line.strip()) is not None

@@ -28,6 +28,8 @@ _PAGE_HEADING = re.compile(r"\bPAGE\b\W*\d+\s*(OF\s+\d+\s*)?$", re.IGNORECASE)
 _OWN_HEADING = re.compile(r".?\s*(TITLE|NOTE|SCENARIO):")
 # What follows these is derived from the runs, or has no counterpart in another solver.
 _APPENDIX = re.compile(r"SCENARIOS\s+SIDE\s+BY\s+SIDE|SIMULATED\s+OPERATIONS")
+_COMMENTS = ("# ", "* ")  # of a deck, which may quote a report
+_CAPTION = re.compile(r"\s*TABLE \d+\s*$")
 _IN_LABEL = re.compile(rf"PER\s+({NUMBER})\s+MIN", re.IGNORECASE)
 
 
@@ -47,8 +49,8 @@ class Printout:
 def read_printout(text: str, name: str) -> Printout:
     reader = _Reader(name)
     lines = [line.replace("\f", "").replace("\u2212", "-") for line in text.split("\n")]
-    anchors = [line for line in lines if _region_key(line) or _BLOCK_HEADING.search(line)]
-    controlled = all(line[0] in CARRIAGE_CONTROL for line in anchors)
+    printed = (line for line in lines if line and not _PAGE_HEADING.search(line))
+    controlled = all(line[0] in CARRIAGE_CONTROL for line in printed)
     for number, line in enumerate(lines, start=1):
         reader.read(number, line[1:] if controlled and line[:1] in CARRIAGE_CONTROL else line)
     return reader.printout
@@ -76,7 +78,7 @@ class _Reader:
         self.past_end = False
 
     def read(self, number: int, line: str) -> None:
-        if not line.strip() or _PAGE_HEADING.search(line) or _OWN_HEADING.match(line):
+        if not line.strip() or _OWN_HEADING.match(line) or line.startswith(_COMMENTS):
             return
         if key := _region_key(line):
             self.region_line(key, line)
@@ -86,6 +88,10 @@ class _Reader:
             if heading[1] != self.word:
                 self.header = None
             self.word = heading[1]
+        elif self.is_page_heading(line):
+            return
+        elif _CAPTION.match(line):
+            self.header = None
         elif _SHARES_BANNER.search(line):
             self.shares_follow = True
         elif header := read_header(line, self.word, self.units() if self.shares_follow else None):
@@ -98,11 +104,18 @@ class _Reader:
                 f"  {number} | {printable(line.expandtabs())[:132]}\n"
                 "  Give it an id and one figure for each column."
             )
-        elif re.fullmatch(rf"[^a-z=]*[A-Z][^a-z=]*=\s*{NUMBER}\D*", line):
+        elif re.fullmatch(rf"\s*[A-Za-z][^=$]{{5,90}}=\s*{NUMBER}\D*", line):
             self.printout.warnings.append(
                 f"{self.name}:{number}: warning: this line is not compared, because its label is "
                 f"not one of the report's\n  {number} | {printable(line.strip())[:132]}"
             )
+
+    def is_page_heading(self, line: str) -> bool:
+        """A unit, too, may be called Page 2."""
+        page = _PAGE_HEADING.search(line)
+        if not page or re.search(r"[0-9]\.[0-9]{2,}\s", line):
+            return False
+        return not (self.shares_follow and any(id.endswith(page[0]) for id in self.units()))
 
     def units(self) -> list[str]:
         run = self.printout.runs[-1] if self.printout.runs else {}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.model.arrays import Floats
-from hypercube_cli.solvers.effort import Progress, share_done
+from hypercube_cli.model.progress import Progress, share_done
 
 TOLERANCE = 1e-10
 MEMORY = 8

@@ -22,17 +22,21 @@ from hypercube_cli.solvers.exact.layout import cell_count, choose_order
 from hypercube_cli.solvers.memory import require_memory
 
 # `auto` solves exactly up to this work, which takes under ten seconds on two cores. A state counts
-# once more for each so many atoms, whose lists make the rates slower to build.
+# once more for each so many atoms, whose lists make the rates slower to build, and for each so many
+# units in the largest pool, whose length takes more sweeps.
 AUTO_STATES = 1 << 24
 ATOMS_PER_EXTRA_STATE = 1000
+UNITS_PER_EXTRA_STATE = 5
 MOST_STATES = 1 << 40
 COMPILER_BYTES = 200 << 20
 BYTES_PER_STEP_AND_POOL = 64
 ALTERNATIVE = "Use --solver approximate, or give units that share a station one service time."
 
 
-def is_quick(study: Study, states: int) -> bool:
-    return states * (1 + study.geography.atom_count // ATOMS_PER_EXTRA_STATE) <= AUTO_STATES
+def is_quick(study: Study, ranking: Ranking) -> bool:
+    sizes = np.bincount(find_pools(study, ranking.tiers()))
+    work = min(state_count(sizes), MOST_STATES) * (1 + (sizes.max() - 1) / UNITS_PER_EXTRA_STATE)
+    return work * (1 + study.geography.atom_count // ATOMS_PER_EXTRA_STATE) <= AUTO_STATES
 
 
 def solve_exactly(study: Study, ranking: Ranking, effort: Effort) -> Solution:

@@ -10,7 +10,8 @@ import numpy as np
 
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.arrays import Floats
-from hypercube_cli.solvers.effort import Effort, available_cores, share_done
+from hypercube_cli.model.progress import share_done
+from hypercube_cli.solvers.effort import Effort, available_cores
 from hypercube_cli.solvers.exact.chain import Chain, Equilibrium, error_per_residual
 from hypercube_cli.solvers.exact.kernels.relax import FLOW_DOWN, FLOW_UP, IMBALANCE, MASS
 from hypercube_cli.solvers.exact.relaxation import Relaxation, best_factor
