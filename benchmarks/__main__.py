@@ -4,7 +4,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-from benchmarks import logs, scenarios, solvers
+from benchmarks import logs, scenarios, simulation, solvers
 
 GROUPS = {
     "exact": solvers.exact,
@@ -13,6 +13,7 @@ GROUPS = {
     "start": solvers.start_up,
     "sweep": scenarios.sweep,
     "logs": logs.million_rows,
+    "simulation": simulation.against_simpy,
 }
 ON_REQUEST = {"thirty": solvers.thirty_units}
 

@@ -8,7 +8,7 @@ from hypercube_cli.cli.output import refuse_to_overwrite, write_text
 from hypercube_cli.deck.cards.writer import cards_text
 from hypercube_cli.deck.loading import load_runs
 from hypercube_cli.deck.located import Place
-from hypercube_cli.deck.writing import plain_deck, refuse_scenario_files, yaml_text
+from hypercube_cli.deck.writing import plain_deck, refuse_outside_files, yaml_text
 
 
 @click.command("convert")
@@ -28,7 +28,7 @@ def command(deck: str, target: str, output: str | None) -> None:
     runs = load_runs(deck)
     for run in runs:
         refuse_to_overwrite(output, run.files)
-        refuse_scenario_files(run)
+        refuse_outside_files(run)
     for warning in dict.fromkeys(warning for run in runs for warning in run.warnings):
         say(warning)
     decks = [(plain_deck(run.deck), Place(run.deck.place.source)) for run in runs]

@@ -1,16 +1,18 @@
 """`hypercube run`."""
 
 from contextlib import ExitStack
+from typing import Any
 
 import click
 
 from hypercube_cli.cli import options
 from hypercube_cli.cli.batch import write_outcomes
-from hypercube_cli.cli.console import progress_bar
-from hypercube_cli.cli.output import open_output, refuse_to_overwrite
+from hypercube_cli.cli.console import progress_bar, say
+from hypercube_cli.cli.output import Write, open_output, refuse_to_overwrite
 from hypercube_cli.cli.runner import Runner
 from hypercube_cli.cli.workers import LocalWorkers, Workers
 from hypercube_cli.model.study import SOLVERS
+from hypercube_cli.report.data import csv_text
 from hypercube_cli.solvers.effort import Effort, available_cores
 
 
@@ -30,6 +32,8 @@ from hypercube_cli.solvers.effort import Effort, available_cores
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Spread the runs over this Dask cluster.")
 @click.option("--summary", is_flag=True, help="Print only the scenarios side by side.")
+@click.option("--seed", type=click.IntRange(0, 10**15), metavar="N", help="Seed the simulator.")
+@click.option("--events", metavar="FILE", help="Write the simulator's first replication as a log.")
 def command(
     decks: tuple[str, ...],
     layout: str,
@@ -39,6 +43,8 @@ def command(
     jobs: int,
     scheduler: str | None,
     summary: bool,
+    seed: int | None,
+    events: str | None,
 ) -> None:
     """Solve decks, in YAML or cards, and print the report. `-` reads standard input.
 
@@ -53,10 +59,14 @@ def command(
     refuse_to_overwrite(output, list(decks))
     if summary and layout == "geojson":
         raise click.UsageError("--summary has no geometry; use it with another --format.")
+    if events and (jobs != 1 or scheduler):
+        raise click.UsageError("--events needs the runs in one process; leave out --jobs.")
+    refuse_to_overwrite(events, [*decks, output or ""])
     jobs = jobs or available_cores()
     with ExitStack() as stack:
         write = stack.enter_context(open_output(output))
         progress = stack.enter_context(progress_bar())
+        log = _EventLog(stack.enter_context(open_output(events))) if events else None
         workers: Workers | None = LocalWorkers(jobs) if jobs > 1 else None
         if scheduler:
             from hypercube_cli.cli.cluster import ClusterWorkers
@@ -64,6 +74,20 @@ def command(
             workers = ClusterWorkers(scheduler)
         if workers:
             stack.callback(workers.close)
-        runner = Runner(layout, solver, summary, output, Effort(threads, progress))
+        runner = Runner(layout, solver, summary, output, seed, Effort(threads, progress, log))
         code = write_outcomes(runner.outcomes(decks, workers), layout, write)
+        if log and not log.started:
+            say(
+                "warning: nothing was simulated, so there is no event log. Add --solver simulation."
+            )
     click.get_current_context().exit(code)
+
+
+class _EventLog:
+    def __init__(self, write: Write) -> None:
+        self.write, self.started = write, False
+
+    def __call__(self, columns: dict[str, list[Any]]) -> None:
+        header = [] if self.started else [list(columns)]
+        self.write(csv_text([*header, *zip(*columns.values(), strict=True)]))
+        self.started = True

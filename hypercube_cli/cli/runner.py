@@ -57,6 +57,7 @@ class Runner:
     solver: str | None
     summary_only: bool
     output: str | None
+    seed: int | None
     effort: Effort
 
     def outcomes(self, paths: Sequence[str], workers: Workers | None) -> Iterator[Outcome]:
@@ -88,16 +89,22 @@ class Runner:
             self.effort.progress(name, task.start + task.size * done)
 
         try:
-            result = solve_study(task.study, effort=replace(self.effort, progress=progress))
+            study = task.study
+            if self.seed is not None:
+                study = replace(study, operations=replace(study.operations, seed=self.seed))
+            result = solve_study(study, effort=replace(self.effort, progress=progress))
             outcome = self._report(result, task)
         except HypercubeError as error:
             return _failed(task, error)
-        summary = summarise(task.study.scenario or BASE, result.region)
+        summary = summarise(task.study.scenario or BASE, result)
         return Done(outcome, summary, task.start + task.size)
 
     def _report(self, result: Result, job: Job) -> Outcome:
         if self.summary_only or (self.layout == PAGE and job.swept):
-            return Outcome(messages=job.warnings)
+            ignored = tuple(
+                f"{job.where}: warning: {note}" for note in result.notes if "ignores" in note
+            )
+            return Outcome(messages=job.warnings + ignored[: job.study.scenario in (None, BASE)])
         document = run_document(result)
         if self.layout == "geojson":
             warnings = job.warnings + (geojson.LOCAL_WARNING,) * geojson.is_local(job.study)

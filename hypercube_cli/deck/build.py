@@ -1,5 +1,7 @@
 """Check a deck's values against each other, and build its Study."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hypercube_cli.deck.build_geography import build_geography
@@ -9,18 +11,29 @@ from hypercube_cli.deck.doubts import warn_of_doubts
 from hypercube_cli.deck.faults import Faults
 from hypercube_cli.deck.names import Names, collect_names, district_of
 from hypercube_cli.deck.network import check_reach
+from hypercube_cli.deck.operations import build_operations, check_operations
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.arrays import shares
 from hypercube_cli.model.districting import nearest_districts
 from hypercube_cli.model.geography import Geography
 from hypercube_cli.model.roads import Roads
-from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Labels, Priority, Study, Unit
+from hypercube_cli.model.study import (
+    DEFAULT_KIND,
+    NO_DISTRICT,
+    Dispatch,
+    District,
+    Labels,
+    Priority,
+    Study,
+    Unit,
+)
 
 
 def check_deck(deck: Fields, faults: Faults) -> Names:
     names = collect_names(deck, faults)
     check_fleet(deck, names, faults)
     check_travel(deck, names, faults)
+    check_operations(deck, names, faults)
     return names
 
 
@@ -65,6 +78,7 @@ def build_study(
                 district=district,
                 patrols="patrol" in row,
                 name=str(row.get("name", "")),
+                kind=str(row.get("kind", DEFAULT_KIND)),
             )
         )
     fleet = tuple(units)
@@ -86,6 +100,8 @@ def build_study(
         priorities=_priorities(deck.get("priorities", [])),
         labels=Labels(**{word: str(label) for word, label in deck.get("labels", {}).items()}),
     )
+    if "simulation" in deck:
+        study = replace(study, operations=build_operations(deck["simulation"], study, faults))
     warn_of_doubts(deck, study, faults)
     return study
 

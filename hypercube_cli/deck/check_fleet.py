@@ -7,6 +7,7 @@ from hypercube_cli.deck.located import Text
 from hypercube_cli.deck.names import Names, check_known, district_of
 from hypercube_cli.deck.reading import rows_of
 from hypercube_cli.deck.spec import Fields
+from hypercube_cli.model.operations import ANY_KIND
 from hypercube_cli.model.study import PARTIAL_BACKUP
 
 SERVICE_KEYS = ("service_minutes", "on_scene_minutes")
@@ -17,6 +18,8 @@ def check_fleet(deck: Fields, names: Names, faults: Faults) -> None:
         if unit["id"] is not None:
             _check_position(unit, names, faults)
             _check_district(unit, names, faults)
+        if unit.get("kind") == ANY_KIND:
+            faults.error(unit.at("kind"), f"'{ANY_KIND}' stands for every kind", "Choose another.")
     _check_districts(deck, names, faults)
     preferences = (deck.get("dispatch") or {}).get("preferences") or {}
     check_known(preferences, "atom", names.atoms, faults)
@@ -125,6 +128,11 @@ def _check_service(deck: Fields, faults: Faults) -> None:
     rate = deck["calls_per_hour"]
     if deck.get("queue", "infinite") != "infinite" or not rate or not units or None in minutes:
         return
+    if deck.get("solver") == "simulation" and (deck.get("simulation") or {}).keys() & {
+        "call_types",
+        "replay",
+    }:
+        return  # the load is then known only as it runs
     capacity = sum(60 / value for value in minutes if value)
     if len(units) == len(deck["units"]) and rate >= capacity * (1 - 1e-12):
         faults.error(

@@ -34,6 +34,13 @@ EXAMPLES = {
         "hypercube run winnipeg-scenarios.yaml --summary",
         ("winnipeg-scenarios.yaml", "winnipeg-atoms.csv"),
     ),
+    "precinct": _deck(
+        "A synthetic police precinct with overlapping beats", "precinct.yaml", "precinct-atoms.csv"
+    ),
+    "patrol": _deck(
+        "The same precinct, simulated around the clock", "patrol.yaml", "precinct-atoms.csv"
+    ),
+    "fire": _deck("A synthetic fire department, simulated", "fire.yaml", "fire-atoms.csv"),
     "dispatch-log": Example(
         "A synthetic dispatch log of four weeks",
         "hypercube calls dispatch-log.csv",
@@ -43,8 +50,5 @@ EXAMPLES = {
         "Winnipeg's timed runs, by distance",
         "hypercube fit-travel winnipeg-first-runs.csv",
         ("winnipeg-first-runs.csv", "winnipeg-all-runs.csv"),
-    ),
-    "precinct": _deck(
-        "A synthetic police precinct with overlapping beats", "precinct.yaml", "precinct-atoms.csv"
     ),
 }

@@ -12,6 +12,7 @@ from hypercube_cli.deck.limits import MOST_EDGES
 from hypercube_cli.deck.located import Text
 from hypercube_cli.deck.records import read_records, table_file
 from hypercube_cli.deck.spec import Fields, ListOf
+from hypercube_cli.deck.table_schema import FILE_OPTIONS
 from hypercube_cli.deck.workbook import is_workbook
 from hypercube_cli.model.arrays import Floats, Ints
 from hypercube_cli.model.drawing import Drawing
@@ -33,7 +34,7 @@ def read_network(given: Text | Fields, faults: Faults) -> Fields | None:
     options = network.changed({}, without=("nodes", "unit", "snap_miles"))
     if (file := table_file(options)) is None:
         return None
-    network = network.changed({}, without=tuple(schema.FILE_OPTIONS))
+    network = network.changed({}, without=tuple(FILE_OPTIONS))
     data = read_bytes(file.path, file.named_at)
     if not is_workbook(data) and is_graphml(source := decode(data, file.path)):
         edges, nodes = read_graphml(source)

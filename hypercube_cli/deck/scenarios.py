@@ -76,7 +76,7 @@ def with_districts(deck: Fields, study: Study) -> Fields:
 
 
 def without_units(deck: Fields, gone: set[str]) -> Fields:
-    """The deck without these units, in the fleet or on any preference list."""
+    """The deck without these units, in the fleet or on any list."""
     changes: dict[str, Any] = {"units": [unit for unit in deck["units"] if unit["id"] not in gone]}
     if preferences := deck.get("dispatch", {}).get("preferences"):
         lists = {
@@ -87,6 +87,17 @@ def without_units(deck: Fields, gone: set[str]) -> Fields:
         }
         remaining = {atom: steps for atom, steps in lists.items() if steps}
         changes["dispatch"] = deck["dispatch"].changed({"preferences": remaining})
+    if section := deck.get("simulation"):
+        rosters = {
+            key: [
+                row.changed({"units": [id for id in row["units"] if id not in gone]})
+                for row in rows
+            ]
+            for key, rows in section.items()
+            if key in ("shifts", "breaks")
+        }
+        staffed = {key: [row for row in rows if row["units"]] for key, rows in rosters.items()}
+        changes["simulation"] = section.changed(staffed)
     return deck.changed(changes)
 
 

@@ -1,7 +1,7 @@
 """The deck's keys. This one table drives validation, JSON Schema and the deck reference."""
 
 from hypercube_cli.deck.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
-from hypercube_cli.deck.numbers import DECIMAL_MARKS
+from hypercube_cli.deck.simulation_schema import SIMULATION
 from hypercube_cli.deck.spec import (
     AMOUNT,
     COUNT,
@@ -20,20 +20,13 @@ from hypercube_cli.deck.spec import (
     Spec,
     Words,
 )
+from hypercube_cli.deck.table_schema import TABLE_FILE
 from hypercube_cli.model.pace import MILES_PER, MINUTES_PER
 from hypercube_cli.model.study import POLICIES, SOLVERS
 
 FORMAT = 1
 # Wide enough for the "no route" numbers that routing programs write, which earn a warning.
 MATRIX_CELL = Number(most=1e100)
-
-FILE_OPTIONS = {
-    "file": Field(ID, "a CSV, TSV, xlsx or GeoJSON file, relative to the deck", required=True),
-    "columns": Field(MapOf(ID), "the file's header for each key, where the two differ"),
-    "decimal": Field(Keyword(tuple(DECIMAL_MARKS)), "settles numbers such as 1,234"),
-    "sheet": Field(ID, "the sheet of a workbook that has several"),
-}
-TABLE_FILE = Record(FILE_OPTIONS)
 
 
 def rows_or_file(row: Record, noun: str, least: int = 1, most: int = MOST_ATOMS) -> Spec:
@@ -68,6 +61,7 @@ UNIT = Record(
     {
         "id": Field(ID, "the unit's name", True, ("unit", "unit_id")),
         "name": Field(Words(blank=True), "a longer name for the report"),
+        "kind": Field(ID, "such as engine or ladder; the hypercube model treats all kinds alike"),
         "at": Field(ID, "the atom or site where it waits"),
         "patrol": Field(
             Either(Keyword(("uniform", "calls")), MapOf(AMOUNT)),
@@ -218,6 +212,7 @@ SETTINGS = Record(
         "districts": Field(MapOf(ListOf(ID)), "each district's atoms; they may overlap"),
         "units": Field(rows_or_file(UNIT, "a unit", most=MOST_UNITS), "the response units", True),
         "labels": Field(LABELS, "the report's words"),
+        "simulation": Field(SIMULATION, "what only [the simulator](simulation.md) follows"),
     }
 )
 

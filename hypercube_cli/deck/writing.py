@@ -17,8 +17,10 @@ def plain_deck(deck: Fields) -> dict[str, Any]:
     return {"format": FORMAT} | plain(deck)
 
 
-def refuse_scenario_files(run: Run) -> None:
-    """A scenario's tables are read only when it runs, so they cannot be written in."""
+def refuse_outside_files(run: Run) -> None:
+    """Logs, and a scenario's tables, are read only when they run, so they cannot be written in."""
+    if "replay" in (section := run.deck.get("simulation", {})):
+        refuse(section.at("replay"), "a replayed log cannot be written in", "Remove it first.")
     swept = (change for axis in run.axes for _, change in axis)
     for change in (*run.deck.get("scenarios", ()), *swept):
         for fields in (change, change.get("travel", change)):

@@ -8,10 +8,12 @@ import numpy as np
 
 from hypercube_cli.model.arrays import Flags, Floats, Ints
 from hypercube_cli.model.geography import Geography
+from hypercube_cli.model.operations import ANY_KIND, Operations
 
-SOLVERS = ("auto", "exact", "approximate")
+SOLVERS = ("auto", "exact", "approximate", "simulation")
 POLICIES = ("SCM", "MCM", "ESCM", "EMCM")
 NO_DISTRICT = -1
+DEFAULT_KIND = "unit"
 PARTIAL_BACKUP = (
     "with an infinite queue, the hypercube model cannot have units that may not go to some atoms",
     "Use `queue: zero`, or `--solver simulation`.",
@@ -27,6 +29,7 @@ class Unit:
     district: int = NO_DISTRICT
     patrols: bool = False
     name: str = ""
+    kind: str = DEFAULT_KIND
     adds_travel: bool = False  # its service_minutes are time on scene, and travel comes on top
     barred: tuple[int, ...] = ()  # atoms that it may never go to
 
@@ -83,6 +86,7 @@ class Study:
     target_minutes: float | None = None
     turnout_minutes: float = 0.0
     priorities: tuple[Priority, ...] = ()  # most urgent first
+    operations: Operations = field(default_factory=Operations)
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.units)} units, {self.geography.atom_count} atoms>"
@@ -94,6 +98,11 @@ class Study:
     @property
     def has_partial_backup(self) -> bool:
         return any(unit.barred for unit in self.units)
+
+    @cached_property
+    def kinds(self) -> list[str]:
+        """`any` first, and then each kind of unit."""
+        return [ANY_KIND, *dict.fromkeys(unit.kind for unit in self.units)]
 
     @cached_property
     def service_per_hour(self) -> Floats:

@@ -6,8 +6,10 @@ from typing import Any
 
 from hypercube_cli.model.arrays import Floats
 from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.intervals import SUFFIX
 
 FORMAT = 1
+PLUS_MINUS = "+/-"
 VERBATIM = " "  # the label of a value that is printed alone, ready to be copied
 
 
@@ -108,5 +110,8 @@ class Document:
 
 
 def pick(measures: Iterable[Measure], values: Mapping[str, Any]) -> list[tuple[Measure, Any]]:
-    """The measures that have values, in the measures' order."""
-    return [(measure, values[measure.key]) for measure in measures if measure.key in values]
+    """The measures that have values, in the measures' order, each followed by any interval."""
+    both = (
+        m for one in measures for m in (one, Measure(one.key + SUFFIX, PLUS_MINUS, one.decimals))
+    )
+    return [(measure, values[measure.key]) for measure in both if measure.key in values]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from hypercube_cli.model.study import Study
 from hypercube_cli.report import measures
 from hypercube_cli.report.document import Document, Figures, Measure, Spread, Table, pick
+from hypercube_cli.report.simulation import operations_blocks
 from hypercube_cli.solvers.result import Result
 
 MODEL = "HYPERCUBE QUEUING MODEL"
@@ -28,7 +29,11 @@ def run_document(result: Result) -> Document:
     return Document(
         model=MODEL,
         title=study.title,
-        heading=[("SCENARIO", study.scenario or ""), ("METHOD", _method(result)), *_rules(study)],
+        heading=[
+            ("SCENARIO", study.scenario or ""),
+            ("METHOD", _method(result)),
+            *_rules(study, simulated=bool(result._operations)),
+        ],
         blocks=[
             Figures("region", "", pick(worded(measures.REGION), result.region)),
             *([priorities] if classes else []),
@@ -37,6 +42,7 @@ def run_document(result: Result) -> Document:
                 "districts", heading("district"), pick(worded(measures.DISTRICTS), result.districts)
             ),
             Table("atoms", heading("atom"), pick(worded(measures.ATOMS), result.atoms), served_by),
+            *(operations_blocks(result._operations) if result._operations else []),
         ],
         notes=result.notes,
         extra={"scenario": study.scenario, "solver": dict(result.solver)},
@@ -65,16 +71,24 @@ def _method(result: Result) -> str:
     solver = result.solver
     if solver["method"] == "exact":
         return "EXACT"
+    if solver["method"] == "simulation":
+        return (
+            f"SIMULATION (SEED {solver['seed']}; "
+            f"{solver['replications']} x {solver['days']:,.0f} DAYS; "
+            f"{solver['calls']:,} CALLS; +/- IS A {solver['confidence']:.0%} INTERVAL)"
+        )
     if solver["form"] == "bounded":
         return "APPROXIMATE (BOUNDED FORM)"
     return f"APPROXIMATE (LARSON 1975, NORMALISATION {solver['normalisation']})"
 
 
-def _rules(study: Study) -> list[tuple[str, str]]:
+def _rules(study: Study, *, simulated: bool = False) -> list[tuple[str, str]]:
     policy = [study.dispatch.policy]
     policy += ["DISTRICT FIRST"] * study.dispatch.district_first
     policy += ["WITH PREFERENCE LISTS"] * bool(study.dispatch.preferences)
     queue = "INFINITE" if study.queues else "ZERO (A BACKUP SYSTEM TAKES THE OVERFLOW)"
+    if simulated and study.operations.closest:
+        policy = ["CLOSEST UNIT"]
     policy += ["PARTIAL BACKUP"] * study.has_partial_backup
     timing = [("TARGET", study.target_minutes), ("TURNOUT", study.turnout_minutes)]
     rules = [("DISPATCH POLICY", ", ".join(policy)), ("QUEUE", queue)]

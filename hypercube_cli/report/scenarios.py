@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from hypercube_cli.report.document import Bars, Change, Document, Measure, Table
+from hypercube_cli.model.arrays import Floats
+from hypercube_cli.report.document import PLUS_MINUS, Bars, Change, Document, Measure, Table
 from hypercube_cli.report.measures import SCENARIOS
+from hypercube_cli.solvers.intervals import half_width
+from hypercube_cli.solvers.result import Result
 
 HEADING = "SCENARIOS SIDE BY SIDE"
 MOST_CHARTED = 30
@@ -15,10 +18,22 @@ class Summary(NamedTuple):
 
     name: str
     region: Mapping[str, float] | None  # None if the run failed
+    replications: Mapping[str, Floats] = {}
 
 
-def summarise(name: str, region: Mapping[str, float]) -> Summary:
-    return Summary(name, {m.key: region[m.key] for m in SCENARIOS if m.key in region})
+def summarise(name: str, result: Result) -> Summary:
+    keys = {measure.key for measure in SCENARIOS}
+    region, samples = (
+        {key: m[key] for key in m.keys() & keys} for m in (result.region, result._replications)
+    )
+    return Summary(name, region, samples)  # type: ignore[arg-type]
+
+
+def _paired_interval(run: Summary, base: Summary, key: str) -> float:
+    """Replications of one number share their calls, so each pair gives one difference."""
+    ours, theirs = run.replications.get(key, ()), base.replications.get(key, ())
+    pairs = [a - b for a, b in zip(ours, theirs, strict=False)]
+    return float(half_width(pairs)) if pairs and run is not base else float("nan")
 
 
 def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
@@ -36,6 +51,11 @@ def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
             (Measure(f"{measure.key}_change", ""), changes),
             (Measure("", measure.label, measure.decimals), [values[0], *changes[1:]]),
         ]
+        if measure.key in runs[0].replications:
+            widths = [_paired_interval(run, runs[0], measure.key) for run in runs]
+            columns.append(
+                (Measure(f"{measure.key}_change_ci", PLUS_MINUS, measure.decimals), widths)
+            )
         if measure.meaning and len(runs) <= MOST_CHARTED:
             timed = measure.key.endswith("minutes")
             shown = values if timed else [100 * value for value in values]

@@ -2,13 +2,14 @@
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from hypercube_cli.model.words import printable
 from hypercube_cli.report.document import (
+    PLUS_MINUS,
     VERBATIM,
     Change,
     Document,
@@ -51,9 +52,18 @@ def cell(measure: Measure, value: Any) -> str:
     return f"{value:{'+' * isinstance(value, Change)}z.{measure.decimals}f}"
 
 
-def with_suffix(measure: Measure, value: Any) -> str:
-    text = cell(measure, value)
-    return f"{text} {measure.suffix}" if measure.suffix and text != UNDEFINED else text
+def labelled(figures: Figures) -> list[tuple[str, str]]:
+    """Each label with its value in words; an interval joins the value before it."""
+    lines: list[tuple[str, str]] = []
+    for measure, value in figures.values:
+        text = cell(measure, value)
+        if measure.label == PLUS_MINUS and text != UNDEFINED:
+            lines[-1] = lines[-1][0], f"{lines[-1][1]} {PLUS_MINUS} {text}"
+        elif measure.label not in ("", PLUS_MINUS):
+            lines.append(
+                (measure.label, text if text == UNDEFINED else f"{text} {measure.suffix}".rstrip())
+            )
+    return lines
 
 
 def _wrapped(label: str, text: str) -> list[str]:
@@ -66,11 +76,8 @@ def _figures(figures: Figures) -> Iterator[str]:
     yield ""
     if figures.heading:
         yield from (printable(figures.heading), "")
-    for measure, value in figures.values:
-        if measure.label == VERBATIM:
-            yield cell(measure, value)
-        elif measure.label:
-            yield from _wrapped(f"{printable(measure.label)} = ", with_suffix(measure, value))
+    for label, text in labelled(figures):
+        yield from [text] if label == VERBATIM else _wrapped(f"{printable(label)} = ", text)
 
 
 def _table(table: Table) -> Iterator[str]:
@@ -84,7 +91,8 @@ def _table(table: Table) -> Iterator[str]:
     if len(key) == 1:
         yield from ("", printable(table.heading), "", "NONE")
         return
-    panels = _panels(len(key[0]), [len(column[0]) for column in columns])
+    intervals = [at for at, column in enumerate(columns) if column[0].strip() == PLUS_MINUS]
+    panels = _panels(len(key[0]), [len(column[0]) for column in columns], intervals)
     spread = table.spread
     # A spread that fits beside the last panel goes there; a wider one gets panels of its own.
     beside = spread is not None and _fits([key, *columns[panels[-1]]], spread)
@@ -109,12 +117,14 @@ def _column(measure: Measure, values: Any) -> list[str]:
     return [text.ljust(width) if measure.decimals is None else text.rjust(width) for text in cells]
 
 
-def _panels(key_width: int, widths: Sequence[int]) -> list[slice]:
+def _panels(key_width: int, widths: Sequence[int], joined: Collection[int] = ()) -> list[slice]:
     starts, used = [0], key_width
     for index, width in enumerate(widths):
         if used + len(GAP) + width > WIDTH and index > starts[-1]:
-            starts.append(index)
-            used = key_width
+            # An interval takes its value along into the next panel.
+            along = index in joined and index - 1 > starts[-1]
+            starts.append(index - along)
+            used = key_width + along * (len(GAP) + widths[index - 1])
         used += len(GAP) + width
     return [slice(*ends) for ends in zip(starts, [*starts[1:], len(widths)], strict=True)]
 

@@ -1,6 +1,8 @@
 """Numba, set up once. Importing this module costs about half a second, so do it late."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -15,6 +17,12 @@ def kernel(function: F) -> F:
     arrays would fight over.
     """
     options = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    # Numba renews its cache only when the kernel's own file changes. Its helpers and constants lie
+    # beside that file or one folder up, so the name that it is cached under includes those too.
+    folder = Path(function.__code__.co_filename).parent
+    folders = [folder, folder.parent] if folder.name == "kernels" else [folder]
+    sources = b"".join(path.read_bytes() for each in folders for path in sorted(each.glob("*.py")))
+    function.__qualname__ += f"_{zlib.crc32(sources):08x}"
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install nor the user's cache folder can be written

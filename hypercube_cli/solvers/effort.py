@@ -1,7 +1,9 @@
 """What a solver may use while it works, and what it hands back."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from hypercube_cli.model.arrays import Floats
 from hypercube_cli.model.progress import Progress, silent
@@ -18,6 +20,8 @@ def available_cores() -> int:
 class Effort:
     threads: int | None = None  # None is every core
     progress: Progress = silent
+    # Gets the event log of a simulation's first replication, some columns of rows at a time.
+    events: Callable[[dict[str, list[Any]]], None] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """What `solve` returns."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from hypercube_cli.model.arrays import Floats
@@ -30,6 +30,9 @@ class Result:
     priorities: Columns | None = None
     # The share of all calls reached within each of some minutes.
     _share_within: Callable[[Floats], Floats] | None = None
+    # From a simulation: its further tables, and the region's measures in each replication.
+    _operations: Mapping[str, Columns] = field(default_factory=dict)
+    _replications: Mapping[str, Floats] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Result {self.study.title!r}: {self.solver['method']}>"

@@ -1,5 +1,7 @@
 """Choose a solver, run it, and measure its solution."""
 
+from dataclasses import replace
+
 from hypercube_cli.errors import InputError, NoResultError
 from hypercube_cli.model.dispatch import Ranking, rank_units
 from hypercube_cli.model.study import PARTIAL_BACKUP, Study
@@ -23,16 +25,24 @@ def solve_study(study: Study, solver: str | None = None, effort: Effort | None =
     effort = effort or Effort()
     _require_tables(study)
     method = solver or study.solver
-    if study.queues and study.has_partial_backup:
-        raise InputError(f"error: {PARTIAL_BACKUP[0]}.\n  {PARTIAL_BACKUP[1]}")
+    if method != "simulation":
+        _refuse_what_needs_simulation(study)
 
     def solve(version: Study) -> Result:
         solution = find_solution(version, ranking, method, effort)
         result = measure(version, analytic_flows(version, solution), solution.record)
+        if ignored := study.operations.features + ("kind",) * (len(study.kinds) > 2):
+            note = f"This solver ignores {', '.join(ignored)}; --solver simulation follows them."
+            result = replace(result, notes=(*result.notes, note))
         return with_response_times(result, solution, effort.progress)
 
     try:
         ranking = rank_units(study)
+        if method == "simulation":
+            effort.progress("loading the simulator", 0)
+            from hypercube_cli.solvers.simulation import simulate
+
+            return simulate(study, ranking, effort)
         if study.queues and study.geography.atom_to_atom:
             study.geography.minutes_from_last_call(effort.progress)
         if any(unit.adds_travel for unit in study.units):
@@ -42,6 +52,14 @@ def solve_study(study: Study, solver: str | None = None, effort: Effort | None =
         raise NoResultError(
             "memory ran out during the solve. Use fewer jobs, or --solver approximate."
         ) from None
+
+
+def _refuse_what_needs_simulation(study: Study) -> None:
+    """A deck that was checked for simulation may be passed to another solver from Python."""
+    if study.queues and study.has_partial_backup:
+        raise InputError(f"error: {PARTIAL_BACKUP[0]}.\n  {PARTIAL_BACKUP[1]}")
+    if study.queues and study.calls_per_hour >= study.service_per_hour.sum():
+        raise InputError("error: the queue would grow without end.\n  Use `queue: zero`.")
 
 
 def find_solution(study: Study, ranking: Ranking, method: str, effort: Effort) -> Solution:

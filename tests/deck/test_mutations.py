@@ -107,6 +107,12 @@ def test_printouts(layout):
     )
 
 
+def test_simulation_sections():
+    deck = (DECKS / "patrol.yaml").read_bytes()
+    hypercube("example patrol")
+    assert survives(deck[deck.index(b"format") :], "patrol.yaml", "check patrol.yaml")
+
+
 def test_logs():
     log = b"".join((DECKS / "dispatch-log.csv").read_bytes().splitlines(True)[1:4])
     assert survives(log, "log.csv", "calls log.csv -o town.yaml --timezone Europe/Paris")

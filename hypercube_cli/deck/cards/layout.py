@@ -70,7 +70,11 @@ CARDS = {
         _card("SITE", "row", "sites", "id x y", "A place that is not an atom"),
         _card("DISTRICT", "lists", "districts", "id atom...", "A district and its atoms"),
         _card(
-            "UNIT", "row", "units", "id at district service_minutes name on_scene_minutes", "A unit"
+            "UNIT",
+            "row",
+            "units",
+            "id at district service_minutes name on_scene_minutes kind",
+            "A unit",
         ),
         _card(
             "PATROL",

@@ -112,6 +112,8 @@ def _counterpart(run: Figures, rows: set[tuple[str, ...]], key: Key) -> Figure |
         return run.get(key._replace(measure="service_minutes"))
     unit = key.measure.removeprefix(SHARE)
     if key.measure.startswith(SHARE) and key[:2] in rows and ("units", unit) in rows:
+        if run.get(key._replace(measure="travel_minutes"), Figure(0.0)).value is None:
+            return Figure(None)  # no call was served there
         # JSON leaves out shares of zero, and a wide report those that would print as zero.
         is_printed = next(iter(run.values())).text
         return printed_figure(key, "0") if is_printed else Figure(0.0)

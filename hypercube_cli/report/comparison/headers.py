@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from itertools import pairwise
 
 from hypercube_cli.report.comparison.figures import BLOCKS
+from hypercube_cli.report.document import PLUS_MINUS
 from hypercube_cli.report.text import UNDEFINED
 
 NUMBER = r"[+-]?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[EDed][+-]?[0-9]{1,2})?"
@@ -28,6 +29,7 @@ _PATTERNS = {
 _COLUMN = re.compile("|".join(f"(?P<{k}>{p})" for k, p in _PATTERNS.items()), re.IGNORECASE)
 _VOCABULARY = ("AVERAGE", "TRAVEL", "WORKLOAD", "FRACTION", "DISPATCHES", "INTER")
 _GARBLED = re.compile(r"[*#?]+|[-+.,0-9OIl]*[0-9][-+.,0-9OIl]*")
+_ID_WORDS = re.compile(r"(?i)^\s*(NUMBER|NO\.?|ID|#|TIME)(?!\S)")
 _TELLS = {
     "out_of_district": "units",
     "interdistrict": "districts",
@@ -59,6 +61,8 @@ class Header:
     def split(self, line: str) -> tuple[str, list[str]] | None:
         """The id and a cell for each measure and unit, or None if the line is no such row."""
         first = 1 + self.before
+        if not self.width:
+            return line.split()[0], []
         cells = _WIDE_GAP.split(line.strip())
         if 0 <= len(cells) - first - self.width <= self.after:
             figures = cells[first : first + self.width]
@@ -105,7 +109,9 @@ def _respelled(line: str) -> str:
     return re.sub(r"[A-Za-z]{5,}", corrected, line) if _COLUMN.search(line) else line
 
 
-def read_header(line: str, word: str, units: list[str] | None) -> Header | None:
+def read_header(
+    line: str, word: str, units: list[str] | None, continued: str | None
+) -> Header | None:
     """`word` is what the block calls its rows. `units` is given if columns of shares follow."""
     line = line if units is not None else _respelled(line)
     matches = list(_COLUMN.finditer(line))
@@ -113,18 +119,32 @@ def read_header(line: str, word: str, units: list[str] | None) -> Header | None:
     block = next((_TELLS[key] for key in keys if key in _TELLS), None)
     if units is not None:
         rest = line[matches[-1].end() :] if matches else _after_id(line, word)
-        return Header("atoms", 0, keys, _unit_ids(rest, units), 0) if rest.strip() else None
+        ids = _unit_ids(rest, units)
+        extra = ids[:1] == [PLUS_MINUS]
+        return (
+            Header("atoms", 0, _with_extras(line, matches, word, extra), ids[extra:], 0)
+            if ids
+            else None
+        )
+    if continued and block is None:  # a later panel may hold one measure, or only names
+        if not matches:
+            return Header(continued, 0, [], [], 1) if line.split()[-1] == "NAME" else None
+        block, keys = continued, [*keys, ""]
     if block is None or len(keys) < 2 or line.rstrip().endswith("."):  # prose, not a header
         return None
-    # A column ends at a wide gap, so the rest of a label of several words is no column.
-    spaced = _WIDE_GAP.search(line.strip()) is not None
-    gaps = [line[a.end() : b.start()] for a, b in pairwise(matches)]
-    extras = [_extra_columns(gap, word, spaced) for gap in [*gaps, line[matches[-1].end() :]]]
-    measures = [k for key, n in zip(keys, [*extras[:-1], 0], strict=True) for k in (key, *[""] * n)]
-    lead = re.sub(
-        r"(?i)^\s*(NUMBER|NO\.?|ID|#|TIME)(?!\S)", "", _after_id(line[: matches[0].start()], word)
+    lead = _ID_WORDS.sub("", _after_id(line[: matches[0].start()], word))
+    before, after = (
+        _extra_columns(line, lead, ""),
+        _extra_columns(line, line[matches[-1].end() :], word),
     )
-    return Header(block, _extra_columns(lead, "", spaced), measures, [], extras[-1])
+    return Header(block, before, _with_extras(line, matches, word, 0), [], after)
+
+
+def _with_extras(line: str, matches: list[re.Match[str]], word: str, trailing: int) -> list[str]:
+    """The measures, with a blank for each other column among and after them."""
+    extras = [_extra_columns(line, line[a.end() : b.start()], word) for a, b in pairwise(matches)]
+    counts = zip(matches, [*extras, trailing], strict=False)
+    return [key for match, count in counts for key in (str(match.lastgroup), *[""] * count)]
 
 
 def _after_id(text: str, word: str) -> str:
@@ -132,8 +152,9 @@ def _after_id(text: str, word: str) -> str:
     return re.sub(rf"^\s*(?:{known}\S+)", "", text, flags=re.IGNORECASE)
 
 
-def _extra_columns(gap: str, word: str, spaced: bool) -> int:
-    if spaced:
+def _extra_columns(line: str, gap: str, word: str) -> int:
+    """A column ends at a wide gap, so the rest of a label of several words is no column."""
+    if _WIDE_GAP.search(line.strip()):
         return len([cell for cell in _WIDE_GAP.split(gap)[1:] if cell])
     return int(bool(set(gap.upper().split()) - set(word.upper().split())))
 

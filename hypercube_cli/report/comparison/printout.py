@@ -74,6 +74,7 @@ class _Reader:
         self.header: Header | None = None
         self.word = ""  # what the current block calls its rows
         self.shares_follow = False
+        self.continued: str | None = None  # the block, while its next panel's header is awaited
         self.in_tables = False
         self.past_end = False
 
@@ -85,6 +86,7 @@ class _Reader:
         elif self.past_end or _APPENDIX.search(line):
             self.past_end = True
         elif heading := _BLOCK_HEADING.search(line):
+            self.continued = self.header.block if heading[2] and self.header else None
             if heading[1] != self.word:
                 self.header = None
             self.word = heading[1]
@@ -94,8 +96,10 @@ class _Reader:
             self.header = None
         elif _SHARES_BANNER.search(line):
             self.shares_follow = True
-        elif header := read_header(line, self.word, self.units() if self.shares_follow else None):
-            self.header, self.shares_follow = header, False
+        elif header := read_header(
+            line, self.word, self.units() if self.shares_follow else None, self.continued
+        ):
+            self.header, self.shares_follow, self.continued = header, False, None
         elif self.header and (row := self.header.split(line)):
             self.row(self.header, *row)
         elif self.header and self.header.resembles_row(line):

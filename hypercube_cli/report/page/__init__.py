@@ -12,7 +12,7 @@ from hypercube_cli.model.words import printable
 from hypercube_cli.report.document import Document, Figures, Map, Table
 from hypercube_cli.report.page.charts import chart_svg
 from hypercube_cli.report.page.maps import draw_map, shared_breaks
-from hypercube_cli.report.text import cell, with_suffix
+from hypercube_cli.report.text import cell, labelled
 
 MOST_SHARES_LISTED = 4
 
@@ -48,9 +48,8 @@ def render_page(documents: Sequence[Document]) -> str:
 def _table(block: Figures | Table) -> dict[str, Any] | None:
     if isinstance(block, Figures):
         rows = [
-            [measure.label.capitalize(), with_suffix(measure, value).replace("MINUTES", "minutes")]
-            for measure, value in block.values
-            if measure.label
+            [name.capitalize(), text.replace("MINUTES", "minutes")]
+            for name, text in labelled(block)
         ]
         heading = block.heading or "Summary"
         return {
