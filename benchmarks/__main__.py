@@ -4,7 +4,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-from benchmarks import logs, scenarios, simulation, solvers
+from benchmarks import logs, planning, scenarios, simulation, solvers
 
 GROUPS = {
     "exact": solvers.exact,
@@ -14,6 +14,7 @@ GROUPS = {
     "sweep": scenarios.sweep,
     "logs": logs.million_rows,
     "simulation": simulation.against_simpy,
+    "median": planning.median,
 }
 ON_REQUEST = {"thirty": solvers.thirty_units}
 

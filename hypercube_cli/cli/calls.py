@@ -23,7 +23,7 @@ from hypercube_cli.cli.console import say
 from hypercube_cli.cli.output import refuse_to_overwrite, write_text
 from hypercube_cli.cli.table_options import TableOptions, days_of, hours_of, split_list, split_pair
 from hypercube_cli.deck.decoding import source_name
-from hypercube_cli.deck.faults import Faults, listed, refuse
+from hypercube_cli.deck.faults import Faults, refuse
 from hypercube_cli.deck.located import Place, Source
 from hypercube_cli.deck.logs.places import read_atoms, read_stations
 from hypercube_cli.deck.logs.reader import LogFile, read_log
@@ -32,7 +32,7 @@ from hypercube_cli.deck.schema import FORMAT
 from hypercube_cli.deck.writing import plain, yaml_text
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.pace import MILES_PER
-from hypercube_cli.model.words import printable
+from hypercube_cli.model.words import listed, printable
 from hypercube_cli.report.calls import calls_document
 from hypercube_cli.report.data import csv_text
 from hypercube_cli.report.formats import render

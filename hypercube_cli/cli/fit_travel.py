@@ -10,10 +10,11 @@ from hypercube_cli.calibration.curves import LEAST_DISTANCES, Runs, fit_curves
 from hypercube_cli.cli import options
 from hypercube_cli.cli.output import refuse_to_overwrite
 from hypercube_cli.cli.table_options import TableOptions, from_option, table_options
-from hypercube_cli.deck.faults import listed, refuse
+from hypercube_cli.deck.faults import refuse
 from hypercube_cli.deck.logs.columns import RUN
 from hypercube_cli.deck.spec import ID, Field, Fields, Record
 from hypercube_cli.model.pace import MILES_PER
+from hypercube_cli.model.words import listed
 from hypercube_cli.report.curves import curves_document
 
 

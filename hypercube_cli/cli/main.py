@@ -17,6 +17,11 @@ COMMANDS = {
     "How does a plan perform?": {
         "run": "Solve decks and print the report.",
         "compare": "Compare a new run with an archived printout.",
+        "sites": "First-, second- and third-due travel, now and as proposed.",
+    },
+    "What would be a better plan?": {
+        "locate": "Choose the stations.",
+        "district": "Redraw the districts to balance workload or travel.",
     },
     "What do the records say?": {
         "calls": "Analyse a dispatch log, and turn it into a deck.",

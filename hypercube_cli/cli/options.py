@@ -37,9 +37,18 @@ def emit(document: Document, layout: str, output: str | None = None) -> None:
     write_text(output, render([document], layout))
 
 
-def load_one(path: str, output: str | None = None, solver: str | None = None) -> Run:
+def emit_with_deck(document: Document, layout: str, deck: str, output: str | None) -> None:
+    """The report goes to standard output, unless the deck does."""
+    report = render([document], layout)
+    if output:
+        write_text(output, deck)
+    if output != "-":
+        write_text(None, report)
+
+
+def load_one(path: str, output: str | None = None, scenario: str | None = None) -> Run:
     """A file's one run, with its warnings passed on."""
-    run = load_run(path, solver=solver)
+    run = load_run(path, scenario=scenario)
     refuse_to_overwrite(output, run.files)
     for warning in run.warnings:
         say(warning)

@@ -9,7 +9,7 @@ from hypercube_cli.deck.check_fleet import as_group, barred_atoms, check_fleet, 
 from hypercube_cli.deck.check_travel import check_travel, starting_places
 from hypercube_cli.deck.doubts import warn_of_doubts
 from hypercube_cli.deck.faults import Faults
-from hypercube_cli.deck.names import Names, collect_names, district_of
+from hypercube_cli.deck.names import Names, check_known, collect_names, district_of
 from hypercube_cli.deck.network import check_reach
 from hypercube_cli.deck.operations import build_operations, check_operations
 from hypercube_cli.deck.spec import Fields
@@ -33,6 +33,8 @@ def check_deck(deck: Fields, faults: Faults) -> Names:
     names = collect_names(deck, faults)
     check_fleet(deck, names, faults)
     check_travel(deck, names, faults)
+    candidates = (r["id"] if isinstance(r, Fields) else r for r in deck.get("candidates") or ())
+    check_known(candidates, "atom or site", names.places, faults)
     check_operations(deck, names, faults)
     return names
 
@@ -77,6 +79,7 @@ def build_study(
                 barred=tuple(place_of[id] for id in barred_atoms(row, geography.atom_ids)),
                 district=district,
                 patrols="patrol" in row,
+                patrol_rule=row["patrol"] if isinstance(row.get("patrol"), str) else None,
                 name=str(row.get("name", "")),
                 kind=str(row.get("kind", DEFAULT_KIND)),
             )

@@ -64,6 +64,9 @@ def build_geography(deck: Fields, names: Names, faults: Faults) -> Geography:
         atom_to_atom=atom_to_atom,
         square_miles=square_miles,
         street_miles=column(atoms, "street_miles"),
+        serious_calls=column(atoms, "serious_calls"),
+        regions=tuple(str(atom.get("region", "")) for atom in atoms),
+        hazards=tuple(atom.get("hazard", False) for atom in atoms),
         patrol_mph=travel.get("patrol_speed_mph")
         or travel.get("patrol_speed_kmh", 0) * MILES_PER["km"]
         or None,

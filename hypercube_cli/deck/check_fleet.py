@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 
-from hypercube_cli.deck.faults import Faults, listed, quoted, suggestion
+from hypercube_cli.deck.faults import Faults, quoted, suggestion
 from hypercube_cli.deck.located import Text
 from hypercube_cli.deck.names import Names, check_known, district_of
 from hypercube_cli.deck.reading import rows_of
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.operations import ANY_KIND
 from hypercube_cli.model.study import PARTIAL_BACKUP
+from hypercube_cli.model.words import listed
 
 SERVICE_KEYS = ("service_minutes", "on_scene_minutes")
 

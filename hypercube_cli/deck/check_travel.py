@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hypercube_cli.deck.faults import Faults, listed, quoted, suggestion
+from hypercube_cli.deck.faults import Faults, quoted, suggestion
 from hypercube_cli.deck.matrix import MatrixData
 from hypercube_cli.deck.names import Names, check_known, district_of
 from hypercube_cli.deck.network import check_network
@@ -14,6 +14,7 @@ from hypercube_cli.deck.reading import rows_of
 from hypercube_cli.deck.schema import MATRIX_CELL
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.pace import MILES_PER
+from hypercube_cli.model.words import listed
 
 PACES = ("speed_mph", "speed_kmh", "curve")
 # Published constants are rounded, so the two pieces of a curve never meet exactly.

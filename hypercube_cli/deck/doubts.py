@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from hypercube_cli.deck.faults import Faults, listed, quoted
+from hypercube_cli.deck.faults import Faults, quoted
 from hypercube_cli.deck.matrix import MatrixData
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.study import Study
+from hypercube_cli.model.words import listed
 
 # A cell this many times the typical one is taken for a "no route" marker.
 NO_ROUTE_RATIO = 50

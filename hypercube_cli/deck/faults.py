@@ -10,7 +10,7 @@ from typing import NoReturn, TypeVar
 from hypercube_cli.deck.cards.layout import where_punched
 from hypercube_cli.deck.located import Place, Text
 from hypercube_cli.errors import InputError
-from hypercube_cli.model.words import printable
+from hypercube_cli.model.words import listed, printable
 
 T = TypeVar("T")
 
@@ -118,12 +118,6 @@ def refuse(place: Place, problem: str, cure: str) -> NoReturn:
 
 def quoted(text: str) -> str:
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    names = list(names)
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(name[:60] for name in names[:most]) + more
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.55) -> str | None:

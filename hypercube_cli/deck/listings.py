@@ -24,6 +24,14 @@ KNOWN_DIFFERENCE = Record(
 )
 
 
+NEIGHBOURS = Record(
+    {
+        "from": Field(ID, "an atom", True, ("atom", "a", "id")),
+        "to": Field(ID, "an atom that it touches", True, ("neighbour", "neighbor", "b")),
+    }
+)
+
+
 def read_listing(path: str, record: Record, noun: str) -> list[Fields]:
     faults = Faults()
     if Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx"):

@@ -46,7 +46,7 @@ class Run:
     def files(self) -> list[str]:
         """The deck's own file, and the tables that it read."""
         travel = self.deck["travel"]
-        tables = [self.deck.get(key) for key in ("atoms", "sites", "units")]
+        tables = [self.deck.get(key) for key in ("atoms", "sites", "units", "candidates")]
         tables += [
             travel.get("overrides"),
             *(travel.get("network", {}).get(k) for k in ("edges", "nodes")),
@@ -74,6 +74,11 @@ class Run:
                 f"{error}\n  In scenario {quoted(printable(scenario.name))}."
             ) from None
         return Run(deck, study, tuple(w for w in faults.warnings if w not in self.warnings))
+
+    def with_atoms_in_order(self, ids: Sequence[str]) -> "Run":
+        atoms = {atom["id"]: atom for atom in self.deck["atoms"]}
+        deck = self.deck.changed({"atoms": [atoms[id] for id in ids]})
+        return Run(deck, self._build(deck, Faults()), ())
 
     def _build(self, deck: Fields, faults: Faults) -> Study:
         names = check_deck(deck, faults)

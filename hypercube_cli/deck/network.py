@@ -6,7 +6,7 @@ import numpy as np
 
 from hypercube_cli.deck import schema
 from hypercube_cli.deck.decoding import decode, read_bytes
-from hypercube_cli.deck.faults import Faults, listed, quoted
+from hypercube_cli.deck.faults import Faults, quoted
 from hypercube_cli.deck.graphml import is_graphml, read_graphml
 from hypercube_cli.deck.limits import MOST_EDGES
 from hypercube_cli.deck.located import Text
@@ -18,6 +18,7 @@ from hypercube_cli.model.arrays import Floats, Ints
 from hypercube_cli.model.drawing import Drawing
 from hypercube_cli.model.pace import MILES_PER, Pace, Speed
 from hypercube_cli.model.roads import Roads, road_graph
+from hypercube_cli.model.words import listed
 
 FAR_SNAP_MILES = 0.5
 OWN_TIME = {"minutes", "seconds", "speed_mph", "speed_kmh"}

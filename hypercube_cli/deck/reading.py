@@ -44,6 +44,7 @@ def read_files(deck: Fields, faults: Faults) -> Fields:
     """Replace each file name by the file's contents. What is already read is left alone."""
     _read_rows(deck, "atoms", schema.ATOM, faults)
     _read_rows(deck, "sites", schema.SITE, faults)
+    _read_rows(deck, "candidates", schema.CANDIDATE, faults)
     _read_rows(deck, "units", schema.UNIT, faults, MOST_UNITS)
     centre_outlines(rows_of(deck, "atoms"), faults)
     if travel := deck.get("travel"):

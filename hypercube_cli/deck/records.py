@@ -5,12 +5,13 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from hypercube_cli.deck.faults import Faults, listed, nearest, quoted
+from hypercube_cli.deck.faults import Faults, nearest, quoted
 from hypercube_cli.deck.limits import MOST_ATOMS
 from hypercube_cli.deck.located import Entries, Items, Place, Text
 from hypercube_cli.deck.numbers import parse_number
 from hypercube_cli.deck.spec import Fields, ListOf, Number, Record
 from hypercube_cli.deck.tables import Table, TableFile, read_table
+from hypercube_cli.model.words import listed
 
 
 def table_file(given: Text | Fields) -> TableFile | None:

@@ -49,6 +49,11 @@ ATOM = Record(
         "area": Field(AMOUNT, "its area, in `travel.area_unit`"),
         "street_miles": Field(AMOUNT, "miles of street to patrol"),
         "intra_minutes": Field(AMOUNT, "travel time within the atom"),
+        "region": Field(ID, "for `sites`: the part of the city that it is summed in"),
+        "hazard": Field(
+            Flag(), "for `sites`: whether it is a target hazard", headers=("target_hazard",)
+        ),
+        "serious_calls": Field(AMOUNT, "for `sites`: its serious fires, as a second weight"),
         "outline": Field(
             ID, "its polygon, as WKT; x and y default to the centroid", headers=("wkt",)
         ),
@@ -56,6 +61,14 @@ ATOM = Record(
 )
 
 SITE = Record({"id": Field(ID, "the site's name", True, ("site", "site_id", "name")), **_XY})
+
+CANDIDATE = Record(
+    {
+        "id": Field(ID, "an atom or site", True, ("site", "atom", "candidate", "name")),
+        "capacity": Field(Number(most=MOST_UNITS, whole=True), "the most units that it holds"),
+        "pinned": Field(Flag(), "it must have a unit"),
+    }
+)
 
 UNIT = Record(
     {
@@ -209,6 +222,10 @@ SETTINGS = Record(
         "travel": Field(TRAVEL, "how long trips take", True),
         "atoms": Field(rows_or_file(ATOM, "an atom"), "the places where calls arise", True),
         "sites": Field(rows_or_file(SITE, "a site", 0), "places that are not atoms"),
+        "candidates": Field(
+            Either(ListOf(Either(ID, CANDIDATE), "a candidate", 1), ID, TABLE_FILE),
+            "where [`locate`](planning.md) may put units; by default every atom and site",
+        ),
         "districts": Field(MapOf(ListOf(ID)), "each district's atoms; they may overlap"),
         "units": Field(rows_or_file(UNIT, "a unit", most=MOST_UNITS), "the response units", True),
         "labels": Field(LABELS, "the report's words"),

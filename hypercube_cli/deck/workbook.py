@@ -3,9 +3,10 @@
 import io
 from collections.abc import Iterator
 
-from hypercube_cli.deck.faults import listed, quoted, refuse, suggestion
+from hypercube_cli.deck.faults import quoted, refuse, suggestion
 from hypercube_cli.deck.limits import MOST_FILE_BYTES
 from hypercube_cli.deck.located import Place, Source
+from hypercube_cli.model.words import listed
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

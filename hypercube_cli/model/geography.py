@@ -23,6 +23,9 @@ class Geography:
     atom_to_atom: bool  # whether travel is known from every atom that has calls
     square_miles: Floats  # [atom], NaN where not given
     street_miles: Floats  # [atom], NaN where not given
+    serious_calls: Floats  # [atom], NaN where not given
+    regions: tuple[str, ...]  # [atom], empty where not given
+    hazards: tuple[bool, ...]  # [atom]
     patrol_mph: float | None = None
     drawing: Drawing | None = None  # set if every atom has coordinates, in whatever unit
     _last_call: list[Floats] = field(default_factory=list, init=False)  # kept once it is found

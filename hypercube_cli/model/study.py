@@ -28,6 +28,7 @@ class Unit:
     service_minutes: float
     district: int = NO_DISTRICT
     patrols: bool = False
+    patrol_rule: str | None = None  # uniform or calls, if its patrol follows its district
     name: str = ""
     kind: str = DEFAULT_KIND
     adds_travel: bool = False  # its service_minutes are time on scene, and travel comes on top

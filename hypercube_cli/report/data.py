@@ -25,7 +25,7 @@ def render_json(document: Document) -> str:
 
 def as_data(document: Document) -> dict[str, Any]:
     data = {"format": FORMAT, "title": document.title, **plain(document.extra)}
-    for block in document.blocks:
+    for block in _data_blocks(document):
         if isinstance(block, Table):
             data[block.key] = records(block)
             continue
@@ -77,7 +77,7 @@ def inert(text: str) -> str:
 def _long_rows(document: Document) -> Iterator[tuple[Any, ...]]:
     for key, value in plain(document.extra.get("solver", {})).items():
         yield "solver", None, key, None, value
-    for block in document.blocks:
+    for block in _data_blocks(document):
         if isinstance(block, Figures):
             rows = [(None, {measure.key: plain(value) for measure, value in block.values})]
         else:
@@ -89,6 +89,10 @@ def _long_rows(document: Document) -> Iterator[tuple[Any, ...]]:
                 else:
                     items = value if isinstance(value, list) else [value]
                     yield from ((block.key, id, key, None, item) for item in items)
+
+
+def _data_blocks(document: Document) -> Iterator[Figures | Table]:
+    return (block for block in document.blocks if block.key or isinstance(block, Figures))
 
 
 def _shares(spread: Spread) -> Iterator[dict[str, float]]:

@@ -44,7 +44,7 @@ class Spread:
 class Table:
     """Rows, of which the first column is the id. In JSON, a list of objects."""
 
-    key: str
+    key: str  # empty for a table that is only printed
     heading: str  # empty for a table that is not printed
     columns: Sequence[tuple[Measure, Any]]
     spread: Spread | None = None
@@ -61,6 +61,7 @@ class Map:
     study: Study
     measure: Measure | None = None  # what shades the atoms; None colours them by district
     values: Any = None  # [atom]
+    kind: str | None = None  # mark only the units of this kind
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,3 +116,10 @@ def pick(measures: Iterable[Measure], values: Mapping[str, Any]) -> list[tuple[M
         m for one in measures for m in (one, Measure(one.key + SUFFIX, PLUS_MINUS, one.decimals))
     )
     return [(measure, values[measure.key]) for measure in both if measure.key in values]
+
+
+def from_rows(
+    measures: Iterable[Measure], rows: Sequence[Mapping[str, Any]]
+) -> list[tuple[Measure, Any]]:
+    """Columns of the measures that the rows have; of all of them, if there are no rows."""
+    return [(m, [row.get(m.key) for row in rows]) for m in measures if not rows or m.key in rows[0]]

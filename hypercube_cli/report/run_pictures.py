@@ -46,11 +46,20 @@ def maps_of(result: Result, prefix: str = "") -> list[Picture]:
     study = result.study
     if study.geography.drawing is None:
         return []
-    travel = Map(f"{prefix}Average travel time", study, TRAVEL, result.atoms["travel_minutes"])
+    travel = Map(
+        _titled(prefix, "average travel time"), study, TRAVEL, result.atoms["travel_minutes"]
+    )
     if "within_target" not in result.atoms:
-        return [travel, Map(f"{prefix}Each {study.labels.district}'s area", study)]
+        return [travel, Map(_titled(prefix, f"each {study.labels.district}'s area"), study)]
     reached = 100 * result.atoms["within_target"]
-    return [travel, Map(f"{prefix}Calls reached {_deadline(result)}", study, COVERAGE, reached)]
+    return [
+        travel,
+        Map(_titled(prefix, f"calls reached {_deadline(result)}"), study, COVERAGE, reached),
+    ]
+
+
+def _titled(prefix: str, words: str) -> str:
+    return prefix + words if prefix else words[0].upper() + words[1:]
 
 
 def _deadline(result: Result) -> str:

@@ -45,6 +45,8 @@ def cell(measure: Measure, value: Any) -> str:
         return "YES" if value else "NO"
     if isinstance(value, list | tuple):
         return ", ".join(cell(measure, item) for item in value) or "NONE"
+    if value is None and measure.decimals is None:
+        return "-"
     if value is None or (measure.decimals is not None and not math.isfinite(value)):
         return UNDEFINED
     if measure.decimals is None:
@@ -73,7 +75,8 @@ def _wrapped(label: str, text: str) -> list[str]:
 
 
 def _figures(figures: Figures) -> Iterator[str]:
-    yield ""
+    if labelled(figures):
+        yield ""
     if figures.heading:
         yield from (printable(figures.heading), "")
     for label, text in labelled(figures):

@@ -66,7 +66,13 @@ CARDS = {
         _card(
             "CRUISE", "settings", "travel", "patrol_speed_mph patrol_speed_kmh", "The patrol speed"
         ),
-        _card("ATOM", "row", "atoms", "id x y calls area street_miles intra_minutes", "An atom"),
+        _card(
+            "ATOM",
+            "row",
+            "atoms",
+            "id x y calls area street_miles intra_minutes region hazard serious_calls",
+            "An atom",
+        ),
         _card("SITE", "row", "sites", "id x y", "A place that is not an atom"),
         _card("DISTRICT", "lists", "districts", "id atom...", "A district and its atoms"),
         _card(

@@ -5,7 +5,7 @@ import numpy as np
 from hypercube_cli.calibration.call_log import DAY, CallLog, Coded
 from hypercube_cli.calibration.cleaning import clean, first_arrivals
 from hypercube_cli.calibration.places import given_atoms
-from hypercube_cli.deck.faults import Faults, listed, refuse
+from hypercube_cli.deck.faults import Faults, refuse
 from hypercube_cli.deck.located import Text
 from hypercube_cli.deck.logs.reader import LogFile, read_log
 from hypercube_cli.deck.records import table_file
@@ -14,6 +14,7 @@ from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.arrays import Ints
 from hypercube_cli.model.operations import Replay
 from hypercube_cli.model.study import Study
+from hypercube_cli.model.words import listed
 
 FIRST_MONDAY = 4 * DAY  # of 1970
 

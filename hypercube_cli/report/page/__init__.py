@@ -51,6 +51,8 @@ def _table(block: Figures | Table) -> dict[str, Any] | None:
             [name.capitalize(), text.replace("MINUTES", "minutes")]
             for name, text in labelled(block)
         ]
+        if not rows:
+            return None
         heading = block.heading or "Summary"
         return {
             "heading": heading.capitalize(),
@@ -61,7 +63,7 @@ def _table(block: Figures | Table) -> dict[str, Any] | None:
     shown = [(measure, values) for measure, values in block.columns if measure.label]
     if not block.heading or not len(block.columns[0][1]):
         return None
-    header = [measure.label.capitalize() for measure, _ in shown]
+    header = [measure.label.strip().capitalize() for measure, _ in shown]
     columns = [
         [cell(measure, value) for value in values[: block.most_printed]]
         for measure, values in shown

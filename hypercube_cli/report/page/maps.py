@@ -40,7 +40,7 @@ def draw_map(picture: Map, breaks: dict[str, Floats]) -> dict[str, Any]:
     study, drawing = picture.study, picture.study.geography.drawing
     assert drawing is not None
     places = drawing.flat(drawing.xy)
-    stations = _stations(study, places)
+    stations = _stations(study, places, picture.kind)
     corners = np.vstack([shapely.total_bounds(drawing.cells).reshape(2, 2), *stations])
     low, high = corners.min(axis=0), corners.max(axis=0)
     scale = min((np.array([WIDTH, MOST_HEIGHT]) - 2 * MARGIN) / (high - low))
@@ -60,6 +60,7 @@ def draw_map(picture: Map, breaks: dict[str, Floats]) -> dict[str, Any]:
     borders = [
         shapely.union_all(cells[d.atoms]).buffer(0.2).buffer(-0.2, join_style="mitre")
         for d in study.districts
+        if picture.kind is None
     ]
     return {
         "title": picture.title,
@@ -97,12 +98,12 @@ def _colours(picture: Map, breaks: dict[str, Floats]) -> tuple[list[str], list[t
     return fills, list(zip(shades, names, strict=True))
 
 
-def _stations(study: Study, places: Floats) -> dict[tuple[float, ...], list[str]]:
+def _stations(study: Study, places: Floats, kind: str | None) -> dict[tuple[float, ...], list[str]]:
     """The units at each point; a patrolling unit stands at the centre of its patrol."""
     stations: dict[tuple[float, ...], list[str]] = {}
     for unit in study.units:
         centre = unit.shares @ places[list(unit.places)]
-        if not np.isnan(centre).any():
+        if not np.isnan(centre).any() and kind in (None, unit.kind):
             stations.setdefault(tuple(centre), []).append(unit.name or unit.id)
     return stations
 

@@ -1,0 +1,104 @@
+"""`hypercube district`."""
+
+import math
+from typing import Any
+
+import click
+
+from hypercube_cli.cli import options
+from hypercube_cli.cli.output import refuse_to_overwrite
+from hypercube_cli.cli.searching import analytic, search_options, searching
+from hypercube_cli.cli.table_options import TableOptions
+from hypercube_cli.deck.faults import Faults, refuse
+from hypercube_cli.deck.listings import NEIGHBOURS
+from hypercube_cli.deck.loading import Run
+from hypercube_cli.deck.names import check_known
+from hypercube_cli.deck.plans import plan_text
+from hypercube_cli.model.words import listed
+from hypercube_cli.planning.adjacency import Neighbours, from_drawing, from_pairs
+from hypercube_cli.planning.districting import Designer, redrawn
+from hypercube_cli.report.plans import district_document
+from hypercube_cli.solvers.solve import solve_study
+
+
+@click.command("district")
+@click.argument("deck")
+@click.option(
+    "--balance", type=options.choice("workload", "travel"), default="workload", show_default=True
+)
+@click.option("--adjacency", metavar="FILE", help="A table of neighbouring atoms: from, to.")
+@click.option(
+    "--max-travel-increase",
+    type=options.Amount(),
+    metavar="PERCENT",
+    help="Let mean travel grow only so much.",
+)
+@click.option(
+    "--step",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Take this step's design, not the best balanced.",
+)
+@search_options
+def command(deck: str, balance: str, layout: str, output: str | None, **given: Any) -> None:
+    """Redraw the districts toward equal workloads or equal travel times, keeping each in one piece.
+
+    Neighbours come from --adjacency, or else from the atoms' polygons or coordinates.
+
+    \b
+    Examples:
+      hypercube district winnipeg.yaml --balance workload --output balanced.yaml
+      hypercube district precinct.yaml --max-travel-increase 3 --format html > beats.html
+    """
+    refuse_to_overwrite(output, [given["adjacency"] or ""])
+    run = options.load_one(deck, output)
+    study, ids = analytic(run.study), run.study.geography.atom_ids
+    if len({unit.district for unit in study.units if unit.district >= 0}) < 2:
+        refuse(run.deck.at("units"), "there are not two districts with units", "Add another.")
+    if any(unit.patrols for unit in study.units) and not study.geography.atom_to_atom:
+        refuse(
+            run.deck.at("travel"), "patrols need travel from every atom", "Give the whole matrix."
+        )
+    before = solve_study(study)
+    designer = Designer(
+        study, _neighbours(run, given["adjacency"]), balance == "travel", given["seed"]
+    )
+    increase = given["max_travel_increase"]
+    with searching(given["time_limit"]) as budget:
+        path = designer.designs(math.inf if increase is None else increase / 100, budget)
+    chosen = min(range(len(path)), key=lambda step: round(path[step].imbalance, 12))
+    chosen = chosen if given["step"] is None else given["step"]
+    if chosen >= len(path):
+        raise click.BadParameter(f"the search ended at step {len(path) - 1}.", param_hint="--step")
+    after, notes = solve_study(redrawn(study, path[chosen].owner)), []
+    if joined := [
+        id for id, a, b in zip(ids, study.atom_district, path[0].owner, strict=True) if a != b
+    ]:
+        notes.append(f"To make each district one piece, step 0 first moves {listed(joined, 20)}.")
+    if sum(len(district.atoms) for district in study.districts) > len(ids):
+        notes.append(
+            "Where districts overlapped, step 0 gives each atom to the first that lists it."
+        )
+    if not study.dispatch.district_first or study.dispatch.preferences:
+        notes.append(
+            "From step 0 on, each district's own units are sent first, with no preference lists."
+        )
+    document = district_document(balance, before, after, path, chosen, budget.stopped, notes)
+    comment = f"Made by `hypercube district --balance {balance}`."
+    text = plan_text(run, after.study, [], True, comment) if output else ""
+    options.emit_with_deck(document, layout, text, output)
+
+
+def _neighbours(run: Run, path: str | None) -> Neighbours:
+    geography = run.study.geography
+    if path is None:
+        if geography.drawing is None:
+            cure = "Give the atoms x and y, or list their neighbours with --adjacency FILE."
+            refuse(run.deck.at("atoms"), "nothing says which atoms touch", cure)
+        return from_drawing(geography.drawing)
+    index, faults = {id: at for at, id in enumerate(geography.atom_ids)}, Faults()
+    rows = TableOptions({}, None, None).read(path, NEIGHBOURS)
+    for id in (row[end] for row in rows for end in ("from", "to")):
+        check_known([id], "atom", index, faults)
+    faults.check()
+    return from_pairs(len(index), ((index[row["from"]], index[row["to"]]) for row in rows))

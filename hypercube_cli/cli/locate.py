@@ -1,0 +1,190 @@
+"""`hypercube locate`."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from hypercube_cli.cli import options
+from hypercube_cli.cli.searching import analytic, leave, search_options, searching
+from hypercube_cli.cli.table_options import from_option, split_list
+from hypercube_cli.deck.faults import Faults
+from hypercube_cli.deck.limits import MOST_UNITS
+from hypercube_cli.deck.plans import plan_text, siting_problem
+from hypercube_cli.errors import HypercubeError, NoResultError
+from hypercube_cli.model.districting import nearest_districts
+from hypercube_cli.model.study import Dispatch, Study
+from hypercube_cli.model.words import listed
+from hypercube_cli.planning.locating import CLASSIC, QUEUEING, Proposal, locate
+from hypercube_cli.report.plans import locate_document
+from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.solve import solve_study
+
+
+@click.command("locate")
+@click.argument("deck")
+@click.option("--units", metavar="P", help="How many, or a range such as 4-8; by default as now.")
+@click.option(
+    "--objective", type=options.choice(*CLASSIC, QUEUEING), default=QUEUEING, show_default=True
+)
+@click.option(
+    "--measure",
+    type=options.choice("travel", "coverage"),
+    default="travel",
+    help="For hypercube: mean travel time (default), or the share of calls within target.",
+)
+@click.option(
+    "--target",
+    type=options.Amount(positive=True),
+    metavar="MINUTES",
+    help="In place of the deck's.",
+)
+@click.option(
+    "--candidates", metavar="IDS", help="Choose among these places, in place of the deck's."
+)
+@click.option("--pin", "pins", metavar="IDS", multiple=True, help="Keep these stations, or units.")
+@click.option(
+    "--capacity", type=click.IntRange(1), metavar="N", help="The most units at a station."
+)
+@click.option(
+    "--max-calls",
+    type=options.Amount(positive=True),
+    metavar="RATE",
+    help="For median: a unit's most calls an hour.",
+)
+@click.option(
+    "--max-moves", type=click.IntRange(0), metavar="N", help="Move at most so many units."
+)
+@click.option(
+    "--busy",
+    type=options.Amount(most=0.999),
+    metavar="SHARE",
+    help="For expected-cover: each unit's workload.",
+)
+@click.option("--kind", help="Place the units of this kind, and leave the others.")
+@search_options
+def command(deck: str, objective: str, layout: str, output: str | None, **given: Any) -> None:
+    """Choose the stations, and show the plan before and after.
+
+    \b
+    median, center     least mean, or longest, travel from the nearest station
+    cover              fewest units that reach every atom within the target
+    max-cover          most calls with a station in reach
+    expected-cover     the same, allowing for units that are busy
+    maranzana, redist  the heuristics of NBS 1974; redist balances calls
+    hypercube          best under the queueing model itself
+
+    \b
+    Examples:
+      hypercube locate winnipeg.yaml --units 5 --objective median --output plan.yaml
+      hypercube locate winnipeg.yaml --max-moves 1 --format html > plan.html
+      hypercube locate town.yaml --units 3-6 --measure coverage --target 8
+    """
+    run = options.load_one(deck, output)
+    study = _of_kind(analytic(run.study), given["kind"])
+    study = replace(study, target_minutes=given["target"] or study.target_minutes)
+    by_coverage = objective == QUEUEING and given["measure"] == "coverage"
+    _check_options(study, objective, by_coverage, given)
+    pins = [from_option("--pin", id) for ids in given["pins"] for id in split_list(ids)]
+    named = [from_option("--candidates", id) for id in split_list(given["candidates"] or "")]
+    problem = replace(
+        siting_problem(run, study, pins, named, given["capacity"], given["max_moves"] is not None),
+        most_moves=given["max_moves"],
+        target_minutes=study.target_minutes,
+        given_busy=given["busy"],
+        most_calls_per_hour=given["max_calls"],
+    )
+    sizes, proposals, notes = _sizes(given["units"], study, objective), [], list[str]()
+    with searching(given["time_limit"]) as budget:
+        for done, size in enumerate(sizes):
+            try:
+                with budget.part(1 / (len(sizes) - done)):
+                    proposals.append(
+                        locate(
+                            replace(problem, units=size),
+                            objective,
+                            by_coverage,
+                            given["seed"],
+                            budget,
+                        )
+                    )
+            except NoResultError as error:
+                if size == sizes[-1] and not proposals:
+                    raise
+                notes.append(f"With {size} units, {error}")
+            if budget.interrupted and proposals:
+                break
+    runs, before = [_solved(proposal, notes) for proposal in proposals], None
+    with suppress(HypercubeError):  # today's plan may be one that the model cannot solve
+        before = solve_study(study)
+    if any(unit.patrols or unit.barred for unit in study.units) or study.dispatch.preferences:
+        notes.append(
+            "In the plan every unit waits at a station, with no preference lists or barred atoms."
+        )
+    name = f"{objective} {given['measure']}" if objective == QUEUEING else objective
+    document = locate_document(name, study, before, runs, budget.stopped, notes)
+    others = [unit for unit in run.study.units if unit.kind != study.units[0].kind]
+    proposal, after = runs[-1]
+    comment = f"Made by `hypercube locate --objective {objective}`."
+    text = plan_text(run, after.study, others, proposal.own_districts, comment) if output else ""
+    options.emit_with_deck(document, layout, text, output)
+    leave()
+
+
+def _of_kind(study: Study, kind: str | None) -> Study:
+    kinds = study.kinds[1:]
+    if kind is None and len(kinds) > 1:
+        raise click.UsageError(
+            f"The deck has several kinds of unit: {listed(kinds)}. Choose one with --kind."
+        )
+    if kind is not None and kind not in kinds:
+        faults = Faults()
+        faults.unknown(from_option("--kind", kind), "kind", kinds)
+        faults.stop()
+    if len(kinds) == 1:
+        return study
+    units, districts = nearest_districts(
+        study.geography, [u for u in study.units if u.kind == kind]
+    )
+    return replace(
+        study, units=units, districts=districts, dispatch=Dispatch(study.dispatch.policy)
+    )
+
+
+def _check_options(study: Study, objective: str, by_coverage: bool, given: dict[str, Any]) -> None:
+    if (by_coverage or "cover" in objective) and not study.target_minutes:
+        raise click.UsageError(
+            "This objective needs a target: give --target, or target_minutes in the deck."
+        )
+    suited = {
+        "--max-calls": given["max_calls"] is None or objective == "median",
+        "--busy": given["busy"] is None or objective == "expected-cover",
+        "--measure": given["measure"] == "travel" or objective == QUEUEING,
+        "--max-moves": given["max_moves"] is None or objective != "cover",
+    }
+    for option in (option for option, suits in suited.items() if not suits):
+        raise click.UsageError(f"{option} does not apply to the objective {objective}.")
+
+
+def _sizes(text: str | None, study: Study, objective: str) -> list[int | None]:
+    if text is None:
+        return [None if objective == "cover" else len(study.units)]
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:-|\.\.|:)\s*([0-9]{1,9})\s*)?", text)
+    if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= MOST_UNITS:
+        problem = f"{text!r} is not a number from 1 to {MOST_UNITS}, or a range such as 4-8."
+        raise click.BadParameter(problem, param_hint="--units")
+    sizes: list[int | None] = list(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return sizes[-1:] if objective == "cover" else sizes
+
+
+def _solved(proposal: Proposal, notes: list[str]) -> tuple[Proposal, Result]:
+    study = proposal.study
+    if not study.queues or study.calls_per_hour < study.service_per_hour.sum():
+        with suppress(NoResultError):  # travel may still overload it
+            return proposal, solve_study(study)
+    notes.append(
+        f"{len(study.units)} units cannot keep up with the calls, so that plan has a zero queue."
+    )
+    return proposal, solve_study(replace(study, queues=False))

@@ -1,0 +1,1 @@
+"""Models that judge or propose plans: siting, districting, allocation, staffing, relocation."""
