@@ -15,6 +15,8 @@ GROUPS = {
     "logs": logs.million_rows,
     "simulation": simulation.against_simpy,
     "median": planning.median,
+    "relocate": planning.relocate,
+    "staff": planning.staff,
 }
 ON_REQUEST = {"thirty": solvers.thirty_units}
 

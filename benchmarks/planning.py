@@ -4,7 +4,13 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import Row, city, run, save
+import numpy as np
+
+import hypercube_cli
+from benchmarks.harness import Row, city, fastest, run, save
+from hypercube_cli.model.operations import Relocation
+from hypercube_cli.model.words import WEEKDAYS
+from hypercube_cli.planning.relocation import advise
 
 
 def median() -> Iterator[Row]:
@@ -13,3 +19,29 @@ def median() -> Iterator[Row]:
     measured = f"{usage.seconds:.1f} s, {'proven' if proven else 'not proven'}"
     met = proven and usage.seconds < 10
     yield Row("Median, 200 atoms and 20 stations", "proven best in seconds", measured, met)
+
+
+def relocate() -> Iterator[Row]:
+    """The 15 busy companies are those nearest to one fire."""
+    deck = city(200, atoms=1000)
+    xy = np.array([(atom["x"], atom["y"]) for atom in deck["atoms"][:200]])
+    nearest = np.argsort(np.abs(xy - xy.mean(axis=0)).sum(axis=1))[:15]
+    busy = [str(deck["units"][at]["id"]) for at in nearest]
+    command = ("relocate", save(deck), "--busy", ",".join(busy), "--format", "json")
+    seconds = min(run(*command).seconds for _ in range(3))
+    study = hypercube_cli.load("deck.yaml")
+    (alone,) = fastest(lambda: advise(study, busy, Relocation()))
+    yield Row("Relocation, 200 companies with 15 busy", "under 1 s", f"{alone:.2f} s", alone < 1)
+    yield Row("The same, with start-up and reading", "under 1 s", f"{seconds:.2f} s", seconds < 1)
+
+
+def staff() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    rates = rng.uniform(2, 10, (75, 1, 1)) * rng.uniform(0.4, 1.6, (75, 7, 24))
+    rows = [f"{c},{WEEKDAYS[d]},{h},{rates[c, d, h]:.2f},35\n" for c, d, h in np.ndindex(75, 7, 24)]
+    Path("rates.csv").write_text(
+        "command,day,hour,calls_per_hour,service_minutes\n" + "".join(rows)
+    )
+    options = "--tours 0-7,7-15,15-24 --other-work 0.3 --max queued=0.3 --car-hours 150000"
+    seconds = run("staff", "rates.csv", *options.split()).seconds
+    yield Row("Staffing, 75 commands for a week", "seconds", f"{seconds:.1f} s", seconds < 10)

@@ -42,7 +42,7 @@ def command(name: str | None, force: bool, layout: str) -> None:
 
 def _find(given: str) -> str:
     for name, example in EXAMPLES.items():
-        if given.casefold() in (name, example.files[0]):
+        if given.casefold() in (name, *example.files[:1]):
             return name
     problem = f"there is no example {quoted(printable(given))}"
     raise InputError(f"error: {problem}.\n  {suggestion(given, EXAMPLES)}")

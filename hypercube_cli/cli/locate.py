@@ -1,6 +1,5 @@
 """`hypercube locate`."""
 
-import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -9,9 +8,7 @@ import click
 
 from hypercube_cli.cli import options
 from hypercube_cli.cli.searching import analytic, leave, search_options, searching
-from hypercube_cli.cli.table_options import from_option, split_list
-from hypercube_cli.deck.faults import Faults
-from hypercube_cli.deck.limits import MOST_UNITS
+from hypercube_cli.cli.table_options import check_kind, fleet_sizes, from_option, split_list
 from hypercube_cli.deck.plans import plan_text, siting_problem
 from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.model.districting import nearest_districts
@@ -139,10 +136,7 @@ def _of_kind(study: Study, kind: str | None) -> Study:
         raise click.UsageError(
             f"The deck has several kinds of unit: {listed(kinds)}. Choose one with --kind."
         )
-    if kind is not None and kind not in kinds:
-        faults = Faults()
-        faults.unknown(from_option("--kind", kind), "kind", kinds)
-        faults.stop()
+    check_kind(kind, study)
     if len(kinds) == 1:
         return study
     units, districts = nearest_districts(
@@ -171,11 +165,7 @@ def _check_options(study: Study, objective: str, by_coverage: bool, given: dict[
 def _sizes(text: str | None, study: Study, objective: str) -> list[int | None]:
     if text is None:
         return [None if objective == "cover" else len(study.units)]
-    match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:-|\.\.|:)\s*([0-9]{1,9})\s*)?", text)
-    if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= MOST_UNITS:
-        problem = f"{text!r} is not a number from 1 to {MOST_UNITS}, or a range such as 4-8."
-        raise click.BadParameter(problem, param_hint="--units")
-    sizes: list[int | None] = list(range(int(match[1]), int(match[2] or match[1]) + 1))
+    sizes: list[int | None] = list(fleet_sizes(text))
     return sizes[-1:] if objective == "cover" else sizes
 
 

@@ -14,6 +14,16 @@ from hypercube_cli.errors import HypercubeError, NoResultError
 
 # The summaries stand here so that `--help` imports no command.
 COMMANDS = {
+    "What do the records say?": {
+        "calls": "Analyse a dispatch log, and turn it into a deck.",
+        "fit-travel": "Fit travel time to distance.",
+    },
+    "How many units, and when?": {
+        "sqrt-law": "Travel from area and units, or the reverse.",
+        "allocate": "Share fire companies among regions.",
+        "staff": "Patrol cars for each command and tour.",
+        "availability": "Busy units and waits for each size of fleet.",
+    },
     "How does a plan perform?": {
         "run": "Solve decks and print the report.",
         "compare": "Compare a new run with an archived printout.",
@@ -23,9 +33,8 @@ COMMANDS = {
         "locate": "Choose the stations.",
         "district": "Redraw the districts to balance workload or travel.",
     },
-    "What do the records say?": {
-        "calls": "Analyse a dispatch log, and turn it into a deck.",
-        "fit-travel": "Fit travel time to distance.",
+    "Who covers during a big fire?": {
+        "relocate": "Move companies into the empty houses.",
     },
     "Decks": {
         "example": "List the bundled examples, or write one to this folder.",

@@ -14,7 +14,8 @@ from hypercube_cli.cli import options
 from hypercube_cli.cli.console import progress_bar
 from hypercube_cli.model.operations import Operations
 from hypercube_cli.model.study import Study
-from hypercube_cli.planning.budget import SOLVER_THREAD, Budget
+from hypercube_cli.solvers.budget import Budget
+from hypercube_cli.solvers.program import SOLVER_THREAD
 
 
 def search_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,4 +1,4 @@
-"""Options for the commands that read a table, or a span of hours or days."""
+"""Options for the commands that read a table, and options that are lists or spans."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -11,12 +11,14 @@ import click
 from hypercube_cli.cli.console import say
 from hypercube_cli.cli.options import choice
 from hypercube_cli.deck.faults import Faults
+from hypercube_cli.deck.limits import MOST_UNITS
 from hypercube_cli.deck.located import Place, Source, Text
 from hypercube_cli.deck.numbers import DECIMAL_MARKS
 from hypercube_cli.deck.periods import read_days, read_hours
 from hypercube_cli.deck.records import read_records
 from hypercube_cli.deck.spec import Fields, Record, key_form
 from hypercube_cli.deck.tables import TableFile
+from hypercube_cli.model.study import Study
 
 FLAG = "--{} {}"
 
@@ -79,6 +81,21 @@ def split_pair(pair: str, option: str, form: str) -> tuple[str, str]:
 
 def split_list(text: str) -> list[str]:
     return [part for part in re.split(r"\s*,\s*", text.strip()) if part]
+
+
+def fleet_sizes(text: str) -> range:
+    match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:-|\.\.|:)\s*([0-9]{1,9})\s*)?", text)
+    if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= MOST_UNITS:
+        problem = f"{text!r} is not a number from 1 to {MOST_UNITS}, or a range such as 4-8."
+        raise click.BadParameter(problem, param_hint="--units")
+    return range(int(match[1]), int(match[2] or match[1]) + 1)
+
+
+def check_kind(kind: str | None, study: Study) -> None:
+    if kind is not None and kind not in study.kinds[1:]:
+        faults = Faults()
+        faults.unknown(from_option("--kind", kind), "kind", study.kinds[1:])
+        faults.stop()
 
 
 def hours_of(text: str, option: str) -> list[int]:

@@ -41,6 +41,36 @@ EXAMPLES = {
         "The same precinct, simulated around the clock", "patrol.yaml", "precinct-atoms.csv"
     ),
     "fire": _deck("A synthetic fire department, simulated", "fire.yaml", "fire-atoms.csv"),
+    "fire-busy": Example(
+        "The same on a busy night, with and without relocation",
+        "hypercube run fire-busy.yaml --summary",
+        ("fire-busy.yaml", "fire-atoms.csv"),
+    ),
+    "sqrt-law": Example(
+        "Walker's example of the square-root law",
+        "hypercube sqrt-law --area 4 --units 10 --busy 1 --k 0.5",
+        (),
+    ),
+    "allocate": Example(
+        "Engines for six synthetic regions",
+        "hypercube allocate regions.csv --total 40 --tradeoff 0.25",
+        ("regions.csv",),
+    ),
+    "staff": Example(
+        "A week of patrol cars for three synthetic commands",
+        "hypercube staff rates.csv --commands commands.csv --roster roster.csv",
+        ("rates.csv", "commands.csv", "roster.csv"),
+    ),
+    "availability": Example(
+        "Synthetic alarms that hold engines in stages",
+        "hypercube availability --alarms alarms.csv",
+        ("alarms.csv",),
+    ),
+    "relocate": Example(
+        "Walker's example of relocation",
+        "hypercube relocate walker-1979.yaml --busy L31,A",
+        ("walker-1979.yaml", "walker-1979-minutes.csv"),
+    ),
     "dispatch-log": Example(
         "A synthetic dispatch log of four weeks",
         "hypercube calls dispatch-log.csv",

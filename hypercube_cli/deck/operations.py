@@ -10,7 +10,7 @@ from hypercube_cli.deck.reading import rows_of
 from hypercube_cli.deck.simulation_schema import MOST_UNITS_PER_CALL, RUN_KEYS
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.model.arrays import shares
-from hypercube_cli.model.operations import ANY_KIND, CallType, Duration, Operations
+from hypercube_cli.model.operations import ANY_KIND, CallType, Duration, Operations, Relocation
 from hypercube_cli.model.study import DEFAULT_KIND, Study
 
 # The one key, beside the mean, that each distribution takes.
@@ -38,6 +38,9 @@ def check_operations(deck: Fields, names: Names, faults: Faults) -> None:
                 faults.error(row.at(key), f"{key} is {quoted(row[key])}", f"Write it as {example}.")
     if section.get("preempt") and len(deck.get("priorities") or ()) < 2:
         faults.error(section.at("preempt"), "preempt needs classes of call", "Add `priorities:`.")
+    if _relocation(section) and any("at" not in unit for unit in rows_of(deck, "units")):
+        problem = "relocation is between stations, and some units patrol"
+        faults.error(section.at("relocation"), problem, "Give every unit `at`.")
     on_scene = (
         "on_scene_minutes" in deck
         or "replay" in section
@@ -134,11 +137,17 @@ def build_operations(section: Fields, study: Study, faults: Faults) -> Operation
             for id in row["units"]
         ),
         other_work=(other["per_hour"], other["minutes"]),
+        relocation=_relocation(section),
         replay=replay,
         features=tuple(
             key for key, value in section.items() if key not in RUN_KEYS and value is not False
         ),
     )
+
+
+def _relocation(section: Fields) -> Relocation | None:
+    given = section.get("relocation")
+    return Relocation(**given) if isinstance(given, Fields) else Relocation() if given else None
 
 
 def _duration(given: Fields, *, own_mean: bool = True) -> Duration:

@@ -72,6 +72,12 @@ OTHER_WORK = Record(
         "minutes": Field(POSITIVE, "the mean length", True),
     }
 )
+RELOCATION = Record(
+    {
+        "closest": Field(Number(1, 100, whole=True), "houses in a neighbourhood; default 2"),
+        "minutes": Field(POSITIVE, "a job this long leaves a house empty; default 60"),
+    }
+)
 REPLAY = Record(
     {
         **TABLE_FILE.fields,
@@ -101,6 +107,9 @@ SIMULATION = Record(
         "shifts": Field(ListOf(SHIFT, "a shift"), "when units are on duty"),
         "breaks": Field(ListOf(BREAK, "a break"), "meals and other daily breaks"),
         "other_work": Field(OTHER_WORK, "random time out of service: `per_hour` and `minutes`"),
+        "relocation": Field(
+            Either(Flag(), RELOCATION), "fill empty houses during [long fires](relocation.md)"
+        ),
         "replay": Field(Either(ID, REPLAY), "a dispatch log, in place of random calls"),
     }
 )

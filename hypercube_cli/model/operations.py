@@ -44,6 +44,12 @@ class Replay:
 
 
 @dataclass(frozen=True)
+class Relocation:
+    closest: int = 2  # the houses in a response neighbourhood
+    minutes: float = 60.0  # the length of a job that leaves a house empty
+
+
+@dataclass(frozen=True)
 class Operations:
     service: Duration = Duration()
     call_types: tuple[CallType, ...] = ()
@@ -55,6 +61,7 @@ class Operations:
     duty_hours: tuple[tuple[int, frozenset[int]], ...] = ()  # a unit, and its hours of the week
     breaks: tuple[tuple[int, float, float], ...] = ()  # a unit, the minute of the day, the length
     other_work: tuple[float, float] = (0.0, 0.0)  # times per idle hour, and mean minutes
+    relocation: Relocation | None = None
     replay: Replay | None = None
     seed: int = 1
     replications: int | None = None

@@ -12,7 +12,7 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.arrays import Floats, Ints, ratio, shares
 from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Study, Unit
 from hypercube_cli.planning.adjacency import Neighbours, pieces
-from hypercube_cli.planning.budget import Budget
+from hypercube_cli.solvers.budget import Budget
 from hypercube_cli.solvers.result import Result
 from hypercube_cli.solvers.solve import solve_study
 

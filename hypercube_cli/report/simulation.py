@@ -41,6 +41,7 @@ TABLES = {
         "ACTIVITY, AS SHARES OF ALL TIME",
         M("id", "UNIT"),
         M("dispatches_per_day", "DISPATCHES A DAY", 2),
+        M("relocations_per_day", "MOVES A DAY", 2),
         M("outside", "OF THEM OUTSIDE", 4),
         M("travelling", "ON THE WAY", 4),
         M("working", "WORKING", 4),

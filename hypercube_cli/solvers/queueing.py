@@ -1,6 +1,7 @@
 """The M/M/N queue, in logarithms so that thousands of servers do not overflow."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hypercube_cli.model.arrays import Floats
 
@@ -16,10 +17,14 @@ def log_busy_distribution(offered: float, servers: int, *, queues: bool) -> Floa
     return logs - np.logaddexp.reduce(logs)
 
 
-def erlang_c(offered: float, servers: int) -> float:
-    """The chance that a call must wait; 1 if the servers cannot keep up."""
-    if offered >= servers:
-        return 1.0
-    if offered <= 0:
-        return 0.0
-    return float(np.exp(log_busy_distribution(offered, servers, queues=True)[-1]))
+def erlang_c(offered: ArrayLike, servers: ArrayLike) -> Floats:
+    """The chance that a call must wait; 1 if the servers cannot keep up.
+
+    The incomplete gamma function extends Erlang's formula to a fractional number of servers.
+    """
+    from scipy.special import gammaincc, gammaln, xlogy
+
+    keeps_up = np.less(offered, servers)
+    a, n = np.where(keeps_up, offered, 0), np.where(keeps_up, servers, 1)
+    lost = np.exp(xlogy(n, a) - a - gammaln(n + 1)) / gammaincc(n + 1, a)
+    return np.where(keeps_up, lost / (1 - a / n * (1 - lost)), 1.0)

@@ -8,10 +8,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from hypercube_cli.model.arrays import Floats
+
+
+def cobham_minutes(capacity_per_minute: Any, load_ahead: Any, load_through: Any) -> Any:
+    """The mean of a `Wait`, for numbers or arrays."""
+    return 1 / (capacity_per_minute * (1 - load_ahead) * (1 - load_through))
 
 
 @dataclass(frozen=True)
@@ -24,8 +30,7 @@ class Wait:
 
     @property
     def mean_minutes(self) -> float:
-        """Cobham's formula."""
-        return 1 / (self.capacity_per_minute * (1 - self.load_ahead) * (1 - self.load_through))
+        return cobham_minutes(self.capacity_per_minute, self.load_ahead, self.load_through)
 
     def share_within(self, minutes: Floats) -> Floats:
         if self.load_ahead == 0:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.model.study import Study
-from hypercube_cli.planning.budget import Budget
 from hypercube_cli.planning.locating import alternating, exact
 from hypercube_cli.planning.locating.fleet import assign_units, study_with
 from hypercube_cli.planning.locating.problem import Choice, Problem
 from hypercube_cli.planning.locating.queueing import Search
+from hypercube_cli.solvers.budget import Budget
 
 CLASSIC: dict[str, Callable[[Problem, Budget], Choice]] = {
     "median": exact.median,

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.model.arrays import Floats, Ints
-from hypercube_cli.planning.budget import Budget, Program
 from hypercube_cli.planning.locating import swaps
 from hypercube_cli.planning.locating.problem import Choice, Problem
+from hypercube_cli.solvers.budget import Budget
+from hypercube_cli.solvers.program import Program
 
 
 def maranzana(problem: Problem, budget: Budget) -> Choice:

@@ -7,10 +7,11 @@ import numpy as np
 
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.arrays import Flags, Ints
-from hypercube_cli.planning.budget import Answer, Budget, Program
 from hypercube_cli.planning.locating import swaps
 from hypercube_cli.planning.locating.problem import Choice, Problem
 from hypercube_cli.planning.locating.swaps import Cost, cost_of, nearest_minutes
+from hypercube_cli.solvers.budget import Budget
+from hypercube_cli.solvers.program import Answer, Program
 
 # The solver's tolerances are absolute, so shares of the calls are scaled up to stay clear of them.
 SCALE = 1e4

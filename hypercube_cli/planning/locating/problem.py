@@ -11,7 +11,7 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.arrays import Flags, Floats, Ints
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.model.words import listed
-from hypercube_cli.planning.budget import Program
+from hypercube_cli.solvers.program import Program
 from hypercube_cli.solvers.queueing import log_busy_distribution
 from hypercube_cli.solvers.response import ROUNDING
 

@@ -15,10 +15,10 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.arrays import Ints
 from hypercube_cli.model.study import Unit
-from hypercube_cli.planning.budget import Budget
 from hypercube_cli.planning.locating import swaps
 from hypercube_cli.planning.locating.fleet import assign_units, stationed, study_with
 from hypercube_cli.planning.locating.problem import Problem
+from hypercube_cli.solvers.budget import Budget
 from hypercube_cli.solvers.solve import solve_study
 
 Posting = tuple[int, ...]  # [unit]: its candidate

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.model.arrays import Floats, Ints
-from hypercube_cli.planning.budget import Budget
 from hypercube_cli.planning.locating.problem import Problem
+from hypercube_cli.solvers.budget import Budget
 
 Cost = Callable[[Ints], Floats]
 TIE = 1e-12

@@ -17,6 +17,7 @@ from hypercube_cli.solvers.intervals import CONFIDENCE, SUFFIX, half_width
 from hypercube_cli.solvers.result import Result
 from hypercube_cli.solvers.simulation import setup
 from hypercube_cli.solvers.simulation.findings import findings, pooled
+from hypercube_cli.solvers.simulation.relocating import Relocator
 from hypercube_cli.solvers.simulation.replication import Replications
 from hypercube_cli.solvers.simulation.state import Tally
 
@@ -29,11 +30,13 @@ WITHOUT_INTERVAL = {
 
 def simulate(study: Study, ranking: Ranking, effort: Effort) -> Result:
     operations, groups = study.operations, setup.groups_of(study)
-    rules = setup.build_rules(study, ranking, groups)
+    relocator = Relocator(study)
+    rules = setup.build_rules(study, ranking, groups, relocator)
     count = operations.replications or (1 if operations.replay else setup.REPLICATIONS)
     samples: dict[tuple[str, str], list[Any]] = {}
     total: Tally | None = None
-    for tally in _tallies(Replications(study, groups, rules, count, effort, threading.Event())):
+    work = Replications(study, groups, rules, relocator, count, effort, threading.Event())
+    for tally in _tallies(work):
         for name, table in _tables(findings(study, groups, tally)).items():
             for key, values in table.items():
                 if np.asarray(values).dtype.kind == "f" and key not in WITHOUT_INTERVAL:
@@ -77,6 +80,8 @@ def _tables(result: Result) -> dict[str, dict[str, Any]]:
 def _tallies(work: Replications) -> Iterator[Tally]:
     """In the order of the replications, so that sums round alike on any number of threads."""
     threads = min(work.count, work.effort.threads or available_cores())
+    if work.relocator.kinds:  # its decisions hold the interpreter's lock, which threads fight over
+        threads = 1
     with ThreadPoolExecutor(threads) as pool:
         running = deque(pool.submit(work.run, number) for number in range(threads))
         try:

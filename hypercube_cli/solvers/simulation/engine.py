@@ -13,6 +13,7 @@ from hypercube_cli.solvers.simulation.dispatcher import (
     preemptable_unit,
     waiting_task,
 )
+from hypercube_cli.solvers.simulation.moving import follow_orders, has_gap, reclaim_house
 from hypercube_cli.solvers.simulation.state import (
     AT_HOUSE,
     BUSY,
@@ -30,7 +31,7 @@ from hypercube_cli.solvers.simulation.state import (
 )
 from hypercube_cli.solvers.simulation.units import exponential, set_status, trip_to
 
-DONE, NEEDS_CALLS, NEEDS_ROOM, PAUSED = range(4)
+DONE, NEEDS_CALLS, NEEDS_ROOM, NEEDS_ORDERS, PAUSED = range(5)
 # The loop cannot be interrupted, so it comes up for air after this many events.
 EVENTS_PER_CALL = 1 << 20
 
@@ -39,7 +40,12 @@ EVENTS_PER_CALL = 1 << 20
 def run(rules: Rules, state: State, tally: Tally, batch: Batch, is_last: bool) -> int:
     """At one instant, units come free first, then the schedule acts, and then calls come."""
     clock, width = state.clock[0], batch.kinds.shape[1]
+    follow_orders(rules, state, tally)
     for _ in range(EVENTS_PER_CALL):
+        if clock.review:
+            clock.review = False
+            if has_gap(rules, state):
+                return NEEDS_ORDERS
         if len(state.events) and clock.events + width >= len(state.events):
             return PAUSED
         call_at = entry_at = math.inf
@@ -149,6 +155,8 @@ def send(
     adds_travel = task.adds_travel if rules.travel_is_busy == NONE else rules.travel_is_busy == 1
     unit.task, unit.goal, unit.sent = own, rules.row_of_atom[call.atom], now
     unit.left, unit.due = now + turnout, now + turnout + trip
+    unit.long_job = task.work >= rules.long_minutes
+    state.clock[0].review |= unit.long_job
     unit.working_from = now + turnout * rules.turnout_is_busy + trip * adds_travel
     if task.unit == NONE:  # work that is resumed has had its response
         task.unit, task.sent, task.arrived, task.trip = index, now, unit.due, trip
@@ -189,6 +197,7 @@ def finish(rules: Rules, state: State, tally: Tally, width: int) -> int:
     call_index = unit.task // width
     call = state.calls[call_index]
     count_dispatch(rules, state, tally, index, call, False)
+    reclaim_house(rules, state, tally, index)
     back = rules.home_minutes[call.atom, unit.house] if len(rules.home_minutes) else 0.0
     # It is at the scene: it takes a waiting call from there, or starts for home.
     unit.origin, unit.left, unit.due = unit.goal, now, now + back
@@ -226,6 +235,8 @@ def follow_schedule(rules: Rules, state: State) -> int:
 def take_up_duty(rules: Rules, state: State, tally: Tally, index: int, width: int) -> None:
     """In this order: the end of the shift, a waiting call, a break, the way home, standing by."""
     unit, clock = state.units[index], state.clock[0]
+    if unit.on_duty:
+        reclaim_house(rules, state, tally, index)
     if unit.on_duty and clock.waiting:
         own = waiting_task(rules, state, index, width)
         if own != NONE:

@@ -78,7 +78,7 @@ def findings(study: Study, groups: Groups, tally: s.Tally) -> Result:
         ),
         "response_p90_minutes": np.array(list(map(_percentile, by_class, classes["calls"]))),
     }
-    operations = {
+    operations: dict[str, Any] = {
         "responses": _responses(study, groups, tally),
         "delays": {
             "id": [name or "all" for name in groups.priorities],
@@ -109,6 +109,9 @@ def findings(study: Study, groups: Groups, tally: s.Tally) -> Result:
         "available": _available(study, tally.available_minutes / minutes),
         "slowest": _slowest(study, groups, tally.slowest[tally.slowest["minutes"] >= 0][::-1]),
     }
+    if study.operations.relocation:
+        moves = tally.activity["relocations"] * DAY_MINUTES / minutes
+        operations["activity"]["relocations_per_day"] = moves
     return replace(
         result,
         study=study,

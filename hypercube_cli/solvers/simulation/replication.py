@@ -11,6 +11,7 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.effort import Effort
 from hypercube_cli.solvers.simulation import engine, setup
 from hypercube_cli.solvers.simulation.calls import Batch, batches, most_needed
+from hypercube_cli.solvers.simulation.relocating import Relocator
 from hypercube_cli.solvers.simulation.state import Rules, State, Tally
 
 MOST_WAITING = 1 << 20
@@ -29,6 +30,7 @@ class Replications:
     study: Study
     groups: setup.Groups
     rules: Rules
+    relocator: Relocator
     count: int
     effort: Effort
     stopped: threading.Event
@@ -67,6 +69,8 @@ class Replications:
                 or state.clock["now"][0] > 2 * self.rules.end + 100 * WEEK_MINUTES
             ):
                 raise OVERLOAD
+            if need == engine.NEEDS_ORDERS:
+                self.relocator.give_orders(state)
             if need == engine.NEEDS_ROOM:
                 state = setup.with_more_room(state, most_needed(self.study))
         return state

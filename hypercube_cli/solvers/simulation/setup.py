@@ -12,6 +12,7 @@ from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.solvers.memory import require_memory
 from hypercube_cli.solvers.simulation import state as s
 from hypercube_cli.solvers.simulation.calls import call_types, most_needed
+from hypercube_cli.solvers.simulation.relocating import Relocator
 
 CALLS_PER_REPLICATION, REPLICATIONS = 50_000, 20
 LEAST_WARM_UP_CALLS, MOST_WARM_UP_CALLS = 1000, 500_000
@@ -68,7 +69,7 @@ def run_length(study: Study) -> tuple[float, float]:
     )
 
 
-def build_rules(study: Study, ranking: Ranking, groups: Groups) -> s.Rules:
+def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Relocator) -> s.Rules:
     geography, operations, units = study.geography, study.operations, study.units
     busy = operations.busy_includes or frozenset()
     places = np.array([place for unit in units for place in unit.places])
@@ -122,6 +123,9 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups) -> s.Rules:
         schedule_action=schedule[1].astype(np.int64),
         schedule_unit=schedule[2].astype(np.int64),
         schedule_length=schedule[3],
+        neighbourhoods=relocator.neighbourhoods(),
+        house_minutes=relocator.house_minutes(),
+        long_minutes=float(operations.relocation.minutes) if operations.relocation else math.inf,
         turnout=float(study.turnout_minutes),
         turnout_is_busy="turnout" in busy,
         travel_is_busy=s.NONE if operations.busy_includes is None else int("travel" in busy),
@@ -177,6 +181,8 @@ def new_state(study: Study, groups: Groups, seed: int, *, keeps_events: bool) ->
         clock=np.zeros(1, s.CLOCK),
         units=units,
         occupant=np.arange(count),
+        held=np.ones(count, bool),
+        orders=np.full(count, s.NONE),
         available=np.zeros(len(study.kinds), np.int64),
         next_minutes=next_minutes,
         next_unit=next_unit,

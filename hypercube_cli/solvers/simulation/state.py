@@ -36,6 +36,7 @@ UNIT = _record(
     sent=float,
     working_from=float,
     on_duty=bool,
+    long_job=bool,  # its work leaves its house empty
     break_due=float,
     draws=int,
 )
@@ -64,6 +65,7 @@ CLOCK = _record(
     schedule_at=int,
     week_start=float,
     events=int,
+    review=bool,  # a neighbourhood may have lost its cover
 )
 TOTALS = _record(
     calls=float,
@@ -117,6 +119,9 @@ class Rules(NamedTuple):
     schedule_unit: Ints
     schedule_action: Ints
     schedule_length: Floats
+    neighbourhoods: Ints  # [neighbourhood, slot]: houses
+    house_minutes: Floats  # [house, house]
+    long_minutes: float  # infinite without relocation
     turnout: float
     turnout_is_busy: bool
     travel_is_busy: int  # 1, 0, or NONE for only where the time is on scene
@@ -136,6 +141,8 @@ class State(NamedTuple):
     clock: Any  # one CLOCK
     units: Any
     occupant: Ints  # [house]: a unit, or NONE
+    held: Flags  # [house]: as of the last review
+    orders: Ints  # [unit]: the house to move to, or NONE
     available: Ints  # [kind]; 0 is all kinds together
     next_minutes: Floats  # a tournament tree over the units' next events
     next_unit: Ints

@@ -1,0 +1,133 @@
+"""From checked rows to the week and the roster of `staff`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.deck.faults import Faults, quoted
+from hypercube_cli.deck.names import check_known
+from hypercube_cli.deck.periods import read_days, read_hours
+from hypercube_cli.deck.sizing import check_all_or_none
+from hypercube_cli.deck.sizing_schema import COMMAND
+from hypercube_cli.deck.spec import Fields
+from hypercube_cli.model.arrays import Ints
+from hypercube_cli.model.words import WEEKDAYS
+from hypercube_cli.planning.staffing import Tour, Week
+
+ONE_COMMAND = "all"
+WEEK_HOURS = 7 * 24
+
+
+def tour_name(hours: Sequence[int]) -> str:
+    return f"{hours[0]}-{hours[-1] + 1}"
+
+
+def build_week(
+    rates: Sequence[Fields],
+    commands: Sequence[Fields],
+    tours: Sequence[Sequence[int]],
+    days: Sequence[int],
+    defaults: Mapping[str, float],
+) -> Week:
+    """A tour that has no rates at all is left out."""
+    faults = Faults()
+    rate_at = _rates_by_hour(rates, defaults, faults)
+    names = dict.fromkeys(command for command, _ in rate_at)
+    check_known((row["command"] for row in commands), "command", None, faults)
+    facts = {row["command"]: row for row in commands}
+    for name in (name for name in names if commands and name not in facts):
+        place = commands[0].place._replace(line=0)
+        faults.error(place, f"the command {quoted(name)} has rates, but no row here", "Add one.")
+    faults.check()
+    staffed, slots = dict[Tour, int](), list[dict[str, Any]]()
+    for name, day, hours in product(names, days, tours):
+        tour = Tour(name, WEEKDAYS[day], tour_name(hours))
+        when = [(24 * day + hours[0] + step) % WEEK_HOURS for step in range(len(hours))]
+        missing = [hour for hour in when if (name, hour) not in rate_at]
+        if not missing:
+            staffed[tour] = len(hours)
+            slots += [{**defaults, **facts.get(name, {}), **rate_at[name, hour]} for hour in when]
+        elif missing != when:
+            problem = f"{quoted(name)} has no rate for {_hour_name(missing[0])}"
+            cure = f"Add it for the tour {tour.day} {tour.name}, or change --tours or --days."
+            faults.error(rates[0].place._replace(line=0), problem, cure, "no rate")
+    if not staffed and not faults.count:
+        problem = "no rate falls within these tours"
+        faults.error(rates[0].place._replace(line=0), problem, "Change --tours or --days.")
+    faults.check()
+
+    def column(key: str) -> Any:
+        return np.array([slot.get(key, 0 if "other" in key else np.nan) for slot in slots], float)
+
+    first = column("priority_1")
+    second = np.nan_to_num(column("priority_2")) + 0 * first
+    keys = ("calls_per_hour", "service_minutes", *list(COMMAND.fields)[1:])
+    return Week(
+        tours=list(staffed),
+        lengths=np.array(list(staffed.values())),
+        priority_shares=np.c_[first, second, np.maximum(0, np.round(1 - first - second, 12))],
+        **{key: column(key) for key in keys},
+    )
+
+
+def _rates_by_hour(
+    rates: Sequence[Fields], defaults: Mapping[str, float], faults: Faults
+) -> dict[tuple[str, int], Fields]:
+    rate_at: dict[tuple[str, int], Fields] = {}
+    given = [check_all_or_none(rates, k, faults) for k in ("command", "priority_1", "priority_2")]
+    if given[2] and not given[1]:
+        faults.error(rates[0].place, "priority_2 comes without priority_1", "Add that column.")
+    for row in rates:
+        if "service_minutes" not in row and "service_minutes" not in defaults:
+            cure = "Give it here, or for all with --service-minutes."
+            faults.error(row.place, "service_minutes is missing", cure, "service")
+        if row.get("priority_1", 0) + row.get("priority_2", 0) > 1 + 1e-4:
+            problem = "the priorities' shares add up to more than 1"
+            faults.error(row.at("priority_2"), problem, "Correct them.", "shares")
+        days = _span(row, "day", read_days, "Mon-Sun", faults)
+        for day, hour in product(days, _span(row, "hour", read_hours, "0-24", faults)):
+            key = str(row.get("command", ONE_COMMAND)), 24 * day + hour
+            if (first := rate_at.setdefault(key, row)) is not row:
+                problem = f"{_hour_name(key[1])} already has a rate, on line {first.place.line}"
+                faults.error(row.place, problem, "Keep one for each command and hour.", "twice")
+                break
+    return rate_at
+
+
+def read_roster(rows: Sequence[Fields], week: Week) -> Ints:
+    """Rows for other days than the week's are passed over."""
+    faults, row_for = Faults(), dict[Tour, Fields]()
+    commands, _, names = (list(dict.fromkeys(part)) for part in zip(*week.tours, strict=True))
+    for row in rows:
+        check_known([row.get("command")], "command", commands, faults)
+        own = names
+        if "tour" in row and (hours := _span(row, "tour", read_hours, "8-16", faults)):
+            own = [tour_name(hours)]
+        days = [WEEKDAYS[day] for day in _span(row, "day", read_days, "Mon-Sun", faults)]
+        for key in product([row["command"]] if "command" in row else commands, days, own):
+            if (first := row_for.setdefault(Tour(*key), row)) is not row:
+                problem = f"{' '.join(key)} already has cars, on line {first.place.line}"
+                faults.error(row.place, problem, "Keep one row for each tour.", "twice")
+                break
+    for tour in (tour for tour in week.tours if tour not in row_for):
+        cure = "Add a row, or give the roster's own --tours and --days."
+        place = rows[0].place._replace(line=0)
+        faults.error(place, f"no row gives the cars of {' '.join(tour)}", cure, "no cars")
+    faults.check()
+    return np.array([row_for[tour]["cars"] for tour in week.tours])
+
+
+def _span(
+    row: Fields, key: str, read: Callable[[str], list[int] | None], whole: str, faults: Faults
+) -> list[int]:
+    found = read(row.get(key, whole))
+    if found is None:
+        example = "Mon or Mon-Fri" if key == "day" else "7 or 8-16"
+        faults.error(row.at(key), f"{key} is {quoted(row[key])}", f"Write it as {example}.", key)
+    return found or []
+
+
+def _hour_name(hour: int) -> str:
+    return f"{WEEKDAYS[hour // 24]} {hour % 24:02}:00"

@@ -1,0 +1,103 @@
+"""How many calls come, how many companies they hold, and who must wait (NBS 1974, section 4)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.arrays import Floats
+from hypercube_cli.model.operations import CallType
+from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.queueing import erlang_c
+
+MOST_EXPECTED = 10_000
+
+
+@dataclass(frozen=True)
+class Alarm:
+    calls_per_hour: float
+    stages: tuple[tuple[int, float], ...]  # in order: companies held, and mean minutes
+
+
+def poisson(mean: float) -> Floats:
+    """The chance of each count from 0, far enough that what is left is below 1e-15."""
+    if mean > MOST_EXPECTED:
+        raise NoResultError(f"{mean:g} is too many to tabulate; the limit is {MOST_EXPECTED:,}.")
+    if mean == 0:
+        return np.ones(1)
+    counts = np.arange(1, int(mean + 10 * mean**0.5) + 30)
+    return np.exp(np.r_[0, np.cumsum(np.log(mean / counts))] - mean)
+
+
+def busy_distribution(alarms: Sequence[Alarm]) -> Floats:
+    """Chaiken's model, in which companies never run out.
+
+    The number of alarms in each stage is then an independent Poisson count whose mean is the rate
+    times the stage's length, whatever the distribution of that length.
+    """
+    held: dict[int, float] = {}
+    for alarm in alarms:
+        for companies, minutes in alarm.stages:
+            held[companies] = held.get(companies, 0) + alarm.calls_per_hour * minutes / 60
+    if (mean := sum(companies * count for companies, count in held.items())) > MOST_EXPECTED:
+        raise NoResultError(f"{mean:g} units are busy on average; the limit is {MOST_EXPECTED:,}.")
+    chances = np.ones(1)
+    for companies, count in held.items():
+        chances = np.convolve(chances, np.kron(poisson(count), np.arange(companies) == 0))
+    return chances
+
+
+def more_than(chances: Floats) -> Floats:
+    return np.r_[np.cumsum(chances[:0:-1])[::-1], 0]
+
+
+def fleet_table(
+    alarms: Sequence[Alarm], sizes: Sequence[int], per_alarm: int, minutes: float
+) -> dict[str, Any]:
+    """For the waits, as in the source, `per_alarm` companies are one server for a whole alarm."""
+    rates, fleet = np.array([alarm.calls_per_hour for alarm in alarms]), np.array(sizes)
+    lengths = [sum(length for _, length in alarm.stages) for alarm in alarms]
+    offered, chances = rates @ lengths / 60, busy_distribution(alarms)
+    servers, exceeded = fleet // per_alarm, np.r_[1, more_than(chances)]
+    needs = np.array([alarm.stages[0][0] for alarm in alarms])
+    short = exceeded[np.clip(fleet[:, None] - needs + 1, 0, len(exceeded) - 1)]
+    waits = erlang_c(offered, servers)
+    drains = np.where(servers > offered, servers - offered, np.nan) * rates.sum() / offered / 60
+    return {
+        "units": fleet,
+        "workload": chances @ np.arange(len(chances)) / fleet,
+        "short": short @ rates / rates.sum(),
+        "servers": servers,
+        "queued": waits,
+        "wait_minutes": waits / drains,
+        "queued_wait_minutes": 1 / drains,
+        "waits_longer": waits * np.exp(-np.nan_to_num(drains) * minutes),
+    }
+
+
+def alarms_of(study: Study, kind: str | None) -> list[Alarm]:
+    """The deck's calls. A trip, where it counts as busy time, is that of the closest unit."""
+    operations, geography = study.operations, study.geography
+    members = [at for at, unit in enumerate(study.units) if kind in (None, unit.kind)]
+    units, parts = [study.units[at] for at in members], operations.busy_includes
+    nearest, alarms = study.unit_minutes[:, members].min(axis=1), []
+    own_minutes = 60 / study.service_per_hour[members].mean()
+    for call in operations.call_types or (CallType("", 1.0, (kind or "",)),):
+        trip = nearest @ (geography.call_share if call.places is None else call.places)
+        adds = 1.0 if call.on_scene else np.mean([unit.adds_travel for unit in units])
+        extra = trip / call.speed_factor * (adds if parts is None else "travel" in parts)
+        extra += study.turnout_minutes * ("turnout" in (parts or ()))
+        extra += trip * ("return" in (parts or ()) and not operations.dispatch_on_return)
+        first = (call.on_scene and call.on_scene.minutes) or own_minutes
+        steps = [(len(call.needs), first + extra), *((n, s.minutes or 0) for n, s in call.stay)]
+        stages = tuple(
+            (count, minutes)
+            for size, minutes in steps
+            if (count := call.needs[:size].count(kind) if kind else size)
+        )
+        if stages:
+            alarms.append(Alarm(study.calls_per_hour * call.share, stages))
+    total = sum(call.share for call in operations.call_types) or 1
+    return [Alarm(alarm.calls_per_hour / total, alarm.stages) for alarm in alarms]
