@@ -14,6 +14,8 @@ from hypercube_cli.deck.listings import NEIGHBOURS
 from hypercube_cli.deck.loading import Run
 from hypercube_cli.deck.names import check_known
 from hypercube_cli.deck.plans import plan_text
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.study import PARTIAL_BACKUP
 from hypercube_cli.model.words import listed
 from hypercube_cli.planning.adjacency import Neighbours, from_drawing, from_pairs
 from hypercube_cli.planning.districting import Designer, redrawn
@@ -59,14 +61,24 @@ def command(deck: str, balance: str, layout: str, output: str | None, **given: A
         refuse(
             run.deck.at("travel"), "patrols need travel from every atom", "Give the whole matrix."
         )
+    if study.queues and study.has_partial_backup:
+        refuse(run.deck.at("queue"), PARTIAL_BACKUP[0], "Use `queue: zero` for this search.")
     before = solve_study(study)
     designer = Designer(
         study, _neighbours(run, given["adjacency"]), balance == "travel", given["seed"]
     )
-    increase = given["max_travel_increase"]
+    increase, today = given["max_travel_increase"], before.region["travel_minutes"]
+    most_travel = math.inf if increase is None else today * (1 + increase / 100 + 1e-9)
     with searching(given["time_limit"]) as budget:
-        path = designer.designs(math.inf if increase is None else increase / 100, budget)
-    chosen = min(range(len(path)), key=lambda step: round(path[step].imbalance, 12))
+        path = designer.designs(most_travel, budget)
+    allowed = [step for step, design in enumerate(path) if design.travel_minutes <= most_travel]
+    if not allowed:
+        raise NoResultError(
+            f"with each district's own units sent first, the least travel found is "
+            f"{path[-1].travel_minutes:.3f} minutes, against {today:.3f} today. "
+            "Raise --max-travel-increase."
+        )
+    chosen = min(allowed, key=lambda step: round(path[step].imbalance, 12))
     chosen = chosen if given["step"] is None else given["step"]
     if chosen >= len(path):
         raise click.BadParameter(f"the search ended at step {len(path) - 1}.", param_hint="--step")
@@ -83,7 +95,13 @@ def command(deck: str, balance: str, layout: str, output: str | None, **given: A
         notes.append(
             "From step 0 on, each district's own units are sent first, with no preference lists."
         )
-    document = district_document(balance, before, after, path, chosen, budget.stopped, notes)
+    if balance == "workload" and any(unit.district < 0 for unit in study.units):
+        notes.append("Units without a district are left out of the imbalance that is lowered.")
+    if path[chosen].imbalance > (uneven := designer.imbalance(before)) + 1e-9:
+        notes.append("This design is less balanced than today's plan.")
+    document = district_document(
+        balance, before, after, path, chosen, uneven, budget.stopped, notes
+    )
     comment = f"Made by `hypercube district --balance {balance}`."
     text = plan_text(run, after.study, [], True, comment) if output else ""
     options.emit_with_deck(document, layout, text, output)

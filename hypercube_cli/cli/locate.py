@@ -1,5 +1,6 @@
 """`hypercube locate`."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ import click
 from hypercube_cli.cli import options
 from hypercube_cli.cli.searching import analytic, leave, search_options, searching
 from hypercube_cli.cli.table_options import check_kind, fleet_sizes, from_option, split_list
+from hypercube_cli.deck.loading import Run
 from hypercube_cli.deck.plans import plan_text, siting_problem
 from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.model.districting import nearest_districts
@@ -41,7 +43,8 @@ from hypercube_cli.solvers.solve import solve_study
 @click.option(
     "--candidates", metavar="IDS", help="Choose among these places, in place of the deck's."
 )
-@click.option("--pin", "pins", metavar="IDS", multiple=True, help="Keep these stations, or units.")
+@click.option("--pin", metavar="IDS", multiple=True, help="Have a station at these places.")
+@click.option("--pin-unit", metavar="IDS", multiple=True, help="Leave these units where they are.")
 @click.option(
     "--capacity", type=click.IntRange(1), metavar="N", help="The most units at a station."
 )
@@ -84,16 +87,22 @@ def command(deck: str, objective: str, layout: str, output: str | None, **given:
     study = replace(study, target_minutes=given["target"] or study.target_minutes)
     by_coverage = objective == QUEUEING and given["measure"] == "coverage"
     _check_options(study, objective, by_coverage, given)
-    pins = [from_option("--pin", id) for ids in given["pins"] for id in split_list(ids)]
+    pins, staying = (
+        [from_option(option, id) for ids in given[key] for id in split_list(ids)]
+        for option, key in (("--pin", "pin"), ("--pin-unit", "pin_unit"))
+    )
+    keeps_stations = given["max_moves"] is not None
     named = [from_option("--candidates", id) for id in split_list(given["candidates"] or "")]
     problem = replace(
-        siting_problem(run, study, pins, named, given["capacity"], given["max_moves"] is not None),
+        siting_problem(run, study, pins, staying, named, given["capacity"], keeps_stations),
         most_moves=given["max_moves"],
         target_minutes=study.target_minutes,
         given_busy=given["busy"],
         most_calls_per_hour=given["max_calls"],
     )
-    sizes, proposals, notes = _sizes(given["units"], study, objective), [], list[str]()
+    sizes, proposals = _sizes(given["units"], study, objective), []
+    others = [unit for unit in run.study.units if unit.kind != study.units[0].kind]
+    notes = list(_caveats(run, study, pins, bool(others and output)))
     with searching(given["time_limit"]) as budget:
         for done, size in enumerate(sizes):
             try:
@@ -114,20 +123,29 @@ def command(deck: str, objective: str, layout: str, output: str | None, **given:
             if budget.interrupted and proposals:
                 break
     runs, before = [_solved(proposal, notes) for proposal in proposals], None
-    with suppress(HypercubeError):  # today's plan may be one that the model cannot solve
+    try:
         before = solve_study(study)
-    if any(unit.patrols or unit.barred for unit in study.units) or study.dispatch.preferences:
-        notes.append(
-            "In the plan every unit waits at a station, with no preference lists or barred atoms."
-        )
+    except HypercubeError:
+        notes.append("The model cannot solve today's plan. `run --solver auto` says why.")
     name = f"{objective} {given['measure']}" if objective == QUEUEING else objective
     document = locate_document(name, study, before, runs, budget.stopped, notes)
-    others = [unit for unit in run.study.units if unit.kind != study.units[0].kind]
     proposal, after = runs[-1]
     comment = f"Made by `hypercube locate --objective {objective}`."
-    text = plan_text(run, after.study, others, proposal.own_districts, comment) if output else ""
+    plan = replace(proposal.study, queues=after.study.queues)
+    text = plan_text(run, plan, others, proposal.own_districts, comment) if output else ""
     options.emit_with_deck(document, layout, text, output)
     leave()
+
+
+def _caveats(run: Run, study: Study, pins: Sequence[str], redraws_others: bool) -> Iterator[str]:
+    if both := {*pins} & {*study.geography.place_ids} & {unit.id for unit in study.units}:
+        yield f"--pin took {listed(sorted(both))} as places. For the units, use --pin-unit."
+    if any(unit.patrols or unit.barred for unit in study.units) or study.dispatch.preferences:
+        yield "In the plan every unit waits at a station, with no preference lists or barred atoms."
+    if redraws_others:
+        yield "The written deck has new districts, and no preference lists, for every kind of unit."
+    if run.study.operations.replay:
+        yield "The search uses the deck's own call rate, and the plan's deck replays no log."
 
 
 def _of_kind(study: Study, kind: str | None) -> Study:

@@ -82,6 +82,8 @@ class Faults:
     def duplicate(self, name: Text, first: Place, what: str) -> None:
         where = f"line {first.line}" if first.source is name.place.source else str(first)
         problem = f"duplicate {what} {quoted(name)}: on {where} and again on line {name.place.line}"
+        if not name.place.line:
+            problem = f"the {what} {quoted(name)} is given twice"
         self.error(name.place, problem, "Remove or rename one of the two.")
 
     @property

@@ -19,30 +19,35 @@ from hypercube_cli.planning.locating.problem import Problem
 from hypercube_cli.solvers.memory import require_memory
 
 BYTES_PER_PAIR = 64
+NO_LIMIT = 1 << 20
 
 
 def siting_problem(
     run: Run,
     study: Study,
     pins: Sequence[Text],
+    pinned_units: Sequence[Text],
     named: Sequence[Text],
     capacity: int | None,
     keeps_stations: bool,
 ) -> Problem:
-    """`named` replaces the deck's candidates. A pin is a place, or a unit that stays."""
+    """`named` replaces the deck's candidates. A pin is a place, or else a unit that stays."""
     geography, faults = study.geography, Faults()
     place_of = {id: at for at, id in enumerate(geography.place_ids)}
     check_known(named, "atom or site", place_of, faults)
     given = run.deck.get("candidates", ())
     rows = {row["id"]: row for row in (r if isinstance(r, Fields) else {"id": r} for r in given)}
     stations = {u.id: geography.place_ids[u.places[0]] for u in study.units if not u.patrols}
-    check_known(pins, "place or unit", {**place_of, **stations}, faults)
+    units = [unit.id for unit in study.units]
+    check_known(dict.fromkeys(pins), "place or unit", {*place_of, *units}, faults)
+    check_known(dict.fromkeys(pinned_units), "unit", units, faults)
+    staying = {*pinned_units, *(pin for pin in pins if pin not in place_of)}
+    for pin in sorted(id for id in staying if id in units and id not in stations):
+        faults.error(pin.place, f"unit {quoted(pin)} patrols", "Pin a place in its district.")
     faults.check()
-    pinned = [stations[pin] for pin in pins if pin not in place_of]
-    pinned += {
-        *(pin for pin in pins if pin in place_of),
-        *(id for id, r in rows.items() if r.get("pinned")),
-    } - {*pinned}
+    pinned = [stations[id] for id in staying]
+    opened = {*(place_of.keys() & pins), *(id for id, row in rows.items() if row.get("pinned"))}
+    pinned += opened - {*pinned}
     chosen = {*(named or rows or place_of), *pinned, *(stations.values() if keeps_stations else ())}
     places = np.array(sorted(place_of[id] for id in chosen))
     work = f"choosing among {len(places):,} candidates for {geography.atom_count:,} atoms"
@@ -60,7 +65,7 @@ def siting_problem(
         problem = f"travel to every atom is not known from {listed(map(quoted, unknown))}"
         faults.error(run.deck.at("travel"), problem, "Add their rows, or leave them out.")
         faults.stop()
-    most = [rows.get(id, {}).get("capacity", capacity or 1 << 20) for id in ids]
+    most = [min(rows.get(id, {}).get("capacity", NO_LIMIT), capacity or NO_LIMIT) for id in ids]
     return Problem(
         study=study,
         places=places[known],
@@ -68,6 +73,7 @@ def siting_problem(
         least=np.array([pinned.count(id) for id in ids])[known],
         most=np.maximum(most, [pinned.count(id) for id in ids])[known],
         units=None,
+        pinned_units=frozenset(map(str, staying)),
     )
 
 
@@ -117,7 +123,7 @@ def plan_text(
     }
     if draws_districts:
         deck["districts"] = {d.id: [ids[atom] for atom in d.atoms] for d in plan.districts}
-    if not plan.queues:
+    if not plan.queues and not others:
         deck["queue"] = "zero"
     if plan.target_minutes:
         deck["target_minutes"] = plan.target_minutes

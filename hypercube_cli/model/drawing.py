@@ -51,7 +51,9 @@ class Drawing:
             return shapely.buffer(shapely.points(points), 0.5)
         gaps = KDTree(spots).query(spots, k=min(5, len(spots)))[0][:, -1]
         reach = np.minimum(gaps, 3 * np.median(gaps)) * 0.75
-        cloud = shapely.multipoints(spots)
+        # GEOS can tangle the cells of points on one circle, as on a grid. A hair parts them.
+        hair = 1e-6 * np.median(gaps) * np.random.default_rng(0).uniform(-1, 1, spots.shape)
+        cloud = shapely.multipoints(spots + hair)
         frame = shapely.buffer(shapely.envelope(cloud), 2 * reach.max())
         regions = shapely.get_parts(shapely.voronoi_polygons(cloud, extend_to=frame, ordered=True))
         land = shapely.union_all(shapely.buffer(shapely.points(spots), reach, quad_segs=4))
@@ -60,5 +62,7 @@ class Drawing:
             .buffer(-1.15 * np.median(reach))
             .union(shapely.buffer(cloud, 0.3 * np.median(reach), quad_segs=4))
         )
-        cells = shapely.intersection(regions, land.simplify(np.median(reach) / 40))[of_atom.ravel()]
+        cells = shapely.intersection(
+            shapely.make_valid(regions), land.simplify(np.median(reach) / 40)
+        )[of_atom.ravel()]
         return np.where(shapely.is_missing(self.flat_outlines), cells, self.flat_outlines)

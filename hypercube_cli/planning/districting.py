@@ -53,11 +53,10 @@ class Designer:
             and study.in_district[unit.places[0], study.units.index(unit)]
         }
 
-    def designs(self, most_travel_increase: float, budget: Budget) -> list[Design]:
+    def designs(self, most_travel: float, budget: Budget) -> list[Design]:
         owner = self.contiguous_start()
         result = self.solve(owner)
         path, drifted = [self.design(owner, None, result)], set[int]()
-        most_travel = path[0].travel_minutes * (1 + most_travel_increase)
         while not budget.is_spent():
             spread, best, best_merit = self.levels(result).std(), None, 0.0
             for tried, move in enumerate(self.ranked_moves(owner, result)):
@@ -68,7 +67,7 @@ class Designer:
                 merit = self.merit(
                     spread - self.levels(trial).std(), travel - path[-1].travel_minutes, result
                 )
-                if merit > best_merit and travel <= most_travel:
+                if merit > best_merit and travel <= max(most_travel, path[-1].travel_minutes):
                     best, best_merit = (move, trial), merit
             if best is None and (drift := self.drift(owner, result, drifted)):
                 best = drift, self.solve(_moved(owner, drift))
@@ -189,9 +188,10 @@ class Designer:
         return float(gain / price) if gain > 1e-12 else 0.0
 
     def design(self, owner: Ints, move: Move | None, result: Result) -> Design:
-        return Design(
-            owner, move, float(np.ptp(self.levels(result))), result.region["travel_minutes"]
-        )
+        return Design(owner, move, self.imbalance(result), result.region["travel_minutes"])
+
+    def imbalance(self, result: Result) -> float:
+        return float(np.ptp(self.levels(result)))
 
     def solve(self, owner: Ints) -> Result:
         small = len(self.study.units) <= MOST_UNITS_SOLVED_EXACTLY

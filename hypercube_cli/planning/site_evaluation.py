@@ -95,9 +95,13 @@ def _groups(
 
 
 def _statistics(study: Study, plan: Due, due: int, atoms: Flags) -> Row:
+    """Of the atoms that have such a company."""
+    lacking = atoms & np.isnan(plan.minutes[:, due])
+    atoms = atoms & ~lacking
     minutes, miles = plan.minutes[atoms, due], plan.miles[atoms, due]
     calls, serious = study.geography.call_share[atoms], study.geography.serious_calls[atoms]
     row = {"atoms": len(minutes), "calls_per_hour": study.calls_per_hour * calls.sum()}
+    row["atoms_without"] = int(lacking.sum())
     weightings = {"mean": np.ones(len(minutes)), "weighted": calls}
     if not np.isnan(study.geography.serious_calls).all():
         weightings["serious"] = serious

@@ -86,6 +86,8 @@ def _long_rows(document: Document) -> Iterator[tuple[Any, ...]]:
             for key, value in row.items():
                 if isinstance(value, dict):
                     yield from ((block.key, id, key, name, item) for name, item in value.items())
+                elif key == "half_minutes":  # a histogram: each class goes by its lower end
+                    yield from ((block.key, id, key, n / 2, item) for n, item in enumerate(value))
                 else:
                     items = value if isinstance(value, list) else [value]
                     yield from ((block.key, id, key, None, item) for item in items)

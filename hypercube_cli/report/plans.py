@@ -154,9 +154,12 @@ def _placement(today: Study, after: Result) -> list[Block]:
         M("change", "CHANGE"),
         M("workload", "WORKLOAD", 3),
     )
+    held = dict.fromkeys(old[unit.id] for unit in today.units if not unit.patrols)
+    closed = [id for id in held if id not in new.values()]
     station_columns = (M("id", "STATION"), M("before", "UNITS BEFORE", 0), M("units", "UNITS", 0))
     return [
         Table("stations", "STATIONS", from_rows(station_columns, stations)),
+        Figures("", "", [(M("closed", "CLOSED"), closed)]),
         Table("units", "UNITS", from_rows(unit_columns, units)),
     ]
 
@@ -209,6 +212,7 @@ def district_document(
     after: Result,
     path: Sequence[Design],
     chosen: int,
+    imbalance_before: float,
     stopped: str | None,
     notes: Sequence[str],
 ) -> Document:
@@ -249,8 +253,10 @@ def district_document(
         (M("workload", "AFTER", 4), after.units["workload"]),
     ]
     figures = [
-        (M("balance", "BALANCING"), balance),
         (M("step", "STEP CHOSEN", 0), chosen),
+        (M("balance", "BALANCING"), balance),
+        (M("imbalance_before", "ITS IMBALANCE BEFORE", 5), imbalance_before),
+        (M("imbalance", "ITS IMBALANCE AFTER", 5), path[chosen].imbalance),
         (M("stopped", ""), stopped),
     ]
     blocks = [

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from hypercube_cli.model.study import Study
-from hypercube_cli.planning.site_evaluation import HISTOGRAM_MINUTES, Row, dues
+from hypercube_cli.planning.site_evaluation import HISTOGRAM_MINUTES, MOST_CLASSES, Row, dues
 from hypercube_cli.report.document import Document, Lines, Map, Picture, Series, Table, from_rows
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.report.run_pictures import TRAVEL
 
 HEAD = (
+    M("id", ""),
     M("kind", "KIND"),
     M("due", "DUE", 0),
     M("by", ""),
@@ -21,6 +22,7 @@ HEAD = (
 )
 STATISTICS = (
     M("atoms", "ATOMS", 0),
+    M("atoms_without", ""),
     M("calls_per_hour", "CALLS/H", 3),
     M("mean_minutes", "MINUTES: MEAN", 2),
     M("weighted_minutes", "BY CALLS", 2),
@@ -41,6 +43,7 @@ HEADINGS = {
 
 
 def sites_document(plans: Mapping[str, Study], tables: Mapping[str, list[Row]]) -> Document:
+    tables = {key: list(map(_with_id, rows)) for key, rows in tables.items()}
     blocks = [
         Table(key, heading * bool(tables[key]), from_rows((*HEAD, *STATISTICS), tables[key]))
         for key, heading in HEADINGS.items()
@@ -66,7 +69,20 @@ def sites_document(plans: Mapping[str, Study], tables: Mapping[str, list[Row]]) 
             if study.geography.drawing
         ]
     title = " and ".join(dict.fromkeys(filter(None, (study.title for study in plans.values()))))
-    return Document("FIREHOUSE SITE EVALUATION", title, blocks, pictures=pictures)
+    notes = [
+        f"Figures for {row['kind']}, due {row['due']}, {row['plan']} leave out atoms with no such "
+        f"company: {row['atoms_without']} of them."
+        for row in tables["summary"]
+        if row["by"] == "city" and row["atoms_without"]
+    ]
+    if any(0 < np.isnan(plan.geography.serious_calls).mean() < 1 for plan in plans.values()):
+        notes.append("A group has no SERIOUS mean if one of its atoms lacks serious_calls.")
+    return Document("FIREHOUSE SITE EVALUATION", title, blocks, notes=notes, pictures=pictures)
+
+
+def _with_id(row: Row) -> Row:
+    """A CSV row has one id, so it joins all that tells the rows apart."""
+    return {"id": "/".join(str(row[m.key]) for m in HEAD if m.key in row), **row}
 
 
 def _histogram(rows: list[Row]) -> Table:
@@ -75,6 +91,9 @@ def _histogram(rows: list[Row]) -> Table:
     classes = [
         f"{n * HISTOGRAM_MINUTES:.1f} to {(n + 1) * HISTOGRAM_MINUTES:.1f}" for n in range(length)
     ]
+    classes[MOST_CLASSES:] = [f"{MOST_CLASSES * HISTOGRAM_MINUTES:.1f} or more"] * (
+        length > MOST_CLASSES
+    )
     several = len({row["plan"] for row in rows}) > 1
     columns = [
         (

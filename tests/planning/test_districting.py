@@ -53,6 +53,24 @@ def test_a_list_decides_what_touches():
 
 
 def test_travel_keeps_within_its_limit():
-    steps = data("district", WINNIPEG, "--max-travel-increase 1")["steps"]
-    assert len(steps) > 1
-    assert max(column(steps, "travel_minutes")) <= 1.01 * steps[0]["travel_minutes"]
+    found = data("district", WINNIPEG, "--max-travel-increase 1")
+    assert found["imbalance"] < found["imbalance_before"]
+    assert found["after"]["travel_minutes"] <= 1.01 * found["before"]["travel_minutes"]
+
+
+def test_a_limit_that_the_new_dispatch_already_breaks():
+    deck = row_of_six(dispatch={"district_first": False})
+    deck["atoms"] = [atom | {"calls": 9 if atom["id"] == "b" else 1} for atom in deck["atoms"]]
+    write("from,to\na,f\nf,e\ne,d\nd,c\nc,b\n", "touch.csv")
+    options = "--max-travel-increase 0 --adjacency touch.csv"
+    assert "Raise --max" in refusal("district", write(deck), options, code=3)
+
+
+def test_points_on_one_circle():
+    points = [(7, 1), (8, 8), (1, 7), (9, 3), (3, 7), (0, 8), (0, 3), (2, 8), (1, 4)]
+    atoms = [
+        {"id": id, "x": x, "y": y, "calls": 1}
+        for id, (x, y) in zip("abcdefghi", points, strict=True)
+    ]
+    found = data("district", write(line_deck(atoms=atoms)))
+    assert sorted(id for row in found["districts"] for id in row["atoms"]) == list("abcdefghi")

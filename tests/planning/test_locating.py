@@ -78,6 +78,37 @@ def test_unlike_units_keep_to_the_limit_on_moves():
     assert column(found["units"], "change").count("moves") == 1
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_one_move_of_unlike_units_equals_brute_force(seed):
+    deck = city(3, atoms=4, seed=seed, minutes=[15, 60, 60], per_station=2, queue="zero")
+    times = []
+    for moved, at in product(deck["units"], range(4)):
+        units = [unit | {"at": f"a{at}"} if unit is moved else unit for unit in deck["units"]]
+        times.append(solve(deck | {"units": units}, "exact").region["travel_minutes"])
+    assert locate(deck, "--max-moves 1")["value"] == pytest.approx(min(times), rel=0.005)
+
+
+@pytest.mark.parametrize("options", ["", "--objective median", "--objective median --units 2"])
+def test_a_pinned_unit_stays(options):
+    deck = city(3, atoms=6, load=0.2, minutes=[10, 60, 30], per_station=2)
+    rows = locate(deck, f"--pin-unit u1 {options}")["units"]
+    assert (rows[1]["id"], rows[1]["change"]) == ("u1", "stays")
+
+
+def test_a_pin_that_could_be_either_is_explained():
+    assert "--pin-unit" in data("locate", WINNIPEG, "--objective median --pin 3")["notes"][0]
+
+
+def test_a_smaller_fleet_keeps_the_unit_that_it_needs():
+    found = locate(city(3, load=0.4, minutes=[50, 50, 10]), "--units 2")
+    assert found["units"][2]["change"] != "removed"
+
+
+def test_an_added_unit_has_its_time_on_scene_without_travel():
+    found = locate(line_deck(service_minutes=None, on_scene_minutes=20), "--units 3 -o plan.yaml")
+    assert data("run plan.yaml")["region"]["workload"] == pytest.approx(found["after"]["workload"])
+
+
 def test_a_limit_on_calls_equals_brute_force():
     deck, minutes, calls = small(1)
     rates, best = calls * deck["calls_per_hour"], np.inf

@@ -13,16 +13,25 @@ from hypercube_cli.planning.locating.problem import Problem
 
 
 def assign_units(problem: Problem, plan: Ints, units: Sequence[Unit] | None = None) -> list[Unit]:
-    """All units that can stay do, and the rest move as little as possible. New ones are average."""
+    """All units that can stay do, and the rest move as little as possible. New ones are average.
+
+    Of the units that a smaller plan could drop, it drops the slowest.
+    """
     from scipy.optimize import linear_sum_assignment
 
     study, berths = problem.study, np.repeat(problem.places, plan)
-    units = study.units if units is None else units
+    units = _able_to_keep_up(problem, study.units, len(berths)) if units is None else units
     homes = np.array([unit.places[int(np.argmax(unit.shares))] for unit in units])
     stations, station_of = np.unique(berths, return_inverse=True)
     trips = study.geography.travel.minutes(homes, stations)[:, station_of]
     trips = np.nan_to_num(trips / (1 + np.nansum(trips)), nan=1 / (1 + trips.size))
-    chosen, filled = linear_sum_assignment((homes[:, None] != berths) + trips)
+    # Each of these outweighs all that follow it: pins, staying, speed, and the length of the moves.
+    _, slowness = np.unique([unit.service_minutes for unit in units], return_inverse=True)
+    slowness = slowness * (len(units) > len(berths))
+    worth = np.array([unit.id in problem.homes for unit in units]) * (1 + slowness.sum())
+    worth *= np.where([unit.id in problem.pinned_units for unit in units], 1 + len(units), 1)
+    costs = slowness[:, None] + trips - worth[:, None] * (homes[:, None] == berths)
+    chosen, filled = linear_sum_assignment(costs)
     taken = {unit.id for unit in study.units}
     names = (name for number in count(1) if (name := f"new-{number}") not in taken)
     minutes = float(f"{60 / study.service_per_hour.mean():.6g}")
@@ -32,6 +41,26 @@ def assign_units(problem: Problem, plan: Ints, units: Sequence[Unit] | None = No
     ]
     places = np.r_[berths[filled], np.delete(berths, filled)]
     return [stationed(unit, place) for unit, place in zip(fleet, places.tolist(), strict=True)]
+
+
+def _able_to_keep_up(problem: Problem, units: Sequence[Unit], size: int) -> Sequence[Unit]:
+    """The units to choose from: only the fastest, if a smaller fleet of slow ones could fail."""
+    study = problem.study
+    slowest = np.sort(study.service_per_hour)[:size].sum()
+    if (
+        size >= len(units)
+        or problem.least_kept
+        or not study.queues
+        or slowest > study.calls_per_hour
+    ):
+        return units
+    ranked = sorted(units, key=lambda u: (u.id not in problem.pinned_units, u.service_minutes))
+    last = ranked[size - 1]
+    return [
+        unit
+        for unit in units
+        if unit in ranked[:size] or unit.service_minutes == last.service_minutes
+    ]
 
 
 def stationed(unit: Unit, place: int) -> Unit:

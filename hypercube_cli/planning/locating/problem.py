@@ -24,6 +24,7 @@ class Problem:
     least: Ints  # [candidate]: units pinned there
     most: Ints  # [candidate]: its capacity
     units: int | None  # None only for `cover`, which finds the number
+    pinned_units: frozenset[str] = frozenset()  # they count in `least` too
     most_moves: int | None = None
     target_minutes: float | None = None
     given_busy: float | None = None
@@ -32,6 +33,11 @@ class Problem:
     @property
     def weights(self) -> Floats:
         return self.study.geography.call_share
+
+    @cached_property
+    def homes(self) -> dict[str, int]:
+        """Today's place of each unit that has a station."""
+        return {unit.id: unit.places[0] for unit in self.study.units if not unit.patrols}
 
     @cached_property
     def current(self) -> Ints:

@@ -6,6 +6,7 @@ seconds, so a search that ends within its time limit gives the same plan on any 
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, product
@@ -60,9 +61,10 @@ class Search:
         self.fleet = assign_units(self.problem, plans[0])
         alike: dict[object, list[int]] = {}
         for index, unit in enumerate(self.fleet):
-            alike.setdefault((unit.service_minutes, unit.adds_travel), []).append(index)
+            pin = unit.id if unit.id in self.problem.pinned_units else None
+            alike.setdefault((unit.service_minutes, unit.adds_travel, pin), []).append(index)
         self.classes = list(alike.values())
-        starts = [self.posting_of(plan) for plan in (*plans, own)]
+        starts = list(filter(self.allows, map(self.posting_of, (*plans, own))))
         for start in starts:
             self.estimate(start)
         for start in sorted(starts, key=self.estimate):
@@ -137,11 +139,23 @@ class Search:
             for unit in range(len(posting))
             if posting[unit] == origin and math.isfinite(cost)
         ]
-        if self.problem.most_moves is None:
-            moves += self.exchanges(posting)
-        else:  # the limit is on the plan, and holds for the units only if all that can stay do
-            moves = [self.posting_of(self.plan_of(move)) for move in moves]
-        return [move for move in dict.fromkeys(moves) if move != posting]
+        if self.problem.least_kept:  # the same plan may be reached by moving fewer units
+            moves += [
+                self.posting_of(self.plan_of(move)) for move in moves if not self.allows(move)
+            ]
+        moves += self.exchanges(posting)
+        return [move for move in dict.fromkeys(moves) if move != posting and self.allows(move)]
+
+    def allows(self, posting: Posting) -> bool:
+        """Pins and the limit on moves, for the units themselves and not just their numbers."""
+        kept, places = 0, self.problem.places[list(posting)].tolist()
+        for members in self.classes:
+            homes = Counter(self.problem.homes.get(self.fleet[at].id) for at in members)
+            staying = (homes & Counter(places[at] for at in members)).total()
+            if not staying and self.fleet[members[0]].id in self.problem.pinned_units:
+                return False
+            kept += staying
+        return kept >= self.problem.least_kept
 
     def exchanges(self, posting: Posting) -> Iterator[Posting]:
         pairs = [pair for two in combinations(self.classes, 2) for pair in product(*two)]
@@ -157,7 +171,7 @@ class Search:
                 plan = swaps.changed(
                     plan, self.rng.choice(np.flatnonzero(self.problem.may_add(plan))), 1
                 )
-        return self.posting_of(plan)
+        return other if self.allows(other := self.posting_of(plan)) else posting
 
     def estimate(self, posting: Posting) -> float:
         if posting not in self.rough:
