@@ -21,6 +21,7 @@ def regions_of(rows: Sequence[Fields]) -> tuple[list[Region], list[int] | None]:
     """The regions, and today's allocation if the table has it."""
     faults = Faults()
     check_known((row["id"] for row in rows), "region", None, faults)
+    check_all_or_none(rows, "hazard", faults)
     has_today = check_all_or_none(rows, "companies", faults)
     if not any(row["calls_per_hour"] for row in rows):
         faults.error(rows[0].place, "no region has alarms", "Give a positive calls_per_hour.")
