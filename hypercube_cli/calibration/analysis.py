@@ -27,7 +27,6 @@ CYCLES = {
     "weekday": (weekday_of, WEEKDAYS),
     "month": (month_of, MONTHS),
 }
-PRIORITY_LEVELS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,34 +111,6 @@ class Analysis:
         found["exponential"] = goodness.exponential_times(self.service_minutes()), np.nan
         return found
 
-    def hourly_rates(self) -> Columns:
-        """A row for each command, weekday and hour: the table that `hypercube staff` reads."""
-        calls, week = self.calls, 7 * 24
-        hours = np.bincount(_hour_of_week(self.exposure.starts), self.exposure.hours, week)
-        commands = calls.command.names or ["all"]
-        command = calls.command.codes if calls.command.names else np.zeros(len(calls), int)
-        known, size = command >= 0, len(commands) * week
-        slot = (command * week + _hour_of_week(calls.wall_clock))[known]
-        # An hour of the week has few calls, so service times and priorities are the command's.
-        service = group_means(command, calls.service_minutes, len(commands))
-        columns = {
-            "command": np.repeat(np.array(commands, object), week),
-            "day": np.tile(np.repeat(WEEKDAYS, 24), len(commands)),
-            "hour": np.tile(np.arange(24), 7 * len(commands)),
-            "calls_per_hour": ratio(
-                np.bincount(slot, minlength=size), np.tile(hours, len(commands))
-            ),
-            "service_minutes": np.repeat(service, week),
-        }
-        if len(calls.priority.names) > 1 and all(name.isdigit() for name in calls.priority.names):
-            level = np.where(calls.priority.codes < 0, np.nan, calls.priority.codes)
-            for rank in range(PRIORITY_LEVELS - 1):
-                is_rank = np.where(np.isnan(level), np.nan, level == rank)
-                share = group_means(command, is_rank, len(commands))
-                columns[f"priority_{rank + 1}"] = np.repeat(share, week)
-        observed = ~np.isnan(columns["calls_per_hour"])
-        return {key: values[observed] for key, values in columns.items()}
-
     def summary(self) -> dict[str, float]:
         service = self.service_minutes()
         return {
@@ -165,7 +136,3 @@ class Analysis:
             seen, due = (np.bincount(index, values, len(names)) for values in (counts, means))
             means *= np.nan_to_num(ratio(seen, due))[index]
         return counts, means
-
-
-def _hour_of_week(wall_clock: Floats) -> Ints:
-    return 24 * weekday_of(wall_clock) + hour_of(wall_clock)

@@ -32,7 +32,7 @@ RARELY = 5e-4
     "--per-alarm",
     type=click.IntRange(1, 100),
     metavar="N",
-    help="For the waits: units that go together; by default the most that any alarm takes.",
+    help="With a rate, the units that each call takes. Otherwise, those that act as one server.",
 )
 @click.option("--wait", type=options.Amount(), default=5, metavar="MINUTES", help="A long wait.")
 @options.format_option()

@@ -17,6 +17,7 @@ from hypercube_cli.calibration.cleaning import Selection, clean, select
 from hypercube_cli.calibration.draft import Station, draft_deck
 from hypercube_cli.calibration.exposure import find_exposure
 from hypercube_cli.calibration.places import Atoms, given_atoms, grid_atoms, own_atoms
+from hypercube_cli.calibration.rates import hourly_rates, rate_caveats
 from hypercube_cli.calibration.validation import side_by_side
 from hypercube_cli.cli import options, table_options
 from hypercube_cli.cli.console import say
@@ -107,8 +108,10 @@ def command(path: str, table: TableOptions, layout: str, **given: Any) -> None:
     if given["output"]:
         write_text(given["output"], _deck_text(analysis, atoms, shifts, given, table, place))
     if given["rates"]:
-        rates = plain({key: values.tolist() for key, values in analysis.hourly_rates().items()})
+        rates = plain({key: values.tolist() for key, values in hourly_rates(analysis).items()})
         write_text(given["rates"], csv_text([list(rates), *zip(*rates.values(), strict=True)]))
+        for caveat in rate_caveats(analysis):
+            say(f"warning: {caveat}")
     if "-" not in (given["output"], given["rates"]):
         write_text(None, report)
 

@@ -45,6 +45,8 @@ def command(
     run = options.load_one(deck, output, scenario)
     study, faults = run.study, Faults()
     ids = [from_option("--busy", id) for given in busy for id in split_list(given)]
+    if not ids:
+        raise click.BadParameter("name at least one unit.", param_hint="--busy")
     check_known(ids, "unit", [unit.id for unit in study.units], faults)
     kinds = {unit.kind for unit in study.units if unit.id in ids}
     for unit in [unit for unit in study.units if unit.patrols and unit.kind in kinds][:1]:

@@ -1,19 +1,22 @@
 """`hypercube sqrt-law`."""
 
 import math
+import re
 from typing import Any
 
 import click
 import numpy as np
 
 from hypercube_cli.cli import options
-from hypercube_cli.cli.table_options import split_list
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.pace import AVERAGE_CURVE, Curve, Pace, Speed
 from hypercube_cli.planning.square_root import FIXED, PATROLLING, available_for, distance_miles
 from hypercube_cli.report.sizing import square_root_document
 
 POSITIVE = options.Amount(positive=True)
+# Four numbers, bare or as in a deck.
+_NUMBERS = ",".join(rf"(?:{key}:)?([0-9]{{0,9}}\.?[0-9]{{1,20}})" for key in "cdab")
+CURVE = re.compile(rf"(?:curve:)?{{?{_NUMBERS}}}?")
 
 
 @click.command("sqrt-law")
@@ -47,11 +50,14 @@ def command(
     if units is None:
         miles = given["target_miles"] or pace.miles(given["target_minutes"])
         needed = busy + available_for(k, area, miles)
-        units = max(math.ceil(needed * (1 - 1e-12)), math.floor(busy) + 1)
+        units = max(math.ceil(needed * (1 - 1e-12)), math.floor(busy) + due)
     if units <= busy:
         raise NoResultError(f"{busy:g} busy of {units:g} units leave none. Add units.")
+    if due > 1 and units < due:
+        raise NoResultError(f"{units:g} units have no second closest. Add units.")
     constants = np.array(usual) / usual[due - 1] * k
     miles = distance_miles(1, area, units - busy) * constants
+    miles[1] = miles[1] if units >= 2 else np.nan
     dues = {"due": [1, 2], "k": constants, "distance_miles": miles}
     document = square_root_document(
         area, units, busy, needed, due, dues | {"travel_minutes": pace.minutes(miles)}
@@ -64,8 +70,9 @@ def _pace(speed: float | None, curve: str | None) -> Pace:
         raise click.UsageError("Give --speed or --curve, not both.")
     if curve is None:
         return Speed(speed, speed) if speed else AVERAGE_CURVE
-    values = [options.Amount().convert(part, None, None) for part in split_list(curve)]
-    if len(values) != 4 or not values[0] or not values[3]:
+    parts = CURVE.fullmatch(curve.replace(" ", ""))
+    values = [float(part) for part in parts.groups()] if parts else []
+    if not values or not values[0] or not values[3]:
         problem = "write four numbers, with C and B above 0, such as 2.1,0.38,0.65,1.7."
         raise click.BadParameter(problem, param_hint="--curve")
     return Curve(*values)

@@ -89,16 +89,19 @@ def command(path: str, layout: str, output: str | None, table: TableOptions, **g
     for target in (output, saved):
         refuse_to_overwrite(target, [path, given["commands"] or "", given["roster"] or ""])
     other = table.for_another_file()
+    tours, days = _tours(given["tours"]), days_of(given["days"], "--days")
     week = build_week(
         table.read(path, RATE),
         other.read(given["commands"], COMMAND) if given["commands"] else [],
-        _tours(given["tours"]),
-        days_of(given["days"], "--days"),
-        {key: given[key] for key in ("service_minutes", "other_work") if given[key]},
+        tours,
+        days,
+        {key: given[key] for key in ("service_minutes", "other_work") if given[key] is not None},
     )
     standards = [_standard(week, text, is_most=True) for text in given["most"]]
     standards += [_standard(week, text, is_most=False) for text in given["least"]]
     notes, meets = [], None
+    if missing := len({t.command for t in week.tours}) * len(days) * len(tours) - len(week.tours):
+        notes.append(f"Tours that have no rates are left out: {missing:,} of them.")
     if given["roster"] or given["cars"]:
         cars, aim = np.full(len(week.tours), given["cars"] or 0), "as given"
         if given["roster"]:

@@ -36,6 +36,8 @@ def build_week(
     rate_at = _rates_by_hour(rates, defaults, faults)
     names = dict.fromkeys(command for command, _ in rate_at)
     check_known((row["command"] for row in commands), "command", None, faults)
+    if "other_work" not in defaults:
+        check_all_or_none(commands, "other_work", faults)
     facts = {row["command"]: row for row in commands}
     for name in (name for name in names if commands and name not in facts):
         place = commands[0].place._replace(line=0)
@@ -87,8 +89,10 @@ def _rates_by_hour(
             problem = "the priorities' shares add up to more than 1"
             faults.error(row.at("priority_2"), problem, "Correct them.", "shares")
         days = _span(row, "day", read_days, "Mon-Sun", faults)
-        for day, hour in product(days, _span(row, "hour", read_hours, "0-24", faults)):
-            key = str(row.get("command", ONE_COMMAND)), 24 * day + hour
+        hours = _span(row, "hour", read_hours, "0-24", faults)
+        for day, hour in product(days, hours):
+            when = (24 * (day + (hour < hours[0])) + hour) % WEEK_HOURS
+            key = str(row.get("command", ONE_COMMAND)), when
             if (first := rate_at.setdefault(key, row)) is not row:
                 problem = f"{_hour_name(key[1])} already has a rate, on line {first.place.line}"
                 faults.error(row.place, problem, "Keep one for each command and hour.", "twice")
@@ -97,7 +101,7 @@ def _rates_by_hour(
 
 
 def read_roster(rows: Sequence[Fields], week: Week) -> Ints:
-    """Rows for other days than the week's are passed over."""
+    """Rows for days and hours outside the week's tours are passed over."""
     faults, row_for = Faults(), dict[Tour, Fields]()
     commands, _, names = (list(dict.fromkeys(part)) for part in zip(*week.tours, strict=True))
     for row in rows:
@@ -105,6 +109,10 @@ def read_roster(rows: Sequence[Fields], week: Week) -> Ints:
         own = names
         if "tour" in row and (hours := _span(row, "tour", read_hours, "8-16", faults)):
             own = [tour_name(hours)]
+            if own[0] not in names and {*hours} & {*(read_hours(",".join(names)) or ())}:
+                problem = f"the tour {own[0]} overlaps the tours {', '.join(names)}"
+                cure = "Give --tours, split wherever the number of cars changes."
+                faults.error(row.at("tour"), problem, cure, "tour")
         days = [WEEKDAYS[day] for day in _span(row, "day", read_days, "Mon-Sun", faults)]
         for key in product([row["command"]] if "command" in row else commands, days, own):
             if (first := row_for.setdefault(Tour(*key), row)) is not row:

@@ -25,7 +25,9 @@ RATE = Record(
     {
         "command": Field(ID, "by default there is one, `all`", headers=_COMMAND),
         "day": Field(ID, "such as Mon, or Mon-Fri; by default all", headers=("days", "weekday")),
-        "hour": Field(ID, "such as 7, or 8-16; by default all", headers=("hours",)),
+        "hour": Field(
+            ID, "such as 7, or 22-6 into the next day; by default all", headers=("hours",)
+        ),
         "calls_per_hour": Field(AMOUNT, "the call rate", True, _RATE),
         "service_minutes": Field(POSITIVE, "a car's time on a call, with travel"),
         "priority_1": Field(_SHARE, "the share of the calls that are most urgent"),
@@ -57,7 +59,7 @@ ROSTER = Record(
 STAGE = Record(
     {
         "type": Field(ID, "the type of alarm; its rows are its stages, in order", True, ("name",)),
-        "calls_per_hour": Field(POSITIVE, "its rate, in its first row", headers=_RATE),
+        "calls_per_hour": Field(AMOUNT, "its rate, in its first row", headers=_RATE),
         "units": Field(
             Number(1, MOST_UNITS_PER_CALL, whole=True), "held in the stage", True, ("companies",)
         ),

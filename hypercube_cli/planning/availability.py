@@ -61,7 +61,7 @@ def fleet_table(
     lengths = [sum(length for _, length in alarm.stages) for alarm in alarms]
     offered, chances = rates @ lengths / 60, busy_distribution(alarms)
     servers, exceeded = fleet // per_alarm, np.r_[1, more_than(chances)]
-    needs = np.array([alarm.stages[0][0] for alarm in alarms])
+    needs = np.array([max(alarm.stages)[0] for alarm in alarms])
     short = exceeded[np.clip(fleet[:, None] - needs + 1, 0, len(exceeded) - 1)]
     waits = erlang_c(offered, servers)
     drains = np.where(servers > offered, servers - offered, np.nan) * rates.sum() / offered / 60

@@ -65,9 +65,11 @@ def _add_kind(
     still = houses.uncovered(_after(present, moves))
     for area in houses.uncovered(present):
         atoms = np.flatnonzero(houses.neighbourhood_of == area)
+        own = ids[np.isin(houses.house_of, houses.neighbourhoods[area])].tolist()
         advice.neighbourhoods.append(
             {
-                "houses": ids[np.isin(houses.house_of, houses.neighbourhoods[area])].tolist(),
+                "id": ", ".join(own),
+                "houses": own,
                 "kind": kind,
                 "calls_per_hour": houses.rates[atoms].sum(),
                 "covered": area not in still,

@@ -7,6 +7,7 @@ import numpy as np
 from hypercube_cli.calibration.analysis import CYCLES, Analysis
 from hypercube_cli.calibration.call_log import DAY
 from hypercube_cli.calibration.places import Atoms
+from hypercube_cli.calibration.rates import hourly_rates
 from hypercube_cli.model.arrays import Ints
 from hypercube_cli.report.document import (
     Bars,
@@ -112,7 +113,7 @@ def calls_document(
         most = MOST_PRINTED_CLASSES if len(table["id"]) > MOST_PRINTED_CLASSES else None
         heading += f": THE BUSIEST {most} OF {len(table['id']):,}" * bool(most)
         blocks.append(Table(f"by_{name}", heading, pick(measures, table), most_printed=most))
-    rates = analysis.hourly_rates()
+    rates = hourly_rates(analysis)
     blocks.append(
         Table("hourly_rates", "", [(M(key, ""), values) for key, values in rates.items()])
     )

@@ -15,7 +15,8 @@ MOVE = (
 )
 COSTS = (M("cost_minutes", "ADDED MINUTES", 2), M("total_minutes", "TOTAL MINUTES", 2))
 NEIGHBOURHOOD = (
-    M("houses", "HOUSES"),
+    M("id", "HOUSES"),
+    M("houses", ""),
     M("kind", "KIND"),
     M("calls_per_hour", "CALLS/H", 3),
     M("covered", "COVERED BY THE MOVES"),
@@ -54,7 +55,7 @@ def relocation_document(
         Figures("", "MINUTES OF FIRST-ARRIVAL TRAVEL TO ALL NEW ALARMS", costs),
         Table(
             "alternatives",
-            "THE NEXT BEST, EACH IN PLACE OF ONE MOVE" * bool(alternatives),
+            "OTHER CHOICES, EACH IN PLACE OF ONE MOVE" * bool(alternatives),
             from_rows((*MOVE, *COSTS), alternatives),
         ),
         Table(
@@ -65,12 +66,12 @@ def relocation_document(
         Table(
             "uncoverable",
             "NEIGHBOURHOODS THAT CANNOT BE COVERED" * bool(uncovered),
-            from_rows((*NEIGHBOURHOOD[:3], M("atoms", "ATOMS")), uncovered),
+            from_rows((*NEIGHBOURHOOD[:4], M("atoms", "ATOMS")), uncovered),
         ),
     ]
     notes = []
     if uncovered:
-        notes.append("Some neighbourhoods stay uncovered: no company can go without leaving a gap.")
+        notes.append("Some neighbourhoods stay uncovered: no company can be spared for them.")
     if advice.cost_minutes > advice.no_move_cost_minutes:
         notes.append("The moves restore coverage, but add more travel than they save.")
     return Document("FIRE COMPANY RELOCATION", title, blocks, notes=notes)

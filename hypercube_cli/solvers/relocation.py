@@ -70,25 +70,40 @@ class Houses:
         return list(map(Move, sources[rows].tolist(), targets[columns].tolist()))
 
     def costs(self, present: Ints, movable: Ints, targets: Ints) -> tuple[Ints, Floats]:
-        """Each movable company's house, and [company, target] what its move adds to not moving:
-        α_i (T + r_ij) + α_j r_ij − α_j T.
+        """Each movable company's house, and [company, target] what its move alone adds to none.
 
-        α is the minutes of travel that a house saves in an hour. Walker estimates it from the area
-        by the square-root law; the deck's travel times give it directly.
+        This is Walker's α_i (T + r_ij) + α_j r_ij − α_j T, where α is the minutes of travel that a
+        house saves in an hour. He estimates α from the area; the deck's travel times give it
+        directly, and show where the company still serves its old region from the new house.
         """
-        held = np.flatnonzero(present)
-        times = np.c_[self.minutes[:, held], self.minutes.max(axis=1)]
-        first, second = np.partition(times, 1, axis=1)[:, :2].T
-        saves = np.bincount(
-            held[times[:, :-1].argmin(axis=1)], self.rates * (second - first), len(present)
-        )
-        gains = self.rates @ np.maximum(0, first[:, None] - self.minutes[:, targets])
+        owner, first, second = self._two_closest(present)
+        now = np.minimum(first[:, None], self.minutes[:, targets])
+        then = np.minimum(second[:, None], self.minutes[:, targets])
+        settled = np.zeros((len(present), len(targets)))
+        np.add.at(settled, owner, self.rates[:, None] * (then - now))
+        driving = np.bincount(owner, self.rates * (second - first), len(present))
         sources = np.repeat(np.arange(len(present)), movable)
         # Only the last company to leave a house leaves it empty.
-        empties = np.r_[np.diff(sources) > 0, True] & (movable == present)[sources]
+        empties = (np.r_[np.diff(sources) > 0, True] & (movable == present)[sources])[:, None]
         hours = self.trips[np.ix_(sources, targets)] / 60
-        loss = (saves[sources] * empties)[:, None]
-        return sources, loss * (self.hours + hours) + gains * (hours - self.hours)
+        there = np.maximum(0, self.hours - hours)
+        losses = (self.hours - there) * driving[sources, None] + there * settled[sources]
+        losses += hours * self._saves_at_home[sources, None]
+        return sources, empties * losses - there * (self.rates @ (first[:, None] - now))
+
+    def _two_closest(self, present: Ints) -> tuple[Ints, Floats, Floats]:
+        """[atom]: the closest house that is held, its minutes, and those of the next."""
+        held = np.flatnonzero(present)
+        times = np.column_stack([self.minutes[:, held], self.minutes.max(axis=1)])
+        first, second = np.partition(times, 1, axis=1)[:, :2].T
+        return held[times[:, :-1].argmin(axis=1)], first, second
+
+    @cached_property
+    def _saves_at_home(self) -> Floats:
+        """[house]: α once the fire is over. It is nothing where another company lives too."""
+        home = np.bincount(self.house_of)
+        owner, first, second = self._two_closest(home)
+        return np.bincount(owner, self.rates * (second - first), len(home)) * (home == 1)
 
     def travel_per_hour(self, present: Ints) -> float:
         """Minutes of first-arrival travel. With no house held, the farthest stands in."""

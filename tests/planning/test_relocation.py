@@ -29,8 +29,9 @@ def test_the_four_stages_equal_brute_force(seed, most_enumerated, monkeypatch):
         return calls @ minutes[:, list(held)].min(axis=1)
 
     def cost(i, j):
-        leaving, filling = travel(free - {i}) - travel(free), travel(free) - travel(free | {j})
-        return leaving * (60 + minutes[i, j]) + filling * (minutes[i, j] - 60)
+        """The drive there, the rest of the fire's hour, and the drive home."""
+        driving = travel(free - {i}) + travel((free | busy) - {i}) - travel(free | busy)
+        return minutes[i, j] * driving + (60 - minutes[i, j]) * travel(free - {i} | {j})
 
     plans = []
     for size in range(len(busy) + 1):
@@ -63,6 +64,14 @@ def test_no_move_while_every_neighbourhood_is_covered():
 def test_the_spare_of_a_double_house_goes_first():
     found = data("relocate", write(street(0, 3, 9, 9)), "--busy u0 --closest 1")
     assert column(found["moves"], "unit") == ["u2"]
+
+
+def test_a_neighbour_that_already_serves_the_gap_is_the_one_to_move():
+    deck = street(0, 1, 3, 9)
+    deck["atoms"] = [deck["atoms"][x] | {"calls": n} for x, n in ((0, 10), (1, 10), (3, 1), (9, 5))]
+    found = data("relocate", write(deck), "--busy u0,u1")
+    assert column(found["moves"], "unit") == ["u2"]
+    assert found["cost_minutes"] < min(column(found["alternatives"], "cost_minutes"))
 
 
 def test_kinds_do_not_cover_for_each_other():

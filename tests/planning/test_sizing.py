@@ -25,7 +25,9 @@ def test_walkers_constants(options, k):
     assert (found["distance_miles"], found["travel_minutes"]) == pytest.approx((k, 2 * k))
 
 
-@pytest.mark.parametrize("pace", ["", "--speed 20", "--curve 2,1,1,1", "--due 2"])
+@pytest.mark.parametrize(
+    "pace", ["", "--speed 20", "--curve '{c: 2, d: 1, a: 1.0, b: 1}'", "--due 2"]
+)
 def test_the_units_for_a_time_are_the_fewest_that_meet_it(pace):
     region = f"sqrt-law --area 50 --busy 2.4 {pace}"
     units = data(region, "--target-minutes 2.5")["units"]
@@ -141,6 +143,7 @@ def test_one_kind_of_a_deck_is_near_its_simulation():
     ("command", "code", "words"),
     [
         ("sqrt-law --area 4 --units 2 --busy 2", 3, "leave none"),
+        ("sqrt-law --area 4 --units 1 --due 2", 3, "no second"),
         ("sqrt-law --area 4", 2, "Give one of"),
         ("sqrt-law --area nan --units 2", 2, "not a number"),
         ("sqrt-law --area 4 --units 2 --curve 1,2", 2, "four numbers"),

@@ -98,6 +98,21 @@ def test_a_night_tour_runs_into_the_next_day():
     write("day,calls_per_hour,service_minutes\nMon,1,30\nTue-Sun,3,30\n", "rates.csv")
     tours = data("staff rates.csv --tours 23-7 --days Sun-Mon --cars 4")["tours"]
     assert column(tours, "calls") == [3 + 7, 1 + 21]
+    write("day,hour,calls_per_hour,service_minutes\nFri,16-4,10,30\n", "rates.csv")
+    assert data("staff rates.csv --tours 16-4 --cars 8")["city"]["calls"] == 120
+
+
+def test_rates_keep_calls_without_a_command_and_warn_of_extra_units():
+    rows = [
+        f"{n},{unit},{'AB '[n % 3]},2024-03-04 {n:02}:00,2024-03-04 {n:02}:30"
+        for n in range(24)
+        for unit in ("one", "two")
+    ]
+    log = write("\n".join(["incident,unit,precinct,dispatched,cleared", *rows]), "log.csv")
+    warnings = hypercube("calls", log, "--rates rates.csv").stderr
+    assert "8 calls have no command" in warnings
+    assert "other_work_slope of 1.00" in warnings
+    assert data("staff rates.csv --cars 3")["city"]["calls"] == pytest.approx(24)
 
 
 def test_hourly_standards_are_stricter():
@@ -110,7 +125,7 @@ def test_hourly_standards_are_stricter():
 def test_a_swamped_tour_is_named_and_has_no_wait():
     found = data("staff", write(HEAD + "a,0-8,4,30,0,0", "rates.csv"), "--days Mon --cars 2")
     assert (found["city"]["queued"], found["city"]["wait_minutes"]) == (1, None)
-    assert "a Mon 0-8" in found["notes"][0]
+    assert "a Mon 0-8" in found["notes"][-1]
 
 
 def test_a_log_leads_to_a_roster_that_reads_back():
@@ -131,6 +146,7 @@ def test_a_log_leads_to_a_roster_that_reads_back():
         ("a,0-24,4,30,0,0", "--tours 0-9,8-16", 2, "overlap"),
         ("a,0-24,4,30,0,0", "--save-roster rates.csv", 2, "rates.csv"),
         ("a,0-24,4,30,0,0", "--roster roster.csv", 2, "cars of a Mon 8-16"),
+        ("a,0-24,4,30,0,0", "--roster roster.csv --tours 0-12", 2, "0-8 overlaps"),
         ("a,0-7,4,30,0,0", "", 2, "no rate for Mon 07:00"),
         ("a,0-24,4,30,0,0\na,3,4,30,0,0", "", 2, "on line 2"),
         ("a,noon,4,30,0,0", "", 2, "rates.csv:2"),
