@@ -19,7 +19,7 @@ from hypercube_cli.model.study import PARTIAL_BACKUP
 from hypercube_cli.model.words import listed
 from hypercube_cli.planning.adjacency import Neighbours, from_drawing, from_pairs
 from hypercube_cli.planning.districting import Designer, redrawn
-from hypercube_cli.report.plans import district_document
+from hypercube_cli.report.districts import district_document
 from hypercube_cli.solvers.solve import solve_study
 
 

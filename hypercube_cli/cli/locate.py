@@ -17,7 +17,7 @@ from hypercube_cli.model.districting import nearest_districts
 from hypercube_cli.model.study import Dispatch, Study
 from hypercube_cli.model.words import listed
 from hypercube_cli.planning.locating import CLASSIC, QUEUEING, Proposal, locate
-from hypercube_cli.report.plans import locate_document
+from hypercube_cli.report.locations import locate_document
 from hypercube_cli.solvers.result import Result
 from hypercube_cli.solvers.solve import solve_study
 

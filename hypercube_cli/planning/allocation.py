@@ -19,7 +19,8 @@ from hypercube_cli.planning.square_root import FIXED, distance_miles
 
 # T = αD^β is then within 6% of Walker's average curve from a quarter of a mile to two miles.
 ALPHA, BETA = 2.45, 0.65
-SEND_ONE, SEND_TWO = POLICIES = ("send-1", "send-2")
+SEND_ONE = "send-1"
+POLICIES = (SEND_ONE, "send-2")
 
 
 @dataclass(frozen=True)

@@ -100,7 +100,9 @@ def test_a_pin_that_could_be_either_is_explained():
 
 
 def test_a_smaller_fleet_keeps_the_unit_that_it_needs():
-    found = locate(city(3, load=0.4, minutes=[50, 50, 10]), "--units 2")
+    deck = city(3, load=0.4, minutes=[50, 50, 10])
+    deck["atoms"][0]["calls"] = deck["atoms"][1]["calls"] = 100
+    found = locate(deck, "--units 2")
     assert found["units"][2]["change"] != "removed"
 
 

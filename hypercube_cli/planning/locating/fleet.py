@@ -55,12 +55,7 @@ def _able_to_keep_up(problem: Problem, units: Sequence[Unit], size: int) -> Sequ
     ):
         return units
     ranked = sorted(units, key=lambda u: (u.id not in problem.pinned_units, u.service_minutes))
-    last = ranked[size - 1]
-    return [
-        unit
-        for unit in units
-        if unit in ranked[:size] or unit.service_minutes == last.service_minutes
-    ]
+    return [unit for unit in units if unit in ranked[:size]]
 
 
 def stationed(unit: Unit, place: int) -> Unit:

@@ -9,6 +9,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from heapq import nsmallest
 from itertools import combinations, product
 
 import numpy as np
@@ -57,6 +58,7 @@ class Search:
         self.classes: list[list[int]] = []
 
     def run(self, plans: Sequence[Ints]) -> Found:
+        """The last of the plans is today's, if that is allowed."""
         own = swaps.searched(self.problem, self.screen, self.budget)
         self.fleet = assign_units(self.problem, plans[0])
         alike: dict[object, list[int]] = {}
@@ -67,6 +69,9 @@ class Search:
         starts = list(filter(self.allows, map(self.posting_of, (*plans, own))))
         for start in starts:
             self.estimate(start)
+        if self.problem.least_kept:  # a move is then hard to take back, so weigh every first one
+            firsts = self.neighbours(self.posting_of(plans[-1]))
+            starts += nsmallest(1, (m for m in firsts if self.may_estimate()), self.estimate)
         for start in sorted(starts, key=self.estimate):
             self.descend(start, self.estimate, self.neighbours, self.may_estimate)
         for _ in range(SHAKES):
