@@ -69,6 +69,7 @@ class Analysis:
             "travel_minutes": group_means(codes, self.calls.travel_minutes, len(names))[order],
         }
 
+    @cached_property
     def units(self) -> Columns:
         """The hypercube model sends one unit, so its counterpart is the first to arrive."""
         names = self.log.unit.names

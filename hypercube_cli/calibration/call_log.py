@@ -1,5 +1,6 @@
 """A dispatch log as columns, with a row for each unit dispatched."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
@@ -15,6 +16,11 @@ class Coded(NamedTuple):
 
     codes: Ints
     names: list[str]
+
+    def looked_up(self, index: Mapping[str, int], otherwise: int = -1) -> Ints:
+        """[row]: its text's number in the index, or `otherwise` if it is blank or not there."""
+        numbers = [index.get(name, otherwise) for name in self.names]
+        return np.array([*numbers, otherwise])[self.codes]
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,7 +74,7 @@ def _rounded(value: float) -> float:
 
 def _service_minutes(analysis: Analysis) -> dict[str, float]:
     """For each unit that was ever first to arrive."""
-    units, fleet = analysis.units(), known_mean(analysis.calls.service_minutes)
+    units, fleet = analysis.units, known_mean(analysis.calls.service_minutes)
     rows = zip(units["id"], units["first_arrivals"], units["service_minutes"], strict=True)
     return {id: _rounded(own if n >= LEAST_RUNS and own > 0 else fleet) for id, n, own in rows if n}
 
@@ -91,7 +91,7 @@ def _shift(name: str, analysis: Analysis, base: Mapping[str, float]) -> dict[str
         "name": name,
         "calls_per_hour": _rounded(analysis.calls_per_hour),
         "queue": "zero" if _overloads(analysis, service) else None,
-        "remove_units": [id for id in base if id not in set(analysis.units()["id"])],
+        "remove_units": [id for id in base if id not in analysis.units["id"]],
         "change_units": [{"id": id, "service_minutes": m} for id, m in service.items()],
     }
     return {key: value for key, value in scenario.items() if value}

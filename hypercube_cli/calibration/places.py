@@ -48,7 +48,7 @@ def grid_atoms(calls: CallLog, unit: str | None, miles: float | None) -> Atoms:
 def given_atoms(calls: CallLog, ids: list[str], drawing: Drawing | None) -> Atoms:
     """By id if the log names these atoms; else by the outline that holds a call, or the nearest."""
     index = {id: at for at, id in enumerate(ids)}
-    of_call = np.array([*(index.get(name, -1) for name in calls.atom.names), -1])[calls.atom.codes]
+    of_call = calls.atom.looked_up(index)
     lacking = np.flatnonzero(~np.isnan(calls.xy).any(axis=1) & (of_call < 0))
     if drawing is None or not len(lacking):
         return Atoms(ids, of_call, drawing)

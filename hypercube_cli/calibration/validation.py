@@ -15,9 +15,9 @@ WHOLE_FLEET = "all"
 def side_by_side(analysis: Analysis, result: Result) -> Columns:
     """A row for each of the deck's units, matched by id or name, and one for the fleet."""
     study, calls = result.study, analysis.calls
-    index = {name: at for at, unit in enumerate(study.units) for name in (unit.name,) if name}
+    index = {unit.name: at for at, unit in enumerate(study.units) if unit.name}
     index |= {unit.id: at for at, unit in enumerate(study.units)}
-    unit = np.array([*(index.get(name, -1) for name in calls.unit.names), -1])[calls.unit.codes]
+    unit = calls.unit.looked_up(index)
     if (unit < 0).all():
         raise InputError(
             "error: none of the deck's units is in the log.\n"

@@ -37,7 +37,7 @@ USUAL_TRADEOFF = 0.25
 )
 @click.option(
     "--alpha",
-    type=options.Amount(positive=True),
+    type=options.POSITIVE,
     default=ALPHA,
     show_default=True,
     help="Minutes = alpha x miles^beta, as fit-travel gives them.",

@@ -8,14 +8,13 @@ import numpy as np
 
 from hypercube_cli.cli import options
 from hypercube_cli.cli.output import refuse_to_overwrite
-from hypercube_cli.cli.table_options import TableOptions, check_kind, fleet_sizes, table_options
+from hypercube_cli.cli.table_options import TableOptions, check_name, fleet_sizes, table_options
 from hypercube_cli.deck.sizing import alarms_in
 from hypercube_cli.deck.sizing_schema import STAGE
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.planning import availability as model
 from hypercube_cli.report.sizing import availability_document
 
-POSITIVE = options.Amount(positive=True)
 # By default the fleets go up to the first in which fewer calls than this share wait.
 RARELY = 5e-4
 
@@ -23,10 +22,14 @@ RARELY = 5e-4
 @click.command("availability")
 @click.argument("deck", required=False)
 @click.option("--alarms", metavar="FILE", help="A table: type, calls_per_hour, units, minutes.")
-@click.option("--calls-per-hour", type=POSITIVE, help="In place of a deck or a table.")
-@click.option("--service-minutes", type=POSITIVE, help="With that rate: the time on each call.")
+@click.option("--calls-per-hour", type=options.POSITIVE, help="In place of a deck or a table.")
+@click.option(
+    "--service-minutes", type=options.POSITIVE, help="With that rate: the time on each call."
+)
 @click.option("--kind", help="Count only the deck's units of this kind.")
-@click.option("--hours", type=POSITIVE, default=1, help="Count the calls in so many; default 1.")
+@click.option(
+    "--hours", type=options.POSITIVE, default=1, help="Count the calls in so many; default 1."
+)
 @click.option("--units", metavar="RANGE", help="The sizes of fleet, such as 4-9.")
 @click.option(
     "--per-alarm",
@@ -60,7 +63,7 @@ def command(layout: str, output: str | None, table: TableOptions, **given: Any) 
         figures |= {"mean_busy": mean, "per_alarm": group, "wait_limit_minutes": given["wait"]}
         sizes = fleet_sizes(given["units"]) if given["units"] else None
         usual = range(int(mean) + 1, group * (len(busy) + 1))
-        fleets = model.fleet_table(alarms, sizes or usual, group, given["wait"])
+        fleets = model.fleet_table(alarms, busy, sizes or usual, group, given["wait"])
         if sizes is None:
             count = (fleets["queued"] >= RARELY).sum() + 1
             fleets = {key: values[:count] for key, values in fleets.items()}
@@ -86,7 +89,7 @@ def _alarms(
         refuse_to_overwrite(output, [given["alarms"]])
         return Path(given["alarms"]).name, alarms_in(table.read(given["alarms"], STAGE))
     study = options.load_one(given["deck"], output).study
-    check_kind(kind, study)
+    check_name(kind, "--kind", "kind", study.kinds[1:])
     if not (alarms := model.alarms_of(study, kind)):
         raise NoResultError(f"no call type asks for the kind {kind}. Leave out --kind.")
     return study.title, alarms

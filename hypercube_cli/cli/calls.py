@@ -55,9 +55,7 @@ DATE = click.DateTime(["%Y-%m-%d"])
 @click.option(
     "--coordinates", type=options.choice(*MILES_PER, "lonlat"), help="The unit of x and y."
 )
-@click.option(
-    "--grid", type=options.Amount(positive=True), metavar="MILES", help="Use square atoms."
-)
+@click.option("--grid", type=options.POSITIVE, metavar="MILES", help="Use square atoms.")
 @click.option("--atoms", metavar="FILE", help="Use these atoms: GeoJSON polygons, or a table.")
 @click.option("--stations", metavar="FILE", help="A table of where each unit waits.")
 @click.option("--shift", "shifts", metavar="NAME=SPAN", multiple=True, help="Add its scenario.")
@@ -87,8 +85,11 @@ def command(path: str, table: TableOptions, layout: str, **given: Any) -> None:
         raise click.UsageError("Give either --grid or --atoms.")
     spans = dict(split_pair(pair, "--shift", "NAME=SPAN") for pair in given["shifts"])
     shifts = {name: Selection(hours=hours_of(span, "--shift")) for name, span in spans.items()}
+    if (zone := given["timezone"]) is not None:
+        zones = sorted(zoneinfo.available_timezones())
+        table_options.check_name(zone, "--timezone", "time zone", zones)
     faults, place = Faults(), Place(Source(source_name(path)))
-    file = LogFile(table.file(path), table.columns, given["dates"], _zone(given["timezone"]))
+    file = LogFile(table.file(path), table.columns, given["dates"], zone)
     analysis = _analyse(clean(read_log(file, faults)), given, place)
     atoms = _atoms(analysis.calls, given, table, faults, place)
     if atoms is not None:
@@ -114,15 +115,6 @@ def command(path: str, table: TableOptions, layout: str, **given: Any) -> None:
             say(f"warning: {caveat}")
     if "-" not in (given["output"], given["rates"]):
         write_text(None, report)
-
-
-def _zone(name: str | None) -> str | None:
-    if name is not None and name not in zoneinfo.available_timezones():
-        faults = Faults()
-        named = table_options.from_option("--timezone", name)
-        faults.unknown(named, "time zone", sorted(zoneinfo.available_timezones()))
-        faults.stop()
-    return name
 
 
 def _analyse(log: CallLog, given: dict[str, Any], place: Place) -> Analysis:

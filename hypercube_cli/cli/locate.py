@@ -9,7 +9,7 @@ import click
 
 from hypercube_cli.cli import options
 from hypercube_cli.cli.searching import analytic, leave, search_options, searching
-from hypercube_cli.cli.table_options import check_kind, fleet_sizes, from_option, split_list
+from hypercube_cli.cli.table_options import check_name, fleet_sizes, ids_of
 from hypercube_cli.deck.loading import Run
 from hypercube_cli.deck.plans import plan_text, siting_problem
 from hypercube_cli.errors import HypercubeError, NoResultError
@@ -36,7 +36,7 @@ from hypercube_cli.solvers.solve import solve_study
 )
 @click.option(
     "--target",
-    type=options.Amount(positive=True),
+    type=options.POSITIVE,
     metavar="MINUTES",
     help="In place of the deck's.",
 )
@@ -50,7 +50,7 @@ from hypercube_cli.solvers.solve import solve_study
 )
 @click.option(
     "--max-calls",
-    type=options.Amount(positive=True),
+    type=options.POSITIVE,
     metavar="RATE",
     help="For median: a unit's most calls an hour.",
 )
@@ -87,16 +87,12 @@ def command(deck: str, objective: str, layout: str, output: str | None, **given:
     study = replace(study, target_minutes=given["target"] or study.target_minutes)
     by_coverage = objective == QUEUEING and given["measure"] == "coverage"
     _check_options(study, objective, by_coverage, given)
-    pins, staying = (
-        [from_option(option, id) for ids in given[key] for id in split_list(ids)]
-        for option, key in (("--pin", "pin"), ("--pin-unit", "pin_unit"))
-    )
+    pins, staying = ids_of(given["pin"], "--pin"), ids_of(given["pin_unit"], "--pin-unit")
     keeps_stations = given["max_moves"] is not None
-    named = [from_option("--candidates", id) for id in split_list(given["candidates"] or "")]
+    named = ids_of([given["candidates"] or ""], "--candidates")
     problem = replace(
         siting_problem(run, study, pins, staying, named, given["capacity"], keeps_stations),
         most_moves=given["max_moves"],
-        target_minutes=study.target_minutes,
         given_busy=given["busy"],
         most_calls_per_hour=given["max_calls"],
     )
@@ -154,7 +150,7 @@ def _of_kind(study: Study, kind: str | None) -> Study:
         raise click.UsageError(
             f"The deck has several kinds of unit: {listed(kinds)}. Choose one with --kind."
         )
-    check_kind(kind, study)
+    check_name(kind, "--kind", "kind", kinds)
     if len(kinds) == 1:
         return study
     units, districts = nearest_districts(
@@ -189,7 +185,7 @@ def _sizes(text: str | None, study: Study, objective: str) -> list[int | None]:
 
 def _solved(proposal: Proposal, notes: list[str]) -> tuple[Proposal, Result]:
     study = proposal.study
-    if not study.queues or study.calls_per_hour < study.service_per_hour.sum():
+    if not study.is_overloaded:
         with suppress(NoResultError):  # travel may still overload it
             return proposal, solve_study(study)
     notes.append(

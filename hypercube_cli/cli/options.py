@@ -33,6 +33,9 @@ class Amount(click.ParamType):  # type: ignore[type-arg]
         return number
 
 
+POSITIVE = Amount(positive=True)
+
+
 def emit(document: Document, layout: str, output: str | None = None) -> None:
     write_text(output, render([document], layout))
 

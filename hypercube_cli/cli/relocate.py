@@ -3,7 +3,7 @@
 import click
 
 from hypercube_cli.cli import options
-from hypercube_cli.cli.table_options import from_option, split_list
+from hypercube_cli.cli.table_options import ids_of
 from hypercube_cli.deck.faults import Faults, quoted
 from hypercube_cli.deck.names import check_known
 from hypercube_cli.model.operations import Relocation
@@ -14,9 +14,7 @@ from hypercube_cli.report.relocation import relocation_document
 @click.command("relocate")
 @click.argument("deck")
 @click.option("--busy", metavar="IDS", multiple=True, required=True, help="The companies at work.")
-@click.option(
-    "--minutes", type=options.Amount(positive=True), help="How long they will be; default 60."
-)
+@click.option("--minutes", type=options.POSITIVE, help="How long they will be; default 60.")
 @click.option(
     "--closest", type=click.IntRange(1), metavar="N", help="Houses in a neighbourhood; default 2."
 )
@@ -44,7 +42,7 @@ def command(
     """
     run = options.load_one(deck, output, scenario)
     study, faults = run.study, Faults()
-    ids = [from_option("--busy", id) for given in busy for id in split_list(given)]
+    ids = ids_of(busy, "--busy")
     if not ids:
         raise click.BadParameter("name at least one unit.", param_hint="--busy")
     check_known(ids, "unit", [unit.id for unit in study.units], faults)

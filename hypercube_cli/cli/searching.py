@@ -29,7 +29,7 @@ def search_options(command: Callable[..., None]) -> Callable[..., None]:
         ),
         click.option(
             "--time-limit",
-            type=options.Amount(positive=True),
+            type=options.POSITIVE,
             default=60,
             show_default=True,
             metavar="SECONDS",

@@ -13,22 +13,27 @@ from hypercube_cli.model.pace import AVERAGE_CURVE, Curve, Pace, Speed
 from hypercube_cli.planning.square_root import FIXED, PATROLLING, available_for, distance_miles
 from hypercube_cli.report.sizing import square_root_document
 
-POSITIVE = options.Amount(positive=True)
 # Four numbers, bare or as in a deck.
 _NUMBERS = ",".join(rf"(?:{key}:)?([0-9]{{0,9}}\.?[0-9]{{1,20}})" for key in "cdab")
 CURVE = re.compile(rf"(?:curve:)?{{?{_NUMBERS}}}?")
 
 
 @click.command("sqrt-law")
-@click.option("--area", type=POSITIVE, required=True, help="In square miles.")
-@click.option("--units", type=POSITIVE, help="How many are assigned to it.")
+@click.option("--area", type=options.POSITIVE, required=True, help="In square miles.")
+@click.option("--units", type=options.POSITIVE, help="How many are assigned to it.")
 @click.option("--busy", type=options.Amount(), default=0, help="How many are busy, on average.")
-@click.option("--target-miles", type=POSITIVE, help="Find the units for this mean distance.")
-@click.option("--target-minutes", type=POSITIVE, help="Find the units for this travel time.")
+@click.option(
+    "--target-miles", type=options.POSITIVE, help="Find the units for this mean distance."
+)
+@click.option(
+    "--target-minutes", type=options.POSITIVE, help="Find the units for this travel time."
+)
 @click.option("--due", type=click.IntRange(1, 2), default=1, help="The closest, or the second.")
 @click.option("--patrol", is_flag=True, help="Units patrol, and do not wait at stations.")
-@click.option("--k", type=POSITIVE, help="The constant; by default Walker's.")
-@click.option("--speed", type=POSITIVE, metavar="MPH", help="In place of Walker's average curve.")
+@click.option("--k", type=options.POSITIVE, help="The constant; by default Walker's.")
+@click.option(
+    "--speed", type=options.POSITIVE, metavar="MPH", help="In place of Walker's average curve."
+)
 @click.option("--curve", metavar="C,D,A,B", help="Or the curve that fit-travel gives.")
 @options.format_option()
 @options.output_option()

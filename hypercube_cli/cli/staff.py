@@ -23,7 +23,6 @@ from hypercube_cli.planning.staffing import MOST_CARS, Standard, Week, best_cars
 from hypercube_cli.report.formats import render
 from hypercube_cli.report.staffing import MEASURES, roster_text, staffing_document
 
-POSITIVE = options.Amount(positive=True)
 FLOORS = ("available", "patrol")
 CEILINGS = tuple(name for name in MEASURES if name not in FLOORS)
 NEEDS = {
@@ -51,7 +50,7 @@ NEEDS = {
     metavar="MEASURE",
     help="With a budget; default queued.",
 )
-@click.option("--service-minutes", type=POSITIVE, help="Where the rates give none.")
+@click.option("--service-minutes", type=options.POSITIVE, help="Where the rates give none.")
 @click.option(
     "--other-work",
     type=options.Amount(most=0.99),
@@ -110,13 +109,13 @@ def command(path: str, layout: str, output: str | None, table: TableOptions, **g
     else:
         cars = fewest_cars(week, standards, given["every_hour"])
         aim = f"the fewest cars that {'meet the standards' if standards else 'keep up'}"
+        if not standards and not budget:
+            notes.append("No standard was given, so these cars only just keep up. See --max.")
     if budget:
         name = given["minimise"] or "queued"
         cars, aim = best_cars(week, cars, budget, _key(week, name)), f"the least {name}"
         if left := budget - cars @ week.lengths:
             notes.append(f"{left:,} of the {budget:,} car-hours are not used.")
-    elif not standards and aim != "as given":
-        notes.append("No standard was given, so these cars only just keep up. See --max.")
     report = render([staffing_document(Path(path).name, week, cars, meets, aim, notes)], layout)
     if saved:
         write_text(saved, roster_text(week, cars))

@@ -1,7 +1,7 @@
 """Options for the commands that read a table, and options that are lists or spans."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any
@@ -18,7 +18,6 @@ from hypercube_cli.deck.periods import read_days, read_hours
 from hypercube_cli.deck.records import read_records
 from hypercube_cli.deck.spec import Fields, Record, key_form
 from hypercube_cli.deck.tables import TableFile
-from hypercube_cli.model.study import Study
 
 FLAG = "--{} {}"
 
@@ -91,10 +90,14 @@ def fleet_sizes(text: str) -> range:
     return range(int(match[1]), int(match[2] or match[1]) + 1)
 
 
-def check_kind(kind: str | None, study: Study) -> None:
-    if kind is not None and kind not in study.kinds[1:]:
+def ids_of(lists: Iterable[str], option: str) -> list[Text]:
+    return [from_option(option, id) for text in lists for id in split_list(text)]
+
+
+def check_name(name: str | None, option: str, what: str, known: Collection[str]) -> None:
+    if name is not None and name not in known:
         faults = Faults()
-        faults.unknown(from_option("--kind", kind), "kind", study.kinds[1:])
+        faults.unknown(from_option(option, name), what, known)
         faults.stop()
 
 

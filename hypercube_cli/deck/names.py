@@ -1,7 +1,8 @@
 """The ids that a deck defines, and the check of every reference to one."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from hypercube_cli.deck.faults import Faults
 from hypercube_cli.deck.located import Text
@@ -59,6 +60,15 @@ def district_of(unit: Fields, districts: Collection[str]) -> str | None:
     return given or unit["id"]
 
 
+def districts_of_atoms(atoms: Iterable[Mapping[str, Any]]) -> dict[Text, list[Text]]:
+    """The districts that the atoms' own `district` keys draw."""
+    districts: dict[Text, list[Text]] = {}
+    for atom in atoms:
+        if atom.get("district"):
+            districts.setdefault(atom["district"], []).append(atom["id"])
+    return districts
+
+
 def _by_id(deck: Fields, key: str, what: str, faults: Faults) -> dict[str, Fields] | None:
     if deck.get(key, ()) is None:
         return None
@@ -83,8 +93,4 @@ def _districts(
         }
     if atoms is None or deck.get("districts", ()) is None:
         return None
-    districts: dict[str, list[Text]] = {}
-    for atom in atoms.values():
-        if atom.get("district"):
-            districts.setdefault(str(atom["district"]), []).append(atom["id"])
-    return districts
+    return {str(id): members for id, members in districts_of_atoms(atoms.values()).items()}

@@ -5,7 +5,7 @@ import numpy as np
 from hypercube_cli.deck.faults import Faults, quoted
 from hypercube_cli.deck.logs.spellings import read_clock
 from hypercube_cli.deck.names import Names, check_known
-from hypercube_cli.deck.periods import read_days, read_hours
+from hypercube_cli.deck.periods import hours_of_week, read_days, read_hours
 from hypercube_cli.deck.reading import rows_of
 from hypercube_cli.deck.simulation_schema import MOST_UNITS_PER_CALL, RUN_KEYS
 from hypercube_cli.deck.spec import Fields
@@ -109,7 +109,7 @@ def build_operations(section: Fields, study: Study, faults: Faults) -> Operation
             read_hours(shift["hours"]) or [],
             read_days(shift.get("days", "Mon-Sun")) or [],
         )
-        week = {(24 * (day + (hour < hours[0])) + hour) % 168 for day in days for hour in hours}
+        week = {hour for day in days for hour in hours_of_week(day, hours)}
         for id in shift["units"]:
             duty.setdefault(unit_of[id], set()).update(week)
     profile = np.outer(section.get("by_weekday", np.ones(7)), section.get("by_hour", np.ones(24)))

@@ -1,7 +1,9 @@
 """Spans of hours and of weekdays, as people write them. None is for text that is neither."""
 
 import re
+from collections.abc import Sequence
 
+WEEK_HOURS = 7 * 24
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
@@ -28,6 +30,11 @@ def read_days(text: str) -> list[int] | None:
             return None
         days += [(first + step) % 7 for step in range((last - first) % 7 + 1)]
     return list(dict.fromkeys(days))
+
+
+def hours_of_week(day: int, hours: Sequence[int]) -> list[int]:
+    """From Monday 00:00. A span that passes midnight goes on into the next day."""
+    return [(24 * (day + (hour < hours[0])) + hour) % WEEK_HOURS for hour in hours]
 
 
 def _day(name: str) -> int | None:

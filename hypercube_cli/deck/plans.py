@@ -9,7 +9,7 @@ from hypercube_cli.deck.faults import Faults, quoted
 from hypercube_cli.deck.loading import Run
 from hypercube_cli.deck.located import Text
 from hypercube_cli.deck.names import NONE, check_known
-from hypercube_cli.deck.scenarios import VARIATIONS, without_units
+from hypercube_cli.deck.scenarios import VARIATIONS, bare_atoms, without_units
 from hypercube_cli.deck.spec import Fields
 from hypercube_cli.deck.writing import plain_deck, yaml_text
 from hypercube_cli.model.arrays import slabs
@@ -66,12 +66,13 @@ def siting_problem(
         faults.error(run.deck.at("travel"), problem, "Add their rows, or leave them out.")
         faults.stop()
     most = [min(rows.get(id, {}).get("capacity", NO_LIMIT), capacity or NO_LIMIT) for id in ids]
+    least = np.array([pinned.count(id) for id in ids])
     return Problem(
         study=study,
         places=places[known],
         minutes=np.ascontiguousarray(minutes[known].T),
-        least=np.array([pinned.count(id) for id in ids])[known],
-        most=np.maximum(most, [pinned.count(id) for id in ids])[known],
+        least=least[known],
+        most=np.maximum(most, least)[known],
         units=None,
         pinned_units=frozenset(map(str, staying)),
     )
@@ -83,7 +84,8 @@ def plan_text(
     """A self-contained deck of the plan. `others` are units that the search left alone."""
     fleet = [*plan.units, *others]
     gone = {unit.id for unit in run.study.units} - {unit.id for unit in fleet}
-    deck = plain_deck(without_units(run.deck, gone).changed({}, without=(*VARIATIONS, "districts")))
+    kept = without_units(run.deck, gone)
+    deck = plain_deck(kept.changed({"atoms": bare_atoms(kept)}, without=(*VARIATIONS, "districts")))
     deck.get("simulation", {}).pop("replay", None)
     ids, rows = plan.geography.place_ids, {row["id"]: row for row in deck["units"]}
 
@@ -114,9 +116,6 @@ def plan_text(
         return row
 
     deck["units"] = list(map(row_of, fleet))
-    deck["atoms"] = [
-        {k: value for k, value in atom.items() if k != "district"} for atom in deck["atoms"]
-    ]
     deck["dispatch"] = {
         "policy": plan.dispatch.policy,
         "district_first": plan.dispatch.district_first,

@@ -8,7 +8,7 @@ import numpy as np
 
 from hypercube_cli.deck.faults import Faults, quoted
 from hypercube_cli.deck.names import check_known
-from hypercube_cli.deck.periods import read_days, read_hours
+from hypercube_cli.deck.periods import hours_of_week, read_days, read_hours
 from hypercube_cli.deck.sizing import check_all_or_none
 from hypercube_cli.deck.sizing_schema import COMMAND
 from hypercube_cli.deck.spec import Fields
@@ -17,7 +17,7 @@ from hypercube_cli.model.words import WEEKDAYS
 from hypercube_cli.planning.staffing import Tour, Week
 
 ONE_COMMAND = "all"
-WEEK_HOURS = 7 * 24
+NO_OTHER_WORK = {"other_work": 0.0, "other_work_slope": 0.0}
 
 
 def tour_name(hours: Sequence[int]) -> str:
@@ -46,11 +46,12 @@ def build_week(
     staffed, slots = dict[Tour, int](), list[dict[str, Any]]()
     for name, day, hours in product(names, days, tours):
         tour = Tour(name, WEEKDAYS[day], tour_name(hours))
-        when = [(24 * day + hours[0] + step) % WEEK_HOURS for step in range(len(hours))]
+        when = hours_of_week(day, hours)
         missing = [hour for hour in when if (name, hour) not in rate_at]
         if not missing:
             staffed[tour] = len(hours)
-            slots += [{**defaults, **facts.get(name, {}), **rate_at[name, hour]} for hour in when]
+            own = {**NO_OTHER_WORK, **defaults, **facts.get(name, {})}
+            slots += [own | rate_at[name, hour] for hour in when]
         elif missing != when:
             problem = f"{quoted(name)} has no rate for {_hour_name(missing[0])}"
             cure = f"Add it for the tour {tour.day} {tour.name}, or change --tours or --days."
@@ -61,10 +62,10 @@ def build_week(
     faults.check()
 
     def column(key: str) -> Any:
-        return np.array([slot.get(key, 0 if "other" in key else np.nan) for slot in slots], float)
+        return np.array([slot.get(key, np.nan) for slot in slots], float)
 
     first = column("priority_1")
-    second = np.nan_to_num(column("priority_2")) + 0 * first
+    second = np.where(np.isnan(first), np.nan, np.nan_to_num(column("priority_2")))
     keys = ("calls_per_hour", "service_minutes", *list(COMMAND.fields)[1:])
     return Week(
         tours=list(staffed),
@@ -90,11 +91,10 @@ def _rates_by_hour(
             faults.error(row.at("priority_2"), problem, "Correct them.", "shares")
         days = _span(row, "day", read_days, "Mon-Sun", faults)
         hours = _span(row, "hour", read_hours, "0-24", faults)
-        for day, hour in product(days, hours):
-            when = (24 * (day + (hour < hours[0])) + hour) % WEEK_HOURS
+        for when in (hour for day in days for hour in hours_of_week(day, hours)):
             key = str(row.get("command", ONE_COMMAND)), when
             if (first := rate_at.setdefault(key, row)) is not row:
-                problem = f"{_hour_name(key[1])} already has a rate, on line {first.place.line}"
+                problem = f"{_hour_name(when)} already has a rate, on line {first.place.line}"
                 faults.error(row.place, problem, "Keep one for each command and hour.", "twice")
                 break
     return rate_at

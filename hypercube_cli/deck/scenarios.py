@@ -7,7 +7,7 @@ from hypercube_cli.deck.cards.layout import ALTERNATIVES
 from hypercube_cli.deck.check_fleet import SERVICE_KEYS, as_group
 from hypercube_cli.deck.faults import Faults
 from hypercube_cli.deck.located import Text
-from hypercube_cli.deck.names import NONE, check_known, district_of
+from hypercube_cli.deck.names import NONE, check_known, district_of, districts_of_atoms
 from hypercube_cli.deck.reading import read_files
 from hypercube_cli.deck.schema import EDITS
 from hypercube_cli.deck.spec import Fields
@@ -72,7 +72,7 @@ def with_districts(deck: Fields, study: Study) -> Fields:
         )
         for row, unit in zip(deck["units"], study.units, strict=True)
     ]
-    return deck.changed({"atoms": _bare_atoms(deck), "districts": districts, "units": units})
+    return deck.changed({"atoms": bare_atoms(deck), "districts": districts, "units": units})
 
 
 def without_units(deck: Fields, gone: set[str]) -> Fields:
@@ -101,7 +101,8 @@ def without_units(deck: Fields, gone: set[str]) -> Fields:
     return deck.changed(changes)
 
 
-def _bare_atoms(deck: Fields) -> list[Fields]:
+def bare_atoms(deck: Fields) -> list[Fields]:
+    """The atoms without their own `district` keys."""
     return [atom.changed({}, without=("district",)) for atom in deck["atoms"]]
 
 
@@ -122,11 +123,7 @@ def _edit_units(deck: Fields, change: Fields, faults: Faults) -> Fields:
 
 
 def _reassign(deck: Fields, change: Fields, faults: Faults) -> Fields:
-    districts: dict[Text, list[Text]] = dict(deck.get("districts") or {})
-    if not districts:
-        for atom in deck["atoms"]:
-            if "district" in atom:
-                districts.setdefault(atom["district"], []).append(atom["id"])
+    districts = deck.get("districts") or districts_of_atoms(deck["atoms"])
     staffed = {district_of(unit, districts) for unit in deck["units"]}
     # A new district is one that a unit belongs to; any other new name is a slip.
     check_known(change["reassign"], "district", {*districts, *filter(None, staffed)}, faults)
@@ -135,4 +132,4 @@ def _reassign(deck: Fields, change: Fields, faults: Faults) -> Fields:
     for name, atoms in change["reassign"].items():
         districts[name] = districts.get(name, []) + atoms
     kept = {name: atoms for name, atoms in districts.items() if atoms or name in staffed}
-    return deck.changed({"atoms": _bare_atoms(deck), "districts": kept})
+    return deck.changed({"atoms": bare_atoms(deck), "districts": kept})

@@ -1,7 +1,7 @@
 """A validated deck: all that a solver needs, and nothing about the file it came from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -95,6 +95,15 @@ class Study:
     @property
     def asks_for_response_times(self) -> bool:
         return bool(self.target_minutes or self.turnout_minutes or self.priorities)
+
+    def without_response_times(self) -> "Study":
+        """For a search that needs only workloads and travel, which are far quicker."""
+        return replace(self, target_minutes=None, turnout_minutes=0.0, priorities=())
+
+    @property
+    def is_overloaded(self) -> bool:
+        """Whether its queue would grow without end."""
+        return self.queues and bool(self.calls_per_hour >= self.service_per_hour.sum())
 
     @property
     def has_partial_backup(self) -> bool:

@@ -10,7 +10,7 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.arrays import Floats
 from hypercube_cli.model.operations import CallType
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.queueing import erlang_c
+from hypercube_cli.solvers.queueing import erlang_c, log_busy_distribution
 
 MOST_EXPECTED = 10_000
 
@@ -27,8 +27,8 @@ def poisson(mean: float) -> Floats:
         raise NoResultError(f"{mean:g} is too many to tabulate; the limit is {MOST_EXPECTED:,}.")
     if mean == 0:
         return np.ones(1)
-    counts = np.arange(1, int(mean + 10 * mean**0.5) + 30)
-    return np.exp(np.r_[0, np.cumsum(np.log(mean / counts))] - mean)
+    # It is the number busy among so many servers that no call is lost.
+    return np.exp(log_busy_distribution(mean, int(mean + 10 * mean**0.5) + 29, queues=False))
 
 
 def busy_distribution(alarms: Sequence[Alarm]) -> Floats:
@@ -54,12 +54,15 @@ def more_than(chances: Floats) -> Floats:
 
 
 def fleet_table(
-    alarms: Sequence[Alarm], sizes: Sequence[int], per_alarm: int, minutes: float
+    alarms: Sequence[Alarm], chances: Floats, sizes: Sequence[int], per_alarm: int, minutes: float
 ) -> dict[str, Any]:
-    """For the waits, as in the source, `per_alarm` companies are one server for a whole alarm."""
+    """`chances` is the alarms' busy distribution.
+
+    For the waits, as in the source, `per_alarm` companies are one server for a whole alarm.
+    """
     rates, fleet = np.array([alarm.calls_per_hour for alarm in alarms]), np.array(sizes)
     lengths = [sum(length for _, length in alarm.stages) for alarm in alarms]
-    offered, chances = rates @ lengths / 60, busy_distribution(alarms)
+    offered = rates @ lengths / 60
     servers, exceeded = fleet // per_alarm, np.r_[1, more_than(chances)]
     needs = np.array([max(alarm.stages)[0] for alarm in alarms])
     short = exceeded[np.clip(fleet[:, None] - needs + 1, 0, len(exceeded) - 1)]

@@ -39,7 +39,7 @@ class Design:
 
 class Designer:
     def __init__(self, study: Study, neighbours: Neighbours, by_travel: bool, seed: int) -> None:
-        self.study = replace(study, target_minutes=None, turnout_minutes=0.0, priorities=())
+        self.study = study.without_response_times()
         self.neighbours, self.by_travel = neighbours, by_travel
         self.rng = np.random.default_rng(seed)
         # [district, unit]
@@ -47,10 +47,10 @@ class Designer:
         # A station stays in its own district.
         self.anchors = {
             unit.places[0]: unit.district
-            for unit in study.units
+            for at, unit in enumerate(study.units)
             if not unit.patrols
             and unit.places[0] < len(neighbours)
-            and study.in_district[unit.places[0], study.units.index(unit)]
+            and study.in_district[unit.places[0], at]
         }
 
     def designs(self, most_travel: float, budget: Budget) -> list[Design]:

@@ -74,7 +74,7 @@ class Week:
             return np.where(keeps_up, queued * minutes, np.inf)
 
         through = np.cumsum(self.priority_shares, axis=1).T
-        waits = map(wait, through - self.priority_shares.T, through)
+        waits, mean_wait = map(wait, through - self.priority_shares.T, through), wait(0, 1)
         miles = distance_miles(PATROLLING[0], self.area, np.maximum(available, 1))
         travel = np.minimum(miles, LONGEST_MEAN_TRIP * np.sqrt(self.area)) * 60 / self.speed_mph
         return {
@@ -82,10 +82,10 @@ class Week:
             "available": available,
             "patrol_passings_per_hour": available * self.patrol_mph / self.street_miles,
             "queued": queued,
-            "wait_minutes": wait(0, 1),
+            "wait_minutes": mean_wait,
             **dict(zip(WAITS, waits, strict=True)),
             "travel_minutes": travel,
-            "response_minutes": wait(0, 1) + travel,
+            "response_minutes": mean_wait + travel,
         }
 
     def weights(self, key: str, cars: Ints) -> Floats:

@@ -94,7 +94,7 @@ def calls_document(
         _reasons("dropped", "ROWS DROPPED", log.dropped),
         _reasons("gaps", "ROWS KEPT AS CALLS, WITHOUT SOME OF THEIR VALUES", log.gaps),
         _tests(analysis),
-        Table("units", "UNITS; TIMES ARE THOSE OF FIRST ARRIVALS", pick(UNITS, analysis.units())),
+        Table("units", "UNITS; TIMES ARE THOSE OF FIRST ARRIVALS", pick(UNITS, analysis.units)),
     ]
     if against is not None:
         blocks.append(Table("against", "FIRST ARRIVALS BESIDE THE MODEL", pick(AGAINST, against)))
@@ -201,7 +201,7 @@ def _charts(analysis: Analysis, tables: dict[str, Columns]) -> list[Picture]:
                     M("calls", "calls", 0),
                 )
             )
-    units, service = analysis.units(), analysis.service_minutes()
+    units, service = analysis.units, analysis.service_minutes()
     if len(service):
         charts.append(_service_curve(service))
     if len(units["id"]) and len(service):

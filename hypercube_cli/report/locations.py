@@ -77,15 +77,11 @@ def _placement(today: Study, after: Result) -> list[Block]:
     workloads = dict(zip(new, after.units["workload"], strict=True))
 
     def fate(id: str) -> str:
-        return (
-            "added"
-            if id not in old
-            else "removed"
-            if id not in new
-            else "stays"
-            if old[id] == new[id]
-            else "moves"
-        )
+        if id not in old:
+            return "added"
+        if id not in new:
+            return "removed"
+        return "stays" if old[id] == new[id] else "moves"
 
     units = [
         {
@@ -132,19 +128,16 @@ def _gains(objective: str, runs: Sequence[tuple[Proposal, Result]]) -> Table:
         for at, (proposal, result) in enumerate(runs)
     ]
     columns = (
-        *(
-            M("units", "UNITS", 0),
-            M("value", "OBJECTIVE", 4),
-            M("gain", "CHANGE", 4),
-            M("gap", "GAP", 4),
-        ),
-        *(M("travel_minutes", "MODEL: TRAVEL", 3), M("wait_minutes", "WAIT", 3)),
-        *(
-            M("within_target", "IN TIME", 4),
-            M("saturation", "SATURATION", 5),
-            M("queue", "QUEUE"),
-            M("at", ""),
-        ),
+        M("units", "UNITS", 0),
+        M("value", "OBJECTIVE", 4),
+        M("gain", "CHANGE", 4),
+        M("gap", "GAP", 4),
+        M("travel_minutes", "MODEL: TRAVEL", 3),
+        M("wait_minutes", "WAIT", 3),
+        M("within_target", "IN TIME", 4),
+        M("saturation", "SATURATION", 5),
+        M("queue", "QUEUE"),
+        M("at", ""),
     )
     return Table(
         "range", f"WHAT EACH ADDED UNIT BUYS: {VALUES[objective]}", from_rows(columns, rows)

@@ -1,7 +1,7 @@
 """The report of `hypercube staff`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -43,12 +43,12 @@ def staffing_document(
     tours |= zip(("command", "day", "tour"), zip(*week.tours, strict=True), strict=True)
     tours |= {} if meets is None else {"meets_standards": meets}
 
-    def shown(measure: M, label: str, columns: Mapping[str, Any]) -> M:
+    def shown(measure: M, label: str) -> M:
         """A measure that the input cannot give is not printed."""
-        return replace(measure, label=label * (not all(map(math.isnan, columns[measure.key]))))
+        return replace(measure, label=label * (not all(map(math.isnan, tours[measure.key]))))
 
-    headed = [shown(measure, heading, tours) for heading, measure in MEASURES.values()]
-    whole = [*TOTALS, *(shown(measure, measure.label, tours) for _, measure in MEASURES.values())]
+    headed = [shown(measure, heading) for heading, measure in MEASURES.values()]
+    whole = [*TOTALS, *(shown(measure, measure.label) for _, measure in MEASURES.values())]
     head = M("id", "TOUR"), M("command", ""), M("day", ""), M("tour", ""), M("cars", "CARS", 0)
     tail = *(M(total.key, "") for total in TOTALS), M("meets_standards", "STANDARDS MET")
     blocks: list[Block] = [

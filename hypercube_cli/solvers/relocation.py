@@ -47,6 +47,13 @@ class Houses:
         np.fill_diagonal(minutes, 0)
         return minutes
 
+    @cached_property
+    def _in_neighbourhood(self) -> Flags:
+        """[neighbourhood, house]."""
+        inside = np.zeros((len(self.neighbourhoods), len(self.places)), bool)
+        np.put_along_axis(inside, self.neighbourhoods, True, axis=1)
+        return inside
+
     def count(self, companies: Flags) -> Ints:
         return np.bincount(self.house_of[companies], minlength=len(self.places))
 
@@ -62,7 +69,7 @@ class Houses:
         if not len(empty) or not movable.any():
             return []
         sources, costs = self.costs(present, movable, empty)
-        in_area = (self.neighbourhoods[:, :, None] == np.arange(len(present))).any(axis=1)
+        in_area = self._in_neighbourhood
         cover = Cover(in_area @ present, in_area[:, sources], in_area[:, empty], costs)
         leaving, filled = cover.best()
         sources, targets = sources[leaving], empty[filled]

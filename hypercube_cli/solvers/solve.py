@@ -58,7 +58,7 @@ def _refuse_what_needs_simulation(study: Study) -> None:
     """A deck that was checked for simulation may be passed to another solver from Python."""
     if study.queues and study.has_partial_backup:
         raise InputError(f"error: {PARTIAL_BACKUP[0]}.\n  {PARTIAL_BACKUP[1]}")
-    if study.queues and study.calls_per_hour >= study.service_per_hour.sum():
+    if study.is_overloaded:
         raise InputError("error: the queue would grow without end.\n  Use `queue: zero`.")
 
 

@@ -8,6 +8,7 @@ from hypercube_cli.deck.cards import layout
 from hypercube_cli.deck.cards.layout import CARDS, Card
 from hypercube_cli.deck.faults import Faults, quoted
 from hypercube_cli.deck.located import Place
+from hypercube_cli.deck.names import districts_of_atoms
 from hypercube_cli.deck.numbers import number_text
 
 Plain = dict[str, Any]
@@ -39,10 +40,7 @@ def cards_text(decks: Sequence[tuple[Plain, Place]]) -> str:
 
 
 def _with_district_lists(deck: Plain) -> Plain:
-    districts: dict[str, list[str]] = {}
-    for atom in deck["atoms"]:
-        if "district" in atom:
-            districts.setdefault(atom["district"], []).append(atom["id"])
+    districts = districts_of_atoms(deck["atoms"])
     atoms = [{k: value for k, value in atom.items() if k != "district"} for atom in deck["atoms"]]
     return deck | {"atoms": atoms, "districts": deck.get("districts") or districts}
 

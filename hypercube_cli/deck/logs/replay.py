@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hypercube_cli.calibration.call_log import DAY, CallLog, Coded
+from hypercube_cli.calibration.call_log import DAY, CallLog
 from hypercube_cli.calibration.cleaning import clean, first_arrivals
 from hypercube_cli.calibration.places import given_atoms
 from hypercube_cli.deck.faults import Faults, refuse
@@ -39,8 +39,8 @@ def read_replay(given: Text | Fields, study: Study, faults: Faults) -> Replay:
     call, calls = np.cumsum(opens) - 1, log.rows(opens)
     part = np.minimum(np.arange(len(log)) - np.flatnonzero(opens)[call], MOST_UNITS_PER_CALL - 1)
     kinds = np.full((len(calls), part.max() + 1), -1)
-    kinds[call, part] = _mapped(
-        log.unit, {u.id: study.kinds.index(u.kind) for u in study.units if len(study.kinds) > 2}, 0
+    kinds[call, part] = log.unit.looked_up(
+        {u.id: study.kinds.index(u.kind) for u in study.units if len(study.kinds) > 2}, 0
     )
     on_scene = np.full(kinds.shape, np.nan)
     on_scene[call, part] = (log.cleared - log.arrived) / 60
@@ -56,7 +56,7 @@ def read_replay(given: Text | Fields, study: Study, faults: Faults) -> Replay:
         minutes=(calls.wall_clock - start) / 60,
         atom=_atoms(log, study)[calls.incident.codes],
         type=calls.type.codes + 1,
-        priority=_mapped(calls.priority, classes, max(0, len(classes) - 1)),
+        priority=calls.priority.looked_up(classes, max(0, len(classes) - 1)),
         kinds=kinds,
         on_scene=on_scene,
         type_names=("", *log.type.names),
@@ -71,9 +71,3 @@ def _atoms(log: CallLog, study: Study) -> Ints:
         calls, list(geography.atom_ids), geography.drawing
     ).of_call
     return atoms
-
-
-def _mapped(column: Coded, index: dict[str, int], otherwise: int) -> Ints:
-    return np.array([*(index.get(name, otherwise) for name in column.names), otherwise])[
-        column.codes
-    ]

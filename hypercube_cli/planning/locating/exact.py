@@ -107,8 +107,9 @@ def cover(problem: Problem, budget: Budget) -> Choice:
     reachable = problem.covers & (problem.most > 0)
     if (lonely := reachable.sum(axis=1) == 0).any():
         needed = problem.minutes[lonely].min(axis=1).max() + problem.study.turnout_minutes
+        target = problem.study.target_minutes
         raise NoResultError(
-            f"no candidate reaches {problem.atom_names(lonely)} within {problem.target_minutes:g} "
+            f"no candidate reaches {problem.atom_names(lonely)} within {target:g} "
             f"minutes. Add candidates, or raise the target to {np.ceil(needed * 100) / 100:g}."
         )
     cost = swaps.uncovered(problem, np.ones(len(problem.weights)))

@@ -26,7 +26,6 @@ class Problem:
     units: int | None  # None only for `cover`, which finds the number
     pinned_units: frozenset[str] = frozenset()  # they count in `least` too
     most_moves: int | None = None
-    target_minutes: float | None = None
     given_busy: float | None = None
     most_calls_per_hour: float | None = None
 
@@ -50,8 +49,8 @@ class Problem:
     @cached_property
     def covers(self) -> Flags:
         """[atom, candidate]: whether turnout and travel fit within the target."""
-        assert self.target_minutes is not None
-        return self.minutes + self.study.turnout_minutes <= self.target_minutes + ROUNDING
+        assert self.study.target_minutes is not None
+        return self.minutes + self.study.turnout_minutes <= self.study.target_minutes + ROUNDING
 
     @cached_property
     def busy(self) -> float:

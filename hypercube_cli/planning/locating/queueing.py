@@ -8,7 +8,7 @@ seconds, so a search that ends within its time limit gives the same plan on any 
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from heapq import nsmallest
 from itertools import combinations, product
 
@@ -195,10 +195,10 @@ class Search:
 
     def solve(self, posting: Posting, solver: str) -> float:
         study = study_with(self.problem.study, self.units(posting))
-        if study.queues and study.calls_per_hour >= study.service_per_hour.sum():
+        if study.is_overloaded:
             return math.inf
         if not self.by_coverage:
-            study = replace(study, target_minutes=None, turnout_minutes=0.0, priorities=())
+            study = study.without_response_times()
         try:
             region = solve_study(study, solver).region
         except NoResultError:

@@ -9,6 +9,7 @@ import shapely
 from matplotlib.ticker import MaxNLocator
 
 from hypercube_cli.model.arrays import Floats
+from hypercube_cli.model.pace import MILES_PER
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.report.document import Map
 
@@ -150,7 +151,7 @@ def _scale_bar(pixels_per_mile: float, unit: str | None) -> tuple[float, str] | 
     if unit is None:
         return None
     name, pixels = (
-        ("km", pixels_per_mile / 1.609344)
+        ("km", pixels_per_mile * MILES_PER["km"])
         if unit in ("km", "m", "lonlat")
         else ("mi", pixels_per_mile)
     )

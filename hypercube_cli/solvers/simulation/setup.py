@@ -130,7 +130,6 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         turnout_is_busy="turnout" in busy,
         travel_is_busy=s.NONE if operations.busy_includes is None else int("travel" in busy),
         return_is_busy="return" in busy and not operations.dispatch_on_return,
-        dispatch_on_return=operations.dispatch_on_return,
         closest=operations.closest,
         preempt=operations.preempt,
         queues=study.queues,

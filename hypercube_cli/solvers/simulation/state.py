@@ -57,7 +57,6 @@ TASK = _record(
 )
 CLOCK = _record(
     now=float,
-    counted_to=float,
     next_call=int,  # in the batch
     calls=int,
     free_calls=int,
@@ -126,7 +125,6 @@ class Rules(NamedTuple):
     turnout_is_busy: bool
     travel_is_busy: int  # 1, 0, or NONE for only where the time is on scene
     return_is_busy: bool
-    dispatch_on_return: bool
     closest: bool
     preempt: bool
     queues: bool
