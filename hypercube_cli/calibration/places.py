@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.calibration.call_log import CallLog, Coded, group_means
+from hypercube_cli.errors import InputError
 from hypercube_cli.model.arrays import Floats, Ints
 from hypercube_cli.model.drawing import Drawing
 
@@ -53,6 +54,11 @@ def given_atoms(calls: CallLog, ids: list[str], drawing: Drawing | None) -> Atom
     if drawing is None or not len(lacking):
         return Atoms(ids, of_call, drawing)
     points = drawing.flat(calls.xy[lacking])
+    if not np.isfinite(points).all():
+        raise InputError(
+            "error: the atoms are in longitude and latitude, and the log's x and y are not.\n"
+            "  Give both in the same coordinates, or name each call's atom in the log."
+        )
     if all(drawing.outlines):
         import shapely
 

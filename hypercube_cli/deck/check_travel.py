@@ -37,7 +37,7 @@ def check_travel(deck: Fields, names: Names, faults: Faults) -> None:
     elif policy in ("SCM", "MCM") and names.atoms is not None:
         _check_centres(deck, names, policy, faults)
     if travel.get("coordinates") == "lonlat":
-        _check_degrees([*rows_of(deck, "atoms"), *rows_of(deck, "sites")], faults)
+        check_degrees([*rows_of(deck, "atoms"), *rows_of(deck, "sites")], faults)
     if travel.get("crs"):
         _check_crs(travel, faults)
     seen: dict[tuple[str, str], Fields] = {}
@@ -147,7 +147,7 @@ def _check_crs(travel: Fields, faults: Faults) -> None:
         faults.error(travel.at("crs"), problem, "Give a code such as EPSG:28992.")
 
 
-def _check_degrees(places: list[Fields], faults: Faults) -> None:
+def check_degrees(places: list[Fields], faults: Faults) -> None:
     for place in places:
         for axis, name, most in (("x", "longitude", 180), ("y", "latitude", 90)):
             if abs(place.get(axis) or 0) > most:

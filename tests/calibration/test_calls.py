@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import yaml
 from openpyxl import Workbook
-from support import DECKS, column, data, hypercube, json_lines, refusal, write
+from support import DECKS, column, data, hypercube, json_lines, line_deck, refusal, write
 
 from tools import synthetic_log
 
@@ -266,3 +266,13 @@ def test_a_log_with_only_atom_ids_gives_a_deck_of_observed_times():
 
 def test_the_page_has_charts():
     assert hypercube("calls -f html", DECKS / "dispatch-log.csv").stdout.count("<svg") == 7
+
+
+def test_degrees_and_planar_coordinates_are_not_mixed():
+    atoms = write("id,x,y\na,5000,6000\nb,5100,6000\n", "atoms.csv")
+    message = refusal("calls", DECKS / "dispatch-log.csv", "--atoms", atoms)
+    assert "atoms.csv:2" in message
+    assert "not a longitude" in message
+    write("unit,x,y,dispatched\nwest,5000,6000,2024-03-04 10:00\n", "log.csv")
+    deck = write(line_deck(travel={"coordinates": "lonlat", "speed_mph": 600}))
+    assert "the log's x and y are not" in refusal("calls log.csv --against", deck)

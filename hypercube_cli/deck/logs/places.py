@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from hypercube_cli.calibration.draft import Station
+from hypercube_cli.deck.check_travel import check_degrees
 from hypercube_cli.deck.faults import Faults
 from hypercube_cli.deck.features import centre_outlines, is_in_degrees
 from hypercube_cli.deck.logs.columns import STATION
@@ -30,6 +31,8 @@ def read_atoms(file: TableFile, unit: str | None, faults: Faults) -> tuple[list[
     for row in rows:
         if not {"x", "y"} <= row.keys():
             faults.error(row.place, "this atom has no place", "Give it x and y, or an outline.")
+    if unit == "lonlat":
+        check_degrees(rows, faults)
     faults.check()
     drawing = Drawing(
         xy=np.array([(row["x"], row["y"]) for row in rows]),
