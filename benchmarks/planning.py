@@ -8,9 +8,9 @@ import numpy as np
 
 import hypercube_cli
 from benchmarks.harness import Row, city, fastest, run, save
-from hypercube_cli.model.operations import Relocation
-from hypercube_cli.model.words import WEEKDAYS
-from hypercube_cli.planning.relocation import advise
+from hypercube_cli.model.simulation_settings import Relocation
+from hypercube_cli.planning.relocate import advise
+from hypercube_cli.util.clock import WEEKDAYS
 
 
 def median() -> Iterator[Row]:

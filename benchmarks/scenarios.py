@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.harness import MB, Row, run
-from hypercube_cli.deck.examples import FOLDER
+from hypercube_cli.cli.examples import FOLDER
 
 
 def sweep() -> Iterator[Row]:

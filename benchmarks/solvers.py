@@ -11,7 +11,7 @@ import numpy as np
 import hypercube_cli
 from benchmarks.baseline import baseline_workloads
 from benchmarks.harness import MB, Row, best_runs, city, fastest, run, save
-from hypercube_cli.deck.examples import FOLDER
+from hypercube_cli.cli.examples import FOLDER
 
 ACCURACY = 1e-8
 

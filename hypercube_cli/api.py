@@ -3,11 +3,11 @@
 import os
 import warnings
 
-from hypercube_cli.deck.loading import load_run
+from hypercube_cli.deck.load import load_run
 from hypercube_cli.errors import InputError, InputWarning
 from hypercube_cli.model.study import SOLVERS, Study
 from hypercube_cli.solvers.result import Result
-from hypercube_cli.solvers.solve import Effort, solve_study
+from hypercube_cli.solvers.solve import SolveOptions, solve_study
 
 
 def load(
@@ -32,4 +32,4 @@ def solve(study: Study, *, solver: str | None = None, threads: int | None = None
     """
     if solver is not None and solver.lower() not in SOLVERS:
         raise InputError(f"error: unknown solver {solver!r}. Use one of: {', '.join(SOLVERS)}.")
-    return solve_study(study, solver and solver.lower(), Effort(threads=threads))
+    return solve_study(study, solver and solver.lower(), SolveOptions(threads=threads))

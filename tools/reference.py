@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
 
-from hypercube_cli.deck import spec
 from hypercube_cli.deck.cards import layout
-from hypercube_cli.report import measures
+from hypercube_cli.inputs import field_types as spec
+from hypercube_cli.report import run_measures as measures
 
 DOCS = Path(__file__).parent.parent / "docs"
 BLOCK = re.compile(r"<!-- (keys|measures|cards) (\S+) -->\n.*?<!-- end -->", re.DOTALL)
@@ -40,7 +40,7 @@ def kind_of(part: spec.Spec) -> str:
 
 def keys(name: str) -> str:
     module, _, attribute = name.rpartition(".")
-    record = getattr(import_module(f"hypercube_cli.deck.{module or 'schema'}"), attribute)
+    record = getattr(import_module(f"hypercube_cli.{module or 'deck.schema'}"), attribute)
     rows = []
     for key, field in record.fields.items():
         shown = field.headers[:: 1 + len(field.headers) // 7]

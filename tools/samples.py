@@ -6,8 +6,8 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
+from hypercube_cli.cli.examples import EXAMPLES
 from hypercube_cli.cli.main import cli
-from hypercube_cli.deck.examples import EXAMPLES
 
 ROOT = Path(__file__).parent.parent
 

@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hypercube_cli.calibration import goodness
+from hypercube_cli.calibration import chi_square
 from hypercube_cli.calibration.call_log import (
-    HOUR,
     CallLog,
     Coded,
     group_means,
@@ -17,10 +16,10 @@ from hypercube_cli.calibration.call_log import (
     weekday_of,
 )
 from hypercube_cli.calibration.cleaning import Selection, first_arrivals
-from hypercube_cli.calibration.exposure import Exposure
-from hypercube_cli.model.arrays import Floats, Ints, ratio
-from hypercube_cli.model.words import MONTHS, WEEKDAYS
+from hypercube_cli.calibration.observed_hours import Exposure
 from hypercube_cli.solvers.result import Columns
+from hypercube_cli.util.arrays import Floats, Ints, ratio
+from hypercube_cli.util.clock import HOUR, MONTHS, WEEKDAYS
 
 CYCLES = {
     "hour": (hour_of, [str(hour) for hour in range(24)]),
@@ -101,15 +100,15 @@ class Analysis:
         minutes = self.calls.service_minutes
         return minutes[~np.isnan(minutes)]
 
-    def tests(self) -> dict[str, tuple[goodness.ChiSquare, float]]:
+    def tests(self) -> dict[str, tuple[chi_square.ChiSquare, float]]:
         """Each test; and for uniformity, the statistic as if every class had the same hours."""
         found = {}
         for cycle in CYCLES:
             table = self.by_cycle(cycle)
-            plain = goodness.uniformity(table["calls"], np.sign(table["hours"]))
-            found[cycle] = goodness.uniformity(table["calls"], table["hours"]), plain.statistic
-        found["poisson"] = goodness.poisson_counts(*self._hourly_counts()), np.nan
-        found["exponential"] = goodness.exponential_times(self.service_minutes()), np.nan
+            plain = chi_square.uniformity(table["calls"], np.sign(table["hours"]))
+            found[cycle] = chi_square.uniformity(table["calls"], table["hours"]), plain.statistic
+        found["poisson"] = chi_square.poisson_counts(*self._hourly_counts()), np.nan
+        found["exponential"] = chi_square.exponential_times(self.service_minutes()), np.nan
         return found
 
     def summary(self) -> dict[str, float]:

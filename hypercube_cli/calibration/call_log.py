@@ -6,9 +6,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, Ints
-
-HOUR, DAY = 3600, 86400
+from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.clock import DAY, HOUR
 
 
 class Coded(NamedTuple):

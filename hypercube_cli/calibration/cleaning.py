@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hypercube_cli.calibration.call_log import DAY, HOUR, CallLog, Coded, hour_of, weekday_of
-from hypercube_cli.model.arrays import Flags, Floats
+from hypercube_cli.calibration.call_log import CallLog, Coded, hour_of, weekday_of
+from hypercube_cli.util.arrays import Flags, Floats
+from hypercube_cli.util.clock import DAY, HOUR
 
 # Dupre 1988, 5.3: a unit that is free again this soon was turned back.
 SHORTEST_SERVICE_MINUTES = 0.5

@@ -1,1 +1,1 @@
-"""Command-line wiring, a file per command."""
+"""The command line: options, standard error, and exit codes."""

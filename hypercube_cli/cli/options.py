@@ -7,10 +7,10 @@ import click
 
 from hypercube_cli.cli.console import say
 from hypercube_cli.cli.output import refuse_to_overwrite, write_text
-from hypercube_cli.deck.loading import Run, load_run
-from hypercube_cli.deck.numbers import parse_number
+from hypercube_cli.deck.load import Run, load_run
+from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.report.document import Document
-from hypercube_cli.report.formats import render
+from hypercube_cli.report.formats.render import render
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from hypercube_cli.cli.console import hide_progress
 from hypercube_cli.errors import InputError
-from hypercube_cli.model.words import printable
+from hypercube_cli.util.text import printable
 
 Write = Callable[[str], None]
 

@@ -12,10 +12,10 @@ import click
 
 from hypercube_cli.cli import options
 from hypercube_cli.cli.console import progress_bar
-from hypercube_cli.model.operations import Operations
+from hypercube_cli.model.simulation_settings import SimulationSettings
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.budget import Budget
-from hypercube_cli.solvers.program import SOLVER_THREAD
+from hypercube_cli.optimize.milp import SOLVER_THREAD
+from hypercube_cli.optimize.time_budget import Budget
 
 
 def search_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -43,7 +43,7 @@ def search_options(command: Callable[..., None]) -> Callable[..., None]:
 def analytic(study: Study) -> Study:
     """Searches judge plans by the hypercube model, whatever solver the deck asks for."""
     solver = "auto" if study.solver == "simulation" else study.solver
-    return replace(study, solver=solver, operations=Operations(), scenario=None)
+    return replace(study, solver=solver, operations=SimulationSettings(), scenario=None)
 
 
 @contextmanager

@@ -10,14 +10,14 @@ import click
 
 from hypercube_cli.cli.console import say
 from hypercube_cli.cli.options import choice
-from hypercube_cli.deck.faults import Faults
-from hypercube_cli.deck.limits import MOST_UNITS
-from hypercube_cli.deck.located import Place, Source, Text
-from hypercube_cli.deck.numbers import DECIMAL_MARKS
-from hypercube_cli.deck.periods import read_days, read_hours
-from hypercube_cli.deck.records import read_records
-from hypercube_cli.deck.spec import Fields, Record, key_form
-from hypercube_cli.deck.tables import TableFile
+from hypercube_cli.inputs.delimited import TableFile
+from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.field_types import ParsedRecord, Record, key_form
+from hypercube_cli.inputs.limits import MOST_UNITS
+from hypercube_cli.inputs.numbers import DECIMAL_MARKS
+from hypercube_cli.inputs.source import Location, Source, Text
+from hypercube_cli.inputs.table_rows import read_records
+from hypercube_cli.inputs.time_spans import read_days, read_hours
 
 FLAG = "--{} {}"
 
@@ -31,7 +31,7 @@ class TableOptions:
     def file(self, path: str) -> TableFile:
         return TableFile(path, None, self.decimal, self.sheet, FLAG)
 
-    def read(self, path: str, record: Record) -> list[Fields]:
+    def read(self, path: str, record: Record) -> list[ParsedRecord]:
         faults = Faults()
         rows = read_records(self.file(path), record, faults, self.columns)
         settle(faults)
@@ -49,7 +49,7 @@ def settle(faults: Faults) -> None:
 
 
 def from_option(name: str, text: str) -> Text:
-    return Text(text, Place(Source(name)))
+    return Text(text, Location(Source(name)))
 
 
 def table_options(command: Callable[..., None]) -> Callable[..., None]:

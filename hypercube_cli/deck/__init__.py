@@ -1,1 +1,1 @@
-"""Reading and writing decks and tables; the schema; located errors."""
+"""The deck. `load` parses, validates and builds it, in that order."""

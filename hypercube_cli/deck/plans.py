@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.deck.faults import Faults, quoted
-from hypercube_cli.deck.loading import Run
-from hypercube_cli.deck.located import Text
-from hypercube_cli.deck.names import NONE, check_known
+from hypercube_cli.deck.load import Run
+from hypercube_cli.deck.lookups import NONE
 from hypercube_cli.deck.scenarios import VARIATIONS, bare_atoms, without_units
-from hypercube_cli.deck.spec import Fields
-from hypercube_cli.deck.writing import plain_deck, yaml_text
-from hypercube_cli.model.arrays import slabs
+from hypercube_cli.deck.write import plain_deck, yaml_text
+from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.source import Text
 from hypercube_cli.model.study import DEFAULT_KIND, NO_DISTRICT, Study, Unit
-from hypercube_cli.model.words import listed
-from hypercube_cli.planning.locating.problem import Problem
-from hypercube_cli.solvers.memory import require_memory
+from hypercube_cli.planning.locate.problem import Problem
+from hypercube_cli.util.arrays import slabs
+from hypercube_cli.util.memory import require_memory
+from hypercube_cli.util.text import listed
 
 BYTES_PER_PAIR = 64
 NO_LIMIT = 1 << 20
@@ -36,7 +36,9 @@ def siting_problem(
     place_of = {id: at for at, id in enumerate(geography.place_ids)}
     check_known(named, "atom or site", place_of, faults)
     given = run.deck.get("candidates", ())
-    rows = {row["id"]: row for row in (r if isinstance(r, Fields) else {"id": r} for r in given)}
+    rows = {
+        row["id"]: row for row in (r if isinstance(r, ParsedRecord) else {"id": r} for r in given)
+    }
     stations = {u.id: geography.place_ids[u.places[0]] for u in study.units if not u.patrols}
     units = [unit.id for unit in study.units]
     check_known(dict.fromkeys(pins), "place or unit", {*place_of, *units}, faults)

@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from hypercube_cli.deck.cards.layout import ALTERNATIVES
-from hypercube_cli.deck.check_fleet import SERVICE_KEYS, as_group
-from hypercube_cli.deck.faults import Faults
-from hypercube_cli.deck.located import Text
-from hypercube_cli.deck.names import NONE, check_known, district_of, districts_of_atoms
-from hypercube_cli.deck.reading import read_files
-from hypercube_cli.deck.schema import EDITS
-from hypercube_cli.deck.spec import Fields
+from hypercube_cli.deck.lookups import NONE, SERVICE_KEYS, as_group, district_of, districts_of_atoms
+from hypercube_cli.deck.parse import read_files
+from hypercube_cli.deck.schema import ALTERNATIVES, EDITS
+from hypercube_cli.inputs.diagnostics import Faults, check_known
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.source import Text
 from hypercube_cli.model.study import NO_DISTRICT, Study
 
 # Sections whose keys are changed one by one; any other value is replaced whole.
@@ -19,8 +17,8 @@ VARIATIONS = ("scenarios", "sweep")
 
 
 def apply_change(
-    deck: Fields, change: Fields, faults: Faults, build: Callable[[Fields], Study]
-) -> Fields:
+    deck: ParsedRecord, change: ParsedRecord, faults: Faults, build: Callable[[ParsedRecord], Study]
+) -> ParsedRecord:
     """`build` is needed only to reassign atoms in a deck that draws no districts."""
     settings = change.changed({}, without=("name", *EDITS))
     for section in MERGED:
@@ -45,7 +43,7 @@ def apply_change(
     return deck
 
 
-def merged(old: Fields, new: Fields) -> Fields:
+def merged(old: ParsedRecord, new: ParsedRecord) -> ParsedRecord:
     """A new speed takes back an old curve, and so on."""
     rivals = [key for group in ALTERNATIVES if group & new.keys() for key in group - new.keys()]
     both = old.changed(new, without=tuple(rivals))
@@ -54,7 +52,7 @@ def merged(old: Fields, new: Fields) -> Fields:
     return both
 
 
-def with_districts(deck: Fields, study: Study) -> Fields:
+def with_districts(deck: ParsedRecord, study: Study) -> ParsedRecord:
     """The deck with the study's districts written out, for the atoms and for the units."""
     place, atoms = deck.at("districts"), study.geography.atom_ids
     names = [Text(district.id, place) for district in study.districts]
@@ -75,7 +73,7 @@ def with_districts(deck: Fields, study: Study) -> Fields:
     return deck.changed({"atoms": bare_atoms(deck), "districts": districts, "units": units})
 
 
-def without_units(deck: Fields, gone: set[str]) -> Fields:
+def without_units(deck: ParsedRecord, gone: set[str]) -> ParsedRecord:
     """The deck without these units, in the fleet or on any list."""
     changes: dict[str, Any] = {"units": [unit for unit in deck["units"] if unit["id"] not in gone]}
     if preferences := deck.get("dispatch", {}).get("preferences"):
@@ -101,14 +99,16 @@ def without_units(deck: Fields, gone: set[str]) -> Fields:
     return deck.changed(changes)
 
 
-def bare_atoms(deck: Fields) -> list[Fields]:
+def bare_atoms(deck: ParsedRecord) -> list[ParsedRecord]:
     """The atoms without their own `district` keys."""
     return [atom.changed({}, without=("district",)) for atom in deck["atoms"]]
 
 
-def _edit_units(deck: Fields, change: Fields, faults: Faults) -> Fields:
+def _edit_units(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> ParsedRecord:
     known = [unit["id"] for unit in deck["units"]]
-    edits = [Fields(id.place, id=id, at=at) for id, at in change.get("move_units", {}).items()]
+    edits = [
+        ParsedRecord(id.place, id=id, at=at) for id, at in change.get("move_units", {}).items()
+    ]
     edits += change.get("change_units", [])
     units = deck["units"]
     for edit in edits:
@@ -122,7 +122,7 @@ def _edit_units(deck: Fields, change: Fields, faults: Faults) -> Fields:
     return deck
 
 
-def _reassign(deck: Fields, change: Fields, faults: Faults) -> Fields:
+def _reassign(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> ParsedRecord:
     districts = deck.get("districts") or districts_of_atoms(deck["atoms"])
     staffed = {district_of(unit, districts) for unit in deck["units"]}
     # A new district is one that a unit belongs to; any other new name is a slip.

@@ -1,8 +1,7 @@
 """The deck's keys. This one table drives validation, JSON Schema and the deck reference."""
 
-from hypercube_cli.deck.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
 from hypercube_cli.deck.simulation_schema import SIMULATION
-from hypercube_cli.deck.spec import (
+from hypercube_cli.inputs.field_types import (
     AMOUNT,
     COUNT,
     ID,
@@ -18,10 +17,12 @@ from hypercube_cli.deck.spec import (
     OrMissing,
     Record,
     Spec,
-    Words,
+    String,
 )
-from hypercube_cli.deck.table_schema import TABLE_FILE
-from hypercube_cli.model.pace import MILES_PER, MINUTES_PER
+from hypercube_cli.inputs.geometry import OUTLINE_FIELD, XY_FIELDS
+from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
+from hypercube_cli.inputs.table_rows import TABLE_FILE
+from hypercube_cli.model.speed import MILES_PER, MINUTES_PER
 from hypercube_cli.model.study import POLICIES, SOLVERS
 
 FORMAT = 1
@@ -33,17 +34,10 @@ def rows_or_file(row: Record, noun: str, least: int = 1, most: int = MOST_ATOMS)
     return Either(ListOf(row, noun, least, most), ID, TABLE_FILE)
 
 
-_XY = {
-    "x": Field(
-        SIGNED, "east coordinate, or longitude", headers=("lon", "long", "lng", "longitude")
-    ),
-    "y": Field(SIGNED, "north coordinate, or latitude", headers=("lat", "latitude")),
-}
-
 ATOM = Record(
     {
         "id": Field(ID, "the atom's name", True, ("atom", "atom_id")),
-        **_XY,
+        **XY_FIELDS,
         "calls": Field(AMOUNT, "its calls, as a relative weight", True),
         "district": Field(ID, "the district that it lies in"),
         "area": Field(AMOUNT, "its area, in `travel.area_unit`"),
@@ -54,13 +48,11 @@ ATOM = Record(
             Flag(), "for `sites`: whether it is a target hazard", headers=("target_hazard",)
         ),
         "serious_calls": Field(AMOUNT, "for `sites`: its serious fires, as a second weight"),
-        "outline": Field(
-            ID, "its polygon, as WKT; x and y default to the centroid", headers=("wkt",)
-        ),
+        "outline": OUTLINE_FIELD,
     }
 )
 
-SITE = Record({"id": Field(ID, "the site's name", True, ("site", "site_id", "name")), **_XY})
+SITE = Record({"id": Field(ID, "the site's name", True, ("site", "site_id", "name")), **XY_FIELDS})
 
 CANDIDATE = Record(
     {
@@ -73,7 +65,7 @@ CANDIDATE = Record(
 UNIT = Record(
     {
         "id": Field(ID, "the unit's name", True, ("unit", "unit_id")),
-        "name": Field(Words(blank=True), "a longer name for the report"),
+        "name": Field(String(blank=True), "a longer name for the report"),
         "kind": Field(ID, "such as engine or ladder; the hypercube model treats all kinds alike"),
         "at": Field(ID, "the atom or site where it waits"),
         "patrol": Field(
@@ -135,7 +127,10 @@ EDGE = Record(
 NODE = Record(
     {
         "id": Field(ID, "the node's name", True, ("node", "node_id", "osmid")),
-        **{axis: Field(item.spec, item.help, True, item.headers) for axis, item in _XY.items()},
+        **{
+            axis: Field(item.spec, item.help, True, item.headers)
+            for axis, item in XY_FIELDS.items()
+        },
     }
 )
 NETWORK = Record(
@@ -198,7 +193,7 @@ PRIORITY = Record(
 SETTINGS = Record(
     {
         "format": Field(COUNT, f"the deck format; this release reads {FORMAT}"),
-        "title": Field(Words(blank=True), "heads the report"),
+        "title": Field(String(blank=True), "heads the report"),
         "calls_per_hour": Field(POSITIVE, "the call rate of the whole region", True),
         "service_minutes": Field(POSITIVE, "mean time from dispatch until free again"),
         "on_scene_minutes": Field(
@@ -272,3 +267,15 @@ DECK = Record(
         ),
     }
 )
+
+# In a later run or a scenario, setting one of a group takes back the others.
+ALTERNATIVES = (
+    {"speed_mph", "speed_kmh", "curve"},
+    {"patrol_speed_mph", "patrol_speed_kmh"},
+    {"matrix", "network"},
+    {"at", "patrol"},
+    {"service_minutes", "on_scene_minutes"},
+    {"never", "only"},
+)
+
+EDGE_TIME_KEYS = {"minutes", "seconds", "speed_mph", "speed_kmh"}

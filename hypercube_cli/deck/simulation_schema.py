@@ -1,7 +1,7 @@
 """The keys of a deck's `simulation:` section."""
 
-from hypercube_cli.deck.logs.spellings import ORDERS
-from hypercube_cli.deck.spec import (
+from hypercube_cli.inputs.dates import ORDERS
+from hypercube_cli.inputs.field_types import (
     AMOUNT,
     ID,
     POSITIVE,
@@ -14,10 +14,10 @@ from hypercube_cli.deck.spec import (
     Number,
     Record,
 )
-from hypercube_cli.deck.table_schema import TABLE_FILE
-from hypercube_cli.model.operations import BUSY_PARTS, DISTRIBUTIONS
+from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
+from hypercube_cli.inputs.table_rows import TABLE_FILE
+from hypercube_cli.model.simulation_settings import BUSY_PARTS, DISTRIBUTIONS
 
-MOST_UNITS_PER_CALL = 40
 _UNIT_COUNT = Number(least=1, most=MOST_UNITS_PER_CALL, whole=True)
 
 DURATION = Record(

@@ -4,20 +4,21 @@ import math
 from decimal import Decimal
 from typing import Any
 
-from hypercube_cli.deck.faults import Faults
-from hypercube_cli.deck.located import Entries, Items, Node, Text
-from hypercube_cli.deck.numbers import number_text
 from hypercube_cli.deck.schema import CHANGE
-from hypercube_cli.deck.spec import Fields, key_form
+from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.field_types import ParsedRecord, key_form
+from hypercube_cli.inputs.numbers import number_text
+from hypercube_cli.inputs.source import Entries, Items, Node, Text
 
 MOST_POINTS = 1_000_000
-Axis = list[tuple[str, Fields]]
+Axis = list[tuple[str, ParsedRecord]]
 
 
-def read_axes(deck: Fields, faults: Faults) -> list[Axis]:
+def read_axes(deck: ParsedRecord, faults: Faults) -> list[Axis]:
     sweep = deck.get("sweep") or {}
     if any(
-        v is None or None in (v.values() if isinstance(v, Fields) else v) for v in sweep.values()
+        v is None or None in (v.values() if isinstance(v, ParsedRecord) else v)
+        for v in sweep.values()
     ):
         return []
     counts = [_count(values, faults) for values in sweep.values()]
@@ -28,7 +29,7 @@ def read_axes(deck: Fields, faults: Faults) -> list[Axis]:
     return [
         [
             (f"{key}={_label(value)}", CHANGE.convert(_as_change(key, value), "the sweep", faults))
-            for value in (_steps(values, count) if isinstance(values, Fields) else values)
+            for value in (_steps(values, count) if isinstance(values, ParsedRecord) else values)
         ]
         for (key, values), count in zip(sweep.items(), counts, strict=True)
     ]
@@ -43,8 +44,8 @@ def _exact(value: float) -> Decimal:
     return Decimal(number_text(value))
 
 
-def _count(values: Fields | list[Text], faults: Faults) -> int:
-    if not isinstance(values, Fields):
+def _count(values: ParsedRecord | list[Text], faults: Faults) -> int:
+    if not isinstance(values, ParsedRecord):
         return len(values)
     if ("step" in values) == ("count" in values) or values["to"] < values["from"]:
         cure = "Write {from: A, to: B, step: S} or {from: A, to: B, count: N}, with A up to B."
@@ -54,7 +55,7 @@ def _count(values: Fields | list[Text], faults: Faults) -> int:
     return int(values.get("count") or span / _exact(values["step"]) + 1)
 
 
-def _steps(values: Fields, count: int) -> list[Text]:
+def _steps(values: ParsedRecord, count: int) -> list[Text]:
     start, span = _exact(values["from"]), _exact(values["to"]) - _exact(values["from"])
     step = _exact(values["step"]) if "step" in values else span / max(1, count - 1)
     return [Text(f"{float(start + n * step):.12g}", values.place) for n in range(count)]

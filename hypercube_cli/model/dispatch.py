@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Flags, Floats, Ints, shares, slabs
 from hypercube_cli.model.study import Study
+from hypercube_cli.util.arrays import Flags, Floats, Ints, shares, slabs
 
 # Costs this close, relative to their size, differ only by rounding and count as a tie.
 TIE_TOLERANCE = 1e-9

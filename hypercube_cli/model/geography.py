@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, Ints, slabs
-from hypercube_cli.model.drawing import Drawing
-from hypercube_cli.model.pace import Speed
-from hypercube_cli.model.progress import Progress, silent
+from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.model.speed import Speed
 from hypercube_cli.model.travel import Plane, Travel
+from hypercube_cli.util.arrays import Floats, Ints, slabs
+from hypercube_cli.util.progress import Progress, silent
 
 
 @dataclass(frozen=True, eq=False)

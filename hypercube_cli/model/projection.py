@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats
-from hypercube_cli.model.pace import METRES_PER_MILE
+from hypercube_cli.model.speed import METRES_PER_MILE
+from hypercube_cli.util.arrays import Floats
 
 
 def project(lonlat: Floats, around: Floats | None = None) -> Floats:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, Ints
-from hypercube_cli.model.pace import Pace
+from hypercube_cli.model.speed import Pace
+from hypercube_cli.util.arrays import Floats, Ints
 
 MOST_CACHED_CELLS = 20_000_000
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Flags, Floats, Ints
 from hypercube_cli.model.geography import Geography
-from hypercube_cli.model.operations import ANY_KIND, Operations
+from hypercube_cli.model.simulation_settings import ANY_KIND, SimulationSettings
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 SOLVERS = ("auto", "exact", "approximate", "simulation")
 POLICIES = ("SCM", "MCM", "ESCM", "EMCM")
@@ -87,7 +87,7 @@ class Study:
     target_minutes: float | None = None
     turnout_minutes: float = 0.0
     priorities: tuple[Priority, ...] = ()  # most urgent first
-    operations: Operations = field(default_factory=Operations)
+    operations: SimulationSettings = field(default_factory=SimulationSettings)
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.units)} units, {self.geography.atom_count} atoms>"

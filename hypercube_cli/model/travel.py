@@ -6,8 +6,8 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, Ints
-from hypercube_cli.model.pace import Pace, Speed
+from hypercube_cli.model.speed import Pace, Speed
+from hypercube_cli.util.arrays import Floats, Ints
 
 
 class Routes(Protocol):

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.arrays import Floats
-from hypercube_cli.model.operations import CallType
+from hypercube_cli.model.simulation_settings import CallType
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.queueing import erlang_c, log_busy_distribution
+from hypercube_cli.solvers.erlang import erlang_c, log_busy_distribution
+from hypercube_cli.util.arrays import Floats
 
 MOST_EXPECTED = 10_000
 

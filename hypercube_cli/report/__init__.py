@@ -1,1 +1,1 @@
-"""Results as printer text, JSON, CSV and pages; comparison of reports."""
+"""Results as documents, and documents as text, data and pages."""

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from hypercube_cli.model.arrays import Floats
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.intervals import SUFFIX
+from hypercube_cli.simulation.confidence import SUFFIX
+from hypercube_cli.util.arrays import Floats
 
 FORMAT = 1
 PLUS_MINUS = "+/-"

@@ -1,1 +1,1 @@
-"""Queueing formulas, the solvers, and the measures that they share."""
+"""The hypercube model: its exact and approximate solvers, and its measures."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, ratio, shares
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.effort import Solution
 from hypercube_cli.solvers.result import Columns, Result
+from hypercube_cli.solvers.solution import Solution
+from hypercube_cli.util.arrays import Floats, ratio, shares
 
 OWN_PLACE_NOTE = (
     "The deck gives no travel between atoms, so a queued call is charged the travel time "

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from hypercube_cli.model.arrays import Floats
 from hypercube_cli.model.study import Study
+from hypercube_cli.util.arrays import Floats
 
 Columns = dict[str, Any]  # "id", then an array for each measure
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.arrays import Floats
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.result import Result
+from hypercube_cli.util.arrays import Floats
 
 TOLERANCE_MINUTES = 1e-6
 MOST_ROUNDS = 300

@@ -9,8 +9,8 @@ import pytest
 from support import LARSON, ROOT, WINNIPEG, data, hypercube, process, refusal, write
 
 import hypercube_cli
+from hypercube_cli.cli.examples import EXAMPLES
 from hypercube_cli.cli.main import COMMANDS
-from hypercube_cli.deck.examples import EXAMPLES
 
 
 def test_version_through_python_dash_m():

@@ -2,7 +2,7 @@ import os
 
 from support import city, process, write
 
-from hypercube_cli.cli.workers import LocalWorkers, in_order
+from hypercube_cli.batch.processes import LocalWorkers, in_order
 
 
 def test_jobs_give_the_same_bytes_in_input_order():

@@ -3,9 +3,9 @@ from hypothesis import given
 from support import DECKS, LARSON, column, data, hypercube, json_lines, line_deck, refusal, write
 from support.random_decks import decks
 
-from hypercube_cli.deck.cards.columns import cut_cards
-from hypercube_cli.deck.faults import RULER, Faults
-from hypercube_cli.deck.located import Source
+from hypercube_cli.deck.cards.lexer import cut_cards
+from hypercube_cli.inputs.diagnostics import RULER, Faults
+from hypercube_cli.inputs.source import Source
 
 CARDS = (DECKS / "larson-1975.cards").read_text()
 

@@ -7,8 +7,8 @@ import pytest
 import yaml
 from support import DECKS, LARSON, column, data, hypercube, line_deck, refusal, write
 
-from hypercube_cli.deck import limits
-from hypercube_cli.solvers import memory
+from hypercube_cli.inputs import limits
+from hypercube_cli.util import memory
 
 TEXT = "".join(line for line in LARSON.read_text().splitlines(True) if line[0] != "#")
 

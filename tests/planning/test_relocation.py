@@ -16,7 +16,9 @@ def test_walkers_example():
 @pytest.mark.parametrize("most_enumerated", [0, 8])
 @pytest.mark.parametrize("seed", range(24))
 def test_the_four_stages_equal_brute_force(seed, most_enumerated, monkeypatch):
-    monkeypatch.setattr("hypercube_cli.solvers.cover.MOST_ENUMERATED", most_enumerated)
+    monkeypatch.setattr(
+        "hypercube_cli.optimize.relocation.assignment.MOST_ENUMERATED", most_enumerated
+    )
     deck = city(8, atoms=25, seed=seed)
     xy = np.array([(atom["x"], atom["y"]) for atom in deck["atoms"]])
     minutes, calls = np.abs(xy[:, None] - xy[:8]).sum(axis=2), column(deck["atoms"], "calls")

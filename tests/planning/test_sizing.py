@@ -8,8 +8,8 @@ from scipy.stats import poisson
 from support import DECKS, city, column, data, refusal, write
 from support.plain_solver import erlang_c
 
-from hypercube_cli.model.pace import AVERAGE_CURVE
-from hypercube_cli.planning.allocation import ALPHA, BETA
+from hypercube_cli.model.speed import AVERAGE_CURVE
+from hypercube_cli.planning.allocate import ALPHA, BETA
 
 
 def test_walkers_square_root_example():

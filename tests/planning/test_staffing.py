@@ -5,7 +5,7 @@ import pytest
 from support import DECKS, city, column, data, hypercube, refusal, write
 from support.plain_solver import erlang_c
 
-from hypercube_cli.planning.knapsack import cheapest_choices
+from hypercube_cli.optimize.knapsack import cheapest_choices
 
 HEAD = "command,hour,calls_per_hour,service_minutes,priority_1,priority_2\n"
 SMALL = "staff rates.csv --commands commands.csv --days Mon --tours 0-7,7-12"

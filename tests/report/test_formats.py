@@ -5,7 +5,7 @@ import re
 import pytest
 from support import LARSON, city, data, hypercube, line_deck, write
 
-from hypercube_cli.deck.examples import EXAMPLES
+from hypercube_cli.cli.examples import EXAMPLES
 from tools import samples
 
 

@@ -15,8 +15,9 @@ from support import ROOT, WINNIPEG, city, hypercube, refusal, solve, write
 from support.plain_solver import PlainModel, erlang_b
 from support.random_decks import decks, partial_backup_decks
 
-from hypercube_cli.solvers import exact, memory
+from hypercube_cli.solvers import exact
 from hypercube_cli.solvers.exact import layout
+from hypercube_cli.util import memory
 
 TENFOLD = np.geomspace(10, 100, 12)
 

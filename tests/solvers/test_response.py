@@ -11,7 +11,7 @@ from support import LARSON, city, data, hypercube, line_deck, refusal, solve, wr
 from support.plain_solver import PlainModel, erlang_b, erlang_c
 from support.random_decks import decks, partial_backup_decks
 
-from hypercube_cli.solvers.waiting import Wait
+from hypercube_cli.solvers.priority_waits import Wait
 
 
 @given(decks())

@@ -114,16 +114,6 @@ CARDS = {
     )
 }
 
-# In a later run or a scenario, setting one of a group takes back the others.
-ALTERNATIVES = (
-    {"speed_mph", "speed_kmh", "curve"},
-    {"patrol_speed_mph", "patrol_speed_kmh"},
-    {"matrix", "network"},
-    {"at", "patrol"},
-    {"service_minutes", "on_scene_minutes"},
-    {"never", "only"},
-)
-
 
 def is_open_ended(card: Card) -> bool:
     return bool(card.fields) and card.fields[-1].endswith("...")

@@ -5,10 +5,11 @@ from itertools import zip_longest
 from typing import Any
 
 from hypercube_cli.deck.cards import layout
-from hypercube_cli.deck.cards.columns import Punched, cut_cards, is_mark
 from hypercube_cli.deck.cards.layout import CARDS
-from hypercube_cli.deck.faults import Faults, quoted
-from hypercube_cli.deck.located import Entries, Items, Node, Place, Source, Text
+from hypercube_cli.deck.cards.lexer import Punched, cut_cards, is_mark
+from hypercube_cli.deck.schema import ALTERNATIVES
+from hypercube_cli.inputs.diagnostics import Faults, quoted
+from hypercube_cli.inputs.source import Entries, Items, Location, Node, Source, Text
 
 Key = tuple[str, ...]  # a card's name, then the ids that tell it from others of that name
 
@@ -86,7 +87,7 @@ def _rivals(key: Key, punched: Punched) -> list[Key]:
 def _without_alternatives(earlier: Punched, later: Punched) -> Punched:
     """An earlier run's card, less what a later card rules out: a curve, once there is a speed."""
     chosen = _settings(later)
-    beaten = {key for group in layout.ALTERNATIVES if group & chosen for key in group - chosen}
+    beaten = {key for group in ALTERNATIVES if group & chosen for key in group - chosen}
     if beaten & set(earlier.card.path):
         return replace(earlier, fields=[])
     names = earlier.card.fields
@@ -112,7 +113,7 @@ def _delete(punched: Punched, standing: dict[Key, Punched], faults: Faults) -> N
 
 
 def _tree(source: Source, cards: dict[Key, Punched], faults: Faults) -> Entries:
-    root = Entries(Place(source))
+    root = Entries(Location(source))
     units: dict[str, Entries] = {}
     live = [p for p in cards.values() if any(p.fields) or p.card.shape == "text"]
     for punched in sorted(live, key=lambda p: p.card.shape == "unit"):
@@ -151,7 +152,9 @@ def _tree(source: Source, cards: dict[Key, Punched], faults: Faults) -> Entries:
     return root
 
 
-def _reach(root: Entries, path: tuple[str, ...], place: Place, last: type[Entries | Items]) -> Any:
+def _reach(
+    root: Entries, path: tuple[str, ...], place: Location, last: type[Entries | Items]
+) -> Any:
     node: Any = root
     for depth, name in enumerate(path, start=1):
         node = node.setdefault(Text(name, place), (last if depth == len(path) else Entries)(place))

@@ -6,10 +6,10 @@ from typing import Any
 
 from hypercube_cli.deck.cards import layout
 from hypercube_cli.deck.cards.layout import CARDS, Card
-from hypercube_cli.deck.faults import Faults, quoted
-from hypercube_cli.deck.located import Place
-from hypercube_cli.deck.names import districts_of_atoms
-from hypercube_cli.deck.numbers import number_text
+from hypercube_cli.deck.lookups import districts_of_atoms
+from hypercube_cli.inputs.diagnostics import Faults, quoted
+from hypercube_cli.inputs.numbers import number_text
+from hypercube_cli.inputs.source import Location
 
 Plain = dict[str, Any]
 
@@ -18,7 +18,7 @@ class _Mark(str):
     """Punched as it stands, where a user's id of the same spelling would go on a LONG card."""
 
 
-def cards_text(decks: Sequence[tuple[Plain, Place]]) -> str:
+def cards_text(decks: Sequence[tuple[Plain, Location]]) -> str:
     """Each deck is whole, with a NEW card between them. The place is for refusals."""
     faults, lines = Faults(), list[str]()
     for number, (deck, place) in enumerate(decks):
@@ -89,7 +89,7 @@ def _tied(item: Any) -> list[Any]:
     return [value for unit in units for value in (_Mark(layout.TIE), unit)][1:]
 
 
-def _punch(card: Card, values: list[Any], place: Place, faults: Faults) -> list[str]:
+def _punch(card: Card, values: list[Any], place: Location, faults: Faults) -> list[str]:
     def refuse(index: int, text: str, why: str) -> None:
         problem = f"{card.name} cannot hold the {layout.field_name(card, index)} {quoted(text)}"
         faults.error(place, f"{problem}: {why}", "Change it, or keep this deck in YAML.")

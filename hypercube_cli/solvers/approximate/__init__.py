@@ -16,13 +16,14 @@ from hypercube_cli.solvers.approximate.equations import (
     PartialBackup,
 )
 from hypercube_cli.solvers.approximate.lists import cut_lists
-from hypercube_cli.solvers.effort import Effort, Solution, with_queue
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.solution import Solution, with_queue
 
 
-def solve_approximately(study: Study, ranking: Ranking, effort: Effort) -> Solution:
+def solve_approximately(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
     lists = cut_lists(ranking)
     if study.has_partial_backup:
-        return PartialBackup(study, lists, queues=False).solve(effort)
+        return PartialBackup(study, lists, queues=False).solve(options)
     with suppress(BreakdownError):
-        return Larson(study, lists, queues=study.queues).solve(effort)
-    return with_queue(study, Bounded(study, lists, queues=False).solve(effort))
+        return Larson(study, lists, queues=study.queues).solve(options)
+    return with_queue(study, Bounded(study, lists, queues=False).solve(options))

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.arrays import Floats
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate.forms import Sampling, bounded_chances, larson_chances
 from hypercube_cli.solvers.approximate.iteration import TOLERANCE, FixedPoint, find_fixed_point
 from hypercube_cli.solvers.approximate.lists import Lists
 from hypercube_cli.solvers.approximate.normalise import normalise
-from hypercube_cli.solvers.effort import Effort, Solution, lost_share
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.solution import Solution, lost_share
+from hypercube_cli.util.arrays import Floats
 
 LARSON_ITERATIONS = 50
 MOST_ITERATIONS = 500
@@ -41,10 +42,10 @@ class _Equations:
     def step(self, workload: Floats) -> Floats:
         raise NotImplementedError
 
-    def iterate(self, most: int, effort: Effort) -> FixedPoint:
+    def iterate(self, most: int, options: SolveOptions) -> FixedPoint:
         load = self.study.calls_per_hour / self.rates.sum()
         start = np.full(len(self.rates), max(LEAST_WORKLOAD, min(load, 0.99)))
-        return find_fixed_point(self.step, start, most, effort.progress)
+        return find_fixed_point(self.step, start, most, options.progress)
 
     def sampling(self, workload: Floats) -> Sampling:
         # The mean service time follows from who takes the calls (Jarvis 1985).
@@ -107,8 +108,8 @@ class Larson(_Equations):
         estimate *= self.carried_per_hour(sampling) / (estimate @ self.rates)  # his Γ
         return np.clip(estimate, LEAST_WORKLOAD, MOST_WORKLOAD)
 
-    def solve(self, effort: Effort) -> Solution:
-        found = self.iterate(min(LARSON_ITERATIONS, self.study.max_iterations or 10**9), effort)
+    def solve(self, options: SolveOptions) -> Solution:
+        found = self.iterate(min(LARSON_ITERATIONS, self.study.max_iterations or 10**9), options)
         if not found.converged or found.workload.max() >= MOST_WORKLOAD:
             raise BreakdownError
         if self.excess > MOST_EXCESS:
@@ -135,8 +136,8 @@ class Bounded(_Equations):
             estimate = np.clip(estimate, LEAST_WORKLOAD, MOST_WORKLOAD)
         return estimate
 
-    def solve(self, effort: Effort) -> Solution:
-        found = self.iterate(self.study.max_iterations or MOST_ITERATIONS, effort)
+    def solve(self, options: SolveOptions) -> Solution:
+        found = self.iterate(self.study.max_iterations or MOST_ITERATIONS, options)
         if not found.converged:
             raise NoResultError(
                 f"the approximation did not converge in {found.iterations} iterations: workloads "
@@ -159,6 +160,6 @@ class PartialBackup(Bounded):
         estimate = self.estimate(workload, self.sampling(workload))
         return np.clip(estimate, LEAST_WORKLOAD, MOST_WORKLOAD)
 
-    def solve(self, effort: Effort) -> Solution:
-        solution = super().solve(effort)
+    def solve(self, options: SolveOptions) -> Solution:
+        solution = super().solve(options)
         return replace(solution, saturation=lost_share(self.study, solution.immediate))

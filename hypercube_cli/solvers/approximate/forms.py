@@ -6,9 +6,9 @@ busy and r = S_1 is the mean workload, and both adjust it by the units' own work
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats
 from hypercube_cli.solvers.approximate.lists import Lists
-from hypercube_cli.solvers.queueing import log_busy_distribution
+from hypercube_cli.solvers.erlang import log_busy_distribution
+from hypercube_cli.util.arrays import Floats
 
 LARGEST_LOG = 500.0
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats
-from hypercube_cli.model.progress import Progress, share_done
+from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.progress import Progress, share_done
 
 TOLERANCE = 1e-10
 MEMORY = 8

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, Ints, slabs
 from hypercube_cli.model.dispatch import Ranking
+from hypercube_cli.util.arrays import Floats, Ints, slabs
 
 
 @dataclass(frozen=True, eq=False)

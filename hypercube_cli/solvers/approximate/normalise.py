@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats
 from hypercube_cli.solvers.approximate.lists import Lists
+from hypercube_cli.util.arrays import Floats
 
 NEWTON_STEPS = 60
 

@@ -5,11 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.arrays import Floats, Ints
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate import solve_approximately
-from hypercube_cli.solvers.effort import Effort, Solution, lost_share, with_queue
 from hypercube_cli.solvers.exact.chain import (
     Chain,
     Equilibrium,
@@ -19,7 +17,10 @@ from hypercube_cli.solvers.exact.chain import (
 )
 from hypercube_cli.solvers.exact.direct import is_small, solve_directly
 from hypercube_cli.solvers.exact.layout import cell_count, choose_order
-from hypercube_cli.solvers.memory import require_memory
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.solution import Solution, lost_share, with_queue
+from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.memory import require_memory
 
 # `auto` solves exactly up to this work, which takes under ten seconds on two cores. A state counts
 # once more for each so many atoms, whose lists make the rates slower to build, and for each so many
@@ -39,7 +40,7 @@ def is_quick(study: Study, ranking: Ranking) -> bool:
     return work * (1 + study.geography.atom_count // ATOMS_PER_EXTRA_STATE) <= AUTO_STATES
 
 
-def solve_exactly(study: Study, ranking: Ranking, effort: Effort) -> Solution:
+def solve_exactly(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
     tiers = ranking.tiers()
     pool_of = find_pools(study, tiers)
     sizes = np.bincount(pool_of)
@@ -53,7 +54,7 @@ def solve_exactly(study: Study, ranking: Ranking, effort: Effort) -> Solution:
     else:
         _require_room(study, sizes, cell_count(sizes), len(chain.ahead))
         guess = np.bincount(pool_of, _first_guess(study, ranking)) / chain.sizes
-        equilibrium = _solve_compiled(study, chain, (digits[0], digits[1]), guess, effort)
+        equilibrium = _solve_compiled(study, chain, (digits[0], digits[1]), guess, options)
     immediate = equilibrium.sent[chain.step_of, np.arange(len(chain.sizes))] / chain.sizes
     solution = Solution(
         workload=(equilibrium.busy / chain.sizes)[pool_of],
@@ -86,17 +87,17 @@ def _first_guess(study: Study, ranking: Ranking) -> Floats:
     """The approximation's workloads give the sweeps their start and their first factor."""
     try:
         zero_queue = replace(study, queues=False, max_iterations=None)
-        return solve_approximately(zero_queue, ranking, Effort()).workload
+        return solve_approximately(zero_queue, ranking, SolveOptions()).workload
     except NoResultError:
         return np.full(len(study.units), 0.5)
 
 
 def _solve_compiled(
-    study: Study, chain: Chain, digits: tuple[int, int], guess: Floats, effort: Effort
+    study: Study, chain: Chain, digits: tuple[int, int], guess: Floats, options: SolveOptions
 ) -> Equilibrium:
-    effort.progress("loading the compiled solver", 0)
+    options.progress("loading the compiled solver", 0)
     from hypercube_cli.solvers.exact.iterative import solve_iteratively
 
     spare = study.service_per_hour.sum() - study.calls_per_hour
     backlog_factor = float(study.calls_per_hour / spare) if study.queues else 0.0
-    return solve_iteratively(chain, digits, guess, backlog_factor, study.max_iterations, effort)
+    return solve_iteratively(chain, digits, guess, backlog_factor, study.max_iterations, options)

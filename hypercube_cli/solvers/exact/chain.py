@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, Ints
 from hypercube_cli.model.dispatch import BARRED, Ranking
 from hypercube_cli.model.study import Study
+from hypercube_cli.util.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, Ints
 from hypercube_cli.solvers.exact.chain import Chain, Equilibrium, error_per_residual, members
+from hypercube_cli.util.arrays import Floats, Ints
 
 # Past either of these, loading the compiled solver is the quicker way.
 MOST_ELIMINATION_WORK = 2e9  # Σ (states in a level)³

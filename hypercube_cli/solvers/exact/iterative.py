@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.arrays import Floats
-from hypercube_cli.model.progress import share_done
-from hypercube_cli.solvers.effort import Effort, available_cores
 from hypercube_cli.solvers.exact.chain import Chain, Equilibrium, error_per_residual
 from hypercube_cli.solvers.exact.kernels.relax import FLOW_DOWN, FLOW_UP, IMBALANCE, MASS
-from hypercube_cli.solvers.exact.relaxation import Relaxation, best_factor
+from hypercube_cli.solvers.exact.sor_factor import Relaxation, best_factor
 from hypercube_cli.solvers.exact.state_vector import StateVector
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.cores import available_cores
+from hypercube_cli.util.progress import share_done
 
 # Proved for every workload, saturation and dispatch fraction; see `error_per_residual`.
 TOLERANCE = 1e-8
@@ -46,7 +47,7 @@ def solve_iteratively(
     workload: Floats,
     backlog_factor: float,
     most_sweeps: int | None,
-    effort: Effort,
+    options: SolveOptions,
 ) -> Equilibrium:
     """`workload` [pool] is a first guess. With a queue, `backlog_factor` is λ / (Σμ − λ)."""
     workload = np.clip(workload, 1e-6, 1 - 1e-6)
@@ -54,7 +55,7 @@ def solve_iteratively(
     relaxation = Relaxation(_first_factor(chain, workload))
     most_sweeps = most_sweeps or MOST_SWEEPS
     polish = next_check = 0
-    with StateVector(chain, *digits, effort.threads or available_cores()) as vector:
+    with StateVector(chain, *digits, options.threads or available_cores()) as vector:
         ratio, check = _start(vector, log_odds), False
         for sweeps in range(1, most_sweeps + 1):
             sums = vector.sweep(ratio, 0.0 if check else relaxation.factor)
@@ -74,7 +75,7 @@ def solve_iteratively(
                 relaxation.observe(balance.excess)
             # A sweep measures each state before correcting it, so the vector is better than this.
             check = not check and balance.excess <= 1.5 and sweeps >= next_check
-            effort.progress("solving exactly", share_done(balance.excess * TOLERANCE, TOLERANCE))
+            options.progress("solving exactly", share_done(balance.excess * TOLERANCE, TOLERANCE))
     raise NoResultError(
         f"the exact solver did not converge in {most_sweeps} sweeps. "
         "Raise max_iterations, or use --solver approximate."

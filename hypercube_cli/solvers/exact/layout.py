@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Floats, Ints
 
 WIDTH = 16  # floats in a vector
 LEAST_LANES, MOST_LANES = 16, 128

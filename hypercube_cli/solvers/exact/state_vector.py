@@ -8,7 +8,6 @@ from typing import Self
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats
 from hypercube_cli.solvers.exact.chain import Chain, distinct_rows
 from hypercube_cli.solvers.exact.kernels.blocks import Scratch
 from hypercube_cli.solvers.exact.kernels.measure import measure
@@ -16,6 +15,7 @@ from hypercube_cli.solvers.exact.kernels.relax import Pass
 from hypercube_cli.solvers.exact.kernels.sweep import FINISHED, PAUSED, Schedule, sweep
 from hypercube_cli.solvers.exact.layout import WIDTH, build_layout, digits_of, task_order
 from hypercube_cli.solvers.exact.terms import build_terms, expand_shares, locate
+from hypercube_cli.util.arrays import Floats
 
 # A kernel cannot be interrupted, so each call gets a fraction of a second's work.
 CELLS_PER_CALL = 1 << 25

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.model.arrays import Floats, Ints
 from hypercube_cli.solvers.exact.chain import Chain, distinct_rows, members
 from hypercube_cli.solvers.exact.layout import Layout
+from hypercube_cli.util.arrays import Floats, Ints
 
 MOST_TIE_STATES = 32
 

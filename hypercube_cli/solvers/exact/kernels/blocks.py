@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from hypercube_cli.model.arrays import Floats, Ints
-from hypercube_cli.solvers.compiler import helper
 from hypercube_cli.solvers.exact.layout import Layout
+from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.jit import helper
 
 
 class Scratch(NamedTuple):

@@ -1,19 +1,11 @@
 """The flows into a block from other blocks, and the dispatch rates within it."""
 
-from hypercube_cli.model.arrays import Floats
-from hypercube_cli.solvers.compiler import helper
 from hypercube_cli.solvers.exact.kernels.blocks import Scratch, covers, tie_free
-from hypercube_cli.solvers.exact.kernels.vectors import (
-    fma,
-    larger,
-    load,
-    peek,
-    pick,
-    splat,
-    store,
-)
+from hypercube_cli.solvers.exact.kernels.simd import fma, larger, load, peek, pick, splat, store
 from hypercube_cli.solvers.exact.layout import WIDTH, Layout
 from hypercube_cli.solvers.exact.terms import Terms
+from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.jit import helper
 
 
 @helper

@@ -1,16 +1,11 @@
 """One pass over the solved vector gives every chance that the measures need."""
 
-from hypercube_cli.model.arrays import Floats, Ints
-from hypercube_cli.solvers.compiler import helper, kernel
 from hypercube_cli.solvers.exact.kernels.blocks import Scratch, covers, open_block, tie_free
-from hypercube_cli.solvers.exact.kernels.vectors import (
-    load,
-    peek,
-    poke,
-    store,
-)
+from hypercube_cli.solvers.exact.kernels.simd import load, peek, poke, store
 from hypercube_cli.solvers.exact.layout import WIDTH, Layout
 from hypercube_cli.solvers.exact.terms import Terms
+from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.jit import helper, kernel
 
 
 @kernel

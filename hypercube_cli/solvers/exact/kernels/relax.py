@@ -2,10 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from hypercube_cli.model.arrays import Floats
-from hypercube_cli.solvers.compiler import helper
 from hypercube_cli.solvers.exact.kernels.blocks import Scratch
-from hypercube_cli.solvers.exact.kernels.vectors import (
+from hypercube_cli.solvers.exact.kernels.simd import (
     flip,
     fma,
     larger,
@@ -18,6 +16,8 @@ from hypercube_cli.solvers.exact.kernels.vectors import (
     store,
 )
 from hypercube_cli.solvers.exact.layout import WIDTH, Layout
+from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.jit import helper
 
 # What a sweep adds up for each level.
 MASS, FLOW_UP, FLOW_DOWN, IMBALANCE = range(4)

@@ -2,19 +2,14 @@
 
 from typing import NamedTuple
 
-from hypercube_cli.model.arrays import Floats, Ints
-from hypercube_cli.solvers.compiler import helper, kernel
 from hypercube_cli.solvers.exact.kernels.blocks import Scratch, covers, open_block
 from hypercube_cli.solvers.exact.kernels.flows import gather_flows
 from hypercube_cli.solvers.exact.kernels.relax import Pass, relax_block
-from hypercube_cli.solvers.exact.kernels.vectors import (
-    claim,
-    is_set,
-    pick,
-    publish,
-)
+from hypercube_cli.solvers.exact.kernels.simd import claim, is_set, pick, publish
 from hypercube_cli.solvers.exact.layout import Layout
 from hypercube_cli.solvers.exact.terms import Terms
+from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.jit import helper, kernel
 
 FINISHED, PAUSED = -1, -2
 # After so many looks at a neighbour that is not done, a thread lets others have the core.

@@ -1,0 +1,1 @@
+"""Many runs in one command: in this process, in several, or on a cluster."""

@@ -1,0 +1,49 @@
+"""Many runs in one call: each succeeds or fails alone, and they are written in order."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from hypercube_cli.cli.console import error_text, say
+from hypercube_cli.cli.output import Write
+from hypercube_cli.errors import HypercubeError
+from hypercube_cli.report.document import Document
+from hypercube_cli.report.formats.render import JOINTS, PAGE, RENDERERS, render
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one run has to say, in a form that can come from another process."""
+
+    text: str = ""
+    messages: tuple[str, ...] = ()
+    exit_code: int = 0
+    document: Document | None = None  # for a page, which is drawn whole at the end
+
+
+def outcome_of(document: Document, layout: str, messages: tuple[str, ...] = ()) -> Outcome:
+    if layout == PAGE:
+        return Outcome(messages=messages, document=document)
+    return Outcome(RENDERERS[layout](document), messages)
+
+
+def failure(error: HypercubeError, where: str, warnings: tuple[str, ...] = ()) -> Outcome:
+    return Outcome(messages=(*warnings, error_text(error, where)), exit_code=error.exit_code)
+
+
+def write_outcomes(outcomes: Iterable[Outcome], layout: str, write: Write) -> int:
+    """Returns the exit code: 2 if any input was bad, else 3 if any run had no result."""
+    codes, documents, started, said = set(), [], False, set()
+    for outcome in outcomes:
+        for message in outcome.messages:
+            if outcome.exit_code or message not in said:
+                say(message)
+                said.add(message)
+        if outcome.text:
+            write((JOINTS[layout].between if started else JOINTS[layout].opening) + outcome.text)
+            started = True
+        if outcome.document:
+            documents.append(outcome.document)
+        codes.add(outcome.exit_code)
+    if started or documents:
+        write(render(documents, layout) if documents else JOINTS[layout].closing)
+    return min(codes - {0}, default=0)

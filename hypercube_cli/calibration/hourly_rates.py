@@ -1,0 +1,71 @@
+"""A log's call rates for each command and hour of the week."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hypercube_cli.calibration.analysis import Analysis
+from hypercube_cli.calibration.call_log import (
+    CallLog,
+    group_means,
+    hour_of,
+    known_mean,
+    weekday_of,
+)
+from hypercube_cli.solvers.result import Columns
+from hypercube_cli.util.arrays import Floats, Ints, ratio
+from hypercube_cli.util.clock import WEEKDAYS
+
+PRIORITY_LEVELS = 3
+
+
+def hourly_rates(analysis: Analysis) -> Columns:
+    """A row for each command, weekday and hour: the table that `hypercube staff` reads."""
+    calls, week = analysis.calls, 7 * 24
+    hours = np.bincount(_hour_of_week(analysis.exposure.starts), analysis.exposure.hours, week)
+    commands = calls.command.names or ["all"]
+    command = calls.command.codes if calls.command.names else np.zeros(len(calls), int)
+    known, size = command >= 0, len(commands) * week
+    slot = (command * week + _hour_of_week(calls.wall_clock))[known]
+    # An hour of the week has few calls, so service times and priorities are the command's.
+    service = group_means(command, calls.service_minutes, len(commands))
+    service = np.where(np.isnan(service), known_mean(calls.service_minutes), service)
+    counts = np.bincount(slot, minlength=size) * len(calls) / max(1, known.sum())
+    columns = {
+        "command": np.repeat(np.array(commands, object), week),
+        "day": np.tile(np.repeat(WEEKDAYS, 24), len(commands)),
+        "hour": np.tile(np.arange(24), 7 * len(commands)),
+        "calls_per_hour": ratio(counts, np.tile(hours, len(commands))),
+        "service_minutes": np.repeat(service, week),
+    }
+    if _is_ranked(calls):
+        level = np.where(calls.priority.codes < 0, np.nan, calls.priority.codes)
+        for rank in range(PRIORITY_LEVELS - 1):
+            is_rank = np.where(np.isnan(level), np.nan, level == rank)
+            share = group_means(command, is_rank, len(commands))
+            columns[f"priority_{rank + 1}"] = np.repeat(share, week)
+    observed = ~np.isnan(columns["calls_per_hour"])
+    return {key: values[observed] for key, values in columns.items()}
+
+
+def rate_caveats(analysis: Analysis) -> Iterator[str]:
+    calls = analysis.calls
+    if calls.command.names and (blank := (calls.command.codes < 0).sum()):
+        yield f"{blank:,} calls have no command, and are shared among the commands in proportion."
+    if len(calls.priority.names) > 1 and not _is_ranked(calls):
+        yield "the rates have no priorities, since those of the log are not all numbers."
+    if (first := np.nansum(calls.service_minutes)) and (
+        more := np.nansum(analysis.log.service_minutes) / first - 1
+    ) > 0.02:
+        yield (
+            f"the rates count one unit for each call, and the others add {more:.0%} to the work. "
+            f"To allow for them, give `hypercube staff` an other_work_slope of {more:.2f}."
+        )
+
+
+def _is_ranked(calls: CallLog) -> bool:
+    return len(calls.priority.names) > 1 and all(name.isdigit() for name in calls.priority.names)
+
+
+def _hour_of_week(wall_clock: Floats) -> Ints:
+    return 24 * weekday_of(wall_clock) + hour_of(wall_clock)

@@ -1,0 +1,47 @@
+"""A model's figures beside the observed ones, as in Dupre 1988, tables 28 to 30."""
+
+import numpy as np
+
+from hypercube_cli.calibration.analysis import Analysis
+from hypercube_cli.calibration.assign_atoms import given_atoms
+from hypercube_cli.calibration.call_log import group_means, known_mean
+from hypercube_cli.errors import InputError
+from hypercube_cli.solvers.result import Columns, Result
+from hypercube_cli.util.arrays import ratio
+
+WHOLE_FLEET = "all"
+
+
+def side_by_side(analysis: Analysis, result: Result) -> Columns:
+    """A row for each of the deck's units, matched by id or name, and one for the fleet."""
+    study, calls = result.study, analysis.calls
+    index = {unit.name: at for at, unit in enumerate(study.units) if unit.name}
+    index |= {unit.id: at for at, unit in enumerate(study.units)}
+    unit = calls.unit.looked_up(index)
+    if (unit < 0).all():
+        raise InputError(
+            "error: none of the deck's units is in the log.\n"
+            "  Give each unit the id, or the name, that the log has for it."
+        )
+    geography, count = study.geography, len(study.units)
+    atom = given_atoms(calls, list(geography.atom_ids), geography.drawing).of_call
+    outside = np.where((atom >= 0) & (unit >= 0), ~study.in_district[atom, unit], np.nan)
+    busy = np.bincount(unit + 1, minlength=count + 1)[1:] * group_means(
+        unit, calls.service_minutes, count
+    )
+    workload = busy / (60 * analysis.hours)
+    travel = np.where(unit >= 0, calls.travel_minutes, np.nan)
+    observed = np.r_[group_means(unit, travel, count), known_mean(travel)]
+    modelled = np.r_[result.units["travel_minutes"], result.region["travel_minutes"]]
+    return {
+        "id": [*result.units["id"], WHOLE_FLEET],
+        "observed_workload": np.r_[workload, known_mean(workload)],
+        "model_workload": np.r_[result.units["workload"], result.region["workload"]],
+        "observed_out_of_district": np.r_[group_means(unit, outside, count), known_mean(outside)],
+        "model_out_of_district": np.r_[
+            result.units["out_of_district"], result.region["interdistrict"]
+        ],
+        "observed_travel_minutes": observed,
+        "model_travel_minutes": modelled,
+        "travel_error_percent": 100 * ratio(modelled - observed, observed),
+    }

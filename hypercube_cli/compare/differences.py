@@ -1,0 +1,171 @@
+"""Set each archived figure against the new one."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+from hypercube_cli.compare.figures import (
+    SERVICE_IN_LABEL,
+    SHARE,
+    Figure,
+    Figures,
+    Key,
+    layout_decimals,
+)
+from hypercube_cli.compare.parse_printout import printed_figure
+from hypercube_cli.report.document import Document, Measure, Table
+from hypercube_cli.report.document import Figures as Lines
+from hypercube_cli.report.formats.text import UNDEFINED
+
+# Between two full-precision figures: above the solvers' own error, and far below a printed digit.
+UNPRINTED_TOLERANCE = 1e-7
+LACKING = "lacking"
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    atol: float | None = None  # replaces the unit in the last digit
+    rtol: float = 0.0  # adds a share of the archived value
+
+    def between(self, new: Figure, old: Figure) -> float:
+        size = abs(old.value or 0)
+        digits = [figure.last_digit for figure in (new, old) if figure.last_digit]
+        absolute = max(digits, default=UNPRINTED_TOLERANCE * max(1, size))
+        return (absolute if self.atol is None else self.atol) + self.rtol * size
+
+    def agree(self, new: Figure, old: Figure) -> bool:
+        if new.value is None or old.value is None:
+            return new.value is old.value
+        # The slack keeps 0.013 and 0.012 one unit apart in binary too. NaN agrees with nothing.
+        allowed = self.between(new, old) * (1 + 1e-9)
+        return math.isfinite(old.value) and abs(new.value - old.value) <= allowed
+
+
+@dataclass(frozen=True)
+class Known:
+    """An accepted difference. It holds only while both values stay as pinned."""
+
+    key: Key
+    new: str
+    archive: str | None
+    reason: str
+    run: int | None
+    place: str
+
+    def covers(self, difference: "Difference") -> bool:
+        pins = ((self.new, difference.new), (self.archive, difference.old))
+        return self.run in (None, difference.run) and all(
+            pin is None
+            or (pin == LACKING if figure is None else self._holds(pin, figure, difference.key))
+            for pin, figure in pins
+        )
+
+    @staticmethod
+    def _holds(pin: str, figure: Figure, key: Key) -> bool:
+        return pin == figure.text or Tolerance().agree(figure, printed_figure(key, pin))
+
+
+@dataclass(frozen=True)
+class Difference:
+    run: int
+    key: Key
+    new: Figure | None  # None if the new run lacks it
+    old: Figure
+    tolerance: float | None
+
+
+@dataclass
+class Comparison:
+    runs: int = 0
+    compared: int = 0
+    differences: list[Difference] = field(default_factory=list)
+    accepted: list[tuple[Difference, Known]] = field(default_factory=list)
+
+
+def compare(
+    new: Sequence[Figures], archive: Sequence[Figures], tolerance: Tolerance, known: Sequence[Known]
+) -> Comparison:
+    """Runs are paired in order. What only the new side has is no difference."""
+    comparison = Comparison(runs=len(archive))
+    for number, (ours, theirs) in enumerate(zip_longest(new[: len(archive)], archive), start=1):
+        rows = {key[:2] for key in ours or ()}
+        for key, old in theirs.items():
+            figure = _counterpart(ours or {}, rows, key)
+            comparison.compared += figure is not None
+            if figure is not None and tolerance.agree(figure, old):
+                continue
+            allowed = None if figure is None else tolerance.between(figure, old)
+            difference = Difference(number, key, figure, old, allowed)
+            entry = next((k for k in known if k.key == key and k.covers(difference)), None)
+            if entry:
+                comparison.accepted.append((difference, entry))
+            else:
+                comparison.differences.append(difference)
+    return comparison
+
+
+def _counterpart(run: Figures, rows: set[tuple[str, ...]], key: Key) -> Figure | None:
+    if key in run:
+        return run[key]
+    if key.measure == SERVICE_IN_LABEL:
+        return run.get(key._replace(measure="service_minutes"))
+    unit = key.measure.removeprefix(SHARE)
+    if key.measure.startswith(SHARE) and key[:2] in rows and ("units", unit) in rows:
+        if run.get(key._replace(measure="travel_minutes"), Figure(0.0)).value is None:
+            return Figure(None)  # no call was served there
+        # JSON leaves out shares of zero, and a wide report those that would print as zero.
+        is_printed = next(iter(run.values())).text
+        return printed_figure(key, "0") if is_printed else Figure(0.0)
+    return None
+
+
+def comparison_document(comparison: Comparison) -> Document:
+    lacking = sum(difference.new is None for difference in comparison.differences)
+    counts = [
+        (Measure("runs", "ARCHIVED RUNS", 0), comparison.runs),
+        (Measure("compared", "FIGURES COMPARED", 0), comparison.compared),
+        (Measure("different", "FIGURES THAT DIFFER", 0), len(comparison.differences) - lacking),
+        (Measure("lacking", "ARCHIVED FIGURES THAT THE NEW RUN LACKS", 0), lacking),
+        (Measure("accepted", "KNOWN DIFFERENCES ACCEPTED", 0), len(comparison.accepted)),
+        (Measure("passed", "PASSED"), not comparison.differences),
+    ]
+    accepted = [difference for difference, _ in comparison.accepted]
+    reasons = (Measure("reason", "REASON"), [known.reason for _, known in comparison.accepted])
+    blocks = [
+        Table(
+            "differences",
+            "DIFFERENCES" * bool(comparison.differences),
+            _columns(comparison.differences),
+        ),
+        Table("known", "KNOWN DIFFERENCES" * bool(accepted), [*_columns(accepted), reasons]),
+    ]
+    return Document("COMPARISON WITH THE ARCHIVE", "", [*blocks, Lines("", "", counts)])
+
+
+def _columns(differences: list[Difference]) -> list[tuple[Measure, list[object]]]:
+    def column(
+        key: str, label: str, value: Callable[[Difference], object]
+    ) -> tuple[Measure, list[object]]:
+        return Measure(key, label), [value(difference) for difference in differences]
+
+    return [
+        column("run", "RUN", lambda d: d.run),
+        column("block", "BLOCK", lambda d: d.key.block),
+        column("row", "ROW", lambda d: d.key.row),
+        column("measure", "MEASURE", lambda d: d.key.measure),
+        column("new", "", lambda d: d.new and d.new.value),
+        column("archive", "", lambda d: d.old.value),
+        column("tolerance", "", lambda d: d.tolerance),
+        column("", "NEW", lambda d: _shown(d.new, d.key, d.old)),
+        column("", "ARCHIVE", lambda d: _shown(d.old, d.key, d.new)),
+        column("", "TOLERANCE", lambda d: d.tolerance and f"{d.tolerance:.3g}"),
+    ]
+
+
+def _shown(figure: Figure | None, key: Key, other: Figure | None) -> str:
+    if figure is None:
+        return LACKING
+    if figure.text or figure.value is None:
+        return figure.text or UNDEFINED
+    return f"{figure.value:.{layout_decimals(key) + 1 if other and other.text else 9}f}"

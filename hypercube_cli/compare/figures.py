@@ -1,0 +1,100 @@
+"""A run as a flat set of figures, whether it was printed or kept as JSON."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from hypercube_cli.errors import InputError
+from hypercube_cli.report import run_measures
+from hypercube_cli.report.document import FORMAT
+from hypercube_cli.util.text import printable
+
+BLOCKS = {
+    "region": run_measures.REGION,
+    "priorities": run_measures.PRIORITIES,
+    "units": run_measures.UNITS,
+    "districts": run_measures.DISTRICTS,
+    "atoms": run_measures.ATOMS,
+}
+SHARE = run_measures.SERVED_BY.key + " "  # followed by a unit's id
+# The third line of the region's block repeats the service time inside its label.
+SERVICE_IN_LABEL = "service_minutes_in_label"
+_VISIBLE = re.compile(r"\S")
+
+
+class Key(NamedTuple):
+    block: str
+    row: str  # empty in the region
+    measure: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    value: float | None  # None is undefined; NaN is unreadable
+    text: str = ""  # as printed
+    last_digit: float | None = None  # one unit in it; None at full precision
+
+
+Figures = dict[Key, Figure]
+
+
+def layout_decimals(key: Key) -> int:
+    name = key.measure.partition(" ")[0].replace(SERVICE_IN_LABEL, "service_minutes")
+    for measure in (*BLOCKS.get(key.block, ()), run_measures.SERVED_BY):
+        if measure.key == name and measure.decimals is not None:
+            return measure.decimals
+    return 3
+
+
+def json_runs(text: str, name: str) -> list[Figures]:
+    """Our JSON, one run on a line or spread over several."""
+    runs, decoder = [], json.JSONDecoder()
+    start = _VISIBLE.search(text)
+    while start:
+        line = text.count("\n", 0, start.start()) + 1
+        try:
+            data, end = decoder.raw_decode(text, start.start())
+            for run in data if isinstance(data, list) else [data]:
+                if run.get("format", FORMAT) > FORMAT:
+                    raise InputError(
+                        f"{name}:{line}: error: this report is in format {run['format']}, and this "
+                        f"release reads {FORMAT}\n  Upgrade hypercube-cli."
+                    )
+                if "region" in run:
+                    runs.append(data_figures(run))
+        except (
+            ValueError,
+            TypeError,
+            KeyError,
+            AttributeError,
+            OverflowError,
+            RecursionError,
+        ) as e:
+            problem = getattr(e, "msg", "it does not have the layout of a run")
+            raise InputError(
+                f"{name}:{getattr(e, 'lineno', line)}: error: cannot read this JSON: {problem}\n"
+                "  Give the output of `hypercube run --format json`."
+            ) from None
+        start = _VISIBLE.search(text, end)
+    return runs
+
+
+def data_figures(run: dict[str, Any]) -> Figures:
+    figures: Figures = {}
+    for block, table in BLOCKS.items():
+        keys = [measure.key for measure in table if measure.decimals is not None]
+        for row in [run[block]] if block == "region" else run.get(block, []):
+            id = "" if block == "region" else str(row["id"])
+            values = {key: row[key] for key in keys if key in row}
+            shares = row.get(run_measures.SERVED_BY.key, {})
+            values |= {SHARE + unit: share for unit, share in shares.items()}
+            for key, value in values.items():
+                number = None if value is None else float(value)
+                figures[Key(block, _as_printed(id), _as_printed(key))] = Figure(number)
+    return figures
+
+
+def _as_printed(text: str) -> str:
+    """A printout's spacing means nothing, so runs of blanks inside an id count as one."""
+    return " ".join(printable(text).split())

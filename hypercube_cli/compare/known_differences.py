@@ -1,0 +1,36 @@
+"""The differences that `compare` is to accept, in YAML or in a table."""
+
+from pathlib import Path
+
+from hypercube_cli.inputs.delimited import TableFile
+from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.encoding import read_source
+from hypercube_cli.inputs.field_types import COUNT, ID, Field, Keyword, ListOf, ParsedRecord, Record
+from hypercube_cli.inputs.table_rows import read_records
+from hypercube_cli.inputs.yaml import read_yaml
+
+KNOWN_DIFFERENCE = Record(
+    {
+        "block": Field(
+            Keyword(("region", "units", "districts", "atoms", "priorities")), "as listed", True
+        ),
+        "row": Field(ID, "the row's id; none in the region", headers=("id",)),
+        "measure": Field(ID, "as listed", True),
+        "new": Field(ID, "the new run's value, pinned to its last digit; or `lacking`", True),
+        "archive": Field(ID, "the archived value, pinned likewise"),
+        "run": Field(COUNT, "the archived run that it applies to; by default any"),
+        "reason": Field(ID, "why the difference is accepted", True),
+    }
+)
+
+
+def read_listing(path: str, record: Record, noun: str) -> list[ParsedRecord]:
+    faults = Faults()
+    if Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        rows = read_records(TableFile(path), record, faults)
+    else:
+        trees = read_yaml(read_source(path), faults)
+        lists = [ListOf(record, noun).read(tree, "the file", faults) for tree in trees]
+        rows = [row for found in lists for row in found or ()]
+    faults.check()
+    return rows or []

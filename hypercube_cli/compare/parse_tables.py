@@ -1,0 +1,171 @@
+"""The header line of a printed table, and the rows under it, in any spacing."""
+
+import re
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import pairwise
+
+from hypercube_cli.compare.figures import BLOCKS
+from hypercube_cli.report.document import PLUS_MINUS
+from hypercube_cli.report.formats.text import UNDEFINED
+
+NUMBER = r"[+-]?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[EDed][+-]?[0-9]{1,2})?"
+_NUMBER = re.compile(NUMBER)
+_WIDE_GAP = re.compile(r"\s*\t\s*|\s{2,}")
+
+
+def _pattern(label: str) -> str:
+    """A label in any spacing, with any word for the deck's own. TIME may be lost in a scan."""
+    words = re.sub(r"\\\{\w+\\\}", r"\\s*\\S+", re.escape(label)).replace("\\ ", r"\s+")
+    return words.replace(r"TRAVEL\s+TIME", r"TRAVEL(?:\s+TIME)?")
+
+
+_PATTERNS = {
+    measure.key: _pattern(measure.label)
+    for block, table in BLOCKS.items()
+    for measure in table
+    if block != "region" and measure.decimals is not None and measure.label
+}
+_COLUMN = re.compile("|".join(f"(?P<{k}>{p})" for k, p in _PATTERNS.items()), re.IGNORECASE)
+_VOCABULARY = ("AVERAGE", "TRAVEL", "WORKLOAD", "FRACTION", "DISPATCHES", "INTER")
+_GARBLED = re.compile(r"[*#?]+|[-+.,0-9OIl]*[0-9][-+.,0-9OIl]*")
+_ID_WORDS = re.compile(r"(?i)^\s*(NUMBER|NO\.?|ID|#|TIME)(?!\S)")
+_TELLS = {
+    "out_of_district": "units",
+    "interdistrict": "districts",
+    "calls_per_hour": "atoms",
+    "share": "priorities",
+}
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def _is_figure(text: str) -> bool:
+    return is_number(text) or text.upper() in (UNDEFINED, "NAN")
+
+
+@dataclass(frozen=True)
+class Header:
+    block: str
+    before: int  # columns between the id and the first measure, such as Dupre's FADS
+    measures: list[str]  # empty for a column that is not compared
+    units: list[str]  # the columns of shares that follow
+    after: int  # columns past the last measure, such as NAME
+
+    @property
+    def width(self) -> int:
+        return len(self.measures) + len(self.units)
+
+    def split(self, line: str) -> tuple[str, list[str]] | None:
+        """The id and a cell for each measure and unit, or None if the line is no such row."""
+        first = 1 + self.before
+        if not self.width:
+            return line.split()[0], []
+        cells = _WIDE_GAP.split(line.strip())
+        if 0 <= len(cells) - first - self.width <= self.after:
+            figures = cells[first : first + self.width]
+            if self._are_figures(figures):
+                return cells[0], figures
+        words = line.split()
+        last = len(words) - self.width
+        if last < first:
+            return None
+        start = last
+        if self.after:  # the figures begin at the first word that has a point, as ids seldom do
+            start = next((at for at in range(first, last + 1) if "." in words[at]), first)
+        elif not self.before and any("." in word and is_number(word) for word in words[1:last]):
+            return None
+        figures = words[start : start + self.width]
+        if not self._are_figures(figures) or (start > first and "." not in "".join(figures)):
+            return None
+        return words[0] if self.before else " ".join(words[:start]), figures
+
+    def resembles_row(self, line: str) -> bool:
+        """Figures with hardly any words around them; a section's number has more."""
+        words = line.split()
+        figures = sum("." in word and is_number(word) for word in words[1:])
+        others = sum(not is_number(word) for word in words)
+        return figures > 0 and others <= min(figures, 2) + self.before + self.after
+
+    def _are_figures(self, cells: list[str]) -> bool:
+        """A garbled figure must fail the comparison, not hide its row."""
+        wanted = [cell for cell, key in zip(cells, self.measures + self.units, strict=True) if key]
+        if any(" " in cell for cell in wanted):
+            return False
+        return 2 * sum(map(_is_figure, wanted)) >= len(wanted) or all(
+            map(_GARBLED.fullmatch, wanted)
+        )
+
+
+def _respelled(line: str) -> str:
+    """A header with slips such as AVEARGE put right."""
+
+    def corrected(word: re.Match[str]) -> str:
+        slips = [known for known in _VOCABULARY if abs(len(known) - len(word[0])) <= 1]
+        return next(iter(get_close_matches(word[0].upper(), slips, 1, 0.8)), word[0])
+
+    return re.sub(r"[A-Za-z]{5,}", corrected, line) if _COLUMN.search(line) else line
+
+
+def read_header(
+    line: str, word: str, units: list[str] | None, continued: str | None
+) -> Header | None:
+    """`word` is what the block calls its rows. `units` is given if columns of shares follow."""
+    line = line if units is not None else _respelled(line)
+    matches = list(_COLUMN.finditer(line))
+    keys = [str(match.lastgroup) for match in matches]
+    block = next((_TELLS[key] for key in keys if key in _TELLS), None)
+    if units is not None:
+        rest = line[matches[-1].end() :] if matches else _after_id(line, word)
+        ids = _unit_ids(rest, units)
+        extra = ids[:1] == [PLUS_MINUS]
+        return (
+            Header("atoms", 0, _with_extras(line, matches, word, extra), ids[extra:], 0)
+            if ids
+            else None
+        )
+    if continued and block is None:  # a later panel may hold one measure, or only names
+        if not matches:
+            return Header(continued, 0, [], [], 1) if line.split()[-1] == "NAME" else None
+        block, keys = continued, [*keys, ""]
+    if block is None or len(keys) < 2 or line.rstrip().endswith("."):  # prose, not a header
+        return None
+    lead = _ID_WORDS.sub("", _after_id(line[: matches[0].start()], word))
+    before, after = (
+        _extra_columns(line, lead, ""),
+        _extra_columns(line, line[matches[-1].end() :], word),
+    )
+    return Header(block, before, _with_extras(line, matches, word, 0), [], after)
+
+
+def _with_extras(line: str, matches: list[re.Match[str]], word: str, trailing: int) -> list[str]:
+    """The measures, with a blank for each other column among and after them."""
+    extras = [_extra_columns(line, line[a.end() : b.start()], word) for a, b in pairwise(matches)]
+    counts = zip(matches, [*extras, trailing], strict=False)
+    return [key for match, count in counts for key in (str(match.lastgroup), *[""] * count)]
+
+
+def _after_id(text: str, word: str) -> str:
+    known = r"\s+".join(map(re.escape, word.split())) + "|" if word else ""
+    return re.sub(rf"^\s*(?:{known}\S+)", "", text, flags=re.IGNORECASE)
+
+
+def _extra_columns(line: str, gap: str, word: str) -> int:
+    """A column ends at a wide gap, so the rest of a label of several words is no column."""
+    if _WIDE_GAP.search(line.strip()):
+        return len([cell for cell in _WIDE_GAP.split(gap)[1:] if cell])
+    return int(bool(set(gap.upper().split()) - set(word.upper().split())))
+
+
+def _unit_ids(text: str, known: list[str]) -> list[str]:
+    """Ids may hold blanks, so those of the unit block are tried first, longest first."""
+    spelled = {tuple(id.split()): id for id in known}
+    longest = max(map(len, spelled), default=1)
+    words, ids = text.split(), []
+    while words:
+        count = next((n for n in range(longest, 1, -1) if tuple(words[:n]) in spelled), 1)
+        ids.append(spelled.get(tuple(words[:count]), words[0]))
+        del words[:count]
+    return ids

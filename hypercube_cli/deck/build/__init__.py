@@ -1,0 +1,1 @@
+"""A validated deck as the model's objects."""

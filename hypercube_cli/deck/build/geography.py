@@ -1,0 +1,114 @@
+"""A checked deck's atoms, sites and travel as a Geography."""
+
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.deck.build.roads import build_roads
+from hypercube_cli.deck.lookups import Names, has_atom_rows
+from hypercube_cli.deck.travel.matrix import MatrixData
+from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.model.geography import Geography
+from hypercube_cli.model.projection import project
+from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.model.speed import MILES_PER, MINUTES_PER, Curve, Pace, Speed
+from hypercube_cli.model.travel import Matrix, Plane, Routes, Travel
+from hypercube_cli.util.arrays import Floats, shares
+
+
+def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geography:
+    assert names.atoms is not None
+    assert names.sites is not None
+    assert names.places is not None
+    travel, atoms = deck["travel"], list(names.atoms.values())
+    place_ids = tuple(names.places)
+    given = names.atoms | names.sites
+    xy = np.stack([column([given.get(id, {}) for id in place_ids], axis) for axis in "xy"], axis=1)
+    pace = pace_of(travel)
+    plane = None
+    if "coordinates" in travel and not np.isnan(xy[: len(atoms)]).any():
+        unit = travel["coordinates"]
+        plane = Plane(
+            xy_miles=project(xy) if unit == "lonlat" else xy * MILES_PER[unit],
+            metric=travel.get("metric", "rectilinear"),
+            factor=travel.get("factor", 1.0),
+            pace=pace,
+        )
+    routes: Routes | None = plane
+    atom_to_atom = True
+    if "matrix" in travel:
+        routes = _matrix(travel["matrix"], place_ids, pace)
+        callers = [id for id, atom in names.atoms.items() if atom["calls"]]
+        atom_to_atom = has_atom_rows(travel["matrix"], callers)
+    square_miles = column(atoms, "area")
+    if travel.get("area_unit") == "sq_km":
+        square_miles = square_miles * MILES_PER["km"] ** 2
+    drawing = None
+    if not np.isnan(xy[: len(atoms)]).any():
+        outlines = tuple(str(atom["outline"]) if "outline" in atom else None for atom in atoms)
+        drawing = Drawing(xy, travel.get("coordinates"), str(travel.get("crs", "")), outlines)
+        if drawing.unit and any(outlines):
+            enclosed = [np.nan if shape is None else shape.area for shape in drawing.flat_outlines]
+            square_miles = np.where(np.isnan(square_miles), enclosed, square_miles)
+    if "network" in travel:
+        routes = build_roads(travel["network"], place_ids, drawing, pace, faults)
+    assert routes is not None
+    return Geography(
+        place_ids=place_ids,
+        call_share=shares(column(atoms, "calls")),
+        travel=Travel(routes, _replaced(travel, atoms, place_ids, square_miles)),
+        plane=plane,
+        drawing=drawing,
+        atom_to_atom=atom_to_atom,
+        square_miles=square_miles,
+        street_miles=column(atoms, "street_miles"),
+        serious_calls=column(atoms, "serious_calls"),
+        regions=tuple(str(atom.get("region", "")) for atom in atoms),
+        hazards=tuple(atom.get("hazard", False) for atom in atoms),
+        patrol_mph=travel.get("patrol_speed_mph")
+        or travel.get("patrol_speed_kmh", 0) * MILES_PER["km"]
+        or None,
+    )
+
+
+def column(rows: list[Any], key: str) -> Floats:
+    return np.array([row.get(key, np.nan) for row in rows], float)
+
+
+def pace_of(travel: ParsedRecord) -> Pace | None:
+    if "curve" in travel:
+        return Curve(**travel["curve"])
+    for key, miles in (("speed_mph", 1.0), ("speed_kmh", MILES_PER["km"])):
+        if key in travel:
+            east_west, north_south = np.broadcast_to(travel[key], 2) * miles
+            return Speed(float(east_west), float(north_south))
+    return None
+
+
+def _matrix(data: MatrixData, place_ids: tuple[str, ...], pace: Pace | None) -> Matrix:
+    return Matrix(
+        values=data.values * (MILES_PER | MINUTES_PER)[data.unit],
+        row_of=np.array([data.origins.get(id, -1) for id in place_ids]),
+        column_of=np.array([data.destinations.get(id, -1) for id in place_ids]),
+        pace=pace if data.unit in MILES_PER else None,
+    )
+
+
+def _replaced(
+    travel: ParsedRecord,
+    atoms: list[ParsedRecord],
+    place_ids: tuple[str, ...],
+    square_miles: Floats,
+) -> dict[int, dict[int, float]]:
+    """Overrides win over intra_minutes, which wins over the √area rule."""
+    intra = column(atoms, "intra_minutes")
+    if travel.get("intra_factor") and (pace := pace_of(travel)):
+        by_area = pace.minutes(travel["intra_factor"] * np.sqrt(square_miles))
+        intra = np.where(np.isnan(intra), by_area, intra)
+    replaced = {int(at): {int(at): float(intra[at])} for at in np.flatnonzero(~np.isnan(intra))}
+    if overrides := travel.get("overrides"):
+        index = {id: at for at, id in enumerate(place_ids)}
+        for pair in overrides:
+            replaced.setdefault(index[pair["from"]], {})[index[pair["to"]]] = pair["minutes"]
+    return replaced

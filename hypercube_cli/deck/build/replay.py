@@ -1,0 +1,74 @@
+"""A dispatch log as the calls of a simulation."""
+
+import numpy as np
+
+from hypercube_cli.calibration.assign_atoms import given_atoms
+from hypercube_cli.calibration.call_log import CallLog
+from hypercube_cli.calibration.cleaning import clean, first_arrivals
+from hypercube_cli.inputs.diagnostics import Faults, refuse
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
+from hypercube_cli.inputs.source import Text
+from hypercube_cli.inputs.table_rows import table_file
+from hypercube_cli.model.simulation_settings import Replay
+from hypercube_cli.model.study import Study
+from hypercube_cli.tables.call_log.reader import LogFile, read_log
+from hypercube_cli.util.arrays import Ints
+from hypercube_cli.util.clock import DAY
+from hypercube_cli.util.text import listed
+
+FIRST_MONDAY = 4 * DAY  # of 1970
+
+
+def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Replay:
+    """A call needs as many units, of the same kinds and for as long on scene, as it had."""
+    options = given if isinstance(given, ParsedRecord) else ParsedRecord(given.place)
+    file = table_file(given)
+    assert file is not None
+    log = clean(read_log(LogFile(file, options.get("columns", {}), options.get("dates")), faults))
+    if len(log):
+        log = log.without(_atoms(log, study)[log.incident.codes] < 0, "in no atom")
+    if log.dropped:
+        reasons = listed(f"{len(lines):,} {reason}" for reason, lines in log.dropped.items())
+        faults.warn(
+            given.place, f"rows left out of the replay: {reasons}", "See `hypercube calls`."
+        )
+    if not len(log):
+        refuse(given.place, "the log has no call to replay", "Check it with `hypercube calls`.")
+    log = log.rows(np.lexsort((log.arrived, log.incident.codes, log.wall_clock)))
+    opens = np.diff(log.incident.codes, prepend=-1) != 0
+    call, calls = np.cumsum(opens) - 1, log.rows(opens)
+    part = np.minimum(np.arange(len(log)) - np.flatnonzero(opens)[call], MOST_UNITS_PER_CALL - 1)
+    kinds = np.full((len(calls), part.max() + 1), -1)
+    kinds[call, part] = log.unit.looked_up(
+        {u.id: study.kinds.index(u.kind) for u in study.units if len(study.kinds) > 2}, 0
+    )
+    on_scene = np.full(kinds.shape, np.nan)
+    on_scene[call, part] = (log.cleared - log.arrived) / 60
+    classes = {priority.name: index for index, priority in enumerate(study.priorities)}
+    if classes and (strange := [name for name in log.priority.names if name not in classes]):
+        problem = (
+            f"the log's priorities {listed(strange)} are not the deck's, and count as its last"
+        )
+        faults.warn(given.place, problem, "Name the deck's priorities as the log does.")
+    start = calls.wall_clock[0] - (calls.wall_clock[0] - FIRST_MONDAY) % (7 * DAY)
+    return Replay(
+        start=float(start),
+        minutes=(calls.wall_clock - start) / 60,
+        atom=_atoms(log, study)[calls.incident.codes],
+        type=calls.type.codes + 1,
+        priority=calls.priority.looked_up(classes, max(0, len(classes) - 1)),
+        kinds=kinds,
+        on_scene=on_scene,
+        type_names=("", *log.type.names),
+    )
+
+
+def _atoms(log: CallLog, study: Study) -> Ints:
+    """[incident code]: its atom, or -1."""
+    calls, geography = first_arrivals(log), study.geography
+    atoms = np.full(log.incident.codes.max() + 1, -1)
+    atoms[calls.incident.codes] = given_atoms(
+        calls, list(geography.atom_ids), geography.drawing
+    ).of_call
+    return atoms

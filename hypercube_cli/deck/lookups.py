@@ -1,0 +1,93 @@
+"""What a parsed deck's keys mean together. Validation, building and scenarios all ask here."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from hypercube_cli.deck.travel.matrix import MatrixData
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.source import Text
+from hypercube_cli.model.simulation_settings import Relocation
+
+NONE = "none"  # the district of a unit that has none
+
+
+def district_of(unit: ParsedRecord, districts: Collection[str]) -> str | None:
+    """The id of a unit's district, which need not exist. None if it has none."""
+    given = unit.get("district")
+    if given is not None and given not in districts and given.casefold() == NONE:
+        return None
+    return given or unit["id"]
+
+
+def districts_of_atoms(atoms: Iterable[Mapping[str, Any]]) -> dict[Text, list[Text]]:
+    """The districts that the atoms' own `district` keys draw."""
+    districts: dict[Text, list[Text]] = {}
+    for atom in atoms:
+        if atom.get("district"):
+            districts.setdefault(atom["district"], []).append(atom["id"])
+    return districts
+
+
+@dataclass(frozen=True)
+class Names:
+    """None stands for a list that could not be read; references to it are not judged."""
+
+    atoms: dict[str, ParsedRecord] | None
+    sites: dict[str, ParsedRecord] | None
+    units: dict[str, ParsedRecord] | None
+    places: dict[str, None] | None  # atoms, then sites, then the matrix's other rows
+    districts: dict[str, list[Text]] | None
+
+
+SERVICE_KEYS = ("service_minutes", "on_scene_minutes")
+
+
+def service_of(unit: ParsedRecord, deck: ParsedRecord) -> tuple[float | None, bool]:
+    """A unit's minutes, and whether they are on scene, so that travel is to be added."""
+    for fields in (unit, deck):
+        for key in SERVICE_KEYS:
+            if key in fields:
+                return fields[key], key == "on_scene_minutes"
+    return None, False
+
+
+def barred_atoms(unit: ParsedRecord, atoms: Iterable[str]) -> list[str]:
+    if unit.get("only"):
+        allowed = set(unit["only"])
+        return [atom for atom in atoms if atom not in allowed]
+    return unit.get("never") or []
+
+
+def as_group(step: Text | list[Text]) -> list[Text]:
+    """A step of a preference list: one unit, or several that tie."""
+    return step if isinstance(step, list) else [step]
+
+
+def starting_places(names: Names) -> list[str]:
+    """Where the units wait."""
+    starts: list[str] = []
+    for unit in (names.units or {}).values():
+        patrol = unit.get("patrol")
+        if isinstance(patrol, str):
+            districts = names.districts or {}
+            starts += districts.get(district_of(unit, districts) or "", [])
+        else:
+            starts += (
+                [id for id, weight in patrol.items() if weight] if patrol else [unit.get("at", "")]
+            )
+    return [id for id in dict.fromkeys(starts) if id in (names.places or ())]
+
+
+def has_atom_rows(matrix: MatrixData, callers: list[str]) -> bool:
+    """Whether the matrix is meant to be atom to atom: rows for stations alone are far fewer."""
+    present = sum(id in matrix.origins for id in callers)
+    square = len(matrix.origins) >= len(callers)
+    return present > (0.5 if square else 0.9) * len(callers)
+
+
+def relocation_rule(section: ParsedRecord) -> Relocation | None:
+    given = section.get("relocation")
+    return (
+        Relocation(**given) if isinstance(given, ParsedRecord) else Relocation() if given else None
+    )

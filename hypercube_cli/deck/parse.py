@@ -1,0 +1,83 @@
+"""From a file to checked values: the schema applied, and every table that it names read in."""
+
+from hypercube_cli.deck import schema
+from hypercube_cli.deck.cards.lexer import looks_like_cards
+from hypercube_cli.deck.cards.reader import read_cards
+from hypercube_cli.deck.travel.matrix import MatrixData, read_matrix
+from hypercube_cli.deck.travel.network import read_network
+from hypercube_cli.inputs.diagnostics import Faults, refuse
+from hypercube_cli.inputs.field_types import ParsedRecord, Record, rows_of
+from hypercube_cli.inputs.geojson import is_in_degrees
+from hypercube_cli.inputs.geometry import centre_outlines
+from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
+from hypercube_cli.inputs.numbers import parse_number
+from hypercube_cli.inputs.source import Entries, Location, Node, Source, Text
+from hypercube_cli.inputs.table_rows import read_records, table_file
+from hypercube_cli.inputs.yaml import read_yaml
+
+
+def read_trees(source: Source, faults: Faults) -> list[Node]:
+    """A tree of located values for each run in the file."""
+    trees = (read_cards if looks_like_cards(source) else read_yaml)(source, faults)
+    if not trees:
+        faults.check()
+        refuse(
+            Location(source), "the deck is empty", "`hypercube example` lists decks to start from."
+        )
+    return trees
+
+
+def read_deck(tree: Node, faults: Faults) -> ParsedRecord | None:
+    if not isinstance(tree, Entries):
+        faults.error(
+            tree.place,
+            "this is not a deck: it has neither `key: value` lines nor data cards",
+            "`hypercube example` lists decks to start from.",
+        )
+        return None
+    version = tree.get("format")  # type: ignore[call-overload]
+    if isinstance(version, Text) and (parse_number(version) or 0) > schema.FORMAT:
+        problem = f"this deck is in format {version}, and this release reads {schema.FORMAT}"
+        refuse(version.place, problem, "Upgrade hypercube-cli.")
+    deck = schema.DECK.convert(tree, "the deck", faults)
+    return read_files(deck, faults)
+
+
+def read_files(deck: ParsedRecord, faults: Faults) -> ParsedRecord:
+    """Replace each file name by the file's contents. What is already read is left alone."""
+    _read_rows(deck, "atoms", schema.ATOM, faults)
+    _read_rows(deck, "sites", schema.SITE, faults)
+    _read_rows(deck, "candidates", schema.CANDIDATE, faults)
+    _read_rows(deck, "units", schema.UNIT, faults, MOST_UNITS)
+    centre_outlines(rows_of(deck, "atoms"), faults)
+    if travel := deck.get("travel"):
+        if is_in_degrees(rows_of(deck, "atoms")):
+            travel.setdefault("coordinates", "lonlat")
+        _read_rows(travel, "overrides", schema.OVERRIDE, faults)
+        if roads := travel.get("network"):
+            travel["network"] = network = faults.attempt(lambda: read_network(roads, faults))
+            _read_rows(
+                network or ParsedRecord(travel.place), "nodes", schema.NODE, faults, MOST_EDGES
+            )
+        given = travel.get("matrix")
+        if given is not None and not isinstance(given, MatrixData):
+            atoms = values_of(deck, "atoms", "id")
+            starts = values_of(deck, "sites", "id") | values_of(deck, "units", "at")
+            travel["matrix"] = faults.attempt(lambda: read_matrix(given, atoms, starts, faults))
+    return deck
+
+
+def values_of(deck: ParsedRecord, key: str, column: str) -> set[str]:
+    return {row[column] for row in rows_of(deck, key) if row.get(column)}
+
+
+def _read_rows(
+    fields: ParsedRecord, key: str, record: Record, faults: Faults, most: int = MOST_ATOMS
+) -> None:
+    given = fields.get(key)
+    if isinstance(given, Text | ParsedRecord):
+        file = table_file(given)
+        columns = given.get("columns") if isinstance(given, ParsedRecord) else None
+        fields[key] = file and faults.attempt(
+            lambda: read_records(file, record, faults, columns, most)
+        )

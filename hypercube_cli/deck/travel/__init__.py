@@ -1,0 +1,1 @@
+"""Reading the files that `travel` names: matrices and road networks."""

@@ -1,0 +1,104 @@
+"""Telling from its header what kind of matrix a table is, and which column is which."""
+
+import re
+from collections.abc import Collection, Mapping
+
+from hypercube_cli.inputs.delimited import Row, Table
+from hypercube_cli.inputs.field_types import AMOUNT, ID, Field, Record
+from hypercube_cli.inputs.source import Text
+from hypercube_cli.inputs.table_rows import header_form
+from hypercube_cli.model.speed import MILES_PER, MINUTES_PER
+
+LONG_FORM = Record(
+    {
+        "from": Field(ID, "the origin", True, ("origin", "origin_id", "from_id", "source", "site")),
+        "to": Field(
+            ID, "the destination", True, ("destination", "destination_id", "to_id", "atom")
+        ),
+        "value": Field(AMOUNT, "the time or distance", True),
+    }
+)
+
+
+_NAMES = {header_form(n) for key, item in LONG_FORM.fields.items() for n in (key, *item.headers)}
+# The units that a word in a header allows. The first pattern that matches decides.
+_UNIT_WORDS: dict[str, Collection[str]] = {
+    "min|mins|minutes": ["minutes"],
+    "s|sec|secs|seconds": ["seconds"],
+    "h|hr|hrs|hours": ["hours"],
+    "km|kilomet(er|re)s": ["km"],
+    "m|met(er|re)s": ["m"],
+    "mi|miles?": ["mile"],
+    "ft|feet": ["ft", "100ft"],
+    r"dist\w*|length": MILES_PER,
+    r"\w*time|duration": MINUTES_PER,
+}
+
+
+def units_named(header: str) -> Collection[str]:
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
+    for pattern, units in _UNIT_WORDS.items():
+        if any(re.fullmatch(pattern, word) for word in words):
+            return units
+    return ()
+
+
+def suits(header: str, unit: str) -> bool:
+    return unit in (units_named(header) or [unit])
+
+
+def header_likeness(cells: list[str], atoms: Collection[str], starts: Collection[str]) -> int:
+    """Above zero for a row of column names, or of places; a title or a row of values has none."""
+    names = sum(header_form(cell) in _NAMES or bool(units_named(cell)) for cell in cells)
+    if len(cells) >= 3 and names >= 2 and not any(cell in atoms for cell in cells):
+        return 1000 * names
+    places = len({cell for cell in cells[1:] if cell in atoms or cell in starts})
+    return places if places >= max(2, len(cells) // 2) and places > len(atoms) / 2 else 0
+
+
+def is_long(header: list[str], atoms: Collection[str], starts: Collection[str]) -> bool:
+    """A wide table has places for headers; a long one has a few words."""
+    has_places = any(cell in atoms or cell in starts for cell in header[1:])
+    return (
+        3 <= len(list(filter(None, header))) <= 20
+        and not has_places
+        and not any(c.isdigit() for c in header[1:])
+    )
+
+
+def guess_columns(
+    table: Table,
+    rows: list[Row],
+    unit: str,
+    named: Mapping[Text, Text],
+    atoms: Collection[str],
+    starts: Collection[str],
+) -> dict[Text, Text]:
+    """Add to `named` the columns that only one header, or only one column's contents, can be."""
+    columns, headers = dict(named), [header for header in table.header if header]
+
+    def settle(key: str, candidates: list[str]) -> None:
+        candidates = [header for header in candidates if header not in columns.values()]
+        if key not in columns and len(candidates) == 1:
+            columns[Text(key, table.place)] = Text(candidates[0], table.place)
+
+    def holding(ids: Collection[str]) -> list[str]:
+        return [
+            header
+            for at, header in enumerate(table.header)
+            if header
+            and not units_named(header)
+            and any(at < len(cells) and cells[at] in ids for _, cells in rows)
+        ]
+
+    for key, item in LONG_FORM.fields.items():
+        forms = {header_form(name) for name in (key, *item.headers)}
+        settle(key, [header for header in headers if header_form(header) in forms])
+    settle("from", holding(set(starts) - set(atoms)))
+    settle("to", holding(atoms))
+    settle("from", holding(atoms))
+    settle("value", [header for header in headers if unit in units_named(header)])
+    settle("value", [header for header in headers if units_named(header)])
+    if len(columns) == 2:
+        settle("value", headers)
+    return columns

@@ -1,0 +1,1 @@
+"""Checks of a parsed deck's values against each other."""

@@ -1,0 +1,216 @@
+"""Checks that the deck can give every travel time that the run will need."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from hypercube_cli.deck.lookups import Names, has_atom_rows, starting_places
+from hypercube_cli.deck.schema import EDGE_TIME_KEYS, MATRIX_CELL
+from hypercube_cli.deck.travel.matrix import MatrixData
+from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
+from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
+from hypercube_cli.inputs.geometry import check_degrees
+from hypercube_cli.inputs.numbers import parse_number
+from hypercube_cli.model.speed import MILES_PER
+from hypercube_cli.util.text import listed
+
+PACES = ("speed_mph", "speed_kmh", "curve")
+# Published constants are rounded, so the two pieces of a curve never meet exactly.
+CURVE_GAP = 0.05
+
+
+def check_travel(deck: ParsedRecord, names: Names, faults: Faults) -> None:
+    travel = deck["travel"]
+    if travel is None:
+        return
+    _check_pace(travel, faults)
+    policy = (deck.get("dispatch") or {}).get("policy")
+    needers = [*rows_of(deck, "atoms"), *rows_of(deck, "sites")]
+    if travel.get("network"):
+        check_network(travel, faults)
+    if not travel.keys() & {"matrix", "network"}:
+        _check_coordinates(travel, needers, "travel has no matrix", faults)
+    elif "nodes" in (travel.get("network") or ()):
+        _check_coordinates(travel, needers, "places are snapped to the network", faults)
+    elif policy in ("SCM", "MCM") and names.atoms is not None:
+        _check_centres(deck, names, policy, faults)
+    if travel.get("coordinates") == "lonlat":
+        check_degrees([*rows_of(deck, "atoms"), *rows_of(deck, "sites")], faults)
+    if travel.get("crs"):
+        _check_crs(travel, faults)
+    seen: dict[tuple[str, str], ParsedRecord] = {}
+    for override in rows_of(travel, "overrides"):
+        pair = override["from"], override["to"]
+        for end in pair:
+            check_known([end], "atom or site", names.places, faults)
+        if None not in pair and seen.setdefault(pair, override) is not override:
+            faults.duplicate(override["to"], seen[pair].place, "override to")
+    if travel.get("intra_factor"):
+        for atom in rows_of(deck, "atoms"):
+            if not atom.keys() & {"area", "outline", "intra_minutes"}:
+                problem = f"atom {quoted(atom['id'] or '')} has no area, which intra_factor needs"
+                faults.error(atom.place, problem, "Give it an area, or intra_minutes.")
+    if travel.get("matrix") and names.atoms and names.places:
+        _check_matrix(deck, names, seen.keys(), faults)
+
+
+def _check_pace(travel: ParsedRecord, faults: Faults) -> None:
+    for group in (PACES, ("matrix", "network"), ("patrol_speed_mph", "patrol_speed_kmh")):
+        given = [key for key in group if key in travel]
+        if len(given) > 1:
+            faults.error(travel.at(given[1]), f"travel has {' and '.join(given)}", "Keep one.")
+    given = [key for key in PACES if key in travel]
+    matrix = travel.get("matrix")
+    distances = matrix.unit in MILES_PER if matrix else not travel.keys() & {"matrix", "network"}
+    if not given and (distances or travel.get("intra_factor")):
+        problem = "travel has nothing to turn distance into time"
+        cure = "Add speed_mph, speed_kmh or curve."
+        faults.error(travel.place, problem, cure if matrix else f"{cure} Or give a matrix.")
+    elif given and matrix and not distances and "intra_factor" not in travel:
+        faults.warn(
+            travel.at(given[0]),
+            f"the matrix holds {matrix.unit}, so {given[0]} does not change its times",
+            "If the matrix holds distances, give its `unit:`.",
+        )
+    elif given and (matrix or "network" in travel) and isinstance(travel[given[0]], list):
+        problem = "two speeds need travel from coordinates, which has directions"
+        faults.error(travel.at(given[0]), problem, "Give one speed.")
+    curve = travel.get("curve")
+    if curve is not None and len(curve) < len("cdab"):
+        faults.error(travel.at("curve"), "the curve is not complete", "Give c, d, a and b.")
+    elif curve and None not in curve.values():
+        short, long = curve["c"] * math.sqrt(curve["d"]), curve["a"] + curve["b"] * curve["d"]
+        problem = f"at {curve['d']:g} miles the curve jumps from {short:.3g} to {long:.3g} minutes"
+        if long < 0:
+            faults.error(travel.at("curve"), problem, "Correct a, b or d.")
+        elif curve["d"] and abs(short - long) > CURVE_GAP * short:
+            faults.warn(travel.at("curve"), problem, "Check that c·√d is close to a + b·d.")
+
+
+def _check_coordinates(
+    travel: ParsedRecord, places: list[ParsedRecord], why: str, faults: Faults
+) -> None:
+    if "coordinates" not in travel:
+        problem = f"{why}, so it needs the unit of the coordinates"
+        faults.error(travel.place, problem, "Add `coordinates:` mile, km, m, ft, 100ft or lonlat.")
+    lacking = [place for place in places if "x" not in place or "y" not in place]
+    if len(lacking) == len(places) > 1:
+        problem = f"{why}, so every atom needs x and y, and none has both"
+        cure = "Add them, or name their headers with `columns: {x: HEADER, y: HEADER}`."
+        faults.error(places[0].place, problem, cure)
+        return
+    for place in lacking:
+        missing = " and ".join(axis for axis in "xy" if axis not in place)
+        problem = f"{quoted(place['id'] or '')} has no {missing}"
+        where = place.place if place.place.column else place.place._replace(field=missing[0])
+        faults.error(where, problem, f"Give both x and y, since {why}.")
+
+
+def _check_centres(deck: ParsedRecord, names: Names, policy: str, faults: Faults) -> None:
+    why = f"policy {policy} works from coordinates"
+    atoms, sites = names.atoms or {}, names.sites or {}
+    if not any("x" in atom for atom in atoms.values()):
+        cure = "Give the atoms x and y, or use ESCM or EMCM."
+        faults.error(deck["dispatch"].at("policy"), f"{why}, and the atoms have none", cure)
+        return
+    used = [id for id in starting_places(names) if id not in atoms]
+    if bare := [id for id in used if id not in sites]:
+        problem = f"{why}, and these places have none: {listed(bare)}"
+        faults.error(deck["dispatch"].at("policy"), problem, "List them under `sites:`.")
+    needers = [*atoms.values(), *(sites[id] for id in used if id in sites)]
+    _check_coordinates(deck["travel"], needers, why, faults)
+
+
+def _check_crs(travel: ParsedRecord, faults: Faults) -> None:
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        CRS(str(travel["crs"]))
+    except CRSError:
+        problem = f"{quoted(travel['crs'])} is not a known reference system"
+        faults.error(travel.at("crs"), problem, "Give a code such as EPSG:28992.")
+
+
+def _check_matrix(
+    deck: ParsedRecord, names: Names, overridden: Iterable[tuple[str, str]], faults: Faults
+) -> None:
+    matrix: MatrixData = deck["travel"]["matrix"]
+    atoms = names.atoms or {}
+    starts = starting_places(names)
+    lost_columns = [id for id in atoms if id not in matrix.destinations]
+    if lost_columns and all(id in matrix.origins for id in atoms) and _fits_turned(deck, matrix):
+        problem = "the matrix fits only transposed: its rows are the atoms, its columns the origins"
+        faults.error(matrix.place, problem, "Transpose it, or in long form swap from and to.")
+        return
+    callers = [id for id, atom in atoms.items() if atom["calls"]]
+    if deck.get("queue") != "zero" and has_atom_rows(matrix, callers):
+        starts = list(dict.fromkeys(starts + callers))
+    used = {*starts, *atoms, *(names.sites or ())}
+    for (origin, destination), cell in matrix.unreadable.items():
+        if origin in used and destination in atoms and parse_number(cell) != 1:
+            MATRIX_CELL.convert(cell, f"travel from {origin} to {destination}", faults)
+    rows = np.array([matrix.origins.get(id, -1) for id in starts], int)
+    columns = np.array([matrix.destinations.get(id, -1) for id in atoms], int)
+    missing = np.pad(np.isnan(matrix.values), (0, 1), constant_values=True)[np.ix_(rows, columns)]
+    row_of, column_of = ({id: at for at, id in enumerate(ids)} for ids in (starts, atoms))
+    within = [(id, id) for id in starts if id in atoms]
+    if "intra_factor" not in deck["travel"] and _has_diagonal(matrix):
+        within = [pair for pair in within if "intra_minutes" in atoms[pair[0]]]
+    for origin, destination in (*overridden, *matrix.unreadable, *within):
+        if origin in row_of and destination in column_of:
+            missing[row_of[origin], column_of[destination]] = False
+    if missing.any():
+        _report_missing(matrix, starts, list(atoms), missing, faults)
+
+
+def _has_diagonal(matrix: MatrixData) -> bool:
+    """If the matrix gives travel within some atoms, a gap for another is not a zero."""
+    both = matrix.origins.keys() & matrix.destinations.keys()
+    return any(matrix.values[matrix.origins[id], matrix.destinations[id]] > 0 for id in both)
+
+
+def _fits_turned(deck: ParsedRecord, matrix: MatrixData) -> bool:
+    stations = [unit["at"] for unit in rows_of(deck, "units") if unit.get("at")]
+    return bool(stations) and all(id in matrix.destinations for id in stations)
+
+
+def _report_missing(
+    matrix: MatrixData, starts: list[str], atoms: list[str], missing: np.ndarray, faults: Faults
+) -> None:
+    for kind, ids, known, lacks in (
+        ("column", atoms, matrix.destinations, missing.T),
+        ("row", starts, matrix.origins, missing),
+    ):
+        absent = [at for at, id in enumerate(ids) if id not in known and lacks[at].any()]
+        if absent:
+            spare = [id for id in known if id not in set(atoms)] if len(known) < 5000 else []
+            hint = f" {suggestion(ids[absent[0]], spare)}" if spare else ""
+            problem = f"the matrix has no {kind} for {listed(ids[at] for at in absent)}"
+            faults.error(matrix.place, problem, f"Ids must match as written.{hint}")
+            lacks[absent] = False
+    if count := int(missing.sum()):
+        pairs = np.argwhere(missing)[:8]
+        shown = ", ".join(f"{starts[row]} to {atoms[column]}" for row, column in pairs)
+        faults.error(
+            matrix.row_places.get(starts[pairs[0][0]], matrix.place),
+            f"the matrix lacks {count:,} needed pair{'s' * (count > 1)}: {shown}"
+            + (", ..." if count > len(pairs) else ""),
+            "Add them, or give them under `travel.overrides`. A matrix is never made symmetric.",
+        )
+
+
+def check_network(travel: ParsedRecord, faults: Faults) -> None:
+    network, has_pace = travel["network"], travel.keys() & {"speed_mph", "speed_kmh", "curve"}
+    edges = [edge for edge in network["edges"] or () if edge is not None]
+    timed = any(edge.keys() & EDGE_TIME_KEYS for edge in edges)
+    if "unit" not in network and any(not edge.keys() & {"minutes", "seconds"} for edge in edges):
+        cure = "Add `unit:` mile, km, m or ft beside `file:`."
+        faults.error(network.place, "the network needs the unit of its lengths", cure)
+    for edge in edges:
+        if not edge.keys() & {"minutes", "seconds", "length"}:
+            faults.error(edge.place, "this edge has no time and no length", "Give it one of them.")
+        elif not edge.keys() & EDGE_TIME_KEYS and (not has_pace or (timed and "curve" in travel)):
+            cure = "Give it a time or a speed, or give travel one speed for such edges."
+            faults.error(edge.place, "this edge has a length but no speed", cure)

@@ -1,0 +1,156 @@
+"""Checks of the units, their districts, the dispatch rules and the load."""
+
+from hypercube_cli.deck.lookups import (
+    SERVICE_KEYS,
+    Names,
+    as_group,
+    barred_atoms,
+    district_of,
+    service_of,
+)
+from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
+from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
+from hypercube_cli.model.simulation_settings import ANY_KIND
+from hypercube_cli.model.study import PARTIAL_BACKUP
+from hypercube_cli.util.text import listed
+
+
+def check_fleet(deck: ParsedRecord, names: Names, faults: Faults) -> None:
+    for unit in rows_of(deck, "units"):
+        if unit["id"] is not None:
+            _check_position(unit, names, faults)
+            _check_district(unit, names, faults)
+        if unit.get("kind") == ANY_KIND:
+            faults.error(unit.at("kind"), f"'{ANY_KIND}' stands for every kind", "Choose another.")
+    _check_districts(deck, names, faults)
+    preferences = (deck.get("dispatch") or {}).get("preferences") or {}
+    check_known(preferences, "atom", names.atoms, faults)
+    for groups in preferences.values():
+        units = (id for group in groups or () for id in as_group(group))
+        check_known(units, "unit", names.units, faults)
+    _check_calls(deck, faults)
+    _check_service(deck, faults)
+    _check_backup(deck, names, faults)
+    _check_priorities(deck, faults)
+
+
+def _check_position(unit: ParsedRecord, names: Names, faults: Faults) -> None:
+    if ("at" in unit) == ("patrol" in unit):
+        has = "both at and patrol" if "at" in unit else "no place"
+        cure = "Give either `at: ID` for a fixed unit or `patrol:` for a moving one."
+        faults.error(unit.at("id"), f"unit {quoted(unit['id'])} has {has}", cure)
+    check_known([unit.get("at")], "atom or site", names.places, faults)
+    if isinstance(weights := unit.get("patrol"), dict):
+        check_known(weights, "atom or site", names.places, faults)
+        if None not in weights.values() and not any(weights.values()):
+            problem = f"unit {quoted(unit['id'])} patrols nowhere"
+            faults.error(unit.at("patrol"), problem, "Give at least one atom a positive weight.")
+
+
+def _check_district(unit: ParsedRecord, names: Names, faults: Faults) -> None:
+    if names.districts is None or unit.get("district", "") is None:
+        return
+    district, name = district_of(unit, names.districts), quoted(unit["id"])
+    if district is not None and district not in names.districts:
+        if "district" in unit:
+            cure = "" if names.districts else "Add `districts:`, or a district to each atom."
+            faults.unknown(unit["district"], "district", names.districts, cure)
+            return
+        if names.districts:
+            cure = (
+                f"{suggestion(district, names.districts)} Add `district: ID` or `district: none`."
+            )
+            problem = f"unit {name} has no district, and no district bears its id"
+            faults.error(unit.at("id"), problem, cure, "unit without district")
+            return
+    if isinstance(unit.get("patrol"), str):
+        atoms = names.districts.get(district or "", [])
+        known = [names.atoms[id] for id in atoms if id in names.atoms] if names.atoms else []
+        if not atoms:
+            problem = f"unit {name} patrols its district, but has no district with atoms"
+            faults.error(unit.at("patrol"), problem, "Give it one, or list the atoms it patrols.")
+        elif unit["patrol"] == "calls" and known and all(atom["calls"] == 0 for atom in known):
+            problem = f"unit {name} patrols by calls, but its district has none"
+            faults.error(unit.at("patrol"), problem, "Use `patrol: uniform`.")
+
+
+def _check_districts(deck: ParsedRecord, names: Names, faults: Faults) -> None:
+    if not names.districts or not names.atoms:
+        return
+    place = deck.at("districts" if deck.get("districts") else "atoms")
+    if deck.get("districts") and any("district" in atom for atom in names.atoms.values()):
+        problem = "`districts:` replaces the districts given with the atoms"
+        faults.warn(place, problem, "Remove one of the two.")
+    covered = {atom for members in names.districts.values() for atom in members}
+    if outside := [id for id in names.atoms if id not in covered]:
+        cure = "Their calls all count as inter-district; add them to a district if unintended."
+        faults.warn(place, f"some atoms are in no district: {listed(outside)}", cure)
+
+
+def _check_calls(deck: ParsedRecord, faults: Faults) -> None:
+    atoms = deck["atoms"]
+    if atoms and all(atom is not None and atom["calls"] == 0 for atom in atoms):
+        problem = f"there are no calls at all: the calls of all {len(atoms):,} atoms sum to 0"
+        faults.error(deck.at("atoms"), problem, "Give at least one atom a positive weight.")
+
+
+def _check_service(deck: ParsedRecord, faults: Faults) -> None:
+    units = rows_of(deck, "units")
+    for fields in (deck, *units):
+        if all(key in fields for key in SERVICE_KEYS):
+            problem = "service_minutes already includes the time on scene"
+            faults.error(fields.at("on_scene_minutes"), problem, "Keep one of the two.")
+    if not deck.keys() & SERVICE_KEYS:
+        without = [unit["id"] or "?" for unit in units if not unit.keys() & SERVICE_KEYS]
+        if without:
+            problem = f"these units have no service time: {listed(without)}"
+            faults.error(deck.at("units"), problem, "Add service_minutes to the deck or to each.")
+    minutes = [service_of(unit, deck)[0] for unit in units]
+    rate = deck["calls_per_hour"]
+    if deck.get("queue", "infinite") != "infinite" or not rate or not units or None in minutes:
+        return
+    if deck.get("solver") == "simulation" and (deck.get("simulation") or {}).keys() & {
+        "call_types",
+        "replay",
+    }:
+        return  # the load is then known only as it runs
+    capacity = sum(60 / value for value in minutes if value)
+    if len(units) == len(deck["units"]) and rate >= capacity * (1 - 1e-12):
+        faults.error(
+            deck.at("calls_per_hour"),
+            f"the queue would grow without end: {rate:g} calls an hour arrive, and the units can "
+            f"serve at most {capacity:.6g}",
+            "Add units, shorten the service time, or use `queue: zero`.",
+        )
+
+
+def _check_backup(deck: ParsedRecord, names: Names, faults: Faults) -> None:
+    atoms, units = names.atoms or {}, rows_of(deck, "units")
+    if not any(unit.keys() & {"never", "only"} for unit in units):
+        return
+    callers = {id for id, atom in atoms.items() if atom["calls"] != 0}
+    unserved = set(atoms)
+    for unit in units:
+        place = unit.at("only" if "only" in unit else "never")
+        for key in ("never", "only"):
+            check_known(unit.get(key) or (), "atom", names.atoms, faults)
+        barred = set(barred_atoms(unit, atoms))
+        unserved &= barred
+        if "never" in unit and "only" in unit:
+            faults.error(place, "a unit cannot have both never and only", "Keep one of the two.")
+        elif callers and callers <= barred:
+            faults.error(place, "this unit may go to no atom that has calls", "Remove the unit.")
+        elif barred and deck.get("queue") != "zero" and deck.get("solver") != "simulation":
+            faults.error(place, *PARTIAL_BACKUP)
+    if unserved:
+        problem = f"no unit may go to {listed(id for id in atoms if id in unserved)}"
+        faults.error(deck.at("units"), problem, "Allow one there, or remove the atoms.")
+
+
+def _check_priorities(deck: ParsedRecord, faults: Faults) -> None:
+    classes = rows_of(deck, "priorities")
+    check_known((row["name"] for row in classes), "priority", None, faults)
+    shares = [row["share"] for row in classes]
+    if classes and None not in shares and abs(sum(shares) - 1) > 0.011:
+        problem = f"the shares of the priorities add up to {sum(shares):g}"
+        faults.error(deck.at("priorities"), problem, "Make them add up to 1.")

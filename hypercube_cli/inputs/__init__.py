@@ -1,0 +1,1 @@
+"""Reading any file, with located errors. Nothing here knows what a deck is."""

@@ -1,0 +1,224 @@
+"""Delimited text and workbooks as rows of text cells, below whatever header they have."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
+from hypercube_cli.inputs.encoding import decode, read_bytes, source_name
+from hypercube_cli.inputs.excel import is_workbook, workbook_rows
+from hypercube_cli.inputs.geojson import feature_rows, is_geojson
+from hypercube_cli.inputs.numbers import (
+    DECIMAL_MARKS,
+    decimal_mark_in,
+    parse_number,
+    plain_form,
+    reads_two_ways,
+)
+from hypercube_cli.inputs.source import Location, Source, Text
+
+Row = tuple[int, list[str]]  # the line, and its cells up to the last that is not blank
+# In order of preference: a comma may also be a decimal mark, so the others are tried first.
+DELIMITERS = "\t;|,"
+SAMPLE_ROWS = 60
+csv.field_size_limit(1 << 26)  # an outline can be one very long cell
+
+
+@dataclass(frozen=True)
+class TableFile:
+    """A table's path, and how to read it."""
+
+    path: str
+    named_at: Location | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    # How the user states an option: a deck's key, or a command's flag.
+    option: str = "`{}: {}` beside `file:`"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    file: TableFile
+    source: Source
+    delimiter: str  # empty for a workbook
+    header_line: int
+    header: list[str]
+    rows: Iterable[Row]
+
+    @property
+    def place(self) -> Location:
+        return Location(self.source, self.header_line)
+
+    def text(self, row: Row, column: int) -> Text:
+        line, cells = row
+        place = Location(self.source, line, field=self.header[column])
+        return Text(cells[column] if column < len(cells) else "", place)
+
+    def whole_rows(self, faults: Faults) -> list[Row]:
+        """The rows, less any whose cells run past the header and so may have shifted."""
+        every, rows = list(self.rows), []
+        widths = Counter((len(cells), getattr(cells, "written", 0)) for _, cells in every)
+        usual_used, usual_written = max(widths, key=lambda w: (widths[w], -w[1]), default=(0, 0))
+        for line, cells in every:
+            # A stray separator can also push a cell into a last column that is usually blank.
+            written = getattr(cells, "written", 0)
+            pushed = written > max(usual_written, len(self.header)) and len(cells) > usual_used
+            if len(cells) > len(self.header) or pushed:
+                faults.error(
+                    Location(self.source, line),
+                    f"this row has {written} cells, and the header has {len(self.header)}",
+                    "Quote cells that hold the separator, or give every column a header.",
+                )
+            elif cells != self.header:  # exports repeat the header on each page
+                rows.append((line, cells))
+        return rows
+
+    def number_style(self, cells: Iterable[str]) -> "NumberStyle":
+        """How this table writes numbers, judged from all of its numeric cells."""
+        mark = DECIMAL_MARKS[self.file.decimal] if self.file.decimal else decimal_mark_in(cells)
+        return NumberStyle(mark, self.delimiter == ";", self.file.option)
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    mark: str | None  # None if no cell shows which it is
+    continental: bool  # semicolons suggest a locale where 1.234 may be over a thousand
+    option: str
+
+    def problem(self, cell: str) -> tuple[str, str] | None:
+        """Why a cell that looks like a number cannot be trusted, and the cure."""
+        if self.mark is None and reads_two_ways(cell) and ("," in cell or self.continental):
+            thousands, fraction = re.sub("[.,]", "", cell), cell.replace(",", ".")
+            choices = " or ".join(self.option.format("decimal", name) for name in DECIMAL_MARKS)
+            return f"{quoted(cell)} reads two ways: {thousands} or {fraction}", f"Add {choices}."
+        other = {".": ",", ",": "."}.get(self.mark or "")
+        if other and self.mark and not plain_form(cell, self.mark) and plain_form(cell, other):
+            problem = f"{quoted(cell)} does not use this table's decimal mark, '{self.mark}'"
+            return problem, "Use one decimal mark throughout the file."
+        return None
+
+    def value(self, cell: str) -> float | None:
+        if self.mark is None and self.problem(cell):
+            return None
+        return parse_number(plain_form(cell, self.mark or ".") or "")
+
+    def plain(self, cell: Text, faults: Faults) -> Text:
+        """The cell with a decimal point. Text that is no number is left for the schema."""
+        if cell.isdigit():
+            return cell
+        if problem := self.problem(cell):
+            faults.error(cell.place, *problem)
+            return Text("1", cell.place)  # a valid stand-in, so the fault is reported once
+        return Text(plain_form(cell, self.mark or ".") or cell, cell.place)
+
+
+def read_table(file: TableFile, recognised: Callable[[list[str]], int] | None = None) -> Table:
+    """Open a table. `recognised` counts the cells of a row that are headers the caller wants."""
+    data, name = read_bytes(file.path, file.named_at), source_name(file.path)
+    rows: Iterator[Row]
+    if is_workbook(data):
+        source, delimiter = Source(name), ""
+        rows = _trimmed(enumerate(workbook_rows(data, source, file.sheet, file.option), start=1))
+    else:
+        source = decode(data, name)
+        del data
+        if is_geojson(source):
+            source, features = feature_rows(source)
+            return Table(file, source, "", *features[0], features[1:])
+        delimiter = _choose_delimiter(source, recognised)
+        rows = _delimited_rows(source, delimiter)
+    sample = list(islice(rows, SAMPLE_ROWS))
+    if not sample:
+        refuse(Location(source), "the table is empty", "Give it a header and a row for each item.")
+    at = _header_index([cells for _, cells in sample], recognised)
+
+    def body() -> Iterator[Row]:
+        yield from sample[at + 1 :]
+        yield from rows
+
+    return Table(file, source, delimiter, *sample[at], body())
+
+
+def _delimited_rows(source: Source, delimiter: str, strict: bool = True) -> Iterator[Row]:
+    # Line by line from the one string: a second copy of a large file would cost too much.
+    lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", source.text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+    def numbered() -> Iterator[Row]:
+        line = 1
+        try:
+            for cells in reader:
+                last = reader.line_num
+                if strict and last > line and _has_open_quote(source, line, last, delimiter):
+                    raise csv.Error("a quotation mark is never closed")
+                if not (line == 1 and cells and cells[0].lower().startswith("sep=")):
+                    yield line, cells
+                line = last + 1
+        except csv.Error as error:
+            if strict:
+                refuse(
+                    Location(source, line), f"cannot read this row: {error}", "Check its quotes."
+                )
+
+    return _trimmed(numbered())
+
+
+def _has_open_quote(source: Source, first: int, last: int, delimiter: str) -> bool:
+    """Whether a cell that spans lines has swallowed the rows below it by mistake."""
+    spanned = "\n".join(source.lines[first - 1 : last])
+    try:
+        next(
+            csv.reader(
+                io.StringIO(spanned), delimiter=delimiter, skipinitialspace=True, strict=True
+            )
+        )
+    except csv.Error:
+        return True
+    return False
+
+
+class _Cells(list[str]):
+    __slots__ = ("written",)
+    written: int  # how many there were, with the blanks at the end
+
+
+def _trimmed(rows: Iterable[tuple[int, Sequence[str]]]) -> Iterator[Row]:
+    for line, raw in rows:
+        cells = _Cells(map(str.strip, raw))
+        cells.written = len(raw)
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield line, cells
+
+
+def _choose_delimiter(source: Source, recognised: Callable[[list[str]], int] | None) -> str:
+    def merit(delimiter: str) -> tuple[int, bool]:
+        rows = islice(_delimited_rows(source, delimiter, strict=False), SAMPLE_ROWS)
+        sample = [cells for _, cells in rows]
+        if not sample:
+            return 0, False
+        splits = _usual_width(sample) > 1
+        return max(map(recognised, sample)) if recognised else 0, splits
+
+    merits = {delimiter: merit(delimiter) for delimiter in DELIMITERS}
+    best = max(merits, key=merits.__getitem__)
+    return best if merits[best][1] else ","
+
+
+def _usual_width(sample: list[list[str]]) -> int:
+    widths = Counter(map(len, sample))
+    return max(widths, key=lambda width: (widths[width], width))
+
+
+def _header_index(sample: list[list[str]], recognised: Callable[[list[str]], int] | None) -> int:
+    """The first row with the most wanted names; failing that, the first of the usual width."""
+    if recognised and max(scores := [recognised(cells) for cells in sample]):
+        return scores.index(max(scores))
+    usual = _usual_width(sample)
+    # One cell fewer is a header with no corner, or above a row that has a cell too many.
+    return next(i for i, cells in enumerate(sample) if len(cells) >= min(usual, max(3, usual - 1)))

@@ -1,0 +1,166 @@
+"""Collect all that is wrong with an input, then report it at once."""
+
+import difflib
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from itertools import islice
+from typing import NoReturn, TypeVar
+
+from hypercube_cli.deck.cards.layout import where_punched
+from hypercube_cli.errors import InputError
+from hypercube_cli.inputs.source import Location, Text
+from hypercube_cli.util.text import listed, printable
+
+T = TypeVar("T")
+
+MOST_OF_A_KIND = 8
+MOST_SHOWN = 50
+QUOTE_WIDTH = 100
+RULER = "".join(f"....+....{tens}" for tens in range(1, 9))
+
+
+@dataclass(frozen=True)
+class Fault:
+    place: Location
+    problem: str
+    cure: str
+
+    def render(self, severity: str) -> str:
+        cure = self.cure
+        if self.place.source.ruled:
+            cure += where_punched(f"{self.problem} {cure}")
+        lines = [f"{self.place}: {severity}: {self.problem}", *_quote(self.place), f"  {cure}"]
+        return "\n".join(printable(line) for line in lines)
+
+
+class Refusal(InputError):
+    """A single fault that stopped a reader."""
+
+    def __init__(self, fault: Fault) -> None:
+        super().__init__(fault.render("error"))
+        self.fault = fault
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)
+
+
+class Faults:
+    """Errors and warnings so far. Repeats of one kind are counted, not kept."""
+
+    def __init__(self) -> None:
+        self._errors: dict[Fault, None] = {}
+        self._warnings: dict[Fault, None] = {}
+        self._kinds: Counter[str] = Counter()
+        self.count = 0
+
+    def error(self, place: Location, problem: str, cure: str, kind: str = "") -> None:
+        self.count += 1
+        fault = Fault(place, problem, cure)
+        if fault not in self._errors and self._admit(kind or cure):
+            self._errors[fault] = None
+
+    def attempt(self, read: Callable[[], T]) -> T | None:
+        """A file that cannot be read at all is one fault among the others."""
+        try:
+            return read()
+        except Refusal as refusal:
+            self.error(refusal.fault.place, refusal.fault.problem, refusal.fault.cure)
+            return None
+
+    def warn(self, place: Location, problem: str, cure: str) -> None:
+        if sum(fault.cure == cure for fault in self._warnings) < MOST_OF_A_KIND:
+            self._warnings[Fault(place, problem, cure)] = None
+
+    def unknown(self, name: Text, what: str, known: Collection[str], cure: str = "") -> None:
+        """Refuse a name, and offer the nearest known one."""
+        kind = f"unknown {what}"
+        # The search is slow among many names, so it is skipped for faults that will not be shown.
+        hint = suggestion(name, known) if self._kinds[kind] < MOST_OF_A_KIND else ""
+        self.error(name.place, f"{kind} {quoted(name)}", f"{hint} {cure}".strip(), kind)
+
+    def duplicate(self, name: Text, first: Location, what: str) -> None:
+        where = f"line {first.line}" if first.source is name.place.source else str(first)
+        problem = f"duplicate {what} {quoted(name)}: on {where} and again on line {name.place.line}"
+        if not name.place.line:
+            problem = f"the {what} {quoted(name)} is given twice"
+        self.error(name.place, problem, "Remove or rename one of the two.")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(fault.render("warning") for fault in self._warnings)
+
+    def check(self) -> None:
+        """Raise if there is any error."""
+        if self.count:
+            self.stop()
+
+    def stop(self) -> NoReturn:
+        files = list(dict.fromkeys(fault.place.source.name for fault in self._errors))
+        ordered = sorted(
+            self._errors, key=lambda f: (files.index(f.place.source.name), *f.place[1:3])
+        )
+        parts = [fault.render("error") for fault in ordered]
+        total = self._kinds.total()
+        if total > len(ordered):
+            parts.append(f"{total:,} errors; {total - len(ordered):,} like these are not shown.")
+        elif total > 1:
+            parts.append(f"{total} errors.")
+        raise InputError("\n".join(parts))
+
+    def _admit(self, kind: str) -> bool:
+        self._kinds[kind] += 1
+        return self._kinds[kind] <= MOST_OF_A_KIND and len(self._errors) < MOST_SHOWN
+
+
+def refuse(place: Location, problem: str, cure: str) -> NoReturn:
+    """Stop at a fault that leaves nothing more to read."""
+    raise Refusal(Fault(place, problem, cure))
+
+
+def quoted(text: str) -> str:
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.55) -> str | None:
+    # Spreadsheets drop leading zeros, so those are the first thing to look past.
+    by_form = {option.casefold().lstrip("0"): option for option in islice(known, 20_000)}
+    matches = difflib.get_close_matches(name[:100].casefold().lstrip("0"), by_form, 1, cutoff)
+    return by_form[matches[0]] if matches else None
+
+
+def suggestion(name: str, known: Collection[str]) -> str:
+    if match := nearest(name, known):
+        return f"Did you mean {quoted(match)}?"
+    return f"Use one of: {listed(known, 20)}." if known else "None is defined."
+
+
+def _quote(place: Location) -> list[str]:
+    if not 0 < place.line <= len(place.source.lines) or not place.source.text:
+        return []
+    line = place.source.lines[place.line - 1]
+    start = max(0, place.column - QUOTE_WIDTH // 2) if place.column > QUOTE_WIDTH - 20 else 0
+    start = 0 if place.source.ruled and place.column <= QUOTE_WIDTH else start
+    shown = "".join(c if c.isprintable() else "?" for c in line[start : start + QUOTE_WIDTH])
+    margin = " " * len(f"  {place.line}") + " | "
+    lines = [margin + RULER] if place.source.ruled and not start else []
+    lines.append(f"  {place.line} | {shown}{'...' if len(line) > start + QUOTE_WIDTH else ''}")
+    if place.column:
+        offset = place.column - 1 - start
+        lines.append(margin + " " * offset + "^" * max(1, min(place.width, len(shown) - offset)))
+    return lines
+
+
+def check_known(
+    ids: Iterable[Text | None], what: str, known: Collection[str] | None, faults: Faults
+) -> None:
+    """Refuse ids that are not defined, and ids that a list repeats."""
+    seen: dict[str, Text] = {}
+    for id in ids:
+        if id is None:
+            continue
+        if id in seen:
+            faults.duplicate(id, seen[id].place, what)
+        elif known is not None and id not in known:
+            faults.unknown(id, what, known)
+        seen[id] = id

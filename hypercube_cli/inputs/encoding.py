@@ -1,0 +1,125 @@
+"""Bytes to text, whichever editor, spreadsheet or mainframe saved them."""
+
+import codecs
+import re
+import sys
+from pathlib import Path
+
+from hypercube_cli.inputs.diagnostics import nearest, quoted, refuse
+from hypercube_cli.inputs.limits import MOST_FILE_BYTES
+from hypercube_cli.inputs.source import Location, Source
+
+STDIN = "-"
+STDIN_NAME = "<stdin>"
+CARD_COLUMNS = 80
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# An undefined byte; a run that no Western word has; or UTF-8 mixed in with other bytes.
+_NOT_WESTERN = re.compile("\ufffd|[\xa1-\xff]{4,}|[\xc2\xc3][\xa1-\xbf]")
+
+
+def read_source(path: str, named_at: Location | None = None) -> Source:
+    return decode(read_bytes(path, named_at), source_name(path))
+
+
+def source_name(path: str) -> str:
+    return STDIN_NAME if path == STDIN else path
+
+
+def read_bytes(path: str, named_at: Location | None = None) -> bytes:
+    """A file, or standard input for `-`. `named_at` is where a deck gave the path."""
+    place = named_at or Location(Source(source_name(path)))
+    try:
+        if path == STDIN:
+            data = sys.stdin.buffer.read(MOST_FILE_BYTES + 1) if sys.stdin else b""
+        elif Path(path).stat().st_size > MOST_FILE_BYTES:
+            data = None
+        else:
+            with open(path, "rb") as file:
+                chunks = iter(lambda: file.read(1 << 24), b"")
+                data = b"".join(next(chunks, b"") for _ in range((MOST_FILE_BYTES >> 24) + 1))
+    except FileNotFoundError:
+        refuse(place, f"there is no file '{path}'", _missing_file_cure(Path(path), named_at))
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or str(error)
+        refuse(place, f"cannot read {quoted(path)}: {reason.lower()}", "Name a readable file.")
+    if data is None or len(data) > MOST_FILE_BYTES:
+        refuse(
+            place,
+            f"{quoted(path)} is larger than the limit of {MOST_FILE_BYTES >> 30} GiB",
+            "Keep only the rows and columns that the run needs.",
+        )
+    return data
+
+
+def decode(data: bytes, name: str) -> Source:
+    encoding = encoding_of(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            line = data[: error.start].count(b"\n") + 1
+            refuse(
+                Location(Source(name), line), f"this is not valid {encoding}", "Save it as UTF-8."
+            )
+        text = _decode_legacy(data, name)
+    if encoding == "cp037":
+        text = _split_records(text.replace("\x85", "\n"))
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\x00" in text:
+        refuse(
+            Location(Source(name), text.count("\n", 0, text.index("\x00")) + 1),
+            "this is not a text file",
+            "Save it as plain text, in UTF-8.",
+        )
+    return Source(name, text)
+
+
+def encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4000]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > len(head) // 4:
+            return encoding
+    # 0x40 is the EBCDIC blank, which fills much of any card; the ASCII blank never appears.
+    if head.count(0x40) > len(head) // 10 and b" " not in head:
+        return "cp037"
+    return "utf-8"
+
+
+def _decode_legacy(data: bytes, name: str) -> str:
+    """Windows-1252, unless the result shows that the file is in some other code page."""
+    text = data.decode("cp1252", errors="replace")
+    if garbled := _NOT_WESTERN.search(text):
+        refuse(
+            Location(Source(name), text.count("\n", 0, garbled.start()) + 1),
+            f"{quoted(garbled[0])} is not text in UTF-8, UTF-16 or Windows-1252 alone",
+            "Save the file as UTF-8.",
+        )
+    return text
+
+
+def _split_records(text: str) -> str:
+    if "\n" in text:
+        return text
+    return "\n".join(text[at : at + CARD_COLUMNS] for at in range(0, len(text), CARD_COLUMNS))
+
+
+def _missing_file_cure(path: Path, named_at: Location | None) -> str:
+    try:
+        match = nearest(path.name, (other.name for other in path.parent.iterdir()), 0.75)
+    except OSError:
+        match = None
+    if match:
+        return f"Did you mean '{path.with_name(match)}'?"
+    return "Paths in a deck are relative to the deck." if named_at else "Check the path."

@@ -1,0 +1,182 @@
+"""A table's rows as records of the schema, so that files and inline rows are checked alike."""
+
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from hypercube_cli.inputs.delimited import Table, TableFile, read_table
+from hypercube_cli.inputs.diagnostics import Faults, nearest, quoted
+from hypercube_cli.inputs.field_types import (
+    ID,
+    Field,
+    Keyword,
+    ListOf,
+    MapOf,
+    Number,
+    ParsedRecord,
+    Record,
+)
+from hypercube_cli.inputs.limits import MOST_ATOMS
+from hypercube_cli.inputs.numbers import DECIMAL_MARKS, parse_number
+from hypercube_cli.inputs.source import Entries, Items, Location, Text
+from hypercube_cli.util.text import listed
+
+
+def table_file(given: Text | ParsedRecord) -> TableFile | None:
+    """The file that a deck names, as a bare path or with options. None if those are faulty."""
+    options: Mapping[str, Any] = given if isinstance(given, ParsedRecord) else {"file": given}
+    if None in options.values() or None in options.get("columns", {}).values():
+        return None
+    name = options["file"]
+    folder = name.place.source.folder
+    path = folder / name if (folder / name).exists() else folder / name.replace("\\", "/")
+    return TableFile(
+        path="./-" if str(path) == "-" else str(path),
+        named_at=name.place,
+        decimal=options.get("decimal"),
+        sheet=options.get("sheet"),
+    )
+
+
+def header_form(name: str) -> str:
+    """`Service Minutes`, `service_minutes` and `ServiceMinutes` alike."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def read_records(
+    file: TableFile,
+    record: Record,
+    faults: Faults,
+    columns: Mapping[Text, Text] | None = None,
+    most: int = MOST_ATOMS,
+) -> list[ParsedRecord] | None:
+    """A record for each row, or None if the table as a whole is at fault."""
+    table, found = open_columns(file, record, columns or {}, faults)
+    if found is None:
+        return None
+    before = faults.count
+    rows = table.whole_rows(faults)
+    if len(rows) > most:
+        problem = f"the table has {len(rows):,} rows, and the limit is {most:,}"
+        faults.error(table.place, problem, "Merge or remove some of them.")
+    elif not rows and faults.count == before:
+        faults.error(table.place, "there are no rows below the header", "Add at least one.")
+    if len(rows) > most or not rows:
+        return None
+    numeric = {at for key, at in found.items() if isinstance(record.fields[key].spec, Number)}
+    style = table.number_style(c[at] for _, c in rows for at in sorted(numeric) if at < len(c))
+    keys = {key: Text(key, table.place) for key in found}
+    records: list[ParsedRecord] = []
+    for row in rows:
+        entries = Entries(Location(table.source, row[0]))
+        for key, at in found.items():
+            cell = table.text(row, at)
+            if cell or record.fields[key].required:
+                entries[keys[key]] = style.plain(cell, faults) if at in numeric else cell
+            if cell and isinstance(record.fields[key].spec, ListOf):
+                entries[keys[key]] = items = Items(cell.place)
+                items += [Text(part.strip(), cell.place) for part in re.split("[;,|]", cell)]
+        if row is rows[-1] and _is_total(row[1][0], entries, records):
+            problem = f"the last row, {quoted(row[1][0])}, sums the others and is left out"
+            faults.warn(entries.place, problem, "Delete it from the table.")
+        else:
+            records.append(record.convert(entries, "this row", faults))
+    return records
+
+
+def _is_total(label: str, row: Entries, above: list[ParsedRecord]) -> bool:
+    if not above or not re.fullmatch(r"(?i)(grand )?(total|totaal|sum|summe|gesamt)s?:?", label):
+        return False
+    numbers = {key: parse_number(str(cell)) for key, cell in row.items()}
+    return any(
+        math.isclose(number, sum(other.get(key) or 0 for other in above), rel_tol=1e-3)
+        for key, number in numbers.items()
+        if number and isinstance(above[0].get(key), float)
+    )
+
+
+def open_columns(
+    file: TableFile, record: Record, columns: Mapping[Text, Text], faults: Faults
+) -> tuple[Table, dict[str, int] | None]:
+    """The table, and the column that holds each of the record's keys."""
+    names = [*columns.values(), *record.fields]
+    names += [header for field in record.fields.values() for header in field.headers]
+    wanted = {header_form(name) for name in names}
+    table = read_table(file, lambda cells: len(wanted & {header_form(cell) for cell in cells}))
+    return table, find_columns(table, record, columns, faults)
+
+
+def find_columns(
+    table: Table, record: Record, columns: Mapping[Text, Text], faults: Faults
+) -> dict[str, int] | None:
+    before = faults.count
+    forms = [header_form(cell) for cell in table.header]
+    found: dict[str, int] = {}
+
+    def look(key: str, names: Collection[str]) -> bool:
+        matches = [at for at, cell in enumerate(table.header) if cell in names] or [
+            at for at, form in enumerate(forms) if form and form in map(header_form, names)
+        ]
+        if key not in columns:
+            matches = [at for at in matches if at not in found.values()]
+        if len(matches) > 1:
+            both = listed(quoted(table.header[at]) for at in matches)
+            problem = f"more than one column could be {key}: {both}"
+            faults.error(table.place, problem, f"Rename one, or {_mapping_cure(table, key)}")
+        if matches:
+            found[key] = matches[0]
+        return bool(matches)
+
+    for named, header in columns.items():
+        if named not in record.fields:
+            faults.unknown(named, "key", record.fields)
+        elif not look(str(named), [header]):
+            faults.unknown(header, "column", table.header, f"It is not in {table.source.name}.")
+    for key, field in record.fields.items():
+        if key not in columns and not any(look(key, [name]) for name in (key, *field.headers)):
+            _report_absent(table, key, field.required, record, faults)
+    return found if faults.count == before else None
+
+
+def _report_absent(table: Table, key: str, required: bool, record: Record, faults: Faults) -> None:
+    if required:
+        problem = f"no column holds {key}; the header has {listed(table.header, 15)}"
+        faults.error(table.place, problem, f"Rename its column, or {_mapping_cure(table, key)}")
+        return
+    stem = {"service_minutes": "service", "on_scene_minutes": "onscene", "speed_mph": "speed"}.get(
+        key
+    )
+    known = {header_form(name) for field in record.fields.values() for name in field.headers}
+    others = [
+        cell
+        for cell in table.header
+        if header_form(cell) not in {*known, *map(header_form, record.fields)}
+    ]
+    begins = (cell for cell in others if stem and header_form(cell).startswith(stem))
+    if len(key) > 3 and (near := nearest(key, others, 0.85) or next(begins, None)):
+        cure = f"If it is {key}, {_mapping_cure(table, key)}"
+        faults.warn(table.place, f"the column {quoted(near)} is not read", cure)
+
+
+def _mapping_cure(table: Table, key: str) -> str:
+    if table.file.option.startswith("--"):
+        return f"name it with --column {key}=HEADER."
+    return f"name it with {table.file.option.format('columns', f'{{{key}: HEADER}}')}."
+
+
+FILE_OPTIONS = {
+    "file": Field(ID, "a CSV, TSV, xlsx or GeoJSON file, relative to the deck", required=True),
+    "columns": Field(MapOf(ID), "the file's header for each key, where the two differ"),
+    "decimal": Field(Keyword(tuple(DECIMAL_MARKS)), "settles numbers such as 1,234"),
+    "sheet": Field(ID, "the sheet of a workbook that has several"),
+}
+TABLE_FILE = Record(FILE_OPTIONS)
+
+
+def check_all_or_none(rows: Sequence[ParsedRecord], key: str, faults: Faults) -> bool:
+    """Whether the rows have the key. A blank among numbers is never taken as a default."""
+    given = any(key in row for row in rows)
+    for row in (row for row in rows if given and key not in row):
+        faults.error(row.place, f"{key} is blank", "Fill it in, as in the other rows.", key)
+    return given

@@ -1,0 +1,142 @@
+"""YAML to located values. No scalar is interpreted here, so `007` and `NO` stay as written."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
+from hypercube_cli.inputs.limits import MOST_ALIASED_VALUES, MOST_YAML_DEPTH
+from hypercube_cli.inputs.source import Entries, Items, Location, Node, Source, Text
+
+_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
+# Text pasted from a web page or a mail is often indented with no-break spaces.
+_INDENT = re.compile("^[ \xa0]*\xa0[ \xa0]*|(?<=[:,-])\xa0", re.MULTILINE)
+
+
+def read_yaml(source: Source, faults: Faults) -> list[Node]:
+    """One tree for each document that is not empty."""
+    if control := _CONTROL.search(source.text):
+        before = source.text[: control.start()]
+        place = Location(source, before.count("\n") + 1, len(before) - before.rfind("\n"))
+        refuse(place, f"control character U+{ord(control[0]):04X} in the text", "Delete it.")
+    text = source.text
+    if "\xa0" in text:
+        text = _INDENT.sub(lambda match: " " * len(match[0]), text)
+    try:
+        return _Composer(source, faults, yaml.parse(text, Loader=_Loader)).documents()
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        place = _place(source, mark) if mark else Location(source)
+        refuse(place, f"this is not valid YAML: {error.problem}", _syntax_cure(place, error))
+    except (yaml.YAMLError, UnicodeError, ValueError) as error:
+        refuse(Location(source), f"this is not valid YAML: {error}", "Save it as plain UTF-8 text.")
+
+
+class _Composer:
+    """Builds trees from the parser's events, so that limits apply before anything is expanded."""
+
+    def __init__(self, source: Source, faults: Faults, events: Iterator[Any]) -> None:
+        self.source, self.faults, self.events = source, faults, events
+        self.anchors: dict[str, tuple[Node, int]] = {}  # the node, and the values in it
+        self.values = 0
+        self.aliased = 0
+
+    def documents(self) -> list[Node]:
+        trees = [
+            self.node(next(self.events), 0)
+            for event in self.events
+            if isinstance(event, yaml.DocumentStartEvent)
+        ]
+        return [tree for tree in trees if tree != ""]
+
+    def node(self, event: Any, depth: int) -> Node:
+        place = _place(self.source, event.start_mark, event.end_mark)
+        if isinstance(event, yaml.AliasEvent):
+            return self.alias(str(event.anchor), place)
+        if event.tag is not None:
+            self.faults.error(
+                place,
+                f"YAML tags such as {quoted(event.tag)} are not read",
+                "Remove the tag, or quote text that begins with '!'.",
+            )
+        if depth > MOST_YAML_DEPTH:
+            refuse(
+                place,
+                f"values are nested deeper than the limit of {MOST_YAML_DEPTH} levels",
+                "No deck needs that many: look for brackets that are never closed.",
+            )
+        before = self.values
+        self.values += 1
+        node: Node
+        if isinstance(event, yaml.ScalarEvent):
+            node = Text(event.value, place)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            node = Items(place)
+            while not isinstance(inner := next(self.events), yaml.SequenceEndEvent):
+                node.append(self.node(inner, depth + 1))
+        else:
+            node = self.mapping(place, depth)
+        if event.anchor:
+            self.anchors[event.anchor] = node, self.values - before
+        return node
+
+    def mapping(self, place: Location, depth: int) -> Entries:
+        entries, merged = Entries(place), list[Node]()
+        places: dict[str, Location] = {}
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            key = self.node(event, depth + 1)
+            value = self.node(next(self.events), depth + 1)
+            if not isinstance(key, Text):
+                self.faults.error(key.place, "a key must be plain text", "Remove the brackets.")
+            elif key == "<<" and not getattr(event, "style", None):
+                merged += value if isinstance(value, Items) else [value]
+            elif key in places:
+                self.faults.duplicate(key, places[key], "key")
+            else:
+                places[key], entries[key] = key.place, value
+        for base in merged:
+            if isinstance(base, Entries):
+                entries.update({key: base[key] for key in base if key not in entries})
+            else:
+                self.faults.error(base.place, "'<<' can only merge keys", "Give it a mapping.")
+        return entries
+
+    def alias(self, name: str, place: Location) -> Node:
+        if name not in self.anchors:
+            refuse(
+                place,
+                f"the alias {quoted('*' + name)} has no finished anchor before it",
+                "Define the anchor first, or quote text that begins with '*'.",
+            )
+        node, values = self.anchors[name]
+        self.values += values
+        self.aliased += values
+        if self.aliased > MOST_ALIASED_VALUES:
+            refuse(
+                place,
+                f"aliases expand to more than the limit of {MOST_ALIASED_VALUES:,} values",
+                "Write the values out, or move them to a table file.",
+            )
+        return node
+
+
+def _place(source: Source, start: Any, end: Any = None) -> Location:
+    width = end.column - start.column if end is not None and end.line == start.line else 1
+    return Location(source, start.line + 1, start.column + 1, width)
+
+
+def _syntax_cure(place: Location, error: yaml.MarkedYAMLError) -> str:
+    lines = place.source.lines
+    if 0 < place.line <= len(lines) and "\t" in lines[place.line - 1]:
+        return "Indent with spaces, not tabs."
+    if "nesting" in str(error.problem):
+        return f"Stay within the limit of {MOST_YAML_DEPTH} levels; look for unclosed brackets."
+    if "mapping values" in str(error.problem):
+        return "Quote text that holds ': ', and check that keys of one level line up."
+    if error.context_mark and error.context_mark.line + 1 != place.line:
+        begun = error.context_mark.line + 1
+        return f"Check the indentation, brackets and quotes from line {begun} on."
+    return "Check the indentation, brackets and quotes here."

@@ -1,0 +1,74 @@
+"""What a deck says about operations that only the simulator can follow."""
+
+from dataclasses import dataclass
+
+from hypercube_cli.util.arrays import Floats, Ints
+
+DISTRIBUTIONS = ("exponential", "lognormal", "erlang", "constant", "empirical")
+BUSY_PARTS = ("turnout", "travel", "return")
+ANY_KIND = "any"
+WEEK_MINUTES = 7 * 24 * 60
+
+
+@dataclass(frozen=True)
+class Duration:
+    distribution: str = "exponential"
+    minutes: float | None = None  # the mean; None is that of the unit that serves
+    cv: float = 1.0  # lognormal: standard deviation over mean
+    shape: int = 2  # Erlang
+    values: tuple[float, ...] = ()  # empirical
+
+
+@dataclass(frozen=True, eq=False)
+class CallType:
+    name: str
+    share: float
+    needs: tuple[str, ...] = (ANY_KIND,)  # a kind for each unit
+    on_scene: Duration | None = None  # None is the deck's own service time
+    stay: tuple[tuple[int, Duration], ...] = ()  # later stages: how many units, and how much longer
+    priority: int | None = None  # None is drawn from the classes' shares
+    places: Floats | None = None  # [atom] shares; None is the deck's
+    speed_factor: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    start: float  # seconds since 1970 of minute 0, a Monday's midnight
+    minutes: Floats  # [call], in order
+    atom: Ints
+    type: Ints  # into `type_names`
+    priority: Ints
+    kinds: Ints  # [call, unit needed]: into the study's kinds, -1 past the last
+    on_scene: Floats  # [call, unit needed], NaN where the log does not say
+    type_names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Relocation:
+    closest: int = 2  # the houses in a response neighbourhood
+    minutes: float = 60.0  # the length of a job that leaves a house empty
+
+
+@dataclass(frozen=True)
+class SimulationSettings:
+    service: Duration = Duration()
+    call_types: tuple[CallType, ...] = ()
+    busy_includes: frozenset[str] | None = None  # None: travel, wherever the time is on scene
+    dispatch_on_return: bool = False
+    closest: bool = False
+    preempt: bool = False
+    week_profile: tuple[float, ...] = ()  # a relative rate for each hour from Monday 00:00
+    duty_hours: tuple[tuple[int, frozenset[int]], ...] = ()  # a unit, and its hours of the week
+    breaks: tuple[tuple[int, float, float], ...] = ()  # a unit, the minute of the day, the length
+    other_work: tuple[float, float] = (0.0, 0.0)  # times per idle hour, and mean minutes
+    relocation: Relocation | None = None
+    replay: Replay | None = None
+    seed: int = 1
+    replications: int | None = None
+    days: float | None = None
+    warm_up_days: float | None = None
+    features: tuple[str, ...] = ()  # the keys given that an analytic solver ignores
+
+    @property
+    def follows_the_week(self) -> bool:
+        return bool(self.week_profile or self.duty_hours or self.breaks)

@@ -1,0 +1,1 @@
+"""Optimisation that planning and simulation share: integer programs, knapsack, relocation."""

@@ -1,0 +1,1 @@
+"""The relocation of fire companies (Walker 1979)."""

@@ -1,0 +1,43 @@
+"""How long a search may go on."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from hypercube_cli.util.progress import Progress, silent
+
+
+@dataclass
+class Budget:
+    seconds: float = math.inf
+    progress: Progress = silent
+    interrupted: bool = False  # set from outside, by Ctrl-C
+    started: float = field(default_factory=time.monotonic)
+    ran_out: bool = False
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.started + self.seconds - time.monotonic())
+
+    def is_spent(self) -> bool:
+        """Ask only when there is more to do, since a yes marks the search as cut short."""
+        self.ran_out |= self.left == 0
+        return self.left == 0
+
+    @contextmanager
+    def part(self, share: float) -> Iterator[None]:
+        """For the block, only this share of the time that is left."""
+        whole = self.seconds
+        self.seconds = (
+            time.monotonic() - self.started + share * self.left if whole < math.inf else whole
+        )
+        try:
+            yield
+        finally:
+            self.seconds = whole
+
+    @property
+    def stopped(self) -> str | None:
+        return None if not self.ran_out else "interrupted" if self.interrupted else "time limit"

@@ -1,0 +1,1 @@
+"""`district`: redrawing districts toward balance."""

@@ -1,0 +1,80 @@
+"""From numbers of units at candidates to named units, and to a study that can be solved."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from hypercube_cli.model.default_districts import nearest_districts
+from hypercube_cli.model.study import Dispatch, District, Study, Unit
+from hypercube_cli.planning.locate.problem import Problem
+from hypercube_cli.util.arrays import Ints
+
+
+def assign_units(problem: Problem, plan: Ints, units: Sequence[Unit] | None = None) -> list[Unit]:
+    """All units that can stay do, and the rest move as little as possible. New ones are average.
+
+    Of the units that a smaller plan could drop, it drops the slowest.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    study, berths = problem.study, np.repeat(problem.places, plan)
+    units = _able_to_keep_up(problem, study.units, len(berths)) if units is None else units
+    homes = np.array([unit.places[int(np.argmax(unit.shares))] for unit in units])
+    stations, station_of = np.unique(berths, return_inverse=True)
+    trips = study.geography.travel.minutes(homes, stations)[:, station_of]
+    trips = np.nan_to_num(trips / (1 + np.nansum(trips)), nan=1 / (1 + trips.size))
+    # Each of these outweighs all that follow it: pins, staying, speed, and the length of the moves.
+    _, slowness = np.unique([unit.service_minutes for unit in units], return_inverse=True)
+    slowness = slowness * (len(units) > len(berths))
+    worth = np.array([unit.id in problem.homes for unit in units]) * (1 + slowness.sum())
+    worth *= np.where([unit.id in problem.pinned_units for unit in units], 1 + len(units), 1)
+    costs = slowness[:, None] + trips - worth[:, None] * (homes[:, None] == berths)
+    chosen, filled = linear_sum_assignment(costs)
+    taken = {unit.id for unit in study.units}
+    names = (name for number in count(1) if (name := f"new-{number}") not in taken)
+    minutes = float(f"{60 / study.service_per_hour.mean():.6g}")
+    average = replace(study.units[0], name="", service_minutes=minutes)
+    fleet = [units[at] for at in chosen] + [
+        replace(average, id=next(names)) for _ in berths[len(chosen) :]
+    ]
+    places = np.r_[berths[filled], np.delete(berths, filled)]
+    return [stationed(unit, place) for unit, place in zip(fleet, places.tolist(), strict=True)]
+
+
+def _able_to_keep_up(problem: Problem, units: Sequence[Unit], size: int) -> Sequence[Unit]:
+    """The units to choose from: only the fastest, if a smaller fleet of slow ones could fail."""
+    study = problem.study
+    slowest = np.sort(study.service_per_hour)[:size].sum()
+    if (
+        size >= len(units)
+        or problem.least_kept
+        or not study.queues
+        or slowest > study.calls_per_hour
+    ):
+        return units
+    ranked = sorted(units, key=lambda u: (u.id not in problem.pinned_units, u.service_minutes))
+    return [unit for unit in units if unit in ranked[:size]]
+
+
+def stationed(unit: Unit, place: int) -> Unit:
+    return replace(unit, places=(place,), shares=(1.0,), patrols=False, patrol_rule=None, barred=())
+
+
+def study_with(study: Study, units: Sequence[Unit], station_of: Ints | None = None) -> Study:
+    """The old districts and lists belong to the old stations, so they go.
+
+    `station_of` [atom] gives the place that serves each atom; by default it is the nearest.
+    """
+    fleet, districts = nearest_districts(study.geography, units)
+    dispatch = Dispatch(
+        study.dispatch.policy, study.dispatch.district_first or station_of is not None
+    )
+    if station_of is not None:
+        place_of = {unit.district: unit.places[0] for unit in fleet}
+        districts = tuple(
+            District(d.id, np.flatnonzero(station_of == place_of[at]))
+            for at, d in enumerate(districts)
+        )
+    return replace(study, units=fleet, districts=districts, dispatch=dispatch)

@@ -1,0 +1,140 @@
+"""A question of where units should wait. A plan is the number of units at each candidate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.study import Study, Unit
+from hypercube_cli.optimize.milp import Program
+from hypercube_cli.solvers.erlang import log_busy_distribution
+from hypercube_cli.solvers.response_times import ROUNDING
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+from hypercube_cli.util.text import listed
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    study: Study
+    places: Ints  # [candidate]
+    minutes: Floats  # [atom, candidate]
+    least: Ints  # [candidate]: units pinned there
+    most: Ints  # [candidate]: its capacity
+    units: int | None  # None only for `cover`, which finds the number
+    pinned_units: frozenset[str] = frozenset()  # they count in `least` too
+    most_moves: int | None = None
+    given_busy: float | None = None
+    most_calls_per_hour: float | None = None
+
+    @property
+    def weights(self) -> Floats:
+        return self.study.geography.call_share
+
+    @cached_property
+    def homes(self) -> dict[str, int]:
+        """Today's place of each unit that has a station."""
+        return {unit.id: unit.places[0] for unit in self.study.units if not unit.patrols}
+
+    @cached_property
+    def current(self) -> Ints:
+        return self.plan_of(self.study.units)
+
+    def plan_of(self, units: Sequence[Unit]) -> Ints:
+        fixed = np.array([unit.places[0] for unit in units if not unit.patrols])
+        return (self.places[:, None] == fixed).sum(axis=1)
+
+    @cached_property
+    def covers(self) -> Flags:
+        """[atom, candidate]: whether turnout and travel fit within the target."""
+        assert self.study.target_minutes is not None
+        return self.minutes + self.study.turnout_minutes <= self.study.target_minutes + ROUNDING
+
+    @cached_property
+    def busy(self) -> float:
+        """The share of its time that each unit would be busy, if all were alike."""
+        if self.given_busy is not None:
+            return self.given_busy
+        units = self.units or 1
+        offered = self.study.calls_per_hour / self.study.service_per_hour.mean()
+        if not self.study.queues or offered >= units:
+            offered *= -np.expm1(log_busy_distribution(offered, units, queues=False)[-1])
+        return float(offered / units)
+
+    @property
+    def least_kept(self) -> int:
+        """The units that must stay where they are. Adding or removing one is not a move."""
+        if self.most_moves is None:
+            return 0
+        fleet = len(self.study.units)
+        return max(0, min(fleet, self.units or fleet) - self.most_moves)
+
+    def may_add(self, plan: Ints) -> Flags:
+        """[candidate]: whether one more unit there can still lead to a plan that is allowed."""
+        to_come = (self.units or plan.sum() + 1) - plan.sum() - 1
+        kept = np.minimum(plan, self.current).sum() + (plan < self.current)
+        return (plan < self.most) & (kept + to_come >= self.least_kept)
+
+    def allows(self, plan: Ints) -> bool:
+        within = ((self.least <= plan) & (plan <= self.most)).all()
+        return bool(within and np.minimum(plan, self.current).sum() >= self.least_kept)
+
+    def check(self) -> None:
+        units = self.units
+        if units is None:
+            return
+        staying = np.minimum(self.current, self.most).sum()
+        forced = np.maximum(0, self.least - self.current).sum()
+        if self.least.sum() > units:
+            raise NoResultError(
+                f"{self.least.sum()} units are pinned, and the plan has only {units}."
+            )
+        if self.most.sum() < units:
+            raise NoResultError(
+                f"the candidates hold {self.most.sum()} units, not {units}. Raise a capacity."
+            )
+        if min(staying, units - forced) < self.least_kept:
+            raise NoResultError(
+                f"{self.least_kept} units must stay where they are, and the pins, capacities and "
+                f"patrols let only {min(staying, units - forced)}. Raise --max-moves."
+            )
+
+    def program(self, cost: float = 0.0) -> tuple[Program, Any]:
+        """A program with the number of units at each candidate, and the limits on those."""
+        program = Program()
+        plan = program.variables(np.full(len(self.places), cost), self.least, self.most, whole=True)
+        if self.units is not None:
+            program.rows(1, (0, plan, 1), low=self.units, high=self.units)
+        if self.least_kept:
+            held = np.flatnonzero(self.current)
+            kept, each = (
+                program.variables(np.zeros(len(held)), high=self.current[held]),
+                np.arange(len(held)),
+            )
+            program.rows(len(held), (each, kept, 1), (each, plan[held], -1), high=0)
+            program.rows(1, (0, kept, 1), low=self.least_kept)
+        return program, plan
+
+    def atom_names(self, atoms: Flags) -> str:
+        return listed((self.study.geography.atom_ids[at] for at in np.flatnonzero(atoms)), 20)
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    plan: Ints
+    value: float
+    bound: float | None = None  # on the best value there can be; None for a heuristic
+    station_of: Ints | None = None  # [atom]: its candidate, where that is not simply the nearest
+
+    @property
+    def gap(self) -> float:
+        if self.bound is None or not np.isfinite(self.bound):
+            return np.nan
+        distance = abs(self.value - self.bound)
+        return (
+            0.0
+            if distance < 1e-7 * max(1, abs(self.value))
+            else distance / max(abs(self.value), abs(self.bound))
+        )

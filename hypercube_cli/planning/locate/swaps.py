@@ -1,0 +1,101 @@
+"""Quick costs of plans, and greedy search on them.
+
+A cost function takes a plan that is one unit short, and gives the cost [candidate] of each way to
+complete it. Lower is better.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hypercube_cli.optimize.time_budget import Budget
+from hypercube_cli.planning.locate.problem import Problem
+from hypercube_cli.util.arrays import Floats, Ints
+
+Cost = Callable[[Ints], Floats]
+TIE = 1e-12
+
+
+def nearest_minutes(problem: Problem, plan: Ints) -> Floats:
+    return problem.minutes[:, plan > 0].min(axis=1, initial=np.inf)
+
+
+def mean_travel(problem: Problem) -> Cost:
+    return lambda plan: (
+        problem.weights @ np.minimum(problem.minutes, nearest_minutes(problem, plan)[:, None])
+    )
+
+
+def longest_travel(problem: Problem) -> Cost:
+    return lambda plan: np.minimum(problem.minutes, nearest_minutes(problem, plan)[:, None]).max(
+        axis=0
+    )
+
+
+def uncovered(problem: Problem, weights: Floats, busy: float = 0.0) -> Cost:
+    """The calls that find every unit within reach busy, or have none (Daskin's MEXCLP)."""
+    covers = problem.covers * 1.0
+
+    def cost(plan: Ints) -> Floats:
+        missed = weights * busy ** (covers @ plan)
+        return missed.sum() - (1 - busy) * missed @ covers
+
+    return cost
+
+
+def expected_travel(problem: Problem) -> Cost:
+    """With each unit busy at random: ∫ busy^(units within t minutes) dt, less a constant."""
+    order = np.argsort(problem.minutes, axis=1)
+    gaps = np.diff(np.take_along_axis(problem.minutes, order, 1)) * problem.weights[:, None]
+
+    def cost(plan: Ints) -> Floats:
+        powers = problem.busy ** np.arange(plan.sum() + 1)
+        beyond = np.cumsum(
+            (gaps * powers[np.cumsum(plan[order[:, :-1]], axis=1)])[:, ::-1], axis=1
+        )[:, ::-1]
+        saved = np.bincount(order[:, :-1].ravel(), beyond.ravel(), len(plan))
+        return beyond[:, :1].sum() - (1 - problem.busy) * saved
+
+    return cost
+
+
+def cost_of(cost: Cost, plan: Ints) -> float:
+    last = int(np.flatnonzero(plan)[0])
+    return float(cost(changed(plan, last, -1))[last])
+
+
+def changed(plan: Ints, candidate: int, by: int) -> Ints:
+    other = plan.copy()
+    other[candidate] += by
+    return other
+
+
+def greedy(problem: Problem, cost: Cost) -> Ints:
+    plan = problem.least.copy()
+    while plan.sum() < (problem.units or 0):
+        # Of equal choices, an empty station is the better.
+        plan[np.where(problem.may_add(plan), cost(plan) + TIE * plan, np.inf).argmin()] += 1
+    return plan
+
+
+def searched(problem: Problem, cost: Cost, budget: Budget) -> Ints:
+    return improved(problem, greedy(problem, cost), cost, budget)
+
+
+def improved(
+    problem: Problem, plan: Ints, cost: Cost, budget: Budget, holding: Cost | None = None
+) -> Ints:
+    """Move one unit at a time while that lowers the cost, and does not raise that of `holding`."""
+    best, limit = cost_of(cost, plan), cost_of(holding, plan) if holding else 0.0
+    moved = True
+    while moved:
+        moved = False
+        for origin in np.flatnonzero(plan > problem.least).tolist():
+            if budget.left == 0:
+                return plan
+            short = changed(plan, origin, -1)
+            allowed = problem.may_add(short) & (holding(short) <= limit + TIE if holding else True)
+            costs = np.where(allowed, cost(short), np.inf)
+            if costs.min() < best - 1e-9 * abs(best) - TIE:
+                plan, best, moved = changed(short, int(costs.argmin()), 1), costs.min(), True
+    return plan

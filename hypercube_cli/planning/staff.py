@@ -1,0 +1,171 @@
+"""The Patrol Car Allocation Model (Walker 1975, II.F).
+
+Each hour of a command is an M/M/N queue with three priorities, in its steady state. Other work
+takes a share of the cars away, so N need not be whole. Travel follows the square-root law.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.optimize.knapsack import cheapest_choices
+from hypercube_cli.planning.sqrt_law import PATROLLING, distance_miles
+from hypercube_cli.solvers.erlang import erlang_c
+from hypercube_cli.solvers.priority_waits import cobham_minutes
+from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
+
+PRIORITIES = 3
+WAITS = tuple(f"wait_{level + 1}_minutes" for level in range(PRIORITIES))
+MOST_CARS = 4096
+# The law has no bound as the last car goes. Two random points of a unit square are this far apart.
+LONGEST_MEAN_TRIP = 2 / 3
+
+
+class Tour(NamedTuple):
+    command: str
+    day: str  # on which it starts
+    name: str
+
+
+@dataclass(frozen=True)
+class Standard:
+    key: str
+    limit: float
+    is_most: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Week:
+    """Arrays are [slot]: each hour of each tour, tour by tour. NaN is for what was not given."""
+
+    tours: Sequence[Tour]
+    lengths: Ints  # [tour], in hours
+    calls_per_hour: Floats
+    service_minutes: Floats
+    priority_shares: Floats  # [slot, priority]
+    area: Floats
+    street_miles: Floats
+    speed_mph: Floats
+    patrol_mph: Floats
+    # The share of the cars' time on other work is other_work + slope × their share on calls.
+    other_work: Floats
+    other_work_slope: Floats
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.cumsum(self.lengths) - self.lengths
+
+    def hourly(self, cars: Ints) -> dict[str, Floats]:
+        """[slot] for cars [tour]. An hour whose calls outrun its cars has endless waits."""
+        fielded = np.repeat(cars, self.lengths)
+        offered = self.calls_per_hour * self.service_minutes / 60
+        effective = fielded * (1 - self.other_work) - self.other_work_slope * offered
+        effective = np.clip(effective, 0, fielded)
+        keeps_up, available = effective > offered, np.maximum(0, effective - offered)
+        queued, servers = erlang_c(offered, effective), np.where(keeps_up, effective, offered + 1)
+
+        def wait(ahead: Floats | float, through: Floats | float) -> Floats:
+            load = offered / servers
+            minutes = cobham_minutes(servers / self.service_minutes, ahead * load, through * load)
+            return np.where(keeps_up, queued * minutes, np.inf)
+
+        through = np.cumsum(self.priority_shares, axis=1).T
+        waits, mean_wait = map(wait, through - self.priority_shares.T, through), wait(0, 1)
+        miles = distance_miles(PATROLLING[0], self.area, np.maximum(available, 1))
+        travel = np.minimum(miles, LONGEST_MEAN_TRIP * np.sqrt(self.area)) * 60 / self.speed_mph
+        return {
+            "utilization": ratio(offered, fielded),
+            "available": available,
+            "patrol_passings_per_hour": available * self.patrol_mph / self.street_miles,
+            "queued": queued,
+            "wait_minutes": mean_wait,
+            **dict(zip(WAITS, waits, strict=True)),
+            "travel_minutes": travel,
+            "response_minutes": mean_wait + travel,
+        }
+
+    def weights(self, key: str, cars: Ints) -> Floats:
+        """[slot]: what a measure is averaged over."""
+        if key in WAITS:
+            return self.calls_per_hour * self.priority_shares[:, WAITS.index(key)]
+        if key in ("available", "patrol_passings_per_hour"):
+            return np.ones(len(self.area))
+        return np.repeat(cars, self.lengths) * 1.0 if key == "utilization" else self.calls_per_hour
+
+    def sums(self, key: str, cars: Ints, values: Floats) -> tuple[Floats, Floats]:
+        """[tour]: the weighted sum of hourly values, and that of the weights."""
+        weights = self.weights(key, cars)
+        weighted = np.where(weights == 0, 0, values) * weights
+        return np.add.reduceat(weighted, self.starts), np.add.reduceat(weights, self.starts)
+
+    def averages(self, cars: Ints, group_of: Ints) -> dict[str, Floats]:
+        """[group], for any grouping of the tours."""
+        return {
+            key: ratio(*(np.bincount(group_of, part) for part in self.sums(key, cars, values)))
+            for key, values in self.hourly(cars).items()
+        }
+
+    def meets(self, cars: Ints, standards: Sequence[Standard], every_hour: bool) -> Flags:
+        """[tour]. The cars must also keep up with the calls in each hour."""
+        hourly = self.hourly(cars)
+        fails = np.logical_or.reduceat(hourly["available"] <= 1e-9, self.starts)
+        for standard in standards:
+            values, weights = hourly[standard.key], self.weights(standard.key, cars)
+            if every_hour:
+                values = np.where(weights > 0, values, np.nan)
+            else:
+                values = ratio(*self.sums(standard.key, cars, values))
+            over = (values - standard.limit) * (1 if standard.is_most else -1)
+            beyond = over > 1e-12 * standard.limit
+            fails |= np.logical_or.reduceat(beyond, self.starts) if every_hour else beyond
+        return ~fails
+
+
+def fewest_cars(week: Week, standards: Sequence[Standard], every_hour: bool) -> Ints:
+    """By bisection, since no measure gets worse with another car."""
+    low, high = np.zeros(len(week.tours), int), np.full(len(week.tours), MOST_CARS)
+    if not (possible := week.meets(high, standards, every_hour)).all():
+        tour = week.tours[int(possible.argmin())]
+        raise NoResultError(
+            f"even {MOST_CARS:,} cars are too few for {tour.command} on {tour.day} {tour.name}. "
+            "Relax the standards, or check its rates."
+        )
+    while (high - low > 1).any():
+        middle = (low + high + 1) // 2
+        enough = week.meets(middle, standards, every_hour)
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    return high
+
+
+def best_cars(week: Week, least: Ints, car_hours: int, key: str) -> Ints:
+    """The least city-wide mean of a measure, with at least `least` cars on each tour."""
+    spare = car_hours - int(least @ week.lengths)
+    if spare < 0:
+        raise NoResultError(
+            f"keeping up with the calls and meeting any standards takes {car_hours - spare:,} "
+            f"car-hours, and the budget is {car_hours:,}. Raise it, or relax the standards."
+        )
+    deepest = min(spare // week.lengths.min(), MOST_CARS)
+    depth, columns = min(deepest, 16 + 3 * spare // week.lengths.sum()), list[Floats]()
+    while True:  # look further only if some tour takes all that it was offered
+        for cars in (least + extra for extra in range(len(columns), depth + 1)):
+            columns.append(week.sums(key, cars, week.hourly(cars)[key])[0])
+        chosen = cheapest_choices(np.array(columns).T, week.lengths, spare)
+        if chosen.max() < depth or depth == deepest:
+            return least + chosen
+        depth = min(deepest, 2 * depth)
+
+
+def roster_summary(week: Week, cars: Ints, names: Sequence[str]) -> Mapping[str, Sequence[object]]:
+    """Columns for the groups of tours that share a name."""
+    index = {name: at for at, name in enumerate(dict.fromkeys(names))}
+    group_of = np.array([index[name] for name in names])
+    calls = np.bincount(group_of, np.add.reduceat(week.calls_per_hour, week.starts))
+    columns = {"car_hours": np.bincount(group_of, cars * week.lengths).astype(int), "calls": calls}
+    columns |= week.averages(cars, group_of)
+    columns["patrol_hours"] = columns["available"] * np.bincount(group_of, week.lengths)
+    return {"id": list(index)} | {key: values.tolist() for key, values in columns.items()}

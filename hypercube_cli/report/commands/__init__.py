@@ -1,0 +1,1 @@
+"""What each command reports, as a document that any format can write."""

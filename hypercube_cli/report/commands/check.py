@@ -1,0 +1,25 @@
+"""The summary of a deck that has not been run."""
+
+from hypercube_cli.model.study import Study
+from hypercube_cli.report.commands.run import rules_heading
+from hypercube_cli.report.document import Document, Figures, Measure
+
+
+def summary_document(study: Study, states: int, method: str, scenarios: int) -> Document:
+    geography = study.geography
+    load = study.calls_per_hour / study.service_per_hour.sum()
+    values = [
+        (Measure("atoms", "ATOMS", 0), geography.atom_count),
+        (Measure("sites", "SITES", 0), len(geography.place_ids) - geography.atom_count),
+        (Measure("districts", "DISTRICTS", 0), len(study.districts)),
+        (Measure("units", "UNITS", 0), len(study.units)),
+        (Measure("patrolling", "UNITS ON PATROL", 0), sum(unit.patrols for unit in study.units)),
+        (Measure("scenarios", "SCENARIOS", 0), scenarios),
+        (Measure("calls_per_hour", "CALLS PER HOUR", 3), study.calls_per_hour),
+        (Measure("utilization", "UTILIZATION FACTOR", 3), load),
+        (Measure("states", "STATES OF THE EXACT MODEL", 0), states if states < 2**53 else None),
+        (Measure("method", "METHOD THAT A RUN WOULD USE"), method),
+    ]
+    return Document(
+        "THE DECK IS VALID", study.title, [Figures("", "", values)], rules_heading(study)
+    )

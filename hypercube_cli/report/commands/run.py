@@ -1,0 +1,81 @@
+"""The report of one run."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from hypercube_cli.model.study import Study
+from hypercube_cli.report import run_measures
+from hypercube_cli.report.commands.run_simulation import operations_blocks
+from hypercube_cli.report.document import Document, Figures, Measure, Spread, Table, pick
+from hypercube_cli.solvers.result import Result
+
+MODEL = "HYPERCUBE QUEUING MODEL"
+
+
+def run_document(result: Result) -> Document:
+    study = result.study
+    words = {word: label.upper() for word, label in vars(study.labels).items()}
+    service = f"{result.region['service_minutes']:.2f}"
+
+    def worded(table: Iterable[Measure]) -> list[Measure]:
+        return [replace(m, label=m.label.format(**words, service=service)) for m in table]
+
+    def heading(word: str) -> str:
+        return run_measures.BLOCK_HEADING.format(words[word])
+
+    served_by = Spread(worded([run_measures.SERVED_BY])[0], result.units["id"], result.served_by)
+    classes = pick(run_measures.PRIORITIES, result.priorities or {})
+    priorities = Table("priorities", run_measures.BLOCK_HEADING.format("PRIORITY"), classes)
+    return Document(
+        model=MODEL,
+        title=study.title,
+        heading=[
+            ("SCENARIO", study.scenario or ""),
+            ("METHOD", _method(result)),
+            *rules_heading(study, simulated=bool(result._operations)),
+        ],
+        blocks=[
+            Figures("region", "", pick(worded(run_measures.REGION), result.region)),
+            *([priorities] if classes else []),
+            Table("units", heading("unit"), pick(worded(run_measures.UNITS), result.units)),
+            Table(
+                "districts",
+                heading("district"),
+                pick(worded(run_measures.DISTRICTS), result.districts),
+            ),
+            Table(
+                "atoms", heading("atom"), pick(worded(run_measures.ATOMS), result.atoms), served_by
+            ),
+            *(operations_blocks(result._operations) if result._operations else []),
+        ],
+        notes=result.notes,
+        extra={"scenario": study.scenario, "solver": dict(result.solver)},
+    )
+
+
+def _method(result: Result) -> str:
+    solver = result.solver
+    if solver["method"] == "exact":
+        return "EXACT"
+    if solver["method"] == "simulation":
+        return (
+            f"SIMULATION (SEED {solver['seed']}; "
+            f"{solver['replications']} x {solver['days']:,.0f} DAYS; "
+            f"{solver['calls']:,} CALLS; +/- IS A {solver['confidence']:.0%} INTERVAL)"
+        )
+    if solver["form"] == "bounded":
+        return "APPROXIMATE (BOUNDED FORM)"
+    return f"APPROXIMATE (LARSON 1975, NORMALISATION {solver['normalisation']})"
+
+
+def rules_heading(study: Study, *, simulated: bool = False) -> list[tuple[str, str]]:
+    policy = [study.dispatch.policy]
+    policy += ["DISTRICT FIRST"] * study.dispatch.district_first
+    policy += ["WITH PREFERENCE LISTS"] * bool(study.dispatch.preferences)
+    queue = "INFINITE" if study.queues else "ZERO (A BACKUP SYSTEM TAKES THE OVERFLOW)"
+    if simulated and study.operations.closest:
+        policy = ["CLOSEST UNIT"]
+    policy += ["PARTIAL BACKUP"] * study.has_partial_backup
+    timing = [("TARGET", study.target_minutes), ("TURNOUT", study.turnout_minutes)]
+    rules = [("DISPATCH POLICY", ", ".join(policy)), ("QUEUE", queue)]
+    return rules + [(label, f"{minutes:g} MINUTES") for label, minutes in timing if minutes]

@@ -1,0 +1,1 @@
+"""How a document is written: text, JSON, CSV, GeoJSON and HTML."""

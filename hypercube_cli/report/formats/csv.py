@@ -1,0 +1,58 @@
+"""CSV: the figures of the JSON, a row for each."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from hypercube_cli.report.document import Document, Figures
+from hypercube_cli.report.formats.json import (
+    data_blocks,
+    plain,
+    records,
+)
+from hypercube_cli.util.text import printable
+
+CSV_HEADER = "title,scenario,block,id,measure,unit,value\n"
+_FORMULA = re.compile(r"\s*[=+\-@]")
+_SIGNED_NUMBER = re.compile(r"[+-][0-9]+\.?[0-9]*")
+
+
+def render_csv(document: Document) -> str:
+    """A row for each figure, so that runs of any shape stack under one header."""
+    run = (document.title, document.extra.get("scenario"))
+    return csv_text((*run, *row) for row in _long_rows(document))
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(
+        [inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
+    return buffer.getvalue()
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    text = printable(text)
+    return f"'{text}" if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
+
+
+def _long_rows(document: Document) -> Iterator[tuple[Any, ...]]:
+    for key, value in plain(document.extra.get("solver", {})).items():
+        yield "solver", None, key, None, value
+    for block in data_blocks(document):
+        if isinstance(block, Figures):
+            rows = [(None, {measure.key: plain(value) for measure, value in block.values})]
+        else:
+            rows = [(row.pop(next(iter(row))), row) for row in records(block)]
+        for id, row in rows:
+            for key, value in row.items():
+                if isinstance(value, dict):
+                    yield from ((block.key, id, key, name, item) for name, item in value.items())
+                elif key == "half_minutes":  # a histogram: each class goes by its lower end
+                    yield from ((block.key, id, key, n / 2, item) for n, item in enumerate(value))
+                else:
+                    items = value if isinstance(value, list) else [value]
+                    yield from ((block.key, id, key, None, item) for item in items)

@@ -1,0 +1,76 @@
+"""A run's atoms and units as GeoJSON features, for a GIS."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.errors import InputError
+from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.model.study import NO_DISTRICT, Study
+from hypercube_cli.report.document import Document
+from hypercube_cli.report.formats.json import as_data
+from hypercube_cli.util.arrays import Floats
+
+OPENING, BETWEEN, CLOSING = '{"type": "FeatureCollection", "features": [\n', ",\n", "\n]}\n"
+LOCAL_WARNING = (
+    "warning: the GeoJSON is in the deck's own coordinates, not longitude and latitude\n"
+    "  Give `travel.crs`, such as EPSG:28992, or set the layer's CRS in your GIS."
+)
+
+
+def is_local(study: Study) -> bool:
+    drawing = study.geography.drawing
+    return drawing is not None and drawing.unit != "lonlat" and not drawing.crs
+
+
+def render_features(document: Document, study: Study) -> str:
+    drawing = study.geography.drawing
+    if drawing is None:
+        raise InputError("error: GeoJSON needs x and y for every atom.\n  Add them to the deck.")
+    data, to_degrees = as_data(document), _transformer(drawing)
+    run = {"title": study.title, "scenario": study.scenario}
+
+    def point(xy: Floats) -> dict[str, Any] | None:
+        known = not np.isnan(xy).any()
+        return {"type": "Point", "coordinates": to_degrees(xy[None])[0].tolist()} if known else None
+
+    def feature(geometry: Any, kind: str, district: int, row: dict[str, Any]) -> str:
+        name = None if district == NO_DISTRICT else study.districts[district].id
+        properties = {"kind": kind, **row, "district": name, **run}
+        return json.dumps({"type": "Feature", "geometry": geometry, "properties": properties})
+
+    features = []
+    for index, (row, outline) in enumerate(zip(data["atoms"], drawing.outlines, strict=True)):
+        row["main_unit"] = max(row["served_by"], key=row["served_by"].get, default=None)
+        geometry = _polygon(outline, to_degrees) if outline else point(drawing.xy[index])
+        features.append(feature(geometry, "atom", study.atom_district[index], row))
+    for row, unit in zip(data["units"], study.units, strict=True):
+        centre = unit.shares @ drawing.xy[list(unit.places)]
+        features.append(feature(point(centre), "unit", unit.district, row))
+    return BETWEEN.join(features)
+
+
+def _transformer(drawing: Drawing) -> Any:
+    if not drawing.crs or drawing.unit == "lonlat":
+        return lambda xy: xy
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    def to_degrees(xy: Floats) -> Floats:
+        return np.stack(transformer.transform(xy[:, 0], xy[:, 1], errcheck=True), axis=1).round(7)
+
+    try:
+        transformer = Transformer.from_crs(drawing.crs, "EPSG:4326", always_xy=True)
+        to_degrees(drawing.xy[: len(drawing.outlines)])
+    except ProjError:
+        problem = f"the coordinates do not fit travel.crs {drawing.crs!r}"
+        raise InputError(f"error: {problem}.\n  Check the code and the coordinates.") from None
+    return to_degrees
+
+
+def _polygon(outline: str, to_degrees: Any) -> Any:
+    import shapely
+
+    shape = shapely.orient_polygons(shapely.transform(shapely.from_wkt(outline), to_degrees))
+    return shape.__geo_interface__

@@ -1,0 +1,1 @@
+"""A page with maps and charts."""

@@ -1,0 +1,160 @@
+"""A map's shapes, colours and labels, ready for the page's template."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.ticker import MaxNLocator
+
+from hypercube_cli.model.speed import MILES_PER
+from hypercube_cli.model.study import NO_DISTRICT, Study
+from hypercube_cli.report.document import Map
+from hypercube_cli.util.arrays import Floats
+
+WIDTH, MOST_HEIGHT, MARGIN = 520, 560, 16
+# ColorBrewer's YlOrBr (Cynthia Brewer): it darkens steadily, so it survives colour blindness and a
+# grey printer. Darker is always worse.
+SHADES = ("#ffffe5", "#fff7bc", "#fee391", "#fec44f", "#fe9929", "#ec7014", "#cc4c02", "#8c2d04")
+# Paul Tol's light scheme. Outlines and labels tell the districts apart as well.
+DISTRICT_COLOURS = ("#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#EE8866", "#BBCC33")
+BLANK = "#dddddd"
+COVERAGE_BREAKS = np.array([0, 50, 75, 90, 95, 100.0])
+MOST_LABELS = 40
+
+
+def shared_breaks(maps: Sequence[Map]) -> dict[str, Floats]:
+    """The class boundaries of each measure, over all the maps that show it."""
+    breaks: dict[str, Floats] = {"within_target": COVERAGE_BREAKS}
+    for key in {m.measure.key for m in maps if m.measure} - breaks.keys():
+        values = np.concatenate([m.values for m in maps if m.measure and m.measure.key == key])
+        low, high = np.nanquantile(values, [0, 0.99])
+        locator = MaxNLocator(len(SHADES), steps=[1, 2, 2.5, 5, 10])
+        breaks[key] = np.asarray(locator.tick_values(low, max(high, low * 1.01 + 0.1)))[
+            : len(SHADES) + 1
+        ]
+    return breaks
+
+
+def draw_map(picture: Map, breaks: dict[str, Floats]) -> dict[str, Any]:
+    study, drawing = picture.study, picture.study.geography.drawing
+    assert drawing is not None
+    places = drawing.flat(drawing.xy)
+    stations = _stations(study, places, picture.kind)
+    corners = np.vstack([shapely.total_bounds(drawing.cells).reshape(2, 2), *stations])
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    scale = min((np.array([WIDTH, MOST_HEIGHT]) - 2 * MARGIN) / (high - low))
+    height = (high - low)[1] * scale + 2 * MARGIN
+    centre = np.array([WIDTH, height]) / 2
+
+    def on_page(points: Floats) -> Floats:
+        return (points - (low + high) / 2) * (scale, -scale) + centre
+
+    cells = shapely.make_valid(shapely.transform(drawing.cells, on_page))
+    fills, legend = _colours(picture, breaks)
+    notes = [f"{study.labels.atom.capitalize()} {id}" for id in study.geography.atom_ids]
+    if picture.measure:
+        shown = f"{{}}: {{:.{picture.measure.decimals}f}} {picture.measure.label}"
+        notes = [shown.format(*pair) for pair in zip(notes, picture.values, strict=True)]
+    # Growing and shrinking closes the hairline gaps between neighbouring cells.
+    borders = [
+        shapely.union_all(cells[d.atoms]).buffer(0.2).buffer(-0.2, join_style="mitre")
+        for d in study.districts
+        if picture.kind is None
+    ]
+    return {
+        "title": picture.title,
+        "width": WIDTH,
+        "height": round(height + 22),
+        "atoms": list(zip(map(_path, cells), fills, notes, strict=True)),
+        "borders": [_path(border) for border in borders],
+        "stations": _markers({tuple(on_page(np.array(at))): ids for at, ids in stations.items()}),
+        "legend": legend,
+        "unit": picture.measure.label if picture.measure else "",
+        "scale": _scale_bar(scale, drawing.unit),
+        "labels": study.labels,
+        "from_points": not all(drawing.outlines),
+    }
+
+
+def _colours(picture: Map, breaks: dict[str, Floats]) -> tuple[list[str], list[tuple[str, str]]]:
+    study = picture.study
+    if picture.measure is None:
+        colours = [DISTRICT_COLOURS[n % len(DISTRICT_COLOURS)] for n in range(len(study.districts))]
+        fills = [BLANK if index == NO_DISTRICT else colours[index] for index in study.atom_district]
+        legend = [(colour, d.id) for colour, d in zip(colours, study.districts, strict=True)]
+        return fills, legend if len(legend) <= len(DISTRICT_COLOURS) else []
+    edges = breaks[picture.measure.key]
+    shades = [SHADES[round(at)] for at in np.linspace(0, len(SHADES) - 1, len(edges) - 1)]
+    if picture.measure.key == "within_target":
+        shades.reverse()
+    classes = np.searchsorted(edges[1:-1], picture.values, side="right")
+    fills = [
+        BLANK if np.isnan(v) else shades[c] for v, c in zip(picture.values, classes, strict=True)
+    ]
+    names = [f"{a:g}–{b:g}" for a, b in pairwise(edges)]
+    if picture.measure.key != "within_target":
+        names[-1] = f"{edges[-2]:g}+"
+    return fills, list(zip(shades, names, strict=True))
+
+
+def _stations(study: Study, places: Floats, kind: str | None) -> dict[tuple[float, ...], list[str]]:
+    """The units at each point; a patrolling unit stands at the centre of its patrol."""
+    stations: dict[tuple[float, ...], list[str]] = {}
+    for unit in study.units:
+        centre = unit.shares @ places[list(unit.places)]
+        if not np.isnan(centre).any() and kind in (None, unit.kind):
+            stations.setdefault(tuple(centre), []).append(unit.name or unit.id)
+    return stations
+
+
+def _markers(stations: dict[tuple[float, ...], list[str]]) -> list[dict[str, Any]]:
+    """Each label takes the first side of its marker on which it covers nothing."""
+    taken = [shapely.box(x - 7, y - 7, x + 7, y + 7) for x, y in stations]
+    markers = []
+    for (x, y), ids in stations.items():
+        text = ", ".join(ids)
+        label = (
+            text if len(text) <= 18 else f"{len(ids)} units" if len(ids) > 1 else text[:17] + "…"
+        )
+        half, spot = 3.3 * len(label), None
+        sides = ((half + 9, 0), (-half - 9, 0), (0, -15), (0, 15)) * (len(stations) <= MOST_LABELS)
+        for dx, dy in sides:
+            box = shapely.box(x + dx - half, y + dy - 6, x + dx + half, y + dy + 6)
+            if half < x + dx < WIDTH - half and not shapely.intersects(box, taken).any():
+                taken.append(box)
+                spot = (round(x + dx, 1), round(y + dy + 4, 1))
+                break
+        markers.append(
+            {
+                "x": round(x, 1),
+                "y": round(y, 1),
+                "units": text,
+                "count": len(ids),
+                "label": label,
+                "spot": spot,
+            }
+        )
+    return markers
+
+
+def _path(shape: Any) -> str:
+    parts = shapely.get_parts(shapely.get_parts(shapely.simplify(shape, 0.15)))
+    return "".join(
+        "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in ring.coords[:-1]) + "Z"
+        for ring in shapely.get_rings(parts)
+    )
+
+
+def _scale_bar(pixels_per_mile: float, unit: str | None) -> tuple[float, str] | None:
+    if unit is None:
+        return None
+    name, pixels = (
+        ("km", pixels_per_mile * MILES_PER["km"])
+        if unit in ("km", "m", "lonlat")
+        else ("mi", pixels_per_mile)
+    )
+    power = 10 ** np.floor(np.log10(WIDTH / 5 / pixels))
+    length = max(step * power for step in (1, 2, 5) if step * power * pixels <= WIDTH / 4.9)
+    return round(length * pixels, 1), f"{length:g} {name}"

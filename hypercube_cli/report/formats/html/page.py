@@ -1,0 +1,91 @@
+"""Documents as one self-contained HTML page: no script, and nothing to fetch."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from hypercube_cli import __version__
+from hypercube_cli.report.document import Document, Figures, Map, Table
+from hypercube_cli.report.formats.html.charts import chart_svg
+from hypercube_cli.report.formats.html.maps import draw_map, shared_breaks
+from hypercube_cli.report.formats.text import cell, labelled
+from hypercube_cli.util.text import printable
+
+MOST_SHARES_LISTED = 4
+
+
+def render_page(documents: Sequence[Document]) -> str:
+    """Maps of one measure share their colour scale across the page, so they can be compared."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    breaks = shared_breaks([p for d in documents for p in d.pictures if isinstance(p, Map)])
+    sections = [
+        {
+            "document": document,
+            "maps": [draw_map(p, breaks) for p in document.pictures if isinstance(p, Map)],
+            # Matplotlib has escaped the text in its own markup.
+            "charts": [
+                (picture.title, Markup(chart_svg(picture, f"{number}-{index}")))
+                for index, picture in enumerate(document.pictures)
+                if not isinstance(picture, Map)
+            ],
+            "tables": [table for block in document.blocks if (table := _table(block))],
+        }
+        for number, document in enumerate(documents)
+    ]
+    return environment.get_template("page.html").render(sections=sections, version=__version__)
+
+
+def _table(block: Figures | Table) -> dict[str, Any] | None:
+    if isinstance(block, Figures):
+        rows = [
+            [name.capitalize(), text.replace("MINUTES", "minutes")]
+            for name, text in labelled(block)
+        ]
+        if not rows:
+            return None
+        heading = block.heading or "Summary"
+        return {
+            "heading": heading.capitalize(),
+            "header": [],
+            "numeric": [False, True],
+            "rows": rows,
+        }
+    shown = [(measure, values) for measure, values in block.columns if measure.label]
+    if not block.heading or not len(block.columns[0][1]):
+        return None
+    header = [measure.label.strip().capitalize() for measure, _ in shown]
+    columns = [
+        [cell(measure, value) for value in values[: block.most_printed]]
+        for measure, values in shown
+    ]
+    numeric = [measure.decimals is not None for measure, _ in shown]
+    if spread := block.spread:
+        header.append(spread.measure.label.capitalize())
+        numeric.append(False)
+        columns.append(
+            [
+                " · ".join(
+                    f"{spread.names[at]}: {row[at]:.2f}"
+                    for at in (-row).argsort(kind="stable")[:MOST_SHARES_LISTED]
+                    if row[at] >= 0.005
+                )
+                for row in spread.values
+            ]
+        )
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    return {
+        "heading": block.heading.capitalize(),
+        "header": header,
+        "numeric": numeric,
+        "rows": rows,
+    }

@@ -1,0 +1,58 @@
+"""JSON: the same figures as the printed report, at full precision."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.report.document import FORMAT, Document, Figures, Spread, Table
+
+SMALLEST_SHARE = 1e-9
+
+
+def render_json(document: Document) -> str:
+    return json.dumps(as_data(document), allow_nan=False) + "\n"
+
+
+def as_data(document: Document) -> dict[str, Any]:
+    data = {"format": FORMAT, "title": document.title, **plain(document.extra)}
+    for block in data_blocks(document):
+        if isinstance(block, Table):
+            data[block.key] = records(block)
+            continue
+        values = {measure.key: plain(value) for measure, value in block.values}
+        data.update({block.key: values} if block.key else values)
+    return data | ({"notes": list(document.notes)} if document.notes else {})
+
+
+def records(table: Table) -> list[dict[str, Any]]:
+    columns = {measure.key: plain(values) for measure, values in table.columns if measure.key}
+    if table.spread is not None:
+        columns[table.spread.measure.key] = list(_shares(table.spread))
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def plain(value: Any) -> Any:
+    """Built-in types only, with None for what is undefined."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return value
+
+
+def data_blocks(document: Document) -> Iterator[Figures | Table]:
+    return (block for block in document.blocks if block.key or isinstance(block, Figures))
+
+
+def _shares(spread: Spread) -> Iterator[dict[str, float]]:
+    names = np.array(spread.names, object)
+    for row in spread.values:
+        kept = row >= SMALLEST_SHARE
+        yield dict(zip(names[kept].tolist(), row[kept].tolist(), strict=True))

@@ -1,0 +1,41 @@
+"""Each output format: how one document is written, and how several are joined."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from hypercube_cli.report.document import Document
+from hypercube_cli.report.formats import geojson
+from hypercube_cli.report.formats.csv import CSV_HEADER, render_csv
+from hypercube_cli.report.formats.json import render_json
+from hypercube_cli.report.formats.text import render_text
+
+PAGE = "html"
+
+
+@dataclass(frozen=True)
+class Joints:
+    opening: str = ""
+    between: str = ""
+    closing: str = ""
+
+
+RENDERERS: dict[str, Callable[[Document], str]] = {
+    "text": render_text,
+    "json": render_json,
+    "csv": render_csv,
+}
+JOINTS = {
+    "text": Joints(between="\n\n"),
+    "json": Joints(),
+    "csv": Joints(opening=CSV_HEADER),
+    "geojson": Joints(geojson.OPENING, geojson.BETWEEN, geojson.CLOSING),
+}
+
+
+def render(documents: Sequence[Document], layout: str) -> str:
+    if layout == PAGE:
+        from hypercube_cli.report.formats.html.page import render_page
+
+        return render_page(documents)
+    joints = JOINTS[layout]
+    return joints.opening + joints.between.join(map(RENDERERS[layout], documents)) + joints.closing

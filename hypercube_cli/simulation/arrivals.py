@@ -1,0 +1,139 @@
+"""The stream of calls, a batch at a time.
+
+Each purpose has its own random stream, and a call's draws do not depend on the fleet. So scenarios
+with one seed see the same calls, which makes their differences far more precise.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hypercube_cli.model.simulation_settings import WEEK_MINUTES, CallType, Duration, Replay
+from hypercube_cli.model.study import Study
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+BATCH = 1 << 13
+NO_UNIT = -1
+Generator = np.random.Generator
+
+
+class Batch(NamedTuple):
+    minutes: Floats  # [call]: when it comes
+    atom: Ints
+    type: Ints
+    priority: Ints
+    kinds: Ints  # [call, unit needed], NO_UNIT past the last
+    work: Floats  # [call, unit needed]
+    relative: Flags  # [call, unit needed]: `work` is a multiple of the serving unit's mean
+
+
+def call_types(study: Study) -> tuple[CallType, ...]:
+    return study.operations.call_types or (CallType("", 1.0),)
+
+
+def most_needed(study: Study) -> int:
+    replay = study.operations.replay
+    return replay.kinds.shape[1] if replay else max(len(t.needs) for t in call_types(study))
+
+
+def draw(duration: Duration, rng: Generator, count: int) -> Floats:
+    """Minutes; or, for a duration without its own mean, multiples with a mean of one."""
+    if duration.distribution == "exponential":
+        multiples = rng.standard_exponential(count)
+    elif duration.distribution == "erlang":
+        multiples = rng.standard_gamma(duration.shape, count) / duration.shape
+    elif duration.distribution == "lognormal":
+        variance = np.log1p(duration.cv**2)
+        multiples = rng.lognormal(-variance / 2, variance**0.5, count)
+    elif duration.distribution == "empirical":
+        multiples = rng.choice(duration.values, count) / np.mean(duration.values)
+    else:
+        multiples = np.ones(count)
+    return multiples * (duration.minutes or 1.0)
+
+
+def batches(study: Study, seed: np.random.SeedSequence, end: float) -> Iterator[Batch]:
+    if study.operations.replay:
+        return _replayed(study, study.operations.replay, np.random.default_rng(seed))
+    return _random(study, seed, end)
+
+
+def _random(study: Study, seed: np.random.SeedSequence, end: float) -> Iterator[Batch]:
+    types, width = call_types(study), most_needed(study)
+    timing, mix, *streams = map(np.random.default_rng, seed.spawn(2 + len(types)))
+    kinds = np.full((len(types), width), NO_UNIT)
+    for row, kind in zip(kinds, types, strict=True):
+        row[: len(kind.needs)] = [study.kinds.index(name) for name in kind.needs]
+    classes = _Choice([priority.share for priority in study.priorities] or [1.0])
+    choose_type = _Choice([kind.share for kind in types])
+    places = [_Choice(study.geography.call_share if t.places is None else t.places) for t in types]
+    due = 0.0  # the calls expected so far, which is time at the mean rate
+    while True:
+        steps = due + np.cumsum(timing.standard_exponential(BATCH))
+        due, minutes = steps[-1], _on_the_clock(study, steps * (60 / study.calls_per_hour))
+        type_of, priority = choose_type(mix, BATCH), classes(mix, BATCH)
+        atom, work = np.empty(BATCH, np.int64), np.empty((BATCH, width))
+        for index, (kind, rng) in enumerate(zip(types, streams, strict=True)):
+            own = np.flatnonzero(type_of == index) if len(types) > 1 else slice(None)
+            count = len(type_of[own])
+            atom[own] = places[index](rng, count)
+            work[own] = draw(kind.on_scene or study.operations.service, rng, count)[:, None]
+            for staying, stage in kind.stay:
+                work[own, :staying] += draw(stage, rng, count)[:, None]
+            if kind.priority is not None:
+                priority[own] = kind.priority
+        relative = np.array([[kind.on_scene is None] * width for kind in types])
+        whole = Batch(
+            minutes,
+            atom,
+            type_of,
+            priority,
+            kinds.take(type_of, 0),
+            work,
+            relative.take(type_of, 0),
+        )
+        if minutes[-1] >= end:
+            yield Batch(*(column[: np.searchsorted(minutes, end)] for column in whole))  # type: ignore[arg-type]
+            return
+        yield whole
+
+
+class _Choice:
+    """Indexes drawn with given chances, by inversion from a table of starting points."""
+
+    def __init__(self, chances: Floats | list[float]) -> None:
+        self.running = np.cumsum(chances) / np.sum(chances)
+        self.running[self.running >= self.running[-1]] = np.inf
+        self.cells = 16 * len(self.running)
+        self.guide = np.searchsorted(self.running, np.arange(self.cells) / self.cells, side="right")
+
+    def __call__(self, rng: Generator, count: int) -> Ints:
+        if len(self.running) == 1:
+            return np.zeros(count, np.int64)
+        uniform = rng.random(count)
+        index = self.guide[(uniform * self.cells).astype(np.int64)]
+        short = np.flatnonzero(self.running[index] <= uniform)
+        index[short] = np.searchsorted(self.running, uniform[short], side="right")
+        return index
+
+
+def _on_the_clock(study: Study, even: Floats) -> Floats:
+    """Stretch times at an even rate to follow the week's profile."""
+    profile = np.array(study.operations.week_profile)
+    if not profile.size:
+        return even
+    weeks, within = np.divmod(even, WEEK_MINUTES)
+    passed = np.r_[0, np.cumsum(profile)] * WEEK_MINUTES / profile.sum()
+    return weeks * WEEK_MINUTES + np.interp(within, passed, 60 * np.arange(len(passed)))
+
+
+def _replayed(study: Study, replay: Replay, rng: Generator) -> Iterator[Batch]:
+    for start in range(0, len(replay.minutes), BATCH):
+        part = slice(start, start + BATCH)
+        unknown = np.isnan(replay.on_scene[part])
+        drawn = draw(study.operations.service, rng, len(unknown))[:, None]
+        columns = (replay.atom, replay.type, replay.priority, replay.kinds)
+        atom, type_of, priority, kinds = (np.array(column[part], np.int64) for column in columns)
+        work = np.where(unknown, drawn, replay.on_scene[part])
+        yield Batch(replay.minutes[part], atom, type_of, priority, kinds, work, unknown)

@@ -1,0 +1,1 @@
+"""The compiled loops. They see only the arrays that `simulation.state` describes."""

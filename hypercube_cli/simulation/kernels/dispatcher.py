@@ -1,0 +1,101 @@
+"""Compiled: which unit takes a task, and which task a free unit takes."""
+
+import math
+from typing import Any
+
+from hypercube_cli.simulation.kernels.units import FOR_TIES, trip_to, uniform
+from hypercube_cli.simulation.state import BUSY, NONE, ON_THE_WAY, Rules, State
+from hypercube_cli.util.jit import helper
+
+FIRST, LAST = range(2)
+TIE_MINUTES = 1e-9
+
+
+@helper
+def suits(rules: Rules, index: int, kind: int, atom: int) -> bool:
+    return (kind == 0 or rules.kind[index] == kind) and rules.allowed[atom, index]
+
+
+@helper
+def free_unit(rules: Rules, state: State, call: Any, kind: int, part: int) -> int:
+    """The first free unit on the atom's list, or the truly closest. Ties are drawn by lot."""
+    if state.available[kind] == 0:
+        return NONE
+    chosen, tied, best, lot = NONE, 0, math.inf, 0.0
+    for position in range(rules.order.shape[1]):
+        if tied and rules.opens_tier[call.atom, position] and not rules.closest:
+            break
+        index = state.occupant[rules.order[call.atom, position]]
+        if index == NONE or state.units[index].status > ON_THE_WAY:
+            continue
+        if not suits(rules, index, kind, call.atom):
+            continue
+        if rules.closest:
+            minutes = trip_to(rules, state, index, call.atom, call.number)[0]
+            if minutes > best + TIE_MINUTES:
+                continue
+            if minutes < best - TIE_MINUTES:
+                best, tied = minutes, 0
+        tied += 1
+        if tied > 1:
+            lot = uniform(state.seed, FOR_TIES, call.number, (index + 977 * part) & 0x3FFF)
+        if tied == 1 or lot * tied < 1:
+            chosen = index
+    return chosen
+
+
+@helper
+def preemptable_unit(rules: Rules, state: State, call: Any, kind: int, width: int) -> int:
+    """The first unit on the list among those whose work is least urgent."""
+    chosen, lowest = NONE, call.priority
+    for position in range(rules.order.shape[1]):
+        index = state.occupant[rules.order[call.atom, position]]
+        if index != NONE and state.units[index].status == BUSY and state.units[index].on_duty:
+            priority = state.calls[state.units[index].task // width].priority
+            if priority > lowest and suits(rules, index, kind, call.atom):
+                chosen, lowest = index, priority
+    return chosen
+
+
+@helper
+def enqueue(state: State, index: int, call: Any, at_front: bool) -> None:
+    task, queue = state.tasks[index], state.queue
+    line = call.priority, task.kind
+    task.next = queue[(*line, FIRST)] if at_front else NONE
+    if queue[(*line, FIRST)] == NONE:
+        queue[(*line, FIRST)] = queue[(*line, LAST)] = index
+    elif at_front:
+        queue[(*line, FIRST)] = index
+    else:
+        state.tasks[queue[(*line, LAST)]].next = index
+        queue[(*line, LAST)] = index
+    state.clock[0].waiting += call.waiting == 0
+    call.waiting += 1
+
+
+@helper
+def waiting_task(rules: Rules, state: State, index: int, width: int) -> int:
+    """Take the most urgent, and then the oldest, task that this unit may do out of the queue."""
+    for priority in range(state.queue.shape[0]):
+        chosen = before_chosen = NONE
+        for kind in (rules.kind[index], 0):
+            task, before = state.queue[priority, kind, FIRST], NONE
+            while task != NONE and not rules.allowed[state.calls[task // width].atom, index]:
+                task, before = state.tasks[task].next, task
+            if task != NONE and (
+                chosen == NONE
+                or state.calls[task // width].number < state.calls[chosen // width].number
+            ):
+                chosen, before_chosen = task, before
+        if chosen != NONE:
+            taken, call = state.tasks[chosen], state.calls[chosen // width]
+            if before_chosen == NONE:
+                state.queue[priority, taken.kind, FIRST] = taken.next
+            else:
+                state.tasks[before_chosen].next = taken.next
+            if taken.next == NONE:
+                state.queue[priority, taken.kind, LAST] = before_chosen
+            call.waiting -= 1
+            state.clock[0].waiting -= call.waiting == 0
+            return chosen
+    return NONE

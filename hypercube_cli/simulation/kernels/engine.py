@@ -1,0 +1,256 @@
+"""Compiled: the event loop. It runs until it needs something from outside, and can go on."""
+
+import math
+from typing import Any
+
+from hypercube_cli.model.simulation_settings import WEEK_MINUTES
+from hypercube_cli.simulation.arrivals import Batch
+from hypercube_cli.simulation.kernels.dispatcher import (
+    enqueue,
+    free_unit,
+    preemptable_unit,
+    waiting_task,
+)
+from hypercube_cli.simulation.kernels.relocation import follow_orders, has_gap, reclaim_house
+from hypercube_cli.simulation.kernels.tally import advance, close_call, count_dispatch
+from hypercube_cli.simulation.kernels.units import exponential, set_status, trip_to
+from hypercube_cli.simulation.state import (
+    AT_HOUSE,
+    BUSY,
+    COME_ON,
+    IDLE,
+    NONE,
+    OFF_DUTY,
+    ON_THE_WAY,
+    OUT_OF_SERVICE,
+    RETURNING,
+    TAKE_BREAK,
+    Rules,
+    State,
+    Tally,
+)
+from hypercube_cli.util.jit import helper, kernel
+
+DONE, NEEDS_CALLS, NEEDS_ROOM, NEEDS_ORDERS, PAUSED = range(5)
+# The loop cannot be interrupted, so it comes up for air after this many events.
+EVENTS_PER_CALL = 1 << 20
+
+
+@kernel
+def run(rules: Rules, state: State, tally: Tally, batch: Batch, is_last: bool) -> int:
+    """At one instant, units come free first, then the schedule acts, and then calls come."""
+    clock, width = state.clock[0], batch.kinds.shape[1]
+    follow_orders(rules, state, tally)
+    for _ in range(EVENTS_PER_CALL):
+        if clock.review:
+            clock.review = False
+            if has_gap(rules, state):
+                return NEEDS_ORDERS
+        if len(state.events) and clock.events + width >= len(state.events):
+            return PAUSED
+        call_at = entry_at = math.inf
+        if clock.next_call < len(batch.minutes):
+            call_at = batch.minutes[clock.next_call]
+        elif not is_last:
+            return NEEDS_CALLS
+        if len(rules.schedule_minutes):
+            entry_at = clock.week_start + rules.schedule_minutes[clock.schedule_at]
+        unit_at = state.next_minutes[1]
+        now = min(unit_at, entry_at, call_at)
+        all_closed = clock.free_calls == len(state.calls)
+        if now == math.inf or (call_at == math.inf and all_closed and now >= rules.end):
+            advance(rules, state, tally, max(clock.now, rules.end))
+            for index in range(len(state.units)):
+                set_status(rules, state, tally, index, state.units[index].status, math.inf)
+            return DONE
+        advance(rules, state, tally, now)
+        if unit_at == now or entry_at == now:
+            index = (
+                finish(rules, state, tally, width)
+                if unit_at == now
+                else follow_schedule(rules, state)
+            )
+            if index != NONE:
+                take_up_duty(rules, state, tally, index, width)
+        elif clock.free_calls == 0:
+            return NEEDS_ROOM
+        else:
+            receive(rules, state, tally, batch, width)
+    return PAUSED
+
+
+@helper
+def receive(rules: Rules, state: State, tally: Tally, batch: Batch, width: int) -> None:
+    clock = state.clock[0]
+    row, clock.next_call = clock.next_call, clock.next_call + 1
+    clock.free_calls -= 1
+    clock.calls += 1
+    index = state.free_calls[clock.free_calls]
+    call = state.calls[index]
+    call.number, call.minutes = clock.calls, clock.now
+    if len(rules.quiet_atoms) and clock.now >= rules.start:
+        call.atom = rules.quiet_atoms[clock.calls % len(rules.quiet_atoms)]
+        probe(rules, state, tally, call)
+    call.atom = batch.atom[row]
+    call.type, call.priority = batch.type[row], batch.priority[row]
+    call.open, call.waiting, call.blocked = 0, 0, True
+    for part in range(width):
+        own = index * width + part
+        task = state.tasks[own]
+        task.kind, task.unit, task.arrived = batch.kinds[row, part], NONE, math.inf
+        if task.kind == NONE:
+            continue
+        task.work, task.relative = batch.work[row, part], batch.relative[row, part]
+        task.adds_travel = not task.relative
+        unit = free_unit(rules, state, call, task.kind, part)
+        if unit == NONE and rules.preempt:
+            unit = preemptable_unit(rules, state, call, task.kind, width)
+            if unit != NONE:
+                interrupt(rules, state, tally, unit, width)
+        if unit != NONE:
+            send(rules, state, tally, unit, own, index, state.units[unit].status != IDLE)
+            call.blocked = False
+        elif rules.queues:
+            enqueue(state, own, call, False)
+        call.open += unit != NONE or rules.queues
+    if call.open == 0:
+        close_call(rules, state, tally, index, width)
+
+
+@helper
+def probe(rules: Rules, state: State, tally: Tally, call: Any) -> None:
+    """Count who would go to an atom that has no calls, and how far, without sending anyone."""
+    index = free_unit(rules, state, call, 0, 0)
+    if index != NONE:
+        minutes = trip_to(rules, state, index, call.atom, call.number)[0]
+    else:  # it would wait for a unit to finish, and the next to do so is as likely as any
+        index = state.next_unit[1]
+        row = state.units[index].goal
+        if not (
+            rules.queues and state.units[index].status == BUSY and rules.allowed[call.atom, index]
+        ):
+            return
+        home = rules.place_row[rules.place_start[index]]
+        minutes = rules.travel[home if row == AT_HOUSE else row, call.atom]
+    tally.first[call.atom, index, 0] += 1
+    tally.first[call.atom, index, 1] += minutes
+
+
+@helper
+def send(
+    rules: Rules, state: State, tally: Tally, index: int, own: int, call_index: int, moving: bool
+) -> None:
+    unit, task, call, now = (
+        state.units[index],
+        state.tasks[own],
+        state.calls[call_index],
+        state.clock[0].now,
+    )
+    trip, unit.origin = trip_to(rules, state, index, call.atom, call.number)
+    trip *= rules.time_factor[call.type]
+    turnout = 0.0 if moving else rules.turnout
+    if task.relative:
+        task.work *= rules.mean_minutes[index]
+        task.relative, task.adds_travel = False, rules.adds_travel[index]
+    adds_travel = task.adds_travel if rules.travel_is_busy == NONE else rules.travel_is_busy == 1
+    unit.task, unit.goal, unit.sent = own, rules.row_of_atom[call.atom], now
+    unit.left, unit.due = now + turnout, now + turnout + trip
+    unit.long_job = task.work >= rules.long_minutes
+    state.clock[0].review |= unit.long_job
+    unit.working_from = now + turnout * rules.turnout_is_busy + trip * adds_travel
+    if task.unit == NONE:  # work that is resumed has had its response
+        task.unit, task.sent, task.arrived, task.trip = index, now, unit.due, trip
+    set_status(rules, state, tally, index, BUSY, unit.working_from + task.work)
+
+
+@helper
+def interrupt(rules: Rules, state: State, tally: Tally, index: int, width: int) -> None:
+    """The rest of the unit's work goes to the front of its queue, or to the backup system."""
+    unit, now = state.units[index], state.clock[0].now
+    task, call = state.tasks[unit.task], state.calls[unit.task // width]
+    count_dispatch(rules, state, tally, index, call, True)
+    if now >= unit.working_from:
+        task.work -= now - unit.working_from
+        unit.due = now
+    elif task.sent == unit.sent:
+        task.unit, task.arrived = NONE, math.inf
+    if rules.queues:
+        enqueue(state, unit.task, call, True)
+    else:
+        call.open -= 1
+        if call.open == 0:
+            close_call(rules, state, tally, unit.task // width, width)
+
+
+@helper
+def finish(rules: Rules, state: State, tally: Tally, width: int) -> int:
+    """The next unit's event. Returns the unit if it is now free to choose what to do."""
+    index, now = state.next_unit[1], state.clock[0].now
+    unit = state.units[index]
+    if unit.status == IDLE:
+        until = now + rules.other_work_minutes * exponential(state, index)
+        set_status(rules, state, tally, index, OUT_OF_SERVICE, until)
+        return NONE
+    if unit.status != BUSY:
+        unit.goal, unit.due = AT_HOUSE, now
+        return index
+    call_index = unit.task // width
+    call = state.calls[call_index]
+    count_dispatch(rules, state, tally, index, call, False)
+    reclaim_house(rules, state, tally, index)
+    back = rules.home_minutes[call.atom, unit.house] if len(rules.home_minutes) else 0.0
+    # It is at the scene: it takes a waiting call from there, or starts for home.
+    unit.origin, unit.left, unit.due = unit.goal, now, now + back
+    if back > 0:
+        unit.goal = AT_HOUSE
+    call.open -= 1
+    if call.open == 0:
+        close_call(rules, state, tally, call_index, width)
+    if rules.return_is_busy:
+        set_status(rules, state, tally, index, RETURNING, unit.due)
+        return NONE
+    return index
+
+
+@helper
+def follow_schedule(rules: Rules, state: State) -> int:
+    """A busy unit finishes its call first. Returns the unit if it can act on the entry now."""
+    clock = state.clock[0]
+    entry, clock.schedule_at = (
+        clock.schedule_at,
+        (clock.schedule_at + 1) % len(rules.schedule_minutes),
+    )
+    if clock.schedule_at == 0:
+        clock.week_start += WEEK_MINUTES
+    index = rules.schedule_unit[entry]
+    unit = state.units[index]
+    if rules.schedule_action[entry] == TAKE_BREAK:
+        unit.break_due = rules.schedule_length[entry] * unit.on_duty
+    else:
+        unit.on_duty = rules.schedule_action[entry] == COME_ON
+    return index if unit.status <= ON_THE_WAY or unit.status == OFF_DUTY else NONE
+
+
+@helper
+def take_up_duty(rules: Rules, state: State, tally: Tally, index: int, width: int) -> None:
+    """In this order: the end of the shift, a waiting call, a break, the way home, standing by."""
+    unit, clock = state.units[index], state.clock[0]
+    if unit.on_duty:
+        reclaim_house(rules, state, tally, index)
+    if unit.on_duty and clock.waiting:
+        own = waiting_task(rules, state, index, width)
+        if own != NONE:
+            send(rules, state, tally, index, own, own // width, False)
+            return
+    status, until = IDLE, math.inf
+    if not unit.on_duty:
+        status = OFF_DUTY
+    elif unit.break_due:
+        status, until = OUT_OF_SERVICE, clock.now + unit.break_due
+    elif unit.due > clock.now:
+        status, until = ON_THE_WAY, unit.due
+    elif rules.other_work_per_minute:
+        until = clock.now + exponential(state, index) / rules.other_work_per_minute
+    if status != ON_THE_WAY:
+        unit.goal, unit.due, unit.break_due = AT_HOUSE, clock.now, 0.0
+    set_status(rules, state, tally, index, status, until)

@@ -1,0 +1,69 @@
+"""Compiled: companies that relocate. `relocating` decides the moves between calls of the loop.
+
+Here a house is a unit's own place, and goes by that unit's index.
+"""
+
+from hypercube_cli.simulation.kernels.units import rows_now, set_status
+from hypercube_cli.simulation.state import (
+    AT_HOUSE,
+    BUSY,
+    NONE,
+    OFF_DUTY,
+    ON_THE_WAY,
+    Rules,
+    State,
+    Tally,
+)
+from hypercube_cli.util.jit import helper
+
+
+@helper
+def has_gap(rules: Rules, state: State) -> bool:
+    """Marks the houses that are held, and says whether any neighbourhood has none."""
+    for house in range(len(state.held)):
+        state.held[house] = False
+        if state.occupant[house] != NONE:
+            unit = state.units[state.occupant[house]]
+            away = unit.status == OFF_DUTY or (unit.status == BUSY and unit.long_job)
+            state.held[house] = not away
+    for area in range(len(rules.neighbourhoods)):
+        covered = False
+        for slot in range(rules.neighbourhoods.shape[1]):
+            covered |= state.held[rules.neighbourhoods[area, slot]]
+        if not covered:
+            return True
+    return False
+
+
+@helper
+def move(rules: Rules, state: State, tally: Tally, index: int, house: int) -> None:
+    """A free unit drives there, and can be sent on the way. Any other goes when it is done."""
+    unit, now = state.units[index], state.clock[0].now
+    if state.occupant[unit.house] == index:
+        state.occupant[unit.house] = NONE
+    if unit.status <= ON_THE_WAY:
+        origin, goal, along = rows_now(rules, state, index, 0)
+        unit.origin, unit.goal = origin if along < 0.5 else goal, AT_HOUSE
+        unit.left, unit.due = now, now + rules.house_minutes[unit.house, house]
+        set_status(rules, state, tally, index, ON_THE_WAY, unit.due)
+    unit.house, state.occupant[house] = house, index
+
+
+@helper
+def follow_orders(rules: Rules, state: State, tally: Tally) -> None:
+    for index in range(len(state.orders)):
+        if state.orders[index] != NONE:
+            move(rules, state, tally, index, state.orders[index])
+            state.orders[index] = NONE
+            tally.activity[index].relocations += rules.start <= state.clock[0].now < rules.end
+
+
+@helper
+def reclaim_house(rules: Rules, state: State, tally: Tally, index: int) -> None:
+    """A unit whose place was taken has its own house back, and so in turn has each guest."""
+    if state.occupant[state.units[index].house] != index:
+        state.clock[0].review = True
+        while index != NONE:
+            guest = state.occupant[index]
+            move(rules, state, tally, index, index)
+            index = guest

@@ -1,0 +1,135 @@
+"""Compiled: what is counted as time passes and calls end."""
+
+import math
+from typing import Any
+
+from hypercube_cli.simulation.state import (
+    BIN_MINUTES,
+    BINS,
+    BINS_PER_E,
+    EVEN_BINS,
+    LONGEST_QUEUE_SHOWN,
+    NONE,
+    Rules,
+    State,
+    Tally,
+)
+from hypercube_cli.util.jit import helper
+
+ROUNDING = 1e-6  # of a difference of two late clock times
+
+
+@helper
+def counted_part(rules: Rules, since: float, until: float) -> float:
+    return max(0.0, min(until, rules.end) - max(since, rules.start))
+
+
+@helper
+def advance(rules: Rules, state: State, tally: Tally, to: float) -> None:
+    clock = state.clock[0]
+    minutes = counted_part(rules, clock.now, to)
+    clock.now = to
+    if minutes > 0:
+        for kind in range(len(state.available)):
+            tally.available_minutes[kind, state.available[kind]] += minutes
+        tally.queue_minutes[min(clock.waiting, LONGEST_QUEUE_SHOWN)] += minutes
+        if clock.waiting:
+            tally.queue_sums[0] += clock.waiting * minutes
+            tally.queue_sums[1] = max(tally.queue_sums[1], clock.waiting)
+
+
+@helper
+def bin_of(minutes: float) -> int:
+    steps = (minutes + ROUNDING) * (1 / BIN_MINUTES)
+    if steps < EVEN_BINS:
+        return int(steps)
+    return min(BINS - 1, EVEN_BINS + int(BINS_PER_E * math.log(steps / EVEN_BINS)))
+
+
+@helper
+def add_response(tally: Tally, group: int, at: int, minutes: float) -> None:
+    tally.histogram[group, at, 0] += 1
+    tally.histogram[group, at, 1] += minutes
+
+
+@helper
+def close_call(rules: Rules, state: State, tally: Tally, index: int, width: int) -> None:
+    """Count a call whose tasks are all done or lost, and free its record."""
+    clock, call = state.clock[0], state.calls[index]
+    state.free_calls[clock.free_calls] = index
+    clock.free_calls += 1
+    if call.minutes < rules.start:
+        return
+    totals, first, short = tally.priorities[call.priority], NONE, False
+    for own in range(index * width, (index + 1) * width):
+        task = state.tasks[own]
+        if task.kind != NONE and task.unit == NONE:
+            short = True
+        elif task.kind != NONE:
+            place, minutes = 0, task.arrived - call.minutes
+            for other in range(index * width, (index + 1) * width):
+                rival = state.tasks[other]
+                earlier = rival.arrived < task.arrived or (
+                    rival.arrived == task.arrived and other < own
+                )
+                place += rival.kind == task.kind and earlier
+            add_response(tally, rules.order_group[task.kind] + place, bin_of(minutes), minutes)
+            if first == NONE or task.arrived < state.tasks[first].arrived:
+                first = own
+    totals.calls += 1
+    totals.blocked += call.blocked
+    totals.short += short
+    tally.atoms[call.atom, 0] += 1
+    if first != NONE:
+        count_first_arrival(rules, tally, call, state.tasks[first])
+
+
+@helper
+def count_first_arrival(rules: Rules, tally: Tally, call: Any, task: Any) -> None:
+    totals, minutes = tally.priorities[call.priority], task.arrived - call.minutes
+    wait, at = task.sent - call.minutes, bin_of(minutes)
+    in_time = minutes <= rules.target[call.priority] + ROUNDING
+    totals.served += 1
+    totals.wait += wait
+    totals.delayed += wait > 0
+    totals.delayed_travel += task.trip * (wait > 0)
+    totals.in_time += in_time
+    tally.atoms[call.atom, 1] += in_time
+    tally.first[call.atom, task.unit, 0] += 1
+    tally.first[call.atom, task.unit, 1] += task.trip
+    add_response(tally, call.priority, at, minutes)
+    add_response(tally, rules.type_group + call.type, at, minutes)
+    if rules.district_group[call.atom] != NONE:
+        add_response(tally, rules.district_group[call.atom], at, minutes)
+    if minutes > tally.slowest[0].minutes:
+        place = 0
+        while place + 1 < len(tally.slowest) and tally.slowest[place + 1].minutes < minutes:
+            tally.slowest[place] = tally.slowest[place + 1]
+            place += 1
+        kept = tally.slowest[place]
+        kept.minutes, kept.at, kept.wait = minutes, call.minutes, wait
+        kept.atom, kept.type, kept.unit = call.atom, call.type, task.unit
+
+
+@helper
+def count_dispatch(
+    rules: Rules, state: State, tally: Tally, index: int, call: Any, preempted: bool
+) -> None:
+    """Count a unit's dispatch as it ends, and write it to the event log if there is one."""
+    clock, unit = state.clock[0], state.units[index]
+    if call.minutes < rules.start:
+        return
+    activity = tally.activity[index]
+    activity.dispatches += 1
+    activity.outside += not rules.in_district[call.atom, index]
+    activity.travelling += counted_part(rules, unit.sent, min(clock.now, unit.working_from))
+    tally.priorities[call.priority].preempted += preempted
+    if len(state.events):
+        event = state.events[clock.events]
+        clock.events += 1
+        event.number, event.atom, event.type = call.number, call.atom, call.type
+        event.priority, event.unit, event.preempted = call.priority, index, preempted
+        event.received, event.dispatched, event.cleared = call.minutes, unit.sent, clock.now
+        event.en_route, event.arrived = unit.left, unit.due
+        if clock.now < unit.working_from:
+            event.arrived = math.nan

@@ -1,0 +1,82 @@
+"""Compiled: a unit's status, its next event, and where it is."""
+
+import math
+
+import numpy as np
+
+from hypercube_cli.simulation.kernels.tally import counted_part
+from hypercube_cli.simulation.state import AT_HOUSE, ON_THE_WAY, Rules, State, Tally
+from hypercube_cli.util.jit import helper
+
+# The purposes of random draws, which keep those of one call apart.
+FOR_TIES, FOR_PLACE, FOR_OTHER_WORK = range(3)
+
+
+@helper
+def uniform(seed: int, purpose: int, number: int, part: int) -> float:
+    """In [0, 1), by SplitMix64's mixing of the arguments: the same in every scenario."""
+    bits = np.uint64(seed) + np.uint64((number << 16) + (part << 2) + purpose) * np.uint64(
+        0x9E3779B97F4A7C15
+    )
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@helper
+def exponential(state: State, index: int) -> float:
+    state.units[index].draws += 1
+    return -math.log1p(-uniform(state.seed, FOR_OTHER_WORK, state.units[index].draws, index))
+
+
+@helper
+def set_status(
+    rules: Rules, state: State, tally: Tally, index: int, status: int, until: float
+) -> None:
+    unit, now = state.units[index], state.clock[0].now
+    tally.status_minutes[index, unit.status] += counted_part(rules, unit.since, now)
+    change = int(status <= ON_THE_WAY) - int(unit.status <= ON_THE_WAY)
+    state.available[0] += change
+    state.available[rules.kind[index]] += change
+    unit.status, unit.since = status, now
+    node = np.uint64(len(state.next_minutes) // 2 + index)
+    state.next_minutes[node] = until
+    one = np.uint64(1)
+    while node > one:
+        left = node & ~one
+        winner = left + np.uint64(state.next_minutes[left + one] < state.next_minutes[left])
+        node >>= one
+        state.next_minutes[node] = state.next_minutes[winner]
+        state.next_unit[node] = state.next_unit[winner]
+
+
+@helper
+def rows_now(rules: Rules, state: State, index: int, number: int) -> tuple[int, int, float]:
+    """The two rows of the travel table that a unit is between, and how far along it is.
+
+    An idle patrol is at a place drawn afresh for each call, as in the hypercube model.
+    """
+    unit, now = state.units[index], state.clock[0].now
+    place, last = rules.place_start[unit.house], rules.place_start[unit.house + 1] - 1
+    if last > place:
+        drawn = uniform(state.seed, FOR_PLACE, number, index)
+        while place < last and rules.place_running[place] <= drawn:
+            place += 1
+    house = rules.place_row[place]
+    goal = house if unit.goal == AT_HOUSE else unit.goal
+    if now >= unit.due:
+        return goal, goal, 1.0
+    along = (now - unit.left) / (unit.due - unit.left) if now > unit.left else 0.0
+    return house if unit.origin == AT_HOUSE else unit.origin, goal, along
+
+
+@helper
+def trip_to(rules: Rules, state: State, index: int, atom: int, number: int) -> tuple[float, int]:
+    """Minutes to an atom, and the row that the unit is nearest to. Between two places, the time
+    is blended from theirs, which needs no road map.
+    """
+    origin, goal, along = rows_now(rules, state, index, number)
+    if origin == goal:
+        return rules.travel[goal, atom], goal
+    minutes = (1 - along) * rules.travel[origin, atom] + along * rules.travel[goal, atom]
+    return minutes, origin if along < 0.5 else goal

@@ -1,0 +1,200 @@
+"""From a tally to the report's measures, and from replications to confidence intervals."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.model.study import Study
+from hypercube_cli.simulation import state as s
+from hypercube_cli.simulation.setup import DAY_MINUTES, Groups
+from hypercube_cli.solvers.measures import Flows, measure
+from hypercube_cli.solvers.response_times import PERCENTILE, add_within_target
+from hypercube_cli.solvers.result import Columns, Result
+from hypercube_cli.util.arrays import Floats, ratio, shares
+from hypercube_cli.util.clock import WEEKDAYS
+
+HALF_MINUTES_LISTED = 60
+
+
+def pooled(total: s.Tally, more: s.Tally) -> s.Tally:
+    """Adds into `total`."""
+    longest = max(total.queue_sums[1], more.queue_sums[1])
+    for sums, addend in zip(total[:-1], more[:-1], strict=True):
+        sums.view(float)[...] += addend.view(float)
+    total.queue_sums[1] = longest
+    both = np.concatenate([total.slowest, more.slowest])
+    return total._replace(
+        slowest=both[np.argsort(both["minutes"], kind="stable")][-s.SLOWEST_KEPT :]
+    )
+
+
+def findings(study: Study, groups: Groups, tally: s.Tally) -> Result:
+    """The classic measures are those of each call's first unit to arrive."""
+    calls, classes, status = tally.atoms[:, 0], tally.priorities, tally.status_minutes
+    total = {key: classes[key].sum() for key in classes.dtype.names}
+    minutes = status[0].sum()
+    rate = 60 * total["calls"] / minutes if study.operations.replay else study.calls_per_hour
+    seen = replace(
+        study, calls_per_hour=rate, geography=replace(study.geography, call_share=shares(calls))
+    )
+    first = tally.first / np.maximum(calls, 1)[:, None, None]
+    busy, on_duty = status[:, s.BUSY] + status[:, s.RETURNING], status[:, : s.OFF_DUTY].sum(axis=1)
+    flows = Flows(
+        workload=np.nan_to_num(ratio(busy, on_duty)),
+        taken=first[..., 0],
+        minutes=first[..., 1],
+        saturation=float(ratio(total["blocked"], total["calls"])),
+        wait_minutes=float(ratio(total["wait"], total["served"])),
+        queued_travel_minutes=float(ratio(total["delayed_travel"], total["delayed"])),
+    )
+    result = measure(seen, flows, {})
+    if study.operations.features or any(unit.adds_travel for unit in study.units):
+        service = float(ratio(busy.sum(), tally.activity["dispatches"].sum()))
+        result.districts["workload"] *= service / result.region["service_minutes"]
+        result.region.update(
+            service_minutes=service,
+            calls_per_service_time=rate * service / 60,
+            utilization=float(ratio(busy.sum(), on_duty.sum())),
+        )
+    by_class = tally.histogram[: len(classes)]
+    targets = np.array(
+        [p.target_minutes or study.target_minutes for p in study.priorities]
+        or [study.target_minutes],
+        float,
+    )
+    if study.asks_for_response_times:
+        result.region["response_p90_minutes"] = _percentile(by_class.sum(axis=0), total["calls"])
+        if not np.isnan(targets).any():
+            add_within_target(result, np.nan_to_num(ratio(tally.atoms[:, 1], calls)))
+            result.atoms["within_target"][calls == 0] = np.nan
+    priorities = {
+        "id": groups.priorities,
+        "share": shares(classes["calls"]),
+        "wait_minutes": ratio(classes["wait"], classes["served"]),
+        "target_minutes": targets,
+        "within_target": np.where(
+            np.isnan(targets), np.nan, ratio(classes["in_time"], classes["calls"])
+        ),
+        "response_p90_minutes": np.array(list(map(_percentile, by_class, classes["calls"]))),
+    }
+    operations: dict[str, Any] = {
+        "responses": _responses(study, groups, tally),
+        "delays": {
+            "id": [name or "all" for name in groups.priorities],
+            "delayed": ratio(classes["delayed"], classes["calls"]),
+            "delayed_wait_minutes": ratio(classes["wait"], classes["delayed"]),
+            "short": ratio(classes["short"], classes["calls"]),
+            "preempted": ratio(classes["preempted"], classes["calls"]),
+        },
+        "queue": {
+            "length": float(tally.queue_sums[0] / minutes),
+            "longest": int(tally.queue_sums[1]),
+        },
+        "queue_lengths": {
+            "id": list(range(len(tally.queue_minutes))),
+            "share": tally.queue_minutes / minutes,
+        },
+        "activity": {
+            "id": result.units["id"],
+            "dispatches_per_day": tally.activity["dispatches"] * DAY_MINUTES / minutes,
+            "outside": ratio(tally.activity["outside"], tally.activity["dispatches"]),
+            "travelling": tally.activity["travelling"] / minutes,
+            "working": (status[:, s.BUSY] - tally.activity["travelling"]) / minutes,
+            "returning": (status[:, s.RETURNING] + status[:, s.ON_THE_WAY]) / minutes,
+            "out_of_service": status[:, s.OUT_OF_SERVICE] / minutes,
+            "off_duty": status[:, s.OFF_DUTY] / minutes,
+            "idle": status[:, s.IDLE] / minutes,
+        },
+        "available": _available(study, tally.available_minutes / minutes),
+        "slowest": _slowest(study, groups, tally.slowest[tally.slowest["minutes"] >= 0][::-1]),
+    }
+    if study.operations.relocation:
+        moves = tally.activity["relocations"] * DAY_MINUTES / minutes
+        operations["activity"]["relocations_per_day"] = moves
+    return replace(
+        result,
+        study=study,
+        priorities=priorities if study.priorities else None,
+        _operations=operations,
+        _share_within=_Curve(by_class.sum(axis=0), total["calls"]),
+    )
+
+
+class _Curve:
+    def __init__(self, histogram: Floats, calls: float) -> None:
+        used = histogram[histogram[:, 0] > 0]
+        self.minutes, self.reached = (
+            used[:, 1] / used[:, 0],
+            np.r_[0, np.cumsum(used[:, 0])] / max(1, calls),
+        )
+
+    def __call__(self, minutes: Floats) -> Floats:
+        return self.reached[np.searchsorted(self.minutes, minutes, side="right")]
+
+
+def _percentile(histogram: Floats, calls: float, level: float = PERCENTILE) -> float:
+    """The mean of the bin that holds it; NaN if too many calls were never reached."""
+    at = np.searchsorted(np.cumsum(histogram[:, 0]), max(level * calls, 0.5))
+    return float(histogram[at, 1] / histogram[at, 0]) if at < len(histogram) else np.nan
+
+
+def _responses(study: Study, groups: Groups, tally: s.Tally) -> Columns:
+    """Of the calls that were reached. A group without a name is the whole region."""
+    names = [f"{study.kinds[kind] if kind else 'unit'} {place}" for kind, place in groups.arrivals]
+    by = {
+        "priority": groups.priorities,
+        "type": groups.types,
+        "arrival": names,
+        "district": groups.districts,
+    }
+    rows = [(kind, name) for kind, members in by.items() for name in members]
+    order = sorted(
+        (at for at, row in enumerate(rows) if row[1]), key=lambda at: rows[at][0] != "arrival"
+    )
+    histogram = tally.histogram[order]
+    counts, minutes = histogram.sum(axis=1).T
+    per_bin = round(0.5 / s.BIN_MINUTES)
+    edges = np.arange(HALF_MINUTES_LISTED + 1) * per_bin
+    return {
+        "id": [rows[at][1] for at in order],
+        "by": [rows[at][0] for at in order],
+        "responses": counts.astype(int),
+        "mean_minutes": ratio(minutes, counts),
+        **{
+            f"p{percent}_minutes": np.array(
+                [_percentile(*row, percent / 100) for row in zip(histogram, counts, strict=True)]
+            )
+            for percent in (50, 90, 99)
+        },
+        "half_minutes": np.add.reduceat(histogram[..., 0], edges, axis=1).astype(int),
+    }
+
+
+def _available(study: Study, share: Floats) -> Columns:
+    sizes = [
+        len(study.units),
+        *(sum(u.kind == kind for u in study.units) for kind in study.kinds[1:]),
+    ]
+    kinds = range(len(sizes) if len(sizes) > 2 else 1)
+    rows = [(kind, count) for kind in kinds for count in range(sizes[kind] + 1)]
+    return {
+        "id": [count for _, count in rows],
+        "kind": [study.kinds[kind] for kind, _ in rows],
+        "share": np.array([share[row] for row in rows]),
+    }
+
+
+def _slowest(study: Study, groups: Groups, responses: Any) -> Columns:
+    def when(minutes: float) -> str:
+        day, minute = divmod(int(minutes), DAY_MINUTES)
+        return f"{WEEKDAYS[day % 7]} {minute // 60:02}:{minute % 60:02}"
+
+    return {
+        "id": [study.geography.atom_ids[atom] for atom in responses["atom"]],
+        "type": [groups.types[kind] or None for kind in responses["type"]],
+        "when": list(map(when, responses["at"])),
+        "unit": [study.units[unit].id for unit in responses["unit"]],
+        "wait_minutes": responses["wait"].tolist(),
+        "response_minutes": responses["minutes"].tolist(),
+    }

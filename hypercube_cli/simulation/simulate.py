@@ -1,0 +1,94 @@
+"""Run the replications, and give each measure its confidence interval."""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.dispatch import Ranking
+from hypercube_cli.model.study import Study
+from hypercube_cli.simulation import setup
+from hypercube_cli.simulation.confidence import CONFIDENCE, SUFFIX, half_width
+from hypercube_cli.simulation.measures import findings, pooled
+from hypercube_cli.simulation.relocation_policy import Relocator
+from hypercube_cli.simulation.replication import Replications
+from hypercube_cli.simulation.state import Tally
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.result import Result
+from hypercube_cli.util.cores import available_cores
+
+# Measures that are inputs, or that are not means, get no interval.
+WITHOUT_INTERVAL = {
+    *("service_minutes", "calls_per_hour", "calls_per_service_time", "utilization"),
+    *("target_minutes", "longest", "p50_minutes", "p99_minutes", "patrol_passings_per_hour"),
+}
+
+
+def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> Result:
+    operations, groups = study.operations, setup.groups_of(study)
+    relocator = Relocator(study)
+    rules = setup.build_rules(study, ranking, groups, relocator)
+    count = operations.replications or (1 if operations.replay else setup.REPLICATIONS)
+    samples: dict[tuple[str, str], list[Any]] = {}
+    total: Tally | None = None
+    work = Replications(study, groups, rules, relocator, count, options, threading.Event())
+    for tally in _tallies(work):
+        for name, table in _tables(findings(study, groups, tally)).items():
+            for key, values in table.items():
+                if np.asarray(values).dtype.kind == "f" and key not in WITHOUT_INTERVAL:
+                    samples.setdefault((name, key), []).append(values)
+        total = pooled(total, tally) if total else tally
+    assert total is not None
+    calls = int(total.priorities["calls"].sum())
+    if not calls:
+        raise NoResultError("no call came in the simulated time. Raise simulation.days.")
+    result = findings(study, groups, total)
+    tables = _tables(result)
+    for (name, key), values in samples.items():
+        tables[name][key + SUFFIX] = half_width(values)[()]
+    if count > 1:  # an event that was never seen may still happen three times in as many calls
+        result.region["saturation_ci"] = max(result.region["saturation_ci"], 3 / calls)
+        if study.queues and not result.region["wait_minutes"]:
+            result.region["wait_minutes_ci"] = np.nan
+    record: dict[str, Any] = {
+        "method": "simulation",
+        "iterations": count,
+        "residual": np.nan,
+        "seed": operations.seed,
+        "replications": count,
+        "days": (rules.end - rules.start) / setup.DAY_MINUTES,
+        "warm_up_days": 0.0 if operations.replay else rules.start / setup.DAY_MINUTES,
+        "calls": calls,
+        "confidence": CONFIDENCE,
+    }
+    by_replication = {key: np.array(v) for (name, key), v in samples.items() if name == "region"}
+    return replace(result, solver=record, _replications=by_replication)
+
+
+def _tables(result: Result) -> dict[str, dict[str, Any]]:
+    main = {
+        name: getattr(result, name) or {}
+        for name in ("region", "priorities", "units", "districts", "atoms")
+    }
+    return main | {name: table for name, table in result._operations.items() if name != "slowest"}
+
+
+def _tallies(work: Replications) -> Iterator[Tally]:
+    """In the order of the replications, so that sums round alike on any number of threads."""
+    threads = min(work.count, work.options.threads or available_cores())
+    if work.relocator.kinds:  # its decisions hold the interpreter's lock, which threads fight over
+        threads = 1
+    with ThreadPoolExecutor(threads) as pool:
+        running = deque(pool.submit(work.run, number) for number in range(threads))
+        try:
+            for number in range(work.count):
+                if number + threads < work.count:
+                    running.append(pool.submit(work.run, number + threads))
+                yield running.popleft().result()
+        finally:
+            work.stopped.set()

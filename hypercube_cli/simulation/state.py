@@ -1,0 +1,164 @@
+"""The arrays of a simulation: what is fixed, what changes, and what is counted."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+# A unit's status. The first two can be sent.
+IDLE, ON_THE_WAY, BUSY, RETURNING, OUT_OF_SERVICE, OFF_DUTY = range(6)
+STATUSES = 6
+# What the week's schedule does to a unit.
+GO_OFF, COME_ON, TAKE_BREAK = range(3)
+NONE = -1
+AT_HOUSE = -1  # in place of a row of the travel table
+
+# Response times are counted in bins of this width, and past the last of those in widening ones.
+BIN_MINUTES, EVEN_BINS, BINS_PER_E, BINS = 0.05, 600, 100, 1500
+LONGEST_QUEUE_SHOWN = 20
+SLOWEST_KEPT = 10
+
+
+def _record(**fields: type) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+UNIT = _record(
+    status=int,
+    since=float,
+    house=int,  # the unit whose place it waits at: itself, unless relocated
+    task=int,
+    origin=int,  # it moves from this row of the travel table, at `left`,
+    goal=int,  # to this one, at `due`
+    left=float,
+    due=float,
+    sent=float,
+    working_from=float,
+    on_duty=bool,
+    long_job=bool,  # its work leaves its house empty
+    break_due=float,
+    draws=int,
+)
+CALL = _record(
+    number=int, minutes=float, atom=int, type=int, priority=int, open=int, waiting=int, blocked=bool
+)
+# One unit's part in a call. Call c has the tasks from c × (the most that any call needs) on.
+TASK = _record(
+    kind=int,
+    work=float,
+    relative=bool,
+    adds_travel=bool,
+    unit=int,
+    sent=float,
+    arrived=float,
+    trip=float,
+    next=int,
+)
+CLOCK = _record(
+    now=float,
+    next_call=int,  # in the batch
+    calls=int,
+    free_calls=int,
+    waiting=int,
+    schedule_at=int,
+    week_start=float,
+    events=int,
+    review=bool,  # a neighbourhood may have lost its cover
+)
+TOTALS = _record(
+    calls=float,
+    served=float,
+    blocked=float,
+    wait=float,
+    delayed=float,
+    delayed_travel=float,
+    in_time=float,
+    short=float,
+    preempted=float,
+)
+ACTIVITY = _record(dispatches=float, outside=float, travelling=float, relocations=float)
+RESPONSE = _record(minutes=float, at=float, atom=int, type=int, unit=int, wait=float)
+EVENT = _record(
+    number=int,
+    atom=int,
+    type=int,
+    priority=int,
+    unit=int,
+    received=float,
+    dispatched=float,
+    en_route=float,
+    arrived=float,
+    cleared=float,
+    preempted=bool,
+)
+
+
+class Rules(NamedTuple):
+    order: Ints  # [atom, position]: houses, best first
+    opens_tier: Flags  # [atom, position]
+    allowed: Flags  # [atom, unit]
+    in_district: Flags  # [atom, unit]
+    travel: Floats  # [row, atom]
+    row_of_atom: Ints  # [atom]; AT_HOUSE if travel from there is not known
+    home_minutes: Floats  # [atom, house]
+    place_start: Ints  # [house + 1]: bounds in the next two
+    place_row: Ints
+    place_running: Floats  # the running share of idle time
+    kind: Ints  # [unit], from 1; 0 in a task is any kind
+    mean_minutes: Floats  # [unit]
+    adds_travel: Flags  # [unit]
+    quiet_atoms: Ints  # atoms without calls, which are probed in turn
+    time_factor: Floats  # [type]
+    target: Floats  # [priority]
+    district_group: Ints  # [atom]: its histogram, or NONE
+    order_group: Ints  # [kind]: the histogram of its first to arrive; the next ones follow
+    type_group: int  # the histogram of type 0; those of the priorities begin at 0
+    schedule_minutes: Floats  # [entry], from Monday 00:00
+    schedule_unit: Ints
+    schedule_action: Ints
+    schedule_length: Floats
+    neighbourhoods: Ints  # [neighbourhood, slot]: houses
+    house_minutes: Floats  # [house, house]
+    long_minutes: float  # infinite without relocation
+    turnout: float
+    turnout_is_busy: bool
+    travel_is_busy: int  # 1, 0, or NONE for only where the time is on scene
+    return_is_busy: bool
+    closest: bool
+    preempt: bool
+    queues: bool
+    other_work_per_minute: float
+    other_work_minutes: float
+    start: float  # calls and time count from here
+    end: float
+
+
+class State(NamedTuple):
+    seed: int
+    clock: Any  # one CLOCK
+    units: Any
+    occupant: Ints  # [house]: a unit, or NONE
+    held: Flags  # [house]: as of the last review
+    orders: Ints  # [unit]: the house to move to, or NONE
+    available: Ints  # [kind]; 0 is all kinds together
+    next_minutes: Floats  # a tournament tree over the units' next events
+    next_unit: Ints
+    calls: Any
+    tasks: Any
+    free_calls: Ints  # a stack
+    queue: Ints  # [priority, kind, first or last task]
+    events: Any  # EVENT; empty if no log is kept
+
+
+class Tally(NamedTuple):
+    first: Floats  # [atom, unit, calls or minutes of travel]: the first unit to arrive
+    atoms: Floats  # [atom, calls or those in time]
+    priorities: Any  # TOTALS
+    status_minutes: Floats  # [unit, status]
+    activity: Any
+    histogram: Floats  # [group, bin, responses or their minutes]
+    available_minutes: Floats  # [kind, number available]
+    queue_minutes: Floats  # [calls waiting, up to LONGEST_QUEUE_SHOWN]
+    queue_sums: Floats  # calls waiting × minutes; the longest queue
+    slowest: Any  # RESPONSE, with the quickest of them first

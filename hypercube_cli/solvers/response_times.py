@@ -1,0 +1,157 @@
+"""The distribution of response time: wait, turnout and travel. A lost call is never reached.
+
+The only spread in travel is over where the unit starts; each trip takes exactly its stated time.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from hypercube_cli.model.study import Priority, Study
+from hypercube_cli.solvers.measures import district_sums
+from hypercube_cli.solvers.priority_waits import class_waits
+from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.solution import Solution
+from hypercube_cli.util.arrays import Floats, ratio, shares
+from hypercube_cli.util.progress import Progress
+
+PERCENTILE = 0.9
+# A trip of exactly the target is in time, whatever rounding did to it.
+ROUNDING = 1e-9
+
+
+class ResponseTimes:
+    def __init__(self, study: Study, solution: Solution, progress: Progress) -> None:
+        self.study, self.solution, self.progress = study, solution, progress
+        self.classes = study.priorities or (Priority("", 1.0),)
+        self.mix = np.array([priority.share for priority in self.classes])
+        self.queued = solution.saturation if study.queues else 0.0
+        capacity = float(study.service_per_hour.sum())
+        self.waits = class_waits(study.calls_per_hour, capacity, self.mix.tolist())
+
+    def in_time(self, targets: list[float]) -> Floats:
+        """[class, atom]: the share of calls reached within the class's target."""
+        allowed = [target - self.study.turnout_minutes for target in targets]
+        reached = np.zeros((len(targets), self.study.geography.atom_count))
+        for chance, minutes in self._immediate_trips():
+            for row, limit in zip(reached, allowed, strict=True):
+                row += (chance * (minutes <= limit + ROUNDING)).sum(axis=0)
+        for weight, minutes in self._queued_trips():
+            for row, limit, wait in zip(reached, allowed, self.waits, strict=True):
+                row += self.queued * weight @ wait.share_within(limit - minutes)
+        return np.minimum(reached, 1)
+
+    def share_within(self, minutes: Floats, mix: Floats | None = None) -> Floats:
+        """Of all calls in the region, or of the classes in another mix."""
+        allowed = minutes - self.study.turnout_minutes
+        trips, reached = self._immediate
+        share = reached[np.searchsorted(trips, allowed + ROUNDING, side="right")]
+        trips, chances = self._later
+        for weight, wait in zip(self.mix if mix is None else mix, self.waits, strict=True):
+            if weight and self.queued:
+                share = share + weight * wait.share_within(allowed[:, None] - trips) @ chances
+        return share
+
+    def percentile(self, mix: Floats | None = None) -> float:
+        """NaN if so many calls are lost that it is never reached."""
+        if self._immediate[1][-1] + self.queued < PERCENTILE - ROUNDING:
+            return np.nan
+        times = np.r_[0, np.geomspace(1e-3, 1e18, 22)]
+        for _ in range(11):  # each pass narrows the bracket sixteenfold
+            reached = self.share_within(times, mix) >= PERCENTILE - 1e-12
+            first = int(reached.argmax()) if reached.any() else len(times) - 1
+            times = np.linspace(times[max(0, first - 1)], times[first], 17)
+        return round(float(times[-1]) + ROUNDING, 8)
+
+    @cached_property
+    def _immediate(self) -> tuple[Floats, Floats]:
+        """Sorted trips, and the running share of all calls, from zero."""
+        share = self.study.geography.call_share
+        trips, chances = _pooled(((c * share, m) for c, m in self._immediate_trips()), 10**6, 1e-3)
+        order = np.argsort(trips)
+        return trips[order], np.r_[0, np.cumsum(chances[order])]
+
+    @cached_property
+    def _later(self) -> tuple[Floats, Floats]:
+        share = self.study.geography.call_share * self.queued
+        return _pooled(((np.outer(w, share), m) for w, m in self._queued_trips()), 2000, 0.02)
+
+    def _immediate_trips(self) -> Iterator[tuple[Floats, Floats]]:
+        """Chances and minutes, both [origin, atom]."""
+        for unit, sent in zip(self.study.units, self.solution.immediate.T, strict=True):
+            places, weights = np.array(unit.places), np.array(unit.shares)
+            for weight, minutes in self.study.geography.trips_from(places, weights):
+                yield np.outer(weight, sent), minutes
+
+    def _queued_trips(self) -> Iterator[tuple[Floats, Floats]]:
+        """Weights [origin] and minutes [origin, atom]."""
+        geography = self.study.geography
+        if not self.queued:
+            return
+        start = np.zeros(len(geography.place_ids))
+        if geography.atom_to_atom:
+            start[: geography.atom_count] = geography.call_share
+        else:
+            for unit, pickup in zip(
+                self.study.units, shares(self.study.service_per_hour), strict=True
+            ):
+                start[list(unit.places)] += pickup * np.array(unit.shares)
+        yield from geography.trips_from(np.flatnonzero(start), start[start > 0], self.progress)
+
+
+def _pooled(
+    parts: Iterator[tuple[Floats, Floats]], most: int, grain: float
+) -> tuple[Floats, Floats]:
+    """Trips and their chances. Past `most`, trips within a grain are merged at their mean."""
+    trips: list[Floats] = [np.zeros(0)]
+    chances: list[Floats] = [np.zeros(0)]
+    held = 0
+    for chance, minutes in parts:
+        kept = chance > 1e-18
+        trips.append(minutes[kept])
+        chances.append(chance[kept])
+        held += len(chances[-1])
+        if held > most:
+            every, weight = np.concatenate(trips), np.concatenate(chances)
+            bins = np.minimum(every / grain, 1e6).astype(int)
+            total, summed = np.bincount(bins, weight), np.bincount(bins, weight * every)
+            trips, chances, held = [ratio(summed, total)[total > 0]], [total[total > 0] * 1.0], 0
+    return np.concatenate(trips), np.concatenate(chances)
+
+
+def with_response_times(result: Result, solution: Solution, progress: Progress) -> Result:
+    """Add the measures that targets, turnout and priorities ask for."""
+    study = result.study
+    times = ResponseTimes(study, solution, progress)
+    result = replace(result, _share_within=times.share_within)
+    if not study.asks_for_response_times:
+        return result
+    targets = [p.target_minutes or study.target_minutes or np.nan for p in times.classes]
+    in_time = times.in_time(np.nan_to_num(targets).tolist())
+    in_time[np.isnan(targets)] = np.nan
+    result.region["response_p90_minutes"] = times.percentile()
+    if not np.isnan(targets).any():
+        add_within_target(result, times.mix @ in_time)
+    if not study.priorities:
+        return result
+    priorities = {
+        "id": [priority.name for priority in study.priorities],
+        "share": times.mix,
+        "wait_minutes": np.array(
+            [times.queued * w.mean_minutes if times.queued else 0.0 for w in times.waits]
+        ),
+        "target_minutes": np.array(targets),
+        "within_target": in_time @ study.geography.call_share,
+        "response_p90_minutes": np.array([times.percentile(one) for one in np.eye(len(targets))]),
+    }
+    return replace(result, priorities=priorities)
+
+
+def add_within_target(result: Result, by_atom: Floats) -> None:
+    study = result.study
+    calls = district_sums(study, np.ones_like(by_atom))
+    result.atoms["within_target"] = by_atom
+    result.districts["within_target"] = ratio(district_sums(study, by_atom), calls)
+    result.region["within_target"] = float(study.geography.call_share @ by_atom)

@@ -1,0 +1,97 @@
+"""The columns of a log and of its stations, and the headers that they are known by."""
+
+from itertools import product
+
+from hypercube_cli.inputs.field_types import ID, SIGNED, Field, Record
+
+
+def _timed(*stems: str) -> tuple[str, ...]:
+    """`dispatch`, `dispatch time`, `time dispatch`, `dispatch at` and so on."""
+    forms = ("{}", "{} time", "time {}", "{} at", "{} datetime", "{} dttm", "{} dt", "{} timestamp")
+    return tuple(form.format(stem) for stem, form in product(stems, forms))
+
+
+def _numbered(*stems: str) -> tuple[str, ...]:
+    return tuple(
+        f"{s} {end}".strip() for s, end in product(stems, ("", "id", "no", "number", "num"))
+    )
+
+
+_X = Field(
+    SIGNED,
+    "east coordinate, or longitude",
+    headers=("lon", "long", "lng", "longitude", "x coord", "x cood", "easting"),
+)
+_Y = Field(
+    SIGNED,
+    "north coordinate, or latitude",
+    headers=("lat", "latitude", "y coord", "y cood", "northing"),
+)
+
+LOG = Record(
+    {
+        "incident": Field(
+            ID,
+            "the same on each row of one call",
+            headers=_numbered("incident", "incid", "event", "call", "cad"),
+        ),
+        "unit": Field(
+            ID, "the unit sent", headers=_numbered("unit", "vehicle", "apparatus", "callsign")
+        ),
+        "type": Field(
+            ID, "the kind of call", headers=("call type", "incident type", "nature", "problem")
+        ),
+        "priority": Field(ID, "its urgency", headers=("call priority", "final priority")),
+        "atom": Field(
+            ID, "where it was", headers=_numbered("atom", "zone", "box", "reporting area")
+        ),
+        "x": _X,
+        "y": _Y,
+        "command": Field(ID, "the precinct, for hourly rates", headers=("precinct", "division")),
+        "date": Field(
+            ID,
+            "the date, for times that have none",
+            headers=("call date", "incident date", "dispatch date", "datedisp"),
+        ),
+        "received": Field(
+            ID,
+            "when the call came; by default, dispatch",
+            headers=_timed("received", "alarm", "created"),
+        ),
+        "dispatched": Field(
+            ID,
+            "when the unit was sent",
+            headers=(
+                *_timed("dispatch", "dispatched", "disp", "assigned"),
+                "datetime",
+                "timestamp",
+                "time",
+            ),
+        ),
+        "en_route": Field(ID, "when it set off", headers=_timed("en route", "responding", "resp")),
+        "arrived": Field(
+            ID,
+            "when it got there",
+            headers=_timed("arrived", "arrival", "arr", "on scene", "at scene"),
+        ),
+        "cleared": Field(
+            ID,
+            "when it was free again",
+            headers=_timed("cleared", "clear", "available", "in service"),
+        ),
+        "cancelled": Field(
+            ID,
+            "yes, or any text with `cancel`, for such a run",
+            headers=("canceled", "disposition", "status"),
+        ),
+    }
+)
+
+STATION = Record(
+    {
+        "unit": Field(ID, "as in the log", True, ("id",)),
+        "at": Field(ID, "the atom where it waits", headers=("atom",)),
+        "x": _X,
+        "y": _Y,
+    }
+)

@@ -1,0 +1,136 @@
+"""Columns of timestamps. A log has few distinct dates and times, so each is parsed only once."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from hypercube_cli.calibration.call_log import Coded
+from hypercube_cli.inputs.dates import ORDERS, Clock, Day, read_clock, read_day
+from hypercube_cli.inputs.diagnostics import quoted, refuse
+from hypercube_cli.inputs.source import Location
+from hypercube_cli.tables.call_log.chunks import coded
+from hypercube_cli.util.arrays import Flags, Floats
+from hypercube_cli.util.clock import DAY
+
+DATE = "date"
+_FRACTION = r"(:\d\d:\d\d)[.,](\d+)"
+
+
+def split_stamps(frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    """Replace each column by its date, its time of day, and its fraction of a second."""
+    for key in keys:
+        text = pl.col(key)
+        fraction: pl.Expr = pl.lit(0, pl.Float32)
+        if frame[key].str.contains(_FRACTION).any():
+            fraction = ("0." + text.str.extract(_FRACTION, 2)).cast(pl.Float32, strict=False)
+            text = text.str.replace(_FRACTION, "${1}")
+        frame = frame.with_columns(text.alias(key), fraction.fill_null(0).alias(f"{key} fraction"))
+        clock = pl.col(key).str.extract(r"\d{1,2}:\d\d.*", 0).fill_null("")
+        frame = frame.with_columns(clock.alias(f"{key} clock")).with_columns(
+            pl.col(key)
+            .str.strip_suffix(pl.col(f"{key} clock"))
+            .str.strip_chars()
+            .cast(pl.Categorical),
+            pl.col(f"{key} clock").cast(pl.Categorical),
+        )
+    return frame
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """[row] each. NaN where the cell does not say."""
+
+    day: Floats  # seconds since 1970
+    clock: Floats  # seconds since midnight
+    offset: Floats  # seconds ahead of UTC
+    unreadable: Flags
+
+
+def read_stamps(
+    frame: pl.DataFrame,
+    keys: list[str],
+    order: str | None,
+    place_of: Callable[[str, int], Location],
+) -> dict[str, Stamps]:
+    dates = {key: coded(frame[key]) for key in keys}
+    bare = {key: _bare_clocks(dates[key].names) if key != DATE else {} for key in keys}
+    texts = {name for key in keys for name in dates[key].names if name not in bare[key]}
+    days = {text: read_day(text) for text in texts}
+    order = order or _settle_order(dates, days, place_of)
+    clocks: dict[str, Clock | None] = {}
+    stamps = {}
+    for key in keys:
+        date, time = dates[key], coded(frame[f"{key} clock"])
+        clocks.update({text: read_clock(text) for text in time.names if text not in clocks})
+        found = [None if name in bare[key] else days[name] for name in date.names]
+        read = [clocks[name] for name in time.names]
+        day = _spread(date, [d and d.by_order.get(order) for d in found])
+        clock = _spread(time, [c and c.seconds for c in read]) + frame[f"{key} fraction"].to_numpy()
+        inner = [
+            0 if d and d.has_time else bare[key].get(n)
+            for d, n in zip(found, date.names, strict=True)
+        ]
+        clock = np.where(time.codes < 0, _spread(date, inner), clock)
+        offset = np.fmax(
+            _spread(time, [c and c.offset for c in read]),
+            _spread(date, [d and d.offset for d in found]),
+        )
+        bad_day = (date.codes >= 0) & np.isnan(day) & np.isnan(_spread(date, inner))
+        unreadable = bad_day | (np.isnan(clock) & ((date.codes >= 0) | (time.codes >= 0)))
+        stamps[key] = Stamps(day, np.where(unreadable, np.nan, clock), offset, unreadable)
+    return stamps
+
+
+def _spread(column: Coded, values: list[float | None]) -> Floats:
+    return np.array([*values, None], float)[column.codes]
+
+
+def _bare_clocks(names: list[str]) -> dict[str, float]:
+    """A column of HHMM or HHMMSS, perhaps without its leading zeros, or of fractions of a day."""
+    digits = [name for name in names if name.isascii() and name.isdigit() and len(name) <= 6]
+    width = 6 if any(len(name) > 4 for name in digits) else 4
+    clocks = {
+        name: read_clock(":".join(name.zfill(width)[at : at + 2] for at in range(0, width, 2)))
+        for name in digits
+    }
+    found = {name: clock.seconds for name, clock in clocks.items() if clock}
+    parts = [
+        name
+        for name in names
+        if name[:2] in ("0.", "0,") and name[2:].isascii() and name[2:].isdigit()
+    ]
+    return found | {name: float(round(float(f"0.{name[2:]}") * DAY)) for name in parts}
+
+
+def _settle_order(
+    dates: Mapping[str, Coded],
+    days: Mapping[str, Day | None],
+    place_of: Callable[[str, int], Location],
+) -> str:
+    """The one order of day, month and year that fits every date. It is never guessed."""
+    real = {text: day.by_order for text, day in days.items() if day}
+    fitting = [order for order in ORDERS if all(order in orders for orders in real.values())]
+    for key, column in dates.items():
+        for code, text in enumerate(column.names):
+            orders = real.get(text, {})
+            if len({orders[order] for order in fitting if orders}) > 1:
+                problem = (
+                    f"{quoted(text)} reads more than one way, and no date in the log settles it"
+                )
+            elif orders and not fitting and (rival := _rival(orders, real)):
+                problem = (
+                    f"{quoted(text)} and {quoted(rival)} put day and month in different orders"
+                )
+            else:
+                continue
+            cure = "Add " + " or ".join(f"--dates {order}" for order in fitting or ORDERS) + "."
+            refuse(place_of(key, int((column.codes == code).argmax())), problem, cure)
+    return (fitting or ORDERS)[0]
+
+
+def _rival(orders: Mapping[str, float], real: Mapping[str, Mapping[str, float]]) -> str | None:
+    return min(
+        (text for text, other in real.items() if not orders.keys() & other.keys()), default=None
+    )
