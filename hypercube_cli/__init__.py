@@ -3,8 +3,8 @@
 The names in `__all__` are the whole public API; every submodule is private.
 
     study = hypercube_cli.load("winnipeg.yaml")
-    result = hypercube_cli.solve(study)
-    result.region["travel_minutes"]
+    hypercube_cli.solve(study).region["travel_minutes"]
+    hypercube_cli.locate(study, units=3, objective="median").to_dict()
 """
 
 from importlib import import_module
@@ -13,9 +13,18 @@ from typing import TYPE_CHECKING
 from hypercube_cli.errors import HypercubeError, InputError, InputWarning, NoResultError
 
 if TYPE_CHECKING:
-    from hypercube_cli.api import load, solve
-    from hypercube_cli.model.study import Study
-    from hypercube_cli.solvers.result import Result
+    from hypercube_cli.api.allocate import allocate
+    from hypercube_cli.api.availability import availability
+    from hypercube_cli.api.calls import calls
+    from hypercube_cli.api.district import district
+    from hypercube_cli.api.fit_travel import fit_travel
+    from hypercube_cli.api.locate import locate
+    from hypercube_cli.api.relocate import relocate
+    from hypercube_cli.api.sites import sites
+    from hypercube_cli.api.solve import Result, solve
+    from hypercube_cli.api.sqrt_law import sqrt_law
+    from hypercube_cli.api.staff import staff
+    from hypercube_cli.api.study import Study, load
 
 __version__ = "1.0.0"
 __all__ = [
@@ -25,15 +34,30 @@ __all__ = [
     "NoResultError",
     "Result",
     "Study",
+    "allocate",
+    "availability",
+    "calls",
+    "district",
+    "fit_travel",
     "load",
+    "locate",
+    "relocate",
+    "sites",
     "solve",
+    "sqrt_law",
+    "staff",
 ]
 
-# Imported on first use, so that the command line can set NumPy's threads before NumPy loads.
-_HOMES = {"load": "api", "solve": "api", "Study": "model.study", "Result": "solvers.result"}
+# Each other function is in the module of its own name.
+_MODULES = {"load": "study", "Study": "study", "Result": "solve"}
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    """Imports on first use, so that the command line can set NumPy's threads before it loads."""
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"{__name__}.api.{_MODULES.get(name, name)}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

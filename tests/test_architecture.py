@@ -13,6 +13,7 @@ LAYERS = {
     "planning": 4,
     "calibration": 4,
     "tables": 5,
+    "solving": 5,
     "deck": 6,
     "report": 6,
     "compare": 7,
@@ -35,7 +36,7 @@ def imports():
 
 def test_imports_point_one_way():
     pairs = {(a, name[1]) for a, name in imports() if name[0] == "hypercube_cli" and name[1:]}
-    assert {(a, b) for a, b in pairs if a != b and LAYERS[b] >= LAYERS[a]} == STILL_UPWARD
+    assert {(a, b) for a, b in pairs if a != b and LAYERS[b] >= LAYERS[a]} == set()
 
 
 def test_only_the_command_line_knows_click_and_rich():

@@ -6,8 +6,8 @@ from typing import Any
 
 from hypercube_cli import __version__
 from hypercube_cli.batch.processes import WorkerLostError
-from hypercube_cli.cli.console import say
 from hypercube_cli.errors import InputError, NoResultError
+from hypercube_cli.util.front_end import say
 
 CONNECT_SECONDS = 10
 # How long the cluster may have no worker at all, at the start or after losing its last.

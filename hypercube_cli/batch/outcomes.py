@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from hypercube_cli.cli.console import error_text, say
-from hypercube_cli.cli.output import Write
-from hypercube_cli.errors import HypercubeError
+from hypercube_cli.errors import HypercubeError, error_text
 from hypercube_cli.report.document import Document
 from hypercube_cli.report.formats.render import JOINTS, PAGE, RENDERERS, render
+from hypercube_cli.util.file_record import Identity, note_read
+from hypercube_cli.util.front_end import say
+from hypercube_cli.util.output import Write
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Outcome:
     messages: tuple[str, ...] = ()
     exit_code: int = 0
     document: Document | None = None  # for a page, which is drawn whole at the end
+    files_read: frozenset[Identity] = frozenset()  # by another process
 
 
 def outcome_of(document: Document, layout: str, messages: tuple[str, ...] = ()) -> Outcome:
@@ -34,6 +36,7 @@ def write_outcomes(outcomes: Iterable[Outcome], layout: str, write: Write) -> in
     """Returns the exit code: 2 if any input was bad, else 3 if any run had no result."""
     codes, documents, started, said = set(), [], False, set()
     for outcome in outcomes:
+        note_read(*outcome.files_read)
         for message in outcome.messages:
             if outcome.exit_code or message not in said:
                 say(message)

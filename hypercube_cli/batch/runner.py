@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from hypercube_cli.batch.outcomes import Outcome, failure, outcome_of
 from hypercube_cli.batch.processes import LocalWorkers, Workers, in_order
-from hypercube_cli.cli.output import refuse_to_overwrite
-from hypercube_cli.deck.load import BASE, Run, runs_or_errors
+from hypercube_cli.deck.load import Run, Scenario, runs_or_errors
+from hypercube_cli.deck.schema import BASE
 from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.inputs.encoding import STDIN, read_source, source_name
+from hypercube_cli.model.notes import NoteKind
 from hypercube_cli.model.study import Study
 from hypercube_cli.report.commands.run import run_document
 from hypercube_cli.report.commands.run_charts import illustrated
@@ -17,12 +18,25 @@ from hypercube_cli.report.commands.run_scenarios import Summary, comparison_docu
 from hypercube_cli.report.formats import geojson
 from hypercube_cli.report.formats.render import PAGE
 from hypercube_cli.solvers.options import SolveOptions
-from hypercube_cli.solvers.result import Result
-from hypercube_cli.solvers.solve import solve_study
+from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solving import solve_study, with_seed
+from hypercube_cli.util.file_record import files_read
+from hypercube_cli.util.front_end import FrontEnd, as_flag, using
 from hypercube_cli.util.progress import silent
 from hypercube_cli.util.text import printable
 
 LOST = NoResultError("the process that ran it died, probably for memory. Use fewer --jobs.")
+# With this many files for each local worker, they read their own.
+MANY_FILES = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRequest:
+    layout: str
+    solver: str | None
+    seed: int | None
+    scenarios: Sequence[str]  # none means the base and every scenario
+    summary_only: bool
 
 
 class Job(NamedTuple):
@@ -53,11 +67,7 @@ Task = Job | Done | End
 
 @dataclass(frozen=True)
 class Runner:
-    layout: str
-    solver: str | None
-    summary_only: bool
-    output: str | None
-    seed: int | None
+    request: RunRequest
     options: SolveOptions
 
     def outcomes(self, paths: Sequence[str], workers: Workers | None) -> Iterator[Outcome]:
@@ -66,11 +76,8 @@ class Runner:
             yield from self._compared(map(self.work, self._tasks(paths)))
             return
         remote = replace(self, options=replace(self.options, progress=silent))
-        if (
-            isinstance(workers, LocalWorkers)
-            and len(paths) >= 8 * workers.count
-            and STDIN not in paths
-        ):
+        is_local = isinstance(workers, LocalWorkers) and STDIN not in paths
+        if is_local and len(paths) >= MANY_FILES * workers.count:
             done = in_order(remote.whole_file, paths, workers, lambda path: [failure(LOST, path)])
             for count, outcomes in enumerate(done, start=1):
                 self.options.progress("solving", count / len(paths))
@@ -79,7 +86,9 @@ class Runner:
             yield from self._compared(in_order(remote.work, self._tasks(paths), workers, _lost))
 
     def whole_file(self, path: str) -> list[Outcome]:
-        return list(self.outcomes([path], None))
+        with using(FrontEnd(spell=as_flag)), files_read(checked=False) as files:
+            outcomes = list(self.outcomes([path], None))
+        return [Outcome(files_read=frozenset(files)), *outcomes]
 
     def work(self, task: Task) -> Done | End:
         if not isinstance(task, Job):
@@ -89,34 +98,34 @@ class Runner:
             self.options.progress(name, task.start + task.size * done)
 
         try:
-            study = task.study
-            if self.seed is not None:
-                study = replace(study, operations=replace(study.operations, seed=self.seed))
-            result = solve_study(study, options=replace(self.options, progress=progress))
-            outcome = self._report(result, task)
+            with using(FrontEnd(spell=as_flag)):  # another process starts with Python's
+                study = with_seed(task.study, self.request.seed)
+                result = solve_study(study, options=replace(self.options, progress=progress))
+                outcome = self._report(result, task)
         except HypercubeError as error:
             return _failed(task, error)
         summary = summarise(task.study.scenario or BASE, result)
         return Done(outcome, summary, task.start + task.size)
 
-    def _report(self, result: Result, job: Job) -> Outcome:
-        if self.summary_only or (self.layout == PAGE and job.swept):
-            ignored = tuple(
-                f"{job.where}: warning: {note}" for note in result.notes if "ignores" in note
-            )
-            return Outcome(messages=job.warnings + ignored[: job.study.scenario in (None, BASE)])
+    def _report(self, result: RunResult, job: Job) -> Outcome:
+        layout = self.request.layout
+        if self.request.summary_only or (layout == PAGE and job.swept):
+            notes = result.notes if job.study.scenario in (None, BASE) else ()
+            left_out = (note.text for note in notes if note.kind is NoteKind.LEFT_OUT)
+            warnings = (f"{job.where}: warning: {text}" for text in left_out)
+            return Outcome(messages=(*job.warnings, *warnings))
         document = run_document(result)
-        if self.layout == "geojson":
-            warnings = job.warnings + (geojson.LOCAL_WARNING,) * geojson.is_local(job.study)
-            return Outcome(geojson.render_features(document, job.study), warnings)
-        if self.layout == PAGE:
+        if layout == "geojson":
+            local = (geojson.LOCAL_WARNING,) if geojson.is_local(job.study) else ()
+            return Outcome(geojson.render_features(document, job.study), job.warnings + local)
+        if layout == PAGE:
             document = illustrated(document, result)
-        return outcome_of(document, self.layout, job.warnings)
+        return outcome_of(document, layout, job.warnings)
 
     def _tasks(self, paths: Sequence[str]) -> Iterator[Task]:
         for index, path in enumerate(paths):
             try:
-                runs = runs_or_errors(read_source(path), self.solver)
+                runs = runs_or_errors(read_source(path), self.request.solver)
             except HypercubeError as error:
                 yield Done(failure(error, path))
                 continue
@@ -124,44 +133,66 @@ class Runner:
             for number, run in enumerate(runs):
                 if isinstance(run, HypercubeError):
                     yield Done(failure(run, path))
-                    continue
-                refuse_to_overwrite(self.output, run.files)
-                yield from _scenario_tasks(run, source_name(path), start + number * size, size)
+                else:
+                    yield from self._scenario_tasks(
+                        run, source_name(path), start + number * size, size
+                    )
+
+    def _scenario_tasks(self, base: Run, where: str, start: float, size: float) -> Iterator[Task]:
+        names = self.request.scenarios
+        scenarios: Iterable[Scenario] = base.scenarios()
+        count = base.scenario_count
+        if names:
+            try:
+                scenarios = [base.scenario_named(name) for name in names if name != BASE]
+            except HypercubeError as error:
+                yield Done(failure(error, where))
+                return
+            count = len(scenarios)
+        size /= 1 + count
+        if not names or BASE in names or self.request.summary_only:
+            yield Job(base.study, where, base.warnings, False, start, size)
+        else:
+            yield Done(Outcome(messages=base.warnings))
+        for index, scenario in enumerate(scenarios, start=1):
+            named = f"{where}, scenario '{printable(scenario.name)}'"
+            try:
+                run = base.with_scenario(scenario)
+            except HypercubeError as error:
+                yield Done(failure(error, named), Summary(scenario.name, None))
+            else:
+                swept = scenario.swept and not names
+                yield Job(run.study, named, run.warnings, swept, start + index * size, size)
+        yield End(base.study.title)
 
     def _compared(self, finished: Iterable[Done | End]) -> Iterator[Outcome]:
         """Pass outcomes on as they come, and keep of each only its line of the comparison."""
         summaries: list[Summary] = []
         sections: list[Outcome] = []
         for item in finished:
-            if isinstance(item, Done):
-                if item.progress:
-                    self.options.progress("solving", item.progress)
-                # On a page the comparison comes straight after the base.
-                if item.outcome.document and summaries:
-                    sections.append(item.outcome)
-                else:
-                    yield item.outcome
-                summaries += [item.summary] if item.summary else []
+            if isinstance(item, End):
+                if self._shows_comparison(summaries):
+                    yield outcome_of(
+                        comparison_document(item.title, summaries), self.request.layout
+                    )
+                yield from sections
+                summaries, sections = [], []
                 continue
-            wanted = self.summary_only or (len(summaries) > 1 and self.layout in ("text", PAGE))
-            if wanted and any(summary.region for summary in summaries):
-                yield outcome_of(comparison_document(item.title, summaries), self.layout)
-            yield from sections
-            summaries, sections = [], []
+            if item.progress:
+                self.options.progress("solving", item.progress)
+            # On a page the comparison comes straight after the base.
+            if item.outcome.document and summaries:
+                sections.append(item.outcome)
+            else:
+                yield item.outcome
+            if item.summary:
+                summaries.append(item.summary)
 
-
-def _scenario_tasks(base: Run, where: str, start: float, size: float) -> Iterator[Task]:
-    size /= 1 + base.scenario_count
-    yield Job(base.study, where, base.warnings, False, start, size)
-    for index, scenario in enumerate(base.scenarios(), start=1):
-        named = f"{where}, scenario '{printable(scenario.name)}'"
-        try:
-            run = base.under(scenario)
-        except HypercubeError as error:
-            yield Done(failure(error, named), Summary(scenario.name, None))
-        else:
-            yield Job(run.study, named, run.warnings, scenario.swept, start + index * size, size)
-    yield End(base.study.title)
+    def _shows_comparison(self, summaries: Sequence[Summary]) -> bool:
+        if not any(summary.region for summary in summaries) or summaries[0].name != BASE:
+            return False
+        is_read_by_people = self.request.layout in ("text", PAGE)
+        return self.request.summary_only or (len(summaries) > 1 and is_read_by_people)
 
 
 def _failed(job: Job, error: HypercubeError) -> Done:

@@ -11,10 +11,11 @@ from hypercube_cli.calibration.assign_atoms import Atoms
 from hypercube_cli.calibration.call_log import CallLog, group_means, known_mean
 from hypercube_cli.calibration.cleaning import Selection
 from hypercube_cli.calibration.travel_curves import Runs, fit_piecewise
-from hypercube_cli.errors import InputError
+from hypercube_cli.errors import ContentError
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.speed import AVERAGE_CURVE
 from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.front_end import option
 
 # With fewer runs than this, a unit's own mean is too rough, and the fleet's is used.
 LEAST_RUNS = 10
@@ -35,11 +36,18 @@ def draft_deck(
     shifts: Mapping[str, Selection],
 ) -> Draft:
     calls, draft = analysis.calls, Draft()
+    if atoms.drawing and not atoms.drawing.unit:
+        cure = f"Add {option('coordinates')} mile, km, m, ft or lonlat."
+        raise ContentError("a deck needs the unit of x and y", cure)
+    if stations and atoms.drawing is None:
+        problem = f"{option('stations')} needs atoms with coordinates"
+        raise ContentError(problem, f"Add {option('atoms', 'FILE')}.")
     service = _service_minutes(analysis)
     if not service or np.isnan(list(service.values())).any():
-        raise InputError(
-            "error: a deck needs units and their service times, and the log lacks one of them.\n"
-            "  Name the columns with --column unit=HEADER and --column cleared=HEADER."
+        raise ContentError(
+            "a deck needs units and their service times, and the log lacks one of them",
+            f"Name the columns with {option('column', 'unit=HEADER')} and "
+            f"{option('column', 'cleared=HEADER')}.",
         )
     units = [{"id": id, "at": id, "service_minutes": minutes} for id, minutes in service.items()]
     counts = np.bincount(atoms.of_call[atoms.of_call >= 0], minlength=len(atoms.ids))
@@ -85,7 +93,7 @@ def _overloads(analysis: Analysis, service: Mapping[str, float]) -> bool:
 
 def _shift(name: str, analysis: Analysis, base: Mapping[str, float]) -> dict[str, Any]:
     if not len(analysis.log):
-        raise InputError(f"error: the shift {name!r} has no calls.\n  Check its hours.")
+        raise ContentError(f"the shift {name!r} has no calls", "Check its hours.")
     service = {id: m if m > 0 else base[id] for id, m in _service_minutes(analysis).items()}
     scenario = {
         "name": name,
@@ -125,7 +133,7 @@ def _place_units(
     if guessed:
         draft.remarks.append(
             f"The stations of {', '.join(guessed)} are estimated from their runs. "
-            "Check them, or give --stations."
+            f"Check them, or give {option('stations')}."
         )
     known = ~np.isnan(miles + minutes)
     runs = Runs(miles[known], minutes[known], np.ones(known.sum()))
@@ -161,9 +169,10 @@ def _observed_matrix(
     """Without coordinates, each unit's mean travel time to each atom."""
     minutes, rows, unseen = calls.travel_minutes, {}, 0
     if np.isnan(minutes).all():
-        raise InputError(
-            "error: a deck needs coordinates or travel times, and the log has neither.\n"
-            "  Give --atoms FILE with x and y, or name the column with --column arrived=HEADER."
+        raise ContentError(
+            "a deck needs coordinates or travel times, and the log has neither",
+            f"Give {option('atoms', 'FILE')} with x and y, or name the column with "
+            f"{option('column', 'arrived=HEADER')}.",
         )
     for unit in units:
         own = calls.unit.codes == calls.unit.names.index(unit["id"])
@@ -177,6 +186,6 @@ def _observed_matrix(
     if unseen:
         draft.remarks.append(
             f"{unseen} trips were never made, and are given the log's 99th-percentile time. "
-            "Give --atoms with coordinates for a better deck."
+            f"Give {option('atoms')} with coordinates for a better deck."
         )
     return {"destinations": atoms.ids, "rows": rows}

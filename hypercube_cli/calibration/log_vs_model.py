@@ -6,13 +6,13 @@ from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.assign_atoms import given_atoms
 from hypercube_cli.calibration.call_log import group_means, known_mean
 from hypercube_cli.errors import InputError
-from hypercube_cli.solvers.result import Columns, Result
+from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.util.arrays import ratio
 
 WHOLE_FLEET = "all"
 
 
-def side_by_side(analysis: Analysis, result: Result) -> Columns:
+def side_by_side(analysis: Analysis, result: RunResult) -> Columns:
     """A row for each of the deck's units, matched by id or name, and one for the fleet."""
     study, calls = result.study, analysis.calls
     index = {unit.name: at for at, unit in enumerate(study.units) if unit.name}

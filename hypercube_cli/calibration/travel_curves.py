@@ -1,13 +1,16 @@
 """The Travel Time Analysis Program (Walker 1975, II.B): four curves, by weighted least squares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from hypercube_cli.errors import ContentError
 from hypercube_cli.model.speed import Curve
 from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.text import listed
 
 LEAST_DISTANCES = 3
 TRIAL_VALUES = 60
@@ -34,6 +37,35 @@ class Fit:
     r_squared: float
     rms_minutes: float
     minutes: Callable[[Floats], Floats]
+
+
+class Fitted(NamedTuple):
+    runs: Runs
+    fits: dict[str, Fit]  # by the curve's name
+
+
+@dataclass(frozen=True)
+class TravelFits:
+    whole: Fitted
+    groups: dict[str, Fitted]
+    notes: list[str]
+
+
+def fit_travel_curves(runs: Runs, groups: Mapping[str, Runs]) -> TravelFits:
+    if not runs.can_be_fitted:
+        problem = f"a fit needs runs of at least {LEAST_DISTANCES} different distances"
+        raise ContentError(problem, "Add more runs.")
+    whole, notes = Fitted(runs, fit_curves(runs)), []
+    apart = {
+        name: Fitted(own, fit_curves(own)) for name, own in groups.items() if own.can_be_fitted
+    }
+    if small := [name for name in groups if name not in apart]:
+        notes.append(f"These groups have too few distances to be fitted apart: {listed(small)}.")
+    if whole.fits["piecewise"].values["d"] > 0.999 * runs.miles.max():
+        notes.append(
+            "No run is long enough to show a cruising speed, so trust the curve no further."
+        )
+    return TravelFits(whole, apart, notes)
 
 
 def fit_curves(runs: Runs) -> dict[str, Fit]:

@@ -5,13 +5,13 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
 
-from hypercube_cli.errors import HypercubeError, InputError
+from hypercube_cli.util.front_end import FrontEnd, as_flag, using
 
 # Work that ends sooner shows no bar, and never pays for importing one.
 QUIET_SECONDS = 0.5
@@ -24,20 +24,11 @@ def say(message: str) -> None:
         return (match[1] or "") + click.style(f"{match[2]}:", fg=colour, bold=True)
 
     hide_progress()
+    if sys.stderr is None:  # it is closed, and `print` would fall back on standard output
+        return
     with suppress(OSError):
         plain = os.environ.get("NO_COLOR") or not sys.stderr.isatty()
         print(message if plain else _SEVERITY.sub(coloured, message), file=sys.stderr, flush=True)
-
-
-def error_text(error: HypercubeError, where: str = "") -> str:
-    """An input error names its own places."""
-    if isinstance(error, InputError):
-        return str(error)
-    return f"{where}: error: {error}" if where else f"error: {error}"
-
-
-def report_error(error: HypercubeError) -> None:
-    say(error_text(error))
 
 
 class _Progress:
@@ -66,11 +57,13 @@ hide_progress = _progress.hide
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None]]:
-    """A callback for the solvers, which takes a task's name and the share of it that is done."""
-    _progress.due = time.monotonic() + QUIET_SECONDS if sys.stderr.isatty() else math.inf
+def on_the_console() -> Iterator[None]:
+    """For the block, options are flags, and warnings and progress go to standard error."""
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    _progress.due = time.monotonic() + QUIET_SECONDS if is_terminal else math.inf
     try:
-        yield _progress.update
+        with using(FrontEnd(as_flag, say, _progress.update, hide_progress)):
+            yield
     finally:
         _progress.due = math.inf
         _progress.hide()

@@ -9,8 +9,8 @@ from typing import Any, NoReturn
 import click
 
 from hypercube_cli import __version__
-from hypercube_cli.cli.console import report_error, say
-from hypercube_cli.errors import HypercubeError, NoResultError
+from hypercube_cli.cli.console import on_the_console, say
+from hypercube_cli.errors import HypercubeError, NoResultError, OptionError, error_text
 
 # The summaries stand here so that `--help` imports no command.
 COMMANDS = {
@@ -76,9 +76,14 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with on_the_console():
+                return super().invoke(ctx)
+        except OptionError as error:
+            name = ctx.invoked_subcommand or ""
+            own = click.Context(self.get_command(ctx, name) or self, ctx, name)
+            raise click.UsageError(error.args[0], own) from None
         except HypercubeError as error:
-            report_error(error)
+            say(error_text(error))
             ctx.exit(error.exit_code)
         except MemoryError:
             say("error: memory ran out. Use fewer jobs, or a smaller deck.")

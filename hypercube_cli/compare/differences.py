@@ -1,7 +1,7 @@
 """Set each archived figure against the new one."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -11,12 +11,8 @@ from hypercube_cli.compare.figures import (
     Figure,
     Figures,
     Key,
-    layout_decimals,
 )
 from hypercube_cli.compare.parse_printout import printed_figure
-from hypercube_cli.report.document import Document, Measure, Table
-from hypercube_cli.report.document import Figures as Lines
-from hypercube_cli.report.formats.text import UNDEFINED
 
 # Between two full-precision figures: above the solvers' own error, and far below a printed digit.
 UNPRINTED_TOLERANCE = 1e-7
@@ -118,54 +114,3 @@ def _counterpart(run: Figures, rows: set[tuple[str, ...]], key: Key) -> Figure |
         is_printed = next(iter(run.values())).text
         return printed_figure(key, "0") if is_printed else Figure(0.0)
     return None
-
-
-def comparison_document(comparison: Comparison) -> Document:
-    lacking = sum(difference.new is None for difference in comparison.differences)
-    counts = [
-        (Measure("runs", "ARCHIVED RUNS", 0), comparison.runs),
-        (Measure("compared", "FIGURES COMPARED", 0), comparison.compared),
-        (Measure("different", "FIGURES THAT DIFFER", 0), len(comparison.differences) - lacking),
-        (Measure("lacking", "ARCHIVED FIGURES THAT THE NEW RUN LACKS", 0), lacking),
-        (Measure("accepted", "KNOWN DIFFERENCES ACCEPTED", 0), len(comparison.accepted)),
-        (Measure("passed", "PASSED"), not comparison.differences),
-    ]
-    accepted = [difference for difference, _ in comparison.accepted]
-    reasons = (Measure("reason", "REASON"), [known.reason for _, known in comparison.accepted])
-    blocks = [
-        Table(
-            "differences",
-            "DIFFERENCES" * bool(comparison.differences),
-            _columns(comparison.differences),
-        ),
-        Table("known", "KNOWN DIFFERENCES" * bool(accepted), [*_columns(accepted), reasons]),
-    ]
-    return Document("COMPARISON WITH THE ARCHIVE", "", [*blocks, Lines("", "", counts)])
-
-
-def _columns(differences: list[Difference]) -> list[tuple[Measure, list[object]]]:
-    def column(
-        key: str, label: str, value: Callable[[Difference], object]
-    ) -> tuple[Measure, list[object]]:
-        return Measure(key, label), [value(difference) for difference in differences]
-
-    return [
-        column("run", "RUN", lambda d: d.run),
-        column("block", "BLOCK", lambda d: d.key.block),
-        column("row", "ROW", lambda d: d.key.row),
-        column("measure", "MEASURE", lambda d: d.key.measure),
-        column("new", "", lambda d: d.new and d.new.value),
-        column("archive", "", lambda d: d.old.value),
-        column("tolerance", "", lambda d: d.tolerance),
-        column("", "NEW", lambda d: _shown(d.new, d.key, d.old)),
-        column("", "ARCHIVE", lambda d: _shown(d.old, d.key, d.new)),
-        column("", "TOLERANCE", lambda d: d.tolerance and f"{d.tolerance:.3g}"),
-    ]
-
-
-def _shown(figure: Figure | None, key: Key, other: Figure | None) -> str:
-    if figure is None:
-        return LACKING
-    if figure.text or figure.value is None:
-        return figure.text or UNDEFINED
-    return f"{figure.value:.{layout_decimals(key) + 1 if other and other.text else 9}f}"

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from hypercube_cli.compare.differences import Known
+from hypercube_cli.compare.figures import Key
 from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.encoding import read_source
@@ -24,13 +26,30 @@ KNOWN_DIFFERENCE = Record(
 )
 
 
-def read_listing(path: str, record: Record, noun: str) -> list[ParsedRecord]:
+def read_known(path: str) -> list[Known]:
+    return [
+        Known(
+            key=Key(row["block"], row.get("row", ""), row["measure"]),
+            new=row["new"],
+            archive=row.get("archive"),
+            reason=row["reason"],
+            run=row.get("run"),
+            place=str(row.place),
+        )
+        for row in _rows(path)
+    ]
+
+
+def _rows(path: str) -> list[ParsedRecord]:
     faults = Faults()
     if Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx"):
-        rows = read_records(TableFile(path), record, faults)
+        rows = read_records(TableFile(path), KNOWN_DIFFERENCE, faults)
     else:
         trees = read_yaml(read_source(path), faults)
-        lists = [ListOf(record, noun).read(tree, "the file", faults) for tree in trees]
+        lists = [
+            ListOf(KNOWN_DIFFERENCE, "a known difference").read(tree, "the file", faults)
+            for tree in trees
+        ]
         rows = [row for found in lists for row in found or ()]
     faults.check()
     return rows or []

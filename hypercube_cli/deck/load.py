@@ -1,25 +1,28 @@
-"""The way in: a path becomes runs that are ready to solve."""
+"""The way in: a file or a mapping is parsed, validated and built into runs that can be solved."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 from hypercube_cli.deck.build.study import build_study
 from hypercube_cli.deck.parse import read_deck, read_trees
-from hypercube_cli.deck.scenarios import apply_change
+from hypercube_cli.deck.scenarios import VARIATIONS, apply_change
+from hypercube_cli.deck.schema import BASE, CHANGE
 from hypercube_cli.deck.sweeps import Axis, read_axes
 from hypercube_cli.deck.validate.deck import check_deck
+from hypercube_cli.deck.validate.warnings import warn_of_slips
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse, suggestion
-from hypercube_cli.inputs.encoding import read_source, source_name
-from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
-from hypercube_cli.inputs.geojson import BY_FEATURE
+from hypercube_cli.inputs.encoding import read_source
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.mapping import read_mapping
 from hypercube_cli.inputs.source import Location, Node, Source
+from hypercube_cli.model.geography import Geography
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.text import printable
 
-BASE = "base"
 GEOGRAPHY = ("atoms", "sites", "travel")
 
 
@@ -43,18 +46,6 @@ class Run:
         swept = math.prod(map(len, self.axes)) if self.axes else 0
         return len(self.deck.get("scenarios", ())) + swept
 
-    @property
-    def files(self) -> list[str]:
-        """The deck's own file, and the tables that it read."""
-        travel = self.deck["travel"]
-        tables = [self.deck.get(key) for key in ("atoms", "sites", "units", "candidates")]
-        tables += [
-            travel.get("overrides"),
-            *(travel.get("network", {}).get(k) for k in ("edges", "nodes")),
-        ]
-        parts = [self.deck, travel.get("matrix", travel), *(rows[0] for rows in tables if rows)]
-        return [part.place.source.name.removesuffix(BY_FEATURE) for part in parts]
-
     def scenarios(self) -> Iterator[Scenario]:
         """Not built yet: a sweep may have very many, and each may fail alone."""
         for change in self.deck.get("scenarios", ()):
@@ -63,33 +54,66 @@ class Run:
             labels, changes = zip(*point, strict=True)
             yield Scenario(", ".join(labels), changes, swept=True)
 
-    def under(self, scenario: Scenario) -> "Run":
-        faults, deck = Faults(), self.deck
+    def scenario_named(self, name: str) -> Scenario:
+        found = next((scenario for scenario in self.scenarios() if scenario.name == name), None)
+        if found is None:
+            names = [BASE, *(row["name"] for row in self.deck.get("scenarios", ()))]
+            problem = f"there is no scenario {quoted(name)}"
+            refuse(Location(self.deck.place.source), problem, suggestion(name, names))
+        return found
+
+    def with_scenario(self, scenario: Scenario) -> "Run":
+        """Its warnings are only those that the base does not have."""
         try:
-            for change in scenario.changes:
-                deck = apply_change(deck, change, faults, lambda d: self._build(d, Faults()))
-            deck = _with_solver(deck, self.solver)
-            study = replace(self._build(deck, faults), scenario=scenario.name)
+            run = self._changed(scenario.changes)
         except InputError as error:
-            raise InputError(
-                f"{error}\n  In scenario {quoted(printable(scenario.name))}."
-            ) from None
-        return Run(deck, study, tuple(w for w in faults.warnings if w not in self.warnings))
+            name = quoted(printable(scenario.name))
+            raise InputError(f"{error}\n  In scenario {name}.") from None
+        return replace(run, study=replace(run.study, scenario=scenario.name))
+
+    def only(self, name: str | None) -> "Run":
+        """One scenario, or the base, as a deck that has no others. None keeps them all."""
+        if name is None:
+            return self
+        if name == BASE:
+            return replace(self, deck=self.deck.changed({}, without=VARIATIONS), axes=())
+        run = self.with_scenario(self.scenario_named(name))
+        return replace(run, warnings=self.warnings + run.warnings)
+
+    def with_changes(self, changes: Mapping[str, Any]) -> "Run":
+        """A new base, changed as a scenario would change it. It keeps the deck's scenarios."""
+        faults = Faults()
+        change = CHANGE.convert(read_mapping(changes, "changes", faults), "the changes", faults)
+        faults.check()
+        run = self._changed([change])
+        deck = run.deck.changed({key: self.deck[key] for key in VARIATIONS if key in self.deck})
+        return Run(deck, replace(run.study, scenario=self.study.scenario), run.warnings, self.axes)
 
     def with_atoms_in_order(self, ids: Sequence[str]) -> "Run":
         atoms = {atom["id"]: atom for atom in self.deck["atoms"]}
         deck = self.deck.changed({"atoms": [atoms[id] for id in ids]})
-        return Run(deck, self._build(deck, Faults()), ())
+        return Run(deck, replace(_study_of(deck, Faults()), scenario=self.study.scenario), ())
 
-    def _build(self, deck: ParsedRecord, faults: Faults) -> Study:
-        names = check_deck(deck, faults)
-        faults.check()
-        same = all(deck.get(key) is self.deck.get(key) for key in GEOGRAPHY)
-        return build_study(deck, names, faults, self.study.geography if same else None)
+    def _changed(self, changes: Sequence[ParsedRecord]) -> "Run":
+        def build(deck: ParsedRecord, faults: Faults) -> Study:
+            same = all(deck.get(key) is self.deck.get(key) for key in GEOGRAPHY)
+            return _study_of(deck, faults, self.study.geography if same else None)
+
+        faults, deck = Faults(), self.deck
+        for change in changes:
+            deck = apply_change(deck, change, faults, lambda draft: build(draft, Faults()))
+        deck = _with_solver(deck, self.solver)
+        study = build(deck, faults)
+        return Run(deck, study, tuple(w for w in faults.warnings if w not in self.warnings))
 
 
 def load_runs(path: str, solver: str | None = None) -> list[Run]:
     return runs_in(read_source(path), solver)
+
+
+def load_mapping(values: Mapping[Any, Any]) -> Run:
+    faults = Faults()
+    return _run(read_mapping(values, "deck", faults), None, faults)
 
 
 def runs_in(source: Source, solver: str | None = None) -> list[Run]:
@@ -116,45 +140,32 @@ def runs_or_errors(source: Source, solver: str | None = None) -> list[Run | Inpu
     return runs
 
 
+def one_of(runs: Sequence[Run], number: int | None) -> Run:
+    """The only run, or the run of that number from 1."""
+    if len(runs) > 1 if number is None else not 1 <= number <= len(runs):
+        cure = "Give a file with one run, or in Python choose one with `run=`."
+        refuse(Location(runs[0].deck.place.source), f"the file holds {len(runs)} runs", cure)
+    return runs[(number or 1) - 1]
+
+
 def _run(tree: Node, solver: str | None, faults: Faults) -> Run:
     if (deck := read_deck(tree, faults)) is None:
         faults.stop()
     deck = _with_solver(deck, solver)
-    names, axes = check_deck(deck, faults), read_axes(deck, faults)
-    _check_scenario_names(deck, faults)
-    faults.check()
-    study = build_study(deck, names, faults)
+    axes = read_axes(deck, faults)
+    study = _study_of(deck, faults)
     if axes or deck.get("scenarios"):
         study = replace(study, scenario=BASE)
     return Run(deck, study, faults.warnings, axes, solver)
 
 
-def load_run(
-    path: str, number: int | None = None, scenario: str | None = None, solver: str | None = None
-) -> Run:
-    """The one run of a file, or the run of that number from 1; its base, or a scenario."""
-    runs, place = load_runs(path, solver), Location(Source(source_name(path)))
-    if len(runs) > 1 if number is None else not 1 <= number <= len(runs):
-        cure = "Give a file with one run, or in Python choose one with `run=`."
-        refuse(place, f"the file holds {len(runs)} runs", cure)
-    run = runs[(number or 1) - 1]
-    if scenario is None or scenario == BASE:
-        return run
-    chosen = next((other for other in run.scenarios() if other.name == scenario), None)
-    if chosen is None:
-        names = [BASE, *(row["name"] for row in run.deck.get("scenarios", ()))]
-        refuse(place, f"there is no scenario {quoted(scenario)}", suggestion(scenario, names))
-    return run.under(chosen)
+def _study_of(deck: ParsedRecord, faults: Faults, geography: Geography | None = None) -> Study:
+    names = check_deck(deck, faults)
+    faults.check()
+    study = build_study(deck, names, faults, geography)
+    warn_of_slips(deck, study, faults)
+    return study
 
 
 def _with_solver(deck: ParsedRecord, solver: str | None) -> ParsedRecord:
     return deck.changed({"solver": solver}) if solver else deck
-
-
-def _check_scenario_names(deck: ParsedRecord, faults: Faults) -> None:
-    seen: dict[str, Location] = {}
-    for name in (row["name"] for row in rows_of(deck, "scenarios") if row["name"]):
-        if name == BASE:
-            faults.error(name.place, f"'{BASE}' names the unchanged deck", "Choose another name.")
-        elif seen.setdefault(name, name.place) is not name.place:
-            faults.duplicate(name, seen[name], "scenario")

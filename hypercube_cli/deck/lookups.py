@@ -11,6 +11,8 @@ from hypercube_cli.model.simulation_settings import Relocation
 
 NONE = "none"  # the district of a unit that has none
 
+SERVICE_KEYS = ("service_minutes", "on_scene_minutes")
+
 
 def district_of(unit: ParsedRecord, districts: Collection[str]) -> str | None:
     """The id of a unit's district, which need not exist. None if it has none."""
@@ -38,9 +40,6 @@ class Names:
     units: dict[str, ParsedRecord] | None
     places: dict[str, None] | None  # atoms, then sites, then the matrix's other rows
     districts: dict[str, list[Text]] | None
-
-
-SERVICE_KEYS = ("service_minutes", "on_scene_minutes")
 
 
 def service_of(unit: ParsedRecord, deck: ParsedRecord) -> tuple[float | None, bool]:

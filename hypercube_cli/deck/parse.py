@@ -43,13 +43,14 @@ def read_deck(tree: Node, faults: Faults) -> ParsedRecord | None:
     return read_files(deck, faults)
 
 
-def read_files(deck: ParsedRecord, faults: Faults) -> ParsedRecord:
+def read_files(deck: ParsedRecord, faults: Faults, *, new_atoms: bool = True) -> ParsedRecord:
     """Replace each file name by the file's contents. What is already read is left alone."""
     _read_rows(deck, "atoms", schema.ATOM, faults)
     _read_rows(deck, "sites", schema.SITE, faults)
     _read_rows(deck, "candidates", schema.CANDIDATE, faults)
     _read_rows(deck, "units", schema.UNIT, faults, MOST_UNITS)
-    centre_outlines(rows_of(deck, "atoms"), faults)
+    if new_atoms:
+        centre_outlines(rows_of(deck, "atoms"), faults)
     if travel := deck.get("travel"):
         if is_in_degrees(rows_of(deck, "atoms")):
             travel.setdefault("coordinates", "lonlat")

@@ -25,7 +25,7 @@ def apply_change(
         if section in settings and section in deck:
             settings[section] = merged(deck[section], settings[section])
     deck = merged(deck, settings).changed({}, without=VARIATIONS)
-    deck = read_files(deck, faults)
+    deck = read_files(deck, faults, new_atoms="atoms" in change)
     faults.check()
     if change.keys() & EDITS:
         deck = _edit_units(deck, change, faults)

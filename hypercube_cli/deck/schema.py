@@ -29,6 +29,16 @@ FORMAT = 1
 # Wide enough for the "no route" numbers that routing programs write, which earn a warning.
 MATRIX_CELL = Number(most=1e100)
 
+# In a later run or a scenario, setting one of a group takes back the others.
+ALTERNATIVES = (
+    {"speed_mph", "speed_kmh", "curve"},
+    {"patrol_speed_mph", "patrol_speed_kmh"},
+    {"matrix", "network"},
+    {"at", "patrol"},
+    {"service_minutes", "on_scene_minutes"},
+    {"never", "only"},
+)
+
 
 def rows_or_file(row: Record, noun: str, least: int = 1, most: int = MOST_ATOMS) -> Spec:
     return Either(ListOf(row, noun, least, most), ID, TABLE_FILE)
@@ -268,14 +278,7 @@ DECK = Record(
     }
 )
 
-# In a later run or a scenario, setting one of a group takes back the others.
-ALTERNATIVES = (
-    {"speed_mph", "speed_kmh", "curve"},
-    {"patrol_speed_mph", "patrol_speed_kmh"},
-    {"matrix", "network"},
-    {"at", "patrol"},
-    {"service_minutes", "on_scene_minutes"},
-    {"never", "only"},
-)
 
 EDGE_TIME_KEYS = {"minutes", "seconds", "speed_mph", "speed_kmh"}
+
+BASE = "base"

@@ -14,7 +14,7 @@ from hypercube_cli.inputs.field_types import (
     Number,
     Record,
 )
-from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
+from hypercube_cli.inputs.limits import LARGEST_SEED, MOST_UNITS_PER_CALL
 from hypercube_cli.inputs.table_rows import TABLE_FILE
 from hypercube_cli.model.simulation_settings import BUSY_PARTS, DISTRIBUTIONS
 
@@ -86,7 +86,7 @@ REPLAY = Record(
 )
 
 RUN_KEYS = {
-    "seed": Field(Number(most=1e15, whole=True), "default 1; `--seed` overrides it"),
+    "seed": Field(Number(most=float(LARGEST_SEED), whole=True), "default 1; `--seed` overrides it"),
     "replications": Field(Number(1, 100_000, whole=True), "default 20, or 1 for a replay"),
     "days": Field(Number(1e-9, 1e7), "the counted length of each; by default about 50,000 calls"),
     "warm_up_days": Field(Number(most=1e7), "by default 1,000 calls, and more near full load"),

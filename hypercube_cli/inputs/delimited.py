@@ -20,6 +20,7 @@ from hypercube_cli.inputs.numbers import (
     reads_two_ways,
 )
 from hypercube_cli.inputs.source import Location, Source, Text
+from hypercube_cli.util.front_end import option
 
 Row = tuple[int, list[str]]  # the line, and its cells up to the last that is not blank
 # In order of preference: a comma may also be a decimal mark, so the others are tried first.
@@ -36,8 +37,10 @@ class TableFile:
     named_at: Location | None = None
     decimal: str | None = None
     sheet: str | None = None
-    # How the user states an option: a deck's key, or a command's flag.
-    option: str = "`{}: {}` beside `file:`"
+
+    def setting(self, key: str, value: str) -> str:
+        """How the user would give this file a setting: as an option, or in the deck."""
+        return option(key, value) if self.named_at is None else f"`{key}: {value}` beside `file:`"
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,20 +83,20 @@ class Table:
     def number_style(self, cells: Iterable[str]) -> "NumberStyle":
         """How this table writes numbers, judged from all of its numeric cells."""
         mark = DECIMAL_MARKS[self.file.decimal] if self.file.decimal else decimal_mark_in(cells)
-        return NumberStyle(mark, self.delimiter == ";", self.file.option)
+        return NumberStyle(mark, self.delimiter == ";", self.file)
 
 
 @dataclass(frozen=True)
 class NumberStyle:
     mark: str | None  # None if no cell shows which it is
     continental: bool  # semicolons suggest a locale where 1.234 may be over a thousand
-    option: str
+    file: TableFile
 
     def problem(self, cell: str) -> tuple[str, str] | None:
         """Why a cell that looks like a number cannot be trusted, and the cure."""
         if self.mark is None and reads_two_ways(cell) and ("," in cell or self.continental):
             thousands, fraction = re.sub("[.,]", "", cell), cell.replace(",", ".")
-            choices = " or ".join(self.option.format("decimal", name) for name in DECIMAL_MARKS)
+            choices = " or ".join(self.file.setting("decimal", name) for name in DECIMAL_MARKS)
             return f"{quoted(cell)} reads two ways: {thousands} or {fraction}", f"Add {choices}."
         other = {".": ",", ",": "."}.get(self.mark or "")
         if other and self.mark and not plain_form(cell, self.mark) and plain_form(cell, other):
@@ -122,7 +125,7 @@ def read_table(file: TableFile, recognised: Callable[[list[str]], int] | None = 
     rows: Iterator[Row]
     if is_workbook(data):
         source, delimiter = Source(name), ""
-        rows = _trimmed(enumerate(workbook_rows(data, source, file.sheet, file.option), start=1))
+        rows = _trimmed(enumerate(workbook_rows(data, source, file.sheet, file.setting), start=1))
     else:
         source = decode(data, name)
         del data

@@ -2,14 +2,14 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NoReturn, TypeVar
 
-from hypercube_cli.deck.cards.layout import where_punched
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.source import Location, Text
+from hypercube_cli.util.front_end import say
 from hypercube_cli.util.text import listed, printable
 
 T = TypeVar("T")
@@ -25,11 +25,12 @@ class Fault:
     place: Location
     problem: str
     cure: str
+    keys: tuple[str, ...] = ()  # those that the cure asks for
 
     def render(self, severity: str) -> str:
         cure = self.cure
-        if self.place.source.ruled:
-            cure += where_punched(f"{self.problem} {cure}")
+        if self.keys and (where_keys_go := self.place.source.where_keys_go):
+            cure += where_keys_go(self.place, self.keys)
         lines = [f"{self.place}: {severity}: {self.problem}", *_quote(self.place), f"  {cure}"]
         return "\n".join(printable(line) for line in lines)
 
@@ -54,9 +55,12 @@ class Faults:
         self._kinds: Counter[str] = Counter()
         self.count = 0
 
-    def error(self, place: Location, problem: str, cure: str, kind: str = "") -> None:
+    def error(
+        self, place: Location, problem: str, cure: str, kind: str = "", *, keys: Sequence[str] = ()
+    ) -> None:
+        """Faults of one `kind` are capped together. `keys` are those that the cure asks for."""
         self.count += 1
-        fault = Fault(place, problem, cure)
+        fault = Fault(place, problem, cure, tuple(keys))
         if fault not in self._errors and self._admit(kind or cure):
             self._errors[fault] = None
 
@@ -90,6 +94,11 @@ class Faults:
     def warnings(self) -> tuple[str, ...]:
         return tuple(fault.render("warning") for fault in self._warnings)
 
+    def settle(self) -> None:
+        """Stop at any error, and otherwise pass the warnings on."""
+        self.check()
+        say(*self.warnings)
+
     def check(self) -> None:
         """Raise if there is any error."""
         if self.count:
@@ -98,7 +107,8 @@ class Faults:
     def stop(self) -> NoReturn:
         files = list(dict.fromkeys(fault.place.source.name for fault in self._errors))
         ordered = sorted(
-            self._errors, key=lambda f: (files.index(f.place.source.name), *f.place[1:3])
+            self._errors,
+            key=lambda f: (files.index(f.place.source.name), f.place.line, f.place.column),
         )
         parts = [fault.render("error") for fault in ordered]
         total = self._kinds.total()

@@ -8,6 +8,7 @@ from pathlib import Path
 from hypercube_cli.inputs.diagnostics import nearest, quoted, refuse
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.source import Location, Source
+from hypercube_cli.util.file_record import identity_of, note_read
 
 STDIN = "-"
 STDIN_NAME = "<stdin>"
@@ -36,6 +37,7 @@ def source_name(path: str) -> str:
 def read_bytes(path: str, named_at: Location | None = None) -> bytes:
     """A file, or standard input for `-`. `named_at` is where a deck gave the path."""
     place = named_at or Location(Source(source_name(path)))
+    note_read(identity_of(0 if path == STDIN else path))
     try:
         if path == STDIN:
             data = sys.stdin.buffer.read(MOST_FILE_BYTES + 1) if sys.stdin else b""

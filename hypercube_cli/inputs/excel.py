@@ -1,7 +1,7 @@
 """The cells of a spreadsheet workbook, as text."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from hypercube_cli.inputs.diagnostics import quoted, refuse, suggestion
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
@@ -16,7 +16,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_rows(
-    data: bytes, source: Source, sheet: str | None, option: str
+    data: bytes, source: Source, sheet: str | None, setting: Callable[[str, str], str]
 ) -> Iterator[list[str]]:
     """Every row from the top of the sheet, so that row numbers match the spreadsheet's."""
     import zipfile
@@ -35,7 +35,7 @@ def workbook_rows(
         if sheet is None:
             names = [name for name in names if workbook.get_sheet_by_name(name).height] or names
             if len(names) != 1:
-                cure = f"Choose one with {option.format('sheet', 'NAME')}."
+                cure = f"Choose one with {setting('sheet', 'NAME')}."
                 refuse(place, f"the workbook has several sheets: {listed(names)}", cure)
         elif sheet not in names:
             refuse(place, f"the workbook has no sheet {quoted(sheet)}", suggestion(sheet, names))

@@ -14,7 +14,7 @@ from typing import Any
 from hypercube_cli.inputs.diagnostics import Faults, quoted, suggestion
 from hypercube_cli.inputs.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
 from hypercube_cli.inputs.numbers import parse_number, reads_two_ways
-from hypercube_cli.inputs.source import Entries, Items, Location, Node, Text
+from hypercube_cli.inputs.source import Entries, Items, Location, Missing, Node, Text
 
 Json = dict[str, Any]
 _SHAPES = {Text: "a single value", Items: "a list", Entries: "keys and values"}
@@ -169,7 +169,9 @@ class OrMissing(Spec):
     inner: Spec
 
     def convert(self, node: Text, name: str, faults: Faults) -> Any:
-        return float("nan") if node in ("~", "null") else self.inner.read(node, name, faults)
+        if isinstance(node, Missing) or node in ("~", "null"):
+            return float("nan")
+        return self.inner.read(node, name, faults)
 
     def json_schema(self) -> Json:
         return {"anyOf": [self.inner.json_schema(), {"type": "null"}]}
@@ -253,7 +255,7 @@ class Record(Spec):
         for key in self.required:
             if key not in record:
                 cure = f"Add {key}: {self.fields[key].help}."
-                faults.error(node.place, f"{name} has no {key}", cure)
+                faults.error(node.place, f"{name} has no {key}", cure, keys=[key])
                 record[key] = None
         return record
 

@@ -8,7 +8,7 @@ from hypercube_cli.inputs.field_types import ID, SIGNED, Field, ParsedRecord
 
 def centre_outlines(rows: list[ParsedRecord], faults: Faults) -> None:
     """Check each outline, and give its centroid to a row that has no coordinates."""
-    outlined = [row for row in rows if row.get("outline") and "centred" not in row.places]
+    outlined = [row for row in rows if row.get("outline")]
     if not outlined:
         return
     import shapely
@@ -17,7 +17,6 @@ def centre_outlines(rows: list[ParsedRecord], faults: Faults) -> None:
         shapes = shapely.from_wkt([str(row["outline"]) for row in outlined], on_invalid="ignore")
         areas = shapely.area(shapes)
     for row, shape, area in zip(outlined, shapes, areas, strict=True):
-        row.places["centred"] = row.place  # scenarios share the rows, and need not repeat this
         if not 0 < area < 1e30 or shape.geom_type not in ("Polygon", "MultiPolygon"):
             cure = "Give a closed polygon with an area: POLYGON ((0 0, 1 0, 1 1, 0 0))."
             faults.error(row.at("outline"), "this outline is not a polygon", cure)

@@ -1,5 +1,6 @@
 """Values that remember where they were written. Every reader produces these."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +14,13 @@ class Source:
     name: str
     text: str = ""
     ruled: bool = False  # fixed columns matter, so lines are quoted under a ruler
+    keyed: bool = False  # values from Python, located by their keys and not by lines
+    # For a format that does not write keys by name: a sentence on where some keys belong.
+    where_keys_go: "Callable[[Location, Sequence[str]], str] | None" = None
+
+    def __reduce__(self) -> "tuple[type[Source], tuple[str, str, bool, bool]]":
+        """Another process gets the name alone, not the whole file."""
+        return Source, (self.name, "", self.ruled, self.keyed)
 
     @property
     def folder(self) -> Path:
@@ -29,9 +37,11 @@ class Location(NamedTuple):
     line: int = 0  # from 1; 0 is the file as a whole
     column: int = 0  # from 1; 0 is the line as a whole
     width: int = 1
-    field: str = ""  # a table's column
+    field: str = ""  # a table's column, or the keys that lead to a value from Python
 
     def __str__(self) -> str:
+        if self.source.keyed:
+            return self.source.name + self.field
         where = ":".join([self.source.name, *(str(n) for n in (self.line, self.column) if n)])
         return f"{where}, column {self.field!r}" if self.field else where
 
@@ -47,9 +57,14 @@ class Text(str):
         self.place = place
         return self
 
-    def __reduce__(self) -> tuple[type[str], tuple[str]]:
-        """Another process gets the text alone, not the whole file behind it."""
-        return str, (str(self),)
+    def __reduce__(self) -> "tuple[type[Text], tuple[str, Location]]":
+        return type(self), (str(self), self.place)
+
+
+class Missing(Text):
+    """Python's None or NaN. It is blank, and in a matrix it is a missing value."""
+
+    __slots__ = ()
 
 
 class Items(list["Node"]):

@@ -20,7 +20,16 @@ from hypercube_cli.inputs.field_types import (
 from hypercube_cli.inputs.limits import MOST_ATOMS
 from hypercube_cli.inputs.numbers import DECIMAL_MARKS, parse_number
 from hypercube_cli.inputs.source import Entries, Items, Location, Text
+from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
+
+FILE_OPTIONS = {
+    "file": Field(ID, "a CSV, TSV, xlsx or GeoJSON file, relative to the deck", required=True),
+    "columns": Field(MapOf(ID), "the file's header for each key, where the two differ"),
+    "decimal": Field(Keyword(tuple(DECIMAL_MARKS)), "settles numbers such as 1,234"),
+    "sheet": Field(ID, "the sheet of a workbook that has several"),
+}
+TABLE_FILE = Record(FILE_OPTIONS)
 
 
 def table_file(given: Text | ParsedRecord) -> TableFile | None:
@@ -160,18 +169,9 @@ def _report_absent(table: Table, key: str, required: bool, record: Record, fault
 
 
 def _mapping_cure(table: Table, key: str) -> str:
-    if table.file.option.startswith("--"):
-        return f"name it with --column {key}=HEADER."
-    return f"name it with {table.file.option.format('columns', f'{{{key}: HEADER}}')}."
-
-
-FILE_OPTIONS = {
-    "file": Field(ID, "a CSV, TSV, xlsx or GeoJSON file, relative to the deck", required=True),
-    "columns": Field(MapOf(ID), "the file's header for each key, where the two differ"),
-    "decimal": Field(Keyword(tuple(DECIMAL_MARKS)), "settles numbers such as 1,234"),
-    "sheet": Field(ID, "the sheet of a workbook that has several"),
-}
-TABLE_FILE = Record(FILE_OPTIONS)
+    if table.file.named_at is None:
+        return f"name it with {option('column', f'{key}=HEADER')}."
+    return f"name it with {table.file.setting('columns', f'{{{key}: HEADER}}')}."
 
 
 def check_all_or_none(rows: Sequence[ParsedRecord], key: str, faults: Faults) -> bool:

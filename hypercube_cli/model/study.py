@@ -15,8 +15,7 @@ POLICIES = ("SCM", "MCM", "ESCM", "EMCM")
 NO_DISTRICT = -1
 DEFAULT_KIND = "unit"
 PARTIAL_BACKUP = (
-    "with an infinite queue, the hypercube model cannot have units that may not go to some atoms",
-    "Use `queue: zero`, or `--solver simulation`.",
+    "with an infinite queue, the hypercube model cannot have units that may not go to some atoms"
 )
 
 
@@ -57,6 +56,15 @@ class Priority:
 
 
 @dataclass(frozen=True)
+class Candidate:
+    """A place where `locate` may put units."""
+
+    place: int
+    capacity: int | None = None
+    pinned: bool = False
+
+
+@dataclass(frozen=True)
 class Labels:
     """The report's words."""
 
@@ -67,10 +75,7 @@ class Labels:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A deck, read and checked. Get one from `load`, and pass it to `solve`.
-
-    `title`, `scenario` and `calls_per_hour` are public; the rest may change between releases.
-    """
+    """A deck, read and checked. Python users get the subclass in `api.study`."""
 
     title: str
     calls_per_hour: float
@@ -87,7 +92,8 @@ class Study:
     target_minutes: float | None = None
     turnout_minutes: float = 0.0
     priorities: tuple[Priority, ...] = ()  # most urgent first
-    operations: SimulationSettings = field(default_factory=SimulationSettings)
+    candidates: tuple[Candidate, ...] = ()  # none means every place
+    simulation: SimulationSettings = field(default_factory=SimulationSettings)
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.units)} units, {self.geography.atom_count} atoms>"
@@ -101,6 +107,17 @@ class Study:
         return replace(self, target_minutes=None, turnout_minutes=0.0, priorities=())
 
     @property
+    def class_targets(self) -> Floats:
+        """[priority]: its target in minutes, or NaN. A deck without priorities has one class."""
+        own = [priority.target_minutes for priority in self.priorities] or [None]
+        return np.array([minutes or self.target_minutes for minutes in own], float)
+
+    @property
+    def utilization(self) -> float:
+        """λ / Σμ."""
+        return float(self.calls_per_hour / self.service_per_hour.sum())
+
+    @property
     def is_overloaded(self) -> bool:
         """Whether its queue would grow without end."""
         return self.queues and bool(self.calls_per_hour >= self.service_per_hour.sum())
@@ -112,7 +129,11 @@ class Study:
     @cached_property
     def kinds(self) -> list[str]:
         """`any` first, and then each kind of unit."""
-        return [ANY_KIND, *dict.fromkeys(unit.kind for unit in self.units)]
+        return [ANY_KIND, *self.unit_kinds]
+
+    @cached_property
+    def unit_kinds(self) -> list[str]:
+        return list(dict.fromkeys(unit.kind for unit in self.units))
 
     @cached_property
     def service_per_hour(self) -> Floats:

@@ -19,6 +19,7 @@ from hypercube_cli.util.arrays import Floats, ratio
 
 # T = αD^β is then within 6% of Walker's average curve from a quarter of a mile to two miles.
 ALPHA, BETA = 2.45, 0.65
+USUAL_TRADEOFF = 0.25
 SEND_ONE = "send-1"
 POLICIES = (SEND_ONE, "send-2")
 
@@ -96,7 +97,7 @@ class Allocator:
 
         return companies(brentq(lambda free: companies(free).sum() - total, 0, total + 1e-6))
 
-    def describe(self, companies: Sequence[int]) -> tuple[dict[str, Any], dict[str, float]]:
+    def describe(self, companies: Sequence[int]) -> "Allocation":
         """Columns for the regions, and the city's figures. Its means are weighted by alarms."""
         area, rate = np.array([(r.area, r.calls_per_hour) for r in self.regions]).T
         pairs = zip(self.regions, companies, strict=True)
@@ -116,4 +117,48 @@ class Allocator:
         city = loads(sum(companies), busy.sum(), area.sum())
         city |= {key: rate[rate > 0] @ each[rate > 0] / rate.sum() for key, each in trips.items()}
         ids = {"id": [region.id for region in self.regions]}
-        return ids | loads(np.array(companies), busy, area) | trips, city
+        return Allocation(ids | loads(np.array(companies), busy, area) | trips, city)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AllocateRequest:
+    """With neither `total` nor `tradeoff`, today's allocation is only described."""
+
+    total: int | None
+    tradeoff: float | None
+    policy: str
+    alpha: float
+    beta: float
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    regions: dict[str, Any]  # columns
+    city: dict[str, float]
+
+    @property
+    def available(self) -> Floats:
+        """[region]: the companies that are free, on average."""
+        return self.regions["companies"] - self.regions["busy"]
+
+
+@dataclass(frozen=True)
+class Allocations:
+    request: AllocateRequest
+    current: Allocation | None
+    proposed: Allocation | None = None
+    tradeoff: float | None = None  # that of the proposal
+
+
+def allocate_companies(
+    regions: Sequence[Region], today: Sequence[int] | None, request: AllocateRequest
+) -> Allocations:
+    model = Allocator(regions, request.policy, request.alpha, request.beta)
+    current = None if today is None else model.describe(today)
+    if request.total is None and request.tradeoff is None:
+        return Allocations(request, current)
+    total = request.total or sum(today or ())
+    tradeoff = USUAL_TRADEOFF if request.tradeoff is None else request.tradeoff
+    proposed = model.describe(model.allocate(total, tradeoff))
+    proposed.regions["ideal"] = model.ideal(total, tradeoff)
+    return Allocations(request, current, proposed, tradeoff)

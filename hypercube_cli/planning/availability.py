@@ -13,12 +13,68 @@ from hypercube_cli.solvers.erlang import erlang_c, log_busy_distribution
 from hypercube_cli.util.arrays import Floats
 
 MOST_EXPECTED = 10_000
+# By default the fleets go up to the first in which fewer calls than this share wait.
+RARELY = 5e-4
 
 
 @dataclass(frozen=True)
 class Alarm:
     calls_per_hour: float
     stages: tuple[tuple[int, float], ...]  # in order: companies held, and mean minutes
+
+
+@dataclass(frozen=True, kw_only=True)
+class AvailabilityRequest:
+    calls_per_hour: float | None  # by default that of the alarms
+    alarms: Sequence[Alarm]  # none if only the rate is known
+    hours: float  # the calls are counted over so many
+    sizes: Sequence[int] | None
+    per_alarm: int | None
+    wait_minutes: float
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """A distribution over 0, 1, 2 and so on."""
+
+    chance: Floats
+    chance_of_more: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Fleets:
+    busy: Counts
+    mean_busy: float
+    per_alarm: int
+    table: dict[str, Any]  # columns, with a row for each size of fleet
+
+
+@dataclass(frozen=True)
+class Availability:
+    request: AvailabilityRequest
+    calls_per_hour: float
+    calls: Counts
+    fleets: Fleets | None
+
+
+def find_availability(request: AvailabilityRequest) -> Availability:
+    fleets = _fleets(request) if request.alarms else None
+    rate = request.calls_per_hour or sum(alarm.calls_per_hour for alarm in request.alarms)
+    calls = poisson(rate * request.hours)
+    return Availability(request, rate, Counts(calls, more_than(calls)), fleets)
+
+
+def _fleets(request: AvailabilityRequest) -> Fleets:
+    alarms = request.alarms
+    busy = busy_distribution(alarms)
+    mean = float(busy @ np.arange(len(busy)))
+    per_alarm = request.per_alarm or max(count for alarm in alarms for count, _ in alarm.stages)
+    sizes = request.sizes or range(int(mean) + 1, per_alarm * (len(busy) + 1))
+    table = fleet_table(alarms, busy, sizes, per_alarm, request.wait_minutes)
+    if request.sizes is None:
+        rows = (table["queued"] >= RARELY).sum() + 1
+        table = {key: values[:rows] for key, values in table.items()}
+    return Fleets(Counts(busy, more_than(busy)), mean, per_alarm, table)
 
 
 def poisson(mean: float) -> Floats:
@@ -82,17 +138,17 @@ def fleet_table(
 
 def alarms_of(study: Study, kind: str | None) -> list[Alarm]:
     """The deck's calls. A trip, where it counts as busy time, is that of the closest unit."""
-    operations, geography = study.operations, study.geography
+    settings, geography = study.simulation, study.geography
     members = [at for at, unit in enumerate(study.units) if kind in (None, unit.kind)]
-    units, parts = [study.units[at] for at in members], operations.busy_includes
+    units, parts = [study.units[at] for at in members], settings.busy_includes
     nearest, alarms = study.unit_minutes[:, members].min(axis=1), []
     own_minutes = 60 / study.service_per_hour[members].mean()
-    for call in operations.call_types or (CallType("", 1.0, (kind or "",)),):
+    for call in settings.call_types or (CallType("", 1.0, (kind or "",)),):
         trip = nearest @ (geography.call_share if call.places is None else call.places)
         adds = 1.0 if call.on_scene else np.mean([unit.adds_travel for unit in units])
         extra = trip / call.speed_factor * (adds if parts is None else "travel" in parts)
         extra += study.turnout_minutes * ("turnout" in (parts or ()))
-        extra += trip * ("return" in (parts or ()) and not operations.dispatch_on_return)
+        extra += trip * ("return" in (parts or ()) and not settings.dispatch_on_return)
         first = (call.on_scene and call.on_scene.minutes) or own_minutes
         steps = [(len(call.needs), first + extra), *((n, s.minutes or 0) for n, s in call.stay)]
         stages = tuple(
@@ -102,5 +158,5 @@ def alarms_of(study: Study, kind: str | None) -> list[Alarm]:
         )
         if stages:
             alarms.append(Alarm(study.calls_per_hour * call.share, stages))
-    total = sum(call.share for call in operations.call_types) or 1
+    total = sum(call.share for call in settings.call_types) or 1
     return [Alarm(alarm.calls_per_hour / total, alarm.stages) for alarm in alarms]

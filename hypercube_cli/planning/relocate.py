@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hypercube_cli.errors import ContentError
 from hypercube_cli.model.simulation_settings import Relocation
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.relocation.houses import Houses, Move
@@ -22,16 +23,32 @@ class Advice:
 
     neighbourhoods: list[Row] = field(default_factory=list)  # those uncovered before the moves
     moves: list[Row] = field(default_factory=list)
-    alternatives: list[Row] = field(default_factory=list)  # `extra_minutes` is over the advice
+    alternatives: list[Row] = field(default_factory=list)  # each in place of one move
     cost_minutes: float = 0.0
     no_move_cost_minutes: float = 0.0
     travel_per_hour: float = 0.0  # with every company at home
+    # Totals are over one period, which is long enough for every company listed to get home.
+    horizon_minutes: float = 0.0
+    total_minutes: float = 0.0
+    no_move_total_minutes: float = 0.0
 
 
 def advise(study: Study, busy: Collection[str], rule: Relocation) -> Advice:
+    kinds = dict.fromkeys(unit.kind for unit in study.units if unit.id in busy)
+    if patrols := [unit.id for unit in study.units if unit.patrols and unit.kind in kinds]:
+        problem = f"unit '{patrols[0]}' patrols, and relocation is between stations"
+        raise ContentError(problem, "Give it `at`, or another kind.", "units")
     advice = Advice()
-    for kind in dict.fromkeys(unit.kind for unit in study.units if unit.id in busy):
+    for kind in kinds:
         _add_kind(advice, study, kind, busy, rule)
+    trips = [row["trip_minutes"] for row in (*advice.moves, *advice.alternatives)]
+    advice.horizon_minutes = rule.minutes + max(trips, default=0)
+    at_home = advice.travel_per_hour * advice.horizon_minutes / 60
+    advice.total_minutes = at_home + advice.cost_minutes
+    advice.no_move_total_minutes = at_home + advice.no_move_cost_minutes
+    for row in advice.alternatives:
+        row["cost_minutes"] = advice.cost_minutes + row["extra_minutes"]
+        row["total_minutes"] = at_home + row["cost_minutes"]
     return advice
 
 

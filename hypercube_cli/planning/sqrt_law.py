@@ -1,8 +1,14 @@
 """The square-root law (Walker 1975, II.A): D = k √(A / (M − b))."""
 
+import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.speed import Pace
+from hypercube_cli.util.arrays import Floats
 
 # For the closest unit and the second closest. Walker gives the first three. Among units placed at
 # random, as patrols are, the second is on average half as far again as the first.
@@ -18,3 +24,53 @@ def distance_miles(k: float, area: Any, available: Any) -> Any:
 
 def available_for(k: float, area: float, miles: float) -> float:
     return area * (k / miles) ** 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class SqrtLawRequest:
+    """Exactly one of `units` and `target_miles` is given."""
+
+    area: float
+    units: float | None
+    target_miles: float | None
+    busy: float
+    due: int  # 1 for the closest unit, 2 for the second closest
+    patrol: bool
+    k: float | None
+    pace: Pace
+
+
+@dataclass(frozen=True, eq=False)
+class TravelEstimate:
+    request: SqrtLawRequest
+    units: float
+    units_unrounded: float | None  # if they were found for a target
+    busy_per_square_mile: float
+    k: Floats  # [due], as are the next two
+    miles: Floats
+    minutes: Floats
+
+    @property
+    def is_rough(self) -> bool:
+        return self.units - self.request.busy <= FEW
+
+
+def apply_sqrt_law(request: SqrtLawRequest) -> TravelEstimate:
+    area, busy, due = request.area, request.busy, request.due
+    usual = PATROLLING if request.patrol else FIXED
+    k = request.k or usual[due - 1]
+    units, unrounded = request.units, None
+    if units is None:
+        assert request.target_miles is not None
+        unrounded = busy + available_for(k, area, request.target_miles)
+        units = max(math.ceil(unrounded * (1 - 1e-12)), math.floor(busy) + due)
+    if units <= busy:
+        raise NoResultError(f"{busy:g} busy of {units:g} units leave none. Add units.")
+    if due > 1 and units < due:
+        raise NoResultError(f"{units:g} units have no second closest. Add units.")
+    constants = np.array(usual) / usual[due - 1] * k
+    miles = distance_miles(1, area, units - busy) * constants
+    if units < 2:
+        miles[-1] = np.nan
+    minutes = request.pace.minutes(miles)
+    return TravelEstimate(request, units, unrounded, busy / area, constants, miles, minutes)

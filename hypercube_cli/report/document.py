@@ -20,6 +20,7 @@ class Measure:
     decimals: int | None = None  # None for text
     suffix: str = ""
     meaning: str = ""
+    class_width: float | None = None  # for a histogram, whose value is a list of counts
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Table:
     columns: Sequence[tuple[Measure, Any]]
     spread: Spread | None = None
     most_printed: int | None = None  # rows; the data formats have them all
+    row_keys: Sequence[str] | None = None  # in CSV, where the first column does not tell rows apart
 
 
 class Change(float):
@@ -108,6 +110,11 @@ class Document:
     extra: Mapping[str, Any] = field(default_factory=dict)  # JSON only
     headline: Sequence[tuple[str, str]] = ()  # on a page only: a figure, and what it means
     pictures: Sequence[Picture] = ()  # on a page only
+
+
+def shown_if(condition: object, label: str) -> str:
+    """A label or heading that is printed only sometimes. The data formats always have its value."""
+    return label if condition else ""
 
 
 def pick(measures: Iterable[Measure], values: Mapping[str, Any]) -> list[tuple[Measure, Any]]:

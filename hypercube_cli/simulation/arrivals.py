@@ -29,11 +29,11 @@ class Batch(NamedTuple):
 
 
 def call_types(study: Study) -> tuple[CallType, ...]:
-    return study.operations.call_types or (CallType("", 1.0),)
+    return study.simulation.call_types or (CallType("", 1.0),)
 
 
 def most_needed(study: Study) -> int:
-    replay = study.operations.replay
+    replay = study.simulation.replay
     return replay.kinds.shape[1] if replay else max(len(t.needs) for t in call_types(study))
 
 
@@ -54,8 +54,8 @@ def draw(duration: Duration, rng: Generator, count: int) -> Floats:
 
 
 def batches(study: Study, seed: np.random.SeedSequence, end: float) -> Iterator[Batch]:
-    if study.operations.replay:
-        return _replayed(study, study.operations.replay, np.random.default_rng(seed))
+    if study.simulation.replay:
+        return _replayed(study, study.simulation.replay, np.random.default_rng(seed))
     return _random(study, seed, end)
 
 
@@ -78,7 +78,7 @@ def _random(study: Study, seed: np.random.SeedSequence, end: float) -> Iterator[
             own = np.flatnonzero(type_of == index) if len(types) > 1 else slice(None)
             count = len(type_of[own])
             atom[own] = places[index](rng, count)
-            work[own] = draw(kind.on_scene or study.operations.service, rng, count)[:, None]
+            work[own] = draw(kind.on_scene or study.simulation.service, rng, count)[:, None]
             for staying, stage in kind.stay:
                 work[own, :staying] += draw(stage, rng, count)[:, None]
             if kind.priority is not None:
@@ -120,7 +120,7 @@ class _Choice:
 
 def _on_the_clock(study: Study, even: Floats) -> Floats:
     """Stretch times at an even rate to follow the week's profile."""
-    profile = np.array(study.operations.week_profile)
+    profile = np.array(study.simulation.week_profile)
     if not profile.size:
         return even
     weeks, within = np.divmod(even, WEEK_MINUTES)
@@ -132,7 +132,7 @@ def _replayed(study: Study, replay: Replay, rng: Generator) -> Iterator[Batch]:
     for start in range(0, len(replay.minutes), BATCH):
         part = slice(start, start + BATCH)
         unknown = np.isnan(replay.on_scene[part])
-        drawn = draw(study.operations.service, rng, len(unknown))[:, None]
+        drawn = draw(study.simulation.service, rng, len(unknown))[:, None]
         columns = (replay.atom, replay.type, replay.priority, replay.kinds)
         atom, type_of, priority, kinds = (np.array(column[part], np.int64) for column in columns)
         work = np.where(unknown, drawn, replay.on_scene[part])

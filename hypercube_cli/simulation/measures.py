@@ -9,8 +9,9 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.simulation import state as s
 from hypercube_cli.simulation.setup import DAY_MINUTES, Groups
 from hypercube_cli.solvers.measures import Flows, measure
-from hypercube_cli.solvers.response_times import PERCENTILE, add_within_target
-from hypercube_cli.solvers.result import Columns, Result
+from hypercube_cli.solvers.response_measures import Responses, with_responses
+from hypercube_cli.solvers.response_times import PERCENTILE
+from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.util.arrays import Floats, ratio, shares
 from hypercube_cli.util.clock import WEEKDAYS
 
@@ -29,12 +30,12 @@ def pooled(total: s.Tally, more: s.Tally) -> s.Tally:
     )
 
 
-def findings(study: Study, groups: Groups, tally: s.Tally) -> Result:
+def measure_tally(study: Study, groups: Groups, tally: s.Tally) -> RunResult:
     """The classic measures are those of each call's first unit to arrive."""
     calls, classes, status = tally.atoms[:, 0], tally.priorities, tally.status_minutes
     total = {key: classes[key].sum() for key in classes.dtype.names}
     minutes = status[0].sum()
-    rate = 60 * total["calls"] / minutes if study.operations.replay else study.calls_per_hour
+    rate = 60 * total["calls"] / minutes if study.simulation.replay else study.calls_per_hour
     seen = replace(
         study, calls_per_hour=rate, geography=replace(study.geography, call_share=shares(calls))
     )
@@ -49,7 +50,7 @@ def findings(study: Study, groups: Groups, tally: s.Tally) -> Result:
         queued_travel_minutes=float(ratio(total["delayed_travel"], total["delayed"])),
     )
     result = measure(seen, flows, {})
-    if study.operations.features or any(unit.adds_travel for unit in study.units):
+    if study.simulation.features or any(unit.adds_travel for unit in study.units):
         service = float(ratio(busy.sum(), tally.activity["dispatches"].sum()))
         result.districts["workload"] *= service / result.region["service_minutes"]
         result.region.update(
@@ -58,26 +59,16 @@ def findings(study: Study, groups: Groups, tally: s.Tally) -> Result:
             utilization=float(ratio(busy.sum(), on_duty.sum())),
         )
     by_class = tally.histogram[: len(classes)]
-    targets = np.array(
-        [p.target_minutes or study.target_minutes for p in study.priorities]
-        or [study.target_minutes],
-        float,
-    )
     if study.asks_for_response_times:
-        result.region["response_p90_minutes"] = _percentile(by_class.sum(axis=0), total["calls"])
-        if not np.isnan(targets).any():
-            add_within_target(result, np.nan_to_num(ratio(tally.atoms[:, 1], calls)))
-            result.atoms["within_target"][calls == 0] = np.nan
-    priorities = {
-        "id": groups.priorities,
-        "share": shares(classes["calls"]),
-        "wait_minutes": ratio(classes["wait"], classes["served"]),
-        "target_minutes": targets,
-        "within_target": np.where(
-            np.isnan(targets), np.nan, ratio(classes["in_time"], classes["calls"])
-        ),
-        "response_p90_minutes": np.array(list(map(_percentile, by_class, classes["calls"]))),
-    }
+        responses = Responses(
+            p90_minutes=_percentile(by_class.sum(axis=0), total["calls"]),
+            atom_in_time=ratio(tally.atoms[:, 1], calls),
+            class_share=shares(classes["calls"]),
+            class_wait_minutes=ratio(classes["wait"], classes["served"]),
+            class_in_time=ratio(classes["in_time"], classes["calls"]),
+            class_p90_minutes=np.array(list(map(_percentile, by_class, classes["calls"]))),
+        )
+        result = with_responses(result, responses)
     operations: dict[str, Any] = {
         "responses": _responses(study, groups, tally),
         "delays": {
@@ -109,15 +100,14 @@ def findings(study: Study, groups: Groups, tally: s.Tally) -> Result:
         "available": _available(study, tally.available_minutes / minutes),
         "slowest": _slowest(study, groups, tally.slowest[tally.slowest["minutes"] >= 0][::-1]),
     }
-    if study.operations.relocation:
+    if study.simulation.relocation:
         moves = tally.activity["relocations"] * DAY_MINUTES / minutes
         operations["activity"]["relocations_per_day"] = moves
     return replace(
         result,
         study=study,
-        priorities=priorities if study.priorities else None,
-        _operations=operations,
-        _share_within=_Curve(by_class.sum(axis=0), total["calls"]),
+        operations=operations,
+        share_within=_Curve(by_class.sum(axis=0), total["calls"]),
     )
 
 
@@ -174,7 +164,7 @@ def _responses(study: Study, groups: Groups, tally: s.Tally) -> Columns:
 def _available(study: Study, share: Floats) -> Columns:
     sizes = [
         len(study.units),
-        *(sum(u.kind == kind for u in study.units) for kind in study.kinds[1:]),
+        *(sum(u.kind == kind for u in study.units) for kind in study.unit_kinds),
     ]
     kinds = range(len(sizes) if len(sizes) > 2 else 1)
     rows = [(kind, count) for kind in kinds for count in range(sizes[kind] + 1)]

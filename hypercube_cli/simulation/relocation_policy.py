@@ -14,8 +14,8 @@ STATES_REMEMBERED = 1 << 14
 
 class Relocator:
     def __init__(self, study: Study) -> None:
-        rule, self.count = study.operations.relocation, len(study.units)
-        self.kinds = [Houses(study, kind, rule) for kind in study.kinds[1:]] if rule else []
+        rule, self.count = study.simulation.relocation, len(study.units)
+        self.kinds = [Houses(study, kind, rule) for kind in study.unit_kinds] if rule else []
         self._moves = lru_cache(STATES_REMEMBERED)(self._solve)
 
     def neighbourhoods(self) -> Ints:

@@ -37,7 +37,7 @@ class Replications:
     stopped: threading.Event
 
     def run(self, number: int) -> Tally:
-        seed = np.random.SeedSequence([self.study.operations.seed, number])
+        seed = np.random.SeedSequence([self.study.simulation.seed, number])
         keeps_events = number == 0 and self.options.events is not None
         key = int(seed.generate_state(1, np.uint64)[0] >> np.uint64(1))
         state = setup.new_state(self.study, self.groups, key, keeps_events=keeps_events)
@@ -52,7 +52,7 @@ class Replications:
                     "simulating", (number + state.clock["now"][0] / self.rules.end) / self.count
                 )
         backlog = max(LEAST_BACKLOG, BACKLOG_SHARE * state.clock["calls"][0])
-        if state.clock["waiting"][0] > backlog and not self.study.operations.replay:
+        if state.clock["waiting"][0] > backlog and not self.study.simulation.replay:
             raise OVERLOAD
         state = self._advance(state, tally, batch, is_last=True)
         if state.clock["waiting"][0] and not self.stopped.is_set():
@@ -80,7 +80,7 @@ class Replications:
         events = state.events[: state.clock["events"][0]]
         if not len(events) or self.options.events is None:
             return
-        study, replay = self.study, self.study.operations.replay
+        study, replay = self.study, self.study.simulation.replay
         start = replay.start if replay else NOMINAL_START
         names = {
             "unit": [unit.id for unit in study.units],

@@ -12,6 +12,7 @@ from hypercube_cli.simulation import state as s
 from hypercube_cli.simulation.arrivals import call_types, most_needed
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.util.arrays import Floats, slabs
+from hypercube_cli.util.front_end import option
 from hypercube_cli.util.memory import require_memory
 
 CALLS_PER_REPLICATION, REPLICATIONS = 50_000, 20
@@ -34,7 +35,7 @@ class Groups:
 
 
 def groups_of(study: Study) -> Groups:
-    replay, types = study.operations.replay, call_types(study)
+    replay, types = study.simulation.replay, call_types(study)
     most = [
         int((replay.kinds == kind).sum(axis=1).max())
         if replay
@@ -51,36 +52,36 @@ def groups_of(study: Study) -> Groups:
 
 def run_length(study: Study) -> tuple[float, float]:
     """The minutes at which counting starts and ends."""
-    operations, per_call = study.operations, 60 / study.calls_per_hour
-    if operations.replay:
-        days = operations.replay.minutes[[0, -1]] // DAY_MINUTES
+    settings, per_call = study.simulation, 60 / study.calls_per_hour
+    if settings.replay:
+        days = settings.replay.minutes[[0, -1]] // DAY_MINUTES
         return float(days[0] * DAY_MINUTES), float((days[1] + 1) * DAY_MINUTES)
     # A queue forgets its start in about 1 / (1 − √load)² calls.
     load = min(0.9999, study.calls_per_hour / study.service_per_hour.sum()) * study.queues
     calls = max(LEAST_WARM_UP_CALLS, 20 * len(study.units), 5 / (1 - load**0.5) ** 2)
     warm_up = min(calls, MOST_WARM_UP_CALLS) * per_call
     length = max(CALLS_PER_REPLICATION * per_call, 10 * warm_up)
-    if operations.follows_the_week:
+    if settings.follows_the_week:
         warm_up, length = (math.ceil(m / WEEK_MINUTES) * WEEK_MINUTES for m in (warm_up, length))
-    if operations.warm_up_days is not None:
-        warm_up = operations.warm_up_days * DAY_MINUTES
+    if settings.warm_up_days is not None:
+        warm_up = settings.warm_up_days * DAY_MINUTES
     return float(warm_up), float(
-        warm_up + (operations.days * DAY_MINUTES if operations.days else length)
+        warm_up + (settings.days * DAY_MINUTES if settings.days else length)
     )
 
 
 def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Relocator) -> s.Rules:
-    geography, operations, units = study.geography, study.operations, study.units
-    busy = operations.busy_includes or frozenset()
+    geography, settings, units = study.geography, study.simulation, study.units
+    busy = settings.busy_includes or frozenset()
     places = np.array([place for unit in units for place in unit.places])
-    on_the_road = study.queues or operations.dispatch_on_return or operations.preempt
+    on_the_road = study.queues or settings.dispatch_on_return or settings.preempt
     origins = np.union1d(
         places, np.arange(geography.atom_count * (on_the_road and geography.atom_to_atom))
     )
     require_memory(
         8.0 * len(origins) * geography.atom_count,
         f"simulating {geography.atom_count:,} atoms",
-        "Merge neighbouring atoms, or use --solver approximate.",
+        f"Merge neighbouring atoms, or use {option('solver', 'approximate')}.",
     )
     travel = np.empty((len(origins), geography.atom_count))
     row_of = np.full(len(geography.place_ids), s.AT_HOUSE)
@@ -92,7 +93,6 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
     arrival_kinds = [kind for kind, _ in groups.arrivals]
     factors = {kind.name: 1 / kind.speed_factor for kind in call_types(study)}
     schedule = _schedule(study)
-    targets = [p.target_minutes or study.target_minutes for p in study.priorities]
     return s.Rules(
         order=ranking.order,
         opens_tier=ranking.opens_tier,
@@ -101,7 +101,7 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         travel=travel,
         row_of_atom=np.where(geography.atom_to_atom, row_of[: geography.atom_count], s.AT_HOUSE),
         home_minutes=_home_minutes(study)
-        if "return" in busy or operations.dispatch_on_return
+        if "return" in busy or settings.dispatch_on_return
         else np.zeros((0, 0)),
         place_start=np.cumsum([0, *(len(unit.places) for unit in units)]),
         place_row=row_of[places],
@@ -110,10 +110,10 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         mean_minutes=np.array([unit.service_minutes for unit in units], float),
         adds_travel=np.array([unit.adds_travel for unit in units]),
         quiet_atoms=np.flatnonzero(
-            (geography.call_share == 0) & (groups.types == [""]) & (operations.replay is None)
+            (geography.call_share == 0) & (groups.types == [""]) & (settings.replay is None)
         ),
         time_factor=np.array([factors.get(name, 1.0) for name in groups.types]),
-        target=np.array(targets or [study.target_minutes], float),
+        target=study.class_targets,
         district_group=np.where(
             study.atom_district == NO_DISTRICT, s.NONE, district_group + study.atom_district
         ),
@@ -125,16 +125,16 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         schedule_length=schedule[3],
         neighbourhoods=relocator.neighbourhoods(),
         house_minutes=relocator.house_minutes(),
-        long_minutes=float(operations.relocation.minutes) if operations.relocation else math.inf,
+        long_minutes=float(settings.relocation.minutes) if settings.relocation else math.inf,
         turnout=float(study.turnout_minutes),
         turnout_is_busy="turnout" in busy,
-        travel_is_busy=s.NONE if operations.busy_includes is None else int("travel" in busy),
-        return_is_busy="return" in busy and not operations.dispatch_on_return,
-        closest=operations.closest,
-        preempt=operations.preempt,
+        travel_is_busy=s.NONE if settings.busy_includes is None else int("travel" in busy),
+        return_is_busy="return" in busy and not settings.dispatch_on_return,
+        closest=settings.closest,
+        preempt=settings.preempt,
         queues=study.queues,
-        other_work_per_minute=operations.other_work[0] / 60,
-        other_work_minutes=float(operations.other_work[1]),
+        other_work_per_minute=settings.other_work[0] / 60,
+        other_work_minutes=float(settings.other_work[1]),
         **dict(zip(("start", "end"), run_length(study), strict=True)),
     )
 
@@ -157,11 +157,11 @@ def _schedule(study: Study) -> Floats:
     """[minute of the week, action, unit or length; entry], in order of time."""
     entries = [
         (60.0 * hour, s.COME_ON if hour in hours else s.GO_OFF, unit, 0.0)
-        for unit, hours in study.operations.duty_hours
+        for unit, hours in study.simulation.duty_hours
         for hour in range(7 * 24)
         if hour == 0 or (hour in hours) != (hour - 1 in hours)
     ]
-    for unit, minute, length in study.operations.breaks:
+    for unit, minute, length in study.simulation.breaks:
         entries += [(day * DAY_MINUTES + minute, s.TAKE_BREAK, unit, length) for day in range(7)]
     return np.array(sorted(entries), float).reshape(-1, 4).T.copy()
 

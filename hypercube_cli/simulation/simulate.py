@@ -14,12 +14,12 @@ from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation import setup
 from hypercube_cli.simulation.confidence import CONFIDENCE, SUFFIX, half_width
-from hypercube_cli.simulation.measures import findings, pooled
+from hypercube_cli.simulation.measures import measure_tally, pooled
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.simulation.replication import Replications
 from hypercube_cli.simulation.state import Tally
 from hypercube_cli.solvers.options import SolveOptions
-from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.cores import available_cores
 
 # Measures that are inputs, or that are not means, get no interval.
@@ -29,16 +29,16 @@ WITHOUT_INTERVAL = {
 }
 
 
-def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> Result:
-    operations, groups = study.operations, setup.groups_of(study)
+def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> RunResult:
+    settings, groups = study.simulation, setup.groups_of(study)
     relocator = Relocator(study)
     rules = setup.build_rules(study, ranking, groups, relocator)
-    count = operations.replications or (1 if operations.replay else setup.REPLICATIONS)
+    count = settings.replications or (1 if settings.replay else setup.REPLICATIONS)
     samples: dict[tuple[str, str], list[Any]] = {}
     total: Tally | None = None
     work = Replications(study, groups, rules, relocator, count, options, threading.Event())
     for tally in _tallies(work):
-        for name, table in _tables(findings(study, groups, tally)).items():
+        for name, table in _tables(measure_tally(study, groups, tally)).items():
             for key, values in table.items():
                 if np.asarray(values).dtype.kind == "f" and key not in WITHOUT_INTERVAL:
                     samples.setdefault((name, key), []).append(values)
@@ -47,7 +47,7 @@ def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> Result:
     calls = int(total.priorities["calls"].sum())
     if not calls:
         raise NoResultError("no call came in the simulated time. Raise simulation.days.")
-    result = findings(study, groups, total)
+    result = measure_tally(study, groups, total)
     tables = _tables(result)
     for (name, key), values in samples.items():
         tables[name][key + SUFFIX] = half_width(values)[()]
@@ -59,23 +59,23 @@ def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> Result:
         "method": "simulation",
         "iterations": count,
         "residual": np.nan,
-        "seed": operations.seed,
+        "seed": settings.seed,
         "replications": count,
         "days": (rules.end - rules.start) / setup.DAY_MINUTES,
-        "warm_up_days": 0.0 if operations.replay else rules.start / setup.DAY_MINUTES,
+        "warm_up_days": 0.0 if settings.replay else rules.start / setup.DAY_MINUTES,
         "calls": calls,
         "confidence": CONFIDENCE,
     }
     by_replication = {key: np.array(v) for (name, key), v in samples.items() if name == "region"}
-    return replace(result, solver=record, _replications=by_replication)
+    return replace(result, solver=record, replications=by_replication)
 
 
-def _tables(result: Result) -> dict[str, dict[str, Any]]:
+def _tables(result: RunResult) -> dict[str, dict[str, Any]]:
     main = {
         name: getattr(result, name) or {}
         for name in ("region", "priorities", "units", "districts", "atoms")
     }
-    return main | {name: table for name, table in result._operations.items() if name != "slowest"}
+    return main | {name: table for name, table in result.operations.items() if name != "slowest"}
 
 
 def _tallies(work: Replications) -> Iterator[Tally]:

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.result import Columns, Result
+from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, ratio, shares
 
-OWN_PLACE_NOTE = (
+OWN_PLACE_NOTE = Note(
+    NoteKind.ASSUMED,
     "The deck gives no travel between atoms, so a queued call is charged the travel time "
-    "from the unit's own place."
+    "from the unit's own place.",
 )
 
 
@@ -51,7 +53,7 @@ def analytic_flows(study: Study, solution: Solution) -> Flows:
     )
 
 
-def measure(study: Study, flows: Flows, record: dict[str, str | int | float]) -> Result:
+def measure(study: Study, flows: Flows, record: dict[str, str | int | float]) -> RunResult:
     call_share = study.geography.call_share
     dispatches = call_share @ flows.taken
     outside = call_share @ np.where(study.in_district, 0.0, flows.taken)
@@ -98,7 +100,7 @@ def measure(study: Study, flows: Flows, record: dict[str, str | int | float]) ->
     }
     notes = (OWN_PLACE_NOTE,) if study.queues and not study.geography.atom_to_atom else ()
     served_by = ratio(flows.taken, served[:, None])
-    return Result(study, record, region, units, districts, atoms, served_by, notes)
+    return RunResult(study, record, region, units, districts, atoms, served_by, notes)
 
 
 def district_sums(study: Study, by_atom: Floats) -> Floats:

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from hypercube_cli.model.study import Priority, Study
-from hypercube_cli.solvers.measures import district_sums
 from hypercube_cli.solvers.priority_waits import class_waits
-from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.response_measures import Responses, with_responses
+from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, ratio, shares
 from hypercube_cli.util.progress import Progress
@@ -121,37 +121,22 @@ def _pooled(
     return np.concatenate(trips), np.concatenate(chances)
 
 
-def with_response_times(result: Result, solution: Solution, progress: Progress) -> Result:
-    """Add the measures that targets, turnout and priorities ask for."""
+def with_response_times(result: RunResult, solution: Solution, progress: Progress) -> RunResult:
     study = result.study
     times = ResponseTimes(study, solution, progress)
-    result = replace(result, _share_within=times.share_within)
+    result = replace(result, share_within=times.share_within)
     if not study.asks_for_response_times:
         return result
-    targets = [p.target_minutes or study.target_minutes or np.nan for p in times.classes]
-    in_time = times.in_time(np.nan_to_num(targets).tolist())
-    in_time[np.isnan(targets)] = np.nan
-    result.region["response_p90_minutes"] = times.percentile()
-    if not np.isnan(targets).any():
-        add_within_target(result, times.mix @ in_time)
-    if not study.priorities:
-        return result
-    priorities = {
-        "id": [priority.name for priority in study.priorities],
-        "share": times.mix,
-        "wait_minutes": np.array(
-            [times.queued * w.mean_minutes if times.queued else 0.0 for w in times.waits]
+    in_time = times.in_time(np.nan_to_num(study.class_targets).tolist())
+    classes = np.eye(len(study.priorities))
+    responses = Responses(
+        p90_minutes=times.percentile(),
+        atom_in_time=times.mix @ in_time,
+        class_share=times.mix,
+        class_wait_minutes=np.array(
+            [times.queued * wait.mean_minutes if times.queued else 0.0 for wait in times.waits]
         ),
-        "target_minutes": np.array(targets),
-        "within_target": in_time @ study.geography.call_share,
-        "response_p90_minutes": np.array([times.percentile(one) for one in np.eye(len(targets))]),
-    }
-    return replace(result, priorities=priorities)
-
-
-def add_within_target(result: Result, by_atom: Floats) -> None:
-    study = result.study
-    calls = district_sums(study, np.ones_like(by_atom))
-    result.atoms["within_target"] = by_atom
-    result.districts["within_target"] = ratio(district_sums(study, by_atom), calls)
-    result.region["within_target"] = float(study.geography.call_share @ by_atom)
+        class_in_time=in_time @ study.geography.call_share,
+        class_p90_minutes=np.array([times.percentile(alone) for alone in classes]),
+    )
+    return with_responses(result, responses)

@@ -7,14 +7,15 @@ import numpy as np
 
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.front_end import option
 
 TOLERANCE_MINUTES = 1e-6
 MOST_ROUNDS = 300
 
 
-def solve_with_travel(study: Study, solve: Callable[[Study], Result]) -> Result:
+def solve_with_travel(study: Study, solve: Callable[[Study], RunResult]) -> RunResult:
     """Solve, add each unit's mean travel to its time on scene, and repeat until they agree."""
     on_scene = np.array([unit.service_minutes for unit in study.units])
     adds = np.array([unit.adds_travel for unit in study.units])
@@ -32,7 +33,7 @@ def solve_with_travel(study: Study, solve: Callable[[Study], Result]) -> Result:
             minutes = _under_full_load(study, on_scene + adds * _queued_trips(study))
     raise NoResultError(
         f"service and travel times did not agree after {MOST_ROUNDS} rounds. "
-        "Give service_minutes, or use --solver simulation."
+        f"Give service_minutes, or use {option('solver', 'simulation')}."
     )
 
 

@@ -1,7 +1,5 @@
 """The table of alarms that `availability` reads."""
 
-from collections.abc import Sequence
-
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import (
     AMOUNT,
@@ -13,11 +11,24 @@ from hypercube_cli.inputs.field_types import (
     Record,
 )
 from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
+from hypercube_cli.inputs.table_options import TableOptions
 from hypercube_cli.planning.availability import Alarm
 from hypercube_cli.tables.shared_columns import RATE_HEADERS
 
+STAGE = Record(
+    {
+        "type": Field(ID, "the type of alarm; its rows are its stages, in order", True, ("name",)),
+        "calls_per_hour": Field(AMOUNT, "its rate, in its first row", headers=RATE_HEADERS),
+        "units": Field(
+            Number(1, MOST_UNITS_PER_CALL, whole=True), "held in the stage", True, ("companies",)
+        ),
+        "minutes": Field(POSITIVE, "the stage's mean length", True),
+    }
+)
 
-def alarms_in(rows: Sequence[ParsedRecord]) -> list[Alarm]:
+
+def read_alarms(path: str, table: TableOptions) -> list[Alarm]:
+    rows = table.read(path, STAGE)
     faults, types = Faults(), dict[str, list[ParsedRecord]]()
     for row in rows:
         first = types.setdefault(row["type"], [])[:1] or [row]
@@ -34,15 +45,3 @@ def alarms_in(rows: Sequence[ParsedRecord]) -> list[Alarm]:
         for stages in types.values()
         if stages[0]["calls_per_hour"]
     ]
-
-
-STAGE = Record(
-    {
-        "type": Field(ID, "the type of alarm; its rows are its stages, in order", True, ("name",)),
-        "calls_per_hour": Field(AMOUNT, "its rate, in its first row", headers=RATE_HEADERS),
-        "units": Field(
-            Number(1, MOST_UNITS_PER_CALL, whole=True), "held in the stage", True, ("companies",)
-        ),
-        "minutes": Field(POSITIVE, "the stage's mean length", True),
-    }
-)

@@ -1,17 +1,28 @@
 """The table of regions that `allocate` reads."""
 
-from collections.abc import Sequence
-
 from hypercube_cli.inputs.diagnostics import Faults, check_known
-from hypercube_cli.inputs.field_types import AMOUNT, ID, POSITIVE, Field, ParsedRecord, Record
+from hypercube_cli.inputs.field_types import AMOUNT, ID, POSITIVE, Field, Record
+from hypercube_cli.inputs.table_options import TableOptions
 from hypercube_cli.inputs.table_rows import check_all_or_none
 from hypercube_cli.planning.allocate import Region
 from hypercube_cli.tables.shared_columns import AREA_HEADERS, RATE_HEADERS, UNIT_COUNT
 
+REGION = Record(
+    {
+        "id": Field(ID, "the region", True, ("region", "name")),
+        "area": Field(POSITIVE, "square miles", True, AREA_HEADERS),
+        "calls_per_hour": Field(AMOUNT, "alarms of all types", True, RATE_HEADERS),
+        "service_minutes": Field(AMOUNT, "company-minutes of work at an average alarm", True),
+        "second_minutes": Field(AMOUNT, "what a second company adds; default `service_minutes`"),
+        "hazard": Field(POSITIVE, "a relative weight; default 1"),
+        "companies": Field(UNIT_COUNT, "today's allocation", headers=("units",)),
+    }
+)
 
-def regions_of(rows: Sequence[ParsedRecord]) -> tuple[list[Region], list[int] | None]:
+
+def read_regions(path: str, table: TableOptions) -> tuple[list[Region], list[int] | None]:
     """The regions, and today's allocation if the table has it."""
-    faults = Faults()
+    rows, faults = table.read(path, REGION), Faults()
     check_known((row["id"] for row in rows), "region", None, faults)
     check_all_or_none(rows, "hazard", faults)
     has_today = check_all_or_none(rows, "companies", faults)
@@ -30,16 +41,3 @@ def regions_of(rows: Sequence[ParsedRecord]) -> tuple[list[Region], list[int] | 
         for row in rows
     ]
     return regions, [row["companies"] for row in rows] if has_today else None
-
-
-REGION = Record(
-    {
-        "id": Field(ID, "the region", True, ("region", "name")),
-        "area": Field(POSITIVE, "square miles", True, AREA_HEADERS),
-        "calls_per_hour": Field(AMOUNT, "alarms of all types", True, RATE_HEADERS),
-        "service_minutes": Field(AMOUNT, "company-minutes of work at an average alarm", True),
-        "second_minutes": Field(AMOUNT, "what a second company adds; default `service_minutes`"),
-        "hazard": Field(POSITIVE, "a relative weight; default 1"),
-        "companies": Field(UNIT_COUNT, "today's allocation", headers=("units",)),
-    }
-)

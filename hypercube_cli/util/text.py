@@ -16,3 +16,7 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     names = list(names)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(name[:60] for name in names[:most]) + more
+
+
+def split_list(text: str) -> list[str]:
+    return [part for part in re.split(r"\s*,\s*", text.strip()) if part]

@@ -127,8 +127,8 @@ def test_a_small_deck_imports_no_compiler():
 
 
 def test_kernels_compile_where_no_cache_can_be_written():
-    shutil.copy(ROOT / "hypercube_cli/solvers/compiler.py", ".")
-    write("from compiler import kernel\n@kernel\ndef twice(x): return 2 * x\n", "sample.py")
+    shutil.copy(ROOT / "hypercube_cli/util/jit.py", ".")
+    write("from jit import kernel\n@kernel\ndef twice(x): return 2 * x\n", "sample.py")
     blocked = str(write("", "__pycache__").resolve())  # a file where each folder would go
     env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), blocked)
     script = [sys.executable, "-c", "import sample; print(sample.twice(21))"]

@@ -6,17 +6,25 @@ from pathlib import Path
 import click
 
 from hypercube_cli.cli.examples import EXAMPLES, FOLDER
-from hypercube_cli.cli.options import choice
-from hypercube_cli.cli.output import write_text
+from hypercube_cli.cli.options.common import choice
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import quoted, suggestion
+from hypercube_cli.util.output import write_text
 from hypercube_cli.util.text import printable
 
 
 @click.command("example")
 @click.argument("name", required=False)
 @click.option("--force", is_flag=True, help="Replace files of the same name that differ.")
-@click.option("--format", "-f", "layout", type=choice("text", "json"), default="text")
+@click.option(
+    "--format",
+    "-f",
+    "layout",
+    type=choice("text", "json"),
+    default="text",
+    show_default=True,
+    help="The form in which the examples are listed.",
+)
 def command(name: str | None, force: bool, layout: str) -> None:
     """List the bundled examples, or write one with its data files to this folder.
 

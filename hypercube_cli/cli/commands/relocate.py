@@ -2,32 +2,40 @@
 
 import click
 
-from hypercube_cli.cli import options
-from hypercube_cli.cli.table_options import ids_of
-from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
-from hypercube_cli.model.simulation_settings import Relocation
-from hypercube_cli.planning.relocate import advise
-from hypercube_cli.report.commands.relocate import relocation_document
+from hypercube_cli.api.relocate import relocate
+from hypercube_cli.cli.options.common import (
+    NUMBER,
+    all_ids,
+    scenario_option,
+)
+from hypercube_cli.cli.options.output import Output, report_options
 
 
 @click.command("relocate")
 @click.argument("deck")
-@click.option("--busy", metavar="IDS", multiple=True, required=True, help="The companies at work.")
-@click.option("--minutes", type=options.POSITIVE, help="How long they will be; default 60.")
 @click.option(
-    "--closest", type=click.IntRange(1), metavar="N", help="Houses in a neighbourhood; default 2."
+    "--busy",
+    metavar="IDS",
+    multiple=True,
+    required=True,
+    help="The companies that are at the fire, such as E1,L2.",
 )
-@click.option("--scenario", metavar="NAME", help="Use this scenario of the deck.")
-@options.format_option()
-@options.output_option()
+@click.option("--minutes", type=NUMBER, help="How long they are expected to stay; default 60.")
+@click.option(
+    "--closest",
+    type=int,
+    metavar="N",
+    help="An atom is covered while one of its N closest houses is held; default 2.",
+)
+@scenario_option()
+@report_options()
 def command(
     deck: str,
     busy: tuple[str, ...],
     minutes: float | None,
     closest: int | None,
     scenario: str | None,
-    layout: str,
-    output: str | None,
+    output: Output,
 ) -> None:
     """Say which companies should fill the empty houses while others are at a long fire.
 
@@ -39,18 +47,5 @@ def command(
       hypercube relocate fire.yaml --busy E1,E2,E3,E5,L1,L2
       hypercube relocate fire.yaml --busy E9,E10 --minutes 120 --format json
     """
-    run = options.load_one(deck, output, scenario)
-    study, faults = run.study, Faults()
-    ids = ids_of(busy, "--busy")
-    if not ids:
-        raise click.BadParameter("name at least one unit.", param_hint="--busy")
-    check_known(ids, "unit", [unit.id for unit in study.units], faults)
-    kinds = {unit.kind for unit in study.units if unit.id in ids}
-    for unit in [unit for unit in study.units if unit.patrols and unit.kind in kinds][:1]:
-        problem = f"unit {quoted(unit.id)} patrols, and relocation is between stations"
-        faults.error(run.deck.at("units"), problem, "Give it `at`, or another kind.")
-    faults.check()
-    usual = study.operations.relocation or Relocation()
-    rule = Relocation(closest or usual.closest, minutes or usual.minutes)
-    document = relocation_document(study.title, list(map(str, ids)), rule, advise(study, ids, rule))
-    options.emit(document, layout, output)
+    report = relocate(deck, busy=all_ids(busy), minutes=minutes, closest=closest, scenario=scenario)
+    output.write(report)

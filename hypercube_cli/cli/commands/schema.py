@@ -4,13 +4,18 @@ import json
 
 import click
 
-from hypercube_cli.cli.options import choice, output_option
-from hypercube_cli.cli.output import write_text
+from hypercube_cli.cli.options.common import choice
 from hypercube_cli.deck.schema import DECK
+from hypercube_cli.util.output import write_text
 
 
 @click.command("schema")
-@output_option()
+@click.option(
+    "--output",
+    "-o",
+    metavar="FILE",
+    help="Write the schema to this file; by default to standard output.",
+)
 @click.option("--format", "-f", type=choice("json"), expose_value=False, hidden=True)
 def command(output: str | None) -> None:
     """Print the deck's JSON Schema, for completion and checking in an editor.

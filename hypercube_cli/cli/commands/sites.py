@@ -2,29 +2,28 @@
 
 import click
 
-from hypercube_cli.cli import options
-from hypercube_cli.inputs.diagnostics import refuse
-from hypercube_cli.planning.sites import evaluate_sites
-from hypercube_cli.report.commands.sites import sites_document
-from hypercube_cli.util.text import listed
+from hypercube_cli.api.sites import sites
+from hypercube_cli.cli.options.common import (
+    scenario_option,
+)
+from hypercube_cli.cli.options.output import Output, report_options
 
 
 @click.command("sites")
 @click.argument("current")
 @click.argument("proposed", required=False)
 @click.option(
-    "--due", type=click.IntRange(1, 20), default=3, show_default=True, help="Go this deep."
+    "--due",
+    type=int,
+    default=3,
+    show_default=True,
+    metavar="N",
+    help="Report on the closest company, the second closest, and so on up to the Nth.",
 )
-@click.option("--scenario", metavar="NAME", help="Take the proposal from this scenario of CURRENT.")
-@options.format_option("html")
-@options.output_option()
+@scenario_option("Take the proposal from this scenario of CURRENT.")
+@report_options("html")
 def command(
-    current: str,
-    proposed: str | None,
-    due: int,
-    scenario: str | None,
-    layout: str,
-    output: str | None,
+    current: str, proposed: str | None, due: int, scenario: str | None, output: Output
 ) -> None:
     """Give first-, second- and third-due travel for today's stations, and for a proposal.
 
@@ -34,19 +33,9 @@ def command(
     \b
     Examples:
       hypercube sites fire.yaml
-      hypercube sites today.yaml proposal.yaml --format html --output sites.html
+      hypercube sites today.yaml proposal.yaml --format html --report sites.html
       hypercube sites winnipeg-scenarios.yaml --scenario "close station 2"
     """
     if proposed and scenario:
         raise click.UsageError("Give either PROPOSED or --scenario.")
-    plans = {"current": options.load_one(current, output).study}
-    if proposed or scenario:
-        run = options.load_one(proposed or current, output, scenario)
-        ours, theirs = plans["current"].geography.atom_ids, run.study.geography.atom_ids
-        if set(ours) != set(theirs):
-            problem = (
-                f"the two decks differ in these atoms: {listed(sorted(set(ours) ^ set(theirs)))}"
-            )
-            refuse(run.deck.at("atoms"), problem, "Give both the same atoms.")
-        plans["proposed"] = run.study if ours == theirs else run.with_atoms_in_order(ours).study
-    options.emit(sites_document(plans, evaluate_sites(plans, due)), layout, output)
+    output.write(sites(current, proposed, due=due, scenario=scenario))

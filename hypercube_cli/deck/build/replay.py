@@ -41,7 +41,7 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
     part = np.minimum(np.arange(len(log)) - np.flatnonzero(opens)[call], MOST_UNITS_PER_CALL - 1)
     kinds = np.full((len(calls), part.max() + 1), -1)
     kinds[call, part] = log.unit.looked_up(
-        {u.id: study.kinds.index(u.kind) for u in study.units if len(study.kinds) > 2}, 0
+        {u.id: study.kinds.index(u.kind) for u in study.units if len(study.unit_kinds) > 1}, 0
     )
     on_scene = np.full(kinds.shape, np.nan)
     on_scene[call, part] = (log.cleared - log.arrived) / 60

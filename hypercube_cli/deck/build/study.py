@@ -15,7 +15,6 @@ from hypercube_cli.deck.lookups import (
     service_of,
     starting_places,
 )
-from hypercube_cli.deck.validate.warnings import warn_of_doubts
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.default_districts import nearest_districts
@@ -24,6 +23,7 @@ from hypercube_cli.model.roads import Roads
 from hypercube_cli.model.study import (
     DEFAULT_KIND,
     NO_DISTRICT,
+    Candidate,
     Dispatch,
     District,
     Labels,
@@ -48,7 +48,7 @@ def build_study(
             roads, np.array(origins), geography.place_ids, geography.atom_count, network, faults
         )
     districts = tuple(
-        District(id, np.array([place_of[atom] for atom in members], int))
+        District(id, np.array(sorted(place_of[atom] for atom in members), int))
         for id, members in (names.districts or {}).items()
     )
     district_index = {district.id: index for index, district in enumerate(districts)}
@@ -96,11 +96,11 @@ def build_study(
         target_minutes=deck.get("target_minutes"),
         turnout_minutes=deck.get("turnout_minutes", 0.0),
         priorities=_priorities(deck.get("priorities", [])),
+        candidates=tuple(_candidate(row, place_of) for row in deck.get("candidates", ())),
         labels=Labels(**{word: str(label) for word, label in deck.get("labels", {}).items()}),
     )
     if "simulation" in deck:
-        study = replace(study, operations=build_settings(deck["simulation"], study, faults))
-    warn_of_doubts(deck, study, faults)
+        study = replace(study, simulation=build_settings(deck["simulation"], study, faults))
     return study
 
 
@@ -121,3 +121,9 @@ def _dispatch(given: ParsedRecord, units: tuple[Unit, ...], place_of: dict[str, 
             for atom, steps in given.get("preferences", {}).items()
         },
     )
+
+
+def _candidate(given: str | ParsedRecord, place_of: dict[str, int]) -> Candidate:
+    if isinstance(given, str):
+        return Candidate(place_of[given])
+    return Candidate(place_of[given["id"]], given.get("capacity"), given.get("pinned", False))

@@ -1,8 +1,10 @@
 """Each card's fields. This table drives the reader, the writer, the messages and the reference."""
 
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
+
+from hypercube_cli.inputs.source import Location
 
 TYPE_COLUMNS = 8
 LAST_DATA_COLUMN = 72
@@ -130,20 +132,20 @@ def columns_of(index: int) -> str:
     return f"{start}-{start + FIELD_WIDTH - 1}"
 
 
-def where_punched(message: str) -> str:
-    """For a message that asks for deck keys, the cards and columns that hold them."""
-    asked = re.search(r"\b(?:Add|Give both|Give either) (.*)", message)
-    words = set(re.findall(r"\w+", asked[1].partition(": ")[0])) if asked else set()
-    words |= {"coordinates"} if "travel" in words else set()
-    owner = re.match(r"an? (\w+) has no", message)
+def where_punched(place: Location, keys: Sequence[str]) -> str:
+    """The cards and columns that hold some deck keys. The card at `place` has the first claim."""
+    line = place.source.lines[place.line - 1] if place.line else ""
+    own = CARDS.get(line[:TYPE_COLUMNS].strip().upper())
     spots = []
-    for card in CARDS.values():
-        if card.path and card.path[-1] in words - {"curve"} and card.shape != "settings":
-            spots.append(f"{card.path[-1]} is on {card.name} cards")
-        elif card.shape in ("settings", "row") and (not owner or owner[1].upper() == card.name):
-            spots += [
-                f"{name} is in columns {columns_of(index)} of {card.name}"
-                for index, name in enumerate(card.fields[: len(FIELD_STARTS)])
-                if name in words - {"a", "unit", "to", "atom"}
-            ]
-    return f" In cards, {'; '.join(spots[:3])}." if spots else ""
+    for key in keys:
+        cards = [own] if own and key in own.fields else CARDS.values()
+        spots += [spot for card in cards if (spot := _spot_on(card, key))][:1]
+    return f" In cards, {'; '.join(spots)}." if spots else ""
+
+
+def _spot_on(card: Card, key: str) -> str | None:
+    if card.path and card.path[-1] == key:
+        return f"{key} is on {card.name} cards"
+    if card.shape in ("settings", "row") and key in card.fields[: len(FIELD_STARTS)]:
+        return f"{key} is in columns {columns_of(card.fields.index(key))} of {card.name}"
+    return None

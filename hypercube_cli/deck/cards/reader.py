@@ -16,7 +16,7 @@ Key = tuple[str, ...]  # a card's name, then the ids that tell it from others of
 
 def read_cards(source: Source, faults: Faults) -> list[Node]:
     """A tree for each RUN card, and one for any cards after the last."""
-    source = replace(source, ruled=True)
+    source = replace(source, ruled=True, where_keys_go=layout.where_punched)
     standing: dict[Key, Punched] = {}
     this_run: dict[Key, Punched] = {}
     trees: list[Node] = []

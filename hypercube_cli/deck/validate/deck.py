@@ -1,12 +1,14 @@
 """Every check that needs nothing built."""
 
 from hypercube_cli.deck.lookups import Names
+from hypercube_cli.deck.schema import BASE
 from hypercube_cli.deck.validate.ids import collect_names
 from hypercube_cli.deck.validate.simulation import check_simulation
 from hypercube_cli.deck.validate.travel import check_travel
 from hypercube_cli.deck.validate.units import check_fleet
 from hypercube_cli.inputs.diagnostics import Faults, check_known
-from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
+from hypercube_cli.inputs.source import Location
 
 
 def check_deck(deck: ParsedRecord, faults: Faults) -> Names:
@@ -18,4 +20,14 @@ def check_deck(deck: ParsedRecord, faults: Faults) -> Names:
     )
     check_known(candidates, "atom or site", names.places, faults)
     check_simulation(deck, names, faults)
+    _check_scenario_names(deck, faults)
     return names
+
+
+def _check_scenario_names(deck: ParsedRecord, faults: Faults) -> None:
+    seen: dict[str, Location] = {}
+    for name in (row["name"] for row in rows_of(deck, "scenarios") if row["name"]):
+        if name == BASE:
+            faults.error(name.place, f"'{BASE}' names the unchanged deck", "Choose another name.")
+        elif seen.setdefault(name, name.place) is not name.place:
+            faults.duplicate(name, seen[name], "scenario")

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from hypercube_cli.deck.lookups import Names, has_atom_rows, starting_places
-from hypercube_cli.deck.schema import EDGE_TIME_KEYS, MATRIX_CELL
+from hypercube_cli.deck.schema import CURVE, EDGE_TIME_KEYS, MATRIX_CELL
 from hypercube_cli.deck.travel.matrix import MatrixData
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
@@ -66,7 +66,9 @@ def _check_pace(travel: ParsedRecord, faults: Faults) -> None:
     if not given and (distances or travel.get("intra_factor")):
         problem = "travel has nothing to turn distance into time"
         cure = "Add speed_mph, speed_kmh or curve."
-        faults.error(travel.place, problem, cure if matrix else f"{cure} Or give a matrix.")
+        faults.error(
+            travel.place, problem, cure if matrix else f"{cure} Or give a matrix.", keys=PACES
+        )
     elif given and matrix and not distances and "intra_factor" not in travel:
         faults.warn(
             travel.at(given[0]),
@@ -77,7 +79,7 @@ def _check_pace(travel: ParsedRecord, faults: Faults) -> None:
         problem = "two speeds need travel from coordinates, which has directions"
         faults.error(travel.at(given[0]), problem, "Give one speed.")
     curve = travel.get("curve")
-    if curve is not None and len(curve) < len("cdab"):
+    if curve is not None and curve.keys() != CURVE.fields.keys():
         faults.error(travel.at("curve"), "the curve is not complete", "Give c, d, a and b.")
     elif curve and None not in curve.values():
         short, long = curve["c"] * math.sqrt(curve["d"]), curve["a"] + curve["b"] * curve["d"]
@@ -93,18 +95,23 @@ def _check_coordinates(
 ) -> None:
     if "coordinates" not in travel:
         problem = f"{why}, so it needs the unit of the coordinates"
-        faults.error(travel.place, problem, "Add `coordinates:` mile, km, m, ft, 100ft or lonlat.")
+        cure = "Add `coordinates:` mile, km, m, ft, 100ft or lonlat."
+        faults.error(travel.place, problem, cure, keys=["coordinates"])
     lacking = [place for place in places if "x" not in place or "y" not in place]
     if len(lacking) == len(places) > 1:
         problem = f"{why}, so every atom needs x and y, and none has both"
         cure = "Add them, or name their headers with `columns: {x: HEADER, y: HEADER}`."
-        faults.error(places[0].place, problem, cure)
+        faults.error(places[0].place, problem, cure, keys=["x", "y"])
         return
     for place in lacking:
         missing = " and ".join(axis for axis in "xy" if axis not in place)
         problem = f"{quoted(place['id'] or '')} has no {missing}"
-        where = place.place if place.place.column else place.place._replace(field=missing[0])
-        faults.error(where, problem, f"Give both x and y, since {why}.")
+        where = (
+            place.place
+            if place.place.column or place.place.source.keyed
+            else place.place._replace(field=missing[0])
+        )
+        faults.error(where, problem, f"Give both x and y, since {why}.", keys=["x", "y"])
 
 
 def _check_centres(deck: ParsedRecord, names: Names, policy: str, faults: Faults) -> None:

@@ -12,6 +12,7 @@ from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, sugges
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.model.study import PARTIAL_BACKUP
+from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 
 
@@ -38,7 +39,9 @@ def _check_position(unit: ParsedRecord, names: Names, faults: Faults) -> None:
     if ("at" in unit) == ("patrol" in unit):
         has = "both at and patrol" if "at" in unit else "no place"
         cure = "Give either `at: ID` for a fixed unit or `patrol:` for a moving one."
-        faults.error(unit.at("id"), f"unit {quoted(unit['id'])} has {has}", cure)
+        faults.error(
+            unit.at("id"), f"unit {quoted(unit['id'])} has {has}", cure, keys=["at", "patrol"]
+        )
     check_known([unit.get("at")], "atom or site", names.places, faults)
     if isinstance(weights := unit.get("patrol"), dict):
         check_known(weights, "atom or site", names.places, faults)
@@ -61,7 +64,7 @@ def _check_district(unit: ParsedRecord, names: Names, faults: Faults) -> None:
                 f"{suggestion(district, names.districts)} Add `district: ID` or `district: none`."
             )
             problem = f"unit {name} has no district, and no district bears its id"
-            faults.error(unit.at("id"), problem, cure, "unit without district")
+            faults.error(unit.at("id"), problem, cure, "unit without district", keys=["district"])
             return
     if isinstance(unit.get("patrol"), str):
         atoms = names.districts.get(district or "", [])
@@ -104,7 +107,12 @@ def _check_service(deck: ParsedRecord, faults: Faults) -> None:
         without = [unit["id"] or "?" for unit in units if not unit.keys() & SERVICE_KEYS]
         if without:
             problem = f"these units have no service time: {listed(without)}"
-            faults.error(deck.at("units"), problem, "Add service_minutes to the deck or to each.")
+            faults.error(
+                deck.at("units"),
+                problem,
+                "Add service_minutes to the deck or to each.",
+                keys=["service_minutes"],
+            )
     minutes = [service_of(unit, deck)[0] for unit in units]
     rate = deck["calls_per_hour"]
     if deck.get("queue", "infinite") != "infinite" or not rate or not units or None in minutes:
@@ -141,7 +149,8 @@ def _check_backup(deck: ParsedRecord, names: Names, faults: Faults) -> None:
         elif callers and callers <= barred:
             faults.error(place, "this unit may go to no atom that has calls", "Remove the unit.")
         elif barred and deck.get("queue") != "zero" and deck.get("solver") != "simulation":
-            faults.error(place, *PARTIAL_BACKUP)
+            cure = f"Use `queue: zero`, or {option('solver', 'simulation')}."
+            faults.error(place, PARTIAL_BACKUP, cure)
     if unserved:
         problem = f"no unit may go to {listed(id for id in atoms if id in unserved)}"
         faults.error(deck.at("units"), problem, "Allow one there, or remove the atoms.")

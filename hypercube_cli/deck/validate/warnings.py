@@ -13,20 +13,20 @@ NO_ROUTE_RATIO = 50
 SAMPLED_UNITS = 50
 
 
-def warn_of_doubts(deck: ParsedRecord, study: Study, faults: Faults) -> None:
+def warn_of_slips(deck: ParsedRecord, study: Study, faults: Faults) -> None:
     travel = deck["travel"]
     if "matrix" in travel:
-        _doubt_matrix(travel["matrix"], faults)
+        _warn_of_matrix(travel["matrix"], faults)
     elif "network" not in travel and travel["coordinates"] != "lonlat":
-        _doubt_degrees(deck, faults)
-    _doubt_scale(deck, study, faults)
+        _warn_of_degrees(deck, faults)
+    _warn_of_scale(deck, study, faults)
     has_streets = not np.isnan(study.geography.street_miles).all()
     if study.geography.patrol_mph and not has_streets:
         problem = "there is a patrol speed, but no atom has street_miles"
         faults.warn(deck.at("travel"), problem, "Add them to get patrol passings.")
 
 
-def _doubt_matrix(matrix: MatrixData, faults: Faults) -> None:
+def _warn_of_matrix(matrix: MatrixData, faults: Faults) -> None:
     values = np.nan_to_num(matrix.values)
     origins = {at: id for id, at in matrix.origins.items()}
     destinations = {at: id for id, at in matrix.destinations.items()}
@@ -48,7 +48,7 @@ def _doubt_matrix(matrix: MatrixData, faults: Faults) -> None:
             )
 
 
-def _doubt_degrees(deck: ParsedRecord, faults: Faults) -> None:
+def _warn_of_degrees(deck: ParsedRecord, faults: Faults) -> None:
     xy = np.array([(atom["x"], atom["y"]) for atom in deck["atoms"]])
     in_range = (np.abs(xy) <= (180, 90)).all()
     span, middle = np.ptp(xy, axis=0).max(), np.abs(xy.mean(axis=0)).max()
@@ -61,7 +61,7 @@ def _doubt_degrees(deck: ParsedRecord, faults: Faults) -> None:
         )
 
 
-def _doubt_scale(deck: ParsedRecord, study: Study, faults: Faults) -> None:
+def _warn_of_scale(deck: ParsedRecord, study: Study, faults: Faults) -> None:
     """A wrong unit of distance or time shows as trips that outlast the whole service."""
     geography = study.geography
     sample = study.units[:: 1 + len(study.units) // SAMPLED_UNITS]

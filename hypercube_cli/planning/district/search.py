@@ -12,8 +12,8 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.district.adjacency import Neighbours, pieces
-from hypercube_cli.solvers.result import Result
-from hypercube_cli.solvers.solve import solve_study
+from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Floats, Ints, ratio, shares
 
 MOVES_SOLVED = 6  # in each step, of those that a first-order estimate ranks best
@@ -114,7 +114,7 @@ class Designer:
 
         return max(pieces(self.neighbours, atoms), key=weight, default=set())
 
-    def ranked_moves(self, owner: Ints, result: Result) -> Iterator[Move]:
+    def ranked_moves(self, owner: Ints, result: RunResult) -> Iterator[Move]:
         """The moves that should help, best first, by holding all but their own calls still."""
         calls, minutes = self.study.geography.call_share, result.study.unit_minutes
         trips = ratio(minutes @ self.members.T, self.members.sum(axis=1))  # [atom, district]
@@ -146,7 +146,7 @@ class Designer:
             if move := self.whole_move(owner, atom, target):
                 yield move
 
-    def drift(self, owner: Ints, result: Result, drifted: set[int]) -> Move | None:
+    def drift(self, owner: Ints, result: RunResult, drifted: set[int]) -> Move | None:
         """An atom without calls changes no measure, but may block a district from its relief."""
         levels = result.districts["travel_minutes" if self.by_travel else "workload"]
         calls = self.study.geography.call_share
@@ -177,25 +177,25 @@ class Designer:
             return None
         return Move([atom, *sorted(atoms - kept - {atom})], source, target)
 
-    def levels(self, result: Result) -> Floats:
+    def levels(self, result: RunResult) -> Floats:
         """What is to be made equal. A unit without a district cannot be helped, and is left out."""
         if self.by_travel:
             return result.districts["travel_minutes"][~np.isnan(result.districts["travel_minutes"])]
         return result.units["workload"][self.study.unit_district != NO_DISTRICT]
 
-    def merit(self, gain: float, added_minutes: float, result: Result) -> float:
+    def merit(self, gain: float, added_minutes: float, result: RunResult) -> float:
         price = max(added_minutes, LEAST_PRICE * result.region["travel_minutes"], 1e-12)
         return float(gain / price) if gain > 1e-12 else 0.0
 
-    def design(self, owner: Ints, move: Move | None, result: Result) -> Design:
+    def design(self, owner: Ints, move: Move | None, result: RunResult) -> Design:
         return Design(owner, move, self.imbalance(result), result.region["travel_minutes"])
 
-    def imbalance(self, result: Result) -> float:
+    def imbalance(self, result: RunResult) -> float:
         return float(np.ptp(self.levels(result)))
 
-    def solve(self, owner: Ints) -> Result:
+    def solve(self, owner: Ints) -> RunResult:
         small = len(self.study.units) <= MOST_UNITS_SOLVED_EXACTLY
-        return solve_study(redrawn(self.study, owner), "exact" if small else "approximate")
+        return solve_hypercube(redrawn(self.study, owner), "exact" if small else "approximate")
 
 
 def _moved(owner: Ints, move: Move) -> Ints:

@@ -20,7 +20,7 @@ from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate import swaps
 from hypercube_cli.planning.locate.fleet import assign_units, stationed, study_with
 from hypercube_cli.planning.locate.problem import Problem
-from hypercube_cli.solvers.solve import solve_study
+from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Ints
 
 Posting = tuple[int, ...]  # [unit]: its candidate
@@ -200,7 +200,7 @@ class Search:
         if not self.by_coverage:
             study = study.without_response_times()
         try:
-            region = solve_study(study, solver).region
+            region = solve_hypercube(study, solver).region
         except NoResultError:
             return math.inf
         return -region["within_target"] if self.by_coverage else region["travel_minutes"]

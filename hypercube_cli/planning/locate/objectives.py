@@ -11,6 +11,7 @@ from hypercube_cli.planning.locate import integer_programs, maranzana
 from hypercube_cli.planning.locate.fleet import assign_units, study_with
 from hypercube_cli.planning.locate.hypercube_search import Search
 from hypercube_cli.planning.locate.problem import Choice, Problem
+from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
 
 CLASSIC: dict[str, Callable[[Problem, Budget], Choice]] = {
     "median": integer_programs.median,
@@ -21,7 +22,6 @@ CLASSIC: dict[str, Callable[[Problem, Budget], Choice]] = {
     "maranzana": maranzana.maranzana,
     "redist": maranzana.redist,
 }
-QUEUEING = "hypercube"
 # The share of the time limit that each start of the hypercube search may take.
 START_SHARE, TRAVEL_SHARE = 0.12, 0.4
 
@@ -35,13 +35,12 @@ class Proposal:
     own_districts: bool = False  # they are not simply the nearest atoms
 
 
-def locate(
-    problem: Problem, objective: str, by_coverage: bool, seed: int, budget: Budget
-) -> Proposal:
+def propose(problem: Problem, request: LocateRequest, budget: Budget) -> Proposal:
+    objective = request.objective
     if objective != "cover":
         problem.check()
     if objective == QUEUEING:
-        return _by_queueing(problem, by_coverage, seed, budget)
+        return _by_queueing(problem, request.by_coverage, request.seed, budget)
     choice = CLASSIC[objective](problem, budget)
     station_of = None if choice.station_of is None else problem.places[choice.station_of]
     study = study_with(problem.study, assign_units(problem, choice.plan), station_of)

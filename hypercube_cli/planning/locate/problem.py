@@ -98,7 +98,7 @@ class Problem:
         if min(staying, units - forced) < self.least_kept:
             raise NoResultError(
                 f"{self.least_kept} units must stay where they are, and the pins, capacities and "
-                f"patrols let only {min(staying, units - forced)}. Raise --max-moves."
+                f"patrols let only {min(staying, units - forced)}. Allow more moves."
             )
 
     def program(self, cost: float = 0.0) -> tuple[Program, Any]:

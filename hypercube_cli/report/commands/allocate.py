@@ -1,13 +1,13 @@
 """The report of `hypercube allocate`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from hypercube_cli.planning.allocate import Allocator
+from hypercube_cli.planning.allocate import Allocation, Allocations
 from hypercube_cli.planning.sqrt_law import FEW
 from hypercube_cli.report.commands.sqrt_law import ROUGH
-from hypercube_cli.report.document import Block, Document, Figures, Table, pick
+from hypercube_cli.report.document import Block, Document, Figures, Table, pick, shown_if
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.util.text import listed
 
@@ -24,39 +24,39 @@ ALLOCATION = (
 )
 
 
-def allocation_document(
-    title: str,
-    model: Allocator,
-    today: Sequence[int] | None,
-    proposed: Sequence[int] | None,
-    tradeoff: float,
-) -> Document:
+def allocate_document(title: str, found: Allocations) -> Document:
     """In the data, `regions` and `city` are the proposal, or today's plan if there is none."""
+    request = found.request
     figures = [
-        (M("policy", "DISPATCH POLICY"), model.policy),
-        (M("tradeoff", "TRADE-OFF P" * bool(proposed), 3), tradeoff if proposed else None),
-        (M("alpha", "TRAVEL MINUTES AT ONE MILE (ALPHA)", 3), model.alpha),
-        (M("beta", "POWER OF THE DISTANCE (BETA)", 3), model.beta),
+        (M("policy", "DISPATCH POLICY"), request.policy),
+        (M("tradeoff", shown_if(found.proposed, "TRADE-OFF P"), 3), found.tradeoff),
+        (M("alpha", "TRAVEL MINUTES AT ONE MILE (ALPHA)", 3), request.alpha),
+        (M("beta", "POWER OF THE DISTANCE (BETA)", 3), request.beta),
     ]
     blocks: list[Block] = [Figures("", "", figures)]
-    notes = []
-    for name, companies in (("current", today), ("proposed", proposed)):
-        if companies is None:
-            continue
-        regions, city = model.describe(companies)
-        if name == "proposed":
-            regions["ideal"] = model.ideal(sum(companies), tradeoff)
-        last = {"id": "whole city", "ideal": sum(companies), **city}
-        printed = {key: [*values, last[key]] for key, values in regions.items()}
-        prefix = "current_" * (name == "current" and proposed is not None)
-        blocks += [
-            Table("", f"{name.upper()} ALLOCATION", pick(ALLOCATION, printed)),
-            Table(f"{prefix}regions", "", pick(ALLOCATION, regions)),
-            Figures(f"{prefix}city", "", [(M(key, ""), value) for key, value in city.items()]),
-        ]
-        ids, free = np.array(regions["id"]), regions["companies"] - regions["busy"]
-        if (free <= 0).any():
-            notes.append(f"In the {name} plan, {listed(ids[free <= 0])} cannot keep up.")
-        if (few := (free > 0) & (free <= FEW)).any():
-            notes.append(f"{ROUGH}, as the {name} plan has in {listed(ids[few])}.")
+    notes: list[str] = []
+    if found.current:
+        blocks += _blocks("current", found.current, "current_" if found.proposed else "")
+        notes += _notes("current", found.current)
+    if found.proposed:
+        blocks += _blocks("proposed", found.proposed, "")
+        notes += _notes("proposed", found.proposed)
     return Document("PARAMETRIC ALLOCATION", title, blocks, notes=notes)
+
+
+def _blocks(name: str, plan: Allocation, prefix: str) -> list[Block]:
+    last_row = {"id": "whole city", "ideal": plan.city["companies"], **plan.city}
+    printed = {key: [*values, last_row[key]] for key, values in plan.regions.items()}
+    return [
+        Table("", f"{name.upper()} ALLOCATION", pick(ALLOCATION, printed)),
+        Table(f"{prefix}regions", "", pick(ALLOCATION, plan.regions)),
+        Figures(f"{prefix}city", "", [(M(key, ""), value) for key, value in plan.city.items()]),
+    ]
+
+
+def _notes(name: str, plan: Allocation) -> Iterator[str]:
+    ids, free = np.array(plan.regions["id"]), plan.available
+    if (free <= 0).any():
+        yield f"In the {name} plan, {listed(ids[free <= 0])} cannot keep up."
+    if (few := (free > 0) & (free <= FEW)).any():
+        yield f"{ROUGH}, as the {name} plan has in {listed(ids[few])}."

@@ -16,7 +16,7 @@ from hypercube_cli.report.document import (
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.report.formats.text import cell
 from hypercube_cli.report.run_measures import REGION
-from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.result import RunResult
 
 COMPARED = (
     "travel_minutes",
@@ -28,10 +28,9 @@ COMPARED = (
     "workload_imbalance",
     "interdistrict",
 )
-STOPPED = "The search was cut short ({}), so this is the best plan found so far."
 
 
-def before_and_after(before: Result | None, after: Result) -> list[Block]:
+def before_and_after(before: RunResult | None, after: RunResult) -> list[Block]:
     sides: dict[str, dict[str, Any]] = {
         name: {"method": result.solver["method"], **result.region} if result else {}
         for name, result in (("before", before), ("after", after))
@@ -58,10 +57,17 @@ def before_and_after(before: Result | None, after: Result) -> list[Block]:
     return [Table("", "UNDER THE HYPERCUBE MODEL", columns), *data]
 
 
-def side_by_side(before: Result | None, after: Result) -> list[Picture]:
+def side_by_side(before: RunResult | None, after: RunResult) -> list[Picture]:
     sides = [
         maps_of(result, prefix)
         for result, prefix in ((before, "Before: "), (after, "After: "))
         if result
     ]
     return [picture for pair in zip(*sides, strict=True) for picture in pair]
+
+
+def cut_short(reason: str | None) -> list[str]:
+    """The note of a search that was stopped."""
+    if reason is None:
+        return []
+    return [f"The search was cut short ({reason}), so this is the best plan found so far."]

@@ -1,9 +1,7 @@
 """The report of `hypercube district`."""
 
-from collections.abc import Sequence
-
-from hypercube_cli.planning.district.search import Design
-from hypercube_cli.report.commands.before_after import STOPPED, before_and_after, side_by_side
+from hypercube_cli.planning.district.redraw import Redistricting
+from hypercube_cli.report.commands.before_after import before_and_after, cut_short, side_by_side
 from hypercube_cli.report.document import (
     Document,
     Figures,
@@ -15,19 +13,11 @@ from hypercube_cli.report.document import (
     from_rows,
 )
 from hypercube_cli.report.document import Measure as M
-from hypercube_cli.solvers.result import Result
 
 
-def district_document(
-    balance: str,
-    before: Result,
-    after: Result,
-    path: Sequence[Design],
-    chosen: int,
-    imbalance_before: float,
-    stopped: str | None,
-    notes: Sequence[str],
-) -> Document:
+def district_document(found: Redistricting) -> Document:
+    before, after, path, chosen = found.before, found.after, found.path, found.chosen
+    balance = found.request.balance
     study, ids = after.study, after.study.geography.atom_ids
     steps = [
         {
@@ -67,9 +57,9 @@ def district_document(
     figures = [
         (M("step", "STEP CHOSEN", 0), chosen),
         (M("balance", "BALANCING"), balance),
-        (M("imbalance_before", "ITS IMBALANCE BEFORE", 5), imbalance_before),
+        (M("imbalance_before", "ITS IMBALANCE BEFORE", 5), found.imbalance_before),
         (M("imbalance", "ITS IMBALANCE AFTER", 5), path[chosen].imbalance),
-        (M("stopped", ""), stopped),
+        (M("stopped", ""), found.stopped),
     ]
     blocks = [
         Figures("", "", figures),
@@ -81,7 +71,7 @@ def district_document(
     travel, imbalance = [d.travel_minutes for d in path], [d.imbalance for d in path]
     series = [
         Series("each step", travel, imbalance),
-        Series("chosen", [travel[chosen]], [imbalance[chosen]], True),
+        Series("chosen", [travel[chosen]], [imbalance[chosen]], points=True),
     ]
     pictures: list[Picture] = [
         Lines(
@@ -95,5 +85,5 @@ def district_document(
     if study.geography.drawing:
         pictures += [Map("Before: districts", before.study), Map("After: districts", study)]
         pictures += side_by_side(before, after)[:2]
-    notes = [*notes, *[STOPPED.format(stopped)] * bool(stopped)]
+    notes = [*found.notes, *cut_short(found.stopped)]
     return Document("DISTRICT DESIGN", study.title, blocks, notes=notes, pictures=pictures)

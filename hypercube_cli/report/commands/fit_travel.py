@@ -1,11 +1,20 @@
 """The report on fitted travel-time curves."""
 
-from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from hypercube_cli.calibration.travel_curves import Fit, Runs
-from hypercube_cli.report.document import VERBATIM, Document, Figures, Lines, Series, Table
+from hypercube_cli.calibration.travel_curves import Fit, Fitted, Runs, TravelFits
+from hypercube_cli.report.document import (
+    VERBATIM,
+    Document,
+    Figures,
+    Lines,
+    Series,
+    Table,
+    from_rows,
+    shown_if,
+)
 from hypercube_cli.report.document import Measure as M
 
 FORMULAS = {
@@ -14,8 +23,19 @@ FORMULAS = {
     "piecewise": "c√D to d, then a + bD",
     "power": "alpha D^beta",
 }
+QUALITY = (
+    M("runs", "RUNS", 0),
+    M("r_squared", "R SQUARED", 4),
+    M("rms_minutes", "RMS ERROR, MINUTES", 4),
+)
+PARAMETER = (
+    M("parameter", "PARAMETER"),
+    M("value", "VALUE", 4),
+    M("standard_error", "STANDARD ERROR", 4),
+)
+GROUP = (M("group", "GROUP"), M("piecewise", ""), M("deck_line", "FOR A DECK"))
 MOST_POINTS, MOST_PLOTS = 400, 12
-Fitted = tuple[Runs, dict[str, Fit]]
+Row = dict[str, Any]
 
 
 def curve_line(fit: Fit) -> str:
@@ -26,62 +46,60 @@ def curve_line(fit: Fit) -> str:
     return "curve: {" + ", ".join(f"{key}: {value}" for key, value in digits.items()) + "}"
 
 
-def curves_document(
-    title: str, whole: Fitted, groups: Mapping[str, Fitted], notes: list[str]
-) -> Document:
-    every: dict[str | None, Fitted] = dict([(None, whole), *groups.items()])
-    fits = [
-        (group, name, fit) for group, (_, found) in every.items() for name, fit in found.items()
+def fit_travel_document(title: str, found: TravelFits) -> Document:
+    every: dict[str | None, Fitted] = dict([(None, found.whole), *found.groups.items()])
+    fits, parameters = list[Row](), list[Row]()
+    for group, fitted in every.items():
+        for curve, fit in fitted.fits.items():
+            head = {"curve": curve, "group": group}
+            quality = {"r_squared": fit.r_squared, "rms_minutes": fit.rms_minutes}
+            fits.append({**head, "runs": fitted.runs.count.sum(), **quality})
+            parameters += [
+                {
+                    **head,
+                    "parameter": key,
+                    "value": value,
+                    "standard_error": fit.standard_errors[key],
+                }
+                for key, value in fit.values.items()
+            ]
+    groups = [
+        {"group": group, "piecewise": fit.values, "deck_line": curve_line(fit)}
+        for group, fitted in found.groups.items()
+        for fit in [fitted.fits["piecewise"]]
     ]
-    values = [(group, name, key, fit) for group, name, fit in fits for key in fit.values]
-
-    def names(rows: list) -> list[tuple[M, list]]:  # type: ignore[type-arg]
-        return [
-            (M("curve", "CURVE"), [row[1] for row in rows]),
-            (M("group", ""), [row[0] for row in rows]),
-            (M("", "GROUP" * bool(groups)), [row[0] or "(all)" for row in rows]),
-        ]
-
-    quality = [
-        (M("", "MINUTES FOR D MILES"), [FORMULAS[name] for _, name, _ in fits]),
-        (M("runs", "RUNS", 0), [every[group][0].count.sum() for group, _, _ in fits]),
-        (M("r_squared", "R SQUARED", 4), [fit.r_squared for _, _, fit in fits]),
-        (M("rms_minutes", "RMS ERROR, MINUTES", 4), [fit.rms_minutes for _, _, fit in fits]),
-    ]
-    parameters = [
-        (M("parameter", "PARAMETER"), [key for _, _, key, _ in values]),
-        (M("value", "VALUE", 4), [fit.values[key] for _, _, key, fit in values]),
-        (
-            M("standard_error", "STANDARD ERROR", 4),
-            [f.standard_errors[key] for _, _, key, f in values],
-        ),
-    ]
-    lines = [
-        (M("group", "GROUP"), list(groups)),
-        (M("piecewise", ""), [found["piecewise"].values for _, found in groups.values()]),
-        (
-            M("deck_line", "FOR A DECK"),
-            [curve_line(found["piecewise"]) for _, found in groups.values()],
-        ),
-    ]
+    formulas = M("", "MINUTES FOR D MILES"), [FORMULAS[row["curve"]] for row in fits]
+    deck_line = M("deck_line", VERBATIM), curve_line(found.whole.fits["piecewise"])
     blocks: list[Table | Figures] = [
-        Table("fits", "GOODNESS OF FIT", names(fits) + quality),
-        Table("parameters", "PARAMETERS", names(values) + parameters),
-        Table("groups", "THE PIECEWISE CURVE OF EACH GROUP" * bool(groups), lines),
-        Figures(
-            "",
-            "FOR THE TRAVEL SECTION OF A DECK",
-            [(M("deck_line", VERBATIM), curve_line(whole[1]["piecewise"]))],
+        _table("fits", "GOODNESS OF FIT", fits, [formulas, *from_rows(QUALITY, fits)]),
+        _table("parameters", "PARAMETERS", parameters, from_rows(PARAMETER, parameters)),
+        Table(
+            "groups",
+            shown_if(groups, "THE PIECEWISE CURVE OF EACH GROUP"),
+            from_rows(GROUP, groups),
         ),
+        Figures("", "FOR THE TRAVEL SECTION OF A DECK", [deck_line]),
     ]
     return Document(
         "TRAVEL TIME ANALYSIS",
         title,
         blocks,
-        notes=notes,
-        extra={name: fit.values for name, fit in whole[1].items()},
+        notes=found.notes,
+        extra={name: fit.values for name, fit in found.whole.fits.items()},
         pictures=[_plot(group, *fitted) for group, fitted in list(every.items())[:MOST_PLOTS]],
     )
+
+
+def _table(key: str, heading: str, rows: list[Row], columns: list[tuple[M, Any]]) -> Table:
+    """Each row begins with its curve and group. Its key in CSV is `curve/parameter/group`."""
+    groups = [row["group"] for row in rows]
+    head = [
+        *from_rows((M("curve", "CURVE"), M("group", "")), rows),
+        (M("", shown_if(any(groups), "GROUP")), [group or "(all)" for group in groups]),
+    ]
+    parts = ("curve", "parameter", "group")
+    row_keys = ["/".join(row[part] for part in parts if row.get(part)) for row in rows]
+    return Table(key, heading, head + columns, row_keys=row_keys)
 
 
 def _plot(group: str | None, runs: Runs, fits: dict[str, Fit]) -> Lines:

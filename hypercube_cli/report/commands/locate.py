@@ -1,10 +1,11 @@
 """The report of `hypercube locate`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from hypercube_cli.model.study import Study
-from hypercube_cli.planning.locate.objectives import Proposal
-from hypercube_cli.report.commands.before_after import STOPPED, before_and_after, side_by_side
+from hypercube_cli.planning.locate.choose import ScoredPlan, Siting
+from hypercube_cli.planning.locate.request import QUEUEING
+from hypercube_cli.report.commands.before_after import before_and_after, cut_short, side_by_side
 from hypercube_cli.report.document import (
     Block,
     Change,
@@ -14,10 +15,13 @@ from hypercube_cli.report.document import (
     Series,
     Table,
     from_rows,
+    shown_if,
 )
 from hypercube_cli.report.document import Measure as M
-from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.util.text import listed
 
+# What a plan's value is, by the classic objective or by the hypercube model's measure.
 VALUES = {
     "median": "MEAN MINUTES FROM THE NEAREST STATION",
     "center": "MOST MINUTES FROM THE NEAREST STATION",
@@ -26,51 +30,44 @@ VALUES = {
     "expected-cover": "EXPECTED SHARE OF CALLS WITH A FREE UNIT IN REACH",
     "maranzana": "MEAN MINUTES FROM THE NEAREST STATION",
     "redist": "MEAN SQUARED MINUTES FROM THE DISTRICT'S STATION",
-    "hypercube travel": "AVERAGE TRAVEL TIME",
-    "hypercube coverage": "SHARE OF CALLS REACHED WITHIN TARGET",
+    "travel": "AVERAGE TRAVEL TIME",
+    "coverage": "SHARE OF CALLS REACHED WITHIN TARGET",
 }
 
 
-def locate_document(
-    objective: str,
-    today: Study,
-    before: Result | None,
-    runs: Sequence[tuple[Proposal, Result]],
-    stopped: str | None,
-    notes: Sequence[str],
-) -> Document:
-    """The last of the runs is the plan that is shown in full."""
-    proposal, after = runs[-1]
+def locate_document(found: Siting) -> Document:
+    request, before = found.request, found.before
+    proposal, after = found.plans[-1]
+    by_model = request.objective == QUEUEING
+    meaning = VALUES[request.measure if by_model else request.objective]
     figures = [
-        (M("objective", "OBJECTIVE"), objective.split()[0]),
-        (M("value", VALUES[objective], 0 if objective == "cover" else 4), proposal.value),
+        (M("objective", "OBJECTIVE"), request.objective),
+        (M("value", meaning, 0 if request.objective == "cover" else 4), proposal.value),
         (M("optimal", "PROVEN BEST"), proposal.gap == 0),
-        (M("gap", "GAP TO THE BOUND, AS A SHARE" * (proposal.gap > 0), 4), proposal.gap),
-        (
-            M("confirmed", "CONFIRMED BY THE EXACT SOLVER" * objective.startswith("hyper")),
-            proposal.confirmed,
-        ),
-        (M("stopped", ""), stopped),
+        (M("gap", shown_if(proposal.gap > 0, "GAP TO THE BOUND, AS A SHARE"), 4), proposal.gap),
+        (M("confirmed", shown_if(by_model, "CONFIRMED BY THE EXACT SOLVER")), proposal.confirmed),
+        (M("stopped", ""), found.stopped),
     ]
-    blocks = [Figures("", "", figures), *before_and_after(before, after), *_placement(today, after)]
+    blocks = [Figures("", "", figures), *before_and_after(before, after)]
+    blocks += _placement(found.today, after)
     pictures = side_by_side(before, after)
-    if len(runs) > 1:
-        blocks.append(_gains(objective, runs))
-        series = Series("", [len(r.study.units) for _, r in runs], [p.value for p, _ in runs])
-        pictures.append(
-            Lines(
-                "What each added unit buys",
-                "units",
-                VALUES[objective].lower(),
-                [series],
-                from_zero=False,
-            )
-        )
-    notes = [*notes, *[STOPPED.format(stopped)] * bool(stopped)]
-    return Document("STATION LOCATION", today.title, blocks, notes=notes, pictures=pictures)
+    if len(found.plans) > 1:
+        blocks.append(_gains(meaning, found.plans))
+        sizes = [len(plan.result.study.units) for plan in found.plans]
+        series = Series("", sizes, [plan.proposal.value for plan in found.plans])
+        title = "What each added unit buys"
+        pictures.append(Lines(title, "units", meaning.lower(), [series], from_zero=False))
+    notes = [*_pins_read_two_ways(found), *found.notes, *cut_short(found.stopped)]
+    return Document("STATION LOCATION", found.today.title, blocks, notes=notes, pictures=pictures)
 
 
-def _placement(today: Study, after: Result) -> list[Block]:
+def _pins_read_two_ways(found: Siting) -> Iterator[str]:
+    places, units = found.today.geography.place_ids, (unit.id for unit in found.today.units)
+    if both := set(found.request.pins).intersection(places, units):
+        yield f"--pin took {listed(sorted(both))} as places. For the units, use --pin-unit."
+
+
+def _placement(today: Study, after: RunResult) -> list[Block]:
     ids = today.geography.place_ids
     old = {unit.id: "patrol" if unit.patrols else ids[unit.places[0]] for unit in today.units}
     new = {unit.id: ids[unit.places[0]] for unit in after.study.units}
@@ -114,18 +111,18 @@ def _placement(today: Study, after: Result) -> list[Block]:
     ]
 
 
-def _gains(objective: str, runs: Sequence[tuple[Proposal, Result]]) -> Table:
+def _gains(meaning: str, plans: Sequence[ScoredPlan]) -> Table:
     rows = [
         {
             "units": len(result.study.units),
             "value": proposal.value,
-            "gain": Change(proposal.value - runs[at - 1][0].value) if at else None,
+            "gain": Change(proposal.value - plans[at - 1].proposal.value) if at else None,
             "gap": proposal.gap,
             "queue": "infinite" if result.study.queues else "zero",
             **result.region,
             "at": [result.study.geography.place_ids[unit.places[0]] for unit in result.study.units],
         }
-        for at, (proposal, result) in enumerate(runs)
+        for at, (proposal, result) in enumerate(plans)
     ]
     columns = (
         M("units", "UNITS", 0),
@@ -139,6 +136,4 @@ def _gains(objective: str, runs: Sequence[tuple[Proposal, Result]]) -> Table:
         M("queue", "QUEUE"),
         M("at", ""),
     )
-    return Table(
-        "range", f"WHAT EACH ADDED UNIT BUYS: {VALUES[objective]}", from_rows(columns, rows)
-    )
+    return Table("range", f"WHAT EACH ADDED UNIT BUYS: {meaning}", from_rows(columns, rows))

@@ -7,12 +7,12 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.report import run_measures
 from hypercube_cli.report.commands.run_simulation import operations_blocks
 from hypercube_cli.report.document import Document, Figures, Measure, Spread, Table, pick
-from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.result import RunResult
 
 MODEL = "HYPERCUBE QUEUING MODEL"
 
 
-def run_document(result: Result) -> Document:
+def run_document(result: RunResult) -> Document:
     study = result.study
     words = {word: label.upper() for word, label in vars(study.labels).items()}
     service = f"{result.region['service_minutes']:.2f}"
@@ -32,7 +32,7 @@ def run_document(result: Result) -> Document:
         heading=[
             ("SCENARIO", study.scenario or ""),
             ("METHOD", _method(result)),
-            *rules_heading(study, simulated=bool(result._operations)),
+            *rules_heading(study, simulated=bool(result.operations)),
         ],
         blocks=[
             Figures("region", "", pick(worded(run_measures.REGION), result.region)),
@@ -46,14 +46,14 @@ def run_document(result: Result) -> Document:
             Table(
                 "atoms", heading("atom"), pick(worded(run_measures.ATOMS), result.atoms), served_by
             ),
-            *(operations_blocks(result._operations) if result._operations else []),
+            *(operations_blocks(result.operations) if result.operations else []),
         ],
-        notes=result.notes,
+        notes=[note.text for note in result.notes],
         extra={"scenario": study.scenario, "solver": dict(result.solver)},
     )
 
 
-def _method(result: Result) -> str:
+def _method(result: RunResult) -> str:
     solver = result.solver
     if solver["method"] == "exact":
         return "EXACT"
@@ -73,7 +73,7 @@ def rules_heading(study: Study, *, simulated: bool = False) -> list[tuple[str, s
     policy += ["DISTRICT FIRST"] * study.dispatch.district_first
     policy += ["WITH PREFERENCE LISTS"] * bool(study.dispatch.preferences)
     queue = "INFINITE" if study.queues else "ZERO (A BACKUP SYSTEM TAKES THE OVERFLOW)"
-    if simulated and study.operations.closest:
+    if simulated and study.simulation.closest:
         policy = ["CLOSEST UNIT"]
     policy += ["PARTIAL BACKUP"] * study.has_partial_backup
     timing = [("TARGET", study.target_minutes), ("TURNOUT", study.turnout_minutes)]

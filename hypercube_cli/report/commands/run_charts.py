@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.report.document import Bars, Document, Lines, Map, Measure, Picture, Series
-from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.result import RunResult
 
 TRAVEL = Measure("travel_minutes", "minutes", 1)
 COVERAGE = Measure("within_target", "%", 0)
 
 
-def illustrated(document: Document, result: Result) -> Document:
+def illustrated(document: Document, result: RunResult) -> Document:
     labels, region = result.study.labels, result.region
     names = [unit.name or unit.id for unit in result.study.units]
     workloads = Bars(
@@ -26,7 +26,7 @@ def illustrated(document: Document, result: Result) -> Document:
     return replace(document, pictures=pictures, headline=headline(result))
 
 
-def headline(result: Result) -> list[tuple[str, str]]:
+def headline(result: RunResult) -> list[tuple[str, str]]:
     region, study = result.region, result.study
     tiles = [(f"{region['travel_minutes']:.1f} min", "average travel time")]
     if "within_target" in region:
@@ -42,7 +42,7 @@ def headline(result: Result) -> list[tuple[str, str]]:
     ]
 
 
-def maps_of(result: Result, prefix: str = "") -> list[Picture]:
+def maps_of(result: RunResult, prefix: str = "") -> list[Picture]:
     study = result.study
     if study.geography.drawing is None:
         return []
@@ -62,24 +62,24 @@ def _titled(prefix: str, words: str) -> str:
     return prefix + words if prefix else words[0].upper() + words[1:]
 
 
-def _deadline(result: Result) -> str:
+def _deadline(result: RunResult) -> str:
     study = result.study
     own = any(priority.target_minutes for priority in study.priorities)
     return "within their target" if own else f"within {study.target_minutes:g} minutes"
 
 
-def _response_curve(result: Result) -> Lines:
-    assert result._share_within is not None
+def _response_curve(result: RunResult) -> Lines:
+    assert result.share_within is not None
     target = result.study.target_minutes
     coarse = np.geomspace(0.5, 1e4, 100)
-    reached = result._share_within(coarse)
+    reached = result.share_within(coarse)
     end = coarse[np.argmax(reached >= 0.99 * reached[-1])]
     minutes = np.linspace(0, 1.1 * max(end, target or 0), 300)
     return Lines(
         "How soon calls are reached",
         "minutes from the call",
         "% of all calls",
-        [Series("", minutes, 100 * result._share_within(minutes))],
+        [Series("", minutes, 100 * result.share_within(minutes))],
         mark=(target, "target") if target else None,
         top=100,
     )

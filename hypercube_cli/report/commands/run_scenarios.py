@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hypercube_cli.report.document import PLUS_MINUS, Bars, Change, Document, Measure, Table
 from hypercube_cli.report.run_measures import SCENARIOS
 from hypercube_cli.simulation.confidence import half_width
-from hypercube_cli.solvers.result import Result
+from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.arrays import Floats
 
 HEADING = "SCENARIOS SIDE BY SIDE"
@@ -21,10 +21,10 @@ class Summary(NamedTuple):
     replications: Mapping[str, Floats] = {}
 
 
-def summarise(name: str, result: Result) -> Summary:
+def summarise(name: str, result: RunResult) -> Summary:
     keys = {measure.key for measure in SCENARIOS}
     region, samples = (
-        {key: m[key] for key in m.keys() & keys} for m in (result.region, result._replications)
+        {key: m[key] for key in m.keys() & keys} for m in (result.region, result.replications)
     )
     return Summary(name, region, samples)  # type: ignore[arg-type]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from hypercube_cli.report.document import Block, Figures, Table, pick
 from hypercube_cli.report.document import Measure as M
+from hypercube_cli.report.run_measures import HALF_MINUTES
 
 HEADING = "SIMULATED OPERATIONS"
 SHARE = M("share", "SHARE OF THE TIME", 5)
@@ -22,7 +23,7 @@ TABLES = {
         M("p50_minutes", "MEDIAN", 2),
         M("p90_minutes", "90TH PERCENTILE", 2),
         M("p99_minutes", "99TH PERCENTILE", 2),
-        M("half_minutes", ""),
+        HALF_MINUTES,
     ),
     "delays": (
         "DELAYS, AS SHARES OF THE CALLS",

@@ -9,6 +9,7 @@ from hypercube_cli.planning.sites import HISTOGRAM_MINUTES, MOST_CLASSES, Row, d
 from hypercube_cli.report.commands.run_charts import TRAVEL
 from hypercube_cli.report.document import Document, Lines, Map, Picture, Series, Table, from_rows
 from hypercube_cli.report.document import Measure as M
+from hypercube_cli.report.run_measures import HALF_MINUTES
 
 HEAD = (
     M("id", ""),
@@ -48,9 +49,7 @@ def sites_document(plans: Mapping[str, Study], tables: Mapping[str, list[Row]]) 
         Table(key, heading * bool(tables[key]), from_rows((*HEAD, *STATISTICS), tables[key]))
         for key, heading in HEADINGS.items()
     ]
-    blocks.append(
-        Table("histograms", "", from_rows((*HEAD, M("half_minutes", "")), tables["histograms"]))
-    )
+    blocks.append(Table("histograms", "", from_rows((*HEAD, HALF_MINUTES), tables["histograms"])))
     pictures: list[Picture] = []
     for kind in dict.fromkeys(row["kind"] for row in tables["histograms"]):
         rows = [row for row in tables["histograms"] if row["kind"] == kind]

@@ -1,10 +1,7 @@
 """The report of `hypercube sqrt-law`."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from hypercube_cli.planning.sqrt_law import FEW
-from hypercube_cli.report.document import Block, Document, Figures, Table, pick
+from hypercube_cli.planning.sqrt_law import FEW, TravelEstimate
+from hypercube_cli.report.document import Block, Document, Figures, Table, shown_if
 from hypercube_cli.report.document import Measure as M
 
 ROUGH = f"The square-root law is rough with {FEW} units or fewer available"
@@ -16,21 +13,22 @@ DUE = (
 )
 
 
-def square_root_document(
-    area: float, units: float, busy: float, needed: float | None, due: int, dues: Mapping[str, Any]
-) -> Document:
+def sqrt_law_document(estimate: TravelEstimate) -> Document:
+    request, units, unrounded = estimate.request, estimate.units, estimate.units_unrounded
+    due = request.due
     figures = [
-        (M("area", "AREA", 2, "SQUARE MILES"), area),
-        (M("units", "UNITS NEEDED" if needed else "UNITS", 2 * bool(units % 1)), units),
-        (M("units_unrounded", "BEFORE ROUNDING UP" * bool(needed), 2), needed),
-        (M("busy", "BUSY", 2), busy),
-        (M("busy_per_square_mile", "BUSY PER SQUARE MILE", 3), busy / area),
-        (M("due", "DUE" * (due > 1), 0), due),
-        (M("distance_miles", "AVERAGE DISTANCE", 3, "MILES"), dues["distance_miles"][due - 1]),
-        (M("travel_minutes", "ITS TRAVEL TIME", 2, "MINUTES"), dues["travel_minutes"][due - 1]),
+        (M("area", "AREA", 2, "SQUARE MILES"), request.area),
+        (M("units", "UNITS NEEDED" if unrounded else "UNITS", 2 if units % 1 else 0), units),
+        (M("units_unrounded", shown_if(unrounded, "BEFORE ROUNDING UP"), 2), unrounded),
+        (M("busy", "BUSY", 2), request.busy),
+        (M("busy_per_square_mile", "BUSY PER SQUARE MILE", 3), estimate.busy_per_square_mile),
+        (M("due", shown_if(due > 1, "DUE"), 0), due),
+        (M("distance_miles", "AVERAGE DISTANCE", 3, "MILES"), estimate.miles[due - 1]),
+        (M("travel_minutes", "ITS TRAVEL TIME", 2, "MINUTES"), estimate.minutes[due - 1]),
     ]
+    dues = list(zip(DUE, ([1, 2], estimate.k, estimate.miles, estimate.minutes), strict=True))
     blocks: list[Block] = [
         Figures("", "", figures),
-        Table("dues", "THE CLOSEST AND THE SECOND CLOSEST", pick(DUE, dues)),
+        Table("dues", "THE CLOSEST AND THE SECOND CLOSEST", dues),
     ]
-    return Document("SQUARE-ROOT LAW", "", blocks, notes=[f"{ROUGH}."] * (units - busy <= FEW))
+    return Document("SQUARE-ROOT LAW", "", blocks, notes=[f"{ROUGH}."] if estimate.is_rough else [])

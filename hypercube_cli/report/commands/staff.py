@@ -1,69 +1,78 @@
 """The report of `hypercube staff`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from hypercube_cli.planning.staff import Week, roster_summary
-from hypercube_cli.report.document import Block, Document, Figures, Table, pick
+from hypercube_cli.planning.staff.roster import Roster, StaffRequest
+from hypercube_cli.report.document import Block, Document, Figures, Table, pick, shown_if
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.report.formats.csv import csv_text
-from hypercube_cli.util.arrays import Flags, Ints
 from hypercube_cli.util.text import listed
 
-# The name that options take, a column's heading, and the measure.
+# Each measure, under its heading as a column.
 MEASURES = {
-    "utilization": ("ON CALLS", M("utilization", "SHARE OF CAR-HOURS ON CALLS", 3)),
-    "available": ("FREE", M("available", "CARS AVAILABLE IN A COMMAND", 2)),
-    "patrol": ("PASSINGS", M("patrol_passings_per_hour", "PATROL PASSINGS AN HOUR", 2)),
-    "queued": ("QUEUED", M("queued", "SHARE OF CALLS QUEUED", 3)),
-    "wait": ("WAIT", M("wait_minutes", "AVERAGE WAIT", 2, "MINUTES")),
-    **{
-        f"wait-{n}": (f"P{n}", M(f"wait_{n}_minutes", f"WAIT OF PRIORITY {n}", 2, "MINUTES"))
-        for n in (1, 2, 3)
-    },
-    "travel": ("TRAVEL", M("travel_minutes", "AVERAGE TRAVEL TIME", 2, "MINUTES")),
-    "response": ("RESPONSE", M("response_minutes", "AVERAGE RESPONSE TIME", 2, "MINUTES")),
+    "ON CALLS": M("utilization", "SHARE OF CAR-HOURS ON CALLS", 3),
+    "FREE": M("available", "CARS AVAILABLE IN A COMMAND", 2),
+    "PASSINGS": M("patrol_passings_per_hour", "PATROL PASSINGS AN HOUR", 2),
+    "QUEUED": M("queued", "SHARE OF CALLS QUEUED", 3),
+    "WAIT": M("wait_minutes", "AVERAGE WAIT", 2, "MINUTES"),
+    **{f"P{n}": M(f"wait_{n}_minutes", f"WAIT OF PRIORITY {n}", 2, "MINUTES") for n in (1, 2, 3)},
+    "TRAVEL": M("travel_minutes", "AVERAGE TRAVEL TIME", 2, "MINUTES"),
+    "RESPONSE": M("response_minutes", "AVERAGE RESPONSE TIME", 2, "MINUTES"),
 }
-TOTALS = (
-    M("car_hours", "CAR-HOURS", 0),
-    M("calls", "CALLS", 1),
-    M("patrol_hours", "PATROL HOURS", 1),
-)
+CAR_HOURS = M("car_hours", "CAR-HOURS", 0)
+TOTALS = (CAR_HOURS, M("calls", "CALLS", 1), M("patrol_hours", "PATROL HOURS", 1))
 
 
-def staffing_document(
-    title: str, week: Week, cars: Ints, meets: Flags | None, aim: str, notes: Sequence[str]
-) -> Document:
-    city = roster_summary(week, cars, [""] * len(cars))
-    commands = roster_summary(week, cars, [tour.command for tour in week.tours])
-    ids = [" ".join(tour) for tour in week.tours]
-    tours: dict[str, Any] = {**roster_summary(week, cars, ids), "cars": cars}
-    tours |= zip(("command", "day", "tour"), zip(*week.tours, strict=True), strict=True)
-    tours |= {} if meets is None else {"meets_standards": meets}
+def staff_document(title: str, roster: Roster) -> Document:
+    tours: dict[str, Any] = {**roster.tours, "cars": roster.cars}
+    tours |= zip(("command", "day", "tour"), zip(*roster.week.tours, strict=True), strict=True)
+    if roster.meets_standards is not None:
+        tours["meets_standards"] = roster.meets_standards
 
     def shown(measure: M, label: str) -> M:
         """A measure that the input cannot give is not printed."""
-        return replace(measure, label=label * (not all(map(math.isnan, tours[measure.key]))))
+        return replace(measure, label=shown_if(not all(map(math.isnan, tours[measure.key])), label))
 
-    headed = [shown(measure, heading) for heading, measure in MEASURES.values()]
-    whole = [*TOTALS, *(shown(measure, measure.label) for _, measure in MEASURES.values())]
+    headed = [shown(measure, heading) for heading, measure in MEASURES.items()]
+    whole = [*TOTALS, *(shown(measure, measure.label) for measure in MEASURES.values())]
+    city = [(measure, values[0]) for measure, values in pick(whole, roster.city)]
+    commands = pick((M("id", "COMMAND"), CAR_HOURS, *headed), roster.commands)
     head = M("id", "TOUR"), M("command", ""), M("day", ""), M("tour", ""), M("cars", "CARS", 0)
     tail = *(M(total.key, "") for total in TOTALS), M("meets_standards", "STANDARDS MET")
     blocks: list[Block] = [
-        Figures("", "", [(M("aim", "ROSTER"), aim)]),
-        Figures("city", "ALL TOURS TOGETHER", [(m, values[0]) for m, values in pick(whole, city)]),
-        Table("commands", "COMMANDS", pick((M("id", "COMMAND"), TOTALS[0], *headed), commands)),
+        Figures("", "", [(M("aim", "ROSTER"), _aim(roster.request))]),
+        Figures("city", "ALL TOURS TOGETHER", city),
+        Table("commands", "COMMANDS", commands),
         Table("tours", "TOURS", pick((*head, *headed, *tail), tours)),
     ]
-    if swamped := [
-        id for id, wait in zip(ids, tours["wait_minutes"], strict=True) if wait == math.inf
-    ]:
-        notes = [*notes, f"Calls outrun the cars in some hour of {listed(swamped)}."]
+    notes = list(_notes(roster))
     return Document("PATROL CAR ALLOCATION", title, blocks, notes=notes)
 
 
-def roster_text(week: Week, cars: Ints) -> str:
-    rows = [(*tour, count) for tour, count in zip(week.tours, cars.tolist(), strict=True)]
-    return csv_text([("command", "day", "tour", "cars"), *rows])
+def roster_text(roster: Roster) -> str:
+    pairs = zip(roster.week.tours, roster.cars.tolist(), strict=True)
+    return csv_text([("command", "day", "tour", "cars"), *((*tour, cars) for tour, cars in pairs)])
+
+
+def _aim(request: StaffRequest) -> str:
+    if request.cars is not None:
+        return "as given"
+    if request.car_hours:
+        return f"the least {request.minimise}"
+    return f"the fewest cars that {'meet the standards' if request.standards else 'keep up'}"
+
+
+def _notes(roster: Roster) -> Iterator[str]:
+    request = roster.request
+    if left_out := roster.week.tours_without_rates:
+        yield f"Tours that have no rates are left out: {left_out:,} of them."
+    if request.cars is None and not request.standards and not request.car_hours:
+        yield "No standard was given, so these cars only just keep up. See --max."
+    if roster.unused_car_hours:
+        yield f"{roster.unused_car_hours:,} of the {request.car_hours:,} car-hours are not used."
+    waits = zip(roster.tours["id"], roster.tours["wait_minutes"], strict=True)
+    if swamped := [str(id) for id, wait in waits if wait == math.inf]:
+        yield f"Calls outrun the cars in some hour of {listed(swamped)}."

@@ -43,16 +43,23 @@ def _long_rows(document: Document) -> Iterator[tuple[Any, ...]]:
     for key, value in plain(document.extra.get("solver", {})).items():
         yield "solver", None, key, None, value
     for block in data_blocks(document):
+        rows: list[tuple[Any, dict[str, Any]]]
+        widths: dict[str, float | None] = {}
         if isinstance(block, Figures):
             rows = [(None, {measure.key: plain(value) for measure, value in block.values})]
         else:
             rows = [(row.pop(next(iter(row))), row) for row in records(block)]
+            if block.row_keys:
+                rows = [(key, row) for key, (_, row) in zip(block.row_keys, rows, strict=True)]
+            widths = {measure.key: measure.class_width for measure, _ in block.columns}
         for id, row in rows:
             for key, value in row.items():
                 if isinstance(value, dict):
                     yield from ((block.key, id, key, name, item) for name, item in value.items())
-                elif key == "half_minutes":  # a histogram: each class goes by its lower end
-                    yield from ((block.key, id, key, n / 2, item) for n, item in enumerate(value))
+                elif width := widths.get(key):  # a histogram: each class goes by its lower end
+                    yield from (
+                        (block.key, id, key, n * width, item) for n, item in enumerate(value)
+                    )
                 else:
                     items = value if isinstance(value, list) else [value]
                     yield from ((block.key, id, key, None, item) for item in items)

@@ -20,6 +20,7 @@ from hypercube_cli.solvers.exact.layout import cell_count, choose_order
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.solution import Solution, lost_share, with_queue
 from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.front_end import option
 from hypercube_cli.util.memory import require_memory
 
 # `auto` solves exactly up to this work, which takes under ten seconds on two cores. A state counts
@@ -31,7 +32,6 @@ UNITS_PER_EXTRA_STATE = 5
 MOST_STATES = 1 << 40
 COMPILER_BYTES = 200 << 20
 BYTES_PER_STEP_AND_POOL = 64
-ALTERNATIVE = "Use --solver approximate, or give units that share a station one service time."
 
 
 def is_quick(study: Study, ranking: Ranking) -> bool:
@@ -79,7 +79,8 @@ def _require_room(study: Study, sizes: Ints, cells: int, steps: int) -> None:
     require_memory(
         8.0 * cells + BYTES_PER_STEP_AND_POOL * steps * len(sizes) + COMPILER_BYTES,
         f"the exact model of {len(study.units)} units has {count} states and",
-        ALTERNATIVE,
+        f"Use {option('solver', 'approximate')}, or give units that share a station one service "
+        "time.",
     )
 
 

@@ -16,6 +16,7 @@ from hypercube_cli.solvers.exact.state_vector import StateVector
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.cores import available_cores
+from hypercube_cli.util.front_end import option
 from hypercube_cli.util.progress import share_done
 
 # Proved for every workload, saturation and dispatch fraction; see `error_per_residual`.
@@ -78,7 +79,7 @@ def solve_iteratively(
             options.progress("solving exactly", share_done(balance.excess * TOLERANCE, TOLERANCE))
     raise NoResultError(
         f"the exact solver did not converge in {most_sweeps} sweeps. "
-        "Raise max_iterations, or use --solver approximate."
+        f"Raise max_iterations, or use {option('solver', 'approximate')}."
     )
 
 

@@ -17,6 +17,7 @@ from hypercube_cli.tables.call_log.columns import LOG
 from hypercube_cli.tables.call_log.timestamps import DATE, Stamps, read_stamps, split_stamps
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.clock import DAY
+from hypercube_cli.util.front_end import option
 
 TIMES = ("received", "dispatched", "en_route", "arrived", "cleared")
 TEXTS = ("incident", "unit", "type", "priority", "atom", "command", "cancelled")
@@ -36,7 +37,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     if found is None:
         faults.stop()
     if not found.keys() & {"dispatched", "received"}:
-        cure = "Name it with --column dispatched=HEADER."
+        cure = f"Name it with {option('column', 'dispatched=HEADER')}."
         refuse(table.place, "no column holds the time of dispatch", cure)
     stamped = [key for key in (DATE, *TIMES) if key in found]
     numbers = _Coordinates(table)
@@ -65,7 +66,8 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     first = next(key for key in TIMES if key in stamps)
     wall = _wall_clock(stamps)
     if np.isnan(wall[first]).all():
-        cure = "Name the date's column with --column date=HEADER, or write it as 2024-03-31 14:05."
+        naming = option("column", "date=HEADER")
+        cure = f"Name the date's column with {naming}, or write it as 2024-03-31 14:05."
         refuse(place_of(first, 0), "no row has a date and time that can be read", cure)
     steady, local, repeated = _steady_clock(wall, stamps, file.time_zone)
     missing = np.full(len(lines), np.nan)

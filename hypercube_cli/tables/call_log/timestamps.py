@@ -13,6 +13,7 @@ from hypercube_cli.inputs.source import Location
 from hypercube_cli.tables.call_log.chunks import coded
 from hypercube_cli.util.arrays import Flags, Floats
 from hypercube_cli.util.clock import DAY
+from hypercube_cli.util.front_end import option
 
 DATE = "date"
 _FRACTION = r"(:\d\d:\d\d)[.,](\d+)"
@@ -125,7 +126,7 @@ def _settle_order(
                 )
             else:
                 continue
-            cure = "Add " + " or ".join(f"--dates {order}" for order in fitting or ORDERS) + "."
+            cure = "Add " + " or ".join(option("dates", order) for order in fitting or ORDERS) + "."
             refuse(place_of(key, int((column.codes == code).argmax())), problem, cure)
     return (fitting or ORDERS)[0]
 

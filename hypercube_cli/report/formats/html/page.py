@@ -18,6 +18,15 @@ MOST_SHARES_LISTED = 4
 
 
 def render_page(documents: Sequence[Document]) -> str:
+    return _render("page.html", documents)
+
+
+def render_fragment(document: Document) -> str:
+    """For a notebook, which puts it inside a page of its own."""
+    return _render("fragment.html", [document])
+
+
+def _render(template: str, documents: Sequence[Document]) -> str:
     """Maps of one measure share their colour scale across the page, so they can be compared."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -42,7 +51,7 @@ def render_page(documents: Sequence[Document]) -> str:
         }
         for number, document in enumerate(documents)
     ]
-    return environment.get_template("page.html").render(sections=sections, version=__version__)
+    return environment.get_template(template).render(sections=sections, version=__version__)
 
 
 def _table(block: Figures | Table) -> dict[str, Any] | None:

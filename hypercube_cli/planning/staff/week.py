@@ -4,15 +4,13 @@ Each hour of a command is an M/M/N queue with three priorities, in its steady st
 takes a share of the cars away, so N need not be whole. Travel follows the square-root law.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.errors import NoResultError
-from hypercube_cli.optimize.knapsack import cheapest_choices
 from hypercube_cli.planning.sqrt_law import PATROLLING, distance_miles
 from hypercube_cli.solvers.erlang import erlang_c
 from hypercube_cli.solvers.priority_waits import cobham_minutes
@@ -20,9 +18,19 @@ from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 
 PRIORITIES = 3
 WAITS = tuple(f"wait_{level + 1}_minutes" for level in range(PRIORITIES))
-MOST_CARS = 4096
 # The law has no bound as the last car goes. Two random points of a unit square are this far apart.
 LONGEST_MEAN_TRIP = 2 / 3
+# Each measure's key, by the name that options give it.
+MEASURES = {
+    "utilization": "utilization",
+    "available": "available",
+    "patrol": "patrol_passings_per_hour",
+    "queued": "queued",
+    "wait": "wait_minutes",
+    **{f"wait-{level}": key for level, key in enumerate(WAITS, start=1)},
+    "travel": "travel_minutes",
+    "response": "response_minutes",
+}
 
 
 class Tour(NamedTuple):
@@ -54,6 +62,7 @@ class Week:
     # The share of the cars' time on other work is other_work + slope × their share on calls.
     other_work: Floats
     other_work_slope: Floats
+    tours_without_rates: int  # they are left out
 
     @cached_property
     def starts(self) -> Ints:
@@ -87,6 +96,14 @@ class Week:
             "travel_minutes": travel,
             "response_minutes": mean_wait + travel,
         }
+
+    def on_every_tour(self, cars: int) -> Ints:
+        return np.full(len(self.tours), cars)
+
+    def can_give(self, key: str) -> bool:
+        """Whether the tables hold all that a measure needs."""
+        plenty = self.on_every_tour(1 << 60)
+        return not np.isnan(self.hourly(plenty)[key]).any()
 
     def weights(self, key: str, cars: Ints) -> Floats:
         """[slot]: what a measure is averaged over."""
@@ -123,49 +140,3 @@ class Week:
             beyond = over > 1e-12 * standard.limit
             fails |= np.logical_or.reduceat(beyond, self.starts) if every_hour else beyond
         return ~fails
-
-
-def fewest_cars(week: Week, standards: Sequence[Standard], every_hour: bool) -> Ints:
-    """By bisection, since no measure gets worse with another car."""
-    low, high = np.zeros(len(week.tours), int), np.full(len(week.tours), MOST_CARS)
-    if not (possible := week.meets(high, standards, every_hour)).all():
-        tour = week.tours[int(possible.argmin())]
-        raise NoResultError(
-            f"even {MOST_CARS:,} cars are too few for {tour.command} on {tour.day} {tour.name}. "
-            "Relax the standards, or check its rates."
-        )
-    while (high - low > 1).any():
-        middle = (low + high + 1) // 2
-        enough = week.meets(middle, standards, every_hour)
-        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    return high
-
-
-def best_cars(week: Week, least: Ints, car_hours: int, key: str) -> Ints:
-    """The least city-wide mean of a measure, with at least `least` cars on each tour."""
-    spare = car_hours - int(least @ week.lengths)
-    if spare < 0:
-        raise NoResultError(
-            f"keeping up with the calls and meeting any standards takes {car_hours - spare:,} "
-            f"car-hours, and the budget is {car_hours:,}. Raise it, or relax the standards."
-        )
-    deepest = min(spare // week.lengths.min(), MOST_CARS)
-    depth, columns = min(deepest, 16 + 3 * spare // week.lengths.sum()), list[Floats]()
-    while True:  # look further only if some tour takes all that it was offered
-        for cars in (least + extra for extra in range(len(columns), depth + 1)):
-            columns.append(week.sums(key, cars, week.hourly(cars)[key])[0])
-        chosen = cheapest_choices(np.array(columns).T, week.lengths, spare)
-        if chosen.max() < depth or depth == deepest:
-            return least + chosen
-        depth = min(deepest, 2 * depth)
-
-
-def roster_summary(week: Week, cars: Ints, names: Sequence[str]) -> Mapping[str, Sequence[object]]:
-    """Columns for the groups of tours that share a name."""
-    index = {name: at for at, name in enumerate(dict.fromkeys(names))}
-    group_of = np.array([index[name] for name in names])
-    calls = np.bincount(group_of, np.add.reduceat(week.calls_per_hour, week.starts))
-    columns = {"car_hours": np.bincount(group_of, cars * week.lengths).astype(int), "calls": calls}
-    columns |= week.averages(cars, group_of)
-    columns["patrol_hours"] = columns["available"] * np.bincount(group_of, week.lengths)
-    return {"id": list(index)} | {key: values.tolist() for key, values in columns.items()}

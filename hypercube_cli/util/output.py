@@ -7,8 +7,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from hypercube_cli.cli.console import hide_progress
 from hypercube_cli.errors import InputError
+from hypercube_cli.util.file_record import check_output
+from hypercube_cli.util.front_end import front_end
 from hypercube_cli.util.text import printable
 
 Write = Callable[[str], None]
@@ -30,6 +31,7 @@ def open_output(path: str | None) -> Iterator[Write]:
         file = open(path if special else draft, "wb", buffering=0)  # noqa: SIM115
     try:
         yield lambda text: _write(file, text, path)
+        check_output(path)
         with _named(path):
             if not special and file.tell():
                 os.fsync(file.fileno())
@@ -48,19 +50,16 @@ def write_text(path: str | None, text: str) -> None:
         write(text)
 
 
-def refuse_to_overwrite(output: str | None, inputs: list[str]) -> None:
-    for path in inputs:
-        with suppress(OSError):
-            if output and os.path.isfile(output) and os.path.samefile(output, path):
-                problem = f"writing to '{printable(output)}' would overwrite an input"
-                raise InputError(f"error: {problem}.\n  Choose another name for the output.")
-
-
 def _write_standard_output(text: str) -> None:
-    if sys.stdout.isatty():
+    if sys.stdout is None:
+        raise InputError("error: cannot write standard output: it is closed")
+    if sys.stdout.isatty() and (hide_progress := front_end().hide_progress):
         hide_progress()
     try:
-        _write(sys.stdout.buffer, text, "standard output")
+        if hasattr(sys.stdout, "buffer"):
+            _write(sys.stdout.buffer, text, "standard output")
+        else:  # a notebook's takes only text
+            sys.stdout.write(text)
     except (BrokenPipeError, InputError):
         # Python flushes again at exit, and would complain a second time.
         with suppress(OSError, ValueError):

@@ -1,0 +1,1 @@
+"""The Python API. Each function checks its options, reads its inputs and calls the model."""

@@ -1,0 +1,172 @@
+"""`calls`."""
+
+import fnmatch
+import textwrap
+import zoneinfo
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from functools import partial
+from pathlib import Path
+
+from hypercube_cli.api import options
+from hypercube_cli.api.located import located_at, whole_file
+from hypercube_cli.api.options import File, Ids, Pairs
+from hypercube_cli.api.results import Plan
+from hypercube_cli.api.study import Deck, study_of
+from hypercube_cli.calibration.analysis import Analysis
+from hypercube_cli.calibration.assign_atoms import Atoms
+from hypercube_cli.calibration.call_log import CallLog
+from hypercube_cli.calibration.cleaning import Selection, clean
+from hypercube_cli.calibration.draft_deck import Station, draft_deck
+from hypercube_cli.calibration.hourly_rates import hourly_rates, rate_caveats
+from hypercube_cli.calibration.log_vs_model import side_by_side
+from hypercube_cli.calibration.study_log import CallsRequest, large_losses, study_log
+from hypercube_cli.deck.schema import FORMAT
+from hypercube_cli.deck.write import plain, yaml_text
+from hypercube_cli.errors import OptionError
+from hypercube_cli.inputs.dates import ORDERS
+from hypercube_cli.inputs.diagnostics import Faults, refuse
+from hypercube_cli.inputs.source import Text
+from hypercube_cli.model.speed import MILES_PER
+from hypercube_cli.report.commands.calls import calls_document
+from hypercube_cli.report.formats.csv import csv_text
+from hypercube_cli.solving import solve_study
+from hypercube_cli.tables.call_log.atoms_and_stations import read_atoms, read_stations
+from hypercube_cli.tables.call_log.reader import LogFile, read_log
+from hypercube_cli.util.clock import DAY
+from hypercube_cli.util.file_record import guarding
+from hypercube_cli.util.front_end import option, say
+from hypercube_cli.util.output import write_text
+from hypercube_cli.util.text import printable
+
+COORDINATES = (*MILES_PER, "lonlat")
+
+
+def calls(
+    log: File,
+    *,
+    dates: str | None = None,
+    timezone: str | None = None,
+    units: Ids | None = None,
+    hours: str = "0-24",
+    days: str = "Mon-Sun",
+    from_: date | str | None = None,
+    to: date | str | None = None,
+    coordinates: str | None = None,
+    grid: float | None = None,
+    atoms: File | None = None,
+    stations: File | None = None,
+    shift: Pairs | None = None,
+    against: Deck | None = None,
+    scenario: str | None = None,
+    rates: File | None = None,
+    write_deck: File | None = None,
+    column: Pairs | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Plan:
+    """Analyse a dispatch log. The result's `study` is the deck that the log gives.
+
+    The keywords are the options of `hypercube calls`, with `from_` for `--from`.
+    """
+    options.check_positive(grid=grid)
+    options.check_at_most_one(grid=grid, atoms=atoms)
+    if scenario is not None and against is None:
+        raise OptionError(f"{option('scenario')} goes with {option('against')}.")
+    if timezone is not None:
+        options.check_name("timezone", timezone, "time zone", _time_zones())
+    shifts = {
+        name: Selection(hours=options.hours_of("shift", span))
+        for name, span in options.pairs_of("shift", shift, "NAME=SPAN")
+    }
+    period = Selection(
+        hours=options.hours_of("hours", hours),
+        days=options.days_of("days", days),
+        start=None if from_ is None else _midnight("from_", from_),
+        end=None if to is None else _midnight("to", to) + DAY,
+    )
+    order = dates and options.one_of("dates", dates, ORDERS)
+    unit = coordinates and options.one_of("coordinates", coordinates, COORDINATES)
+    path, table = options.path_of("log", log), options.table_options(column, decimal, sheet)
+    other, faults = table.for_another_file(), Faults()
+    deck_path = options.optional_path("write_deck", write_deck)
+    rates_path = options.optional_path("rates", rates)
+    with guarding(deck_path, rates_path):
+        rows = clean(read_log(LogFile(table.file(path), table.columns, order, timezone), faults))
+        unit = unit or ("lonlat" if rows.in_degrees else None)
+        shapes = other.file(options.path_of("atoms", atoms)) if atoms else None
+        request = CallsRequest(
+            selection=replace(period, units=_matching(options.ids_of("units", units), rows)),
+            coordinates=unit,
+            grid_miles=grid,
+            atoms=read_atoms(shapes, unit, faults) if shapes else None,
+        )
+        with located_at(path):
+            analysis, places = study_log(rows, request)
+        for reason, count in large_losses(analysis.log).items():
+            cure = "The call rate is too low by that much; the report lists their lines."
+            faults.warn(whole_file(path), f"{count:,} rows are dropped: {reason}", cure)
+        faults.settle()
+        homes: dict[str, Station] = {}
+        if stations and places:
+            homes = read_stations(other.file(options.path_of("stations", stations)), places.ids)
+        beside = None
+        if against is not None:
+            beside = side_by_side(analysis, solve_study(study_of(against, scenario)))
+        document = calls_document(Path(path).name, analysis, places, beside)
+        deck_text = partial(_deck_text, path, analysis, places, homes, shifts)
+        if deck_path:
+            write_text(deck_path, deck_text())
+        if rates_path:
+            write_text(rates_path, _rates_text(analysis))
+    return Plan(document, deck_text)
+
+
+def _time_zones() -> list[str]:
+    """`localtime` is a link that some systems keep among the zones, and is not one."""
+    return sorted(zoneinfo.available_timezones() - {"localtime"})
+
+
+def _midnight(name: str, day: date | str) -> float:
+    try:
+        day = day if isinstance(day, date) else datetime.strptime(day, "%Y-%m-%d")
+    except (TypeError, ValueError):
+        raise options.invalid(name, f"{day!r} is not a date such as 2024-03-31.") from None
+    return datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()
+
+
+def _matching(patterns: Sequence[Text], log: CallLog) -> set[str] | None:
+    units, faults = set[str](), Faults()
+    for pattern in patterns:
+        found = [n for n in log.unit.names if n == pattern or fnmatch.fnmatchcase(n, pattern)]
+        units.update(found)
+        if not found:
+            faults.unknown(pattern, "unit", log.unit.names)
+    faults.check()
+    return units or None
+
+
+def _deck_text(
+    path: str,
+    analysis: Analysis,
+    atoms: Atoms | None,
+    stations: Mapping[str, Station],
+    shifts: Mapping[str, Selection],
+) -> str:
+    if atoms is None:
+        cure = f"Name it with {option('column', 'atom=HEADER')}, or x and y."
+        refuse(whole_file(path), "a deck needs each call's place", cure)
+    with located_at(path):
+        draft = draft_deck(analysis, atoms, stations, shifts)
+    say(*(f"warning: {printable(remark)}" for remark in draft.remarks))
+    title = Path(whole_file(path).source.name).name
+    remarks = [f"Made by `hypercube calls` from {len(analysis.calls):,} calls.", *draft.remarks]
+    comment = "\n".join(textwrap.fill(printable(remark), 96) for remark in remarks)
+    return yaml_text([plain({"format": FORMAT, "title": title, **draft.deck})], comment)
+
+
+def _rates_text(analysis: Analysis) -> str:
+    say(*(f"warning: {caveat}" for caveat in rate_caveats(analysis)))
+    rates = plain({key: values.tolist() for key, values in hourly_rates(analysis).items()})
+    return csv_text([list(rates), *zip(*rates.values(), strict=True)])

@@ -1,0 +1,59 @@
+"""`district`."""
+
+from functools import partial
+
+from hypercube_cli.api import options
+from hypercube_cli.api.options import File
+from hypercube_cli.api.results import Plan
+from hypercube_cli.api.searching import searching
+from hypercube_cli.api.study import Deck, Study, located_in, run_of, study_of
+from hypercube_cli.deck.write_plan import plan_text
+from hypercube_cli.planning.district.redraw import (
+    BALANCES,
+    DistrictRequest,
+    Redistricting,
+    redraw_districts,
+)
+from hypercube_cli.report.commands.district import district_document
+from hypercube_cli.tables.adjacency import read_neighbours
+from hypercube_cli.util.file_record import guarding
+from hypercube_cli.util.output import write_text
+
+
+def district(
+    study: Deck,
+    *,
+    balance: str = "workload",
+    adjacency: File | None = None,
+    max_travel_increase: float | None = None,
+    step: int | None = None,
+    time_limit: float = 60,
+    seed: int = 1,
+    scenario: str | None = None,
+    write_deck: File | None = None,
+) -> Plan:
+    """Redraw the districts. The keywords are the options of `hypercube district`."""
+    options.check_amounts(max_travel_increase=max_travel_increase)
+    options.check_positive(time_limit=time_limit)
+    options.check_whole(step=step, seed=seed, least=0)
+    table = options.optional_path("adjacency", adjacency)
+    deck_path = options.optional_path("write_deck", write_deck)
+    with guarding(deck_path):
+        study = study_of(study, scenario)
+        request = DistrictRequest(
+            balance=options.one_of("balance", balance, BALANCES),
+            neighbours=read_neighbours(table, study.geography.atom_ids) if table else None,
+            max_travel_increase=max_travel_increase,
+            step=step,
+            seed=seed,
+        )
+        with located_in(study), searching(time_limit) as budget:
+            found = redraw_districts(study, request, budget)
+        if deck_path:
+            write_text(deck_path, _deck_text(study, found))
+    return Plan(district_document(found), partial(_deck_text, study, found), study)
+
+
+def _deck_text(study: Study, found: Redistricting) -> str:
+    comment = f"Made by `hypercube district --balance {found.request.balance}`."
+    return plan_text(run_of(study), found.after.study, [], comment, districts=True)

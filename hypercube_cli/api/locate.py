@@ -1,0 +1,116 @@
+"""`locate`."""
+
+from dataclasses import replace
+from functools import partial
+
+from hypercube_cli.api import options
+from hypercube_cli.api.options import File, Ids, Sizes
+from hypercube_cli.api.results import Plan
+from hypercube_cli.api.searching import searching
+from hypercube_cli.api.study import Deck, Study, located_in, run_of, study_of
+from hypercube_cli.deck.write_plan import plan_text
+from hypercube_cli.errors import OptionError
+from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
+from hypercube_cli.inputs.source import Text
+from hypercube_cli.planning.locate.choose import Siting, choose_stations
+from hypercube_cli.planning.locate.request import MEASURES, OBJECTIVES, QUEUEING, LocateRequest
+from hypercube_cli.report.commands.locate import locate_document
+from hypercube_cli.util.file_record import guarding
+from hypercube_cli.util.front_end import option
+from hypercube_cli.util.output import write_text
+from hypercube_cli.util.text import listed
+
+
+def locate(
+    study: Deck,
+    *,
+    units: Sizes | None = None,
+    objective: str = QUEUEING,
+    measure: str = "travel",
+    target: float | None = None,
+    candidates: Ids | None = None,
+    pin: Ids | None = None,
+    pin_unit: Ids | None = None,
+    capacity: int | None = None,
+    max_calls: float | None = None,
+    max_moves: int | None = None,
+    busy: float | None = None,
+    kind: str | None = None,
+    time_limit: float = 60,
+    seed: int = 1,
+    scenario: str | None = None,
+    write_deck: File | None = None,
+) -> Plan:
+    """Choose the stations. The keywords are the options of `hypercube locate`."""
+    options.check_positive(target=target, max_calls=max_calls, time_limit=time_limit)
+    options.check_amounts(busy=busy, most=0.999)
+    options.check_whole(capacity=capacity)
+    options.check_whole(max_moves=max_moves, seed=seed, least=0)
+    named = options.ids_of("candidates", candidates)
+    pins, staying = options.ids_of("pin", pin), options.ids_of("pin_unit", pin_unit)
+    request = LocateRequest(
+        sizes=options.fleet_sizes(units),
+        objective=options.one_of("objective", objective, OBJECTIVES),
+        measure=options.one_of("measure", measure, MEASURES),
+        target_minutes=target and float(target),
+        candidates=list(map(str, named)),
+        pins=list(map(str, pins)),
+        pinned_units=list(map(str, staying)),
+        capacity=capacity,
+        most_calls_per_hour=max_calls,
+        most_moves=max_moves,
+        busy=busy,
+        kind=kind,
+        seed=seed,
+    )
+    deck_path = options.optional_path("write_deck", write_deck)
+    with guarding(deck_path):
+        study = study_of(study, scenario)
+        _check_request(study, request)
+        _check_ids(study, kind, named, pins, staying)
+        with located_in(study), searching(time_limit) as budget:
+            found = choose_stations(study, request, budget)
+        if deck_path:
+            write_text(deck_path, _deck_text(study, found))
+    return Plan(locate_document(found), partial(_deck_text, study, found), study)
+
+
+def _check_request(study: Study, request: LocateRequest) -> None:
+    kinds, objective = study.unit_kinds, request.objective
+    if request.kind is None and len(kinds) > 1:
+        problem = f"The deck has several kinds of unit: {listed(kinds)}."
+        raise OptionError(f"{problem} Choose one with {option('kind')}.")
+    options.check_name("kind", request.kind, "kind", kinds)
+    if request.needs_target and not (request.target_minutes or study.target_minutes):
+        cure = f"give {option('target')}, or target_minutes in the deck"
+        raise OptionError(f"This objective needs a target: {cure}.")
+    misplaced = {
+        "max_calls": request.most_calls_per_hour is not None and objective != "median",
+        "busy": request.busy is not None and objective != "expected-cover",
+        "measure": request.measure != "travel" and objective != QUEUEING,
+        "max_moves": request.most_moves is not None and objective == "cover",
+    }
+    for name, is_misplaced in misplaced.items():
+        if is_misplaced:
+            raise OptionError(f"{option(name)} does not apply to the objective {objective}.")
+
+
+def _check_ids(
+    study: Study, kind: str | None, named: list[Text], pins: list[Text], staying: list[Text]
+) -> None:
+    places, faults = dict.fromkeys(study.geography.place_ids), Faults()
+    units = {unit.id: unit for unit in study.units if kind in (None, unit.kind)}
+    check_known(named, "atom or site", places, faults)
+    check_known(dict.fromkeys(pins), "place or unit", {**places, **units}, faults)
+    check_known(dict.fromkeys(staying), "unit", units, faults)
+    for pin in (*staying, *(pin for pin in pins if pin not in places)):
+        if pin in units and units[pin].patrols:
+            faults.error(pin.place, f"unit {quoted(pin)} patrols", "Pin a place in its district.")
+    faults.check()
+
+
+def _deck_text(study: Study, found: Siting) -> str:
+    proposal, after = found.plans[-1]
+    plan = replace(proposal.study, queues=after.study.queues)
+    comment = f"Made by `hypercube locate --objective {found.request.objective}`."
+    return plan_text(run_of(study), plan, found.others, comment, districts=proposal.own_districts)

@@ -1,0 +1,34 @@
+"""`relocate`."""
+
+from hypercube_cli.api import options
+from hypercube_cli.api.options import Ids
+from hypercube_cli.api.results import Report
+from hypercube_cli.api.study import Deck, located_in, study_of
+from hypercube_cli.inputs.diagnostics import Faults, check_known
+from hypercube_cli.model.simulation_settings import Relocation
+from hypercube_cli.planning.relocate import advise
+from hypercube_cli.report.commands.relocate import relocate_document
+
+
+def relocate(
+    study: Deck,
+    *,
+    busy: Ids,
+    minutes: float | None = None,
+    closest: int | None = None,
+    scenario: str | None = None,
+) -> Report:
+    """Say which companies should fill the empty houses while the `busy` ones are at a fire."""
+    options.check_positive(minutes=minutes)
+    options.check_whole(closest=closest)
+    ids, faults = options.ids_of("busy", busy), Faults()
+    if not ids:
+        raise options.invalid("busy", "name at least one unit.")
+    study = study_of(study, scenario)
+    check_known(ids, "unit", [unit.id for unit in study.units], faults)
+    faults.check()
+    usual = study.simulation.relocation or Relocation()
+    rule = Relocation(closest or usual.closest, minutes or usual.minutes)
+    with located_in(study):
+        advice = advise(study, ids, rule)
+    return Report(relocate_document(study.title, list(map(str, ids)), rule, advice), study)

@@ -1,0 +1,68 @@
+"""What the functions return."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from hypercube_cli.api.study import Study, study_in
+from hypercube_cli.deck.schema import BASE
+from hypercube_cli.report.document import Document
+from hypercube_cli.report.formats.json import render_json
+from hypercube_cli.report.formats.render import render
+
+
+def as_dict(document: Document) -> dict[str, Any]:
+    return json.loads(render_json(document))
+
+
+def as_html(document: Document) -> str:
+    from hypercube_cli.report.formats.html.page import render_fragment
+
+    return render_fragment(document)
+
+
+class Report:
+    """A command's report. A notebook shows it as a page, and `print` as the command does."""
+
+    def __init__(self, document: Document, study: Study | None = None) -> None:
+        if study is not None and study.scenario not in (None, BASE):
+            document = replace(
+                document,
+                heading=[("SCENARIO", str(study.scenario)), *document.heading],
+                extra={**document.extra, "scenario": study.scenario},
+            )
+        self._document = document
+
+    def to_dict(self) -> dict[str, Any]:
+        """The command's JSON, with None for what is undefined."""
+        return as_dict(self._document)
+
+    def _repr_html_(self) -> str:
+        return as_html(self._document)
+
+    def __str__(self) -> str:
+        return report_text(self, "text")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self._document.title!r}: {self._document.model.lower()}>"
+
+
+class Plan(Report):
+    """A report that comes with a deck. The deck is drawn up only when it is asked for."""
+
+    def __init__(
+        self, document: Document, deck_text: Callable[[], str], study: Study | None = None
+    ) -> None:
+        super().__init__(document, study)
+        self._deck_text = deck_text
+
+    @cached_property
+    def study(self) -> Study:
+        """The study of the deck that `write_deck` writes."""
+        return study_in(self._deck_text(), "<plan>")
+
+
+def report_text(report: Report, layout: str) -> str:
+    return render([report._document], layout)

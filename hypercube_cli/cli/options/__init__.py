@@ -1,0 +1,1 @@
+"""Options that several commands share. Ranges are checked by the functions in `api`."""

@@ -1,0 +1,18 @@
+"""A deck in another form, with all of its tables inside it."""
+
+from hypercube_cli.deck.cards.writer import cards_text
+from hypercube_cli.deck.load import load_runs
+from hypercube_cli.deck.write import plain_deck, refuse_outside_files, yaml_text
+from hypercube_cli.inputs.source import Location
+from hypercube_cli.util.front_end import say
+
+FORMS = ("cards", "yaml")
+
+
+def converted(path: str, form: str, scenario: str | None) -> str:
+    runs = [run.only(scenario) for run in load_runs(path)]
+    for run in runs:
+        refuse_outside_files(run)
+    say(*dict.fromkeys(warning for run in runs for warning in run.warnings))
+    decks = [(plain_deck(run.deck), Location(run.deck.place.source)) for run in runs]
+    return cards_text(decks) if form == "cards" else yaml_text(deck for deck, _ in decks)

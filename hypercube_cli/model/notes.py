@@ -1,0 +1,14 @@
+"""Remarks that go with a result. Code tells them apart by kind, never by wording."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+
+class NoteKind(Enum):
+    LEFT_OUT = auto()  # the figures pass over something that the deck says
+    ASSUMED = auto()  # the figures rest on something that the deck does not say
+
+
+class Note(NamedTuple):
+    kind: NoteKind
+    text: str

@@ -1,0 +1,1 @@
+"""`staff`: patrol cars for each command and tour."""

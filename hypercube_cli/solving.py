@@ -1,0 +1,43 @@
+"""Run a study by the method that it asks for: the hypercube model, or the simulator."""
+
+from dataclasses import replace
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.dispatch import rank_units
+from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.exact.chain import count_states
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solvers.solve import auto_method, require_tables, solve_hypercube
+from hypercube_cli.util.front_end import front_end, option
+
+
+def solve_study(
+    study: Study, solver: str | None = None, options: SolveOptions | None = None
+) -> RunResult:
+    options = options or SolveOptions(progress=front_end().progress)
+    try:
+        if (solver or study.solver) != "simulation":
+            return solve_hypercube(study, solver, options)
+        require_tables(study)
+        options.progress("loading the simulator", 0)
+        from hypercube_cli.simulation.simulate import simulate
+
+        return simulate(study, rank_units(study), options)
+    except MemoryError:
+        cure = f"Use fewer jobs, or {option('solver', 'approximate')}."
+        raise NoResultError(f"memory ran out during the solve. {cure}") from None
+
+
+def with_seed(study: Study, seed: int | None) -> Study:
+    if seed is None:
+        return study
+    return replace(study, simulation=replace(study.simulation, seed=int(seed)))
+
+
+def preview(study: Study) -> tuple[int, str]:
+    """The number of states of the exact model, and the method that a run would use."""
+    require_tables(study)
+    ranking = rank_units(study)
+    method = auto_method(study, ranking) if study.solver == "auto" else study.solver
+    return count_states(study, ranking), method

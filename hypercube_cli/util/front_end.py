@@ -1,0 +1,71 @@
+"""Who is asking: Python or the command line. Work at any depth speaks to the user through it."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from types import FrameType
+
+from hypercube_cli.errors import InputWarning
+from hypercube_cli.util.progress import Progress, silent
+
+
+def as_keyword(name: str, value: str) -> str:
+    key, equals, item = value.partition("=")
+    if equals:
+        return f'{name}={{"{key}": "{item}"}}'
+    return f'{name}="{value}"' if value else f"`{name}`"
+
+
+def as_flag(name: str, value: str) -> str:
+    return f"--{name.rstrip('_').replace('_', '-')} {value}".rstrip()
+
+
+def _warn_in_python(message: str) -> None:
+    """The warning points at the user's own line, however deep in the package it arose."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith(
+        ("hypercube_cli.", "contextlib")
+    ):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """The defaults are Python's."""
+
+    spell: Callable[[str, str], str] = as_keyword
+    say: Callable[[str], None] = _warn_in_python
+    progress: Progress = silent
+    hide_progress: Callable[[], None] | None = None
+
+
+_PYTHON = FrontEnd()
+_current = ContextVar("front end", default=_PYTHON)
+
+
+def front_end() -> FrontEnd:
+    return _current.get()
+
+
+@contextmanager
+def using(chosen: FrontEnd) -> Iterator[None]:
+    token = _current.set(chosen)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def option(name: str, value: str = "") -> str:
+    """An option as this user would write it: `--max-moves 1`, or `max_moves="1"`."""
+    return front_end().spell(name, value)
+
+
+def say(*messages: str) -> None:
+    for message in messages:
+        front_end().say(message)
