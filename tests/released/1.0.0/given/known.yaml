@@ -1,0 +1,1 @@
+- {block: region, measure: saturation, new: 0.33333, archive: 0.40000, run: 1, reason: misprint}

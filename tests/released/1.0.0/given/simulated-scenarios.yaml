@@ -1,0 +1,9 @@
+calls_per_hour: 1
+service_minutes: 60
+travel: {coordinates: mile, speed_mph: 60}
+atoms: [{id: a, x: 0, y: 0, calls: 1}, {id: b, x: 2, y: 0, calls: 1}]
+units: [{id: west, at: a}, {id: east, at: b}]
+solver: simulation
+simulation: {replications: 2, days: 5, service: {distribution: erlang, shape: 2}}
+scenarios:
+  - {name: observed, simulation: {service: {distribution: empirical, values: [30, 90]}}}
