@@ -1,9 +1,12 @@
 """Every search against the enumeration of all plans."""
 
+import os
 import signal
 import subprocess
-import time
+import sys
+from contextlib import suppress
 from itertools import combinations, combinations_with_replacement, product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -199,13 +202,30 @@ def test_a_time_limit_gives_a_plan():
     assert found["gap"] > 0
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="uses a Linux terminal")
 def test_ctrl_c_gives_the_best_plan_so_far():
     write(city(40, atoms=150))
-    with subprocess.Popen([*COMMAND, "locate", "deck.yaml"], stdout=subprocess.PIPE) as search:
-        time.sleep(4)
+    terminal, its_stderr = os.openpty()
+    with (
+        open(terminal, "rb", buffering=0) as screen,
+        open("report.txt", "wb") as report,
+        subprocess.Popen(
+            [*COMMAND, "locate", "deck.yaml"],
+            stdout=report,
+            stderr=its_stderr,
+            env=os.environ | {"TERM": "xterm"},
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as search,
+    ):
+        os.close(its_stderr)
+        # A progress bar shows that the search is under way. Reading fails once the command ends.
+        while b"%" not in screen.read(4096):
+            pass
         search.send_signal(signal.SIGINT)
-        assert b"cut short (interrupted)" in search.communicate()[0]
+        with suppress(OSError):
+            screen.read()
     assert search.returncode == 0
+    assert "cut short (interrupted)" in Path("report.txt").read_text()
 
 
 def test_the_page_maps_before_and_after():
