@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 HYPERCUBE := $(BIN)/hypercube
 against = sample_runs/archive/$(1).txt --known sample_runs/archive/$(1).known.yaml
 
-.PHONY: run test bench regress samples docs clean
+.PHONY: run test bench mutate regress samples docs clean
 
 run: $(VENV)/.installed
 	@$(HYPERCUBE) run decks/winnipeg.yaml
@@ -17,6 +17,11 @@ test: $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed-dev
 	@$(BIN)/python -m benchmarks $(ONLY)
+
+# For example: make mutate ONLY=calibration SAMPLE=200 SEED=2. SAMPLE=0 tries every mutant.
+mutate: $(VENV)/.installed-mutation
+	@$(BIN)/python tools/mutate.py $(or $(ONLY),calibration planning report) \
+		$(if $(SAMPLE),--sample $(SAMPLE)) $(if $(SEED),--seed $(SEED))
 
 regress: $(VENV)/.installed
 	$(HYPERCUBE) compare decks/winnipeg.yaml $(call against,winnipeg-estimated-times)
@@ -47,3 +52,8 @@ $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	@echo "Installing the test tools into $(VENV)" >&2
 	@$(BIN)/pip install --quiet --editable '.[dev]' >&2
 	@touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-mutation: $(VENV)/.installed-dev
+	@echo "Installing the mutation tool into $(VENV)" >&2
+	@$(BIN)/pip install --quiet --editable '.[mutation]' >&2
+	@touch $@
