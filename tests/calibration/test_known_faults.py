@@ -1,0 +1,38 @@
+"""A call log's unusual rows and idle units must not bend the other figures."""
+
+import pytest
+from calibration.small_logs import at, run, two_days, write_log, written_deck
+from support import column, data, line_deck, write
+
+pytestmark = pytest.mark.xfail(strict=True, reason="the command gives a wrong figure")
+
+
+def test_a_unit_that_is_never_first_has_no_workload_and_counts_in_the_fleets():
+    units = [{"id": "A", "at": "a"}, {"id": "B", "at": "c"}, {"id": "C", "at": "b"}]
+    rows = data("calls", two_days(), "--against", write(line_deck(units=units)))["against"]
+    expected = [minutes / (48 * 60) for minutes in (120, 110, 0, 230 / 3)]
+    assert column(rows, "observed_workload") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("priority", [0, "TEST"])
+def test_the_priority_of_a_dropped_row_does_not_move_the_shares(priority):
+    kept = [run(n, "A", at(hour=n), priority=p) for n, p in enumerate([1, 2, 2, 3, 3, 3])]
+    dropped = run(9, "A", at(hour=9), priority=priority, cancelled="yes")
+    row, *_ = data("calls", write_log([*kept, dropped]))["hourly_rates"]
+    assert (row["priority_1"], row["priority_2"]) == pytest.approx((1 / 6, 2 / 6))
+
+
+def test_a_dropped_row_is_not_listed_as_kept_with_a_gap():
+    log = write_log([run(1, "A", at()), run(2, "B", at(hour=1), travel=10, service=5)])
+    assert data("calls --units A", log)["gaps"] == []
+
+
+def test_a_unit_with_under_ten_timed_runs_takes_the_fleets_service_time():
+    services = {"A": [20] * 10, "B": [200] + [None] * 9}
+    runs = [
+        run(f"{unit}{n}", unit, at(hour=n), service=minutes, atom="a")
+        for unit, times in services.items()
+        for n, minutes in enumerate(times)
+    ]
+    deck, _ = written_deck(write_log(runs))
+    assert column(deck["units"], "service_minutes") == pytest.approx([20, 400 / 11], rel=5e-5)
