@@ -1,11 +1,11 @@
 """What `locate` and `district` report of a plan, against the plain solver."""
 
-from itertools import combinations_with_replacement, pairwise
+from itertools import combinations_with_replacement, pairwise, product
 
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from support import column, data, write
+from support import city, column, data, write
 from support.plain_solver import PlainModel
 
 MILES = {"a": 0, "b": 1, "c": 2.5, "d": 4.2, "e": 6.6, "f": 7.4, "g": 9.9}
@@ -96,6 +96,31 @@ def test_the_hypercube_objective_is_the_best_of_all_plans_and_claims_no_proof(me
     assert (found["optimal"], found["gap"], found["stopped"]) == (False, None, None)
 
 
+@pytest.mark.parametrize("today", ["be", "eb"])
+def test_unlike_units_exchange_stations_if_that_shortens_the_trips(today):
+    def posted(stations):
+        deck = stationed_at(stations)
+        fast, slow = deck["units"]
+        return deck | {"units": [fast | {"service_minutes": 15}, slow | {"service_minutes": 90}]}
+
+    minutes = {plan: solved(posted(plan))["travel_minutes"] for plan in ("be", "eb")}
+    best = min(minutes, key=minutes.get)
+    found = data("locate", write(posted(today)), "--candidates b,e --capacity 1")
+    assert column(found["units"], "at") == list(best)
+    assert found["value"] == pytest.approx(minutes[best])
+
+
+def test_the_search_gets_past_a_plan_that_no_single_move_improves():
+    """In this synthetic city, descent alone stops about 1% above the best plan."""
+    deck = city(3, atoms=6, seed=7, minutes=[20, 40, 80], queue="zero")
+    fleets = (
+        [unit | {"at": at} for unit, at in zip(deck["units"], plan, strict=True)]
+        for plan in product(column(deck["atoms"], "id"), repeat=3)
+    )
+    best = min(solved(deck | {"units": units})["travel_minutes"] for units in fleets)
+    assert data("locate", write(deck))["value"] == pytest.approx(best)
+
+
 def test_each_fleet_of_a_range_is_scored_at_its_own_stations():
     rows = data("locate", write(TOWN), "--objective median --units 2-4")["range"]
     assert column(rows, "units") == [2, 3, 4]
@@ -176,3 +201,16 @@ def test_each_step_evens_the_districts_and_the_best_balanced_is_chosen(balance):
     assert found["step"] == np.argmin(imbalances)
     chosen = designs[found["step"]]["districts"]
     assert column(found["districts"], "atoms") == list(chosen.values())
+
+
+@pytest.mark.parametrize("patrol", ["uniform", "calls"])
+def test_patrols_follow_the_new_borders_by_their_own_rule(patrol):
+    cars = [{"id": name, "district": name, "patrol": patrol} for name in TOWN["districts"]]
+    found = data("district", write(TOWN | {"units": cars}))
+    districts = {row["id"]: row["atoms"] for row in found["districts"]}
+    assert districts != TOWN["districts"]
+    weights = CALLS if patrol == "calls" else dict.fromkeys(CALLS, 1)
+    cars = [car | {"patrol": {id: weights[id] for id in districts[car["id"]]}} for car in cars]
+    expected = solved(redrawn(districts) | {"units": cars})
+    assert found["after"]["travel_minutes"] == pytest.approx(expected["travel_minutes"])
+    assert column(found["units"], "workload") == pytest.approx(expected["workload"])

@@ -57,3 +57,8 @@ def test_a_loose_target_still_leaves_a_unit_for_each_due():
 def test_a_lone_unit_has_no_second_due():
     _, second = data("sqrt-law --area 4 --units 1")["dues"]
     assert (second["distance_miles"], second["travel_minutes"]) == (None, None)
+
+
+def test_a_note_comes_only_with_two_free_units_or_fewer():
+    assert data("sqrt-law --area 4 --units 3 --busy 1").get("notes")
+    assert not data("sqrt-law --area 4 --units 3 --busy 0.9").get("notes")
