@@ -83,3 +83,26 @@ def test_a_known_difference_is_counted_as_accepted_and_not_as_different():
         ("east", 0.46, "typo"),
         ("north", 0.1, "shut"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("queue", "archived", "values"),
+    [("zero", "1.700", (None, 1.7)), ("infinite", "N/A", (1.7, None))],
+)
+def test_a_figure_that_is_undefined_on_one_side_only_is_a_difference(queue, archived, values):
+    old = write(f"AVERAGE TRAVEL TIME FOR QUEUED CALLS = {archived}", "old.txt")
+    outcome = json.loads(hypercube("compare -f json", write(town(queue=queue)), old).stdout)
+    (difference,) = outcome["differences"]
+    assert counts(outcome) == (1, 1, 1, 0, 0, False)
+    assert (difference["new"], difference["archive"]) == pytest.approx(values)
+
+
+def test_a_column_between_the_id_and_the_figures_is_passed_over_even_with_single_blanks():
+    lines = [
+        "PERFORMANCE MEASURES THAT ARE SPECIFIC TO EACH UNIT",
+        "UNIT NUMBER DEPOT WORKLOAD OF UNIT FRACTION OF DISPATCHES OUT OF DISTRICT",
+        "west 7 0.550 0.1030",
+        "east 9 0.450 0.6815",
+    ]
+    result = hypercube("compare -f json", write(town()), write("\n".join(lines), "old.txt"))
+    assert counts(json.loads(result.stdout)) == (1, 4, 0, 0, 0, True)

@@ -5,6 +5,7 @@ import json
 import re
 
 import pytest
+from simulation.traced_log import MORNING, replay_deck
 from solvers.worked_town import ATOMS, IDS, REGION, SERVED_BY, TABLES, UNITS, reached_anywhere, town
 from support import column, data, hypercube, write
 
@@ -196,3 +197,37 @@ def test_check_counts_what_the_deck_holds():
     }
     summary = data("check", write(deck))
     assert {key: summary[key] for key in expected} == pytest.approx(expected)
+
+
+def test_check_prints_its_counts_as_whole_numbers():
+    assert set(printed("check", write(town()))) >= {
+        *("ATOMS = 3", "SITES = 0", "DISTRICTS = 2", "UNITS = 2", "UNITS ON PATROL = 0"),
+        *("SCENARIOS = 0", "STATES OF THE EXACT MODEL = 4"),
+        *("CALLS PER HOUR = 2.000", "UTILIZATION FACTOR = 0.500"),
+    }
+
+
+def test_a_change_between_a_simulated_base_and_an_exact_scenario_has_no_paired_interval():
+    deck = town(
+        solver="simulation",
+        simulation={"replications": 3, "days": 20},
+        scenarios=[{"name": "exact", "solver": "exact"}, {"name": "same"}],
+    )
+    base, exact, same = data("run --summary", write(deck))["scenarios"]
+    assert exact["workload_change"] == pytest.approx(0.5 - base["workload"])
+    assert (exact["workload_change_ci"], same["workload_change_ci"]) == (None, 0)
+
+
+def test_the_printed_tables_of_a_simulation_have_the_traced_figures():
+    # One replication has no intervals, so they print as N/A.
+    lines = [line.replace(" N/A", "") for line in printed("run", replay_deck(MORNING))]
+    assert set(lines) >= {
+        "fire type 3 18.667 21.00 32.00 32.00",
+        "low 0.25000 46.000 0.00000 0.00000",
+        "AVERAGE CALLS WAITING = 0.0465",
+        "MOST CALLS WAITING = 2",
+        "2 0.01458",
+        "W 3.00 0.0000 0.0160 0.0521 0.0000 0.0000 0.0000 0.9319",
+        "0 any 0.04653",
+        "c medical Tue 08:10 E 46.00 67.00",
+    }
