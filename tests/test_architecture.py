@@ -1,43 +1,83 @@
+"""The order of docs/architecture.md."""
+
 import ast
 
 from support import ROOT
 
-LAYERS = {
-    "errors": 0,
-    "util": 1,
-    "model": 2,
-    "inputs": 2,
-    "solvers": 3,
-    "optimize": 3,
-    "simulation": 4,
-    "planning": 4,
-    "calibration": 4,
-    "tables": 5,
-    "solving": 5,
-    "deck": 6,
-    "report": 6,
-    "compare": 7,
-    "api": 8,
-    "batch": 8,
-    "cli": 9,
-}
-STILL_UPWARD = {("batch", "cli"), ("inputs", "deck"), ("solvers", "simulation")}
+PACKAGE = ROOT / "hypercube_cli"
+# From the top down. Those in one row do not import each other.
+LAYERS = [
+    {"__main__"},
+    {"cli"},
+    {"__init__"},
+    {"api", "batch"},
+    {"compare"},
+    {"deck", "report"},
+    {"tables", "solving"},
+    {"planning", "calibration", "simulation"},
+    {"solvers", "optimize"},
+    {"model", "inputs"},
+    {"util"},
+    {"errors"},
+]
+DECK_LAYERS = [
+    {"convert", "write_plan"},
+    {"write"},
+    {"load"},
+    {"scenarios", "sweeps", "validate", "build"},
+    {"parse"},
+    {"cards"},
+    {"lookups"},
+    {"travel"},
+    {"schema"},
+    {"simulation_schema"},
+]
 
 
 def imports():
-    for path in (ROOT / "hypercube_cli").glob("*/**/*.py"):
-        layer = path.relative_to(ROOT).parts[1]
+    """Pairs of the importing module and what it imports, each as a tuple of names."""
+    for path in PACKAGE.rglob("*.py"):
+        importer = path.relative_to(PACKAGE).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom):
-                yield layer, node.module.split(".")
+                yield from ((importer, (*node.module.split("."), a.name)) for a in node.names)
             elif isinstance(node, ast.Import):
-                yield from ((layer, alias.name.split(".")) for alias in node.names)
+                yield from ((importer, tuple(a.name.split("."))) for a in node.names)
+
+
+def own_imports():
+    for importer, (package, *name) in imports():
+        if package == "hypercube_cli" and name != ["__version__"]:
+            yield importer, tuple(name)
+
+
+def upward(pairs, layers):
+    depth = {name: row for row, names in enumerate(layers) for name in names}
+    return {(a, b) for a, b in pairs if a != b and depth[b] <= depth[a]}
 
 
 def test_imports_point_one_way():
-    pairs = {(a, name[1]) for a, name in imports() if name[0] == "hypercube_cli" and name[1:]}
-    assert {(a, b) for a, b in pairs if a != b and LAYERS[b] >= LAYERS[a]} == set()
+    assert upward({(a[0], b[0]) for a, b in own_imports()}, LAYERS) == set()
+
+
+def test_a_deck_is_parsed_validated_and_built_in_separate_steps():
+    pairs = {(a[1], b[1]) for a, b in own_imports() if a[0] == b[0] == "deck"}
+    assert upward(pairs, DECK_LAYERS) == set()
+
+
+def test_formats_know_no_command():
+    formats = [b for a, b in own_imports() if a[:2] == ("report", "formats")]
+    assert [name for name in formats if name[:2] == ("report", "commands")] == []
 
 
 def test_only_the_command_line_knows_click_and_rich():
-    assert {layer for layer, name in imports() if name[0] in ("click", "rich")} == {"cli"}
+    assert {a[0] for a, b in imports() if b[0] in ("click", "rich")} == {"cli"}
+
+
+def test_the_command_line_has_no_means_to_compute_a_figure():
+    """It imports no numerical library, and of the models only constants and option types."""
+    used = [b for a, b in imports() if a[0] == "cli"]
+    assert [name for name in used if name[0] in ("numpy", "scipy")] == []
+    models = ("planning", "calibration", "simulation", "solvers", "solving", "optimize", "model")
+    names = {name[-1] for name in used if name[0] == "hypercube_cli" and name[1] in models}
+    assert {name for name in names if not name.isupper()} == {"SolveOptions"}

@@ -11,7 +11,7 @@ from support import ROOT, hypercube
 
 from tools import reference
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 by_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -32,12 +32,12 @@ def output_of(command):
 
 @by_page
 def test_examples_print_what_the_page_shows(page):
+    names = {}  # a page's Python blocks follow on from each other
     for language, body in FENCE.findall(page.read_text("utf-8")):
         if named := re.match(r"[#*] (\S+\.\w+)\n", body):
             Path(named[1]).write_text(body[named.end() :] if language == "csv" else body, "utf-8")
         elif language == "python":
-            hypercube("example winnipeg")
-            exec(body, {})
+            exec(body, names)
         elif language == "console":
             for step in re.split(r"^\$ ", body, flags=re.MULTILINE)[1:]:
                 command, _, shown = step.partition("\n")
