@@ -8,7 +8,7 @@ class HypercubeError(Exception):
 
 
 class InputError(HypercubeError):
-    """The input is wrong. The message lists every fault, with its place and cure."""
+    """The input is wrong. The message lists every fault, with its location and cure."""
 
     exit_code = 2
 
@@ -45,7 +45,7 @@ class ContentError(InputError):
 
 
 def error_text(error: HypercubeError, where: str = "") -> str:
-    """An input error names its own places."""
+    """An input error names its own locations."""
     if isinstance(error, InputError):
         return str(error)
     return f"{where}: error: {error}" if where else f"error: {error}"

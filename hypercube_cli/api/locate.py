@@ -105,7 +105,9 @@ def _check_ids(
     check_known(dict.fromkeys(staying), "unit", units, faults)
     for pin in (*staying, *(pin for pin in pins if pin not in places)):
         if pin in units and units[pin].patrols:
-            faults.error(pin.place, f"unit {quoted(pin)} patrols", "Pin a place in its district.")
+            faults.error(
+                pin.location, f"unit {quoted(pin)} patrols", "Pin a place in its district."
+            )
     faults.check()
 
 

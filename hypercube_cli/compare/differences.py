@@ -47,7 +47,7 @@ class Known:
     archive: str | None
     reason: str
     run: int | None
-    place: str
+    location: str
 
     def covers(self, difference: "Difference") -> bool:
         pins = ((self.new, difference.new), (self.archive, difference.old))

@@ -34,7 +34,7 @@ def read_known(path: str) -> list[Known]:
             archive=row.get("archive"),
             reason=row["reason"],
             run=row.get("run"),
-            place=str(row.place),
+            location=str(row.location),
         )
         for row in _rows(path)
     ]

@@ -40,24 +40,24 @@ def compare_files(new: str, archive: str, request: CompareRequest) -> Comparison
         figures or _run_deck(source, request.scenario)
         for figures, source in zip(saved, sources, strict=True)
     )
-    place = Location(sources[-1])
+    location = Location(sources[-1])
     if (number := request.run) is not None:
         if number > len(theirs):
-            refuse(place, f"there is no run {number}", f"The archive holds {len(theirs)}.")
+            refuse(location, f"there is no run {number}", f"The archive holds {len(theirs)}.")
         ours = ours[number - 1 : number] if len(ours) == len(theirs) else ours
         theirs = theirs[number - 1 : number]
     if len(ours) != len(theirs):
         say(
-            f"{place}: warning: it holds {len(theirs)} runs, and the new side {len(ours)}.\n"
+            f"{location}: warning: it holds {len(theirs)} runs, and the new side {len(ours)}.\n"
             f"  They are paired in order; {option('run')} chooses one run of the archive."
         )
     comparison = compare(ours, theirs, request.tolerance, accepted)
     if not comparison.compared:
-        refuse(place, "none of its figures is in the new run", "Check that the ids match.")
+        refuse(location, "none of its figures is in the new run", "Check that the ids match.")
     used = [entry for _, entry in comparison.accepted]
     for entry in accepted:
         if entry not in used:
-            say(f"{entry.place}: warning: this known difference did not occur as pinned")
+            say(f"{entry.location}: warning: this known difference did not occur as pinned")
     return comparison
 
 

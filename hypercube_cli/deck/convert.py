@@ -14,5 +14,5 @@ def converted(path: str, form: str, scenario: str | None) -> str:
     for run in runs:
         refuse_outside_files(run)
     say(*dict.fromkeys(warning for run in runs for warning in run.warnings))
-    decks = [(plain_deck(run.deck), Location(run.deck.place.source)) for run in runs]
+    decks = [(plain_deck(run.deck), Location(run.deck.location.source)) for run in runs]
     return cards_text(decks) if form == "cards" else yaml_text(deck for deck, _ in decks)

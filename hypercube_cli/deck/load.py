@@ -59,7 +59,7 @@ class Run:
         if found is None:
             names = [BASE, *(row["name"] for row in self.deck.get("scenarios", ()))]
             problem = f"there is no scenario {quoted(name)}"
-            refuse(Location(self.deck.place.source), problem, suggestion(name, names))
+            refuse(Location(self.deck.location.source), problem, suggestion(name, names))
         return found
 
     def with_scenario(self, scenario: Scenario) -> "Run":
@@ -144,7 +144,7 @@ def one_of(runs: Sequence[Run], number: int | None) -> Run:
     """The only run, or the run of that number from 1."""
     if len(runs) > 1 if number is None else not 1 <= number <= len(runs):
         cure = "Give a file with one run, or in Python choose one with `run=`."
-        refuse(Location(runs[0].deck.place.source), f"the file holds {len(runs)} runs", cure)
+        refuse(Location(runs[0].deck.location.source), f"the file holds {len(runs)} runs", cure)
     return runs[(number or 1) - 1]
 
 

@@ -30,7 +30,7 @@ def read_trees(source: Source, faults: Faults) -> list[Node]:
 def read_deck(tree: Node, faults: Faults) -> ParsedRecord | None:
     if not isinstance(tree, Entries):
         faults.error(
-            tree.place,
+            tree.location,
             "this is not a deck: it has neither `key: value` lines nor data cards",
             "`hypercube example` lists decks to start from.",
         )
@@ -38,7 +38,7 @@ def read_deck(tree: Node, faults: Faults) -> ParsedRecord | None:
     version = tree.get("format")  # type: ignore[call-overload]
     if isinstance(version, Text) and (parse_number(version) or 0) > schema.FORMAT:
         problem = f"this deck is in format {version}, and this release reads {schema.FORMAT}"
-        refuse(version.place, problem, "Upgrade hypercube-cli.")
+        refuse(version.location, problem, "Upgrade hypercube-cli.")
     deck = schema.DECK.convert(tree, "the deck", faults)
     return read_files(deck, faults)
 
@@ -58,7 +58,7 @@ def read_files(deck: ParsedRecord, faults: Faults, *, new_atoms: bool = True) ->
         if roads := travel.get("network"):
             travel["network"] = network = faults.attempt(lambda: read_network(roads, faults))
             _read_rows(
-                network or ParsedRecord(travel.place), "nodes", schema.NODE, faults, MOST_EDGES
+                network or ParsedRecord(travel.location), "nodes", schema.NODE, faults, MOST_EDGES
             )
         given = travel.get("matrix")
         if given is not None and not isinstance(given, MatrixData):

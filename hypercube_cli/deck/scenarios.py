@@ -54,16 +54,16 @@ def merged(old: ParsedRecord, new: ParsedRecord) -> ParsedRecord:
 
 def with_districts(deck: ParsedRecord, study: Study) -> ParsedRecord:
     """The deck with the study's districts written out, for the atoms and for the units."""
-    place, atoms = deck.at("districts"), study.geography.atom_ids
-    names = [Text(district.id, place) for district in study.districts]
+    location, atoms = deck.at("districts"), study.geography.atom_ids
+    names = [Text(district.id, location) for district in study.districts]
     districts = {
-        name: [Text(atoms[atom], place) for atom in district.atoms]
+        name: [Text(atoms[atom], location) for atom in district.atoms]
         for name, district in zip(names, study.districts, strict=True)
     }
     units = [
         row.changed(
             {
-                "district": Text(NONE, place)
+                "district": Text(NONE, location)
                 if unit.district == NO_DISTRICT
                 else names[unit.district]
             }
@@ -107,7 +107,7 @@ def bare_atoms(deck: ParsedRecord) -> list[ParsedRecord]:
 def _edit_units(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> ParsedRecord:
     known = [unit["id"] for unit in deck["units"]]
     edits = [
-        ParsedRecord(id.place, id=id, at=at) for id, at in change.get("move_units", {}).items()
+        ParsedRecord(id.location, id=id, at=at) for id, at in change.get("move_units", {}).items()
     ]
     edits += change.get("change_units", [])
     units = deck["units"]

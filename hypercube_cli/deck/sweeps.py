@@ -49,7 +49,9 @@ def _count(values: ParsedRecord | list[Text], faults: Faults) -> int:
         return len(values)
     if ("step" in values) == ("count" in values) or values["to"] < values["from"]:
         cure = "Write {from: A, to: B, step: S} or {from: A, to: B, count: N}, with A up to B."
-        faults.error(values.place, "this range needs an upward span, and a step or a count", cure)
+        faults.error(
+            values.location, "this range needs an upward span, and a step or a count", cure
+        )
         return 0
     span = _exact(values["to"]) - _exact(values["from"])
     return int(values.get("count") or span / _exact(values["step"]) + 1)
@@ -58,29 +60,29 @@ def _count(values: ParsedRecord | list[Text], faults: Faults) -> int:
 def _steps(values: ParsedRecord, count: int) -> list[Text]:
     start, span = _exact(values["from"]), _exact(values["to"]) - _exact(values["from"])
     step = _exact(values["step"]) if "step" in values else span / max(1, count - 1)
-    return [Text(f"{float(start + n * step):.12g}", values.place) for n in range(count)]
+    return [Text(f"{float(start + n * step):.12g}", values.location) for n in range(count)]
 
 
 def _as_change(key: Text, value: Any) -> Entries:
     """`dispatch.policy` or `units.ID.at` with one value, as a scenario would write it."""
 
     def entries(**values: Node) -> Entries:
-        node = Entries(key.place)
-        node.update({Text(name, key.place): item for name, item in values.items()})
+        node = Entries(key.location)
+        node.update({Text(name, key.location): item for name, item in values.items()})
         return node
 
     def alone(item: Node) -> Items:
-        node = Items(key.place)
+        node = Items(key.location)
         node.append(item)
         return node
 
     first, *rest = key.split(".")
     first = key_form(first)
     if isinstance(value, list):
-        items, value = value, Items(key.place)
-        value += [item or Text("", key.place) for item in items]
+        items, value = value, Items(key.location)
+        value += [item or Text("", key.location) for item in items]
     if first == "units" and len(rest) > 1:
-        id = Text(".".join(rest[:-1]), key.place)
+        id = Text(".".join(rest[:-1]), key.location)
         return entries(change_units=alone(entries(**{"id": id, rest[-1]: value})))
     node: Node = alone(value) if first == "remove_units" and isinstance(value, Text) else value
     for name in reversed(rest):

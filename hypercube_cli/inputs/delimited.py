@@ -53,13 +53,13 @@ class Table:
     rows: Iterable[Row]
 
     @property
-    def place(self) -> Location:
+    def location(self) -> Location:
         return Location(self.source, self.header_line)
 
     def text(self, row: Row, column: int) -> Text:
         line, cells = row
-        place = Location(self.source, line, field=self.header[column])
-        return Text(cells[column] if column < len(cells) else "", place)
+        location = Location(self.source, line, field=self.header[column])
+        return Text(cells[column] if column < len(cells) else "", location)
 
     def whole_rows(self, faults: Faults) -> list[Row]:
         """The rows, less any whose cells run past the header and so may have shifted."""
@@ -114,9 +114,9 @@ class NumberStyle:
         if cell.isdigit():
             return cell
         if problem := self.problem(cell):
-            faults.error(cell.place, *problem)
-            return Text("1", cell.place)  # a valid stand-in, so the fault is reported once
-        return Text(plain_form(cell, self.mark or ".") or cell, cell.place)
+            faults.error(cell.location, *problem)
+            return Text("1", cell.location)  # a valid stand-in, so the fault is reported once
+        return Text(plain_form(cell, self.mark or ".") or cell, cell.location)
 
 
 def read_table(file: TableFile, recognised: Callable[[list[str]], int] | None = None) -> Table:

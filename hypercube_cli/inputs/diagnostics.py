@@ -22,16 +22,20 @@ RULER = "".join(f"....+....{tens}" for tens in range(1, 9))
 
 @dataclass(frozen=True)
 class Fault:
-    place: Location
+    location: Location
     problem: str
     cure: str
     keys: tuple[str, ...] = ()  # those that the cure asks for
 
     def render(self, severity: str) -> str:
         cure = self.cure
-        if self.keys and (where_keys_go := self.place.source.where_keys_go):
-            cure += where_keys_go(self.place, self.keys)
-        lines = [f"{self.place}: {severity}: {self.problem}", *_quote(self.place), f"  {cure}"]
+        if self.keys and (where_keys_go := self.location.source.where_keys_go):
+            cure += where_keys_go(self.location, self.keys)
+        lines = [
+            f"{self.location}: {severity}: {self.problem}",
+            *_quote(self.location),
+            f"  {cure}",
+        ]
         return "\n".join(printable(line) for line in lines)
 
 
@@ -56,11 +60,17 @@ class Faults:
         self.count = 0
 
     def error(
-        self, place: Location, problem: str, cure: str, kind: str = "", *, keys: Sequence[str] = ()
+        self,
+        location: Location,
+        problem: str,
+        cure: str,
+        kind: str = "",
+        *,
+        keys: Sequence[str] = (),
     ) -> None:
         """Faults of one `kind` are capped together. `keys` are those that the cure asks for."""
         self.count += 1
-        fault = Fault(place, problem, cure, tuple(keys))
+        fault = Fault(location, problem, cure, tuple(keys))
         if fault not in self._errors and self._admit(kind or cure):
             self._errors[fault] = None
 
@@ -69,26 +79,27 @@ class Faults:
         try:
             return read()
         except Refusal as refusal:
-            self.error(refusal.fault.place, refusal.fault.problem, refusal.fault.cure)
+            self.error(refusal.fault.location, refusal.fault.problem, refusal.fault.cure)
             return None
 
-    def warn(self, place: Location, problem: str, cure: str) -> None:
+    def warn(self, location: Location, problem: str, cure: str) -> None:
         if sum(fault.cure == cure for fault in self._warnings) < MOST_OF_A_KIND:
-            self._warnings[Fault(place, problem, cure)] = None
+            self._warnings[Fault(location, problem, cure)] = None
 
     def unknown(self, name: Text, what: str, known: Collection[str], cure: str = "") -> None:
         """Refuse a name, and offer the nearest known one."""
         kind = f"unknown {what}"
         # The search is slow among many names, so it is skipped for faults that will not be shown.
         hint = suggestion(name, known) if self._kinds[kind] < MOST_OF_A_KIND else ""
-        self.error(name.place, f"{kind} {quoted(name)}", f"{hint} {cure}".strip(), kind)
+        self.error(name.location, f"{kind} {quoted(name)}", f"{hint} {cure}".strip(), kind)
 
     def duplicate(self, name: Text, first: Location, what: str) -> None:
-        where = f"line {first.line}" if first.source is name.place.source else str(first)
-        problem = f"duplicate {what} {quoted(name)}: on {where} and again on line {name.place.line}"
-        if not name.place.line:
+        where = f"line {first.line}" if first.source is name.location.source else str(first)
+        again = name.location.line
+        problem = f"duplicate {what} {quoted(name)}: on {where} and again on line {again}"
+        if not again:
             problem = f"the {what} {quoted(name)} is given twice"
-        self.error(name.place, problem, "Remove or rename one of the two.")
+        self.error(name.location, problem, "Remove or rename one of the two.")
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -105,10 +116,10 @@ class Faults:
             self.stop()
 
     def stop(self) -> NoReturn:
-        files = list(dict.fromkeys(fault.place.source.name for fault in self._errors))
+        files = list(dict.fromkeys(fault.location.source.name for fault in self._errors))
         ordered = sorted(
             self._errors,
-            key=lambda f: (files.index(f.place.source.name), f.place.line, f.place.column),
+            key=lambda f: (files.index(f.location.source.name), f.location.line, f.location.column),
         )
         parts = [fault.render("error") for fault in ordered]
         total = self._kinds.total()
@@ -123,9 +134,9 @@ class Faults:
         return self._kinds[kind] <= MOST_OF_A_KIND and len(self._errors) < MOST_SHOWN
 
 
-def refuse(place: Location, problem: str, cure: str) -> NoReturn:
+def refuse(location: Location, problem: str, cure: str) -> NoReturn:
     """Stop at a fault that leaves nothing more to read."""
-    raise Refusal(Fault(place, problem, cure))
+    raise Refusal(Fault(location, problem, cure))
 
 
 def quoted(text: str) -> str:
@@ -145,19 +156,19 @@ def suggestion(name: str, known: Collection[str]) -> str:
     return f"Use one of: {listed(known, 20)}." if known else "None is defined."
 
 
-def _quote(place: Location) -> list[str]:
-    if not 0 < place.line <= len(place.source.lines) or not place.source.text:
+def _quote(location: Location) -> list[str]:
+    if not 0 < location.line <= len(location.source.lines) or not location.source.text:
         return []
-    line = place.source.lines[place.line - 1]
-    start = max(0, place.column - QUOTE_WIDTH // 2) if place.column > QUOTE_WIDTH - 20 else 0
-    start = 0 if place.source.ruled and place.column <= QUOTE_WIDTH else start
+    line = location.source.lines[location.line - 1]
+    start = max(0, location.column - QUOTE_WIDTH // 2) if location.column > QUOTE_WIDTH - 20 else 0
+    start = 0 if location.source.ruled and location.column <= QUOTE_WIDTH else start
     shown = "".join(c if c.isprintable() else "?" for c in line[start : start + QUOTE_WIDTH])
-    margin = " " * len(f"  {place.line}") + " | "
-    lines = [margin + RULER] if place.source.ruled and not start else []
-    lines.append(f"  {place.line} | {shown}{'...' if len(line) > start + QUOTE_WIDTH else ''}")
-    if place.column:
-        offset = place.column - 1 - start
-        lines.append(margin + " " * offset + "^" * max(1, min(place.width, len(shown) - offset)))
+    margin = " " * len(f"  {location.line}") + " | "
+    lines = [margin + RULER] if location.source.ruled and not start else []
+    lines.append(f"  {location.line} | {shown}{'...' if len(line) > start + QUOTE_WIDTH else ''}")
+    if location.column:
+        offset = location.column - 1 - start
+        lines.append(margin + " " * offset + "^" * max(1, min(location.width, len(shown) - offset)))
     return lines
 
 
@@ -170,7 +181,7 @@ def check_known(
         if id is None:
             continue
         if id in seen:
-            faults.duplicate(id, seen[id].place, what)
+            faults.duplicate(id, seen[id].location, what)
         elif known is not None and id not in known:
             faults.unknown(id, what, known)
         seen[id] = id

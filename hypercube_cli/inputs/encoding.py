@@ -36,7 +36,7 @@ def source_name(path: str) -> str:
 
 def read_bytes(path: str, named_at: Location | None = None) -> bytes:
     """A file, or standard input for `-`. `named_at` is where a deck gave the path."""
-    place = named_at or Location(Source(source_name(path)))
+    location = named_at or Location(Source(source_name(path)))
     note_read(identity_of(0 if path == STDIN else path))
     try:
         if path == STDIN:
@@ -48,13 +48,13 @@ def read_bytes(path: str, named_at: Location | None = None) -> bytes:
                 chunks = iter(lambda: file.read(1 << 24), b"")
                 data = b"".join(next(chunks, b"") for _ in range((MOST_FILE_BYTES >> 24) + 1))
     except FileNotFoundError:
-        refuse(place, f"there is no file '{path}'", _missing_file_cure(Path(path), named_at))
+        refuse(location, f"there is no file '{path}'", _missing_file_cure(Path(path), named_at))
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
-        refuse(place, f"cannot read {quoted(path)}: {reason.lower()}", "Name a readable file.")
+        refuse(location, f"cannot read {quoted(path)}: {reason.lower()}", "Name a readable file.")
     if data is None or len(data) > MOST_FILE_BYTES:
         refuse(
-            place,
+            location,
             f"{quoted(path)} is larger than the limit of {MOST_FILE_BYTES >> 30} GiB",
             "Keep only the rows and columns that the run needs.",
         )

@@ -23,25 +23,25 @@ def workbook_rows(
 
     from python_calamine import CalamineError, CalamineWorkbook
 
-    place = Location(source)
+    location = Location(source)
     try:
         if data.startswith(_ZIP):
             parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
             if sum(part.file_size for part in parts) > MOST_FILE_BYTES:
                 limit = f"the limit of {MOST_FILE_BYTES >> 30} GiB"
-                refuse(place, f"the workbook unpacks to more than {limit}", "Save it as CSV.")
+                refuse(location, f"the workbook unpacks to more than {limit}", "Save it as CSV.")
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = workbook.sheet_names
         if sheet is None:
             names = [name for name in names if workbook.get_sheet_by_name(name).height] or names
             if len(names) != 1:
                 cure = f"Choose one with {setting('sheet', 'NAME')}."
-                refuse(place, f"the workbook has several sheets: {listed(names)}", cure)
+                refuse(location, f"the workbook has several sheets: {listed(names)}", cure)
         elif sheet not in names:
-            refuse(place, f"the workbook has no sheet {quoted(sheet)}", suggestion(sheet, names))
+            refuse(location, f"the workbook has no sheet {quoted(sheet)}", suggestion(sheet, names))
         rows = workbook.get_sheet_by_name(sheet or names[0]).to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile, OSError, NotImplementedError) as error:
-        refuse(place, f"cannot read the workbook: {error}", "Save it again as xlsx or CSV.")
+        refuse(location, f"cannot read the workbook: {error}", "Save it again as xlsx or CSV.")
     return ([_cell_text(cell) for cell in row] for row in rows)
 
 

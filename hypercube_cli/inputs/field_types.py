@@ -23,21 +23,21 @@ _SHAPES = {Text: "a single value", Items: "a list", Entries: "keys and values"}
 class ParsedRecord(dict[str, Any]):
     """A converted record. A key that is present with None was given, and is already reported."""
 
-    def __init__(self, place: Location, **values: Any) -> None:
+    def __init__(self, location: Location, **values: Any) -> None:
         super().__init__(values)
-        self.place = place
-        self.places: dict[str, Location] = {}
+        self.location = location
+        self.locations: dict[str, Location] = {}
 
     def at(self, key: str) -> Location:
-        return self.places.get(key, self.place)
+        return self.locations.get(key, self.location)
 
     def changed(
         self, changes: "Mapping[str, Any]", without: tuple[str, ...] = ()
     ) -> "ParsedRecord":
         """A copy with other values; the values that stay are shared."""
-        copy = ParsedRecord(self.place)
+        copy = ParsedRecord(self.location)
         copy.update({key: value for key, value in self.items() if key not in without} | {**changes})
-        copy.places = self.places | getattr(changes, "places", {})
+        copy.locations = self.locations | getattr(changes, "locations", {})
         return copy
 
 
@@ -49,7 +49,7 @@ class Spec:
             return self.convert(node, name, faults)
         found = "blank" if node == "" else quoted(node) if isinstance(node, Text) else None
         faults.error(
-            node.place,
+            node.location,
             f"{name} must be {self.wanted()}, not {found or _SHAPES[type(node)]}",
             f"Write {name} as {self.wanted()}.",
         )
@@ -74,7 +74,7 @@ class String(Spec):
     def convert(self, node: Text, name: str, faults: Faults) -> Text | None:
         if self.blank or node.strip():
             return node
-        faults.error(node.place, f"{name} is blank", f"Give {name} a value.")
+        faults.error(node.location, f"{name} is blank", f"Give {name} a value.")
         return None
 
     def json_schema(self) -> Json:
@@ -94,12 +94,12 @@ class Number(Spec):
     def convert(self, node: Text, name: str, faults: Faults) -> float | None:
         value = parse_number(node)
         if value is None:
-            faults.error(node.place, *_not_a_number(node, name), kind=f"number {name}")
+            faults.error(node.location, *_not_a_number(node, name), kind=f"number {name}")
         elif self.whole and not value.is_integer():
-            faults.error(node.place, f"{name} is {quoted(node)}", "Write a whole number.")
+            faults.error(node.location, f"{name} is {quoted(node)}", "Write a whole number.")
         elif not self.least <= value <= self.most:
             problem = f"{name} is {quoted(node)}, but must be {self._bound(value)}"
-            faults.error(node.place, problem, f"Correct the value of {name}.")
+            faults.error(node.location, problem, f"Correct the value of {name}.")
         else:
             return int(value) if self.whole else value + 0.0
         return None
@@ -139,7 +139,7 @@ class Keyword(Spec):
             if choice.casefold() == node.strip().casefold():
                 return choice
         problem = f"{name} must be {self.wanted()}, not {quoted(node)}"
-        faults.error(node.place, problem, suggestion(node, self.choices))
+        faults.error(node.location, problem, suggestion(node, self.choices))
         return None
 
     def json_schema(self) -> Json:
@@ -155,7 +155,7 @@ class Flag(Spec):
         word = node.strip().casefold()
         if word in ("true", "yes", "on", "y", "1", "false", "no", "off", "n", "0"):
             return word in ("true", "yes", "on", "y", "1")
-        faults.error(node.place, f"{name} is {quoted(node)}", "Write true or false.")
+        faults.error(node.location, f"{name} is {quoted(node)}", "Write true or false.")
         return None
 
     def json_schema(self) -> Json:
@@ -188,10 +188,10 @@ class ListOf(Spec):
     def convert(self, node: Items, name: str, faults: Faults) -> list[Any] | None:
         if len(node) < self.least:
             cure = f"Give at least {self.least}."
-            faults.error(node.place, f"{name} has {len(node) or 'no'} entries", cure)
+            faults.error(node.location, f"{name} has {len(node) or 'no'} entries", cure)
         elif self.most is not None and len(node) > self.most:
             problem = f"{name} has {len(node):,} entries, and the limit is {self.most:,}"
-            faults.error(node.place, problem, "Merge or remove some of them.")
+            faults.error(node.location, problem, "Merge or remove some of them.")
         else:
             return [self.item.read(item, self.noun or name, faults) for item in node]
         return None
@@ -238,24 +238,24 @@ class Record(Spec):
         return [key for key, item in self.fields.items() if item.required]
 
     def convert(self, node: Entries, name: str, faults: Faults) -> ParsedRecord:
-        record = ParsedRecord(node.place)
+        record = ParsedRecord(node.location)
         for written, value in node.items():
             key = str(written) if written in self.fields else key_form(written)
             if key in record:
                 faults.duplicate(written, record.at(key), "key")
             elif key in self.fields:
                 record[key] = self.fields[key].spec.read(value, key, faults)
-                record.places[key] = (value if isinstance(value, Text) else written).place
+                record.locations[key] = (value if isinstance(value, Text) else written).location
             elif value == "" and record and parse_number(written) is not None:
                 problem = f"a comma inside braces cuts off {quoted(written)} from its number"
-                faults.error(written.place, problem, "Write 1234 or 1.234, never 1,234.")
+                faults.error(written.location, problem, "Write 1234 or 1.234, never 1,234.")
             else:
                 hint = "Put a space after the colon." if ":" in written else ""
                 faults.unknown(written, "key", self.fields, hint)
         for key in self.required:
             if key not in record:
                 cure = f"Add {key}: {self.fields[key].help}."
-                faults.error(node.place, f"{name} has no {key}", cure, keys=[key])
+                faults.error(node.location, f"{name} has no {key}", cure, keys=[key])
                 record[key] = None
         return record
 

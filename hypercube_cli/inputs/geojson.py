@@ -17,7 +17,7 @@ def is_geojson(source: Source) -> bool:
 
 
 def feature_rows(source: Source) -> tuple[Source, list[tuple[int, list[str]]]]:
-    """A header, then a row for each feature. Places count features, since lines mean little."""
+    """A header, then a row for each feature. Locations count features, since lines mean little."""
     try:
         # Numbers stay text, so that the id 1.10 is kept and the schema judges the rest.
         document = json.loads(source.text, parse_float=str, parse_int=str, parse_constant=str)
@@ -25,8 +25,8 @@ def feature_rows(source: Source) -> tuple[Source, list[tuple[int, list[str]]]]:
         records = [dict(feature["properties"] or {}) for feature in features]
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         problem = getattr(error, "msg", "it is not a FeatureCollection")
-        place = Location(source, getattr(error, "lineno", 0), getattr(error, "colno", 0))
-        refuse(place, f"cannot read this GeoJSON: {problem}", "Export it again from your GIS.")
+        location = Location(source, getattr(error, "lineno", 0), getattr(error, "colno", 0))
+        refuse(location, f"cannot read this GeoJSON: {problem}", "Export it again from your GIS.")
     counted = Source(source.name + BY_FEATURE)
     for number, (feature, record) in enumerate(zip(features, records, strict=True), start=1):
         for key in [key for key in record if key.casefold() in GEOMETRY_COLUMNS]:
@@ -39,7 +39,7 @@ def feature_rows(source: Source) -> tuple[Source, list[tuple[int, list[str]]]]:
     return counted, list(enumerate([header, *rows]))
 
 
-def _geometry(geometry: Any, place: Location) -> Iterator[tuple[str, str]]:
+def _geometry(geometry: Any, location: Location) -> Iterator[tuple[str, str]]:
     def text(nested: Any) -> str:
         if isinstance(nested[0], str):
             return " ".join(nested[:2])
@@ -55,13 +55,15 @@ def _geometry(geometry: Any, place: Location) -> Iterator[tuple[str, str]]:
             return
     except (KeyError, TypeError, IndexError, RecursionError):
         pass
-    refuse(place, "this feature is neither a point nor a polygon", "Remove it, or fix its shape.")
+    refuse(
+        location, "this feature is neither a point nor a polygon", "Remove it, or fix its shape."
+    )
 
 
 def is_in_degrees(rows: list[ParsedRecord]) -> bool:
     """GeoJSON is in longitude and latitude, unless its numbers show an older, projected file."""
     return (
         bool(rows)
-        and rows[0].place.source.name.endswith(BY_FEATURE)
+        and rows[0].location.source.name.endswith(BY_FEATURE)
         and all(abs(row.get("x") or 0) <= 180 and abs(row.get("y") or 0) <= 90 for row in rows)
     )

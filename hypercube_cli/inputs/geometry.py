@@ -25,13 +25,13 @@ def centre_outlines(rows: list[ParsedRecord], faults: Faults) -> None:
             row.update(x=shape.centroid.x, y=shape.centroid.y)
 
 
-def check_degrees(places: list[ParsedRecord], faults: Faults) -> None:
-    for place in places:
+def check_degrees(rows: list[ParsedRecord], faults: Faults) -> None:
+    for row in rows:
         for axis, name, most in (("x", "longitude", 180), ("y", "latitude", 90)):
-            if abs(place.get(axis) or 0) > most:
-                problem = f"{axis} is {place[axis]:g}, which is not a {name}"
+            if abs(row.get(axis) or 0) > most:
+                problem = f"{axis} is {row[axis]:g}, which is not a {name}"
                 cure = "x is the longitude and y the latitude; otherwise give their planar unit."
-                faults.error(place.at(axis), problem, cure)
+                faults.error(row.at(axis), problem, cure)
 
 
 XY_FIELDS = {

@@ -23,9 +23,9 @@ def read_graphml(source: Source) -> tuple[Items, Items]:
     key, characters, directed = "", list[str](), "true"
 
     def put(name: str, value: str) -> None:
-        place = Location(source, parser.CurrentLineNumber)
+        location = Location(source, parser.CurrentLineNumber)
         if row is not None:
-            row[Text(name, place)] = Text(value.strip(), place)
+            row[Text(name, location)] = Text(value.strip(), location)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal row, key, directed

@@ -17,27 +17,29 @@ def read_mapping(values: Mapping[Any, Any], name: str, faults: Faults) -> Entrie
     return _entries(values, Location(Source(name, keyed=True)), 0, faults)
 
 
-def _node(value: Any, place: Location, depth: int, faults: Faults) -> Node:
+def _node(value: Any, location: Location, depth: int, faults: Faults) -> Node:
     if depth > MOST_YAML_DEPTH:
         problem = f"values are nested deeper than the limit of {MOST_YAML_DEPTH} levels"
-        refuse(place, problem, "No deck needs that many: look for a value that holds itself.")
+        refuse(location, problem, "No deck needs that many: look for a value that holds itself.")
     value = _built_in(value)
     if isinstance(value, Mapping):
-        return _entries(value, place, depth, faults)
+        return _entries(value, location, depth, faults)
     if isinstance(value, Sequence) and not isinstance(value, str | bytes):
-        items = Items(place)
-        items += [_node(item, _at(place, at), depth + 1, faults) for at, item in enumerate(value)]
+        items = Items(location)
+        items += [
+            _node(item, _at(location, at), depth + 1, faults) for at, item in enumerate(value)
+        ]
         return items
-    return _text(value, place)
+    return _text(value, location)
 
 
-def _entries(values: Mapping[Any, Any], place: Location, depth: int, faults: Faults) -> Entries:
-    entries = Entries(place)
+def _entries(values: Mapping[Any, Any], location: Location, depth: int, faults: Faults) -> Entries:
+    entries = Entries(location)
     for given, value in values.items():
-        key = _text(_built_in(given), _at(place, given))
+        key = _text(_built_in(given), _at(location, given))
         if key in entries:  # such as 7 and "7"
-            faults.duplicate(key, place, "key")
-        entries[key] = _node(value, key.place, depth + 1, faults)
+            faults.duplicate(key, location, "key")
+        entries[key] = _node(value, key.location, depth + 1, faults)
     return entries
 
 
@@ -51,20 +53,20 @@ def _built_in(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def _text(value: Any, place: Location) -> Text:
+def _text(value: Any, location: Location) -> Text:
     if _is_missing(value):
-        return Missing("", place)
+        return Missing("", location)
     if isinstance(value, bool):
-        return Text(str(value).lower(), place)
+        return Text(str(value).lower(), location)
     if not isinstance(value, str | Real | os.PathLike | date | time):
         cure = "Give text, a number, a list or a mapping."
-        refuse(place, f"a value of type {type(value).__name__} cannot be read", cure)
-    return Text(os.fspath(value) if isinstance(value, os.PathLike) else str(value), place)
+        refuse(location, f"a value of type {type(value).__name__} cannot be read", cure)
+    return Text(os.fspath(value) if isinstance(value, os.PathLike) else str(value), location)
 
 
 def _is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
-def _at(place: Location, key: object) -> Location:
-    return place._replace(field=f"{place.field}[{key!r}]")
+def _at(location: Location, key: object) -> Location:
+    return location._replace(field=f"{location.field}[{key!r}]")

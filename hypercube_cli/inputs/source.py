@@ -49,16 +49,16 @@ class Location(NamedTuple):
 class Text(str):
     """A scalar exactly as written. The schema decides whether it is a number or an id."""
 
-    __slots__ = ("place",)
-    place: Location
+    __slots__ = ("location",)
+    location: Location
 
-    def __new__(cls, text: str, place: Location) -> Self:
+    def __new__(cls, text: str, location: Location) -> Self:
         self = super().__new__(cls, text)
-        self.place = place
+        self.location = location
         return self
 
     def __reduce__(self) -> "tuple[type[Text], tuple[str, Location]]":
-        return type(self), (str(self), self.place)
+        return type(self), (str(self), self.location)
 
 
 class Missing(Text):
@@ -68,15 +68,15 @@ class Missing(Text):
 
 
 class Items(list["Node"]):
-    def __init__(self, place: Location) -> None:
+    def __init__(self, location: Location) -> None:
         super().__init__()
-        self.place = place
+        self.location = location
 
 
 class Entries(dict[Text, "Node"]):
-    def __init__(self, place: Location) -> None:
+    def __init__(self, location: Location) -> None:
         super().__init__()
-        self.place = place
+        self.location = location
 
 
 Node = Text | Items | Entries

@@ -38,11 +38,11 @@ def table_file(given: Text | ParsedRecord) -> TableFile | None:
     if None in options.values() or None in options.get("columns", {}).values():
         return None
     name = options["file"]
-    folder = name.place.source.folder
+    folder = name.location.source.folder
     path = folder / name if (folder / name).exists() else folder / name.replace("\\", "/")
     return TableFile(
         path="./-" if str(path) == "-" else str(path),
-        named_at=name.place,
+        named_at=name.location,
         decimal=options.get("decimal"),
         sheet=options.get("sheet"),
     )
@@ -68,14 +68,14 @@ def read_records(
     rows = table.whole_rows(faults)
     if len(rows) > most:
         problem = f"the table has {len(rows):,} rows, and the limit is {most:,}"
-        faults.error(table.place, problem, "Merge or remove some of them.")
+        faults.error(table.location, problem, "Merge or remove some of them.")
     elif not rows and faults.count == before:
-        faults.error(table.place, "there are no rows below the header", "Add at least one.")
+        faults.error(table.location, "there are no rows below the header", "Add at least one.")
     if len(rows) > most or not rows:
         return None
     numeric = {at for key, at in found.items() if isinstance(record.fields[key].spec, Number)}
     style = table.number_style(c[at] for _, c in rows for at in sorted(numeric) if at < len(c))
-    keys = {key: Text(key, table.place) for key in found}
+    keys = {key: Text(key, table.location) for key in found}
     records: list[ParsedRecord] = []
     for row in rows:
         entries = Entries(Location(table.source, row[0]))
@@ -84,11 +84,11 @@ def read_records(
             if cell or record.fields[key].required:
                 entries[keys[key]] = style.plain(cell, faults) if at in numeric else cell
             if cell and isinstance(record.fields[key].spec, ListOf):
-                entries[keys[key]] = items = Items(cell.place)
-                items += [Text(part.strip(), cell.place) for part in re.split("[;,|]", cell)]
+                entries[keys[key]] = items = Items(cell.location)
+                items += [Text(part.strip(), cell.location) for part in re.split("[;,|]", cell)]
         if row is rows[-1] and _is_total(row[1][0], entries, records):
             problem = f"the last row, {quoted(row[1][0])}, sums the others and is left out"
-            faults.warn(entries.place, problem, "Delete it from the table.")
+            faults.warn(entries.location, problem, "Delete it from the table.")
         else:
             records.append(record.convert(entries, "this row", faults))
     return records
@@ -132,7 +132,7 @@ def find_columns(
         if len(matches) > 1:
             both = listed(quoted(table.header[at]) for at in matches)
             problem = f"more than one column could be {key}: {both}"
-            faults.error(table.place, problem, f"Rename one, or {_mapping_cure(table, key)}")
+            faults.error(table.location, problem, f"Rename one, or {_mapping_cure(table, key)}")
         if matches:
             found[key] = matches[0]
         return bool(matches)
@@ -151,7 +151,7 @@ def find_columns(
 def _report_absent(table: Table, key: str, required: bool, record: Record, faults: Faults) -> None:
     if required:
         problem = f"no column holds {key}; the header has {listed(table.header, 15)}"
-        faults.error(table.place, problem, f"Rename its column, or {_mapping_cure(table, key)}")
+        faults.error(table.location, problem, f"Rename its column, or {_mapping_cure(table, key)}")
         return
     stem = {"service_minutes": "service", "on_scene_minutes": "onscene", "speed_mph": "speed"}.get(
         key
@@ -165,7 +165,7 @@ def _report_absent(table: Table, key: str, required: bool, record: Record, fault
     begins = (cell for cell in others if stem and header_form(cell).startswith(stem))
     if len(key) > 3 and (near := nearest(key, others, 0.85) or next(begins, None)):
         cure = f"If it is {key}, {_mapping_cure(table, key)}"
-        faults.warn(table.place, f"the column {quoted(near)} is not read", cure)
+        faults.warn(table.location, f"the column {quoted(near)} is not read", cure)
 
 
 def _mapping_cure(table: Table, key: str) -> str:
@@ -178,5 +178,5 @@ def check_all_or_none(rows: Sequence[ParsedRecord], key: str, faults: Faults) ->
     """Whether the rows have the key. A blank among numbers is never taken as a default."""
     given = any(key in row for row in rows)
     for row in (row for row in rows if given and key not in row):
-        faults.error(row.place, f"{key} is blank", "Fill it in, as in the other rows.", key)
+        faults.error(row.location, f"{key} is blank", "Fill it in, as in the other rows.", key)
     return given

@@ -20,8 +20,8 @@ def read_yaml(source: Source, faults: Faults) -> list[Node]:
     """One tree for each document that is not empty."""
     if control := _CONTROL.search(source.text):
         before = source.text[: control.start()]
-        place = Location(source, before.count("\n") + 1, len(before) - before.rfind("\n"))
-        refuse(place, f"control character U+{ord(control[0]):04X} in the text", "Delete it.")
+        location = Location(source, before.count("\n") + 1, len(before) - before.rfind("\n"))
+        refuse(location, f"control character U+{ord(control[0]):04X} in the text", "Delete it.")
     text = source.text
     if "\xa0" in text:
         text = _INDENT.sub(lambda match: " " * len(match[0]), text)
@@ -29,8 +29,8 @@ def read_yaml(source: Source, faults: Faults) -> list[Node]:
         return _Composer(source, faults, yaml.parse(text, Loader=_Loader)).documents()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        place = _place(source, mark) if mark else Location(source)
-        refuse(place, f"this is not valid YAML: {error.problem}", _syntax_cure(place, error))
+        location = _location(source, mark) if mark else Location(source)
+        refuse(location, f"this is not valid YAML: {error.problem}", _syntax_cure(location, error))
     except (yaml.YAMLError, UnicodeError, ValueError) as error:
         refuse(Location(source), f"this is not valid YAML: {error}", "Save it as plain UTF-8 text.")
 
@@ -53,18 +53,18 @@ class _Composer:
         return [tree for tree in trees if tree != ""]
 
     def node(self, event: Any, depth: int) -> Node:
-        place = _place(self.source, event.start_mark, event.end_mark)
+        location = _location(self.source, event.start_mark, event.end_mark)
         if isinstance(event, yaml.AliasEvent):
-            return self.alias(str(event.anchor), place)
+            return self.alias(str(event.anchor), location)
         if event.tag is not None:
             self.faults.error(
-                place,
+                location,
                 f"YAML tags such as {quoted(event.tag)} are not read",
                 "Remove the tag, or quote text that begins with '!'.",
             )
         if depth > MOST_YAML_DEPTH:
             refuse(
-                place,
+                location,
                 f"values are nested deeper than the limit of {MOST_YAML_DEPTH} levels",
                 "No deck needs that many: look for brackets that are never closed.",
             )
@@ -72,42 +72,42 @@ class _Composer:
         self.values += 1
         node: Node
         if isinstance(event, yaml.ScalarEvent):
-            node = Text(event.value, place)
+            node = Text(event.value, location)
         elif isinstance(event, yaml.SequenceStartEvent):
-            node = Items(place)
+            node = Items(location)
             while not isinstance(inner := next(self.events), yaml.SequenceEndEvent):
                 node.append(self.node(inner, depth + 1))
         else:
-            node = self.mapping(place, depth)
+            node = self.mapping(location, depth)
         if event.anchor:
             self.anchors[event.anchor] = node, self.values - before
         return node
 
-    def mapping(self, place: Location, depth: int) -> Entries:
-        entries, merged = Entries(place), list[Node]()
-        places: dict[str, Location] = {}
+    def mapping(self, location: Location, depth: int) -> Entries:
+        entries, merged = Entries(location), list[Node]()
+        locations: dict[str, Location] = {}
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             key = self.node(event, depth + 1)
             value = self.node(next(self.events), depth + 1)
             if not isinstance(key, Text):
-                self.faults.error(key.place, "a key must be plain text", "Remove the brackets.")
+                self.faults.error(key.location, "a key must be plain text", "Remove the brackets.")
             elif key == "<<" and not getattr(event, "style", None):
                 merged += value if isinstance(value, Items) else [value]
-            elif key in places:
-                self.faults.duplicate(key, places[key], "key")
+            elif key in locations:
+                self.faults.duplicate(key, locations[key], "key")
             else:
-                places[key], entries[key] = key.place, value
+                locations[key], entries[key] = key.location, value
         for base in merged:
             if isinstance(base, Entries):
                 entries.update({key: base[key] for key in base if key not in entries})
             else:
-                self.faults.error(base.place, "'<<' can only merge keys", "Give it a mapping.")
+                self.faults.error(base.location, "'<<' can only merge keys", "Give it a mapping.")
         return entries
 
-    def alias(self, name: str, place: Location) -> Node:
+    def alias(self, name: str, location: Location) -> Node:
         if name not in self.anchors:
             refuse(
-                place,
+                location,
                 f"the alias {quoted('*' + name)} has no finished anchor before it",
                 "Define the anchor first, or quote text that begins with '*'.",
             )
@@ -116,27 +116,27 @@ class _Composer:
         self.aliased += values
         if self.aliased > MOST_ALIASED_VALUES:
             refuse(
-                place,
+                location,
                 f"aliases expand to more than the limit of {MOST_ALIASED_VALUES:,} values",
                 "Write the values out, or move them to a table file.",
             )
         return node
 
 
-def _place(source: Source, start: Any, end: Any = None) -> Location:
+def _location(source: Source, start: Any, end: Any = None) -> Location:
     width = end.column - start.column if end is not None and end.line == start.line else 1
     return Location(source, start.line + 1, start.column + 1, width)
 
 
-def _syntax_cure(place: Location, error: yaml.MarkedYAMLError) -> str:
-    lines = place.source.lines
-    if 0 < place.line <= len(lines) and "\t" in lines[place.line - 1]:
+def _syntax_cure(location: Location, error: yaml.MarkedYAMLError) -> str:
+    lines = location.source.lines
+    if 0 < location.line <= len(lines) and "\t" in lines[location.line - 1]:
         return "Indent with spaces, not tabs."
     if "nesting" in str(error.problem):
         return f"Stay within the limit of {MOST_YAML_DEPTH} levels; look for unclosed brackets."
     if "mapping values" in str(error.problem):
         return "Quote text that holds ': ', and check that keys of one level line up."
-    if error.context_mark and error.context_mark.line + 1 != place.line:
+    if error.context_mark and error.context_mark.line + 1 != location.line:
         begun = error.context_mark.line + 1
         return f"Check the indentation, brackets and quotes from line {begun} on."
     return "Check the indentation, brackets and quotes here."

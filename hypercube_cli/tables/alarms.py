@@ -36,9 +36,9 @@ def read_alarms(path: str, table: TableOptions) -> list[Alarm]:
         rate = first[0].get("calls_per_hour")
         if rate is None or row.get("calls_per_hour", rate) != rate:
             problem = f"{quoted(row['type'])} needs one rate"
-            faults.error(row.place, problem, "Give calls_per_hour in its first row only.")
+            faults.error(row.location, problem, "Give calls_per_hour in its first row only.")
     if not faults.count and not any(row.get("calls_per_hour") for row in rows):
-        faults.error(rows[0].place, "no type has alarms", "Give a positive calls_per_hour.")
+        faults.error(rows[0].location, "no type has alarms", "Give a positive calls_per_hour.")
     faults.check()
     return [
         Alarm(stages[0]["calls_per_hour"], tuple((row["units"], row["minutes"]) for row in stages))

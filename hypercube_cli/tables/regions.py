@@ -27,7 +27,7 @@ def read_regions(path: str, table: TableOptions) -> tuple[list[Region], list[int
     check_all_or_none(rows, "hazard", faults)
     has_today = check_all_or_none(rows, "companies", faults)
     if not any(row["calls_per_hour"] for row in rows):
-        faults.error(rows[0].place, "no region has alarms", "Give a positive calls_per_hour.")
+        faults.error(rows[0].location, "no region has alarms", "Give a positive calls_per_hour.")
     faults.check()
     regions = [
         Region(

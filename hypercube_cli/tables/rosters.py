@@ -85,8 +85,8 @@ def build_week(
         check_all_or_none(commands, "other_work", faults)
     facts = {row["command"]: row for row in commands}
     for name in (name for name in names if commands and name not in facts):
-        place = commands[0].place._replace(line=0)
-        faults.error(place, f"the command {quoted(name)} has rates, but no row here", "Add one.")
+        location = commands[0].location._replace(line=0)
+        faults.error(location, f"the command {quoted(name)} has rates, but no row here", "Add one.")
     faults.check()
     staffed, slots = dict[Tour, int](), list[dict[str, Any]]()
     for name, day, hours in product(names, days, tours):
@@ -100,10 +100,10 @@ def build_week(
         elif missing != when:
             problem = f"{quoted(name)} has no rate for {_hour_name(missing[0])}"
             cure = f"Add it for the tour {tour.day} {tour.name}, or change {_tours_or_days()}."
-            faults.error(rates[0].place._replace(line=0), problem, cure, "no rate")
+            faults.error(rates[0].location._replace(line=0), problem, cure, "no rate")
     if not staffed and not faults.count:
         problem = "no rate falls within these tours"
-        faults.error(rates[0].place._replace(line=0), problem, f"Change {_tours_or_days()}.")
+        faults.error(rates[0].location._replace(line=0), problem, f"Change {_tours_or_days()}.")
     faults.check()
 
     def column(key: str) -> Any:
@@ -128,11 +128,11 @@ def _rates_by_hour(
     rate_at: dict[tuple[str, int], ParsedRecord] = {}
     given = [check_all_or_none(rates, k, faults) for k in ("command", "priority_1", "priority_2")]
     if given[2] and not given[1]:
-        faults.error(rates[0].place, "priority_2 comes without priority_1", "Add that column.")
+        faults.error(rates[0].location, "priority_2 comes without priority_1", "Add that column.")
     for row in rates:
         if "service_minutes" not in row and "service_minutes" not in defaults:
             cure = f"Give it here, or for all with {option('service_minutes')}."
-            faults.error(row.place, "service_minutes is missing", cure, "service")
+            faults.error(row.location, "service_minutes is missing", cure, "service")
         if row.get("priority_1", 0) + row.get("priority_2", 0) > 1 + 1e-4:
             problem = "the priorities' shares add up to more than 1"
             faults.error(row.at("priority_2"), problem, "Correct them.", "shares")
@@ -141,8 +141,8 @@ def _rates_by_hour(
         for when in (hour for day in days for hour in hours_of_week(day, hours)):
             key = str(row.get("command", ONE_COMMAND)), when
             if (first := rate_at.setdefault(key, row)) is not row:
-                problem = f"{_hour_name(when)} already has a rate, on line {first.place.line}"
-                faults.error(row.place, problem, "Keep one for each command and hour.", "twice")
+                problem = f"{_hour_name(when)} already has a rate, on line {first.location.line}"
+                faults.error(row.location, problem, "Keep one for each command and hour.", "twice")
                 break
     return rate_at
 
@@ -163,13 +163,13 @@ def read_roster(rows: Sequence[ParsedRecord], week: Week) -> Ints:
         days = [WEEKDAYS[day] for day in _span(row, "day", read_days, "Mon-Sun", faults)]
         for key in product([row["command"]] if "command" in row else commands, days, own):
             if (first := row_for.setdefault(Tour(*key), row)) is not row:
-                problem = f"{' '.join(key)} already has cars, on line {first.place.line}"
-                faults.error(row.place, problem, "Keep one row for each tour.", "twice")
+                problem = f"{' '.join(key)} already has cars, on line {first.location.line}"
+                faults.error(row.location, problem, "Keep one row for each tour.", "twice")
                 break
     for tour in (tour for tour in week.tours if tour not in row_for):
         cure = f"Add a row, or give the roster's own {option('tours')} and {option('days')}."
-        place = rows[0].place._replace(line=0)
-        faults.error(place, f"no row gives the cars of {' '.join(tour)}", cure, "no cars")
+        location = rows[0].location._replace(line=0)
+        faults.error(location, f"no row gives the cars of {' '.join(tour)}", cure, "no cars")
     faults.check()
     return np.array([row_for[tour]["cars"] for tour in week.tours])
 

@@ -106,7 +106,7 @@ def test_cards_are_read_as_punched(variant):
 
 
 @pytest.mark.parametrize(
-    ("bad", "place", "problem"),
+    ("bad", "location", "problem"),
     [
         ("SITE\tS", "1:5", "a tab in a card"),
         (
@@ -131,9 +131,9 @@ def test_cards_are_read_as_punched(variant):
         (card("CALLS", 2), "6:1", "duplicate card 'CALLS': on line 1 and again on line 6"),
     ],
 )
-def test_a_keypunch_error_is_shown_under_a_ruler(bad, place, problem):
+def test_a_keypunch_error_is_shown_under_a_ruler(bad, location, problem):
     message = refusal("run", write(bad.rstrip("\n") + "\n" + CARDS, "bad.cards"))
-    assert f"bad.cards:{place}: error" in message
+    assert f"bad.cards:{location}: error" in message
     assert problem in message
     assert RULER in message
 

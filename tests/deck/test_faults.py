@@ -1,4 +1,4 @@
-"""Each kind of bad deck gets its message, at its place."""
+"""Each kind of bad deck gets its message, at its location."""
 
 import json
 
@@ -21,7 +21,7 @@ def edited(old, new):
 @pytest.mark.parametrize(
     "bad", [".nan", "NaN", ".inf", "1e999", "yes", "", "-1", "0", "1_2", "[1]"]
 )
-def test_what_is_no_quantity_is_refused_by_place(bad):
+def test_what_is_no_quantity_is_refused_at_its_location(bad):
     assert "deck.yaml:3:1" in refusal("run", edited("1.2", bad))
 
 

@@ -129,7 +129,7 @@ def test_a_number_that_reads_two_ways_is_settled_only_by_the_option(table):
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "atoms.csv"),
     ],
 )
-def test_faulty_tables_are_refused_by_place(table, message):
+def test_faulty_tables_are_refused_at_their_location(table, message):
     assert message in refusal("run", with_atoms(table))
 
 
@@ -194,7 +194,7 @@ def test_a_matrix_is_matched_by_id(table):
         ),
     ],
 )
-def test_faulty_matrices_are_refused_by_place(table, message):
+def test_faulty_matrices_are_refused_at_their_location(table, message):
     assert message in refusal("run", with_matrix(table))
 
 

@@ -22,7 +22,7 @@ FIRST_MONDAY = 4 * DAY  # of 1970
 
 def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Replay:
     """A call needs as many units, of the same kinds and for as long on scene, as it had."""
-    options = given if isinstance(given, ParsedRecord) else ParsedRecord(given.place)
+    options = given if isinstance(given, ParsedRecord) else ParsedRecord(given.location)
     file = table_file(given)
     assert file is not None
     log = clean(read_log(LogFile(file, options.get("columns", {}), options.get("dates")), faults))
@@ -31,10 +31,10 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
     if log.dropped:
         reasons = listed(f"{len(lines):,} {reason}" for reason, lines in log.dropped.items())
         faults.warn(
-            given.place, f"rows left out of the replay: {reasons}", "See `hypercube calls`."
+            given.location, f"rows left out of the replay: {reasons}", "See `hypercube calls`."
         )
     if not len(log):
-        refuse(given.place, "the log has no call to replay", "Check it with `hypercube calls`.")
+        refuse(given.location, "the log has no call to replay", "Check it with `hypercube calls`.")
     log = log.rows(np.lexsort((log.arrived, log.incident.codes, log.wall_clock)))
     opens = np.diff(log.incident.codes, prepend=-1) != 0
     call, calls = np.cumsum(opens) - 1, log.rows(opens)
@@ -50,7 +50,7 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
         problem = (
             f"the log's priorities {listed(strange)} are not the deck's, and count as its last"
         )
-        faults.warn(given.place, problem, "Name the deck's priorities as the log does.")
+        faults.warn(given.location, problem, "Name the deck's priorities as the log does.")
     start = calls.wall_clock[0] - (calls.wall_clock[0] - FIRST_MONDAY) % (7 * DAY)
     return Replay(
         start=float(start),

@@ -65,7 +65,7 @@ def check_reach(
             problem = f"no road leads from {quoted(place_ids[origin])} to "
             cure = "Join them to the network, check the one-way streets, or move the places."
             faults.error(
-                network.place, problem + listed(place_ids[k] for k in cut_off.tolist()), cure
+                network.location, problem + listed(place_ids[k] for k in cut_off.tolist()), cure
             )
     faults.check()
 
@@ -90,7 +90,7 @@ def _snap(
     if "nodes" not in network:
         if strangers := [id for id in place_ids if id not in index]:
             cure = "Add `nodes:` with their coordinates, so that places can be snapped to them."
-            faults.error(network.place, f"these places are not nodes: {listed(strangers)}", cure)
+            faults.error(network.location, f"these places are not nodes: {listed(strangers)}", cure)
             faults.stop()
         return np.array([index[id] for id in place_ids])
     from scipy.spatial import KDTree
@@ -107,5 +107,5 @@ def _snap(
     if far:
         names = listed(f"{place_ids[k]} ({miles[k]:,.2f} miles)" for k in far)
         cure = "That stretch is not counted. Check their coordinates, or raise snap_miles."
-        faults.warn(network.place, f"these places are far from any node: {names}", cure)
+        faults.warn(network.location, f"these places are far from any node: {names}", cure)
     return np.array([index[nodes[at]["id"]] for at in nearest])

@@ -42,7 +42,7 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
             for key in (*RUN_KEYS, "dispatch_on_return", "closest", "preempt")
             if key in section
         },
-        service=_duration(section.get("service", ParsedRecord(section.place)), own_mean=False),
+        service=_duration(section.get("service", ParsedRecord(section.location)), own_mean=False),
         call_types=tuple(_call_type(row, study) for row in section.get("call_types", ())),
         busy_includes=frozenset(section["busy_includes"]) if "busy_includes" in section else None,
         week_profile=tuple(profile.ravel().tolist()) if np.ptp(profile) else (),

@@ -89,7 +89,7 @@ def build_study(
         units=fleet,
         districts=districts,
         queues=deck.get("queue") != "zero",
-        dispatch=_dispatch(deck.get("dispatch", ParsedRecord(deck.place)), fleet, place_of),
+        dispatch=_dispatch(deck.get("dispatch", ParsedRecord(deck.location)), fleet, place_of),
         solver=deck.get("solver", "auto"),
         normalisation=deck.get("normalisation", 1),
         max_iterations=deck.get("max_iterations"),

@@ -132,9 +132,9 @@ def columns_of(index: int) -> str:
     return f"{start}-{start + FIELD_WIDTH - 1}"
 
 
-def where_punched(place: Location, keys: Sequence[str]) -> str:
-    """The cards and columns that hold some deck keys. The card at `place` has the first claim."""
-    line = place.source.lines[place.line - 1] if place.line else ""
+def where_punched(location: Location, keys: Sequence[str]) -> str:
+    """The cards and columns that hold some deck keys. The card at `location` comes first."""
+    line = location.source.lines[location.line - 1] if location.line else ""
     own = CARDS.get(line[:TYPE_COLUMNS].strip().upper())
     spots = []
     for key in keys:

@@ -28,12 +28,14 @@ def read_cards(source: Source, faults: Faults) -> list[Node]:
             this_run = {}
         elif punched.card.name == "NEW":
             if pending:
-                faults.error(punched.place, "NEW drops cards that never ran", "Put RUN before it.")
+                faults.error(
+                    punched.location, "NEW drops cards that never ran", "Put RUN before it."
+                )
             standing, this_run = {}, {}
         elif punched.card.name == "DELETE":
             _delete(punched, standing, faults)
         elif (key := _key(punched)) in this_run:
-            faults.duplicate(Text(" ".join(key), punched.place), this_run[key].place, "card")
+            faults.duplicate(Text(" ".join(key), punched.location), this_run[key].location, "card")
         else:
             earlier = {k: standing[k] for k in _rivals(key, punched) if k in standing}
             for rival in earlier.keys() - this_run.keys():
@@ -54,11 +56,11 @@ def _check_count(punched: Punched, faults: Faults) -> None:
         for extra in filter(None, punched.fields[len(card.fields) :]):
             takes = ", ".join(card.fields) or "no fields"
             problem = f"{quoted(extra)} is past the last field of {card.name}"
-            faults.error(extra.place, problem, f"{card.name} takes {takes}.")
+            faults.error(extra.location, problem, f"{card.name} takes {takes}.")
     if card.shape != "control" and card.shape != "text" and not any(punched.fields):
         problem = f"this {card.name} card is blank"
         cure = f"Punch its {layout.field_name(card, 0)} in columns {layout.columns_of(0)}."
-        faults.error(punched.place, problem, cure)
+        faults.error(punched.location, problem, cure)
 
 
 def _merged(earlier: Punched | None, later: Punched) -> Punched:
@@ -92,7 +94,7 @@ def _without_alternatives(earlier: Punched, later: Punched) -> Punched:
         return replace(earlier, fields=[])
     names = earlier.card.fields
     fields = [
-        Text("", value.place) if index < len(names) and names[index] in beaten else value
+        Text("", value.location) if index < len(names) and names[index] in beaten else value
         for index, value in enumerate(earlier.fields)
     ]
     return replace(earlier, fields=fields)
@@ -103,7 +105,7 @@ def _delete(punched: Punched, standing: dict[Key, Punched], faults: Faults) -> N
     key = (given[0].upper(), *given[1:]) if given else ()
     if key not in standing:
         known = [" ".join(other) for other in standing]
-        faults.unknown(Text(" ".join(key), punched.place), "card to delete", known)
+        faults.unknown(Text(" ".join(key), punched.location), "card to delete", known)
         return
     del standing[key]
     if key[0] == "UNIT":
@@ -117,47 +119,49 @@ def _tree(source: Source, cards: dict[Key, Punched], faults: Faults) -> Entries:
     units: dict[str, Entries] = {}
     live = [p for p in cards.values() if any(p.fields) or p.card.shape == "text"]
     for punched in sorted(live, key=lambda p: p.card.shape == "unit"):
-        card, place, fields = punched.card, punched.place, punched.fields
+        card, location, fields = punched.card, punched.location, punched.fields
         named = {
-            Text(name, value.place): value
+            Text(name, value.location): value
             for name, value in zip(card.fields, fields, strict=False)
             if value
         }
         if card.shape == "text":
-            first = fields[0].place if fields else place
-            root[Text(card.path[0], place)] = Text(" ".join(filter(None, fields)), first)
+            first = fields[0].location if fields else location
+            root[Text(card.path[0], location)] = Text(" ".join(filter(None, fields)), first)
         elif card.shape == "settings":
-            _reach(root, card.path, place, Entries).update(named)
+            _reach(root, card.path, location, Entries).update(named)
         elif card.shape == "row":
-            row = Entries(place)
+            row = Entries(location)
             row.update(named)
-            _reach(root, card.path, place, Items).append(row)
+            _reach(root, card.path, location, Items).append(row)
             if card.name == "UNIT":
                 units[fields[0]] = row
         elif card.shape == "list":
             items = _items(punched, 0, faults)
             single = len(items) == 1 and not layout.is_open_ended(card)
-            parent = _reach(root, card.path[:-1], place, Entries)
-            parent[Text(card.path[-1], place)] = items[0] if single else items
+            parent = _reach(root, card.path[:-1], location, Entries)
+            parent[Text(card.path[-1], location)] = items[0] if single else items
         elif card.shape == "lists":
             items = _ties(punched, faults) if card.name == "PREFER" else _items(punched, 1, faults)
-            _reach(root, card.path, place, Entries)[fields[0]] = items
+            _reach(root, card.path, location, Entries)[fields[0]] = items
         elif fields[0] not in units:
             faults.unknown(fields[0], "unit", units)
         else:
             value = (
                 _patrol(punched, faults) if card.name == "PATROL" else _items(punched, 1, faults)
             )
-            units[fields[0]][Text(card.path[-1], place)] = value
+            units[fields[0]][Text(card.path[-1], location)] = value
     return root
 
 
 def _reach(
-    root: Entries, path: tuple[str, ...], place: Location, last: type[Entries | Items]
+    root: Entries, path: tuple[str, ...], location: Location, last: type[Entries | Items]
 ) -> Any:
     node: Any = root
     for depth, name in enumerate(path, start=1):
-        node = node.setdefault(Text(name, place), (last if depth == len(path) else Entries)(place))
+        node = node.setdefault(
+            Text(name, location), (last if depth == len(path) else Entries)(location)
+        )
     return node
 
 
@@ -166,23 +170,23 @@ def _items(punched: Punched, start: int, faults: Faults) -> Items:
     fields = punched.fields[start:]
     while fields and not fields[-1]:
         fields.pop()
-    items = Items(punched.place)
+    items = Items(punched.location)
     items += fields if punched.card.name in ("ROW", "MPH", "KMH") else filter(None, fields)
     return items
 
 
 def _ties(punched: Punched, faults: Faults) -> Items:
-    steps = Items(punched.place)
+    steps = Items(punched.location)
     fields = [value for value in punched.fields[1:] if value]
     for index, value in enumerate(fields):
         if is_mark(value, layout.TIE):
             if index in (0, len(fields) - 1):
                 faults.error(
-                    value.place, "a tie needs a unit on each side", "Add one, or remove it."
+                    value.location, "a tie needs a unit on each side", "Add one, or remove it."
                 )
             continue
         if not (steps and is_mark(fields[index - 1], layout.TIE)):
-            steps.append(Items(value.place))
+            steps.append(Items(value.location))
         assert isinstance(steps[-1], Items)
         steps[-1].append(value)
     return steps
@@ -192,13 +196,13 @@ def _patrol(punched: Punched, faults: Faults) -> Node:
     _, rule, *rest = punched.fields
     if rule and any(rest):
         cure = f"Leave columns {layout.columns_of(1)} blank to list atoms and weights."
-        faults.error(rule.place, "PATROL has both a rule and atoms", cure)
+        faults.error(rule.location, "PATROL has both a rule and atoms", cure)
     if rule:
         return rule
-    weights = Entries(punched.place)
+    weights = Entries(punched.location)
     for atom, weight in zip(rest[::2], rest[1::2], strict=True):
         if atom in weights:
-            faults.duplicate(atom, next(key for key in weights if key == atom).place, "atom")
+            faults.duplicate(atom, next(key for key in weights if key == atom).location, "atom")
         elif atom or weight:
             weights[atom] = weight
     return weights

@@ -19,16 +19,16 @@ class _Mark(str):
 
 
 def cards_text(decks: Sequence[tuple[Plain, Location]]) -> str:
-    """Each deck is whole, with a NEW card between them. The place is for refusals."""
+    """Each deck is whole, with a NEW card between them. The location is for refusals."""
     faults, lines = Faults(), list[str]()
-    for number, (deck, place) in enumerate(decks):
+    for number, (deck, location) in enumerate(decks):
         deck = _with_district_lists(deck)
         for key in _uncarried(deck, ()):
-            faults.error(place, f"no card holds {key}", "Remove it, or keep this deck in YAML.")
+            faults.error(location, f"no card holds {key}", "Remove it, or keep this deck in YAML.")
         lines += ["NEW"] * (number > 0)
         for card in CARDS.values():
             for values in _cards_of(card, deck):
-                lines += _punch(card, values, place, faults)
+                lines += _punch(card, values, location, faults)
         lines.append("RUN")
     faults.check()
     # Numbering by tens leaves room to slip cards in.
@@ -89,10 +89,10 @@ def _tied(item: Any) -> list[Any]:
     return [value for unit in units for value in (_Mark(layout.TIE), unit)][1:]
 
 
-def _punch(card: Card, values: list[Any], place: Location, faults: Faults) -> list[str]:
+def _punch(card: Card, values: list[Any], location: Location, faults: Faults) -> list[str]:
     def refuse(index: int, text: str, why: str) -> None:
         problem = f"{card.name} cannot hold the {layout.field_name(card, index)} {quoted(text)}"
-        faults.error(place, f"{problem}: {why}", "Change it, or keep this deck in YAML.")
+        faults.error(location, f"{problem}: {why}", "Change it, or keep this deck in YAML.")
 
     if card.shape == "text":
         parts = textwrap.wrap(values[0], layout.WIDE_WIDTH, break_on_hyphens=False)

@@ -24,24 +24,24 @@ from hypercube_cli.util.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class MatrixData:
-    place: Location
+    location: Location
     unit: str
     origins: dict[str, int]
     destinations: dict[str, int]
     values: Floats  # [origin, destination], NaN where missing or unreadable
     # Unreadable cells are faults only in rows and columns that the deck uses.
     unreadable: Mapping[tuple[str, str], Text] = field(default_factory=dict)
-    row_places: Mapping[str, Location] = field(default_factory=dict)
+    row_locations: Mapping[str, Location] = field(default_factory=dict)
 
 
 def read_matrix(
     given: Text | ParsedRecord, atoms: Collection[str], starts: Collection[str], faults: Faults
 ) -> MatrixData | None:
     """`starts` are the places that the deck names, which help to tell a long table's columns."""
-    options = given if isinstance(given, ParsedRecord) else ParsedRecord(given.place, file=given)
+    options = given if isinstance(given, ParsedRecord) else ParsedRecord(given.location, file=given)
     if ("file" in options) == ("rows" in options and "destinations" in options):
         cure = "Give either file, or destinations and rows."
-        faults.error(given.place, "the matrix needs one source of values", cure)
+        faults.error(given.location, "the matrix needs one source of values", cure)
         return None
     if "file" not in options:
         return _inline(options, faults)
@@ -58,21 +58,21 @@ def _inline(options: ParsedRecord, faults: Faults) -> MatrixData | None:
     destinations, rows = options["destinations"], options["rows"]
     if destinations is None or rows is None or None in destinations:
         return None
-    _check_size(len(rows), len(destinations), options.place)
+    _check_size(len(rows), len(destinations), options.location)
     values = np.ones((len(rows), len(destinations)))
     for index, (origin, row) in enumerate(rows.items()):
         if row is not None and len(row) != len(destinations):
             problem = f"row {quoted(origin)} has {len(row)} values for {len(destinations)} columns"
-            faults.error(origin.place, problem, "Give one value for each destination.")
+            faults.error(origin.location, problem, "Give one value for each destination.")
         elif row is not None and None not in row:
             values[index] = row
     return MatrixData(
-        place=options.place,
+        location=options.location,
         unit=options.get("unit") or "minutes",
         origins=_index(list(rows), "matrix row", faults),
         destinations=_index(destinations, "matrix column", faults),
         values=values,
-        row_places={origin: origin.place for origin in rows},
+        row_locations={origin: origin.location for origin in rows},
     )
 
 
@@ -90,7 +90,7 @@ def _wide(table: Table, unit: str, atoms: Collection[str], faults: Faults) -> Ma
         rows = [(line, [c[at], *c[:at], *c[at + 1 :]]) for line, c in padded]
     rows = [row for row in replace(table, rows=rows).whole_rows(faults) if len(row[1]) > 1]
     width = len(table.header) - 1
-    _check_size(len(rows), width, table.place)
+    _check_size(len(rows), width, table.location)
     style = table.number_style(cell for _, cells in rows for cell in cells[1:])
     values = np.full((len(rows), width), np.nan)
     unreadable = {}
@@ -102,15 +102,15 @@ def _wide(table: Table, unit: str, atoms: Collection[str], faults: Faults) -> Ma
                 cell = table.text(row, at + 1)
                 unreadable[row[1][0], table.header[at + 1]] = style.plain(cell, faults)
     origins = [Text(cells[0], Location(table.source, line)) for line, cells in rows]
-    columns = [Text(cell, table.place) for cell in table.header[1:]]
+    columns = [Text(cell, table.location) for cell in table.header[1:]]
     return MatrixData(
-        place=table.place,
+        location=table.location,
         unit=unit,
         origins=_index(origins, "matrix row", faults),
         destinations=_index(columns, "matrix column", faults),
         values=values,
         unreadable=unreadable,
-        row_places={origin: origin.place for origin in origins},
+        row_locations={origin: origin.location for origin in origins},
     )
 
 
@@ -130,29 +130,33 @@ def _long(
     header = table.header[found["value"]]
     if not suits(header, unit):
         problem = f"the column {quoted(header)} does not look like {unit}"
-        faults.error(table.place, problem, "Give its `unit:` beside `file:`, such as m or seconds.")
+        faults.error(
+            table.location, problem, "Give its `unit:` beside `file:`, such as m or seconds."
+        )
     starts_at, ends_at, cells = (
         [c[found[key]] if found[key] < len(c) else "" for _, c in rows] for key in LONG_FORM.fields
     )
     origins = {id: index for index, id in enumerate(dict.fromkeys(starts_at))}
     destinations = {id: index for index, id in enumerate(dict.fromkeys(ends_at))}
-    _check_size(len(origins), len(destinations), table.place)
+    _check_size(len(origins), len(destinations), table.location)
     style = table.number_style(cells)
     numbers = _numbers(cells, style)
     values = np.full((len(origins), len(destinations)), np.nan)
     lines = np.zeros(values.shape, np.int32)
-    unreadable, row_places = {}, dict[str, Location]()
+    unreadable, row_locations = {}, dict[str, Location]()
     for row, start, end, cell, number in zip(rows, starts_at, ends_at, cells, numbers, strict=True):
         pair = origins[start], destinations[end]
-        if start not in row_places:
-            row_places[start] = Location(table.source, row[0])
+        if start not in row_locations:
+            row_locations[start] = Location(table.source, row[0])
         if first := int(lines[pair]):
             again = Text(f"{start} to {end}", Location(table.source, row[0]))
             faults.duplicate(again, Location(table.source, first), "pair")
         lines[pair], values[pair] = row[0], number
         if cell and np.isnan(number):
             unreadable[start, end] = style.plain(table.text(row, found["value"]), faults)
-    return MatrixData(table.place, unit, origins, destinations, values, unreadable, row_places)
+    return MatrixData(
+        table.location, unit, origins, destinations, values, unreadable, row_locations
+    )
 
 
 def _numbers(cells: Sequence[str], style: NumberStyle) -> Floats:
@@ -173,16 +177,16 @@ def _index(ids: Sequence[Text], what: str, faults: Faults) -> dict[str, int]:
     index: dict[str, int] = {}
     for position, id in enumerate(ids):
         if id in index:
-            faults.duplicate(id, ids[index[id]].place, what)
+            faults.duplicate(id, ids[index[id]].location, what)
         elif id:
             index[str(id)] = position
     return index
 
 
-def _check_size(rows: int, columns: int, place: Location) -> None:
+def _check_size(rows: int, columns: int, location: Location) -> None:
     if rows * columns > MOST_MATRIX_CELLS:
         refuse(
-            place,
+            location,
             f"{rows:,} origins by {columns:,} destinations is over the limit of "
             f"{MOST_MATRIX_CELLS:,} cells",
             "Keep only the rows of the units' places, or use coordinates.",

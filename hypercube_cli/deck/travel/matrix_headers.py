@@ -80,7 +80,7 @@ def guess_columns(
     def settle(key: str, candidates: list[str]) -> None:
         candidates = [header for header in candidates if header not in columns.values()]
         if key not in columns and len(candidates) == 1:
-            columns[Text(key, table.place)] = Text(candidates[0], table.place)
+            columns[Text(key, table.location)] = Text(candidates[0], table.location)
 
     def holding(ids: Collection[str]) -> list[str]:
         return [

@@ -13,9 +13,11 @@ from hypercube_cli.inputs.table_rows import FILE_OPTIONS, read_records, table_fi
 
 def read_network(given: Text | ParsedRecord, faults: Faults) -> ParsedRecord | None:
     """The network with its edges written in, so that it no longer depends on its file."""
-    network = given if isinstance(given, ParsedRecord) else ParsedRecord(given.place, file=given)
+    network = given if isinstance(given, ParsedRecord) else ParsedRecord(given.location, file=given)
     if ("file" in network) == ("edges" in network):
-        faults.error(network.place, "the network needs one source of edges", "Give file or edges.")
+        faults.error(
+            network.location, "the network needs one source of edges", "Give file or edges."
+        )
         return None
     if "edges" in network:
         return network

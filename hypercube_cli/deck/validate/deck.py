@@ -28,6 +28,8 @@ def _check_scenario_names(deck: ParsedRecord, faults: Faults) -> None:
     seen: dict[str, Location] = {}
     for name in (row["name"] for row in rows_of(deck, "scenarios") if row["name"]):
         if name == BASE:
-            faults.error(name.place, f"'{BASE}' names the unchanged deck", "Choose another name.")
-        elif seen.setdefault(name, name.place) is not name.place:
+            faults.error(
+                name.location, f"'{BASE}' names the unchanged deck", "Choose another name."
+            )
+        elif seen.setdefault(name, name.location) is not name.location:
             faults.duplicate(name, seen[name], "scenario")

@@ -16,7 +16,7 @@ PARAMETER = {"lognormal": "cv", "erlang": "shape", "empirical": "values"}
 
 
 def check_simulation(deck: ParsedRecord, names: Names, faults: Faults) -> None:
-    section = deck.get("simulation") or ParsedRecord(deck.place)
+    section = deck.get("simulation") or ParsedRecord(deck.location)
     _check_duration(section.get("service"), faults, needs_mean=False)
     types = rows_of(section, "call_types")
     check_known((row["name"] for row in types), "call type", None, faults)
@@ -67,7 +67,7 @@ def _check_type(row: ParsedRecord, deck: ParsedRecord, names: Names, faults: Fau
     for stage in rows_of(row, "stay"):
         if "on_scene" not in row or (stage["units"] or 0) > total:
             cure = "Give on_scene for the first stage, and keep no more units than were sent."
-            faults.error(stage.place, "this stage does not follow from the first", cure)
+            faults.error(stage.location, "this stage does not follow from the first", cure)
         total = stage["units"] or total
     check_known(
         [row.get("priority")],
@@ -94,6 +94,6 @@ def _check_duration(duration: ParsedRecord | None, faults: Faults, *, needs_mean
                 duration.at(key), f"only {other} takes {key}", f"Add `distribution: {other}`."
             )
         elif name == other and not np.any(duration.get(key)):
-            faults.error(duration.place, f"{other} needs {key}", f"Add {key}, above zero.")
+            faults.error(duration.location, f"{other} needs {key}", f"Add {key}, above zero.")
     if needs_mean and not duration.keys() & {"minutes", "values"}:
-        faults.error(duration.place, "this duration has no mean", "Add minutes.")
+        faults.error(duration.location, "this duration has no mean", "Add minutes.")

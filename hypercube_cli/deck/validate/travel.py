@@ -45,12 +45,12 @@ def check_travel(deck: ParsedRecord, names: Names, faults: Faults) -> None:
         for end in pair:
             check_known([end], "atom or site", names.places, faults)
         if None not in pair and seen.setdefault(pair, override) is not override:
-            faults.duplicate(override["to"], seen[pair].place, "override to")
+            faults.duplicate(override["to"], seen[pair].location, "override to")
     if travel.get("intra_factor"):
         for atom in rows_of(deck, "atoms"):
             if not atom.keys() & {"area", "outline", "intra_minutes"}:
                 problem = f"atom {quoted(atom['id'] or '')} has no area, which intra_factor needs"
-                faults.error(atom.place, problem, "Give it an area, or intra_minutes.")
+                faults.error(atom.location, problem, "Give it an area, or intra_minutes.")
     if travel.get("matrix") and names.atoms and names.places:
         _check_matrix(deck, names, seen.keys(), faults)
 
@@ -67,7 +67,7 @@ def _check_pace(travel: ParsedRecord, faults: Faults) -> None:
         problem = "travel has nothing to turn distance into time"
         cure = "Add speed_mph, speed_kmh or curve."
         faults.error(
-            travel.place, problem, cure if matrix else f"{cure} Or give a matrix.", keys=PACES
+            travel.location, problem, cure if matrix else f"{cure} Or give a matrix.", keys=PACES
         )
     elif given and matrix and not distances and "intra_factor" not in travel:
         faults.warn(
@@ -96,20 +96,20 @@ def _check_coordinates(
     if "coordinates" not in travel:
         problem = f"{why}, so it needs the unit of the coordinates"
         cure = "Add `coordinates:` mile, km, m, ft, 100ft or lonlat."
-        faults.error(travel.place, problem, cure, keys=["coordinates"])
+        faults.error(travel.location, problem, cure, keys=["coordinates"])
     lacking = [place for place in places if "x" not in place or "y" not in place]
     if len(lacking) == len(places) > 1:
         problem = f"{why}, so every atom needs x and y, and none has both"
         cure = "Add them, or name their headers with `columns: {x: HEADER, y: HEADER}`."
-        faults.error(places[0].place, problem, cure, keys=["x", "y"])
+        faults.error(places[0].location, problem, cure, keys=["x", "y"])
         return
     for place in lacking:
         missing = " and ".join(axis for axis in "xy" if axis not in place)
         problem = f"{quoted(place['id'] or '')} has no {missing}"
         where = (
-            place.place
-            if place.place.column or place.place.source.keyed
-            else place.place._replace(field=missing[0])
+            place.location
+            if place.location.column or place.location.source.keyed
+            else place.location._replace(field=missing[0])
         )
         faults.error(where, problem, f"Give both x and y, since {why}.", keys=["x", "y"])
 
@@ -149,7 +149,7 @@ def _check_matrix(
     lost_columns = [id for id in atoms if id not in matrix.destinations]
     if lost_columns and all(id in matrix.origins for id in atoms) and _fits_turned(deck, matrix):
         problem = "the matrix fits only transposed: its rows are the atoms, its columns the origins"
-        faults.error(matrix.place, problem, "Transpose it, or in long form swap from and to.")
+        faults.error(matrix.location, problem, "Transpose it, or in long form swap from and to.")
         return
     callers = [id for id, atom in atoms.items() if atom["calls"]]
     if deck.get("queue") != "zero" and has_atom_rows(matrix, callers):
@@ -195,13 +195,13 @@ def _report_missing(
             spare = [id for id in known if id not in set(atoms)] if len(known) < 5000 else []
             hint = f" {suggestion(ids[absent[0]], spare)}" if spare else ""
             problem = f"the matrix has no {kind} for {listed(ids[at] for at in absent)}"
-            faults.error(matrix.place, problem, f"Ids must match as written.{hint}")
+            faults.error(matrix.location, problem, f"Ids must match as written.{hint}")
             lacks[absent] = False
     if count := int(missing.sum()):
         pairs = np.argwhere(missing)[:8]
         shown = ", ".join(f"{starts[row]} to {atoms[column]}" for row, column in pairs)
         faults.error(
-            matrix.row_places.get(starts[pairs[0][0]], matrix.place),
+            matrix.row_locations.get(starts[pairs[0][0]], matrix.location),
             f"the matrix lacks {count:,} needed pair{'s' * (count > 1)}: {shown}"
             + (", ..." if count > len(pairs) else ""),
             "Add them, or give them under `travel.overrides`. A matrix is never made symmetric.",
@@ -214,10 +214,12 @@ def check_network(travel: ParsedRecord, faults: Faults) -> None:
     timed = any(edge.keys() & EDGE_TIME_KEYS for edge in edges)
     if "unit" not in network and any(not edge.keys() & {"minutes", "seconds"} for edge in edges):
         cure = "Add `unit:` mile, km, m or ft beside `file:`."
-        faults.error(network.place, "the network needs the unit of its lengths", cure)
+        faults.error(network.location, "the network needs the unit of its lengths", cure)
     for edge in edges:
         if not edge.keys() & {"minutes", "seconds", "length"}:
-            faults.error(edge.place, "this edge has no time and no length", "Give it one of them.")
+            faults.error(
+                edge.location, "this edge has no time and no length", "Give it one of them."
+            )
         elif not edge.keys() & EDGE_TIME_KEYS and (not has_pace or (timed and "curve" in travel)):
             cure = "Give it a time or a speed, or give travel one speed for such edges."
-            faults.error(edge.place, "this edge has a length but no speed", cure)
+            faults.error(edge.location, "this edge has a length but no speed", cure)

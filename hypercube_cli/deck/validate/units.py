@@ -80,14 +80,14 @@ def _check_district(unit: ParsedRecord, names: Names, faults: Faults) -> None:
 def _check_districts(deck: ParsedRecord, names: Names, faults: Faults) -> None:
     if not names.districts or not names.atoms:
         return
-    place = deck.at("districts" if deck.get("districts") else "atoms")
+    location = deck.at("districts" if deck.get("districts") else "atoms")
     if deck.get("districts") and any("district" in atom for atom in names.atoms.values()):
         problem = "`districts:` replaces the districts given with the atoms"
-        faults.warn(place, problem, "Remove one of the two.")
+        faults.warn(location, problem, "Remove one of the two.")
     covered = {atom for members in names.districts.values() for atom in members}
     if outside := [id for id in names.atoms if id not in covered]:
         cure = "Their calls all count as inter-district; add them to a district if unintended."
-        faults.warn(place, f"some atoms are in no district: {listed(outside)}", cure)
+        faults.warn(location, f"some atoms are in no district: {listed(outside)}", cure)
 
 
 def _check_calls(deck: ParsedRecord, faults: Faults) -> None:
@@ -139,18 +139,18 @@ def _check_backup(deck: ParsedRecord, names: Names, faults: Faults) -> None:
     callers = {id for id, atom in atoms.items() if atom["calls"] != 0}
     unserved = set(atoms)
     for unit in units:
-        place = unit.at("only" if "only" in unit else "never")
+        location = unit.at("only" if "only" in unit else "never")
         for key in ("never", "only"):
             check_known(unit.get(key) or (), "atom", names.atoms, faults)
         barred = set(barred_atoms(unit, atoms))
         unserved &= barred
         if "never" in unit and "only" in unit:
-            faults.error(place, "a unit cannot have both never and only", "Keep one of the two.")
+            faults.error(location, "a unit cannot have both never and only", "Keep one of the two.")
         elif callers and callers <= barred:
-            faults.error(place, "this unit may go to no atom that has calls", "Remove the unit.")
+            faults.error(location, "this unit may go to no atom that has calls", "Remove the unit.")
         elif barred and deck.get("queue") != "zero" and deck.get("solver") != "simulation":
             cure = f"Use `queue: zero`, or {option('solver', 'simulation')}."
-            faults.error(place, PARTIAL_BACKUP, cure)
+            faults.error(location, PARTIAL_BACKUP, cure)
     if unserved:
         problem = f"no unit may go to {listed(id for id in atoms if id in unserved)}"
         faults.error(deck.at("units"), problem, "Allow one there, or remove the atoms.")

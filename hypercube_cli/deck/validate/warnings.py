@@ -34,7 +34,7 @@ def _warn_of_matrix(matrix: MatrixData, faults: Faults) -> None:
         for row in np.flatnonzero((matrix.values == 0).all(axis=1)).tolist():
             problem = f"every value in the row of {quoted(origins[row])} is zero"
             cure = "A unit there would reach every atom at once; check the row."
-            faults.warn(matrix.row_places[origins[row]], problem, cure)
+            faults.warn(matrix.row_locations[origins[row]], problem, cure)
     positive = values[values > 0]
     if positive.size:
         cells = np.argwhere(values > NO_ROUTE_RATIO * np.quantile(positive, 0.5, method="lower"))
@@ -42,7 +42,7 @@ def _warn_of_matrix(matrix: MatrixData, faults: Faults) -> None:
         if huge:
             pairs = listed((f"{origins[row]} to {destinations[at]}" for row, at in huge), 4)
             faults.warn(
-                matrix.row_places[origins[huge[0][0]]],
+                matrix.row_locations[origins[huge[0][0]]],
                 f"{values[huge[0]]:g} looks like a marker for 'no route' ({pairs})",
                 "It counts as a real trip in the averages; replace it with the true value.",
             )

@@ -29,7 +29,7 @@ def read_atoms(file: TableFile, unit: str | None, faults: Faults) -> tuple[list[
     check_known((row["id"] for row in rows), "atom", None, faults)
     for row in rows:
         if not {"x", "y"} <= row.keys():
-            faults.error(row.place, "this atom has no place", "Give it x and y, or an outline.")
+            faults.error(row.location, "this atom has no place", "Give it x and y, or an outline.")
     if unit == "lonlat":
         check_degrees(rows, faults)
     faults.check()
@@ -49,6 +49,6 @@ def read_stations(file: TableFile, atoms: Collection[str]) -> dict[str, Station]
     for row in rows:
         check_known([row.get("at")], "atom", atoms, faults)
         if "at" not in row and not {"x", "y"} <= row.keys():
-            faults.error(row.place, "this unit has no place", "Give it an atom, or x and y.")
+            faults.error(row.location, "this unit has no place", "Give it an atom, or x and y.")
     faults.check()
     return {str(r["unit"]): str(r["at"]) if "at" in r else (r["x"], r["y"]) for r in rows}

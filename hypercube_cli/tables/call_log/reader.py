@@ -38,7 +38,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         faults.stop()
     if not found.keys() & {"dispatched", "received"}:
         cure = f"Name it with {option('column', 'dispatched=HEADER')}."
-        refuse(table.place, "no column holds the time of dispatch", cure)
+        refuse(table.location, "no column holds the time of dispatch", cure)
     stamped = [key for key in (DATE, *TIMES) if key in found]
     numbers = _Coordinates(table)
     frames = [
@@ -49,7 +49,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         if piece.height
     ]
     if not frames:
-        refuse(table.place, "there are no rows below the header", "Export the log again.")
+        refuse(table.location, "there are no rows below the header", "Export the log again.")
     frame = pl.concat(frames)
     del frames
     lines = frame[LINE].to_numpy()
