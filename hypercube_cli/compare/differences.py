@@ -9,8 +9,8 @@ from hypercube_cli.compare.figures import (
     SERVICE_IN_LABEL,
     SHARE,
     Figure,
-    Figures,
     Key,
+    RunFigures,
 )
 from hypercube_cli.compare.parse_printout import printed_figure
 
@@ -50,15 +50,18 @@ class Known:
     location: str
 
     def covers(self, difference: "Difference") -> bool:
-        pins = ((self.new, difference.new), (self.archive, difference.old))
-        return self.run in (None, difference.run) and all(
-            pin is None
-            or (pin == LACKING if figure is None else self._holds(pin, figure, difference.key))
-            for pin, figure in pins
+        return (
+            self.run in (None, difference.run)
+            and self._holds(self.new, difference.new, difference.key)
+            and self._holds(self.archive, difference.old, difference.key)
         )
 
     @staticmethod
-    def _holds(pin: str, figure: Figure, key: Key) -> bool:
+    def _holds(pin: str | None, figure: Figure | None, key: Key) -> bool:
+        if pin is None:
+            return True
+        if figure is None:
+            return pin == LACKING
         return pin == figure.text or Tolerance().agree(figure, printed_figure(key, pin))
 
 
@@ -80,17 +83,21 @@ class Comparison:
 
 
 def compare(
-    new: Sequence[Figures], archive: Sequence[Figures], tolerance: Tolerance, known: Sequence[Known]
+    new: Sequence[RunFigures],
+    archive: Sequence[RunFigures],
+    tolerance: Tolerance,
+    known: Sequence[Known],
 ) -> Comparison:
     """Runs are paired in order. What only the new side has is no difference."""
     comparison = Comparison(runs=len(archive))
     for number, (ours, theirs) in enumerate(zip_longest(new[: len(archive)], archive), start=1):
-        rows = {key[:2] for key in ours or ()}
+        rows = {key.block_and_row for key in ours or ()}
         for key, old in theirs.items():
             figure = _counterpart(ours or {}, rows, key)
-            comparison.compared += figure is not None
-            if figure is not None and tolerance.agree(figure, old):
-                continue
+            if figure is not None:
+                comparison.compared += 1
+                if tolerance.agree(figure, old):
+                    continue
             allowed = None if figure is None else tolerance.between(figure, old)
             difference = Difference(number, key, figure, old, allowed)
             entry = next((k for k in known if k.key == key and k.covers(difference)), None)
@@ -101,13 +108,13 @@ def compare(
     return comparison
 
 
-def _counterpart(run: Figures, rows: set[tuple[str, ...]], key: Key) -> Figure | None:
+def _counterpart(run: RunFigures, rows: set[tuple[str, str]], key: Key) -> Figure | None:
     if key in run:
         return run[key]
     if key.measure == SERVICE_IN_LABEL:
         return run.get(key._replace(measure="service_minutes"))
     unit = key.measure.removeprefix(SHARE)
-    if key.measure.startswith(SHARE) and key[:2] in rows and ("units", unit) in rows:
+    if key.measure.startswith(SHARE) and key.block_and_row in rows and ("units", unit) in rows:
         if run.get(key._replace(measure="travel_minutes"), Figure(0.0)).value is None:
             return Figure(None)  # no call was served there
         # JSON leaves out shares of zero, and a wide report those that would print as zero.

@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 from hypercube_cli.compare.differences import LACKING, Comparison, Difference
 from hypercube_cli.compare.figures import Figure, Key, layout_decimals
-from hypercube_cli.report.document import Document, Measure, Table
-from hypercube_cli.report.document import Figures as Lines
+from hypercube_cli.report.document import Document, Figures, Measure, Table, shown_if
 from hypercube_cli.report.formats.text import UNDEFINED
 
 
@@ -24,12 +23,12 @@ def comparison_document(comparison: Comparison) -> Document:
     blocks = [
         Table(
             "differences",
-            "DIFFERENCES" * bool(comparison.differences),
+            shown_if(comparison.differences, "DIFFERENCES"),
             _columns(comparison.differences),
         ),
-        Table("known", "KNOWN DIFFERENCES" * bool(accepted), [*_columns(accepted), reasons]),
+        Table("known", shown_if(accepted, "KNOWN DIFFERENCES"), [*_columns(accepted), reasons]),
     ]
-    return Document("COMPARISON WITH THE ARCHIVE", "", [*blocks, Lines("", "", counts)])
+    return Document("COMPARISON WITH THE ARCHIVE", "", [*blocks, Figures("", "", counts)])
 
 
 def _columns(differences: list[Difference]) -> list[tuple[Measure, list[object]]]:
@@ -57,4 +56,5 @@ def _shown(figure: Figure | None, key: Key, other: Figure | None) -> str:
         return LACKING
     if figure.text or figure.value is None:
         return figure.text or UNDEFINED
-    return f"{figure.value:.{layout_decimals(key) + 1 if other and other.text else 9}f}"
+    decimals = layout_decimals(key) + 1 if other and other.text else 9
+    return f"{figure.value:.{decimals}f}"

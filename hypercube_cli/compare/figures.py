@@ -28,6 +28,10 @@ class Key(NamedTuple):
     row: str  # empty in the region
     measure: str
 
+    @property
+    def block_and_row(self) -> tuple[str, str]:
+        return self.block, self.row
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -36,7 +40,7 @@ class Figure:
     last_digit: float | None = None  # one unit in it; None at full precision
 
 
-Figures = dict[Key, Figure]
+RunFigures = dict[Key, Figure]
 
 
 def layout_decimals(key: Key) -> int:
@@ -47,7 +51,7 @@ def layout_decimals(key: Key) -> int:
     return 3
 
 
-def json_runs(text: str, name: str) -> list[Figures]:
+def json_runs(text: str, name: str) -> list[RunFigures]:
     """Our JSON, one run on a line or spread over several."""
     runs, decoder = [], json.JSONDecoder()
     start = _VISIBLE.search(text)
@@ -80,8 +84,8 @@ def json_runs(text: str, name: str) -> list[Figures]:
     return runs
 
 
-def data_figures(run: dict[str, Any]) -> Figures:
-    figures: Figures = {}
+def data_figures(run: dict[str, Any]) -> RunFigures:
+    figures: RunFigures = {}
     for block, table in BLOCKS.items():
         keys = [measure.key for measure in table if measure.decimals is not None]
         for row in [run[block]] if block == "region" else run.get(block, []):

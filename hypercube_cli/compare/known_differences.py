@@ -14,14 +14,18 @@ from hypercube_cli.inputs.yaml import read_yaml
 KNOWN_DIFFERENCE = Record(
     {
         "block": Field(
-            Keyword(("region", "units", "districts", "atoms", "priorities")), "as listed", True
+            Keyword(("region", "units", "districts", "atoms", "priorities")),
+            "as listed",
+            required=True,
         ),
         "row": Field(ID, "the row's id; none in the region", headers=("id",)),
-        "measure": Field(ID, "as listed", True),
-        "new": Field(ID, "the new run's value, pinned to its last digit; or `lacking`", True),
+        "measure": Field(ID, "as listed", required=True),
+        "new": Field(
+            ID, "the new run's value, pinned to its last digit; or `lacking`", required=True
+        ),
         "archive": Field(ID, "the archived value, pinned likewise"),
         "run": Field(COUNT, "the archived run that it applies to; by default any"),
-        "reason": Field(ID, "why the difference is accepted", True),
+        "reason": Field(ID, "why the difference is accepted", required=True),
     }
 )
 

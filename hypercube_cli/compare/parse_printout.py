@@ -9,8 +9,8 @@ from hypercube_cli.compare.figures import (
     SERVICE_IN_LABEL,
     SHARE,
     Figure,
-    Figures,
     Key,
+    RunFigures,
     layout_decimals,
 )
 from hypercube_cli.compare.parse_tables import NUMBER, Header, is_number, read_header
@@ -22,7 +22,9 @@ from hypercube_cli.util.text import printable
 CARRIAGE_CONTROL = " 01+-"
 # Typing slips, such as AVEARGE in Dupre's tables, stay above this likeness.
 LABEL_LIKENESS = 0.93
-_BLOCK_HEADING = re.compile(r"SPECIFIC\s+TO\s+EACH\s+(.*?)\s*(\(CONTINUED\))?\s*$", re.IGNORECASE)
+_BLOCK_HEADING = re.compile(
+    r"SPECIFIC\s+TO\s+EACH\s+(?P<word>.*?)\s*(?P<continued>\(CONTINUED\))?\s*$", re.IGNORECASE
+)
 _SHARES_BANNER = re.compile(r"FRACTION\s+OF\s+CALLS\s+SERVED\s+BY", re.IGNORECASE)
 _PAGE_HEADING = re.compile(r"\bPAGE\b\W*\d+\s*(OF\s+\d+\s*)?$", re.IGNORECASE)
 _OWN_HEADING = re.compile(r".?\s*(TITLE|NOTE|SCENARIO):")
@@ -42,7 +44,7 @@ _REGION_LABELS = {_letters(m.label): m.key for m in run_measures.REGION if m.lab
 
 @dataclass
 class Printout:
-    runs: list[Figures] = field(default_factory=list)
+    runs: list[RunFigures] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -54,17 +56,6 @@ def read_printout(text: str, name: str) -> Printout:
     for number, line in enumerate(lines, start=1):
         reader.read(number, line[1:] if controlled and line[:1] in CARRIAGE_CONTROL else line)
     return reader.printout
-
-
-def _region_key(line: str) -> str | None:
-    label, equals, _ = line.partition("=")
-    if not equals or _OWN_HEADING.match(line):
-        return None
-    letters = _letters(label[:200])
-    if letters in _REGION_LABELS:
-        return _REGION_LABELS[letters]
-    match = difflib.get_close_matches(letters, _REGION_LABELS, 1, LABEL_LIKENESS)
-    return _REGION_LABELS[match[0]] if match else None
 
 
 class _Reader:
@@ -86,10 +77,10 @@ class _Reader:
         elif self.past_end or _APPENDIX.search(line):
             self.past_end = True
         elif heading := _BLOCK_HEADING.search(line):
-            self.continued = self.header.block if heading[2] and self.header else None
-            if heading[1] != self.word:
+            self.continued = self.header.block if heading["continued"] and self.header else None
+            if heading["word"] != self.word:
                 self.header = None
-            self.word = heading[1]
+            self.word = heading["word"]
         elif self.is_page_heading(line):
             return
         elif _CAPTION.match(line):
@@ -130,16 +121,18 @@ class _Reader:
         printed = {measure: (value.split() or ["blank"])[0]}
         if inner := _IN_LABEL.search(label):
             printed[SERVICE_IN_LABEL] = inner[1]
-        self.add({Key("region", "", key): text for key, text in printed.items()}, self.in_tables)
-        self.header, self.word, self.in_tables, self.past_end = None, "", False, False
+        figures = {Key("region", "", key): text for key, text in printed.items()}
+        self.add(figures, new_run=self.in_tables)
+        self.header, self.word = None, ""
+        self.in_tables = self.past_end = False
 
     def row(self, header: Header, id: str, cells: list[str]) -> None:
         keys = [key and Key(header.block, id, key) for key in header.measures]
         keys += [Key(header.block, id, SHARE + unit) for unit in header.units]
-        self.add({key: text for key, text in zip(keys, cells, strict=True) if key}, False)
+        self.add({key: text for key, text in zip(keys, cells, strict=True) if key}, new_run=False)
         self.in_tables = True
 
-    def add(self, printed: dict[Key, str], new_run: bool) -> None:
+    def add(self, printed: dict[Key, str], *, new_run: bool) -> None:
         """A figure that the current run already has begins the next run."""
         runs = self.printout.runs
         if new_run or not runs or printed.keys() & runs[-1].keys():
@@ -157,3 +150,14 @@ def printed_figure(key: Key, text: str) -> Figure:
     bare = digits.lstrip("+-").rstrip(".") in ("0", "1")
     exponent = -layout_decimals(key) if bare else int(Decimal(digits).as_tuple().exponent)
     return Figure(float(digits), text, 10.0**exponent)
+
+
+def _region_key(line: str) -> str | None:
+    label, equals, _ = line.partition("=")
+    if not equals or _OWN_HEADING.match(line):
+        return None
+    letters = _letters(label[:200])
+    if letters in _REGION_LABELS:
+        return _REGION_LABELS[letters]
+    match = difflib.get_close_matches(letters, _REGION_LABELS, 1, LABEL_LIKENESS)
+    return _REGION_LABELS[match[0]] if match else None

@@ -1,7 +1,7 @@
 """The header line of a printed table, and the rows under it, in any spacing."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from difflib import get_close_matches
 from itertools import pairwise
 
@@ -42,17 +42,14 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 
 
-def _is_figure(text: str) -> bool:
-    return is_number(text) or text.upper() in (UNDEFINED, "NAN")
-
-
 @dataclass(frozen=True)
 class Header:
     block: str
-    before: int  # columns between the id and the first measure, such as Dupre's FADS
-    measures: list[str]  # empty for a column that is not compared
-    units: list[str]  # the columns of shares that follow
-    after: int  # columns past the last measure, such as NAME
+    _: KW_ONLY
+    before: int = 0  # columns between the id and the first measure, such as Dupre's FADS
+    measures: list[str] = field(default_factory=list)  # empty for a column that is not compared
+    units: list[str] = field(default_factory=list)  # the columns of shares that follow
+    after: int = 0  # columns past the last measure, such as NAME
 
     @property
     def width(self) -> int:
@@ -99,16 +96,6 @@ class Header:
         )
 
 
-def _respelled(line: str) -> str:
-    """A header with slips such as AVEARGE put right."""
-
-    def corrected(word: re.Match[str]) -> str:
-        slips = [known for known in _VOCABULARY if abs(len(known) - len(word[0])) <= 1]
-        return next(iter(get_close_matches(word[0].upper(), slips, 1, 0.8)), word[0])
-
-    return re.sub(r"[A-Za-z]{5,}", corrected, line) if _COLUMN.search(line) else line
-
-
 def read_header(
     line: str, word: str, units: list[str] | None, continued: str | None
 ) -> Header | None:
@@ -120,24 +107,34 @@ def read_header(
     if units is not None:
         rest = line[matches[-1].end() :] if matches else _after_id(line, word)
         ids = _unit_ids(rest, units)
-        extra = ids[:1] == [PLUS_MINUS]
-        return (
-            Header("atoms", 0, _with_extras(line, matches, word, extra), ids[extra:], 0)
-            if ids
-            else None
-        )
+        if not ids:
+            return None
+        intervals = 1 if ids[0] == PLUS_MINUS else 0  # that of the last measure
+        measures = _with_extras(line, matches, word, trailing=intervals)
+        return Header("atoms", measures=measures, units=ids[intervals:])
     if continued and block is None:  # a later panel may hold one measure, or only names
         if not matches:
-            return Header(continued, 0, [], [], 1) if line.split()[-1] == "NAME" else None
+            return Header(continued, after=1) if line.split()[-1] == "NAME" else None
         block, keys = continued, [*keys, ""]
     if block is None or len(keys) < 2 or line.rstrip().endswith("."):  # prose, not a header
         return None
     lead = _ID_WORDS.sub("", _after_id(line[: matches[0].start()], word))
-    before, after = (
-        _extra_columns(line, lead, ""),
-        _extra_columns(line, line[matches[-1].end() :], word),
+    return Header(
+        block,
+        before=_extra_columns(line, lead, ""),
+        measures=_with_extras(line, matches, word, trailing=0),
+        after=_extra_columns(line, line[matches[-1].end() :], word),
     )
-    return Header(block, before, _with_extras(line, matches, word, 0), [], after)
+
+
+def _respelled(line: str) -> str:
+    """A header with slips such as AVEARGE put right."""
+
+    def corrected(word: re.Match[str]) -> str:
+        slips = [known for known in _VOCABULARY if abs(len(known) - len(word[0])) <= 1]
+        return next(iter(get_close_matches(word[0].upper(), slips, 1, 0.8)), word[0])
+
+    return re.sub(r"[A-Za-z]{5,}", corrected, line) if _COLUMN.search(line) else line
 
 
 def _with_extras(line: str, matches: list[re.Match[str]], word: str, trailing: int) -> list[str]:
@@ -156,7 +153,8 @@ def _extra_columns(line: str, gap: str, word: str) -> int:
     """A column ends at a wide gap, so the rest of a label of several words is no column."""
     if _WIDE_GAP.search(line.strip()):
         return len([cell for cell in _WIDE_GAP.split(gap)[1:] if cell])
-    return int(bool(set(gap.upper().split()) - set(word.upper().split())))
+    other_words = set(gap.upper().split()) - set(word.upper().split())
+    return 1 if other_words else 0
 
 
 def _unit_ids(text: str, known: list[str]) -> list[str]:
@@ -169,3 +167,7 @@ def _unit_ids(text: str, known: list[str]) -> list[str]:
         ids.append(spelled.get(tuple(words[:count]), words[0]))
         del words[:count]
     return ids
+
+
+def _is_figure(text: str) -> bool:
+    return is_number(text) or text.upper() in (UNDEFINED, "NAN")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from hypercube_cli.compare.differences import Comparison, Tolerance, compare
-from hypercube_cli.compare.figures import Figures, data_figures, json_runs
+from hypercube_cli.compare.figures import RunFigures, data_figures, json_runs
 from hypercube_cli.compare.known_differences import read_known
 from hypercube_cli.compare.parse_printout import read_printout
 from hypercube_cli.deck.cards.lexer import looks_like_cards
@@ -61,7 +61,7 @@ def compare_files(new: str, archive: str, request: CompareRequest) -> Comparison
     return comparison
 
 
-def _saved_figures(source: Source) -> list[Figures] | None:
+def _saved_figures(source: Source) -> list[RunFigures] | None:
     """None for a deck."""
     is_json = re.match(r'\s*\[?\s*\{\s*"', source.text) and '"travel":' not in source.text
     if is_json:
@@ -79,7 +79,7 @@ def _saved_figures(source: Source) -> list[Figures] | None:
     return runs
 
 
-def _run_deck(source: Source, scenario: str | None) -> list[Figures]:
+def _run_deck(source: Source, scenario: str | None) -> list[RunFigures]:
     figures = []
     for base in (run.only(scenario) for run in runs_in(source)):
         for run in chain([base], map(base.with_scenario, base.scenarios())):

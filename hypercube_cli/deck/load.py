@@ -142,7 +142,8 @@ def runs_or_errors(source: Source, solver: str | None = None) -> list[Run | Inpu
 
 def one_of(runs: Sequence[Run], number: int | None) -> Run:
     """The only run, or the run of that number from 1."""
-    if len(runs) > 1 if number is None else not 1 <= number <= len(runs):
+    is_clear = len(runs) <= 1 if number is None else 1 <= number <= len(runs)
+    if not is_clear:
         cure = "Give a file with one run, or in Python choose one with `run=`."
         refuse(Location(runs[0].deck.location.source), f"the file holds {len(runs)} runs", cure)
     return runs[(number or 1) - 1]

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from hypercube_cli.deck.travel.matrix import MatrixData
 from hypercube_cli.inputs.field_types import ParsedRecord
@@ -42,13 +42,18 @@ class Names:
     districts: dict[str, list[Text]] | None
 
 
-def service_of(unit: ParsedRecord, deck: ParsedRecord) -> tuple[float | None, bool]:
-    """A unit's minutes, and whether they are on scene, so that travel is to be added."""
+class Service(NamedTuple):
+    minutes: float | None
+    on_scene: bool  # so that travel is to be added
+
+
+def service_of(unit: ParsedRecord, deck: ParsedRecord) -> Service:
+    """A unit's own time, or else the deck's."""
     for fields in (unit, deck):
         for key in SERVICE_KEYS:
             if key in fields:
-                return fields[key], key == "on_scene_minutes"
-    return None, False
+                return Service(fields[key], on_scene=key == "on_scene_minutes")
+    return Service(None, on_scene=False)
 
 
 def barred_atoms(unit: ParsedRecord, atoms: Iterable[str]) -> list[str]:
@@ -71,10 +76,10 @@ def starting_places(names: Names) -> list[str]:
         if isinstance(patrol, str):
             districts = names.districts or {}
             starts += districts.get(district_of(unit, districts) or "", [])
+        elif patrol:
+            starts += [id for id, weight in patrol.items() if weight]
         else:
-            starts += (
-                [id for id, weight in patrol.items() if weight] if patrol else [unit.get("at", "")]
-            )
+            starts.append(unit.get("at", ""))
     return [id for id in dict.fromkeys(starts) if id in (names.places or ())]
 
 
@@ -87,6 +92,6 @@ def has_atom_rows(matrix: MatrixData, callers: list[str]) -> bool:
 
 def relocation_rule(section: ParsedRecord) -> Relocation | None:
     given = section.get("relocation")
-    return (
-        Relocation(**given) if isinstance(given, ParsedRecord) else Relocation() if given else None
-    )
+    if isinstance(given, ParsedRecord):
+        return Relocation(**given)
+    return Relocation() if given else None

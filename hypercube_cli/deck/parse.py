@@ -35,7 +35,7 @@ def read_deck(tree: Node, faults: Faults) -> ParsedRecord | None:
             "`hypercube example` lists decks to start from.",
         )
         return None
-    version = tree.get("format")  # type: ignore[call-overload]
+    version = tree.get(Text("format", tree.location))
     if isinstance(version, Text) and (parse_number(version) or 0) > schema.FORMAT:
         problem = f"this deck is in format {version}, and this release reads {schema.FORMAT}"
         refuse(version.location, problem, "Upgrade hypercube-cli.")

@@ -26,6 +26,9 @@ from hypercube_cli.model.speed import MILES_PER, MINUTES_PER
 from hypercube_cli.model.study import POLICIES, SOLVERS
 
 FORMAT = 1
+EDGE_TIME_KEYS = {"minutes", "seconds", "speed_mph", "speed_kmh"}
+BASE = "base"  # the name of the deck itself among its scenarios
+
 # Wide enough for the "no route" numbers that routing programs write, which earn a warning.
 MATRIX_CELL = Number(most=1e100)
 
@@ -46,9 +49,9 @@ def rows_or_file(row: Record, noun: str, least: int = 1, most: int = MOST_ATOMS)
 
 ATOM = Record(
     {
-        "id": Field(ID, "the atom's name", True, ("atom", "atom_id")),
+        "id": Field(ID, "the atom's name", required=True, headers=("atom", "atom_id")),
         **XY_FIELDS,
-        "calls": Field(AMOUNT, "its calls, as a relative weight", True),
+        "calls": Field(AMOUNT, "its calls, as a relative weight", required=True),
         "district": Field(ID, "the district that it lies in"),
         "area": Field(AMOUNT, "its area, in `travel.area_unit`"),
         "street_miles": Field(AMOUNT, "miles of street to patrol"),
@@ -62,11 +65,18 @@ ATOM = Record(
     }
 )
 
-SITE = Record({"id": Field(ID, "the site's name", True, ("site", "site_id", "name")), **XY_FIELDS})
+SITE = Record(
+    {
+        "id": Field(ID, "the site's name", required=True, headers=("site", "site_id", "name")),
+        **XY_FIELDS,
+    }
+)
 
 CANDIDATE = Record(
     {
-        "id": Field(ID, "an atom or site", True, ("site", "atom", "candidate", "name")),
+        "id": Field(
+            ID, "an atom or site", required=True, headers=("site", "atom", "candidate", "name")
+        ),
         "capacity": Field(Number(most=MOST_UNITS, whole=True), "the most units that it holds"),
         "pinned": Field(Flag(), "it must have a unit"),
     }
@@ -74,7 +84,7 @@ CANDIDATE = Record(
 
 UNIT = Record(
     {
-        "id": Field(ID, "the unit's name", True, ("unit", "unit_id")),
+        "id": Field(ID, "the unit's name", required=True, headers=("unit", "unit_id")),
         "name": Field(String(blank=True), "a longer name for the report"),
         "kind": Field(ID, "such as engine or ladder; the hypercube model treats all kinds alike"),
         "at": Field(ID, "the atom or site where it waits"),
@@ -92,10 +102,10 @@ UNIT = Record(
 
 CURVE = Record(
     {
-        "c": Field(POSITIVE, "minutes = c·√miles on short runs", True),
-        "d": Field(AMOUNT, "miles at which the two pieces join", True),
-        "a": Field(SIGNED, "minutes = a + b·miles on long runs", True),
-        "b": Field(POSITIVE, "minutes a mile at cruising speed", True),
+        "c": Field(POSITIVE, "minutes = c·√miles on short runs", required=True),
+        "d": Field(AMOUNT, "miles at which the two pieces join", required=True),
+        "a": Field(SIGNED, "minutes = a + b·miles on long runs", required=True),
+        "b": Field(POSITIVE, "minutes a mile at cruising speed", required=True),
     }
 )
 
@@ -114,16 +124,16 @@ MATRIX = Record(
 
 OVERRIDE = Record(
     {
-        "from": Field(ID, "an atom or site", True, ("origin",)),
-        "to": Field(ID, "an atom or site", True, ("destination",)),
-        "minutes": Field(AMOUNT, "the travel time, in this direction only", True),
+        "from": Field(ID, "an atom or site", required=True, headers=("origin",)),
+        "to": Field(ID, "an atom or site", required=True, headers=("destination",)),
+        "minutes": Field(AMOUNT, "the travel time, in this direction only", required=True),
     }
 )
 
 EDGE = Record(
     {
-        "from": Field(ID, "a node", True, ("source", "u", "from_node")),
-        "to": Field(ID, "a node", True, ("target", "v", "to_node")),
+        "from": Field(ID, "a node", required=True, headers=("source", "u", "from_node")),
+        "to": Field(ID, "a node", required=True, headers=("target", "v", "to_node")),
         "minutes": Field(AMOUNT, "the time to drive it"),
         "seconds": Field(AMOUNT, "the same, in seconds"),
         "length": Field(AMOUNT, "in place of a time: its length", headers=("distance",)),
@@ -136,9 +146,9 @@ EDGE = Record(
 )
 NODE = Record(
     {
-        "id": Field(ID, "the node's name", True, ("node", "node_id", "osmid")),
+        "id": Field(ID, "the node's name", required=True, headers=("node", "node_id", "osmid")),
         **{
-            axis: Field(item.spec, item.help, True, item.headers)
+            axis: Field(item.spec, item.help, required=True, headers=item.headers)
             for axis, item in XY_FIELDS.items()
         },
     }
@@ -194,8 +204,8 @@ LABELS = Record(
 
 PRIORITY = Record(
     {
-        "name": Field(ID, "the class's name", True),
-        "share": Field(POSITIVE, "its share of the calls; the shares add up to 1", True),
+        "name": Field(ID, "the class's name", required=True),
+        "share": Field(POSITIVE, "its share of the calls; the shares add up to 1", required=True),
         "target_minutes": Field(POSITIVE, "its own target"),
     }
 )
@@ -204,7 +214,7 @@ SETTINGS = Record(
     {
         "format": Field(COUNT, f"the deck format; this release reads {FORMAT}"),
         "title": Field(String(blank=True), "heads the report"),
-        "calls_per_hour": Field(POSITIVE, "the call rate of the whole region", True),
+        "calls_per_hour": Field(POSITIVE, "the call rate of the whole region", required=True),
         "service_minutes": Field(POSITIVE, "mean time from dispatch until free again"),
         "on_scene_minutes": Field(
             POSITIVE, "in place of that: mean time on scene, to which travel is added"
@@ -224,15 +234,19 @@ SETTINGS = Record(
         ),
         "max_iterations": Field(COUNT, "give up, with exit code 3, after this many"),
         "dispatch": Field(DISPATCH, "which unit is sent"),
-        "travel": Field(TRAVEL, "how long trips take", True),
-        "atoms": Field(rows_or_file(ATOM, "an atom"), "the places where calls arise", True),
+        "travel": Field(TRAVEL, "how long trips take", required=True),
+        "atoms": Field(
+            rows_or_file(ATOM, "an atom"), "the places where calls arise", required=True
+        ),
         "sites": Field(rows_or_file(SITE, "a site", 0), "places that are not atoms"),
         "candidates": Field(
             Either(ListOf(Either(ID, CANDIDATE), "a candidate", 1), ID, TABLE_FILE),
             "where [`locate`](planning.md) may put units; by default every atom and site",
         ),
         "districts": Field(MapOf(ListOf(ID)), "each district's atoms; they may overlap"),
-        "units": Field(rows_or_file(UNIT, "a unit", most=MOST_UNITS), "the response units", True),
+        "units": Field(
+            rows_or_file(UNIT, "a unit", most=MOST_UNITS), "the response units", required=True
+        ),
         "labels": Field(LABELS, "the report's words"),
         "simulation": Field(SIMULATION, "what only [the simulator](simulation.md) follows"),
     }
@@ -253,12 +267,12 @@ CHANGE = Record(
         **EDITS,
     }
 )
-SCENARIO_KEYS = Record({"name": Field(ID, "names it in every output", True), **EDITS})
+SCENARIO_KEYS = Record({"name": Field(ID, "names it in every output", required=True), **EDITS})
 
 RANGE = Record(
     {
-        "from": Field(SIGNED, "the first value", True),
-        "to": Field(SIGNED, "the last value", True),
+        "from": Field(SIGNED, "the first value", required=True),
+        "to": Field(SIGNED, "the last value", required=True),
         "step": Field(POSITIVE, "the distance between values"),
         "count": Field(COUNT, "in place of a step: how many values"),
     }
@@ -277,8 +291,3 @@ DECK = Record(
         ),
     }
 )
-
-
-EDGE_TIME_KEYS = {"minutes", "seconds", "speed_mph", "speed_kmh"}
-
-BASE = "base"

@@ -29,12 +29,12 @@ DURATION = Record(
         "values": Field(ListOf(AMOUNT, least=1), "empirical: observed minutes, drawn from equally"),
     }
 )
-STAGE = Record({"units": Field(_UNIT_COUNT, "how many stay", True), **DURATION.fields})
+STAGE = Record({"units": Field(_UNIT_COUNT, "how many stay", required=True), **DURATION.fields})
 
 CALL_TYPE = Record(
     {
-        "name": Field(ID, "the type's name", True),
-        "share": Field(POSITIVE, "its share of the calls, as a relative weight", True),
+        "name": Field(ID, "the type's name", required=True),
+        "share": Field(POSITIVE, "its share of the calls, as a relative weight", required=True),
         "needs": Field(
             Either(_UNIT_COUNT, MapOf(_UNIT_COUNT)),
             "a number of units of any kind, or a number for each `kind`; default 1",
@@ -54,22 +54,24 @@ CALL_TYPE = Record(
 
 SHIFT = Record(
     {
-        "units": Field(ListOf(ID, least=1), "they are on duty only during their shifts", True),
-        "hours": Field(ID, "such as 7-19 or 23-7", True),
+        "units": Field(
+            ListOf(ID, least=1), "they are on duty only during their shifts", required=True
+        ),
+        "hours": Field(ID, "such as 7-19 or 23-7", required=True),
         "days": Field(ID, "the days on which it starts, such as Mon-Fri; by default all"),
     }
 )
 BREAK = Record(
     {
-        "units": Field(ListOf(ID, least=1), "each takes it every day", True),
-        "at": Field(ID, "when it falls due, such as 12:30", True),
-        "minutes": Field(Number(1e-9, 720), "its length", True),
+        "units": Field(ListOf(ID, least=1), "each takes it every day", required=True),
+        "at": Field(ID, "when it falls due, such as 12:30", required=True),
+        "minutes": Field(Number(1e-9, 720), "its length", required=True),
     }
 )
 OTHER_WORK = Record(
     {
-        "per_hour": Field(Number(most=60), "how often an idle unit is taken away", True),
-        "minutes": Field(POSITIVE, "the mean length", True),
+        "per_hour": Field(Number(most=60), "how often an idle unit is taken away", required=True),
+        "minutes": Field(POSITIVE, "the mean length", required=True),
     }
 )
 RELOCATION = Record(

@@ -39,11 +39,6 @@ def _label(value: Text | list[Text]) -> str:
     return f"[{', '.join(map(str, value))}]" if isinstance(value, list) else value
 
 
-def _exact(value: float) -> Decimal:
-    """In decimal, so that steps of 0.1 land on 0.3 and reach their end."""
-    return Decimal(number_text(value))
-
-
 def _count(values: ParsedRecord | list[Text], faults: Faults) -> int:
     if not isinstance(values, ParsedRecord):
         return len(values)
@@ -61,6 +56,11 @@ def _steps(values: ParsedRecord, count: int) -> list[Text]:
     start, span = _exact(values["from"]), _exact(values["to"]) - _exact(values["from"])
     step = _exact(values["step"]) if "step" in values else span / max(1, count - 1)
     return [Text(f"{float(start + n * step):.12g}", values.location) for n in range(count)]
+
+
+def _exact(value: float) -> Decimal:
+    """In decimal, so that steps of 0.1 land on 0.3 and reach their end."""
+    return Decimal(number_text(value))
 
 
 def _as_change(key: Text, value: Any) -> Entries:

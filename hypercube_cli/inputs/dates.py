@@ -11,7 +11,9 @@ ORDERS = ("dmy", "mdy", "ymd")
 EARLIEST, LATEST = date(1970, 1, 2), date(2100, 1, 1)
 SPREADSHEET_1970 = 25569
 _CLOCK = re.compile(
-    r"(\d{1,2}):(\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?",
+    r"(?P<hours>\d{1,2}):(?P<minutes>\d\d)(?::(?P<seconds>\d\d))?\s*"
+    r"(?:(?P<half>[ap])\.?m\.?)?\s*(?P<utc>z|utc|gmt)?\s*"
+    r"(?:(?P<sign>[+-])(?P<offset_hours>\d\d?):?(?P<offset_minutes>\d\d)?)?",
     re.ASCII,
 )
 _WEEKDAY = re.compile(rf"^({'|'.join(WEEKDAYS)})[a-z]*\W+", re.IGNORECASE)
@@ -34,15 +36,19 @@ def read_clock(text: str) -> Clock | None:
     match = _CLOCK.fullmatch(text.lower())
     if not match:
         return None
-    hours, minutes, seconds = (int(part or 0) for part in match.group(1, 2, 3))
-    if match[4] and not 1 <= hours <= 12:
-        return None
-    hours = hours % 12 + 12 * (match[4] == "p") if match[4] else hours
+    hours, minutes, seconds = (
+        int(part or 0) for part in match.group("hours", "minutes", "seconds")
+    )
+    if match["half"]:
+        if not 1 <= hours <= 12:
+            return None
+        hours = hours % 12 + (12 if match["half"] == "p" else 0)
     if minutes > 59 or seconds > 60 or hours * HOUR + minutes + seconds > DAY:
         return None
-    offset = 0 if match[5] else None
-    if match[6]:
-        offset = (int(match[7]) * HOUR + int(match[8] or 0) * 60) * (1 if match[6] == "+" else -1)
+    offset = 0 if match["utc"] else None
+    if match["sign"]:
+        size = int(match["offset_hours"]) * HOUR + int(match["offset_minutes"] or 0) * 60
+        offset = size if match["sign"] == "+" else -size
     return Clock(hours * HOUR + minutes * 60 + seconds, offset)
 
 
@@ -53,15 +59,23 @@ def read_day(text: str) -> Day | None:
         return None
     if re.fullmatch(r"\d{10}(\d{3})?(\.\d*)?", text):  # seconds or milliseconds since 1970
         seconds = float(text) / (1000 if len(text.partition(".")[0]) > 10 else 1)
-        return Day(dict.fromkeys(ORDERS, seconds), True, 0) if seconds < 4e9 else None
+        return (
+            Day(dict.fromkeys(ORDERS, seconds), has_time=True, offset=0) if seconds < 4e9 else None
+        )
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):  # a spreadsheet's count of days
         seconds = round((float(text.replace(",", ".")) - SPREADSHEET_1970) * DAY)
-        return Day(dict.fromkeys(ORDERS, seconds), not text.isdigit()) if seconds > DAY else None
+        return (
+            Day(dict.fromkeys(ORDERS, seconds), has_time=not text.isdigit())
+            if seconds > DAY
+            else None
+        )
     if compact := re.fullmatch(r"(\d{8})[t _]?(\d\d)(\d\d)(\d\d)(z?)", text):
-        day, clock = read_day(compact[1]), read_clock(":".join(compact.group(2, 3, 4)) + compact[5])
+        digits, *time, zone = compact.groups()
+        day, clock = read_day(digits), read_clock(":".join(time) + zone)
         if day is None or clock is None:
             return None
-        return Day({k: v + clock.seconds for k, v in day.by_order.items()}, True, clock.offset)
+        timed = {order: at + clock.seconds for order, at in day.by_order.items()}
+        return Day(timed, has_time=True, offset=clock.offset)
     by_order = {order: at for order in ORDERS if (at := _under(text, order)) is not None}
     if len(set(by_order.values())) == 1 and re.search(r"^\d{4}\D|[a-z]{3}", text):
         by_order = dict.fromkeys(ORDERS, next(iter(by_order.values())))  # says nothing of the rest
@@ -71,8 +85,8 @@ def read_day(text: str) -> Day | None:
 def _under(text: str, order: str) -> float | None:
     parts = re.findall(r"\d+|[a-z]{3,}", text)
     if text.isdigit() and len(text) in (6, 8):
-        ends = (4, 6) if len(text) == 8 and order == "ymd" else (2, 4)
-        parts = [text[: ends[0]], text[ends[0] : ends[1]], text[ends[1] :]]
+        first, second = (4, 6) if len(text) == 8 and order == "ymd" else (2, 4)
+        parts = [text[:first], text[first:second], text[second:]]
     if len(parts) != 3:
         return None
     day, month, year = (parts[order.index(letter)] for letter in "dmy")
@@ -86,7 +100,9 @@ def _under(text: str, order: str) -> float | None:
         return None
     try:
         number = names.index(month[:3]) + 1 if month.isalpha() else int(month)
-        century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+        century = 0
+        if len(year) == 2:
+            century = 2000 if int(year) < 70 else 1900
         found = date(century + int(year), number, int(day))
     except (ValueError, OverflowError):
         return None

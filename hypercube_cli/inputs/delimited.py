@@ -65,7 +65,12 @@ class Table:
         """The rows, less any whose cells run past the header and so may have shifted."""
         every, rows = list(self.rows), []
         widths = Counter((len(cells), getattr(cells, "written", 0)) for _, cells in every)
-        usual_used, usual_written = max(widths, key=lambda w: (widths[w], -w[1]), default=(0, 0))
+
+        def commonest_then_shortest(width: tuple[int, int]) -> tuple[int, int]:
+            _, written = width
+            return widths[width], -written
+
+        usual_used, usual_written = max(widths, key=commonest_then_shortest, default=(0, 0))
         for line, cells in every:
             # A stray separator can also push a cell into a last column that is usually blank.
             written = getattr(cells, "written", 0)
@@ -130,8 +135,8 @@ def read_table(file: TableFile, recognised: Callable[[list[str]], int] | None = 
         source = decode(data, name)
         del data
         if is_geojson(source):
-            source, features = feature_rows(source)
-            return Table(file, source, "", *features[0], features[1:])
+            source, (header, *features) = feature_rows(source)
+            return Table(file, source, "", *header, features)
         delimiter = _choose_delimiter(source, recognised)
         rows = _delimited_rows(source, delimiter)
     sample = list(islice(rows, SAMPLE_ROWS))
@@ -146,7 +151,7 @@ def read_table(file: TableFile, recognised: Callable[[list[str]], int] | None = 
     return Table(file, source, delimiter, *sample[at], body())
 
 
-def _delimited_rows(source: Source, delimiter: str, strict: bool = True) -> Iterator[Row]:
+def _delimited_rows(source: Source, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
     # Line by line from the one string: a second copy of a large file would cost too much.
     lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", source.text))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -210,7 +215,8 @@ def _choose_delimiter(source: Source, recognised: Callable[[list[str]], int] | N
 
     merits = {delimiter: merit(delimiter) for delimiter in DELIMITERS}
     best = max(merits, key=merits.__getitem__)
-    return best if merits[best][1] else ","
+    _, splits = merits[best]
+    return best if splits else ","
 
 
 def _usual_width(sample: list[list[str]]) -> int:

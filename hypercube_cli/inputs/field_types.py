@@ -7,7 +7,7 @@ types and of cross-references together.
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -224,6 +224,7 @@ class MapOf(Spec):
 class Field:
     spec: Spec
     help: str
+    _: KW_ONLY
     required: bool = False
     headers: tuple[str, ...] = ()  # other names that its column may have in a table
 
@@ -262,7 +263,7 @@ class Record(Spec):
     def optional(self, *without: str) -> "Record":
         """The same record with nothing required, for describing a change to one."""
         kept = {key: item for key, item in self.fields.items() if key not in without}
-        return Record({key: Field(f.spec, f.help, False, f.headers) for key, f in kept.items()})
+        return Record({key: replace(f, required=False) for key, f in kept.items()})
 
     def json_schema(self) -> Json:
         properties = {

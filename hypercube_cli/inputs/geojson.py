@@ -9,7 +9,6 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location, Source
 
 GEOMETRY_COLUMNS = ("x", "y", "outline")
-BY_FEATURE = ", feature"
 
 
 def is_geojson(source: Source) -> bool:
@@ -27,7 +26,7 @@ def feature_rows(source: Source) -> tuple[Source, list[tuple[int, list[str]]]]:
         problem = getattr(error, "msg", "it is not a FeatureCollection")
         location = Location(source, getattr(error, "lineno", 0), getattr(error, "colno", 0))
         refuse(location, f"cannot read this GeoJSON: {problem}", "Export it again from your GIS.")
-    counted = Source(source.name + BY_FEATURE)
+    counted = Source(f"{source.name}, feature", geojson=True)
     for number, (feature, record) in enumerate(zip(features, records, strict=True), start=1):
         for key in [key for key in record if key.casefold() in GEOMETRY_COLUMNS]:
             del record[key]
@@ -48,12 +47,13 @@ def _geometry(geometry: Any, location: Location) -> Iterator[tuple[str, str]]:
     try:
         kind, coordinates = geometry["type"], geometry["coordinates"]
         if kind == "Point":
-            yield from (("x", coordinates[0]), ("y", coordinates[1]))
+            x, y = coordinates[:2]
+            yield from (("x", x), ("y", y))
             return
         if kind in ("Polygon", "MultiPolygon"):
             yield "outline", f"{kind.upper()} {text(coordinates)}"
             return
-    except (KeyError, TypeError, IndexError, RecursionError):
+    except (KeyError, TypeError, ValueError, IndexError, RecursionError):
         pass
     refuse(
         location, "this feature is neither a point nor a polygon", "Remove it, or fix its shape."
@@ -64,6 +64,6 @@ def is_in_degrees(rows: list[ParsedRecord]) -> bool:
     """GeoJSON is in longitude and latitude, unless its numbers show an older, projected file."""
     return (
         bool(rows)
-        and rows[0].location.source.name.endswith(BY_FEATURE)
+        and rows[0].location.source.geojson
         and all(abs(row.get("x") or 0) <= 180 and abs(row.get("y") or 0) <= 90 for row in rows)
     )

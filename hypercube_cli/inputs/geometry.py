@@ -5,6 +5,14 @@ import numpy as np
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ID, SIGNED, Field, ParsedRecord
 
+XY_FIELDS = {
+    "x": Field(
+        SIGNED, "east coordinate, or longitude", headers=("lon", "long", "lng", "longitude")
+    ),
+    "y": Field(SIGNED, "north coordinate, or latitude", headers=("lat", "latitude")),
+}
+OUTLINE_FIELD = Field(ID, "its polygon, as WKT; x and y default to the centroid", headers=("wkt",))
+
 
 def centre_outlines(rows: list[ParsedRecord], faults: Faults) -> None:
     """Check each outline, and give its centroid to a row that has no coordinates."""
@@ -32,12 +40,3 @@ def check_degrees(rows: list[ParsedRecord], faults: Faults) -> None:
                 problem = f"{axis} is {row[axis]:g}, which is not a {name}"
                 cure = "x is the longitude and y the latitude; otherwise give their planar unit."
                 faults.error(row.at(axis), problem, cure)
-
-
-XY_FIELDS = {
-    "x": Field(
-        SIGNED, "east coordinate, or longitude", headers=("lon", "long", "lng", "longitude")
-    ),
-    "y": Field(SIGNED, "north coordinate, or latitude", headers=("lat", "latitude")),
-}
-OUTLINE_FIELD = Field(ID, "its polygon, as WKT; x and y default to the centroid", headers=("wkt",))

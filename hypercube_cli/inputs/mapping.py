@@ -17,6 +17,16 @@ def read_mapping(values: Mapping[Any, Any], name: str, faults: Faults) -> Entrie
     return _entries(values, Location(Source(name, keyed=True)), 0, faults)
 
 
+def _entries(values: Mapping[Any, Any], location: Location, depth: int, faults: Faults) -> Entries:
+    entries = Entries(location)
+    for given, value in values.items():
+        key = _text(_built_in(given), _at(location, given))
+        if key in entries:  # such as 7 and "7"
+            faults.duplicate(key, location, "key")
+        entries[key] = _node(value, key.location, depth + 1, faults)
+    return entries
+
+
 def _node(value: Any, location: Location, depth: int, faults: Faults) -> Node:
     if depth > MOST_YAML_DEPTH:
         problem = f"values are nested deeper than the limit of {MOST_YAML_DEPTH} levels"
@@ -31,16 +41,6 @@ def _node(value: Any, location: Location, depth: int, faults: Faults) -> Node:
         ]
         return items
     return _text(value, location)
-
-
-def _entries(values: Mapping[Any, Any], location: Location, depth: int, faults: Faults) -> Entries:
-    entries = Entries(location)
-    for given, value in values.items():
-        key = _text(_built_in(given), _at(location, given))
-        if key in entries:  # such as 7 and "7"
-            faults.duplicate(key, location, "key")
-        entries[key] = _node(value, key.location, depth + 1, faults)
-    return entries
 
 
 def _built_in(value: Any) -> Any:

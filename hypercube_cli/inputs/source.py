@@ -15,12 +15,13 @@ class Source:
     text: str = ""
     ruled: bool = False  # fixed columns matter, so lines are quoted under a ruler
     keyed: bool = False  # values from Python, located by their keys and not by lines
+    geojson: bool = False  # features are numbered in place of lines, and may be in degrees
     # For a format that does not write keys by name: a sentence on where some keys belong.
     where_keys_go: "Callable[[Location, Sequence[str]], str] | None" = None
 
-    def __reduce__(self) -> "tuple[type[Source], tuple[str, str, bool, bool]]":
+    def __reduce__(self) -> "tuple[type[Source], tuple[str, str, bool, bool, bool]]":
         """Another process gets the name alone, not the whole file."""
-        return Source, (self.name, "", self.ruled, self.keyed)
+        return Source, (self.name, "", self.ruled, self.keyed, self.geojson)
 
     @property
     def folder(self) -> Path:

@@ -30,6 +30,8 @@ FILE_OPTIONS = {
     "sheet": Field(ID, "the sheet of a workbook that has several"),
 }
 TABLE_FILE = Record(FILE_OPTIONS)
+# A header that begins so was probably meant for the key.
+_HEADER_STEMS = {"service_minutes": "service", "on_scene_minutes": "onscene", "speed_mph": "speed"}
 
 
 def table_file(given: Text | ParsedRecord) -> TableFile | None:
@@ -78,7 +80,8 @@ def read_records(
     keys = {key: Text(key, table.location) for key in found}
     records: list[ParsedRecord] = []
     for row in rows:
-        entries = Entries(Location(table.source, row[0]))
+        line, (label, *_) = row
+        entries = Entries(Location(table.source, line))
         for key, at in found.items():
             cell = table.text(row, at)
             if cell or record.fields[key].required:
@@ -86,8 +89,8 @@ def read_records(
             if cell and isinstance(record.fields[key].spec, ListOf):
                 entries[keys[key]] = items = Items(cell.location)
                 items += [Text(part.strip(), cell.location) for part in re.split("[;,|]", cell)]
-        if row is rows[-1] and _is_total(row[1][0], entries, records):
-            problem = f"the last row, {quoted(row[1][0])}, sums the others and is left out"
+        if row is rows[-1] and _is_total(label, entries, records):
+            problem = f"the last row, {quoted(label)}, sums the others and is left out"
             faults.warn(entries.location, problem, "Delete it from the table.")
         else:
             records.append(record.convert(entries, "this row", faults))
@@ -153,9 +156,7 @@ def _report_absent(table: Table, key: str, required: bool, record: Record, fault
         problem = f"no column holds {key}; the header has {listed(table.header, 15)}"
         faults.error(table.location, problem, f"Rename its column, or {_mapping_cure(table, key)}")
         return
-    stem = {"service_minutes": "service", "on_scene_minutes": "onscene", "speed_mph": "speed"}.get(
-        key
-    )
+    stem = _HEADER_STEMS.get(key)
     known = {header_form(name) for field in record.fields.values() for name in field.headers}
     others = [
         cell

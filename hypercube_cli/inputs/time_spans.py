@@ -12,10 +12,13 @@ def read_hours(text: str) -> list[int] | None:
     hours: list[int] = []
     for part in text.split(","):
         match = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*(?:[-–]\s*(\d\d?)(?::00)?\s*)?", part)
-        if not match or int(match[1]) > 23 or int(match[2] or 0) > 24:
+        if not match:
             return None
-        start = int(match[1])
-        length = (int(match[2]) - start - 1) % 24 + 1 if match[2] else 1
+        first, last = match.groups()
+        start = int(first)
+        if start > 23 or int(last or 0) > 24:
+            return None
+        length = (int(last) - start - 1) % 24 + 1 if last else 1
         hours += [(start + step) % 24 for step in range(length)]
     return list(dict.fromkeys(hours))
 
@@ -34,7 +37,8 @@ def read_days(text: str) -> list[int] | None:
 
 def hours_of_week(day: int, hours: Sequence[int]) -> list[int]:
     """From Monday 00:00. A span that passes midnight goes on into the next day."""
-    return [(24 * (day + (hour < hours[0])) + hour) % WEEK_HOURS for hour in hours]
+    unwrapped = [hour + 24 if hour < hours[0] else hour for hour in hours]
+    return [(24 * day + hour) % WEEK_HOURS for hour in unwrapped]
 
 
 def _day(name: str) -> int | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.confidence import SUFFIX
@@ -85,13 +85,20 @@ class Series:
     points: bool = False
 
 
+class Mark(NamedTuple):
+    """A named upright line."""
+
+    x: float
+    name: str
+
+
 @dataclass(frozen=True, eq=False)
 class Lines:
     title: str
     x_label: str
     y_label: str
     series: Sequence[Series]
-    mark: tuple[float, str] | None = None  # a named upright line
+    mark: Mark | None = None
     top: float | None = None
     from_zero: bool = True
 

@@ -133,6 +133,4 @@ SERVED_BY = M(
     2,
     meaning="Each unit's fraction of the atom's served calls",
 )
-
-
 HALF_MINUTES = M("half_minutes", "", class_width=0.5)

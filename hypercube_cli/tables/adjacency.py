@@ -9,8 +9,10 @@ from hypercube_cli.planning.district.adjacency import Neighbours, from_pairs
 
 NEIGHBOURS = Record(
     {
-        "from": Field(ID, "an atom", True, ("atom", "a", "id")),
-        "to": Field(ID, "an atom that it touches", True, ("neighbour", "neighbor", "b")),
+        "from": Field(ID, "an atom", required=True, headers=("atom", "a", "id")),
+        "to": Field(
+            ID, "an atom that it touches", required=True, headers=("neighbour", "neighbor", "b")
+        ),
     }
 )
 

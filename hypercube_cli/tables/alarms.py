@@ -17,12 +17,20 @@ from hypercube_cli.tables.shared_columns import RATE_HEADERS
 
 STAGE = Record(
     {
-        "type": Field(ID, "the type of alarm; its rows are its stages, in order", True, ("name",)),
+        "type": Field(
+            ID,
+            "the type of alarm; its rows are its stages, in order",
+            required=True,
+            headers=("name",),
+        ),
         "calls_per_hour": Field(AMOUNT, "its rate, in its first row", headers=RATE_HEADERS),
         "units": Field(
-            Number(1, MOST_UNITS_PER_CALL, whole=True), "held in the stage", True, ("companies",)
+            Number(1, MOST_UNITS_PER_CALL, whole=True),
+            "held in the stage",
+            required=True,
+            headers=("companies",),
         ),
-        "minutes": Field(POSITIVE, "the stage's mean length", True),
+        "minutes": Field(POSITIVE, "the stage's mean length", required=True),
     }
 )
 

@@ -9,10 +9,12 @@ from hypercube_cli.tables.shared_columns import AREA_HEADERS, RATE_HEADERS, UNIT
 
 REGION = Record(
     {
-        "id": Field(ID, "the region", True, ("region", "name")),
-        "area": Field(POSITIVE, "square miles", True, AREA_HEADERS),
-        "calls_per_hour": Field(AMOUNT, "alarms of all types", True, RATE_HEADERS),
-        "service_minutes": Field(AMOUNT, "company-minutes of work at an average alarm", True),
+        "id": Field(ID, "the region", required=True, headers=("region", "name")),
+        "area": Field(POSITIVE, "square miles", required=True, headers=AREA_HEADERS),
+        "calls_per_hour": Field(AMOUNT, "alarms of all types", required=True, headers=RATE_HEADERS),
+        "service_minutes": Field(
+            AMOUNT, "company-minutes of work at an average alarm", required=True
+        ),
         "second_minutes": Field(AMOUNT, "what a second company adds; default `service_minutes`"),
         "hazard": Field(POSITIVE, "a relative weight; default 1"),
         "companies": Field(UNIT_COUNT, "today's allocation", headers=("units",)),

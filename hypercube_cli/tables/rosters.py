@@ -36,7 +36,7 @@ RATE = Record(
         "hour": Field(
             ID, "such as 7, or 22-6 into the next day; by default all", headers=("hours",)
         ),
-        "calls_per_hour": Field(AMOUNT, "the call rate", True, RATE_HEADERS),
+        "calls_per_hour": Field(AMOUNT, "the call rate", required=True, headers=RATE_HEADERS),
         "service_minutes": Field(POSITIVE, "a car's time on a call, with travel"),
         "priority_1": Field(_SHARE, "the share of the calls that are most urgent"),
         "priority_2": Field(_SHARE, "the next; the rest are priority 3"),
@@ -44,7 +44,9 @@ RATE = Record(
 )
 COMMAND = Record(
     {
-        "command": Field(ID, "as in the rates", True, ("id", "name", *_COMMAND_HEADERS)),
+        "command": Field(
+            ID, "as in the rates", required=True, headers=("id", "name", *_COMMAND_HEADERS)
+        ),
         "area": Field(POSITIVE, "square miles", headers=AREA_HEADERS),
         "speed_mph": Field(POSITIVE, "on the way to a call", headers=("response speed",)),
         "street_miles": Field(POSITIVE, "the length of its streets"),
@@ -60,7 +62,7 @@ ROSTER = Record(
         "command": RATE.fields["command"],
         "day": RATE.fields["day"],
         "tour": Field(ID, "one of the tours, such as 8-16; by default all"),
-        "cars": Field(UNIT_COUNT, "on duty", True, ("units",)),
+        "cars": Field(UNIT_COUNT, "on duty", required=True, headers=("units",)),
     }
 )
 
@@ -126,8 +128,10 @@ def _rates_by_hour(
     rates: Sequence[ParsedRecord], defaults: Mapping[str, float], faults: Faults
 ) -> dict[tuple[str, int], ParsedRecord]:
     rate_at: dict[tuple[str, int], ParsedRecord] = {}
-    given = [check_all_or_none(rates, k, faults) for k in ("command", "priority_1", "priority_2")]
-    if given[2] and not given[1]:
+    check_all_or_none(rates, "command", faults)
+    has_first = check_all_or_none(rates, "priority_1", faults)
+    has_second = check_all_or_none(rates, "priority_2", faults)
+    if has_second and not has_first:
         faults.error(rates[0].location, "priority_2 comes without priority_1", "Add that column.")
     for row in rates:
         if "service_minutes" not in row and "service_minutes" not in defaults:

@@ -14,9 +14,12 @@ from hypercube_cli.model.speed import MILES_PER
 
 RUN = Record(
     {
-        "distance": Field(AMOUNT, "in miles, or in `--distance-unit`", True),
+        "distance": Field(AMOUNT, "in miles, or in `--distance-unit`", required=True),
         "minutes": Field(
-            AMOUNT, "the travel time", True, ("travel minutes", "travel time", "time")
+            AMOUNT,
+            "the travel time",
+            required=True,
+            headers=("travel minutes", "travel time", "time"),
         ),
         "count": Field(
             AMOUNT,
@@ -33,7 +36,7 @@ def read_runs(
     """All the runs; and, for each value of the column `by`, its own."""
     record = RUN
     if by:
-        record = Record({**RUN.fields, "group": Field(ID, "the group", True)})
+        record = Record({**RUN.fields, "group": Field(ID, "the group", required=True)})
         named = {from_option("by", "group"): from_option("by", by)}
         table = replace(table, columns={**table.columns, **named})
     rows, faults = table.read(path, record), Faults()

@@ -57,7 +57,8 @@ def check_reach(
     """Places that can reach each other reach the same atoms, so one of each such set is tried."""
     from scipy.sparse.csgraph import connected_components
 
-    part = connected_components(roads.graph, connection="strong")[1][roads.node_of[origins]]
+    _, part_of_node = connected_components(roads.graph, connection="strong")
+    part = part_of_node[roads.node_of[origins]]
     _, first, sizes = np.unique(part, return_index=True, return_counts=True)
     for origin in origins[first[np.argsort(-sizes, kind="stable")]][:20]:
         cut_off = np.flatnonzero(np.isnan(roads.minutes(np.array([origin]), np.arange(atoms))[0]))

@@ -64,13 +64,14 @@ def build_study(
             by_calls = row["patrol"] == "calls"
             weights = {int(k): geography.call_share[k] if by_calls else 1.0 for k in own_atoms}
         places = sorted(place for place, weight in weights.items() if weight)
+        service = service_of(row, deck)
         units.append(
             Unit(
                 id=str(row["id"]),
                 places=tuple(places),
                 shares=tuple(shares([weights[place] for place in places]).tolist()),
-                service_minutes=service_of(row, deck)[0] or 0.0,
-                adds_travel=service_of(row, deck)[1],
+                service_minutes=service.minutes or 0.0,
+                adds_travel=service.on_scene,
                 barred=tuple(place_of[id] for id in barred_atoms(row, geography.atom_ids)),
                 district=district,
                 patrols="patrol" in row,

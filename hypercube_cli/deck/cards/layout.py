@@ -19,6 +19,8 @@ ELSEWHERE = "*"  # in a field: the value is on the next LONG card
 TIE = "="
 MISSING = "~"
 
+Shape = Literal["text", "settings", "row", "list", "lists", "unit", "control"]
+
 
 @dataclass(frozen=True)
 class Card:
@@ -34,15 +36,15 @@ class Card:
     """
 
     name: str
-    shape: Literal["text", "settings", "row", "list", "lists", "unit", "control"]
+    shape: Shape
     path: tuple[str, ...]
     fields: tuple[str, ...]
     meaning: str
     keys: int = 1
 
 
-def _card(name: str, shape: str, path: str, fields: str, meaning: str, keys: int = 1) -> Card:
-    return Card(name, shape, tuple(path.split()), tuple(fields.split()), meaning, keys)  # type: ignore[arg-type]
+def _card(name: str, shape: Shape, path: str, fields: str, meaning: str, keys: int = 1) -> Card:
+    return Card(name, shape, tuple(path.split()), tuple(fields.split()), meaning, keys)
 
 
 CARDS = {

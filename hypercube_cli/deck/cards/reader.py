@@ -73,13 +73,6 @@ def _merged(earlier: Punched | None, later: Punched) -> Punched:
     )
 
 
-def _settings(punched: Punched) -> set[str]:
-    """The deck keys that a card sets."""
-    card = punched.card
-    named = {name for name, value in zip(card.fields, punched.fields, strict=False) if value}
-    return named | set(card.path) if any(punched.fields) else set()
-
-
 def _rivals(key: Key, punched: Punched) -> list[Key]:
     if "units" in punched.card.path:
         return [(name, *key[1:]) for name, card in CARDS.items() if "units" in card.path]
@@ -98,6 +91,13 @@ def _without_alternatives(earlier: Punched, later: Punched) -> Punched:
         for index, value in enumerate(earlier.fields)
     ]
     return replace(earlier, fields=fields)
+
+
+def _settings(punched: Punched) -> set[str]:
+    """The deck keys that a card sets."""
+    card = punched.card
+    named = {name for name, value in zip(card.fields, punched.fields, strict=False) if value}
+    return named | set(card.path) if any(punched.fields) else set()
 
 
 def _delete(punched: Punched, standing: dict[Key, Punched], faults: Faults) -> None:

@@ -25,7 +25,8 @@ def cards_text(decks: Sequence[tuple[Plain, Location]]) -> str:
         deck = _with_district_lists(deck)
         for key in _uncarried(deck, ()):
             faults.error(location, f"no card holds {key}", "Remove it, or keep this deck in YAML.")
-        lines += ["NEW"] * (number > 0)
+        if number > 0:
+            lines.append("NEW")
         for card in CARDS.values():
             for values in _cards_of(card, deck):
                 lines += _punch(card, values, location, faults)

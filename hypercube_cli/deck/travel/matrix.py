@@ -88,19 +88,20 @@ def _wide(table: Table, unit: str, atoms: Collection[str], faults: Faults) -> Ma
         table.header.insert(0, table.header.pop(at))
         padded = [(line, cells + [""] * (at + 1 - len(cells))) for line, cells in rows]
         rows = [(line, [c[at], *c[:at], *c[at + 1 :]]) for line, c in padded]
-    rows = [row for row in replace(table, rows=rows).whole_rows(faults) if len(row[1]) > 1]
+    whole = replace(table, rows=rows).whole_rows(faults)
+    rows = [(line, cells) for line, cells in whole if len(cells) > 1]
     width = len(table.header) - 1
     _check_size(len(rows), width, table.location)
     style = table.number_style(cell for _, cells in rows for cell in cells[1:])
     values = np.full((len(rows), width), np.nan)
     unreadable = {}
     for index, row in enumerate(rows):
-        cells = row[1][1:]
+        _, (origin, *cells) = row
         values[index, : len(cells)] = _numbers(cells, style)
         for at in np.flatnonzero(np.isnan(values[index, : len(cells)])).tolist():
             if cells[at]:
                 cell = table.text(row, at + 1)
-                unreadable[row[1][0], table.header[at + 1]] = style.plain(cell, faults)
+                unreadable[origin, table.header[at + 1]] = style.plain(cell, faults)
     origins = [Text(cells[0], Location(table.source, line)) for line, cells in rows]
     columns = [Text(cell, table.location) for cell in table.header[1:]]
     return MatrixData(
@@ -145,13 +146,14 @@ def _long(
     lines = np.zeros(values.shape, np.int32)
     unreadable, row_locations = {}, dict[str, Location]()
     for row, start, end, cell, number in zip(rows, starts_at, ends_at, cells, numbers, strict=True):
+        line, _ = row
         pair = origins[start], destinations[end]
         if start not in row_locations:
-            row_locations[start] = Location(table.source, row[0])
+            row_locations[start] = Location(table.source, line)
         if first := int(lines[pair]):
-            again = Text(f"{start} to {end}", Location(table.source, row[0]))
+            again = Text(f"{start} to {end}", Location(table.source, line))
             faults.duplicate(again, Location(table.source, first), "pair")
-        lines[pair], values[pair] = row[0], number
+        lines[pair], values[pair] = line, number
         if cell and np.isnan(number):
             unreadable[start, end] = style.plain(table.text(row, found["value"]), faults)
     return MatrixData(

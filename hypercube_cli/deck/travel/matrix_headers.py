@@ -11,11 +11,19 @@ from hypercube_cli.model.speed import MILES_PER, MINUTES_PER
 
 LONG_FORM = Record(
     {
-        "from": Field(ID, "the origin", True, ("origin", "origin_id", "from_id", "source", "site")),
-        "to": Field(
-            ID, "the destination", True, ("destination", "destination_id", "to_id", "atom")
+        "from": Field(
+            ID,
+            "the origin",
+            required=True,
+            headers=("origin", "origin_id", "from_id", "source", "site"),
         ),
-        "value": Field(AMOUNT, "the time or distance", True),
+        "to": Field(
+            ID,
+            "the destination",
+            required=True,
+            headers=("destination", "destination_id", "to_id", "atom"),
+        ),
+        "value": Field(AMOUNT, "the time or distance", required=True),
     }
 )
 

@@ -200,9 +200,11 @@ def _report_missing(
     if count := int(missing.sum()):
         pairs = np.argwhere(missing)[:8]
         shown = ", ".join(f"{starts[row]} to {atoms[column]}" for row, column in pairs)
+        first_row, _ = pairs[0]
+        noun = "pairs" if count > 1 else "pair"
         faults.error(
-            matrix.row_locations.get(starts[pairs[0][0]], matrix.location),
-            f"the matrix lacks {count:,} needed pair{'s' * (count > 1)}: {shown}"
+            matrix.row_locations.get(starts[first_row], matrix.location),
+            f"the matrix lacks {count:,} needed {noun}: {shown}"
             + (", ..." if count > len(pairs) else ""),
             "Add them, or give them under `travel.overrides`. A matrix is never made symmetric.",
         )

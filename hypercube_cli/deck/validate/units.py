@@ -113,7 +113,7 @@ def _check_service(deck: ParsedRecord, faults: Faults) -> None:
                 "Add service_minutes to the deck or to each.",
                 keys=["service_minutes"],
             )
-    minutes = [service_of(unit, deck)[0] for unit in units]
+    minutes = [service_of(unit, deck).minutes for unit in units]
     rate = deck["calls_per_hour"]
     if deck.get("queue", "infinite") != "infinite" or not rate or not units or None in minutes:
         return

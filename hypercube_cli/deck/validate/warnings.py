@@ -40,9 +40,10 @@ def _warn_of_matrix(matrix: MatrixData, faults: Faults) -> None:
         cells = np.argwhere(values > NO_ROUTE_RATIO * np.quantile(positive, 0.5, method="lower"))
         huge = [(row, at) for row, at in cells[:1000] if row in origins and at in destinations]
         if huge:
+            first_row, _ = huge[0]
             pairs = listed((f"{origins[row]} to {destinations[at]}" for row, at in huge), 4)
             faults.warn(
-                matrix.row_locations[origins[huge[0][0]]],
+                matrix.row_locations[origins[first_row]],
                 f"{values[huge[0]]:g} looks like a marker for 'no route' ({pairs})",
                 "It counts as a real trip in the averages; replace it with the true value.",
             )

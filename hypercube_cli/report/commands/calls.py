@@ -17,6 +17,7 @@ from hypercube_cli.report.document import (
     Series,
     Table,
     pick,
+    shown_if,
 )
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.solvers.result import Columns
@@ -24,6 +25,8 @@ from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.clock import DAY
 
 MOST_PRINTED_CLASSES = 40
+MOST_CHARTED_CLASSES = 15
+MOST_LINES_NAMED = 5
 SIGNIFICANCE = 0.01
 
 SUMMARY = (
@@ -106,12 +109,11 @@ def calls_document(
     }
     tables |= {name: analysis.by_class(column) for name, column in classes.items()}
     for name, table in tables.items():
-        heading, measures = (
-            f"CALLS BY {name.upper()}" * bool(table["id"]),
-            (M("id", name.upper()), *COUNTS),
-        )
-        most = MOST_PRINTED_CLASSES if len(table["id"]) > MOST_PRINTED_CLASSES else None
-        heading += f": THE BUSIEST {most} OF {len(table['id']):,}" * bool(most)
+        heading, most = shown_if(table["id"], f"CALLS BY {name.upper()}"), None
+        if len(table["id"]) > MOST_PRINTED_CLASSES:
+            most = MOST_PRINTED_CLASSES
+            heading += f": THE BUSIEST {most} OF {len(table['id']):,}"
+        measures = (M("id", name.upper()), *COUNTS)
         blocks.append(Table(f"by_{name}", heading, pick(measures, table), most_printed=most))
     rates = hourly_rates(analysis)
     blocks.append(
@@ -127,7 +129,7 @@ def calls_document(
         (f"{len(calls):,}", "calls"),
         (f"{analysis.calls_per_hour:.2f}", "calls an hour"),
         *(
-            (f"{summary[key]:.1f} min", f"average {key[:-8]} time")
+            (f"{summary[key]:.1f} min", f"average {key.removesuffix('_minutes')} time")
             for key in ("service_minutes", "travel_minutes")
             if means[key] > 0
         ),
@@ -154,7 +156,7 @@ def _reasons(key: str, heading: str, lines: dict[str, Ints]) -> Table:
         (M("rows", "ROWS", 0), [len(found) for found in lines.values()]),
         (
             M("first_lines", "FIRST ON LINES"),
-            [np.sort(found)[:5].tolist() for found in lines.values()],
+            [np.sort(found)[:MOST_LINES_NAMED].tolist() for found in lines.values()],
         ),
     ]
     return Table(key, heading, columns)
@@ -192,12 +194,12 @@ def _charts(analysis: Analysis, tables: dict[str, Columns]) -> list[Picture]:
     ]
     for name in ("type", "place"):
         if tables[name]["id"]:
-            names = [id or "(blank)" for id in tables[name]["id"][:15]]
+            names = [id or "(blank)" for id in tables[name]["id"][:MOST_CHARTED_CLASSES]]
             charts.append(
                 Bars(
                     f"The commonest calls, by {name}",
                     names,
-                    tables[name]["calls"][:15],
+                    tables[name]["calls"][:MOST_CHARTED_CLASSES],
                     M("calls", "calls", 0),
                 )
             )

@@ -41,7 +41,7 @@ Row = dict[str, Any]
 def curve_line(fit: Fit) -> str:
     digits = {
         key: np.format_float_positional(fit.values[key], 4, fractional=False, trim="-")
-        for key in "cdab"
+        for key in ("c", "d", "a", "b")
     }
     return "curve: {" + ", ".join(f"{key}: {value}" for key, value in digits.items()) + "}"
 
@@ -63,10 +63,10 @@ def fit_travel_document(title: str, found: TravelFits) -> Document:
                 }
                 for key, value in fit.values.items()
             ]
+    piecewise = {group: fitted.fits["piecewise"] for group, fitted in found.groups.items()}
     groups = [
         {"group": group, "piecewise": fit.values, "deck_line": curve_line(fit)}
-        for group, fitted in found.groups.items()
-        for fit in [fitted.fits["piecewise"]]
+        for group, fit in piecewise.items()
     ]
     formulas = M("", "MINUTES FOR D MILES"), [FORMULAS[row["curve"]] for row in fits]
     deck_line = M("deck_line", VERBATIM), curve_line(found.whole.fits["piecewise"])

@@ -70,12 +70,15 @@ def _method(result: RunResult) -> str:
 
 def rules_heading(study: Study, *, simulated: bool = False) -> list[tuple[str, str]]:
     policy = [study.dispatch.policy]
-    policy += ["DISTRICT FIRST"] * study.dispatch.district_first
-    policy += ["WITH PREFERENCE LISTS"] * bool(study.dispatch.preferences)
+    if study.dispatch.district_first:
+        policy.append("DISTRICT FIRST")
+    if study.dispatch.preferences:
+        policy.append("WITH PREFERENCE LISTS")
     queue = "INFINITE" if study.queues else "ZERO (A BACKUP SYSTEM TAKES THE OVERFLOW)"
     if simulated and study.simulation.closest:
         policy = ["CLOSEST UNIT"]
-    policy += ["PARTIAL BACKUP"] * study.has_partial_backup
+    if study.has_partial_backup:
+        policy.append("PARTIAL BACKUP")
     timing = [("TARGET", study.target_minutes), ("TURNOUT", study.turnout_minutes)]
     rules = [("DISPATCH POLICY", ", ".join(policy)), ("QUEUE", queue)]
     return rules + [(label, f"{minutes:g} MINUTES") for label, minutes in timing if minutes]

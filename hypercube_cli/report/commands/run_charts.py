@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hypercube_cli.report.document import Bars, Document, Lines, Map, Measure, Picture, Series
+from hypercube_cli.report.document import Bars, Document, Lines, Map, Mark, Measure, Picture, Series
 from hypercube_cli.solvers.result import RunResult
 
 TRAVEL = Measure("travel_minutes", "minutes", 1)
@@ -80,6 +80,6 @@ def _response_curve(result: RunResult) -> Lines:
         "minutes from the call",
         "% of all calls",
         [Series("", minutes, 100 * result.share_within(minutes))],
-        mark=(target, "target") if target else None,
+        mark=Mark(target, "target") if target else None,
         top=100,
     )

@@ -3,7 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from hypercube_cli.report.document import PLUS_MINUS, Bars, Change, Document, Measure, Table
+from hypercube_cli.report.document import (
+    PLUS_MINUS,
+    Bars,
+    Change,
+    Document,
+    Measure,
+    Table,
+    shown_if,
+)
 from hypercube_cli.report.run_measures import SCENARIOS
 from hypercube_cli.simulation.confidence import half_width
 from hypercube_cli.solvers.result import RunResult
@@ -23,17 +31,9 @@ class Summary(NamedTuple):
 
 def summarise(name: str, result: RunResult) -> Summary:
     keys = {measure.key for measure in SCENARIOS}
-    region, samples = (
-        {key: m[key] for key in m.keys() & keys} for m in (result.region, result.replications)
-    )
-    return Summary(name, region, samples)  # type: ignore[arg-type]
-
-
-def _paired_interval(run: Summary, base: Summary, key: str) -> float:
-    """Replications of one number share their calls, so each pair gives one difference."""
-    ours, theirs = run.replications.get(key, ()), base.replications.get(key, ())
-    pairs = [a - b for a, b in zip(ours, theirs, strict=False)]
-    return float(half_width(pairs)) if pairs and run is not base else float("nan")
+    region = {key: value for key, value in result.region.items() if key in keys}
+    samples = {key: values for key, values in result.replications.items() if key in keys}
+    return Summary(name, region, samples)
 
 
 def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
@@ -61,11 +61,14 @@ def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
             shown = values if timed else [100 * value for value in values]
             unit = Measure(measure.key, "minutes", 2) if timed else Measure(measure.key, "%", 1)
             charts.append(Bars(measure.meaning, names, shown, unit, shown[0], names[0]))
-    columns.append(
-        (
-            Measure("failed", "FAILED" * any(r.region is None for r in runs)),
-            [r.region is None for r in runs],
-        )
-    )
+    failed = [run.region is None for run in runs]
+    columns.append((Measure("failed", shown_if(any(failed), "FAILED")), failed))
     table = Table("scenarios", "THE BASE, AND EACH SCENARIO'S DIFFERENCE FROM IT", columns)
     return Document(HEADING, title, [table], pictures=charts)
+
+
+def _paired_interval(run: Summary, base: Summary, key: str) -> float:
+    """Replications of one number share their calls, so each pair gives one difference."""
+    ours, theirs = run.replications.get(key, ()), base.replications.get(key, ())
+    pairs = [a - b for a, b in zip(ours, theirs, strict=False)]
+    return float(half_width(pairs)) if pairs and run is not base else float("nan")

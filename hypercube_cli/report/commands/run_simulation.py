@@ -8,12 +8,13 @@ import numpy as np
 from hypercube_cli.report.document import Block, Figures, Table, pick
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.report.run_measures import HALF_MINUTES
+from hypercube_cli.simulation.confidence import SUFFIX
 
 HEADING = "SIMULATED OPERATIONS"
 SHARE = M("share", "SHARE OF THE TIME", 5)
 
 QUEUE = (M("length", "AVERAGE CALLS WAITING", 4), M("longest", "MOST CALLS WAITING", 0))
-TABLES = {
+TABLES: dict[str, tuple[str, *tuple[M, ...]]] = {
     "responses": (
         "RESPONSE MINUTES OF THE CALLS THAT WERE REACHED",
         M("id", "GROUP"),
@@ -70,8 +71,8 @@ def operations_blocks(operations: Mapping[str, Mapping[str, Any]]) -> list[Block
         table = operations[key]
         if "share" in table:  # a distribution: leave out what never happened
             table = {name: np.asarray(values)[table["share"] > 0] for name, values in table.items()}
-        columns = pick(measures, table)  # type: ignore[arg-type]
+        columns = pick(measures, table)
         if key == "activity":  # too wide to print with every interval
-            columns = [(M(m.key, "") if m.key.endswith("_ci") else m, v) for m, v in columns]
-        blocks.append(Table(key, str(heading), columns))
+            columns = [(M(m.key, "") if m.key.endswith(SUFFIX) else m, v) for m, v in columns]
+        blocks.append(Table(key, heading, columns))
     return blocks

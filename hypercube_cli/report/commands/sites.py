@@ -7,10 +7,20 @@ import numpy as np
 from hypercube_cli.model.study import Study
 from hypercube_cli.planning.sites import HISTOGRAM_MINUTES, MOST_CLASSES, Row, dues
 from hypercube_cli.report.commands.run_charts import TRAVEL
-from hypercube_cli.report.document import Document, Lines, Map, Picture, Series, Table, from_rows
+from hypercube_cli.report.document import (
+    Document,
+    Lines,
+    Map,
+    Picture,
+    Series,
+    Table,
+    from_rows,
+    shown_if,
+)
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.report.run_measures import HALF_MINUTES
 
+MOST_CHARTED_DUES = 3
 HEAD = (
     M("id", ""),
     M("kind", "KIND"),
@@ -46,7 +56,7 @@ HEADINGS = {
 def sites_document(plans: Mapping[str, Study], tables: Mapping[str, list[Row]]) -> Document:
     tables = {key: list(map(_with_id, rows)) for key, rows in tables.items()}
     blocks = [
-        Table(key, heading * bool(tables[key]), from_rows((*HEAD, *STATISTICS), tables[key]))
+        Table(key, shown_if(tables[key], heading), from_rows((*HEAD, *STATISTICS), tables[key]))
         for key, heading in HEADINGS.items()
     ]
     blocks.append(Table("histograms", "", from_rows((*HEAD, HALF_MINUTES), tables["histograms"])))
@@ -90,13 +100,12 @@ def _histogram(rows: list[Row]) -> Table:
     classes = [
         f"{n * HISTOGRAM_MINUTES:.1f} to {(n + 1) * HISTOGRAM_MINUTES:.1f}" for n in range(length)
     ]
-    classes[MOST_CLASSES:] = [f"{MOST_CLASSES * HISTOGRAM_MINUTES:.1f} or more"] * (
-        length > MOST_CLASSES
-    )
+    if length > MOST_CLASSES:
+        classes[MOST_CLASSES:] = [f"{MOST_CLASSES * HISTOGRAM_MINUTES:.1f} or more"]
     several = len({row["plan"] for row in rows}) > 1
     columns = [
         (
-            M("", (row["group"] + f", {row['plan']}" * several).upper(), 0),
+            M("", (f"{row['group']}, {row['plan']}" if several else row["group"]).upper(), 0),
             np.pad(row["half_minutes"], (0, length - len(row["half_minutes"]))),
         )
         for row in rows
@@ -107,7 +116,7 @@ def _histogram(rows: list[Row]) -> Table:
 
 def _curves(rows: list[Row]) -> Lines:
     series = []
-    for row in (row for row in rows if row["half_minutes"] and row["due"] <= 3):
+    for row in (row for row in rows if row["half_minutes"] and row["due"] <= MOST_CHARTED_DUES):
         reached = np.r_[0, np.cumsum(row["half_minutes"])]
         minutes = HISTOGRAM_MINUTES * np.arange(len(reached))
         series.append(

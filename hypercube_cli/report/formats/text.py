@@ -16,6 +16,7 @@ from hypercube_cli.report.document import (
     Measure,
     Spread,
     Table,
+    shown_if,
 )
 from hypercube_cli.util.text import printable
 
@@ -51,7 +52,8 @@ def cell(measure: Measure, value: Any) -> str:
         return UNDEFINED
     if measure.decimals is None:
         return printable(str(value))
-    return f"{value:{'+' * isinstance(value, Change)}z.{measure.decimals}f}"
+    sign = "+" if isinstance(value, Change) else ""
+    return f"{value:{sign}z.{measure.decimals}f}"
 
 
 def labelled(figures: Figures) -> list[tuple[str, str]]:
@@ -60,7 +62,8 @@ def labelled(figures: Figures) -> list[tuple[str, str]]:
     for measure, value in figures.values:
         text = cell(measure, value)
         if measure.label == PLUS_MINUS and text != UNDEFINED:
-            lines[-1] = lines[-1][0], f"{lines[-1][1]} {PLUS_MINUS} {text}"
+            label, estimate = lines.pop()
+            lines.append((label, f"{estimate} {PLUS_MINUS} {text}"))
         elif measure.label not in ("", PLUS_MINUS):
             lines.append(
                 (measure.label, text if text == UNDEFINED else f"{text} {measure.suffix}".rstrip())
@@ -100,7 +103,7 @@ def _table(table: Table) -> Iterator[str]:
     # A spread that fits beside the last panel goes there; a wider one gets panels of its own.
     beside = spread is not None and _fits([key, *columns[panels[-1]]], spread)
     for panel in panels:
-        yield from ("", printable(table.heading) + CONTINUED * (panel.start > 0), "")
+        yield from ("", printable(table.heading) + shown_if(panel.start > 0, CONTINUED), "")
         rows = [GAP.join(cells) for cells in zip(key, *columns[panel], strict=True)]
         if spread is not None and beside and panel is panels[-1]:
             yield from _spread_rows(rows, spread, slice(None))
@@ -125,9 +128,12 @@ def _panels(key_width: int, widths: Sequence[int], joined: Collection[int] = ())
     for index, width in enumerate(widths):
         if used + len(GAP) + width > WIDTH and index > starts[-1]:
             # An interval takes its value along into the next panel.
-            along = index in joined and index - 1 > starts[-1]
-            starts.append(index - along)
-            used = key_width + along * (len(GAP) + widths[index - 1])
+            if index in joined and index - 1 > starts[-1]:
+                starts.append(index - 1)
+                used = key_width + len(GAP) + widths[index - 1]
+            else:
+                starts.append(index)
+                used = key_width
         used += len(GAP) + width
     return [slice(*ends) for ends in zip(starts, [*starts[1:], len(widths)], strict=True)]
 

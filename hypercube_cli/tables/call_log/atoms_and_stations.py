@@ -16,7 +16,9 @@ from hypercube_cli.tables.call_log.columns import STATION
 
 _SHAPE = Record(
     {
-        "id": Field(ID, "the atom's name", True, ("atom", "zone", "name", "geoid")),
+        "id": Field(
+            ID, "the atom's name", required=True, headers=("atom", "zone", "name", "geoid")
+        ),
         **XY_FIELDS,
         "outline": OUTLINE_FIELD,
     }

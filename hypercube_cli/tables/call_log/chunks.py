@@ -30,7 +30,7 @@ def pieces(table: Table, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
             return
         except _IrregularError:
             pass
-    rows = (row for row in table.rows if row[0] > done)
+    rows = ((line, cells) for line, cells in table.rows if line > done)
     while piece := list(islice(rows, PIECE_ROWS)):
         data = {k: [c[at] if at < len(c) else "" for _, c in piece] for k, at in columns.items()}
         extra = {

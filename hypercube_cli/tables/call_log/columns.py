@@ -89,7 +89,7 @@ LOG = Record(
 
 STATION = Record(
     {
-        "unit": Field(ID, "as in the log", True, ("id",)),
+        "unit": Field(ID, "as in the log", required=True, headers=("id",)),
         "at": Field(ID, "the atom where it waits", headers=("atom",)),
         "x": _X,
         "y": _Y,

@@ -54,7 +54,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     del frames
     lines = frame[LINE].to_numpy()
 
-    def place_of(key: str, row: int) -> Location:
+    def location_of(key: str, row: int) -> Location:
         return Location(table.source, int(lines[row]), field=table.header[found[key]])
 
     def text(key: str) -> Coded:
@@ -62,13 +62,13 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
             return Coded(np.full(len(lines), -1, np.int32), [])
         return coded(frame[key], natural_order=key != "incident")
 
-    stamps = read_stamps(frame, stamped, file.date_order, place_of)
+    stamps = read_stamps(frame, stamped, file.date_order, location_of)
     first = next(key for key in TIMES if key in stamps)
     wall = _wall_clock(stamps)
     if np.isnan(wall[first]).all():
         naming = option("column", "date=HEADER")
         cure = f"Name the date's column with {naming}, or write it as 2024-03-31 14:05."
-        refuse(place_of(first, 0), "no row has a date and time that can be read", cure)
+        refuse(location_of(first, 0), "no row has a date and time that can be read", cure)
     steady, local, repeated = _steady_clock(wall, stamps, file.time_zone)
     missing = np.full(len(lines), np.nan)
     dispatched = steady.get("dispatched", steady[first])
@@ -83,9 +83,14 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     is_cancelled = pl.Series([*marks.names, ""], dtype=pl.String).str.contains(_CANCELLED)
     log = CallLog(
         line=lines,
-        **{key: text(key) for key in TEXTS[:-1]},  # type: ignore[arg-type]
+        incident=text("incident"),
+        unit=text("unit"),
+        type=text("type"),
+        priority=text("priority"),
+        atom=text("atom"),
+        command=text("command"),
         xy=np.where((nowhere | np.isnan(xy).any(axis=1))[:, None], np.nan, xy),
-        marked_cancelled=is_cancelled.to_numpy()[marks.codes] * 1.0,
+        marked_cancelled=is_cancelled.to_numpy()[marks.codes].astype(float),
         wall_clock=local,
         called=np.where(np.isnan(steady[first]), dispatched, steady[first]),
         dispatched=dispatched,

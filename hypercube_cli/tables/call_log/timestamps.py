@@ -53,13 +53,13 @@ def read_stamps(
     frame: pl.DataFrame,
     keys: list[str],
     order: str | None,
-    place_of: Callable[[str, int], Location],
+    location_of: Callable[[str, int], Location],
 ) -> dict[str, Stamps]:
     dates = {key: coded(frame[key]) for key in keys}
     bare = {key: _bare_clocks(dates[key].names) if key != DATE else {} for key in keys}
     texts = {name for key in keys for name in dates[key].names if name not in bare[key]}
     days = {text: read_day(text) for text in texts}
-    order = order or _settle_order(dates, days, place_of)
+    order = order or _settle_order(dates, days, location_of)
     clocks: dict[str, Clock | None] = {}
     stamps = {}
     for key in keys:
@@ -108,7 +108,7 @@ def _bare_clocks(names: list[str]) -> dict[str, float]:
 def _settle_order(
     dates: Mapping[str, Coded],
     days: Mapping[str, Day | None],
-    place_of: Callable[[str, int], Location],
+    location_of: Callable[[str, int], Location],
 ) -> str:
     """The one order of day, month and year that fits every date. It is never guessed."""
     real = {text: day.by_order for text, day in days.items() if day}
@@ -127,7 +127,7 @@ def _settle_order(
             else:
                 continue
             cure = "Add " + " or ".join(option("dates", order) for order in fitting or ORDERS) + "."
-            refuse(place_of(key, int((column.codes == code).argmax())), problem, cure)
+            refuse(location_of(key, int((column.codes == code).argmax())), problem, cure)
     return (fitting or ORDERS)[0]
 
 

@@ -14,6 +14,7 @@ from hypercube_cli.util.text import printable
 
 # Okabe and Ito's colours, which stay distinct under colour blindness. Dashes do so in grey.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+BAR_COLOUR, REFERENCE_COLOUR = COLOURS[:2]
 DASHES = ("-", "--", "-.", ":")
 INK, GRID = "#1c2833", "#e3e7eb"
 MOST_NAMED_BARS = 32
@@ -51,24 +52,19 @@ def chart_svg(chart: Bars | Lines, name: str) -> str:
     return re.sub(r'(<[^<>]*? id="|<[^<>]*?"url\(#|<[^<>]*? xlink:href="#)', rf"\g<1>c{name}-", svg)
 
 
-def _short(text: str) -> str:
-    text = printable(text)
-    return text if len(text) <= 28 else text[:27] + "…"
-
-
 def _bars(figure: Figure, chart: Bars) -> None:
     axes, values = figure.subplots(), np.asarray(chart.values, float)
     at, names = np.arange(len(values)), [_short(name) for name in chart.names]
-    if chart.upright or len(values) > MOST_NAMED_BARS:
-        axes.bar(at, values, color=COLOURS[0], width=0.8 if len(values) < 80 else 1)
+    upright = chart.upright or len(values) > MOST_NAMED_BARS
+    if upright:
+        axes.bar(at, values, color=BAR_COLOUR, width=0.8 if len(values) < 80 else 1)
         step = 1 + len(values) * max(map(len, names), default=0) // 60
         axes.set_xticks(at[::step], names[::step])
         axes.set_ylabel(chart.measure.label.lower())
         axes.grid(axis="y")
-        line = axes.axhline
     else:
         figure.set_figheight(max(2.0 if len(values) < 4 else 3.1, 0.8 + 0.17 * len(values)))
-        bars = axes.barh(at, np.nan_to_num(values), color=COLOURS[0], height=0.65)
+        bars = axes.barh(at, np.nan_to_num(values), color=BAR_COLOUR, height=0.65)
         labels = ["" if np.isnan(v) else f"{v:.{chart.measure.decimals}f}" for v in values]
         axes.bar_label(bars, labels, padding=3, bbox={"color": "white", "pad": 0.3})
         axes.set_yticks(at, names)
@@ -76,11 +72,11 @@ def _bars(figure: Figure, chart: Bars) -> None:
         axes.set_xlabel(chart.measure.label.lower())
         axes.margins(x=0.12)
         axes.grid(axis="x")
-        line = axes.axvline  # type: ignore[assignment]
     if chart.reference is not None and np.isfinite(chart.reference):
+        line = axes.axhline if upright else axes.axvline
         line(
             chart.reference,
-            color=COLOURS[1],
+            color=REFERENCE_COLOUR,
             linestyle="--",
             linewidth=1.2,
             label=chart.reference_name,
@@ -100,7 +96,11 @@ def _lines(axes: Any, chart: Lines) -> None:
             axes.plot(series.x, series.y, DASHES[index % len(DASHES)], linewidth=1.8, **style)
     if chart.mark:
         axes.axvline(
-            chart.mark[0], color=COLOURS[1], linestyle="--", linewidth=1.2, label=chart.mark[1]
+            chart.mark.x,
+            color=REFERENCE_COLOUR,
+            linestyle="--",
+            linewidth=1.2,
+            label=chart.mark.name,
         )
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     if chart.from_zero:
@@ -109,3 +109,8 @@ def _lines(axes: Any, chart: Lines) -> None:
     axes.grid()
     if axes.get_legend_handles_labels()[0]:
         axes.legend(frameon=False)
+
+
+def _short(text: str) -> str:
+    text = printable(text)
+    return text if len(text) <= 28 else text[:27] + "…"

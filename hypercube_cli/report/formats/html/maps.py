@@ -22,6 +22,7 @@ DISTRICT_COLOURS = ("#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#EE8
 BLANK = "#dddddd"
 COVERAGE_BREAKS = np.array([0, 50, 75, 90, 95, 100.0])
 MOST_LABELS = 40
+LONGEST_LABEL = 18
 
 
 def shared_breaks(maps: Sequence[Map]) -> dict[str, Floats]:
@@ -45,7 +46,8 @@ def draw_map(picture: Map, breaks: dict[str, Floats]) -> dict[str, Any]:
     corners = np.vstack([shapely.total_bounds(drawing.cells).reshape(2, 2), *stations])
     low, high = corners.min(axis=0), corners.max(axis=0)
     scale = min((np.array([WIDTH, MOST_HEIGHT]) - 2 * MARGIN) / (high - low))
-    height = (high - low)[1] * scale + 2 * MARGIN
+    _, north_south = high - low
+    height = north_south * scale + 2 * MARGIN
     centre = np.array([WIDTH, height]) / 2
 
     def on_page(points: Floats) -> Floats:
@@ -115,12 +117,12 @@ def _markers(stations: dict[tuple[float, ...], list[str]]) -> list[dict[str, Any
     markers = []
     for (x, y), ids in stations.items():
         text = ", ".join(ids)
-        label = (
-            text if len(text) <= 18 else f"{len(ids)} units" if len(ids) > 1 else text[:17] + "…"
-        )
+        label = text
+        if len(text) > LONGEST_LABEL:
+            label = f"{len(ids)} units" if len(ids) > 1 else text[: LONGEST_LABEL - 1] + "…"
         half, spot = 3.3 * len(label), None
-        sides = ((half + 9, 0), (-half - 9, 0), (0, -15), (0, 15)) * (len(stations) <= MOST_LABELS)
-        for dx, dy in sides:
+        sides = ((half + 9, 0), (-half - 9, 0), (0, -15), (0, 15))
+        for dx, dy in sides if len(stations) <= MOST_LABELS else ():
             box = shapely.box(x + dx - half, y + dy - 6, x + dx + half, y + dy + 6)
             if half < x + dx < WIDTH - half and not shapely.intersects(box, taken).any():
                 taken.append(box)

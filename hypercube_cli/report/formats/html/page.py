@@ -70,7 +70,10 @@ def _table(block: Figures | Table) -> dict[str, Any] | None:
             "rows": rows,
         }
     shown = [(measure, values) for measure, values in block.columns if measure.label]
-    if not block.heading or not len(block.columns[0][1]):
+    if not block.heading:
+        return None
+    _, ids = block.columns[0]
+    if not len(ids):
         return None
     header = [measure.label.strip().capitalize() for measure, _ in shown]
     columns = [
