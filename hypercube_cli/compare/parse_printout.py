@@ -13,7 +13,15 @@ from hypercube_cli.compare.figures import (
     RunFigures,
     layout_decimals,
 )
-from hypercube_cli.compare.parse_tables import NUMBER, Header, is_number, read_header
+from hypercube_cli.compare.parse_tables import (
+    NUMBER,
+    Header,
+    has_figures,
+    is_number,
+    names_columns,
+    read_header,
+    read_partial_header,
+)
 from hypercube_cli.errors import InputError
 from hypercube_cli.report import run_measures
 from hypercube_cli.report.formats.text import UNDEFINED
@@ -66,6 +74,8 @@ class _Reader:
         self.word = ""  # what the current block calls its rows
         self.shares_follow = False
         self.continued: str | None = None  # the block, while its next panel's header is awaited
+        self.under_heading = False  # no row has followed the block's heading yet
+        self.partial_header: str | None = None  # it counts once a row follows it
         self.in_tables = False
         self.past_end = False
 
@@ -80,18 +90,47 @@ class _Reader:
             self.continued = self.header.block if heading["continued"] and self.header else None
             if heading["word"] != self.word:
                 self.header = None
-            self.word = heading["word"]
+            self.word, self.under_heading, self.partial_header = heading["word"], True, None
         elif self.is_page_heading(line):
             return
         elif _CAPTION.match(line):
-            self.header = None
+            self.header = self.partial_header = None
         elif _SHARES_BANNER.search(line):
             self.shares_follow = True
         elif header := read_header(
             line, self.word, self.units() if self.shares_follow else None, self.continued
         ):
             self.header, self.shares_follow, self.continued = header, False, None
-        elif self.header and (row := self.header.split(line)):
+            self.partial_header = None
+        elif names_columns(line):
+            self.partial_header = line
+        else:
+            self.settle_header(number, line)
+            self.body_line(number, line)
+
+    def settle_header(self, number: int, line: str) -> None:
+        """At a table's first row, take a partial header, or else say that the table is left out."""
+        awaits_header = self.partial_header or (self.under_heading and not self.header)
+        if not awaits_header or "=" in line:
+            return
+        header = None
+        if self.partial_header:
+            header = read_partial_header(
+                self.partial_header, self.word, under_heading=self.under_heading
+            )
+        if not (has_figures(line) or (header and header.split(line))):
+            return
+        if header is None:
+            self.warn(
+                number,
+                line,
+                "this table is not compared, because its header does not show what its rows are",
+                "Give it a header of one line that begins with UNIT, DISTRICT, ATOM or PRIORITY.",
+            )
+        self.header, self.partial_header, self.under_heading = header, None, False
+
+    def body_line(self, number: int, line: str) -> None:
+        if self.header and (row := self.header.split(line)):
             self.row(self.header, *row)
         elif self.header and self.header.resembles_row(line):
             raise InputError(
@@ -100,10 +139,16 @@ class _Reader:
                 "  Give it an id and one figure for each column."
             )
         elif re.fullmatch(rf"\s*[A-Za-z][^=$]{{5,90}}=\s*{NUMBER}\D*", line):
-            self.printout.warnings.append(
-                f"{self.name}:{number}: warning: this line is not compared, because its label is "
-                f"not one of the report's\n  {number} | {printable(line.strip())[:132]}"
-            )
+            problem = "this line is not compared, because its label is not one of the report's"
+            self.warn(number, line, problem)
+
+    def warn(self, number: int, line: str, problem: str, cure: str = "") -> None:
+        lines = [
+            f"{self.name}:{number}: warning: {problem}",
+            f"{number} | {printable(line.strip())[:132]}",
+            cure,
+        ]
+        self.printout.warnings.append("\n  ".join(filter(None, lines)))
 
     def is_page_heading(self, line: str) -> bool:
         """A unit, too, may be called Page 2."""
@@ -123,14 +168,14 @@ class _Reader:
             printed[SERVICE_IN_LABEL] = inner[1]
         figures = {Key("region", "", key): text for key, text in printed.items()}
         self.add(figures, new_run=self.in_tables)
-        self.header, self.word = None, ""
-        self.in_tables = self.past_end = False
+        self.header, self.partial_header, self.word = None, None, ""
+        self.under_heading = self.in_tables = self.past_end = False
 
     def row(self, header: Header, id: str, cells: list[str]) -> None:
         keys = [key and Key(header.block, id, key) for key in header.measures]
         keys += [Key(header.block, id, SHARE + unit) for unit in header.units]
         self.add({key: text for key, text in zip(keys, cells, strict=True) if key}, new_run=False)
-        self.in_tables = True
+        self.in_tables, self.under_heading = True, False
 
     def add(self, printed: dict[Key, str], *, new_run: bool) -> None:
         """A figure that the current run already has begins the next run."""

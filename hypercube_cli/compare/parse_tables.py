@@ -27,6 +27,7 @@ _PATTERNS = {
     if block != "region" and measure.decimals is not None and measure.label
 }
 _COLUMN = re.compile("|".join(f"(?P<{k}>{p})" for k, p in _PATTERNS.items()), re.IGNORECASE)
+_ONE_COLUMN = re.compile(rf"\S+(?: NUMBER| NO\.?)? (?:{_COLUMN.pattern})", re.IGNORECASE)
 _VOCABULARY = ("AVERAGE", "TRAVEL", "WORKLOAD", "FRACTION", "DISPATCHES", "INTER")
 _GARBLED = re.compile(r"[*#?]+|[-+.,0-9OIl]*[0-9][-+.,0-9OIl]*")
 _ID_WORDS = re.compile(r"(?i)^\s*(NUMBER|NO\.?|ID|#|TIME)(?!\S)")
@@ -35,6 +36,13 @@ _TELLS = {
     "interdistrict": "districts",
     "calls_per_hour": "atoms",
     "share": "priorities",
+}
+# For a table without its telling column. A deck's own word, such as STATION, could mean any block.
+_BLOCK_OF_WORD = {
+    "UNIT": "units",
+    "DISTRICT": "districts",
+    "ATOM": "atoms",
+    "PRIORITY": "priorities",
 }
 
 
@@ -103,7 +111,7 @@ def read_header(
     line = line if units is not None else _respelled(line)
     matches = list(_COLUMN.finditer(line))
     keys = [str(match.lastgroup) for match in matches]
-    block = next((_TELLS[key] for key in keys if key in _TELLS), None)
+    block = _told_block(matches)
     if units is not None:
         rest = line[matches[-1].end() :] if matches else _after_id(line, word)
         ids = _unit_ids(rest, units)
@@ -118,6 +126,39 @@ def read_header(
         block, keys = continued, [*keys, ""]
     if block is None or len(keys) < 2 or line.rstrip().endswith("."):  # prose, not a header
         return None
+    return _header_of(block, line, matches, word)
+
+
+def names_columns(line: str) -> bool:
+    """Whether a line that `read_header` passed over may still head a table. Its rows decide."""
+    text = _respelled(line).strip()
+    if not _COLUMN.search(text) or text.endswith(".") or has_figures(text):
+        return False
+    if _WIDE_GAP.search(text) or len(_COLUMN.findall(text)) > 1:
+        return True
+    # One measure among single blanks may be a running title, unless only the id stands before it.
+    return _ONE_COLUMN.fullmatch(text) is not None
+
+
+def read_partial_header(line: str, word: str, *, under_heading: bool) -> Header | None:
+    """A header that `names_columns`, or None if nothing shows which block it belongs to."""
+    line = _respelled(line)
+    matches = list(_COLUMN.finditer(line))
+    block = _told_block(matches) or _BLOCK_OF_WORD.get(line.split()[0].upper())
+    if block is None and under_heading:
+        block = _BLOCK_OF_WORD.get(word.upper())
+    return _header_of(block, line, matches, word) if block else None
+
+
+def has_figures(line: str) -> bool:
+    return any("." in word and is_number(word) for word in line.split()[1:])
+
+
+def _told_block(matches: list[re.Match[str]]) -> str | None:
+    return next((_TELLS[match.lastgroup] for match in matches if match.lastgroup in _TELLS), None)
+
+
+def _header_of(block: str, line: str, matches: list[re.Match[str]], word: str) -> Header:
     lead = _ID_WORDS.sub("", _after_id(line[: matches[0].start()], word))
     return Header(
         block,
