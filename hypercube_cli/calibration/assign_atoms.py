@@ -39,7 +39,8 @@ def grid_atoms(calls: CallLog, unit: str | None, miles: float | None) -> Atoms:
     size = miles or np.ptp(frame.flat(bulk), axis=0).max() / CELLS_ACROSS or 1
     cell = np.floor(frame.flat(calls.xy[known]) / size)
     cell -= cell.min(axis=0)
-    used, index = np.unique(cell[:, 0] + 1j * cell[:, 1], return_inverse=True)
+    east, north = cell.T
+    used, index = np.unique(east + 1j * north, return_inverse=True)
     of_call = np.full(len(calls), -1)
     of_call[known] = index
     ids = [f"E{int(at.real) + 1}N{int(at.imag) + 1}" for at in used]
@@ -68,7 +69,8 @@ def given_atoms(calls: CallLog, ids: list[str], drawing: Drawing | None) -> Atom
     else:
         from scipy.spatial import KDTree
 
-        of_call[lacking] = KDTree(drawing.flat(drawing.xy[: len(ids)])).query(points)[1]
+        _, nearest = KDTree(drawing.flat(drawing.xy[: len(ids)])).query(points)
+        of_call[lacking] = nearest
     return Atoms(ids, of_call, drawing)
 
 

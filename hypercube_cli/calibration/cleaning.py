@@ -81,7 +81,8 @@ def _with_sound_times(log: CallLog) -> CallLog:
     too_long = (times > log.dispatched + LONGEST_SERVICE).any(axis=0)
     times[1:, backwards | too_long] = np.nan
     log = log.noting(backwards, "times out of order").noting(too_long, "busy for over a day")
-    return replace(log, en_route=times[1], arrived=times[2], cleared=times[3])
+    _, en_route, arrived, cleared = times
+    return replace(log, en_route=en_route, arrived=arrived, cleared=cleared)
 
 
 def _cancelled(log: CallLog) -> Flags:

@@ -17,6 +17,7 @@ from hypercube_cli.util.arrays import Floats, Ints, ratio
 from hypercube_cli.util.clock import WEEKDAYS
 
 PRIORITY_LEVELS = 3
+NOTABLE_EXTRA_WORK = 0.02  # as a share of the work of the first units to arrive
 
 
 def hourly_rates(analysis: Analysis) -> Columns:
@@ -54,9 +55,9 @@ def rate_caveats(analysis: Analysis) -> Iterator[str]:
         yield f"{blank:,} calls have no command, and are shared among the commands in proportion."
     if len(calls.priority.names) > 1 and not _is_ranked(calls):
         yield "the rates have no priorities, since those of the log are not all numbers."
-    if (first := np.nansum(calls.service_minutes)) and (
-        more := np.nansum(analysis.log.service_minutes) / first - 1
-    ) > 0.02:
+    first = np.nansum(calls.service_minutes)
+    more = np.nansum(analysis.log.service_minutes) / first - 1 if first else 0.0
+    if more > NOTABLE_EXTRA_WORK:
         yield (
             f"the rates count one unit for each call, and the others add {more:.0%} to the work. "
             f"To allow for them, give `hypercube staff` an other_work_slope of {more:.2f}."

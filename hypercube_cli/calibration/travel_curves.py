@@ -39,6 +39,11 @@ class Fit:
     minutes: Callable[[Floats], Floats]
 
 
+class Scaled(NamedTuple):
+    factor: float
+    squared_error: float
+
+
 class Fitted(NamedTuple):
     runs: Runs
     fits: dict[str, Fit]  # by the curve's name
@@ -79,7 +84,7 @@ def fit_curves(runs: Runs) -> dict[str, Fit]:
 
 def fit_square_root(runs: Runs) -> Fit:
     """T = c√D."""
-    c = _scale(runs, np.sqrt(runs.miles))[0]
+    c = _scale(runs, np.sqrt(runs.miles)).factor
     return _judge(runs, lambda miles: c * np.sqrt(miles), [np.sqrt(runs.miles)], {"c": (c, [1])})
 
 
@@ -101,7 +106,7 @@ def fit_piecewise(runs: Runs) -> Fit:
 
     longest = runs.miles.max()
     d = _best(runs, shape, np.geomspace(1e-6 * longest, longest, 2 * TRIAL_VALUES))
-    b = _scale(runs, shape(d))[0]
+    b = _scale(runs, shape(d)).factor
     a, c = b * d, 2 * b * d**0.5
     slopes = [shape(d), b * np.minimum(1, np.sqrt(runs.miles / d))]
     values = {
@@ -116,28 +121,28 @@ def fit_piecewise(runs: Runs) -> Fit:
 def fit_power(runs: Runs) -> Fit:
     """T = αD^β, fitted to the times themselves: a fit of logarithms would give their median."""
     beta = _best(runs, lambda power: runs.miles**power, np.linspace(0.01, 3, TRIAL_VALUES))
-    alpha = _scale(runs, runs.miles**beta)[0]
+    alpha = _scale(runs, runs.miles**beta).factor
     logs = np.log(np.where(runs.miles > 0, runs.miles, 1))
     slopes = [runs.miles**beta, alpha * runs.miles**beta * logs]
     values = {"alpha": (alpha, [1.0, 0.0]), "beta": (beta, [0.0, 1.0])}
     return _judge(runs, lambda miles: alpha * miles**beta, slopes, values)
 
 
-def _scale(runs: Runs, shape: Floats) -> tuple[float, float]:
+def _scale(runs: Runs, shape: Floats) -> Scaled:
     """The best multiple of a shape, and its sum of squared errors."""
     factor = float((runs.count * shape) @ runs.minutes / (runs.count @ shape**2))
-    return factor, float(runs.count @ (runs.minutes - factor * shape) ** 2)
+    return Scaled(factor, float(runs.count @ (runs.minutes - factor * shape) ** 2))
 
 
 def _best(runs: Runs, shape: Callable[[float], Floats], trials: Floats) -> float:
     """The error can have several dips, so a grid finds the deepest before it is refined."""
 
     def error(value: float) -> float:
-        return _scale(runs, shape(value))[1]
+        return _scale(runs, shape(value)).squared_error
 
     at = int(np.argmin([error(value) for value in trials]))
-    bounds = trials[max(0, at - 1)], trials[min(len(trials) - 1, at + 1)]
-    return float(minimize_scalar(error, bounds=bounds, options={"xatol": 1e-10 * bounds[1]}).x)
+    low, high = trials[max(0, at - 1)], trials[min(len(trials) - 1, at + 1)]
+    return float(minimize_scalar(error, bounds=(low, high), options={"xatol": 1e-10 * high}).x)
 
 
 def _judge(

@@ -14,7 +14,7 @@ def project(lonlat: Floats, around: Floats | None = None) -> Floats:
     It is centred on the points of `around` (by default these points). Distances are then right
     to 1 part in 10,000 within 100 miles of the centre.
     """
-    east, north = _projection(lonlat if around is None else around)(lonlat[:, 0], lonlat[:, 1])
+    east, north = _projection(lonlat if around is None else around)(*lonlat.T)
     miles = np.stack([east, north], axis=1) / METRES_PER_MILE
     return np.where(np.isnan(lonlat), np.nan, miles)
 

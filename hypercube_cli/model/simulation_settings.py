@@ -7,7 +7,8 @@ from hypercube_cli.util.arrays import Floats, Ints
 DISTRIBUTIONS = ("exponential", "lognormal", "erlang", "constant", "empirical")
 BUSY_PARTS = ("turnout", "travel", "return")
 ANY_KIND = "any"
-WEEK_MINUTES = 7 * 24 * 60
+DAY_MINUTES = 24 * 60
+WEEK_MINUTES = 7 * DAY_MINUTES
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,19 @@ class Relocation:
 
 
 @dataclass(frozen=True)
+class Break:
+    unit: int
+    minute_of_day: float
+    minutes: float
+
+
+@dataclass(frozen=True)
+class OtherWork:
+    per_hour: float = 0.0  # of idle time
+    minutes: float = 0.0  # the mean
+
+
+@dataclass(frozen=True)
 class SimulationSettings:
     service: Duration = Duration()
     call_types: tuple[CallType, ...] = ()
@@ -59,8 +73,8 @@ class SimulationSettings:
     preempt: bool = False
     week_profile: tuple[float, ...] = ()  # a relative rate for each hour from Monday 00:00
     duty_hours: tuple[tuple[int, frozenset[int]], ...] = ()  # a unit, and its hours of the week
-    breaks: tuple[tuple[int, float, float], ...] = ()  # a unit, the minute of the day, the length
-    other_work: tuple[float, float] = (0.0, 0.0)  # times per idle hour, and mean minutes
+    breaks: tuple[Break, ...] = ()
+    other_work: OtherWork = OtherWork()
     relocation: Relocation | None = None
     replay: Replay | None = None
     seed: int = 1

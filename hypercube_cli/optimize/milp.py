@@ -11,6 +11,7 @@ from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.util.arrays import Floats
 
 SOLVER_THREAD = "integer program"
+OPTIMAL, INFEASIBLE = 0, 2  # SciPy's status codes
 
 
 class Answer(NamedTuple):
@@ -90,13 +91,12 @@ class Program:
                     "solving the integer program",
                     1 - budget.left / budget.seconds if budget.seconds < math.inf else 0,
                 )
-        if results and results[0].status in (0, 2):
-            return Answer(
-                results[0].x, results[0].fun if results[0].status == 0 else math.inf, True
-            )
+        found = results[0] if results else None
+        if found is not None and found.status in (OPTIMAL, INFEASIBLE):
+            return Answer(found.x, found.fun if found.status == OPTIMAL else math.inf, proven=True)
         if budget:
             budget.ran_out = True
-        bound = results[0].get("mip_dual_bound") if results else None
-        return Answer(
-            results[0].x if results else None, -math.inf if bound is None else bound, False
-        )
+        if found is None:
+            return Answer(None, -math.inf, proven=False)
+        bound = found.get("mip_dual_bound")
+        return Answer(found.x, -math.inf if bound is None else bound, proven=False)

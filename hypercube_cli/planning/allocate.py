@@ -64,8 +64,9 @@ class Allocator:
 
         claims = sorted(map(claim, range(len(companies))))
         for _ in range(total - sum(companies)):
-            companies[at := claims[0][-1]] += 1
-            heapq.heapreplace(claims, claim(at))
+            *_, winner = claims[0]
+            companies[winner] += 1
+            heapq.heapreplace(claims, claim(winner))
         return companies
 
     def _log_gain(self, region: Region, companies: int, tradeoff: float) -> float:

@@ -120,7 +120,7 @@ def fleet_table(
     lengths = [sum(length for _, length in alarm.stages) for alarm in alarms]
     offered = rates @ lengths / 60
     servers, exceeded = fleet // per_alarm, np.r_[1, more_than(chances)]
-    needs = np.array([max(alarm.stages)[0] for alarm in alarms])
+    needs = np.array([max(held for held, _ in alarm.stages) for alarm in alarms])
     short = exceeded[np.clip(fleet[:, None] - needs + 1, 0, len(exceeded) - 1)]
     waits = erlang_c(offered, servers)
     drains = np.where(servers > offered, servers - offered, np.nan) * rates.sum() / offered / 60
@@ -145,10 +145,16 @@ def alarms_of(study: Study, kind: str | None) -> list[Alarm]:
     own_minutes = 60 / study.service_per_hour[members].mean()
     for call in settings.call_types or (CallType("", 1.0, (kind or "",)),):
         trip = nearest @ (geography.call_share if call.places is None else call.places)
-        adds = 1.0 if call.on_scene else np.mean([unit.adds_travel for unit in units])
-        extra = trip / call.speed_factor * (adds if parts is None else "travel" in parts)
-        extra += study.turnout_minutes * ("turnout" in (parts or ()))
-        extra += trip * ("return" in (parts or ()) and not settings.dispatch_on_return)
+        extra = 0.0
+        if parts is None:
+            adds = 1.0 if call.on_scene else np.mean([unit.adds_travel for unit in units])
+            extra += trip / call.speed_factor * adds
+        elif "travel" in parts:
+            extra += trip / call.speed_factor
+        if parts and "turnout" in parts:
+            extra += study.turnout_minutes
+        if parts and "return" in parts and not settings.dispatch_on_return:
+            extra += trip
         first = (call.on_scene and call.on_scene.minutes) or own_minutes
         steps = [(len(call.needs), first + extra), *((n, s.minutes or 0) for n, s in call.stay)]
         stages = tuple(

@@ -90,7 +90,8 @@ def _groups(
     if any(hazards):
         yield "hazards", "target hazards", np.array(hazards)
     if len(times) > 1:
-        same = np.isclose(times[0], times[1], rtol=TIE_TOLERANCE, equal_nan=True)
+        current, proposed = times
+        same = np.isclose(current, proposed, rtol=TIE_TOLERANCE, equal_nan=True)
         yield "affected", "affected region", ~same
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,10 +10,18 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.speed import Pace
 from hypercube_cli.util.arrays import Floats
 
-# For the closest unit and the second closest. Walker gives the first three. Among units placed at
-# random, as patrols are, the second is on average half as far again as the first.
-FIXED = (0.55, 0.94)
-PATROLLING = (0.83, 1.5 * 0.83)
+
+class Constants(NamedTuple):
+    """The law's k."""
+
+    closest: float
+    second_closest: float
+
+
+# Walker gives the first three. Among units placed at random, as patrols are, the second closest
+# is on average half as far again as the first.
+FIXED = Constants(0.55, 0.94)
+PATROLLING = Constants(0.83, 1.5 * 0.83)
 # The law is rough with no more units available than this.
 FEW = 2
 

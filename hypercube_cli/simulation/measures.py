@@ -5,9 +5,27 @@ from typing import Any
 
 import numpy as np
 
+from hypercube_cli.model.simulation_settings import DAY_MINUTES
 from hypercube_cli.model.study import Study
-from hypercube_cli.simulation import state as s
-from hypercube_cli.simulation.setup import DAY_MINUTES, Groups
+from hypercube_cli.simulation.setup import Groups
+from hypercube_cli.simulation.state import (
+    ALL_KINDS,
+    BIN_MINUTES,
+    BUSY,
+    CALL_MINUTES,
+    CALLS,
+    COUNT,
+    IDLE,
+    IN_TIME,
+    LONGEST,
+    MINUTES,
+    OFF_DUTY,
+    ON_THE_WAY,
+    OUT_OF_SERVICE,
+    RETURNING,
+    SLOWEST_KEPT,
+    Tally,
+)
 from hypercube_cli.solvers.measures import Flows, measure
 from hypercube_cli.solvers.response_measures import Responses, with_responses
 from hypercube_cli.solvers.response_times import PERCENTILE
@@ -18,33 +36,32 @@ from hypercube_cli.util.clock import WEEKDAYS
 HALF_MINUTES_LISTED = 60
 
 
-def pooled(total: s.Tally, more: s.Tally) -> s.Tally:
+def pooled(total: Tally, more: Tally) -> Tally:
     """Adds into `total`."""
-    longest = max(total.queue_sums[1], more.queue_sums[1])
-    for sums, addend in zip(total[:-1], more[:-1], strict=True):
-        sums.view(float)[...] += addend.view(float)
-    total.queue_sums[1] = longest
+    longest = max(total.queue_sums[LONGEST], more.queue_sums[LONGEST])
+    for name, sums, addend in zip(total._fields, total, more, strict=True):
+        if name != "slowest":
+            sums.view(float)[...] += addend.view(float)
+    total.queue_sums[LONGEST] = longest
     both = np.concatenate([total.slowest, more.slowest])
-    return total._replace(
-        slowest=both[np.argsort(both["minutes"], kind="stable")][-s.SLOWEST_KEPT :]
-    )
+    return total._replace(slowest=both[np.argsort(both["minutes"], kind="stable")][-SLOWEST_KEPT:])
 
 
-def measure_tally(study: Study, groups: Groups, tally: s.Tally) -> RunResult:
+def measure_tally(study: Study, groups: Groups, tally: Tally) -> RunResult:
     """The classic measures are those of each call's first unit to arrive."""
-    calls, classes, status = tally.atoms[:, 0], tally.priorities, tally.status_minutes
+    calls, classes, status = tally.atoms[:, CALLS], tally.priorities, tally.status_minutes
     total = {key: classes[key].sum() for key in classes.dtype.names}
-    minutes = status[0].sum()
+    minutes = status[0].sum()  # any unit's statuses fill the whole run
     rate = 60 * total["calls"] / minutes if study.simulation.replay else study.calls_per_hour
     seen = replace(
         study, calls_per_hour=rate, geography=replace(study.geography, call_share=shares(calls))
     )
     first = tally.first / np.maximum(calls, 1)[:, None, None]
-    busy, on_duty = status[:, s.BUSY] + status[:, s.RETURNING], status[:, : s.OFF_DUTY].sum(axis=1)
+    busy, on_duty = status[:, BUSY] + status[:, RETURNING], status[:, :OFF_DUTY].sum(axis=1)
     flows = Flows(
         workload=np.nan_to_num(ratio(busy, on_duty)),
-        taken=first[..., 0],
-        minutes=first[..., 1],
+        taken=first[..., COUNT],
+        minutes=first[..., MINUTES],
         saturation=float(ratio(total["blocked"], total["calls"])),
         wait_minutes=float(ratio(total["wait"], total["served"])),
         queued_travel_minutes=float(ratio(total["delayed_travel"], total["delayed"])),
@@ -62,7 +79,7 @@ def measure_tally(study: Study, groups: Groups, tally: s.Tally) -> RunResult:
     if study.asks_for_response_times:
         responses = Responses(
             p90_minutes=_percentile(by_class.sum(axis=0), total["calls"]),
-            atom_in_time=ratio(tally.atoms[:, 1], calls),
+            atom_in_time=ratio(tally.atoms[:, IN_TIME], calls),
             class_share=shares(classes["calls"]),
             class_wait_minutes=ratio(classes["wait"], classes["served"]),
             class_in_time=ratio(classes["in_time"], classes["calls"]),
@@ -79,8 +96,8 @@ def measure_tally(study: Study, groups: Groups, tally: s.Tally) -> RunResult:
             "preempted": ratio(classes["preempted"], classes["calls"]),
         },
         "queue": {
-            "length": float(tally.queue_sums[0] / minutes),
-            "longest": int(tally.queue_sums[1]),
+            "length": float(tally.queue_sums[CALL_MINUTES] / minutes),
+            "longest": int(tally.queue_sums[LONGEST]),
         },
         "queue_lengths": {
             "id": list(range(len(tally.queue_minutes))),
@@ -91,11 +108,11 @@ def measure_tally(study: Study, groups: Groups, tally: s.Tally) -> RunResult:
             "dispatches_per_day": tally.activity["dispatches"] * DAY_MINUTES / minutes,
             "outside": ratio(tally.activity["outside"], tally.activity["dispatches"]),
             "travelling": tally.activity["travelling"] / minutes,
-            "working": (status[:, s.BUSY] - tally.activity["travelling"]) / minutes,
-            "returning": (status[:, s.RETURNING] + status[:, s.ON_THE_WAY]) / minutes,
-            "out_of_service": status[:, s.OUT_OF_SERVICE] / minutes,
-            "off_duty": status[:, s.OFF_DUTY] / minutes,
-            "idle": status[:, s.IDLE] / minutes,
+            "working": (status[:, BUSY] - tally.activity["travelling"]) / minutes,
+            "returning": (status[:, RETURNING] + status[:, ON_THE_WAY]) / minutes,
+            "out_of_service": status[:, OUT_OF_SERVICE] / minutes,
+            "off_duty": status[:, OFF_DUTY] / minutes,
+            "idle": status[:, IDLE] / minutes,
         },
         "available": _available(study, tally.available_minutes / minutes),
         "slowest": _slowest(study, groups, tally.slowest[tally.slowest["minutes"] >= 0][::-1]),
@@ -113,11 +130,9 @@ def measure_tally(study: Study, groups: Groups, tally: s.Tally) -> RunResult:
 
 class _Curve:
     def __init__(self, histogram: Floats, calls: float) -> None:
-        used = histogram[histogram[:, 0] > 0]
-        self.minutes, self.reached = (
-            used[:, 1] / used[:, 0],
-            np.r_[0, np.cumsum(used[:, 0])] / max(1, calls),
-        )
+        used = histogram[histogram[:, COUNT] > 0]
+        self.minutes = used[:, MINUTES] / used[:, COUNT]
+        self.reached = np.r_[0, np.cumsum(used[:, COUNT])] / max(1, calls)
 
     def __call__(self, minutes: Floats) -> Floats:
         return self.reached[np.searchsorted(self.minutes, minutes, side="right")]
@@ -125,11 +140,11 @@ class _Curve:
 
 def _percentile(histogram: Floats, calls: float, level: float = PERCENTILE) -> float:
     """The mean of the bin that holds it; NaN if too many calls were never reached."""
-    at = np.searchsorted(np.cumsum(histogram[:, 0]), max(level * calls, 0.5))
-    return float(histogram[at, 1] / histogram[at, 0]) if at < len(histogram) else np.nan
+    at = np.searchsorted(np.cumsum(histogram[:, COUNT]), max(level * calls, 0.5))
+    return float(histogram[at, MINUTES] / histogram[at, COUNT]) if at < len(histogram) else np.nan
 
 
-def _responses(study: Study, groups: Groups, tally: s.Tally) -> Columns:
+def _responses(study: Study, groups: Groups, tally: Tally) -> Columns:
     """Of the calls that were reached. A group without a name is the whole region."""
     names = [f"{study.kinds[kind] if kind else 'unit'} {place}" for kind, place in groups.arrivals]
     by = {
@@ -138,17 +153,17 @@ def _responses(study: Study, groups: Groups, tally: s.Tally) -> Columns:
         "arrival": names,
         "district": groups.districts,
     }
-    rows = [(kind, name) for kind, members in by.items() for name in members]
-    order = sorted(
-        (at for at, row in enumerate(rows) if row[1]), key=lambda at: rows[at][0] != "arrival"
-    )
+    ids = [name for members in by.values() for name in members]
+    grouped_by = [grouping for grouping, members in by.items() for _ in members]
+    named = [at for at, name in enumerate(ids) if name]
+    order = sorted(named, key=lambda at: grouped_by[at] != "arrival")
     histogram = tally.histogram[order]
     counts, minutes = histogram.sum(axis=1).T
-    per_bin = round(0.5 / s.BIN_MINUTES)
+    per_bin = round(0.5 / BIN_MINUTES)
     edges = np.arange(HALF_MINUTES_LISTED + 1) * per_bin
     return {
-        "id": [rows[at][1] for at in order],
-        "by": [rows[at][0] for at in order],
+        "id": [ids[at] for at in order],
+        "by": [grouped_by[at] for at in order],
         "responses": counts.astype(int),
         "mean_minutes": ratio(minutes, counts),
         **{
@@ -157,7 +172,7 @@ def _responses(study: Study, groups: Groups, tally: s.Tally) -> Columns:
             )
             for percent in (50, 90, 99)
         },
-        "half_minutes": np.add.reduceat(histogram[..., 0], edges, axis=1).astype(int),
+        "half_minutes": np.add.reduceat(histogram[..., COUNT], edges, axis=1).astype(int),
     }
 
 
@@ -166,7 +181,7 @@ def _available(study: Study, share: Floats) -> Columns:
         len(study.units),
         *(sum(u.kind == kind for u in study.units) for kind in study.unit_kinds),
     ]
-    kinds = range(len(sizes) if len(sizes) > 2 else 1)
+    kinds = range(len(sizes)) if len(study.unit_kinds) > 1 else [ALL_KINDS]
     rows = [(kind, count) for kind in kinds for count in range(sizes[kind] + 1)]
     return {
         "id": [count for _, count in rows],

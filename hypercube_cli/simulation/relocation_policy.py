@@ -29,7 +29,9 @@ class Relocator:
         return np.array([np.resize(row, width) for row in rows], np.int64).reshape(len(rows), width)
 
     def house_minutes(self) -> Floats:
-        minutes = np.zeros((self.count * bool(self.kinds),) * 2)
+        if not self.kinds:
+            return np.zeros((0, 0))
+        minutes = np.zeros((self.count, self.count))
         for houses in self.kinds:
             trips = houses.trips[np.ix_(houses.house_of, houses.house_of)]
             minutes[np.ix_(houses.units, houses.units)] = trips

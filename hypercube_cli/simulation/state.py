@@ -13,6 +13,14 @@ STATUSES = 6
 GO_OFF, COME_ON, TAKE_BREAK = range(3)
 NONE = -1
 AT_HOUSE = -1  # in place of a row of the travel table
+ALL_KINDS = 0  # in place of a kind of unit; the real ones count from 1
+ROOT = 1  # of the tournament tree, where the soonest event is
+FIRST, LAST = range(2)  # the ends of a queue
+
+# The last axes of a tally's arrays.
+COUNT, MINUTES = range(2)
+CALLS, IN_TIME = range(2)
+CALL_MINUTES, LONGEST = range(2)
 
 # Response times are counted in bins of this width, and past the last of those in widening ones.
 BIN_MINUTES, EVEN_BINS, BINS_PER_E, BINS = 0.05, 600, 100, 1500
@@ -105,7 +113,7 @@ class Rules(NamedTuple):
     place_start: Ints  # [house + 1]: bounds in the next two
     place_row: Ints
     place_running: Floats  # the running share of idle time
-    kind: Ints  # [unit], from 1; 0 in a task is any kind
+    kind: Ints  # [unit]; a task may have ALL_KINDS
     mean_minutes: Floats  # [unit]
     adds_travel: Flags  # [unit]
     quiet_atoms: Ints  # atoms without calls, which are probed in turn
@@ -141,24 +149,24 @@ class State(NamedTuple):
     occupant: Ints  # [house]: a unit, or NONE
     held: Flags  # [house]: as of the last review
     orders: Ints  # [unit]: the house to move to, or NONE
-    available: Ints  # [kind]; 0 is all kinds together
+    available: Ints  # [kind, or ALL_KINDS]
     next_minutes: Floats  # a tournament tree over the units' next events
     next_unit: Ints
     calls: Any
     tasks: Any
     free_calls: Ints  # a stack
-    queue: Ints  # [priority, kind, first or last task]
+    queue: Ints  # [priority, kind, FIRST or LAST]: a task
     events: Any  # EVENT; empty if no log is kept
 
 
 class Tally(NamedTuple):
-    first: Floats  # [atom, unit, calls or minutes of travel]: the first unit to arrive
-    atoms: Floats  # [atom, calls or those in time]
+    first: Floats  # [atom, unit, COUNT or MINUTES of travel]: the first unit to arrive
+    atoms: Floats  # [atom, CALLS or those IN_TIME]
     priorities: Any  # TOTALS
     status_minutes: Floats  # [unit, status]
     activity: Any
-    histogram: Floats  # [group, bin, responses or their minutes]
+    histogram: Floats  # [group, bin, COUNT of responses or their MINUTES]
     available_minutes: Floats  # [kind, number available]
     queue_minutes: Floats  # [calls waiting, up to LONGEST_QUEUE_SHOWN]
-    queue_sums: Floats  # calls waiting × minutes; the longest queue
+    queue_sums: Floats  # [CALL_MINUTES spent waiting, or the LONGEST queue]
     slowest: Any  # RESPONSE, with the quickest of them first

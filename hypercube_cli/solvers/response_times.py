@@ -56,7 +56,8 @@ class ResponseTimes:
 
     def percentile(self, mix: Floats | None = None) -> float:
         """NaN if so many calls are lost that it is never reached."""
-        if self._immediate[1][-1] + self.queued < PERCENTILE - ROUNDING:
+        _, running_share = self._immediate
+        if running_share[-1] + self.queued < PERCENTILE - ROUNDING:
             return np.nan
         times = np.r_[0, np.geomspace(1e-3, 1e18, 22)]
         for _ in range(11):  # each pass narrows the bracket sixteenfold

@@ -10,8 +10,10 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.time_spans import hours_of_week, read_days, read_hours
 from hypercube_cli.model.simulation_settings import (
     ANY_KIND,
+    Break,
     CallType,
     Duration,
+    OtherWork,
     SimulationSettings,
 )
 from hypercube_cli.model.study import Study
@@ -48,12 +50,12 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
         week_profile=tuple(profile.ravel().tolist()) if np.ptp(profile) else (),
         duty_hours=tuple((unit, frozenset(hours)) for unit, hours in duty.items()),
         breaks=tuple(
-            (unit_of[id], clock.seconds / 60 % 1440, row["minutes"])
+            Break(unit_of[id], clock.seconds / 60 % 1440, row["minutes"])
             for row in section.get("breaks", ())
             if (clock := read_clock(row["at"]))
             for id in row["units"]
         ),
-        other_work=(other["per_hour"], other["minutes"]),
+        other_work=OtherWork(per_hour=other["per_hour"], minutes=other["minutes"]),
         relocation=relocation_rule(section),
         replay=replay,
         features=tuple(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,12 @@ MOST_ENUMERATED = 8
 # The solver's tolerances are absolute, so the largest cost is scaled to this.
 SCALE = 1e4
 Plan = tuple[Ints, Ints]  # the companies that leave, and the houses that are filled
+
+
+class Assignment(NamedTuple):
+    cost: float
+    leaving: Ints
+    houses: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +43,16 @@ class Cover:
         held = self.held + sets @ self.fills.T
         ranks = (count + 1) * (held == 0).sum(axis=1) + sets.sum(axis=1)
         for _, equals in groupby(np.argsort(ranks, kind="stable"), ranks.__getitem__):
-            best: tuple[float, Plan] | None = None
+            best: Assignment | None = None
             for at in equals:
                 houses, spare = np.flatnonzero(sets[at]), np.maximum(held[at] - 1, 0)
                 free = ~self.guards[spare == 0].any(axis=0)
-                if found := self._assign(houses, spare, free, best[0] if best else np.inf):
-                    best = found[0], (found[1], houses)
+                best = self._assign(houses, spare, free, best.cost if best else np.inf) or best
             if best:
-                return best[1]
+                return best.leaving, best.houses
         raise AssertionError("moving nobody is always possible")
 
-    def _assign(
-        self, houses: Ints, spare: Ints, free: Flags, limit: float
-    ) -> tuple[float, Ints] | None:
+    def _assign(self, houses: Ints, spare: Ints, free: Flags, limit: float) -> Assignment | None:
         """The cheapest assignment below a limit. If it opens a gap, one of those must stay."""
         from scipy.optimize import linear_sum_assignment
 
@@ -62,17 +66,18 @@ class Cover:
             return None
         gaps = self.guards[:, leaving].sum(axis=1) > spare
         if not gaps.any():
-            return cost, leaving
-        best = None
+            return Assignment(cost, leaving, houses)
+        best: Assignment | None = None
         for stays in leaving[self.guards[gaps.argmax(), leaving]]:
             others = free & (np.arange(len(free)) != stays)
-            best = self._assign(houses, spare, others, best[0] if best else limit) or best
+            best = self._assign(houses, spare, others, best.cost if best else limit) or best
         return best
 
     def by_program(self) -> Plan:
         # Leaving one gap is worse than filling every house.
         worth = self.fills.shape[1] + 1
-        fewest = round(self._program(1, worth)[0].solve().bound)
+        counting, *_ = self._program(1, worth)
+        fewest = round(counting.solve().bound)
         program, leaves, filled, left = self._program(0, 0)
         for variables, total in zip((left, filled), divmod(fewest, worth), strict=True):
             program.rows(1, (0, variables, 1), low=total, high=total)
@@ -89,8 +94,9 @@ class Cover:
         leaves = program.variables(np.zeros(self.guards.shape[1]), whole=True)
         filled = program.variables(np.full(self.fills.shape[1], house_cost), whole=True)
         left = program.variables(np.full(len(gaps), gap_cost), whole=True)
-        lose, gain = np.nonzero(self.guards), np.nonzero(self.fills)
-        terms = (lose[0], leaves[lose[1]], -1), (gain[0], filled[gain[1]], 1), (gaps, left, 1)
+        losing, company = np.nonzero(self.guards)
+        gaining, house = np.nonzero(self.fills)
+        terms = (losing, leaves[company], -1), (gaining, filled[house], 1), (gaps, left, 1)
         program.rows(len(self.held), *terms, low=1 - self.held)
         program.rows(1, (0, leaves, 1), (0, filled, -1), low=0, high=0)
         return program, leaves, filled, left

@@ -73,8 +73,9 @@ class Designer:
                 best = drift, self.solve(_moved(owner, drift))
             if best is None:
                 break
-            owner, result = _moved(owner, best[0]), best[1]
-            path.append(self.design(owner, best[0], result))
+            made, result = best
+            owner = _moved(owner, made)
+            path.append(self.design(owner, made, result))
             budget.progress(
                 "redistricting", max(0.0, 1 - path[-1].imbalance / (path[0].imbalance or 1))
             )

@@ -84,7 +84,7 @@ class Week:
 
         through = np.cumsum(self.priority_shares, axis=1).T
         waits, mean_wait = map(wait, through - self.priority_shares.T, through), wait(0, 1)
-        miles = distance_miles(PATROLLING[0], self.area, np.maximum(available, 1))
+        miles = distance_miles(PATROLLING.closest, self.area, np.maximum(available, 1))
         travel = np.minimum(miles, LONGEST_MEAN_TRIP * np.sqrt(self.area)) * 60 / self.speed_mph
         return {
             "utilization": ratio(offered, fielded),

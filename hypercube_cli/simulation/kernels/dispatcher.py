@@ -4,16 +4,24 @@ import math
 from typing import Any
 
 from hypercube_cli.simulation.kernels.units import FOR_TIES, trip_to, uniform
-from hypercube_cli.simulation.state import BUSY, NONE, ON_THE_WAY, Rules, State
+from hypercube_cli.simulation.state import (
+    ALL_KINDS,
+    BUSY,
+    FIRST,
+    LAST,
+    NONE,
+    ON_THE_WAY,
+    Rules,
+    State,
+)
 from hypercube_cli.util.jit import helper
 
-FIRST, LAST = range(2)
 TIE_MINUTES = 1e-9
 
 
 @helper
 def suits(rules: Rules, index: int, kind: int, atom: int) -> bool:
-    return (kind == 0 or rules.kind[index] == kind) and rules.allowed[atom, index]
+    return (kind == ALL_KINDS or rules.kind[index] == kind) and rules.allowed[atom, index]
 
 
 @helper
@@ -31,7 +39,7 @@ def free_unit(rules: Rules, state: State, call: Any, kind: int, part: int) -> in
         if not suits(rules, index, kind, call.atom):
             continue
         if rules.closest:
-            minutes = trip_to(rules, state, index, call.atom, call.number)[0]
+            minutes, _ = trip_to(rules, state, index, call.atom, call.number)
             if minutes > best + TIE_MINUTES:
                 continue
             if minutes < best - TIE_MINUTES:
@@ -78,7 +86,7 @@ def waiting_task(rules: Rules, state: State, index: int, width: int) -> int:
     """Take the most urgent, and then the oldest, task that this unit may do out of the queue."""
     for priority in range(state.queue.shape[0]):
         chosen = before_chosen = NONE
-        for kind in (rules.kind[index], 0):
+        for kind in (rules.kind[index], ALL_KINDS):
             task, before = state.queue[priority, kind, FIRST], NONE
             while task != NONE and not rules.allowed[state.calls[task // width].atom, index]:
                 task, before = state.tasks[task].next, task

@@ -15,15 +15,19 @@ from hypercube_cli.simulation.kernels.relocation import follow_orders, has_gap, 
 from hypercube_cli.simulation.kernels.tally import advance, close_call, count_dispatch
 from hypercube_cli.simulation.kernels.units import exponential, set_status, trip_to
 from hypercube_cli.simulation.state import (
+    ALL_KINDS,
     AT_HOUSE,
     BUSY,
     COME_ON,
+    COUNT,
     IDLE,
+    MINUTES,
     NONE,
     OFF_DUTY,
     ON_THE_WAY,
     OUT_OF_SERVICE,
     RETURNING,
+    ROOT,
     TAKE_BREAK,
     Rules,
     State,
@@ -55,7 +59,7 @@ def run(rules: Rules, state: State, tally: Tally, batch: Batch, is_last: bool) -
             return NEEDS_CALLS
         if len(rules.schedule_minutes):
             entry_at = clock.week_start + rules.schedule_minutes[clock.schedule_at]
-        unit_at = state.next_minutes[1]
+        unit_at = state.next_minutes[ROOT]
         now = min(unit_at, entry_at, call_at)
         all_closed = clock.free_calls == len(state.calls)
         if now == math.inf or (call_at == math.inf and all_closed and now >= rules.end):
@@ -120,11 +124,11 @@ def receive(rules: Rules, state: State, tally: Tally, batch: Batch, width: int) 
 @helper
 def probe(rules: Rules, state: State, tally: Tally, call: Any) -> None:
     """Count who would go to an atom that has no calls, and how far, without sending anyone."""
-    index = free_unit(rules, state, call, 0, 0)
+    index = free_unit(rules, state, call, ALL_KINDS, 0)
     if index != NONE:
-        minutes = trip_to(rules, state, index, call.atom, call.number)[0]
+        minutes, _ = trip_to(rules, state, index, call.atom, call.number)
     else:  # it would wait for a unit to finish, and the next to do so is as likely as any
-        index = state.next_unit[1]
+        index = state.next_unit[ROOT]
         row = state.units[index].goal
         if not (
             rules.queues and state.units[index].status == BUSY and rules.allowed[call.atom, index]
@@ -132,20 +136,16 @@ def probe(rules: Rules, state: State, tally: Tally, call: Any) -> None:
             return
         home = rules.place_row[rules.place_start[index]]
         minutes = rules.travel[home if row == AT_HOUSE else row, call.atom]
-    tally.first[call.atom, index, 0] += 1
-    tally.first[call.atom, index, 1] += minutes
+    tally.first[call.atom, index, COUNT] += 1
+    tally.first[call.atom, index, MINUTES] += minutes
 
 
 @helper
 def send(
     rules: Rules, state: State, tally: Tally, index: int, own: int, call_index: int, moving: bool
 ) -> None:
-    unit, task, call, now = (
-        state.units[index],
-        state.tasks[own],
-        state.calls[call_index],
-        state.clock[0].now,
-    )
+    unit, task, call = state.units[index], state.tasks[own], state.calls[call_index]
+    now = state.clock[0].now
     trip, unit.origin = trip_to(rules, state, index, call.atom, call.number)
     trip *= rules.time_factor[call.type]
     turnout = 0.0 if moving else rules.turnout
@@ -185,7 +185,7 @@ def interrupt(rules: Rules, state: State, tally: Tally, index: int, width: int) 
 @helper
 def finish(rules: Rules, state: State, tally: Tally, width: int) -> int:
     """The next unit's event. Returns the unit if it is now free to choose what to do."""
-    index, now = state.next_unit[1], state.clock[0].now
+    index, now = state.next_unit[ROOT], state.clock[0].now
     unit = state.units[index]
     if unit.status == IDLE:
         until = now + rules.other_work_minutes * exponential(state, index)
@@ -216,16 +216,14 @@ def finish(rules: Rules, state: State, tally: Tally, width: int) -> int:
 def follow_schedule(rules: Rules, state: State) -> int:
     """A busy unit finishes its call first. Returns the unit if it can act on the entry now."""
     clock = state.clock[0]
-    entry, clock.schedule_at = (
-        clock.schedule_at,
-        (clock.schedule_at + 1) % len(rules.schedule_minutes),
-    )
+    entry = clock.schedule_at
+    clock.schedule_at = (entry + 1) % len(rules.schedule_minutes)
     if clock.schedule_at == 0:
         clock.week_start += WEEK_MINUTES
     index = rules.schedule_unit[entry]
     unit = state.units[index]
     if rules.schedule_action[entry] == TAKE_BREAK:
-        unit.break_due = rules.schedule_length[entry] * unit.on_duty
+        unit.break_due = rules.schedule_length[entry] if unit.on_duty else 0.0
     else:
         unit.on_duty = rules.schedule_action[entry] == COME_ON
     return index if unit.status <= ON_THE_WAY or unit.status == OFF_DUTY else NONE

@@ -1,4 +1,4 @@
-"""Compiled: companies that relocate. `relocating` decides the moves between calls of the loop.
+"""Compiled: companies that relocate. `relocation_policy` chooses the moves, outside the loop.
 
 Here a house is a unit's own place, and goes by that unit's index.
 """

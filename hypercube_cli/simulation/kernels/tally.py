@@ -7,8 +7,14 @@ from hypercube_cli.simulation.state import (
     BIN_MINUTES,
     BINS,
     BINS_PER_E,
+    CALL_MINUTES,
+    CALLS,
+    COUNT,
     EVEN_BINS,
+    IN_TIME,
+    LONGEST,
     LONGEST_QUEUE_SHOWN,
+    MINUTES,
     NONE,
     Rules,
     State,
@@ -34,8 +40,8 @@ def advance(rules: Rules, state: State, tally: Tally, to: float) -> None:
             tally.available_minutes[kind, state.available[kind]] += minutes
         tally.queue_minutes[min(clock.waiting, LONGEST_QUEUE_SHOWN)] += minutes
         if clock.waiting:
-            tally.queue_sums[0] += clock.waiting * minutes
-            tally.queue_sums[1] = max(tally.queue_sums[1], clock.waiting)
+            tally.queue_sums[CALL_MINUTES] += clock.waiting * minutes
+            tally.queue_sums[LONGEST] = max(tally.queue_sums[LONGEST], clock.waiting)
 
 
 @helper
@@ -48,8 +54,8 @@ def bin_of(minutes: float) -> int:
 
 @helper
 def add_response(tally: Tally, group: int, at: int, minutes: float) -> None:
-    tally.histogram[group, at, 0] += 1
-    tally.histogram[group, at, 1] += minutes
+    tally.histogram[group, at, COUNT] += 1
+    tally.histogram[group, at, MINUTES] += minutes
 
 
 @helper
@@ -79,7 +85,7 @@ def close_call(rules: Rules, state: State, tally: Tally, index: int, width: int)
     totals.calls += 1
     totals.blocked += call.blocked
     totals.short += short
-    tally.atoms[call.atom, 0] += 1
+    tally.atoms[call.atom, CALLS] += 1
     if first != NONE:
         count_first_arrival(rules, tally, call, state.tasks[first])
 
@@ -94,9 +100,9 @@ def count_first_arrival(rules: Rules, tally: Tally, call: Any, task: Any) -> Non
     totals.delayed += wait > 0
     totals.delayed_travel += task.trip * (wait > 0)
     totals.in_time += in_time
-    tally.atoms[call.atom, 1] += in_time
-    tally.first[call.atom, task.unit, 0] += 1
-    tally.first[call.atom, task.unit, 1] += task.trip
+    tally.atoms[call.atom, IN_TIME] += in_time
+    tally.first[call.atom, task.unit, COUNT] += 1
+    tally.first[call.atom, task.unit, MINUTES] += task.trip
     add_response(tally, call.priority, at, minutes)
     add_response(tally, rules.type_group + call.type, at, minutes)
     if rules.district_group[call.atom] != NONE:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hypercube_cli.simulation.kernels.tally import counted_part
-from hypercube_cli.simulation.state import AT_HOUSE, ON_THE_WAY, Rules, State, Tally
+from hypercube_cli.simulation.state import ALL_KINDS, AT_HOUSE, ON_THE_WAY, Rules, State, Tally
 from hypercube_cli.util.jit import helper
 
 # The purposes of random draws, which keep those of one call apart.
@@ -36,7 +36,7 @@ def set_status(
     unit, now = state.units[index], state.clock[0].now
     tally.status_minutes[index, unit.status] += counted_part(rules, unit.since, now)
     change = int(status <= ON_THE_WAY) - int(unit.status <= ON_THE_WAY)
-    state.available[0] += change
+    state.available[ALL_KINDS] += change
     state.available[rules.kind[index]] += change
     unit.status, unit.since = status, now
     node = np.uint64(len(state.next_minutes) // 2 + index)

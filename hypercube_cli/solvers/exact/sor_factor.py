@@ -7,10 +7,16 @@ of ω is a trial, and is taken back if the sweeps get slower.
 """
 
 import math
+from typing import NamedTuple
 
 LARGEST = 1.97
 # A rate above (ω − 1) to this power is too slow for ω to be near its best.
 SLOW = 0.7
+
+
+class Trial(NamedTuple):
+    factor: float
+    rate: float  # by which a sweep shrank the error
 
 
 def best_factor(gauss_seidel_rate: float) -> float:
@@ -22,7 +28,7 @@ class Relaxation:
         self.factor = factor
         self.ceiling = LARGEST
         self._errors: list[float] = []  # since the factor last changed
-        self._before: tuple[float, float] | None = None  # the last factor and its rate
+        self._before: Trial | None = None
 
     def observe(self, error: float) -> None:
         self._errors.append(max(error, 1e-300))
@@ -34,19 +40,19 @@ class Relaxation:
         if rate >= 1:
             if len(self._errors) > 3 * window or self._errors[-1] > 10 * min(self._errors):
                 self.retreat()
-        elif self._before and rate > self._before[1] ** SLOW:
-            self.ceiling = (self.factor + self._before[0]) / 2
-            self._change(self._before[0], None)
+        elif self._before and rate > self._before.rate**SLOW:
+            self.ceiling = (self.factor + self._before.factor) / 2
+            self._change(self._before.factor, None)
         elif rate > max(0, self.factor - 1) ** SLOW:
             plain_rate = (rate + self.factor - 1) ** 2 / (rate * self.factor**2)
             wanted = min(best_factor(plain_rate), self.ceiling, (self.factor + 1) / 1.5)
             if wanted > self.factor + 0.02 * (2 - self.factor):
-                self._change(wanted, (self.factor, rate))
+                self._change(wanted, Trial(self.factor, rate))
 
     def retreat(self) -> None:
         """The sweeps diverge or stall. Plain Gauss-Seidel can cycle, so this goes below 1 too."""
         self.ceiling = max(0.9, self.factor - 0.25 * (2 - self.factor) - 0.02)
         self._change(self.ceiling, None)
 
-    def _change(self, factor: float, before: tuple[float, float] | None) -> None:
+    def _change(self, factor: float, before: Trial | None) -> None:
         self.factor, self._before, self._errors = factor, before, []

@@ -129,12 +129,13 @@ class StateVector:
         states, index = distinct_rows(np.vstack(located))
         at_least = np.zeros((SLOTS, len(states)))
         wide_sent = np.zeros((SLOTS, len(wide), len(sizes)))
-        asked = (self._by_lane(weight), states[:, 0].copy(), states[:, 1].copy())
+        high, cell = states.T
+        asked = (self._by_lane(weight), high.copy(), cell.copy())
 
         def work(thread: int) -> None:
             # A slot's tasks are added up in order, by one thread, so rounding is always the same.
             for slot in range(thread, SLOTS, len(self.scratches)):
-                tasks = np.arange(slot, self.tasks * (not self.closed), SLOTS)
+                tasks = np.arange(slot, 0 if self.closed else self.tasks, SLOTS)
                 fixed = (self.layout, self.terms, self.scratches[thread], self.q)
                 measure(*fixed, tasks, *asked, at_least[slot], wide_sent[slot])
 

@@ -110,17 +110,20 @@ def build_terms(chain: Chain, shares: Shares, layout: Layout) -> Terms:
     for _, to_lane, from_lane in sorted(layout.lane_edges.tolist()):
         pattern[:, to_lane] += pattern[:, from_lane]
 
-    floor = locate(layout, np.eye(count + 1, count, dtype=int))[1] // layout.lanes
+    term_table, term_row, term_high = keys.T
+    _, floor_cell = locate(layout, np.eye(count + 1, count, dtype=int))
+    floor = floor_cell // layout.lanes
     low, wide = layout.low_digits, shares.wide_steps
     ahead, tied = bits(chain.ahead[wide], count), bits(chain.group[wide], count)
+    wide_high, _ = locate(layout, ahead * chain.sizes)
     return Terms(
-        start=np.searchsorted(keys[:, 0], np.arange(count + 2)),
+        start=np.searchsorted(term_table, np.arange(count + 2)),
         floor=floor,
-        reach=layout.above_count[keys[:, 1]] * (keys[:, 1] != floor[keys[:, 0]]),
-        row=keys[:, 1].copy(),
-        high=keys[:, 2].copy(),
+        reach=layout.above_count[term_row] * (term_row != floor[term_table]),
+        row=term_row.copy(),
+        high=term_high.copy(),
         pattern=pattern,
-        wide_high=locate(layout, ahead * chain.sizes)[0],
+        wide_high=wide_high,
         wide_group=chain.group[wide],
         wide_rate=chain.calls_per_hour[wide],
         wide_gate=(ahead[:, :low] @ layout.low_free == 0) * np.tile(layout.real, layout.rows),
