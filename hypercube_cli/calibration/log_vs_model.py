@@ -26,9 +26,11 @@ def side_by_side(analysis: Analysis, result: RunResult) -> Columns:
     geography, count = study.geography, len(study.units)
     atom = given_atoms(calls, list(geography.atom_ids), geography.drawing).of_call
     outside = np.where((atom >= 0) & (unit >= 0), ~study.in_district[atom, unit], np.nan)
-    busy = np.bincount(unit + 1, minlength=count + 1)[1:] * group_means(
-        unit, calls.service_minutes, count
-    )
+    first_arrivals = np.bincount(unit[unit >= 0], minlength=count)
+    busy = first_arrivals * group_means(unit, calls.service_minutes, count)
+    # A unit that is not in the log at all stays blank, since its name may only be misspelt.
+    in_log = np.isin(np.arange(count), analysis.log.unit.looked_up(index))
+    busy[in_log & (first_arrivals == 0)] = 0
     workload = busy / (60 * analysis.hours)
     travel = np.where(unit >= 0, calls.travel_minutes, np.nan)
     observed = np.r_[group_means(unit, travel, count), known_mean(travel)]

@@ -46,3 +46,16 @@ def test_a_unit_is_matched_by_name_and_those_not_in_the_deck_are_left_out():
     keys = ("observed_workload", "observed_out_of_district", "observed_travel_minutes")
     for row in (unit, fleet):
         assert [row[key] for key in keys] == pytest.approx([110 / (48 * 60), 0, 4])
+
+
+def test_a_unit_that_is_never_first_has_no_workload_and_counts_in_the_fleets():
+    units = [{"id": "A", "at": "a"}, {"id": "B", "at": "c"}, {"id": "C", "at": "b"}]
+    rows = data("calls", two_days(), "--against", write(line_deck(units=units)))["against"]
+    expected = [minutes / (48 * 60) for minutes in (120, 110, 0, 230 / 3)]
+    assert column(rows, "observed_workload") == pytest.approx(expected)
+
+
+def test_a_unit_that_is_not_in_the_log_is_blank_and_left_out_of_the_fleets_workload():
+    *_, absent, fleet = against([*BOTH_UNITS, {"id": "Z", "at": "b"}])
+    assert absent["observed_workload"] is None
+    assert fleet["observed_workload"] == pytest.approx((120 + 110) / 2 / (48 * 60))

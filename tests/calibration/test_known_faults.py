@@ -1,17 +1,10 @@
 """A call log's unusual rows and idle units must not bend the other figures."""
 
 import pytest
-from calibration.small_logs import at, run, two_days, write_log, written_deck
-from support import column, data, line_deck, write
+from calibration.small_logs import at, run, write_log, written_deck
+from support import column, data
 
 pytestmark = pytest.mark.xfail(strict=True, reason="the command gives a wrong figure")
-
-
-def test_a_unit_that_is_never_first_has_no_workload_and_counts_in_the_fleets():
-    units = [{"id": "A", "at": "a"}, {"id": "B", "at": "c"}, {"id": "C", "at": "b"}]
-    rows = data("calls", two_days(), "--against", write(line_deck(units=units)))["against"]
-    expected = [minutes / (48 * 60) for minutes in (120, 110, 0, 230 / 3)]
-    assert column(rows, "observed_workload") == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("priority", [0, "TEST"])
