@@ -21,6 +21,10 @@ class Coded(NamedTuple):
         numbers = [index.get(name, otherwise) for name in self.names]
         return np.array([*numbers, otherwise])[self.codes]
 
+    def names_in_use(self) -> list[str]:
+        """`names` keeps the text of rows that were dropped; this does not."""
+        return [self.names[code] for code in np.unique(self.codes) if code >= 0]
+
 
 @dataclass(frozen=True, eq=False)
 class CallLog:

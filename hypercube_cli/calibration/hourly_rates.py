@@ -39,10 +39,10 @@ def hourly_rates(analysis: Analysis) -> Columns:
         "calls_per_hour": ratio(counts, np.tile(hours, len(commands))),
         "service_minutes": np.repeat(service, week),
     }
-    if _is_ranked(calls):
-        level = np.where(calls.priority.codes < 0, np.nan, calls.priority.codes)
+    if ranks := _priority_ranks(calls):
+        level = calls.priority.looked_up(ranks)
         for rank in range(PRIORITY_LEVELS - 1):
-            is_rank = np.where(np.isnan(level), np.nan, level == rank)
+            is_rank = np.where(level < 0, np.nan, level == rank)
             share = group_means(command, is_rank, len(commands))
             columns[f"priority_{rank + 1}"] = np.repeat(share, week)
     observed = ~np.isnan(columns["calls_per_hour"])
@@ -53,7 +53,7 @@ def rate_caveats(analysis: Analysis) -> Iterator[str]:
     calls = analysis.calls
     if calls.command.names and (blank := (calls.command.codes < 0).sum()):
         yield f"{blank:,} calls have no command, and are shared among the commands in proportion."
-    if len(calls.priority.names) > 1 and not _is_ranked(calls):
+    if len(calls.priority.names_in_use()) > 1 and not _priority_ranks(calls):
         yield "the rates have no priorities, since those of the log are not all numbers."
     first = np.nansum(calls.service_minutes)
     more = np.nansum(analysis.log.service_minutes) / first - 1 if first else 0.0
@@ -64,8 +64,12 @@ def rate_caveats(analysis: Analysis) -> Iterator[str]:
         )
 
 
-def _is_ranked(calls: CallLog) -> bool:
-    return len(calls.priority.names) > 1 and all(name.isdigit() for name in calls.priority.names)
+def _priority_ranks(calls: CallLog) -> dict[str, int]:
+    """From 0 for the lowest number. Empty unless there are several, and all are numbers."""
+    names = calls.priority.names_in_use()
+    if len(names) < 2 or not all(name.isdecimal() for name in names):
+        return {}
+    return {name: rank for rank, name in enumerate(sorted(names, key=int))}
 
 
 def _hour_of_week(wall_clock: Floats) -> Ints:

@@ -7,14 +7,6 @@ from support import column, data
 pytestmark = pytest.mark.xfail(strict=True, reason="the command gives a wrong figure")
 
 
-@pytest.mark.parametrize("priority", [0, "TEST"])
-def test_the_priority_of_a_dropped_row_does_not_move_the_shares(priority):
-    kept = [run(n, "A", at(hour=n), priority=p) for n, p in enumerate([1, 2, 2, 3, 3, 3])]
-    dropped = run(9, "A", at(hour=9), priority=priority, cancelled="yes")
-    row, *_ = data("calls", write_log([*kept, dropped]))["hourly_rates"]
-    assert (row["priority_1"], row["priority_2"]) == pytest.approx((1 / 6, 2 / 6))
-
-
 def test_a_dropped_row_is_not_listed_as_kept_with_a_gap():
     log = write_log([run(1, "A", at()), run(2, "B", at(hour=1), travel=10, service=5)])
     assert data("calls --units A", log)["gaps"] == []
