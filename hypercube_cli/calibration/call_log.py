@@ -67,7 +67,13 @@ class CallLog:
     def without(self, unwanted: Any, reason: str) -> Self:
         if not np.any(unwanted):
             return self
-        return replace(self.rows(~unwanted), dropped=self.dropped | {reason: self.line[unwanted]})
+        gone = self.line[unwanted]
+        gaps = {gap: lines[~np.isin(lines, gone)] for gap, lines in self.gaps.items()}
+        return replace(
+            self.rows(~unwanted),
+            dropped=self.dropped | {reason: gone},
+            gaps={gap: lines for gap, lines in gaps.items() if len(lines)},
+        )
 
     def noting(self, lacking: Any, reason: str) -> Self:
         return (

@@ -116,3 +116,8 @@ def test_midnight_belongs_to_the_day_that_it_opens():
     log = write_log([run(day, "A", at(day)) for day in range(3)])
     found = data("calls --from 2024-01-02 --to 2024-01-02", log)
     assert reasons(found["dropped"]) == {"time not selected": (2, [2, 4])}
+
+
+def test_a_dropped_row_is_not_listed_as_kept_with_a_gap():
+    log = write_log([run(1, "A", at()), run(2, "B", at(hour=1), travel=10, service=5)])
+    assert data("calls --units A", log)["gaps"] == []

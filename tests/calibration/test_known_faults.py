@@ -2,14 +2,9 @@
 
 import pytest
 from calibration.small_logs import at, run, write_log, written_deck
-from support import column, data
+from support import column
 
 pytestmark = pytest.mark.xfail(strict=True, reason="the command gives a wrong figure")
-
-
-def test_a_dropped_row_is_not_listed_as_kept_with_a_gap():
-    log = write_log([run(1, "A", at()), run(2, "B", at(hour=1), travel=10, service=5)])
-    assert data("calls --units A", log)["gaps"] == []
 
 
 def test_a_unit_with_under_ten_timed_runs_takes_the_fleets_service_time():
