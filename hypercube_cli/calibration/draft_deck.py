@@ -1,5 +1,6 @@
 """A deck, as plain values, from an analysed log."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,7 +18,7 @@ from hypercube_cli.model.speed import AVERAGE_CURVE
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
 
-# With fewer runs than this, a unit's own mean is too rough, and the fleet's is used.
+# With fewer timed runs than this, a unit's own mean is too rough, and the fleet's is used.
 LEAST_RUNS = 10
 CANDIDATE_RUNS, MOST_RUNS_WEIGHED = 150, 3000
 Station = str | tuple[float, float]  # an atom, or a point
@@ -82,9 +83,16 @@ def _rounded(value: float) -> float:
 
 def _service_minutes(analysis: Analysis) -> dict[str, float]:
     """For each unit that was ever first to arrive."""
-    units, fleet = analysis.units, known_mean(analysis.calls.service_minutes)
+    calls, units = analysis.calls, analysis.units
+    fleet = known_mean(calls.service_minutes)
+    timed = Counter(calls.unit.codes[~np.isnan(calls.service_minutes)].tolist())
     rows = zip(units["id"], units["first_arrivals"], units["service_minutes"], strict=True)
-    return {id: _rounded(own if n >= LEAST_RUNS and own > 0 else fleet) for id, n, own in rows if n}
+    service = {}
+    for id, first_arrivals, own in rows:
+        if first_arrivals:
+            is_enough = timed[calls.unit.names.index(id)] >= LEAST_RUNS
+            service[id] = _rounded(own if is_enough and own > 0 else fleet)
+    return service
 
 
 def _overloads(analysis: Analysis, service: Mapping[str, float]) -> bool:

@@ -157,3 +157,14 @@ def test_with_few_runs_the_station_is_the_scene_nearest_their_middle():
     log = write_log(list(runs_on_a_curve([(2, 3), (4, 9), (5, 6), (9, 5), (30, 7)])))
     deck, _ = written_deck(log, "--coordinates mile")
     assert station_of(deck) == (5, 6)
+
+
+def test_a_unit_with_under_ten_timed_runs_takes_the_fleets_service_time():
+    services = {"A": [20] * 10, "B": [200] + [None] * 9}
+    runs = [
+        run(f"{unit}{n}", unit, at(hour=n), service=minutes, atom="a")
+        for unit, times in services.items()
+        for n, minutes in enumerate(times)
+    ]
+    deck, _ = written_deck(write_log(runs))
+    assert column(deck["units"], "service_minutes") == pytest.approx([20, 400 / 11], rel=5e-5)
