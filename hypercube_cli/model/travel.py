@@ -88,6 +88,7 @@ class Travel:
 
     routes: Routes
     replaced: Mapping[int, Mapping[int, float]] = field(default_factory=dict)  # origin, destination
+    intra_miles: Floats | None = None  # [atom], NaN where the routes' own distance stands
 
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
         """τ as [origin, destination]. Each destination may be asked for only once."""
@@ -100,3 +101,13 @@ class Travel:
                     if destination < len(column_of) and column_of[destination] >= 0:
                         minutes[row, column_of[destination]] = value
         return minutes
+
+    def miles(self, origins: Ints, destinations: Ints) -> Floats:
+        """[origin, destination]. A replaced time says nothing of distance, so it changes none."""
+        miles = self.routes.miles(origins, destinations)
+        if self.intra_miles is not None:
+            atoms = np.flatnonzero(~np.isnan(self.intra_miles))
+            within = np.equal.outer(origins, destinations) & np.isin(destinations, atoms)
+            rows, columns = np.nonzero(within)
+            miles[rows, columns] = self.intra_miles[destinations[columns]]
+        return miles

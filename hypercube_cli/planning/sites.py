@@ -29,12 +29,12 @@ def dues(study: Study, kind: str, depth: int) -> Due:
         (at for at, u in enumerate(study.units) if u.kind == kind),
         key=lambda at: study.units[at].id,
     )
-    atoms, routes = np.arange(study.geography.atom_count), study.geography.travel.routes
+    atoms, travel = np.arange(study.geography.atom_count), study.geography.travel
     minutes, miles = np.full((2, len(atoms), len(members) + depth), np.nan)
     for column, index in enumerate(members):
         unit = study.units[index]
         minutes[:, column] = study.unit_minutes[:, index]
-        miles[:, column] = unit.shares @ routes.miles(np.array(unit.places), atoms)
+        miles[:, column] = unit.shares @ travel.miles(np.array(unit.places), atoms)
         minutes[list(unit.barred), column] = miles[list(unit.barred), column] = np.nan
     order = np.argsort(np.round(minutes / TIE_TOLERANCE), axis=1, kind="stable")[:, :depth]
     sent = np.array(members + [-1] * depth)[order]

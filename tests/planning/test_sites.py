@@ -52,3 +52,25 @@ def test_decks_must_share_their_atoms():
     assert "differ in these atoms: c" in refusal(
         "sites", write(town("a", "b")), write(other, "b.yaml")
     )
+
+
+def first_due_in_square_miles(atom_a=(), **travel):
+    deck = town("a", "b")
+    deck["travel"] |= travel
+    for atom in deck["atoms"]:
+        atom["area"] = 1
+    deck["atoms"][0].update(atom_a)
+    row = find(data("sites", write(deck))["summary"], by="city", due=1)
+    return row["mean_minutes"], row["mean_miles"]
+
+
+def test_the_distance_within_an_atom_counts_in_miles_as_in_minutes():
+    # Half a mile within a and within b, and a mile from b to c.
+    assert first_due_in_square_miles(intra_factor=0.5) == pytest.approx((2 / 3, 2 / 3))
+
+
+def test_a_time_given_without_a_distance_leaves_the_miles_alone():
+    slow_trip = [{"from": "b", "to": "c", "minutes": 1.5}]
+    found = first_due_in_square_miles({"intra_minutes": 0.8}, intra_factor=0.5, overrides=slow_trip)
+    assert found == pytest.approx(((0.8 + 0.5 + 1.5) / 3, 2 / 3))
+    assert first_due_in_square_miles({"intra_minutes": 0.8}) == pytest.approx((1.8 / 3, 1 / 3))

@@ -54,10 +54,13 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
     if "network" in travel:
         routes = build_roads(travel["network"], place_ids, drawing, pace, faults)
     assert routes is not None
+    intra_miles = None
+    if travel.get("intra_factor") and pace:
+        intra_miles = travel["intra_factor"] * np.sqrt(square_miles)
     return Geography(
         place_ids=place_ids,
         call_share=shares(column(atoms, "calls")),
-        travel=Travel(routes, _replaced(travel, atoms, place_ids, square_miles)),
+        travel=Travel(routes, _replaced(travel, atoms, place_ids, intra_miles), intra_miles),
         plane=plane,
         drawing=drawing,
         atom_to_atom=atom_to_atom,
@@ -99,12 +102,12 @@ def _replaced(
     travel: ParsedRecord,
     atoms: list[ParsedRecord],
     place_ids: tuple[str, ...],
-    square_miles: Floats,
+    intra_miles: Floats | None,
 ) -> dict[int, dict[int, float]]:
     """Overrides win over intra_minutes, which wins over the √area rule."""
     intra = column(atoms, "intra_minutes")
-    if travel.get("intra_factor") and (pace := pace_of(travel)):
-        by_area = pace.minutes(travel["intra_factor"] * np.sqrt(square_miles))
+    if intra_miles is not None and (pace := pace_of(travel)):
+        by_area = pace.minutes(intra_miles)
         intra = np.where(np.isnan(intra), by_area, intra)
     replaced = {int(at): {int(at): float(intra[at])} for at in np.flatnonzero(~np.isnan(intra))}
     if overrides := travel.get("overrides"):
