@@ -58,7 +58,7 @@ def draft_deck(
     draft.deck = {"calls_per_hour": _rounded(analysis.calls_per_hour)}
     if (turnout := known_mean(calls.turnout_minutes)) > 0:
         draft.deck["turnout_minutes"] = _rounded(turnout)
-    if _overloads(analysis, service):
+    if overloaded := _overloads(analysis, service):
         draft.deck["queue"] = "zero"
         draft.remarks.append("These units cannot keep up with the calls, so the queue is zero.")
     if atoms.drawing is None:
@@ -72,7 +72,8 @@ def draft_deck(
     draft.deck |= {"units": units, "atoms": rows}
     if shifts:
         draft.deck["scenarios"] = [
-            _shift(n, analysis.during(s), service) for n, s in shifts.items()
+            _shift(name, analysis.during(hours), service, base_overloaded=overloaded)
+            for name, hours in shifts.items()
         ]
     return draft
 
@@ -99,15 +100,24 @@ def _overloads(analysis: Analysis, service: Mapping[str, float]) -> bool:
     return analysis.calls_per_hour >= 0.999 * sum(60 / minutes for minutes in service.values())
 
 
-def _shift(name: str, analysis: Analysis, base: Mapping[str, float]) -> dict[str, Any]:
+def _shift(
+    name: str, analysis: Analysis, base: Mapping[str, float], *, base_overloaded: bool
+) -> dict[str, Any]:
     if not len(analysis.log):
         raise ContentError(f"the shift {name!r} has no calls", "Check its hours.")
     service = {id: m if m > 0 else base[id] for id, m in _service_minutes(analysis).items()}
+    # A unit that is sent but never first stays in the scenario, with the base's service time.
+    on_duty = {id: service.get(id, base[id]) for id in base if id in analysis.units["id"]}
+    queue = None
+    if _overloads(analysis, on_duty):
+        queue = "zero"
+    elif base_overloaded:
+        queue = "infinite"
     scenario = {
         "name": name,
         "calls_per_hour": _rounded(analysis.calls_per_hour),
-        "queue": "zero" if _overloads(analysis, service) else None,
-        "remove_units": [id for id in base if id not in analysis.units["id"]],
+        "queue": queue,
+        "remove_units": [id for id in base if id not in on_duty],
         "change_units": [{"id": id, "service_minutes": m} for id, m in service.items()],
     }
     return {key: value for key, value in scenario.items() if value}

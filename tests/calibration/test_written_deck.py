@@ -168,3 +168,21 @@ def test_a_unit_with_under_ten_timed_runs_takes_the_fleets_service_time():
     ]
     deck, _ = written_deck(write_log(runs))
     assert column(deck["units"], "service_minutes") == pytest.approx([20, 400 / 11], rel=5e-5)
+
+
+def test_a_shift_that_can_keep_up_has_a_queue_though_the_whole_day_cannot():
+    # One unit has 12 × 150 minutes of work by day and 30 by night: 1,830 in a day of 1,440.
+    log = write_log(runs_of("A", range(7, 19), 150) + runs_of("A", [22], 30))
+    deck, _ = written_deck(log, "--shift day=7-19 --shift night=19-7")
+    assert deck["queue"] == "zero"
+    assert column(deck["scenarios"], "queue") == ["zero", "infinite"]
+
+
+def test_a_unit_that_is_never_first_in_a_shift_helps_it_keep_up():
+    # By day a call comes each hour. A alone serves 60 / 80 an hour, and B is on duty too.
+    second = run("A8", "B", at(hour=8), travel=9, atom="a")
+    log = write_log([*runs_of("A", range(7, 19), 80), second, *runs_of("B", [22], 30)])
+    deck, _ = written_deck(log, "--shift day=7-19")
+    (day,) = deck["scenarios"]
+    assert day.keys() == {"name", "calls_per_hour", "change_units"}
+    assert "queue" not in deck
