@@ -24,8 +24,10 @@ def hourly_rates(analysis: Analysis) -> Columns:
     """A row for each command, weekday and hour: the table that `hypercube staff` reads."""
     calls, week = analysis.calls, 7 * 24
     hours = np.bincount(_hour_of_week(analysis.exposure.starts), analysis.exposure.hours, week)
-    commands = calls.command.names or ["all"]
-    command = calls.command.codes if calls.command.names else np.zeros(len(calls), int)
+    if commands := calls.command.names_in_use():
+        command = calls.command.looked_up({name: at for at, name in enumerate(commands)})
+    else:
+        commands, command = ["all"], np.zeros(len(calls), int)
     known, size = command >= 0, len(commands) * week
     slot = (command * week + _hour_of_week(calls.wall_clock))[known]
     # An hour of the week has few calls, so service times and priorities are the command's.
@@ -51,7 +53,7 @@ def hourly_rates(analysis: Analysis) -> Columns:
 
 def rate_caveats(analysis: Analysis) -> Iterator[str]:
     calls = analysis.calls
-    if calls.command.names and (blank := (calls.command.codes < 0).sum()):
+    if calls.command.names_in_use() and (blank := (calls.command.codes < 0).sum()):
         yield f"{blank:,} calls have no command, and are shared among the commands in proportion."
     if len(calls.priority.names_in_use()) > 1 and not _priority_ranks(calls):
         yield "the rates have no priorities, since those of the log are not all numbers."

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from calibration.small_logs import at, run, two_days, write_log
-from support import data, hypercube
+from support import column, data, hypercube
 
 NAMES = ("command", "day")
 
@@ -107,3 +107,11 @@ def test_the_priority_of_a_dropped_row_does_not_move_the_shares(priority):
     dropped = run(9, "A", at(hour=9), priority=priority, cancelled="yes")
     row, *_ = data("calls", write_log([*kept, dropped]))["hourly_rates"]
     assert (row["priority_1"], row["priority_2"]) == pytest.approx((1 / 6, 2 / 6))
+
+
+@pytest.mark.parametrize(("command", "listed_as"), [("south", "south"), ("", "all")])
+def test_a_command_seen_only_in_unselected_rows_has_no_rates(command, listed_as):
+    log = write_log([run(1, "A", at(), command=command), run(2, "B", at(), command="north")])
+    rates = data("calls --units A", log)["hourly_rates"]
+    assert column(rates, "command") == [listed_as] * 24
+    assert column(rates, "calls_per_hour") == [1] + [0] * 23
