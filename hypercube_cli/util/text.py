@@ -18,5 +18,10 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     return ", ".join(name[:60] for name in names[:most]) + more
 
 
+def counted(number: int, noun: str) -> str:
+    """For a noun whose plural adds an s."""
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
 def split_list(text: str) -> list[str]:
     return [part for part in re.split(r"\s*,\s*", text.strip()) if part]

@@ -6,7 +6,7 @@ calls  1  2  3  4
 """
 
 import pytest
-from support import column, data, line_deck, refusal, write
+from support import column, data, hypercube, line_deck, refusal, write
 
 ATOMS = [
     {"id": id, "x": x, "y": 0, "calls": calls}
@@ -131,3 +131,16 @@ def test_units_that_must_move_take_the_shortest_trips():
     units = [{"id": "one", "at": "d"}, {"id": "two", "at": "a"}]
     found = locate("--objective median --candidates b,c", units=units)
     assert moves(found) == [("one", "d", "c", "moves"), ("two", "a", "b", "moves")]
+
+
+@pytest.mark.parametrize(
+    ("objective", "note"),
+    [
+        ("hypercube", "With 1 unit, the calls are too many for 1 unit to keep up."),
+        ("median", "1 unit cannot keep up with the calls"),
+    ],
+)
+def test_a_note_speaks_of_one_unit_in_the_singular(objective, note):
+    # A unit serves two calls an hour, so three need two units.
+    result = hypercube("locate", town(calls_per_hour=3), f"--units 1-2 --objective {objective}")
+    assert note in " ".join((result.stdout + result.stderr).split())

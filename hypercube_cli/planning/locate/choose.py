@@ -16,6 +16,7 @@ from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import LocateRequest
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
+from hypercube_cli.util.text import counted
 
 
 class ScoredPlan(NamedTuple):
@@ -76,7 +77,8 @@ def _proposals(
         except NoResultError as error:
             if size == sizes[-1] and not proposals:
                 raise
-            notes.append(f"With {size} units, {error}")
+            assert size is not None  # an open size is the only one, so it was raised above
+            notes.append(f"With {counted(size, 'unit')}, {error}")
         if budget.interrupted and proposals:
             break
     return proposals
@@ -87,7 +89,8 @@ def _scored(plan: Study, notes: list[str]) -> RunResult:
         with suppress(NoResultError):  # travel may still overload it
             return solve_hypercube(plan)
     notes.append(
-        f"{len(plan.units)} units cannot keep up with the calls, so that plan has a zero queue."
+        f"{counted(len(plan.units), 'unit')} cannot keep up with the calls, "
+        "so that plan has a zero queue."
     )
     return solve_hypercube(replace(plan, queues=False))
 

@@ -22,6 +22,7 @@ from hypercube_cli.planning.locate.fleet import assign_units, stationed, study_w
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Ints
+from hypercube_cli.util.text import counted
 
 Posting = tuple[int, ...]  # [unit]: its candidate
 
@@ -88,7 +89,8 @@ class Search:
         ranked = sorted(self.rough, key=self.estimate)
         if not math.isfinite(self.rough[ranked[0]]):
             raise NoResultError(
-                f"{len(self.fleet)} units cannot keep up. Add units, or use queue: zero."
+                f"the calls are too many for {counted(len(self.fleet), 'unit')} to keep up. "
+                "Add units, or use queue: zero."
             )
         # The starts are confirmed too, so that the answer is never worse than any of them.
         for posting in (ranked[0], *starts, *ranked[1:FINALISTS]):
