@@ -11,6 +11,7 @@ import numpy as np
 
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import Ranking
+from hypercube_cli.model.simulation_settings import DAY_MINUTES
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation import setup
 from hypercube_cli.simulation.confidence import CONFIDENCE, SUFFIX, half_width
@@ -61,8 +62,8 @@ def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> RunResult
         "residual": np.nan,
         "seed": settings.seed,
         "replications": count,
-        "days": (rules.end - rules.start) / setup.DAY_MINUTES,
-        "warm_up_days": 0.0 if settings.replay else rules.start / setup.DAY_MINUTES,
+        "days": (rules.end - rules.start) / DAY_MINUTES,
+        "warm_up_days": 0.0 if settings.replay else rules.start / DAY_MINUTES,
         "calls": calls,
         "confidence": CONFIDENCE,
     }

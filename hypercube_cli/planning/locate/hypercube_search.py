@@ -178,7 +178,8 @@ class Search:
                 plan = swaps.changed(
                     plan, self.rng.choice(np.flatnonzero(self.problem.may_add(plan))), 1
                 )
-        return other if self.allows(other := self.posting_of(plan)) else posting
+        other = self.posting_of(plan)
+        return other if self.allows(other) else posting
 
     def estimate(self, posting: Posting) -> float:
         if posting not in self.rough:

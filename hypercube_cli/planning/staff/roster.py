@@ -87,7 +87,8 @@ def best_cars(week: Week, least: Ints, car_hours: int, key: str) -> Ints:
     depth, columns = min(deepest, 16 + 3 * spare // week.lengths.sum()), list[Floats]()
     while True:  # look further only if some tour takes all that it was offered
         for cars in (least + extra for extra in range(len(columns), depth + 1)):
-            columns.append(week.sums(key, cars, week.hourly(cars)[key])[0])
+            weighted, _ = week.sums(key, cars, week.hourly(cars)[key])
+            columns.append(weighted)
         chosen = cheapest_choices(np.array(columns).T, week.lengths, spare)
         if chosen.max() < depth or depth == deepest:
             return least + chosen
