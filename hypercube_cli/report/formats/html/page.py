@@ -1,5 +1,6 @@
 """Documents as one self-contained HTML page: no script, and nothing to fetch."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -56,10 +57,7 @@ def _render(template: str, documents: Sequence[Document]) -> str:
 
 def _table(block: Figures | Table) -> dict[str, Any] | None:
     if isinstance(block, Figures):
-        rows = [
-            [name.capitalize(), text.replace("MINUTES", "minutes")]
-            for name, text in labelled(block)
-        ]
+        rows = [[name.capitalize(), _suffix_in_lower_case(text)] for name, text in labelled(block)]
         if not rows:
             return None
         heading = block.heading or "Summary"
@@ -101,3 +99,7 @@ def _table(block: Figures | Table) -> dict[str, Any] | None:
         "numeric": numeric,
         "rows": rows,
     }
+
+
+def _suffix_in_lower_case(text: str) -> str:
+    return re.sub(r"(?<=\d )(MINUTES|(SQUARE )?MILES)", lambda unit: unit[0].lower(), text)
