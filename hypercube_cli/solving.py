@@ -39,5 +39,7 @@ def preview(study: Study) -> tuple[int, str]:
     """The number of states of the exact model, and the method that a run would use."""
     require_tables(study)
     ranking = rank_units(study)
-    method = auto_method(study, ranking) if study.solver == "auto" else study.solver
+    method = study.shared_method or study.solver
+    if method == "auto":
+        method = auto_method(study, ranking)
     return count_states(study, ranking), method

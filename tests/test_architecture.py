@@ -22,7 +22,7 @@ LAYERS = [
 ]
 DECK_LAYERS = [
     {"convert", "write_plan"},
-    {"write"},
+    {"write", "shared_method"},
     {"load"},
     {"scenarios", "sweeps", "validate", "build"},
     {"parse"},

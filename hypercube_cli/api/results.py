@@ -7,10 +7,11 @@ from functools import cached_property
 from typing import Any
 
 from hypercube_cli.api.study import Study, study_in
-from hypercube_cli.deck.schema import BASE
+from hypercube_cli.model.study import BASE
 from hypercube_cli.report.document import Document
 from hypercube_cli.report.formats.json import render_json
-from hypercube_cli.report.formats.render import render
+from hypercube_cli.report.formats.render import notes_beside, render
+from hypercube_cli.util.front_end import say
 
 
 def as_dict(document: Document) -> dict[str, Any]:
@@ -65,4 +66,5 @@ class Plan(Report):
 
 
 def report_text(report: Report, layout: str) -> str:
+    say(*notes_beside(report._document, layout))
     return render([report._document], layout)

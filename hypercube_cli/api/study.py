@@ -7,11 +7,11 @@ from typing import Any
 
 from hypercube_cli.api.options import File, check_whole, path_of
 from hypercube_cli.deck.load import Run, load_mapping, load_runs, one_of, runs_in
-from hypercube_cli.deck.schema import BASE
 from hypercube_cli.errors import ContentError
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.source import Source
 from hypercube_cli.model import study as model
+from hypercube_cli.model.study import BASE
 from hypercube_cli.util.file_record import Identity, files_read, note_read
 from hypercube_cli.util.front_end import say
 

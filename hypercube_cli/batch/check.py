@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from hypercube_cli.batch.outcomes import Outcome, failure, outcome_of
 from hypercube_cli.deck.load import Run, load_runs
+from hypercube_cli.deck.shared_method import SharedMethod
 from hypercube_cli.errors import HypercubeError
 from hypercube_cli.report.commands.check import summary_document
 from hypercube_cli.solving import preview
@@ -12,11 +13,15 @@ from hypercube_cli.solving import preview
 def check_decks(paths: Sequence[str], scenario: str | None, layout: str) -> Iterator[Outcome]:
     for path in paths:
         try:
-            for run in (whole.only(scenario) for whole in load_runs(path)):
+            for whole in load_runs(path):
+                run = whole.only(scenario)
+                study = run.study
+                if study.solver == "auto":
+                    study = SharedMethod(whole).applied_to(study)
                 of_scenarios = list(_scenario_outcomes(run, path))
-                summary = summary_document(run.study, *preview(run.study), run.scenario_count)
+                summary = summary_document(study, *preview(study), run.scenario_count)
                 if not any(outcome.exit_code for outcome in of_scenarios):
-                    yield outcome_of(summary, layout, run.warnings)
+                    yield outcome_of(summary, layout, path, run.warnings)
                 yield from of_scenarios
         except HypercubeError as error:
             yield failure(error, path)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hypercube_cli.errors import HypercubeError, error_text
 from hypercube_cli.report.document import Document
-from hypercube_cli.report.formats.render import JOINTS, PAGE, RENDERERS, render
+from hypercube_cli.report.formats.render import JOINTS, PAGE, RENDERERS, notes_beside, render
 from hypercube_cli.util.file_record import Identity, note_read
 from hypercube_cli.util.front_end import say
 from hypercube_cli.util.output import Write
@@ -22,7 +22,10 @@ class Outcome:
     files_read: frozenset[Identity] = frozenset()  # by another process
 
 
-def outcome_of(document: Document, layout: str, messages: tuple[str, ...] = ()) -> Outcome:
+def outcome_of(
+    document: Document, layout: str, where: str, messages: tuple[str, ...] = ()
+) -> Outcome:
+    messages += notes_beside(document, layout, where)
     if layout == PAGE:
         return Outcome(messages=messages, document=document)
     return Outcome(RENDERERS[layout](document), messages)

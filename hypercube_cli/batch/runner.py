@@ -7,16 +7,15 @@ from typing import NamedTuple
 from hypercube_cli.batch.outcomes import Outcome, failure, outcome_of
 from hypercube_cli.batch.processes import LocalWorkers, Workers, in_order
 from hypercube_cli.deck.load import Run, Scenario, runs_or_errors
-from hypercube_cli.deck.schema import BASE
+from hypercube_cli.deck.shared_method import SharedMethod
 from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.inputs.encoding import STDIN, read_source, source_name
-from hypercube_cli.model.notes import NoteKind
-from hypercube_cli.model.study import Study
+from hypercube_cli.model.study import BASE, Study
 from hypercube_cli.report.commands.run import run_document
 from hypercube_cli.report.commands.run_charts import illustrated
 from hypercube_cli.report.commands.run_scenarios import Summary, comparison_document, summarise
 from hypercube_cli.report.formats import geojson
-from hypercube_cli.report.formats.render import PAGE
+from hypercube_cli.report.formats.render import PAGE, notes_beside
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solving import solve_study, with_seed
@@ -60,6 +59,7 @@ class End(NamedTuple):
     """Follows a deck's last scenario."""
 
     title: str
+    where: str
 
 
 Task = Job | Done | End
@@ -110,17 +110,17 @@ class Runner:
     def _report(self, result: RunResult, job: Job) -> Outcome:
         layout = self.request.layout
         if self.request.summary_only or (layout == PAGE and job.swept):
-            notes = result.notes if job.study.scenario in (None, BASE) else ()
-            left_out = (note.text for note in notes if note.kind is NoteKind.LEFT_OUT)
-            warnings = (f"{job.where}: warning: {text}" for text in left_out)
-            return Outcome(messages=(*job.warnings, *warnings))
+            return Outcome(messages=job.warnings)
         document = run_document(result)
         if layout == "geojson":
             local = (geojson.LOCAL_WARNING,) if geojson.is_local(job.study) else ()
-            return Outcome(geojson.render_features(document, job.study), job.warnings + local)
+            return Outcome(
+                geojson.render_features(document, job.study),
+                job.warnings + local + notes_beside(document, layout, job.where),
+            )
         if layout == PAGE:
             document = illustrated(document, result)
-        return outcome_of(document, layout, job.warnings)
+        return outcome_of(document, layout, job.where, job.warnings)
 
     def _tasks(self, paths: Sequence[str]) -> Iterator[Task]:
         for index, path in enumerate(paths):
@@ -149,9 +149,9 @@ class Runner:
                 yield Done(failure(error, where))
                 return
             count = len(scenarios)
-        size /= 1 + count
+        size, shared = size / (1 + count), SharedMethod(base)
         if not names or BASE in names or self.request.summary_only:
-            yield Job(base.study, where, base.warnings, False, start, size)
+            yield Job(shared.applied_to(base.study), where, base.warnings, False, start, size)
         else:
             yield Done(Outcome(messages=base.warnings))
         for index, scenario in enumerate(scenarios, start=1):
@@ -162,8 +162,15 @@ class Runner:
                 yield Done(failure(error, named), Summary(scenario.name, None))
             else:
                 swept = scenario.swept and not names
-                yield Job(run.study, named, run.warnings, swept, start + index * size, size)
-        yield End(base.study.title)
+                yield Job(
+                    shared.applied_to(run.study),
+                    named,
+                    run.warnings,
+                    swept,
+                    start + index * size,
+                    size,
+                )
+        yield End(base.study.title, where)
 
     def _compared(self, finished: Iterable[Done | End]) -> Iterator[Outcome]:
         """Pass outcomes on as they come, and keep of each only its line of the comparison."""
@@ -173,7 +180,7 @@ class Runner:
             if isinstance(item, End):
                 if self._shows_comparison(summaries):
                     yield outcome_of(
-                        comparison_document(item.title, summaries), self.request.layout
+                        comparison_document(item.title, summaries), self.request.layout, item.where
                     )
                 yield from sections
                 summaries, sections = [], []

@@ -10,6 +10,7 @@ from hypercube_cli.compare.known_differences import read_known
 from hypercube_cli.compare.parse_printout import read_printout
 from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.load import runs_in
+from hypercube_cli.deck.shared_method import SharedMethod
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.encoding import STDIN, read_source
@@ -81,8 +82,11 @@ def _saved_figures(source: Source) -> list[RunFigures] | None:
 
 def _run_deck(source: Source, scenario: str | None) -> list[RunFigures]:
     figures = []
-    for base in (run.only(scenario) for run in runs_in(source)):
+    for whole in runs_in(source):
+        base, shared = whole.only(scenario), SharedMethod(whole)
         for run in chain([base], map(base.with_scenario, base.scenarios())):
             say(*run.warnings)
-            figures.append(data_figures(as_data(run_document(solve_study(run.study)))))
+            document = run_document(solve_study(shared.applied_to(run.study)))
+            say(*(f"{source.name}: note: {note}" for note in document.notes))
+            figures.append(data_figures(as_data(document)))
     return figures

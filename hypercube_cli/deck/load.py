@@ -9,7 +9,7 @@ from typing import Any
 from hypercube_cli.deck.build.study import build_study
 from hypercube_cli.deck.parse import read_deck, read_trees
 from hypercube_cli.deck.scenarios import VARIATIONS, apply_change
-from hypercube_cli.deck.schema import BASE, CHANGE
+from hypercube_cli.deck.schema import CHANGE
 from hypercube_cli.deck.sweeps import Axis, read_axes
 from hypercube_cli.deck.validate.deck import check_deck
 from hypercube_cli.deck.validate.warnings import warn_of_slips
@@ -20,7 +20,7 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.mapping import read_mapping
 from hypercube_cli.inputs.source import Location, Node, Source
 from hypercube_cli.model.geography import Geography
-from hypercube_cli.model.study import Study
+from hypercube_cli.model.study import BASE, Study
 from hypercube_cli.util.text import printable
 
 GEOGRAPHY = ("atoms", "sites", "travel")

@@ -95,3 +95,14 @@ def relocation_rule(section: ParsedRecord) -> Relocation | None:
     if isinstance(given, ParsedRecord):
         return Relocation(**given)
     return Relocation() if given else None
+
+
+def given_keys(deck: ParsedRecord) -> frozenset[str]:
+    """The keys that are set to more than `false`, as paths of up to two names."""
+    keys = {name for name, value in deck.items() if value not in ([], {})}
+    for name, value in deck.items():
+        rows = value if isinstance(value, list) else [value]
+        records = (row for row in rows if isinstance(row, ParsedRecord))
+        inner = {key for row in records for key, item in row.items() if item is not False}
+        keys.update(f"{name}.{key}" for key in inner)
+    return frozenset(keys)

@@ -27,7 +27,6 @@ from hypercube_cli.model.study import POLICIES, SOLVERS
 
 FORMAT = 1
 EDGE_TIME_KEYS = {"minutes", "seconds", "speed_mph", "speed_kmh"}
-BASE = "base"  # the name of the deck itself among its scenarios
 
 # Wide enough for the "no route" numbers that routing programs write, which earn a warning.
 MATRIX_CELL = Number(most=1e100)

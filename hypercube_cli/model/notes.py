@@ -7,6 +7,8 @@ from typing import NamedTuple
 class NoteKind(Enum):
     LEFT_OUT = auto()  # the figures pass over something that the deck says
     ASSUMED = auto()  # the figures rest on something that the deck does not say
+    ROUGH = auto()  # the method is less accurate here than it usually is
+    METHOD = auto()  # why this method was used, and not another
 
 
 class Note(NamedTuple):

@@ -1,6 +1,6 @@
 """A validated deck: all that a solver needs, and nothing about the file it came from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -14,6 +14,7 @@ SOLVERS = ("auto", "exact", "approximate", "simulation")
 POLICIES = ("SCM", "MCM", "ESCM", "EMCM")
 NO_DISTRICT = -1
 DEFAULT_KIND = "unit"
+BASE = "base"  # in a deck with scenarios, the name of the unchanged one
 PARTIAL_BACKUP = (
     "with an infinite queue, the hypercube model cannot have units that may not go to some atoms"
 )
@@ -85,6 +86,7 @@ class Study:
     queues: bool = True  # False is the zero queue: a backup system takes the overflow
     dispatch: Dispatch = field(default_factory=Dispatch)
     solver: str = "auto"
+    shared_method: str | None = None  # in place of `solver`, for the sake of the deck's other runs
     normalisation: int = 1  # of the approximation: Larson 1975, section IV
     max_iterations: int | None = None
     labels: Labels = field(default_factory=Labels)
@@ -92,6 +94,7 @@ class Study:
     target_minutes: float | None = None
     turnout_minutes: float = 0.0
     priorities: tuple[Priority, ...] = ()  # most urgent first
+    keys: frozenset[str] = frozenset()  # those that the deck gives, such as `units.kind`
     candidates: tuple[Candidate, ...] = ()  # none means every place
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
 
@@ -105,6 +108,12 @@ class Study:
     def without_response_times(self) -> "Study":
         """For a search that needs only workloads and travel, which are far quicker."""
         return replace(self, target_minutes=None, turnout_minutes=0.0, priorities=())
+
+    def with_units_in_place(self, units: Sequence[Unit]) -> "Study":
+        """A copy whose units wait where these do, so their trips need not be found again."""
+        copy = replace(self, units=tuple(units))
+        vars(copy).update(unit_minutes=self.unit_minutes, in_district=self.in_district)
+        return copy
 
     @property
     def class_targets(self) -> Floats:
@@ -121,6 +130,11 @@ class Study:
     def is_overloaded(self) -> bool:
         """Whether its queue would grow without end."""
         return self.queues and bool(self.calls_per_hour >= self.service_per_hour.sum())
+
+    @property
+    def adds_travel(self) -> bool:
+        """Whether any unit's service time is time on scene."""
+        return any(unit.adds_travel for unit in self.units)
 
     @property
     def has_partial_backup(self) -> bool:

@@ -8,7 +8,7 @@ from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.solvers.solution import Solution
-from hypercube_cli.util.arrays import Floats, ratio, shares
+from hypercube_cli.util.arrays import Floats, ratio
 
 OWN_PLACE_NOTE = Note(
     NoteKind.ASSUMED,
@@ -30,18 +30,18 @@ class Flows:
 
 
 def analytic_flows(study: Study, solution: Solution) -> Flows:
-    """Add the queued calls to a solution: unit n takes μ_n/Σμ of them, wherever they are."""
+    """Add the queued calls to a solution: each unit takes its share of them, wherever they are."""
     taken, minutes = solution.immediate, solution.immediate * study.unit_minutes
     wait_minutes, queued_travel_minutes = 0.0, np.nan
     if study.queues:
-        geography, rates = study.geography, study.service_per_hour
-        pickup = shares(rates)
+        geography, queue = study.geography, solution.queue_in(study)
+        pickup = queue.pickup
         trips = study.unit_minutes
         if geography.atom_to_atom:
             trips = np.broadcast_to(geography.minutes_from_last_call()[:, None], trips.shape)
         taken = taken + solution.saturation * pickup
         minutes += trips * (solution.saturation * pickup)
-        wait_minutes = 60 * solution.saturation / (rates.sum() - study.calls_per_hour)
+        wait_minutes = 60 * solution.saturation / (queue.capacity_per_hour - study.calls_per_hour)
         queued_travel_minutes = geography.call_share @ np.einsum("kn,n->k", trips, pickup)
     return Flows(
         workload=solution.workload,

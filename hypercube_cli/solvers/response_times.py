@@ -14,7 +14,7 @@ from hypercube_cli.solvers.priority_waits import class_waits
 from hypercube_cli.solvers.response_measures import Responses, with_responses
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solution import Solution
-from hypercube_cli.util.arrays import Floats, ratio, shares
+from hypercube_cli.util.arrays import Floats, ratio
 from hypercube_cli.util.progress import Progress
 
 PERCENTILE = 0.9
@@ -28,7 +28,8 @@ class ResponseTimes:
         self.classes = study.priorities or (Priority("", 1.0),)
         self.mix = np.array([priority.share for priority in self.classes])
         self.queued = solution.saturation if study.queues else 0.0
-        capacity = float(study.service_per_hour.sum())
+        self.queue = solution.queue_in(study)
+        capacity = self.queue.capacity_per_hour
         self.waits = class_waits(study.calls_per_hour, capacity, self.mix.tolist())
 
     def in_time(self, targets: list[float]) -> Floats:
@@ -95,9 +96,7 @@ class ResponseTimes:
         if geography.atom_to_atom:
             start[: geography.atom_count] = geography.call_share
         else:
-            for unit, pickup in zip(
-                self.study.units, shares(self.study.service_per_hour), strict=True
-            ):
+            for unit, pickup in zip(self.study.units, self.queue.pickup, strict=True):
                 start[list(unit.places)] += pickup * np.array(unit.shares)
         yield from geography.trips_from(np.flatnonzero(start), start[start > 0], self.progress)
 

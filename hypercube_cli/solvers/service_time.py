@@ -6,49 +6,75 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.dispatch import Ranking
+from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.solvers.fixed_point import Extrapolation
+from hypercube_cli.solvers.measures import analytic_flows
+from hypercube_cli.solvers.slowing_queue import SlowingQueue
+from hypercube_cli.solvers.solution import Solution
+from hypercube_cli.util.arrays import Floats, ratio, shares
 from hypercube_cli.util.front_end import option
 
 TOLERANCE_MINUTES = 1e-6
 MOST_ROUNDS = 300
+# With less than a tenth to spare in the saturated fleet, the report calls the wait rough.
+ROUGH_LOAD = 0.9
 
 
-def solve_with_travel(study: Study, solve: Callable[[Study], RunResult]) -> RunResult:
-    """Solve, add each unit's mean travel to its time on scene, and repeat until they agree."""
+def solve_with_travel(
+    study: Study, ranking: Ranking, solve: Callable[[Study], Solution]
+) -> tuple[Study, Solution]:
+    """Solve, add each unit's mean trip to its time on scene, and repeat until they agree.
+
+    `solve` is given zero queues. The study that is returned has the whole service times.
+    """
+    queue = SlowingQueue(study, ranking) if study.queues else None
+    zero_queue = replace(study, queues=False)
     on_scene = np.array([unit.service_minutes for unit in study.units])
     adds = np.array([unit.adds_travel for unit in study.units])
-    minutes = on_scene
+    minutes, extrapolation, share = on_scene, Extrapolation(memory=4), study.geography.call_share
     for rounds in range(1, MOST_ROUNDS + 1):
-        pairs = zip(study.units, minutes.tolist(), strict=True)
-        result = solve(replace(study, units=tuple(replace(u, service_minutes=m) for u, m in pairs)))
-        # Rounded, so that identical units stay identical and are still counted together.
-        implied = on_scene + adds * np.nan_to_num(result.units["travel_minutes"]).round(9)
+        solution = solve(_with_service(zero_queue, minutes))
+        sent = share @ solution.immediate
+        trips = adds * _trips(sent, share @ (solution.immediate * study.unit_minutes))
+        implied = on_scene + trips
+        if queue:
+            lingering = queue.lingering_minutes(shares(sent) @ minutes, shares(sent) @ trips)
+            implied = np.maximum(
+                implied + adds * lingering * sent.sum() / (sent @ adds or 1), on_scene / 2
+            )
         if np.abs(implied - minutes).max() <= TOLERANCE_MINUTES:
-            result.units["service_minutes"] = minutes
-            return replace(result, solver={**result.solver, "service_rounds": rounds})
-        minutes = implied
-        if study.queues and study.calls_per_hour >= (60 / minutes).sum():
-            minutes = _under_full_load(study, on_scene + adds * _queued_trips(study))
+            solution = replace(solution, record={**solution.record, "service_rounds": rounds})
+            if queue is None:
+                return _with_service(study, minutes), solution
+            solution = replace(queue.added_to(solution), notes=_notes(queue))
+            flows = analytic_flows(study, solution)
+            trips = adds * _trips(share @ flows.taken, share @ flows.minutes)
+            return _with_service(study, on_scene + trips), solution
+        # Rounded, so that identical units stay identical and are still counted together.
+        guess = extrapolation.next(implied, implied - minutes)
+        minutes = np.clip(guess, implied / 1.5, implied * 1.5).round(9)
     raise NoResultError(
         f"service and travel times did not agree after {MOST_ROUNDS} rounds. "
         f"Give service_minutes, or use {option('solver', 'simulation')}."
     )
 
 
-def _queued_trips(study: Study) -> Floats:
-    geography = study.geography
-    trips = geography.minutes_from_last_call() if geography.atom_to_atom else study.unit_minutes
-    return geography.call_share @ trips
+def _trips(sent: Floats, minutes: Floats) -> Floats:
+    return np.nan_to_num(ratio(minutes, sent)).round(9)
 
 
-def _under_full_load(study: Study, minutes: Floats) -> Floats:
-    """The service times when every call has queued, which decide whether the units keep up."""
-    if study.calls_per_hour >= (capacity := (60 / minutes).sum()):
-        raise NoResultError(
-            f"with travel added the queue grows without end: {study.calls_per_hour:g} calls an "
-            f"hour arrive, and the units can serve at most {capacity:.4g}. "
-            "Add units, or use queue: zero."
-        )
-    return minutes
+def _with_service(study: Study, minutes: Floats) -> Study:
+    pairs = zip(study.units, minutes.tolist(), strict=True)
+    return study.with_units_in_place([replace(unit, service_minutes=own) for unit, own in pairs])
+
+
+def _notes(queue: SlowingQueue) -> tuple[Note, ...]:
+    if queue.full_load <= ROUGH_LOAD:
+        return ()
+    text = (
+        f"Once calls wait, their longer trips load the units to {queue.full_load:.1%} of what they "
+        "can serve. So near overload, the wait and saturation are rough: check them by simulation."
+    )
+    return (Note(NoteKind.ROUGH, text),)

@@ -2,8 +2,17 @@
 
 from dataclasses import dataclass, replace
 
+from hypercube_cli.model.notes import Note
 from hypercube_cli.model.study import Study
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.arrays import Floats, shares
+
+
+@dataclass(frozen=True, eq=False)
+class Queue:
+    """How waiting calls are served."""
+
+    pickup: Floats  # [unit]: its share of them
+    capacity_per_hour: float  # that of the single server whose waits are the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +23,12 @@ class Solution:
     immediate: Floats  # [atom, unit]: the chance that a call there is sent this unit at once
     saturation: float  # the chance that a call finds no unit to send
     record: dict[str, str | int | float]  # method, iterations, residual and the solver's own
+    queue: Queue | None = None  # if it is not served at the units' usual rates
+    notes: tuple[Note, ...] = ()
+
+    def queue_in(self, study: Study) -> Queue:
+        rates = study.service_per_hour
+        return self.queue or Queue(shares(rates), float(rates.sum()))
 
 
 def lost_share(study: Study, immediate: Floats) -> float:
@@ -28,8 +43,12 @@ def with_queue(study: Study, solution: Solution) -> Solution:
     """
     if not study.queues:
         return solution
-    load = study.calls_per_hour / study.service_per_hour.sum()
-    backlog = solution.saturation * load / (1 - load)
+    load = study.utilization
+    return with_backlog(solution, solution.saturation * load / (1 - load))
+
+
+def with_backlog(solution: Solution, backlog: float) -> Solution:
+    """Add time with every unit busy: `backlog` hours for each hour of the zero queue's."""
     return replace(
         solution,
         workload=(solution.workload + backlog) / (1 + backlog),

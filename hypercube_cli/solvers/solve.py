@@ -1,12 +1,14 @@
 """Solve a study with the hypercube model: choose a solver, run it, and measure its solution."""
 
 from dataclasses import replace
+from functools import partial
 
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.dispatch import Ranking, rank_units
+from hypercube_cli.model.features import Reader, check_features, notes_on_features
 from hypercube_cli.model.notes import Note, NoteKind
-from hypercube_cli.model.study import PARTIAL_BACKUP, Study
-from hypercube_cli.solvers.approximate import solve_approximately
+from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.approximate import BreakdownError, solve_approximately, solve_bounded
 from hypercube_cli.solvers.exact import is_quick, solve_exactly
 from hypercube_cli.solvers.measures import analytic_flows, measure
 from hypercube_cli.solvers.options import SolveOptions
@@ -14,57 +16,61 @@ from hypercube_cli.solvers.response_times import with_response_times
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.service_time import solve_with_travel
 from hypercube_cli.solvers.solution import Solution
-from hypercube_cli.util.front_end import option
 from hypercube_cli.util.memory import require_memory
 
 # The tables of atoms by units that are alive at the peak of a run, in bytes a cell.
 BYTES_PER_PAIR = 80
+# Beside the solvers that a deck can name, a method may be the approximation in its bounded form.
+BOUNDED = "bounded"
+SHARED_METHOD = Note(
+    NoteKind.METHOD,
+    "One run of this deck needs this method, so all of them use it and can be compared.",
+)
+SOLVERS = {"exact": solve_exactly, "approximate": solve_approximately, BOUNDED: solve_bounded}
 
 
 def solve_hypercube(
-    study: Study, solver: str | None = None, options: SolveOptions | None = None
+    study: Study, method: str | None = None, options: SolveOptions | None = None
 ) -> RunResult:
-    options, method = options or SolveOptions(), solver or study.solver
+    options = options or SolveOptions()
+    solved, solution = find_solution(study, method, options)
+    result = measure(solved, analytic_flows(solved, solution), solution.record)
+    if study.adds_travel:
+        result.units["service_minutes"] = 60 / solved.service_per_hour
+    notes = (*result.notes, *solution.notes, *notes_on_features(study, Reader.HYPERCUBE))
+    return with_response_times(replace(result, notes=notes), solution, options.progress)
+
+
+def find_solution(
+    study: Study, method: str | None, options: SolveOptions
+) -> tuple[Study, Solution]:
+    """The solution, and the study with its whole service times."""
     require_tables(study)
-    _refuse_what_needs_simulation(study)
-    ranking = rank_units(study)
-
-    def solve(version: Study) -> RunResult:
-        solution = find_solution(version, ranking, method, options)
-        result = measure(version, analytic_flows(version, solution), solution.record)
-        result = replace(result, notes=(*result.notes, *_left_out(study)))
-        return with_response_times(result, solution, options.progress)
-
-    if study.queues and study.geography.atom_to_atom:
-        study.geography.minutes_from_last_call(options.progress)
-    if any(unit.adds_travel for unit in study.units):
-        return solve_with_travel(study, solve)
-    return solve(study)
-
-
-def _left_out(study: Study) -> list[Note]:
-    ignored = list(study.simulation.features)
-    if len(study.unit_kinds) > 1:
-        ignored.append("kind")
-    text = f"This solver ignores {', '.join(ignored)}; the simulator follows them."
-    return [Note(NoteKind.LEFT_OUT, text)] if ignored else []
-
-
-def _refuse_what_needs_simulation(study: Study) -> None:
-    """A deck that was checked for simulation may be passed to another solver from Python."""
-    if study.queues and study.has_partial_backup:
-        cure = f"Use `queue: zero`, or {option('solver', 'simulation')}."
-        raise InputError(f"error: {PARTIAL_BACKUP}.\n  {cure}")
+    # A deck that was checked for simulation may be passed to another solver from Python.
+    check_features(study, Reader.HYPERCUBE)
     if study.is_overloaded:
         raise InputError("error: the queue would grow without end.\n  Use `queue: zero`.")
+    ranking = rank_units(study)
+    own = method or study.solver
+    if own == "auto":
+        own = auto_method(study, ranking)
+    method = method or study.shared_method or own
+    if study.queues and study.geography.atom_to_atom:
+        study.geography.minutes_from_last_call(options.progress)
+    try:
+        solved, solution = _solve_by(method, study, ranking, options)
+    except BreakdownError:
+        solved, solution = _solve_by(BOUNDED, study, ranking, options)
+    if method == study.shared_method != own:
+        solution = replace(solution, notes=(SHARED_METHOD, *solution.notes))
+    return solved, solution
 
 
-def find_solution(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> Solution:
-    if method == "auto":
-        method = auto_method(study, ranking)
-    if method == "exact":
-        return solve_exactly(study, ranking, options)
-    return solve_approximately(study, ranking, options)
+def _solve_by(
+    method: str, study: Study, ranking: Ranking, options: SolveOptions
+) -> tuple[Study, Solution]:
+    solve = partial(SOLVERS[method], ranking=ranking, options=options)
+    return solve_with_travel(study, ranking, solve) if study.adds_travel else (study, solve(study))
 
 
 def auto_method(study: Study, ranking: Ranking) -> str:

@@ -12,6 +12,7 @@ from hypercube_cli.deck.lookups import (
     as_group,
     barred_atoms,
     district_of,
+    given_keys,
     service_of,
     starting_places,
 )
@@ -97,6 +98,7 @@ def build_study(
         target_minutes=deck.get("target_minutes"),
         turnout_minutes=deck.get("turnout_minutes", 0.0),
         priorities=_priorities(deck.get("priorities", [])),
+        keys=given_keys(deck),
         candidates=tuple(_candidate(row, place_of) for row in deck.get("candidates", ())),
         labels=Labels(**{word: str(label) for word, label in deck.get("labels", {}).items()}),
     )

@@ -1,7 +1,6 @@
 """Every check that needs nothing built."""
 
 from hypercube_cli.deck.lookups import Names
-from hypercube_cli.deck.schema import BASE
 from hypercube_cli.deck.validate.ids import collect_names
 from hypercube_cli.deck.validate.simulation import check_simulation
 from hypercube_cli.deck.validate.travel import check_travel
@@ -9,6 +8,7 @@ from hypercube_cli.deck.validate.units import check_fleet
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Location
+from hypercube_cli.model.study import BASE
 
 
 def check_deck(deck: ParsedRecord, faults: Faults) -> Names:

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from hypercube_cli.errors import ContentError, NoResultError, OptionError
-from hypercube_cli.model.study import NO_DISTRICT, PARTIAL_BACKUP, Study
+from hypercube_cli.model.features import Reader, check_features, notes_on_features
+from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.analytic import analytic
+from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.district.adjacency import Neighbours, from_drawing
 from hypercube_cli.planning.district.search import Design, Designer, redrawn
+from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.front_end import option
@@ -35,19 +37,46 @@ class Redistricting:
     path: Sequence[Design]
     chosen: int  # the step of the path that `after` is
     imbalance_before: float
+    imbalance_after: float
     stopped: str | None
     notes: Sequence[str]
 
 
 def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> Redistricting:
+    check_features(study, Reader.DISTRICT)
+    notes = [note.text for note in notes_on_features(study, Reader.DISTRICT)]
     study = analytic(study)
     _check_study(study)
     neighbours = request.neighbours or _neighbours_by_shape(study)
     designer = Designer(study, neighbours, request.balance == "travel", request.seed)
-    before = solve_hypercube(study)
-    increase, today = request.max_travel_increase, before.region["travel_minutes"]
-    most_travel = math.inf if increase is None else today * (1 + increase / 100 + 1e-9)
+    today = designer.score(designer.study).region["travel_minutes"]
+    most_travel = _most_travel(today, request)
     path = designer.designs(most_travel, budget)
+    chosen = _chosen_step(path, request, today)
+    plan = redrawn(study, path[chosen].owner)
+    method = common_method(study.solver, lambda: [study, plan])
+    before, after = solve_hypercube(study, method), solve_hypercube(plan, method)
+    was, now = designer.imbalance(before), designer.imbalance(after)
+    notes += [*_notes(study, request, path[0]), *scoring_notes(before, after)]
+    if method != designer.method:
+        notes.append(
+            "The steps are the search's own estimates. Before and after are solved by the deck's "
+            "method, so the chosen step's figures differ a little from theirs."
+        )
+    if after.region["travel_minutes"] > _most_travel(before.region["travel_minutes"], request):
+        notes.append("This design adds more travel than was allowed. Take an earlier step.")
+    if now > was + 1e-9:
+        notes.append("This design is less balanced than today's plan.")
+    return Redistricting(request, before, after, path, chosen, was, now, budget.stopped, notes)
+
+
+def _most_travel(today: float, request: DistrictRequest) -> float:
+    increase = request.max_travel_increase
+    return math.inf if increase is None else today * (1 + increase / 100 + 1e-9)
+
+
+def _chosen_step(path: Sequence[Design], request: DistrictRequest, today: float) -> int:
+    most_travel = _most_travel(today, request)
     allowed = [step for step, design in enumerate(path) if design.travel_minutes <= most_travel]
     if not allowed:
         raise NoResultError(
@@ -55,17 +84,12 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
             f"{path[-1].travel_minutes:.3f} minutes, against {today:.3f} today. "
             f"Raise {option('max_travel_increase')}."
         )
-    chosen = request.step
-    if chosen is None:
-        chosen = min(allowed, key=lambda step: round(path[step].imbalance, 12))
-    elif chosen >= len(path):
+    if request.step is None:
+        return min(allowed, key=lambda step: round(path[step].imbalance, 12))
+    if request.step >= len(path):
         problem = f"the search ended at step {len(path) - 1}."
         raise OptionError(f"Invalid value for {option('step')}: {problem}")
-    after = solve_hypercube(redrawn(study, path[chosen].owner))
-    imbalance, notes = designer.imbalance(before), list(_notes(study, request, path[0]))
-    if path[chosen].imbalance > imbalance + 1e-9:
-        notes.append("This design is less balanced than today's plan.")
-    return Redistricting(request, before, after, path, chosen, imbalance, budget.stopped, notes)
+    return request.step
 
 
 def _check_study(study: Study) -> None:
@@ -74,8 +98,6 @@ def _check_study(study: Study) -> None:
     if any(unit.patrols for unit in study.units) and not study.geography.atom_to_atom:
         problem = "patrols need travel from every atom"
         raise ContentError(problem, "Give the whole matrix.", "travel")
-    if study.queues and study.has_partial_backup:
-        raise ContentError(PARTIAL_BACKUP, "Use `queue: zero` for this search.", "queue")
 
 
 def _neighbours_by_shape(study: Study) -> Neighbours:
@@ -93,7 +115,7 @@ def _notes(study: Study, request: DistrictRequest, start: Design) -> Iterator[st
         yield f"To make each district one piece, step 0 first moves {listed(joined, 20)}."
     if sum(len(district.atoms) for district in study.districts) > len(ids):
         yield "Where districts overlapped, step 0 gives each atom to the first that lists it."
-    if not study.dispatch.district_first or study.dispatch.preferences:
-        yield "From step 0 on, each district's own units are sent first, with no preference lists."
+    if not study.dispatch.district_first:
+        yield "From step 0 on, each district's own units are sent first."
     if request.balance == "workload" and NO_DISTRICT in study.unit_district:
         yield "Units without a district are left out of the imbalance that is lowered."

@@ -13,7 +13,7 @@ from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Study, Un
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.district.adjacency import Neighbours, pieces
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.solve import solve_hypercube
+from hypercube_cli.solvers.solve import BOUNDED, solve_hypercube
 from hypercube_cli.util.arrays import Floats, Ints, ratio, shares
 
 MOVES_SOLVED = 6  # in each step, of those that a first-order estimate ranks best
@@ -41,6 +41,8 @@ class Designer:
     def __init__(self, study: Study, neighbours: Neighbours, by_travel: bool, seed: int) -> None:
         self.study = study.without_response_times()
         self.neighbours, self.by_travel = neighbours, by_travel
+        small = len(study.units) <= MOST_UNITS_SOLVED_EXACTLY
+        self.method = "exact" if small else BOUNDED  # one form, so that steps can be compared
         self.rng = np.random.default_rng(seed)
         # [district, unit]
         self.members = study.unit_district == np.arange(len(study.districts))[:, None]
@@ -195,8 +197,10 @@ class Designer:
         return float(np.ptp(self.levels(result)))
 
     def solve(self, owner: Ints) -> RunResult:
-        small = len(self.study.units) <= MOST_UNITS_SOLVED_EXACTLY
-        return solve_hypercube(redrawn(self.study, owner), "exact" if small else "approximate")
+        return self.score(redrawn(self.study, owner))
+
+    def score(self, study: Study) -> RunResult:
+        return solve_hypercube(study, self.method)
 
 
 def _moved(owner: Ints, move: Move) -> Ints:

@@ -1,22 +1,29 @@
 """Choose stations for each size of fleet, and score each plan and today's by the model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.model.default_districts import nearest_districts
+from hypercube_cli.model.features import Reader, notes_on_features
 from hypercube_cli.model.study import Dispatch, Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.analytic import analytic
+from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.locate.candidates import siting_problem
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
-from hypercube_cli.planning.locate.request import LocateRequest
+from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
+from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.text import counted
+
+TWO_COVERAGES = (
+    "The objective takes units to be busy at random. The hypercube model's share within target, in "
+    "the table, also follows who backs up whom, and is the better estimate."
+)
 
 
 class ScoredPlan(NamedTuple):
@@ -39,14 +46,24 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
     today = _of_kind(analytic(study), request.kind)
     today = replace(today, target_minutes=request.target_minutes or today.target_minutes)
     others = [unit for unit in study.units if unit.kind != today.units[0].kind]
-    notes = list(_caveats(study, today, bool(others)))
+    notes = [note.text for note in notes_on_features(study, Reader.LOCATE)]
+    if others:
+        notes.append("The plan's deck has new districts and no preference lists for any kind.")
+    if study.simulation.replay:
+        notes.append(
+            "The search uses the deck's own call rate, and the plan's deck replays no log."
+        )
     proposals = _proposals(siting_problem(today, request), request, budget, notes)
-    plans = [ScoredPlan(proposal, _scored(proposal.study, notes)) for proposal in proposals]
+    method = common_method(today.solver, lambda: [today, *(each.study for each in proposals)])
+    plans = [_scored(proposal, method, request, notes) for proposal in proposals]
     try:
-        before = solve_hypercube(today)
+        before = solve_hypercube(today, method)
     except HypercubeError:
         before = None
         notes.append("The model cannot solve today's plan. Run it with `solver: auto` to see why.")
+    if request.objective == "expected-cover":
+        notes.append(TWO_COVERAGES)
+    notes += scoring_notes(before, plans[-1].result)
     return Siting(request, today, others, before, plans, budget.stopped, notes)
 
 
@@ -84,21 +101,23 @@ def _proposals(
     return proposals
 
 
-def _scored(plan: Study, notes: list[str]) -> RunResult:
+def _scored(
+    proposal: Proposal, method: str, request: LocateRequest, notes: list[str]
+) -> ScoredPlan:
+    """The search may have judged by a quicker method. Its value gives way to the one reported."""
+    result = _solved(proposal.study, method, notes)
+    if request.objective == QUEUEING:
+        value = result.region["within_target" if request.by_coverage else "travel_minutes"]
+        proposal = replace(proposal, value=value, confirmed=method == "exact")
+    return ScoredPlan(proposal, result)
+
+
+def _solved(plan: Study, method: str, notes: list[str]) -> RunResult:
     if not plan.is_overloaded:
         with suppress(NoResultError):  # travel may still overload it
-            return solve_hypercube(plan)
+            return solve_hypercube(plan, method)
     notes.append(
         f"{counted(len(plan.units), 'unit')} cannot keep up with the calls, "
         "so that plan has a zero queue."
     )
-    return solve_hypercube(replace(plan, queues=False))
-
-
-def _caveats(study: Study, today: Study, has_others: bool) -> Iterator[str]:
-    if any(unit.patrols or unit.barred for unit in today.units) or today.dispatch.preferences:
-        yield "In the plan every unit waits at a station, with no preference lists or barred atoms."
-    if has_others:
-        yield "The plan's deck has new districts, and no preference lists, for every kind of unit."
-    if study.simulation.replay:
-        yield "The search uses the deck's own call rate, and the plan's deck replays no log."
+    return solve_hypercube(replace(plan, queues=False), method)

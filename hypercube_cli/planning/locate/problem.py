@@ -1,7 +1,7 @@
 """A question of where units should wait. A plan is the number of units at each candidate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.milp import Program
 from hypercube_cli.solvers.erlang import log_busy_distribution
 from hypercube_cli.solvers.response_times import ROUNDING
+from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
 
@@ -58,10 +59,17 @@ class Problem:
         if self.given_busy is not None:
             return self.given_busy
         units = self.units or 1
-        offered = self.study.calls_per_hour / self.study.service_per_hour.mean()
+        offered = self.study.calls_per_hour * self._service_minutes() / 60
         if not self.study.queues or offered >= units:
             offered *= -np.expm1(log_busy_distribution(offered, units, queues=False)[-1])
         return float(offered / units)
+
+    def _service_minutes(self) -> float:
+        """The mean. Where it is time on scene, the trips of today's plan are added."""
+        if not self.study.adds_travel:
+            return float(60 / self.study.service_per_hour.mean())
+        today = replace(self.study.without_response_times(), queues=False)
+        return solve_hypercube(today, "approximate").region["service_minutes"]
 
     @property
     def least_kept(self) -> int:

@@ -32,7 +32,13 @@ COMPARED = (
 
 def before_and_after(before: RunResult | None, after: RunResult) -> list[Block]:
     sides: dict[str, dict[str, Any]] = {
-        name: {"method": result.solver["method"], **result.region} if result else {}
+        name: {
+            "method": result.solver["method"],
+            "form": result.solver.get("form"),
+            **result.region,
+        }
+        if result
+        else {}
         for name, result in (("before", before), ("after", after))
     }
     measures = [m for key in COMPARED for m in REGION if m.key == key and key in after.region]

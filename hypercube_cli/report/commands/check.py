@@ -1,6 +1,7 @@
 """The summary of a deck that has not been run."""
 
-from hypercube_cli.model.study import Study
+from hypercube_cli.model.features import Reader, notes_on_features
+from hypercube_cli.model.study import BASE, Study
 from hypercube_cli.report.commands.run import rules_heading
 from hypercube_cli.report.document import Document, Figures, Measure
 
@@ -19,6 +20,9 @@ def summary_document(study: Study, states: int, method: str, scenarios: int) -> 
         (Measure("states", "STATES OF THE EXACT MODEL", 0), states if states < 2**53 else None),
         (Measure("method", "METHOD THAT A RUN WOULD USE"), method),
     ]
+    reader = Reader.SIMULATION if method == "simulation" else Reader.HYPERCUBE
+    notes = [note.text for note in notes_on_features(study, reader)]
+    extra = {} if study.scenario in (None, BASE) else {"scenario": study.scenario}
     return Document(
         "THE DECK IS VALID", study.title, [Figures("", "", values)], rules_heading(study)
     )

@@ -58,7 +58,7 @@ def district_document(found: Redistricting) -> Document:
         (M("step", "STEP CHOSEN", 0), chosen),
         (M("balance", "BALANCING"), balance),
         (M("imbalance_before", "ITS IMBALANCE BEFORE", 5), found.imbalance_before),
-        (M("imbalance", "ITS IMBALANCE AFTER", 5), path[chosen].imbalance),
+        (M("imbalance", "ITS IMBALANCE AFTER", 5), found.imbalance_after),
         (M("stopped", ""), found.stopped),
     ]
     blocks = [

@@ -1,7 +1,8 @@
 """The report of one run."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from hypercube_cli.model.study import Study
 from hypercube_cli.report import run_measures
@@ -53,19 +54,24 @@ def run_document(result: RunResult) -> Document:
     )
 
 
+def method_name(solver: Mapping[str, Any]) -> str:
+    """Runs whose methods have one name can be compared."""
+    if solver["method"] != "approximate":
+        return solver["method"].upper()
+    if solver["form"] == "larson":
+        return f"APPROXIMATE (LARSON 1975, NORMALISATION {solver['normalisation']})"
+    return f"APPROXIMATE ({solver['form'].upper()} FORM)"
+
+
 def _method(result: RunResult) -> str:
     solver = result.solver
-    if solver["method"] == "exact":
-        return "EXACT"
     if solver["method"] == "simulation":
         return (
             f"SIMULATION (SEED {solver['seed']}; "
             f"{solver['replications']} x {solver['days']:,.0f} DAYS; "
             f"{solver['calls']:,} CALLS; +/- IS A {solver['confidence']:.0%} INTERVAL)"
         )
-    if solver["form"] == "bounded":
-        return "APPROXIMATE (BOUNDED FORM)"
-    return f"APPROXIMATE (LARSON 1975, NORMALISATION {solver['normalisation']})"
+    return method_name(solver)
 
 
 def rules_heading(study: Study, *, simulated: bool = False) -> list[tuple[str, str]]:

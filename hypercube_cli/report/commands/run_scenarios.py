@@ -1,8 +1,10 @@
 """Scenarios side by side, as differences from the base."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from hypercube_cli.model.notes import Note, NoteKind
+from hypercube_cli.report.commands.run import method_name
 from hypercube_cli.report.document import (
     PLUS_MINUS,
     Bars,
@@ -16,9 +18,17 @@ from hypercube_cli.report.run_measures import SCENARIOS
 from hypercube_cli.simulation.confidence import half_width
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.text import listed
 
 HEADING = "SCENARIOS SIDE BY SIDE"
+MIXED_METHODS = (
+    "The runs were not all solved by one method, so a difference may come from the method and not "
+    "from the scenario."
+)
 MOST_CHARTED = 30
+MOST_NOTES = 10
+# A change this large in the share of calls lost can outweigh a change in travel.
+LOST_CHANGE = 0.01
 
 
 class Summary(NamedTuple):
@@ -27,13 +37,17 @@ class Summary(NamedTuple):
     name: str
     region: Mapping[str, float] | None  # None if the run failed
     replications: Mapping[str, Floats] = {}
+    method: str | None = None
+    notes: Sequence[Note] = ()
+    lost: float = 0.0  # the share of calls that go to the backup system
 
 
 def summarise(name: str, result: RunResult) -> Summary:
     keys = {measure.key for measure in SCENARIOS}
     region = {key: value for key, value in result.region.items() if key in keys}
     samples = {key: values for key, values in result.replications.items() if key in keys}
-    return Summary(name, region, samples)
+    lost = 0.0 if result.study.queues else result.region["saturation"]
+    return Summary(name, region, samples, method_name(result.solver), result.notes, lost)
 
 
 def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
@@ -61,10 +75,36 @@ def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
             shown = values if timed else [100 * value for value in values]
             unit = Measure(measure.key, "minutes", 2) if timed else Measure(measure.key, "%", 1)
             charts.append(Bars(measure.meaning, names, shown, unit, shown[0], names[0]))
+    methods = list(dict.fromkeys(run.method for run in runs if run.method))
+    method = Measure("method", shown_if(len(methods) > 1, "METHOD"))
+    columns.append((method, [run.method for run in runs]))
     failed = [run.region is None for run in runs]
     columns.append((Measure("failed", shown_if(any(failed), "FAILED")), failed))
     table = Table("scenarios", "THE BASE, AND EACH SCENARIO'S DIFFERENCE FROM IT", columns)
-    return Document(HEADING, title, [table], pictures=charts)
+    notes = list(_notes(runs))
+    if len(methods) > 1:
+        notes.insert(0, MIXED_METHODS)
+    return Document(HEADING, title, [table], notes=notes, pictures=charts)
+
+
+def _notes(runs: Sequence[Summary]) -> Iterator[str]:
+    """Each of the runs' notes once, with the runs that have it unless they all do."""
+    solved = [run for run in runs if run.region]
+    names: dict[str, list[str]] = {}
+    for run in solved:
+        for note in run.notes:
+            # The shared method is that of every run, though some would have had it anyway.
+            everyone = note.kind is NoteKind.METHOD
+            names.setdefault(note.text, []).extend([] if everyone else [run.name])
+    for text, own in list(names.items())[:MOST_NOTES]:
+        yield f"In {listed(own)}: {text}" if 0 < len(own) < len(solved) else text
+    if len(names) > MOST_NOTES:
+        yield f"The runs' own reports have {len(names) - MOST_NOTES:,} further notes."
+    if uneven := [run.name for run in solved if abs(run.lost - solved[0].lost) >= LOST_CHANGE]:
+        yield (
+            f"Travel is over the calls that are served, and in {listed(uneven)} another share goes "
+            "to the backup system. Read it together with the saturation."
+        )
 
 
 def _paired_interval(run: Summary, base: Summary, key: str) -> float:

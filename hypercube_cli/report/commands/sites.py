@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from hypercube_cli.model.features import Reader, notes_on_features
 from hypercube_cli.model.study import Study
 from hypercube_cli.planning.sites import HISTOGRAM_MINUTES, MOST_CLASSES, Row, dues
 from hypercube_cli.report.commands.run_charts import TRAVEL
@@ -84,6 +85,8 @@ def sites_document(plans: Mapping[str, Study], tables: Mapping[str, list[Row]]) 
         for row in tables["summary"]
         if row["by"] == "city" and row["atoms_without"]
     ]
+    left_out = (note for plan in plans.values() for note in notes_on_features(plan, Reader.SITES))
+    notes += dict.fromkeys(note.text for note in left_out)
     if any(0 < np.isnan(plan.geography.serious_calls).mean() < 1 for plan in plans.values()):
         notes.append("A group has no SERIOUS mean if one of its atoms lacks serious_calls.")
     return Document("FIREHOUSE SITE EVALUATION", title, blocks, notes=notes, pictures=pictures)

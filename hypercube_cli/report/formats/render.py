@@ -8,6 +8,7 @@ from hypercube_cli.report.formats import geojson
 from hypercube_cli.report.formats.csv import CSV_HEADER, render_csv
 from hypercube_cli.report.formats.json import render_json
 from hypercube_cli.report.formats.text import render_text
+from hypercube_cli.util.text import printable
 
 PAGE = "html"
 
@@ -39,3 +40,11 @@ def render(documents: Sequence[Document], layout: str) -> str:
         return render_page(documents)
     joints = JOINTS[layout]
     return joints.opening + joints.between.join(map(RENDERERS[layout], documents)) + joints.closing
+
+
+def notes_beside(document: Document, layout: str, where: str = "") -> tuple[str, ...]:
+    """For standard error: the notes of a report whose format has no place for them."""
+    if layout not in ("csv", "geojson"):
+        return ()
+    prefix = f"{where}: " if where else ""
+    return tuple(f"{prefix}note: {printable(note)}" for note in document.notes)

@@ -5,8 +5,6 @@ they give "chances" far above one, and travel times that are wrong by half or mo
 is detected and solved in the bounded form, and the report says so.
 """
 
-from contextlib import suppress
-
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate.equations import (
@@ -19,11 +17,16 @@ from hypercube_cli.solvers.approximate.lists import cut_lists
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.solution import Solution, with_queue
 
+__all__ = ["BreakdownError", "solve_approximately", "solve_bounded"]
+
 
 def solve_approximately(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
-    lists = cut_lists(ranking)
+    """In Larson's form. Raises `BreakdownError` if that does not suit the deck."""
     if study.has_partial_backup:
-        return PartialBackup(study, lists, queues=False).solve(options)
-    with suppress(BreakdownError):
-        return Larson(study, lists, queues=study.queues).solve(options)
-    return with_queue(study, Bounded(study, lists, queues=False).solve(options))
+        raise BreakdownError
+    return Larson(study, cut_lists(ranking), queues=study.queues).solve(options)
+
+
+def solve_bounded(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
+    form = PartialBackup if study.has_partial_backup else Bounded
+    return with_queue(study, form(study, cut_lists(ranking), queues=False).solve(options))

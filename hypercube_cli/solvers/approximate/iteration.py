@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hypercube_cli.solvers.fixed_point import Extrapolation
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.progress import Progress, share_done
 
 TOLERANCE = 1e-10
-MEMORY = 8
 # Further from the answer than this, plain steps are safer than extrapolated ones.
 NEAR = 0.05
 
@@ -29,8 +29,7 @@ def find_fixed_point(
     step: Callable[[Floats], Floats], workload: Floats, most: int, progress: Progress
 ) -> FixedPoint:
     """Repeat `step`, with Anderson's extrapolation from the last few results."""
-    results: list[Floats] = []
-    changes: list[Floats] = []
+    extrapolation = Extrapolation()
     for iteration in range(1, most + 1):
         result = step(workload)
         found = FixedPoint(result, iteration, float(np.abs(result - workload).max()))
@@ -38,12 +37,8 @@ def find_fixed_point(
             break
         progress("approximating", share_done(found.change, TOLERANCE))
         if found.change > NEAR:
-            results, changes = [], []
-        results, changes = [*results, result][-MEMORY:], [*changes, result - workload][-MEMORY:]
-        workload = result
-        if len(results) > 1:
-            mix = np.linalg.lstsq(np.diff(changes, axis=0).T, changes[-1], rcond=1e-10)[0]
-            workload = np.clip(
-                result - mix @ np.diff(results, axis=0), result / 2, (1 + result) / 2
-            )
+            extrapolation.forget()
+        workload = np.clip(
+            extrapolation.next(result, result - workload), result / 2, (1 + result) / 2
+        )
     return found

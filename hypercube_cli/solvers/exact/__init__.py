@@ -7,7 +7,7 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.approximate import solve_approximately
+from hypercube_cli.solvers.approximate import solve_bounded
 from hypercube_cli.solvers.exact.chain import (
     Chain,
     Equilibrium,
@@ -32,6 +32,11 @@ UNITS_PER_EXTRA_STATE = 5
 MOST_STATES = 1 << 40
 COMPILER_BYTES = 200 << 20
 BYTES_PER_STEP_AND_POOL = 64
+
+
+def is_surely_quick(units: int, atoms: int) -> bool:
+    """Whatever the units are like."""
+    return 2**units * (1 + atoms // ATOMS_PER_EXTRA_STATE) <= AUTO_STATES
 
 
 def is_quick(study: Study, ranking: Ranking) -> bool:
@@ -88,7 +93,7 @@ def _first_guess(study: Study, ranking: Ranking) -> Floats:
     """The approximation's workloads give the sweeps their start and their first factor."""
     try:
         zero_queue = replace(study, queues=False, max_iterations=None)
-        return solve_approximately(zero_queue, ranking, SolveOptions()).workload
+        return solve_bounded(zero_queue, ranking, SolveOptions()).workload
     except NoResultError:
         return np.full(len(study.units), 0.5)
 

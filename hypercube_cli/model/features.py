@@ -1,0 +1,211 @@
+"""The table of features: what each solver and command does with each key of a deck.
+
+The reports' notes, the refusals and the table in the docs all come from here. A test fails for a
+key of the schema that has no row.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum, auto
+
+from hypercube_cli.errors import ContentError
+from hypercube_cli.model.notes import Note, NoteKind
+from hypercube_cli.model.study import PARTIAL_BACKUP, Study
+
+# From this workload on, travel with every unit at home is short by a few per cent.
+BUSY_FLEET = 0.1
+
+
+class Reader(IntEnum):
+    """The table's columns, in order."""
+
+    HYPERCUBE = 0
+    SIMULATION = auto()
+    SITES = auto()
+    LOCATE = auto()
+    DISTRICT = auto()
+    RELOCATE = auto()
+    AVAILABILITY = auto()
+
+
+class Use(Enum):
+    FOLLOWS = "F"
+    NOTES = "N"
+    REFUSES = "R"
+    NO_BEARING = "."  # nothing that the reader reports could depend on it
+
+
+@dataclass(frozen=True)
+class Feature:
+    name: str
+    uses: str  # a letter of `Use` for each `Reader`
+    keys: str  # one that ends in a dot stands for all the keys within it
+    # Whether a deck that gives one of the keys really has the feature.
+    applies: Callable[[Study], bool] = lambda study: True
+    # A reader's own note, in place of the usual list of keys; or its refusal, and the way round.
+    says: Mapping[Reader, str] = field(default_factory=dict)
+    cure: str = ""
+
+    def use_by(self, reader: Reader) -> Use:
+        return Use(self.uses[reader])
+
+    def keys_in(self, study: Study) -> list[str]:
+        given = [key.rstrip(".") for key in self.keys.split() if key.rstrip(".") in study.keys]
+        return given if given and self.applies(study) else []
+
+
+def _has_listed_patrols(study: Study) -> bool:
+    return any(unit.patrols and unit.patrol_rule is None for unit in study.units)
+
+
+# Columns: hypercube, simulation, sites, locate, district, relocate, availability.
+FEATURES = (
+    Feature("Calls", "FFFFFFF", "calls_per_hour atoms.id atoms.calls"),
+    Feature("Stations", "FFFFFFF", "units.id units.at"),
+    Feature(
+        "Travel",
+        "FFFFFFF",
+        "atoms.x atoms.y atoms.area atoms.intra_minutes atoms.outline sites. travel.coordinates "
+        "travel.crs travel.metric travel.factor travel.speed_mph travel.speed_kmh travel.curve. "
+        "travel.matrix. travel.network. travel.intra_factor travel.area_unit travel.overrides.",
+    ),
+    Feature(
+        "Service time",
+        "FF.FF.F",
+        "service_minutes on_scene_minutes units.service_minutes units.on_scene_minutes",
+    ),
+    Feature(
+        "A busy fleet",
+        "FFNFFNF",
+        "calls_per_hour",
+        lambda study: study.utilization >= BUSY_FLEET,
+        says=dict.fromkeys(
+            (Reader.SITES, Reader.RELOCATE),
+            "These figures take no unit to be away at another call, but the deck's are busy over a "
+            "tenth of the time. Real travel is longer; `hypercube run` gives it.",
+        ),
+    ),
+    Feature("A zero queue", "FF.FF.N", "queue", lambda study: not study.queues),
+    Feature("A target, and turnout", "FF.FF..", "target_minutes turnout_minutes"),
+    Feature("Priorities", "FF.FF.N", "priorities."),
+    Feature(
+        "A policy other than EMCM",
+        "FFNFFN.",
+        "dispatch.policy",
+        lambda study: study.dispatch.policy != "EMCM",
+    ),
+    Feature("District first", "FFNFFN.", "dispatch.district_first"),
+    Feature(
+        "Preference lists",
+        "FFNNNN.",
+        "dispatch.preferences",
+        says={
+            Reader.LOCATE: "The plan has no preference lists: they belong to today's stations.",
+            Reader.DISTRICT: "From step 0 on there are no preference lists.",
+        },
+    ),
+    Feature(
+        "Districts",
+        "FF.NF..",
+        "districts atoms.district units.district",
+        says={Reader.LOCATE: "The plan draws its own districts, in place of the deck's."},
+    ),
+    Feature(
+        "Patrols",
+        "FFFNFRF",
+        "units.patrol",
+        lambda study: any(unit.patrols for unit in study.units),
+        says={
+            Reader.LOCATE: "In the plan every unit waits at a station, and none patrols.",
+            Reader.RELOCATE: "some of these units patrol, and relocation is between stations",
+        },
+        cure="Give them `at`, or another kind.",
+    ),
+    Feature(
+        "Patrols with listed weights",
+        "FFFFNFF",
+        "units.patrol",
+        _has_listed_patrols,
+        says={Reader.DISTRICT: "From step 0 on, listed patrol weights give way to the calls."},
+    ),
+    Feature(
+        "Patrol passings",
+        "FF.....",
+        "atoms.street_miles travel.patrol_speed_mph travel.patrol_speed_kmh",
+    ),
+    Feature(
+        "Several kinds of unit",
+        "NFFNNFF",
+        "units.kind",
+        lambda study: len(study.unit_kinds) > 1,
+        says={Reader.LOCATE: "The units of this kind are taken to answer every call, alone."},
+    ),
+    Feature(
+        "Barred atoms",
+        "FFFNFFN",
+        "units.never units.only",
+        lambda study: study.has_partial_backup,
+        says={Reader.LOCATE: "In the plan every unit may go to every atom: none is barred."},
+    ),
+    Feature(
+        "Barred atoms with a queue",
+        "RFFFRFF",
+        "units.never units.only",
+        lambda study: study.has_partial_backup and study.queues,
+        says=dict.fromkeys((Reader.HYPERCUBE, Reader.DISTRICT), PARTIAL_BACKUP),
+        cure="Use `queue: zero`, or run the deck by simulation.",
+    ),
+    Feature("Groups of atoms", "..F....", "atoms.region atoms.hazard atoms.serious_calls"),
+    Feature("Candidates", "...F...", "candidates."),
+    Feature("The solver", "F..FF..", "solver normalisation max_iterations"),
+    Feature(
+        "The simulator as solver",
+        ".F.NN..",
+        "solver",
+        lambda study: study.solver == "simulation",
+        says=dict.fromkeys(
+            (Reader.LOCATE, Reader.DISTRICT),
+            "The plan is judged by the hypercube model, not by the deck's solver, the simulator.",
+        ),
+    ),
+    Feature("Scenarios", "FFFFFFF", "scenarios. sweep."),
+    Feature("Names", ".......", "format title labels. units.name"),
+    Feature(
+        "Length of a simulation",
+        ".F.....",
+        "simulation.seed simulation.replications simulation.days simulation.warm_up_days",
+    ),
+    Feature("Distribution of service", "NF.NN.N", "simulation.service."),
+    Feature("Call types", "NFNNNNF", "simulation.call_types."),
+    Feature("Busy time", "NF.NN.F", "simulation.busy_includes simulation.dispatch_on_return"),
+    Feature("The truly closest unit", "NF.NN..", "simulation.closest"),
+    Feature("Pre-emption", "NF.NN.N", "simulation.preempt"),
+    Feature("Call rates by hour", "NF.NNNN", "simulation.by_hour simulation.by_weekday"),
+    Feature(
+        "Time off duty", "NFNNNNN", "simulation.shifts. simulation.breaks. simulation.other_work."
+    ),
+    Feature("Relocation", "NF.NNF.", "simulation.relocation."),
+    Feature("Replay", "NFNNNNN", "simulation.replay."),
+)
+
+
+def check_features(study: Study, reader: Reader) -> None:
+    for feature in FEATURES:
+        if feature.use_by(reader) is Use.REFUSES and (keys := feature.keys_in(study)):
+            raise ContentError(feature.says[reader], feature.cure, keys[0].partition(".")[0])
+
+
+def notes_on_features(study: Study, reader: Reader) -> list[Note]:
+    """What the reader leaves out of this study."""
+    own, listed = [], []
+    for feature in FEATURES:
+        if feature.use_by(reader) is Use.NOTES and (keys := feature.keys_in(study)):
+            if reader in feature.says:
+                own.append(feature.says[reader])
+            else:
+                listed += keys
+    if listed:
+        who = "solver" if reader is Reader.HYPERCUBE else "command"
+        names = ", ".join(key.removeprefix("simulation.").removeprefix("units.") for key in listed)
+        own.append(f"This {who} ignores {names}; the simulator follows them.")
+    return [Note(NoteKind.LEFT_OUT, text) for text in own]
