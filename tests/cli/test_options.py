@@ -94,3 +94,7 @@ def test_each_row_of_a_travel_fit_has_its_own_key():
     assert len(value_of) == len(table)
     assert float(value_of["parameters", "linear/b/2", "value", ""]) == pytest.approx(2)
     assert float(value_of["parameters", "linear/b", "value", ""]) == pytest.approx(1.5)
+
+
+def test_the_deck_and_the_report_never_share_standard_output(deck):
+    assert "Give one a file" in refusal("district --write-deck - --report -", deck)

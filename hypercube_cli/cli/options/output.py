@@ -68,6 +68,10 @@ def report_and_deck_options(deck: str, *more_formats: str) -> Callable[[Command]
                 raise click.UsageError(
                     "Here --output is --write-deck. For the report, use --report."
                 )
+            if report == STANDARD_STREAM == (write_deck or output):
+                raise click.UsageError(
+                    "The deck and the report cannot both go to standard output. Give one a file."
+                )
             if output and not report and _looks_like_a_report(output, layout):
                 name = printable(output)
                 say(
