@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from hypercube_cli.api import options
+from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.options import File, Pairs
 from hypercube_cli.api.results import Report
 from hypercube_cli.errors import OptionError
@@ -21,6 +22,7 @@ from hypercube_cli.util.front_end import option
 MOST_COMPANIES = 100_000
 
 
+@plain_keywords
 def allocate(
     regions: File,
     *,

@@ -5,11 +5,12 @@ import textwrap
 import zoneinfo
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from functools import partial
 from pathlib import Path
 
 from hypercube_cli.api import options
+from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.located import located_at, whole_file
 from hypercube_cli.api.options import File, Ids, Pairs
 from hypercube_cli.api.results import Plan
@@ -43,6 +44,7 @@ from hypercube_cli.util.text import printable
 COORDINATES = (*MILES_PER, "lonlat")
 
 
+@plain_keywords
 def calls(
     log: File,
     *,
@@ -90,12 +92,14 @@ def calls(
     unit = coordinates and options.one_of("coordinates", coordinates, COORDINATES)
     path, table = options.path_of("log", log), options.table_options(column, decimal, sheet)
     other, faults = table.for_another_file(), Faults()
+    atoms = options.optional_path("atoms", atoms)
+    stations = options.optional_path("stations", stations)
     deck_path = options.optional_path("write_deck", write_deck)
     rates_path = options.optional_path("rates", rates)
     with guarding(deck_path, rates_path):
         rows = clean(read_log(LogFile(table.file(path), table.columns, order, timezone), faults))
         unit = unit or ("lonlat" if rows.in_degrees else None)
-        shapes = other.file(options.path_of("atoms", atoms)) if atoms else None
+        shapes = other.file(atoms) if atoms else None
         request = CallsRequest(
             selection=replace(period, units=_matching(options.ids_of("units", units), rows)),
             coordinates=unit,
@@ -110,7 +114,7 @@ def calls(
         faults.settle()
         homes: dict[str, Station] = {}
         if stations and places:
-            homes = read_stations(other.file(options.path_of("stations", stations)), places.ids)
+            homes = read_stations(other.file(stations), places.ids)
         beside = None
         if against is not None:
             beside = side_by_side(analysis, solve_study(study_of(against, scenario)))
@@ -131,8 +135,11 @@ def _time_zones() -> list[str]:
 def _midnight(name: str, day: date | str) -> float:
     try:
         day = day if isinstance(day, date) else datetime.strptime(day, "%Y-%m-%d")
+        has_time = isinstance(day, datetime) and day.time() != time.min
     except (TypeError, ValueError):
         raise options.invalid(name, f"{day!r} is not a date such as 2024-03-31.") from None
+    if has_time:
+        raise options.invalid(name, f"{day} has a time of day. Give a whole day.")
     return datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()
 
 

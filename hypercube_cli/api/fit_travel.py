@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from hypercube_cli.api import options
+from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.located import located_at
 from hypercube_cli.api.options import File, Pairs
 from hypercube_cli.api.results import Report
@@ -12,6 +13,7 @@ from hypercube_cli.report.commands.fit_travel import fit_travel_document
 from hypercube_cli.tables.timed_runs import read_runs
 
 
+@plain_keywords
 def fit_travel(
     runs: File,
     *,

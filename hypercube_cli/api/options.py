@@ -97,15 +97,21 @@ def ids_of(name: str, given: Ids | None) -> list[Text]:
     """The items of a list are never split, so an id there may hold a comma."""
     if isinstance(given, str):
         given = split_list(given)
-    ids = given if isinstance(given, Iterable) else [] if given is None else [given]
-    return [from_option(name, str(id)) for id in ids]
+    return [] if given is None else [from_option(name, str(id)) for id in items_of(given)]
+
+
+def items_of(given: object) -> list[Any]:
+    """A single value stands for a list of one."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def pairs_of(name: str, given: Pairs | None, form: str) -> list[tuple[str, Any]]:
-    if isinstance(given, Mapping):
+    if given is None:
+        return []
+    if hasattr(given, "items"):  # a mapping, or a series by its labels
         return [(str(key), value) for key, value in given.items()]
     pairs = []
-    for pair in [given] if isinstance(given, str) else given or ():
+    for pair in items_of(given):
         key, equals, value = (part.strip() for part in str(pair).partition("="))
         if not (key and equals and value):
             raise invalid(name, f"{pair!r} is not of the form {form}.")

@@ -1,9 +1,11 @@
 """`solve`, and its result."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.options import check_whole, one_of
 from hypercube_cli.api.results import as_dict, as_html
 from hypercube_cli.api.study import Study, study_of
@@ -48,6 +50,7 @@ class Result:
         return f"<Result {self.study.title!r}: {self.solver['method']}>"
 
 
+@plain_keywords
 def solve(
     study: Study, *, solver: str | None = None, threads: int | None = None, seed: int | None = None
 ) -> Result:
@@ -55,6 +58,8 @@ def solve(
 
     Raises `NoResultError` if the solver does not converge or memory is short.
     """
+    if isinstance(threads, int | float) and math.isfinite(threads):
+        threads = max(0, int(threads))  # released scripts pass -1, or a share of the cores
     check_whole(threads=threads, least=0)
     check_whole(seed=seed, least=0, most=LARGEST_SEED)
     study = study_of(study)

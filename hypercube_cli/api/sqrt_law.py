@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 
 from hypercube_cli.api import options
+from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.results import Report
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.model.speed import AVERAGE_CURVE, Curve, Pace, Speed
@@ -18,6 +19,7 @@ _NUMBERS = ",".join(rf"(?:{key}:)?([^,{{}}]+)" for key in CURVE_KEYS)
 _CURVE = re.compile(rf"(?:curve:)?{{?{_NUMBERS}}}?")
 
 
+@plain_keywords
 def sqrt_law(
     *,
     area: float,
@@ -59,12 +61,12 @@ def sqrt_law(
 
 
 def _curve(given: CurveValues) -> Curve:
-    parts: Iterable[object] = given
+    parts: Iterable[object] = options.items_of(given)
     if isinstance(given, str):
         match = _CURVE.fullmatch(given.replace(" ", ""))
         parts = match.groups() if match else ()
-    elif isinstance(given, Mapping):
-        parts = [given.get(key) for key in CURVE_KEYS]
+    elif hasattr(given, "items"):  # a mapping, or a series by its labels
+        parts = map(dict(given.items()).get, CURVE_KEYS)
     numbers = [parse_number(str(part)) for part in parts]
     values = [number for number in numbers if number is not None and 0 <= number < 1e9]
     if len(numbers) == len(values) == len(CURVE_KEYS) and (curve := Curve(*values)).c and curve.b:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hypercube_cli.api import options
+from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.options import File, Pairs
 from hypercube_cli.api.results import Report
 from hypercube_cli.errors import OptionError
@@ -24,6 +25,7 @@ MINIMISED = tuple(name for name in CEILINGS if name != "utilization")
 SHARES = ("queued", "utilization")
 
 
+@plain_keywords
 def staff(
     rates: File,
     *,
@@ -58,13 +60,15 @@ def staff(
     aim = options.one_of("minimise", minimise or "queued", MINIMISED)
     spans, weekdays = _tours(tours), options.days_of("days", days)
     path, saved = options.path_of("rates", rates), options.optional_path("save_roster", save_roster)
+    commands = options.optional_path("commands", commands)
+    roster = options.optional_path("roster", roster)
     table = options.table_options(column, decimal, sheet)
     other = table.for_another_file()
     defaults = {"service_minutes": service_minutes, "other_work": other_work}
     with guarding(saved):
         week = build_week(
             table.read(path, RATE),
-            other.read(options.path_of("commands", commands), COMMAND) if commands else [],
+            other.read(commands, COMMAND) if commands else [],
             spans,
             weekdays,
             {key: value for key, value in defaults.items() if value is not None},
@@ -74,7 +78,7 @@ def staff(
             _check_measure(week, aim)
         given = week.on_every_tour(cars) if cars else None
         if roster:
-            given = read_roster(other.read(options.path_of("roster", roster), ROSTER), week)
+            given = read_roster(other.read(roster, ROSTER), week)
         request = StaffRequest(
             cars=given,
             standards=standards,
@@ -89,7 +93,7 @@ def staff(
 
 
 def _tours(given: str | Iterable[str]) -> list[list[int]]:
-    spans = split_list(given) if isinstance(given, str) else list(given)
+    spans = split_list(given) if isinstance(given, str) else options.items_of(given)
     tours = [options.hours_of("tours", span) for span in spans or [""]]
     hours = [hour for tour in tours for hour in tour]
     if len(set(hours)) < len(hours):

@@ -1,5 +1,6 @@
 """`load`, and the study that it gives."""
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
@@ -10,6 +11,10 @@ from hypercube_cli.deck.load import Run, load_mapping, load_runs, one_of, runs_i
 from hypercube_cli.errors import ContentError
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.source import Source
+from hypercube_cli.deck.schema import BASE
+from hypercube_cli.errors import ContentError, OptionError
+from hypercube_cli.inputs.diagnostics import quoted, refuse
+from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.model import study as model
 from hypercube_cli.model.study import BASE
 from hypercube_cli.util.file_record import Identity, files_read, note_read
@@ -36,6 +41,10 @@ class Study(model.Study):
         """The study of one of `scenarios`."""
         if name == BASE and self.scenario in (None, BASE):
             return self
+        if self.scenario not in (None, BASE):
+            problem = f"the study is already the scenario {quoted(str(self.scenario))}"
+            cure = "Choose each scenario from the study that `load` gives without one."
+            refuse(Location(self._run.deck.location.source), problem, cure)
         with files_read() as files:
             base = run_of(self)
             run = base.with_scenario(base.scenario_named(str(name)))
@@ -70,6 +79,9 @@ def load(
 
 def study_of(deck: Deck, scenario: str | None = None) -> Study:
     """What a function was given in place of a deck, as a study."""
+    if not isinstance(deck, Study | Mapping | str | os.PathLike):
+        problem = f"A study, a path or a mapping is needed, not a {type(deck).__name__}."
+        raise OptionError(f"{problem} For a plan or a result, give its `.study`.")
     study = deck if isinstance(deck, Study) else load(deck)
     note_read(*study._files)
     return study if scenario is None else study.with_scenario(scenario)

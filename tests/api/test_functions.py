@@ -2,7 +2,7 @@ import inspect
 import pickle
 import shutil
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import click
@@ -117,3 +117,43 @@ def test_a_title_stays_text_in_a_notebook():
     shown = hc.solve(hc.load(line_deck(title="<script>x</script>")))._repr_html_()
     assert "<script>" not in shown
     assert "&lt;script&gt;" in shown
+
+
+def test_narrow_numpy_numbers_give_what_pythons_give():
+    regions = DECKS / "regions.csv"
+    narrow = hc.allocate(regions, total=np.int8(40), tradeoff=np.int8(100))
+    assert narrow.to_dict() == hc.allocate(regions, total=40, tradeoff=100).to_dict()
+    narrow = hc.sqrt_law(area=np.float32(0.5), units=5)
+    assert narrow.to_dict() == hc.sqrt_law(area=0.5, units=5).to_dict()
+
+
+def test_a_labelled_curve_is_read_by_its_labels_and_not_in_order():
+    class Series:
+        """Like that of pandas, it is no mapping, and iterates over its values."""
+
+        def items(self):
+            return zip("abcd", self, strict=True)
+
+        def __iter__(self):
+            return iter([0.65, 1.7, 2.1, 0.38])
+
+    by_label = hc.sqrt_law(area=10, units=5, curve=Series())
+    assert by_label.to_dict() == hc.sqrt_law(area=10, units=5, curve="2.1,.38,.65,1.7").to_dict()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: hc.sqrt_law(area=None, units=5), "`area`: it needs a value"),
+        (lambda: hc.sqrt_law(area=1, units=5, patrol="false"), "not True or False"),
+        (lambda: hc.sqrt_law(area=1, units=5, curve=2), "write four numbers"),
+        (lambda: hc.staff(DECKS / "rates.csv", max=0.2), "MEASURE=VALUE"),
+        (lambda: hc.staff(DECKS / "rates.csv", tours=0.5), "not a span of hours"),
+        (lambda: hc.staff(DECKS / "rates.csv", commands=[]), "`commands` takes the path"),
+        (lambda: hc.calls("log.csv", from_=datetime(2025, 2, 10, 12)), "has a time of day"),
+        (lambda: hc.solve(hc.locate(line_deck(), objective="median")), r"give its `\.study`"),
+    ],
+)
+def test_a_value_of_the_wrong_type_is_refused_by_name(call, message):
+    with pytest.raises(hc.InputError, match=message):
+        call()

@@ -3,6 +3,7 @@ import json
 import pickle
 import subprocess
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -134,3 +135,32 @@ def test_the_package_exports_only_its_documented_names_and_imports_nothing_heavy
     assert not loads_numpy
     assert [name for name in names if f"`{name}" not in guide] == []
     assert all(callable(getattr(hc, name)) for name in names)
+
+
+def test_a_frames_whole_floats_match_ids_and_a_decimal_is_a_number():
+    atoms = [{"id": x, "x": x, "y": 0, "calls": 1} for x in range(3)]
+    units = [{"id": 1, "at": 0}, {"id": 2, "at": 2}]
+    frame = pl.DataFrame(units).cast(pl.Float64)
+    given = line_deck(atoms=atoms, units=frame, calls_per_hour=Decimal("0.5"))
+    plain = line_deck(atoms=atoms, units=units, calls_per_hour=0.5)
+    assert figures(hc.load(given)) == figures(hc.load(plain))
+
+
+def test_a_pandas_frame_gives_its_named_index_and_may_not_repeat_a_column():
+    pd = pytest.importorskip("pandas")
+    atoms = pd.DataFrame(line_deck()["atoms"]).assign(area=pd.NaT)
+    assert figures(hc.load(line_deck(atoms=atoms.set_index("id")))) == figures(hc.load(line_deck()))
+    with pytest.raises(hc.InputError, match="2 columns are named 'calls'"):
+        hc.load(line_deck(atoms=pd.concat([atoms, atoms[["calls"]]], axis=1)))
+
+
+def test_a_scenarios_study_says_why_it_has_no_others():
+    busy = hc.load(line_deck(scenarios=[{"name": "busy", "calls_per_hour": 1.5}]), scenario="busy")
+    with pytest.raises(hc.InputError, match="already the scenario 'busy'"):
+        busy.with_scenario("base")
+
+
+@pytest.mark.parametrize("threads", [-1, 2.0])
+def test_threads_take_what_the_release_took(threads):
+    study = hc.load(line_deck())
+    assert figures(study, threads=threads) == figures(study)
