@@ -12,13 +12,11 @@ from hypercube_cli.solvers.solve import auto_method, require_tables, solve_hyper
 from hypercube_cli.util.front_end import front_end, option
 
 
-def solve_study(
-    study: Study, solver: str | None = None, options: SolveOptions | None = None
-) -> RunResult:
+def solve_study(study: Study, options: SolveOptions | None = None) -> RunResult:
     options = options or SolveOptions(progress=front_end().progress)
     try:
-        if (solver or study.solver) != "simulation":
-            return solve_hypercube(study, solver, options)
+        if study.solver != "simulation":
+            return solve_hypercube(study, options=options)
         require_tables(study)
         options.progress("loading the simulator", 0)
         from hypercube_cli.simulation.simulate import simulate

@@ -25,7 +25,7 @@ from cosmic_ray.work_db import use_db
 from cosmic_ray.work_item import MutationSpec, TestOutcome
 
 ROOT = Path(__file__).parent.parent
-NOT_COPIED = shutil.ignore_patterns(".*", "__pycache__", "build", "dist")
+NOT_COPIED = shutil.ignore_patterns(".*", "__pycache__", "dist")
 # Cosmic Ray swaps each operator for every other. Most swaps, such as << for +, only crash, and
 # would flatter the kill rate. These are the slips that a person could make.
 LIKELY_SWAPS = {

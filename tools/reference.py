@@ -10,10 +10,11 @@ from pathlib import Path
 
 from hypercube_cli.deck.cards import layout
 from hypercube_cli.inputs import field_types
+from hypercube_cli.model.features import FEATURES, Reader, Use
 from hypercube_cli.report import run_measures
 
 DOCS = Path(__file__).parent.parent / "docs"
-BLOCK = re.compile(r"<!-- (keys|measures|cards) (\S+) -->\n.*?<!-- end -->", re.DOTALL)
+BLOCK = re.compile(r"<!-- (keys|measures|cards|features) (\S+) -->\n.*?<!-- end -->", re.DOTALL)
 
 # The schema knows a value's shape. These say, by key, what the value is.
 LISTS_OF = {
@@ -190,8 +191,23 @@ def card_rows(_: str) -> str:
     return table(("1-8", *columns, "Meaning"), *rows)
 
 
+def feature_rows(_: str) -> str:
+    words = {Use.FOLLOWS: "follows", Use.NOTES: "**notes**", Use.REFUSES: "**refuses**"}
+    names = {Reader.HYPERCUBE: "Hypercube solvers", Reader.SIMULATION: "Simulator"}
+    rows = [
+        (
+            feature.name,
+            ", ".join(f"`{key.rstrip('.')}`" for key in feature.keys.split()),
+            *(words.get(feature.use_by(reader), "") for reader in Reader),
+        )
+        for feature in FEATURES
+    ]
+    readers = (names.get(reader, f"`{reader.name.lower()}`") for reader in Reader)
+    return table(("Feature", "Keys", *readers), *rows)
+
+
 def refreshed(page: str) -> str:
-    writers = {"keys": keys, "measures": measure_rows, "cards": card_rows}
+    writers = {"keys": keys, "measures": measure_rows, "cards": card_rows, "features": feature_rows}
     return BLOCK.sub(lambda m: f"<!-- {m[1]} {m[2]} -->\n{writers[m[1]](m[2])}\n<!-- end -->", page)
 
 

@@ -3,10 +3,12 @@
 from pathlib import Path
 
 from hypercube_cli.api import options
+from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.options import File, Pairs, Sizes
-from hypercube_cli.api.results import Report
+from hypercube_cli.api.results import Report, noting_features
 from hypercube_cli.api.study import Deck, Study, study_of
 from hypercube_cli.errors import NoResultError, OptionError
+from hypercube_cli.model.features import Reader
 from hypercube_cli.planning.availability import (
     Alarm,
     AvailabilityRequest,
@@ -20,6 +22,7 @@ from hypercube_cli.util.front_end import option
 MOST_PER_ALARM = 100
 
 
+@plain_keywords
 def availability(
     study: Deck | None = None,
     *,
@@ -71,7 +74,10 @@ def availability(
         per_alarm=per_alarm,
         wait_minutes=wait,
     )
-    return Report(availability_document(title, find_availability(request)), study)
+    document = availability_document(title, find_availability(request))
+    if study is not None:
+        document = noting_features(document, study, Reader.AVAILABILITY)
+    return Report(document, study)
 
 
 def _alarms_of_kind(study: Study, kind: str | None) -> list[Alarm]:

@@ -14,7 +14,7 @@ from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.located import located_at, whole_file
 from hypercube_cli.api.options import File, Ids, Pairs
 from hypercube_cli.api.results import Plan
-from hypercube_cli.api.study import Deck, study_of
+from hypercube_cli.api.study import Deck, ready_to_solve, study_of
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.assign_atoms import Atoms
 from hypercube_cli.calibration.call_log import CallLog
@@ -101,7 +101,7 @@ def calls(
         unit = unit or ("lonlat" if rows.in_degrees else None)
         shapes = other.file(atoms) if atoms else None
         request = CallsRequest(
-            selection=replace(period, units=_matching(options.ids_of("units", units), rows)),
+            selection=replace(period, units=_matching(options.some_ids("units", units), rows)),
             coordinates=unit,
             grid_miles=grid,
             atoms=read_atoms(shapes, unit, faults) if shapes else None,
@@ -115,10 +115,13 @@ def calls(
         homes: dict[str, Station] = {}
         if stations and places:
             homes = read_stations(other.file(stations), places.ids)
-        beside = None
+        beside, model_notes = None, []
         if against is not None:
-            beside = side_by_side(analysis, solve_study(study_of(against, scenario)))
+            result = solve_study(ready_to_solve(study_of(against, scenario)))
+            beside = side_by_side(analysis, result)
+            model_notes = [f"Of the model: {note.text}" for note in result.notes]
         document = calls_document(Path(path).name, analysis, places, beside)
+        document = replace(document, notes=[*document.notes, *model_notes])
         deck_text = partial(_deck_text, path, analysis, places, homes, shifts)
         if deck_path:
             write_text(deck_path, deck_text())

@@ -3,6 +3,7 @@
 from functools import partial
 
 from hypercube_cli.api import options
+from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.options import File
 from hypercube_cli.api.results import Plan
 from hypercube_cli.api.searching import searching
@@ -20,6 +21,7 @@ from hypercube_cli.util.file_record import guarding
 from hypercube_cli.util.output import write_text
 
 
+@plain_keywords
 def district(
     study: Deck,
     *,

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from hypercube_cli.api import options
+from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.options import File, Ids, Sizes
 from hypercube_cli.api.results import Plan
 from hypercube_cli.api.searching import searching
@@ -21,6 +22,7 @@ from hypercube_cli.util.output import write_text
 from hypercube_cli.util.text import listed
 
 
+@plain_keywords
 def locate(
     study: Deck,
     *,
@@ -46,7 +48,7 @@ def locate(
     options.check_amounts(busy=busy, most=0.999)
     options.check_whole(capacity=capacity)
     options.check_whole(max_moves=max_moves, seed=seed, least=0)
-    named = options.ids_of("candidates", candidates)
+    named = options.some_ids("candidates", candidates)
     pins, staying = options.ids_of("pin", pin), options.ids_of("pin_unit", pin_unit)
     request = LocateRequest(
         sizes=options.fleet_sizes(units),

@@ -105,6 +105,14 @@ def items_of(given: object) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
+def some_ids(name: str, given: Ids | None) -> list[Text]:
+    """For a selection, where an empty list must not be taken for no selection at all."""
+    ids = ids_of(name, given)
+    if not ids and given is not None and not isinstance(given, str):
+        raise invalid(name, "the list is empty. Leave it out to take them all.")
+    return ids
+
+
 def pairs_of(name: str, given: Pairs | None, form: str) -> list[tuple[str, Any]]:
     if given is None:
         return []

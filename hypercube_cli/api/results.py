@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from hypercube_cli.api.study import Study, study_in
+from hypercube_cli.model.features import Reader, notes_on_features
 from hypercube_cli.model.study import BASE
 from hypercube_cli.report.document import Document
 from hypercube_cli.report.formats.json import render_json
@@ -16,6 +17,11 @@ from hypercube_cli.util.front_end import say
 
 def as_dict(document: Document) -> dict[str, Any]:
     return json.loads(render_json(document))
+
+
+def noting_features(document: Document, study: Study, reader: Reader) -> Document:
+    left_out = (note.text for note in notes_on_features(study, reader))
+    return replace(document, notes=[*document.notes, *left_out])
 
 
 def as_html(document: Document) -> str:

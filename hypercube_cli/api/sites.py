@@ -1,6 +1,7 @@
 """`sites`."""
 
 from hypercube_cli.api import options
+from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.results import Report
 from hypercube_cli.api.study import Deck, Study, run_of, study_of
 from hypercube_cli.inputs.diagnostics import refuse
@@ -12,6 +13,7 @@ from hypercube_cli.util.text import listed
 MOST_DUE = 20
 
 
+@plain_keywords
 def sites(
     study: Deck, proposed: Deck | None = None, *, due: int = 3, scenario: str | None = None
 ) -> Report:
@@ -26,7 +28,7 @@ def sites(
     if proposed is not None or scenario is not None:
         other = study_of(current if proposed is None else proposed, scenario)
         plans["proposed"] = _in_order_of(current, other)
-    return Report(sites_document(plans, evaluate_sites(plans, due)))
+    return Report(sites_document(plans, evaluate_sites(plans, due)), current)
 
 
 def _in_order_of(current: Study, proposed: Study) -> model.Study:

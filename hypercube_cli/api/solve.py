@@ -8,7 +8,7 @@ from typing import Any
 from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.options import check_whole, one_of
 from hypercube_cli.api.results import as_dict, as_html
-from hypercube_cli.api.study import Study, study_of
+from hypercube_cli.api.study import Study, ready_to_solve, study_of
 from hypercube_cli.inputs.limits import LARGEST_SEED
 from hypercube_cli.model.study import SOLVERS
 from hypercube_cli.report.commands.run import run_document
@@ -64,7 +64,7 @@ def solve(
     check_whole(seed=seed, least=0, most=LARGEST_SEED)
     study = study_of(study)
     method = None if solver is None else one_of("solver", solver, SOLVERS)
-    run = solve_study(with_seed(study, seed), method, SolveOptions(threads=threads))
+    run = solve_study(with_seed(ready_to_solve(study, method), seed), SolveOptions(threads=threads))
     return Result(
         study=study,
         solver=run.solver,

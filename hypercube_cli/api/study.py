@@ -8,10 +8,7 @@ from typing import Any
 
 from hypercube_cli.api.options import File, check_whole, path_of
 from hypercube_cli.deck.load import Run, load_mapping, load_runs, one_of, runs_in
-from hypercube_cli.errors import ContentError
-from hypercube_cli.inputs.diagnostics import refuse
-from hypercube_cli.inputs.source import Source
-from hypercube_cli.deck.schema import BASE
+from hypercube_cli.deck.shared_method import SharedMethod
 from hypercube_cli.errors import ContentError, OptionError
 from hypercube_cli.inputs.diagnostics import quoted, refuse
 from hypercube_cli.inputs.source import Location, Source
@@ -30,6 +27,7 @@ class Study(model.Study):
     """
 
     _run: Run = field(kw_only=True)
+    _shared: SharedMethod = field(kw_only=True)  # with the other runs of its deck
     _files: frozenset[Identity] = field(kw_only=True)  # all that it was read from
 
     @property
@@ -48,7 +46,7 @@ class Study(model.Study):
         with files_read() as files:
             base = run_of(self)
             run = base.with_scenario(base.scenario_named(str(name)))
-        return _study(run, files)
+        return replace(_study(run, files), _shared=self._shared)
 
     def with_changes(self, **changes: Any) -> "Study":
         """A checked copy. The keywords are a scenario's keys, such as `remove_units=["2"]`."""
@@ -93,6 +91,11 @@ def study_in(text: str, name: str) -> Study:
     return _study(run, set())
 
 
+def ready_to_solve(study: Study, solver: str | None = None) -> model.Study:
+    """With the method that `hypercube run` would use for it."""
+    return study._shared.applied_to(study, solver)
+
+
 def run_of(study: Study) -> Run:
     """The study with its deck. A script may have changed the public fields with `replace`."""
     note_read(*study._files)
@@ -116,4 +119,4 @@ def located_in(study: Study) -> Iterator[None]:
 def _study(run: Run, files: set[Identity]) -> Study:
     say(*run.warnings)
     values = {item.name: getattr(run.study, item.name) for item in fields(model.Study)}
-    return Study(**values, _run=run, _files=frozenset(files))
+    return Study(**values, _run=run, _shared=SharedMethod(run), _files=frozenset(files))

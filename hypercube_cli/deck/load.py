@@ -21,7 +21,7 @@ from hypercube_cli.inputs.mapping import read_mapping
 from hypercube_cli.inputs.source import Location, Node, Source
 from hypercube_cli.model.geography import Geography
 from hypercube_cli.model.study import BASE, Study
-from hypercube_cli.util.text import printable
+from hypercube_cli.util.text import counted, printable
 
 GEOGRAPHY = ("atoms", "sites", "travel")
 
@@ -145,7 +145,11 @@ def one_of(runs: Sequence[Run], number: int | None) -> Run:
     is_clear = len(runs) <= 1 if number is None else 1 <= number <= len(runs)
     if not is_clear:
         cure = "Give a file with one run, or in Python choose one with `run=`."
-        refuse(Location(runs[0].deck.location.source), f"the file holds {len(runs)} runs", cure)
+        refuse(
+            Location(runs[0].deck.location.source),
+            f"the file holds {counted(len(runs), 'run')}",
+            cure,
+        )
     return runs[(number or 1) - 1]
 
 

@@ -19,20 +19,26 @@ MOST_LOOKED_AT = 200
 class SharedMethod:
     def __init__(self, base: Run) -> None:
         self.base = base
-        self._methods: dict[str, str] = {}
+        self._methods: dict[tuple[str, bool], str] = {}
 
-    def applied_to(self, study: Study) -> Study:
-        """The study is the base or one of its scenarios."""
-        solver = study.solver
+    def applied_to(self, study: Study, chosen: str | None = None) -> Study:
+        """The study is the base or one of its scenarios. A `chosen` solver is that of them all."""
+        study = replace(study, solver=chosen) if chosen else study
+        solver, key = study.solver, (study.solver, bool(chosen))
         if solver not in ("auto", "approximate") or not self.base.scenario_count:
             return study
-        if solver not in self._methods:
-            small = solver == "auto" and self._are_all_small()
-            self._methods[solver] = (
-                "exact" if small else common_method(solver, lambda: self._studies(solver))
-            )
-        method = self._methods[solver]
+        if key not in self._methods:
+            self._methods[key] = self._method(solver, every_run=bool(chosen))
+        method = self._methods[key]
         return study if method in ("exact", solver) else replace(study, shared_method=method)
+
+    def _method(self, solver: str, *, every_run: bool) -> str:
+        """A scenario that names another solver is compared by the user's own choice."""
+        if solver == "auto" and self._are_all_small():
+            return "exact"
+        return common_method(
+            solver, lambda: (s for s in self._studies() if every_run or s.solver == solver)
+        )
 
     def _scenarios(self) -> Iterator[Scenario]:
         """All the named ones; and of a sweep some evenly spread runs, which end with the last."""
@@ -42,14 +48,11 @@ class SharedMethod:
         step = 1 + swept // MOST_LOOKED_AT
         yield from islice(scenarios, max(0, swept - 1) % step, None, step)
 
-    def _studies(self, solver: str) -> Iterator[Study]:
-        if self.base.study.solver == solver:
-            yield self.base.study
+    def _studies(self) -> Iterator[Study]:
+        yield self.base.study
         for scenario in self._scenarios():
             with suppress(InputError):
-                study = self.base.with_scenario(scenario).study
-                if study.solver == solver:
-                    yield study
+                yield self.base.with_scenario(scenario).study
 
     def _are_all_small(self) -> bool:
         """Most decks are settled here, without building any scenario."""

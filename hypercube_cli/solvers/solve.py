@@ -22,10 +22,6 @@ from hypercube_cli.util.memory import require_memory
 BYTES_PER_PAIR = 80
 # Beside the solvers that a deck can name, a method may be the approximation in its bounded form.
 BOUNDED = "bounded"
-SHARED_METHOD = Note(
-    NoteKind.METHOD,
-    "One run of this deck needs this method, so all of them use it and can be compared.",
-)
 SOLVERS = {"exact": solve_exactly, "approximate": solve_approximately, BOUNDED: solve_bounded}
 
 
@@ -62,7 +58,9 @@ def find_solution(
     except BreakdownError:
         solved, solution = _solve_by(BOUNDED, study, ranking, options)
     if method == study.shared_method != own:
-        solution = replace(solution, notes=(SHARED_METHOD, *solution.notes))
+        name = "the approximation's bounded form" if method == BOUNDED else f"the {method} solver"
+        text = f"One run of this deck needs {name}, so they all use it and can be compared."
+        solution = replace(solution, notes=(Note(NoteKind.METHOD, text), *solution.notes))
     return solved, solution
 
 

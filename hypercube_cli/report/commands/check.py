@@ -24,5 +24,10 @@ def summary_document(study: Study, states: int, method: str, scenarios: int) -> 
     notes = [note.text for note in notes_on_features(study, reader)]
     extra = {} if study.scenario in (None, BASE) else {"scenario": study.scenario}
     return Document(
-        "THE DECK IS VALID", study.title, [Figures("", "", values)], rules_heading(study)
+        "THE DECK IS VALID",
+        study.title,
+        [Figures("", "", values)],
+        rules_heading(study),
+        notes,
+        extra,
     )
