@@ -27,7 +27,7 @@ DECK_LAYERS = [
     {"scenarios", "sweeps", "validate", "build"},
     {"parse"},
     {"cards"},
-    {"lookups"},
+    {"lookups", "named_files"},
     {"travel"},
     {"schema"},
     {"simulation_schema"},

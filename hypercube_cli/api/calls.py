@@ -36,7 +36,7 @@ from hypercube_cli.solving import solve_study
 from hypercube_cli.tables.call_log.atoms_and_stations import read_atoms, read_stations
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
 from hypercube_cli.util.clock import DAY
-from hypercube_cli.util.file_record import guarding
+from hypercube_cli.util.file_record import guarding, identity_of, note_read
 from hypercube_cli.util.front_end import option, say
 from hypercube_cli.util.output import write_text
 from hypercube_cli.util.text import printable
@@ -77,7 +77,7 @@ def calls(
     if scenario is not None and against is None:
         raise OptionError(f"{option('scenario')} goes with {option('against')}.")
     if timezone is not None:
-        options.check_name("timezone", timezone, "time zone", _time_zones())
+        _check_time_zone(timezone)
     shifts = {
         name: Selection(hours=options.hours_of("shift", span))
         for name, span in options.pairs_of("shift", shift, "NAME=SPAN")
@@ -97,6 +97,8 @@ def calls(
     deck_path = options.optional_path("write_deck", write_deck)
     rates_path = options.optional_path("rates", rates)
     with guarding(deck_path, rates_path):
+        if stations:  # a log without places leaves it unread
+            note_read(identity_of(options.path_of("stations", stations)))
         rows = clean(read_log(LogFile(table.file(path), table.columns, order, timezone), faults))
         unit = unit or ("lonlat" if rows.in_degrees else None)
         shapes = other.file(atoms) if atoms else None
@@ -130,9 +132,21 @@ def calls(
     return Plan(document, deck_text)
 
 
-def _time_zones() -> list[str]:
-    """`localtime` is a link that some systems keep among the zones, and is not one."""
-    return sorted(zoneinfo.available_timezones() - {"localtime"})
+def _check_time_zone(name: str) -> None:
+    """A system's list has links such as `localtime`, and may be newer than that of Polars."""
+    known = zoneinfo.available_timezones()
+    if name not in known or not _can_convert(name):
+        options.check_name("timezone", name, "time zone", sorted(filter(_can_convert, known)))
+
+
+def _can_convert(zone: str) -> bool:
+    import polars as pl
+
+    try:
+        pl.Series([0]).cast(pl.Datetime("ms")).dt.replace_time_zone(zone)
+    except pl.exceptions.PolarsError:
+        return False
+    return True
 
 
 def _midnight(name: str, day: date | str) -> float:

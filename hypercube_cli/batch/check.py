@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from hypercube_cli.batch.inputs import note_inputs
 from hypercube_cli.batch.outcomes import Outcome, failure, outcome_of
 from hypercube_cli.deck.load import Run, load_runs
 from hypercube_cli.deck.shared_method import SharedMethod
@@ -11,6 +12,7 @@ from hypercube_cli.solving import preview
 
 
 def check_decks(paths: Sequence[str], scenario: str | None, layout: str) -> Iterator[Outcome]:
+    note_inputs(paths)
     for path in paths:
         try:
             for whole in load_runs(path):

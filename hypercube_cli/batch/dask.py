@@ -1,7 +1,8 @@
 """Workers on a Dask cluster."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from hypercube_cli import __version__
@@ -12,6 +13,8 @@ from hypercube_cli.util.front_end import say
 CONNECT_SECONDS = 10
 # How long the cluster may have no worker at all, at the start or after losing its last.
 EMPTY_SECONDS = 120
+# How long the scheduler may take over an answer.
+SILENT_SECONDS = 60
 
 
 class ClusterWorkers:
@@ -23,7 +26,8 @@ class ClusterWorkers:
         except ImportError:
             cure = "Install hypercube with its `cluster` extra: pip install '.[cluster]'."
             raise InputError(f"error: --scheduler needs Dask.\n  {cure}") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for library in ("distributed", "tornado", "asyncio"):  # they log a lost link at length
+            logging.getLogger(library).setLevel(logging.CRITICAL + 1)
         try:
             self._client: Any = Client(address, timeout=CONNECT_SECONDS)
         except (OSError, ValueError):
@@ -31,38 +35,69 @@ class ClusterWorkers:
             raise InputError(
                 f"error: no Dask scheduler answers at {address!r}.\n  {cure}"
             ) from None
-        self.count = max(2, sum(self._client.nthreads().values()))
+        self._address = address
+        with self._connected():
+            self.count = max(2, sum(self._client.nthreads().values()))
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
         import pickle
 
         # As bytes, so that Dask does not search the arguments for tasks of its own.
         call = pickle.dumps((function, arguments))
-        future = self._client.submit(_call_same_release, __version__, call, pure=False)
+        with self._connected():
+            future = self._client.submit(_call_same_release, __version__, call, pure=False)
         return lambda: self._result(future)
 
     def close(self) -> None:
-        self._client.close()
+        with suppress(OSError):  # the scheduler has gone, or does not answer in time
+            self._client.close(timeout=CONNECT_SECONDS)
 
     def _result(self, future: Any) -> Any:
-        from concurrent.futures import CancelledError
-
         from distributed import KilledWorker
 
+        self._wait_for(future)
+        try:
+            with self._connected():
+                return future.result()
+        except KilledWorker:
+            raise WorkerLostError from None
+        except ImportError as error:
+            raise NoResultError(f"the cluster could not finish the runs: {error}") from None
+
+    def _wait_for(self, future: Any) -> None:
+        from distributed import wait
+
         empty = 0
-        while empty < EMPTY_SECONDS:
-            try:
+        while not future.done():
+            with self._connected():
                 try:
-                    return future.result(timeout=1)
+                    wait(future, timeout=1)
                 except TimeoutError:
-                    empty = 0 if self._client.nthreads() else empty + 1
-            except KilledWorker:
-                raise WorkerLostError from None
-            except (CancelledError, OSError, ImportError) as error:
-                raise NoResultError(f"the cluster could not finish the runs: {error}") from None
+                    empty = 0 if self._has_workers() else empty + 1
             if empty == 5:
                 say("warning: the cluster has no workers; waiting for one")
-        raise NoResultError(f"the cluster has had no workers for {EMPTY_SECONDS} seconds.")
+            if empty == EMPTY_SECONDS:
+                raise NoResultError(f"the cluster has had no workers for {EMPTY_SECONDS} seconds.")
+
+    def _has_workers(self) -> bool:
+        """A scheduler whose machine has vanished closes no connection, so the wait is bounded."""
+        client = self._client
+        return bool(client.sync(client.scheduler.ncores, callback_timeout=SILENT_SECONDS))
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        """What Dask raises on losing its scheduler depends on the moment, so its state decides."""
+        from concurrent.futures import CancelledError
+
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, CancelledError | OSError) or self._client.status != "running":
+                raise NoResultError(
+                    f"the Dask scheduler at {self._address!r} was lost before the runs ended. "
+                    "Start it again, or leave out --scheduler."
+                ) from None
+            raise
 
 
 def _call_same_release(version: str, call: bytes) -> Any:

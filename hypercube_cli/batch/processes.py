@@ -14,6 +14,8 @@ R = TypeVar("R")
 MOST_PER_BUNDLE = 20
 # Only so many bundles per worker are under way, so that finished results cannot pile up.
 BUNDLES_PER_WORKER = 3
+# ProcessPoolExecutor refuses more, since Windows waits on only so many handles.
+MOST_ON_WINDOWS = 61
 
 
 class WorkerLostError(Exception):
@@ -31,7 +33,7 @@ class Workers(Protocol):
 
 class LocalWorkers:
     def __init__(self, count: int) -> None:
-        self.count = count
+        self.count = min(count, MOST_ON_WINDOWS) if sys.platform == "win32" else count
         self._pool: Any = None
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:

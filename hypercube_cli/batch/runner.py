@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 from hypercube_cli.batch.outcomes import Outcome, failure, outcome_of
@@ -19,6 +20,7 @@ from hypercube_cli.report.formats.render import PAGE, notes_beside
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solving import solve_study, with_seed
+from hypercube_cli.util.cores import threads_each
 from hypercube_cli.util.file_record import files_read
 from hypercube_cli.util.front_end import FrontEnd, as_flag, using
 from hypercube_cli.util.progress import silent
@@ -75,15 +77,22 @@ class Runner:
         if workers is None:
             yield from self._compared(map(self.work, self._tasks(paths)))
             return
-        remote = replace(self, options=replace(self.options, progress=silent))
-        is_local = isinstance(workers, LocalWorkers) and STDIN not in paths
-        if is_local and len(paths) >= MANY_FILES * workers.count:
+        is_local = isinstance(workers, LocalWorkers)
+        if is_local and STDIN not in paths and len(paths) >= MANY_FILES * workers.count:
+            remote = self._in_worker(threads_each(workers.count))
             done = in_order(remote.whole_file, paths, workers, lambda path: [failure(LOST, path)])
             for count, outcomes in enumerate(done, start=1):
                 self.options.progress("solving", count / len(paths))
                 yield from outcomes
         else:
-            yield from self._compared(in_order(remote.work, self._tasks(paths), workers, _lost))
+            tasks = self._tasks(paths)
+            first, runs = _first_runs(tasks, workers.count)
+            remote = self._in_worker(threads_each(runs) if is_local else None)
+            yield from self._compared(in_order(remote.work, chain(first, tasks), workers, _lost))
+
+    def _in_worker(self, default_threads: int | None) -> "Runner":
+        threads = self.options.threads or default_threads
+        return replace(self, options=replace(self.options, threads=threads, progress=silent))
 
     def whole_file(self, path: str) -> list[Outcome]:
         with using(FrontEnd(spell=as_flag)), files_read(checked=False) as files:
@@ -200,6 +209,16 @@ class Runner:
             return False
         is_read_by_people = self.request.layout in ("text", PAGE)
         return self.request.summary_only or (len(summaries) > 1 and is_read_by_people)
+
+
+def _first_runs(tasks: Iterator[Task], most: int) -> tuple[list[Task], int]:
+    """The tasks up to the last run that starts at once, and how many of them are runs."""
+    first, runs = list[Task](), 0
+    while runs < most and (task := next(tasks, None)) is not None:
+        first.append(task)
+        if isinstance(task, Job):
+            runs += 1
+    return first, runs
 
 
 def _failed(job: Job, error: HypercubeError) -> Done:

@@ -1,5 +1,6 @@
 """Standard error: warnings, errors and progress. Colour and progress go only to a terminal."""
 
+import io
 import math
 import os
 import re
@@ -15,6 +16,7 @@ from hypercube_cli.util.front_end import FrontEnd, as_flag, using
 
 # Work that ends sooner shows no bar, and never pays for importing one.
 QUIET_SECONDS = 0.5
+STANDARD_ERROR = 2
 _SEVERITY = re.compile(r"^(\S.*?: )??(error|warning):", re.MULTILINE)
 
 
@@ -29,6 +31,27 @@ def say(message: str) -> None:
     with suppress(OSError):
         plain = os.environ.get("NO_COLOR") or not sys.stderr.isatty()
         print(message if plain else _SEVERITY.sub(coloured, message), file=sys.stderr, flush=True)
+
+
+def steady_standard_streams() -> None:
+    """A closed stream cannot lend its number to a file, and a failing standard error is let be."""
+    # Each takes the lowest free number. Left free, 2 would send a library's messages into a report.
+    while (spare := os.open(os.devnull, os.O_RDWR)) <= STANDARD_ERROR:
+        os.set_inheritable(spare, True)
+    os.close(spare)
+    if sys.stderr is None or (sys.stderr is sys.__stderr__ and not sys.stderr.isatty()):
+        encoding = sys.stderr.encoding if sys.stderr else "utf-8"
+        file = _Unfailing(STANDARD_ERROR, "w", closefd=False)
+        sys.stderr = io.TextIOWrapper(file, encoding, "backslashreplace", write_through=True)
+
+
+class _Unfailing(io.FileIO):
+    """A message that cannot be written must not change the exit code."""
+
+    def write(self, data: Any) -> int:
+        with suppress(OSError):
+            return super().write(data)
+        return len(data)
 
 
 class _Progress:

@@ -3,14 +3,20 @@
 import os
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, NoReturn
 
 import click
+from click.exceptions import Exit
 
 from hypercube_cli import __version__
-from hypercube_cli.cli.console import on_the_console, say
+from hypercube_cli.cli.console import on_the_console, say, steady_standard_streams
 from hypercube_cli.errors import HypercubeError, NoResultError, OptionError, error_text
+from hypercube_cli.util.file_record import guarding, put_in_place
+from hypercube_cli.util.output import write_text
+from hypercube_cli.util.text import printable
 
 # The summaries stand here so that `--help` imports no command.
 COMMANDS = {
@@ -56,7 +62,12 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
-        return import_module(f"hypercube_cli.cli.commands.{cmd_name.replace('-', '_')}").command
+        module = import_module(f"hypercube_cli.cli.commands.{cmd_name.replace('-', '_')}")
+        _write_help_as_a_report(module.command.get_help_option(ctx))
+        return module.command
+
+    def get_help_option(self, ctx: click.Context) -> click.Option | None:
+        return _write_help_as_a_report(super().get_help_option(ctx))
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         name = args[0]
@@ -74,29 +85,74 @@ class Commands(click.Group):
             with formatter.section(question.rstrip("?")):
                 formatter.write_dl([(f"{name:12}", summary) for name, summary in group.items()])
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _endings():  # `--help` and `--version` are written here
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with on_the_console():
+        with _endings(), on_the_console(), guarding():
+            try:
                 return super().invoke(ctx)
-        except OptionError as error:
-            name = ctx.invoked_subcommand or ""
-            own = click.Context(self.get_command(ctx, name) or self, ctx, name)
-            raise click.UsageError(error.args[0], own) from None
-        except HypercubeError as error:
-            say(error_text(error))
-            ctx.exit(error.exit_code)
-        except MemoryError:
-            say("error: memory ran out. Use fewer jobs, or a smaller deck.")
-            ctx.exit(NoResultError.exit_code)
-        except KeyboardInterrupt:
-            say("interrupted")
-            ctx.exit(EXIT_INTERRUPTED)
-        except BrokenPipeError:
-            ctx.exit(EXIT_PIPE_CLOSED)
+            except OptionError as error:
+                name = ctx.invoked_subcommand or ""
+                own = click.Context(self.get_command(ctx, name) or self, ctx, name)
+                raise click.UsageError(error.args[0], own) from None
+            except (Exit, BrokenPipeError):
+                # Neither an exit code nor a reader that left early takes back a finished file.
+                put_in_place()
+                raise
+
+
+@contextmanager
+def _endings() -> Iterator[None]:
+    """Gives each way of failing its one line and its exit code."""
+    try:
+        yield
+    except HypercubeError as error:
+        say(error_text(error))
+        raise Exit(error.exit_code) from None
+    except MemoryError:
+        say("error: memory ran out. Use fewer jobs, or a smaller deck.")
+        raise Exit(NoResultError.exit_code) from None
+    except KeyboardInterrupt:
+        say("interrupted")
+        raise Exit(EXIT_INTERRUPTED) from None
+    except BrokenPipeError:
+        raise Exit(EXIT_PIPE_CLOSED) from None
+    except OSError as error:  # such as too many open files, or no room for another process
+        say(f"error: the system refused: {printable(str(error))}")
+        raise Exit(NoResultError.exit_code) from None
+
+
+def _write_help_as_a_report(option: click.Option | None) -> click.Option | None:
+    """Click's own writer ends in a traceback on a full disk."""
+    if option is not None:
+        option.callback = _show_help
+    return option
+
+
+def _show_help(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        write_text(None, ctx.get_help() + "\n")
+        ctx.exit()
+
+
+def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        write_text(None, f"hypercube {__version__}\n")
+        ctx.exit()
 
 
 @click.group("hypercube", cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, "--version", "-V", message="hypercube %(version)s")
+@click.option(
+    "--version",
+    "-V",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version and exit.",
+)
 def cli() -> None:
     """Plan police, fire and ambulance deployment with the Hypercube Queuing Model.
 
@@ -113,6 +169,7 @@ def cli() -> None:
 
 
 def main() -> NoReturn:
+    steady_standard_streams()
     # The solvers do their own threading. A library's threads would only slow the start, and make
     # the last digits depend on the machine.
     for library in ("OPENBLAS", "MKL", "OMP"):

@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any
 
 from hypercube_cli.deck.build.study import build_study
+from hypercube_cli.deck.named_files import note_named_files
 from hypercube_cli.deck.parse import read_deck, read_trees
 from hypercube_cli.deck.scenarios import VARIATIONS, apply_change
 from hypercube_cli.deck.schema import CHANGE
@@ -113,7 +114,9 @@ def load_runs(path: str, solver: str | None = None) -> list[Run]:
 
 def load_mapping(values: Mapping[Any, Any]) -> Run:
     faults = Faults()
-    return _run(read_mapping(values, "deck", faults), None, faults)
+    tree = read_mapping(values, "deck", faults)
+    note_named_files(tree)
+    return _run(tree, None, faults)
 
 
 def runs_in(source: Source, solver: str | None = None) -> list[Run]:

@@ -3,8 +3,10 @@
 from hypercube_cli.deck import schema
 from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.cards.reader import read_cards
+from hypercube_cli.deck.named_files import note_likely_files, note_named_files
 from hypercube_cli.deck.travel.matrix import MatrixData, read_matrix
 from hypercube_cli.deck.travel.network import read_network
+from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord, Record, rows_of
 from hypercube_cli.inputs.geojson import is_in_degrees
@@ -18,7 +20,15 @@ from hypercube_cli.inputs.yaml import read_yaml
 
 def read_trees(source: Source, faults: Faults) -> list[Node]:
     """A tree of located values for each run in the file."""
-    trees = (read_cards if looks_like_cards(source) else read_yaml)(source, faults)
+    try:
+        trees = (read_cards if looks_like_cards(source) else read_yaml)(source, faults)
+    except InputError:
+        note_likely_files(source)
+        raise
+    if faults.count:
+        note_likely_files(source)
+    for tree in trees:
+        note_named_files(tree)
     if not trees:
         faults.check()
         refuse(

@@ -2,10 +2,13 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+
+from hypercube_cli.util.jit_cache import ForgivingCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,10 +26,11 @@ def kernel(function: F) -> F:
     folders = [folder, folder.parent] if folder.name == "kernels" else [folder]
     sources = b"".join(path.read_bytes() for each in folders for path in sorted(each.glob("*.py")))
     function.__qualname__ += f"_{zlib.crc32(sources):08x}"
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return numba.njit(**options)(function)
+    compiled: Any = numba.njit(**options)(function)
+    # It fails if neither the install nor the user's cache folder can be written.
+    with suppress(RuntimeError, OSError):
+        compiled._cache = ForgivingCache(function)
+    return compiled
 
 
 def helper(function: F) -> F:

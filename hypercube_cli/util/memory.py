@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hypercube_cli.errors import NoResultError
+from hypercube_cli.util.control_groups import MEMBERSHIP, ROOT, group_folders, setting
 
 # Smaller needs are not worth the look.
 ALWAYS_FITS = 32 << 20
 
-# Control groups, versions 2 and 1: the mount below the root, and the files of limit and use.
-_GROUP_FILES = {
-    "": ("", "memory.max", "memory.current"),
-    "memory": ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes"),
-}
+# The files of limit and use, in versions 2 and 1 of control groups.
+_GROUP_FILES = (
+    ("memory.max", "memory.current"),
+    ("memory.limit_in_bytes", "memory.usage_in_bytes"),
+)
 
 
 def require_memory(need: float, work: str, alternative: str) -> None:
@@ -39,20 +40,13 @@ def free_bytes() -> int:
     return max(0, min(allowances))
 
 
-def container_allowances(
-    root: Path = Path("/sys/fs/cgroup"), membership: Path = Path("/proc/self/cgroup")
-) -> Iterator[int]:
+def container_allowances(root: Path = ROOT, membership: Path = MEMBERSHIP) -> Iterator[int]:
     """What is left under the limit of this process's control group, and of each one above it."""
-    for line in _text(membership).splitlines():
-        _, controller, group = line.split(":", 2)
-        if controller not in _GROUP_FILES:
-            continue
-        mount, limit_file, use_file = _GROUP_FILES[controller]
-        own = Path(group.lstrip("/"))
-        for folder in (root / mount / path for path in (own, *own.parents)):
-            limit, use = _text(folder / limit_file).strip(), _text(folder / use_file).strip()
+    for folder in group_folders("memory", root, membership):
+        for limit_file, use_file in _GROUP_FILES:
+            limit, use = setting(folder / limit_file), setting(folder / use_file)
             if limit.isdigit() and use.isdigit():
-                stats = dict(row.split() for row in _text(folder / "memory.stat").splitlines())
+                stats = dict(row.split() for row in setting(folder / "memory.stat").splitlines())
                 # The kernel gives up idle file cache before it kills.
                 cache = stats.get("total_inactive_file", stats.get("inactive_file", 0))
                 yield int(limit) - int(use) + int(cache)
@@ -65,10 +59,3 @@ def size_text(count: float) -> str:
         if count >= size:
             return f"{count / size:.1f} {name}"
     return f"{count / (1 << 20):.0f} MiB"
-
-
-def _text(path: Path) -> str:
-    try:
-        return path.read_text()
-    except OSError:
-        return ""

@@ -8,9 +8,15 @@ from pathlib import Path
 from typing import BinaryIO
 
 from hypercube_cli.errors import InputError
-from hypercube_cli.util.file_record import check_output
+from hypercube_cli.util.file_record import (
+    STANDARD_OUTPUT_NAMES,
+    STANDARD_STREAM,
+    Draft,
+    check_output,
+    hand_in,
+    writing_to,
+)
 from hypercube_cli.util.front_end import front_end
-from hypercube_cli.util.text import printable
 
 Write = Callable[[str], None]
 
@@ -21,28 +27,27 @@ def open_output(path: str | None) -> Iterator[Write]:
 
     A file is replaced only if the block ends well and something was written.
     """
-    if path is None or path == "-":
+    if path is None or path in STANDARD_OUTPUT_NAMES:
         yield _write_standard_output
         return
-    target = Path(os.path.realpath(path))
-    with _named(path):
+    draft, is_finished = Draft.of(path), False
+    with writing_to(path):
         special = Path(path).exists() and not Path(path).is_file()  # a device or a pipe
-        draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
-        file = open(path if special else draft, "wb", buffering=0)  # noqa: SIM115
+        file = open(path if special else draft.path, "wb", buffering=0)  # noqa: SIM115
     try:
         yield lambda text: _write(file, text, path)
-        check_output(path)
-        with _named(path):
+        with writing_to(path):
             if not special and file.tell():
                 os.fsync(file.fileno())
                 file.close()
-                if target.exists():
-                    draft.chmod(target.stat().st_mode)
-                draft.replace(target)
+                is_finished = True
     finally:
         with suppress(OSError):
             file.close()
-            draft.unlink(missing_ok=True)
+        if not is_finished:
+            draft.discard()
+    if is_finished:
+        hand_in(draft)
 
 
 def write_text(path: str | None, text: str) -> None:
@@ -53,6 +58,7 @@ def write_text(path: str | None, text: str) -> None:
 def _write_standard_output(text: str) -> None:
     if sys.stdout is None:
         raise InputError("error: cannot write standard output: it is closed")
+    check_output(STANDARD_STREAM)
     if sys.stdout.isatty() and (hide_progress := front_end().hide_progress):
         hide_progress()
     try:
@@ -69,18 +75,7 @@ def _write_standard_output(text: str) -> None:
 
 def _write(file: BinaryIO, text: str, name: str) -> None:
     data = memoryview(text.encode(errors="backslashreplace"))
-    with _named(name):
+    with writing_to(name):
         while data:
             data = data[file.write(data) :]
         file.flush()
-
-
-@contextmanager
-def _named(name: str) -> Iterator[None]:
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        reason = (error.strerror or str(error)).lower()
-        raise InputError(f"error: cannot write {printable(name)}: {reason}") from None

@@ -7,7 +7,7 @@ from hypercube_cli.cli.options.common import (
     scenario_option,
 )
 from hypercube_cli.deck.convert import FORMS, converted
-from hypercube_cli.util.file_record import guarding
+from hypercube_cli.util.file_record import STANDARD_STREAM, guarding
 from hypercube_cli.util.output import write_text
 
 
@@ -32,5 +32,5 @@ def command(deck: str, to: str, scenario: str | None, write_deck: str | None) ->
       hypercube convert winnipeg.yaml --to cards > winnipeg.cards
       hypercube convert winnipeg.cards --to yaml
     """
-    with guarding(write_deck):
+    with guarding(write_deck or STANDARD_STREAM):
         write_text(write_deck, converted(deck, to, scenario))

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 import click
 
 from hypercube_cli.batch.event_log import EventLog
+from hypercube_cli.batch.inputs import note_inputs
 from hypercube_cli.batch.outcomes import write_outcomes
 from hypercube_cli.batch.processes import LocalWorkers, Workers
 from hypercube_cli.batch.runner import Runner, RunRequest
@@ -40,7 +41,7 @@ from hypercube_cli.util.output import open_output
     "--threads",
     type=click.IntRange(1, 1024),
     metavar="N",
-    help="Threads for one solve; by default the cores. Results do not depend on it.",
+    help="Threads for one solve; by default its share of the cores. Results do not depend on it.",
 )
 @click.option(
     "--jobs",
@@ -89,6 +90,7 @@ def command(
         layout=output.layout, solver=solver, seed=seed, scenarios=scenarios, summary_only=summary
     )
     with guarding(events), ExitStack() as stack:
+        note_inputs(decks)
         write = stack.enter_context(open_output(output.report))
         log = EventLog(stack.enter_context(open_output(events))) if events else None
         if workers := _workers(jobs or available_cores(), scheduler):

@@ -43,7 +43,7 @@ def report_options(*more_formats: str) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         @wraps(command)
         def with_output(layout: str, report: str | None, **options: Any) -> None:
-            with guarding(report):
+            with guarding(report or STANDARD_STREAM):
                 command(output=Output(layout, report), **options)
 
         names = ("--report", "--output", "-o")
@@ -78,7 +78,7 @@ def report_and_deck_options(deck: str, *more_formats: str) -> Callable[[Command]
                     f"warning: in this command --output names the deck, so '{name}' gets YAML\n"
                     "  Use --report FILE for the report, and --write-deck FILE for the deck."
                 )
-            with guarding(report):
+            with guarding(report or STANDARD_STREAM):
                 command(output=Output(layout, report, write_deck or output), **options)
 
         return together(
