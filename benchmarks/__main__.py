@@ -4,7 +4,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-from benchmarks import logs, planning, scenarios, simulation, solvers
+from benchmarks import logs, matrix, planning, scenarios, simulation, solvers
 
 GROUPS = {
     "exact": solvers.exact,
@@ -13,6 +13,7 @@ GROUPS = {
     "start": solvers.start_up,
     "sweep": scenarios.sweep,
     "logs": logs.million_rows,
+    "matrix": matrix.reading,
     "simulation": simulation.against_simpy,
     "median": planning.median,
     "relocate": planning.relocate,

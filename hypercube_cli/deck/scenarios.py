@@ -8,6 +8,7 @@ from hypercube_cli.deck.parse import read_files
 from hypercube_cli.deck.schema import ALTERNATIVES, EDITS
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.limits import MOST_UNITS
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.model.study import NO_DISTRICT, Study
 
@@ -119,6 +120,9 @@ def _edit_units(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> Par
     deck["units"] += change.get("add_units", [])
     if not deck["units"]:
         faults.error(change.at("remove_units"), "no unit is left", "Keep at least one.")
+    elif len(deck["units"]) > MOST_UNITS:
+        problem = f"this makes {len(deck['units']):,} units, and the limit is {MOST_UNITS:,}"
+        faults.error(change.at("add_units"), problem, "Add fewer, or remove others.")
     return deck
 
 

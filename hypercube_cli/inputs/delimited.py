@@ -231,3 +231,16 @@ def _header_index(sample: list[list[str]], recognised: Callable[[list[str]], int
     usual = _usual_width(sample)
     # One cell fewer is a header with no corner, or above a row that has a cell too many.
     return next(i for i, cells in enumerate(sample) if len(cells) >= min(usual, max(3, usual - 1)))
+
+
+def find_header(head: Source, recognised: Callable[[list[str]], int]) -> tuple[str, Row] | None:
+    """The separator and the header of a table, from its first lines. None if they are blank."""
+    delimiter = _choose_delimiter(head, recognised)
+    if sample := list(islice(_delimited_rows(head, delimiter), SAMPLE_ROWS)):
+        return delimiter, sample[_header_index([cells for _, cells in sample], recognised)]
+    return None
+
+
+def rows_in(text: str, delimiter: str) -> Iterator[Row]:
+    """The rows of some lines from a table, numbered from the first of those."""
+    return _delimited_rows(Source("", text), delimiter)

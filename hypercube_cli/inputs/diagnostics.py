@@ -157,9 +157,9 @@ def suggestion(name: str, known: Collection[str]) -> str:
 
 
 def _quote(location: Location) -> list[str]:
-    if not 0 < location.line <= len(location.source.lines) or not location.source.text:
+    line = location.source.line(location.line) if location.line > 0 else None
+    if line is None:
         return []
-    line = location.source.lines[location.line - 1]
     start = max(0, location.column - QUOTE_WIDTH // 2) if location.column > QUOTE_WIDTH - 20 else 0
     start = 0 if location.source.ruled and location.column <= QUOTE_WIDTH else start
     shown = "".join(c if c.isprintable() else "?" for c in line[start : start + QUOTE_WIDTH])

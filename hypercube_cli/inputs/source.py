@@ -32,6 +32,10 @@ class Source:
     def lines(self) -> list[str]:
         return self.text.split("\n")
 
+    def line(self, number: int) -> str | None:
+        """Counted from 1. None if there is no such line to quote."""
+        return self.lines[number - 1] if self.text and number <= len(self.lines) else None
+
 
 class Location(NamedTuple):
     source: Source

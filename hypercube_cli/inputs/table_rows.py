@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from hypercube_cli.inputs.delimited import Table, TableFile, read_table
@@ -67,13 +69,17 @@ def read_records(
     if found is None:
         return None
     before = faults.count
-    rows = table.whole_rows(faults)
-    if len(rows) > most:
-        problem = f"the table has {len(rows):,} rows, and the limit is {most:,}"
+    # Reading stops one row past the limit.
+    body = ((line, cells) for line, cells in table.rows if cells != table.header)
+    first = list(islice(body, most + 1))
+    if len(first) > most:
+        problem = f"the table has too many rows: the limit is {most:,}"
         faults.error(table.location, problem, "Merge or remove some of them.")
-    elif not rows and faults.count == before:
-        faults.error(table.location, "there are no rows below the header", "Add at least one.")
-    if len(rows) > most or not rows:
+        return None
+    rows = replace(table, rows=first).whole_rows(faults)
+    if not rows:
+        if faults.count == before:
+            faults.error(table.location, "there are no rows below the header", "Add at least one.")
         return None
     numeric = {at for key, at in found.items() if isinstance(record.fields[key].spec, Number)}
     style = table.number_style(c[at] for _, c in rows for at in sorted(numeric) if at < len(c))

@@ -64,6 +64,7 @@ class Matrix:
     row_of: Ints  # [place], -1 if the place has no row
     column_of: Ints  # [place], -1 if the place has no column
     pace: Pace | None = None
+    scale: float = 1.0  # turns the values into miles or minutes, which spares a second table
 
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
         values = self._look_up(origins, destinations)
@@ -76,6 +77,7 @@ class Matrix:
     def _look_up(self, origins: Ints, destinations: Ints) -> Floats:
         rows, columns = self.row_of[origins], self.column_of[destinations]
         values = self.values[np.ix_(rows, columns)]
+        values *= self.scale
         values[rows < 0] = np.nan
         values[:, columns < 0] = np.nan
         values[np.equal.outer(origins, destinations) & np.isnan(values)] = 0

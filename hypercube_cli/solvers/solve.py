@@ -30,6 +30,9 @@ def solve_hypercube(
 ) -> RunResult:
     options = options or SolveOptions()
     solved, solution = find_solution(study, method, options)
+    # This sum can take minutes, so it waits until the solver has accepted the deck's size.
+    if study.queues and study.geography.atom_to_atom:
+        study.geography.minutes_from_last_call(options.progress)
     result = measure(solved, analytic_flows(solved, solution), solution.record)
     if study.adds_travel:
         result.units["service_minutes"] = 60 / solved.service_per_hour
@@ -51,8 +54,6 @@ def find_solution(
     if own == "auto":
         own = auto_method(study, ranking)
     method = method or study.shared_method or own
-    if study.queues and study.geography.atom_to_atom:
-        study.geography.minutes_from_last_call(options.progress)
     try:
         solved, solution = _solve_by(method, study, ranking, options)
     except BreakdownError:

@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 
 from distributed import LocalCluster
 from support import COMMAND, city, process, write
@@ -25,3 +26,23 @@ def test_cores_and_a_cluster_that_loses_a_worker_give_the_same_bytes():
             os.kill(victim, signal.SIGKILL)
             assert first + run.stdout.read() == alone.stdout
         assert run.returncode == 2
+
+
+def test_a_scheduler_that_is_lost_mid_run_is_one_line():
+    deck = write(city(6, sweep={"calls_per_hour": {"from": 0.1, "to": 5, "count": 5000}}))
+    script = (
+        "import time, distributed\n"
+        "cluster = distributed.LocalCluster(1, processes=False, protocol='tcp://',"
+        " host='127.0.0.1', dashboard_address='127.0.0.1:0')\n"
+        "print(cluster.scheduler_address, flush=True)\n"
+        "time.sleep(120)"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as scheduler:
+        address = scheduler.stdout.readline().strip()
+        with subprocess.Popen([*COMMAND, "run", deck, "--scheduler", address], **pipes) as run:
+            run.stdout.readline()
+            scheduler.kill()
+            _, errors = run.communicate()
+    assert (run.returncode, len(errors.splitlines())) == (3, 1), errors
+    assert errors.startswith(f"error: the Dask scheduler at '{address}' was lost")

@@ -1,13 +1,15 @@
 """Pipes, signals, terminals and full disks, with real processes."""
 
 import os
+import shlex
 import signal
 import subprocess
 import sys
+import zoneinfo
 from pathlib import Path
 
 import pytest
-from support import COMMAND, LARSON, WINNIPEG, process
+from support import COMMAND, DECKS, LARSON, WINNIPEG, hypercube, process, refusal
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux devices and signals")
 
@@ -66,3 +68,49 @@ def test_progress_is_shown_only_on_a_terminal(terminal):
     )
     os.write(theirs, b".")
     assert (b"100%" in os.read(ours, 65536)) == terminal
+
+
+def in_shell(words):
+    line = f"{shlex.join(COMMAND)} {words.format(deck=shlex.quote(str(LARSON)))}"
+    return subprocess.run(line, shell=True, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    ("words", "reason"),
+    [
+        ("--help > /dev/full", "no space left on device"),
+        ("--version > /dev/full", "no space left on device"),
+        ("run --help > /dev/full", "no space left on device"),
+        ("--help >&-", "it is closed"),
+        ("run {deck} >&-", "it is closed"),
+    ],
+)
+def test_output_that_cannot_be_written_is_one_line(words, reason):
+    run = in_shell(words)
+    assert (run.returncode, run.stderr) == (2, f"error: cannot write standard output: {reason}\n")
+
+
+@pytest.mark.parametrize("ending", ["2>&-", "2> /dev/full"])
+@pytest.mark.parametrize("words", ["run missing.yaml", "run --no-such-option"])
+def test_a_lost_error_message_keeps_its_exit_code_and_stays_out_of_the_report(words, ending):
+    run = in_shell(f"{words} {ending}")
+    assert (run.returncode, run.stdout) == (2, "")
+
+
+def test_a_closed_standard_input_is_an_empty_deck():
+    run = in_shell("run - <&-")
+    assert run.returncode == 2
+    assert run.stderr.startswith("<stdin>: error: the deck is empty")
+
+
+def test_a_report_file_needs_no_standard_stream():
+    assert in_shell("run {deck} {deck} --jobs 2 -o report.txt <&- >&- 2>&-").returncode == 0
+    assert Path("report.txt").read_text() == hypercube("run", LARSON, LARSON).stdout
+
+
+@pytest.mark.parametrize("zone", ["localtime", "Mars/Olympus"])
+def test_a_zone_that_the_system_lists_but_polars_lacks_is_refused(zone, monkeypatch):
+    monkeypatch.setattr(zoneinfo, "available_timezones", lambda: {zone, "UTC"})
+    message = refusal("calls", DECKS / "dispatch-log.csv", "--timezone", zone)
+    assert "--timezone" in message
+    assert zone in message

@@ -91,7 +91,8 @@ def pace_of(travel: ParsedRecord) -> Pace | None:
 
 def _matrix(data: MatrixData, place_ids: tuple[str, ...], pace: Pace | None) -> Matrix:
     return Matrix(
-        values=data.values * (MILES_PER | MINUTES_PER)[data.unit],
+        values=data.values,
+        scale=(MILES_PER | MINUTES_PER)[data.unit],
         row_of=np.array([data.origins.get(id, -1) for id in place_ids]),
         column_of=np.array([data.destinations.get(id, -1) for id in place_ids]),
         pace=pace if data.unit in MILES_PER else None,

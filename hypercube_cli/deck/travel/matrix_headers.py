@@ -57,7 +57,8 @@ def suits(header: str, unit: str) -> bool:
 
 def header_likeness(cells: list[str], atoms: Collection[str], starts: Collection[str]) -> int:
     """Above zero for a row of column names, or of places; a title or a row of values has none."""
-    names = sum(header_form(cell) in _NAMES or bool(units_named(cell)) for cell in cells)
+    words = filter(re.compile(r"[^\W\d]").search, cells)  # a row may hold thousands of numbers
+    names = sum(header_form(cell) in _NAMES or bool(units_named(cell)) for cell in words)
     if len(cells) >= 3 and names >= 2 and not any(cell in atoms for cell in cells):
         return 1000 * names
     places = len({cell for cell in cells[1:] if cell in atoms or cell in starts})

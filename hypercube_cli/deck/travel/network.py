@@ -1,13 +1,14 @@
 """`travel.network`, from a table of edges or from GraphML."""
 
 from hypercube_cli.deck import schema
-from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.delimited import TableFile
+from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.encoding import decode, read_bytes
 from hypercube_cli.inputs.excel import is_workbook
 from hypercube_cli.inputs.field_types import ListOf, ParsedRecord
 from hypercube_cli.inputs.graphml import is_graphml, read_graphml
 from hypercube_cli.inputs.limits import MOST_EDGES
-from hypercube_cli.inputs.source import Text
+from hypercube_cli.inputs.source import Location, Source, Text
 from hypercube_cli.inputs.table_rows import FILE_OPTIONS, read_records, table_file
 
 
@@ -25,8 +26,7 @@ def read_network(given: Text | ParsedRecord, faults: Faults) -> ParsedRecord | N
     if (file := table_file(options)) is None:
         return None
     network = network.changed({}, without=tuple(FILE_OPTIONS))
-    data = read_bytes(file.path, file.named_at)
-    if not is_workbook(data) and is_graphml(source := decode(data, file.path)):
+    if source := _graphml(file):
         edges, nodes = read_graphml(source)
         read = {
             "edges": ListOf(schema.EDGE, "an edge", 1, MOST_EDGES).read(edges, "edges", faults),
@@ -35,3 +35,15 @@ def read_network(given: Text | ParsedRecord, faults: Faults) -> ParsedRecord | N
         return network.changed({"unit": "m", **read})
     edges_read = read_records(file, schema.EDGE, faults, options.get("columns"), MOST_EDGES)
     return network.changed({"edges": edges_read})
+
+
+def _graphml(file: TableFile) -> Source | None:
+    """None for a table, whose text is then let go before it is read as one."""
+    data = read_bytes(file.path, file.named_at)
+    if is_workbook(data) or not is_graphml(source := decode(data, file.path)):
+        return None
+    for part in ("edge", "node"):
+        if (count := source.text.count(f"<{part} ")) > MOST_EDGES:
+            problem = f"the network has {count:,} {part}s, and the limit is {MOST_EDGES:,}"
+            refuse(Location(source), problem, "Simplify it, or cut it down to the region.")
+    return source

@@ -13,6 +13,8 @@ from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.geometry import check_degrees
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.model.speed import MILES_PER
+from hypercube_cli.util.arrays import Flags
+from hypercube_cli.util.memory import require_memory
 from hypercube_cli.util.text import listed
 
 PACES = ("speed_mph", "speed_kmh", "curve")
@@ -155,21 +157,36 @@ def _check_matrix(
     if deck.get("queue") != "zero" and has_atom_rows(matrix, callers):
         starts = list(dict.fromkeys(starts + callers))
     used = {*starts, *atoms, *(names.sites or ())}
-    for (origin, destination), cell in matrix.unreadable.items():
+    missing = _gaps(matrix, starts, list(atoms))
+    row_of, column_of = ({id: at for at, id in enumerate(ids)} for ids in (starts, atoms))
+    for origin, destination, cell in matrix.unreadable:
         if origin in used and destination in atoms and parse_number(cell) != 1:
             MATRIX_CELL.convert(cell, f"travel from {origin} to {destination}", faults)
-    rows = np.array([matrix.origins.get(id, -1) for id in starts], int)
-    columns = np.array([matrix.destinations.get(id, -1) for id in atoms], int)
-    missing = np.pad(np.isnan(matrix.values), (0, 1), constant_values=True)[np.ix_(rows, columns)]
-    row_of, column_of = ({id: at for at, id in enumerate(ids)} for ids in (starts, atoms))
+        if origin in row_of and destination in column_of:
+            missing[row_of[origin], column_of[destination]] = False
     within = [(id, id) for id in starts if id in atoms]
     if "intra_factor" not in deck["travel"] and _has_diagonal(matrix):
         within = [pair for pair in within if "intra_minutes" in atoms[pair[0]]]
-    for origin, destination in (*overridden, *matrix.unreadable, *within):
+    for origin, destination in (*overridden, *within):
         if origin in row_of and destination in column_of:
             missing[row_of[origin], column_of[destination]] = False
     if missing.any():
         _report_missing(matrix, starts, list(atoms), missing, faults)
+
+
+def _gaps(matrix: MatrixData, starts: list[str], atoms: list[str]) -> Flags:
+    """[start, atom]: whether the matrix has no value."""
+    require_memory(
+        len(starts) * len(atoms),
+        f"checking travel from {len(starts):,} places to {len(atoms):,} atoms",
+        "Merge neighbouring atoms, or split the region.",
+    )
+    columns = np.array([matrix.destinations.get(id, -1) for id in atoms], int)
+    gaps = np.ones((len(starts), len(atoms)), bool)
+    for row, id in zip(gaps, starts, strict=True):
+        if id in matrix.origins:  # the column -1 is the one appended
+            row[:] = np.append(np.isnan(matrix.values[matrix.origins[id]]), True)[columns]
+    return gaps
 
 
 def _has_diagonal(matrix: MatrixData) -> bool:
@@ -198,7 +215,8 @@ def _report_missing(
             faults.error(matrix.location, problem, f"Ids must match as written.{hint}")
             lacks[absent] = False
     if count := int(missing.sum()):
-        pairs = np.argwhere(missing)[:8]
+        first_rows = np.flatnonzero(missing.any(axis=1))[:8]
+        pairs = [(row, at) for row in first_rows for at in np.flatnonzero(missing[row])[:8]][:8]
         shown = ", ".join(f"{starts[row]} to {atoms[column]}" for row, column in pairs)
         first_row, _ = pairs[0]
         noun = "pairs" if count > 1 else "pair"

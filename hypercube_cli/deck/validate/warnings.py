@@ -1,16 +1,21 @@
 """Warnings for a valid deck that probably does not say what its author meant."""
 
+import math
+
 import numpy as np
 
 from hypercube_cli.deck.travel.matrix import MatrixData
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.study import Study
+from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.text import listed
 
 # A cell this many times the typical one is taken for a "no route" marker.
 NO_ROUTE_RATIO = 50
 SAMPLED_UNITS = 50
+SAMPLED_CELLS = 250_000
+MOST_MARKERS = 1000
 
 
 def warn_of_slips(deck: ParsedRecord, study: Study, faults: Faults) -> None:
@@ -27,26 +32,37 @@ def warn_of_slips(deck: ParsedRecord, study: Study, faults: Faults) -> None:
 
 
 def _warn_of_matrix(matrix: MatrixData, faults: Faults) -> None:
-    values = np.nan_to_num(matrix.values)
-    origins = {at: id for id, at in matrix.origins.items()}
+    """Row by row, since a copy of the matrix may not fit in memory."""
     destinations = {at: id for id, at in matrix.destinations.items()}
-    if values.shape[1] > 1:
-        for row in np.flatnonzero((matrix.values == 0).all(axis=1)).tolist():
-            problem = f"every value in the row of {quoted(origins[row])} is zero"
+    too_long = NO_ROUTE_RATIO * _typical_value(matrix.values)
+    huge: list[tuple[str, int]] = []
+    for origin, index in matrix.origins.items():
+        row = matrix.values[index]
+        if len(row) > 1 and not row.any():
+            problem = f"every value in the row of {quoted(origin)} is zero"
             cure = "A unit there would reach every atom at once; check the row."
-            faults.warn(matrix.row_locations[origins[row]], problem, cure)
-    positive = values[values > 0]
-    if positive.size:
-        cells = np.argwhere(values > NO_ROUTE_RATIO * np.quantile(positive, 0.5, method="lower"))
-        huge = [(row, at) for row, at in cells[:1000] if row in origins and at in destinations]
-        if huge:
-            first_row, _ = huge[0]
-            pairs = listed((f"{origins[row]} to {destinations[at]}" for row, at in huge), 4)
-            faults.warn(
-                matrix.row_locations[origins[first_row]],
-                f"{values[huge[0]]:g} looks like a marker for 'no route' ({pairs})",
-                "It counts as a real trip in the averages; replace it with the true value.",
-            )
+            faults.warn(matrix.row_locations[origin], problem, cure)
+        columns = np.flatnonzero(row > too_long)[: MOST_MARKERS - len(huge)].tolist()
+        huge += [(origin, at) for at in columns if at in destinations]
+    if huge:
+        (origin, at), *_ = huge
+        pairs = listed((f"{start} to {destinations[end]}" for start, end in huge), 4)
+        value = matrix.values[matrix.origins[origin], at]
+        faults.warn(
+            matrix.row_locations[origin],
+            f"{value:g} looks like a marker for 'no route' ({pairs})",
+            "It counts as a real trip in the averages; replace it with the true value.",
+        )
+
+
+def _typical_value(values: Floats) -> float:
+    """The median of the positive values; in a large matrix, of a sample from every column."""
+    step = 1 + values.size // SAMPLED_CELLS
+    while step > 1 and math.gcd(step, values.shape[1]) > 1:
+        step += 1
+    sample = values.reshape(-1)[::step]
+    positive = sample[sample > 0]
+    return float(np.quantile(positive, 0.5, method="lower")) if positive.size else math.inf
 
 
 def _warn_of_degrees(deck: ParsedRecord, faults: Faults) -> None:
