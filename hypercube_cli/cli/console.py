@@ -39,8 +39,9 @@ def steady_standard_streams() -> None:
     while (spare := os.open(os.devnull, os.O_RDWR)) <= STANDARD_ERROR:
         os.set_inheritable(spare, True)
     os.close(spare)
-    if sys.stderr is None or (sys.stderr is sys.__stderr__ and not sys.stderr.isatty()):
-        encoding = sys.stderr.encoding if sys.stderr else "utf-8"
+    given = sys.stderr
+    if given is None or (not given.isatty() and given is sys.__stderr__):
+        encoding = given.encoding if given else "utf-8"
         file = _Unfailing(STANDARD_ERROR, "w", closefd=False)
         sys.stderr = io.TextIOWrapper(file, encoding, "backslashreplace", write_through=True)
 

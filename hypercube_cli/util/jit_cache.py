@@ -8,7 +8,7 @@ from typing import Any
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 
-class ForgivingCache(FunctionCache):
+class ForgivingCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         stamp = self._impl.locator.get_source_stamp()
@@ -24,7 +24,7 @@ class ForgivingCache(FunctionCache):
             super().save_overload(sig, data)
 
 
-class _CheckedFiles(IndexDataCacheFile):
+class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
     """Damaged machine code would crash or give wrong figures, so each entry has a checksum.
 
     An entry also names what it was compiled for. The index is saved first, so after a full disk

@@ -101,7 +101,7 @@ def test_a_deck_and_every_file_that_it_names_are_guarded(command):
         ("district plain.yaml --adjacency adjacency.csv", "--report --write-deck"),
         ("compare plain.yaml plain.yaml --known known.yaml", "-o"),
         ("fit-travel runs.csv", "-o"),
-        ("allocate regions.csv --units 40", "-o"),
+        ("allocate regions.csv", "-o"),
         ("availability alarms.csv", "-o"),
     ],
 )
