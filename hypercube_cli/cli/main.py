@@ -62,9 +62,7 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
             return None
-        module = import_module(f"hypercube_cli.cli.commands.{cmd_name.replace('-', '_')}")
-        _write_help_as_a_report(module.command.get_help_option(ctx))
-        return module.command
+        return import_module(f"hypercube_cli.cli.commands.{cmd_name.replace('-', '_')}").command
 
     def get_help_option(self, ctx: click.Context) -> click.Option | None:
         return _write_help_as_a_report(super().get_help_option(ctx))
@@ -78,7 +76,10 @@ class Commands(click.Group):
             meant = [f"run {name}"] if os.path.isfile(name) else near
             hint = f" Did you mean 'hypercube {meant[0]}'?" if meant else ""
             ctx.fail(f"No such command {name!r}.{hint}")
-        return super().resolve_command(ctx, args)
+        found, command, rest = super().resolve_command(ctx, args)
+        if command is not None:
+            _write_help_as_a_report(command.get_help_option(ctx))
+        return found, command, rest
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for question, group in COMMANDS.items():
