@@ -162,8 +162,8 @@ def test_two_outputs_cannot_share_a_file(command):
 @pytest.mark.parametrize(
     "command",
     [
-        "calls log.csv --atoms atoms.csv --coordinates km --write-deck new.yaml --report new.txt --rates",
-        "calls log.csv --atoms atoms.csv --coordinates km --write-deck new.yaml --rates new.csv --report",
+        "calls log.csv --atoms atoms.csv --coordinates km -o new.yaml --report new.txt --rates",
+        "calls log.csv --atoms atoms.csv --coordinates km -o new.yaml --rates new.csv --report",
         "locate plain.yaml --write-deck new.yaml --report",
     ],
 )
