@@ -18,7 +18,8 @@ class Coded(NamedTuple):
 
     def looked_up(self, index: Mapping[str, int], otherwise: int = -1) -> Ints:
         """[row]: its text's number in the index, or `otherwise` if it is blank or not there."""
-        numbers = [index.get(name, otherwise) for name in self.names]
+        # The log's `3.0` is read as 3, and a table from the same program may still say `3.0`.
+        numbers = [index.get(name, index.get(f"{name}.0", otherwise)) for name in self.names]
         return np.array([*numbers, otherwise])[self.codes]
 
     def names_in_use(self) -> list[str]:

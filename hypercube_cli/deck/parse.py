@@ -14,7 +14,7 @@ from hypercube_cli.inputs.geometry import centre_outlines
 from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.inputs.source import Entries, Location, Node, Source, Text
-from hypercube_cli.inputs.table_rows import read_records, table_file
+from hypercube_cli.inputs.table_rows import read_records, table_file, warn_of_idle_options
 from hypercube_cli.inputs.yaml import read_yaml
 
 
@@ -72,6 +72,8 @@ def read_files(deck: ParsedRecord, faults: Faults, *, new_atoms: bool = True) ->
             )
         given = travel.get("matrix")
         if given is not None and not isinstance(given, MatrixData):
+            if isinstance(given, ParsedRecord) and "file" not in given:
+                warn_of_idle_options(given, "the matrix is written in the deck", faults)
             atoms = values_of(deck, "atoms", "id")
             starts = values_of(deck, "sites", "id") | values_of(deck, "units", "at")
             travel["matrix"] = faults.attempt(lambda: read_matrix(given, atoms, starts, faults))

@@ -32,7 +32,7 @@ class Day(NamedTuple):
     offset: float | None = None
 
 
-def read_clock(text: str) -> Clock | None:
+def read_clock(text: str, latest_seconds: float = DAY) -> Clock | None:
     match = _CLOCK.fullmatch(text.lower())
     if not match:
         return None
@@ -43,7 +43,7 @@ def read_clock(text: str) -> Clock | None:
         if not 1 <= hours <= 12:
             return None
         hours = hours % 12 + (12 if match["half"] == "p" else 0)
-    if minutes > 59 or seconds > 60 or hours * HOUR + minutes + seconds > DAY:
+    if minutes > 59 or seconds > 60 or hours * HOUR + minutes + seconds > latest_seconds:
         return None
     offset = 0 if match["utc"] else None
     if match["sign"]:

@@ -10,7 +10,7 @@ from itertools import islice
 
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
 from hypercube_cli.inputs.encoding import decode, read_bytes, source_name
-from hypercube_cli.inputs.excel import is_workbook, workbook_rows
+from hypercube_cli.inputs.excel import is_workbook, read_sheet
 from hypercube_cli.inputs.geojson import feature_rows, is_geojson
 from hypercube_cli.inputs.numbers import (
     DECIMAL_MARKS,
@@ -20,6 +20,8 @@ from hypercube_cli.inputs.numbers import (
     reads_two_ways,
 )
 from hypercube_cli.inputs.source import Location, Source, Text
+from hypercube_cli.inputs.stored_numbers import StoredNumbers
+from hypercube_cli.inputs.workbooks.layout import Layout
 from hypercube_cli.util.front_end import option
 
 Row = tuple[int, list[str]]  # the line, and its cells up to the last that is not blank
@@ -51,6 +53,7 @@ class Table:
     header_line: int
     header: list[str]
     rows: Iterable[Row]
+    stored: StoredNumbers | None = None  # for a file that tells numbers from text
 
     @property
     def location(self) -> Location:
@@ -75,7 +78,11 @@ class Table:
             # A stray separator can also push a cell into a last column that is usually blank.
             written = getattr(cells, "written", 0)
             pushed = written > max(usual_written, len(self.header)) and len(cells) > usual_used
-            if len(cells) > len(self.header) or pushed:
+            if self.stored and len(cells) > len(self.header):
+                problem = f"{quoted(cells[-1])} is in a column that has no header"
+                cure = "Delete it, or give the column a header."
+                faults.error(Location(self.source, line), problem, cure)
+            elif len(cells) > len(self.header) or pushed:
                 faults.error(
                     Location(self.source, line),
                     f"this row has {written} cells, and the header has {len(self.header)}",
@@ -87,8 +94,13 @@ class Table:
 
     def number_style(self, cells: Iterable[str]) -> "NumberStyle":
         """How this table writes numbers, judged from all of its numeric cells."""
+        if self.stored:
+            if not self.stored.has_numbers_as_text:
+                return NumberStyle(".", False, self.file)
+            texts = self.stored.marked_texts
+            cells = (cell for cell in cells if cell in texts)
         mark = DECIMAL_MARKS[self.file.decimal] if self.file.decimal else decimal_mark_in(cells)
-        return NumberStyle(mark, self.delimiter == ";", self.file)
+        return NumberStyle(mark, self.delimiter == ";", self.file, self.stored)
 
 
 @dataclass(frozen=True)
@@ -96,9 +108,19 @@ class NumberStyle:
     mark: str | None  # None if no cell shows which it is
     continental: bool  # semicolons suggest a locale where 1.234 may be over a thousand
     file: TableFile
+    stored: StoredNumbers | None = None
+
+    def mark_of(self, cell: str) -> str:
+        """A stored number has a point, whatever the file's texts have."""
+        return "." if self.stored and cell in self.stored else self.mark or "."
 
     def problem(self, cell: str) -> tuple[str, str] | None:
         """Why a cell that looks like a number cannot be trusted, and the cure."""
+        if self.stored and cell in self.stored:
+            return None
+        if self.stored and self.mark == "," and cell in self.stored.also_text:
+            problem = f"{quoted(cell)} is a number in one cell and text in another"
+            return problem, "Store both as numbers."
         if self.mark is None and reads_two_ways(cell) and ("," in cell or self.continental):
             thousands, fraction = re.sub("[.,]", "", cell), cell.replace(",", ".")
             choices = " or ".join(self.file.setting("decimal", name) for name in DECIMAL_MARKS)
@@ -110,9 +132,9 @@ class NumberStyle:
         return None
 
     def value(self, cell: str) -> float | None:
-        if self.mark is None and self.problem(cell):
+        if (self.mark is None or self.stored) and self.problem(cell):
             return None
-        return parse_number(plain_form(cell, self.mark or ".") or "")
+        return parse_number(plain_form(cell, self.mark_of(cell)) or "")
 
     def plain(self, cell: Text, faults: Faults) -> Text:
         """The cell with a decimal point. Text that is no number is left for the schema."""
@@ -121,27 +143,32 @@ class NumberStyle:
         if problem := self.problem(cell):
             faults.error(cell.location, *problem)
             return Text("1", cell.location)  # a valid stand-in, so the fault is reported once
-        return Text(plain_form(cell, self.mark or ".") or cell, cell.location)
+        return Text(plain_form(cell, self.mark_of(cell)) or cell, cell.location)
 
 
-def read_table(file: TableFile, recognised: Callable[[list[str]], int] | None = None) -> Table:
+def read_table(
+    file: TableFile,
+    recognised: Callable[[list[str]], int] | None = None,
+    faults: Faults | None = None,
+) -> Table:
     """Open a table. `recognised` counts the cells of a row that are headers the caller wants."""
     data, name = read_bytes(file.path, file.named_at), source_name(file.path)
-    rows: Iterator[Row]
+    faults = faults or Faults()
     if is_workbook(data):
-        source, delimiter = Source(name), ""
-        rows = _trimmed(enumerate(workbook_rows(data, source, file.sheet, file.setting), start=1))
-    else:
-        source = decode(data, name)
-        del data
-        if is_geojson(source):
-            source, (header, *features) = feature_rows(source)
-            return Table(file, source, "", *header, features)
-        delimiter = _choose_delimiter(source, recognised)
-        rows = _delimited_rows(source, delimiter)
-    sample = list(islice(rows, SAMPLE_ROWS))
-    if not sample:
-        refuse(Location(source), "the table is empty", "Give it a header and a row for each item.")
+        return _workbook_table(file, data, recognised, faults)
+    source = decode(data, name)
+    del data
+    if file.sheet is not None:
+        problem = f"the sheet {quoted(file.sheet)} has no effect, since {name} is not a workbook"
+        faults.warn(file.named_at or Location(source), problem, "Name a workbook, or no sheet.")
+    if is_geojson(source):
+        stored = _stored_in_json(source.text) if file.decimal else None
+        _warn_of_idle_decimal(file, stored, faults)
+        source, (header, *features) = feature_rows(source)
+        return Table(file, source, "", *header, features, stored)
+    delimiter = _choose_delimiter(source, recognised)
+    rows = _delimited_rows(source, delimiter)
+    sample = _first_rows(rows, source)
     at = _header_index([cells for _, cells in sample], recognised)
 
     def body() -> Iterator[Row]:
@@ -149,6 +176,49 @@ def read_table(file: TableFile, recognised: Callable[[list[str]], int] | None = 
         yield from rows
 
     return Table(file, source, delimiter, *sample[at], body())
+
+
+def _workbook_table(
+    file: TableFile, data: bytes, recognised: Callable[[list[str]], int] | None, faults: Faults
+) -> Table:
+    source = Source(source_name(file.path))
+    sheet = read_sheet(data, source, file.sheet, file.setting)
+    layout = Layout(sheet, source)
+    sample = _first_rows(layout.rows(), source)
+    at = _header_index([cells for _, cells in sample], recognised)
+    line, header = sample[at]
+    for lower, cells in sample[at + 1 :]:  # a header merged over several rows ends at the last
+        if (
+            layout.are_merged(line, lower)
+            and recognised
+            and recognised(cells) >= recognised(header)
+        ):
+            line, header = lower, cells
+    layout.fill_below(line)
+    layout.warn(line, faults)
+    stored = StoredNumbers(sheet.marked_texts, sheet.three_decimals)
+    _warn_of_idle_decimal(file, stored, faults)
+    return Table(file, source, "", line, layout.cells(line), layout.rows(after=line), stored)
+
+
+def _stored_in_json(text: str) -> StoredNumbers:
+    texts = re.findall(r'"\s*([-+]?[\d ]*[.,][\d.,]+)\s*"', text)
+    three_decimals = re.findall(r"[:,\[]\s*(-?\d{1,3}\.\d{3})\s*(?=[,\]}])", text)
+    return StoredNumbers(set(texts), set(three_decimals))
+
+
+def _warn_of_idle_decimal(file: TableFile, stored: StoredNumbers | None, faults: Faults) -> None:
+    """Only in a deck, since a command's option also serves its other files."""
+    if file.decimal and file.named_at and stored and not stored.has_numbers_as_text:
+        problem = f"decimal has no effect, since {file.path} stores its fractions as numbers"
+        faults.warn(file.named_at, problem, "Remove `decimal`.")
+
+
+def _first_rows(rows: Iterator[Row], source: Source) -> list[Row]:
+    sample = list(islice(rows, SAMPLE_ROWS))
+    if not sample:
+        refuse(Location(source), "the table is empty", "Give it a header and a row for each item.")
+    return sample
 
 
 def _delimited_rows(source: Source, delimiter: str, *, strict: bool = True) -> Iterator[Row]:

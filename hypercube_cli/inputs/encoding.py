@@ -1,11 +1,12 @@
 """Bytes to text, whichever editor, spreadsheet or mainframe saved them."""
 
 import codecs
-import re
 import sys
 from pathlib import Path
 
+from hypercube_cli.inputs.code_pages import first_garbled
 from hypercube_cli.inputs.diagnostics import nearest, quoted, refuse
+from hypercube_cli.inputs.file_formats import check_is_text
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.util.file_record import identity_of, note_read
@@ -22,8 +23,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# An undefined byte; a run that no Western word has; or UTF-8 mixed in with other bytes.
-_NOT_WESTERN = re.compile("\ufffd|[\xa1-\xff]{4,}|[\xc2\xc3][\xa1-\xbf]")
 
 
 def read_source(path: str, named_at: Location | None = None) -> Source:
@@ -62,6 +61,7 @@ def read_bytes(path: str, named_at: Location | None = None) -> bytes:
 
 
 def decode(data: bytes, name: str) -> Source:
+    check_is_text(data, name)
     encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
@@ -102,7 +102,7 @@ def encoding_of(data: bytes) -> str:
 def _decode_legacy(data: bytes, name: str) -> str:
     """Windows-1252, unless the result shows that the file is in some other code page."""
     text = data.decode("cp1252", errors="replace")
-    if garbled := _NOT_WESTERN.search(text):
+    if garbled := first_garbled(text):
         refuse(
             Location(Source(name), text.count("\n", 0, garbled.start()) + 1),
             f"{quoted(garbled[0])} is not text in UTF-8, UTF-16 or Windows-1252 alone",

@@ -1,51 +1,68 @@
-"""The cells of a spreadsheet workbook, as text."""
+"""Opening a spreadsheet workbook, and choosing its sheet."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from hypercube_cli.inputs.diagnostics import quoted, refuse, suggestion
+from hypercube_cli.inputs.file_formats import ODS, WORKBOOKS, XLS, XLSX, format_of
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.source import Location, Source
+from hypercube_cli.inputs.workbooks.sheet import Sheet, Tab
 from hypercube_cli.util.text import listed
-
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLD_EXCEL))
+    return format_of(data) in WORKBOOKS
 
 
-def workbook_rows(
-    data: bytes, source: Source, sheet: str | None, setting: Callable[[str, str], str]
-) -> Iterator[list[str]]:
-    """Every row from the top of the sheet, so that row numbers match the spreadsheet's."""
-    import zipfile
-
-    from python_calamine import CalamineError, CalamineWorkbook
+def read_sheet(
+    data: bytes, source: Source, name: str | None, setting: Callable[[str, str], str]
+) -> Sheet:
+    """The sheet of that name, or else the only one that is visible and not empty."""
+    import zlib
+    from xml.parsers.expat import ExpatError
+    from zipfile import BadZipFile
 
     location = Location(source)
+    damage = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ExpatError)
     try:
-        if data.startswith(_ZIP):
-            parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
-            if sum(part.file_size for part in parts) > MOST_FILE_BYTES:
-                limit = f"the limit of {MOST_FILE_BYTES >> 30} GiB"
-                refuse(location, f"the workbook unpacks to more than {limit}", "Save it as CSV.")
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = workbook.sheet_names
-        if sheet is None:
-            names = [name for name in names if workbook.get_sheet_by_name(name).height] or names
-            if len(names) != 1:
-                cure = f"Choose one with {setting('sheet', 'NAME')}."
-                refuse(location, f"the workbook has several sheets: {listed(names)}", cure)
-        elif sheet not in names:
-            refuse(location, f"the workbook has no sheet {quoted(sheet)}", suggestion(sheet, names))
-        rows = workbook.get_sheet_by_name(sheet or names[0]).to_python(skip_empty_area=False)
-    except (CalamineError, zipfile.BadZipFile, OSError, NotImplementedError) as error:
+        tabs = {tab.name: tab for tab in _tabs(data, location)}
+        if name is None:
+            return _only_sheet(list(tabs.values()), location, setting("sheet", "NAME"))
+        if name not in tabs:
+            refuse(location, f"the workbook has no sheet {quoted(name)}", suggestion(name, tabs))
+        return tabs[name].read()
+    except (*damage, ValueError, LookupError, OverflowError, TypeError) as error:
         refuse(location, f"cannot read the workbook: {error}", "Save it again as xlsx or CSV.")
-    return ([_cell_text(cell) for cell in row] for row in rows)
 
 
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell)
-    return str(cell)
+def _tabs(data: bytes, location: Location) -> list[Tab]:
+    from zipfile import ZipFile
+
+    from hypercube_cli.inputs.workbooks.binary import binary_tabs, check_xlsb_extent
+    from hypercube_cli.inputs.workbooks.ods import ods_tabs
+    from hypercube_cli.inputs.workbooks.xlsx import xlsx_tabs
+
+    kind = format_of(data)
+    if kind != XLS:
+        archive = ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > MOST_FILE_BYTES:
+            limit = f"the limit of {MOST_FILE_BYTES >> 30} GiB"
+            refuse(location, f"the workbook unpacks to more than {limit}", "Save it as CSV.")
+        if kind == XLSX:
+            return xlsx_tabs(archive)
+        if kind == ODS:
+            return ods_tabs(archive)
+        check_xlsb_extent(archive)
+    return binary_tabs(data)
+
+
+def _only_sheet(tabs: list[Tab], location: Location, choice: str) -> Sheet:
+    filled = {tab.name: sheet for tab in tabs if tab.visible and (sheet := tab.read()).rows}
+    if len(filled) > 1:
+        problem = f"the workbook has several sheets: {listed(filled)}"
+        refuse(location, problem, f"Choose one with {choice}.")
+    if not filled and (hidden := [tab.name for tab in tabs if not tab.visible]):
+        problem = f"the workbook's visible sheets are empty, and it hides {listed(hidden)}"
+        refuse(location, problem, f"Choose one with {choice}.")
+    return next(iter(filled.values()), Sheet())

@@ -29,7 +29,7 @@ class Columns(NamedTuple):
     cells: list[list[str]]  # [column, row]
 
 
-def open_table(file: TableFile, recognised: Callable[[list[str]], int]) -> Table:
+def open_table(file: TableFile, recognised: Callable[[list[str]], int], faults: Faults) -> Table:
     """As `read_table`, with rows that can be read again."""
     if file.sheet is None and (text := large_text(file.path)):
         head = _head(text)
@@ -37,7 +37,7 @@ def open_table(file: TableFile, recognised: Callable[[list[str]], int]) -> Table
         if not is_json_or_xml and (found := find_header(Source(text.name, head), recognised)):
             delimiter, (line, header) = found
             return Table(file, text, delimiter, line, header, _FileRows(text, delimiter, line))
-    table = read_table(file, recognised)
+    table = read_table(file, recognised, faults)
     return replace(table, rows=list(table.rows))
 
 

@@ -121,8 +121,22 @@ def open_columns(
     names = [*columns.values(), *record.fields]
     names += [header for field in record.fields.values() for header in field.headers]
     wanted = {header_form(name) for name in names}
-    table = read_table(file, lambda cells: len(wanted & {header_form(cell) for cell in cells}))
-    return table, find_columns(table, record, columns, faults)
+    table = read_table(
+        file, lambda cells: len(wanted & {header_form(cell) for cell in cells}), faults
+    )
+    found = find_columns(table, record, columns, faults)
+    if columns and found is not None and found == find_columns(table, record, {}, Faults()):
+        first, *_ = columns.values()
+        problem = f"naming columns has no effect: {listed(columns)} would be found anyway"
+        faults.warn(first.location, problem, "Name only the columns that are not recognised.")
+    return table, found
+
+
+def warn_of_idle_options(options: ParsedRecord, why: str, faults: Faults) -> None:
+    """For values that come from no table, and so have no use for a table's options."""
+    for key in ("columns", "decimal", "sheet"):
+        if key in options:
+            faults.warn(options.at(key), f"{key} has no effect, since {why}", f"Remove `{key}`.")
 
 
 def find_columns(

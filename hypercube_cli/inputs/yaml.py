@@ -8,12 +8,11 @@ import yaml
 
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
 from hypercube_cli.inputs.limits import MOST_ALIASED_VALUES, MOST_YAML_DEPTH
+from hypercube_cli.inputs.pasted_spaces import with_plain_spaces
 from hypercube_cli.inputs.source import Entries, Items, Location, Node, Source, Text
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
-# Text pasted from a web page or a mail is often indented with no-break spaces.
-_INDENT = re.compile("^[ \xa0]*\xa0[ \xa0]*|(?<=[:,-])\xa0", re.MULTILINE)
 
 
 def read_yaml(source: Source, faults: Faults) -> list[Node]:
@@ -22,9 +21,7 @@ def read_yaml(source: Source, faults: Faults) -> list[Node]:
         before = source.text[: control.start()]
         location = Location(source, before.count("\n") + 1, len(before) - before.rfind("\n"))
         refuse(location, f"control character U+{ord(control[0]):04X} in the text", "Delete it.")
-    text = source.text
-    if "\xa0" in text:
-        text = _INDENT.sub(lambda match: " " * len(match[0]), text)
+    text = with_plain_spaces(source.text)
     try:
         return _Composer(source, faults, yaml.parse(text, Loader=_Loader)).documents()
     except yaml.MarkedYAMLError as error:

@@ -46,7 +46,8 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
     on_scene = np.full(kinds.shape, np.nan)
     on_scene[call, part] = (log.cleared - log.arrived) / 60
     classes = {priority.name: index for index, priority in enumerate(study.priorities)}
-    if classes and (strange := [name for name in log.priority.names if name not in classes]):
+    known = {name.removesuffix(".0") for name in classes}
+    if classes and (strange := [name for name in log.priority.names if name not in known]):
         problem = (
             f"the log's priorities {listed(strange)} are not the deck's, and count as its last"
         )

@@ -29,7 +29,7 @@ def read_matrix(
     file = table_file(options)
     if file is None:
         return None
-    table = open_table(file, lambda cells: header_likeness(cells, atoms, starts))
+    table = open_table(file, lambda cells: header_likeness(cells, atoms, starts), faults)
     if "columns" in options or is_long(table.header, atoms, starts):
         return read_long(table, options, atoms, starts, faults)
     return read_wide(table, options.get("unit", "minutes"), atoms, faults)

@@ -1,10 +1,12 @@
 """Telling from its header what kind of matrix a table is, and which column is which."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import cache, lru_cache
 
 from hypercube_cli.inputs.delimited import Row, Table
 from hypercube_cli.inputs.field_types import AMOUNT, ID, Field, Record
+from hypercube_cli.inputs.id_spelling import loose_form
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table_rows import header_form
 from hypercube_cli.model.speed import MILES_PER, MINUTES_PER
@@ -28,6 +30,7 @@ LONG_FORM = Record(
 )
 
 
+FIRST_FEW = 10
 _NAMES = {header_form(n) for key, item in LONG_FORM.fields.items() for n in (key, *item.headers)}
 # The units that a word in a header allows. The first pattern that matches decides.
 _UNIT_WORDS: dict[str, Collection[str]] = {
@@ -62,17 +65,34 @@ def header_likeness(cells: list[str], atoms: Collection[str], starts: Collection
     if len(cells) >= 3 and names >= 2 and not any(cell in atoms for cell in cells):
         return 1000 * names
     places = len({cell for cell in cells[1:] if cell in atoms or cell in starts})
+    if places < len(cells) - 1 and len(cells) > len(atoms) / 2:
+        places = max(places, _respelled_places(cells[1:], _loose_forms(frozenset(atoms))))
     return places if places >= max(2, len(cells) // 2) and places > len(atoms) / 2 else 0
+
+
+@lru_cache(maxsize=1)
+def _loose_forms(ids: frozenset[str]) -> set[str]:
+    return set(map(loose_form, ids))
+
+
+def _respelled_places(cells: list[str], forms: set[str]) -> int:
+    """None, unless the first few all are: a long row of values is then passed over quickly."""
+    if not all(loose_form(cell) in forms for cell in cells[:FIRST_FEW]):
+        return 0
+    return len(forms.intersection(map(loose_form, cells)))
 
 
 def is_long(header: list[str], atoms: Collection[str], starts: Collection[str]) -> bool:
     """A wide table has places for headers; a long one has a few words."""
-    has_places = any(cell in atoms or cell in starts for cell in header[1:])
-    return (
-        3 <= len(list(filter(None, header))) <= 20
-        and not has_places
-        and not any(c.isdigit() for c in header[1:])
-    )
+    _, *names = header
+    if not 3 <= len(list(filter(None, header))) <= 20:
+        return False
+    if any(name in atoms or name in starts or name.isdigit() for name in names):
+        return False
+    # Places in another spelling are still places, and the deck's check then names the difference.
+    places = {loose_form(id) for id in (*atoms, *starts)}
+    others = [name for name in names if header_form(name) not in _NAMES and not units_named(name)]
+    return 2 * sum(loose_form(name) in places for name in others) < len(names)
 
 
 def guess_columns(
@@ -91,13 +111,14 @@ def guess_columns(
         if key not in columns and len(candidates) == 1:
             columns[Text(key, table.location)] = Text(candidates[0], table.location)
 
-    def holding(ids: Collection[str]) -> list[str]:
+    def holding(ids: Collection[str], spelling: Callable[[str], str] = str) -> list[str]:
+        ids = set(map(spelling, ids))
         return [
             header
             for at, header in enumerate(table.header)
             if header
             and not units_named(header)
-            and any(at < len(cells) and cells[at] in ids for _, cells in rows)
+            and any(at < len(cells) and spelling(cells[at]) in ids for _, cells in rows)
         ]
 
     for key, item in LONG_FORM.fields.items():
@@ -106,6 +127,9 @@ def guess_columns(
     settle("from", holding(set(starts) - set(atoms)))
     settle("to", holding(atoms))
     settle("from", holding(atoms))
+    for key, ids in (("from", set(starts) - set(atoms)), ("to", atoms), ("from", atoms)):
+        if key not in columns:
+            settle(key, holding(ids, cache(loose_form)))
     settle("value", [header for header in headers if unit in units_named(header)])
     settle("value", [header for header in headers if units_named(header)])
     if len(columns) == 2:

@@ -9,7 +9,12 @@ from hypercube_cli.inputs.field_types import ListOf, ParsedRecord
 from hypercube_cli.inputs.graphml import is_graphml, read_graphml
 from hypercube_cli.inputs.limits import MOST_EDGES
 from hypercube_cli.inputs.source import Location, Source, Text
-from hypercube_cli.inputs.table_rows import FILE_OPTIONS, read_records, table_file
+from hypercube_cli.inputs.table_rows import (
+    FILE_OPTIONS,
+    read_records,
+    table_file,
+    warn_of_idle_options,
+)
 
 
 def read_network(given: Text | ParsedRecord, faults: Faults) -> ParsedRecord | None:
@@ -21,12 +26,14 @@ def read_network(given: Text | ParsedRecord, faults: Faults) -> ParsedRecord | N
         )
         return None
     if "edges" in network:
+        warn_of_idle_options(network, "the edges are written in the deck", faults)
         return network
     options = network.changed({}, without=("nodes", "unit", "snap_miles"))
     if (file := table_file(options)) is None:
         return None
     network = network.changed({}, without=tuple(FILE_OPTIONS))
     if source := _graphml(file):
+        warn_of_idle_options(options, "the file is GraphML", faults)
         edges, nodes = read_graphml(source)
         read = {
             "edges": ListOf(schema.EDGE, "an edge", 1, MOST_EDGES).read(edges, "edges", faults),

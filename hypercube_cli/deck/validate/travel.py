@@ -11,6 +11,7 @@ from hypercube_cli.deck.travel.matrix import MatrixData
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.geometry import check_degrees
+from hypercube_cli.inputs.id_spelling import spelling_hint
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.util.arrays import Flags
@@ -210,9 +211,11 @@ def _report_missing(
         absent = [at for at, id in enumerate(ids) if id not in known and lacks[at].any()]
         if absent:
             spare = [id for id in known if id not in set(atoms)] if len(known) < 5000 else []
-            hint = f" {suggestion(ids[absent[0]], spare)}" if spare else ""
+            hint = spelling_hint((ids[at] for at in absent), known.keys() - set(ids))
+            if spare and not hint:
+                hint = suggestion(ids[absent[0]], spare)
             problem = f"the matrix has no {kind} for {listed(ids[at] for at in absent)}"
-            faults.error(matrix.location, problem, f"Ids must match as written.{hint}")
+            faults.error(matrix.location, problem, f"Ids must match as written. {hint}".strip())
             lacks[absent] = False
     if count := int(missing.sum()):
         first_rows = np.flatnonzero(missing.any(axis=1))[:8]

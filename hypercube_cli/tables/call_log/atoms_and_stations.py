@@ -7,9 +7,11 @@ import numpy as np
 from hypercube_cli.calibration.draft_deck import Station
 from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults, check_known
-from hypercube_cli.inputs.field_types import ID, Field, Record
+from hypercube_cli.inputs.field_types import ID, Field, ParsedRecord, Record
 from hypercube_cli.inputs.geojson import is_in_degrees
 from hypercube_cli.inputs.geometry import OUTLINE_FIELD, XY_FIELDS, centre_outlines, check_degrees
+from hypercube_cli.inputs.id_spelling import without_float_zeros
+from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table_rows import read_records
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.tables.call_log.columns import STATION
@@ -44,10 +46,20 @@ def read_atoms(file: TableFile, unit: str | None, faults: Faults) -> tuple[list[
     return [str(row["id"]) for row in rows], drawing
 
 
+def _respell(rows: list[ParsedRecord], key: str) -> None:
+    """Drop the `.0` of whole numbers, as the log's reader does."""
+    given = [row for row in rows if row.get(key)]
+    for row, code in zip(given, without_float_zeros([row[key] for row in given]), strict=True):
+        row[key] = Text(code, row[key].location)
+
+
 def read_stations(file: TableFile, atoms: Collection[str]) -> dict[str, Station]:
     faults = Faults()
     rows = read_records(file, STATION, faults) or []
     check_known((row["unit"] for row in rows), "unit", None, faults)
+    _respell(rows, "unit")
+    if not all(row["at"] in atoms for row in rows if "at" in row):
+        _respell(rows, "at")
     for row in rows:
         check_known([row.get("at")], "atom", atoms, faults)
         if "at" not in row and not {"x", "y"} <= row.keys():

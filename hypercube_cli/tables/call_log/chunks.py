@@ -9,6 +9,7 @@ import polars as pl
 
 from hypercube_cli.calibration.call_log import Coded
 from hypercube_cli.inputs.delimited import Table
+from hypercube_cli.inputs.id_spelling import without_float_zeros
 
 PIECE_CHARACTERS = 1 << 23
 PIECE_ROWS = 50_000
@@ -76,13 +77,19 @@ def coded(column: pl.Series, *, natural_order: bool = False) -> Coded:
     """A categorical column as codes. Natural order puts E2 before E10."""
     distinct = column.unique(maintain_order=True)
     distinct = distinct.filter(distinct != "")
-    names, physical = distinct.cast(pl.String).to_list(), distinct.to_physical().to_numpy()
+    texts, physical = distinct.cast(pl.String), distinct.to_physical().to_numpy()
+    names = texts.to_list()
+    if has_floats := texts.str.contains(r"^-?\d+[.,]0$").any():
+        names = without_float_zeros(names)
     if natural_order:
         order = sorted(range(len(names)), key=lambda at: _natural_key(names[at]))
         names, physical = [names[at] for at in order], physical[order]
     values = column.to_physical().to_numpy()
     code_of = np.full(int(values.max(initial=0)) + 1, -1, np.int32)
     code_of[physical] = np.arange(len(names))
+    if has_floats:  # 3 and 3.0 may both be there
+        merged = {name: code for code, name in enumerate(dict.fromkeys(names))}
+        code_of[physical], names = [merged[name] for name in names], list(merged)
     return Coded(code_of[values], names)
 
 

@@ -52,6 +52,8 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         refuse(table.location, "there are no rows below the header", "Export the log again.")
     frame = pl.concat(frames)
     del frames
+    if "priority" in found:
+        frame = _with_whole_priorities(frame)
     lines = frame[LINE].to_numpy()
 
     def location_of(key: str, row: int) -> Location:
@@ -108,6 +110,15 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     return log.without(frame[RAGGED].to_numpy(), "more cells than the header")
 
 
+def _with_whole_priorities(frame: pl.DataFrame) -> pl.DataFrame:
+    """A priority is a rank and not an id, so `3.00` is 3 whatever else its column holds."""
+    whole = r"^(\d+)[.,]0+$"
+    if not frame["priority"].unique().cast(pl.String).str.contains(whole).any():
+        return frame
+    priority = pl.col("priority").cast(pl.String).str.replace(whole, "${1}")
+    return frame.with_columns(priority.cast(pl.Categorical))
+
+
 def _wall_clock(stamps: Mapping[str, Stamps]) -> dict[str, Floats]:
     """A time without a date follows the time before it, past midnight if need be."""
     day = stamps[DATE].day // DAY * DAY if DATE in stamps else np.nan
@@ -117,7 +128,8 @@ def _wall_clock(stamps: Mapping[str, Stamps]) -> dict[str, Floats]:
         stamp = stamps[key]
         # A step back of a few hours is a slip of the clock, not a wait of nearly a day.
         onward = previous + (stamp.clock - previous + DAY / 4) % DAY - DAY / 4
-        undated = np.where(np.isnan(previous), day + stamp.clock, onward)
+        counts_from_date = np.isnan(previous) | ((stamp.clock > DAY) & (onward < day + stamp.clock))
+        undated = np.where(counts_from_date, day + stamp.clock, onward)
         wall[key] = np.where(np.isnan(stamp.day), undated, stamp.day + stamp.clock)
         previous = np.where(np.isnan(wall[key]), previous, wall[key])
     return wall

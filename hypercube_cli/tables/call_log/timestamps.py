@@ -1,5 +1,6 @@
 """Columns of timestamps. A log has few distinct dates and times, so each is parsed only once."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -16,6 +17,9 @@ from hypercube_cli.util.clock import DAY
 from hypercube_cli.util.front_end import option
 
 DATE = "date"
+# A time without a date may count on past midnight, as 25:10 does.
+LATEST_CLOCK = 4 * DAY
+_DAY_AND_FRACTION = re.compile(r"[2-7]\d{4}[.,]\d+")  # a spreadsheet's stamp, shown as a number
 _FRACTION = r"(:\d\d:\d\d)[.,](\d+)"
 
 
@@ -56,7 +60,8 @@ def read_stamps(
     location_of: Callable[[str, int], Location],
 ) -> dict[str, Stamps]:
     dates = {key: coded(frame[key]) for key in keys}
-    bare = {key: _bare_clocks(dates[key].names) if key != DATE else {} for key in keys}
+    counted = {key for key in keys if any(map(_DAY_AND_FRACTION.fullmatch, dates[key].names))}
+    bare = {k: {} if k == DATE or k in counted else _bare_clocks(dates[k].names) for k in keys}
     texts = {name for key in keys for name in dates[key].names if name not in bare[key]}
     days = {text: read_day(text) for text in texts}
     order = order or _settle_order(dates, days, location_of)
@@ -64,13 +69,13 @@ def read_stamps(
     stamps = {}
     for key in keys:
         date, time = dates[key], coded(frame[f"{key} clock"])
-        clocks.update({text: read_clock(text) for text in time.names if text not in clocks})
+        clocks.update({t: read_clock(t, LATEST_CLOCK) for t in time.names if t not in clocks})
         found = [None if name in bare[key] else days[name] for name in date.names]
         read = [clocks[name] for name in time.names]
         day = _spread(date, [d and d.by_order.get(order) for d in found])
         clock = _spread(time, [c and c.seconds for c in read]) + frame[f"{key} fraction"].to_numpy()
         inner = [
-            0 if d and d.has_time else bare[key].get(n)
+            0 if d and (d.has_time or key in counted) else bare[key].get(n)
             for d, n in zip(found, date.names, strict=True)
         ]
         clock = np.where(time.codes < 0, _spread(date, inner), clock)
@@ -80,6 +85,7 @@ def read_stamps(
         )
         bad_day = (date.codes >= 0) & np.isnan(day) & np.isnan(_spread(date, inner))
         unreadable = bad_day | (np.isnan(clock) & ((date.codes >= 0) | (time.codes >= 0)))
+        unreadable |= (date.codes >= 0) & (clock >= DAY + 60)
         stamps[key] = Stamps(day, np.where(unreadable, np.nan, clock), offset, unreadable)
     return stamps
 

@@ -1,0 +1,60 @@
+"""Telling Windows-1252 from other code pages, whose text it turns into words of no language."""
+
+import re
+
+# The letters beyond ASCII that one word may combine.
+_ALPHABETS = (
+    "àâæçéèêëîïôœùûüÿ",  # French
+    "äöüßéèàâ",  # German, and Swiss names
+    "áéíóúüñçàèòï",  # Spanish and Catalan
+    "áàâãçéêíóôõúü",  # Portuguese
+    "àèéìòóù",  # Italian and Scottish Gaelic
+    "åäöæøéüáóšž",  # Nordic
+    "áéíóúýþðæöø",  # Icelandic and Faroese
+    "äöõüšž",  # Estonian
+    "áéíóúýšžôä",  # Czech and Slovak names, as far as Windows-1252 has their letters
+)
+_LETTERS = "À-ÖØ-öø-ÿŠšŽžŒœŸ"
+_LETTER = f"[A-Za-z{_LETTERS}]"
+_SIGNS = "ƒ†‡ˆ‰˜¡¢£¤¥¦§¨¬¯±²³µ¶¸¹¼½¾¿÷"
+_WORD = re.compile(f"{_LETTER}+")
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f](?:[A-Za-z]|[^\x00-\x7f])*")
+_GARBLED = re.compile(
+    "|".join(
+        (
+            "\ufffd",  # a byte that Windows-1252 does not define
+            "[ÂÃ][¡-¿]|â€",  # UTF-8 among other bytes
+            f"[{_LETTERS}{_SIGNS}©ª®°·º×]{{4}}",
+            '[ƒˆ˜¤¦¨¬¯¶¸][^ \t\n0-9,;|"]|[^ \t\n0-9,;|"][ƒˆ˜¤¦¨¬¯¶¸]',
+            f"[{_LETTERS}][¡¢£¥§±¼½¾¿÷‰‚„]|[¢£¥§±²³¹¼½¾÷‰†‡][{_LETTERS}]",
+            "[¡¢£¥§±¼½¾¿÷‰†‡][¢¥§±²³¹÷‰‚„«ŠŒ]|[²³¹][¡¢£¥§±¼½¾¿÷]",
+            f"{_LETTER}[¡£¥³¹¼½¾¿‹Ÿ][a-z]|[£¥¼¾][a-z]{{3}}|¥[A-Z_]|[^0-9A-Za-z.]ª[A-Za-z]",
+            f"[‚‘’“”•–—™›][ŒŸ][^A-Za-z]|[a-zà-ÿ][ŒŠŽŸ][^a-z]|^.?[‚‘“][{_LETTERS}][,;\t\n]",
+            # Shift-JIS begins its characters with bytes that are rare punctuation here.
+            f"‚[^A-Za-z0-9 ].?‚|[‰†‡][¡-¿]|‰{_LETTER}|[A-Z][•™›][a-z]|[a-z][•™›][a-z][,;\t\n]",
+            f"[¼½¾][¼½¾¿»ºª]|[ªº][{_LETTERS}][«»]|[«»][ªº]",
+        )
+    )
+)
+
+
+def first_garbled(text: str) -> re.Match[str] | None:
+    """The first word that shows that text decoded as Windows-1252 was in another code page."""
+    plausible: set[str] = set()
+    for match in _BEYOND_ASCII.finditer(text):
+        in_context = text[max(0, match.start() - 1) : match.end() + 1]
+        if in_context not in plausible:
+            if _GARBLED.search(in_context) or not all(map(_is_word, _WORD.findall(in_context))):
+                return match
+            plausible.add(in_context)
+    return None
+
+
+def _is_word(word: str) -> bool:
+    accented = {letter for letter in word.lower() if not letter.isascii()}
+    if len(accented) < 2:
+        return True
+    is_all_accents = not any(letter.isascii() for letter in word)
+    if is_all_accents and not (word.islower() or word.isupper() or word.istitle()):
+        return False
+    return any(accented <= set(alphabet) for alphabet in _ALPHABETS)

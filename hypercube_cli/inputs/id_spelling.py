@@ -1,0 +1,42 @@
+"""Ids that two files spell differently."""
+
+import re
+from collections.abc import Iterable
+
+from hypercube_cli.inputs.diagnostics import quoted
+
+# What a spreadsheet or a typist changes, and how to look past it.
+_SLIPS = {
+    "a decimal zero": lambda id: re.sub(r"(?<=\d)\.0+$|(\.\d*[1-9])0+$", r"\1", id.strip()),
+    "letter case": str.casefold,
+    "spacing": lambda id: re.sub(r"[\s_]+", "", id),
+    "leading zeros": lambda id: re.sub(r"(?<![\d.])0+(?=\d)", "", id),
+}
+
+
+def loose_form(id: str, but_for: str = "") -> str:
+    """The same for `Zone 07` and `ZONE7`. It recognises ids, and is never used to match them."""
+    for slip, look_past in _SLIPS.items():
+        if slip != but_for:
+            id = look_past(id)
+    return id
+
+
+def spelling_hint(wanted: Iterable[str], written: Iterable[str]) -> str:
+    """A sentence on the first wanted id that is written in another way, if there is one."""
+    by_form = {loose_form(id): id for id in written}
+    for id in wanted:
+        if other := by_form.get(loose_form(id)):
+            slips = [slip for slip in _SLIPS if loose_form(id, slip) != loose_form(other, slip)]
+            how = " and ".join(slips) or "spelling"
+            return f"It has {quoted(other)}, which differs from {quoted(id)} only in {how}."
+    return ""
+
+
+def without_float_zeros(codes: list[str]) -> list[str]:
+    """A column of whole numbers that a program wrote as `3.0`, as it does if one is missing.
+
+    A column that has any other fraction, such as `1.10`, holds ids and is left as written.
+    """
+    whole = [re.sub(r"^(-?(?:0|[1-9][0-9]*))[.,]0$", r"\1", code) for code in codes]
+    return codes if any(re.fullmatch(r"-?\d+[.,]\d+", code) for code in whole) else whole

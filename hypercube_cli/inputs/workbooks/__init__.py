@@ -1,0 +1,1 @@
+"""Spreadsheet workbooks. `inputs/excel.py` is the way in."""

@@ -1,0 +1,74 @@
+"""Excel's binary workbooks, `.xls` and `.xlsb`, through Calamine."""
+
+import io
+import struct
+from datetime import date, datetime, time, timedelta
+from functools import partial
+from zipfile import ZipFile
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from hypercube_cli.inputs.workbooks.sheet import Cell, Merge, Sheet, Tab, elapsed, stored_number
+
+# Calamine takes 32 bytes for every cell out to the farthest, and ends the process if it cannot.
+MOST_SPANNED_CELLS = 5_000_000
+_EXTENT_RECORD = b"\x94\x01\x10"  # BrtWsDim in [MS-XLSB], and its length
+
+
+def check_xlsb_extent(archive: ZipFile) -> None:
+    """Refuse a sheet that spans far more cells than its bytes could fill."""
+    for part in archive.infolist():
+        if part.filename.startswith("xl/worksheets/sheet"):
+            with archive.open(part) as file:
+                _, _, extent = file.read(1024).partition(_EXTENT_RECORD)
+            top, bottom, left, right = struct.unpack_from("<4I", extent.ljust(16, b"\0"))
+            if (bottom - top + 1) * (right - left + 1) > max(MOST_SPANNED_CELLS, part.file_size):
+                raise ValueError(f"a sheet has a stray cell as far as {Cell(bottom + 1, right)}")
+
+
+def binary_tabs(data: bytes) -> list[Tab]:
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    except CalamineError as error:
+        raise ValueError(error) from None
+    return [
+        Tab(tab.name, tab.visible == SheetVisibleEnum.Visible, partial(_read_sheet, book, tab.name))
+        for tab in book.sheets_metadata
+        if tab.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+def _read_sheet(book: CalamineWorkbook, name: str) -> Sheet:
+    try:
+        cells = book.get_sheet_by_name(name)
+    except CalamineError as error:
+        raise ValueError(error) from None
+    sheet = Sheet(errors_look_blank=True)
+    if cells.start is None:
+        return sheet
+    _, first_column = cells.start
+    # These rows begin at the top of the sheet, but at the first column in use.
+    for row, values in enumerate(cells.iter_rows(), start=1):
+        if values.count("") < len(values):
+            for column, value in enumerate(values, start=first_column):
+                _store(sheet, row, column, value)
+    for (top, left), (bottom, right) in cells.merged_cell_ranges or ():
+        sheet.merges.append(Merge(Cell(top + 1, left), Cell(bottom + 1, right)))
+    return sheet
+
+
+def _store(sheet: Sheet, row: int, column: int, value: object) -> None:
+    if isinstance(value, bool):
+        sheet.put(row, column, str(value).upper())
+    elif isinstance(value, int | float):
+        sheet.put_number(row, column, stored_number(float(value)))
+    elif isinstance(value, datetime):
+        sheet.put_moment(row, column, value, shows_time=True)
+    elif isinstance(value, date):
+        sheet.put_moment(row, column, datetime.combine(value, time()), shows_time=False)
+    elif isinstance(value, time):
+        sheet.put(row, column, elapsed(datetime.combine(date.min, value) - datetime.min))
+    elif isinstance(value, timedelta):
+        sheet.put(row, column, elapsed(value))
+    else:
+        sheet.put_text(row, column, str(value))
