@@ -5,7 +5,7 @@ import re
 # The letters beyond ASCII that one word may combine.
 _ALPHABETS = (
     "àâæçéèêëîïôœùûüÿ",  # French
-    "äöüßéèàâ",  # German, and Swiss names
+    "äöüßéèàâë",  # German, Luxembourgish and Swiss names
     "áéíóúüñçàèòï",  # Spanish and Catalan
     "áàâãçéêíóôõúü",  # Portuguese
     "àèéìòóù",  # Italian and Scottish Gaelic
@@ -14,28 +14,30 @@ _ALPHABETS = (
     "äöõüšž",  # Estonian
     "áéíóúýšžôä",  # Czech and Slovak names, as far as Windows-1252 has their letters
 )
+# What Czech ě, ř and ů, and Turkish ı, ş and ğ, turn into; and the letters found beside them.
+_MIXES = (("ìøù", "íýžš"), ("ýþð", "çü"))
 _LETTERS = "À-ÖØ-öø-ÿŠšŽžŒœŸ"
 _LETTER = f"[A-Za-z{_LETTERS}]"
 _SIGNS = "ƒ†‡ˆ‰˜¡¢£¤¥¦§¨¬¯±²³µ¶¸¹¼½¾¿÷"
 _WORD = re.compile(f"{_LETTER}+")
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f](?:[A-Za-z]|[^\x00-\x7f])*")
-_GARBLED = re.compile(
-    "|".join(
-        (
-            "\ufffd",  # a byte that Windows-1252 does not define
-            "[ÂÃ][¡-¿]|â€",  # UTF-8 among other bytes
-            f"[{_LETTERS}{_SIGNS}©ª®°·º×]{{4}}",
-            '[ƒˆ˜¤¦¨¬¯¶¸][^ \t\n0-9,;|"]|[^ \t\n0-9,;|"][ƒˆ˜¤¦¨¬¯¶¸]',
-            f"[{_LETTERS}][¡¢£¥§±¼½¾¿÷‰‚„]|[¢£¥§±²³¹¼½¾÷‰†‡][{_LETTERS}]",
-            "[¡¢£¥§±¼½¾¿÷‰†‡][¢¥§±²³¹÷‰‚„«ŠŒ]|[²³¹][¡¢£¥§±¼½¾¿÷]",
-            f"{_LETTER}[¡£¥³¹¼½¾¿‹Ÿ][a-z]|[£¥¼¾][a-z]{{3}}|¥[A-Z_]|[^0-9A-Za-z.]ª[A-Za-z]",
-            f"[‚‘’“”•–—™›][ŒŸ][^A-Za-z]|[a-zà-ÿ][ŒŠŽŸ][^a-z]|^.?[‚‘“][{_LETTERS}][,;\t\n]",
-            # Shift-JIS begins its characters with bytes that are rare punctuation here.
-            f"‚[^A-Za-z0-9 ].?‚|[‰†‡][¡-¿]|‰{_LETTER}|[A-Z][•™›][a-z]|[a-z][•™›][a-z][,;\t\n]",
-            f"[¼½¾][¼½¾¿»ºª]|[ªº][{_LETTERS}][«»]|[«»][ªº]",
-        )
-    )
+_NOT_IN_WESTERN_TEXT = (
+    "\ufffd",  # a byte that Windows-1252 does not define
+    "[ÂÃ][¡-¿]|â€",  # UTF-8 among other bytes
+    f"[{_LETTERS}{_SIGNS}©ª®°·º×´\xad]{{4}}",  # a word in another script
+    # The rest are signs where no Western word has them: those that never touch a letter,
+    '[ƒˆ˜¤¦¨¬¯¶¸][^ \t\n0-9,;|"]|[^ \t\n0-9,;|"][ƒˆ˜¤¦¨¬¯¶¸]',
+    # those beside an accented letter or another sign, as in characters of two bytes,
+    f"[{_LETTERS}][¡¢£¥§±¼½¾¿÷‰‚„]|[¢£¥§±²³¹¼½¾÷‰†‡][{_LETTERS}]|[ªº][{_LETTERS}][«»]",
+    "[¡¢£¥§±¼½¾¿÷‰†‡][¢¥§±²³¹÷‰‚„«ŠŒ]|[²³¹][¡¢£¥§±¼½¾¿÷]|[¼½¾][¼½¾¿»ºª]|[«»][ªº]",
+    # those inside a word, as the Polish letters of Windows-1250 become,
+    f"{_LETTER}[¡¢£¥³¹¼½¾¿‹Ÿ„][a-z]|[£¥¼¾][a-z]{{3}}|¥[A-Z_\\[]|[^0-9A-Za-z.]ª[A-Za-z]",
+    # and the rare punctuation and capitals with which Shift-JIS begins its characters.
+    f"[‚‘’“”•–—™›][ŒŸ][^A-Za-z]|[a-zà-ÿ][ŒŠŽŸ][^a-z]|^.?[‚‘“][{_LETTERS}][,;\t\n]",
+    f"‚[^A-Za-z0-9 ].?‚|[‰†‡][¡-¿]|‰{_LETTER}|[A-Z][•™›][a-z]|[a-z][•™›][a-z][,;\t\n]",
+    f"[ŒŠŽ][A-Z][–—•][a-z]|^[^ ]?[‘“][{_LETTERS}][–—•‹][^ ]|^[,;\t\n]?[–—•][a-z][^ a-z,;\t\n]",
 )
+_GARBLED = re.compile("|".join(_NOT_IN_WESTERN_TEXT))
 
 
 def first_garbled(text: str) -> re.Match[str] | None:
@@ -54,7 +56,8 @@ def _is_word(word: str) -> bool:
     accented = {letter for letter in word.lower() if not letter.isascii()}
     if len(accented) < 2:
         return True
-    is_all_accents = not any(letter.isascii() for letter in word)
-    if is_all_accents and not (word.islower() or word.isupper() or word.istitle()):
-        return False
-    return any(accented <= set(alphabet) for alphabet in _ALPHABETS)
+    fits = any(accented <= set(alphabet) for alphabet in _ALPHABETS)
+    if not any(letter.isascii() for letter in word):
+        return fits and (word.islower() or word.isupper() or word.istitle())
+    # Names do mix alphabets, so only the mixes that other Latin code pages give count.
+    return fits or not any(accented & set(one) and accented & set(two) for one, two in _MIXES)

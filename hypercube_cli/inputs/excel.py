@@ -39,21 +39,27 @@ def read_sheet(
 def _tabs(data: bytes, location: Location) -> list[Tab]:
     from zipfile import ZipFile
 
-    from hypercube_cli.inputs.workbooks.binary import binary_tabs, check_xlsb_extent
+    from hypercube_cli.inputs.workbooks.binary import (
+        binary_tabs,
+        check_xls_extents,
+        check_xlsb_extents,
+    )
     from hypercube_cli.inputs.workbooks.ods import ods_tabs
     from hypercube_cli.inputs.workbooks.xlsx import xlsx_tabs
 
     kind = format_of(data)
-    if kind != XLS:
-        archive = ZipFile(io.BytesIO(data))
-        if sum(part.file_size for part in archive.infolist()) > MOST_FILE_BYTES:
-            limit = f"the limit of {MOST_FILE_BYTES >> 30} GiB"
-            refuse(location, f"the workbook unpacks to more than {limit}", "Save it as CSV.")
-        if kind == XLSX:
-            return xlsx_tabs(archive)
-        if kind == ODS:
-            return ods_tabs(archive)
-        check_xlsb_extent(archive)
+    if kind == XLS:
+        check_xls_extents(data)
+        return binary_tabs(data)
+    archive = ZipFile(io.BytesIO(data))
+    if sum(part.file_size for part in archive.infolist()) > MOST_FILE_BYTES:
+        limit = f"the limit of {MOST_FILE_BYTES >> 30} GiB"
+        refuse(location, f"the workbook unpacks to more than {limit}", "Save it as CSV.")
+    if kind == XLSX:
+        return xlsx_tabs(archive)
+    if kind == ODS:
+        return ods_tabs(archive)
+    check_xlsb_extents(archive)
     return binary_tabs(data)
 
 

@@ -1,13 +1,15 @@
 """Ids that two files spell differently."""
 
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Callable, Iterable
 
 from hypercube_cli.inputs.diagnostics import quoted
 
 # What a spreadsheet or a typist changes, and how to look past it.
-_SLIPS = {
+_SLIPS: dict[str, Callable[[str], str]] = {
     "a decimal zero": lambda id: re.sub(r"(?<=\d)\.0+$|(\.\d*[1-9])0+$", r"\1", id.strip()),
+    "how its accents are encoded": lambda id: unicodedata.normalize("NFC", id),
     "letter case": str.casefold,
     "spacing": lambda id: re.sub(r"[\s_]+", "", id),
     "leading zeros": lambda id: re.sub(r"(?<![\d.])0+(?=\d)", "", id),

@@ -31,6 +31,7 @@ WESTERN_WORDS = """
     Zürich Genève São João Conceição Þórshöfn Ísafjörður Fuglafjørður Jyväskylä Hämeenkylä
     Väståker Næstved Ærøskøbing L’Haÿ Œuvre Cœur Šiauliai Größe Peñíscola Col·legi Å ÅÄÖ
     Nº5 1ª km² m³ 20°C £5 £m €5 ½ µs ±3 Café® ¿Qué? ¡Olé! “Étoile” „Süd“ A–B Straße† §3
+    Françöis Muñøz
 """
 WESTERN = [
     *WESTERN_WORDS.split(),

@@ -298,3 +298,10 @@ def test_an_excel_97_sheet_says_that_a_blank_may_be_an_error():
     assert cells_of(file) == [HEADER, ["west", "a", "20"], ["east", "a"]]
     notes = hypercube("run", with_units(str(file))).stderr
     assert "cells such as D5 are read as blank" in notes
+
+
+def test_an_excel_97_sheet_with_a_far_cell_is_refused_before_it_is_loaded():
+    content = Path(__file__).with_name("units.xls").read_bytes()
+    near, far = (struct.pack("<2I2H", 2, rows, 1, wide) for rows, wide in ((5, 4), (65536, 256)))
+    file = write(content.replace(near, far), "far.xls")
+    assert "stray cell as far as IV65536" in refusal("run", with_units(str(file)))

@@ -1,6 +1,7 @@
 """Excel's binary workbooks, `.xls` and `.xlsb`, through Calamine."""
 
 import io
+import re
 import struct
 from datetime import date, datetime, time, timedelta
 from functools import partial
@@ -12,18 +13,33 @@ from hypercube_cli.inputs.workbooks.sheet import Cell, Merge, Sheet, Tab, elapse
 
 # Calamine takes 32 bytes for every cell out to the farthest, and ends the process if it cannot.
 MOST_SPANNED_CELLS = 5_000_000
-_EXTENT_RECORD = b"\x94\x01\x10"  # BrtWsDim in [MS-XLSB], and its length
+_XLSB_EXTENT = b"\x94\x01\x10"  # the record BrtWsDim of [MS-XLSB], and its length
+# The record Dimensions of [MS-XLS]: rows and then columns, each from the first to past the last.
+_XLS_EXTENT = re.compile(
+    rb"\x00\x02\x0e\x00(..\0\0..[\0\1]\0.\0.[\0\1])\0\0",
+    re.DOTALL,
+)
 
 
-def check_xlsb_extent(archive: ZipFile) -> None:
-    """Refuse a sheet that spans far more cells than its bytes could fill."""
+def check_xlsb_extents(archive: ZipFile) -> None:
     for part in archive.infolist():
         if part.filename.startswith("xl/worksheets/sheet"):
             with archive.open(part) as file:
-                _, _, extent = file.read(1024).partition(_EXTENT_RECORD)
+                _, _, extent = file.read(1024).partition(_XLSB_EXTENT)
             top, bottom, left, right = struct.unpack_from("<4I", extent.ljust(16, b"\0"))
-            if (bottom - top + 1) * (right - left + 1) > max(MOST_SPANNED_CELLS, part.file_size):
-                raise ValueError(f"a sheet has a stray cell as far as {Cell(bottom + 1, right)}")
+            _check_extent(range(top, bottom + 1), range(left, right + 1), part.file_size)
+
+
+def check_xls_extents(data: bytes) -> None:
+    for extent in _XLS_EXTENT.findall(data):
+        top, past_bottom, left, past_right = struct.unpack("<2I2H", extent)
+        _check_extent(range(top, past_bottom), range(left, past_right), len(data))
+
+
+def _check_extent(rows: range, columns: range, size_bytes: int) -> None:
+    """Refuse a sheet that spans far more cells than its bytes could fill."""
+    if len(rows) * len(columns) > max(MOST_SPANNED_CELLS, size_bytes):
+        raise ValueError(f"a sheet has a stray cell as far as {Cell(rows.stop, columns.stop - 1)}")
 
 
 def binary_tabs(data: bytes) -> list[Tab]:
