@@ -1,10 +1,11 @@
 """Opening a spreadsheet workbook, and choosing its sheet."""
 
 import io
+import re
 from collections.abc import Callable
 
 from hypercube_cli.inputs.diagnostics import quoted, refuse, suggestion
-from hypercube_cli.inputs.file_formats import ODS, WORKBOOKS, XLS, XLSX, format_of
+from hypercube_cli.inputs.file_formats import ODS, WORKBOOKS, XLS, XLSX, check_is_text, format_of
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.inputs.workbooks.sheet import Sheet, Tab
@@ -12,7 +13,8 @@ from hypercube_cli.util.text import listed
 
 
 def is_workbook(data: bytes) -> bool:
-    return format_of(data) in WORKBOOKS
+    """Whether it begins as one does. The first bytes are enough; `read_sheet` looks inside."""
+    return any(re.match(kind.start, data) for kind in WORKBOOKS)
 
 
 def read_sheet(
@@ -48,6 +50,8 @@ def _tabs(data: bytes, location: Location) -> list[Tab]:
     from hypercube_cli.inputs.workbooks.xlsx import xlsx_tabs
 
     kind = format_of(data)
+    if kind not in WORKBOOKS:
+        check_is_text(data, location.source.name)  # names what else the container holds
     if kind == XLS:
         check_xls_extents(data)
         return binary_tabs(data)
