@@ -79,7 +79,7 @@ def test_a_low_class_waits_as_its_absorbing_chain_says():
 
 @pytest.mark.parametrize("solver", ["exact", "approximate"])
 def test_time_on_scene_plus_travel_reproduces_itself(solver):
-    deck = city(4, on_scene_minutes=40)
+    deck = city(4, on_scene_minutes=40, queue="zero")
     for unit in deck["units"]:
         del unit["service_minutes"]
     result = solve(deck, solver)
