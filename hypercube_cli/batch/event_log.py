@@ -1,16 +1,42 @@
 """The simulator's events, written as a dispatch log."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from hypercube_cli.model.study import BASE
 from hypercube_cli.report.formats.csv import csv_text
 from hypercube_cli.util.output import Write
+from hypercube_cli.util.text import printable
 
 
 class EventLog:
+    """Of the first run that has events. Runs share their dates, so two would read as one fleet."""
+
     def __init__(self, write: Write) -> None:
-        self.write, self.started = write, False
+        self.write = write
+        self.scenario: str | None = None  # of the run that is written
+        self.remarks: Sequence[str] = ()
+        self.is_complete = self.left_out_runs = False
 
     def __call__(self, columns: dict[str, list[Any]]) -> None:
-        header = [] if self.started else [list(columns)]
+        if self.is_complete:
+            self.left_out_runs = True
+            return
+        header = [] if self.scenario else [list(columns)]
         self.write(csv_text([*header, *zip(*columns.values(), strict=True)]))
-        self.started = True
+        self.scenario = columns["scenario"][0] or BASE
+
+    def end_run(self, remarks: Sequence[str]) -> None:
+        if self.scenario and not self.is_complete:
+            self.is_complete, self.remarks = True, remarks
+
+    def warnings(self) -> list[str]:
+        if not self.scenario:
+            return ["nothing was simulated, so there is no event log. Add --solver simulation."]
+        if not self.left_out_runs:
+            return list(self.remarks)
+        first_only = (
+            f"the event log holds only the first simulated run, '{printable(self.scenario)}'. "
+            "For another, run its deck alone with --scenario and without --summary."
+        )
+        return [first_only, *self.remarks]

@@ -17,6 +17,7 @@ from hypercube_cli.calibration.call_log import (
 )
 from hypercube_cli.calibration.cleaning import Selection, first_arrivals
 from hypercube_cli.calibration.observed_hours import Exposure
+from hypercube_cli.calibration.resumed_work import resumptions
 from hypercube_cli.solvers.result import Columns
 from hypercube_cli.util.arrays import Floats, Ints, ratio
 from hypercube_cli.util.clock import HOUR, MONTHS, WEEKDAYS
@@ -118,7 +119,7 @@ class Analysis:
             "hours": self.hours,
             "calls_per_hour": self.calls_per_hour,
             "calls_per_hour_se": len(self.calls) ** 0.5 / self.hours,
-            "units_per_call": len(self.log) / len(self.calls),
+            "units_per_call": (len(self.log) - len(resumptions(self.log))) / len(self.calls),
             "service_minutes": known_mean(service),
             "service_minutes_sd": float(service.std(ddof=1)) if len(service) > 1 else np.nan,
             "turnout_minutes": known_mean(self.calls.turnout_minutes),

@@ -40,6 +40,7 @@ class CallLog:
     command: Coded
     xy: Floats  # [row, 2]
     marked_cancelled: Floats  # 1 or 0; NaN if the log has no such column
+    preempted: Floats  # likewise: the unit was taken away for another call
     wall_clock: Floats  # when the call came, as the local clock showed it
     called: Floats  # received, or else dispatched
     dispatched: Floats

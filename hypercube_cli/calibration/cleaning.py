@@ -86,7 +86,12 @@ def _with_sound_times(log: CallLog) -> CallLog:
 
 
 def _cancelled(log: CallLog) -> Flags:
-    """Without a mark, a run that has no arrival was cancelled if it ended before most arrive."""
+    """Without a mark, a run that has no arrival was cancelled if it ended before most arrive.
+
+    A log that marks pre-emption says itself why a run was cut short, so nothing is guessed.
+    """
+    if not np.isnan(log.preempted).all():
+        return log.marked_cancelled == 1
     cancelled = (log.marked_cancelled == 1) | (log.service_minutes < SHORTEST_SERVICE_MINUTES)
     to_scene = log.arrived - log.dispatched
     if not (log.marked_cancelled == 1).any() and not np.isnan(to_scene).all():

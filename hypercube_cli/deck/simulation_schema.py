@@ -70,7 +70,8 @@ BREAK = Record(
 )
 OTHER_WORK = Record(
     {
-        "per_hour": Field(Number(most=60), "how often an idle unit is taken away", required=True),
+        "per_hour": Field(Number(most=60), "jobs for each hour that a unit is idle"),
+        "share": Field(Number(most=0.99), "or the share of each unit's time on duty"),
         "minutes": Field(POSITIVE, "the mean length", required=True),
     }
 )
@@ -108,7 +109,7 @@ SIMULATION = Record(
         "by_weekday": Field(ListOf(AMOUNT, least=7, most=7), "relative call rates from Monday"),
         "shifts": Field(ListOf(SHIFT, "a shift"), "when units are on duty"),
         "breaks": Field(ListOf(BREAK, "a break"), "meals and other daily breaks"),
-        "other_work": Field(OTHER_WORK, "random time out of service: `per_hour` and `minutes`"),
+        "other_work": Field(OTHER_WORK, "[random time out of service](simulation.md#other-work)"),
         "relocation": Field(
             Either(Flag(), RELOCATION), "fill empty houses during [long fires](relocation.md)"
         ),

@@ -42,6 +42,7 @@ class Replay:
     kinds: Ints  # [call, unit needed]: into the study's kinds, -1 past the last
     on_scene: Floats  # [call, unit needed], NaN where the log does not say
     type_names: tuple[str, ...]
+    observed: Floats  # [span, its first minute or its end]: the time that the log covers
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,11 @@ class Break:
 class OtherWork:
     per_hour: float = 0.0  # of idle time
     minutes: float = 0.0  # the mean
+    share: float = 0.0  # of time on duty, in place of `per_hour`
+
+    @property
+    def per_minute(self) -> float:
+        return self.share / self.minutes if self.share else self.per_hour / 60
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from hypercube_cli.simulation.state import (
     SLOWEST_KEPT,
     Tally,
 )
-from hypercube_cli.solvers.measures import Flows, measure
+from hypercube_cli.solvers.measures import Flows, measure, patrol_passings
 from hypercube_cli.solvers.response_measures import Responses, with_responses
 from hypercube_cli.solvers.response_times import PERCENTILE
 from hypercube_cli.solvers.result import Columns, RunResult
@@ -67,13 +67,22 @@ def measure_tally(study: Study, groups: Groups, tally: Tally) -> RunResult:
         queued_travel_minutes=float(ratio(total["delayed_travel"], total["delayed"])),
     )
     result = measure(seen, flows, {})
+    if "patrol_passings_per_hour" in result.atoms:
+        away = 1 - status[:, IDLE] / minutes
+        result.atoms["patrol_passings_per_hour"] = patrol_passings(study, away)
     if study.simulation.features or any(unit.adds_travel for unit in study.units):
-        service = float(ratio(busy.sum(), tally.activity["dispatches"].sum()))
+        jobs = tally.activity["dispatches"].sum()
+        offered = busy.sum()
+        if study.queues:  # work that is resumed is one job
+            jobs -= total["preempted"]
+        else:  # as in the hypercube model, utilization counts what the backup system took
+            offered *= ratio(total["needed"], jobs)
+        service = float(ratio(busy.sum(), jobs))
         result.districts["workload"] *= service / result.region["service_minutes"]
         result.region.update(
             service_minutes=service,
             calls_per_service_time=rate * service / 60,
-            utilization=float(ratio(busy.sum(), on_duty.sum())),
+            utilization=float(ratio(offered, on_duty.sum())),
         )
     by_class = tally.histogram[: len(classes)]
     if study.asks_for_response_times:

@@ -10,6 +10,7 @@ from hypercube_cli.model.simulation_settings import WEEK_MINUTES
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation import setup
 from hypercube_cli.simulation.arrivals import Batch, batches, most_needed
+from hypercube_cli.simulation.event_rows import EventRows
 from hypercube_cli.simulation.kernels import engine
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.simulation.state import Rules, State, Tally
@@ -18,8 +19,6 @@ from hypercube_cli.solvers.options import SolveOptions
 MOST_WAITING = 1 << 20
 # A queue that holds this share of all the calls at the end has been growing all along.
 BACKLOG_SHARE, LEAST_BACKLOG = 0.02, 200
-# Random runs start on this Monday, 1 January 2001, in the event log.
-NOMINAL_START = 978_307_200
 OVERLOAD = NoResultError(
     "the simulated queue grows without end: the units that may take some calls cannot keep up. "
     "Add units, or use queue: zero."
@@ -37,14 +36,22 @@ class Replications:
     stopped: threading.Event
 
     def run(self, number: int) -> Tally:
+        if number or self.options.events is None:
+            return self._run(number, None)
+        log = EventRows(self.study, self.groups, self.options.events)
+        try:
+            return self._run(number, log)
+        finally:
+            log.close()
+
+    def _run(self, number: int, log: EventRows | None) -> Tally:
         seed = np.random.SeedSequence([self.study.simulation.seed, number])
-        keeps_events = number == 0 and self.options.events is not None
         key = int(seed.generate_state(1, np.uint64)[0] >> np.uint64(1))
-        state = setup.new_state(self.study, self.groups, key, keeps_events=keeps_events)
+        state = setup.new_state(self.study, self.groups, key, keeps_events=log is not None)
         tally = setup.new_tally(self.study, self.groups)
         for batch in batches(self.study, seed, self.rules.end):
             state.clock["next_call"] = 0
-            state = self._advance(state, tally, batch, is_last=False)
+            state = self._advance(state, tally, batch, log, is_last=False)
             if self.stopped.is_set():
                 return tally
             if number % (self.options.threads or 2) == 0:
@@ -54,15 +61,18 @@ class Replications:
         backlog = max(LEAST_BACKLOG, BACKLOG_SHARE * state.clock["calls"][0])
         if state.clock["waiting"][0] > backlog and not self.study.simulation.replay:
             raise OVERLOAD
-        state = self._advance(state, tally, batch, is_last=True)
+        state = self._advance(state, tally, batch, log, is_last=True)
         if state.clock["waiting"][0] and not self.stopped.is_set():
             raise OVERLOAD
         return tally
 
-    def _advance(self, state: State, tally: Tally, batch: Batch, *, is_last: bool) -> State:
+    def _advance(
+        self, state: State, tally: Tally, batch: Batch, log: EventRows | None, *, is_last: bool
+    ) -> State:
         while not self.stopped.is_set():
             need = engine.run(self.rules, state, tally, batch, is_last)
-            self._pass_events(state)
+            if log:
+                log.take(state)
             if need in (engine.DONE, engine.NEEDS_CALLS):
                 break
             if (
@@ -75,32 +85,3 @@ class Replications:
             if need == engine.NEEDS_ROOM:
                 state = setup.with_more_room(state, most_needed(self.study))
         return state
-
-    def _pass_events(self, state: State) -> None:
-        events = state.events[: state.clock["events"][0]]
-        if not len(events) or self.options.events is None:
-            return
-        study, replay = self.study, self.study.simulation.replay
-        start = replay.start if replay else NOMINAL_START
-        names = {
-            "unit": [unit.id for unit in study.units],
-            "type": self.groups.types,
-            "priority": self.groups.priorities,
-            "atom": study.geography.atom_ids,
-        }
-        times = ("received", "dispatched", "en_route", "arrived", "cleared")
-        self.options.events(
-            {
-                "scenario": [study.scenario] * len(events),
-                "incident": events["number"].tolist(),
-                **{key: np.array(ids, object)[events[key]].tolist() for key, ids in names.items()},
-                **{key: _stamps(start + 60 * events[key]) for key in times},
-                "preempted": events["preempted"].astype(int).tolist(),
-            }
-        )
-        state.clock["events"] = 0
-
-
-def _stamps(seconds: np.ndarray) -> list[str]:
-    text = np.datetime_as_string(np.round(np.nan_to_num(seconds)).astype(np.int64).astype("M8[s]"))
-    return np.where(np.isnan(seconds), "", text).tolist()

@@ -83,8 +83,7 @@ def run_length(study: Study) -> tuple[float, float]:
     """The minutes at which counting starts and ends."""
     settings, per_call = study.simulation, 60 / study.calls_per_hour
     if settings.replay:
-        first_day, last_day = settings.replay.minutes[[0, -1]] // DAY_MINUTES
-        return float(first_day * DAY_MINUTES), float((last_day + 1) * DAY_MINUTES)
+        return float(settings.replay.observed.min()), float(settings.replay.observed.max())
     # A queue forgets its start in about 1 / (1 − √load)² calls.
     load = min(0.9999, study.calls_per_hour / study.service_per_hour.sum()) if study.queues else 0.0
     calls = max(LEAST_WARM_UP_CALLS, 20 * len(study.units), 5 / (1 - load**0.5) ** 2)
@@ -123,10 +122,15 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
     factors = {kind.name: 1 / kind.speed_factor for kind in call_types(study)}
     schedule = _schedule(study)
     start, end = run_length(study)
+    allowed = ranking.tiers() != BARRED
+    kind_of = np.array([study.kinds.index(unit.kind) for unit in units])
+    by_kind = [allowed[:, kind_of == kind].sum(axis=1) for kind in range(1, len(study.kinds))]
+    observed = settings.replay.observed if settings.replay else np.array([start, end])
     return Rules(
         order=ranking.order,
         opens_tier=ranking.opens_tier,
-        allowed=ranking.tiers() != BARRED,
+        allowed=allowed,
+        eligible=np.column_stack([allowed.sum(axis=1), *by_kind]),
         in_district=study.in_district,
         travel=travel,
         row_of_atom=np.where(geography.atom_to_atom, row_of[: geography.atom_count], AT_HOUSE),
@@ -136,7 +140,7 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         place_start=np.cumsum([0, *(len(unit.places) for unit in units)]),
         place_row=row_of[places],
         place_running=np.concatenate([np.cumsum(unit.shares) for unit in units]),
-        kind=np.array([study.kinds.index(unit.kind) for unit in units]),
+        kind=kind_of,
         mean_minutes=np.array([unit.service_minutes for unit in units], float),
         adds_travel=np.array([unit.adds_travel for unit in units]),
         quiet_atoms=np.flatnonzero(
@@ -163,10 +167,12 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         closest=settings.closest,
         preempt=settings.preempt,
         queues=study.queues,
-        other_work_per_minute=settings.other_work.per_hour / 60,
+        other_work_per_minute=settings.other_work.per_minute,
+        other_work_is_owed=settings.other_work.share > 0,
         other_work_minutes=float(settings.other_work.minutes),
         start=start,
         end=end,
+        holes=observed.ravel()[1:-1].reshape(-1, 2).copy(),
     )
 
 
@@ -254,5 +260,6 @@ def new_tally(study: Study, groups: Groups) -> Tally:
         available_minutes=np.zeros((len(study.kinds), units + 1)),
         queue_minutes=np.zeros(LONGEST_QUEUE_SHOWN + 1),
         queue_sums=np.zeros(2),
+        backlog=np.zeros(3),
         slowest=slowest,
     )

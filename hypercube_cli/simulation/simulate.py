@@ -16,9 +16,11 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.simulation import setup
 from hypercube_cli.simulation.confidence import CONFIDENCE, SUFFIX, half_width
 from hypercube_cli.simulation.measures import measure_tally, pooled
+from hypercube_cli.simulation.reading_notes import reading_notes
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.simulation.replication import Replications
 from hypercube_cli.simulation.state import Tally
+from hypercube_cli.simulation.steady_state import checked_load, steady_state_notes
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.cores import available_cores
@@ -34,6 +36,7 @@ def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> RunResult
     settings, groups = study.simulation, setup.groups_of(study)
     relocator = Relocator(study)
     rules = setup.build_rules(study, ranking, groups, relocator)
+    load = checked_load(study, rules)
     count = settings.replications or (1 if settings.replay else setup.REPLICATIONS)
     samples: dict[tuple[str, str], list[Any]] = {}
     total: Tally | None = None
@@ -62,13 +65,18 @@ def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> RunResult
         "residual": np.nan,
         "seed": settings.seed,
         "replications": count,
-        "days": (rules.end - rules.start) / DAY_MINUTES,
+        "days": (rules.end - rules.start - np.diff(rules.holes).sum().item()) / DAY_MINUTES,
         "warm_up_days": 0.0 if settings.replay else rules.start / DAY_MINUTES,
         "calls": calls,
         "confidence": CONFIDENCE,
     }
     by_replication = {key: np.array(v) for (name, key), v in samples.items() if name == "region"}
-    return replace(result, solver=record, replications=by_replication)
+    notes = (
+        *result.notes,
+        *steady_state_notes(study, load, total, count),
+        *reading_notes(study, total),
+    )
+    return replace(result, solver=record, replications=by_replication, notes=notes)
 
 
 def _tables(result: RunResult) -> dict[str, dict[str, Any]]:

@@ -21,6 +21,8 @@ FIRST, LAST = range(2)  # the ends of a queue
 COUNT, MINUTES = range(2)
 CALLS, IN_TIME = range(2)
 CALL_MINUTES, LONGEST = range(2)
+SPELL, EARLY, LATE = range(3)
+BEGINS, ENDS = range(2)  # of a hole
 
 # Response times are counted in bins of this width, and past the last of those in widening ones.
 BIN_MINUTES, EVEN_BINS, BINS_PER_E, BINS = 0.05, 600, 100, 1500
@@ -39,6 +41,8 @@ UNIT = _record(
     task=int,
     origin=int,  # it moves from this row of the travel table, at `left`,
     goal=int,  # to this one, at `due`
+    via=int,  # a unit that was turned round on the road began this share of the way from
+    via_share=float,  # `origin` to this row
     left=float,
     due=float,
     sent=float,
@@ -46,6 +50,8 @@ UNIT = _record(
     on_duty=bool,
     long_job=bool,  # its work leaves its house empty
     break_due=float,
+    duty_minutes=float,  # its time on duty, up to `since`
+    other_work_due=float,  # on the clock of `duty_minutes`
     draws=int,
 )
 CALL = _record(
@@ -57,7 +63,9 @@ TASK = _record(
     work=float,
     relative=bool,
     adds_travel=bool,
-    unit=int,
+    unit=int,  # the first to arrive, or the one on its way
+    holder=int,  # the last to be sent, unless it was called off on its way
+    queued=bool,
     sent=float,
     arrived=float,
     trip=float,
@@ -69,6 +77,7 @@ CLOCK = _record(
     calls=int,
     free_calls=int,
     waiting=int,
+    spell=int,  # the counted calls in a row that have found a queue
     schedule_at=int,
     week_start=float,
     events=int,
@@ -83,6 +92,7 @@ TOTALS = _record(
     delayed_travel=float,
     in_time=float,
     short=float,
+    needed=float,  # units
     preempted=float,
 )
 ACTIVITY = _record(dispatches=float, outside=float, travelling=float, relocations=float)
@@ -106,6 +116,7 @@ class Rules(NamedTuple):
     order: Ints  # [atom, position]: houses, best first
     opens_tier: Flags  # [atom, position]
     allowed: Flags  # [atom, unit]
+    eligible: Ints  # [atom, kind or ALL_KINDS]: how many units may go there
     in_district: Flags  # [atom, unit]
     travel: Floats  # [row, atom]
     row_of_atom: Ints  # [atom]; AT_HOUSE if travel from there is not known
@@ -136,10 +147,12 @@ class Rules(NamedTuple):
     closest: bool
     preempt: bool
     queues: bool
-    other_work_per_minute: float
+    other_work_per_minute: float  # of idle time; or of time on duty, if it is owed
+    other_work_is_owed: bool
     other_work_minutes: float
     start: float  # calls and time count from here
     end: float
+    holes: Floats  # [hole, BEGINS or ENDS]: time in between that does not count
 
 
 class State(NamedTuple):
@@ -169,4 +182,6 @@ class Tally(NamedTuple):
     available_minutes: Floats  # [kind, number available]
     queue_minutes: Floats  # [calls waiting, up to LONGEST_QUEUE_SHOWN]
     queue_sums: Floats  # [CALL_MINUTES spent waiting, or the LONGEST queue]
+    # [the longest SPELL, or the queues that calls found in the EARLY or LATE half, summed]
+    backlog: Floats
     slowest: Any  # RESPONSE, with the quickest of them first

@@ -91,7 +91,7 @@ def measure(study: Study, flows: Flows, record: dict[str, str | int | float]) ->
         "travel_minutes": ratio(atom_minutes, served),
     }
     if study.geography.patrol_mph and not np.isnan(study.geography.street_miles).all():
-        atoms["patrol_passings_per_hour"] = _patrol_passings(study, workload)
+        atoms["patrol_passings_per_hour"] = patrol_passings(study, workload)
     districts: Columns = {
         "id": [district.id for district in study.districts],
         "workload": offered * district_sums(study, np.ones_like(served)),
@@ -120,7 +120,7 @@ def _taken_by_others(study: Study, flows: Flows) -> Floats:
     )
 
 
-def _patrol_passings(study: Study, workload: Floats) -> Floats:
+def patrol_passings(study: Study, workload: Floats) -> Floats:
     """Patrol speed × Σ_n l_nk (1 − ρ_n) / street miles: idle miles driven per mile of street."""
     geography = study.geography
     present = np.zeros(len(geography.place_ids))

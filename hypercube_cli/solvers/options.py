@@ -1,15 +1,24 @@
 """What a solver may use while it works."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from hypercube_cli.util.progress import Progress, silent
+
+
+class EventSink(Protocol):
+    """Gets the event log of each simulation's first replication."""
+
+    def __call__(self, columns: dict[str, list[Any]]) -> None:
+        """Some of its rows."""
+
+    def end_run(self, remarks: Sequence[str]) -> None:
+        """There are no more rows. The remarks say where they depart from the run."""
 
 
 @dataclass(frozen=True)
 class SolveOptions:
     threads: int | None = None  # None is every core
     progress: Progress = silent
-    # Gets the event log of a simulation's first replication, some columns of rows at a time.
-    events: Callable[[dict[str, list[Any]]], None] | None = None
+    events: EventSink | None = None

@@ -291,7 +291,7 @@ def test_an_overloaded_simulation_gives_no_result():
 
 def test_an_analytic_solver_says_what_it_ignores():
     result = hypercube("run --solver approximate", DECKS / "fire.yaml")
-    assert "ignores busy_includes, dispatch_on_return, call_types, kind" in result.stdout
+    assert "ignores kind, call_types, busy_includes, dispatch_on_return" in result.stdout
 
 
 @pytest.mark.parametrize("deck", [WINNIPEG, DECKS / "precinct.yaml"], ids=["winnipeg", "precinct"])

@@ -93,7 +93,7 @@ def command(
 
     LOG is a CSV or xlsx export with a row for each unit dispatched. Its columns are recognised by
     their headers, or named with --column: incident, unit, type, priority, atom, x, y, command,
-    date, received, dispatched, en_route, arrived, cleared and cancelled.
+    date, received, dispatched, en_route, arrived, cleared, cancelled and preempted.
 
     \b
     Examples:

@@ -97,10 +97,8 @@ def command(
             stack.callback(workers.close)
         runner = Runner(request, SolveOptions(threads, front_end().progress, log))
         code = write_outcomes(runner.outcomes(decks, workers), output.layout, write)
-        if log and not log.started:
-            say(
-                "warning: nothing was simulated, so there is no event log. Add --solver simulation."
-            )
+        for warning in log.warnings() if log else ():
+            say(f"warning: {warning}")
     click.get_current_context().exit(code)
 
 

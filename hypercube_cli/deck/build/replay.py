@@ -4,7 +4,9 @@ import numpy as np
 
 from hypercube_cli.calibration.assign_atoms import given_atoms
 from hypercube_cli.calibration.call_log import CallLog
-from hypercube_cli.calibration.cleaning import clean, first_arrivals
+from hypercube_cli.calibration.cleaning import Selection, clean, first_arrivals
+from hypercube_cli.calibration.observed_hours import find_exposure
+from hypercube_cli.calibration.resumed_work import with_resumed_work_joined
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
@@ -13,8 +15,8 @@ from hypercube_cli.inputs.table_rows import table_file
 from hypercube_cli.model.simulation_settings import Replay
 from hypercube_cli.model.study import Study
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
-from hypercube_cli.util.arrays import Ints
-from hypercube_cli.util.clock import DAY
+from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.clock import DAY, HOUR
 from hypercube_cli.util.text import listed
 
 FIRST_MONDAY = 4 * DAY  # of 1970
@@ -26,6 +28,7 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
     file = table_file(given)
     assert file is not None
     log = clean(read_log(LogFile(file, options.get("columns", {}), options.get("dates")), faults))
+    whole = log
     if len(log):
         log = log.without(_atoms(log, study)[log.incident.codes] < 0, "in no atom")
     if log.dropped:
@@ -35,6 +38,7 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
         )
     if not len(log):
         refuse(given.location, "the log has no call to replay", "Check it with `hypercube calls`.")
+    log = with_resumed_work_joined(log)
     log = log.rows(np.lexsort((log.arrived, log.incident.codes, log.wall_clock)))
     opens = np.diff(log.incident.codes, prepend=-1) != 0
     call, calls = np.cumsum(opens) - 1, log.rows(opens)
@@ -52,7 +56,8 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
             f"the log's priorities {listed(strange)} are not the deck's, and count as its last"
         )
         faults.warn(given.location, problem, "Name the deck's priorities as the log does.")
-    start = calls.wall_clock[0] - (calls.wall_clock[0] - FIRST_MONDAY) % (7 * DAY)
+    observed = _observed_spans(whole)
+    start = observed.min() - (observed.min() - FIRST_MONDAY) % (7 * DAY)
     return Replay(
         start=float(start),
         minutes=(calls.wall_clock - start) / 60,
@@ -62,7 +67,15 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
         kinds=kinds,
         on_scene=on_scene,
         type_names=("", *log.type.names),
+        observed=(observed - start) / 60,
     )
+
+
+def _observed_spans(log: CallLog) -> Floats:
+    """[span, its beginning or its end] on the wall clock: the hours that `calls` counts."""
+    hours = find_exposure(log, Selection()).starts
+    apart = np.diff(hours) > HOUR
+    return np.column_stack([hours[np.r_[True, apart]], hours[np.r_[apart, True]] + HOUR])
 
 
 def _atoms(log: CallLog, study: Study) -> Ints:

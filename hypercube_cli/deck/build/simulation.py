@@ -32,7 +32,6 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
         for id in shift["units"]:
             duty.setdefault(unit_of[id], set()).update(week)
     profile = np.outer(section.get("by_weekday", np.ones(7)), section.get("by_hour", np.ones(24)))
-    other = section.get("other_work", {"per_hour": 0.0, "minutes": 0.0})
     replay = None
     if "replay" in section:
         from hypercube_cli.deck.build.replay import read_replay
@@ -55,7 +54,7 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
             if (clock := read_clock(row["at"]))
             for id in row["units"]
         ),
-        other_work=OtherWork(per_hour=other["per_hour"], minutes=other["minutes"]),
+        other_work=OtherWork(**section.get("other_work", {})),
         relocation=relocation_rule(section),
         replay=replay,
         features=tuple(

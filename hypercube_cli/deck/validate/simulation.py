@@ -34,6 +34,10 @@ def check_simulation(deck: ParsedRecord, names: Names, faults: Faults) -> None:
         ):
             if row.get(key) and read(row[key]) is None:
                 faults.error(row.at(key), f"{key} is {quoted(row[key])}", f"Write it as {example}.")
+    other = section.get("other_work")
+    if other is not None and ("share" in other) == ("per_hour" in other):
+        cure = "Give `share` of the time on duty, or `per_hour` of idle time."
+        faults.error(section.at("other_work"), "other_work needs one of share and per_hour", cure)
     if section.get("preempt") and len(deck.get("priorities") or ()) < 2:
         faults.error(section.at("preempt"), "preempt needs classes of call", "Add `priorities:`.")
     if relocation_rule(section) and any("at" not in unit for unit in rows_of(deck, "units")):

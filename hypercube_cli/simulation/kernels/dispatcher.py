@@ -25,8 +25,51 @@ def suits(rules: Rules, index: int, kind: int, atom: int) -> bool:
 
 
 @helper
-def free_unit(rules: Rules, state: State, call: Any, kind: int, part: int) -> int:
-    """The first free unit on the atom's list, or the truly closest. Ties are drawn by lot."""
+def may_join(rules: Rules, state: State, index: int, own: int, width: int) -> bool:
+    """A unit fills one place at a call, and leaves none open that it may be alone to fill.
+
+    So it takes a place for its kind before one for any, and an empty one before relieving another.
+    """
+    if width == 1:
+        return True
+    task, first = state.tasks[own], own - own % width
+    if index in (task.unit, task.holder):
+        return True
+    for other in range(first, first + width):
+        rival = state.tasks[other]
+        if other == own or rival.kind == NONE:
+            continue
+        if index in (rival.unit, rival.holder):
+            return False
+        if rival.queued and rival.unit == NONE:
+            if rival.kind == rules.kind[index] and task.kind == ALL_KINDS:
+                return False
+            if task.unit != NONE and rival.kind in (ALL_KINDS, rules.kind[index]):
+                return False
+    return True
+
+
+@helper
+def can_be_filled(rules: Rules, state: State, atom: int, own: int, width: int) -> bool:
+    """Whether the fleet has a unit for this task, beside those for the call's tasks so far."""
+    kind, first = state.tasks[own].kind, own - own % width
+    spoken_for = 0
+    for other in range(first, first + width):
+        rival = state.tasks[other]
+        if rival.queued or rival.unit != NONE:
+            spoken_for += kind in (ALL_KINDS, rival.kind)
+    return spoken_for < rules.eligible[atom, kind]
+
+
+@helper
+def free_unit(
+    rules: Rules, state: State, call: Any, kind: int, part: int, relief: int, width: int
+) -> int:
+    """The first free unit on the atom's list, or the truly closest. Ties are drawn by lot.
+
+    `relief` is the task, if it was interrupted. A new one has NONE, since no free unit has had a
+    part in its call.
+    """
     if state.available[kind] == 0:
         return NONE
     chosen, tied, best, lot = NONE, 0, math.inf, 0.0
@@ -38,8 +81,10 @@ def free_unit(rules: Rules, state: State, call: Any, kind: int, part: int) -> in
             continue
         if not suits(rules, index, kind, call.atom):
             continue
+        if relief != NONE and not may_join(rules, state, index, relief, width):
+            continue
         if rules.closest:
-            minutes, _ = trip_to(rules, state, index, call.atom, call.number)
+            minutes = trip_to(rules, state, index, call.atom, call.number)
             if minutes > best + TIE_MINUTES:
                 continue
             if minutes < best - TIE_MINUTES:
@@ -68,6 +113,7 @@ def preemptable_unit(rules: Rules, state: State, call: Any, kind: int, width: in
 @helper
 def enqueue(state: State, index: int, call: Any, at_front: bool) -> None:
     task, queue = state.tasks[index], state.queue
+    task.queued = True
     line = call.priority, task.kind
     task.next = queue[(*line, FIRST)] if at_front else NONE
     if queue[(*line, FIRST)] == NONE:
@@ -88,7 +134,10 @@ def waiting_task(rules: Rules, state: State, index: int, width: int) -> int:
         chosen = before_chosen = NONE
         for kind in (rules.kind[index], ALL_KINDS):
             task, before = state.queue[priority, kind, FIRST], NONE
-            while task != NONE and not rules.allowed[state.calls[task // width].atom, index]:
+            while task != NONE and not (
+                rules.allowed[state.calls[task // width].atom, index]
+                and may_join(rules, state, index, task, width)
+            ):
                 task, before = state.tasks[task].next, task
             if task != NONE and (
                 chosen == NONE
@@ -103,6 +152,7 @@ def waiting_task(rules: Rules, state: State, index: int, width: int) -> int:
                 state.tasks[before_chosen].next = taken.next
             if taken.next == NONE:
                 state.queue[priority, taken.kind, LAST] = before_chosen
+            taken.queued = False
             call.waiting -= 1
             state.clock[0].waiting -= call.waiting == 0
             return chosen

@@ -6,14 +6,26 @@ from typing import Any
 from hypercube_cli.model.simulation_settings import WEEK_MINUTES
 from hypercube_cli.simulation.arrivals import Batch
 from hypercube_cli.simulation.kernels.dispatcher import (
+    can_be_filled,
     enqueue,
     free_unit,
     preemptable_unit,
     waiting_task,
 )
 from hypercube_cli.simulation.kernels.relocation import follow_orders, has_gap, reclaim_house
-from hypercube_cli.simulation.kernels.tally import advance, close_call, count_dispatch
-from hypercube_cli.simulation.kernels.units import exponential, set_status, trip_to
+from hypercube_cli.simulation.kernels.tally import (
+    advance,
+    close_call,
+    count_backlog,
+    count_dispatch,
+)
+from hypercube_cli.simulation.kernels.units import (
+    exponential,
+    minutes_on_duty,
+    set_out,
+    set_status,
+    trip_to,
+)
 from hypercube_cli.simulation.state import (
     ALL_KINDS,
     AT_HOUSE,
@@ -98,35 +110,60 @@ def receive(rules: Rules, state: State, tally: Tally, batch: Batch, width: int) 
     call.atom = batch.atom[row]
     call.type, call.priority = batch.type[row], batch.priority[row]
     call.open, call.waiting, call.blocked = 0, 0, True
+    count_backlog(rules, state, tally)
     for part in range(width):
-        own = index * width + part
-        task = state.tasks[own]
-        task.kind, task.unit, task.arrived = batch.kinds[row, part], NONE, math.inf
-        if task.kind == NONE:
-            continue
+        task = state.tasks[index * width + part]
+        task.kind, task.arrived, task.queued = batch.kinds[row, part], math.inf, False
+        task.unit = task.holder = NONE
         task.work, task.relative = batch.work[row, part], batch.relative[row, part]
         task.adds_travel = not task.relative
-        unit = free_unit(rules, state, call, task.kind, part)
-        if unit == NONE and rules.preempt:
-            unit = preemptable_unit(rules, state, call, task.kind, width)
+    displaced = NONE  # a chain of the tasks whose units were taken
+    # Places for a named kind are filled first, or one for any kind might take their only unit.
+    for for_any_kind in range(2):
+        for part in range(width):
+            own = index * width + part
+            kind = state.tasks[own].kind
+            if kind == NONE or (kind == ALL_KINDS) != for_any_kind:
+                continue
+            unit = free_unit(rules, state, call, kind, part, NONE, width)
+            if unit == NONE and rules.preempt:
+                unit = preemptable_unit(rules, state, call, kind, width)
+                if unit != NONE:
+                    interrupt(rules, state, tally, unit, width)
+                    if rules.queues:
+                        taken = state.units[unit].task
+                        state.tasks[taken].next, displaced = displaced, taken
             if unit != NONE:
-                interrupt(rules, state, tally, unit, width)
-        if unit != NONE:
-            send(rules, state, tally, unit, own, index, state.units[unit].status != IDLE)
-            call.blocked = False
-        elif rules.queues:
-            enqueue(state, own, call, False)
-        call.open += unit != NONE or rules.queues
+                send(rules, state, tally, unit, own, index, state.units[unit].status != IDLE)
+                call.blocked = False
+                call.open += 1
+            elif rules.queues and can_be_filled(rules, state, call.atom, own, width):
+                enqueue(state, own, call, False)
+                call.open += 1
+    while displaced != NONE:
+        own, displaced = displaced, state.tasks[displaced].next
+        hand_over(rules, state, tally, own, width)
     if call.open == 0:
         close_call(rules, state, tally, index, width)
 
 
 @helper
+def hand_over(rules: Rules, state: State, tally: Tally, own: int, width: int) -> None:
+    """Interrupted work goes to a free unit that suits it, or else to the front of its queue."""
+    call = state.calls[own // width]
+    unit = free_unit(rules, state, call, state.tasks[own].kind, own % width, own, width)
+    if unit == NONE:
+        enqueue(state, own, call, True)
+    else:
+        send(rules, state, tally, unit, own, own // width, state.units[unit].status != IDLE)
+
+
+@helper
 def probe(rules: Rules, state: State, tally: Tally, call: Any) -> None:
     """Count who would go to an atom that has no calls, and how far, without sending anyone."""
-    index = free_unit(rules, state, call, ALL_KINDS, 0)
+    index = free_unit(rules, state, call, ALL_KINDS, 0, NONE, 1)
     if index != NONE:
-        minutes, _ = trip_to(rules, state, index, call.atom, call.number)
+        minutes = trip_to(rules, state, index, call.atom, call.number)
     else:  # it would wait for a unit to finish, and the next to do so is as likely as any
         index = state.next_unit[ROOT]
         row = state.units[index].goal
@@ -146,9 +183,11 @@ def send(
 ) -> None:
     unit, task, call = state.units[index], state.tasks[own], state.calls[call_index]
     now = state.clock[0].now
-    trip, unit.origin = trip_to(rules, state, index, call.atom, call.number)
-    trip *= rules.time_factor[call.type]
-    turnout = 0.0 if moving else rules.turnout
+    trip = trip_to(rules, state, index, call.atom, call.number) * rules.time_factor[call.type]
+    if rules.preempt:  # nothing else asks where a busy unit is
+        set_out(rules, state, index, call.number)
+    turnout = max(0.0, unit.left - now) if moving else rules.turnout
+    task.holder = index
     if task.relative:
         task.work *= rules.mean_minutes[index]
         task.relative, task.adds_travel = False, rules.adds_travel[index]
@@ -165,21 +204,37 @@ def send(
 
 @helper
 def interrupt(rules: Rules, state: State, tally: Tally, index: int, width: int) -> None:
-    """The rest of the unit's work goes to the front of its queue, or to the backup system."""
+    """The unit stays where it has got to. With no queue, the backup system takes the work left."""
     unit, now = state.units[index], state.clock[0].now
     task, call = state.tasks[unit.task], state.calls[unit.task // width]
     count_dispatch(rules, state, tally, index, call, True)
-    if now >= unit.working_from:
-        task.work -= now - unit.working_from
-        unit.due = now
-    elif task.sent == unit.sent:
-        task.unit, task.arrived = NONE, math.inf
-    if rules.queues:
-        enqueue(state, unit.task, call, True)
-    else:
+    task.work -= max(0.0, now - unit.working_from)
+    if now < unit.due:
+        task.holder = NONE
+        if task.arrived > now:
+            task.unit, task.arrived = NONE, math.inf
+    if not rules.queues:
         call.open -= 1
         if call.open == 0:
             close_call(rules, state, tally, unit.task // width, width)
+
+
+@helper
+def start_other_work(rules: Rules, state: State, tally: Tally, index: int) -> None:
+    unit, now = state.units[index], state.clock[0].now
+    until = now + rules.other_work_minutes * exponential(state, index)
+    if rules.other_work_is_owed:
+        unit.other_work_due += exponential(state, index) / rules.other_work_per_minute
+    set_status(rules, state, tally, index, OUT_OF_SERVICE, until)
+
+
+@helper
+def minutes_to_owed_work(rules: Rules, state: State, index: int) -> float:
+    """Zero or less if a job has fallen due."""
+    unit = state.units[index]
+    if unit.draws == 0:
+        unit.other_work_due = exponential(state, index) / rules.other_work_per_minute
+    return unit.other_work_due - minutes_on_duty(unit, state.clock[0].now)
 
 
 @helper
@@ -188,8 +243,7 @@ def finish(rules: Rules, state: State, tally: Tally, width: int) -> int:
     index, now = state.next_unit[ROOT], state.clock[0].now
     unit = state.units[index]
     if unit.status == IDLE:
-        until = now + rules.other_work_minutes * exponential(state, index)
-        set_status(rules, state, tally, index, OUT_OF_SERVICE, until)
+        start_other_work(rules, state, tally, index)
         return NONE
     if unit.status != BUSY:
         unit.goal, unit.due = AT_HOUSE, now
@@ -201,14 +255,12 @@ def finish(rules: Rules, state: State, tally: Tally, width: int) -> int:
     back = rules.home_minutes[call.atom, unit.house] if len(rules.home_minutes) else 0.0
     # It is at the scene: it takes a waiting call from there, or starts for home.
     unit.origin, unit.left, unit.due = unit.goal, now, now + back
+    unit.via_share = 0.0
     if back > 0:
         unit.goal = AT_HOUSE
     call.open -= 1
     if call.open == 0:
         close_call(rules, state, tally, call_index, width)
-    if rules.return_is_busy:
-        set_status(rules, state, tally, index, RETURNING, unit.due)
-        return NONE
     return index
 
 
@@ -231,24 +283,38 @@ def follow_schedule(rules: Rules, state: State) -> int:
 
 @helper
 def take_up_duty(rules: Rules, state: State, tally: Tally, index: int, width: int) -> None:
-    """In this order: the end of the shift, a waiting call, a break, the way home, standing by."""
+    """In this order: the end of the shift, other work that is owed, a waiting call, a break, the
+    way home, standing by. A trip home that counts as busy gives way only to a waiting call.
+    """
     unit, clock = state.units[index], state.clock[0]
     if unit.on_duty:
         reclaim_house(rules, state, tally, index)
-    if unit.on_duty and clock.waiting:
+    free_for = minutes_to_owed_work(rules, state, index) if rules.other_work_is_owed else math.inf
+    if unit.on_duty and clock.waiting and free_for > 0:
         own = waiting_task(rules, state, index, width)
         if own != NONE:
             send(rules, state, tally, index, own, own // width, False)
             return
     status, until = IDLE, math.inf
-    if not unit.on_duty:
+    if rules.return_is_busy and unit.status == BUSY and unit.due > clock.now:
+        status, until = RETURNING, unit.due
+        if len(state.events) and state.calls[unit.task // width].minutes >= rules.start:
+            state.events[clock.events - 1].cleared = until  # the row that `finish` has just written
+    elif not unit.on_duty:
         status = OFF_DUTY
+    elif free_for <= 0:
+        start_other_work(rules, state, tally, index)
+        return
     elif unit.break_due:
-        status, until = OUT_OF_SERVICE, clock.now + unit.break_due
+        status, until, unit.break_due = OUT_OF_SERVICE, clock.now + unit.break_due, 0.0
     elif unit.due > clock.now:
         status, until = ON_THE_WAY, unit.due
+    elif rules.other_work_is_owed:
+        until = clock.now + free_for
     elif rules.other_work_per_minute:
         until = clock.now + exponential(state, index) / rules.other_work_per_minute
-    if status != ON_THE_WAY:
-        unit.goal, unit.due, unit.break_due = AT_HOUSE, clock.now, 0.0
+    if status == OFF_DUTY:
+        unit.break_due = 0.0
+    if status not in (ON_THE_WAY, RETURNING):
+        unit.goal, unit.due = AT_HOUSE, clock.now
     set_status(rules, state, tally, index, status, until)

@@ -3,7 +3,7 @@
 Here a house is a unit's own place, and goes by that unit's index.
 """
 
-from hypercube_cli.simulation.kernels.units import rows_now, set_status
+from hypercube_cli.simulation.kernels.units import set_out, set_status
 from hypercube_cli.simulation.state import (
     AT_HOUSE,
     BUSY,
@@ -42,8 +42,8 @@ def move(rules: Rules, state: State, tally: Tally, index: int, house: int) -> No
     if state.occupant[unit.house] == index:
         state.occupant[unit.house] = NONE
     if unit.status <= ON_THE_WAY:
-        origin, goal, along = rows_now(rules, state, index, 0)
-        unit.origin, unit.goal = origin if along < 0.5 else goal, AT_HOUSE
+        set_out(rules, state, index, 0)
+        unit.goal = AT_HOUSE
         unit.left, unit.due = now, now + rules.house_minutes[unit.house, house]
         set_status(rules, state, tally, index, ON_THE_WAY, unit.due)
     unit.house, state.occupant[house] = house, index

@@ -4,18 +4,23 @@ import math
 from typing import Any
 
 from hypercube_cli.simulation.state import (
+    BEGINS,
     BIN_MINUTES,
     BINS,
     BINS_PER_E,
     CALL_MINUTES,
     CALLS,
     COUNT,
+    EARLY,
+    ENDS,
     EVEN_BINS,
     IN_TIME,
+    LATE,
     LONGEST,
     LONGEST_QUEUE_SHOWN,
     MINUTES,
     NONE,
+    SPELL,
     Rules,
     State,
     Tally,
@@ -27,7 +32,12 @@ ROUNDING = 1e-6  # of a difference of two late clock times
 
 @helper
 def counted_part(rules: Rules, since: float, until: float) -> float:
-    return max(0.0, min(until, rules.end) - max(since, rules.start))
+    minutes = min(until, rules.end) - max(since, rules.start)
+    for hole in range(len(rules.holes)):
+        minutes -= max(
+            0.0, min(until, rules.holes[hole, ENDS]) - max(since, rules.holes[hole, BEGINS])
+        )
+    return max(0.0, minutes)
 
 
 @helper
@@ -42,6 +52,18 @@ def advance(rules: Rules, state: State, tally: Tally, to: float) -> None:
         if clock.waiting:
             tally.queue_sums[CALL_MINUTES] += clock.waiting * minutes
             tally.queue_sums[LONGEST] = max(tally.queue_sums[LONGEST], clock.waiting)
+
+
+@helper
+def count_backlog(rules: Rules, state: State, tally: Tally) -> None:
+    """The queue that a new call finds, which tells whether the run has settled."""
+    clock = state.clock[0]
+    if not clock.waiting:
+        clock.spell = 0
+    elif clock.now >= rules.start:
+        clock.spell += 1
+        tally.backlog[SPELL] = max(tally.backlog[SPELL], clock.spell)
+        tally.backlog[EARLY if 2 * clock.now < rules.start + rules.end else LATE] += clock.waiting
 
 
 @helper
@@ -69,6 +91,7 @@ def close_call(rules: Rules, state: State, tally: Tally, index: int, width: int)
     totals, first, short = tally.priorities[call.priority], NONE, False
     for own in range(index * width, (index + 1) * width):
         task = state.tasks[own]
+        totals.needed += task.kind != NONE
         if task.kind != NONE and task.unit == NONE:
             short = True
         elif task.kind != NONE:
@@ -128,7 +151,7 @@ def count_dispatch(
     activity = tally.activity[index]
     activity.dispatches += 1
     activity.outside += not rules.in_district[call.atom, index]
-    activity.travelling += counted_part(rules, unit.sent, min(clock.now, unit.working_from))
+    activity.travelling += counted_part(rules, unit.sent, min(clock.now, unit.due))
     tally.priorities[call.priority].preempted += preempted
     if len(state.events):
         event = state.events[clock.events]
@@ -137,5 +160,7 @@ def count_dispatch(
         event.priority, event.unit, event.preempted = call.priority, index, preempted
         event.received, event.dispatched, event.cleared = call.minutes, unit.sent, clock.now
         event.en_route, event.arrived = unit.left, unit.due
-        if clock.now < unit.working_from:
+        if preempted and clock.now < unit.due:
             event.arrived = math.nan
+        if preempted and clock.now < unit.left:
+            event.en_route = math.nan

@@ -1,11 +1,20 @@
 """Compiled: a unit's status, its next event, and where it is."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from hypercube_cli.simulation.kernels.tally import counted_part
-from hypercube_cli.simulation.state import ALL_KINDS, AT_HOUSE, ON_THE_WAY, Rules, State, Tally
+from hypercube_cli.simulation.state import (
+    ALL_KINDS,
+    AT_HOUSE,
+    OFF_DUTY,
+    ON_THE_WAY,
+    Rules,
+    State,
+    Tally,
+)
 from hypercube_cli.util.jit import helper
 
 # The purposes of random draws, which keep those of one call apart.
@@ -30,11 +39,18 @@ def exponential(state: State, index: int) -> float:
 
 
 @helper
+def minutes_on_duty(unit: Any, now: float) -> float:
+    return unit.duty_minutes if unit.status == OFF_DUTY else unit.duty_minutes + now - unit.since
+
+
+@helper
 def set_status(
     rules: Rules, state: State, tally: Tally, index: int, status: int, until: float
 ) -> None:
     unit, now = state.units[index], state.clock[0].now
     tally.status_minutes[index, unit.status] += counted_part(rules, unit.since, now)
+    if rules.other_work_is_owed:
+        unit.duty_minutes = minutes_on_duty(unit, now)
     change = int(status <= ON_THE_WAY) - int(unit.status <= ON_THE_WAY)
     state.available[ALL_KINDS] += change
     state.available[rules.kind[index]] += change
@@ -71,12 +87,36 @@ def rows_now(rules: Rules, state: State, index: int, number: int) -> tuple[int, 
 
 
 @helper
-def trip_to(rules: Rules, state: State, index: int, atom: int, number: int) -> tuple[float, int]:
-    """Minutes to an atom, and the row that the unit is nearest to. Between two places, the time
-    is blended from theirs, which needs no road map.
-    """
+def trip_to(rules: Rules, state: State, index: int, atom: int, number: int) -> float:
+    """Minutes to an atom. Between places, the time is blended from theirs, which needs no map."""
+    unit = state.units[index]
     origin, goal, along = rows_now(rules, state, index, number)
-    if origin == goal:
-        return rules.travel[goal, atom], goal
-    minutes = (1 - along) * rules.travel[origin, atom] + along * rules.travel[goal, atom]
-    return minutes, origin if along < 0.5 else goal
+    if along == 1 or (origin == goal and not unit.via_share):
+        return rules.travel[goal, atom]
+    from_start = rules.travel[origin, atom]
+    if unit.via_share:
+        from_start += unit.via_share * (rules.travel[unit.via, atom] - from_start)
+    return (1 - along) * from_start + along * rules.travel[goal, atom]
+
+
+@helper
+def set_out(rules: Rules, state: State, index: int, number: int) -> None:
+    """Make the place that a unit has got to the start of its next trip.
+
+    A start lies between two rows, so of three the one that weighs least is let go.
+    """
+    unit = state.units[index]
+    origin, goal, along = rows_now(rules, state, index, number)
+    if along == 1:
+        unit.origin, unit.via_share = goal, 0.0
+        return
+    at_origin, at_via = (1 - along) * (1 - unit.via_share), (1 - along) * unit.via_share
+    if goal == origin:
+        unit.origin, unit.via_share = origin, at_via
+    elif goal == unit.via:
+        unit.origin, unit.via_share = origin, at_via + along
+    elif along <= min(at_origin, at_via):
+        unit.origin = origin
+    else:
+        unit.origin = origin if at_origin >= at_via else unit.via
+        unit.via, unit.via_share = goal, along / (along + max(at_origin, at_via))

@@ -84,6 +84,7 @@ LOG = Record(
             "yes, or any text with `cancel`, for such a run",
             headers=("canceled", "disposition", "status"),
         ),
+        "preempted": Field(ID, "yes or 1 if the unit was taken away for another call"),
     }
 )
 

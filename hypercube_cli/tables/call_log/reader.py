@@ -20,7 +20,8 @@ from hypercube_cli.util.clock import DAY
 from hypercube_cli.util.front_end import option
 
 TIMES = ("received", "dispatched", "en_route", "arrived", "cleared")
-TEXTS = ("incident", "unit", "type", "priority", "atom", "command", "cancelled")
+TEXTS = ("incident", "unit", "type", "priority", "atom", "command", "cancelled", "preempted")
+_YES = r"(?i)^(y|yes|true|1)$"
 _CANCELLED = r"(?i)cancel|^(y|yes|true|1|can|cx|cxl)$"
 
 
@@ -83,6 +84,8 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     nowhere = in_degrees & ((xy == 0).all(axis=1) | (np.abs(xy) > (180, 90)).any(axis=1))
     marks = text("cancelled")
     is_cancelled = pl.Series([*marks.names, ""], dtype=pl.String).str.contains(_CANCELLED)
+    taken = text("preempted")
+    is_taken = pl.Series([*taken.names, ""], dtype=pl.String).str.contains(_YES).to_numpy()
     log = CallLog(
         line=lines,
         incident=text("incident"),
@@ -93,6 +96,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         command=text("command"),
         xy=np.where((nowhere | np.isnan(xy).any(axis=1))[:, None], np.nan, xy),
         marked_cancelled=is_cancelled.to_numpy()[marks.codes].astype(float),
+        preempted=is_taken[taken.codes].astype(float) if taken.names else missing,
         wall_clock=local,
         called=np.where(np.isnan(steady[first]), dispatched, steady[first]),
         dispatched=dispatched,

@@ -1,0 +1,75 @@
+"""A replication's events as the rows of a dispatch log."""
+
+import numpy as np
+
+from hypercube_cli.model.study import Study
+from hypercube_cli.simulation.setup import Groups
+from hypercube_cli.simulation.state import State
+from hypercube_cli.solvers.options import EventSink
+from hypercube_cli.util.arrays import Floats, Ints
+
+# Random runs start on this Monday, 1 January 2001.
+NOMINAL_START = 978_307_200
+TIMES = ("received", "dispatched", "en_route", "arrived", "cleared")
+
+
+class EventRows:
+    def __init__(self, study: Study, groups: Groups, sink: EventSink) -> None:
+        self.study, self.sink = study, sink
+        self.names = {
+            "unit": [unit.id for unit in study.units],
+            "type": groups.types,
+            "priority": groups.priorities,
+            "atom": study.geography.atom_ids,
+        }
+        self.borrowed = [0.0] * len(study.units)  # minutes written that the unit has not worked
+        self.rows = self.lengthened = 0
+
+    def take(self, state: State) -> None:
+        events = state.events[: state.clock["events"][0]]
+        if not len(events):
+            return
+        replay = self.study.simulation.replay
+        start = replay.start if replay else NOMINAL_START
+        finished = np.flatnonzero(~events["preempted"])
+        events["cleared"][finished] = self._cleared_after_arrival(
+            *(events[key][finished] for key in ("unit", "arrived", "cleared"))
+        )
+        self.sink(
+            {
+                "scenario": [self.study.scenario] * len(events),
+                "incident": events["number"].tolist(),
+                **{k: np.array(ids, object)[events[k]].tolist() for k, ids in self.names.items()},
+                **{key: _stamps(start + 60 * events[key]) for key in TIMES},
+                "preempted": events["preempted"].astype(int).tolist(),
+            }
+        )
+        self.rows += len(events)
+        state.clock["events"] = 0
+
+    def close(self) -> None:
+        remark = (
+            f"in {self.lengthened:,} of the event log's {self.rows:,} rows, the busy time that was "
+            "drawn ends before the unit arrives. They clear on arrival, and the extra minutes come "
+            "off the unit's next times on scene, as far as those allow. For exact rows, give "
+            "on_scene_minutes, with turnout and travel in busy_includes."
+        )
+        self.sink.end_run([remark] if self.lengthened else [])
+
+    def _cleared_after_arrival(self, units: Ints, arrived: Floats, cleared: Floats) -> Floats:
+        """The hypercube model draws a service time without regard to the trip, which no log can
+        show. Moving minutes between a unit's runs keeps every trip and the unit's workload.
+        """
+        on_scene = cleared - arrived
+        self.lengthened += int((on_scene < 0).sum())
+        if not self.lengthened:
+            return cleared
+        for row, (unit, minutes) in enumerate(zip(units.tolist(), on_scene.tolist(), strict=True)):
+            left = minutes - self.borrowed[unit]
+            on_scene[row], self.borrowed[unit] = max(0.0, left), max(0.0, -left)
+        return arrived + on_scene
+
+
+def _stamps(seconds: Floats) -> list[str]:
+    text = np.datetime_as_string(np.round(np.nan_to_num(seconds)).astype(np.int64).astype("M8[s]"))
+    return np.where(np.isnan(seconds), "", text).tolist()

@@ -1,0 +1,52 @@
+"""Notes on the figures of a simulation that look like one measure and are not."""
+
+from collections.abc import Iterator
+
+from hypercube_cli.model.notes import Note, NoteKind
+from hypercube_cli.model.study import Study
+from hypercube_cli.simulation.state import OFF_DUTY, ON_THE_WAY, Tally
+
+
+def reading_notes(study: Study, tally: Tally) -> Iterator[Note]:
+    total = {key: tally.priorities[key].sum() for key in tally.priorities.dtype.names}
+    if study.queues and total["short"]:
+        yield Note(
+            NoteKind.LEFT_OUT,
+            f"{total['short']:,.0f} of {total['calls']:,.0f} calls need more units than exist or "
+            "may go there. They count as short of units, and the work of the missing units is in "
+            "no figure.",
+        )
+    for text in _two_values(study, tally, total):
+        yield Note(NoteKind.TWO_VALUES, text)
+
+
+def _two_values(study: Study, tally: Tally, total: dict[str, float]) -> Iterator[str]:
+    if study.asks_for_response_times and total["served"] < total["calls"]:
+        yield (
+            "The 90th percentiles of the region and the priorities count a call that no unit "
+            "reached as the slowest. The table of response minutes leaves such calls out."
+        )
+    if total["needed"] > total["calls"] or total["preempted"]:
+        yield (
+            "Travel, waits, dispatches out of district and the districts' workloads count one unit "
+            "a call, the first to arrive. The units' workloads, utilization, activity and the "
+            "calls waiting count every unit that a call needs, and work that is resumed."
+        )
+    if tally.status_minutes[:, OFF_DUTY].any():
+        yield (
+            "A workload is a share of the unit's time on duty, and activity of all time. The "
+            "average workload weighs the units alike, and utilization by their time on duty."
+        )
+    if tally.status_minutes[:, ON_THE_WAY].any():
+        yield (
+            "Returning includes driving home or to another house while free to be sent, which is "
+            "not workload."
+        )
+    settings = study.simulation
+    varies = settings.follows_the_week or settings.replay
+    is_choosy = study.has_partial_backup or (settings.call_types and len(study.unit_kinds) > 1)
+    if total["blocked"] and (varies or is_choosy or settings.preempt):
+        yield (
+            "Saturation is the share of the calls that found no unit they could take, not the "
+            "share of the time with no unit available."
+        )

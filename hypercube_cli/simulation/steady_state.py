@@ -1,0 +1,55 @@
+"""Whether a simulated queue has a steady state, and whether the run was long enough to show it."""
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.notes import Note, NoteKind
+from hypercube_cli.model.study import Study
+from hypercube_cli.simulation.offered_load import COMFORTABLE, FULL, offered_load
+from hypercube_cli.simulation.state import EARLY, LATE, SPELL, Rules, Tally
+
+# A queue forgets its start in about 1 / (1 − √load)² calls. A run should hold this many such spans.
+SPANS_TO_SETTLE = 10
+# A queue has not settled if it stood for this share of a run's calls, and so many, and also grew.
+LONG_SPELL_SHARE, LONG_SPELL_CALLS, GROWTH = 0.25, 30, 1.25
+
+
+def checked_load(study: Study, rules: Rules) -> float | None:
+    """The estimated load, where a queue has one. A fleet that cannot keep up is refused."""
+    load = offered_load(study, rules) if study.queues and not study.simulation.replay else None
+    if load is None:
+        return None
+    if load.at_least >= FULL:
+        raise NoResultError(
+            f"the queue grows without end: calls bring {load.estimate:.3f} times the work that the "
+            "units which may take them can do. Add units, or use queue: zero."
+        )
+    return load.estimate
+
+
+def steady_state_notes(
+    study: Study, load: float | None, total: Tally, replications: int
+) -> list[Note]:
+    calls = total.priorities["calls"].sum() / replications
+    spell = total.backlog[SPELL] / replications
+    has_grown = total.backlog[LATE] > GROWTH * total.backlog[EARLY]
+    if load is not None and load >= FULL:
+        text = (
+            f"Calls bring about {load:.3f} times the work that the units which may take them can "
+            "do. The fleet is overloaded or nearly so: the waits may have no steady state, and "
+            "grow with simulation.days."
+        )
+    elif load is not None and load > COMFORTABLE and calls * (1 - load**0.5) ** 2 < SPANS_TO_SETTLE:
+        text = (
+            f"Calls bring about {load:.3f} times the work that the units which may take them can "
+            "do. So near overload, the run is too short for the waits to settle to their steady "
+            "state. Raise simulation.days and warm_up_days."
+        )
+    elif has_grown and spell > max(LONG_SPELL_CALLS, LONG_SPELL_SHARE * calls):
+        cure = "" if study.simulation.replay else " Raise simulation.days to see whether they do."
+        text = (
+            f"The queue grew during the run, and stood unbroken while {spell / calls:.0%} of the "
+            "calls came. The fleet may be overloaded, with waits that never settle to a steady "
+            f"state.{cure}"
+        )
+    else:
+        return []
+    return [Note(NoteKind.UNSETTLED, text)]
