@@ -10,7 +10,7 @@ import numpy as np
 from hypercube_cli.errors import ContentError
 from hypercube_cli.model.simulation_settings import Relocation
 from hypercube_cli.model.study import Study
-from hypercube_cli.optimize.relocation.houses import Houses, Move
+from hypercube_cli.optimize.relocation.houses import Houses, Move, after
 from hypercube_cli.util.arrays import Ints
 
 Row = dict[str, Any]
@@ -31,6 +31,8 @@ class Advice:
     horizon_minutes: float = 0.0
     total_minutes: float = 0.0
     no_move_total_minutes: float = 0.0
+    guessed_trips: list[str] = field(default_factory=list)  # houses that travel has no column for
+    unserved: list[str] = field(default_factory=list)  # atoms that no free company may go to
 
 
 def advise(study: Study, busy: Collection[str], rule: Relocation) -> Advice:
@@ -57,63 +59,74 @@ def _add_kind(
 ) -> None:
     houses = Houses(study, kind, rule)
     ids = np.array([study.units[at].id for at in houses.units], object)
-    free = np.array([id not in busy for id in ids])
+    at_fire = np.array([id in busy for id in ids])
+    free = ~at_fire
     present = houses.count(free)
     moves = sorted(houses.moves(present, present), key=lambda move: move.target)
     cost = houses.added_travel(present, moves)
     advice.cost_minutes += cost
     advice.no_move_cost_minutes += houses.added_travel(present, [])
-    advice.travel_per_hour += houses.travel_per_hour(np.ones_like(present))
+    advice.travel_per_hour += houses.travel_per_hour(houses.home)
 
     def row_of(move: Move) -> Row:
+        alike = (houses.house_of == move.source) & (houses.group_of == move.group)
         return {
-            "unit": ids[free & (houses.house_of == move.source)][0],
-            "to": ids[houses.house_of == move.target][0],
+            "unit": ids[free & alike][0],
+            "to": ids[at_fire & (houses.house_of == move.target)][0],
             "kind": kind,
-            "trip_minutes": houses.trips[move],
+            "trip_minutes": houses.trips[move.source, move.target],
         }
 
     for move in moves:
         advice.moves.append(row_of(move))
         free &= ids != advice.moves[-1]["unit"]
+        start, end = houses.places[[move.source]], houses.places[[move.target]]
+        if np.isnan(study.geography.travel.minutes(start, end)).any():
+            advice.guessed_trips.append(advice.moves[-1]["to"])
+    reached = houses.may_serve[:, present.any(axis=0)].any(axis=1)
+    unserved = np.flatnonzero(~reached & (houses.rates > 0))
+    advice.unserved += [study.geography.atom_ids[atom] for atom in unserved]
     for swap, others in _swaps(houses, present, moves):
         extra = houses.added_travel(present, [swap, *others]) - cost
         advice.alternatives.append(row_of(swap) | {"extra_minutes": extra})
-    still = houses.uncovered(_after(present, moves))
-    for area in houses.uncovered(present):
-        atoms = np.flatnonzero(houses.neighbourhood_of == area)
-        own = ids[np.isin(houses.house_of, houses.neighbourhoods[area])].tolist()
-        advice.neighbourhoods.append(
-            {
-                "id": ", ".join(own),
-                "houses": own,
-                "kind": kind,
-                "calls_per_hour": houses.rates[atoms].sum(),
-                "covered": area not in still,
-                "atoms": [study.geography.atom_ids[atom] for atom in atoms],
-            }
-        )
+    advice.neighbourhoods += _gaps(study, houses, present, moves)
 
 
-def _after(present: Ints, moves: list[Move]) -> Ints:
-    held = present.copy()
-    for move in moves:
-        held[move.source] -= 1
-        held[move.target] += 1
-    return held
+def _gaps(study: Study, houses: Houses, present: Ints, moves: list[Move]) -> Iterator[Row]:
+    """Neighbourhoods that differ only in who else may serve them share a row."""
+    still = houses.uncovered(after(present, moves))
+    alike: dict[tuple[tuple[int, ...], bool], list[int]] = {}
+    for area in houses.uncovered(present).tolist():
+        inside = np.isin(houses.house_of, houses.neighbourhoods[area])
+        units = houses.units[inside & houses.may_cover[area, houses.group_of]]
+        alike.setdefault((tuple(units), area not in still), []).append(area)
+    for (members, covered), areas in alike.items():
+        atoms = np.flatnonzero(np.isin(houses.neighbourhood_of, areas))
+        own = [study.units[at] for at in members]
+        yield {
+            "id": ", ".join(unit.id for unit in own),
+            "houses": [unit.id for unit in own],
+            "kind": own[0].kind,
+            "calls_per_hour": houses.rates[atoms].sum(),
+            "covered": covered,
+            "atoms": [study.geography.atom_ids[atom] for atom in atoms],
+        }
 
 
 def _swaps(houses: Houses, present: Ints, moves: list[Move]) -> Iterator[tuple[Move, list[Move]]]:
     """For each move, the next cheapest companies that could make it and uncover nothing."""
-    gaps = len(houses.uncovered(_after(present, moves)))
+    gaps, useful = houses.uncovered(after(present, moves)), houses.useful(present)
     for move in moves:
-        others = [other for other in moves if other != move]
-        sources, costs = houses.costs(present, present, np.array([move.target]))
+        others = list(moves)
+        others.remove(move)
+        offers = houses.offers(present, present, np.array([move.target]))
+        by_cost = np.argsort(offers.costs.ravel(), kind="stable")
         allowed = (
-            Move(source, move.target)
-            for source in dict.fromkeys(sources[np.argsort(costs[:, 0], kind="stable")].tolist())
-            if source != move.source
-            and (held := _after(present, [*others, Move(source, move.target)])).min() >= 0
-            and len(houses.uncovered(held)) == gaps
+            swap
+            for swap in dict.fromkeys(offers.moves(by_cost, np.zeros_like(by_cost)))
+            if swap != move
+            and useful[swap.target, swap.group]
+            and (held := after(present, [*others, swap])).min() >= 0
+            and np.isin(houses.uncovered(held), gaps).all()
         )
         yield from ((swap, others) for swap in islice(allowed, ALTERNATIVES))

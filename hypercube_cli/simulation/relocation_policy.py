@@ -28,6 +28,10 @@ class Relocator:
         width = max(map(len, rows), default=0)
         return np.array([np.resize(row, width) for row in rows], np.int64).reshape(len(rows), width)
 
+    def neighbourhood_atoms(self) -> Ints:
+        """[neighbourhood]: one of its atoms. The same units may go to them all."""
+        return np.array([atom for houses in self.kinds for atom in houses.first_atom], np.int64)
+
     def house_minutes(self) -> Floats:
         if not self.kinds:
             return np.zeros((0, 0))
@@ -41,15 +45,20 @@ class Relocator:
         """Only a company that is idle in its own house is moved."""
         at_home = (state.occupant == np.arange(self.count)) & (state.units["status"] == IDLE)
         for houses in self.kinds:
-            present, ready = houses.count(state.held[houses.units]), at_home[houses.units]
-            if len(houses.uncovered(present)):
-                for move in self._moves(houses, np.r_[present, houses.count(ready)].tobytes()):
-                    company = np.flatnonzero(ready & (houses.house_of == move.source))[0]
-                    ready[company] = False
-                    state.orders[houses.units[company]] = houses.units[
-                        np.argmax(houses.house_of == move.target)
-                    ]
+            held, ready = state.held[houses.units], at_home[houses.units]
+            occupants = np.searchsorted(houses.units, state.occupant[houses.units])
+            present = houses.count(held, occupants)
+            if not len(houses.uncovered(present)):
+                continue
+            for move in self._moves(houses, np.r_[present, houses.count(ready)].tobytes()):
+                alike = (houses.house_of == move.source) & (houses.group_of == move.group)
+                company = np.flatnonzero(ready & alike)[0]
+                # A guest takes its host's turn on the dispatch lists, so the least barred is best.
+                vacant = np.flatnonzero(~held & (houses.house_of == move.target))
+                place = vacant[houses.may_serve[:, houses.group_of[vacant]].sum(axis=0).argmax()]
+                ready[company], held[place] = False, True
+                state.orders[houses.units[company]] = houses.units[place]
 
     @staticmethod
     def _solve(houses: Houses, counts: bytes) -> list[Move]:
-        return houses.moves(*np.frombuffer(counts, np.intp).reshape(2, -1))
+        return houses.moves(*np.frombuffer(counts, np.intp).reshape(2, *houses.home.shape))

@@ -158,6 +158,7 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         schedule_unit=np.array([entry.unit for entry in schedule], np.int64),
         schedule_length=np.array([entry.length for entry in schedule], float),
         neighbourhoods=relocator.neighbourhoods(),
+        neighbourhood_atoms=relocator.neighbourhood_atoms(),
         house_minutes=relocator.house_minutes(),
         long_minutes=float(settings.relocation.minutes) if settings.relocation else math.inf,
         turnout=float(study.turnout_minutes),

@@ -138,6 +138,7 @@ class Rules(NamedTuple):
     schedule_action: Ints
     schedule_length: Floats
     neighbourhoods: Ints  # [neighbourhood, slot]: houses
+    neighbourhood_atoms: Ints  # [neighbourhood]: one of its atoms
     house_minutes: Floats  # [house, house]
     long_minutes: float  # infinite without relocation
     turnout: float

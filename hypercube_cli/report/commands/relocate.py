@@ -1,12 +1,14 @@
 """The report of `hypercube relocate`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from hypercube_cli.model.simulation_settings import Relocation
 from hypercube_cli.planning.relocate import Advice
 from hypercube_cli.report.document import Block, Document, Figures, Table, from_rows, shown_if
 from hypercube_cli.report.document import Measure as M
+from hypercube_cli.util.text import listed
 
+SHOWN = 0.005  # the least difference in minutes that the report prints
 MOVE = (
     M("unit", "COMPANY"),
     M("to", "TO THE HOUSE OF"),
@@ -61,9 +63,29 @@ def relocate_document(
             from_rows((*NEIGHBOURHOOD, M("atoms", "ATOMS")), uncovered),
         ),
     ]
-    notes = []
-    if uncovered:
-        notes.append("Some neighbourhoods stay uncovered: no company can be spared for them.")
-    if advice.cost_minutes > advice.no_move_cost_minutes:
-        notes.append("The moves restore coverage, but add more travel than they save.")
+    notes = list(_notes(rule, advice))
     return Document("FIRE COMPANY RELOCATION", title, blocks, notes=notes)
+
+
+def _notes(rule: Relocation, advice: Advice) -> Iterator[str]:
+    if not all(row["covered"] for row in advice.neighbourhoods):
+        yield "Some neighbourhoods stay uncovered: no company can be spared for them."
+    if advice.cost_minutes > advice.no_move_cost_minutes:
+        yield "The moves restore coverage, but add more travel than they save."
+    if late := [row["unit"] for row in advice.moves if row["trip_minutes"] >= rule.minutes]:
+        yield f"The fire is expected to end before {listed(late)} could arrive."
+    if better := [row["unit"] for row in advice.alternatives if row["extra_minutes"] < -SHOWN]:
+        yield (
+            f"Moving {listed(dict.fromkeys(better))} instead adds less travel: the plan costs each "
+            "move alone, and these moves interact."
+        )
+    if advice.guessed_trips:
+        yield (
+            f"Travel to the house of {listed(advice.guessed_trips)} is not given, so the trip is "
+            "that to its nearest atom."
+        )
+    if advice.unserved:
+        yield (
+            f"No free company of a busy kind may go to {listed(dict.fromkeys(advice.unserved))}. "
+            "The minutes count the trip from the farthest house, so the true delay may be longer."
+        )

@@ -27,9 +27,10 @@ def has_gap(rules: Rules, state: State) -> bool:
             away = unit.status == OFF_DUTY or (unit.status == BUSY and unit.long_job)
             state.held[house] = not away
     for area in range(len(rules.neighbourhoods)):
-        covered = False
+        covered, atom = False, rules.neighbourhood_atoms[area]
         for slot in range(rules.neighbourhoods.shape[1]):
-            covered |= state.held[rules.neighbourhoods[area, slot]]
+            house = rules.neighbourhoods[area, slot]
+            covered |= state.held[house] and rules.allowed[atom, state.occupant[house]]
         if not covered:
             return True
     return False
