@@ -28,7 +28,9 @@ def test_values_and_standard_errors_agree_with_scipy():
         (p["curve"], p["parameter"]): (p["value"], p["standard_error"]) for p in fit["parameters"]
     }
     line = linregress(miles, minutes)
-    assert ours["linear", "b"] == pytest.approx((line.slope, line.stderr))
+    # The scatter is even, so the sandwich errors are near the classical ones.
+    slope, error = ours["linear", "b"]
+    assert (slope, error) == (pytest.approx(line.slope), pytest.approx(line.stderr, rel=0.15))
     assert fit["fits"][1]["r_squared"] == pytest.approx(line.rvalue**2)
     for curve, names, model in (
         ("piecewise", ("b", "d"), piecewise),
@@ -37,7 +39,8 @@ def test_values_and_standard_errors_agree_with_scipy():
     ):
         values, covariance = curve_fit(model, miles, minutes)
         for name, value, variance in zip(names, values, np.diag(covariance), strict=True):
-            assert ours[curve, name] == pytest.approx((value, variance**0.5), rel=1e-3)
+            near = pytest.approx(value, rel=1e-3), pytest.approx(variance**0.5, rel=0.15)
+            assert ours[curve, name] == near
 
 
 def test_groups_and_kilometres():

@@ -32,6 +32,8 @@ PARAMETER = (
     M("parameter", "PARAMETER"),
     M("value", "VALUE", 4),
     M("standard_error", "STANDARD ERROR", 4),
+    M("low", "95% FROM", 4),
+    M("high", "TO", 4),
 )
 GROUP = (M("group", "GROUP"), M("piecewise", ""), M("deck_line", "FOR A DECK"))
 MOST_POINTS, MOST_PLOTS = 400, 12
@@ -60,6 +62,7 @@ def fit_travel_document(title: str, found: TravelFits) -> Document:
                     "parameter": key,
                     "value": value,
                     "standard_error": fit.standard_errors[key],
+                    **fit.intervals[key]._asdict(),
                 }
                 for key, value in fit.values.items()
             ]
