@@ -13,6 +13,7 @@ from hypercube_cli.deck.scenarios import VARIATIONS, apply_change
 from hypercube_cli.deck.schema import CHANGE
 from hypercube_cli.deck.sweeps import Axis, read_axes
 from hypercube_cli.deck.validate.deck import check_deck
+from hypercube_cli.deck.validate.no_effect import warn_of_idle_base, warn_of_idle_scenario
 from hypercube_cli.deck.validate.warnings import warn_of_slips
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse, suggestion
@@ -66,7 +67,7 @@ class Run:
     def with_scenario(self, scenario: Scenario) -> "Run":
         """Its warnings are only those that the base does not have."""
         try:
-            run = self._changed(scenario.changes)
+            run = self._changed(scenario.changes, is_named=not scenario.swept)
         except InputError as error:
             name = quoted(printable(scenario.name))
             raise InputError(f"{error}\n  In scenario {name}.") from None
@@ -95,7 +96,7 @@ class Run:
         deck = self.deck.changed({"atoms": [atoms[id] for id in ids]})
         return Run(deck, replace(_study_of(deck, Faults()), scenario=self.study.scenario), ())
 
-    def _changed(self, changes: Sequence[ParsedRecord]) -> "Run":
+    def _changed(self, changes: Sequence[ParsedRecord], *, is_named: bool = False) -> "Run":
         def build(deck: ParsedRecord, faults: Faults) -> Study:
             same = all(deck.get(key) is self.deck.get(key) for key in GEOGRAPHY)
             return _study_of(deck, faults, self.study.geography if same else None)
@@ -105,6 +106,9 @@ class Run:
             deck = apply_change(deck, change, faults, lambda draft: build(draft, Faults()))
         deck = _with_solver(deck, self.solver)
         study = build(deck, faults)
+        if is_named:
+            (change,) = changes
+            warn_of_idle_scenario((self.deck, self.study), deck, study, change, faults)
         return Run(deck, study, tuple(w for w in faults.warnings if w not in self.warnings))
 
 
@@ -162,6 +166,7 @@ def _run(tree: Node, solver: str | None, faults: Faults) -> Run:
     deck = _with_solver(deck, solver)
     axes = read_axes(deck, faults)
     study = _study_of(deck, faults)
+    warn_of_idle_base(deck, study, [step for axis in axes for _, step in axis], faults)
     if axes or deck.get("scenarios"):
         study = replace(study, scenario=BASE)
     return Run(deck, study, faults.warnings, axes, solver)

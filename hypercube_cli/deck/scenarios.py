@@ -5,15 +5,13 @@ from typing import Any
 
 from hypercube_cli.deck.lookups import NONE, SERVICE_KEYS, as_group, district_of, districts_of_atoms
 from hypercube_cli.deck.parse import read_files
-from hypercube_cli.deck.schema import ALTERNATIVES, EDITS
+from hypercube_cli.deck.schema import ALTERNATIVES, EDITS, SECTIONS
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.limits import MOST_UNITS
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.model.study import NO_DISTRICT, Study
 
-# Sections whose keys are changed one by one; any other value is replaced whole.
-MERGED = ("dispatch", "travel", "labels", "simulation")
 VARIATIONS = ("scenarios", "sweep")
 
 
@@ -22,7 +20,7 @@ def apply_change(
 ) -> ParsedRecord:
     """`build` is needed only to reassign atoms in a deck that draws no districts."""
     settings = change.changed({}, without=("name", *EDITS))
-    for section in MERGED:
+    for section in SECTIONS:
         if section in settings and section in deck:
             settings[section] = merged(deck[section], settings[section])
     deck = merged(deck, settings).changed({}, without=VARIATIONS)

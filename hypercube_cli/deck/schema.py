@@ -31,6 +31,8 @@ EDGE_TIME_KEYS = {"minutes", "seconds", "speed_mph", "speed_kmh"}
 # Wide enough for the "no route" numbers that routing programs write, which earn a warning.
 MATRIX_CELL = Number(most=1e100)
 
+# A scenario changes the keys of these one by one; any other value is replaced whole.
+SECTIONS = ("dispatch", "travel", "labels", "simulation")
 # In a later run or a scenario, setting one of a group takes back the others.
 ALTERNATIVES = (
     {"speed_mph", "speed_kmh", "curve"},

@@ -1,0 +1,166 @@
+"""The keys that cannot affect a deck's figures, given its other keys."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hypercube_cli.deck.lookups import SERVICE_KEYS
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.model.simulation_settings import ANY_KIND, Replay
+from hypercube_cli.model.study import Study
+from hypercube_cli.util.arrays import shares
+
+# A key that a deck must have is harmless while it is this near to the values that override it.
+NEAR = 0.25
+REPLAYED = "the calls are replayed from a log"
+
+
+@dataclass(frozen=True)
+class Unused:
+    key: str  # such as `dispatch.policy`, or `units.kind` for that of every row
+    why: str
+    cure: str
+    causes: tuple[str, ...]  # the keys whose change could bring it into use
+    is_harmless: bool = False  # so that only a change to it deserves a warning
+
+
+def unused_keys(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
+    """Whether or not the deck has them."""
+    yield from _by_travel(deck, study)
+    yield from _by_fleet(deck, study)
+    if study.solver in ("exact", "simulation"):
+        why = "only the approximation has one"
+        yield Unused("normalisation", why, "Remove it, or choose that solver.", ("solver",))
+    if study.solver != "simulation":
+        why, cure = "the solver is analytic", "Add `solver: simulation`."
+        for key in ("simulation", "units.kind"):
+            yield Unused(key, why, cure, ("solver",), is_harmless=True)
+        return
+    yield Unused("max_iterations", "the simulator does not iterate", "Remove it.", ("solver",))
+    yield from _by_simulated_dispatch(study)
+    if study.simulation.replay:
+        yield from _by_replay(study, study.simulation.replay)
+    elif study.simulation.call_types:
+        yield from _by_call_types(study)
+
+
+def unsent_units(study: Study) -> list[int]:
+    """Those of a kind that no simulated call asks for."""
+    settings = study.simulation
+    if settings.replay:
+        needed = {study.kinds[kind] for kind in np.unique(settings.replay.kinds) if kind >= 0}
+    else:
+        needed = {kind for call in settings.call_types for kind in call.needs}
+    if study.solver != "simulation" or not needed or ANY_KIND in needed:
+        return []
+    return [at for at, unit in enumerate(study.units) if unit.kind not in needed]
+
+
+def _by_travel(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
+    travel = deck["travel"]
+    source = next((key for key in ("matrix", "network") if key in travel), None)
+    if source and study.dispatch.policy not in ("SCM", "MCM"):
+        for key in ("travel.metric", "travel.factor"):
+            why, cure = f"travel comes from the {source}", f"Remove it, or change the {source}."
+            yield Unused(key, why, cure, ("travel.matrix", "travel.network", "dispatch.policy"))
+    own_pace = {"minutes", "seconds", "speed_mph", "speed_kmh"}
+    edges = travel["network"]["edges"] if source == "network" else ()
+    if edges and not travel.get("intra_factor") and all(edge.keys() & own_pace for edge in edges):
+        for key in ("travel.speed_mph", "travel.speed_kmh", "travel.curve"):
+            why, cure = "every edge has its own time or speed", "Remove it, or change the edges."
+            # It is the default for edges without one, so it may rightly be there.
+            yield Unused(
+                key, why, cure, ("travel.network", "travel.intra_factor"), is_harmless=True
+            )
+    if not any("area" in atom for atom in deck["atoms"]):
+        yield Unused("travel.area_unit", "no atom has an area", "Remove it.", ("atoms",))
+
+
+def _by_fleet(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
+    if all(unit.keys() & SERVICE_KEYS for unit in deck["units"]):
+        for key in SERVICE_KEYS:
+            cure = "Remove it, or change each unit's."
+            agrees = all(unit.service_minutes == deck.get(key) for unit in study.units)
+            yield Unused(key, "every unit has its own time", cure, ("units",), agrees)
+    if study.priorities and all(priority.target_minutes for priority in study.priorities):
+        why, cure = "every priority has its own target", "Change theirs; only `locate` reads this."
+        yield Unused("target_minutes", why, cure, ("priorities",), is_harmless=True)
+    lists = study.dispatch.preferences.values()
+    if len(lists) == study.geography.atom_count and all(
+        sum(map(len, steps)) == len(study.units) for steps in lists
+    ):
+        for key in ("dispatch.policy", "dispatch.district_first"):
+            why, cure = "the preferences rank every unit for every atom", "Change those instead."
+            yield Unused(
+                key, why, cure, ("dispatch.preferences", "units", "atoms"), is_harmless=True
+            )
+
+
+def _by_simulated_dispatch(study: Study) -> Iterator[Unused]:
+    # Pre-emption still goes down the dispatch lists.
+    if study.simulation.closest and not study.simulation.preempt:
+        for key in ("dispatch.policy", "dispatch.district_first", "dispatch.preferences"):
+            why, cure = "`closest` sends the closest unit", "Remove one of the two."
+            yield Unused(key, why, cure, ("solver", "simulation.closest", "simulation.preempt"))
+
+
+def _by_replay(study: Study, replay: Replay) -> Iterator[Unused]:
+    causes, cure = ("solver", "simulation.replay"), "Change the log, or use random calls."
+    keys = ["by_hour", "by_weekday", "days", "warm_up_days"]
+    # A type's speed_factor still applies to the log's calls of that name.
+    types = study.simulation.call_types
+    if not any(call.speed_factor != 1 and call.name in replay.type_names for call in types):
+        keys.append("call_types")
+    for key in keys:
+        yield Unused(f"simulation.{key}", REPLAYED, cure, causes)
+    yield Unused("calls_per_hour", REPLAYED, cure, causes, is_harmless=True)
+    yield Unused("priorities.share", REPLAYED, cure, causes, is_harmless=True)
+    if not _steers_by_calls(study):
+        yield Unused("atoms.calls", REPLAYED, cure, causes, is_harmless=True)
+    if not np.isnan(replay.on_scene[replay.kinds >= 0]).any():
+        why = "the log gives every time on scene"
+        yield Unused("simulation.service", why, cure, causes)
+        for key in (*SERVICE_KEYS, *(f"units.{key}" for key in SERVICE_KEYS)):
+            yield Unused(key, why, cure, causes, is_harmless=True)
+
+
+def _by_call_types(study: Study) -> Iterator[Unused]:
+    types, causes = study.simulation.call_types, ("solver", "simulation.call_types")
+    mix, cure = shares([call.share for call in types]), "Change the call types' instead."
+    means = [call.on_scene.minutes or 0 for call in types if call.on_scene]
+    if len(means) == len(types):
+        why = "every call type has its own on_scene"
+        yield Unused("simulation.service", why, cure, causes)
+        stays = [sum(stage.minutes or 0 for _, stage in call.stay) for call in types]
+        least, most = (1 - NEAR) * (mix @ means), (1 + NEAR) * (mix @ np.add(means, stays))
+        # service_minutes also stands for the trip, which the types leave out.
+        agrees = all(
+            least <= unit.service_minutes <= most * (1 if unit.adds_travel else 2)
+            for unit in study.units
+        )
+        advice = f"{cure} The analytic solvers use this one, so keep it near {mix @ means:.3g}."
+        for key in SERVICE_KEYS:
+            yield Unused(key, why, advice, causes, agrees)
+            alike = len({unit.service_minutes for unit in study.units}) == 1
+            yield Unused(f"units.{key}", why, cure, causes, agrees and alike)
+    places = [call.places for call in types if call.places is not None]
+    if len(places) == len(types) and not _steers_by_calls(study):
+        given = study.geography.call_share
+        agrees = np.ptp(given) == 0 or np.abs(given - mix @ np.array(places)).sum() < NEAR
+        yield Unused("atoms.calls", "every call type has its own places", cure, causes, agrees)
+    classes = [call.priority for call in types if call.priority is not None]
+    if len(classes) == len(types):
+        given = np.array([priority.share for priority in study.priorities])
+        agrees = np.abs(given - np.bincount(classes, mix, len(given))).sum() < NEAR
+        why = "every call type has its own priority"
+        yield Unused("priorities.share", why, cure, causes, agrees)
+
+
+def _steers_by_calls(study: Study) -> bool:
+    """Whether the atoms' calls guide the units, as well as placing the calls."""
+    return (
+        study.dispatch.policy in ("SCM", "ESCM")
+        or study.simulation.relocation is not None
+        or any(unit.patrol_rule == "calls" for unit in study.units)
+    )
