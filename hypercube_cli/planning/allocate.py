@@ -19,6 +19,7 @@ from hypercube_cli.util.arrays import Floats, ratio
 
 # T = αD^β is then within 6% of Walker's average curve from a quarter of a mile to two miles.
 ALPHA, BETA = 2.45, 0.65
+USUAL_MILES = (0.25, 2.0)
 USUAL_TRADEOFF = 0.25
 SEND_ONE = "send-1"
 POLICIES = (SEND_ONE, "send-2")

@@ -125,7 +125,7 @@ def test_hourly_standards_are_stricter():
 def test_a_swamped_tour_is_named_and_has_no_wait():
     found = data("staff", write(HEAD + "a,0-8,4,30,0,0", "rates.csv"), "--days Mon --cars 2")
     assert (found["city"]["queued"], found["city"]["wait_minutes"]) == (1, None)
-    assert "a Mon 0-8" in found["notes"][-1]
+    assert any("outrun the cars in some hour of a Mon 0-8" in note for note in found["notes"])
 
 
 def test_a_log_leads_to_a_roster_that_reads_back():

@@ -20,6 +20,8 @@ PRIORITIES = 3
 WAITS = tuple(f"wait_{level + 1}_minutes" for level in range(PRIORITIES))
 # The law has no bound as the last car goes. Two random points of a unit square are this far apart.
 LONGEST_MEAN_TRIP = 2 / 3
+# Above this share of the cars left for calls, a queue takes many hours to reach its steady state.
+NEAR_OVERLOAD = 0.9
 # Each measure's key, by the name that options give it.
 MEASURES = {
     "utilization": "utilization",
@@ -96,6 +98,18 @@ class Week:
             "travel_minutes": travel,
             "response_minutes": mean_wait + travel,
         }
+
+    def near_overload(self, cars: Ints) -> Flags:
+        """[tour]: in some hour the cars only just keep up."""
+        available = self.hourly(cars)["available"]
+        offered = self.calls_per_hour * self.service_minutes / 60
+        tight = (available > 0) & (offered >= NEAR_OVERLOAD * (offered + available))
+        return np.logical_or.reduceat(tight, self.starts)
+
+    def hides_bad_hours(self, cars: Ints, standards: Sequence[Standard]) -> Flags:
+        """[tour]: its average meets the standards, but some hour does not."""
+        on_average = self.meets(cars, standards, every_hour=False)
+        return on_average & ~self.meets(cars, standards, every_hour=True)
 
     def on_every_tour(self, cars: int) -> Ints:
         return np.full(len(self.tours), cars)

@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hypercube_cli.planning.allocate import Allocation, Allocations
+from hypercube_cli.planning.allocate import (
+    ALPHA,
+    BETA,
+    USUAL_MILES,
+    AllocateRequest,
+    Allocation,
+    Allocations,
+)
 from hypercube_cli.planning.sqrt_law import FEW
 from hypercube_cli.report.commands.sqrt_law import ROUGH
 from hypercube_cli.report.document import Block, Document, Figures, Table, pick, shown_if
@@ -37,10 +44,10 @@ def allocate_document(title: str, found: Allocations) -> Document:
     notes: list[str] = []
     if found.current:
         blocks += _blocks("current", found.current, "current_" if found.proposed else "")
-        notes += _notes("current", found.current)
+        notes += _notes("current", found.current, request)
     if found.proposed:
         blocks += _blocks("proposed", found.proposed, "")
-        notes += _notes("proposed", found.proposed)
+        notes += _notes("proposed", found.proposed, request)
     return Document("PARAMETRIC ALLOCATION", title, blocks, notes=notes)
 
 
@@ -54,9 +61,26 @@ def _blocks(name: str, plan: Allocation, prefix: str) -> list[Block]:
     ]
 
 
-def _notes(name: str, plan: Allocation) -> Iterator[str]:
+def _notes(name: str, plan: Allocation, request: AllocateRequest) -> Iterator[str]:
     ids, free = np.array(plan.regions["id"]), plan.available
     if (free <= 0).any():
         yield f"In the {name} plan, {listed(ids[free <= 0])} cannot keep up."
+        yield (
+            "A workload of 1 or more is the work asked for, not the work done. The excess would "
+            "fall on other regions, whose figures are therefore too good."
+        )
     if (few := (free > 0) & (free <= FEW)).any():
         yield f"{ROUGH}, as the {name} plan has in {listed(ids[few])}."
+    if (alone := (free > 0) & (plan.regions["companies"] == 1)).any():
+        yield (
+            f"The {name} plan has one company in {listed(ids[alone])}. A second must come from "
+            "another region, so the time given for it does not hold."
+        )
+    miles, (least, most) = plan.regions["first_miles"], USUAL_MILES
+    outside = (miles < least) | (miles > most)
+    if (request.alpha, request.beta) == (ALPHA, BETA) and outside.any():
+        yield (
+            f"The default travel curve is for trips of {least:g} to {most:g} miles, which the "
+            f"{name} plan leaves in {listed(ids[outside])}. Give --alpha and "
+            "--beta from your own runs."
+        )

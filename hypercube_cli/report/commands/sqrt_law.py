@@ -1,5 +1,7 @@
 """The report of `hypercube sqrt-law`."""
 
+from collections.abc import Iterator
+
 from hypercube_cli.planning.sqrt_law import FEW, TravelEstimate
 from hypercube_cli.report.document import Block, Document, Figures, Table, shown_if
 from hypercube_cli.report.document import Measure as M
@@ -31,4 +33,15 @@ def sqrt_law_document(estimate: TravelEstimate) -> Document:
         Figures("", "", figures),
         Table("dues", "THE CLOSEST AND THE SECOND CLOSEST", dues),
     ]
-    return Document("SQUARE-ROOT LAW", "", blocks, notes=[f"{ROUGH}."] if estimate.is_rough else [])
+    return Document("SQUARE-ROOT LAW", "", blocks, notes=list(_notes(estimate)))
+
+
+def _notes(estimate: TravelEstimate) -> Iterator[str]:
+    request = estimate.request
+    if estimate.is_rough:
+        yield f"{ROUGH}."
+    if request.patrol and request.due > 1 and not request.k:
+        yield (
+            "No constant is published for the second closest patrol. This one holds for units "
+            "placed at random, and not for those that keep to their own beats."
+        )

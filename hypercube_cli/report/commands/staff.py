@@ -5,7 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from hypercube_cli.planning.sqrt_law import FEW
 from hypercube_cli.planning.staff.roster import Roster, StaffRequest
+from hypercube_cli.planning.staff.week import NEAR_OVERLOAD
+from hypercube_cli.report.commands.sqrt_law import ROUGH
 from hypercube_cli.report.document import Block, Document, Figures, Table, pick, shown_if
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.report.formats.csv import csv_text
@@ -75,4 +80,25 @@ def _notes(roster: Roster) -> Iterator[str]:
         yield f"{roster.unused_car_hours:,} of the {request.car_hours:,} car-hours are not used."
     waits = zip(roster.tours["id"], roster.tours["wait_minutes"], strict=True)
     if swamped := [str(id) for id, wait in waits if wait == math.inf]:
-        yield f"Calls outrun the cars in some hour of {listed(swamped)}."
+        yield (
+            f"Calls outrun the cars in some hour of {listed(swamped)}. That backlog is not carried "
+            "over, so the hours after it look better than they are."
+        )
+    week, ids = roster.week, np.array(roster.tours["id"], object)
+    if (tight := week.near_overload(roster.cars)).any():
+        yield (
+            f"Calls take {NEAR_OVERLOAD:.0%} or more of the cars in some hour of "
+            f"{listed(ids[tight])}. No backlog is carried between hours, so a short peak looks "
+            "worse than it is and the next hour better. Check these tours by simulation."
+        )
+    if (
+        not request.every_hour
+        and (uneven := week.hides_bad_hours(roster.cars, request.standards)).any()
+    ):
+        yield (
+            f"The standards are met on average, but not in every hour, in {listed(ids[uneven])}. "
+            "See --every-hour."
+        )
+    free, travel = (np.array(roster.tours[key], float) for key in ("available", "travel_minutes"))
+    if (few := (free <= FEW) & ~np.isnan(travel)).any():
+        yield f"{ROUGH}, and so is travel in {listed(ids[few])}."
