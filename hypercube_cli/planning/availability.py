@@ -1,26 +1,21 @@
 """How many calls come, how many companies they hold, and who must wait (NBS 1974, section 4)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.simulation_settings import CallType
+from hypercube_cli.model.simulation_settings import CallType, Duration
 from hypercube_cli.model.study import Study
+from hypercube_cli.planning.alarms import Alarm
 from hypercube_cli.solvers.erlang import erlang_c, log_busy_distribution
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.arrays import Floats, Ints
 
 MOST_EXPECTED = 10_000
 # By default the fleets go up to the first in which fewer calls than this share wait.
 RARELY = 5e-4
-
-
-@dataclass(frozen=True)
-class Alarm:
-    calls_per_hour: float
-    stages: tuple[tuple[int, float], ...]  # in order: companies held, and mean minutes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +24,7 @@ class AvailabilityRequest:
     alarms: Sequence[Alarm]  # none if only the rate is known
     hours: float  # the calls are counted over so many
     sizes: Sequence[int] | None
-    per_alarm: int | None
+    per_alarm: int | None  # asks for the source's waits, with so many companies as one server
     wait_minutes: float
 
 
@@ -47,6 +42,8 @@ class Fleets:
     mean_busy: float
     per_alarm: int
     table: dict[str, Any]  # columns, with a row for each size of fleet
+    sampled: int = 0  # the random alarms behind the waits; none if they are from Erlang's formula
+    rough: Sequence[int] = ()  # the sizes whose sampled mean wait is uncertain
 
 
 @dataclass(frozen=True)
@@ -68,13 +65,25 @@ def _fleets(request: AvailabilityRequest) -> Fleets:
     alarms = request.alarms
     busy = busy_distribution(alarms)
     mean = float(busy @ np.arange(len(busy)))
-    per_alarm = request.per_alarm or max(count for alarm in alarms for count, _ in alarm.stages)
-    sizes = request.sizes or range(int(mean) + 1, per_alarm * (len(busy) + 1))
-    table = fleet_table(alarms, busy, sizes, per_alarm, request.wait_minutes)
-    if request.sizes is None:
-        rows = (table["queued"] >= RARELY).sum() + 1
-        table = {key: values[:rows] for key, values in table.items()}
-    return Fleets(Counts(busy, more_than(busy)), mean, per_alarm, table)
+    per_alarm, counts = request.per_alarm or 1, Counts(busy, more_than(busy))
+    largest = max(per_alarm, *(alarm.most_held for alarm in alarms))
+    sizes = np.array(request.sizes or range(int(mean) + 1, largest * (len(busy) + 1)))
+    enough = RARELY if request.sizes is None else 0.0
+    sampled, rough = 0, list[int]()
+    if request.per_alarm or (len(alarms) == 1 and alarms[0].is_erlangs):
+        waits = _erlang_waits(alarms, sizes // per_alarm, request.wait_minutes)
+    else:
+        from hypercube_cli.planning.alarm_queue import sample_waits
+
+        waits, sampled, rough = sample_waits(alarms, sizes, request.wait_minutes, enough)
+    sizes = sizes[: (waits["queued"] >= enough).sum() + 1]
+    table = {
+        "units": sizes,
+        "workload": mean / sizes,
+        "short": _short(alarms, counts, sizes),
+        "servers": sizes // per_alarm,
+    } | {key: values[: len(sizes)] for key, values in waits.items()}
+    return Fleets(counts, mean, per_alarm, table, sampled, rough)
 
 
 def poisson(mean: float) -> Floats:
@@ -109,31 +118,36 @@ def more_than(chances: Floats) -> Floats:
     return np.r_[np.cumsum(chances[:0:-1])[::-1], 0]
 
 
-def fleet_table(
-    alarms: Sequence[Alarm], chances: Floats, sizes: Sequence[int], per_alarm: int, minutes: float
-) -> dict[str, Any]:
-    """`chances` is the alarms' busy distribution.
+def _short(alarms: Sequence[Alarm], busy: Counts, sizes: Ints) -> Floats:
+    rates = np.array([alarm.calls_per_hour for alarm in alarms])
+    needs, exceeded = np.array([alarm.most_held for alarm in alarms]), np.r_[1, busy.chance_of_more]
+    return exceeded[np.clip(sizes[:, None] - needs + 1, 0, len(exceeded) - 1)] @ rates / rates.sum()
 
-    For the waits, as in the source, `per_alarm` companies are one server for a whole alarm.
-    """
-    rates, fleet = np.array([alarm.calls_per_hour for alarm in alarms]), np.array(sizes)
-    lengths = [sum(length for _, length in alarm.stages) for alarm in alarms]
-    offered = rates @ lengths / 60
-    servers, exceeded = fleet // per_alarm, np.r_[1, more_than(chances)]
-    needs = np.array([max(held for held, _ in alarm.stages) for alarm in alarms])
-    short = exceeded[np.clip(fleet[:, None] - needs + 1, 0, len(exceeded) - 1)]
+
+def _erlang_waits(alarms: Sequence[Alarm], servers: Ints, minutes: float) -> dict[str, Floats]:
+    """As in the source, each alarm holds one server for its whole length."""
+    rates = np.array([alarm.calls_per_hour for alarm in alarms])
+    offered = rates @ [alarm.minutes for alarm in alarms] / 60
     waits = erlang_c(offered, servers)
     drains = np.where(servers > offered, servers - offered, np.nan) * rates.sum() / offered / 60
     return {
-        "units": fleet,
-        "workload": chances @ np.arange(len(chances)) / fleet,
-        "short": short @ rates / rates.sum(),
-        "servers": servers,
         "queued": waits,
         "wait_minutes": waits / drains,
         "queued_wait_minutes": 1 / drains,
         "waits_longer": waits * np.exp(-np.nan_to_num(drains) * minutes),
+        "none_free": waits,
+        "first_wait_minutes": waits / drains,
     }
+
+
+def _trips(by_rank: Floats) -> Floats:
+    """The mean trip when 1, 2 and so on of the units are free, any of them as likely as another."""
+    count, trips = len(by_rank), []
+    closer = np.arange(count - 1)
+    for free in range(1, count + 1):
+        all_busy = np.cumprod(np.maximum(0, count - free - closer) / (count - closer))
+        trips.append(by_rank.min() + all_busy @ np.diff(by_rank))
+    return np.array(trips)
 
 
 def alarms_of(study: Study, kind: str | None) -> list[Alarm]:
@@ -141,20 +155,20 @@ def alarms_of(study: Study, kind: str | None) -> list[Alarm]:
     settings, geography = study.simulation, study.geography
     members = [at for at, unit in enumerate(study.units) if kind in (None, unit.kind)]
     units, parts = [study.units[at] for at in members], settings.busy_includes
-    nearest, alarms = study.unit_minutes[:, members].min(axis=1), []
+    by_rank, alarms = np.sort(study.unit_minutes[:, members], axis=1), []
     own_minutes = 60 / study.service_per_hour[members].mean()
     for call in settings.call_types or (CallType("", 1.0, (kind or "",)),):
-        trip = nearest @ (geography.call_share if call.places is None else call.places)
-        extra = 0.0
+        trips = _trips((geography.call_share if call.places is None else call.places) @ by_rank)
+        legs = 0.0  # how many times the trip counts as busy
         if parts is None:
             adds = 1.0 if call.on_scene else np.mean([unit.adds_travel for unit in units])
-            extra += trip / call.speed_factor * adds
+            legs += float(adds) / call.speed_factor
         elif "travel" in parts:
-            extra += trip / call.speed_factor
-        if parts and "turnout" in parts:
-            extra += study.turnout_minutes
+            legs += 1 / call.speed_factor
         if parts and "return" in parts and not settings.dispatch_on_return:
-            extra += trip
+            legs += 1
+        extra = legs * trips.min() + (study.turnout_minutes if parts and "turnout" in parts else 0)
+        detours = tuple((legs * (trips - trips.min())).tolist())
         first = (call.on_scene and call.on_scene.minutes) or own_minutes
         steps = [(len(call.needs), first + extra), *((n, s.minutes or 0) for n, s in call.stay)]
         stages = tuple(
@@ -163,6 +177,9 @@ def alarms_of(study: Study, kind: str | None) -> list[Alarm]:
             if (count := call.needs[:size].count(kind) if kind else size)
         )
         if stages:
-            alarms.append(Alarm(study.calls_per_hour * call.share, stages))
+            spreads: list[Duration] = [call.on_scene or settings.service]
+            spreads += [stay for _, stay in call.stay]
+            rate = study.calls_per_hour * call.share
+            alarms.append(Alarm(rate, stages, tuple(spreads[: len(stages)]), float(extra), detours))
     total = sum(call.share for call in settings.call_types) or 1
-    return [Alarm(alarm.calls_per_hour / total, alarm.stages) for alarm in alarms]
+    return [replace(alarm, calls_per_hour=alarm.calls_per_hour / total) for alarm in alarms]

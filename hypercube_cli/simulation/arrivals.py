@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.model.simulation_settings import WEEK_MINUTES, CallType, Duration, Replay
+from hypercube_cli.model.durations import draw
+from hypercube_cli.model.simulation_settings import WEEK_MINUTES, CallType, Replay
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
@@ -35,22 +36,6 @@ def call_types(study: Study) -> tuple[CallType, ...]:
 def most_needed(study: Study) -> int:
     replay = study.simulation.replay
     return replay.kinds.shape[1] if replay else max(len(t.needs) for t in call_types(study))
-
-
-def draw(duration: Duration, rng: Generator, count: int) -> Floats:
-    """Minutes; or, for a duration without its own mean, multiples with a mean of one."""
-    if duration.distribution == "exponential":
-        multiples = rng.standard_exponential(count)
-    elif duration.distribution == "erlang":
-        multiples = rng.standard_gamma(duration.shape, count) / duration.shape
-    elif duration.distribution == "lognormal":
-        variance = np.log1p(duration.cv**2)
-        multiples = rng.lognormal(-variance / 2, variance**0.5, count)
-    elif duration.distribution == "empirical":
-        multiples = rng.choice(duration.values, count) / np.mean(duration.values)
-    else:
-        multiples = np.ones(count)
-    return multiples * (duration.minutes or 1.0)
 
 
 def batches(study: Study, seed: np.random.SeedSequence, end: float) -> Iterator[Batch]:

@@ -37,7 +37,8 @@ from hypercube_cli.cli.options.output import Output, report_options
     "--per-alarm",
     type=int,
     metavar="N",
-    help="With a rate, the units that each call takes. Otherwise, those that act as one server.",
+    help="With a rate, the units that each call takes. Otherwise, give the waits of NBS 1974, in "
+    "which every alarm takes this many.",
 )
 @click.option(
     "--wait",
