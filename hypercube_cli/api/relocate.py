@@ -1,14 +1,12 @@
 """`relocate`."""
 
-from dataclasses import replace
-
 from hypercube_cli.api import options
 from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.options import Ids
 from hypercube_cli.api.results import Report, noting_features
 from hypercube_cli.api.study import Deck, located_in, study_of
 from hypercube_cli.inputs.diagnostics import Faults, check_known
-from hypercube_cli.model.features import Reader, check_features
+from hypercube_cli.model.features import Reader
 from hypercube_cli.model.simulation_settings import Relocation
 from hypercube_cli.planning.relocate import advise
 from hypercube_cli.report.commands.relocate import relocate_document
@@ -34,10 +32,7 @@ def relocate(
     faults.check()
     usual = study.simulation.relocation or Relocation()
     rule = Relocation(closest or usual.closest, minutes or usual.minutes)
-    kinds = {unit.kind for unit in study.units if unit.id in ids}
     with located_in(study):
-        concerned = tuple(unit for unit in study.units if unit.kind in kinds)
-        check_features(replace(study, units=concerned), Reader.RELOCATE)
         advice = advise(study, ids, rule)
     document = relocate_document(study.title, list(map(str, ids)), rule, advice)
     return Report(noting_features(document, study, Reader.RELOCATE), study)

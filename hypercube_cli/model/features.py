@@ -76,14 +76,13 @@ FEATURES = (
     ),
     Feature(
         "A busy fleet",
-        "FFNFFNF",
+        "FFNFFFF",
         "calls_per_hour",
         lambda study: study.utilization >= BUSY_FLEET,
-        says=dict.fromkeys(
-            (Reader.SITES, Reader.RELOCATE),
-            "These figures take no unit to be away at another call, but the deck's are busy over a "
-            "tenth of the time. Real travel is longer; `hypercube run` gives it.",
-        ),
+        says={
+            Reader.SITES: "These figures take no unit to be away at another call, but the deck's "
+            "are busy over a tenth of the time. Real travel is longer; `hypercube run` gives it."
+        },
     ),
     Feature("A zero queue", "FF.FF.N", "queue", lambda study: not study.queues),
     Feature("A target, and turnout", "FF.FF..", "target_minutes turnout_minutes"),
@@ -117,9 +116,9 @@ FEATURES = (
         lambda study: any(unit.patrols for unit in study.units),
         says={
             Reader.LOCATE: "In the plan every unit waits at a station, and none patrols.",
-            Reader.RELOCATE: "some of these units patrol, and relocation is between stations",
+            Reader.RELOCATE: "one of these units patrols, and relocation is between stations",
         },
-        cure="Give them `at`, or another kind.",
+        cure="Give it `at`, or another kind.",
     ),
     Feature(
         "Patrols with listed weights",

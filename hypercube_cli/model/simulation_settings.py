@@ -87,7 +87,7 @@ class SimulationSettings:
     replications: int | None = None
     days: float | None = None
     warm_up_days: float | None = None
-    features: tuple[str, ...] = ()  # the keys given that an analytic solver ignores
+    is_textbook: bool = True  # no key is given that the hypercube model would leave out
 
     @property
     def follows_the_week(self) -> bool:

@@ -1,13 +1,13 @@
 """The moves to make while some companies are at a long fire, and what they are worth."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from hypercube_cli.errors import ContentError
+from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.simulation_settings import Relocation
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.relocation.houses import Houses, Move, after
@@ -37,9 +37,8 @@ class Advice:
 
 def advise(study: Study, busy: Collection[str], rule: Relocation) -> Advice:
     kinds = dict.fromkeys(unit.kind for unit in study.units if unit.id in busy)
-    if patrols := [unit.id for unit in study.units if unit.patrols and unit.kind in kinds]:
-        problem = f"unit '{patrols[0]}' patrols, and relocation is between stations"
-        raise ContentError(problem, "Give it `at`, or another kind.", "units")
+    concerned = tuple(unit for unit in study.units if unit.kind in kinds)
+    check_features(replace(study, units=concerned), Reader.RELOCATE)
     advice = Advice()
     for kind in kinds:
         _add_kind(advice, study, kind, busy, rule)

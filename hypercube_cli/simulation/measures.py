@@ -70,7 +70,7 @@ def measure_tally(study: Study, groups: Groups, tally: Tally) -> RunResult:
     if "patrol_passings_per_hour" in result.atoms:
         away = 1 - status[:, IDLE] / minutes
         result.atoms["patrol_passings_per_hour"] = patrol_passings(study, away)
-    if study.simulation.features or any(unit.adds_travel for unit in study.units):
+    if not study.simulation.is_textbook or study.adds_travel:
         jobs = tally.activity["dispatches"].sum()
         offered = busy.sum()
         if study.queues:  # work that is resumed is one job

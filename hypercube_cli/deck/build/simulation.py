@@ -57,9 +57,7 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
         other_work=OtherWork(**section.get("other_work", {})),
         relocation=relocation_rule(section),
         replay=replay,
-        features=tuple(
-            key for key, value in section.items() if key not in RUN_KEYS and value is not False
-        ),
+        is_textbook=all(key in RUN_KEYS or value is False for key, value in section.items()),
     )
 
 

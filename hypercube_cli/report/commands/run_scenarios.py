@@ -92,7 +92,7 @@ def _notes(runs: Sequence[Summary]) -> Iterator[str]:
     solved = [run for run in runs if run.region]
     names: dict[str, list[str]] = {}
     for run in solved:
-        for note in run.notes:
+        for note in (note for note in run.notes if note.kind is not NoteKind.TWO_VALUES):
             # The shared method is that of every run, though some would have had it anyway.
             everyone = note.kind is NoteKind.METHOD
             names.setdefault(note.text, []).extend([] if everyone else [run.name])
