@@ -10,7 +10,7 @@ from hypercube_cli.model.geography import Geography
 from hypercube_cli.model.simulation_settings import ANY_KIND, SimulationSettings
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
-SOLVERS = ("auto", "exact", "approximate", "simulation")
+SOLVERS = ("auto", "exact", "pairwise", "approximate", "simulation")
 POLICIES = ("SCM", "MCM", "ESCM", "EMCM")
 NO_DISTRICT = -1
 DEFAULT_KIND = "unit"

@@ -14,7 +14,7 @@ from hypercube_cli.solvers.solve import BOUNDED, find_solution, require_tables
 def common_method(solver: str, studies: Callable[[], Iterable[Study]]) -> str:
     """The best method that suits them all. A study that cannot be solved has no say."""
     if solver == "auto":
-        solver = "approximate" if _any(studies(), _is_too_large) else "exact"
+        return "pairwise" if _any(studies(), _is_too_large) else "exact"
     if solver == "approximate" and _any(studies(), _needs_bounded_form):
         return BOUNDED
     return solver

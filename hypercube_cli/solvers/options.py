@@ -22,3 +22,4 @@ class SolveOptions:
     threads: int | None = None  # None is every core
     progress: Progress = silent
     events: EventSink | None = None
+    repeated: bool = False  # many like it follow, so the compiler pays even for a small solve

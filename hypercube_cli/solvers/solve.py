@@ -12,6 +12,7 @@ from hypercube_cli.solvers.approximate import BreakdownError, solve_approximatel
 from hypercube_cli.solvers.exact import is_quick, solve_exactly
 from hypercube_cli.solvers.measures import analytic_flows, measure
 from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.pairwise import solve_pairwise
 from hypercube_cli.solvers.response_times import with_response_times
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.service_time import solve_with_travel
@@ -22,7 +23,12 @@ from hypercube_cli.util.memory import require_memory
 BYTES_PER_PAIR = 80
 # Beside the solvers that a deck can name, a method may be the approximation in its bounded form.
 BOUNDED = "bounded"
-SOLVERS = {"exact": solve_exactly, "approximate": solve_approximately, BOUNDED: solve_bounded}
+SOLVERS = {
+    "exact": solve_exactly,
+    "pairwise": solve_pairwise,
+    "approximate": solve_approximately,
+    BOUNDED: solve_bounded,
+}
 
 
 def solve_hypercube(
@@ -74,7 +80,7 @@ def _solve_by(
 
 def auto_method(study: Study, ranking: Ranking) -> str:
     """The choice depends on the deck alone, so a deck gives the same report on any machine."""
-    return "exact" if is_quick(study, ranking) else "approximate"
+    return "exact" if is_quick(study, ranking) else "pairwise"
 
 
 def require_tables(study: Study) -> None:

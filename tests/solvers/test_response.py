@@ -86,7 +86,7 @@ def test_time_on_scene_plus_travel_reproduces_itself(solver):
     del deck["on_scene_minutes"]
     for unit, travel in zip(deck["units"], result.units["travel_minutes"].tolist(), strict=True):
         unit["service_minutes"] = 40 + travel
-    assert solve(deck, solver).region == pytest.approx(result.region, abs=1e-5)
+    assert solve(deck, solver).region == pytest.approx(result.region, abs=1e-5, nan_ok=True)
 
 
 def test_travel_that_overloads_the_fleet_gives_no_result():

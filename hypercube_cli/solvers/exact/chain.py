@@ -13,6 +13,7 @@ import numpy as np
 
 from hypercube_cli.model.dispatch import BARRED, Ranking
 from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.pools import find_pools
 from hypercube_cli.util.arrays import Floats, Ints
 
 
@@ -53,16 +54,6 @@ class Equilibrium:
     iterations: int
     residual: float  # Σ|flow in − flow out| over the states, as a share of the total flow
     error_bound: float  # on any probability of the chain
-
-
-def find_pools(study: Study, tiers: Ints) -> Ints:
-    """[unit]: its pool, numbered in order of first appearance. `tiers` is [atom, unit]."""
-    numbers: dict[tuple[str, bytes], int] = {}
-    keys = (
-        (f"{rate:.12e}", column.tobytes())
-        for rate, column in zip(study.service_per_hour, np.ascontiguousarray(tiers.T), strict=True)
-    )
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
 
 
 def state_count(sizes: Ints) -> int:

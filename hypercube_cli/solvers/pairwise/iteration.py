@@ -1,0 +1,67 @@
+"""Find the workloads and correlations that balance, for a zero queue, and then add the queue."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.dispatch import Ranking
+from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.pairwise.equations import Equations
+from hypercube_cli.solvers.pairwise.lists import Lists, by_atom, even_out_ties, strict_lists
+from hypercube_cli.solvers.pairwise.stepping import Stepper
+from hypercube_cli.solvers.pairwise.walk import ArrayWalker
+from hypercube_cli.solvers.solution import Solution, with_queue
+from hypercube_cli.util.cores import available_cores
+from hypercube_cli.util.front_end import option
+from hypercube_cli.util.memory import require_memory
+from hypercube_cli.util.progress import share_done
+
+if TYPE_CHECKING:
+    from hypercube_cli.solvers.pairwise.compiled import CompiledWalker
+
+TOLERANCE, MOST_PASSES = 1e-6, 500
+# Up to this many lists × units², NumPy is done before the compiled kernel has loaded.
+MOST_ARRAY_WORK = 3e6
+BYTES_PER_PAIR_OF_UNITS = 240
+
+
+def solve_pairwise(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
+    units = len(study.units)
+    require_memory(
+        BYTES_PER_PAIR_OF_UNITS * units**2,
+        f"the pairwise approximation of {units:,} units",
+        f"Split the region, or use {option('solver', 'approximate')}.",
+    )
+    lists = strict_lists(study, ranking)
+    equations, walker, stepper = Equations(study, lists), _walker(lists, options), Stepper()
+    unknowns = equations.start()
+    for passes in range(1, (study.max_iterations or MOST_PASSES) + 1):
+        guess = equations.guess(unknowns)
+        step = equations.balanced(unknowns, guess, walker.walk(guess)) - unknowns
+        change = float(np.abs(step).max())
+        if not math.isfinite(change):
+            break
+        if change <= TOLERANCE and not walker.widened:
+            solution = equations.solution(by_atom(lists, walker.taken), passes, change)
+            if lists.uneven_ties:  # which evens out in the workloads, but not in each atom
+                even_out_ties(solution.immediate, ranking, 1 - guess.workload)
+            return with_queue(study, solution)
+        options.progress("approximating", share_done(change, TOLERANCE))
+        unknowns = equations.within_bounds(*stepper.next(unknowns, step, afresh=walker.widened))
+    raise NoResultError(
+        f"the pairwise approximation did not converge in {passes} passes: its unknowns still "
+        f"move by {change:.1e}, and {TOLERANCE:.0e} is needed. Raise max_iterations, or use "
+        f"{option('solver', 'simulation')}."
+    )
+
+
+def _walker(lists: Lists, options: SolveOptions) -> "ArrayWalker | CompiledWalker":
+    if not options.repeated and lists.order.size * lists.order.shape[1] <= MOST_ARRAY_WORK:
+        return ArrayWalker(lists)
+    options.progress("loading the compiled solver", 0)
+    from hypercube_cli.solvers.pairwise.compiled import CompiledWalker
+
+    return CompiledWalker(lists, options.threads or available_cores())
