@@ -158,9 +158,7 @@ def read_table(
         return _workbook_table(file, data, recognised, faults)
     source = decode(data, name)
     del data
-    if file.sheet is not None:
-        problem = f"the sheet {quoted(file.sheet)} has no effect, since {name} is not a workbook"
-        faults.warn(file.named_at or Location(source), problem, "Name a workbook, or no sheet.")
+    warn_of_idle_sheet(file, source, faults)
     if is_geojson(source):
         stored = _stored_in_json(source.text) if file.decimal else None
         _warn_of_idle_decimal(file, stored, faults)
@@ -205,6 +203,13 @@ def _stored_in_json(text: str) -> StoredNumbers:
     texts = re.findall(r'"\s*([-+]?[\d ]*[.,][\d.,]+)\s*"', text)
     three_decimals = re.findall(r"[:,\[]\s*(-?\d{1,3}\.\d{3})\s*(?=[,\]}])", text)
     return StoredNumbers(set(texts), set(three_decimals))
+
+
+def warn_of_idle_sheet(file: TableFile, text: Source, faults: Faults) -> None:
+    if file.sheet is not None:
+        why = f"{text.name} is not a workbook"
+        problem = f"the sheet {quoted(file.sheet)} has no effect, since {why}"
+        faults.warn(file.named_at or Location(text), problem, "Name a workbook, or no sheet.")
 
 
 def _warn_of_idle_decimal(file: TableFile, stored: StoredNumbers | None, faults: Faults) -> None:

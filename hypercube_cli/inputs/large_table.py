@@ -13,6 +13,7 @@ from hypercube_cli.inputs.delimited import (
     find_header,
     read_table,
     rows_in,
+    warn_of_idle_sheet,
 )
 from hypercube_cli.inputs.diagnostics import Faults, Refusal, refuse
 from hypercube_cli.inputs.large_text import LargeText, large_text
@@ -31,11 +32,12 @@ class Columns(NamedTuple):
 
 def open_table(file: TableFile, recognised: Callable[[list[str]], int], faults: Faults) -> Table:
     """As `read_table`, with rows that can be read again."""
-    if file.sheet is None and (text := large_text(file.path)):
+    if text := large_text(file.path):
         head = _head(text)
         is_json_or_xml = head.lstrip().startswith(("{", "<"))
         if not is_json_or_xml and (found := find_header(Source(text.name, head), recognised)):
             delimiter, (line, header) = found
+            warn_of_idle_sheet(file, text, faults)
             return Table(file, text, delimiter, line, header, _FileRows(text, delimiter, line))
     table = read_table(file, recognised, faults)
     return replace(table, rows=list(table.rows))

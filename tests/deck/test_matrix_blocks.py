@@ -8,7 +8,7 @@ from support import hypercube, line_deck, load, refusal, write
 
 from hypercube_cli.deck.travel import matrix_data
 from hypercube_cli.errors import InputError
-from hypercube_cli.inputs import large_text
+from hypercube_cli.inputs import large_table, large_text
 from hypercube_cli.util import memory
 
 IDS = [f"Zoné {n}" for n in range(70)]
@@ -137,3 +137,9 @@ def test_a_file_that_changes_between_passes_is_refused():
     os.utime("matrix.csv", (0, 0))
     with pytest.raises(InputError, match="changed while it was read"):
         list(opened.blocks())
+
+
+def test_an_idle_sheet_is_warned_of_and_the_file_is_still_read_in_blocks(monkeypatch):
+    monkeypatch.delattr(large_table, "read_table")
+    result = hypercube("check", write(deck(text(wide()), sheet="One")))
+    assert (result.exit_code, result.stderr.count("the sheet 'One' has no effect")) == (0, 1)
