@@ -30,10 +30,10 @@ class Ranking:
         return tiers
 
 
-def rank_units(study: Study) -> Ranking:
+def rank_units(study: Study, *, with_bars: bool = True) -> Ranking:
     """Explicit preferences first, then the district's own units if asked, then the policy."""
     cost = policy_cost(study)
-    precedence = precedence_of(study)
+    precedence = precedence_of(study, with_bars=with_bars)
     order = np.empty(cost.shape, np.int32)
     opens_tier = np.ones(cost.shape, bool)
     for rows in slabs(*cost.shape):
@@ -48,7 +48,7 @@ def rank_units(study: Study) -> Ranking:
     return Ranking(order, opens_tier, (precedence != BARRED).sum(axis=1))
 
 
-def precedence_of(study: Study) -> Ints:
+def precedence_of(study: Study, *, with_bars: bool = True) -> Ints:
     """[atom, unit]: lower goes first whatever the cost; negative for listed preferences."""
     precedence = np.zeros(study.in_district.shape, np.int16)
     if study.dispatch.district_first:
@@ -56,8 +56,9 @@ def precedence_of(study: Study) -> Ints:
     for atom, groups in study.dispatch.preferences.items():
         for step, group in enumerate(groups):
             precedence[atom, list(group)] = step - len(groups)
-    for index, unit in enumerate(study.units):
-        precedence[list(unit.barred), index] = BARRED
+    if with_bars:
+        for index, unit in enumerate(study.units):
+            precedence[list(unit.barred), index] = BARRED
     return precedence
 
 

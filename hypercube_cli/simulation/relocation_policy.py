@@ -53,9 +53,7 @@ class Relocator:
             for move in self._moves(houses, np.r_[present, houses.count(ready)].tobytes()):
                 alike = (houses.house_of == move.source) & (houses.group_of == move.group)
                 company = np.flatnonzero(ready & alike)[0]
-                # A guest takes its host's turn on the dispatch lists, so the least barred is best.
-                vacant = np.flatnonzero(~held & (houses.house_of == move.target))
-                place = vacant[houses.may_serve[:, houses.group_of[vacant]].sum(axis=0).argmax()]
+                place = np.flatnonzero(~held & (houses.house_of == move.target))[0]
                 ready[company], held[place] = False, True
                 state.orders[houses.units[company]] = houses.units[place]
 

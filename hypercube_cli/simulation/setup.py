@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.model.dispatch import BARRED, Ranking
+from hypercube_cli.model.dispatch import BARRED, Ranking, rank_units
 from hypercube_cli.model.simulation_settings import DAY_MINUTES, WEEK_MINUTES
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.simulation.arrivals import call_types, most_needed
@@ -126,9 +126,10 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
     kind_of = np.array([study.kinds.index(unit.kind) for unit in units])
     by_kind = [allowed[:, kind_of == kind].sum(axis=1) for kind in range(1, len(study.kinds))]
     observed = settings.replay.observed if settings.replay else np.array([start, end])
+    houses = _ranking_of_houses(study, ranking)
     return Rules(
-        order=ranking.order,
-        opens_tier=ranking.opens_tier,
+        order=houses.order,
+        opens_tier=houses.opens_tier,
         allowed=allowed,
         eligible=np.column_stack([allowed.sum(axis=1), *by_kind]),
         in_district=study.in_district,
@@ -175,6 +176,13 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         end=end,
         holes=observed.ravel()[1:-1].reshape(-1, 2).copy(),
     )
+
+
+def _ranking_of_houses(study: Study, ranking: Ranking) -> Ranking:
+    """A bar is the unit's, not its house's: a guest may go where its host may not."""
+    if not (study.simulation.relocation and study.has_partial_backup):
+        return ranking
+    return rank_units(study, with_bars=False)
 
 
 def _home_minutes(study: Study) -> Floats:

@@ -50,6 +50,28 @@ def test_the_simulator_moves_only_companies_that_may_go():
     assert moves["C"] == 0 < moves["D"]
 
 
+def test_a_guest_has_its_houses_turn_where_its_host_is_barred():
+    """A is at a fire, and G moves up to its house, 2 minutes from b. B is 6 minutes from b."""
+    places = {"a": 0, "b": 1, "c": 4, "d": -3, "e": -3.5}
+    atoms = [{"id": id, "x": x, "y": 0, "calls": 1} for id, x in places.items()]
+    units = [
+        {"id": "A", "at": "a", "never": ["b"]},
+        {"id": "B", "at": "c"},
+        {"id": "G", "at": "d"},
+        {"id": "H", "at": "d"},
+    ]
+    write(
+        "incident,unit,atom,dispatched,arrived,cleared\n"
+        "1,A,a,2025-03-04 08:00,2025-03-04 08:00,2025-03-04 10:00\n"
+        "2,B,b,2025-03-04 08:30,2025-03-04 08:36,2025-03-04 08:41\n",
+        "log.csv",
+    )
+    simulation = {"replay": "log.csv", "relocation": {"closest": 1}}
+    deck = five_houses(solver="simulation", simulation=simulation) | {"atoms": atoms}
+    found = data("run", write(deck | {"units": units}))
+    assert column(found["atoms"], "travel_minutes")[:2] == pytest.approx([0, 2])
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_four_stages_equal_brute_force(seed):
     rng, deck = np.random.default_rng(seed), city(7, atoms=16, seed=seed, queue="zero")
