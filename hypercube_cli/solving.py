@@ -8,6 +8,7 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solvers.slowing_queue import SlowingQueue
 from hypercube_cli.solvers.solve import auto_method, require_tables, solve_hypercube
 from hypercube_cli.util.front_end import front_end, option
 
@@ -31,6 +32,19 @@ def with_seed(study: Study, seed: int | None) -> Study:
     if seed is None:
         return study
     return replace(study, simulation=replace(study.simulation, seed=int(seed)))
+
+
+def check_keeps_up(study: Study) -> None:
+    """Refuse, as a run would, a fleet that falls behind once calls wait."""
+    if not study.queues:
+        return
+    require_tables(study)
+    if study.solver == "simulation":
+        from hypercube_cli.simulation.steady_state import check_load
+
+        check_load(study)
+    elif study.adds_travel:
+        SlowingQueue(study, rank_units(study))
 
 
 def preview(study: Study) -> tuple[int, str]:

@@ -6,9 +6,11 @@ from hypercube_cli.batch.inputs import note_inputs
 from hypercube_cli.batch.outcomes import Outcome, failure, outcome_of
 from hypercube_cli.deck.load import Run, load_runs
 from hypercube_cli.deck.shared_method import SharedMethod
-from hypercube_cli.errors import HypercubeError
+from hypercube_cli.errors import HypercubeError, NoResultError
+from hypercube_cli.model.study import Study
 from hypercube_cli.report.commands.check import summary_document
-from hypercube_cli.solving import preview
+from hypercube_cli.solving import check_keeps_up, preview
+from hypercube_cli.util.text import printable
 
 
 def check_decks(paths: Sequence[str], scenario: str | None, layout: str) -> Iterator[Outcome]:
@@ -20,19 +22,29 @@ def check_decks(paths: Sequence[str], scenario: str | None, layout: str) -> Iter
                 study = run.study
                 if study.solver == "auto":
                     study = SharedMethod(whole).applied_to(study)
-                of_scenarios = list(_scenario_outcomes(run, path))
+                outcomes = [*_overload(study, path), *_scenario_outcomes(run, path)]
                 summary = summary_document(study, *preview(study), run.scenario_count)
-                if not any(outcome.exit_code for outcome in of_scenarios):
+                if not any(outcome.exit_code for outcome in outcomes):
                     yield outcome_of(summary, layout, path, run.warnings)
-                yield from of_scenarios
+                yield from outcomes
         except HypercubeError as error:
             yield failure(error, path)
+
+
+def _overload(study: Study, where: str) -> Iterator[Outcome]:
+    try:
+        check_keeps_up(study)
+    except NoResultError as error:
+        yield failure(error, where)
 
 
 def _scenario_outcomes(run: Run, path: str) -> Iterator[Outcome]:
     for scenario in run.scenarios():
+        named = f"{path}, scenario '{printable(scenario.name)}'"
         try:
-            if warnings := run.with_scenario(scenario).warnings:
-                yield Outcome(messages=warnings)
+            changed = run.with_scenario(scenario)
+            if changed.warnings:
+                yield Outcome(messages=changed.warnings)
+            yield from _overload(changed.study, named)
         except HypercubeError as error:
-            yield failure(error, path)
+            yield failure(error, named)

@@ -1,15 +1,25 @@
 """Whether a simulated queue has a steady state, and whether the run was long enough to show it."""
 
 from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.offered_load import COMFORTABLE, FULL, offered_load
+from hypercube_cli.simulation.relocation_policy import Relocator
+from hypercube_cli.simulation.setup import build_rules, groups_of
 from hypercube_cli.simulation.state import EARLY, LATE, SPELL, Rules, Tally
 
 # A queue forgets its start in about 1 / (1 − √load)² calls. A run should hold this many such spans.
 SPANS_TO_SETTLE = 10
 # A queue has not settled if it stood for this share of a run's calls, and so many, and also grew.
 LONG_SPELL_SHARE, LONG_SPELL_CALLS, GROWTH = 0.25, 30, 1.25
+
+
+def check_load(study: Study) -> None:
+    """As `checked_load`, for a study that is not about to be simulated."""
+    if not study.simulation.replay:
+        rules = build_rules(study, rank_units(study), groups_of(study), Relocator(study))
+        checked_load(study, rules)
 
 
 def checked_load(study: Study, rules: Rules) -> float | None:

@@ -59,6 +59,7 @@ def test_a_load_just_past_full_is_refused_and_a_moderate_one_passes(name):
     section, changes, full = FULL_FLEETS[name]
     message = refusal("run", deck(section, calls_per_hour=1.005 * full, **changes), code=3)
     assert "1.005 times" in message
+    assert refusal("check deck.yaml", code=3) == message
     assert not unsettled(data("run", deck(section, calls_per_hour=0.6 * full, **changes)))
 
 

@@ -40,6 +40,14 @@ def test_a_fleet_that_cannot_keep_up_once_calls_wait_is_refused_however_light_it
     assert "grows without end" in refusal("run", write(deck), code=3)
 
 
+def test_check_refuses_the_base_or_scenario_that_cannot_keep_up_once_calls_wait():
+    capacity = saturated_capacity(towns(1))
+    assert data("check", write(towns(0.99 * capacity)))
+    assert "grows without end" in refusal("check", write(towns(1.01 * capacity)), code=3)
+    deck = towns(0.99 * capacity) | {"scenarios": [{"name": "close", "remove_units": [3]}]}
+    assert "scenario 'close': error" in refusal("check", write(deck), code=3)
+
+
 @pytest.mark.parametrize(("load", "is_rough"), [(0.89, False), (0.92, True)])
 def test_near_overload_the_report_calls_the_wait_rough(load, is_rough):
     report = data("run", write(towns(load * saturated_capacity(towns(1)))))
