@@ -1,5 +1,7 @@
 """Runs that are compared share one method."""
 
+import math
+
 import pytest
 from support import ROOT, city, column, data, hypercube, json_lines, line_deck, write
 
@@ -65,3 +67,15 @@ def test_expected_cover_counts_trips_as_busy_time():
     deck["travel"]["speed_mph"] = 6
     plan = data("locate --objective expected-cover --target 100", write(deck))
     assert plan["value"] == pytest.approx(1 - plan["before"]["workload"] ** 2, abs=0.01)
+
+
+def test_a_scenario_shows_its_own_value_where_the_base_has_none():
+    """As in M/M/2, a third of the calls wait, for 60 minutes on average."""
+    atoms = [{"id": "a", "x": 0, "y": 0, "calls": 1}]
+    scenario = {"name": "aim", "target_minutes": 60}
+    units = [{"id": n, "at": "a"} for n in (1, 2)]
+    report = hypercube(
+        "run --summary", write(line_deck(atoms=atoms, units=units, scenarios=[scenario]))
+    ).stdout
+    assert "The base has no value for IN TIME, P90" in report
+    assert f" {1 - math.exp(-1) / 3:.5f}" in report

@@ -1,5 +1,6 @@
 """Scenarios side by side, as differences from the base."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -54,16 +55,20 @@ def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
     """The first run is the base. In print it shows its values, and the others their changes."""
     nan, names = float("nan"), [run.name for run in runs]
     columns: list[tuple[Measure, object]] = [(Measure("id", "SCENARIO"), names)]
-    charts = []
+    charts, without_base = [], []
     for measure in SCENARIOS:
         if not any(measure.key in (run.region or ()) for run in runs):
             continue
         values = [(run.region or {}).get(measure.key, nan) for run in runs]
         changes = [Change(value - values[0]) for value in values]
+        printed = [values[0], *changes[1:]]
+        if math.isnan(values[0]) and not all(map(math.isnan, values)):
+            printed = values
+            without_base.append(measure.label)
         columns += [
             (Measure(measure.key, ""), values),
             (Measure(f"{measure.key}_change", ""), changes),
-            (Measure("", measure.label, measure.decimals), [values[0], *changes[1:]]),
+            (Measure("", measure.label, measure.decimals), printed),
         ]
         if measure.key in runs[0].replications:
             widths = [_paired_interval(run, runs[0], measure.key) for run in runs]
@@ -82,6 +87,11 @@ def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
     columns.append((Measure("failed", shown_if(any(failed), "FAILED")), failed))
     table = Table("scenarios", "THE BASE, AND EACH SCENARIO'S DIFFERENCE FROM IT", columns)
     notes = list(_notes(runs))
+    if without_base:
+        notes.append(
+            f"The base has no value for {', '.join(without_base)}, so there is no difference from "
+            "it. The scenarios' own values are shown."
+        )
     if len(methods) > 1:
         notes.insert(0, MIXED_METHODS)
     return Document(HEADING, title, [table], notes=notes, pictures=charts)
