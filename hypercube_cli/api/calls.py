@@ -21,7 +21,7 @@ from hypercube_cli.calibration.call_log import CallLog
 from hypercube_cli.calibration.cleaning import Selection, clean
 from hypercube_cli.calibration.draft_deck import Station, draft_deck
 from hypercube_cli.calibration.hourly_rates import hourly_rates, rate_caveats
-from hypercube_cli.calibration.log_vs_model import side_by_side
+from hypercube_cli.calibration.log_vs_model import notes_on_model, side_by_side
 from hypercube_cli.calibration.study_log import CallsRequest, large_losses, study_log
 from hypercube_cli.deck.schema import FORMAT
 from hypercube_cli.deck.write import plain, yaml_text
@@ -121,7 +121,7 @@ def calls(
         if against is not None:
             result = solve_study(ready_to_solve(study_of(against, scenario)))
             beside = side_by_side(analysis, result)
-            model_notes = [f"Of the model: {note.text}" for note in result.notes]
+            model_notes = notes_on_model(result)
         document = calls_document(Path(path).name, analysis, places, beside)
         document = replace(document, notes=[*document.notes, *model_notes])
         deck_text = partial(_deck_text, path, analysis, places, homes, shifts)

@@ -118,3 +118,30 @@ def test_replaying_a_log_with_resumed_work_needs_one_unit_a_call():
     assert first["delays"][1]["preempted"] > 0.05
     assert [row["id"] for row in again["responses"] if row["by"] == "arrival"] == ["unit 1"]
     assert again["region"]["workload"] == pytest.approx(first["region"]["workload"], rel=0.01)
+
+
+def test_ids_that_were_guarded_against_spreadsheets_read_back_as_the_decks():
+    atoms = [{"id": id, "x": x, "y": 0, "calls": 1} for x, id in enumerate(["-a", "'t Gooi"])]
+    units = [{"id": "=B", "at": "-a"}, {"id": "@C", "at": "'t Gooi"}]
+    write(line_deck(solver="simulation", simulation=ONCE, atoms=atoms, units=units))
+    data("run deck.yaml --events log.csv")
+    assert set(column(rows_of(), "unit")) == {"'=B", "'@C"}
+    log = data("calls log.csv")
+    assert column(log["units"], "id") == ["=B", "@C"]
+    assert set(column(log["by_place"], "id")) == {"-a", "'t Gooi"}
+
+
+@pytest.mark.parametrize(
+    ("section", "words"),
+    [
+        ({"call_types": [{"name": "fire", "share": 1, "needs": 2}]}, "every run"),
+        ({"shifts": [{"units": ["west"], "hours": "8-20"}]}, "off duty"),
+    ],
+)
+def test_a_log_beside_the_deck_that_made_it_has_the_same_workloads(section, words):
+    write(line_deck(solver="simulation", simulation=ONCE | section, calls_per_hour=0.5))
+    data("run deck.yaml --events log.csv")
+    report = data("calls log.csv --against deck.yaml")
+    observed, modelled = (column(report["against"], f"{s}_workload") for s in ("observed", "model"))
+    assert observed == pytest.approx(modelled, abs=0.01)
+    assert any(words in note for note in report["notes"])

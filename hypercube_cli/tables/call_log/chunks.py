@@ -14,6 +14,8 @@ from hypercube_cli.inputs.id_spelling import without_float_zeros
 PIECE_CHARACTERS = 1 << 23
 PIECE_ROWS = 50_000
 LINE, RAGGED = "line", "ragged"
+# The apostrophe that keeps a spreadsheet from running a cell as a formula, as in an event log.
+FORMULA_GUARD = r"^'(\s*[=+\-@])"
 
 
 class _IrregularError(Exception):
@@ -78,6 +80,8 @@ def coded(column: pl.Series, *, natural_order: bool = False) -> Coded:
     distinct = column.unique(maintain_order=True)
     distinct = distinct.filter(distinct != "")
     texts, physical = distinct.cast(pl.String), distinct.to_physical().to_numpy()
+    if has_guards := texts.str.contains(FORMULA_GUARD).any():
+        texts = texts.str.replace(FORMULA_GUARD, "${1}")
     names = texts.to_list()
     if has_floats := texts.str.contains(r"^-?\d+[.,]0$").any():
         names = without_float_zeros(names)
@@ -87,7 +91,7 @@ def coded(column: pl.Series, *, natural_order: bool = False) -> Coded:
     values = column.to_physical().to_numpy()
     code_of = np.full(int(values.max(initial=0)) + 1, -1, np.int32)
     code_of[physical] = np.arange(len(names))
-    if has_floats:  # 3 and 3.0 may both be there
+    if has_floats or has_guards:  # 3 and 3.0 may both be there
         merged = {name: code for code, name in enumerate(dict.fromkeys(names))}
         code_of[physical], names = [merged[name] for name in names], list(merged)
     return Coded(code_of[values], names)
