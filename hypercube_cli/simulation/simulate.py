@@ -16,6 +16,7 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.simulation import setup
 from hypercube_cli.simulation.confidence import CONFIDENCE, SUFFIX, half_width
 from hypercube_cli.simulation.measures import measure_tally, pooled
+from hypercube_cli.simulation.part_week import part_week_notes
 from hypercube_cli.simulation.reading_notes import reading_notes
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.simulation.replication import Replications
@@ -74,6 +75,7 @@ def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> RunResult
     notes = (
         *result.notes,
         *steady_state_notes(study, load, total, count),
+        *part_week_notes(study, rules.start, rules.end),
         *reading_notes(study, total),
     )
     return replace(result, solver=record, replications=by_replication, notes=notes)

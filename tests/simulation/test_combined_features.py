@@ -214,3 +214,24 @@ def test_the_report_says_why_two_like_figures_differ(calls, section, changes, re
 
 def test_a_textbook_run_needs_no_note():
     assert not notes(simulate({}))
+
+
+BUSY_WEEKEND = {"by_weekday": [1, 1, 1, 1, 1, 3, 3]}
+WEEKDAY_UNIT = {"shifts": [{"units": ["west"], "hours": "8-20", "days": "Mon-Fri"}]}
+
+
+@pytest.mark.parametrize(
+    ("section", "words"),
+    [
+        (BUSY_WEEKEND | {"days": 3}, "call rate is 64%"),  # 1 over 11/7
+        (BUSY_WEEKEND | {"days": 2, "warm_up_days": 5}, "call rate is 191%"),
+        (WEEKDAY_UNIT | {"days": 2}, "fleet on duty is 111%"),  # 1.5 over 228/168
+        (BUSY_WEEKEND | WEEKDAY_UNIT | {"days": 14, "warm_up_days": 1.3}, None),
+        ({"by_hour": [1] * 12 + [3] * 12, "days": 3}, None),
+    ],
+)
+def test_days_that_do_not_stand_for_the_week_are_noted(section, words):
+    section = {"replications": 2, "warm_up_days": 0} | section
+    report = data("run", write(line_deck(solver="simulation", queue="zero", simulation=section)))
+    notes = [note for note in report.get("notes", ()) if "whole weeks" in note]
+    assert [words in note for note in notes] == ([True] if words else [])
