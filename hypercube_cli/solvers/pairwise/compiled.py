@@ -21,7 +21,7 @@ class CompiledWalker:
         count, self.units = lists.order.shape
         self.taken = np.zeros(lists.order.shape)  # [list, position]: the chance of being sent
         self.work = Work(
-            order=np.ascontiguousarray(lists.order, np.int32),
+            order=np.ascontiguousarray(lists.order).view(np.uint32),
             length=lists.length.astype(np.int64),
             calls_per_hour=lists.calls_per_hour,
             width=np.full(count, min(self.units, LEAST_WIDTH), np.int64),

@@ -13,7 +13,7 @@ condition = helper(conditioning.condition)
 
 
 class Work(NamedTuple):
-    order: Ints  # [list, position]
+    order: Ints  # [list, position]: unsigned, so that indexing by it needs no test of sign
     length: Ints  # [list]
     calls_per_hour: Floats  # [list]
     width: Ints  # [list]: the positions that are followed. Units beyond count as unrelated.
@@ -25,8 +25,7 @@ class Scratch(NamedTuple):
     factor: Floats  # [step × width + position]
     usual: Floats  # [position], as are the rest
     busy: Floats
-    deviation: Floats
-    shift: Floats
+    variance: Floats
     surplus: Floats
 
 
@@ -37,7 +36,7 @@ def walk_lists(work: Work, chosen: Ints, guess: Guess, scratch: Scratch, sums: W
         usual, busy, surplus = scratch.usual, scratch.busy, scratch.surplus
         for at in range(width):
             usual[at] = busy[at] = guess.workload[order[at]]
-            scratch.deviation[at] = 1.0
+            scratch.variance[at] = 1.0
         for at in range(work.depth[index]):
             work.taken[index, at] = 0.0
         step, reach = 0, 1.0
@@ -51,9 +50,10 @@ def walk_lists(work: Work, chosen: Ints, guess: Guess, scratch: Scratch, sums: W
             for at in range(len(column)):
                 column[at] = correlations[later[at]]
             remove_earlier(column, scratch.factor, step, width)
-            for at in range(step + 1, width):
-                scratch.shift[at] = guess.shifts[guess.shift_row[index], step] if at < length else 1
-            condition_later(column, scratch, step)
+            allowed, shift = length - step - 1, guess.shifts[guess.shift_row[index], step]
+            condition_later(column[:allowed], scratch, step, step + 1, shift)
+            if length < width:
+                condition_later(column[allowed:], scratch, step, length, 1.0)
             surplus[step] = 0.0
             excess = sums.excess[sent]
             for at in range(width):
@@ -84,17 +84,21 @@ def remove_earlier(column: Floats, factor: Floats, step: int, width: int) -> Non
 
 
 @helper
-def condition_later(column: Floats, scratch: Scratch, step: int) -> None:
-    """Finish the factor's column, and condition the later units on this one's being busy."""
+def condition_later(loading: Floats, scratch: Scratch, step: int, first: int, shift: float) -> None:
+    """Condition the units from the position `first` on this one's being busy.
+
+    Each loop writes few arrays, so that the compiler can show them apart and use vectors.
+    """
     sent_busy, sent_usual = scratch.busy[step], scratch.usual[step]
-    scale, first = 1 / scratch.deviation[step], step + 1
-    deviation, busy, usual = scratch.deviation[first:], scratch.busy[first:], scratch.usual[first:]
-    shift, surplus = scratch.shift[first:], scratch.surplus[first:]
-    for n in range(len(column)):
-        partial = min(max(column[n] * scale / deviation[n], -1.0), 1.0)
-        column[n] = partial * deviation[n]
-        deviation[n] = math.sqrt(max(deviation[n] ** 2 * (1 - partial**2), LEAST_VARIANCE))
-        surplus[n] = partial
-    for n in range(len(column)):
-        busy[n], if_free = condition(busy[n], usual[n], surplus[n], sent_busy, sent_usual, shift[n])
-        surplus[n] = if_free - usual[n]
+    scale, variance = 1 / math.sqrt(scratch.variance[step]), scratch.variance[first:]
+    busy, usual, surplus = scratch.busy[first:], scratch.usual[first:], scratch.surplus[first:]
+    for n in range(len(loading)):
+        loading[n] = min(max(loading[n] * scale, -1.0), 1.0)
+    for n in range(len(loading)):
+        own = usual[n]
+        busy[n], if_free = condition(
+            busy[n], own, loading[n], variance[n], sent_busy, sent_usual, shift
+        )
+        surplus[n] = if_free - own
+    for n in range(len(loading)):
+        variance[n] = max(variance[n] - loading[n] * loading[n], LEAST_VARIANCE)

@@ -43,15 +43,15 @@ def strict_lists(study: Study, ranking: Ranking) -> Lists:
     _, atoms, ranking_of = np.unique(rows, return_index=True, return_inverse=True)
     rates = np.bincount(ranking_of, study.calls_per_hour * study.geography.call_share).astype(float)
     order, length = ranking.order[atoms], ranking.length[atoms]
-    if ranking.opens_tier.all():
+    if ranking.opens_tier[atoms].all():
         return Lists(order, length, rates, pool_of, np.arange(len(atoms) + 1), ranking_of, False)
 
     # Tied units start in an order that does not depend on the deck's.
+    tied = np.flatnonzero(~ranking.opens_tier[atoms].all(axis=1))
     seniority = np.lexsort((pool_of, study.geography.call_share @ tiers, study.service_per_hour))
-    order = seniority[np.argsort(tiers[atoms][:, seniority], axis=1, kind="stable")].astype(
-        np.int32
-    )
-    start, size = _mixed_ties(order, ranking.opens_tier[atoms], pool_of)
+    order[tied] = seniority[np.argsort(tiers[atoms[tied]][:, seniority], axis=1, kind="stable")]
+    start, size = np.ones((2, *order.shape), np.int32)
+    start[tied], size[tied] = _mixed_ties(order[tied], ranking.opens_tier[atoms[tied]], pool_of)
     size[np.arange(order.shape[1]) >= length[:, None]] = 1
     copies, first_tie = _copies(size, rates / study.service_per_hour.mean())
     first_copy = np.r_[0, np.cumsum(copies)]
@@ -114,7 +114,7 @@ def _orders(size: int) -> Ints:
 def _rotated(order: Ints, start: Ints, size: Ints, turn: Ints) -> Ints:
     """Rotations come first, so that even a few copies give each unit its share of first places."""
     position = np.tile(np.arange(order.shape[1]), (len(order), 1))
-    for tied in set(np.unique(size).tolist()) - {1}:
+    for tied in np.unique(size[size > 1]).tolist():
         own, orders = size == tied, _orders(tied)
         which, steps = np.divmod(np.broadcast_to(turn, own.shape)[own], tied)
         within = (position[own] - start[own] + steps) % tied

@@ -60,14 +60,11 @@ class ArrayWalker:
             # One more column of the Cholesky factor of the correlations, in the list's order.
             column = guess.correlation[order[:, here], order[:, later]]
             column -= (factor[:, None, :step, step] @ factor[:, :step, later])[:, 0]
-            column /= np.sqrt(variance[:, here])
-            partial = np.clip(column / np.sqrt(variance[:, later]), -1, 1)
-            factor[:, step, later] = partial * np.sqrt(variance[:, later])
-            variance[:, later] = np.maximum(variance[:, later] * (1 - partial**2), LEAST_VARIANCE)
+            factor[:, step, later] = loading = np.clip(column / np.sqrt(variance[:, here]), -1, 1)
+            own = busy[:, later], usual[:, later], loading, variance[:, later]
             shift = np.where(allowed[:, later], shifts[:, here], 1.0)
-            busy[:, later], if_free = condition(
-                busy[:, later], usual[:, later], partial, busy[:, here], usual[:, here], shift
-            )
+            busy[:, later], if_free = condition(*own, busy[:, here], usual[:, here], shift)
+            variance[:, later] = np.maximum(variance[:, later] - loading**2, LEAST_VARIANCE)
             calls = (self.lists.calls_per_hour[rows] * taken)[:, None]
             surplus[step, :, :step] = calls * (1 - usual[:, :step])
             surplus[step, :, later] = calls * (if_free - usual[:, later])
