@@ -1,6 +1,7 @@
 """Service time as time on scene plus the travel that the solution itself implies."""
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,10 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.exact import ExactSolver
 from hypercube_cli.solvers.fixed_point import Extrapolation
 from hypercube_cli.solvers.measures import analytic_flows
+from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.slowing_queue import SlowingQueue
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, ratio, shares
@@ -20,22 +23,40 @@ TOLERANCE_MINUTES = 1e-6
 MOST_ROUNDS = 300
 # With less than a tenth to spare in the saturated fleet, the report calls the wait rough.
 ROUGH_LOAD = 0.9
+# A round need be no more precise than its service times. Its *slack* multiplies the solver's
+# tolerance, and follows the last round's disagreement. It always shrinks, so that the estimates'
+# own errors cannot keep the rounds apart. Below the least, this round is likely to be the last.
+FIRST_SLACK, LEAST_SLACK, SLACK_KEPT = 3e8, 30.0, 0.25
+
+
+def solve_exactly_with_travel(
+    study: Study, ranking: Ranking, options: SolveOptions
+) -> tuple[Study, Solution]:
+    with closing(ExactSolver(ranking, options)) as solver:
+        return solve_with_travel(study, ranking, solver.solve, solver.estimate)
 
 
 def solve_with_travel(
-    study: Study, ranking: Ranking, solve: Callable[[Study], Solution]
+    study: Study,
+    ranking: Ranking,
+    solve: Callable[[Study], Solution],
+    estimate: Callable[[Study, float], Solution | None] | None = None,
 ) -> tuple[Study, Solution]:
     """Solve, add each unit's mean trip to its time on scene, and repeat until they agree.
 
     `solve` is given zero queues. The study that is returned has the whole service times.
+    `estimate` may stand in for `solve`, with some slack, in any round but the last.
     """
     queue = SlowingQueue(study, ranking) if study.queues else None
     zero_queue = replace(study, queues=False)
     on_scene = np.array([unit.service_minutes for unit in study.units])
     adds = np.array([unit.adds_travel for unit in study.units])
     minutes, extrapolation, share = on_scene, Extrapolation(memory=4), study.geography.call_share
+    slack = FIRST_SLACK
     for rounds in range(1, MOST_ROUNDS + 1):
-        solution = solve(_with_service(zero_queue, minutes))
+        trial = _with_service(zero_queue, minutes)
+        rough = estimate(trial, slack) if estimate and slack > LEAST_SLACK else None
+        solution = rough or solve(trial)
         sent = share @ solution.immediate
         trips = adds * _trips(sent, share @ (solution.immediate * study.unit_minutes))
         implied = on_scene + trips
@@ -44,7 +65,9 @@ def solve_with_travel(
             implied = np.maximum(
                 implied + adds * lingering * sent.sum() / (sent @ adds or 1), on_scene / 2
             )
-        if np.abs(implied - minutes).max() <= TOLERANCE_MINUTES:
+        disagreement = float(np.abs(implied - minutes).max())
+        slack = min(SLACK_KEPT * slack, disagreement / TOLERANCE_MINUTES)
+        if disagreement <= TOLERANCE_MINUTES and rough is None:
             solution = replace(solution, record={**solution.record, "service_rounds": rounds})
             if queue is None:
                 return _with_service(study, minutes), solution

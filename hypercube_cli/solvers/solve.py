@@ -15,7 +15,7 @@ from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.pairwise import solve_pairwise
 from hypercube_cli.solvers.response_times import with_response_times
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.service_time import solve_with_travel
+from hypercube_cli.solvers.service_time import solve_exactly_with_travel, solve_with_travel
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.memory import require_memory
 
@@ -74,6 +74,8 @@ def find_solution(
 def _solve_by(
     method: str, study: Study, ranking: Ranking, options: SolveOptions
 ) -> tuple[Study, Solution]:
+    if method == "exact" and study.adds_travel:
+        return solve_exactly_with_travel(study, ranking, options)
     solve = partial(SOLVERS[method], ranking=ranking, options=options)
     return solve_with_travel(study, ranking, solve) if study.adds_travel else (study, solve(study))
 

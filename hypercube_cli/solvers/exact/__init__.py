@@ -1,5 +1,6 @@
 """The exact hypercube model (Larson 1974; Dupre 1988, chapter 3)."""
 
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +11,15 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate import solve_bounded
 from hypercube_cli.solvers.exact.chain import Chain, Equilibrium, build_chain, state_count
 from hypercube_cli.solvers.exact.direct import is_small, solve_directly
+from hypercube_cli.solvers.exact.iterative import Sweeps
 from hypercube_cli.solvers.exact.layout import cell_count, choose_order
+from hypercube_cli.solvers.exact.level_vector import LevelVector, is_middling
+from hypercube_cli.solvers.exact.vector import Vector
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.pools import find_pools
 from hypercube_cli.solvers.solution import Solution, lost_share, with_queue
 from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.cores import available_cores
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.memory import require_memory
 
@@ -41,20 +46,68 @@ def is_quick(study: Study, ranking: Ranking) -> bool:
 
 
 def solve_exactly(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
-    tiers = ranking.tiers()
-    pool_of = find_pools(study, tiers)
-    sizes = np.bincount(pool_of)
-    if state_count(sizes) > MOST_STATES:
-        _require_room(study, sizes, min(state_count(sizes), 1 << 1000), 0)
-    order, *digits = choose_order(sizes)
-    pool_of = np.argsort(order)[pool_of]
-    chain = build_chain(study, tiers, pool_of)
-    if is_small(chain):
-        equilibrium = solve_directly(chain)
-    else:
-        _require_room(study, sizes, cell_count(sizes), len(chain.ahead))
-        guess = np.bincount(pool_of, _first_guess(study, ranking)) / chain.sizes
-        equilibrium = _solve_compiled(study, chain, (digits[0], digits[1]), guess, options)
+    with closing(ExactSolver(ranking, options)) as solver:
+        return solver.solve(study)
+
+
+class ExactSolver:
+    """Solves studies that differ only in their service times, each from the last one's vector.
+
+    How a chain is solved depends on the chain alone, and never on the compiler's cache.
+    """
+
+    def __init__(self, ranking: Ranking, options: SolveOptions) -> None:
+        self.ranking, self.tiers, self.options = ranking, ranking.tiers(), options
+        self._sweeps: Sweeps | None = None
+        self._swept_pools: Ints = np.zeros(0, np.int64)
+
+    def solve(self, study: Study) -> Solution:
+        chain, pool_of, digits = self._chain(study)
+        if is_small(chain):
+            return _solution(study, chain, pool_of, solve_directly(chain))
+        spare = study.service_per_hour.sum() - study.calls_per_hour
+        backlog_factor = float(study.calls_per_hour / spare) if study.queues else 0.0
+        equilibrium = self._sweeps_for(study, chain, pool_of, digits).solve(backlog_factor)
+        return _solution(study, chain, pool_of, equilibrium)
+
+    def estimate(self, study: Study, slack: float) -> Solution | None:
+        """To about `slack` times the tolerance, or None if that would be no quicker."""
+        chain, pool_of, digits = self._chain(study)
+        if is_small(chain):
+            return None
+        equilibrium = self._sweeps_for(study, chain, pool_of, digits).estimate(slack)
+        return _solution(study, chain, pool_of, equilibrium)
+
+    def close(self) -> None:
+        if self._sweeps:
+            self._sweeps.vector.close()
+        self._sweeps = None
+
+    def _chain(self, study: Study) -> tuple[Chain, Ints, tuple[int, int]]:
+        """With each unit's pool, and how many digits go to lanes and to a whole block."""
+        pool_of = find_pools(study, self.tiers)
+        sizes = np.bincount(pool_of)
+        if state_count(sizes) > MOST_STATES:
+            _require_room(study, sizes, min(state_count(sizes), 1 << 1000), 0)
+        order, lane_digits, low_digits = choose_order(sizes)
+        pool_of = np.argsort(order)[pool_of]
+        return build_chain(study, self.tiers, pool_of), pool_of, (lane_digits, low_digits)
+
+    def _sweeps_for(
+        self, study: Study, chain: Chain, pool_of: Ints, digits: tuple[int, int]
+    ) -> Sweeps:
+        if self._sweeps and np.array_equal(pool_of, self._swept_pools):
+            self._sweeps.vector.set_service(chain)
+            return self._sweeps
+        self.close()
+        vector = _new_vector(study, chain, digits, self.options)
+        guess = np.bincount(pool_of, _first_guess(study, self.ranking)) / chain.sizes
+        self._sweeps = Sweeps(vector, guess, study.max_iterations, self.options.progress)
+        self._swept_pools = pool_of
+        return self._sweeps
+
+
+def _solution(study: Study, chain: Chain, pool_of: Ints, equilibrium: Equilibrium) -> Solution:
     immediate = equilibrium.sent[chain.step_of, np.arange(len(chain.sizes))] / chain.sizes
     solution = Solution(
         workload=(equilibrium.busy / chain.sizes)[pool_of],
@@ -93,12 +146,13 @@ def _first_guess(study: Study, ranking: Ranking) -> Floats:
         return np.full(len(study.units), 0.5)
 
 
-def _solve_compiled(
-    study: Study, chain: Chain, digits: tuple[int, int], guess: Floats, options: SolveOptions
-) -> Equilibrium:
+def _new_vector(
+    study: Study, chain: Chain, digits: tuple[int, int], options: SolveOptions
+) -> Vector:
+    if is_middling(chain):
+        return LevelVector(chain)
+    _require_room(study, chain.sizes, cell_count(chain.sizes), len(chain.ahead))
     options.progress("loading the compiled solver", 0)
-    from hypercube_cli.solvers.exact.iterative import solve_iteratively
+    from hypercube_cli.solvers.exact.state_vector import StateVector
 
-    spare = study.service_per_hour.sum() - study.calls_per_hour
-    backlog_factor = float(study.calls_per_hour / spare) if study.queues else 0.0
-    return solve_iteratively(chain, digits, guess, backlog_factor, study.max_iterations, options)
+    return StateVector(chain, *digits, options.threads or available_cores())

@@ -49,6 +49,10 @@ class Relaxation:
             if wanted > self.factor + 0.02 * (2 - self.factor):
                 self._change(wanted, Trial(self.factor, rate))
 
+    def forget(self) -> None:
+        """The equations have changed, so the errors so far say nothing of the next."""
+        self._errors = []
+
     def retreat(self) -> None:
         """The sweeps diverge or stall. Plain Gauss-Seidel can cycle, so this goes below 1 too."""
         self.ceiling = max(0.9, self.factor - 0.25 * (2 - self.factor) - 0.02)

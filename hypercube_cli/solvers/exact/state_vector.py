@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Self
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from hypercube_cli.solvers.exact.kernels.relax import Pass
 from hypercube_cli.solvers.exact.kernels.sweep import FINISHED, PAUSED, Schedule, sweep
 from hypercube_cli.solvers.exact.layout import WIDTH, build_layout, digits_of, task_order
 from hypercube_cli.solvers.exact.terms import build_terms, expand_shares, locate
+from hypercube_cli.solvers.exact.vector import LEAST_LOG, log_binomials
 from hypercube_cli.util.arrays import Floats
 
 # A kernel cannot be interrupted, so each call gets a fraction of a second's work.
@@ -40,9 +40,9 @@ class StateVector:
     """The chain's pools must already be in the order of the digits."""
 
     def __init__(self, chain: Chain, lane_digits: int, low_digits: int, threads: int) -> None:
-        self.chain = chain
-        layout = build_layout(chain.sizes, chain.service_per_hour, lane_digits, low_digits)
-        self.layout = layout._replace(low_service=aligned(layout.low_service))
+        self.digits = lane_digits, low_digits
+        self.set_service(chain)
+        layout = self.layout
         self.shares = expand_shares(chain)
         terms = build_terms(chain, self.shares, layout)
         self.terms = terms._replace(pattern=aligned(terms.pattern))
@@ -58,20 +58,21 @@ class StateVector:
         self.helpers = ThreadPoolExecutor(max(1, threads - 1))
         self.closed = False
 
-    def __enter__(self) -> Self:
-        return self
+    def set_service(self, chain: Chain) -> None:
+        self.chain = chain
+        layout = build_layout(chain.sizes, chain.service_per_hour, *self.digits)
+        self.layout = layout._replace(
+            low_service=aligned(layout.low_service), lane_down=aligned(layout.lane_down)
+        )
 
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         self.closed = True
         self.helpers.shutdown(cancel_futures=True)
 
     def fill(self, log_odds: Floats) -> None:
-        """Start from independent units with these odds of being busy [pool], each level scaled to
-        a sum of one.
-        """
         layout, sizes = self.layout, self.chain.sizes
         logs = [
-            _log_binomials(c) + odds * np.arange(c + 1)
+            log_binomials(c) + odds * np.arange(c + 1)
             for c, odds in zip(sizes, log_odds, strict=True)
         ]
         by_level: Floats = np.zeros(1)
@@ -94,17 +95,17 @@ class StateVector:
             chosen = np.flatnonzero(outer_level == level)
             peak = outer_log[chosen].max()
             shape = real * np.exp(
-                np.maximum(inner_log + peak - by_level[level + inner_level], -250)
+                np.maximum(inner_log + peak - by_level[level + inner_level], LEAST_LOG)
             )
             for part in np.array_split(chosen, 1 + len(chosen) // 256):
-                blocks[part] = np.outer(np.exp(np.maximum(outer_log[part] - peak, -250)), shape)
+                blocks[part] = np.outer(np.exp(np.maximum(outer_log[part] - peak, LEAST_LOG)), shape)
 
     def sweep(self, ratio: Floats, relaxation: float) -> Floats:
-        """[sum, level]. `ratio` is each level's weight over that of the level below it."""
-        ratios = np.stack([self._by_lane(np.r_[0, 1 / ratio]), self._by_lane(np.r_[ratio, 0])], 1)
+        below, above = np.append(0, 1 / ratio), np.append(ratio, 0)
+        ratios = np.stack([self._by_lane(below), self._by_lane(above)], axis=1)
         totals = np.zeros((self.tasks, 4, self.levels))
         this = Pass(float(self.chain.blocked_per_hour.sum()), relaxation, aligned(ratios))
-        done = np.r_[np.zeros(self.tasks, np.int64), 1]
+        done = np.append(np.zeros(self.tasks, np.int64), 1)
         schedule = Schedule(self.order, self.below, np.zeros(1, np.int64), done)
         budget = max(1, CELLS_PER_CALL // self.task_cells)
 
@@ -120,7 +121,6 @@ class StateVector:
         return totals.sum(axis=0)
 
     def measure(self, weight: Floats) -> tuple[Floats, Floats]:
-        """The mean number busy [pool], and the chance that a call goes to a pool [step, pool]."""
         sizes, shares, wide = self.chain.sizes, self.shares, self.shares.wide_steps
         is_pool = np.eye(len(sizes), dtype=np.int16)
         filled = np.maximum(shares.least, (is_pool * sizes.astype(np.int16))[shares.pool])
@@ -167,6 +167,7 @@ class StateVector:
             live=np.zeros(terms + 1, np.int64),
             live_start=np.zeros(len(self.terms.start) + WIDTH, np.int64),
             active=np.zeros(terms + len(layout.sizes) + WIDTH, np.int64),
+            coming=np.zeros(len(layout.sizes) + 1, np.int64),
             tables=aligned_zeros(layout.low_digits, cells),
             table=aligned_zeros(cells + len(layout.sizes)),
             lost=aligned_zeros(cells),
@@ -174,8 +175,3 @@ class StateVector:
             down=aligned_zeros(cells),
             sums=aligned_zeros(self.levels - int(layout.lane_level.max()), 4, layout.lanes),
         )
-
-
-def _log_binomials(count: int) -> Floats:
-    chosen = np.arange(1, count + 1)
-    return np.r_[0, np.cumsum(np.log((count - chosen + 1) / chosen))]

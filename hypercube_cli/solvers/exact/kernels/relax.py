@@ -12,17 +12,18 @@ from hypercube_cli.solvers.exact.kernels.simd import (
     peek,
     pick,
     poke,
+    prefetch,
     splat,
     store,
 )
 from hypercube_cli.solvers.exact.layout import WIDTH, Layout
+from hypercube_cli.solvers.exact.vector import FLOW_DOWN, FLOW_UP, IMBALANCE, LEAST_KEPT, MASS
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.jit import helper
 
-# What a sweep adds up for each level.
-MASS, FLOW_UP, FLOW_DOWN, IMBALANCE = range(4)
-# Over-relaxation may shrink a state at most this far in one sweep, which keeps it positive.
-LEAST_KEPT = 0.05
+# A corrected lane changes the flow into the lanes above it. That is followed this many steps of the
+# four: the rest is too small to slow the sweeps, and cannot move the solution.
+LANE_STEPS = 2
 
 
 class Pass(NamedTuple):
@@ -35,9 +36,12 @@ class Pass(NamedTuple):
 
 @helper
 def relax_block(
-    layout: Layout, scratch: Scratch, q: Floats, base: int, level: int, this: Pass
+    layout: Layout, scratch: Scratch, q: Floats, base: int, level: int, this: Pass, coming: int
 ) -> None:
-    """Rows of one level are independent, so they go together and keep the processor busy."""
+    """Rows of one level are independent, so they go together and keep the processor busy.
+
+    This work is all in cache, so meanwhile the first `coming` of scratch.coming are fetched.
+    """
     lanes, rows, sums = layout.lanes, layout.rows_by_level, scratch.sums
     service = 0.0
     for digit in range(layout.low_digits, len(layout.sizes)):
@@ -47,6 +51,8 @@ def relax_block(
         for lane in range(0, lanes, WIDTH):
             imbalance = splat(0.0)
             for at in range(first, last):
+                for stream in range(coming):
+                    prefetch(q, pick(scratch.coming, stream) + at * lanes + lane)
                 row = pick(rows, at)
                 found = correct_row(layout, scratch, q, base, row, lane, here, service, this)
                 imbalance = imbalance + magnitude(found)
@@ -120,8 +126,7 @@ def correct_row(
     gain, alone = pace * from_below, pace * imbalance
     correction = alone
     if layout.binary_lanes:
-        # A corrected lane changes the flow into the lanes above it, four steps deep.
-        for _ in range(4):
+        for _ in range(LANE_STEPS):
             correction = fma(gain, across(rates, correction), alone)
     else:
         store(scratch.up, cell, gain)

@@ -15,6 +15,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from hypercube_cli.solvers.exact.layout import WIDTH
 
+_CACHE_LINE_BYTES = 64
 _INTEGER = ir.IntType(64)
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
@@ -66,6 +67,24 @@ load, store = _reader(vector, _VECTOR), _writer(vector, _VECTOR)
 # For single integers and floats, without the test for negative indexes that array[index] makes.
 pick = _reader(types.int64, _INTEGER)
 peek, poke = _reader(types.float64, ir.DoubleType()), _writer(types.float64, ir.DoubleType())
+
+
+@intrinsic
+def prefetch(_, array, index):
+    """Ask for a vector to be brought to the second-level cache. Any address is safe."""
+
+    def emit(context, builder, signature, arguments):
+        byte, word = ir.IntType(8), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte.as_pointer(), word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        start = _address(context, builder, signature, arguments, byte)
+        for_reading, second_level, of_data = word(0), word(2), word(1)
+        for offset in range(0, 8 * WIDTH, _CACHE_LINE_BYTES):
+            line = builder.gep(start, [_INTEGER(offset)])
+            builder.call(function, [line, for_reading, second_level, of_data])
+        return context.get_dummy_value()
+
+    return types.void(array, index), emit
 
 
 @intrinsic

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hypercube_cli.solvers.exact.kernels.blocks import Scratch, covers, open_block
+from hypercube_cli.solvers.exact.kernels.blocks import Scratch, covers, list_coming, open_block
 from hypercube_cli.solvers.exact.kernels.flows import gather_flows
 from hypercube_cli.solvers.exact.kernels.relax import Pass, relax_block
 from hypercube_cli.solvers.exact.kernels.simd import claim, is_set, pick, publish
@@ -75,7 +75,8 @@ def relax_task(
     for block in range(first, first + layout.blocks_per_task):
         packed, level = open_block(layout, block, scratch.digits)
         gather_flows(layout, terms, scratch, q, block * cells, packed)
-        relax_block(layout, scratch, q, block * cells, level, this)
+        coming = list_coming(layout, scratch, block)
+        relax_block(layout, scratch, q, block * cells, level, this, coming)
     for level in range(lowest, highest + len(layout.level_start) - 1):
         for kind in range(4):
             for lane in range(layout.lanes):

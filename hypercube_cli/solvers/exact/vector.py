@@ -1,0 +1,44 @@
+"""What the sweeps need of a vector, whether NumPy or compiled code holds it.
+
+A vector holds q, and a state's probability is q times its level's weight.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from hypercube_cli.solvers.exact.chain import Chain
+from hypercube_cli.util.arrays import Floats
+
+# What a sweep adds up for each level.
+MASS, FLOW_UP, FLOW_DOWN, IMBALANCE = range(4)
+# Over-relaxation may shrink a state at most this far in one sweep, which keeps it positive.
+LEAST_KEPT = 0.05
+# No state starts further below the likeliest of its level, so that none underflows.
+LEAST_LOG = -250
+
+
+class Vector(Protocol):
+    chain: Chain
+
+    def set_service(self, chain: Chain) -> None:
+        """Keep q, for a chain that differs only in its service rates."""
+
+    def fill(self, log_odds: Floats) -> None:
+        """Start from independent units with these odds of being busy [pool], each level scaled to
+        a sum of one.
+        """
+
+    def sweep(self, ratio: Floats, relaxation: float) -> Floats:
+        """[sum, level]. `ratio` is each level's weight over that of the level below it."""
+
+    def measure(self, weight: Floats) -> tuple[Floats, Floats]:
+        """The mean number busy [pool], and the chance that a call goes to a pool [step, pool]."""
+
+    def close(self) -> None:
+        """Stop any threads."""
+
+
+def log_binomials(count: int) -> Floats:
+    chosen = np.arange(1, count + 1)
+    return np.r_[0, np.cumsum(np.log((count - chosen + 1) / chosen))]
