@@ -1,4 +1,4 @@
-"""The compiled solver, forced onto decks small enough for the independent methods."""
+"""The sweeps, compiled and sparse, forced onto decks small enough for the independent methods."""
 
 import os
 import shutil
@@ -22,9 +22,12 @@ from hypercube_cli.util import memory
 TENFOLD = np.geomspace(10, 100, 12)
 
 
-def compiled(deck, **options):
-    with patch.object(exact, "is_small", lambda chain: False):
-        return solve(deck, "exact", **options)
+def swept(deck, *, sparse):
+    with patch.multiple(exact, is_small=lambda chain: False, is_middling=lambda chain: sparse):
+        return solve(deck, "exact")
+
+
+either_way = pytest.mark.parametrize("sparse", [False, True], ids=["compiled", "sparse"])
 
 
 def eliminated(deck):
@@ -32,10 +35,11 @@ def eliminated(deck):
         return solve(deck, "exact")
 
 
+@either_way
 @given(decks(most_units=7) | partial_backup_decks())
-def test_it_agrees_with_the_plain_solver(deck):
+def test_it_agrees_with_the_plain_solver(sparse, deck):
     with patch.object(layout, "MOST_BLOCK_CELLS", 32):  # so that every kind of digit is used
-        result = compiled(deck)
+        result = swept(deck, sparse=sparse)
     plain = PlainModel(deck).solve()
     assert_allclose(result.units["workload"], plain["workload"], atol=1e-8)
     assert_allclose(result.served_by, plain["served_by"], atol=1e-8)
@@ -60,15 +64,44 @@ HARD = {
 }
 
 
+@either_way
 @pytest.mark.parametrize("deck", HARD.values(), ids=HARD)
-def test_it_converges_within_its_stated_bound(deck):
-    result, truth = compiled(deck), eliminated(deck)
+def test_it_converges_within_its_stated_bound(deck, sparse):
+    result, truth = swept(deck, sparse=sparse), eliminated(deck)
     bound = result.solver["error_bound"]
     assert bound <= 1e-8
     assert_allclose(result.units["workload"], truth.units["workload"], atol=bound + 1e-13, rtol=0)
     assert_allclose(result.served_by, truth.served_by, atol=bound + 1e-13, rtol=0)
     assert_allclose(result.units["workload"], truth.units["workload"], rtol=1e-5)
     assert_allclose(result.units["travel_minutes"], truth.units["travel_minutes"], atol=1e-5)
+
+
+def on_scene(deck, minutes):
+    units = [{"id": unit["id"], "at": unit["at"]} for unit in deck["units"]]
+    return deck | {"on_scene_minutes": minutes, "units": units}
+
+
+ON_SCENE = {
+    "short trips": on_scene(city(10), 55),
+    "long trips": on_scene(city(10, load=5, queue="zero"), 2),
+    "pools": on_scene(city(12, per_station=3), 55),
+    "rarely sent": on_scene(one_hot_spot(city(10, load=0.01, queue="zero")), 55),
+}
+
+
+@either_way
+@pytest.mark.parametrize("deck", ON_SCENE.values(), ids=ON_SCENE)
+def test_rough_early_rounds_end_where_rounds_of_elimination_do(deck, sparse):
+    result, truth = swept(deck, sparse=sparse), eliminated(deck)
+    assert result.solver["error_bound"] <= 1e-8
+    assert_allclose(result.units["service_minutes"], truth.units["service_minutes"], atol=1e-5)
+    assert_allclose(result.units["workload"], truth.units["workload"], atol=1e-7)
+
+
+def test_all_the_rounds_take_few_more_sweeps_than_one_solve():
+    rounds, once = (solve(deck).solver for deck in (on_scene(city(16), 55), city(16)))
+    assert rounds["service_rounds"] > 2
+    assert rounds["iterations"] < 1.5 * once["iterations"]
 
 
 def test_ordered_hunting_matches_its_closed_form_at_eighteen_units():
@@ -124,6 +157,15 @@ def test_a_small_deck_imports_no_compiler():
         "sys.exit(str({'numba', 'scipy', 'rich', 'matplotlib'} & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).stderr == b"set()\n"
+
+
+def test_a_middling_deck_is_solved_exactly_without_the_compiler():
+    script = (
+        "import sys, hypercube_cli as h;"
+        f"solver = h.solve(h.load({str(write(city(14)))!r})).solver;"
+        "print(solver['states'], 'numba' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"16384", b"False"]
 
 
 def test_kernels_compile_where_no_cache_can_be_written():

@@ -1,4 +1,4 @@
-"""Solve a large chain by over-relaxed Gauss-Seidel sweeps, with no matrix and one vector.
+"""Solve a large chain by over-relaxed Gauss-Seidel sweeps, with one vector.
 
 After each sweep the levels (numbers of units busy) are reweighted so that the flows between them
 balance, which removes the slowest part of the error.
@@ -29,7 +29,7 @@ ROUNDING = 1e-14
 MOST_SWEEPS = 5000
 # Most of an over-relaxed vector's imbalance is its overshoot. So within this factor of the
 # tolerance, one plain sweep usually finishes the work.
-NEARLY_DONE = 6.0
+NEARLY_DONE = 8.0
 # A sweep measures each state before correcting it, so the vector is better than its measure.
 WORTH_A_CHECK = 1.5
 
@@ -108,7 +108,7 @@ class Sweeps:
                 self.relaxation.observe(balance.excess)
 
     def _sweep(self, factor: float, backlog_factor: float) -> _Balance | None:
-        """A factor of zero only measures. Gives None if the sweeps diverged and must start again."""
+        """A factor of zero only measures. None means that the sweeps diverged and start again."""
         if self.count == self.allowed:
             raise NoResultError(
                 f"the exact solver did not converge in {self.most} sweeps. "

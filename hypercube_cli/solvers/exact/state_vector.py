@@ -98,7 +98,9 @@ class StateVector:
                 np.maximum(inner_log + peak - by_level[level + inner_level], LEAST_LOG)
             )
             for part in np.array_split(chosen, 1 + len(chosen) // 256):
-                blocks[part] = np.outer(np.exp(np.maximum(outer_log[part] - peak, LEAST_LOG)), shape)
+                blocks[part] = np.outer(
+                    np.exp(np.maximum(outer_log[part] - peak, LEAST_LOG)), shape
+                )
 
     def sweep(self, ratio: Floats, relaxation: float) -> Floats:
         below, above = np.append(0, 1 / ratio), np.append(ratio, 0)

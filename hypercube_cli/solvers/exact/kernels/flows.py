@@ -1,10 +1,21 @@
 """The flows into a block from other blocks, and the dispatch rates within it."""
 
+from typing import Any
+
 from hypercube_cli.solvers.exact.kernels.blocks import Scratch, covers, tie_free
-from hypercube_cli.solvers.exact.kernels.simd import fma, larger, load, peek, pick, splat, store
+from hypercube_cli.solvers.exact.kernels.simd import (
+    fma,
+    larger,
+    load,
+    peek,
+    pick,
+    put,
+    splat,
+    store,
+)
 from hypercube_cli.solvers.exact.layout import WIDTH, Layout
 from hypercube_cli.solvers.exact.terms import Terms
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.jit import helper
 
 
@@ -12,25 +23,21 @@ from hypercube_cli.util.jit import helper
 def gather_flows(
     layout: Layout, terms: Terms, scratch: Scratch, q: Floats, base: int, packed: int
 ) -> None:
-    cells, up, count = layout.rows * layout.lanes, scratch.up, 0
+    cells, count = layout.rows * layout.lanes, 0
     for digit in range(layout.low_digits, len(layout.sizes)):
         scratch.active[count] = base + layout.strides[digit]
         scratch.table[count] = (scratch.digits[digit] + 1) * layout.rates[digit]
         count += scratch.digits[digit] < layout.sizes[digit]
     for cell in range(0, cells, WIDTH):
         down = splat(0.0)
-        store(up, cell, down)
+        store(scratch.up, cell, down)
         for above in range(count):
             rate = splat(peek(scratch.table, above))
             down = fma(rate, load(q, pick(scratch.active, above) + cell), down)
         store(scratch.down, cell, down)
     for digit in range(layout.low_digits, len(layout.sizes)):
         if scratch.digits[digit] > 0:
-            build_table(layout, terms, scratch, digit, packed, scratch.table, 0)
-            below = base - layout.strides[digit]
-            for cell in range(0, cells, WIDTH):
-                rate = load(scratch.table, cell)
-                store(up, cell, fma(rate, load(q, below + cell), load(up, cell)))
+            add_flow_up(layout, terms, scratch, digit, packed, q, base - layout.strides[digit])
     for digit in range(layout.low_digits):
         build_table(layout, terms, scratch, digit, packed, scratch.tables, digit * cells)
     last = len(layout.sizes)
@@ -44,28 +51,73 @@ def gather_flows(
 
 
 @helper
+def choose_terms(
+    layout: Layout, terms: Terms, scratch: Scratch, index: int, packed: int
+) -> tuple[int, bool]:
+    """List a table's terms that count in this block, in scratch.active.
+
+    Returns their number, and whether they are so many that `spread_by_edges` is the quicker way.
+    """
+    count = work = 0
+    for position in range(scratch.live_start[index], scratch.live_start[index + 1]):
+        term = pick(scratch.live, position)
+        put(scratch.active, count, term)
+        counts = covers(layout, packed, pick(terms.high, term))
+        count += counts
+        work += counts * pick(terms.reach, term)
+    return count, work > len(layout.row_edges) + layout.rows
+
+
+@helper
+def sum_of_row(
+    layout: Layout, terms: Terms, active: Ints, position: int, count: int, row: int, lane: int
+) -> tuple[Any, int]:
+    """Terms are sorted by row: the sum of this row's, and the position of the next row's."""
+    rates = splat(0.0)
+    while position < count and pick(terms.row, pick(active, position)) == row:
+        rates = rates + load(terms.pattern, pick(active, position) * layout.lanes + lane)
+        position += 1
+    return rates, position
+
+
+@helper
+def add_flow_up(
+    layout: Layout, terms: Terms, scratch: Scratch, digit: int, packed: int, q: Floats, below: int
+) -> None:
+    """From the block one lower in a high digit. Its rates are used once, so they need no table."""
+    count, is_dense = choose_terms(layout, terms, scratch, digit, packed)
+    up = scratch.up
+    for lane in range(0, layout.lanes, WIDTH):
+        if is_dense:
+            spread_by_edges(layout, terms, scratch, count, scratch.table, 0, lane)
+            for cell in range(lane, layout.rows * layout.lanes, layout.lanes):
+                rates = load(scratch.table, cell)
+                store(up, cell, fma(rates, load(q, below + cell), load(up, cell)))
+            continue
+        position = 0
+        while position < count:
+            row = pick(terms.row, pick(scratch.active, position))
+            rates, position = sum_of_row(layout, terms, scratch.active, position, count, row, lane)
+            first = row * layout.rows
+            for entry in range(first, first + pick(layout.above_count, row)):
+                cell = lane + pick(layout.above, entry)
+                store(up, cell, fma(rates, load(q, below + cell), load(up, cell)))
+
+
+@helper
 def build_table(
     layout: Layout, terms: Terms, scratch: Scratch, index: int, packed: int, out: Floats, at: int
 ) -> None:
     """Add each term that counts in this block to its row and to all the rows above it."""
     lanes, floor, active = layout.lanes, terms.floor[index], scratch.active
-    count = work = 0
-    for position in range(scratch.live_start[index], scratch.live_start[index + 1]):
-        term = active[count] = pick(scratch.live, position)
-        counts = covers(layout, packed, pick(terms.high, term))
-        count += counts
-        work += counts * pick(terms.reach, term)
+    count, is_dense = choose_terms(layout, terms, scratch, index, packed)
     for lane in range(0, lanes, WIDTH):
-        if work > len(layout.row_edges) + layout.rows:
+        if is_dense:
             spread_by_edges(layout, terms, scratch, count, out, at, lane)
             continue
-        # Terms are sorted by row, so those of one row are summed and spread together.
         position, row = 0, floor
         while True:
-            rates = splat(0.0)
-            while position < count and pick(terms.row, pick(active, position)) == row:
-                rates = rates + load(terms.pattern, pick(active, position) * lanes + lane)
-                position += 1
+            rates, position = sum_of_row(layout, terms, active, position, count, row, lane)
             first = row * layout.rows
             if row == floor:
                 for entry in range(first, first + layout.above_count[row]):

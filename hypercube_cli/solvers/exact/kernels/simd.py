@@ -65,7 +65,7 @@ def _writer(value_type, kind):
 
 load, store = _reader(vector, _VECTOR), _writer(vector, _VECTOR)
 # For single integers and floats, without the test for negative indexes that array[index] makes.
-pick = _reader(types.int64, _INTEGER)
+pick, put = _reader(types.int64, _INTEGER), _writer(types.int64, _INTEGER)
 peek, poke = _reader(types.float64, ir.DoubleType()), _writer(types.float64, ir.DoubleType())
 
 
