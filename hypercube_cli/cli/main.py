@@ -48,6 +48,9 @@ COMMANDS = {
         "convert": "Write a deck as cards or as self-contained YAML.",
         "schema": "Print the deck's JSON Schema, for editors.",
     },
+    "Installing": {
+        "compile": "Compile the solvers ahead, so that no run waits.",
+    },
 }
 EXIT_INTERRUPTED = 130
 EXIT_PIPE_CLOSED = 141

@@ -2,15 +2,16 @@
 
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 
-from hypercube_cli.util.jit_cache import ForgivingCache
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.util.jit_cache import ForgivingCache, chosen_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
+_kernels: list[Any] = []
 
 
 def kernel(function: F) -> F:
@@ -27,10 +28,25 @@ def kernel(function: F) -> F:
     sources = b"".join(path.read_bytes() for each in folders for path in sorted(each.glob("*.py")))
     function.__qualname__ += f"_{zlib.crc32(sources):08x}"
     compiled: Any = numba.njit(**options)(function)
-    # It fails if neither the install nor the user's cache folder can be written.
-    with suppress(RuntimeError, OSError):
-        compiled._cache = ForgivingCache(function)
+    compiled._cache = ForgivingCache(function)
+    _kernels.append(compiled)
     return compiled
+
+
+def saved_folders() -> set[str]:
+    """The folders that hold the code which this process has run. Raises if any is not saved."""
+    folders = set()
+    for compiled in _kernels:
+        for signature in compiled.signatures:
+            cache = compiled._cache
+            folder = cache.folder_holding(signature, compiled.targetctx.codegen())
+            if folder is None or (chosen_folder() and folder != cache.preferred_folder):
+                raise NoResultError(
+                    f"cannot write the compiled code to {chosen_folder() or cache.cache_path}. "
+                    "Set NUMBA_CACHE_DIR to a folder that you may write to, on a disk with room."
+                )
+            folders.add(chosen_folder() or folder)
+    return folders
 
 
 def helper(function: F) -> F:

@@ -3,25 +3,79 @@
 import pickle
 import zlib
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba import config
+from numba.core.caching import (
+    CompileResultCacheImpl,
+    FunctionCache,
+    IndexDataCacheFile,
+    InTreeCacheLocator,
+    UserProvidedCacheLocator,
+)
+
+
+def chosen_folder() -> str:
+    """NUMBA_CACHE_DIR, or nothing if it is not set."""
+    return str(config.CACHE_DIR)
+
+
+class _LastResort(InTreeCacheLocator):  # type: ignore[misc]
+    """Numba gives up its cache if no folder can be written, though one may still be read."""
+
+    @classmethod
+    def from_function(cls, py_func: Any, py_file: str) -> Any:
+        return cls(py_func, py_file)
+
+
+class _Locating(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (*CompileResultCacheImpl._locator_classes, _LastResort)
 
 
 class ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """It writes to the first folder that allows it, but reads the preferred one even so: an image
+    is often filled by one user and run by another.
+    """
+
+    _impl_class = _Locating
+
     def __init__(self, function: Any) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+        source, name = function.__code__.co_filename, self._impl.filename_base
+        # Not the file's time, which an image's layers round.
+        stamp = zlib.crc32(Path(source).read_bytes())
+        locator = UserProvidedCacheLocator if chosen_folder() else InTreeCacheLocator
+        self.preferred_folder = str(locator(function, source).get_cache_path())
+        folders = dict.fromkeys([self.preferred_folder, self.cache_path])
+        self._files = {folder: _CheckedFiles(folder, name, stamp) for folder in folders}
+        self._cache_file = _Shelves(list(self._files.values()))
+
+    def folder_holding(self, sig: Any, codegen: Any) -> str | None:
+        """Where the next process will find this signature's code."""
+        for folder, files in self._files.items():
+            if files.load(self._index_key(sig, codegen)) is not None:
+                return folder
+        return None
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(Exception):  # unpickling damaged bytes can raise anything
+        with suppress(Exception):
             return super().load_overload(sig, target_context)
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
             super().save_overload(sig, data)
+
+
+class _Shelves:
+    """Loads from the first that has the entry, and saves to the last."""
+
+    def __init__(self, shelves: list["_CheckedFiles"]) -> None:
+        self.shelves, self.save, self.flush = shelves, shelves[-1].save, shelves[-1].flush
+
+    def load(self, key: Any) -> Any:
+        return next(filter(None, (shelf.load(key) for shelf in self.shelves)), None)
 
 
 class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
@@ -36,13 +90,12 @@ class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
         super().save(key, (zlib.crc32(entry), entry))
 
     def load(self, key: Any) -> Any:
-        if (saved := super().load(key)) is None:
-            return None
-        checksum, entry = saved
-        if checksum != zlib.crc32(entry):
-            return None
-        purpose, data = pickle.loads(entry)
-        return data if purpose == self._purpose(key) else None
+        with suppress(Exception):  # unpickling damaged bytes can raise anything
+            checksum, entry = super().load(key) or (None, b"")
+            if checksum == zlib.crc32(entry):
+                purpose, data = pickle.loads(entry)
+                return data if purpose == self._purpose(key) else None
+        return None
 
     def _purpose(self, key: Any) -> tuple[Any, ...]:
         return self._version, self._source_stamp, key

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numba
 import pytest
-from numba.core.caching import IndexDataCacheFile
+from numba.core.caching import IndexDataCacheFile, _CacheLocator
 
 SOURCE = "from hypercube_cli.util.jit import kernel\n@kernel\ndef triple(x):\n    return 3 * x\n"
 
@@ -60,6 +60,16 @@ def test_a_kernel_runs_though_it_cannot_be_saved(fresh_kernel, monkeypatch, code
     monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", fail)
     assert fresh_kernel()(14) == 42
     assert list(Path("cache").rglob("*.nb?")) == []
+
+
+def test_a_cache_that_cannot_be_written_is_still_read(fresh_kernel, monkeypatch):
+    def read_only(_):
+        raise OSError(errno.EROFS, "cannot write")
+
+    fresh_kernel()(1)
+    monkeypatch.setattr(_CacheLocator, "ensure_cache_path", read_only)
+    triple = fresh_kernel()
+    assert (triple(14), triple.stats.cache_hits.total()) == (42, 1)
 
 
 def test_an_index_that_points_at_another_signatures_code_is_not_believed(fresh_kernel):
