@@ -4,13 +4,16 @@ import sys
 import tempfile
 from contextlib import chdir
 
-from benchmarks import logs, matrix, planning, scenarios, simulation, solvers
+from benchmarks import logs, matrix, planning, scenarios, simulation, solvers, start
 
 GROUPS = {
     "exact": solvers.exact,
+    "scene": solvers.on_scene,
+    "scaling": solvers.scaling,
     "shared": solvers.shared_stations,
     "approximate": solvers.approximate,
-    "start": solvers.start_up,
+    "start": start.small_decks,
+    "cold": start.empty_cache,
     "sweep": scenarios.sweep,
     "logs": logs.million_rows,
     "matrix": matrix.reading,

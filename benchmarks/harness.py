@@ -2,17 +2,22 @@
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 HYPERCUBE = [sys.executable, "-m", "hypercube_cli"]
 MB = 1e6
+ROUNDS = 5
+T = TypeVar("T")
 
 
 class Row(NamedTuple):
@@ -22,9 +27,36 @@ class Row(NamedTuple):
     met: bool
 
 
+@dataclass(frozen=True)
+class Sample:
+    """One figure from each round. It is judged by its median, and shown with its range."""
+
+    values: tuple[float, ...]
+
+    @property
+    def median(self) -> float:
+        return statistics.median(self.values)
+
+    def __truediv__(self, other: "Sample | float") -> "Sample":
+        """Round by round, so that each ratio is of two runs that were side by side."""
+        divisors = other.values if isinstance(other, Sample) else other
+        return Sample(tuple(np.divide(self.values, divisors).tolist()))
+
+    def show(self, unit: str, digits: int = 1) -> str:
+        middle, least, most = (
+            f"{value:,.{digits}f}" for value in (self.median, min(self.values), max(self.values))
+        )
+        return f"{middle}{unit}" if least == most else f"{middle}{unit} ({least} to {most})"
+
+
 class Usage(NamedTuple):
     seconds: float
     peak_bytes: int
+
+
+class Usages(NamedTuple):
+    seconds: Sample
+    megabytes: Sample
 
 
 def city(
@@ -50,17 +82,36 @@ def save(deck: dict[str, Any], name: str = "deck.yaml") -> str:
     return name
 
 
-def fastest(*calls: Callable[[], object], rounds: int = 3) -> list[float]:
-    """Each call's best time. They take turns, so that a noisy spell falls on all alike."""
-    times = np.empty((rounds, len(calls)))
-    for turn, index in np.ndindex(times.shape):
+def in_turns(calls: Iterable[Callable[[], T]], rounds: int) -> list[tuple[T, ...]]:
+    """Each call's results. They take turns, so that a noisy spell falls on all alike."""
+    calls = list(calls)
+    return list(zip(*([call() for call in calls] for _ in range(rounds)), strict=True))
+
+
+def time_calls(*calls: Callable[[], object], rounds: int = ROUNDS) -> list[Sample]:
+    def seconds(call: Callable[[], object]) -> float:
         start = time.perf_counter()
-        calls[index]()
-        times[turn, index] = time.perf_counter() - start
-    return times.min(axis=0).tolist()
+        call()
+        return time.perf_counter() - start
+
+    return [Sample(times) for times in in_turns((partial(seconds, c) for c in calls), rounds)]
 
 
-def run(*arguments: object, command: list[str] = HYPERCUBE) -> Usage:
+def time_commands(*commands: Callable[[], Usage], rounds: int = ROUNDS) -> list[Usages]:
+    """The last command's output is left in out.txt."""
+    return [
+        Usages(
+            Sample(tuple(u.seconds for u in runs)), Sample(tuple(u.peak_bytes / MB for u in runs))
+        )
+        for runs in in_turns(commands, rounds)
+    ]
+
+
+def hypercube(*arguments: object) -> Callable[[], Usage]:
+    return partial(run, *arguments)
+
+
+def run(*arguments: object, command: list[str] = HYPERCUBE, **variables: str) -> Usage:
     """A whole command, with its output in out.txt.
 
     A small process starts it, because a child's peak memory begins at its parent's.
@@ -74,10 +125,5 @@ def run(*arguments: object, command: list[str] = HYPERCUBE) -> Usage:
         "sys.exit(status != 0)"
     )
     words = [sys.executable, "-c", launcher, *command, *map(str, arguments)]
-    seconds, peak = subprocess.check_output(words, env=os.environ).split()
+    seconds, peak = subprocess.check_output(words, env=os.environ | variables).split()
     return Usage(float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024))
-
-
-def best_runs(*commands: list[object], rounds: int = 3) -> list[Usage]:
-    usages = [[run(*command) for command in commands] for _ in range(rounds)]
-    return [min(column) for column in zip(*usages, strict=True)]

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from benchmarks.harness import MB, Row, run
+from benchmarks.harness import Row, hypercube, time_commands
 
 
-def write_log(rows: int) -> None:
+def write_log(rows: int) -> str:
     """Synthetic: three years, two units a call, and dates in the American style."""
     rng = np.random.default_rng(0)
     seconds = np.sort(rng.integers(1.7e9, 1.795e9, rows // 2)).repeat(2)
@@ -25,19 +25,16 @@ def write_log(rows: int) -> None:
         seconds = seconds + rng.exponential(mean, rows).astype(int)
         stamps = pl.Series(seconds * 1000).cast(pl.Datetime("ms"))
         columns[name] = stamps.dt.strftime("%m/%d/%Y %I:%M:%S %p")
-    pl.DataFrame(columns).write_csv("log.csv")
+    pl.DataFrame(columns).write_csv(f"{rows}.csv")
+    return f"{rows}.csv"
 
 
 def million_rows() -> Iterator[Row]:
-    usages = []
-    for rows in (250_000, 1_000_000):
-        write_log(rows)
-        usages.append(run("calls", "log.csv", "--format", "json"))
-        assert json.loads(Path("out.txt").read_text())["summary"]["rows"] == rows
-    quarter, whole = usages
+    logs = [write_log(rows) for rows in (250_000, 1_000_000)]
+    quarter, whole = time_commands(*(hypercube("calls", log, "--format", "json") for log in logs))
+    assert json.loads(Path("out.txt").read_text())["summary"]["rows"] == 1_000_000
     growth = whole.seconds / quarter.seconds
-    measured = (
-        f"{whole.seconds:.1f} s, {whole.peak_bytes / MB:.0f} MB; {growth:.1f}× a quarter of it"
-    )
-    met = whole.seconds <= 10 and whole.peak_bytes < 1000 * MB and growth < 5
+    measured = f"{whole.seconds.show(' s')}, {whole.megabytes.median:.0f} MB"
+    measured += f"; {growth.show('×')} a quarter of it"
+    met = whole.seconds.median <= 10 and whole.megabytes.median < 1000 and growth.median < 5
     yield Row("A log of a million rows", "10 s, 1,000 MB, linear", measured, met)

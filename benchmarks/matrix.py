@@ -1,18 +1,15 @@
 """Reading a large travel matrix, and refusing one that is too large."""
 
 import subprocess
-import time
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 
-from benchmarks.harness import HYPERCUBE, MB, Row, city, run, save
+from benchmarks.harness import HYPERCUBE, Row, city, hypercube, save, time_calls, time_commands
 from hypercube_cli.inputs.limits import MOST_MATRIX_CELLS
 
 ATOMS = 2000
-ROUNDS = 3
 
 
 def write_matrices() -> None:
@@ -27,16 +24,16 @@ def write_matrices() -> None:
 
 
 def deck_with(matrix: str) -> str:
-    return save(city(6, ATOMS) | {"travel": {"matrix": matrix}})
+    return save(city(6, ATOMS) | {"travel": {"matrix": matrix}}, f"{matrix}.yaml")
 
 
 def reading() -> Iterator[Row]:
     write_matrices()
-    for form in ("wide", "long"):
-        usages = [run("run", deck_with(f"{form}.csv")) for _ in range(ROUNDS)]
-        seconds, peak = map(median, zip(*usages, strict=True))
+    forms = ("wide", "long")
+    usages = time_commands(*(hypercube("run", deck_with(f"{form}.csv")) for form in forms))
+    for form, (seconds, peak) in zip(forms, usages, strict=True):
         work = f"A 2,000 by 2,000 matrix, {form}, whole command"
-        yield Row(work, "200 MB", f"{peak / MB:.0f} MB, {seconds:.1f} s", peak < 200 * MB)
+        yield Row(work, "200 MB", f"{peak.show(' MB', 0)}, {seconds.show(' s')}", peak.median < 200)
     yield refusing()
 
 
@@ -45,11 +42,12 @@ def refusing() -> Row:
     with open("huge.csv", "w") as file:
         print("from", *range(side), sep=",", file=file)
         file.writelines(f"{origin}{',1' * side}\n" for origin in range(side))
-    start = time.perf_counter()
-    ended = subprocess.run([*HYPERCUBE, "check", deck_with("huge.csv")], capture_output=True)
-    seconds = time.perf_counter() - start
+    command = [*HYPERCUBE, "check", deck_with("huge.csv")]
+
+    def refuse() -> None:
+        assert b"over the limit" in subprocess.run(command, capture_output=True).stderr
+
+    (seconds,) = time_calls(refuse)
     Path("huge.csv").unlink()
-    assert b"over the limit" in ended.stderr
-    return Row(
-        "A matrix just past the limit", "refused in seconds", f"{seconds:.1f} s", seconds < 5
-    )
+    work = "A matrix just past the limit"
+    return Row(work, "refused in seconds", seconds.show(" s"), seconds.median < 5)

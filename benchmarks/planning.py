@@ -7,17 +7,18 @@ from pathlib import Path
 import numpy as np
 
 import hypercube_cli
-from benchmarks.harness import Row, city, fastest, run, save
+from benchmarks.harness import Row, city, hypercube, save, time_calls, time_commands
 from hypercube_cli.model.simulation_settings import Relocation
 from hypercube_cli.planning.relocate import advise
 from hypercube_cli.util.clock import WEEKDAYS
 
 
 def median() -> Iterator[Row]:
-    usage = run("locate", save(city(20, atoms=200)), "--objective", "median", "--format", "json")
+    deck = save(city(20, atoms=200))
+    (usage,) = time_commands(hypercube("locate", deck, "--objective", "median", "--format", "json"))
     proven = json.loads(Path("out.txt").read_text())["optimal"]
-    measured = f"{usage.seconds:.1f} s, {'proven' if proven else 'not proven'}"
-    met = proven and usage.seconds < 10
+    measured = f"{usage.seconds.show(' s')}, {'proven' if proven else 'not proven'}"
+    met = proven and usage.seconds.median < 10
     yield Row("Median, 200 atoms and 20 stations", "proven best in seconds", measured, met)
 
 
@@ -28,11 +29,14 @@ def relocate() -> Iterator[Row]:
     nearest = np.argsort(np.abs(xy - xy.mean(axis=0)).sum(axis=1))[:15]
     busy = [str(deck["units"][at]["id"]) for at in nearest]
     command = ("relocate", save(deck), "--busy", ",".join(busy), "--format", "json")
-    seconds = min(run(*command).seconds for _ in range(3))
+    (whole,) = time_commands(hypercube(*command))
     study = hypercube_cli.load("deck.yaml")
-    (alone,) = fastest(lambda: advise(study, busy, Relocation()))
-    yield Row("Relocation, 200 companies with 15 busy", "under 1 s", f"{alone:.2f} s", alone < 1)
-    yield Row("The same, with start-up and reading", "under 1 s", f"{seconds:.2f} s", seconds < 1)
+    (alone,) = time_calls(lambda: advise(study, busy, Relocation()))
+    for work, seconds in (
+        ("Relocation, 200 companies with 15 busy", alone),
+        ("The same, with start-up and reading", whole.seconds),
+    ):
+        yield Row(work, "under 1 s", seconds.show(" s", 2), seconds.median < 1)
 
 
 def staff() -> Iterator[Row]:
@@ -43,5 +47,7 @@ def staff() -> Iterator[Row]:
         "command,day,hour,calls_per_hour,service_minutes\n" + "".join(rows)
     )
     options = "--tours 0-7,7-15,15-24 --other-work 0.3 --max queued=0.3 --car-hours 150000"
-    seconds = run("staff", "rates.csv", *options.split()).seconds
-    yield Row("Staffing, 75 commands for a week", "seconds", f"{seconds:.1f} s", seconds < 10)
+    ((seconds, _),) = time_commands(hypercube("staff", "rates.csv", *options.split()))
+    yield Row(
+        "Staffing, 75 commands for a week", "seconds", seconds.show(" s"), seconds.median < 10
+    )

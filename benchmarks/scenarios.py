@@ -4,19 +4,19 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import MB, Row, run
+from benchmarks.harness import Row, hypercube, time_commands
 from hypercube_cli.cli.examples import FOLDER
 
 
 def sweep() -> Iterator[Row]:
     shutil.copy(FOLDER / "winnipeg-atoms.csv", ".")
-    usages = []
+    commands = []
     for count in (100, 1000):
         axis = f"sweep: {{calls_per_hour: {{from: 0.1, to: 10, count: {count}}}}}\n"
-        Path("sweep.yaml").write_text((FOLDER / "winnipeg.yaml").read_text() + axis)
-        usages.append(run("run", "sweep.yaml", "--format", "json"))
-    few, many = usages
-    measured = f"{many.seconds:.1f} s, {many.peak_bytes / MB:.0f} MB"
-    measured += f" ({few.peak_bytes / MB:.0f} MB for 100)"
-    met = many.seconds < 20 and many.peak_bytes < 1.2 * few.peak_bytes
+        Path(f"{count}.yaml").write_text((FOLDER / "winnipeg.yaml").read_text() + axis)
+        commands.append(hypercube("run", f"{count}.yaml", "--format", "json"))
+    few, many = time_commands(*commands)
+    measured = f"{many.seconds.show(' s')}, {many.megabytes.median:.0f} MB"
+    measured += f" ({few.megabytes.median:.0f} MB for 100)"
+    met = many.seconds.median < 20 and (many.megabytes / few.megabytes).median < 1.2
     yield Row("1,000 Winnipeg scenarios", "seconds, in flat memory", measured, met)

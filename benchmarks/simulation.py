@@ -10,7 +10,7 @@ import numpy as np
 import simpy
 
 import hypercube_cli
-from benchmarks.harness import MB, Row, city, fastest, run, save
+from benchmarks.harness import MB, Row, city, run, save, time_calls
 
 SIMPY_CALLS = 100_000
 
@@ -57,20 +57,17 @@ def against_simpy() -> Iterator[Row]:
     result = hypercube_cli.solve(study)
     ours = result.region["workload"], result.region["travel_minutes"]
     assert np.allclose(simpy_model(deck, SIMPY_CALLS), ours, rtol=0.02)
-    plain, one, two = fastest(
+    plain, one, two = time_calls(
         lambda: simpy_model(deck, SIMPY_CALLS),
         lambda: hypercube_cli.solve(study, threads=1),
         lambda: hypercube_cli.solve(study, threads=2),
     )
-    alone, both = (
-        result.solver["calls"] / seconds / (SIMPY_CALLS / plain) for seconds in (one, two)
-    )
-    measured = (
-        f"{both:.0f}×; {alone:.0f}× on one thread ({SIMPY_CALLS / plain:,.0f} a second in SimPy)"
-    )
-    yield Row("Simulation, 20 units", "30× SimPy's calls a second", measured, both >= 30)
+    alone, both = (plain / ours / (SIMPY_CALLS / result.solver["calls"]) for ours in (one, two))
+    measured = f"{both.show('×', 0)}; {alone.show('×', 0)} on one thread"
+    measured += f"; SimPy does {SIMPY_CALLS / plain.median:,.0f}"
+    yield Row("Simulation, 20 units", "30× SimPy's calls a second", measured, both.median >= 30)
 
     few, many = (run("run", save(deck | {"simulation": {"days": days}})) for days in (200, 20_000))
-    measured = f"{few.peak_bytes / MB:.0f} MB and {many.peak_bytes / MB:.0f} MB"
+    measured = f"{few.peak_bytes / MB:.0f} MB and {many.peak_bytes / MB:.0f} MB, one run"
     met = many.peak_bytes < 1.1 * few.peak_bytes
     yield Row("Simulation, 1 and 100 million calls", "the same memory", measured, met)

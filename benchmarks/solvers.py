@@ -1,56 +1,76 @@
-"""The exact solver, the approximation, and the command's start-up."""
+"""The exact solver and the approximation."""
 
-import json
-import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import hypercube_cli
 from benchmarks.baseline import baseline_workloads
-from benchmarks.harness import MB, Row, best_runs, city, fastest, run, save
-from hypercube_cli.cli.examples import FOLDER
+from benchmarks.harness import MB, Row, city, hypercube, run, save, time_calls, time_commands
 
 ACCURACY = 1e-8
 
 
-def solver_call(units: int, threads: int):
-    study = hypercube_cli.load(save(city(units)))
+def solver_call(deck: dict[str, Any], threads: int = 2) -> Callable[[], hypercube_cli.Result]:
+    study = hypercube_cli.load(save(deck))
     return lambda: hypercube_cli.solve(replace(study), solver="exact", threads=threads)
 
 
 def exact() -> Iterator[Row]:
-    deck, ours = city(20), solver_call(20, 2)
-    truth = baseline_workloads(deck, 1e-12)
-    assert np.abs(ours().units["workload"] - truth).max() < ACCURACY
-    # The baseline gets the loosest tolerance at which it is accurate enough.
-    tolerance = next(
-        tolerance
-        for tolerance in (1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
-        if np.abs(baseline_workloads(deck, tolerance) - truth).max() < ACCURACY
-    )
-    base, *twenty = fastest(lambda: baseline_workloads(deck, tolerance), ours, ours, ours)
-    small = min(twenty)
-    measured = f"{base / small:.1f}× ({small:.2f} s against {base:.2f} s)"
-    yield Row("Exact, 20 units", "10× the SciPy baseline", measured, base >= 10 * small)
+    for units in (20, 22):
+        deck = city(units)
+        ours = solver_call(deck)
+        tolerance = loosest_tolerance(deck, ours().units["workload"])
+        base, two = time_calls(partial(baseline_workloads, deck, tolerance), ours)
+        gain = base / two
+        measured = f"{gain.show('×')}: {two.median:.2f} s against {base.median:.2f} s"
+        yield Row(f"Exact, {units} units", "15× the SciPy baseline", measured, gain.median >= 15)
 
-    one, two = fastest(solver_call(26, 1), solver_call(26, 2), rounds=1)
-    growth = two / 64 / small
-    measured = f"{growth:.2f}× ({two:.1f} s at 26 units)"
+
+def loosest_tolerance(deck: dict[str, Any], workloads: np.ndarray) -> float:
+    """The baseline's, at which the two solvers agree. That checks them both."""
+    for tolerance in (1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10):
+        if np.abs(baseline_workloads(deck, tolerance) - workloads).max() < ACCURACY:
+            return tolerance
+    raise AssertionError("the exact solver and the baseline disagree")
+
+
+def on_scene() -> Iterator[Row]:
+    """The service time is about the same in both, as trips take about five minutes."""
+    deck = city(22)
+    plain = solver_call(deck)
+    del deck["service_minutes"]
+    with_travel = solver_call(deck | {"on_scene_minutes": 55})
+    with_travel()  # loads the compiled code and SciPy
+    rounds, once = time_calls(with_travel, plain)
+    cost = rounds / once
+    measured = f"{cost.show('×', 2)}: {rounds.median:.2f} s"
+    yield Row("`on_scene_minutes`, 22 units", "1.6× the plain solve", measured, cost.median <= 1.6)
+
+
+def scaling() -> Iterator[Row]:
+    solver_call(city(16))()  # loads the compiled code
+    seconds = {}
+    for units in (20, 23):
+        one, seconds[units] = time_calls(*(solver_call(city(units), n) for n in (1, 2)))
+        gain = one / seconds[units]
+        work = f"Exact, two threads, {units} units"
+        yield Row(work, "1.7× one thread", gain.show("×", 2), gain.median >= 1.7)
+    (large,) = time_calls(solver_call(city(26)), rounds=1)
+    growth = large.median / 2 ** (26 - 20) / seconds[20].median
+    measured = f"{growth:.2f}×: {large.median:.1f} s at 26 units, one run"
     yield Row("Exact, time per state, 20 to 26 units", "grows at most 2×", measured, growth <= 2)
-    gains = [np.divide(*fastest(solver_call(n, 1), solver_call(n, 2))) for n in (20, 23)]
-    measured = f"{gains[0]:.2f}×, {gains[1]:.2f}×, {one / two:.2f}×"
-    met = min(*gains, one / two) >= 1.7
-    yield Row("Exact, two threads, at 20, 23 and 26 units", "1.7× one thread", measured, met)
     yield exact_command(26)
 
 
 def exact_command(units: int) -> Row:
     usage = run("run", save(city(units)), "--solver", "exact")
     allowed = 10 * 2**units + 400 * MB
-    measured = f"{usage.peak_bytes / MB:,.0f} MB, {usage.seconds:,.0f} s"
+    measured = f"{usage.peak_bytes / MB:,.0f} MB, {usage.seconds:,.0f} s, one run"
     target = f"{allowed / MB:,.0f} MB: 10 bytes a state + 400 MB"
     return Row(
         f"Exact, {units} units, whole command", target, measured, usage.peak_bytes <= allowed
@@ -64,37 +84,16 @@ def thirty_units() -> Iterator[Row]:
 def shared_stations() -> Iterator[Row]:
     for units, stations, target, limit in ((40, 10, "seconds", 20), (40, 1, "instant", 1)):
         deck = save(city(units, per_station=units // stations))
-        seconds = run("run", deck, "--solver", "exact").seconds
+        ((seconds, _),) = time_commands(hypercube("run", deck, "--solver", "exact"))
         work = f"Exact, {units} units at {stations} station{'s' * (stations > 1)}, whole command"
-        yield Row(work, target, f"{seconds:.2f} s", seconds < limit)
+        yield Row(work, target, seconds.show(" s", 2), seconds.median < limit)
 
 
 def approximate() -> Iterator[Row]:
     deck = city(1000, 10_000)
     deck["travel"] = {"coordinates": "mile", "curve": {"c": 2.1, "d": 0.38, "a": 0.65, "b": 1.7}}
-    usage = run("run", save(deck))
+    ((seconds, peak),) = time_commands(hypercube("run", save(deck), "--solver", "approximate"))
     assert "METHOD: APPROXIMATE" in Path("out.txt").read_text()
-    measured = f"{usage.seconds:.1f} s, {usage.peak_bytes / MB:,.0f} MB"
-    met = usage.seconds <= 10 and usage.peak_bytes <= 1500 * MB
+    measured = f"{seconds.show(' s')}, {peak.median:,.0f} MB"
+    met = seconds.median <= 10 and peak.median <= 1500
     yield Row("Approximate, 1,000 units, 10,000 atoms", "10 s, 1,500 MB", measured, met)
-
-
-def start_up() -> Iterator[Row]:
-    pairs = [
-        (run("run", FOLDER / "winnipeg.yaml"), run("-c", "import numpy", command=[sys.executable]))
-        for _ in range(10)
-    ]
-    ours, numpy = (min(usages).seconds for usages in zip(*pairs, strict=True))
-    measured = f"{ours / numpy:.1f}× ({ours:.2f} s)"
-    yield Row("Winnipeg, whole command", "4× `import numpy`", measured, ours <= 4 * numpy)
-
-    decks = [save(city(8, seed=n) | {"title": n}, f"{n}.yaml") for n in range(200)]
-    batch = ["run", "--format", "json"]
-    single, serial, parallel = best_runs(
-        [*batch, decks[0]], batch + decks, [*batch, *decks, "-j", 2]
-    )
-    titles = [json.loads(line)["title"] for line in Path("out.txt").read_text().splitlines()]
-    assert titles == [str(n) for n in range(200)]
-    gain = serial.seconds / parallel.seconds
-    measured = f"{serial.seconds / single.seconds:.0f}× one deck; `--jobs 2` is {gain:.2f}× faster"
-    yield Row("200 small decks in one call", "one start-up; uses the cores", measured, gain > 1.3)
