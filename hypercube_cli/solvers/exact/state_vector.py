@@ -169,7 +169,7 @@ class StateVector:
             live=np.zeros(terms + 1, np.int64),
             live_start=np.zeros(len(self.terms.start) + WIDTH, np.int64),
             active=np.zeros(terms + len(layout.sizes) + WIDTH, np.int64),
-            coming=np.zeros(len(layout.sizes) + 1, np.int64),
+            coming=np.zeros(2 * len(layout.sizes), np.int64),
             tables=aligned_zeros(layout.low_digits, cells),
             table=aligned_zeros(cells + len(layout.sizes)),
             lost=aligned_zeros(cells),

@@ -14,7 +14,7 @@ class Scratch(NamedTuple):
     live: Ints  # the terms that count somewhere in the current task
     live_start: Ints  # [table + 1]
     active: Ints  # one table's terms that count in the current block
-    coming: Ints  # the first cells of the blocks that the next block will read from other tasks
+    coming: Ints  # the first cells of the blocks that the next block is the first to read
     tables: Floats  # [low digit, cell of a block]
     table: Floats  # [cell of a block], as are the rest
     lost: Floats
@@ -43,15 +43,18 @@ def open_block(layout: Layout, block: int, digits: Ints) -> tuple[int, int]:
 @helper
 def list_coming(layout: Layout, scratch: Scratch, block: int) -> int:
     """Fill in scratch.coming for the block after this one, and return its length."""
-    if (block + 1) % layout.blocks_per_task == 0:
-        return 0
     cells = layout.rows * layout.lanes
-    base = scratch.coming[0] = (block + 1) * cells
-    count = 1
+    base, task_cells = (block + 1) * cells, layout.blocks_per_task * cells
+    offset, count = base % task_cells, 0
+    if offset == 0:  # the next task is not known yet
+        return 0
     for digit in range(layout.low_digits, len(layout.sizes)):
-        stride = layout.strides[digit]
-        if stride >= cells * layout.blocks_per_task:
-            scratch.coming[count] = base - stride if scratch.digits[digit] else base + stride
+        stride, busy = layout.strides[digit], scratch.digits[digit]
+        if stride > offset and busy < layout.sizes[digit]:
+            scratch.coming[count] = base + stride
+            count += 1
+        if stride >= task_cells and busy > 0:
+            scratch.coming[count] = base - stride
             count += 1
     return count
 
