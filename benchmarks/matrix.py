@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import HYPERCUBE, Row, city, hypercube, save, time_calls, time_commands
+from benchmarks.harness import HYPERCUBE, MB, Row, city, run, save, time_calls
 from hypercube_cli.inputs.limits import MOST_MATRIX_CELLS
 
 ATOMS = 2000
@@ -24,16 +24,15 @@ def write_matrices() -> None:
 
 
 def deck_with(matrix: str) -> str:
-    return save(city(6, ATOMS) | {"travel": {"matrix": matrix}}, f"{matrix}.yaml")
+    return save(city(6, ATOMS) | {"travel": {"matrix": matrix}})
 
 
 def reading() -> Iterator[Row]:
     write_matrices()
-    forms = ("wide", "long")
-    usages = time_commands(*(hypercube("run", deck_with(f"{form}.csv")) for form in forms))
-    for form, (seconds, peak) in zip(forms, usages, strict=True):
+    for form in ("wide", "long"):
+        seconds, peak = run("run", deck_with(f"{form}.csv"))
         work = f"A 2,000 by 2,000 matrix, {form}, whole command"
-        yield Row(work, "200 MB", f"{peak.show(' MB', 0)}, {seconds.show(' s')}", peak.median < 200)
+        yield Row(work, "200 MB", f"{peak / MB:.0f} MB, {seconds:.1f} s, one run", peak < 200 * MB)
     yield refusing()
 
 

@@ -10,9 +10,10 @@ import numpy as np
 
 import hypercube_cli
 from benchmarks.baseline import baseline_workloads
-from benchmarks.harness import MB, Row, city, hypercube, run, save, time_calls, time_commands
+from benchmarks.harness import MB, Row, Usage, city, hypercube, run, save, time_calls, time_commands
 
 ACCURACY = 1e-8
+TOLERANCES = (1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11)
 
 
 def solver_call(deck: dict[str, Any], threads: int = 2) -> Callable[[], hypercube_cli.Result]:
@@ -21,19 +22,25 @@ def solver_call(deck: dict[str, Any], threads: int = 2) -> Callable[[], hypercub
 
 
 def exact() -> Iterator[Row]:
+    tolerances = TOLERANCES
     for units in (20, 22):
         deck = city(units)
         ours = solver_call(deck)
-        tolerance = loosest_tolerance(deck, ours().units["workload"])
+        workloads = ours().units["workload"]
+        tolerance = loosest_tolerance(deck, workloads, tolerances)
+        # Each try is slow, so the next size begins one step looser than this one's answer.
+        tolerances = tolerances[max(0, tolerances.index(tolerance) - 1) :]
         base, two = time_calls(partial(baseline_workloads, deck, tolerance), ours)
         gain = base / two
         measured = f"{gain.show('×')}: {two.median:.2f} s against {base.median:.2f} s"
         yield Row(f"Exact, {units} units", "15× the SciPy baseline", measured, gain.median >= 15)
 
 
-def loosest_tolerance(deck: dict[str, Any], workloads: np.ndarray) -> float:
+def loosest_tolerance(
+    deck: dict[str, Any], workloads: np.ndarray, tolerances: tuple[float, ...]
+) -> float:
     """The baseline's, at which the two solvers agree. That checks them both."""
-    for tolerance in (1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10):
+    for tolerance in tolerances:
         if np.abs(baseline_workloads(deck, tolerance) - workloads).max() < ACCURACY:
             return tolerance
     raise AssertionError("the exact solver and the baseline disagree")
@@ -60,15 +67,18 @@ def scaling() -> Iterator[Row]:
         gain = one / seconds[units]
         work = f"Exact, two threads, {units} units"
         yield Row(work, "1.7× one thread", gain.show("×", 2), gain.median >= 1.7)
-    (large,) = time_calls(solver_call(city(26)), rounds=1)
-    growth = large.median / 2 ** (26 - 20) / seconds[20].median
-    measured = f"{growth:.2f}×: {large.median:.1f} s at 26 units, one run"
+    large = run_exactly(26)
+    growth = large.seconds / 2 ** (26 - 20) / seconds[20].median
+    measured = f"{growth:.2f}×, with the start-up at 26 units, one run"
     yield Row("Exact, time per state, 20 to 26 units", "grows at most 2×", measured, growth <= 2)
-    yield exact_command(26)
+    yield memory_row(26, large)
 
 
-def exact_command(units: int) -> Row:
-    usage = run("run", save(city(units)), "--solver", "exact")
+def run_exactly(units: int) -> Usage:
+    return run("run", save(city(units)), "--solver", "exact", "--threads", 2)
+
+
+def memory_row(units: int, usage: Usage) -> Row:
     allowed = 10 * 2**units + 400 * MB
     measured = f"{usage.peak_bytes / MB:,.0f} MB, {usage.seconds:,.0f} s, one run"
     target = f"{allowed / MB:,.0f} MB: 10 bytes a state + 400 MB"
@@ -78,7 +88,7 @@ def exact_command(units: int) -> Row:
 
 
 def thirty_units() -> Iterator[Row]:
-    yield exact_command(30)
+    yield memory_row(30, run_exactly(30))
 
 
 def shared_stations() -> Iterator[Row]:

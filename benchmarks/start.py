@@ -49,6 +49,7 @@ def empty_cache() -> Iterator[Row]:
     units = [{"id": n, "at": base} for n, base in enumerate(bases)]
     deck = city(len(units), atoms=231, load=0.387) | {"queue": "zero", "units": units}
     yield cold_row("Exact, 19,200 states (Utrecht's shape)", save(deck), "exact")
+    yield cold_row("Pairwise, 50 units, 300 atoms", save(city(50, atoms=300)), "pairwise")
     yield after_compiling()
 
 

@@ -37,6 +37,7 @@ def _sample_alarms() -> None:
 JOBS: dict[str, Callable[[], None]] = {
     "the alarm queue of availability": _sample_alarms,
     "the exact solver": lambda: _solve("exact", units=16),
+    "the pairwise approximation": lambda: _solve("pairwise", units=160, calls_per_hour=16),
     "the simulator": lambda: _solve("simulation", units=2, simulation={"replications": 2}),
 }
 

@@ -32,6 +32,7 @@ def test_it_compiles_every_kernel_in_the_one_version_that_real_runs_use():
     commands = [
         f"run|{write(city(24, per_station=3), 'pools.yaml')}",
         f"run|{write(city(15, per_station=15, minutes=range(30, 45)), 'tie.yaml')}",
+        f"run|{write(city(100, atoms=400), 'large.yaml')}",
         f"run|{DECKS / 'fire.yaml'}",
     ]
     ended = subprocess.run([sys.executable, "-c", VERSIONS, *commands], capture_output=True)
