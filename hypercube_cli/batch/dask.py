@@ -26,7 +26,8 @@ class ClusterWorkers:
         except ImportError:
             cure = "Install hypercube with its `cluster` extra: pip install '.[cluster]'."
             raise InputError(f"error: --scheduler needs Dask.\n  {cure}") from None
-        for library in ("distributed", "tornado", "asyncio"):  # they log a lost link at length
+        # These log a lost link at length.
+        for library in ("distributed", "distributed.client", "tornado", "asyncio"):
             logging.getLogger(library).setLevel(logging.CRITICAL + 1)
         try:
             self._client: Any = Client(address, timeout=CONNECT_SECONDS)
