@@ -24,7 +24,7 @@ def solve_study(study: Study, options: SolveOptions | None = None) -> RunResult:
 
         return simulate(study, rank_units(study), options)
     except MemoryError:
-        cure = f"Use fewer jobs, or {option('solver', 'approximate')}."
+        cure = f"Use fewer jobs, or {option('solver', 'pairwise')}."
         raise NoResultError(f"memory ran out during the solve. {cure}") from None
 
 

@@ -231,7 +231,8 @@ SETTINGS = Record(
         ),
         "solver": Field(Keyword(SOLVERS), "default auto"),
         "normalisation": Field(
-            Number(least=1, most=3, whole=True), "Larson's method in the approximation; default 1"
+            Number(least=1, most=3, whole=True),
+            "Larson's method, with `solver: approximate`; default 1",
         ),
         "max_iterations": Field(COUNT, "give up, with exit code 3, after this many"),
         "dispatch": Field(DISPATCH, "which unit is sent"),

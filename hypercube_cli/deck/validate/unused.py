@@ -29,8 +29,8 @@ def unused_keys(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
     """Whether or not the deck has them."""
     yield from _by_travel(deck, study)
     yield from _by_fleet(deck, study)
-    if study.solver in ("exact", "simulation"):
-        why = "only the approximation has one"
+    if study.solver != "approximate":
+        why = "only Larson's method, `solver: approximate`, has one"
         yield Unused("normalisation", why, "Remove it, or choose that solver.", ("solver",))
     if study.solver != "simulation":
         why, cure = "the solver is analytic", "Add `solver: simulation`."

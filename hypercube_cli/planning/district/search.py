@@ -2,6 +2,9 @@
 time, toward equal workloads or equal travel times. Every design on the way is kept.
 """
 
+from hypercube_cli.solvers.options import SolveOptions
+
+
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -13,7 +16,7 @@ from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Study, Un
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.district.adjacency import Neighbours, pieces
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.solve import BOUNDED, solve_hypercube
+from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Floats, Ints, ratio, shares
 
 MOVES_SOLVED = 6  # in each step, of those that a first-order estimate ranks best
@@ -42,7 +45,7 @@ class Designer:
         self.study = study.without_response_times()
         self.neighbours, self.by_travel = neighbours, by_travel
         small = len(study.units) <= MOST_UNITS_SOLVED_EXACTLY
-        self.method = "exact" if small else BOUNDED  # one form, so that steps can be compared
+        self.method = "exact" if small else "pairwise"  # one method, so that steps can be compared
         self.rng = np.random.default_rng(seed)
         # [district, unit]
         self.members = study.unit_district == np.arange(len(study.districts))[:, None]
@@ -200,7 +203,7 @@ class Designer:
         return self.score(redrawn(self.study, owner))
 
     def score(self, study: Study) -> RunResult:
-        return solve_hypercube(study, self.method)
+        return solve_hypercube(study, self.method, SolveOptions(repeated=True))
 
 
 def _moved(owner: Ints, move: Move) -> Ints:

@@ -1,9 +1,12 @@
 """Local search with the hypercube model in the loop.
 
 Moves are screened three times over: by a cost that takes units to be busy at random, then by the
-approximation, and the best of them by the exact solver. Effort is counted in evaluations, not in
-seconds, so a search that ends within its time limit gives the same plan on any machine.
+pairwise approximation, and the best of them by the exact solver. Effort is counted in evaluations,
+not in seconds, so a search that ends within its time limit gives the same plan on any machine.
 """
+
+from hypercube_cli.solvers.options import SolveOptions
+
 
 import math
 from collections import Counter
@@ -99,7 +102,7 @@ class Search:
         if ranked[0] not in self.exact:
             return Found(self.units(ranked[0]), abs(self.rough[ranked[0]]), self.is_tiny)
 
-        # The approximation flatters shared stations, so it only orders the moves here.
+        # Two plans may differ by less than the approximation errs, so it only orders the moves.
         def promising(posting: Posting) -> list[Posting]:
             moves = [move for move in self.neighbours(posting) if self.states(move) <= MOST_STATES]
             return sorted(
@@ -183,7 +186,7 @@ class Search:
 
     def estimate(self, posting: Posting) -> float:
         if posting not in self.rough:
-            self.rough[posting] = self.solve(posting, "exact" if self.is_tiny else "approximate")
+            self.rough[posting] = self.solve(posting, "exact" if self.is_tiny else "pairwise")
             self.budget.progress("searching", min(1, len(self.rough) / APPROXIMATIONS))
         return self.rough[posting]
 
@@ -203,7 +206,7 @@ class Search:
         if not self.by_coverage:
             study = study.without_response_times()
         try:
-            region = solve_hypercube(study, solver).region
+            region = solve_hypercube(study, solver, SolveOptions(repeated=True)).region
         except NoResultError:
             return math.inf
         return -region["within_target"] if self.by_coverage else region["travel_minutes"]

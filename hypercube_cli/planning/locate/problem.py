@@ -69,7 +69,7 @@ class Problem:
         if not self.study.adds_travel:
             return float(60 / self.study.service_per_hour.mean())
         today = replace(self.study.without_response_times(), queues=False)
-        return solve_hypercube(today, "approximate").region["service_minutes"]
+        return solve_hypercube(today, "pairwise").region["service_minutes"]
 
     @property
     def least_kept(self) -> int:

@@ -132,8 +132,7 @@ def _require_room(study: Study, sizes: Ints, cells: int, steps: int) -> None:
     require_memory(
         8.0 * cells + BYTES_PER_STEP_AND_POOL * steps * len(sizes) + COMPILER_BYTES,
         f"the exact model of {len(study.units)} units has {count} states and",
-        f"Use {option('solver', 'approximate')}, or give units that share a station one service "
-        "time.",
+        f"Use {option('solver', 'pairwise')}, or give units that share a station one service time.",
     )
 
 

@@ -112,7 +112,7 @@ class Sweeps:
         if self.count == self.allowed:
             raise NoResultError(
                 f"the exact solver did not converge in {self.most} sweeps. "
-                f"Raise max_iterations, or use {option('solver', 'approximate')}."
+                f"Raise max_iterations, or use {option('solver', 'pairwise')}."
             )
         self.count += 1
         sums = self.vector.sweep(self.ratio, factor)
