@@ -14,6 +14,13 @@ BOUNDS = {
         "wait_minutes": (0.2, 0.05),
         "within_target": (0, 0.015),
     },
+    "pairwise": {
+        "travel_minutes": (0.03, 0),
+        "workload": (0, 0.005),
+        "saturation": (0.08, 0.002),
+        "wait_minutes": (0.2, 0.05),
+        "within_target": (0, 0.015),
+    },
     "approximate": {
         "travel_minutes": (0.08, 0),
         "workload": (0, 0.015),
