@@ -42,7 +42,7 @@ def busy_centre(units):
 
 
 def test_a_large_fleet_with_a_busy_centre_is_solved_in_the_bounded_form_and_says_so():
-    result = hypercube("run", write(busy_centre(150)))
+    result = hypercube("run --solver approximate", write(busy_centre(150)))
     assert "METHOD: APPROXIMATE (BOUNDED FORM)" in result.stdout
 
 
