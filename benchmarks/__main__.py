@@ -4,7 +4,7 @@ import sys
 import tempfile
 from contextlib import chdir
 
-from benchmarks import logs, matrix, planning, scenarios, simulation, solvers, start
+from benchmarks import logs, matrix, pairwise, planning, scenarios, simulation, solvers, start
 
 GROUPS = {
     "exact": solvers.exact,
@@ -12,6 +12,9 @@ GROUPS = {
     "scaling": solvers.scaling,
     "shared": solvers.shared_stations,
     "approximate": solvers.approximate,
+    "error": pairwise.error,
+    "closure": pairwise.closure,
+    "pairwise": pairwise.speed,
     "start": start.small_decks,
     "cold": start.empty_cache,
     "sweep": scenarios.sweep,
