@@ -2,9 +2,6 @@
 time, toward equal workloads or equal travel times. Every design on the way is kept.
 """
 
-from hypercube_cli.solvers.options import SolveOptions
-
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -15,6 +12,7 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.district.adjacency import Neighbours, pieces
+from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Floats, Ints, ratio, shares

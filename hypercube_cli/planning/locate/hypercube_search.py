@@ -5,9 +5,6 @@ pairwise approximation, and the best of them by the exact solver. Effort is coun
 not in seconds, so a search that ends within its time limit gives the same plan on any machine.
 """
 
-from hypercube_cli.solvers.options import SolveOptions
-
-
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -23,6 +20,7 @@ from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate import swaps
 from hypercube_cli.planning.locate.fleet import assign_units, stationed, study_with
 from hypercube_cli.planning.locate.problem import Problem
+from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.text import counted
