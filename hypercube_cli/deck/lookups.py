@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hypercube_cli.deck.travel.matrix import MatrixData
-from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.model.simulation_settings import Relocation
 
@@ -106,3 +106,16 @@ def given_keys(deck: ParsedRecord) -> frozenset[str]:
         inner = {key for row in records for key, item in row.items() if item is not False}
         keys.update(f"{name}.{key}" for key in inner)
     return frozenset(keys)
+
+
+def types_give_every_time(deck: ParsedRecord) -> bool:
+    """Whether the top-level call types leave no use for the deck's own service time."""
+    types = rows_of(deck, "call_types")
+    return bool(types) and all(
+        "on_scene" in row
+        or (
+            isinstance(row.get("needs"), dict)
+            and row["needs"].keys() <= (row.get("on_scene_by_kind") or {}).keys()
+        )
+        for row in types
+    )

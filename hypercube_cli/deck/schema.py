@@ -1,5 +1,6 @@
 """The deck's keys. This one table drives validation, JSON Schema and the deck reference."""
 
+from hypercube_cli.deck.service_schema import OWN_TIMING, SERVICE
 from hypercube_cli.deck.simulation_schema import SIMULATION
 from hypercube_cli.inputs.field_types import (
     AMOUNT,
@@ -32,7 +33,7 @@ EDGE_TIME_KEYS = {"minutes", "seconds", "speed_mph", "speed_kmh"}
 MATRIX_CELL = Number(most=1e100)
 
 # A scenario changes the keys of these one by one; any other value is replaced whole.
-SECTIONS = ("dispatch", "travel", "labels", "simulation")
+SECTIONS = ("dispatch", "travel", "labels", "simulation", "scatter", "kinds")
 # In a later run or a scenario, setting one of a group takes back the others.
 ALTERNATIVES = (
     {"speed_mph", "speed_kmh", "curve"},
@@ -87,7 +88,7 @@ UNIT = Record(
     {
         "id": Field(ID, "the unit's name", required=True, headers=("unit", "unit_id")),
         "name": Field(String(blank=True), "a longer name for the report"),
-        "kind": Field(ID, "such as engine or ladder; the hypercube model treats all kinds alike"),
+        "kind": Field(ID, "such as engine or ladder; `call_types` give each kind its own calls"),
         "at": Field(ID, "the atom or site where it waits"),
         "patrol": Field(
             Either(Keyword(("uniform", "calls")), MapOf(AMOUNT)),
@@ -96,6 +97,7 @@ UNIT = Record(
         "district": Field(ID, "its district, or `none`; by default the one that bears its id"),
         "service_minutes": Field(POSITIVE, "its own mean service time"),
         "on_scene_minutes": Field(POSITIVE, "in place of that: its own mean time on scene"),
+        **OWN_TIMING,
         "never": Field(ListOf(ID), "atoms that it may not go to"),
         "only": Field(ListOf(ID, least=1), "in place of `never`: the only atoms that it may go to"),
     }
@@ -208,6 +210,11 @@ PRIORITY = Record(
         "name": Field(ID, "the class's name", required=True),
         "share": Field(POSITIVE, "its share of the calls; the shares add up to 1", required=True),
         "target_minutes": Field(POSITIVE, "its own target"),
+        "speed_factor": Field(POSITIVE, "multiplies the speed of trips to its calls; default 1"),
+        "reserve": Field(
+            Number(most=MOST_UNITS, whole=True),
+            "its calls wait while no more than so many units of the kind are free",
+        ),
     }
 )
 
@@ -225,6 +232,7 @@ SETTINGS = Record(
         "priorities": Field(
             ListOf(PRIORITY, "a priority", most=20), "classes of call, most urgent first"
         ),
+        **SERVICE,
         "queue": Field(
             Keyword(("infinite", "zero")),
             "calls wait when all units are busy (default), or go to a backup system",

@@ -1,4 +1,4 @@
-"""The keys of a deck's `simulation:` section."""
+"""The keys of a deck's `simulation:` section, and those that it shares with the top level."""
 
 from hypercube_cli.inputs.dates import ORDERS
 from hypercube_cli.inputs.field_types import (
@@ -31,6 +31,15 @@ DURATION = Record(
 )
 STAGE = Record({"units": Field(_UNIT_COUNT, "how many stay", required=True), **DURATION.fields})
 
+TRANSPORT = Record(
+    {
+        "kind": Field(ID, "the kind of unit that does it; not needed if the type needs only one"),
+        "share": Field(Number(most=1), "of the calls; default 1"),
+        "handover": Field(DURATION, "the time at the hospital"),
+        "to": Field(ListOf(ID, least=1), "the only hospitals that take them; by default all"),
+    }
+)
+
 CALL_TYPE = Record(
     {
         "name": Field(ID, "the type's name", required=True),
@@ -42,6 +51,7 @@ CALL_TYPE = Record(
         "on_scene": Field(
             DURATION, "each unit's time on scene; by default the deck's service time"
         ),
+        "on_scene_by_kind": Field(MapOf(DURATION), "for a kind in `needs`, its own time on scene"),
         "stay": Field(
             ListOf(STAGE, "a stage"),
             "later stages: `units`, and a duration for which the first so many stay on",
@@ -49,6 +59,7 @@ CALL_TYPE = Record(
         "priority": Field(ID, "one of the deck's `priorities`; by default drawn by their shares"),
         "places": Field(MapOf(AMOUNT), "a weight for each atom; by default the atoms' calls"),
         "speed_factor": Field(POSITIVE, "multiplies the speed of the trip there; default 1"),
+        "transport": Field(TRANSPORT, "[patients go to hospital](service.md#hospitals)"),
     }
 )
 

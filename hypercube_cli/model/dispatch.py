@@ -63,7 +63,13 @@ def precedence_of(study: Study, *, with_bars: bool = True) -> Ints:
 
 
 def policy_cost(study: Study) -> Floats:
-    """[atom, unit]: the dispatcher's estimate of the trip (Dupre 1988, glossary)."""
+    """[atom, unit]: the dispatcher's estimate of the trip, and any turnout beyond the quickest."""
+    trips, turnout = _estimated_trips(study), study.unit_turnout
+    return trips + (turnout - turnout.min()) if np.ptp(turnout) else trips
+
+
+def _estimated_trips(study: Study) -> Floats:
+    """Dupre 1988, glossary."""
     policy = study.dispatch.policy
     if policy == "EMCM":
         return study.unit_minutes
@@ -75,7 +81,7 @@ def policy_cost(study: Study) -> Floats:
     scenes = plane.xy_miles[: study.geography.atom_count]
     if policy == "SCM":
         scenes = _district_means(study, scenes)
-    return plane.minutes_between(scenes, centres)
+    return plane.minutes_between(scenes, centres) / study.unit_speed
 
 
 def _district_means(study: Study, by_atom: Floats) -> Floats:

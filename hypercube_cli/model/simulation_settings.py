@@ -1,6 +1,7 @@
-"""What a deck says about operations that only the simulator can follow."""
+"""What a deck says about calls and operations, beyond the textbook model."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from hypercube_cli.util.arrays import Floats, Ints
 
@@ -8,6 +9,7 @@ DISTRIBUTIONS = ("exponential", "lognormal", "erlang", "constant", "empirical")
 BUSY_PARTS = ("turnout", "travel", "return")
 ANY_KIND = "any"
 DAY_MINUTES = 24 * 60
+WEEK_HOURS = 7 * 24
 WEEK_MINUTES = 7 * DAY_MINUTES
 
 
@@ -20,6 +22,16 @@ class Duration:
     values: tuple[float, ...] = ()  # empirical
 
 
+@dataclass(frozen=True)
+class Transport:
+    """After its time on scene, one unit may take a patient to hospital. It comes free there."""
+
+    kind: str  # the call's first unit of this kind does it
+    share: float  # of the calls
+    handover: Duration | None = None  # None takes no time, unless the hospital has its own
+    to: tuple[int, ...] = ()  # the places of the only hospitals that take these patients
+
+
 @dataclass(frozen=True, eq=False)
 class CallType:
     name: str
@@ -30,6 +42,11 @@ class CallType:
     priority: int | None = None  # None is drawn from the classes' shares
     places: Floats | None = None  # [atom] shares; None is the deck's
     speed_factor: float = 1.0
+    on_scene_by_kind: Mapping[str, Duration] = field(default_factory=dict)
+    transport: Transport | None = None
+
+    def on_scene_of(self, kind: str) -> Duration | None:
+        return self.on_scene_by_kind.get(kind, self.on_scene)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from hypercube_cli.model.geography import Geography
-from hypercube_cli.model.simulation_settings import ANY_KIND, SimulationSettings
+from hypercube_cli.model.hospitals import Hospital
+from hypercube_cli.model.scatter import Scatter
+from hypercube_cli.model.simulation_settings import (
+    ANY_KIND,
+    CallType,
+    OtherWork,
+    SimulationSettings,
+)
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 SOLVERS = ("auto", "exact", "pairwise", "approximate", "simulation")
@@ -33,6 +40,12 @@ class Unit:
     kind: str = DEFAULT_KIND
     adds_travel: bool = False  # its service_minutes are time on scene, and travel comes on top
     barred: tuple[int, ...] = ()  # atoms that it may never go to
+    turnout_minutes: float | None = None  # None is the deck's
+    speed_factor: float = 1.0
+    travel_scatter: Scatter = Scatter()
+    turnout_scatter: Scatter = Scatter()
+    duty: frozenset[int] | None = None  # its hours of the week; None is all of them
+    other_work: OtherWork = OtherWork()
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +67,8 @@ class Priority:
     name: str
     share: float
     target_minutes: float | None = None
+    speed_factor: float = 1.0
+    reserve: int = 0  # its calls wait while no more than so many suitable units are free
 
 
 @dataclass(frozen=True)
@@ -93,7 +108,13 @@ class Study:
     scenario: str | None = None
     target_minutes: float | None = None
     turnout_minutes: float = 0.0
+    call_handling_minutes: float = 0.0
+    handling_scatter: Scatter = Scatter()
     priorities: tuple[Priority, ...] = ()  # most urgent first
+    # Every solver follows these three. `simulation` repeats the first two, or has its own.
+    call_types: tuple[CallType, ...] = ()
+    week_profile: tuple[float, ...] = ()  # a relative rate for each hour from Monday 00:00
+    hospitals: tuple[Hospital, ...] = ()
     keys: frozenset[str] = frozenset()  # those that the deck gives, such as `units.kind`
     candidates: tuple[Candidate, ...] = ()  # none means every place
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
@@ -103,7 +124,31 @@ class Study:
 
     @property
     def asks_for_response_times(self) -> bool:
-        return bool(self.target_minutes or self.turnout_minutes or self.priorities)
+        asked = self.target_minutes or self.turnout_minutes or self.priorities
+        return bool(asked) or self.has_real_service
+
+    @cached_property
+    def has_real_service(self) -> bool:
+        """Whether it departs from one steady fleet whose times all take their means."""
+        return bool(
+            self.call_types
+            or self.week_profile
+            or self.call_handling_minutes
+            or any(priority.speed_factor != 1 for priority in self.priorities)
+            or any(
+                unit.turnout_minutes is not None
+                or unit.speed_factor != 1
+                or unit.travel_scatter
+                or unit.turnout_scatter
+                or unit.duty is not None
+                or unit.other_work.per_minute
+                for unit in self.units
+            )
+        )
+
+    @property
+    def reports_kinds(self) -> bool:
+        return self.has_real_service or "units.kind" in self.keys
 
     def without_response_times(self) -> "Study":
         """For a search that needs only workloads and travel, which are far quicker."""
@@ -129,6 +174,8 @@ class Study:
     @property
     def is_overloaded(self) -> bool:
         """Whether its queue would grow without end."""
+        if self.call_types:  # each fleet's load is found as it is solved
+            return False
         return self.queues and bool(self.calls_per_hour >= self.service_per_hour.sum())
 
     @property
@@ -155,18 +202,30 @@ class Study:
         return np.array([60 / unit.service_minutes for unit in self.units])
 
     @cached_property
+    def unit_turnout(self) -> Floats:
+        """[unit]: its mean turnout in minutes."""
+        own = np.array([unit.turnout_minutes for unit in self.units], float)
+        return np.where(np.isnan(own), self.turnout_minutes, own)
+
+    @cached_property
+    def unit_speed(self) -> Floats:
+        """[unit]: what its trips are divided by."""
+        return np.array([unit.speed_factor for unit in self.units])
+
+    @cached_property
     def unit_district(self) -> Ints:
         """[unit], NO_DISTRICT for a unit that has none."""
         return np.array([unit.district for unit in self.units])
 
     @cached_property
     def unit_minutes(self) -> Floats:
-        """t as [atom, unit]: the mean trip of an idle unit."""
+        """t as [atom, unit]: the mean trip of an idle unit, at its own speed."""
         minutes = np.empty((len(self.units), self.geography.atom_count))
         for index, unit in enumerate(self.units):
             minutes[index] = self.geography.mean_minutes_from(
                 np.array(unit.places), np.array(unit.shares)
             )
+        minutes /= self.unit_speed[:, None]
         return np.ascontiguousarray(minutes.T)
 
     @cached_property

@@ -114,6 +114,23 @@ PRIORITIES = (
     M("response_p90_minutes", "90TH PERCENTILE", 3, meaning="As for the region"),
 )
 
+_BY_KIND = (
+    M("calls_per_hour", "CALLS/H", 3, meaning="Calls that need this kind"),
+    M("busy_units", "UNITS BUSY", 3, meaning="The mean number on calls, second units included"),
+    M("arrival_minutes", "ARRIVAL", 3, meaning="Dispatch to the kind's first unit on scene"),
+    M("arrival_p90_minutes", "ARRIVAL P90", 3, meaning="Its 90th percentile, over served calls"),
+    M("response_minutes", "RESPONSE", 3, meaning="The same from receipt, with handling and wait"),
+    M("response_p90_minutes", "RESPONSE P90", 3, meaning="Its 90th percentile, over all its calls"),
+    M("within_target", "WITHIN TARGET", 4, meaning="With a target: its responses in time"),
+)
+KINDS = (M("id", "KIND"), *_BY_KIND)
+PERIODS = (
+    M("id", "PERIOD", meaning="Days and hours; a span past midnight starts on those days"),
+    M("kind", "KIND"),
+    M("on_duty", "ON DUTY", 1, meaning="The mean number of units"),
+    *_BY_KIND,
+)
+
 # The region's measures that scenarios are compared on. Those with a meaning get a chart.
 SCENARIOS = (
     M("calls_per_hour", "CALLS/H", 3),

@@ -24,6 +24,8 @@ class RunResult:
     served_by: Floats  # [atom, unit]: the fraction of the atom's served calls
     notes: tuple[Note, ...] = ()
     priorities: Columns | None = None
+    kinds: Columns | None = None
+    periods: Columns | None = None  # a row for each period of the week and kind
     # The share of all calls reached within each of some minutes.
     share_within: Callable[[Floats], Floats] | None = None
     # From a simulation: its further tables, and the region's measures in each replication.

@@ -6,6 +6,7 @@ import numpy as np
 
 from hypercube_cli.deck.build.geography import build_geography
 from hypercube_cli.deck.build.roads import check_reach
+from hypercube_cli.deck.build.service import with_service
 from hypercube_cli.deck.build.simulation import build_settings
 from hypercube_cli.deck.lookups import (
     Names,
@@ -102,15 +103,22 @@ def build_study(
         candidates=tuple(_candidate(row, place_of) for row in deck.get("candidates", ())),
         labels=Labels(**{word: str(label) for word, label in deck.get("labels", {}).items()}),
     )
-    if "simulation" in deck:
-        study = replace(study, simulation=build_settings(deck["simulation"], study, faults))
-    return study
+    study = with_service(study, deck)
+    section = deck.get("simulation", ParsedRecord(deck.location))
+    return replace(study, simulation=build_settings(section, study, faults))
 
 
 def _priorities(rows: list[ParsedRecord]) -> tuple[Priority, ...]:
     total = sum(row["share"] for row in rows)
     return tuple(
-        Priority(str(r["name"]), r["share"] / total, r.get("target_minutes")) for r in rows
+        Priority(
+            str(row["name"]),
+            row["share"] / total,
+            row.get("target_minutes"),
+            row.get("speed_factor", 1.0),
+            row.get("reserve", 0),
+        )
+        for row in rows
     )
 
 

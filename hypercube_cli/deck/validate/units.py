@@ -7,6 +7,7 @@ from hypercube_cli.deck.lookups import (
     barred_atoms,
     district_of,
     service_of,
+    types_give_every_time,
 )
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
@@ -103,7 +104,7 @@ def _check_service(deck: ParsedRecord, faults: Faults) -> None:
         if all(key in fields for key in SERVICE_KEYS):
             problem = "service_minutes already includes the time on scene"
             faults.error(fields.at("on_scene_minutes"), problem, "Keep one of the two.")
-    if not deck.keys() & SERVICE_KEYS:
+    if not deck.keys() & SERVICE_KEYS and not types_give_every_time(deck):
         without = [unit["id"] or "?" for unit in units if not unit.keys() & SERVICE_KEYS]
         if without:
             problem = f"these units have no service time: {listed(without)}"
@@ -117,6 +118,8 @@ def _check_service(deck: ParsedRecord, faults: Faults) -> None:
     rate = deck["calls_per_hour"]
     if deck.get("queue", "infinite") != "infinite" or not rate or not units or None in minutes:
         return
+    if "call_types" in deck:
+        return  # each fleet's load is found as it is solved
     if deck.get("solver") == "simulation" and (deck.get("simulation") or {}).keys() & {
         "call_types",
         "replay",

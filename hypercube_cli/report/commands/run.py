@@ -25,8 +25,15 @@ def run_document(result: RunResult) -> Document:
         return run_measures.BLOCK_HEADING.format(words[word])
 
     served_by = Spread(worded([run_measures.SERVED_BY])[0], result.units["id"], result.served_by)
-    classes = pick(run_measures.PRIORITIES, result.priorities or {})
-    priorities = Table("priorities", run_measures.BLOCK_HEADING.format("PRIORITY"), classes)
+    optional = [
+        Table(key, run_measures.BLOCK_HEADING.format(word), pick(measures, columns))
+        for key, word, measures, columns in (
+            ("priorities", "PRIORITY", run_measures.PRIORITIES, result.priorities),
+            ("kinds", "KIND", run_measures.KINDS, result.kinds),
+            ("periods", "PERIOD", run_measures.PERIODS, result.periods),
+        )
+        if columns
+    ]
     return Document(
         model=MODEL,
         title=study.title,
@@ -37,7 +44,7 @@ def run_document(result: RunResult) -> Document:
         ],
         blocks=[
             Figures("region", "", pick(worded(run_measures.REGION), result.region)),
-            *([priorities] if classes else []),
+            *optional,
             Table("units", heading("unit"), pick(worded(run_measures.UNITS), result.units)),
             Table(
                 "districts",
@@ -85,6 +92,10 @@ def rules_heading(study: Study, *, simulated: bool = False) -> list[tuple[str, s
         policy = ["CLOSEST UNIT"]
     if study.has_partial_backup:
         policy.append("PARTIAL BACKUP")
-    timing = [("TARGET", study.target_minutes), ("TURNOUT", study.turnout_minutes)]
+    timing = [
+        ("TARGET", study.target_minutes),
+        ("CALL HANDLING", study.call_handling_minutes),
+        ("TURNOUT", study.turnout_minutes),
+    ]
     rules = [("DISPATCH POLICY", ", ".join(policy)), ("QUEUE", queue)]
     return rules + [(label, f"{minutes:g} MINUTES") for label, minutes in timing if minutes]

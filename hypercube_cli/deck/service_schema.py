@@ -1,0 +1,69 @@
+"""The top-level keys that describe service as it really runs."""
+
+from hypercube_cli.deck.simulation_schema import DURATION, OTHER_WORK, SIMULATION
+from hypercube_cli.inputs.field_types import (
+    AMOUNT,
+    ID,
+    POSITIVE,
+    Either,
+    Field,
+    ListOf,
+    MapOf,
+    Number,
+    Record,
+)
+from hypercube_cli.inputs.limits import MOST_UNITS
+from hypercube_cli.model.simulation_settings import WEEK_HOURS
+
+# At the top level every solver follows these. Under `simulation:` they are the simulator's alone.
+SHARED_KEYS = ("call_types", "by_hour", "by_weekday", "shifts", "other_work")
+MOST_HOSPITALS = 200
+
+SPREAD = Record(
+    {
+        "minutes": Field(AMOUNT, "a standard deviation that does not depend on the mean"),
+        "cv": Field(Number(most=10), "one that is this share of the mean; their squares add"),
+    }
+)
+SCATTER = Record(
+    {
+        "travel": Field(SPREAD, "of each trip"),
+        "turnout": Field(SPREAD, "of each turnout"),
+        "call_handling": Field(SPREAD, "of each call's handling"),
+    }
+)
+ON_DUTY = ListOf(Number(most=MOST_UNITS, whole=True), least=24, most=WEEK_HOURS)
+OWN_TIMING = {
+    "turnout_minutes": Field(AMOUNT, "its own mean turnout, which dispatch takes into account"),
+    "speed_factor": Field(POSITIVE, "multiplies its speed; default 1"),
+}
+KIND = Record(
+    {
+        **OWN_TIMING,
+        "scatter": Field(
+            Record({part: SCATTER.fields[part] for part in ("travel", "turnout")}),
+            "its own, for `travel` or `turnout`",
+        ),
+        "on_duty": Field(ON_DUTY, "how many are on duty in each hour of the day, or of the week"),
+        "other_work": Field(OTHER_WORK, "its own time out of service"),
+    }
+)
+HOSPITAL = Record(
+    {
+        "id": Field(ID, "an atom or site", required=True),
+        "share": Field(POSITIVE, "of all patients; by default it takes those nearest to it"),
+        "handover": Field(DURATION, "its own, in place of the call type's"),
+    }
+)
+
+SERVICE = {
+    "call_handling_minutes": Field(AMOUNT, "from receipt to dispatch, apart from any wait"),
+    "scatter": Field(SCATTER, "[how times vary](service.md#scatter) about their means"),
+    "kinds": Field(MapOf(KIND), "for a kind of unit, [its own times and hours](service.md#fleets)"),
+    **{key: SIMULATION.fields[key] for key in SHARED_KEYS},
+    "on_duty": Field(ON_DUTY, "[how many units are on duty](service.md#hours) in each hour"),
+    "hospitals": Field(
+        ListOf(Either(ID, HOSPITAL), "a hospital", most=MOST_HOSPITALS),
+        "[where patients are taken](service.md#hospitals)",
+    ),
+}

@@ -1,0 +1,56 @@
+"""The hours of the week: their call rates, who is on duty, and the periods that reports show."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hypercube_cli.model.simulation_settings import WEEK_HOURS
+from hypercube_cli.model.study import Study
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+# A day that changes more often than this is reported in blocks of equal length.
+MOST_SPANS, BLOCK_HOURS = 8, 4
+
+
+class Period(NamedTuple):
+    name: str
+    hours: Ints  # of the week, from Monday 00:00
+
+
+def hourly_rates(study: Study) -> Floats:
+    """[hour]: the call rate as a multiple of the week's mean."""
+    profile = np.array(study.week_profile or np.ones(WEEK_HOURS))
+    return profile / profile.mean()
+
+
+def on_duty(study: Study) -> Flags:
+    """[hour, unit]."""
+    present = np.ones((WEEK_HOURS, len(study.units)), bool)
+    for column, unit in zip(present.T, study.units, strict=True):
+        if unit.duty is not None:
+            column[:] = np.isin(np.arange(WEEK_HOURS), list(unit.duty))
+    return present
+
+
+def reported_periods(study: Study) -> list[Period]:
+    """None if every hour is alike. Otherwise spans of the day, for weekdays and the weekend."""
+    week = np.column_stack([hourly_rates(study), on_duty(study)])
+    if (week == week[0]).all():
+        return []
+    changes = (week != np.roll(week, 1, axis=0)).any(axis=1)
+    starts = np.flatnonzero(changes.reshape(7, 24).any(axis=0)).tolist()
+    if len(starts) > MOST_SPANS:
+        starts = list(range(0, 24, BLOCK_HOURS))
+    by_day = week.reshape(7, -1)
+    groups = {"": range(7)}
+    if (by_day != by_day[0]).any():
+        groups = {"Mon-Fri ": range(5), "Sat-Sun ": range(5, 7)}
+    return [
+        Period(
+            f"{days_name}{first:02d}-{end if end <= 24 else end - 24:02d}",
+            np.add.outer(24 * np.array(days), np.arange(first, end)).ravel() % WEEK_HOURS,
+        )
+        for days_name, days in groups.items()
+        for first, end in pairwise([*starts, starts[0] + 24])
+    ]
