@@ -8,8 +8,9 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solvers.service import check_fleets_keep_up, most_states
 from hypercube_cli.solvers.slowing_queue import SlowingQueue
-from hypercube_cli.solvers.solve import auto_method, require_tables, solve_hypercube
+from hypercube_cli.solvers.solve import own_method, require_tables, solve_hypercube
 from hypercube_cli.util.front_end import front_end, option
 
 
@@ -43,6 +44,8 @@ def check_keeps_up(study: Study) -> None:
         from hypercube_cli.simulation.steady_state import check_load
 
         check_load(study)
+    elif study.has_real_service:
+        check_fleets_keep_up(study, rank_units(study))
     elif study.adds_travel:
         SlowingQueue(study, rank_units(study))
 
@@ -51,7 +54,5 @@ def preview(study: Study) -> tuple[int, str]:
     """The number of states of the exact model, and the method that a run would use."""
     require_tables(study)
     ranking = rank_units(study)
-    method = study.shared_method or study.solver
-    if method == "auto":
-        method = auto_method(study, ranking)
-    return count_states(study, ranking), method
+    states = most_states if study.has_real_service else count_states
+    return states(study, ranking), study.shared_method or own_method(study, ranking)

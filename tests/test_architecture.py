@@ -30,6 +30,7 @@ DECK_LAYERS = [
     {"lookups", "named_files"},
     {"travel"},
     {"schema"},
+    {"service_schema"},
     {"simulation_schema"},
 ]
 

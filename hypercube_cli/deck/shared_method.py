@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from hypercube_cli.deck.load import Run, Scenario
+from hypercube_cli.deck.service_schema import SERVICE
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.common_method import common_method
@@ -57,7 +58,9 @@ class SharedMethod:
     def _are_all_small(self) -> bool:
         """Most decks are settled here, without building any scenario."""
         changes = [change for scenario in self._scenarios() for change in scenario.changes]
-        if any(change.keys() & {"units", "atoms"} for change in changes):
+        if self.base.study.has_real_service or any(
+            change.keys() & {"units", "atoms", *SERVICE} for change in changes
+        ):
             return False
         study, added = self.base.study, max(len(change.get("add_units", ())) for change in changes)
         return is_surely_quick(len(study.units) + added, study.geography.atom_count)

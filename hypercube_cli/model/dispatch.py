@@ -30,6 +30,13 @@ class Ranking:
         return tiers
 
 
+def ranking_of(tiers: Ints) -> Ranking:
+    """From [atom, unit]: lower goes first, and equals tie. The numbers need not be consecutive."""
+    order = np.argsort(tiers, axis=1, kind="stable").astype(np.int32)
+    opens_tier = np.diff(np.take_along_axis(tiers, order, 1), prepend=-1) != 0
+    return Ranking(order, opens_tier, (tiers != BARRED).sum(axis=1))
+
+
 def rank_units(study: Study, *, with_bars: bool = True) -> Ranking:
     """Explicit preferences first, then the district's own units if asked, then the policy."""
     cost = policy_cost(study)

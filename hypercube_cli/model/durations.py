@@ -20,3 +20,16 @@ def draw(duration: Duration, rng: np.random.Generator, count: int) -> Floats:
     else:
         multiples = np.ones(count)
     return multiples * (duration.minutes or 1.0)
+
+
+def variance(duration: Duration) -> float:
+    """In minutes², for a duration that has its own mean."""
+    squared_cv = {
+        "exponential": 1.0,
+        "erlang": 1 / duration.shape,
+        "lognormal": duration.cv**2,
+        "constant": 0.0,
+    }.get(duration.distribution)
+    if squared_cv is None:
+        squared_cv = float(np.var(duration.values) / np.mean(duration.values) ** 2)
+    return squared_cv * (duration.minutes or 0.0) ** 2

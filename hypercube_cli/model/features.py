@@ -10,6 +10,7 @@ from enum import Enum, IntEnum, auto
 
 from hypercube_cli.errors import ContentError
 from hypercube_cli.model.notes import Note, NoteKind
+from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.model.study import PARTIAL_BACKUP, Study
 
 # From this workload on, travel with every unit at home is short by a few per cent.
@@ -56,6 +57,11 @@ class Feature:
 
 def _has_listed_patrols(study: Study) -> bool:
     return any(unit.patrols and unit.patrol_rule is None for unit in study.units)
+
+
+def _mixes_any_with_kinds(study: Study) -> bool:
+    needed = {kind for call in study.call_types for kind in call.needs}
+    return len(study.unit_kinds) > 1 and ANY_KIND in needed and len(needed) > 1
 
 
 # Columns: hypercube, simulation, sites, locate, district, relocate, availability.
@@ -157,6 +163,17 @@ FEATURES = (
     Feature("Call handling, and scatter", "FF.FF..", "call_handling_minutes scatter."),
     Feature("Own turnout and speed", "FFNNNNN", "kinds. units.turnout_minutes units.speed_factor"),
     Feature("Call types", "FFNNNNN", "call_types."),
+    Feature(
+        "Calls for any unit, beside calls for one kind",
+        "RF.RR..",
+        "call_types.",
+        _mixes_any_with_kinds,
+        says=dict.fromkeys(
+            (Reader.HYPERCUBE, Reader.LOCATE, Reader.DISTRICT),
+            "the hypercube model takes each kind of unit apart, but some calls need `any` unit",
+        ),
+        cure="Name the kinds in every type's `needs`, or run the deck by simulation.",
+    ),
     Feature("Hospitals", "FF.NN.N", "hospitals."),
     Feature("Hours", "FFNNNNN", "by_hour by_weekday shifts. on_duty other_work."),
     Feature("A priority's speed", "FFNNNNN", "priorities.speed_factor"),

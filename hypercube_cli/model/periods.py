@@ -8,6 +8,7 @@ import numpy as np
 from hypercube_cli.model.simulation_settings import WEEK_HOURS
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints
+from hypercube_cli.util.clock import WEEKDAYS
 
 # A day that changes more often than this is reported in blocks of equal length.
 MOST_SPANS, BLOCK_HOURS = 8, 4
@@ -54,3 +55,7 @@ def reported_periods(study: Study) -> list[Period]:
         for days_name, days in groups.items()
         for first, end in pairwise([*starts, starts[0] + 24])
     ]
+
+
+def hour_name(hour: int) -> str:
+    return f"{WEEKDAYS[hour // 24]} {hour % 24:02d}:00"

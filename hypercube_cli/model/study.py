@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -42,10 +43,10 @@ class Unit:
     barred: tuple[int, ...] = ()  # atoms that it may never go to
     turnout_minutes: float | None = None  # None is the deck's
     speed_factor: float = 1.0
-    travel_scatter: Scatter = Scatter()
-    turnout_scatter: Scatter = Scatter()
+    travel_scatter: Scatter = field(default_factory=Scatter)
+    turnout_scatter: Scatter = field(default_factory=Scatter)
     duty: frozenset[int] | None = None  # its hours of the week; None is all of them
-    other_work: OtherWork = OtherWork()
+    other_work: OtherWork = field(default_factory=OtherWork)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +110,7 @@ class Study:
     target_minutes: float | None = None
     turnout_minutes: float = 0.0
     call_handling_minutes: float = 0.0
-    handling_scatter: Scatter = Scatter()
+    handling_scatter: Scatter = field(default_factory=Scatter)
     priorities: tuple[Priority, ...] = ()  # most urgent first
     # Every solver follows these three. `simulation` repeats the first two, or has its own.
     call_types: tuple[CallType, ...] = ()
@@ -154,9 +155,9 @@ class Study:
         """For a search that needs only workloads and travel, which are far quicker."""
         return replace(self, target_minutes=None, turnout_minutes=0.0, priorities=())
 
-    def with_units_in_place(self, units: Sequence[Unit]) -> "Study":
+    def with_units_in_place(self, units: Sequence[Unit], **changes: Any) -> "Study":
         """A copy whose units wait where these do, so their trips need not be found again."""
-        copy = replace(self, units=tuple(units))
+        copy = replace(self, units=tuple(units), **changes)
         vars(copy).update(unit_minutes=self.unit_minutes, in_district=self.in_district)
         return copy
 

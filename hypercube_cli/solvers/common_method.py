@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 from hypercube_cli.errors import HypercubeError
 from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.exact import is_quick
+from hypercube_cli.solvers.methods import BOUNDED
 from hypercube_cli.solvers.options import SolveOptions
-from hypercube_cli.solvers.solve import BOUNDED, find_solution, require_tables
+from hypercube_cli.solvers.solve import own_method, require_tables, solve_hypercube
 
 
 def common_method(solver: str, studies: Callable[[], Iterable[Study]]) -> str:
@@ -30,9 +31,11 @@ def _any(studies: Iterable[Study], holds: Callable[[Study], bool]) -> bool:
 
 def _is_too_large(study: Study) -> bool:
     require_tables(study)
-    return not is_quick(study, rank_units(study))
+    return own_method(replace(study, solver="auto"), rank_units(study)) != "exact"
 
 
 def _needs_bounded_form(study: Study) -> bool:
-    _, solution = find_solution(study, "approximate", SolveOptions())
-    return solution.record["form"] == BOUNDED
+    result = solve_hypercube(
+        study.without_response_times(), "approximate", SolveOptions(repeated=True)
+    )
+    return result.solver["form"] == BOUNDED

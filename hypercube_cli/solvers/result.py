@@ -1,8 +1,10 @@
 """The measures of one run, whichever solver found them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from hypercube_cli.model.notes import Note
 from hypercube_cli.model.study import Study
@@ -31,3 +33,12 @@ class RunResult:
     # From a simulation: its further tables, and the region's measures in each replication.
     operations: Mapping[str, Columns] = field(default_factory=dict)
     replications: Mapping[str, Floats] = field(default_factory=dict)
+
+
+def columns_of(rows: Sequence[Mapping[str, Any]]) -> Columns:
+    """Text stays a list, and numbers become an array."""
+    columns = {key: [row[key] for row in rows] for key in rows[0]}
+    return {
+        key: values if isinstance(values[0], str) else np.array(values, float)
+        for key, values in columns.items()
+    }

@@ -1,8 +1,7 @@
 """Service time as time on scene plus the travel that the solution itself implies."""
 
 from collections.abc import Callable
-from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +9,8 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.exact import ExactSolver
 from hypercube_cli.solvers.fixed_point import Extrapolation
 from hypercube_cli.solvers.measures import analytic_flows
-from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.slowing_queue import SlowingQueue
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, ratio, shares
@@ -29,16 +26,19 @@ ROUGH_LOAD = 0.9
 FIRST_SLACK, LEAST_SLACK, SLACK_KEPT = 3e8, 30.0, 0.25
 
 
-def solve_exactly_with_travel(
-    study: Study, ranking: Ranking, options: SolveOptions
-) -> tuple[Study, Solution]:
-    with closing(ExactSolver(ranking, options)) as solver:
-        return solve_with_travel(study, ranking, solver.solve, solver.estimate)
+@dataclass(frozen=True, eq=False)
+class Jobs:
+    """What a study alone cannot say of its units' work."""
+
+    uneven_minutes: Floats | None = None  # [atom, unit]: work beyond the unit's usual time on scene
+    queued_trips: tuple[Floats, Floats] | None = None  # [unit]: their mean, and their mean square
+    tolerance_minutes: float = TOLERANCE_MINUTES
 
 
 def solve_with_travel(
     study: Study,
     ranking: Ranking,
+    jobs: Jobs,
     solve: Callable[[Study], Solution],
     estimate: Callable[[Study, float], Solution | None] | None = None,
 ) -> tuple[Study, Solution]:
@@ -47,27 +47,28 @@ def solve_with_travel(
     `solve` is given zero queues. The study that is returned has the whole service times.
     `estimate` may stand in for `solve`, with some slack, in any round but the last.
     """
-    queue = SlowingQueue(study, ranking) if study.queues else None
-    zero_queue = replace(study, queues=False)
+    queue = SlowingQueue(study, ranking, jobs.queued_trips) if study.queues else None
     on_scene = np.array([unit.service_minutes for unit in study.units])
     adds = np.array([unit.adds_travel for unit in study.units])
     minutes, extrapolation, share = on_scene, Extrapolation(memory=4), study.geography.call_share
     slack = FIRST_SLACK
     for rounds in range(1, MOST_ROUNDS + 1):
-        trial = _with_service(zero_queue, minutes)
+        trial = _with_service(study, minutes, queues=False)
         rough = estimate(trial, slack) if estimate and slack > LEAST_SLACK else None
         solution = rough or solve(trial)
         sent = share @ solution.immediate
         trips = adds * _trips(sent, share @ (solution.immediate * study.unit_minutes))
         implied = on_scene + trips
+        if jobs.uneven_minutes is not None:
+            implied += _trips(sent, share @ (solution.immediate * jobs.uneven_minutes))
         if queue:
             lingering = queue.lingering_minutes(shares(sent) @ minutes, shares(sent) @ trips)
             implied = np.maximum(
                 implied + adds * lingering * sent.sum() / (sent @ adds or 1), on_scene / 2
             )
         disagreement = float(np.abs(implied - minutes).max())
-        slack = min(SLACK_KEPT * slack, disagreement / TOLERANCE_MINUTES)
-        if disagreement <= TOLERANCE_MINUTES and rough is None:
+        slack = min(SLACK_KEPT * slack, disagreement / jobs.tolerance_minutes)
+        if disagreement <= jobs.tolerance_minutes and rough is None:
             solution = replace(solution, record={**solution.record, "service_rounds": rounds})
             if queue is None:
                 return _with_service(study, minutes), solution
@@ -88,9 +89,11 @@ def _trips(sent: Floats, minutes: Floats) -> Floats:
     return np.nan_to_num(ratio(minutes, sent)).round(9)
 
 
-def _with_service(study: Study, minutes: Floats) -> Study:
+def _with_service(study: Study, minutes: Floats, **changes: bool) -> Study:
     pairs = zip(study.units, minutes.tolist(), strict=True)
-    return study.with_units_in_place([replace(unit, service_minutes=own) for unit, own in pairs])
+    return study.with_units_in_place(
+        [replace(unit, service_minutes=own) for unit, own in pairs], **changes
+    )
 
 
 def _notes(queue: SlowingQueue) -> tuple[Note, ...]:

@@ -24,10 +24,12 @@ LEAST_POWER, MOST_POWER, HALVINGS = 0.2, 5.0, 40
 
 
 class SlowingQueue:
-    def __init__(self, study: Study, ranking: Ranking) -> None:
+    def __init__(
+        self, study: Study, ranking: Ranking, queued_trips: tuple[Floats, Floats] | None = None
+    ) -> None:
         self.rate = study.calls_per_hour / 60
         self.adds = np.array([unit.adds_travel for unit in study.units])
-        trips, square = _queued_trips(study)
+        trips, square = queued_trips or trips_to_queued_calls(study)
         # [unit]: services a minute, while every call comes from the queue
         self.full_rates = 1 / (60 / study.service_per_hour + self.adds * trips)
         self.full_load = float(self.rate / self.full_rates.sum())
@@ -68,7 +70,7 @@ class SlowingQueue:
         return replace(with_backlog(solution, float(backlog)), queue=queue)
 
 
-def _queued_trips(study: Study) -> tuple[Floats, Floats]:
+def trips_to_queued_calls(study: Study) -> tuple[Floats, Floats]:
     """[unit]: the mean of its trips to queued calls, and of their squares."""
     geography, share = study.geography, study.geography.call_share
     if not geography.atom_to_atom:

@@ -4,6 +4,6 @@ Larson's method takes neighbours to be no more alike than any two units, and mos
 from that. docs/models.md gives the equations.
 """
 
-from hypercube_cli.solvers.pairwise.iteration import solve_pairwise
+from hypercube_cli.solvers.pairwise.iteration import PairwiseSolver, solve_pairwise
 
-__all__ = ["solve_pairwise"]
+__all__ = ["PairwiseSolver", "solve_pairwise"]

@@ -22,40 +22,54 @@ from hypercube_cli.util.progress import share_done
 if TYPE_CHECKING:
     from hypercube_cli.solvers.pairwise.compiled import CompiledWalker
 
-TOLERANCE, MOST_PASSES = 1e-6, 500
+TOLERANCE, LOOSEST_TOLERANCE, MOST_PASSES = 1e-6, 3e-3, 500
 # Up to this many lists × units², NumPy is done before the compiled kernel has loaded.
 MOST_ARRAY_WORK = 3e6
 BYTES_PER_PAIR_OF_UNITS = 240
 
 
 def solve_pairwise(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
-    units = len(study.units)
-    require_memory(
-        BYTES_PER_PAIR_OF_UNITS * units**2,
-        f"the pairwise approximation of {units:,} units",
-        f"Split the region, or use {option('solver', 'approximate')}.",
-    )
-    lists = strict_lists(study, ranking)
-    equations, walker, stepper = Equations(study, lists), _walker(lists, options), Stepper()
-    unknowns = equations.start()
-    for passes in range(1, (study.max_iterations or MOST_PASSES) + 1):
-        guess = equations.guess(unknowns)
-        step = equations.balanced(unknowns, guess, walker.walk(guess)) - unknowns
-        change = float(np.abs(step).max())
-        if not math.isfinite(change):
-            break
-        if change <= TOLERANCE and not walker.widened:
-            solution = equations.solution(by_atom(lists, walker.taken), passes, change)
-            if lists.uneven_ties:  # which evens out in the workloads, but not in each atom
-                even_out_ties(solution.immediate, ranking, 1 - guess.workload)
-            return with_queue(study, solution)
-        options.progress("approximating", share_done(change, TOLERANCE))
-        unknowns = equations.within_bounds(*stepper.next(unknowns, step, afresh=walker.widened))
-    raise NoResultError(
-        f"the pairwise approximation did not converge in {passes} passes: its unknowns still "
-        f"move by {change:.1e}, and {TOLERANCE:.0e} is needed. Raise max_iterations, or use "
-        f"{option('solver', 'simulation')}."
-    )
+    return PairwiseSolver(study, ranking, options).solve(study)
+
+
+class PairwiseSolver:
+    """Solves studies that differ only in their service times, each from the last one's answer."""
+
+    def __init__(self, study: Study, ranking: Ranking, options: SolveOptions) -> None:
+        units = len(study.units)
+        require_memory(
+            BYTES_PER_PAIR_OF_UNITS * units**2,
+            f"the pairwise approximation of {units:,} units",
+            f"Split the region, or use {option('solver', 'approximate')}.",
+        )
+        self.ranking, self.progress = ranking, options.progress
+        self.lists = strict_lists(study, ranking)
+        self.walker = _walker(self.lists, options)
+        self.unknowns = Equations(study, self.lists).start()
+
+    def solve(self, study: Study, slack: float = 1.0) -> Solution:
+        """`slack` multiplies the tolerance."""
+        equations, walker, stepper = Equations(study, self.lists), self.walker, Stepper()
+        unknowns, tolerance = self.unknowns, min(slack * TOLERANCE, LOOSEST_TOLERANCE)
+        for passes in range(1, (study.max_iterations or MOST_PASSES) + 1):
+            guess = equations.guess(unknowns)
+            step = equations.balanced(unknowns, guess, walker.walk(guess)) - unknowns
+            change = float(np.abs(step).max())
+            if not math.isfinite(change):
+                break
+            if change <= tolerance and not walker.widened:
+                self.unknowns = unknowns
+                solution = equations.solution(by_atom(self.lists, walker.taken), passes, change)
+                if self.lists.uneven_ties:  # which evens out in the workloads, but not in each atom
+                    even_out_ties(solution.immediate, self.ranking, 1 - guess.workload)
+                return with_queue(study, solution)
+            self.progress("approximating", share_done(change, tolerance))
+            unknowns = equations.within_bounds(*stepper.next(unknowns, step, afresh=walker.widened))
+        raise NoResultError(
+            f"the pairwise approximation did not converge in {passes} passes: its unknowns still "
+            f"move by {change:.1e}, and {TOLERANCE:.0e} is needed. Raise max_iterations, or use "
+            f"{option('solver', 'simulation')}."
+        )
 
 
 def _walker(lists: Lists, options: SolveOptions) -> "ArrayWalker | CompiledWalker":

@@ -1,0 +1,14 @@
+"""The hypercube model of real service: scatter, several fleets, hospitals and hours of duty.
+
+Each fleet in each period is a hypercube of its own, a *part*. docs/service.md gives the method.
+"""
+
+from hypercube_cli.solvers.service.run import (
+    check_fleets_keep_up,
+    fleet_methods,
+    most_states,
+    solve_service,
+    with_kinds,
+)
+
+__all__ = ["check_fleets_keep_up", "fleet_methods", "most_states", "solve_service", "with_kinds"]

@@ -1,0 +1,88 @@
+"""The classic measures of a solved week. They are those of each call's first unit to arrive."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hypercube_cli.model.periods import on_duty
+from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.measures import Flows
+from hypercube_cli.solvers.service.steady import Steady
+from hypercube_cli.solvers.service.week import Meeting, Week
+from hypercube_cli.util.arrays import Floats, ratio
+
+# Where no call ever waits, a queued call's trip is still reported.
+TINY = 1e-290
+
+
+class FirstUnits(NamedTuple):
+    flows: Flows
+    class_wait_minutes: Floats  # [priority]
+
+
+def first_units(week: Week) -> FirstUnits:
+    study, call_share = week.study, week.call_share
+    taken, minutes = np.zeros((2, *study.unit_minutes.shape))
+    class_wait, class_served = np.zeros((2, len(study.class_targets)))
+    saturation = queued_share = queued_minutes = 0.0
+    for meeting in week.meetings:
+        stream = meeting.stream
+        # An atom without calls is given the region's mix of them.
+        weight = meeting.share * np.nan_to_num(ratio(stream.places, call_share), nan=1.0)[:, None]
+        at_once = _race(study, meeting)
+        taken += weight * at_once
+        minutes += weight * stream.time_factor * at_once * study.unit_minutes
+        blocked = max(0.0, 1 - float(stream.places @ at_once.sum(axis=1)))
+        if not study.has_partial_backup:  # the product keeps its digits where it is tiny
+            blocked = float(np.prod([steady.solution.saturation for steady in meeting.parts]))
+        saturation += meeting.share * blocked
+        class_served[stream.priority] += meeting.share * (1 if study.queues else 1 - blocked)
+        if not study.queues:
+            continue
+        # Of fleets that are all busy, each comes free first in proportion to its speed in doing so.
+        rates = [1 / steady.waits[stream.priority].mean_minutes for steady in meeting.parts]
+        class_wait[stream.priority] += meeting.share * blocked / sum(rates)
+        queued_share += meeting.share * (blocked or TINY)
+        for steady, rate in zip(meeting.parts, rates, strict=True):
+            pickup = steady.pickup * rate / sum(rates)
+            trips = stream.time_factor * queued_trips(study, steady) * pickup
+            taken[:, steady.part.members] += weight * blocked * pickup
+            minutes[:, steady.part.members] += weight * blocked * trips
+            queued_minutes += meeting.share * (blocked or TINY) * (stream.places @ trips).sum()
+    flows = Flows(
+        workload=np.nan_to_num(ratio(week.busy_hours, on_duty(study).sum(axis=0))),
+        taken=taken,
+        minutes=minutes,
+        saturation=saturation,
+        wait_minutes=float(class_wait.sum()),
+        queued_travel_minutes=float(ratio(queued_minutes, queued_share)),
+    )
+    return FirstUnits(flows, ratio(class_wait, class_served))
+
+
+def queued_trips(study: Study, steady: Steady) -> Floats:
+    """[atom, member]: from where its last job ended, or from its own place if that is not known."""
+    members, start = steady.part.members, steady.part.work.start_minutes
+    if start is None:
+        return study.unit_minutes[:, members]
+    return start[:, None] / study.unit_speed[members]
+
+
+def _race(study: Study, meeting: Meeting) -> Floats:
+    """[atom, unit]: the chance that it is sent at once, and by mean times is the first there."""
+    chances = np.zeros(study.unit_minutes.shape)
+    for steady in meeting.parts:
+        chances[:, steady.part.members] = steady.immediate
+    if len(meeting.parts) == 1:
+        return chances
+    units = np.concatenate([steady.part.members for steady in meeting.parts])
+    fleet = np.repeat(range(len(meeting.parts)), [len(s.part.members) for s in meeting.parts])
+    arrival = study.unit_turnout[units] + meeting.stream.time_factor * study.unit_minutes[:, units]
+    order = np.argsort(arrival, axis=1, kind="stable")
+    sent, owner = np.take_along_axis(chances[:, units], order, 1), fleet[order]
+    first = sent.copy()
+    for rival in range(len(meeting.parts)):
+        is_rival = owner == rival
+        first *= np.where(is_rival, 1, 1 - np.cumsum(sent * is_rival, axis=1))
+    np.put_along_axis(chances, units[order], np.maximum(first, 0), 1)
+    return chances

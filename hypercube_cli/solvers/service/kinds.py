@@ -1,0 +1,112 @@
+"""A row for each kind of unit, for the whole week and for each period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hypercube_cli.model.fleets import Stream
+from hypercube_cli.model.periods import on_duty, reported_periods
+from hypercube_cli.model.simulation_settings import ANY_KIND, WEEK_HOURS
+from hypercube_cli.solvers.result import Columns, columns_of
+from hypercube_cli.solvers.service.delays import Mixture, Term
+from hypercube_cli.solvers.service.first_unit import queued_trips
+from hypercube_cli.solvers.service.reach import Clock
+from hypercube_cli.solvers.service.steady import Steady
+from hypercube_cli.solvers.service.week import Week
+from hypercube_cli.util.arrays import Ints, ratio
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What a kind does for one stream in one part. Each figure is summed over a call's chances."""
+
+    hours: Ints
+    share: float  # the stream's, of all calls
+    needed: float
+    served: float
+    arrival_minutes: float
+    wait_minutes: float
+    in_time: float
+    arrivals: list[Term]
+    responses: list[Term]
+
+
+def kind_tables(week: Week) -> tuple[Columns, Columns | None]:
+    study = week.study
+    answers = {kind: _answers(week, kind) for kind in study.unit_kinds}
+    whole = [{"id": k, **_row(week, k, answers[k], np.arange(WEEK_HOURS))} for k in answers]
+    kinds, present = np.array([unit.kind for unit in study.units]), on_duty(study)
+    by_period = [
+        {
+            "id": name,
+            "kind": kind,
+            "on_duty": present[hours][:, kinds == kind].sum(axis=1).mean(),
+            **_row(week, kind, answers[kind], hours),
+        }
+        for name, hours in reported_periods(study)
+        for kind in answers
+    ]
+    return columns_of(whole), columns_of(by_period) if by_period else None
+
+
+def _answers(week: Week, kind: str) -> list[Answer]:
+    return [
+        _answer(week, kind, steady, stream)
+        for steady in week.parts
+        for stream in week.streams
+        if steady.part.fleet.kind in (kind, ANY_KIND) and steady.part.fleet.places_at(stream.call)
+    ]
+
+
+def _answer(week: Week, kind: str, steady: Steady, stream: Stream) -> Answer:
+    study, members, reach = week.study, steady.part.members, week.reach(steady)
+    own = np.array([study.units[at].kind == kind for at in members])
+    at_once, later = steady.immediate * own, steady.queued * steady.pickup * own
+    trips = at_once * study.unit_minutes[:, members] + later * queued_trips(study, steady)
+    sent = stream.places @ at_once + later
+    responses = list(reach.terms(stream, Clock.RECEIPT, kind))
+    target = np.nan_to_num(study.class_targets[[stream.priority]])
+    return Answer(
+        hours=steady.part.hours,
+        share=stream.share,
+        # Where kinds share their calls, a kind's calls are those that it takes.
+        needed=1.0 if steady.part.fleet.kind == kind or len(study.unit_kinds) == 1 else sent.sum(),
+        served=sent.sum(),
+        arrival_minutes=stream.time_factor * (stream.places @ trips).sum()
+        + sent @ study.unit_turnout[members],
+        wait_minutes=later.sum() * steady.waits[stream.priority].mean_minutes if later.any() else 0,
+        in_time=Mixture(responses, 1.0).share_within(target)[0],
+        arrivals=list(reach.terms(stream, Clock.DISPATCH, kind)),
+        responses=responses,
+    )
+
+
+def _row(week: Week, kind: str, answers: list[Answer], hours: Ints) -> dict[str, float]:
+    study = week.study
+    # [hour]: calls an hour, averaged over these hours
+    rates = np.isin(np.arange(WEEK_HOURS), hours) * week.hour_share
+    rates *= study.calls_per_hour * WEEK_HOURS / len(hours)
+    weighted = [(a.share * rates[a.hours].sum(), a) for a in answers if rates[a.hours].any()]
+    needed = sum(weight * answer.needed for weight, answer in weighted)
+    served = sum(weight * answer.served for weight, answer in weighted)
+    arrival = float(ratio(sum(weight * a.arrival_minutes for weight, a in weighted), served))
+    wait = float(ratio(sum(weight * answer.wait_minutes for weight, answer in weighted), served))
+    arrivals = (t._replace(mass=weight * t.mass) for weight, a in weighted for t in a.arrivals)
+    responses = (t._replace(mass=weight * t.mass) for weight, a in weighted for t in a.responses)
+    row = {
+        "calls_per_hour": needed,
+        "busy_units": sum(
+            rates[steady.part.hours].sum() / steady.part.calls_per_hour * workload
+            for steady in week.parts
+            for at, workload in zip(steady.part.members, steady.workload, strict=True)
+            if study.units[at].kind == kind
+        ),
+        "arrival_minutes": arrival,
+        "arrival_p90_minutes": Mixture(arrivals, served).percentile() if served else np.nan,
+        "response_minutes": study.call_handling_minutes + wait + arrival,
+        "response_p90_minutes": Mixture(responses, needed).percentile() if served else np.nan,
+        "within_target": np.nan,
+    }
+    if not np.isnan(study.class_targets).any():
+        row["within_target"] = float(ratio(sum(w * a.in_time for w, a in weighted), needed))
+    return row

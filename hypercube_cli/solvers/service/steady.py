@@ -1,0 +1,180 @@
+"""One part as a textbook hypercube, and its solution in the part's own terms.
+
+The hypercube's "atoms" are *sources* of jobs: every atom for a call's first unit, then atoms again
+for its second and later ones, and last of all time out of service, which any free unit may begin.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hypercube_cli.model.dispatch import BARRED, Ranking, ranking_of
+from hypercube_cli.model.study import NO_DISTRICT, Study
+from hypercube_cli.solvers.methods import solve_by
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.priority_waits import Wait, class_waits
+from hypercube_cli.solvers.service.parts import Part
+from hypercube_cli.solvers.service_time import Jobs
+from hypercube_cli.solvers.solution import Solution
+from hypercube_cli.util.arrays import Floats, Ints, ratio, shares
+
+# Time out of service is settled when it is this near to its due, as a share of the time on duty.
+ABSENCE_TOLERANCE, MOST_ABSENCE_ROUNDS = 2e-3, 8
+NEGLIGIBLE_MINUTES = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Steady:
+    """The arrays' units are the part's members."""
+
+    part: Part
+    solution: Solution
+    immediate: Floats  # [atom, unit]: the chance that it is a call's first, at once
+    queued: float  # the chance that a call waits
+    pickup: Floats  # [unit]: its share of those that do
+    waits: list[Wait]  # [priority]
+    workload: Floats  # [unit]: on calls alone
+    jobs_per_hour: Floats  # [unit]
+
+
+class Sources:
+    def __init__(self, study: Study, tiers: Ints, part: Part) -> None:
+        self.study, self.part, work = study, part, part.work
+        self.units = [study.units[at] for at in part.members]
+        # Atoms without calls stay, since the report says what a call there would get.
+        kept = work.jobs > 0
+        kept[0] = True
+        turn, atom = np.nonzero(kept)
+        self.rates = part.calls_per_hour * work.jobs[kept]
+        self.tiers = _for_later_turns(tiers[:, part.members][atom], turn)
+
+        def per_job(total: Floats) -> Floats:
+            means = ratio(total, work.jobs)[kept]
+            return np.nan_to_num(means, nan=total.sum() / work.jobs.sum())[:, None]
+
+        speed, adds = study.unit_speed[part.members], [unit.adds_travel for unit in self.units]
+        own_minutes = [unit.service_minutes for unit in self.units]
+        trip_factor = per_job(work.trip) + per_job(work.own_trip) * adds
+        # [source, unit], these three: the minutes for which a job keeps a unit busy
+        self.stays = per_job(work.minutes) + per_job(work.own) * own_minutes
+        self.stays += per_job(work.drive) / speed
+        self.trips = self.queued_trips = study.unit_minutes[:, part.members][atom] * trip_factor
+        self.queued_square = shares(self.rates) @ self.trips**2
+        if work.start_minutes is not None:
+            self.queued_trips = work.start_minutes[atom, None] * trip_factor / speed
+            self.queued_square = work.start_square * (shares(self.rates) @ self.queued_trips) ** 2
+        # Other work that falls due during a job is done after it, and so stretches it.
+        others = [unit.other_work for unit in self.units]
+        self.stretch = 1 / (1 - np.array([other.share for other in others]))
+        self.absent_per_idle = self.stretch * [o.per_minute * o.minutes for o in others]
+        self.absence_minutes = float(shares(self.rates) @ self.stays.mean(axis=1))
+
+    def ranking(self) -> Ranking:
+        tiers = self.tiers
+        if self.absent_per_idle.any():
+            tiers = np.vstack([tiers, np.zeros_like(tiers[0])])
+        return ranking_of(tiers)
+
+    def hypercube(self, absences_per_hour: float = 0.0) -> tuple[Study, Jobs]:
+        rates, stays, trips = self.rates, self.stays * self.stretch, self.trips * self.stretch
+        real = rates.sum() / (rates.sum() + absences_per_hour)
+        queued = real * self.stretch * (shares(rates) @ self.queued_trips)
+        if self.absent_per_idle.any():
+            rates, trips = np.r_[rates, absences_per_hour], np.vstack([trips, 0 * self.stretch])
+            stays = np.vstack([stays, self.absence_lengths()])
+        usual = shares(rates) @ stays
+        varies = trips.any(axis=0) | (np.ptp(stays, axis=0) > NEGLIGIBLE_MINUTES)
+        study = replace(
+            self.study,
+            calls_per_hour=float(rates.sum()),
+            geography=replace(self.study.geography, call_share=shares(rates), atom_to_atom=False),
+            units=tuple(
+                replace(unit, service_minutes=minutes, adds_travel=adds, district=NO_DISTRICT)
+                for unit, minutes, adds in zip(self.units, usual.tolist(), varies, strict=True)
+            ),
+            districts=(),
+        )
+        vars(study).update(unit_minutes=trips)
+        return study, Jobs(stays - usual, (queued, real * self.stretch**2 * self.queued_square))
+
+    def absence_lengths(self) -> Floats:
+        """[unit]: all free units begin one equally often, so their lengths set their shares."""
+        return self.absence_minutes * self.absent_per_idle / self.absent_per_idle.mean()
+
+
+def solve_part(sources: Sources, method: str, options: SolveOptions, tolerance: float) -> Steady:
+    """Time out of service goes with idle time, which only a solution gives. So it takes rounds."""
+    ranking, absences, away = sources.ranking(), 0.0, sources.absent_per_idle
+    real = len(sources.rates)
+    lengths: Floats = np.zeros(len(away))
+    if away.any():
+        lengths = sources.absence_lengths()
+        absences = 60 * _first_guess_of_absent_units(sources) / sources.absence_minutes
+    for _ in range(MOST_ABSENCE_ROUNDS):
+        study, jobs = sources.hypercube(absences)
+        jobs = replace(jobs, tolerance_minutes=tolerance)
+        solved, solution = solve_by(method, study, ranking, options, jobs)
+        queue = solution.queue_in(solved)
+        queued = solution.saturation if study.queues else 0.0
+        absent = absences / 60 * lengths * (solution.immediate[-1] + queued * queue.pickup)
+        workload = (solution.workload - absent) / sources.stretch
+        due = (1 - workload * sources.stretch) @ (away / (1 + away))
+        if abs(due - absent.sum()) <= ABSENCE_TOLERANCE * len(away):
+            break
+        absences *= due / absent.sum()
+    rate = study.calls_per_hour
+    capacity = rate + (queue.capacity_per_hour - rate) / _wait_factor(sources, study, jobs)
+    taken = solution.immediate[:real] + queued * queue.pickup
+    return Steady(
+        part=sources.part,
+        solution=solution,
+        immediate=solution.immediate[: sources.study.geography.atom_count],
+        queued=queued,
+        pickup=queue.pickup,
+        waits=class_waits(rate, capacity, shares(sources.part.work.class_jobs).tolist()),
+        workload=np.maximum(workload, 0),
+        jobs_per_hour=sources.rates @ taken,
+    )
+
+
+def _first_guess_of_absent_units(sources: Sources) -> float:
+    """While otherwise idle, if every job had the trip of the nearest unit but one."""
+    second = min(1, len(sources.units) - 1)
+    minutes = sources.stays.mean(axis=1) + np.sort(sources.trips, axis=1)[:, second]
+    load = sources.rates @ minutes / 60 * sources.stretch.mean() / len(sources.units)
+    away = sources.absent_per_idle
+    return float(max(1 - load, ABSENCE_TOLERANCE) * (away / (1 + away)).sum())
+
+
+def _for_later_turns(tiers: Ints, turn: Ints) -> Ints:
+    """When a call's second unit is chosen, its first-due one is busy or has just been sent.
+
+    So the tiers that earlier turns must have used up go to the end of the list.
+    """
+    later = np.flatnonzero(turn)
+    tiers, own = tiers.copy(), tiers[later]
+    first_left = np.take_along_axis(np.sort(own, axis=1), turn[later, None], 1)
+    step = own.max(initial=0, where=own != BARRED) + 1
+    tiers[later] = np.where(own < first_left, own + step, own)
+    return tiers
+
+
+def _wait_factor(sources: Sources, study: Study, jobs: Jobs) -> float:
+    """The mean time left of a job under way, over that with the hypercube's exponential stays.
+
+    Waits grow in proportion to it (Allen and Cunneen's approximation; exact for one unit).
+    """
+    assert jobs.queued_trips is not None
+    work, weights, rate = sources.part.work, shares(sources.rates), sources.rates.sum() / 60
+    stay = float(weights @ sources.stays.mean(axis=1))
+    trip = float(weights @ sources.queued_trips.mean(axis=1))
+    # The drives were squared before the units' speeds were known, so only the shape is kept.
+    plain = work.minutes.sum() + work.drive.sum() + work.own.sum() * work.usual_minutes
+    square = stay**2 * work.square * work.jobs.sum() / plain**2
+    others = [unit.other_work for unit in sources.units]
+    left = rate * (square + 2 * stay * trip + trip**2) / 2 + sum(
+        o.share * o.minutes for o in others
+    )
+    left /= rate * (stay + trip) + sum(other.share for other in others)
+    stay, trip = float(np.mean(60 / study.service_per_hour)), float(jobs.queued_trips[0].mean())
+    return left / ((stay**2 + stay * trip + trip**2 / 2) / (stay + trip))

@@ -1,0 +1,81 @@
+"""A solved week: each part's reach, and the sets of parts that are at work together."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hypercube_cli.model.fleets import Stream
+from hypercube_cli.model.periods import hourly_rates
+from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.service.reach import Reach
+from hypercube_cli.solvers.service.steady import Steady
+from hypercube_cli.solvers.service.trips import Trips
+from hypercube_cli.util.arrays import Floats, shares
+
+
+@dataclass(frozen=True, eq=False)
+class Meeting:
+    """Calls that are alike in the parts that answer them, in their speed and in their priority."""
+
+    stream: Stream
+    parts: tuple[Steady, ...]  # one for each fleet that they need
+    share: float  # of the week's calls
+
+
+class Week:
+    def __init__(self, study: Study, streams: list[Stream], parts: list[Steady]) -> None:
+        self.study, self.parts = study, parts
+        self.hour_share = shares(hourly_rates(study))  # [hour]: of the week's calls
+        self.streams = _merged(streams, parts)
+        self.meetings = [meeting for stream in self.streams for meeting in self._meetings(stream)]
+        self.busy_hours, self.jobs = np.zeros((2, len(study.units)))  # [unit], in a week
+        for steady in parts:
+            self.busy_hours[steady.part.members] += len(steady.part.hours) * steady.workload
+            self.jobs[steady.part.members] += len(steady.part.hours) * steady.jobs_per_hour
+        self._trips: Trips | None = None
+        self._reaches: dict[Steady, Reach] = {}
+
+    @property
+    def call_share(self) -> Floats:
+        """[atom]."""
+        return np.sum([stream.share * stream.places for stream in self.streams], axis=0)
+
+    def reach(self, steady: Steady) -> Reach:
+        if self._trips is None:
+            self._trips = Trips(self.study, self.streams, {own.part.work for own in self.parts})
+        if steady not in self._reaches:
+            self._reaches[steady] = Reach(self.study, self._trips, steady)
+        return self._reaches[steady]
+
+    def _meetings(self, stream: Stream) -> list[Meeting]:
+        by_hour: list[list[Steady]] = [[] for _ in self.hour_share]
+        for steady in sorted(
+            _needed(stream, self.parts), key=lambda s: s.part.fleet.places_at(stream.call)
+        ):
+            for hour in steady.part.hours:
+                by_hour[hour].append(steady)
+        together: dict[tuple[Steady, ...], float] = {}
+        for parts, share in zip(map(tuple, by_hour), self.hour_share.tolist(), strict=True):
+            if share:
+                together[parts] = together.get(parts, 0.0) + share
+        return [Meeting(stream, parts, stream.share * share) for parts, share in together.items()]
+
+
+def _needed(stream: Stream, parts: list[Steady]) -> list[Steady]:
+    return [steady for steady in parts if steady.part.fleet.places_at(stream.call)]
+
+
+def _merged(streams: list[Stream], parts: list[Steady]) -> list[Stream]:
+    """To solved parts, calls differ only in whom they need, their speed and their class."""
+    alike: dict[object, list[Stream]] = {}
+    for stream in streams:
+        key = tuple(_needed(stream, parts)), stream.time_factor, stream.priority
+        alike.setdefault(key, []).append(stream)
+    return [
+        replace(
+            group[0],
+            share=sum(stream.share for stream in group),
+            places=shares([stream.share for stream in group]) @ [stream.places for stream in group],
+        )
+        for group in alike.values()
+    ]
