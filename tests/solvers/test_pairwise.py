@@ -193,3 +193,12 @@ def test_no_convergence_is_an_error_and_no_other_method_steps_in(deck):
     message = refusal("run", write(deck | {"max_iterations": 1}), code=3)
     assert "pairwise approximation did not converge" in message
     assert "Raise max_iterations" in message
+
+
+def test_trips_settle_in_few_rounds_although_each_answer_is_only_so_precise():
+    deck = on_a_grid(city(12, atoms=17, load=0.3, per_station=2, seed=77, queue="zero"))
+    deck["travel"]["speed_mph"] = 20
+    powers = [6, 6, 1, 6, 1, 6, 1, 1, 1, 1, 6, 1, 1, 6, 1, 1, 6]  # for very uneven demand
+    for atom, power in zip(deck["atoms"], powers, strict=True):
+        atom["calls"] **= power
+    assert by_kernel(timed_on_scene(deck)).solver["service_rounds"] <= 5
