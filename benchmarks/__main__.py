@@ -4,7 +4,17 @@ import sys
 import tempfile
 from contextlib import chdir
 
-from benchmarks import logs, matrix, pairwise, planning, scenarios, simulation, solvers, start
+from benchmarks import (
+    logs,
+    matrix,
+    pairwise,
+    planning,
+    scenarios,
+    service,
+    simulation,
+    solvers,
+    start,
+)
 
 GROUPS = {
     "exact": solvers.exact,
@@ -15,6 +25,8 @@ GROUPS = {
     "error": pairwise.error,
     "closure": pairwise.closure,
     "pairwise": pairwise.speed,
+    "scatter": service.scatter,
+    "week": service.week,
     "start": start.small_decks,
     "cold": start.empty_cache,
     "sweep": scenarios.sweep,

@@ -41,8 +41,14 @@ def solve_by(
         with closing(ExactSolver(ranking, options)) as exact:
             return in_rounds(exact.solve, exact.estimate)
     if method == "pairwise":
-        pairwise = PairwiseSolver(study, ranking, options)
-        return in_rounds(pairwise.solve, pairwise.solve)
+        pairwise, least = (
+            PairwiseSolver(study, ranking, options),
+            jobs.tolerance_minutes / PAIRWISE_MINUTES,
+        )
+        return in_rounds(
+            partial(pairwise.solve, slack=least),
+            lambda trial, slack: pairwise.solve(trial, least * slack),
+        )
     return in_rounds(solve)
 
 

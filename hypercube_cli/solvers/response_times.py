@@ -1,6 +1,6 @@
 """The distribution of response time: wait, turnout and travel. A lost call is never reached.
 
-The only spread in travel is over where the unit starts; each trip takes exactly its stated time.
+Each trip takes exactly its stated time here. `service` has the distribution with scatter.
 """
 
 from collections.abc import Iterator

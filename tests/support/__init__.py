@@ -13,6 +13,7 @@ from click.testing import CliRunner
 
 import hypercube_cli
 from hypercube_cli.cli.main import cli
+from hypercube_cli.solvers.solve import solve_hypercube
 
 ROOT = Path(__file__).parent.parent.parent
 DECKS = ROOT / "decks"
@@ -97,3 +98,8 @@ def city(units, atoms=30, load=0.5, seed=0, minutes=None, per_station=1, **chang
             for n in range(units)
         ],
     } | changes
+
+
+def analyse(deck, method=None):
+    """The analytic solvers' own result, which has every table as arrays."""
+    return solve_hypercube(load(deck), method)

@@ -57,3 +57,30 @@ def mixed_deck(seed, most_units=9):
     if sometimes(0.15):
         deck["simulation"] |= SIMULATOR_ONLY[rng.integers(len(SIMULATOR_ONLY))]
     return deck
+
+
+def with_real_service(deck, seed):
+    """The same town with some of scatter, kinds, call types, a hospital and hours."""
+    rng = np.random.default_rng([seed, 15])
+
+    def sometimes(**keys):
+        return keys if rng.random() < 0.5 else {}
+
+    units = [unit | {"kind": "ab"[at % 2]} for at, unit in enumerate(deck["units"])]
+    transport = {"kind": "a", "share": 0.5, "handover": {"minutes": 10}}
+    types = [
+        {"name": "both", "share": 1, "needs": {"a": 1, "b": 1}, "on_scene": {"minutes": 8}}
+        | sometimes(transport=transport),
+        {"name": "one", "share": 2, "needs": {"b": 1}} | sometimes(speed_factor=0.8),
+        {"name": "two", "share": 0.3, "needs": {"a": 2}, "on_scene": {"minutes": 10}},
+    ]
+    own = sometimes(speed_factor=0.8) | sometimes(turnout_minutes=2)
+    return (
+        deck
+        | {"units": units, "calls_per_hour": deck["calls_per_hour"] / 2, "call_handling_minutes": 1}
+        | sometimes(scatter={"travel": {"cv": 0.3}, "call_handling": {"cv": 0.5}})
+        | sometimes(kinds={"b": own | sometimes(other_work={"share": 0.1, "minutes": 20})})
+        | sometimes(call_types=types, hospitals=[deck["atoms"][0]["id"]])
+        | sometimes(by_hour=[1] * 12 + [1.5] * 12)
+        | (sometimes(on_duty=[len(units) - 1] * 12 + [len(units)] * 12) if len(units) > 3 else {})
+    )

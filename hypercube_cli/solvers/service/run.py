@@ -33,7 +33,7 @@ from hypercube_cli.util.front_end import option
 # `auto` solves a fleet that has several parts exactly if they have so many states in all.
 MOST_STATES_IN_A_WEEK = 1 << 20
 # Taking a period as steady errs by far more than this, so its service times need be no closer.
-PERIOD_TOLERANCE_MINUTES = 1e-3
+PERIOD_TOLERANCE_MINUTES = 1e-2
 PARTS_WORTH_COMPILING = 8
 
 
@@ -67,6 +67,7 @@ def with_kinds(result: RunResult, solution: Solution) -> RunResult:
         waits=class_waits(rate, queue.capacity_per_hour, work.class_jobs.tolist()),
         workload=solution.workload,
         jobs_per_hour=solution.workload * study.service_per_hour,
+        job_minutes=60 * solution.workload,
     )
     kinds, _ = kind_tables(Week(study, streams, [steady]))
     return replace(result, kinds=kinds)
@@ -165,13 +166,13 @@ def _measured(week: Week, *, in_full: bool) -> RunResult:
 def _set_service_times(result: RunResult, week: Week) -> None:
     """From the work done, since the deck's own times leave out trips, stages and transport."""
     study, region = week.study, result.region
-    minutes = ratio(60 * week.busy_hours, week.jobs)
+    minutes = ratio(week.job_minutes, week.jobs)
     minutes = np.where(week.jobs > 0, minutes, 60 / study.service_per_hour)
     if study.adds_travel or study.call_types:
         result.units["service_minutes"] = minutes
     service = float(1 / (1 / minutes).mean())
     if study.call_types:
-        service = float(60 * week.busy_hours.sum() / week.jobs.sum())
+        service = float(week.job_minutes.sum() / week.jobs.sum())
     asked = sum(
         len(s.part.hours) * s.part.calls_per_hour * s.part.work.jobs.sum() for s in week.parts
     )

@@ -14,6 +14,7 @@ from hypercube_cli.solvers.methods import solve_by
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.priority_waits import Wait, class_waits
 from hypercube_cli.solvers.service.parts import Part
+from hypercube_cli.solvers.service.wait_shape import Lengths, trip_and_stay, wait_scale
 from hypercube_cli.solvers.service_time import Jobs
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, Ints, ratio, shares
@@ -35,6 +36,7 @@ class Steady:
     waits: list[Wait]  # [priority]
     workload: Floats  # [unit]: on calls alone
     jobs_per_hour: Floats  # [unit]
+    job_minutes: Floats  # [unit]: the sum of their lengths
 
 
 class Sources:
@@ -124,7 +126,9 @@ def solve_part(sources: Sources, method: str, options: SolveOptions, tolerance: 
         absences *= due / absent.sum()
     rate = study.calls_per_hour
     capacity = rate + (queue.capacity_per_hour - rate) / _wait_factor(sources, study, jobs)
-    taken = solution.immediate[:real] + queued * queue.pickup
+    at_once, later = solution.immediate[:real], queued * queue.pickup
+    minutes = (at_once + later) * sources.stays
+    minutes += at_once * sources.trips + later * sources.queued_trips
     return Steady(
         part=sources.part,
         solution=solution,
@@ -133,7 +137,8 @@ def solve_part(sources: Sources, method: str, options: SolveOptions, tolerance: 
         pickup=queue.pickup,
         waits=class_waits(rate, capacity, shares(sources.part.work.class_jobs).tolist()),
         workload=np.maximum(workload, 0),
-        jobs_per_hour=sources.rates @ taken,
+        jobs_per_hour=sources.rates @ (at_once + later),
+        job_minutes=sources.rates @ minutes,
     )
 
 
@@ -160,21 +165,17 @@ def _for_later_turns(tiers: Ints, turn: Ints) -> Ints:
 
 
 def _wait_factor(sources: Sources, study: Study, jobs: Jobs) -> float:
-    """The mean time left of a job under way, over that with the hypercube's exponential stays.
-
-    Waits grow in proportion to it (Allen and Cunneen's approximation; exact for one unit).
-    """
+    """The real wait over that of the hypercube, whose times on scene are all exponential."""
     assert jobs.queued_trips is not None
-    work, weights, rate = sources.part.work, shares(sources.rates), sources.rates.sum() / 60
+    work, weights, units = sources.part.work, shares(sources.rates), len(sources.units)
     stay = float(weights @ sources.stays.mean(axis=1))
     trip = float(weights @ sources.queued_trips.mean(axis=1))
     # The drives were squared before the units' speeds were known, so only the shape is kept.
     plain = work.minutes.sum() + work.drive.sum() + work.own.sum() * work.usual_minutes
     square = stay**2 * work.square * work.jobs.sum() / plain**2
-    others = [unit.other_work for unit in sources.units]
-    left = rate * (square + 2 * stay * trip + trip**2) / 2 + sum(
-        o.share * o.minutes for o in others
-    )
-    left /= rate * (stay + trip) + sum(other.share for other in others)
+    real = [trip_and_stay(sources.rates.sum() / 60, trip, stay, square)]
+    for other in (unit.other_work for unit in sources.units if unit.other_work.share):
+        real.append(Lengths(other.per_minute, other.minutes, 2 * other.minutes**2))
     stay, trip = float(np.mean(60 / study.service_per_hour)), float(jobs.queued_trips[0].mean())
-    return left / ((stay**2 + stay * trip + trip**2 / 2) / (stay + trip))
+    modelled = trip_and_stay(study.calls_per_hour / 60, trip, stay, 2 * stay**2)
+    return wait_scale(real, units) / wait_scale([modelled], units)

@@ -28,10 +28,12 @@ class Week:
         self.hour_share = shares(hourly_rates(study))  # [hour]: of the week's calls
         self.streams = _merged(streams, parts)
         self.meetings = [meeting for stream in self.streams for meeting in self._meetings(stream)]
-        self.busy_hours, self.jobs = np.zeros((2, len(study.units)))  # [unit], in a week
+        # [unit], in a week
+        self.busy_hours, self.jobs, self.job_minutes = np.zeros((3, len(study.units)))
         for steady in parts:
             self.busy_hours[steady.part.members] += len(steady.part.hours) * steady.workload
             self.jobs[steady.part.members] += len(steady.part.hours) * steady.jobs_per_hour
+            self.job_minutes[steady.part.members] += len(steady.part.hours) * steady.job_minutes
         self._trips: Trips | None = None
         self._reaches: dict[Steady, Reach] = {}
 
