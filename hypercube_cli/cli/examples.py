@@ -46,6 +46,14 @@ EXAMPLES = {
         "hypercube run fire-busy.yaml --summary",
         ("fire-busy.yaml", "fire-atoms.csv"),
     ),
+    "fire-scatter": _deck(
+        "The fire department with scatter, solved by kind", "fire-scatter.yaml", "fire-atoms.csv"
+    ),
+    "ambulance": _deck(
+        "A synthetic ambulance service with hospitals and shifts",
+        "ambulance.yaml",
+        "fire-atoms.csv",
+    ),
     "sqrt-law": Example(
         "Walker's example of the square-root law",
         "hypercube sqrt-law --area 4 --units 10 --busy 1 --k 0.5",
