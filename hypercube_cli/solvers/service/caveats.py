@@ -4,12 +4,15 @@ from collections.abc import Iterator
 
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.simulation_settings import WEEK_HOURS
+from hypercube_cli.solvers.service.steady import Steady
 from hypercube_cli.solvers.service.week import Week
 
 # From this share of a period's calls on, its backlog would spill into the next period.
 OFTEN_QUEUED = 0.15
 # From this share on, the waits matter.
 SOMETIMES_QUEUED = 0.02
+# Shares of a fleet's time that go to calls' second and later units: docs/validation.md.
+SOME_FURTHER, MANY_FURTHER = 0.02, 0.1
 
 
 def caveats(week: Week) -> Iterator[Note]:
@@ -30,10 +33,17 @@ def _rough(week: Week) -> Iterator[str]:
             "calls wait. Real waits then come later, and a short peak's are shorter. Check them by "
             "simulation."
         )
-    if any(len(steady.part.work.jobs) > 1 for steady in week.parts):
+    further = max(map(_workload_of_further_units, week.parts))
+    if further >= MANY_FURTHER:
         yield (
-            "A call's further units of one kind are taken as separate jobs, and its arrival as "
-            "that of the first sent. In a small or busy fleet, real waits are longer."
+            f"A call's further units take up to {further:.0%} of a fleet's time. They are taken as "
+            "separate jobs, but really empty neighbouring stations together, so these times are "
+            "too short, perhaps by a tenth or more. Decide by simulation."
+        )
+    elif further >= SOME_FURTHER:
+        yield (
+            "A call's further units are taken as separate jobs, so these times may be a few per "
+            "cent short."
         )
     is_queued = max(steady.queued for steady in week.parts) >= SOMETIMES_QUEUED
     if is_queued and any(unit.other_work.per_hour for unit in study.units):
@@ -41,3 +51,9 @@ def _rough(week: Week) -> Iterator[str]:
             "Other work given `per_hour` gives way to a queue, which this solver does not see: its "
             "waits are too long. Give it as a `share`, or simulate."
         )
+
+
+def _workload_of_further_units(steady: Steady) -> float:
+    work = steady.part.work
+    minutes = (work.minutes + work.own * work.usual_minutes).sum(axis=1)
+    return float(steady.workload.mean() * minutes[1:].sum() / minutes.sum())
