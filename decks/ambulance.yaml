@@ -50,9 +50,5 @@ shifts:
   - {units: [M10], hours: 8-20}
 labels: {unit: ambulance, atom: zone}
 scenarios:
-  - {name: General closes, hospitals: [Mercy, Eastside]}
-  - name: handover of 45 minutes
-    hospitals:
-      - {id: General, handover: {distribution: lognormal, minutes: 45, cv: 0.5}}
-      - {id: Mercy, handover: {distribution: lognormal, minutes: 45, cv: 0.5}}
-      - {id: Eastside, handover: {distribution: lognormal, minutes: 45, cv: 0.5}}
+  - {name: General closes, remove_hospitals: [General]}
+  - {name: handover of 45 minutes, handover_minutes: 45}

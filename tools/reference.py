@@ -22,6 +22,8 @@ LISTS_OF = {
     "only": "atom ids",
     "destinations": "place ids",
     "remove_units": "unit ids",
+    "remove_hospitals": "hospital ids",
+    "to": "hospital ids",
     "units": "unit ids",
     "speed_mph": "speeds",
     "speed_kmh": "speeds",
@@ -31,6 +33,8 @@ LISTS_OF = {
 MAPPINGS_OF = {
     "columns": "key to header",
     "districts": "district to list of atoms",
+    "handover_minutes": "hospital to minutes",
+    "kinds": "kind to [its settings](deck.md#kinds-scatter-hours-and-hospitals)",
     "move_units": "unit to place",
     "needs": "kind to number of units",
     "patrol": "atom to weight",
@@ -42,6 +46,7 @@ MAPPINGS_OF = {
 }
 SECTIONS = {
     "dispatch": "[dispatch settings](deck.md#dispatch)",
+    "handover": "[a duration](simulation.md#call-types-and-durations)",
     "matrix": "file name, or [matrix settings](deck.md#matrices)",
     "network": "file name, or [network settings](deck.md#road-networks)",
     "on_scene": "[a duration](simulation.md#call-types-and-durations)",

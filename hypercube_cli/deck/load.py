@@ -14,6 +14,7 @@ from hypercube_cli.deck.schema import CHANGE
 from hypercube_cli.deck.sweeps import Axis, read_axes
 from hypercube_cli.deck.validate.deck import check_deck
 from hypercube_cli.deck.validate.no_effect import warn_of_idle_base, warn_of_idle_scenario
+from hypercube_cli.deck.validate.unserved import check_all_served
 from hypercube_cli.deck.validate.warnings import warn_of_slips
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse, suggestion
@@ -176,6 +177,7 @@ def _study_of(deck: ParsedRecord, faults: Faults, geography: Geography | None = 
     names = check_deck(deck, faults)
     faults.check()
     study = build_study(deck, names, faults, geography)
+    check_all_served(deck, study, faults)
     warn_of_slips(deck, study, faults)
     return study
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from hypercube_cli.deck.travel.matrix import MatrixData
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.model.simulation_settings import Relocation
+from hypercube_cli.model.simulation_settings import ANY_KIND, Relocation
+from hypercube_cli.model.study import DEFAULT_KIND
 
 NONE = "none"  # the district of a unit that has none
 
@@ -111,11 +112,45 @@ def given_keys(deck: ParsedRecord) -> frozenset[str]:
 def types_give_every_time(deck: ParsedRecord) -> bool:
     """Whether the top-level call types leave no use for the deck's own service time."""
     types = rows_of(deck, "call_types")
-    return bool(types) and all(
-        "on_scene" in row
-        or (
-            isinstance(row.get("needs"), dict)
-            and row["needs"].keys() <= (row.get("on_scene_by_kind") or {}).keys()
-        )
-        for row in types
-    )
+    return bool(types) and all(map(has_own_times, types))
+
+
+def has_own_times(call_type: ParsedRecord) -> bool:
+    """Whether it gives the time on scene of every unit that it needs."""
+    by_kind = call_type.get("on_scene_by_kind") or {}
+    return "on_scene" in call_type or needs_of(call_type).keys() <= by_kind.keys()
+
+
+def needs_of(call_type: ParsedRecord) -> dict[str, int]:
+    """The number of units of each kind."""
+    needs = call_type.get("needs") or 1
+    return needs if isinstance(needs, dict) else {ANY_KIND: needs}
+
+
+def unit_kind(unit: ParsedRecord) -> str:
+    return unit.get("kind", DEFAULT_KIND)
+
+
+def hospital_id(given: Text | ParsedRecord) -> Text:
+    return given["id"] if isinstance(given, ParsedRecord) else given
+
+
+class DutyPool(NamedTuple):
+    """The units that one list of `on_duty` numbers covers."""
+
+    kind: str | None  # None for the deck's list, which covers the kinds that have none
+    holder: ParsedRecord  # the deck or the kind's record, with the key `on_duty`
+    units: list[ParsedRecord]
+
+
+def duty_pools(deck: ParsedRecord) -> list[DutyPool]:
+    units, kinds = rows_of(deck, "units"), deck.get("kinds") or {}
+    own = {kind: record for kind, record in kinds.items() if record and record.get("on_duty")}
+    pools = [
+        DutyPool(kind, record, members)
+        for kind, record in own.items()
+        if (members := [unit for unit in units if unit_kind(unit) == kind])
+    ]
+    if deck.get("on_duty"):
+        pools.append(DutyPool(None, deck, [unit for unit in units if unit_kind(unit) not in own]))
+    return pools

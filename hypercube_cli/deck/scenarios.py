@@ -3,9 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
-from hypercube_cli.deck.lookups import NONE, SERVICE_KEYS, as_group, district_of, districts_of_atoms
+from hypercube_cli.deck.lookups import (
+    NONE,
+    SERVICE_KEYS,
+    as_group,
+    district_of,
+    districts_of_atoms,
+    unit_kind,
+)
 from hypercube_cli.deck.parse import read_files
-from hypercube_cli.deck.schema import ALTERNATIVES, EDITS, SECTIONS
+from hypercube_cli.deck.schema import ALTERNATIVES, EDITS, NESTED_SECTIONS, SECTIONS
+from hypercube_cli.deck.service_edits import edit_hospitals, keep_hours
+from hypercube_cli.deck.service_schema import HOSPITAL_EDITS
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.limits import MOST_UNITS
@@ -19,15 +28,19 @@ def apply_change(
     deck: ParsedRecord, change: ParsedRecord, faults: Faults, build: Callable[[ParsedRecord], Study]
 ) -> ParsedRecord:
     """`build` is needed only to reassign atoms in a deck that draws no districts."""
-    settings = change.changed({}, without=("name", *EDITS))
+    base, settings = deck, change.changed({}, without=("name", *EDITS, *HOSPITAL_EDITS))
     for section in SECTIONS:
         if section in settings and section in deck:
-            settings[section] = merged(deck[section], settings[section])
+            merge = _merged_throughout if section in NESTED_SECTIONS else merged
+            settings[section] = merge(deck[section], settings[section])
     deck = merged(deck, settings).changed({}, without=VARIATIONS)
     deck = read_files(deck, faults, new_atoms="atoms" in change)
     faults.check()
     if change.keys() & EDITS:
         deck = _edit_units(deck, change, faults)
+        faults.check()
+    if change.keys() & {"hospitals", *HOSPITAL_EDITS}:
+        deck = edit_hospitals(base, deck, change, faults)
         faults.check()
     for key in change.keys() & SERVICE_KEYS:
         if all(unit.keys() & SERVICE_KEYS for unit in deck["units"]):
@@ -49,6 +62,15 @@ def merged(old: ParsedRecord, new: ParsedRecord) -> ParsedRecord:
     if "curve" in old and "curve" in new:
         both["curve"] = old["curve"].changed(new["curve"])
     return both
+
+
+def _merged_throughout(old: Any, new: Any) -> Any:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return new
+    inner = {key: _merged_throughout(old.get(key), value) for key, value in new.items()}
+    if isinstance(old, ParsedRecord) and isinstance(new, ParsedRecord):
+        return merged(old, new.changed(inner))
+    return old | inner
 
 
 def with_districts(deck: ParsedRecord, study: Study) -> ParsedRecord:
@@ -85,17 +107,20 @@ def without_units(deck: ParsedRecord, gone: set[str]) -> ParsedRecord:
         remaining = {atom: steps for atom, steps in lists.items() if steps}
         changes["dispatch"] = deck["dispatch"].changed({"preferences": remaining})
     if section := deck.get("simulation"):
-        rosters = {
-            key: [
-                row.changed({"units": [id for id in row["units"] if id not in gone]})
-                for row in rows
-            ]
-            for key, rows in section.items()
-            if key in ("shifts", "breaks")
-        }
-        staffed = {key: [row for row in rows if row["units"]] for key, rows in rosters.items()}
-        changes["simulation"] = section.changed(staffed)
-    return deck.changed(changes)
+        changes["simulation"] = section.changed(_rosters_without(section, gone))
+    return deck.changed(changes | _rosters_without(deck, gone))
+
+
+def _rosters_without(section: ParsedRecord, gone: set[str]) -> dict[str, list[ParsedRecord]]:
+    return {
+        key: [
+            row.changed({"units": kept})
+            for row in rows
+            if (kept := [id for id in row["units"] if id not in gone])
+        ]
+        for key, rows in section.items()
+        if key in ("shifts", "breaks")
+    }
 
 
 def bare_atoms(deck: ParsedRecord) -> list[ParsedRecord]:
@@ -114,8 +139,13 @@ def _edit_units(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> Par
         check_known([edit["id"]], "unit", known, faults)
         units = [merged(unit, edit) if unit["id"] == edit["id"] else unit for unit in units]
     check_known(change.get("remove_units", []), "unit", known, faults)
-    deck = without_units(deck.changed({"units": units}), set(change.get("remove_units", [])))
+    kinds_before, edited = set(map(unit_kind, deck["units"])), deck.changed({"units": units})
+    deck = without_units(edited, set(change.get("remove_units", [])))
     deck["units"] += change.get("add_units", [])
+    deck = keep_hours(edited, deck, change)
+    if "kinds" in deck:
+        disbanded = kinds_before - set(map(unit_kind, deck["units"]))
+        deck["kinds"] = {kind: own for kind, own in deck["kinds"].items() if kind not in disbanded}
     if not deck["units"]:
         faults.error(change.at("remove_units"), "no unit is left", "Keep at least one.")
     elif len(deck["units"]) > MOST_UNITS:

@@ -1,6 +1,6 @@
 """The deck's keys. This one table drives validation, JSON Schema and the deck reference."""
 
-from hypercube_cli.deck.service_schema import OWN_TIMING, SERVICE
+from hypercube_cli.deck.service_schema import HOSPITAL_EDITS, OWN_TIMING, SERVICE, SERVICE_CHANGES
 from hypercube_cli.deck.simulation_schema import SIMULATION
 from hypercube_cli.inputs.field_types import (
     AMOUNT,
@@ -33,7 +33,9 @@ EDGE_TIME_KEYS = {"minutes", "seconds", "speed_mph", "speed_kmh"}
 MATRIX_CELL = Number(most=1e100)
 
 # A scenario changes the keys of these one by one; any other value is replaced whole.
-SECTIONS = ("dispatch", "travel", "labels", "simulation", "scatter", "kinds")
+SECTIONS = ("dispatch", "travel", "labels", "simulation", "scatter", "kinds", "other_work")
+# In these it does so at every depth.
+NESTED_SECTIONS = ("scatter", "kinds")
 # In a later run or a scenario, setting one of a group takes back the others.
 ALTERNATIVES = (
     {"speed_mph", "speed_kmh", "curve"},
@@ -42,6 +44,7 @@ ALTERNATIVES = (
     {"at", "patrol"},
     {"service_minutes", "on_scene_minutes"},
     {"never", "only"},
+    {"share", "per_hour"},
 )
 
 
@@ -274,10 +277,14 @@ CHANGE = Record(
     {
         **SETTINGS.optional("format").fields,
         "travel": Field(_TRAVEL_CHANGE, "its keys that change"),
+        **SERVICE_CHANGES,
         **EDITS,
+        **HOSPITAL_EDITS,
     }
 )
-SCENARIO_KEYS = Record({"name": Field(ID, "names it in every output", required=True), **EDITS})
+SCENARIO_KEYS = Record(
+    {"name": Field(ID, "names it in every output", required=True), **EDITS, **HOSPITAL_EDITS}
+)
 
 RANGE = Record(
     {

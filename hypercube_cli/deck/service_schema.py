@@ -56,6 +56,22 @@ HOSPITAL = Record(
     }
 )
 
+# In a scenario, a key that the deck must give may be left as it is.
+_OTHER_WORK_CHANGE = Field(OTHER_WORK.optional(), "its keys that change")
+SERVICE_CHANGES = {
+    "other_work": _OTHER_WORK_CHANGE,
+    "kinds": Field(
+        MapOf(Record({**KIND.fields, "other_work": _OTHER_WORK_CHANGE})),
+        "for a kind, its keys that change",
+    ),
+}
+HOSPITAL_EDITS = {
+    "remove_hospitals": Field(ListOf(ID), "hospitals that close"),
+    "handover_minutes": Field(
+        Either(POSITIVE, MapOf(POSITIVE)), "the new mean of every handover, or of some hospitals'"
+    ),
+}
+
 SERVICE = {
     "call_handling_minutes": Field(AMOUNT, "from receipt to dispatch, apart from any wait"),
     "scatter": Field(SCATTER, "[how times vary](service.md#scatter) about their means"),

@@ -84,7 +84,8 @@ def _as_change(key: Text, value: Any) -> Entries:
     if first == "units" and len(rest) > 1:
         id = Text(".".join(rest[:-1]), key.location)
         return entries(change_units=alone(entries(**{"id": id, rest[-1]: value})))
-    node: Node = alone(value) if first == "remove_units" and isinstance(value, Text) else value
+    is_one_id = first in ("remove_units", "remove_hospitals") and isinstance(value, Text)
+    node: Node = alone(value) if is_one_id else value
     for name in reversed(rest):
         node = entries(**{name: node})
     return entries(**{first: node})

@@ -116,3 +116,39 @@ def test_simulation_sections():
 def test_logs():
     log = b"".join((DECKS / "dispatch-log.csv").read_bytes().splitlines(True)[1:4])
     assert survives(log, "log.csv", "calls log.csv -o town.yaml --timezone Europe/Paris")
+
+
+SERVICE_DECK = b"""calls_per_hour: 1
+call_handling_minutes: 1
+scatter: {travel: {minutes: 0.5, cv: 0.3}, call_handling: {cv: 0.6}}
+kinds:
+  medic:
+    turnout_minutes: 1
+    other_work: {share: 0.1, minutes: 20}
+    on_duty: [2,2,2,2,2,2,2,2,3,3,3,3,3,3,3,3,3,3,3,3,3,3,3,3]
+by_weekday: [1, 1, 1, 1, 1, 2, 0]
+shifts: [{units: [F], hours: 8-20, days: Mon-Fri}]
+priorities: [{name: hot, share: 0.6}, {name: cold, share: 0.4, speed_factor: 0.8, reserve: 1}]
+hospitals: [a, {id: b, share: 0.5, handover: {minutes: 35}}]
+call_types:
+  - name: medical
+    share: 1
+    needs: {engine: 1, medic: 1}
+    on_scene: {distribution: empirical, values: [3, 4]}
+    on_scene_by_kind: {engine: {minutes: 12}}
+    transport: {kind: medic, share: 0.6, handover: {minutes: 25}, to: [a, b]}
+travel: {coordinates: mile, speed_mph: 30}
+atoms: [{id: a, x: 0, y: 0, calls: 1}, {id: b, x: 1, y: 0, calls: 1}]
+units: [{id: E, kind: engine, at: a}, {id: F, kind: engine, at: b}, {id: M, kind: medic, at: a},
+  {id: N, kind: medic, at: b, speed_factor: 2}, {id: O, kind: medic, at: b},
+  {id: G, kind: engine, at: b}]
+scenarios:
+  - {name: x, remove_hospitals: [a], handover_minutes: {b: 9}, remove_units: [F, O]}
+  - {name: y, kinds: {medic: {other_work: {per_hour: 1}}}, handover_minutes: 30}
+  - {name: z, add_units: [{id: P, kind: medic, at: a}], scatter: {travel: {cv: 1}}}
+"""
+
+
+def test_real_service():
+    assert hypercube("check", write(SERVICE_DECK)).exit_code == 0
+    assert survives(SERVICE_DECK, "service.yaml", "check service.yaml")

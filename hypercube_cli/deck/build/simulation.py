@@ -28,7 +28,7 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
         service=duration(section.get("service", ParsedRecord(section.location)), own_mean=False),
         call_types=own_types or study.call_types,
         busy_includes=frozenset(section["busy_includes"]) if "busy_includes" in section else None,
-        week_profile=week_profile(section) or study.week_profile,
+        week_profile=_both_profiles(week_profile(section), study.week_profile),
         duty_hours=tuple((duty | shift_hours(section, study)).items()),
         breaks=tuple(
             Break(unit_of[id], clock.seconds / 60 % 1440, row["minutes"])
@@ -42,3 +42,10 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
         is_textbook=not study.has_real_service
         and all(key in RUN_KEYS or value is False for key, value in section.items()),
     )
+
+
+def _both_profiles(own: tuple[float, ...], shared: tuple[float, ...]) -> tuple[float, ...]:
+    """One may be by hour and the other by weekday."""
+    if own and shared:
+        return tuple(a * b for a, b in zip(own, shared, strict=True))
+    return own or shared

@@ -12,6 +12,7 @@ from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.source import Entries, Items, Location, Node, Source, Text
 
 Key = tuple[str, ...]  # a card's name, then the ids that tell it from others of that name
+POSITIONAL = ("ROW", "MPH", "KMH", "BYHOUR", "BYDAY", "ONDUTY")
 
 
 def read_cards(source: Source, faults: Faults) -> list[Node]:
@@ -171,7 +172,7 @@ def _items(punched: Punched, start: int, faults: Faults) -> Items:
     while fields and not fields[-1]:
         fields.pop()
     items = Items(punched.location)
-    items += fields if punched.card.name in ("ROW", "MPH", "KMH") else filter(None, fields)
+    items += fields if punched.card.name in POSITIONAL else filter(None, fields)
     return items
 
 

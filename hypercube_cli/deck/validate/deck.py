@@ -2,6 +2,7 @@
 
 from hypercube_cli.deck.lookups import Names
 from hypercube_cli.deck.validate.ids import collect_names
+from hypercube_cli.deck.validate.service import check_service
 from hypercube_cli.deck.validate.simulation import check_simulation
 from hypercube_cli.deck.validate.travel import check_travel
 from hypercube_cli.deck.validate.units import check_fleet
@@ -19,6 +20,7 @@ def check_deck(deck: ParsedRecord, faults: Faults) -> Names:
         r["id"] if isinstance(r, ParsedRecord) else r for r in deck.get("candidates") or ()
     )
     check_known(candidates, "atom or site", names.places, faults)
+    check_service(deck, names, faults)
     check_simulation(deck, names, faults)
     _check_scenario_names(deck, faults)
     return names

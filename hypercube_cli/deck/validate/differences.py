@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.deck.schema import EDITS, SECTIONS
+from hypercube_cli.deck.service_schema import HOSPITAL_EDITS
 from hypercube_cli.deck.travel.matrix import MatrixData
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location
@@ -17,6 +18,7 @@ DEFAULTS = {
     "solver": "auto",
     "normalisation": 1,
     "turnout_minutes": 0,
+    "call_handling_minutes": 0,
     "dispatch.policy": "EMCM",
     "dispatch.district_first": False,
     "travel.metric": "rectilinear",
@@ -40,10 +42,17 @@ def location_of(deck: ParsedRecord, key: str) -> Location | None:
     name, _, inner = key.partition(".")
     if name not in deck:
         return None
-    holders = [deck] if not inner else deck[name] if name in TABLES else [deck[name]]
-    own = inner or name
+    *path, own = key.split(".")
+    holders = deck[name] if inner and name in TABLES else [_section_at(deck, path)]
     given = (row for row in holders if own in row and row[own] != DEFAULTS.get(key))
     return next((row.at(own) for row in given), None)
+
+
+def _section_at(deck: ParsedRecord, path: list[str]) -> Any:
+    section: Any = deck
+    for name in path:
+        section = section.get(name, {})
+    return section
 
 
 def keys_set(change: ParsedRecord) -> Iterator[str]:
@@ -53,6 +62,8 @@ def keys_set(change: ParsedRecord) -> Iterator[str]:
             yield from (f"{name}.{key}" for key in value or ())
         elif name == "change_units":
             yield from (f"units.{key}" for row in value or () for key in row or () if key != "id")
+        elif name in HOSPITAL_EDITS:
+            yield "hospitals"
         elif name != "name":
             yield "units" if name in EDITS else name
 

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 
 from hypercube_cli.deck.validate.differences import keys_set, keys_that_differ, location_of, overlap
 from hypercube_cli.deck.validate.unused import Unused, unsent_units, unused_keys
+from hypercube_cli.deck.validate.unused_service import unused_service_keys
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location
 from hypercube_cli.model.study import Study
 
-NEEDS = ("solver", "simulation.call_types", "simulation.replay", "units.kind")
+NEEDS = ("solver", "call_types", "simulation.call_types", "simulation.replay", "units.kind")
 
 
 def warn_of_idle_base(
@@ -21,7 +22,7 @@ def warn_of_idle_base(
     """
     swept = {key: step for step in steps for key in keys_set(step)}
     varied = [*swept, *(key for change in deck.get("scenarios", ()) for key in keys_set(change))]
-    for unused in _one_for_each_key(unused_keys(deck, study)):
+    for unused in _one_for_each_key(deck, study):
         step = next((swept[key] for key in swept if _holds(unused, key)), None)
         others = [key for key in swept if not _holds(unused, key)]
         if step is not None and not _touches(others, unused.causes):
@@ -46,7 +47,7 @@ def warn_of_idle_scenario(
         problem = f"scenario {quoted(change['name'])} leaves the deck as it was"
         faults.warn(change.at("name"), problem, "Give it a value that differs from the deck's.")
     written = list(keys_set(change))
-    for unused in _one_for_each_key(unused_keys(deck, study)):
+    for unused in _one_for_each_key(deck, study):
         if any(_holds(unused, key) and _touches(written, [key]) for key in differing):
             name = unused.key.partition(".")[0]
             edit = change.at("change_units" if name == "units" and name not in change else name)
@@ -57,8 +58,9 @@ def warn_of_idle_scenario(
     )
 
 
-def _one_for_each_key(found: Iterable[Unused]) -> Iterable[Unused]:
+def _one_for_each_key(deck: ParsedRecord, study: Study) -> Iterable[Unused]:
     """Of several reasons, one that makes the key harmful is preferred."""
+    found = [*unused_keys(deck, study), *unused_service_keys(deck, study)]
     return {
         unused.key: unused for unused in sorted(found, key=lambda u: not u.is_harmless)
     }.values()

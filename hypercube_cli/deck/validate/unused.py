@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.deck.lookups import SERVICE_KEYS
+from hypercube_cli.deck.service_schema import SHARED_KEYS
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.model.simulation_settings import ANY_KIND, Replay
+from hypercube_cli.model.simulation_settings import ANY_KIND, CallType, Replay
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import shares
 
@@ -34,25 +35,31 @@ def unused_keys(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
         yield Unused("normalisation", why, "Remove it, or choose that solver.", ("solver",))
     if study.solver != "simulation":
         why, cure = "the solver is analytic", "Add `solver: simulation`."
-        for key in ("simulation", "units.kind"):
-            yield Unused(key, why, cure, ("solver",), is_harmless=True)
+        yield Unused("simulation", why, cure, ("solver",), is_harmless=True)
+        if study.call_types:
+            yield from _by_call_types(study, study.call_types)
+        elif not deck.get("kinds"):
+            causes = ("solver", "call_types", "kinds")
+            yield Unused("units.kind", why, cure, causes, is_harmless=True)
         return
     yield Unused("max_iterations", "the simulator does not iterate", "Remove it.", ("solver",))
     yield from _by_simulated_dispatch(study)
     if study.simulation.replay:
         yield from _by_replay(study, study.simulation.replay)
     elif study.simulation.call_types:
-        yield from _by_call_types(study)
+        yield from _by_call_types(study, study.simulation.call_types)
 
 
 def unsent_units(study: Study) -> list[int]:
-    """Those of a kind that no simulated call asks for."""
+    """Those of a kind that no call asks for."""
     settings = study.simulation
-    if settings.replay:
+    if study.solver != "simulation":
+        needed = {kind for call in study.call_types for kind in call.needs}
+    elif settings.replay:
         needed = {study.kinds[kind] for kind in np.unique(settings.replay.kinds) if kind >= 0}
     else:
         needed = {kind for call in settings.call_types for kind in call.needs}
-    if study.solver != "simulation" or not needed or ANY_KIND in needed:
+    if not needed or ANY_KIND in needed:
         return []
     return [at for at, unit in enumerate(study.units) if unit.kind not in needed]
 
@@ -108,12 +115,14 @@ def _by_simulated_dispatch(study: Study) -> Iterator[Unused]:
 def _by_replay(study: Study, replay: Replay) -> Iterator[Unused]:
     causes, cure = ("solver", "simulation.replay"), "Change the log, or use random calls."
     keys = ["by_hour", "by_weekday", "days", "warm_up_days"]
-    # A type's speed_factor still applies to the log's calls of that name.
-    types = study.simulation.call_types
-    if not any(call.speed_factor != 1 and call.name in replay.type_names for call in types):
+    # A type's speed_factor and transport still apply to the log's calls of that name.
+    types = [call for call in study.simulation.call_types if call.name in replay.type_names]
+    if not any(call.speed_factor != 1 or call.transport for call in types):
         keys.append("call_types")
     for key in keys:
         yield Unused(f"simulation.{key}", REPLAYED, cure, causes)
+        if key in SHARED_KEYS:  # the analytic solvers follow it, so it may rightly be there
+            yield Unused(key, REPLAYED, cure, causes, is_harmless=True)
     yield Unused("calls_per_hour", REPLAYED, cure, causes, is_harmless=True)
     yield Unused("priorities.share", REPLAYED, cure, causes, is_harmless=True)
     if not _steers_by_calls(study):
@@ -125,11 +134,12 @@ def _by_replay(study: Study, replay: Replay) -> Iterator[Unused]:
             yield Unused(key, why, cure, causes, is_harmless=True)
 
 
-def _by_call_types(study: Study) -> Iterator[Unused]:
-    types, causes = study.simulation.call_types, ("solver", "simulation.call_types")
+def _by_call_types(study: Study, types: tuple[CallType, ...]) -> Iterator[Unused]:
+    causes = ("call_types",) if study.call_types else ("solver", "simulation.call_types")
     mix, cure = shares([call.share for call in types]), "Change the call types' instead."
-    means = [call.on_scene.minutes or 0 for call in types if call.on_scene]
-    if len(means) == len(types):
+    firsts = [call.on_scene or call.on_scene_of(call.needs[0]) for call in types]
+    means = [first.minutes or 0 for first in firsts if first]
+    if all(call.on_scene_of(kind) for call in types for kind in call.needs):
         why = "every call type has its own on_scene"
         yield Unused("simulation.service", why, cure, causes)
         stays = [sum(stage.minutes or 0 for _, stage in call.stay) for call in types]
@@ -140,6 +150,8 @@ def _by_call_types(study: Study) -> Iterator[Unused]:
             for unit in study.units
         )
         advice = f"{cure} The analytic solvers use this one, so keep it near {mix @ means:.3g}."
+        if study.call_types:
+            advice = f"Remove it. {cure}"
         for key in SERVICE_KEYS:
             yield Unused(key, why, advice, causes, agrees)
             alike = len({unit.service_minutes for unit in study.units}) == 1
