@@ -23,9 +23,10 @@ from hypercube_cli.util.arrays import Floats
 class Result:
     """The measures of one run, under the same keys as the JSON output. NaN is undefined.
 
-    `solver` and `region` map a key to a value. `units`, `districts`, `atoms` and `priorities` map
-    a key to a column, in the deck's order. `served_by` is an array [atom, unit]: the fraction of
-    the atom's served calls that each unit takes. `notes` are the report's remarks.
+    `solver` and `region` map a key to a value. `units`, `districts`, `atoms`, `priorities`,
+    `kinds` and `periods` map a key to a column, in the deck's order; the last three may be None.
+    `served_by` is an array [atom, unit]: the fraction of the atom's served calls that each unit
+    takes. `notes` are the report's remarks.
     """
 
     study: Study
@@ -37,6 +38,8 @@ class Result:
     served_by: Floats
     notes: tuple[str, ...]
     priorities: Columns | None
+    kinds: Columns | None = None
+    periods: Columns | None = None
     _run: RunResult = field(kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
@@ -75,5 +78,7 @@ def solve(
         served_by=run.served_by,
         notes=tuple(note.text for note in run.notes),
         priorities=run.priorities,
+        kinds=run.kinds,
+        periods=run.periods,
         _run=run,
     )

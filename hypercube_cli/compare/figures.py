@@ -13,10 +13,14 @@ from hypercube_cli.util.text import printable
 BLOCKS = {
     "region": run_measures.REGION,
     "priorities": run_measures.PRIORITIES,
+    "kinds": run_measures.KINDS,
+    "periods": run_measures.PERIODS,
     "units": run_measures.UNITS,
     "districts": run_measures.DISTRICTS,
     "atoms": run_measures.ATOMS,
 }
+# Only this program prints these, so their headers are read word for word.
+OWN_BLOCKS = ("kinds", "periods")
 SHARE = run_measures.SERVED_BY.key + " "  # followed by a unit's id
 # The third line of the region's block repeats the service time inside its label.
 SERVICE_IN_LABEL = "service_minutes_in_label"
@@ -90,6 +94,8 @@ def data_figures(run: dict[str, Any]) -> RunFigures:
         keys = [measure.key for measure in table if measure.decimals is not None]
         for row in [run[block]] if block == "region" else run.get(block, []):
             id = "" if block == "region" else str(row["id"])
+            if block == "periods":
+                id = f"{id} {row['kind']}"
             values = {key: row[key] for key in keys if key in row}
             shares = row.get(run_measures.SERVED_BY.key, {})
             values |= {SHARE + unit: share for unit, share in shares.items()}

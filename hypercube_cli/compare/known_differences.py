@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hypercube_cli.compare.differences import Known
-from hypercube_cli.compare.figures import Key
+from hypercube_cli.compare.figures import BLOCKS, Key
 from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.encoding import read_source
@@ -14,7 +14,7 @@ from hypercube_cli.inputs.yaml import read_yaml
 KNOWN_DIFFERENCE = Record(
     {
         "block": Field(
-            Keyword(("region", "units", "districts", "atoms", "priorities")),
+            Keyword(tuple(BLOCKS)),
             "as listed",
             required=True,
         ),

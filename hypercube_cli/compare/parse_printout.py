@@ -20,6 +20,7 @@ from hypercube_cli.compare.parse_tables import (
     is_number,
     names_columns,
     read_header,
+    read_own_header,
     read_partial_header,
 )
 from hypercube_cli.errors import InputError
@@ -97,7 +98,7 @@ class _Reader:
             self.header = self.partial_header = None
         elif _SHARES_BANNER.search(line):
             self.shares_follow = True
-        elif header := read_header(
+        elif header := self.own_header(line) or read_header(
             line, self.word, self.units() if self.shares_follow else None, self.continued
         ):
             self.header, self.shares_follow, self.continued = header, False, None
@@ -107,6 +108,10 @@ class _Reader:
         else:
             self.settle_header(number, line)
             self.body_line(number, line)
+
+    def own_header(self, line: str) -> Header | None:
+        """A header of units' shares may hold any words."""
+        return None if self.shares_follow else read_own_header(line)
 
     def settle_header(self, number: int, line: str) -> None:
         """At a table's first row, take a partial header, or else say that the table is left out."""

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from difflib import get_close_matches
 from itertools import pairwise
 
-from hypercube_cli.compare.figures import BLOCKS
+from hypercube_cli.compare.figures import BLOCKS, OWN_BLOCKS
 from hypercube_cli.report.document import PLUS_MINUS
 from hypercube_cli.report.formats.text import UNDEFINED
 
@@ -24,7 +24,7 @@ _PATTERNS = {
     measure.key: _pattern(measure.label)
     for block, table in BLOCKS.items()
     for measure in table
-    if block != "region" and measure.decimals is not None and measure.label
+    if block not in ("region", *OWN_BLOCKS) and measure.decimals is not None and measure.label
 }
 _COLUMN = re.compile("|".join(f"(?P<{k}>{p})" for k, p in _PATTERNS.items()), re.IGNORECASE)
 _ONE_COLUMN = re.compile(rf"\S+(?: NUMBER| NO\.?)? (?:{_COLUMN.pattern})", re.IGNORECASE)
@@ -127,6 +127,18 @@ def read_header(
     if block is None or len(keys) < 2 or line.rstrip().endswith("."):  # prose, not a header
         return None
     return _header_of(block, line, matches, word)
+
+
+def read_own_header(line: str) -> Header | None:
+    """That of the kinds or the periods. A period's row has its kind as part of its id."""
+    text = " ".join(line.upper().split())
+    for block in OWN_BLOCKS:
+        ids = " ".join(m.label for m in BLOCKS[block] if m.decimals is None)
+        keys = {m.label: m.key for m in BLOCKS[block] if m.decimals is not None} | {PLUS_MINUS: ""}
+        label = "|".join(map(re.escape, sorted(keys, key=len, reverse=True)))
+        if match := re.fullmatch(rf"{ids}((?: (?:{label}))+)", text):
+            return Header(block, measures=[keys[found] for found in re.findall(label, match[1])])
+    return None
 
 
 def names_columns(line: str) -> bool:

@@ -51,6 +51,7 @@ class Table:
     spread: Spread | None = None
     most_printed: int | None = None  # rows; the data formats have them all
     row_keys: Sequence[str] | None = None  # in CSV, where the first column does not tell rows apart
+    id_columns: int = 1  # in print, so many columns are repeated in every panel
 
 
 class Change(float):
@@ -101,6 +102,7 @@ class Lines:
     mark: Mark | None = None
     top: float | None = None
     from_zero: bool = True
+    x_names: Sequence[str] = ()  # if x counts things that have names, from 0
 
 
 Block = Figures | Table

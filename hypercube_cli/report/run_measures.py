@@ -8,8 +8,8 @@ from hypercube_cli.report.document import Measure as M
 
 MINUTES = "MINUTES"
 BLOCK_HEADING = "PERFORMANCE MEASURES THAT ARE SPECIFIC TO EACH {}"
-_IN_TIME = "With a target: counts wait, turnout and travel, and lost calls as late"
-_SLOWEST = "With a target, turnout or priorities; undefined if over a tenth of the calls are lost"
+_IN_TIME = "With a target: counts handling, wait, turnout and travel, and lost calls as late"
+_SLOWEST = "Not in the classic report; undefined if over a tenth of the calls are lost"
 _WITHIN_TARGET = M("within_target", "WITHIN TARGET", 4, meaning="As for the region")
 
 REGION = (
@@ -126,7 +126,7 @@ _BY_KIND = (
 KINDS = (M("id", "KIND"), *_BY_KIND)
 PERIODS = (
     M("id", "PERIOD", meaning="Days and hours; a span past midnight starts on those days"),
-    M("kind", "KIND"),
+    M("kind", "KIND", meaning="Each period has a row for each kind"),
     M("on_duty", "ON DUTY", 1, meaning="The mean number of units"),
     *_BY_KIND,
 )
@@ -142,6 +142,14 @@ SCENARIOS = (
     M("interdistrict", "INTER-DIST", 5),
     M("within_target", "IN TIME", 5, meaning="Share of calls reached in time"),
     M("response_p90_minutes", "P90", 3, meaning="Time to reach 9 calls in 10"),
+)
+
+# And those of each kind, since the first unit to arrive may hide a change in another fleet.
+KIND_SCENARIOS = (
+    M("busy_units", "UNITS BUSY", 3),
+    M("response_minutes", "RESPONSE", 3),
+    M("response_p90_minutes", "RESPONSE P90", 3),
+    M("within_target", "WITHIN TARGET", 4),
 )
 
 SERVED_BY = M(

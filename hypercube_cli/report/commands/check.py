@@ -8,6 +8,9 @@ from hypercube_cli.report.document import Document, Figures, Measure
 
 def summary_document(study: Study, states: int, method: str, scenarios: int) -> Document:
     geography = study.geography
+    # The deck's service times say nothing of second units, transport or hours off duty.
+    has_plain_load = not study.call_types and all(unit.duty is None for unit in study.units)
+    utilization = study.utilization if has_plain_load else None
     values = [
         (Measure("atoms", "ATOMS", 0), geography.atom_count),
         (Measure("sites", "SITES", 0), len(geography.place_ids) - geography.atom_count),
@@ -16,7 +19,7 @@ def summary_document(study: Study, states: int, method: str, scenarios: int) -> 
         (Measure("patrolling", "UNITS ON PATROL", 0), sum(unit.patrols for unit in study.units)),
         (Measure("scenarios", "SCENARIOS", 0), scenarios),
         (Measure("calls_per_hour", "CALLS PER HOUR", 3), study.calls_per_hour),
-        (Measure("utilization", "UTILIZATION FACTOR", 3), study.utilization),
+        (Measure("utilization", "UTILIZATION FACTOR", 3), utilization),
         (Measure("states", "STATES OF THE EXACT MODEL", 0), states if states < 2**53 else None),
         (Measure("method", "METHOD THAT A RUN WOULD USE"), method),
     ]

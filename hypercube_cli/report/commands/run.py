@@ -8,7 +8,7 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.report import run_measures
 from hypercube_cli.report.commands.run_simulation import operations_blocks
 from hypercube_cli.report.document import Document, Figures, Measure, Spread, Table, pick
-from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solvers.result import Columns, RunResult
 
 MODEL = "HYPERCUBE QUEUING MODEL"
 
@@ -30,10 +30,11 @@ def run_document(result: RunResult) -> Document:
         for key, word, measures, columns in (
             ("priorities", "PRIORITY", run_measures.PRIORITIES, result.priorities),
             ("kinds", "KIND", run_measures.KINDS, result.kinds),
-            ("periods", "PERIOD", run_measures.PERIODS, result.periods),
         )
         if columns
     ]
+    if result.periods:
+        optional.append(_periods(result.periods))
     return Document(
         model=MODEL,
         title=study.title,
@@ -58,6 +59,16 @@ def run_document(result: RunResult) -> Document:
         ],
         notes=[note.text for note in result.notes],
         extra={"scenario": study.scenario, "solver": dict(result.solver)},
+    )
+
+
+def _periods(periods: Columns) -> Table:
+    return Table(
+        "periods",
+        run_measures.BLOCK_HEADING.format("PERIOD"),
+        pick(run_measures.PERIODS, periods),
+        row_keys=[f"{id}/{kind}" for id, kind in zip(periods["id"], periods["kind"], strict=True)],
+        id_columns=2,
     )
 
 

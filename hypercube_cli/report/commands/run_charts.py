@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.report.document import Bars, Document, Lines, Map, Mark, Measure, Picture, Series
-from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solvers.result import Columns, RunResult
 
 TRAVEL = Measure("travel_minutes", "minutes", 1)
 COVERAGE = Measure("within_target", "%", 0)
+MOST_KINDS_IN_HEADLINE = 4
 
 
 def illustrated(document: Document, result: RunResult) -> Document:
@@ -23,6 +24,8 @@ def illustrated(document: Document, result: RunResult) -> Document:
         reference=100 * region["workload"],
     )
     pictures = [*maps_of(result), workloads, _response_curve(result)]
+    if result.periods:
+        pictures.append(_by_period(result.periods))
     return replace(document, pictures=pictures, headline=headline(result))
 
 
@@ -39,6 +42,17 @@ def headline(result: RunResult) -> list[tuple[str, str]]:
         *tiles,
         (f"{region['workload']:.1%}", f"of the time the average {study.labels.unit} is busy"),
         (saturation, f"of calls find no {study.labels.unit} free and {fate}"),
+        *_kind_tiles(result.kinds),
+    ]
+
+
+def _kind_tiles(kinds: Columns | None) -> list[tuple[str, str]]:
+    if not kinds or not 1 < len(kinds["id"]) <= MOST_KINDS_IN_HEADLINE:
+        return []
+    return [
+        (f"{minutes:.1f} min", f"for the first {kind} to reach 9 in 10 of its calls")
+        for kind, minutes in zip(kinds["id"], kinds["response_p90_minutes"], strict=True)
+        if math.isfinite(minutes)
     ]
 
 
@@ -83,3 +97,16 @@ def _response_curve(result: RunResult) -> Lines:
         mark=Mark(target, "target") if target else None,
         top=100,
     )
+
+
+def _by_period(periods: Columns) -> Lines:
+    names, kinds = list(dict.fromkeys(periods["id"])), np.array(periods["kind"])
+    at, slowest = np.arange(len(names)), periods["response_p90_minutes"]
+    series = [Series(kind, at, slowest[kinds == kind]) for kind in dict.fromkeys(periods["kind"])]
+    if len(series) > 1:
+        return Lines("Time to reach 9 calls in 10, by period", "", "minutes", series, x_names=names)
+    series = [
+        Series("to reach 9 calls in 10", at, slowest),
+        Series("average", at, periods["response_minutes"]),
+    ]
+    return Lines("Response time by period", "", "minutes", series, x_names=names)

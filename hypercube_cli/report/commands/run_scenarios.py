@@ -6,6 +6,11 @@ from typing import NamedTuple
 
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.report.commands.run import method_name
+from hypercube_cli.report.commands.run_scenario_kinds import (
+    kind_charts,
+    kind_figures,
+    kinds_table,
+)
 from hypercube_cli.report.document import (
     PLUS_MINUS,
     Bars,
@@ -26,6 +31,9 @@ MIXED_METHODS = (
     "The runs were not all solved by one method, so a difference may come from the method and not "
     "from the scenario."
 )
+KINDS_BY_CHANCE = (
+    "A small difference in a kind's figures may be chance. Each run's report gives its intervals."
+)
 MOST_CHARTED = 30
 MOST_NOTES = 10
 # A change this large in the share of calls lost can outweigh a change in travel.
@@ -41,6 +49,7 @@ class Summary(NamedTuple):
     method: str | None = None
     notes: Sequence[Note] = ()
     lost: float = 0.0  # the share of calls that go to the backup system
+    kinds: Mapping[str, Mapping[str, float]] = {}
 
 
 def summarise(name: str, result: RunResult) -> Summary:
@@ -48,7 +57,8 @@ def summarise(name: str, result: RunResult) -> Summary:
     region = {key: value for key, value in result.region.items() if key in keys}
     samples = {key: values for key, values in result.replications.items() if key in keys}
     lost = 0.0 if result.study.queues else result.region["saturation"]
-    return Summary(name, region, samples, method_name(result.solver), result.notes, lost)
+    method, kinds = method_name(result.solver), kind_figures(result.kinds)
+    return Summary(name, region, samples, method, result.notes, lost, kinds)
 
 
 def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
@@ -94,7 +104,13 @@ def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
         )
     if len(methods) > 1:
         notes.insert(0, MIXED_METHODS)
-    return Document(HEADING, title, [table], notes=notes, pictures=charts)
+    tables, kinds = [table], [run.kinds for run in runs]
+    if any(kinds):
+        tables.append(kinds_table(names, kinds))
+        charts += kind_charts(names, kinds) if len(runs) <= MOST_CHARTED else []
+        if runs[0].replications:
+            notes.append(KINDS_BY_CHANCE)
+    return Document(HEADING, title, tables, notes=notes, pictures=charts)
 
 
 def _notes(runs: Sequence[Summary]) -> Iterator[str]:

@@ -89,11 +89,13 @@ def _figures(figures: Figures) -> Iterator[str]:
 def _table(table: Table) -> Iterator[str]:
     if not table.heading:
         return
-    key, *columns = (
+    printed = [
         _column(measure, values[: table.most_printed])
         for measure, values in table.columns
         if measure.label
-    )
+    ]
+    key = [GAP.join(cells) for cells in zip(*printed[: table.id_columns], strict=True)]
+    columns = printed[table.id_columns :]
     if len(key) == 1:
         yield from ("", printable(table.heading), "", "NONE")
         return

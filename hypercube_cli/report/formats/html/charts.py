@@ -18,6 +18,7 @@ BAR_COLOUR, REFERENCE_COLOUR = COLOURS[:2]
 DASHES = ("-", "--", "-.", ":")
 INK, GRID = "#1c2833", "#e3e7eb"
 MOST_NAMED_BARS = 32
+MOST_LETTERS_IN_A_ROW = 60
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "hypercube",
@@ -58,7 +59,7 @@ def _bars(figure: Figure, chart: Bars) -> None:
     upright = chart.upright or len(values) > MOST_NAMED_BARS
     if upright:
         axes.bar(at, values, color=BAR_COLOUR, width=0.8 if len(values) < 80 else 1)
-        step = 1 + len(values) * max(map(len, names), default=0) // 60
+        step = 1 + len(values) * max(map(len, names), default=0) // MOST_LETTERS_IN_A_ROW
         axes.set_xticks(at[::step], names[::step])
         axes.set_ylabel(chart.measure.label.lower())
         axes.grid(axis="y")
@@ -90,6 +91,8 @@ def _lines(axes: Any, chart: Lines) -> None:
             "color": COLOURS[index % len(COLOURS)],
             "label": _short(series.name),
         }
+        if chart.x_names:
+            style |= {"marker": "o", "markersize": 4}
         if series.points:
             axes.plot(series.x, series.y, "o", markersize=3.5, alpha=0.7, **style)
         else:
@@ -106,9 +109,20 @@ def _lines(axes: Any, chart: Lines) -> None:
     if chart.from_zero:
         axes.set_xlim(left=0)
         axes.set_ylim(0, chart.top and 1.02 * chart.top)
+    if chart.x_names:
+        _name_the_ticks(axes, chart)
     axes.grid()
     if axes.get_legend_handles_labels()[0]:
         axes.legend(frameon=False)
+
+
+def _name_the_ticks(axes: Any, chart: Lines) -> None:
+    names = [_short(name) for name in chart.x_names]
+    is_crowded = len(names) * max(map(len, names)) > MOST_LETTERS_IN_A_ROW
+    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+    axes.set_xticks(range(len(names)), names, **slant)
+    axes.set_xlim(-0.5, len(names) - 0.5)
+    axes.set_ylim(top=1.1 * axes.get_ylim()[1])
 
 
 def _short(text: str) -> str:

@@ -43,7 +43,13 @@ def draw_map(picture: Map, breaks: dict[str, Floats]) -> dict[str, Any]:
     assert drawing is not None
     places = drawing.flat(drawing.xy)
     stations = _stations(study, places, picture.kind)
-    corners = np.vstack([shapely.total_bounds(drawing.cells).reshape(2, 2), *stations])
+    hospitals = {
+        study.geography.place_ids[hospital.place]: places[hospital.place]
+        for hospital in study.hospitals
+        if not np.isnan(places[hospital.place]).any()
+    }
+    bounds = shapely.total_bounds(drawing.cells).reshape(2, 2)
+    corners = np.vstack([bounds, *stations, *hospitals.values()])
     low, high = corners.min(axis=0), corners.max(axis=0)
     scale = min((np.array([WIDTH, MOST_HEIGHT]) - 2 * MARGIN) / (high - low))
     _, north_south = high - low
@@ -72,6 +78,7 @@ def draw_map(picture: Map, breaks: dict[str, Floats]) -> dict[str, Any]:
         "atoms": list(zip(map(_path, cells), fills, notes, strict=True)),
         "borders": [_path(border) for border in borders],
         "stations": _markers({tuple(on_page(np.array(at))): ids for at, ids in stations.items()}),
+        "hospitals": [(id, *on_page(at).round(1).tolist()) for id, at in hospitals.items()],
         "legend": legend,
         "unit": picture.measure.label if picture.measure else "",
         "scale": _scale_bar(scale, drawing.unit),
