@@ -77,7 +77,7 @@ def availability(
 
 
 def _alarms_of_kind(study: Study, kind: str | None) -> list[Alarm]:
-    options.check_name("kind", kind, "kind", study.unit_kinds)
+    options.check_fleet(study, kind)
     if not (alarms := alarms_of(study, kind)):
         raise NoResultError(f"no call type asks for the kind {kind}. Leave out {option('kind')}.")
     return alarms

@@ -9,6 +9,8 @@ from hypercube_cli.api.results import Plan
 from hypercube_cli.api.searching import searching
 from hypercube_cli.api.study import Deck, Study, located_in, run_of, study_of
 from hypercube_cli.deck.write_plan import plan_text
+from hypercube_cli.errors import OptionError
+from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.planning.district.redraw import (
     BALANCES,
     DistrictRequest,
@@ -18,6 +20,7 @@ from hypercube_cli.planning.district.redraw import (
 from hypercube_cli.report.commands.district import district_document
 from hypercube_cli.tables.adjacency import read_neighbours
 from hypercube_cli.util.file_record import guarding
+from hypercube_cli.util.front_end import option
 from hypercube_cli.util.output import write_text
 
 
@@ -29,6 +32,7 @@ def district(
     adjacency: File | None = None,
     max_travel_increase: float | None = None,
     step: int | None = None,
+    kind: str | None = None,
     time_limit: float = 60,
     seed: int = 1,
     scenario: str | None = None,
@@ -42,12 +46,14 @@ def district(
     deck_path = options.optional_path("write_deck", write_deck)
     with guarding(deck_path):
         study = study_of(study, scenario)
+        _check_kind(study, kind)
         request = DistrictRequest(
             balance=options.one_of("balance", balance, BALANCES),
             neighbours=read_neighbours(table, study.geography.atom_ids) if table else None,
             max_travel_increase=max_travel_increase,
             step=step,
             seed=seed,
+            kind=kind,
         )
         with located_in(study), searching(time_limit) as budget:
             found = redraw_districts(study, request, budget)
@@ -56,6 +62,17 @@ def district(
     return Plan(district_document(found), partial(_deck_text, study, found), study)
 
 
+def _check_kind(study: Study, kind: str | None) -> None:
+    options.check_fleet(study, kind)
+    if kind is not None and len(study.unit_kinds) > 1 and not has_separate_fleets(study):
+        raise OptionError(
+            "The kinds share their calls, so they are districted together. "
+            f"Leave out {option('kind')}, or name the kinds in the `needs` of all `call_types`."
+        )
+
+
 def _deck_text(study: Study, found: Redistricting) -> str:
     comment = f"Made by `hypercube district --balance {found.request.balance}`."
-    return plan_text(run_of(study), found.after.study, [], comment, districts=True)
+    plan = found.after.study
+    others = [unit for unit in study.units if unit.kind not in plan.unit_kinds]
+    return plan_text(run_of(study), plan, others, comment, districts=True)

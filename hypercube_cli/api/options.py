@@ -14,6 +14,8 @@ from hypercube_cli.inputs.numbers import DECIMAL_MARKS
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table_options import TableOptions, from_option
 from hypercube_cli.inputs.time_spans import read_days, read_hours
+from hypercube_cli.model.fleets import has_separate_fleets
+from hypercube_cli.model.study import Study
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import split_list
 
@@ -157,3 +159,11 @@ def table_options(column: Pairs | None, decimal: str | None, sheet: str | None) 
         for key, header in pairs_of("column", column, "KEY=HEADER")
     }
     return TableOptions(columns, decimal and one_of("decimal", decimal, DECIMAL_MARKS), sheet)
+
+
+def check_fleet(study: Study, kind: str | None) -> None:
+    """Fleets that answer separate calls cannot be planned as one."""
+    check_name("kind", kind, "kind", study.unit_kinds)
+    if kind is None and has_separate_fleets(study):
+        problem = f"These kinds of unit have separate calls: {', '.join(study.unit_kinds)}."
+        raise OptionError(f"{problem} Choose one with {option('kind')}.")

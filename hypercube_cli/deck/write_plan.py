@@ -1,12 +1,15 @@
 """The deck that a proposed plan makes of the deck that it came from."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from hypercube_cli.deck.load import Run
 from hypercube_cli.deck.lookups import NONE
+from hypercube_cli.deck.plan_rosters import with_rosters_kept
 from hypercube_cli.deck.scenarios import VARIATIONS, bare_atoms, without_units
 from hypercube_cli.deck.write import plain_deck, yaml_text
+from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import DEFAULT_KIND, NO_DISTRICT, Study, Unit
 
 
@@ -17,12 +20,18 @@ def plan_text(
 
     Without `districts` it draws none, so each atom goes to its nearest station.
     """
+    keeps_others = has_separate_fleets(run.study)
     fleet = [*plan.units, *others]
     gone = {unit.id for unit in run.study.units} - {unit.id for unit in fleet}
     kept = without_units(run.deck, gone)
     deck = plain_deck(kept.changed({"atoms": bare_atoms(kept)}, without=(*VARIATIONS, "districts")))
     deck.get("simulation", {}).pop("replay", None)
     ids, rows = plan.geography.place_ids, {row["id"]: row for row in deck["units"]}
+
+    if keeps_others:
+        districts = districts or run.study.districts_matter
+        plan = _beside_others(plan, run.study)
+        fleet = list(plan.units)
 
     def row_of(unit: Unit) -> dict[str, Any]:
         service = {
@@ -36,17 +45,20 @@ def plan_text(
                 **({} if unit.kind == DEFAULT_KIND else {"kind": unit.kind}),
             }
         )
+        if unit.id not in rows:
+            row |= _own_timing(unit, deck.get("kinds", {}).get(unit.kind, {}))
+        is_planned = unit.id not in {other.id for other in others}
         for key in ("at", "patrol", "district", *(() if unit.barred else ("never", "only"))):
             row.pop(key, None)
         if unit.patrols:
-            rule = unit.patrol_rule if districts and unit not in others else None
+            rule = unit.patrol_rule if districts and is_planned else None
             row["patrol"] = rule or {
                 ids[at]: share for at, share in zip(unit.places, unit.shares, strict=True)
             }
         else:
             row["at"] = ids[unit.places[0]]
         if districts:
-            has_one = unit.district != NO_DISTRICT and unit not in others
+            has_one = unit.district != NO_DISTRICT and (is_planned or keeps_others)
             row["district"] = plan.districts[unit.district].id if has_one else NONE
         return row
 
@@ -55,6 +67,10 @@ def plan_text(
         "policy": plan.dispatch.policy,
         "district_first": plan.dispatch.district_first,
     }
+    if keeps_others and (lists := _lists_of(others, run.study)):
+        deck["dispatch"]["preferences"] = lists
+    if run.study.has_real_service:
+        deck = with_rosters_kept(deck, plain_deck(run.deck)["units"])
     if districts:
         deck["districts"] = {d.id: [ids[atom] for atom in d.atoms] for d in plan.districts}
     if not plan.queues and not others:
@@ -63,3 +79,45 @@ def plan_text(
         deck["target_minutes"] = plan.target_minutes
     bulky = ("districts", "atoms", "sites", "candidates", "travel")
     return yaml_text([dict(sorted(deck.items(), key=lambda item: item[0] in bulky))], comment)
+
+
+def _own_timing(unit: Unit, of_kind: dict[str, Any]) -> dict[str, Any]:
+    """Where an added unit differs from its kind."""
+    usual = {"turnout_minutes": None, "speed_factor": 1.0} | of_kind
+    own = {"turnout_minutes": unit.turnout_minutes, "speed_factor": unit.speed_factor}
+    return {key: value for key, value in own.items() if value != usual[key]}
+
+
+def _beside_others(plan: Study, today: Study) -> Study:
+    """One fleet's plan, with the other fleets and their districts.
+
+    If only the plan sends a district's own units first, the others get none, and so go as before.
+    """
+    kind = plan.units[0].kind
+    others = [unit for unit in today.units if unit.kind != kind]
+    held = sorted({unit.district for unit in others} - {NO_DISTRICT})
+    if plan.dispatch.district_first and not today.dispatch.district_first:
+        held = []
+    theirs = [today.districts[at] for at in held]
+    taken, own = {district.id for district in theirs}, []
+    for district in plan.districts:
+        name = district.id
+        while name in taken:
+            name = f"{name} {kind}"
+        taken.add(name)
+        own.append(replace(district, id=name))
+    index_of = {old: new for new, old in enumerate(held, len(own))}
+    others = [replace(unit, district=index_of.get(unit.district, NO_DISTRICT)) for unit in others]
+    return replace(plan, units=(*plan.units, *others), districts=(*own, *theirs))
+
+
+def _lists_of(units: Collection[Unit], today: Study) -> dict[str, list[list[str]]]:
+    """Today's preference lists, with only these units on them."""
+    ids = {at: unit.id for at, unit in enumerate(today.units) if unit in units}
+    lists = {
+        today.geography.atom_ids[atom]: [
+            tied for group in groups if (tied := [ids[at] for at in group if at in ids])
+        ]
+        for atom, groups in today.dispatch.preferences.items()
+    }
+    return {atom: steps for atom, steps in lists.items() if steps}

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
 from hypercube_cli.errors import ContentError
+from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.model.study import PARTIAL_BACKUP, Study
@@ -62,6 +63,18 @@ def _has_listed_patrols(study: Study) -> bool:
 def _mixes_any_with_kinds(study: Study) -> bool:
     needed = {kind for call in study.call_types for kind in call.needs}
     return len(study.unit_kinds) > 1 and ANY_KIND in needed and len(needed) > 1
+
+
+def _kinds_share_typed_calls(study: Study) -> bool:
+    return len(study.unit_kinds) > 1 and not has_separate_fleets(study)
+
+
+def _has_unlike_speeds(study: Study) -> bool:
+    return len({(unit.kind, unit.speed_factor) for unit in study.units}) > len(study.unit_kinds)
+
+
+def _has_time_off(study: Study) -> bool:
+    return any(unit.duty is not None or unit.other_work.per_minute for unit in study.units)
 
 
 # Columns: hypercube, simulation, sites, locate, district, relocate, availability.
@@ -160,12 +173,51 @@ FEATURES = (
         says=dict.fromkeys((Reader.HYPERCUBE, Reader.DISTRICT), PARTIAL_BACKUP),
         cure="Use `queue: zero`, or run the deck by simulation.",
     ),
-    Feature("Call handling, and scatter", "FF.FF..", "call_handling_minutes scatter."),
-    Feature("Own turnout and speed", "FFNNNNN", "kinds. units.turnout_minutes units.speed_factor"),
-    Feature("Call types", "FFNNNNN", "call_types."),
+    Feature("Call handling, and scatter", "FF.FF..", "call_handling_minutes scatter. kinds."),
+    Feature("Own speed", "FFFFFFF", "kinds. units.speed_factor"),
+    Feature(
+        "Unlike speeds within a kind",
+        "FFFFFNF",
+        "units.speed_factor",
+        _has_unlike_speeds,
+        says={Reader.RELOCATE: "The units of a kind are all taken to drive at their mean pace."},
+    ),
+    Feature(
+        "Own turnout",
+        "FFNFFN.",
+        "kinds. units.turnout_minutes",
+        lambda study: any(unit.turnout_minutes is not None for unit in study.units),
+        says=dict.fromkeys(
+            (Reader.SITES, Reader.RELOCATE),
+            "These figures go by travel alone, and leave out the units' own turnout.",
+        ),
+    ),
+    Feature("Call types", "FFFFFFF", "call_types."),
+    Feature(
+        "A call type's speed",
+        "FFNFFNF",
+        "call_types.",
+        lambda study: any(call.speed_factor != 1 for call in study.call_types),
+        says=dict.fromkeys(
+            (Reader.SITES, Reader.RELOCATE), "Trips leave out the call types' own speed_factor."
+        ),
+    ),
+    Feature(
+        "Calls for any of several kinds",
+        "FFNNFNN",
+        "call_types.",
+        _kinds_share_typed_calls,
+        says={
+            **dict.fromkeys(
+                (Reader.SITES, Reader.LOCATE, Reader.RELOCATE),
+                "Each kind is taken to answer, alone, every call that takes any unit.",
+            ),
+            Reader.AVAILABILITY: "Calls that take any unit count only when no kind is chosen.",
+        },
+    ),
     Feature(
         "Calls for any unit, beside calls for one kind",
-        "RF.RR..",
+        "RFFRRFF",
         "call_types.",
         _mixes_any_with_kinds,
         says=dict.fromkeys(
@@ -174,9 +226,19 @@ FEATURES = (
         ),
         cure="Name the kinds in every type's `needs`, or run the deck by simulation.",
     ),
-    Feature("Hospitals", "FF.NN.N", "hospitals."),
-    Feature("Hours", "FFNNNNN", "by_hour by_weekday shifts. on_duty other_work."),
-    Feature("A priority's speed", "FFNNNNN", "priorities.speed_factor"),
+    Feature("Hospitals", "FF.FF.F", "hospitals."),
+    Feature("Hours of calls", "FF.FFNN", "by_hour by_weekday"),
+    Feature(
+        "Hours of duty, and other work",
+        "FFNFFNN",
+        "shifts. on_duty other_work. kinds.",
+        _has_time_off,
+        says=dict.fromkeys(
+            (Reader.SITES, Reader.RELOCATE, Reader.AVAILABILITY),
+            "Every unit is taken to be on duty, with no other work; `hypercube run` follows both.",
+        ),
+    ),
+    Feature("A priority's speed", "FFNFFNF", "priorities.speed_factor"),
     Feature("A reserve", "NF.NN.N", "priorities.reserve"),
     Feature("Groups of atoms", "..F....", "atoms.region atoms.hazard atoms.serious_calls"),
     Feature("Candidates", "...F...", "candidates."),

@@ -1,11 +1,11 @@
 """Fleets that answer separate calls, and the streams of calls that need them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hypercube_cli.model.simulation_settings import ANY_KIND, CallType
-from hypercube_cli.model.study import Priority, Study
+from hypercube_cli.model.study import NO_DISTRICT, Priority, Study
 from hypercube_cli.util.arrays import Floats, Ints, shares
 
 EVERY_CALL = CallType("", 1.0)
@@ -55,3 +55,53 @@ def streams_of(study: Study) -> list[Stream]:
         for at, priority in enumerate(classes)
         if call.priority in (None, at)
     ]
+
+
+def has_separate_fleets(study: Study) -> bool:
+    return len(fleets_of(study)) > 1
+
+
+def call_places(study: Study) -> Floats:
+    """[atom]: its share of the calls, of every type."""
+    if all(call.places is None for call in study.call_types):
+        return study.geography.call_share
+    return np.sum([stream.share * stream.places for stream in streams_of(study)], axis=0)
+
+
+def calls_needing(study: Study, kind: str) -> Floats:
+    """[atom]: the share of all calls that arise there, and need this kind or take any."""
+    if not study.call_types:
+        return study.geography.call_share
+    own = (s.share * s.places for s in streams_of(study) if {kind, ANY_KIND} & set(s.call.needs))
+    return sum(own, np.zeros(study.geography.atom_count))
+
+
+def of_kind(study: Study, kind: str) -> Study:
+    """One of several separate fleets, with only its own calls, work, districts and lists."""
+    members = [at for at, unit in enumerate(study.units) if unit.kind == kind]
+    unit_of = {old: new for new, old in enumerate(members)}
+    held = sorted({study.units[at].district for at in members} - {NO_DISTRICT})
+    district_of = {old: new for new, old in enumerate(held)} | {NO_DISTRICT: NO_DISTRICT}
+    units = (study.units[at] for at in members)
+    lists = {
+        atom: tuple(filter(None, (tuple(unit_of[u] for u in g if u in unit_of) for g in groups)))
+        for atom, groups in study.dispatch.preferences.items()
+    }
+    return replace(
+        study,
+        calls_per_hour=study.calls_per_hour * float(calls_needing(study, kind).sum()),
+        call_types=tuple(_part_for(call, kind) for call in study.call_types if kind in call.needs),
+        units=tuple(replace(unit, district=district_of[unit.district]) for unit in units),
+        districts=tuple(study.districts[at] for at in held),
+        dispatch=replace(study.dispatch, preferences={a: own for a, own in lists.items() if own}),
+    )
+
+
+def _part_for(call: CallType, kind: str) -> CallType:
+    stages = ((call.needs[:size].count(kind), stage) for size, stage in call.stay)
+    return replace(
+        call,
+        needs=(kind,) * call.needs.count(kind),
+        stay=tuple((count, stage) for count, stage in stages if count),
+        transport=call.transport if call.transport and call.transport.kind == kind else None,
+    )

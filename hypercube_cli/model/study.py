@@ -62,6 +62,11 @@ class Dispatch:
     # For an atom, groups of tied units, best first. Other units follow by policy.
     preferences: Mapping[int, tuple[tuple[int, ...], ...]] = field(default_factory=dict)
 
+    @property
+    def goes_by_districts(self) -> bool:
+        """Whether the policy takes a call to be at the middle of its district."""
+        return self.policy in ("SCM", "ESCM")
+
 
 @dataclass(frozen=True)
 class Priority:
@@ -153,7 +158,16 @@ class Study:
 
     def without_response_times(self) -> "Study":
         """For a search that needs only workloads and travel, which are far quicker."""
+        if self.has_real_service:  # turnout may decide who goes, and a priority how fast
+            classes = tuple(replace(priority, target_minutes=None) for priority in self.priorities)
+            return replace(self, target_minutes=None, priorities=classes)
         return replace(self, target_minutes=None, turnout_minutes=0.0, priorities=())
+
+    @property
+    def districts_matter(self) -> bool:
+        """Whether the deck draws its own, or dispatch depends on them."""
+        is_drawn = not self.keys.isdisjoint(("districts", "atoms.district", "units.district"))
+        return is_drawn or self.dispatch.district_first or self.dispatch.goes_by_districts
 
     def with_units_in_place(self, units: Sequence[Unit], **changes: Any) -> "Study":
         """A copy whose units wait where these do, so their trips need not be found again."""

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.simulation_settings import CallType, Duration
+from hypercube_cli.model.hospitals import destinations, minutes_to_hospitals
+from hypercube_cli.model.simulation_settings import CallType, Duration, Transport
 from hypercube_cli.model.study import Study
 from hypercube_cli.planning.alarms import Alarm
 from hypercube_cli.solvers.erlang import erlang_c, log_busy_distribution
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Floats, Ints, shares
 
 MOST_EXPECTED = 10_000
 # By default the fleets go up to the first in which fewer calls than this share wait.
@@ -157,29 +158,71 @@ def alarms_of(study: Study, kind: str | None) -> list[Alarm]:
     units, parts = [study.units[at] for at in members], settings.busy_includes
     by_rank, alarms = np.sort(study.unit_minutes[:, members], axis=1), []
     own_minutes = 60 / study.service_per_hour[members].mean()
+    turnout, pace = study.unit_turnout[members].mean(), (1 / study.unit_speed[members]).mean()
+    if study.call_types and len(study.unit_kinds) == 1:
+        kind = None  # it also takes the calls for any unit
     for call in settings.call_types or (CallType("", 1.0, (kind or "",)),):
-        trips = _trips((geography.call_share if call.places is None else call.places) @ by_rank)
+        places = geography.call_share if call.places is None else call.places
+        trips, slowing = _trips(places @ by_rank), _time_factor(study, call)
+        on_scene = [call.on_scene_of(need) for need in call.needs if kind in (None, need)]
+        if not on_scene:
+            continue
         legs = 0.0  # how many times the trip counts as busy
         if parts is None:
-            adds = 1.0 if call.on_scene else np.mean([unit.adds_travel for unit in units])
-            legs += float(adds) / call.speed_factor
+            adds = np.mean([bool(own) or unit.adds_travel for own in on_scene for unit in units])
+            legs += float(adds) * slowing
         elif "travel" in parts:
-            legs += 1 / call.speed_factor
+            legs += slowing
         if parts and "return" in parts and not settings.dispatch_on_return:
             legs += 1
-        extra = legs * trips.min() + (study.turnout_minutes if parts and "turnout" in parts else 0)
+        extra = legs * trips.min() + (turnout if parts and "turnout" in parts else 0)
         detours = tuple((legs * (trips - trips.min())).tolist())
-        first = (call.on_scene and call.on_scene.minutes) or own_minutes
+        first = float(np.mean([(own and own.minutes) or own_minutes for own in on_scene]))
         steps = [(len(call.needs), first + extra), *((n, s.minutes or 0) for n, s in call.stay)]
         stages = tuple(
             (count, minutes)
             for size, minutes in steps
             if (count := call.needs[:size].count(kind) if kind else size)
         )
-        if stages:
-            spreads: list[Duration] = [call.on_scene or settings.service]
-            spreads += [stay for _, stay in call.stay]
-            rate = study.calls_per_hour * call.share
-            alarms.append(Alarm(rate, stages, tuple(spreads[: len(stages)]), float(extra), detours))
+        spreads = (on_scene[0] or settings.service, *(stay for _, stay in call.stay))
+        rate = study.calls_per_hour * call.share
+        alarm = Alarm(rate, stages, spreads[: len(stages)], float(extra), detours)
+        if call.transport and kind in (None, call.transport.kind):
+            alarms += _with_transport(alarm, study, call.transport, places, pace)
+        else:
+            alarms.append(alarm)
     total = sum(call.share for call in settings.call_types) or 1
     return [replace(alarm, calls_per_hour=alarm.calls_per_hour / total) for alarm in alarms]
+
+
+def _time_factor(study: Study, call: CallType) -> float:
+    """What the speeds of the call's type and priority multiply its mean trip by."""
+    classes = [own for at, own in enumerate(study.priorities) if call.priority in (None, at)]
+    if all(own.speed_factor == 1 for own in classes):
+        return 1 / call.speed_factor
+    slowing = shares([own.share for own in classes]) @ [1 / own.speed_factor for own in classes]
+    return float(slowing) / call.speed_factor
+
+
+def _with_transport(
+    alarm: Alarm, study: Study, transport: Transport, places: Floats, pace: float
+) -> list[Alarm]:
+    """Those that end on scene, and for each length of handover those that go on to hospital."""
+    minutes = minutes_to_hospitals(study.geography, study.hospitals)
+    flows = places[:, None] * destinations(study.hospitals, transport, minutes)
+    handovers = [own.handover or transport.handover or Duration() for own in study.hospitals]
+    alarms = [replace(alarm, calls_per_hour=alarm.calls_per_hour * (1 - transport.share))]
+    for handover in dict.fromkeys(handovers):
+        flow = flows * [own == handover for own in handovers]
+        if share := float(flow.sum()):
+            drive = Duration("constant", float(pace * (flow * minutes).sum() / share))
+            later = [stage for stage in (drive, handover) if stage.minutes]
+            alarms.append(
+                replace(
+                    alarm,
+                    calls_per_hour=alarm.calls_per_hour * transport.share * share,
+                    stages=(*alarm.stages, *((1, stage.minutes or 0.0) for stage in later)),
+                    spreads=(*alarm.spreads, *later),
+                )
+            )
+    return [own for own in alarms if own.calls_per_hour]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.model.features import Reader, check_features
+from hypercube_cli.model.fleets import calls_needing
 from hypercube_cli.model.simulation_settings import Relocation
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.relocation.houses import Houses, Move, after
@@ -53,10 +54,20 @@ def advise(study: Study, busy: Collection[str], rule: Relocation) -> Advice:
     return advice
 
 
+def _houses_of(study: Study, kind: str, rule: Relocation) -> Houses:
+    """With the kind's own calls, and its trips at its units' mean pace."""
+    houses = Houses(study, kind, rule)
+    pace = (1 / study.unit_speed[houses.units]).mean()
+    houses.trips = pace * houses.trips
+    houses.minutes, houses.farthest = pace * houses.minutes, pace * houses.farthest
+    houses.rates = study.calls_per_hour * calls_needing(study, kind) * houses.may_serve.any(axis=1)
+    return houses
+
+
 def _add_kind(
     advice: Advice, study: Study, kind: str, busy: Collection[str], rule: Relocation
 ) -> None:
-    houses = Houses(study, kind, rule)
+    houses = _houses_of(study, kind, rule)
     ids = np.array([study.units[at].id for at in houses.units], object)
     at_fire = np.array([id in busy for id in ids])
     free = ~at_fire

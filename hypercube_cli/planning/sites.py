@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.model.dispatch import TIE_TOLERANCE
+from hypercube_cli.model.fleets import calls_needing
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 
@@ -21,6 +22,7 @@ class Due:
     unit: Ints
     minutes: Floats  # NaN where there are too few companies
     miles: Floats
+    calls: Floats  # [atom]: the share of all calls that arise there and need the kind
 
 
 def dues(study: Study, kind: str, depth: int) -> Due:
@@ -38,7 +40,12 @@ def dues(study: Study, kind: str, depth: int) -> Due:
         minutes[list(unit.barred), column] = miles[list(unit.barred), column] = np.nan
     order = np.argsort(np.round(minutes / TIE_TOLERANCE), axis=1, kind="stable")[:, :depth]
     sent = np.array(members + [-1] * depth)[order]
-    return Due(sent, np.take_along_axis(minutes, order, 1), np.take_along_axis(miles, order, 1))
+    return Due(
+        sent,
+        np.take_along_axis(minutes, order, 1),
+        np.take_along_axis(miles, order, 1),
+        calls_needing(study, kind),
+    )
 
 
 def evaluate_sites(plans: Mapping[str, Study], depth: int) -> dict[str, list[Row]]:
@@ -100,7 +107,7 @@ def _statistics(study: Study, plan: Due, due: int, atoms: Flags) -> Row:
     lacking = atoms & np.isnan(plan.minutes[:, due])
     atoms = atoms & ~lacking
     minutes, miles = plan.minutes[atoms, due], plan.miles[atoms, due]
-    calls, serious = study.geography.call_share[atoms], study.geography.serious_calls[atoms]
+    calls, serious = plan.calls[atoms], study.geography.serious_calls[atoms]
     row = {"atoms": len(minutes), "calls_per_hour": study.calls_per_hour * calls.sum()}
     row["atoms_without"] = int(lacking.sum())
     weightings = {"mean": np.ones(len(minutes)), "weighted": calls}

@@ -30,7 +30,11 @@ TOWN = {
     "simulation": {"replications": 1, "days": 200},
 }
 DISTRICTS = {"A": ["a"], "B": ["b", "f"], "D": ["c"], "E": ["d", "e"]}
-CLASSES = [{"name": "high", "share": 0.3}, {"name": "low", "share": 0.7}]
+HIGH, LOW = {"name": "high", "share": 0.3}, {"name": "low", "share": 0.7}
+CLASSES = [HIGH, LOW]
+CALL = {"name": "x", "share": 1, "on_scene": {"minutes": 20}}
+LADDER, AT_F = {"kind": "ladder", "speed_factor": 0.8}, {"places": {"f": 1}}
+BUSY_TRAVEL = {"simulation": {"busy_includes": ["travel"]}}
 LOG = (
     "unit,atom,dispatched,arrived,cleared\nA,c,2024-01-01 08:00,2024-01-01 08:05,2024-01-01 09:00\n"
 )
@@ -76,7 +80,38 @@ TRIALS = {
     "The simulator as solver": ({}, {"solver": "simulation"}),
     "Length of a simulation": ({}, {"simulation": {"seed": 2}}),
     "Distribution of service": ({}, {"simulation": {"service": {"distribution": "constant"}}}),
-    "Call types": ({}, {"simulation": {"call_types": [{"name": "x", "share": 1, "needs": 2}]}}),
+    "Call handling, and scatter": (
+        {"target_minutes": 5},
+        {"call_handling_minutes": 1, "scatter": {"travel": {"cv": 0.4}}},
+    ),
+    "Own speed": (BUSY_TRAVEL, {"kinds": {"engine": {"speed_factor": 0.7}}}),
+    "Unlike speeds within a kind": (BUSY_TRAVEL, {"unit": {"speed_factor": 0.7}}),
+    "Own turnout": ({"target_minutes": 5}, {"unit": {"turnout_minutes": 3}}),
+    "Call types": ({}, {"call_types": [CALL | {"needs": 2, "places": {"a": 1, "f": 2}}]}),
+    "A call type's speed": ({"call_types": [CALL]}, {"call_types": [CALL | {"speed_factor": 0.7}]}),
+    "Calls for any of several kinds": ({"call_types": [CALL]}, {"unit": LADDER}),
+    "Calls for any unit, beside calls for one kind": (
+        {"unit": LADDER, "call_types": [CALL]},
+        {"call_types": [CALL, {"name": "y", "share": 1, "needs": {"ladder": 1}, **AT_F}]},
+    ),
+    "Hospitals": (
+        {"call_types": [CALL | {"transport": {"share": 0.8}}], "hospitals": ["e"]},
+        {"hospitals": ["a"]},
+    ),
+    "Hours of calls": ({}, {"by_hour": [1, 3] * 12}),
+    "Hours of duty, and other work": ({}, {"kinds": {"engine": {"on_duty": [3, 4] * 12}}}),
+    "A priority's speed": (
+        {"priorities": CLASSES, **BUSY_TRAVEL},
+        {"priorities": [HIGH, LOW | {"speed_factor": 0.7}]},
+    ),
+    "A reserve": (
+        {"priorities": CLASSES, "calls_per_hour": 3},
+        {"priorities": [HIGH, LOW | {"reserve": 1}]},
+    ),
+    "Simulated call types": (
+        {},
+        {"simulation": {"call_types": [{"name": "x", "share": 1, "needs": 2}]}},
+    ),
     "Busy time": ({}, {"simulation": {"busy_includes": ["return"]}}),
     "The truly closest unit": ({"dispatch": {"policy": "SCM"}}, {"simulation": {"closest": True}}),
     "Pre-emption": (

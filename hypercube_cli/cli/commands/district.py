@@ -36,6 +36,7 @@ from hypercube_cli.planning.district.redraw import BALANCES
 @click.option(
     "--step", type=int, metavar="N", help="Take this step's design, not the best balanced."
 )
+@click.option("--kind", help="Of fleets with separate calls, the one whose districts to redraw.")
 @scenario_option()
 @search_options
 @report_and_deck_options("the plan's deck", "html")
@@ -45,6 +46,7 @@ def command(
     adjacency: str | None,
     max_travel_increase: float | None,
     step: int | None,
+    kind: str | None,
     scenario: str | None,
     time_limit: float,
     seed: int,
@@ -65,6 +67,7 @@ def command(
         adjacency=adjacency,
         max_travel_increase=max_travel_increase,
         step=step,
+        kind=kind,
         time_limit=time_limit,
         seed=seed,
         scenario=scenario,

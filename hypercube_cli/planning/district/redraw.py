@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 from hypercube_cli.errors import ContentError, NoResultError, OptionError
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
+from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.district.adjacency import Neighbours, from_drawing
 from hypercube_cli.planning.district.search import Design, Designer, redrawn
+from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
 from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
@@ -27,6 +29,7 @@ class DistrictRequest:
     max_travel_increase: float | None  # per cent
     step: int | None
     seed: int
+    kind: str | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,9 @@ class Redistricting:
 def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> Redistricting:
     check_features(study, Reader.DISTRICT)
     notes = [note.text for note in notes_on_features(study, Reader.DISTRICT)]
+    if request.kind is not None and has_separate_fleets(study):
+        study = fleet_alone(study, request.kind)
+        notes += fleet_notes(study)
     study = analytic(study)
     _check_study(study)
     neighbours = request.neighbours or _neighbours_by_shape(study)

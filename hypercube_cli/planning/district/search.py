@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.fleets import call_places
 from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.district.adjacency import Neighbours, pieces
@@ -41,6 +42,7 @@ class Design:
 class Designer:
     def __init__(self, study: Study, neighbours: Neighbours, by_travel: bool, seed: int) -> None:
         self.study = study.without_response_times()
+        self.calls = call_places(study)
         self.neighbours, self.by_travel = neighbours, by_travel
         small = len(study.units) <= MOST_UNITS_SOLVED_EXACTLY
         self.method = "exact" if small else "pairwise"  # one method, so that steps can be compared
@@ -86,7 +88,7 @@ class Designer:
 
     def contiguous_start(self) -> Ints:
         """Each district keeps its main piece. Other atoms join the nearest that they touch."""
-        owner, calls = self.study.atom_district.copy(), self.study.geography.call_share
+        owner, calls = self.study.atom_district.copy(), self.calls
         owner[list(self.anchors)] = list(self.anchors.values())
         for district in range(len(self.study.districts)):
             atoms = set(np.flatnonzero(owner == district).tolist())
@@ -120,7 +122,7 @@ class Designer:
 
     def ranked_moves(self, owner: Ints, result: RunResult) -> Iterator[Move]:
         """The moves that should help, best first, by holding all but their own calls still."""
-        calls, minutes = self.study.geography.call_share, result.study.unit_minutes
+        calls, minutes = self.calls, result.study.unit_minutes
         trips = ratio(minutes @ self.members.T, self.members.sum(axis=1))  # [atom, district]
         share = np.bincount(owner, calls, len(self.members))
         workload = ratio(self.members @ result.units["workload"], self.members.sum(axis=1))
@@ -153,7 +155,7 @@ class Designer:
     def drift(self, owner: Ints, result: RunResult, drifted: set[int]) -> Move | None:
         """An atom without calls changes no measure, but may block a district from its relief."""
         levels = result.districts["travel_minutes" if self.by_travel else "workload"]
-        calls = self.study.geography.call_share
+        calls = self.calls
         for atom, source, target in self.borders(owner):
             if not calls[atom] and atom not in drifted and levels[source] > levels[target]:
                 move = self.whole_move(owner, atom, target)
@@ -174,7 +176,7 @@ class Designer:
         return [found[at] for at in self.rng.permutation(len(found))]
 
     def whole_move(self, owner: Ints, atom: int, target: int) -> Move | None:
-        source, calls = int(owner[atom]), self.study.geography.call_share
+        source, calls = int(owner[atom]), self.calls
         atoms = set(np.flatnonzero(owner == source).tolist())
         kept = self.main_piece(atoms - {atom}, source, calls)
         if not calls[list(kept)].any() or (atoms - kept) & self.anchors.keys():

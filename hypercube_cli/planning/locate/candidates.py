@@ -4,7 +4,7 @@ import numpy as np
 
 from hypercube_cli.errors import ContentError
 from hypercube_cli.model.study import Study
-from hypercube_cli.planning.locate.problem import Problem
+from hypercube_cli.planning.locate.problem import Problem, usual_unit
 from hypercube_cli.planning.locate.request import LocateRequest
 from hypercube_cli.util.arrays import slabs
 from hypercube_cli.util.memory import require_memory
@@ -49,7 +49,7 @@ def siting_problem(study: Study, request: LocateRequest) -> Problem:
     return Problem(
         study=study,
         places=places[known],
-        minutes=np.ascontiguousarray(minutes[known].T),
+        minutes=np.ascontiguousarray(minutes[known].T) / usual_unit(study).speed_factor,
         least=least[known],
         most=np.maximum(most, least)[known],
         units=None,

@@ -1,13 +1,14 @@
 """Choose stations for each size of fleet, and score each plan and today's by the model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.model.default_districts import nearest_districts
-from hypercube_cli.model.features import Reader, notes_on_features
+from hypercube_cli.model.features import Reader, check_features, notes_on_features
+from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import Dispatch, Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import analytic, scoring_notes
@@ -15,6 +16,7 @@ from hypercube_cli.planning.locate.candidates import siting_problem
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
+from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
 from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
@@ -43,17 +45,22 @@ class Siting:
 
 
 def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Siting:
-    today = _of_kind(analytic(study), request.kind)
+    check_features(study, Reader.LOCATE)
+    today = analytic(_of_kind(study, request.kind))
     today = replace(today, target_minutes=request.target_minutes or today.target_minutes)
     others = [unit for unit in study.units if unit.kind != today.units[0].kind]
     notes = [note.text for note in notes_on_features(study, Reader.LOCATE)]
-    if others:
+    notes += _simplifications(today, request)
+    if has_separate_fleets(study):
+        notes += fleet_notes(today)
+    elif others:
         notes.append("The plan's deck has new districts and no preference lists for any kind.")
     if study.simulation.replay:
         notes.append(
             "The search uses the deck's own call rate, and the plan's deck replays no log."
         )
-    proposals = _proposals(siting_problem(today, request), request, budget, notes)
+    problem = replace(siting_problem(today, request), other_ids=frozenset(u.id for u in others))
+    proposals = _proposals(problem, request, budget, notes)
     method = common_method(today.solver, lambda: [today, *(each.study for each in proposals)])
     plans = [_scored(proposal, method, request, notes) for proposal in proposals]
     try:
@@ -68,12 +75,26 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
 
 
 def _of_kind(study: Study, kind: str | None) -> Study:
+    if kind is not None and has_separate_fleets(study):
+        return fleet_alone(study, kind)
     own = [unit for unit in study.units if kind in (None, unit.kind)]
     if len(own) == len(study.units):
         return study
     units, districts = nearest_districts(study.geography, own)
     dispatch = Dispatch(study.dispatch.policy)
     return replace(study, units=units, districts=districts, dispatch=dispatch)
+
+
+def _simplifications(today: Study, request: LocateRequest) -> Iterator[str]:
+    if request.objective == QUEUEING or not today.has_real_service:
+        return
+    if len({(u.turnout_minutes, u.speed_factor, u.duty) for u in today.units}) > 1:
+        yield (
+            "The objective takes every unit to be on duty, with the commonest turnout and speed. "
+            "The table, and the objective hypercube, follow each unit's own."
+        )
+    if request.objective == "cover":
+        yield "In reach means that mean handling, turnout and travel fit within the one target."
 
 
 def _sizes(request: LocateRequest, today: int) -> Sequence[int | None]:

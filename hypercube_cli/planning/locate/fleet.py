@@ -7,8 +7,9 @@ from itertools import count
 import numpy as np
 
 from hypercube_cli.model.default_districts import nearest_districts
+from hypercube_cli.model.simulation_settings import WEEK_HOURS
 from hypercube_cli.model.study import Dispatch, District, Study, Unit
-from hypercube_cli.planning.locate.problem import Problem
+from hypercube_cli.planning.locate.problem import Problem, usual_unit
 from hypercube_cli.util.arrays import Ints
 
 
@@ -32,10 +33,10 @@ def assign_units(problem: Problem, plan: Ints, units: Sequence[Unit] | None = No
     worth *= np.where([unit.id in problem.pinned_units for unit in units], 1 + len(units), 1)
     costs = slowness[:, None] + trips - worth[:, None] * (homes[:, None] == berths)
     chosen, filled = linear_sum_assignment(costs)
-    taken = {unit.id for unit in study.units}
+    taken = {unit.id for unit in study.units} | problem.other_ids
     names = (name for number in count(1) if (name := f"new-{number}") not in taken)
     minutes = float(f"{60 / study.service_per_hour.mean():.6g}")
-    average = replace(study.units[0], name="", service_minutes=minutes)
+    average = replace(usual_unit(study), name="", service_minutes=minutes, duty=None)
     fleet = [units[at] for at in chosen] + [
         replace(average, id=next(names)) for _ in berths[len(chosen) :]
     ]
@@ -44,8 +45,12 @@ def assign_units(problem: Problem, plan: Ints, units: Sequence[Unit] | None = No
 
 
 def _able_to_keep_up(problem: Problem, units: Sequence[Unit], size: int) -> Sequence[Unit]:
-    """The units to choose from: only the fastest, if a smaller fleet of slow ones could fail."""
+    """The units to choose from: those with most hours, and the fastest if slow ones could fail."""
     study = problem.study
+    hours = {unit.id: WEEK_HOURS if unit.duty is None else len(unit.duty) for unit in units}
+    if size < len(units) and not problem.least_kept:
+        enough = sorted(hours.values())[-size]
+        units = [u for u in units if hours[u.id] >= enough or u.id in problem.pinned_units]
     slowest = np.sort(study.service_per_hour)[:size].sum()
     if (
         size >= len(units)

@@ -35,6 +35,8 @@ EXACT_STATES, LEAST_STATES_COUNTED, MOST_STATES = 60_000_000, 150_000, 1 << 22
 # Up to this many states it is as quick as the approximation, and does the whole search.
 TINY_STATES = 128
 FINALISTS = 12
+# A study with periods or call types takes about this many times as long to solve.
+REAL_SERVICE_EFFORT = 8
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,12 @@ class Search:
         self.problem, self.by_coverage, self.budget = problem, by_coverage, budget
         self.rng = np.random.default_rng(seed)
         self.screen = (
-            swaps.uncovered(problem, problem.weights, problem.busy)
-            if by_coverage
-            else swaps.expected_travel(problem)
+            swaps.late(problem, problem.busy) if by_coverage else swaps.expected_travel(problem)
         )
         self.rough: dict[Posting, float] = {}
         self.exact: dict[Posting, float] = {}
         self.states_used = 0
+        self.effort = REAL_SERVICE_EFFORT if problem.study.has_real_service else 1
         self.fleet: list[Unit] = []
         self.classes: list[list[int]] = []
 
@@ -66,7 +67,8 @@ class Search:
         alike: dict[object, list[int]] = {}
         for index, unit in enumerate(self.fleet):
             pin = unit.id if unit.id in self.problem.pinned_units else None
-            alike.setdefault((unit.service_minutes, unit.adds_travel, pin), []).append(index)
+            timing = unit.service_minutes, unit.adds_travel, unit.turnout_minutes, unit.speed_factor
+            alike.setdefault((timing, unit.duty, pin), []).append(index)
         self.classes = list(alike.values())
         starts = list(filter(self.allows, map(self.posting_of, (*plans, own))))
         for start in starts:
@@ -185,7 +187,7 @@ class Search:
     def estimate(self, posting: Posting) -> float:
         if posting not in self.rough:
             self.rough[posting] = self.solve(posting, "exact" if self.is_tiny else "pairwise")
-            self.budget.progress("searching", min(1, len(self.rough) / APPROXIMATIONS))
+            self.budget.progress("searching", min(1, self.approximations / APPROXIMATIONS))
         return self.rough[posting]
 
     def confirm(self, posting: Posting) -> float:
@@ -193,7 +195,7 @@ class Search:
             self.exact[posting] = (
                 self.estimate(posting) if self.is_tiny else self.solve(posting, "exact")
             )
-            self.states_used += max(LEAST_STATES_COUNTED, self.states(posting))
+            self.states_used += self.effort * max(LEAST_STATES_COUNTED, self.states(posting))
             self.budget.progress("confirming exactly", min(1, self.states_used / EXACT_STATES))
         return self.exact[posting]
 
@@ -210,10 +212,14 @@ class Search:
         return -region["within_target"] if self.by_coverage else region["travel_minutes"]
 
     def may_estimate(self) -> bool:
-        return len(self.rough) < APPROXIMATIONS and not self.budget.is_spent()
+        return self.approximations < APPROXIMATIONS and not self.budget.is_spent()
 
     def may_confirm(self) -> bool:
         return self.states_used < EXACT_STATES and not self.budget.is_spent()
+
+    @property
+    def approximations(self) -> int:
+        return self.effort * len(self.rough)
 
     @property
     def is_tiny(self) -> bool:

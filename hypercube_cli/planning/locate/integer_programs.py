@@ -15,6 +15,8 @@ from hypercube_cli.util.arrays import Flags, Ints
 
 # The solver's tolerances are absolute, so shares of the calls are scaled up to stay clear of them.
 SCALE = 1e4
+# A program for smooth coverage with more variables than this is not attempted.
+MOST_VARIABLES = 500_000
 
 
 def median(problem: Problem, budget: Budget) -> Choice:
@@ -106,7 +108,7 @@ def cover(problem: Problem, budget: Budget) -> Choice:
     """The fewest units that can reach every atom in time."""
     reachable = problem.covers & (problem.most > 0)
     if (lonely := reachable.sum(axis=1) == 0).any():
-        needed = problem.minutes[lonely].min(axis=1).max() + problem.study.turnout_minutes
+        needed = problem.minutes[lonely].min(axis=1).max() + problem.minutes_before_travel
         target = problem.study.target_minutes
         raise NoResultError(
             f"no candidate reaches {problem.atom_names(lonely)} within {target:g} "
@@ -124,7 +126,7 @@ def cover(problem: Problem, budget: Budget) -> Choice:
         best = _counts(answer, plan)
     best = _polished(replace(free, units=int(best.sum())), best, cost, budget)
     if problem.units is not None and answer.bound > problem.units + 1e-6:
-        most = expected_cover(replace(problem, given_busy=0.0), budget)
+        most = _all_or_nothing_cover(replace(problem, given_busy=0.0), budget)
         raise NoResultError(
             f"reaching every atom in time takes {best.sum()} units. At best, {problem.units} leave "
             f"out {problem.atom_names(reachable @ most.plan == 0)}."
@@ -138,6 +140,30 @@ def max_cover(problem: Problem, budget: Budget) -> Choice:
 
 
 def expected_cover(problem: Problem, budget: Budget) -> Choice:
+    solve = _smooth_cover if problem.study.has_real_service else _all_or_nothing_cover
+    return solve(problem, budget)
+
+
+def _smooth_cover(problem: Problem, budget: Budget) -> Choice:
+    """The largest Σ_k f_k Σ_r (1 − q) q^r p_kr, where k's unit of rank r is in time with p_kr."""
+    busy, worth = problem.busy, problem.weights[:, None] * problem.in_time
+    cost, gains = swaps.late(problem, busy), (1 - busy) * busy ** np.arange(problem.units or 0)
+    best, bound = swaps.searched(problem, cost, budget), None
+    gains, (atom, candidate) = gains[gains > 1e-12], np.nonzero(worth > 1e-12)
+    if 0 < len(atom) * len(gains) <= MOST_VARIABLES:
+        program, plan = problem.program()
+        # [pair of atom and candidate, rank]. Each rank takes one unit, and each unit one rank.
+        goes = program.variables(-SCALE * np.outer(worth[atom, candidate], gains))
+        ranks, each = atom[:, None] * len(gains) + np.arange(len(gains)), np.arange(len(atom))
+        program.rows(len(worth) * len(gains), (ranks, goes, 1), high=1)
+        program.rows(len(atom), (each[:, None], goes, 1), (each, plan[candidate], -1), high=0)
+        answer = program.solve(budget)
+        best, bound = _better(best, answer, plan, cost), min(1.0, -answer.bound / SCALE)
+    best = _polished(problem, best, cost, budget)
+    return Choice(best, 1 - cost_of(cost, best), bound)
+
+
+def _all_or_nothing_cover(problem: Problem, budget: Budget) -> Choice:
     """The largest Σ_k f_k (1 − q^(units in reach of k)), where each is busy with chance q."""
     cost, busy = swaps.uncovered(problem, problem.weights, problem.busy), problem.busy
     best = swaps.searched(problem, cost, budget)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import integer_programs, maranzana
+from hypercube_cli.planning.locate import integer_programs, maranzana, swaps
 from hypercube_cli.planning.locate.fleet import assign_units, study_with
 from hypercube_cli.planning.locate.hypercube_search import Search
 from hypercube_cli.planning.locate.problem import Choice, Problem
@@ -49,7 +49,11 @@ def propose(problem: Problem, request: LocateRequest, budget: Budget) -> Proposa
 
 def _by_queueing(problem: Problem, by_coverage: bool, seed: int, budget: Budget) -> Proposal:
     plans = []
-    for name in ("expected-cover", "max-cover") if by_coverage else ("median",):
+    starts = ["expected-cover", "max-cover"] if by_coverage else ["median"]
+    if by_coverage and problem.study.has_real_service:  # expected-cover's program is then slow
+        starts.remove("expected-cover")
+        plans.append(swaps.searched(problem, swaps.late(problem, problem.busy), budget))
+    for name in starts:
         with budget.part(START_SHARE):
             plans.append(CLASSIC[name](problem, budget).plan)
     if by_coverage:  # short trips keep units near their own calls, which is good for coverage too

@@ -1,5 +1,6 @@
 """A question of where units should wait. A plan is the number of units at each candidate."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,20 +9,29 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.fleets import call_places
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.milp import Program
+from hypercube_cli.planning.locate.coverage import chance_in_time, turnout_of
 from hypercube_cli.solvers.erlang import log_busy_distribution
+from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.response_times import ROUNDING
 from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
 
 
+def usual_unit(study: Study) -> Unit:
+    """The first that has the commonest turnout and speed."""
+    timings = [(unit.turnout_minutes, unit.speed_factor) for unit in study.units]
+    return study.units[timings.index(max(timings, key=Counter(timings).__getitem__))]
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     study: Study
     places: Ints  # [candidate]
-    minutes: Floats  # [atom, candidate]
+    minutes: Floats  # [atom, candidate], at the usual unit's speed
     least: Ints  # [candidate]: units pinned there
     most: Ints  # [candidate]: its capacity
     units: int | None  # None only for `cover`, which finds the number
@@ -29,10 +39,20 @@ class Problem:
     most_moves: int | None = None
     given_busy: float | None = None
     most_calls_per_hour: float | None = None
+    other_ids: frozenset[str] = frozenset()  # of the units of other kinds
+
+    @cached_property
+    def weights(self) -> Floats:
+        return call_places(self.study)
 
     @property
-    def weights(self) -> Floats:
-        return self.study.geography.call_share
+    def minutes_before_travel(self) -> float:
+        return self.study.call_handling_minutes + turnout_of(self.study, usual_unit(self.study))
+
+    @cached_property
+    def in_time(self) -> Floats:
+        """[atom, candidate]: the chance that the usual unit, if free, is within the target."""
+        return chance_in_time(self.study, usual_unit(self.study), self.minutes)
 
     @cached_property
     def homes(self) -> dict[str, int]:
@@ -49,9 +69,9 @@ class Problem:
 
     @cached_property
     def covers(self) -> Flags:
-        """[atom, candidate]: whether turnout and travel fit within the target."""
+        """[atom, candidate]: whether mean handling, turnout and travel fit within the target."""
         assert self.study.target_minutes is not None
-        return self.minutes + self.study.turnout_minutes <= self.study.target_minutes + ROUNDING
+        return self.minutes + self.minutes_before_travel <= self.study.target_minutes + ROUNDING
 
     @cached_property
     def busy(self) -> float:
@@ -59,10 +79,18 @@ class Problem:
         if self.given_busy is not None:
             return self.given_busy
         units = self.units or 1
-        offered = self.study.calls_per_hour * self._service_minutes() / 60
+        offered = self._offered()
         if not self.study.queues or offered >= units:
             offered *= -np.expm1(log_busy_distribution(offered, units, queues=False)[-1])
-        return float(offered / units)
+        return float(min(1, offered / units + usual_unit(self.study).other_work.share))
+
+    def _offered(self) -> float:
+        """The units that the calls would keep busy, with part-time units counted as whole."""
+        if not self.study.has_real_service:
+            return self.study.calls_per_hour * self._service_minutes() / 60
+        today = replace(self.study.without_response_times(), queues=False)
+        region = solve_hypercube(today, "pairwise", SolveOptions(repeated=True)).region
+        return region["utilization"] * len(today.units)
 
     def _service_minutes(self) -> float:
         """The mean. Where it is time on scene, the trips of today's plan are added."""

@@ -43,18 +43,33 @@ def uncovered(problem: Problem, weights: Floats, busy: float = 0.0) -> Cost:
     return cost
 
 
+def late(problem: Problem, busy: float) -> Cost:
+    """The calls that the best free unit reaches too late, or that find every unit busy."""
+    if not problem.study.has_real_service:
+        return uncovered(problem, problem.weights, busy)
+    misses = 1 - problem.in_time
+    above_least = _expected_excess(misses, problem.weights, busy)
+    least, rest = problem.weights @ misses.min(axis=1), problem.weights @ (1 - misses.max(axis=1))
+    return lambda plan: least + above_least(plan) + rest * busy ** (plan.sum() + 1)
+
+
 def expected_travel(problem: Problem) -> Cost:
     """With each unit busy at random: ∫ busy^(units within t minutes) dt, less a constant."""
-    order = np.argsort(problem.minutes, axis=1)
-    gaps = np.diff(np.take_along_axis(problem.minutes, order, 1)) * problem.weights[:, None]
+    return _expected_excess(problem.minutes, problem.weights, problem.busy)
+
+
+def _expected_excess(losses: Floats, weights: Floats, busy: float) -> Cost:
+    """Of the best free unit's loss [atom, candidate], over the least there could be."""
+    order = np.argsort(losses, axis=1)
+    gaps = np.diff(np.take_along_axis(losses, order, 1)) * weights[:, None]
 
     def cost(plan: Ints) -> Floats:
-        powers = problem.busy ** np.arange(plan.sum() + 1)
+        powers = busy ** np.arange(plan.sum() + 1)
         beyond = np.cumsum(
             (gaps * powers[np.cumsum(plan[order[:, :-1]], axis=1)])[:, ::-1], axis=1
         )[:, ::-1]
         saved = np.bincount(order[:, :-1].ravel(), beyond.ravel(), len(plan))
-        return beyond[:, :1].sum() - (1 - problem.busy) * saved
+        return beyond[:, :1].sum() - (1 - busy) * saved
 
     return cost
 
