@@ -22,7 +22,7 @@ LAYERS = [
 ]
 DECK_LAYERS = [
     {"convert", "write_plan"},
-    {"write", "shared_method"},
+    {"write", "plan_rosters", "shared_method"},
     {"load"},
     {"scenarios", "sweeps", "validate", "build"},
     {"parse"},

@@ -56,7 +56,7 @@ VARIANTS = {
         | {"M1": [*"ab"], "M2": [*"cd"], "M3": [*"ef"]},
     },
     "a class for fires": {
-        "priorities": [{"name": "hot", "share": 1}, {"name": "cold", "share": 1}],
+        "priorities": [{"name": "hot", "share": 0.5}, {"name": "cold", "share": 0.5}],
         "call_types": [MEDICAL | {"priority": "cold"}, FIRE | {"priority": "hot"}],
     },
     "own timing": {
@@ -121,7 +121,7 @@ def test_a_written_plan_runs_to_its_figures_and_leaves_the_other_fleet(command, 
     path = write(TOWN | VARIANTS[variant])
     found = report(command, "--kind medic --write-deck plan.yaml", path)
     before, after = kinds_of(path), kinds_of("plan.yaml")
-    assert after["engine"] == pytest.approx(before["engine"], rel=1e-6)
+    assert after["engine"] == pytest.approx(before["engine"])
     for side, kinds in (("before", before), ("after", after)):
         for key in ("within_target", "response_p90_minutes"):
             assert found[side][key] == pytest.approx(kinds["medic"][key], rel=1e-3), side
