@@ -5,13 +5,16 @@ with one seed see the same calls, which makes their differences far more precise
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from enum import IntEnum
+from itertools import count as count_from
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hypercube_cli.model.durations import draw
 from hypercube_cli.model.simulation_settings import WEEK_MINUTES, CallType, Replay
 from hypercube_cli.model.study import Study
+from hypercube_cli.simulation.state import NONE
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 BATCH = 1 << 13
@@ -20,13 +23,27 @@ Generator = np.random.Generator
 
 
 class Batch(NamedTuple):
-    minutes: Floats  # [call]: when it comes
+    minutes: Floats  # [call]: when it is ready for dispatch
     atom: Ints
     type: Ints
     priority: Ints
     kinds: Ints  # [call, unit needed], NO_UNIT past the last
     work: Floats  # [call, unit needed]
     relative: Flags  # [call, unit needed]: `work` is a multiple of the serving unit's mean
+    number: Ints  # [call]: from 1, in order of receipt
+    received: Floats
+    carrier: Ints  # [call]: which of its units goes on to a hospital, or NONE
+    hospital: Ints
+    handover: Floats
+
+
+class Purpose(IntEnum):
+    HANDLING, ON_SCENE_BY_KIND, TRANSPORT, HANDOVER = range(4)
+
+
+def side_stream(seed: np.random.SeedSequence, purpose: Purpose, *key: int) -> Generator:
+    """Draws that leave every other stream as it would be without them."""
+    return np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=(0, purpose, *key)))
 
 
 def call_types(study: Study) -> tuple[CallType, ...]:
@@ -44,6 +61,28 @@ def batches(study: Study, seed: np.random.SeedSequence, end: float) -> Iterator[
     return _random(study, seed, end)
 
 
+def _batch(
+    before: int, minutes: Floats, atom: Ints, type_of: Ints, priority: Ints, *needs: Any
+) -> Batch:
+    """Calls that take no handling and no transport. `needs` are the columns by unit needed."""
+    kinds, work, relative = needs
+    count = len(minutes)
+    return Batch(
+        minutes=minutes,
+        atom=atom,
+        type=type_of,
+        priority=priority,
+        kinds=kinds,
+        work=work,
+        relative=relative,
+        number=np.arange(before + 1, before + count + 1),
+        received=minutes,
+        carrier=np.full(count, NONE),
+        hospital=np.zeros(count, np.int64),
+        handover=np.zeros(count),
+    )
+
+
 def _random(study: Study, seed: np.random.SeedSequence, end: float) -> Iterator[Batch]:
     types, width = call_types(study), most_needed(study)
     timing, mix, *streams = map(np.random.default_rng, seed.spawn(2 + len(types)))
@@ -53,8 +92,16 @@ def _random(study: Study, seed: np.random.SeedSequence, end: float) -> Iterator[
     classes = _Choice([priority.share for priority in study.priorities] or [1.0])
     choose_type = _Choice([kind.share for kind in types])
     places = [_Choice(study.geography.call_share if t.places is None else t.places) for t in types]
+    by_kind = {
+        (index, need): side_stream(seed, Purpose.ON_SCENE_BY_KIND, index, study.kinds.index(need))
+        for index, kind in enumerate(types)
+        for need in kind.on_scene_by_kind
+    }
+    relative = np.zeros(kinds.shape, bool)
+    for row, kind in zip(relative, types, strict=True):
+        row[: len(kind.needs)] = [kind.on_scene_of(need) is None for need in kind.needs]
     due = 0.0  # the calls expected so far, which is time at the mean rate
-    while True:
+    for before in count_from(0, BATCH):
         steps = due + np.cumsum(timing.standard_exponential(BATCH))
         due, minutes = steps[-1], _on_the_clock(study, steps * (60 / study.calls_per_hour))
         type_of, priority = choose_type(mix, BATCH), classes(mix, BATCH)
@@ -64,12 +111,16 @@ def _random(study: Study, seed: np.random.SeedSequence, end: float) -> Iterator[
             count = len(type_of[own])
             atom[own] = places[index](rng, count)
             work[own] = draw(kind.on_scene or study.simulation.service, rng, count)[:, None]
+            for need, duration in kind.on_scene_by_kind.items():
+                drawn = draw(duration, by_kind[index, need], count)
+                for part in np.flatnonzero(kinds[index] == study.kinds.index(need)):
+                    work[own, part] = drawn
             for staying, stage in kind.stay:
                 work[own, :staying] += draw(stage, rng, count)[:, None]
             if kind.priority is not None:
                 priority[own] = kind.priority
-        relative = np.array([[kind.on_scene is None] * width for kind in types])
-        whole = Batch(
+        whole = _batch(
+            before,
             minutes,
             atom,
             type_of,
@@ -121,4 +172,4 @@ def _replayed(study: Study, replay: Replay, rng: Generator) -> Iterator[Batch]:
         columns = (replay.atom, replay.type, replay.priority, replay.kinds)
         atom, type_of, priority, kinds = (np.array(column[part], np.int64) for column in columns)
         work = np.where(unknown, drawn, replay.on_scene[part])
-        yield Batch(replay.minutes[part], atom, type_of, priority, kinds, work, unknown)
+        yield _batch(start, replay.minutes[part], atom, type_of, priority, kinds, work, unknown)

@@ -1,10 +1,13 @@
 """A replication's events as the rows of a dispatch log."""
 
+from typing import Any
+
 import numpy as np
 
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.setup import Groups
 from hypercube_cli.simulation.state import State
+from hypercube_cli.simulation.transport import transports
 from hypercube_cli.solvers.options import EventSink
 from hypercube_cli.util.arrays import Floats, Ints
 
@@ -22,6 +25,7 @@ class EventRows:
             "priority": groups.priorities,
             "atom": study.geography.atom_ids,
         }
+        self.has_transport = bool(transports(study))
         self.borrowed = [0.0] * len(study.units)  # minutes written that the unit has not worked
         self.rows = self.lengthened = 0
 
@@ -42,6 +46,7 @@ class EventRows:
                 **{k: np.array(ids, object)[events[k]].tolist() for k, ids in self.names.items()},
                 **{key: _stamps(start + 60 * events[key]) for key in TIMES},
                 "preempted": events["preempted"].astype(int).tolist(),
+                **(self._hospital_columns(events, start) if self.has_transport else {}),
             }
         )
         self.rows += len(events)
@@ -55,6 +60,18 @@ class EventRows:
             "on_scene_minutes, with turnout and travel in busy_includes."
         )
         self.sink.end_run([remark] if self.lengthened else [])
+
+    def _hospital_columns(self, events: Any, start: float) -> dict[str, list[str]]:
+        """Empty in a row without a patient. The times stay in order where a row was lengthened."""
+        places = self.study.geography.place_ids
+        names = dict(enumerate(places[hospital.place] for hospital in self.study.hospitals))
+        return {
+            **{
+                key: _stamps(start + 60 * events[key].clip(events["arrived"], events["cleared"]))
+                for key in ("transport", "at_hospital")
+            },
+            "hospital": [names.get(number, "") for number in events["hospital"].tolist()],
+        }
 
     def _cleared_after_arrival(self, units: Ints, arrived: Floats, cleared: Floats) -> Floats:
         """The hypercube model draws a service time without regard to the trip, which no log can

@@ -1,12 +1,14 @@
 """From a tally to the report's measures, and from replications to confidence intervals."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hypercube_cli.model.simulation_settings import DAY_MINUTES
 from hypercube_cli.model.study import Study
+from hypercube_cli.simulation.percentiles import has_scatter, percentile
 from hypercube_cli.simulation.setup import Groups
 from hypercube_cli.simulation.state import (
     ALL_KINDS,
@@ -28,7 +30,6 @@ from hypercube_cli.simulation.state import (
 )
 from hypercube_cli.solvers.measures import Flows, measure, patrol_passings
 from hypercube_cli.solvers.response_measures import Responses, with_responses
-from hypercube_cli.solvers.response_times import PERCENTILE
 from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.util.arrays import Floats, ratio, shares
 from hypercube_cli.util.clock import WEEKDAYS
@@ -86,13 +87,14 @@ def measure_tally(study: Study, groups: Groups, tally: Tally) -> RunResult:
         )
     by_class = tally.histogram[: len(classes)]
     if study.asks_for_response_times:
+        p90 = partial(percentile, is_smooth=has_scatter(study))
         responses = Responses(
-            p90_minutes=_percentile(by_class.sum(axis=0), total["calls"]),
+            p90_minutes=p90(by_class.sum(axis=0), total["calls"]),
             atom_in_time=ratio(tally.atoms[:, IN_TIME], calls),
             class_share=shares(classes["calls"]),
             class_wait_minutes=ratio(classes["wait"], classes["served"]),
             class_in_time=ratio(classes["in_time"], classes["calls"]),
-            class_p90_minutes=np.array(list(map(_percentile, by_class, classes["calls"]))),
+            class_p90_minutes=np.array(list(map(p90, by_class, classes["calls"]))),
         )
         result = with_responses(result, responses)
     operations: dict[str, Any] = {
@@ -147,12 +149,6 @@ class _Curve:
         return self.reached[np.searchsorted(self.minutes, minutes, side="right")]
 
 
-def _percentile(histogram: Floats, calls: float, level: float = PERCENTILE) -> float:
-    """The mean of the bin that holds it; NaN if too many calls were never reached."""
-    at = np.searchsorted(np.cumsum(histogram[:, COUNT]), max(level * calls, 0.5))
-    return float(histogram[at, MINUTES] / histogram[at, COUNT]) if at < len(histogram) else np.nan
-
-
 def _responses(study: Study, groups: Groups, tally: Tally) -> Columns:
     """Of the calls that were reached. A group without a name is the whole region."""
     names = [f"{study.kinds[kind] if kind else 'unit'} {place}" for kind, place in groups.arrivals]
@@ -168,6 +164,7 @@ def _responses(study: Study, groups: Groups, tally: Tally) -> Columns:
     order = sorted(named, key=lambda at: grouped_by[at] != "arrival")
     histogram = tally.histogram[order]
     counts, minutes = histogram.sum(axis=1).T
+    point = partial(percentile, is_smooth=has_scatter(study))
     per_bin = round(0.5 / BIN_MINUTES)
     edges = np.arange(HALF_MINUTES_LISTED + 1) * per_bin
     return {
@@ -177,7 +174,7 @@ def _responses(study: Study, groups: Groups, tally: Tally) -> Columns:
         "mean_minutes": ratio(minutes, counts),
         **{
             f"p{percent}_minutes": np.array(
-                [_percentile(*row, percent / 100) for row in zip(histogram, counts, strict=True)]
+                [point(*row, percent / 100) for row in zip(histogram, counts, strict=True)]
             )
             for percent in (50, 90, 99)
         },

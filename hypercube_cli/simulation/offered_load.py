@@ -1,17 +1,20 @@
 """The work that calls offer, over what the fleet can do while calls are always waiting.
 
 Such a fleet takes no breaks, has no idle hours for other work, and never drives home. It does lose
-its hours off duty and its `share` of other work, and it goes from each scene to the next.
+its hours off duty and its `share` of other work, and it goes from each scene or hospital
+to the next scene.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from hypercube_cli.model.hospitals import destinations
 from hypercube_cli.model.simulation_settings import WEEK_MINUTES, CallType, Duration
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.arrivals import call_types
 from hypercube_cli.simulation.state import ALL_KINDS, AT_HOUSE, NONE, Rules
+from hypercube_cli.simulation.transport import handovers
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio, shares
 
 WEEK_HOURS = WEEK_MINUTES // 60
@@ -48,7 +51,7 @@ def offered_load(study: Study, rules: Rules) -> Load | None:
         return Load(0.0, 0.0)
     minutes = demand.work + demand.trip
     overrun = _overrun(demand, minutes)
-    estimate = _least_load(demand, minutes, _capacity(study, overrun))
+    estimate = _least_load(demand, minutes, _capacity(study, rules, overrun))
     if estimate is None:
         return None
     if estimate < FULL:
@@ -58,14 +61,14 @@ def offered_load(study: Study, rules: Rules) -> Load | None:
         study.has_partial_backup
         or settings.preempt
         or settings.relocation
-        or settings.other_work.share
+        or rules.traits["other_work_is_owed"].any()
+        or rules.reserve.any()
         or settings.duty_hours
-        or any(kind.places is not None for kind in settings.call_types)
+        or any(kind.places is not None or kind.transport for kind in settings.call_types)
     )
     # Lorden's inequality (1970) bounds the mean overrun by twice its long-run value.
-    least = _least_load(
-        demand, minutes if trips_are_known else demand.work, _capacity(study, 2 * overrun)
-    )
+    capacity = _capacity(study, rules, 2 * overrun)
+    least = _least_load(demand, minutes if trips_are_known else demand.work, capacity)
     return Load(estimate, least or 0.0)
 
 
@@ -77,23 +80,57 @@ def _demand(study: Study, rules: Rules) -> Demand:
         patterns, pattern_of = np.unique(rules.allowed, axis=0, return_inverse=True)
     else:
         patterns, pattern_of = rules.allowed[:1], np.zeros(len(rules.allowed), int)
-    trips = _trips(study, rules, rates.sum(axis=0))
-    turnout = rules.turnout if rules.turnout_is_busy else 0.0
+    trips = _from_hospitals(study, rules, rates, _trips(study, rules, rates.sum(axis=0)))
+    turnout = study.unit_turnout if rules.turnout_is_busy else 0.0
+    class_share = shares([priority.share for priority in study.priorities] or [1.0])
     tasks = []
     for number, (kind, by_atom) in enumerate(zip(types, rates, strict=True)):
-        adds_travel = rules.adds_travel | (kind.on_scene is not None)
-        if rules.travel_is_busy != NONE:
-            adds_travel = np.full(len(study.units), bool(rules.travel_is_busy))
+        factors = rules.time_factor[number]
+        factor = class_share @ factors if kind.priority is None else factors[kind.priority]
         for pattern in np.unique(pattern_of[by_atom > 0]):
             atoms = pattern_of == pattern
-            trip = np.where(adds_travel, shares(by_atom[atoms]) @ trips[atoms], 0.0)
+            where = shares(by_atom * atoms)
+            trip = factor * where[atoms] @ trips[atoms]
             for part, suits in _parts_filled(study, rules, kind, patterns[pattern]):
                 work, variation = _work(study, rules, kind, part)
+                work = work + turnout + _hospital_work(study, rules, kind, part, where)
+                own_trip = np.where(_adds_travel(rules, kind, part), trip, 0.0)
                 calls, rate = number * len(patterns) + pattern, by_atom[atoms].sum()
-                tasks.append(
-                    (calls, rate, suits, work + turnout, trip / kind.speed_factor, variation)
-                )
+                tasks.append((calls, rate, suits, work, own_trip, variation))
     return Demand(*(np.array([task[at] for task in tasks]) for at in range(len(Demand._fields))))
+
+
+def _adds_travel(rules: Rules, kind: CallType, part: int) -> Flags:
+    """[unit]."""
+    if rules.travel_is_busy != NONE:
+        return np.full(len(rules.kind), bool(rules.travel_is_busy))
+    return rules.adds_travel | (kind.on_scene_of(kind.needs[part]) is not None)
+
+
+def _hospital_work(study: Study, rules: Rules, kind: CallType, part: int, where: Floats) -> Floats:
+    """[unit]: the mean drive and handover, for calls with these shares by atom."""
+    transport = kind.transport
+    if not transport or part != kind.needs.index(transport.kind):
+        return np.zeros(len(study.units))
+    chances = transport.share * destinations(study.hospitals, transport, rules.hospital_minutes)
+    drive = where @ np.where(chances > 0, chances * rules.hospital_minutes, 0.0).sum(axis=1)
+    stays = [(stay or Duration()).minutes or 0.0 for stay in handovers(study, transport)]
+    return drive / study.unit_speed + where @ chances @ stays
+
+
+def _from_hospitals(study: Study, rules: Rules, rates: Floats, trips: Floats) -> Floats:
+    """`trips`, allowing for the jobs that end at a hospital. `rates` is [type, atom]."""
+    known = rules.row_of_hospital != AT_HOUSE
+    jobs, ends = np.zeros(len(study.units)), np.zeros((len(known), len(study.units)))
+    for kind, by_atom in zip(call_types(study), rates, strict=True):
+        for part, suits in _parts_filled(study, rules, kind, np.ones(len(study.units), bool)):
+            jobs += by_atom.sum() * shares(suits)
+            if (transport := kind.transport) and part == kind.needs.index(transport.kind):
+                chances = destinations(study.hospitals, transport, rules.hospital_minutes)
+                ends += np.outer(transport.share * by_atom @ chances, shares(suits))
+    ends = np.nan_to_num(ratio(ends[known], jobs))
+    onward = rules.travel[rules.row_of_hospital[known]].T @ ends / study.unit_speed
+    return trips * (1 - ends.sum(axis=0)) + np.where(np.isfinite(onward), onward, 0.0)
 
 
 def _parts_filled(
@@ -110,9 +147,10 @@ def _parts_filled(
 
 
 def _work(study: Study, rules: Rules, kind: CallType, part: int) -> tuple[Floats, float]:
-    if kind.on_scene is None:
+    on_scene = kind.on_scene_of(kind.needs[part])
+    if on_scene is None:
         return rules.mean_minutes, _variation(study.simulation.service)
-    stages = [kind.on_scene, *(stage for staying, stage in kind.stay if part < staying)]
+    stages = [on_scene, *(stage for staying, stage in kind.stay if part < staying)]
     means = np.array([stage.minutes for stage in stages], float)
     variance = means**2 @ [_variation(stage) for stage in stages]
     return np.full(len(study.units), means.sum()), variance / means.sum() ** 2
@@ -137,7 +175,7 @@ def _trips(study: Study, rules: Rules, calls: Floats) -> Floats:
     from_scenes = np.zeros((len(calls), by_row.shape[1]))
     for row in np.flatnonzero(by_row.any(axis=1)):
         from_scenes += rules.travel[row][:, None] * by_row[row]
-    trips = from_scenes + study.unit_minutes * last_call[~known].sum(axis=0)
+    trips = from_scenes / study.unit_speed + study.unit_minutes * last_call[~known].sum(axis=0)
     return np.where(rules.allowed & np.isfinite(trips), trips, 0.0)
 
 
@@ -148,16 +186,15 @@ def _overrun(demand: Demand, minutes: Floats) -> float:
     return float(squares / (2 * demand.per_minute @ mean))
 
 
-def _capacity(study: Study, overrun: float) -> Floats:
+def _capacity(study: Study, rules: Rules, overrun: float) -> Floats:
     """[unit]: the share of the week that it can give to calls."""
-    other_work = study.simulation.other_work
-    if other_work.share:
-        overrun = max(overrun, other_work.minutes)
+    owed_minutes = rules.traits["other_work_minutes"] * rules.traits["other_work_is_owed"]
+    overruns = np.maximum(overrun, owed_minutes)
     capacity = np.ones(len(study.units))
     for unit, hours in study.simulation.duty_hours:
         shifts = sum((hour + 1) % WEEK_HOURS not in hours for hour in hours)
-        capacity[unit] = min(1.0, (60 * len(hours) + shifts * overrun) / WEEK_MINUTES)
-    return capacity * (1 - other_work.share)
+        capacity[unit] = min(1.0, (60 * len(hours) + shifts * overruns[unit]) / WEEK_MINUTES)
+    return capacity * (1 - owed_minutes * rules.traits["other_work_per_minute"])
 
 
 def _least_load(demand: Demand, minutes: Floats, capacity: Floats) -> float | None:

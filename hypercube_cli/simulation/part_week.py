@@ -19,7 +19,7 @@ def part_week_notes(study: Study, start: float, end: float) -> Iterator[Note]:
     settings = study.simulation
     if settings.replay:
         return
-    counted = _minutes_in_each_hour(end) - _minutes_in_each_hour(start)
+    counted = minutes_in_each_hour(end) - minutes_in_each_hour(start)
     on_duty = np.full(WEEK_HOURS, len(study.units))
     for _, hours in settings.duty_hours:
         on_duty -= [hour not in hours for hour in range(WEEK_HOURS)]
@@ -35,7 +35,7 @@ def part_week_notes(study: Study, start: float, end: float) -> Iterator[Note]:
             )
 
 
-def _minutes_in_each_hour(until: float) -> Floats:
+def minutes_in_each_hour(until: float) -> Floats:
     """[hour of the week]: how long it has lasted in all, from the first Monday."""
     weeks, rest = divmod(until, WEEK_MINUTES)
     return 60 * weeks + np.clip(rest - 60.0 * np.arange(WEEK_HOURS), 0, 60)

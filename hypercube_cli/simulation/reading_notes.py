@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.state import OFF_DUTY, ON_THE_WAY, Tally
+from hypercube_cli.simulation.transport import transports
 
 
 def reading_notes(study: Study, tally: Tally) -> Iterator[Note]:
@@ -15,6 +16,13 @@ def reading_notes(study: Study, tally: Tally) -> Iterator[Note]:
             f"{total['short']:,.0f} of {total['calls']:,.0f} calls need more units than exist or "
             "may go there. They count as short of units, and the work of the missing units is in "
             "no figure.",
+        )
+    if study.simulation.replay and transports(study):
+        yield Note(
+            NoteKind.ROUGH,
+            "The log's time from arrival to clearing is taken as time on scene, and the deck's "
+            "transport comes on top. If the log's units cleared at the hospital, that counts it "
+            "twice: remove `transport`.",
         )
     for text in _two_values(study, tally, total):
         yield Note(NoteKind.TWO_VALUES, text)
@@ -45,7 +53,8 @@ def _two_values(study: Study, tally: Tally, total: dict[str, float]) -> Iterator
     settings = study.simulation
     varies = settings.follows_the_week or settings.replay
     is_choosy = study.has_partial_backup or (settings.call_types and len(study.unit_kinds) > 1)
-    if total["blocked"] and (varies or is_choosy or settings.preempt):
+    has_reserve = any(priority.reserve for priority in study.priorities)
+    if total["blocked"] and (varies or is_choosy or settings.preempt or has_reserve):
         yield (
             "Saturation is the share of the calls that found no unit they could take, not the "
             "share of the time with no unit available."

@@ -11,9 +11,11 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.simulation import setup
 from hypercube_cli.simulation.arrivals import Batch, batches, most_needed
 from hypercube_cli.simulation.event_rows import EventRows
+from hypercube_cli.simulation.handling import with_handling
 from hypercube_cli.simulation.kernels import engine
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.simulation.state import Rules, State, Tally
+from hypercube_cli.simulation.transport import with_transport
 from hypercube_cli.solvers.options import SolveOptions
 
 MOST_WAITING = 1 << 20
@@ -30,6 +32,7 @@ class Replications:
     study: Study
     groups: setup.Groups
     rules: Rules
+    period_count: int  # 0 if kinds are not reported
     relocator: Relocator
     count: int
     options: SolveOptions
@@ -48,8 +51,10 @@ class Replications:
         seed = np.random.SeedSequence([self.study.simulation.seed, number])
         key = int(seed.generate_state(1, np.uint64)[0] >> np.uint64(1))
         state = setup.new_state(self.study, self.groups, key, keeps_events=log is not None)
-        tally = setup.new_tally(self.study, self.groups)
-        for batch in batches(self.study, seed, self.rules.end):
+        tally = setup.new_tally(self.study, self.groups, self.period_count)
+        calls = batches(self.study, seed, self.rules.end)
+        calls = with_transport(self.study, self.rules.hospital_minutes, seed, calls)
+        for batch in with_handling(self.study, seed, calls):
             state.clock["next_call"] = 0
             state = self._advance(state, tally, batch, log, is_last=False)
             if self.stopped.is_set():

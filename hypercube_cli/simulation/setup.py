@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_cli.model.dispatch import BARRED, Ranking, rank_units
+from hypercube_cli.model.hospitals import minutes_to_hospitals
 from hypercube_cli.model.simulation_settings import DAY_MINUTES, WEEK_MINUTES
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.simulation.arrivals import call_types, most_needed
+from hypercube_cli.simulation.kind_tables import period_of_hour
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.simulation.state import (
     ACTIVITY,
@@ -20,6 +22,7 @@ from hypercube_cli.simulation.state import (
     COME_ON,
     EVENT,
     GO_OFF,
+    KIND_TOTALS,
     LONGEST_QUEUE_SHOWN,
     NONE,
     OUT_OF_SERVICE,
@@ -34,7 +37,8 @@ from hypercube_cli.simulation.state import (
     State,
     Tally,
 )
-from hypercube_cli.util.arrays import Floats, slabs
+from hypercube_cli.simulation.traits import home_minutes, unit_traits
+from hypercube_cli.util.arrays import slabs
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.memory import require_memory
 
@@ -103,7 +107,8 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
     busy = settings.busy_includes or frozenset()
     places = np.array([place for unit in units for place in unit.places])
     on_the_road = study.queues or settings.dispatch_on_return or settings.preempt
-    origins = np.unique(places)
+    hospitals = np.array([hospital.place for hospital in study.hospitals], np.int64)
+    origins = np.union1d(places, hospitals)
     if on_the_road and geography.atom_to_atom:
         origins = np.union1d(origins, np.arange(geography.atom_count))
     require_memory(
@@ -119,7 +124,9 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         row_of[origins[rows][known]] = np.arange(len(origins))[rows][known]
     _, type_group, order_group, district_group, _ = groups.bounds()
     arrival_kinds = [kind for kind, _ in groups.arrivals]
-    factors = {kind.name: 1 / kind.speed_factor for kind in call_types(study)}
+    speeds = {kind.name: kind.speed_factor for kind in call_types(study)}
+    type_speed = [speeds.get(name, 1.0) for name in groups.types]
+    class_speed = [priority.speed_factor for priority in study.priorities] or [1.0]
     schedule = _schedule(study)
     start, end = run_length(study)
     allowed = ranking.tiers() != BARRED
@@ -135,19 +142,26 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         in_district=study.in_district,
         travel=travel,
         row_of_atom=np.where(geography.atom_to_atom, row_of[: geography.atom_count], AT_HOUSE),
-        home_minutes=_home_minutes(study)
+        home_minutes=home_minutes(study)
         if "return" in busy or settings.dispatch_on_return
         else np.zeros((0, 0)),
+        hospital_minutes=np.ascontiguousarray(minutes_to_hospitals(geography, study.hospitals))
+        if study.hospitals
+        else np.zeros((0, 0)),
+        row_of_hospital=row_of[hospitals],
         place_start=np.cumsum([0, *(len(unit.places) for unit in units)]),
         place_row=row_of[places],
         place_running=np.concatenate([np.cumsum(unit.shares) for unit in units]),
         kind=kind_of,
+        traits=unit_traits(study),
         mean_minutes=np.array([unit.service_minutes for unit in units], float),
         adds_travel=np.array([unit.adds_travel for unit in units]),
         quiet_atoms=np.flatnonzero(
             (geography.call_share == 0) & (groups.types == [""]) & (settings.replay is None)
         ),
-        time_factor=np.array([factors.get(name, 1.0) for name in groups.types]),
+        time_factor=1 / np.outer(type_speed, class_speed),
+        reserve=np.array([priority.reserve for priority in study.priorities] or [0], np.int64),
+        period_of_hour=period_of_hour(study),
         target=study.class_targets,
         district_group=np.where(
             study.atom_district == NO_DISTRICT, NONE, district_group + study.atom_district
@@ -162,16 +176,12 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         neighbourhood_atoms=relocator.neighbourhood_atoms(),
         house_minutes=relocator.house_minutes(),
         long_minutes=float(settings.relocation.minutes) if settings.relocation else math.inf,
-        turnout=float(study.turnout_minutes),
         turnout_is_busy="turnout" in busy,
         travel_is_busy=NONE if settings.busy_includes is None else int("travel" in busy),
         return_is_busy="return" in busy and not settings.dispatch_on_return,
         closest=settings.closest,
         preempt=settings.preempt,
         queues=study.queues,
-        other_work_per_minute=settings.other_work.per_minute,
-        other_work_is_owed=settings.other_work.share > 0,
-        other_work_minutes=float(settings.other_work.minutes),
         start=start,
         end=end,
         holes=observed.ravel()[1:-1].reshape(-1, 2).copy(),
@@ -183,20 +193,6 @@ def _ranking_of_houses(study: Study, ranking: Ranking) -> Ranking:
     if not (study.simulation.relocation and study.has_partial_backup):
         return ranking
     return rank_units(study, with_bars=False)
-
-
-def _home_minutes(study: Study) -> Floats:
-    """The trip back; or the trip out, where that is all that is known. A patrol needs none from
-    its own beat (Walker 1975, II.H).
-    """
-    atoms, minutes = np.arange(study.geography.atom_count), study.unit_minutes.copy()
-    for column, unit in zip(minutes.T, study.units, strict=True):
-        if unit.patrols:
-            column[np.isin(atoms, unit.places)] = 0
-        elif study.geography.atom_to_atom:
-            back = study.geography.travel.minutes(atoms, np.array(unit.places))[:, 0]
-            column[:] = np.where(np.isnan(back), column, back)
-    return minutes
 
 
 def _schedule(study: Study) -> list[ScheduleEntry]:
@@ -255,7 +251,7 @@ def with_more_room(state: State, tasks_per_call: int) -> State:
     )
 
 
-def new_tally(study: Study, groups: Groups) -> Tally:
+def new_tally(study: Study, groups: Groups, period_count: int) -> Tally:
     atoms, units = study.in_district.shape
     slowest = np.zeros(SLOWEST_KEPT, RESPONSE)
     slowest["minutes"] = -1
@@ -266,6 +262,8 @@ def new_tally(study: Study, groups: Groups) -> Tally:
         status_minutes=np.zeros((units, STATUSES)),
         activity=np.zeros(units, ACTIVITY),
         histogram=np.zeros((groups.bounds()[-1], BINS, 2)),
+        kinds=np.zeros((period_count, len(study.kinds)), KIND_TOTALS),
+        kind_histogram=np.zeros((period_count, len(study.kinds), 2, BINS, 2)),
         available_minutes=np.zeros((len(study.kinds), units + 1)),
         queue_minutes=np.zeros(LONGEST_QUEUE_SHOWN + 1),
         queue_sums=np.zeros(2),

@@ -15,6 +15,7 @@ from hypercube_cli.model.simulation_settings import DAY_MINUTES
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation import setup
 from hypercube_cli.simulation.confidence import CONFIDENCE, SUFFIX, half_width
+from hypercube_cli.simulation.kind_tables import KindTables
 from hypercube_cli.simulation.measures import measure_tally, pooled
 from hypercube_cli.simulation.part_week import part_week_notes
 from hypercube_cli.simulation.reading_notes import reading_notes
@@ -30,7 +31,10 @@ from hypercube_cli.util.cores import available_cores
 WITHOUT_INTERVAL = {
     *("service_minutes", "calls_per_hour", "calls_per_service_time", "utilization"),
     *("target_minutes", "longest", "p50_minutes", "p99_minutes", "patrol_passings_per_hour"),
+    "on_duty",
 }
+# A kind's calls are counted, not given.
+WITH_INTERVAL = {("kinds", "calls_per_hour"), ("periods", "calls_per_hour")}
 
 
 def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> RunResult:
@@ -41,18 +45,23 @@ def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> RunResult
     count = settings.replications or (1 if settings.replay else setup.REPLICATIONS)
     samples: dict[tuple[str, str], list[Any]] = {}
     total: Tally | None = None
-    work = Replications(study, groups, rules, relocator, count, options, threading.Event())
+    kinds = KindTables(study, rules)
+    work = Replications(
+        study, groups, rules, kinds.period_count, relocator, count, options, threading.Event()
+    )
     for tally in _tallies(work):
-        for name, table in _tables(measure_tally(study, groups, tally)).items():
+        result = kinds.added_to(measure_tally(study, groups, tally), tally, 1)
+        for name, table in _tables(result).items():
             for key, values in table.items():
-                if np.asarray(values).dtype.kind == "f" and key not in WITHOUT_INTERVAL:
+                has_interval = key not in WITHOUT_INTERVAL or (name, key) in WITH_INTERVAL
+                if np.asarray(values).dtype.kind == "f" and has_interval:
                     samples.setdefault((name, key), []).append(values)
         total = pooled(total, tally) if total else tally
     assert total is not None
     calls = int(total.priorities["calls"].sum())
     if not calls:
         raise NoResultError("no call came in the simulated time. Raise simulation.days.")
-    result = measure_tally(study, groups, total)
+    result = kinds.added_to(measure_tally(study, groups, total), total, count)
     tables = _tables(result)
     for (name, key), values in samples.items():
         tables[name][key + SUFFIX] = half_width(values)[()]
@@ -84,7 +93,7 @@ def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> RunResult
 def _tables(result: RunResult) -> dict[str, dict[str, Any]]:
     main = {
         name: getattr(result, name) or {}
-        for name in ("region", "priorities", "units", "districts", "atoms")
+        for name in ("region", "priorities", "kinds", "periods", "units", "districts", "atoms")
     }
     return main | {name: table for name, table in result.operations.items() if name != "slowest"}
 

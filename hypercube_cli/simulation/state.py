@@ -23,6 +23,7 @@ CALLS, IN_TIME = range(2)
 CALL_MINUTES, LONGEST = range(2)
 SPELL, EARLY, LATE = range(3)
 BEGINS, ENDS = range(2)  # of a hole
+FROM_DISPATCH, FROM_RECEIPT = range(2)
 
 # Response times are counted in bins of this width, and past the last of those in widening ones.
 BIN_MINUTES, EVEN_BINS, BINS_PER_E, BINS = 0.05, 600, 100, 1500
@@ -34,6 +35,18 @@ def _record(**fields: type) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
+# What is fixed about a unit.
+TRAITS = _record(
+    speed=float,
+    turnout=float,
+    extra_turnout=float,  # beyond that of the quickest unit
+    turnout_log_sd=float,
+    travel_sd_minutes=float,
+    travel_cv=float,
+    other_work_per_minute=float,  # of idle time; or of time on duty, if it is owed
+    other_work_is_owed=bool,
+    other_work_minutes=float,
+)
 UNIT = _record(
     status=int,
     since=float,
@@ -47,6 +60,10 @@ UNIT = _record(
     due=float,
     sent=float,
     working_from=float,
+    period=int,  # that of its last call
+    has_patient=bool,
+    left_scene=float,
+    at_hospital=float,
     on_duty=bool,
     long_job=bool,  # its work leaves its house empty
     break_due=float,
@@ -55,7 +72,19 @@ UNIT = _record(
     draws=int,
 )
 CALL = _record(
-    number=int, minutes=float, atom=int, type=int, priority=int, open=int, waiting=int, blocked=bool
+    number=int,
+    minutes=float,  # when it was received
+    handled=float,  # when units could first be sent
+    period=int,
+    atom=int,
+    type=int,
+    priority=int,
+    open=int,
+    waiting=int,
+    blocked=bool,
+    carrier=int,  # the task that ends at a hospital, or NONE
+    hospital=int,
+    handover=float,
 )
 # One unit's part in a call. Call c has the tasks from c × (the most that any call needs) on.
 TASK = _record(
@@ -68,7 +97,9 @@ TASK = _record(
     queued=bool,
     sent=float,
     arrived=float,
-    trip=float,
+    expected=float,  # its arrival, by mean times
+    trip=float,  # the mean
+    sendings=int,
     next=int,
 )
 CLOCK = _record(
@@ -95,6 +126,9 @@ TOTALS = _record(
     needed=float,  # units
     preempted=float,
 )
+KIND_TOTALS = _record(
+    calls=float, served=float, arrival=float, response=float, in_time=float, busy=float
+)
 ACTIVITY = _record(dispatches=float, outside=float, travelling=float, relocations=float)
 RESPONSE = _record(minutes=float, at=float, atom=int, type=int, unit=int, wait=float)
 EVENT = _record(
@@ -107,6 +141,9 @@ EVENT = _record(
     dispatched=float,
     en_route=float,
     arrived=float,
+    transport=float,
+    at_hospital=float,
+    hospital=int,
     cleared=float,
     preempted=bool,
 )
@@ -120,15 +157,20 @@ class Rules(NamedTuple):
     in_district: Flags  # [atom, unit]
     travel: Floats  # [row, atom]
     row_of_atom: Ints  # [atom]; AT_HOUSE if travel from there is not known
-    home_minutes: Floats  # [atom, house]
+    home_minutes: Floats  # [atom and then hospital, house], before the unit's speed
+    hospital_minutes: Floats  # [atom, hospital], likewise
+    row_of_hospital: Ints
     place_start: Ints  # [house + 1]: bounds in the next two
     place_row: Ints
     place_running: Floats  # the running share of idle time
     kind: Ints  # [unit]; a task may have ALL_KINDS
+    traits: Any  # TRAITS
     mean_minutes: Floats  # [unit]
     adds_travel: Flags  # [unit]
     quiet_atoms: Ints  # atoms without calls, which are probed in turn
-    time_factor: Floats  # [type]
+    time_factor: Floats  # [type, priority]
+    reserve: Ints  # [priority]
+    period_of_hour: Ints  # [hour of the week]; empty if all are one period
     target: Floats  # [priority]
     district_group: Ints  # [atom]: its histogram, or NONE
     order_group: Ints  # [kind]: the histogram of its first to arrive; the next ones follow
@@ -141,16 +183,12 @@ class Rules(NamedTuple):
     neighbourhood_atoms: Ints  # [neighbourhood]: one of its atoms
     house_minutes: Floats  # [house, house]
     long_minutes: float  # infinite without relocation
-    turnout: float
     turnout_is_busy: bool
     travel_is_busy: int  # 1, 0, or NONE for only where the time is on scene
     return_is_busy: bool
     closest: bool
     preempt: bool
     queues: bool
-    other_work_per_minute: float  # of idle time; or of time on duty, if it is owed
-    other_work_is_owed: bool
-    other_work_minutes: float
     start: float  # calls and time count from here
     end: float
     holes: Floats  # [hole, BEGINS or ENDS]: time in between that does not count
@@ -180,6 +218,8 @@ class Tally(NamedTuple):
     status_minutes: Floats  # [unit, status]
     activity: Any
     histogram: Floats  # [group, bin, COUNT of responses or their MINUTES]
+    kinds: Any  # KIND_TOTALS as [period, kind]; empty if kinds are not reported
+    kind_histogram: Floats  # [period, kind, FROM_DISPATCH or FROM_RECEIPT, bin, COUNT or MINUTES]
     available_minutes: Floats  # [kind, number available]
     queue_minutes: Floats  # [calls waiting, up to LONGEST_QUEUE_SHOWN]
     queue_sums: Floats  # [CALL_MINUTES spent waiting, or the LONGEST queue]

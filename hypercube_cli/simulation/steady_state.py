@@ -1,13 +1,18 @@
 """Whether a simulated queue has a steady state, and whether the run was long enough to show it."""
 
+import numpy as np
+
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
+from hypercube_cli.simulation.arrivals import NO_UNIT, call_types
 from hypercube_cli.simulation.offered_load import COMFORTABLE, FULL, offered_load
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.simulation.setup import build_rules, groups_of
 from hypercube_cli.simulation.state import EARLY, LATE, SPELL, Rules, Tally
+from hypercube_cli.util.arrays import Ints
+from hypercube_cli.util.text import printable
 
 # A queue forgets its start in about 1 / (1 − √load)² calls. A run should hold this many such spans.
 SPANS_TO_SETTLE = 10
@@ -24,6 +29,8 @@ def check_load(study: Study) -> None:
 
 def checked_load(study: Study, rules: Rules) -> float | None:
     """The estimated load, where a queue has one. A fleet that cannot keep up is refused."""
+    if study.queues:
+        _check_reserves(study, rules)
     load = offered_load(study, rules) if study.queues and not study.simulation.replay else None
     if load is None:
         return None
@@ -33,6 +40,33 @@ def checked_load(study: Study, rules: Rules) -> float | None:
             "units which may take them can do. Add units, or use queue: zero."
         )
     return load.estimate
+
+
+def _check_reserves(study: Study, rules: Rules) -> None:
+    """A reserve that takes in every suitable unit would hold a call for ever."""
+    for number in np.flatnonzero(rules.reserve):
+        priority, fleets = study.priorities[number], _fleets_needed(study, rules, number)
+        if (fewest := fleets[fleets > 0].min(initial=priority.reserve + 1)) <= priority.reserve:
+            raise NoResultError(
+                f"calls of priority '{printable(priority.name)}' would wait for ever: its reserve "
+                f"is {priority.reserve}, and only {fewest} of the units may take some of them. "
+                "Lower the reserve."
+            )
+
+
+def _fleets_needed(study: Study, rules: Rules, priority: int) -> Ints:
+    """For each place at this class's calls, in any order: how many units suit it."""
+    if replay := study.simulation.replay:
+        calls, parts = np.nonzero(
+            (replay.kinds != NO_UNIT) & (replay.priority == priority)[:, None]
+        )
+        return rules.eligible[replay.atom[calls], replay.kinds[calls, parts]]
+    fleets = [np.zeros(0, np.int64)]
+    for kind in call_types(study):
+        if kind.priority in (None, priority):
+            atoms = (study.geography.call_share if kind.places is None else kind.places) > 0
+            fleets += [rules.eligible[atoms, study.kinds.index(need)] for need in kind.needs]
+    return np.concatenate(fleets)
 
 
 def steady_state_notes(

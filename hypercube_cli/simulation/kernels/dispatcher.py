@@ -65,19 +65,51 @@ def can_be_filled(rules: Rules, state: State, atom: int, own: int, width: int) -
 def free_unit(
     rules: Rules, state: State, call: Any, kind: int, part: int, relief: int, width: int
 ) -> int:
-    """The first free unit on the atom's list, or the truly closest. Ties are drawn by lot.
+    """The best free unit, or NONE if there are no more than the call's class must leave.
 
     `relief` is the task, if it was interrupted. A new one has NONE, since no free unit has had a
     part in its call.
     """
-    if state.available[kind] == 0:
+    reserve = rules.reserve[call.priority]
+    if state.available[kind] <= reserve:
         return NONE
+    if reserve and count_free(rules, state, call.atom, kind, NONE) <= reserve:
+        return NONE
+    return best_unit(rules, state, call, kind, part, relief, NONE, width)
+
+
+@helper
+def is_free(state: State, index: int, just_free: int) -> bool:
+    """`just_free` is a unit that is choosing what to do next, whatever its status, or NONE."""
+    return state.units[index].status <= ON_THE_WAY or index == just_free
+
+
+@helper
+def count_free(rules: Rules, state: State, atom: int, kind: int, just_free: int) -> int:
+    count = 0
+    for index in range(len(state.units)):
+        count += is_free(state, index, just_free) and suits(rules, index, kind, atom)
+    return count
+
+
+@helper
+def best_unit(
+    rules: Rules,
+    state: State,
+    call: Any,
+    kind: int,
+    part: int,
+    relief: int,
+    just_free: int,
+    width: int,
+) -> int:
+    """The first free unit on the atom's list, or the truly closest. Ties are drawn by lot."""
     chosen, tied, best, lot = NONE, 0, math.inf, 0.0
     for position in range(rules.order.shape[1]):
         if tied and rules.opens_tier[call.atom, position] and not rules.closest:
             break
         index = state.occupant[rules.order[call.atom, position]]
-        if index == NONE or state.units[index].status > ON_THE_WAY:
+        if index == NONE or not is_free(state, index, just_free):
             continue
         if not suits(rules, index, kind, call.atom):
             continue
@@ -85,6 +117,9 @@ def free_unit(
             continue
         if rules.closest:
             minutes = trip_to(rules, state, index, call.atom, call.number)
+            if state.units[index].status != ON_THE_WAY:
+                factor = rules.time_factor[call.type, call.priority]
+                minutes += rules.traits[index].extra_turnout / factor
             if minutes > best + TIE_MINUTES:
                 continue
             if minutes < best - TIE_MINUTES:
@@ -99,13 +134,16 @@ def free_unit(
 
 @helper
 def preemptable_unit(rules: Rules, state: State, call: Any, kind: int, width: int) -> int:
-    """The first unit on the list among those whose work is least urgent."""
+    """The first unit on the list among those whose work is least urgent. None leaves a patient
+    on the way to hospital, or there.
+    """
     chosen, lowest = NONE, call.priority
     for position in range(rules.order.shape[1]):
         index = state.occupant[rules.order[call.atom, position]]
         if index != NONE and state.units[index].status == BUSY and state.units[index].on_duty:
             priority = state.calls[state.units[index].task // width].priority
-            if priority > lowest and suits(rules, index, kind, call.atom):
+            is_bound = state.units[index].has_patient
+            if priority > lowest and not is_bound and suits(rules, index, kind, call.atom):
                 chosen, lowest = index, priority
     return chosen
 
@@ -128,16 +166,32 @@ def enqueue(state: State, index: int, call: Any, at_front: bool) -> None:
 
 
 @helper
+def can_start(rules: Rules, state: State, index: int, own: int, width: int) -> bool:
+    """Whether a waiting task can start now that this unit is free. Past a reserve, any may go."""
+    call, kind = state.calls[own // width], state.tasks[own].kind
+    if not rules.allowed[call.atom, index]:
+        return False
+    reserve = rules.reserve[call.priority]
+    if not reserve:
+        return may_join(rules, state, index, own, width)
+    free, has_taker = 0, False
+    for other in range(len(state.units)):
+        if is_free(state, other, index) and suits(rules, other, kind, call.atom):
+            free += 1
+            has_taker = has_taker or may_join(rules, state, other, own, width)
+    return has_taker and free > reserve
+
+
+@helper
 def waiting_task(rules: Rules, state: State, index: int, width: int) -> int:
-    """Take the most urgent, and then the oldest, task that this unit may do out of the queue."""
+    """Take the most urgent, and then the oldest, task that can start out of the queue."""
     for priority in range(state.queue.shape[0]):
         chosen = before_chosen = NONE
         for kind in (rules.kind[index], ALL_KINDS):
+            if state.available[kind] < rules.reserve[priority]:
+                continue
             task, before = state.queue[priority, kind, FIRST], NONE
-            while task != NONE and not (
-                rules.allowed[state.calls[task // width].atom, index]
-                and may_join(rules, state, index, task, width)
-            ):
+            while task != NONE and not can_start(rules, state, index, task, width):
                 task, before = state.tasks[task].next, task
             if task != NONE and (
                 chosen == NONE

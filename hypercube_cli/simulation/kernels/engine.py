@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
-from hypercube_cli.model.simulation_settings import WEEK_MINUTES
+from hypercube_cli.model.simulation_settings import WEEK_HOURS, WEEK_MINUTES
 from hypercube_cli.simulation.arrivals import Batch
 from hypercube_cli.simulation.kernels.dispatcher import (
+    best_unit,
     can_be_filled,
     enqueue,
     free_unit,
@@ -13,6 +14,7 @@ from hypercube_cli.simulation.kernels.dispatcher import (
     waiting_task,
 )
 from hypercube_cli.simulation.kernels.relocation import follow_orders, has_gap, reclaim_house
+from hypercube_cli.simulation.kernels.scatter import TO_HOSPITAL, drive_number, scattered
 from hypercube_cli.simulation.kernels.tally import (
     advance,
     close_call,
@@ -103,12 +105,16 @@ def receive(rules: Rules, state: State, tally: Tally, batch: Batch, width: int) 
     clock.calls += 1
     index = state.free_calls[clock.free_calls]
     call = state.calls[index]
-    call.number, call.minutes = clock.calls, clock.now
+    call.number, call.minutes, call.handled = batch.number[row], batch.received[row], clock.now
+    call.type, call.priority = batch.type[row], batch.priority[row]
+    if len(rules.period_of_hour):
+        call.period = rules.period_of_hour[int(call.minutes / 60) % WEEK_HOURS]
+    call.carrier = NONE if batch.carrier[row] == NONE else index * width + batch.carrier[row]
+    call.hospital, call.handover = batch.hospital[row], batch.handover[row]
     if len(rules.quiet_atoms) and clock.now >= rules.start:
         call.atom = rules.quiet_atoms[clock.calls % len(rules.quiet_atoms)]
         probe(rules, state, tally, call)
     call.atom = batch.atom[row]
-    call.type, call.priority = batch.type[row], batch.priority[row]
     call.open, call.waiting, call.blocked = 0, 0, True
     count_backlog(rules, state, tally)
     for part in range(width):
@@ -116,7 +122,7 @@ def receive(rules: Rules, state: State, tally: Tally, batch: Batch, width: int) 
         task.kind, task.arrived, task.queued = batch.kinds[row, part], math.inf, False
         task.unit = task.holder = NONE
         task.work, task.relative = batch.work[row, part], batch.relative[row, part]
-        task.adds_travel = not task.relative
+        task.adds_travel, task.sendings = not task.relative, 0
     displaced = NONE  # a chain of the tasks whose units were taken
     # Places for a named kind are filled first, or one for any kind might take their only unit.
     for for_any_kind in range(2):
@@ -126,7 +132,7 @@ def receive(rules: Rules, state: State, tally: Tally, batch: Batch, width: int) 
             if kind == NONE or (kind == ALL_KINDS) != for_any_kind:
                 continue
             unit = free_unit(rules, state, call, kind, part, NONE, width)
-            if unit == NONE and rules.preempt:
+            if unit == NONE and rules.preempt and not rules.reserve[call.priority]:
                 unit = preemptable_unit(rules, state, call, kind, width)
                 if unit != NONE:
                     interrupt(rules, state, tally, unit, width)
@@ -134,7 +140,7 @@ def receive(rules: Rules, state: State, tally: Tally, batch: Batch, width: int) 
                         taken = state.units[unit].task
                         state.tasks[taken].next, displaced = displaced, taken
             if unit != NONE:
-                send(rules, state, tally, unit, own, index, state.units[unit].status != IDLE)
+                send(rules, state, tally, unit, own, width, state.units[unit].status != IDLE)
                 call.blocked = False
                 call.open += 1
             elif rules.queues and can_be_filled(rules, state, call.atom, own, width):
@@ -155,13 +161,15 @@ def hand_over(rules: Rules, state: State, tally: Tally, own: int, width: int) ->
     if unit == NONE:
         enqueue(state, own, call, True)
     else:
-        send(rules, state, tally, unit, own, own // width, state.units[unit].status != IDLE)
+        send(rules, state, tally, unit, own, width, state.units[unit].status != IDLE)
 
 
 @helper
 def probe(rules: Rules, state: State, tally: Tally, call: Any) -> None:
     """Count who would go to an atom that has no calls, and how far, without sending anyone."""
     index = free_unit(rules, state, call, ALL_KINDS, 0, NONE, 1)
+    if index == NONE and rules.queues and rules.reserve[call.priority]:
+        index = best_unit(rules, state, call, ALL_KINDS, 0, NONE, NONE, 1)  # after its wait
     if index != NONE:
         minutes = trip_to(rules, state, index, call.atom, call.number)
     else:  # it would wait for a unit to finish, and the next to do so is as likely as any
@@ -173,20 +181,26 @@ def probe(rules: Rules, state: State, tally: Tally, call: Any) -> None:
             return
         home = rules.place_row[rules.place_start[index]]
         minutes = rules.travel[home if row == AT_HOUSE else row, call.atom]
+        minutes /= rules.traits[index].speed
     tally.first[call.atom, index, COUNT] += 1
-    tally.first[call.atom, index, MINUTES] += minutes
+    tally.first[call.atom, index, MINUTES] += minutes * rules.time_factor[call.type, call.priority]
 
 
 @helper
 def send(
-    rules: Rules, state: State, tally: Tally, index: int, own: int, call_index: int, moving: bool
+    rules: Rules, state: State, tally: Tally, index: int, own: int, width: int, moving: bool
 ) -> None:
-    unit, task, call = state.units[index], state.tasks[own], state.calls[call_index]
-    now = state.clock[0].now
-    trip = trip_to(rules, state, index, call.atom, call.number) * rules.time_factor[call.type]
+    unit, task, call = state.units[index], state.tasks[own], state.calls[own // width]
+    now, traits = state.clock[0].now, rules.traits[index]
+    mean_trip = trip_to(rules, state, index, call.atom, call.number)
+    mean_trip *= rules.time_factor[call.type, call.priority]
     if rules.preempt:  # nothing else asks where a busy unit is
         set_out(rules, state, index, call.number)
-    turnout = max(0.0, unit.left - now) if moving else rules.turnout
+    drive, mean_turnout = drive_number(own % width, task.sendings), traits.turnout
+    turnout, trip = scattered(traits, state.seed, call.number, drive, mean_turnout, mean_trip)
+    if moving:
+        turnout = mean_turnout = max(0.0, unit.left - now)
+    task.sendings += 1
     task.holder = index
     if task.relative:
         task.work *= rules.mean_minutes[index]
@@ -194,12 +208,40 @@ def send(
     adds_travel = task.adds_travel if rules.travel_is_busy == NONE else rules.travel_is_busy == 1
     unit.task, unit.goal, unit.sent = own, rules.row_of_atom[call.atom], now
     unit.left, unit.due = now + turnout, now + turnout + trip
-    unit.long_job = task.work >= rules.long_minutes
+    away = task.work
+    if own == call.carrier:
+        away += rules.hospital_minutes[call.atom, call.hospital] / traits.speed + call.handover
+    unit.long_job = away >= rules.long_minutes
     state.clock[0].review |= unit.long_job
     unit.working_from = now + turnout * rules.turnout_is_busy + trip * adds_travel
     if task.unit == NONE:  # work that is resumed has had its response
-        task.unit, task.sent, task.arrived, task.trip = index, now, unit.due, trip
+        task.unit, task.sent, task.arrived, task.trip = index, now, unit.due, mean_trip
+        task.expected = now + mean_turnout + mean_trip
     set_status(rules, state, tally, index, BUSY, unit.working_from + task.work)
+    unit.period = call.period
+
+
+@helper
+def leave_for_hospital(rules: Rules, state: State, tally: Tally, index: int, call: Any) -> None:
+    unit, traits, now = state.units[index], rules.traits[index], state.clock[0].now
+    mean = rules.hospital_minutes[call.atom, call.hospital] / traits.speed
+    _, drive = scattered(traits, state.seed, call.number, TO_HOSPITAL, 0.0, mean)
+    unit.has_patient, unit.left_scene, unit.at_hospital = True, now, now + drive
+    unit.goal = rules.row_of_hospital[call.hospital]
+    set_status(rules, state, tally, index, BUSY, unit.at_hospital + call.handover)
+
+
+@helper
+def minutes_home(rules: Rules, state: State, index: int, call: Any) -> float:
+    """From the hospital, if it is at one and that trip is known; or else from the scene."""
+    if not len(rules.home_minutes):
+        return 0.0
+    unit = state.units[index]
+    minutes = rules.home_minutes[call.atom, unit.house]
+    if unit.has_patient:
+        from_hospital = rules.home_minutes[len(rules.row_of_atom) + call.hospital, unit.house]
+        minutes = from_hospital if math.isfinite(from_hospital) else minutes
+    return minutes / rules.traits[index].speed
 
 
 @helper
@@ -221,10 +263,10 @@ def interrupt(rules: Rules, state: State, tally: Tally, index: int, width: int) 
 
 @helper
 def start_other_work(rules: Rules, state: State, tally: Tally, index: int) -> None:
-    unit, now = state.units[index], state.clock[0].now
-    until = now + rules.other_work_minutes * exponential(state, index)
-    if rules.other_work_is_owed:
-        unit.other_work_due += exponential(state, index) / rules.other_work_per_minute
+    unit, traits, now = state.units[index], rules.traits[index], state.clock[0].now
+    until = now + traits.other_work_minutes * exponential(state, index)
+    if traits.other_work_is_owed:
+        unit.other_work_due += exponential(state, index) / traits.other_work_per_minute
     set_status(rules, state, tally, index, OUT_OF_SERVICE, until)
 
 
@@ -233,7 +275,7 @@ def minutes_to_owed_work(rules: Rules, state: State, index: int) -> float:
     """Zero or less if a job has fallen due."""
     unit = state.units[index]
     if unit.draws == 0:
-        unit.other_work_due = exponential(state, index) / rules.other_work_per_minute
+        unit.other_work_due = exponential(state, index) / rules.traits[index].other_work_per_minute
     return unit.other_work_due - minutes_on_duty(unit, state.clock[0].now)
 
 
@@ -250,10 +292,13 @@ def finish(rules: Rules, state: State, tally: Tally, width: int) -> int:
         return index
     call_index = unit.task // width
     call = state.calls[call_index]
+    if unit.task == call.carrier and not unit.has_patient:
+        leave_for_hospital(rules, state, tally, index, call)
+        return NONE
     count_dispatch(rules, state, tally, index, call, False)
     reclaim_house(rules, state, tally, index)
-    back = rules.home_minutes[call.atom, unit.house] if len(rules.home_minutes) else 0.0
-    # It is at the scene: it takes a waiting call from there, or starts for home.
+    back, unit.has_patient = minutes_home(rules, state, index, call), False
+    # It is at the scene or the hospital: it takes a waiting call from there, or starts for home.
     unit.origin, unit.left, unit.due = unit.goal, now, now + back
     unit.via_share = 0.0
     if back > 0:
@@ -282,19 +327,33 @@ def follow_schedule(rules: Rules, state: State) -> int:
 
 
 @helper
+def takes_waiting_call(rules: Rules, state: State, tally: Tally, index: int, width: int) -> bool:
+    """A call that was held for a reserve gets the best of the free units, which may be another."""
+    while state.clock[0].waiting:
+        own = waiting_task(rules, state, index, width)
+        if own == NONE:
+            break
+        call, kind, chosen = state.calls[own // width], state.tasks[own].kind, index
+        if rules.reserve[call.priority]:
+            chosen = best_unit(rules, state, call, kind, own % width, own, index, width)
+        moving = chosen != index and state.units[chosen].status != IDLE
+        send(rules, state, tally, chosen, own, width, moving)
+        if chosen == index:
+            return True
+    return False
+
+
+@helper
 def take_up_duty(rules: Rules, state: State, tally: Tally, index: int, width: int) -> None:
     """In this order: the end of the shift, other work that is owed, a waiting call, a break, the
     way home, standing by. A trip home that counts as busy gives way only to a waiting call.
     """
-    unit, clock = state.units[index], state.clock[0]
+    unit, traits, clock = state.units[index], rules.traits[index], state.clock[0]
     if unit.on_duty:
         reclaim_house(rules, state, tally, index)
-    free_for = minutes_to_owed_work(rules, state, index) if rules.other_work_is_owed else math.inf
-    if unit.on_duty and clock.waiting and free_for > 0:
-        own = waiting_task(rules, state, index, width)
-        if own != NONE:
-            send(rules, state, tally, index, own, own // width, False)
-            return
+    free_for = minutes_to_owed_work(rules, state, index) if traits.other_work_is_owed else math.inf
+    if unit.on_duty and free_for > 0 and takes_waiting_call(rules, state, tally, index, width):
+        return
     status, until = IDLE, math.inf
     if rules.return_is_busy and unit.status == BUSY and unit.due > clock.now:
         status, until = RETURNING, unit.due
@@ -309,10 +368,10 @@ def take_up_duty(rules: Rules, state: State, tally: Tally, index: int, width: in
         status, until, unit.break_due = OUT_OF_SERVICE, clock.now + unit.break_due, 0.0
     elif unit.due > clock.now:
         status, until = ON_THE_WAY, unit.due
-    elif rules.other_work_is_owed:
+    elif traits.other_work_is_owed:
         until = clock.now + free_for
-    elif rules.other_work_per_minute:
-        until = clock.now + exponential(state, index) / rules.other_work_per_minute
+    elif traits.other_work_per_minute:
+        until = clock.now + exponential(state, index) / traits.other_work_per_minute
     if status == OFF_DUTY:
         unit.break_due = 0.0
     if status not in (ON_THE_WAY, RETURNING):

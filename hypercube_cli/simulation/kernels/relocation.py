@@ -45,7 +45,8 @@ def move(rules: Rules, state: State, tally: Tally, index: int, house: int) -> No
     if unit.status <= ON_THE_WAY:
         set_out(rules, state, index, 0)
         unit.goal = AT_HOUSE
-        unit.left, unit.due = now, now + rules.house_minutes[unit.house, house]
+        drive = rules.house_minutes[unit.house, house] / rules.traits[index].speed
+        unit.left, unit.due = now, now + drive
         set_status(rules, state, tally, index, ON_THE_WAY, unit.due)
     unit.house, state.occupant[house] = house, index
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from hypercube_cli.simulation.state import (
+    ALL_KINDS,
     BEGINS,
     BIN_MINUTES,
     BINS,
@@ -14,6 +15,8 @@ from hypercube_cli.simulation.state import (
     EARLY,
     ENDS,
     EVEN_BINS,
+    FROM_DISPATCH,
+    FROM_RECEIPT,
     IN_TIME,
     LATE,
     LONGEST,
@@ -28,6 +31,7 @@ from hypercube_cli.simulation.state import (
 from hypercube_cli.util.jit import helper
 
 ROUNDING = 1e-6  # of a difference of two late clock times
+ONLY_KIND = ALL_KINDS + 1  # in a fleet that has one
 
 
 @helper
@@ -88,7 +92,8 @@ def close_call(rules: Rules, state: State, tally: Tally, index: int, width: int)
     clock.free_calls += 1
     if call.minutes < rules.start:
         return
-    totals, first, short = tally.priorities[call.priority], NONE, False
+    totals, short = tally.priorities[call.priority], False
+    first = expected_first = NONE
     for own in range(index * width, (index + 1) * width):
         task = state.tasks[own]
         totals.needed += task.kind != NONE
@@ -105,27 +110,77 @@ def close_call(rules: Rules, state: State, tally: Tally, index: int, width: int)
             add_response(tally, rules.order_group[task.kind] + place, bin_of(minutes), minutes)
             if first == NONE or task.arrived < state.tasks[first].arrived:
                 first = own
+            if expected_first == NONE or task.expected < state.tasks[expected_first].expected:
+                expected_first = own
     totals.calls += 1
     totals.blocked += call.blocked
     totals.short += short
     tally.atoms[call.atom, CALLS] += 1
     if first != NONE:
+        count_classic(tally, call, state.tasks[expected_first])
         count_first_arrival(rules, tally, call, state.tasks[first])
+    if len(tally.kinds):
+        count_kinds(rules, state, tally, index, width)
 
 
 @helper
-def count_first_arrival(rules: Rules, tally: Tally, call: Any, task: Any) -> None:
-    totals, minutes = tally.priorities[call.priority], task.arrived - call.minutes
-    wait, at = task.sent - call.minutes, bin_of(minutes)
-    in_time = minutes <= rules.target[call.priority] + ROUNDING
+def count_classic(tally: Tally, call: Any, task: Any) -> None:
+    """By mean times: the winner of a race of scattered trips would have too short a one."""
+    totals, wait = tally.priorities[call.priority], task.sent - call.handled
     totals.served += 1
     totals.wait += wait
     totals.delayed += wait > 0
     totals.delayed_travel += task.trip * (wait > 0)
-    totals.in_time += in_time
-    tally.atoms[call.atom, IN_TIME] += in_time
     tally.first[call.atom, task.unit, COUNT] += 1
     tally.first[call.atom, task.unit, MINUTES] += task.trip
+
+
+@helper
+def kind_of(rules: Rules, state: State, task: Any) -> int:
+    """The kind that a task counts for. A lost one for any of several kinds counts for none."""
+    if task.unit != NONE:
+        return rules.kind[task.unit]
+    if task.kind != ALL_KINDS:
+        return task.kind
+    return ONLY_KIND if len(state.available) == ONLY_KIND + 1 else NONE
+
+
+@helper
+def count_kinds(rules: Rules, state: State, tally: Tally, index: int, width: int) -> None:
+    """Count the call once for each of its kinds, by the first unit of that kind to arrive."""
+    call = state.calls[index]
+    for own in range(index * width, (index + 1) * width):
+        task = state.tasks[own]
+        kind = kind_of(rules, state, task)
+        is_first = kind != NONE
+        for other in range(index * width, (index + 1) * width):
+            rival = state.tasks[other]
+            if (rival.arrived, other) < (task.arrived, own):
+                is_first &= kind_of(rules, state, rival) != kind
+        if not is_first:
+            continue
+        totals = tally.kinds[call.period, kind]
+        totals.calls += 1
+        if task.unit == NONE:
+            continue
+        arrival, response = task.arrived - task.sent, task.arrived - call.minutes
+        totals.served += 1
+        totals.arrival += arrival
+        totals.response += response
+        totals.in_time += response <= rules.target[call.priority] + ROUNDING
+        for since, minutes in ((FROM_DISPATCH, arrival), (FROM_RECEIPT, response)):
+            at = bin_of(minutes)
+            tally.kind_histogram[call.period, kind, since, at, COUNT] += 1
+            tally.kind_histogram[call.period, kind, since, at, MINUTES] += minutes
+
+
+@helper
+def count_first_arrival(rules: Rules, tally: Tally, call: Any, task: Any) -> None:
+    minutes = task.arrived - call.minutes
+    wait, at = task.sent - call.handled, bin_of(minutes)
+    in_time = minutes <= rules.target[call.priority] + ROUNDING
+    tally.priorities[call.priority].in_time += in_time
+    tally.atoms[call.atom, IN_TIME] += in_time
     add_response(tally, call.priority, at, minutes)
     add_response(tally, rules.type_group + call.type, at, minutes)
     if rules.district_group[call.atom] != NONE:
@@ -160,6 +215,10 @@ def count_dispatch(
         event.priority, event.unit, event.preempted = call.priority, index, preempted
         event.received, event.dispatched, event.cleared = call.minutes, unit.sent, clock.now
         event.en_route, event.arrived = unit.left, unit.due
+        event.hospital, event.transport, event.at_hospital = NONE, math.nan, math.nan
+        if unit.has_patient:
+            event.hospital = call.hospital
+            event.transport, event.at_hospital = unit.left_scene, unit.at_hospital
         if preempted and clock.now < unit.due:
             event.arrived = math.nan
         if preempted and clock.now < unit.left:

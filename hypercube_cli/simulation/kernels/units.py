@@ -9,8 +9,10 @@ from hypercube_cli.simulation.kernels.tally import counted_part
 from hypercube_cli.simulation.state import (
     ALL_KINDS,
     AT_HOUSE,
+    BUSY,
     OFF_DUTY,
     ON_THE_WAY,
+    RETURNING,
     Rules,
     State,
     Tally,
@@ -18,7 +20,7 @@ from hypercube_cli.simulation.state import (
 from hypercube_cli.util.jit import helper
 
 # The purposes of random draws, which keep those of one call apart.
-FOR_TIES, FOR_PLACE, FOR_OTHER_WORK = range(3)
+FOR_TIES, FOR_PLACE, FOR_OTHER_WORK, FOR_SCATTER = range(4)
 
 
 @helper
@@ -48,8 +50,11 @@ def set_status(
     rules: Rules, state: State, tally: Tally, index: int, status: int, until: float
 ) -> None:
     unit, now = state.units[index], state.clock[0].now
-    tally.status_minutes[index, unit.status] += counted_part(rules, unit.since, now)
-    if rules.other_work_is_owed:
+    minutes = counted_part(rules, unit.since, now)
+    tally.status_minutes[index, unit.status] += minutes
+    if len(tally.kinds) and unit.status in (BUSY, RETURNING):
+        tally.kinds[unit.period, rules.kind[index]].busy += minutes
+    if rules.traits[index].other_work_is_owed:
         unit.duty_minutes = minutes_on_duty(unit, now)
     change = int(status <= ON_THE_WAY) - int(unit.status <= ON_THE_WAY)
     state.available[ALL_KINDS] += change
@@ -89,14 +94,14 @@ def rows_now(rules: Rules, state: State, index: int, number: int) -> tuple[int, 
 @helper
 def trip_to(rules: Rules, state: State, index: int, atom: int, number: int) -> float:
     """Minutes to an atom. Between places, the time is blended from theirs, which needs no map."""
-    unit = state.units[index]
+    unit, speed = state.units[index], rules.traits[index].speed
     origin, goal, along = rows_now(rules, state, index, number)
     if along == 1 or (origin == goal and not unit.via_share):
-        return rules.travel[goal, atom]
+        return rules.travel[goal, atom] / speed
     from_start = rules.travel[origin, atom]
     if unit.via_share:
         from_start += unit.via_share * (rules.travel[unit.via, atom] - from_start)
-    return (1 - along) * from_start + along * rules.travel[goal, atom]
+    return ((1 - along) * from_start + along * rules.travel[goal, atom]) / speed
 
 
 @helper

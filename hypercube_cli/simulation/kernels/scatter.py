@@ -1,0 +1,41 @@
+"""Compiled: turnouts and trips that vary about their means, as `model.scatter` defines them."""
+
+import math
+from typing import Any
+
+from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
+from hypercube_cli.simulation.kernels.units import FOR_SCATTER, uniform
+from hypercube_cli.util.jit import helper
+
+# A call's drives are numbered: the one to hospital, and then each sending to each of its places.
+TO_HOSPITAL = 0
+SENDINGS_APART = 128  # more would not fit the part of a draw's key
+
+
+@helper
+def drive_number(part: int, sendings: int) -> int:
+    return 1 + part + MOST_UNITS_PER_CALL * (sendings % SENDINGS_APART)
+
+
+@helper
+def scattered(
+    traits: Any, seed: int, number: int, drive: int, turnout: float, trip: float
+) -> tuple[float, float]:
+    """A turnout and a trip with these means. The luck is the call's, whichever unit goes."""
+    varies = trip > 0 and (traits.travel_cv > 0 or traits.travel_sd_minutes > 0)
+    if not (varies or traits.turnout_log_sd):
+        return turnout, trip
+    # Two independent normal deviates (Box and Muller 1958).
+    radius = math.sqrt(-2 * math.log(1 - uniform(seed, FOR_SCATTER, number, 2 * drive)))
+    angle = 2 * math.pi * uniform(seed, FOR_SCATTER, number, 2 * drive + 1)
+    if traits.turnout_log_sd:
+        turnout *= _multiple(traits.turnout_log_sd, radius * math.sin(angle))
+    if varies:
+        squared_cv = (traits.travel_sd_minutes / trip) ** 2 + traits.travel_cv**2
+        trip *= _multiple(math.sqrt(math.log(1 + squared_cv)), radius * math.cos(angle))
+    return turnout, trip
+
+
+@helper
+def _multiple(log_sd: float, deviate: float) -> float:
+    return math.exp(log_sd * (deviate - log_sd / 2))

@@ -1,0 +1,46 @@
+"""What is fixed about each unit: its own times, and its trips home."""
+
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.model.study import Study
+from hypercube_cli.simulation.state import TRAITS
+from hypercube_cli.util.arrays import Floats
+
+
+def unit_traits(study: Study) -> Any:
+    traits = np.zeros(len(study.units), TRAITS)
+    traits["speed"], traits["turnout"] = study.unit_speed, study.unit_turnout
+    traits["extra_turnout"] = study.unit_turnout - study.unit_turnout.min()
+    for own, unit in zip(traits, study.units, strict=True):
+        if unit.turnout_scatter and own["turnout"]:
+            own["turnout_log_sd"] = unit.turnout_scatter.log_sd(own["turnout"])
+        own["travel_sd_minutes"] = unit.travel_scatter.minutes
+        own["travel_cv"] = unit.travel_scatter.cv
+        work = unit.other_work if unit.other_work.per_minute else study.simulation.other_work
+        own["other_work_per_minute"], own["other_work_minutes"] = work.per_minute, work.minutes
+        own["other_work_is_owed"] = work.share > 0
+    return traits
+
+
+def home_minutes(study: Study) -> Floats:
+    """[atom and then hospital, house]: the trip back; or the trip out, where that is all that is
+    known. A patrol needs none from its own beat (Walker 1975, II.H).
+    """
+    geography, travel = study.geography, study.geography.travel
+    hospitals = np.array([hospital.place for hospital in study.hospitals], np.int64)
+    starts = np.r_[np.arange(geography.atom_count), hospitals]
+    minutes = np.empty((len(starts), len(study.units)))
+    minutes[: geography.atom_count] = study.unit_minutes * study.unit_speed
+    known = slice(0 if geography.atom_to_atom else geography.atom_count, None)
+    for column, unit in zip(minutes.T, study.units, strict=True):
+        places = np.array(unit.places)
+        if len(hospitals):
+            column[geography.atom_count :] = unit.shares @ travel.minutes(places, hospitals)
+        if unit.patrols:
+            column[np.isin(starts, places)] = 0
+        elif len(starts[known]):
+            back = travel.minutes(starts[known], places)[:, 0]
+            column[known] = np.where(np.isnan(back), column[known], back)
+    return minutes
