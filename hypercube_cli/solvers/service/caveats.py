@@ -38,7 +38,7 @@ def _rough(week: Week) -> Iterator[str]:
         yield (
             f"A call's further units take up to {further:.0%} of a fleet's time. They are taken as "
             "separate jobs, but really empty neighbouring stations together, so these times are "
-            "too short, perhaps by a tenth or more. Decide by simulation."
+            "too short, and the waits most of all. Decide by simulation."
         )
     elif further >= SOME_FURTHER:
         yield (
