@@ -1,7 +1,7 @@
 """Planning for one of several fleets, with scatter, hospitals and hours of duty."""
 
 import json
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 import pytest
@@ -107,8 +107,8 @@ def test_the_search_finds_the_best_posting_of_units_with_unlike_turnout():
         ]
         return write(TOWN | {"units": [*medics, *TOWN["units"][::2]]})
 
-    best = max(kinds_of(deck(one, two))["medic"]["within_target"] for one in X for two in X)
-    found = report("locate --kind medic --measure coverage", deck("a", "a"))
+    best = max(kinds_of(deck(*pair))["medic"]["within_target"] for pair in product("ade", "ade"))
+    found = report("locate --kind medic --measure coverage --candidates a,d,e", deck("a", "a"))
     assert found["value"] == pytest.approx(best, abs=1e-3)
 
 

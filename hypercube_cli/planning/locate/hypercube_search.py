@@ -35,8 +35,8 @@ EXACT_STATES, LEAST_STATES_COUNTED, MOST_STATES = 60_000_000, 150_000, 1 << 22
 # Up to this many states it is as quick as the approximation, and does the whole search.
 TINY_STATES = 128
 FINALISTS = 12
-# A study with periods or call types takes about this many times as long to solve.
-REAL_SERVICE_EFFORT = 8
+# A study with periods or call types is slow to solve, so each solution counts as so many.
+REAL_SERVICE_EFFORT = 16
 
 
 @dataclass(frozen=True)

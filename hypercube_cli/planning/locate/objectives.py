@@ -49,14 +49,15 @@ def propose(problem: Problem, request: LocateRequest, budget: Budget) -> Proposa
 
 def _by_queueing(problem: Problem, by_coverage: bool, seed: int, budget: Budget) -> Proposal:
     plans = []
-    starts = ["expected-cover", "max-cover"] if by_coverage else ["median"]
-    if by_coverage and problem.study.has_real_service:  # expected-cover's program is then slow
-        starts.remove("expected-cover")
-        plans.append(swaps.searched(problem, swaps.late(problem, problem.busy), budget))
-    for name in starts:
+    is_smooth = by_coverage and problem.study.has_real_service
+    if is_smooth:  # its programs are too slow to serve as starts
+        costs = (swaps.late(problem, busy) for busy in (problem.busy, 0.0))
+        plans += [swaps.searched(problem, cost, budget) for cost in costs]
+    by_reach = by_coverage and not is_smooth
+    for name in ("expected-cover", "max-cover") if by_reach else ("median",):
         with budget.part(START_SHARE):
             plans.append(CLASSIC[name](problem, budget).plan)
-    if by_coverage:  # short trips keep units near their own calls, which is good for coverage too
+    if by_reach:  # short trips keep units near their own calls, which is good for coverage too
         with budget.part(TRAVEL_SHARE):
             plans.append(problem.plan_of(_by_queueing(problem, False, seed, budget).study.units))
     if problem.current.sum() == problem.units and problem.allows(problem.current):
