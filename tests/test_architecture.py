@@ -25,7 +25,7 @@ DECK_LAYERS = [
     {"write", "plan_rosters", "shared_method"},
     {"load"},
     {"scenarios", "sweeps", "validate", "build"},
-    {"parse"},
+    {"parse", "service_edits"},
     {"cards"},
     {"lookups", "named_files"},
     {"travel"},
