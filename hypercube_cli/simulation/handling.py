@@ -29,7 +29,7 @@ def _with_scatter(
         handling = mean * np.exp(log_sd * (rng.standard_normal(len(batch.received)) - log_sd / 2))
         calls = batch._replace(minutes=batch.received + handling)
         if held is not None:
-            calls = Batch(*map(np.concatenate, zip(held, calls, strict=True)))
+            calls = Batch._make(map(np.concatenate, zip(held, calls, strict=True)))
         order = np.argsort(calls.minutes, kind="stable")
         ready = np.count_nonzero(calls.minutes <= batch.received.max(initial=0))
         held = _rows(calls, order[ready:])

@@ -21,10 +21,6 @@ from hypercube_cli.solvers.options import SolveOptions
 MOST_WAITING = 1 << 20
 # A queue that holds this share of all the calls at the end has been growing all along.
 BACKLOG_SHARE, LEAST_BACKLOG = 0.02, 200
-OVERLOAD = NoResultError(
-    "the simulated queue grows without end: the units that may take some calls cannot keep up. "
-    "Add units, or use queue: zero."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +61,18 @@ class Replications:
                 )
         backlog = max(LEAST_BACKLOG, BACKLOG_SHARE * state.clock["calls"][0])
         if state.clock["waiting"][0] > backlog and not self.study.simulation.replay:
-            raise OVERLOAD
+            raise self._overload()
         state = self._advance(state, tally, batch, log, is_last=True)
         if state.clock["waiting"][0] and not self.stopped.is_set():
-            raise OVERLOAD
+            raise self._overload()
         return tally
+
+    def _overload(self) -> NoResultError:
+        lower = "lower the reserve, " if self.rules.reserve.any() else ""
+        return NoResultError(
+            "the simulated queue grows without end: the units that may take some calls cannot keep "
+            f"up. Add units, {lower}or use queue: zero."
+        )
 
     def _advance(
         self, state: State, tally: Tally, batch: Batch, log: EventRows | None, *, is_last: bool
@@ -84,7 +87,7 @@ class Replications:
                 len(state.calls) > MOST_WAITING
                 or state.clock["now"][0] > 2 * self.rules.end + 100 * WEEK_MINUTES
             ):
-                raise OVERLOAD
+                raise self._overload()
             if need == engine.NEEDS_ORDERS:
                 self.relocator.give_orders(state)
             if need == engine.NEEDS_ROOM:

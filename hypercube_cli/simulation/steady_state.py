@@ -44,7 +44,7 @@ def checked_load(study: Study, rules: Rules) -> float | None:
 
 def _check_reserves(study: Study, rules: Rules) -> None:
     """A reserve that takes in every suitable unit would hold a call for ever."""
-    for number in np.flatnonzero(rules.reserve):
+    for number in np.flatnonzero(rules.reserve).tolist():
         priority, fleets = study.priorities[number], _fleets_needed(study, rules, number)
         if (fewest := fleets[fleets > 0].min(initial=priority.reserve + 1)) <= priority.reserve:
             raise NoResultError(
@@ -61,7 +61,7 @@ def _fleets_needed(study: Study, rules: Rules, priority: int) -> Ints:
             (replay.kinds != NO_UNIT) & (replay.priority == priority)[:, None]
         )
         return rules.eligible[replay.atom[calls], replay.kinds[calls, parts]]
-    fleets = [np.zeros(0, np.int64)]
+    fleets: list[Ints] = [np.zeros(0, np.int64)]
     for kind in call_types(study):
         if kind.priority in (None, priority):
             atoms = (study.geography.call_share if kind.places is None else kind.places) > 0
