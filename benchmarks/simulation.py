@@ -11,30 +11,9 @@ import simpy
 
 import hypercube_cli
 from benchmarks.harness import MB, Row, city, run, save, time_calls
+from benchmarks.simpy_service import REAL_SERVICE, SimpyService
 
 SIMPY_CALLS = 100_000
-# About as much work a call as the plain deck has. SimPy's model follows none of it.
-REAL_SERVICE = {
-    "service_minutes": 35,
-    "target_minutes": 8,
-    "call_handling_minutes": 1.5,
-    "turnout_minutes": 1,
-    "scatter": {
-        "travel": {"minutes": 0.5, "cv": 0.3},
-        "turnout": {"cv": 0.5},
-        "call_handling": {"cv": 0.6},
-    },
-    "hospitals": [0, 1, 2],
-    "call_types": [
-        {"name": "medical", "share": 1, "transport": {"share": 0.65, "handover": {"minutes": 25}}}
-    ],
-    "by_hour": [2] * 8 + [3] * 16,
-    "shifts": [{"units": [18, 19], "hours": "8-24"}],
-    "priorities": [
-        {"name": "hot", "share": 0.6},
-        {"name": "cold", "share": 0.4, "speed_factor": 0.8, "reserve": 1},
-    ],
-}
 
 
 def simpy_model(deck: dict[str, Any], calls: int) -> tuple[float, float]:
@@ -89,15 +68,26 @@ def against_simpy() -> Iterator[Row]:
     measured += f"; SimPy does {SIMPY_CALLS / plain.median:,.0f}"
     yield Row("Simulation, 20 units", "30× SimPy's calls a second", measured, both.median >= 30)
 
-    real = hypercube_cli.load(save(deck | REAL_SERVICE))
-    plain, two = time_calls(
-        lambda: simpy_model(deck, SIMPY_CALLS), lambda: hypercube_cli.solve(real, threads=2)
-    )
-    both = plain / two / (SIMPY_CALLS / hypercube_cli.solve(real).solver["calls"])
-    name = "Simulation, 20 units with scatter, hospitals and hours"
-    yield Row(name, "30× plain SimPy's calls a second", both.show("×", 0), both.median >= 30)
+    yield _with_real_service(deck)
 
     few, many = (run("run", save(deck | {"simulation": {"days": days}})) for days in (200, 20_000))
     measured = f"{few.peak_bytes / MB:.0f} MB and {many.peak_bytes / MB:.0f} MB, one run"
     met = many.peak_bytes < 1.1 * few.peak_bytes
     yield Row("Simulation, 1 and 100 million calls", "the same memory", measured, met)
+
+
+def _with_real_service(plain_deck: dict[str, Any]) -> Row:
+    deck = plain_deck | REAL_SERVICE
+    study = hypercube_cli.load(save(deck))
+    result = hypercube_cli.solve(study)
+    ours = [result.region[key] for key in ("workload", "travel_minutes", "within_target")]
+    assert np.allclose(SimpyService(deck).run(SIMPY_CALLS), ours, rtol=0.02)
+    same, plain, two = time_calls(
+        lambda: SimpyService(deck).run(SIMPY_CALLS),
+        lambda: simpy_model(plain_deck, SIMPY_CALLS),
+        lambda: hypercube_cli.solve(study, threads=2),
+    )
+    alike, unlike = (each / two / (SIMPY_CALLS / result.solver["calls"]) for each in (same, plain))
+    measured = f"{alike.show('×', 0)}; {unlike.show('×', 0)} a SimPy model without them"
+    name = "Simulation with scatter, hospitals, hours and a reserve"
+    return Row(name, "30× SimPy's calls a second", measured, alike.median >= 30)

@@ -159,7 +159,8 @@ def _on_the_clock(study: Study, even: Floats) -> Floats:
     profile = np.array(study.simulation.week_profile)
     if not profile.size:
         return even
-    weeks, within = np.divmod(even, WEEK_MINUTES)
+    weeks = np.floor(even / WEEK_MINUTES)  # several times as fast as np.divmod
+    within = even - weeks * WEEK_MINUTES
     passed = np.r_[0, np.cumsum(profile)] * WEEK_MINUTES / profile.sum()
     return weeks * WEEK_MINUTES + np.interp(within, passed, 60 * np.arange(len(passed)))
 

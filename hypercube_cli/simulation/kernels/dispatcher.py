@@ -73,7 +73,8 @@ def free_unit(
     reserve = rules.reserve[call.priority]
     if state.available[kind] <= reserve:
         return NONE
-    if reserve and count_free(rules, state, call.atom, kind, NONE) <= reserve:
+    has_bars = reserve > 0 and rules.eligible[call.atom, ALL_KINDS] < len(state.units)
+    if has_bars and count_free(rules, state, call.atom, kind, NONE) <= reserve:
         return NONE
     return best_unit(rules, state, call, kind, part, relief, NONE, width)
 

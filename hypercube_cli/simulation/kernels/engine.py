@@ -8,6 +8,7 @@ from hypercube_cli.simulation.arrivals import Batch
 from hypercube_cli.simulation.kernels.dispatcher import (
     best_unit,
     can_be_filled,
+    count_free,
     enqueue,
     free_unit,
     preemptable_unit,
@@ -167,9 +168,10 @@ def hand_over(rules: Rules, state: State, tally: Tally, own: int, width: int) ->
 @helper
 def probe(rules: Rules, state: State, tally: Tally, call: Any) -> None:
     """Count who would go to an atom that has no calls, and how far, without sending anyone."""
-    index = free_unit(rules, state, call, ALL_KINDS, 0, NONE, 1)
-    if index == NONE and rules.queues and rules.reserve[call.priority]:
-        index = best_unit(rules, state, call, ALL_KINDS, 0, NONE, NONE, 1)  # after its wait
+    reserve = 0 if rules.queues else rules.reserve[call.priority]  # a held call gets one in the end
+    if reserve and count_free(rules, state, call.atom, ALL_KINDS, NONE) <= reserve:
+        return
+    index = best_unit(rules, state, call, ALL_KINDS, 0, NONE, NONE, 1)
     if index != NONE:
         minutes = trip_to(rules, state, index, call.atom, call.number)
     else:  # it would wait for a unit to finish, and the next to do so is as likely as any

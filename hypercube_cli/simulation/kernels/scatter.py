@@ -25,15 +25,26 @@ def scattered(
     varies = trip > 0 and (traits.travel_cv > 0 or traits.travel_sd_minutes > 0)
     if not (varies or traits.turnout_log_sd):
         return turnout, trip
-    # Two independent normal deviates (Box and Muller 1958).
-    radius = math.sqrt(-2 * math.log(1 - uniform(seed, FOR_SCATTER, number, 2 * drive)))
-    angle = 2 * math.pi * uniform(seed, FOR_SCATTER, number, 2 * drive + 1)
+    for_turnout, for_trip = _normal_pair(seed, number, drive)
     if traits.turnout_log_sd:
-        turnout *= _multiple(traits.turnout_log_sd, radius * math.sin(angle))
+        turnout *= _multiple(traits.turnout_log_sd, for_turnout)
     if varies:
         squared_cv = (traits.travel_sd_minutes / trip) ** 2 + traits.travel_cv**2
-        trip *= _multiple(math.sqrt(math.log(1 + squared_cv)), radius * math.cos(angle))
+        trip *= _multiple(math.sqrt(math.log(1 + squared_cv)), for_trip)
     return turnout, trip
+
+
+@helper
+def _normal_pair(seed: int, number: int, drive: int) -> tuple[float, float]:
+    """Independent standard normal deviates, by the polar method (Marsaglia and Bray 1964)."""
+    while True:
+        x = 2 * uniform(seed, FOR_SCATTER, number, 2 * drive) - 1
+        y = 2 * uniform(seed, FOR_SCATTER, number, 2 * drive + 1) - 1
+        square = x * x + y * y
+        if 0 < square < 1:
+            scale = math.sqrt(-2 * math.log(square) / square)
+            return x * scale, y * scale
+        seed += 1
 
 
 @helper
