@@ -137,6 +137,7 @@ class Trips:
 
 
 def _ladder(longest: float, gap: float) -> Floats:
+    longest = max(longest, 2 * SHORTEST_MINUTES)
     steps = int(np.log(longest / SHORTEST_MINUTES) / gap) + 2
     return np.r_[0, np.geomspace(SHORTEST_MINUTES, longest, steps)]
 
