@@ -8,6 +8,7 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, time
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from hypercube_cli.api import options
 from hypercube_cli.api.keywords import plain_keywords
@@ -18,18 +19,20 @@ from hypercube_cli.api.study import Deck, ready_to_solve, study_of
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.assign_atoms import Atoms
 from hypercube_cli.calibration.call_log import CallLog
-from hypercube_cli.calibration.cleaning import Selection, clean
-from hypercube_cli.calibration.draft_deck import Station, draft_deck
+from hypercube_cli.calibration.cleaning import Selection, clean, clean_work
+from hypercube_cli.calibration.deck_fit import Station, draft_deck
 from hypercube_cli.calibration.hourly_rates import hourly_rates, rate_caveats
 from hypercube_cli.calibration.log_vs_model import notes_on_model, side_by_side
 from hypercube_cli.calibration.study_log import CallsRequest, large_losses, study_log
+from hypercube_cli.deck.load import runs_in
 from hypercube_cli.deck.schema import FORMAT
 from hypercube_cli.deck.write import plain, yaml_text
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.dates import ORDERS
 from hypercube_cli.inputs.diagnostics import Faults, refuse
-from hypercube_cli.inputs.source import Text
+from hypercube_cli.inputs.source import Source, Text
 from hypercube_cli.model.speed import MILES_PER
+from hypercube_cli.model.study import Study
 from hypercube_cli.report.commands.calls import calls_document
 from hypercube_cli.report.formats.csv import csv_text
 from hypercube_cli.solving import solve_study
@@ -99,7 +102,8 @@ def calls(
     with guarding(deck_path, rates_path):
         if stations:  # a log without places leaves it unread
             note_read(identity_of(options.path_of("stations", stations)))
-        rows = clean(read_log(LogFile(table.file(path), table.columns, order, timezone), faults))
+        read = read_log(LogFile(table.file(path), table.columns, order, timezone), faults)
+        rows = clean(read)
         unit = unit or ("lonlat" if rows.in_degrees else None)
         shapes = other.file(atoms) if atoms else None
         request = CallsRequest(
@@ -109,7 +113,7 @@ def calls(
             atoms=read_atoms(shapes, unit, faults) if shapes else None,
         )
         with located_at(path):
-            analysis, places = study_log(rows, request)
+            analysis, places = study_log(rows, clean_work(read), request)
         for reason, count in large_losses(analysis.log).items():
             cure = "The call rate is too low by that much; the report lists their lines."
             faults.warn(whole_file(path), f"{count:,} rows are dropped: {reason}", cure)
@@ -124,7 +128,7 @@ def calls(
             model_notes = notes_on_model(result)
         document = calls_document(Path(path).name, analysis, places, beside)
         document = replace(document, notes=[*document.notes, *model_notes])
-        deck_text = partial(_deck_text, path, analysis, places, homes, shifts)
+        deck_text = partial(_deck_text, path, analysis, places, homes, shifts, not (grid or atoms))
         if deck_path:
             write_text(deck_path, deck_text())
         if rates_path:
@@ -177,17 +181,27 @@ def _deck_text(
     atoms: Atoms | None,
     stations: Mapping[str, Station],
     shifts: Mapping[str, Selection],
+    may_redraw: bool,
 ) -> str:
     if atoms is None:
         cure = f"Name it with {option('column', 'atom=HEADER')}, or x and y."
         refuse(whole_file(path), "a deck needs each call's place", cure)
     with located_at(path):
-        draft = draft_deck(analysis, atoms, stations, shifts)
+        draft = draft_deck(analysis, atoms, stations, shifts, _trial_study, may_redraw=may_redraw)
     say(*(f"warning: {printable(remark)}" for remark in draft.remarks))
     title = Path(whole_file(path).source.name).name
-    remarks = [f"Made by `hypercube calls` from {len(analysis.calls):,} calls.", *draft.remarks]
+    remarks = [
+        f"Made by `hypercube calls` from {len(analysis.calls):,} calls.",
+        *draft.remarks,
+        *draft.comments,
+    ]
     comment = "\n".join(textwrap.fill(printable(remark), 96) for remark in remarks)
     return yaml_text([plain({"format": FORMAT, "title": title, **draft.deck})], comment)
+
+
+def _trial_study(deck: dict[str, Any]) -> Study:
+    (run,) = runs_in(Source("<fitted deck>", yaml_text([plain(deck)])))
+    return run.study
 
 
 def _rates_text(analysis: Analysis) -> str:

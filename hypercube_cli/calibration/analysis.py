@@ -33,6 +33,7 @@ CYCLES = {
 class Analysis:
     log: CallLog  # cleaned and selected
     exposure: Exposure
+    work: CallLog  # the same with its cancelled runs; its calls are numbered apart
 
     @cached_property
     def calls(self) -> CallLog:
@@ -48,7 +49,8 @@ class Analysis:
 
     def during(self, selection: Selection) -> "Analysis":
         chosen = self.log.rows(selection.holds(self.log.wall_clock))
-        return Analysis(chosen, self.exposure.during(selection))
+        work = self.work.rows(selection.holds(self.work.wall_clock))
+        return Analysis(chosen, self.exposure.during(selection), work)
 
     def by_cycle(self, cycle: str) -> Columns:
         index_of, names = CYCLES[cycle]

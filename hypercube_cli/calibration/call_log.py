@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.clock import DAY, HOUR
 
 
@@ -34,6 +34,7 @@ class CallLog:
     line: Ints
     incident: Coded
     unit: Coded
+    kind: Coded  # the unit's type
     type: Coded
     priority: Coded
     atom: Coded
@@ -91,6 +92,15 @@ class CallLog:
     @property
     def turnout_minutes(self) -> Floats:
         return (self.en_route - self.dispatched) / 60
+
+    @property
+    def arrival_minutes(self) -> Floats:
+        return (self.arrived - self.dispatched) / 60
+
+    @property
+    def is_zero_trip(self) -> Flags:
+        """It arrived no later than it set off: work, but no response."""
+        return self.arrived <= np.fmax(self.dispatched, self.en_route)
 
     @property
     def travel_minutes(self) -> Floats:

@@ -34,15 +34,24 @@ class Selection:
 
 def clean(log: CallLog) -> CallLog:
     """The result has one incident code for each call, and each call's rows share its time."""
+    log = _sound(log)
+    log = log.without(_cancelled(log), "cancelled")
+    return _numbered(log) if len(log) else log
+
+
+def clean_work(log: CallLog) -> CallLog:
+    """The same with the cancelled runs, which kept their units busy too."""
+    log = _sound(log)
+    return _numbered(log) if len(log) else log
+
+
+def _sound(log: CallLog) -> CallLog:
     log = log.without(np.isnan(log.called), "no readable dispatch time")
     if log.unit.names:
         log = log.without(log.unit.codes < 0, "no unit")
     if not len(log):
         return log
-    log = _without_duplicates(log)
-    log = _with_sound_times(log)
-    log = log.without(_cancelled(log), "cancelled")
-    return _numbered(log) if len(log) else log
+    return _with_sound_times(_without_duplicates(log))
 
 
 def select(log: CallLog, selection: Selection) -> CallLog:

@@ -27,13 +27,15 @@ class CallsRequest:
     atoms: tuple[list[str], Drawing] | None  # given ids and shapes
 
 
-def study_log(log: CallLog, request: CallsRequest) -> tuple[Analysis, Atoms | None]:
+def study_log(log: CallLog, work: CallLog, request: CallsRequest) -> tuple[Analysis, Atoms | None]:
     """The log must be clean. There are no atoms if nothing says where the calls were."""
     chosen = select(log, request.selection) if len(log) else log
     if not len(chosen):
         reasons = listed(f"{len(lines):,} {reason}" for reason, lines in chosen.dropped.items())
         raise ContentError(f"no row is left: {reasons}", "Check the columns and the selection.")
-    analysis = Analysis(chosen, find_exposure(log, request.selection))
+    analysis = Analysis(
+        chosen, find_exposure(log, request.selection), select(work, request.selection)
+    )
     atoms = _atoms(analysis.calls, request)
     if atoms is not None:
         nowhere = np.isin(chosen.line, analysis.calls.line[atoms.of_call < 0])

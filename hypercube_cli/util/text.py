@@ -25,3 +25,8 @@ def counted(number: int, noun: str) -> str:
 
 def split_list(text: str) -> list[str]:
     return [part for part in re.split(r"\s*,\s*", text.strip()) if part]
+
+
+def rounded(value: float, digits: int = 5) -> float:
+    """To so many significant digits, for a figure that is written into a deck."""
+    return float(f"{value:.{digits}g}")

@@ -3,6 +3,7 @@
 Each fleet in each period is a hypercube of its own, a *part*. docs/service.md gives the method.
 """
 
+from hypercube_cli.solvers.service.fleet_trips import FleetTrips, trips_by_fleet
 from hypercube_cli.solvers.service.run import (
     check_fleets_keep_up,
     fleet_methods,
@@ -11,4 +12,12 @@ from hypercube_cli.solvers.service.run import (
     with_kinds,
 )
 
-__all__ = ["check_fleets_keep_up", "fleet_methods", "most_states", "solve_service", "with_kinds"]
+__all__ = [
+    "FleetTrips",
+    "check_fleets_keep_up",
+    "fleet_methods",
+    "most_states",
+    "solve_service",
+    "trips_by_fleet",
+    "with_kinds",
+]

@@ -38,6 +38,12 @@ PARTS_WORTH_COMPILING = 8
 
 
 def solve_service(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> RunResult:
+    week = solve_week(study, ranking, method, options)
+    result = _measured(week, in_full=not options.repeated)
+    return replace(result, notes=(*result.notes, *caveats(week)))
+
+
+def solve_week(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> Week:
     streams, tiers = streams_of(study), ranking.tiers()
     parts = parts_of(study, streams)
     methods = _auto_methods(study, ranking, parts) if method == "auto" else {}
@@ -48,9 +54,7 @@ def solve_service(study: Study, ranking: Ranking, method: str, options: SolveOpt
         _check_keeps_up(sources)
         tolerance = TOLERANCE_MINUTES if len(part.hours) == WEEK_HOURS else PERIOD_TOLERANCE_MINUTES
         solved.append(solve_part(sources, methods.get(part.fleet.kind, method), each, tolerance))
-    week = Week(study, streams, solved)
-    result = _measured(week, in_full=not options.repeated)
-    return replace(result, notes=(*result.notes, *caveats(week)))
+    return Week(study, streams, solved)
 
 
 def with_kinds(result: RunResult, solution: Solution) -> RunResult:

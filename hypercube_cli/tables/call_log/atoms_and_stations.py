@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from hypercube_cli.calibration.draft_deck import Station
+from hypercube_cli.calibration.deck_fit import Station
 from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import ID, Field, ParsedRecord, Record

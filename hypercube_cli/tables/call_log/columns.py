@@ -38,6 +38,7 @@ LOG = Record(
         "unit": Field(
             ID, "the unit sent", headers=_numbered("unit", "vehicle", "apparatus", "callsign")
         ),
+        "kind": Field(ID, "the unit's type, such as engine", headers=("unit type",)),
         "type": Field(
             ID, "the kind of call", headers=("call type", "incident type", "nature", "problem")
         ),

@@ -20,7 +20,17 @@ from hypercube_cli.util.clock import DAY
 from hypercube_cli.util.front_end import option
 
 TIMES = ("received", "dispatched", "en_route", "arrived", "cleared")
-TEXTS = ("incident", "unit", "type", "priority", "atom", "command", "cancelled", "preempted")
+TEXTS = (
+    "incident",
+    "unit",
+    "kind",
+    "type",
+    "priority",
+    "atom",
+    "command",
+    "cancelled",
+    "preempted",
+)
 _YES = r"(?i)^(y|yes|true|1)$"
 _CANCELLED = r"(?i)cancel|^(y|yes|true|1|can|cx|cxl)$"
 
@@ -90,6 +100,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         line=lines,
         incident=text("incident"),
         unit=text("unit"),
+        kind=text("kind"),
         type=text("type"),
         priority=text("priority"),
         atom=text("atom"),

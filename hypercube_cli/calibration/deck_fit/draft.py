@@ -1,0 +1,222 @@
+"""A deck, as plain values, from an analysed log."""
+
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hypercube_cli.calibration.analysis import Analysis
+from hypercube_cli.calibration.assign_atoms import Atoms
+from hypercube_cli.calibration.cleaning import Selection
+from hypercube_cli.calibration.deck_fit.call_mix import call_types, slowing
+from hypercube_cli.calibration.deck_fit.duty import Roster, pooled, roster_of
+from hypercube_cli.calibration.deck_fit.history import History, history_of
+from hypercube_cli.calibration.deck_fit.placing import (
+    Placing,
+    given_points,
+    place_by_observed_trips,
+    place_on_the_map,
+)
+from hypercube_cli.calibration.deck_fit.rhythm import peak_rates, rhythm_of
+from hypercube_cli.calibration.deck_fit.shifts import shift_scenario
+from hypercube_cli.calibration.deck_fit.stations import Station, roves, trips_of
+from hypercube_cli.calibration.deck_fit.timing import Deck, fit_to_runs, handling_keys, turnout_keys
+from hypercube_cli.errors import ContentError, NoResultError
+from hypercube_cli.model.study import Study
+from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.front_end import option
+from hypercube_cli.util.text import listed, rounded
+
+# A kind with fewer runs than both of these says too little to be a fleet.
+LEAST_RUNS, LEAST_SHARE = 10, 0.01
+# The log cannot show how long each spell out of service lasts. It matters little.
+ABSENCE_MINUTES = 30
+
+
+@dataclass
+class Draft:
+    deck: Deck = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)  # what was estimated, for the user to check
+    comments: list[str] = field(default_factory=list)  # what the deck's figures stand for
+
+
+def draft_deck(
+    analysis: Analysis,
+    atoms: Atoms,
+    stations: Mapping[str, Station],
+    shifts: Mapping[str, Selection],
+    load: Callable[[Deck], Study],
+    *,
+    may_redraw: bool,
+) -> Draft:
+    """`load` reads a trial deck. The atoms may be redrawn unless the user chose them."""
+    _check_can_be_fitted(analysis, atoms, stations)
+    draft = Draft()
+    history = _without_rare_kinds(history_of(analysis, atoms, may_redraw=may_redraw), draft)
+    if history.atom_ids != atoms.ids:
+        draft.comments.append(
+            f"The calls are grouped by their places into {len(history.atom_ids)} atoms."
+        )
+    given = {}
+    if history.drawing and atoms.drawing:
+        centres = dict(zip(atoms.ids, map(tuple, atoms.drawing.xy.tolist()), strict=True))
+        points = {id: centres[at] if isinstance(at, str) else at for id, at in stations.items()}
+        given = given_points(history, points, draft.remarks)
+    rhythm = rhythm_of(history)
+    rosters = _rosters(history, set(given), peak_rates(rhythm), draft)
+    fleets = list(rosters.values())
+    placing = (
+        place_on_the_map(history, fleets, given)
+        if history.drawing
+        else place_by_observed_trips(history, fleets)
+    )
+    draft.remarks += placing.remarks
+    deck = {"calls_per_hour": rounded(len(history.firsts) / history.hours), **rhythm}
+    deck |= handling_keys(history) | {"travel": placing.travel}
+    deck |= _fleet_keys(history, rosters, placing, draft)
+    deck["call_types"] = call_types(history, rosters, slowing(history, placing.expected))
+    deck |= _place_keys(history, placing)
+    draft.deck = _fitted(deck, history, load, draft)
+    if shifts:
+        draft.deck["scenarios"] = [
+            shift_scenario(name, hours, draft.deck, history, fleets)
+            for name, hours in shifts.items()
+        ]
+    return draft
+
+
+def _check_can_be_fitted(analysis: Analysis, atoms: Atoms, stations: Mapping[str, Station]) -> None:
+    log = analysis.log
+    if atoms.drawing and not atoms.drawing.unit:
+        cure = f"Add {option('coordinates')} mile, km, m, ft or lonlat."
+        raise ContentError("a deck needs the unit of x and y", cure)
+    if stations and atoms.drawing is None:
+        problem = f"{option('stations')} needs atoms with coordinates"
+        raise ContentError(problem, f"Add {option('atoms', 'FILE')}.")
+    if not log.unit.names or not (log.service_minutes > 0).any():
+        raise ContentError(
+            "a deck needs units and their service times, and the log lacks one of them",
+            f"Name the columns with {option('column', 'unit=HEADER')} and "
+            f"{option('column', 'cleared=HEADER')}.",
+        )
+    if atoms.drawing is None and not (log.travel_minutes > 0).any():
+        raise ContentError(
+            "a deck needs coordinates or travel times, and the log has neither",
+            f"Give {option('atoms', 'FILE')} with x and y, or name the column with "
+            f"{option('column', 'arrived=HEADER')}.",
+        )
+
+
+def _without_rare_kinds(history: History, draft: Draft) -> History:
+    runs = np.bincount(history.kind.codes, minlength=len(history.kind.names))
+    is_rare = (runs < max(LEAST_RUNS, LEAST_SHARE * runs.sum())) & (
+        runs < LEAST_RUNS * LEAST_SHARE * runs.max()
+    )
+    if not runs[is_rare].any():
+        return history
+    names = [name for at, name in enumerate(history.kind.names) if is_rare[at] and runs[at]]
+    draft.remarks.append(
+        f"These kinds of unit made only {runs[is_rare].sum():,} runs, and are left out: {listed(names)}."
+    )
+    return history.only(~is_rare[history.kind.codes])
+
+
+def _rosters(
+    history: History, stationed: set[int], peaks: Floats, draft: Draft
+) -> dict[int, Roster]:
+    """By the kind's code, with the busiest fleet first."""
+    runs, rosters = np.bincount(history.kind.codes), {}
+    for kind in np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)].tolist():
+        roster, why = roster_of(history, kind, stationed, peaks), "change from day to day"
+        may_rove = roster.regulars and history.drawing and not stationed & set(roster.regulars)
+        if may_rove and roves(history, roster, trips_of(history, roster)):
+            roster, why = (
+                pooled(history, roster, peaks),
+                "rove, for no station explains their trips",
+            )
+        if not roster.regulars:
+            draft.remarks.append(
+                f"The units of the kind {roster.kind} {why}. The deck has a number of them on duty "
+                f"by hour, up to {roster.size}, at posts that are spread as their calls are."
+            )
+        elif roster.reserves:
+            ids = [history.runs.unit.names[code] for code in roster.reserves]
+            draft.remarks.append(
+                f"These are taken for reserves, and their work is given to the other units of the "
+                f"kind {roster.kind}: {listed(ids)}. To keep one, name it in {option('stations')}."
+            )
+        rosters[kind] = roster
+    return rosters
+
+
+def _fleet_keys(
+    history: History, rosters: dict[int, Roster], placing: Placing, draft: Draft
+) -> Deck:
+    kinds, spans = {}, dict[tuple[int, int], list[str]]()
+    for kind, roster in rosters.items():
+        kinds[roster.kind] = keys = turnout_keys(history, kind)
+        if len(set(roster.on_duty)) > 1:
+            keys["on_duty"] = roster.on_duty
+        if share := placing.absence.get(roster.kind):
+            keys["other_work"] = {"share": rounded(share, 2), "minutes": ABSENCE_MINUTES}
+        for unit, span in roster.regulars.items():
+            if span:
+                spans.setdefault(span, []).append(history.runs.unit.names[unit])
+    draft.comments += [
+        "Each kind's speed_factor and travel scatter are fitted to its mean and 90th percentile of "
+        "arrival. A call type's speed_factor is that of its priority.",
+        "Times on scene hold all of the busy time but the trip there, so turnout and transport too.",
+    ]
+    if any(placing.absence.values()):
+        draft.comments.append(
+            "other_work is time out of service that the log does not show, from how often the "
+            "nearest free unit was passed over."
+        )
+    shifts = [{"units": ids, "hours": f"{first}-{end}"} for (first, end), ids in spans.items()]
+    return {"kinds": kinds} | ({"shifts": shifts} if shifts else {})
+
+
+def _place_keys(history: History, placing: Placing) -> Deck:
+    atom = history.atom[history.firsts]
+    counts = np.bincount(atom[atom >= 0], minlength=len(history.atom_ids)).tolist()
+    rows: list[Deck] = [
+        {"id": id, "calls": n} for id, n in zip(history.atom_ids, counts, strict=True)
+    ]
+    if drawing := history.drawing:
+        for row, (x, y), outline in zip(rows, drawing.xy.tolist(), drawing.outlines, strict=True):
+            row.update(x=x, y=y, **({"outline": outline} if outline else {}))
+    for row, district in zip(rows, placing.districts, strict=False):
+        row["district"] = district
+    keys: Deck = {"dispatch": {"district_first": True}} if placing.districts else {}
+    return (
+        keys
+        | {"units": placing.units}
+        | ({"sites": placing.sites} if placing.sites else {})
+        | {"atoms": rows}
+    )
+
+
+def _fitted(deck: Deck, history: History, load: Callable[[Deck], Study], draft: Draft) -> Deck:
+    """With its hours and its queue if the fleets can carry them, and else without."""
+    steady = {key: value for key, value in deck.items() if key not in ("by_hour", "by_weekday")}
+    trials = [(deck, "")]
+    if steady != deck:
+        trials.append(
+            (
+                steady,
+                "Some fleet could not keep up with the peak hours, so the call rate is steady.",
+            )
+        )
+    for trial, remark in trials:
+        fitted = deepcopy(trial)
+        try:
+            fit_to_runs(fitted, history, load)
+        except NoResultError:
+            continue
+        draft.remarks += [remark] if remark else []
+        return fitted
+    draft.remarks.append("These units cannot keep up with the calls, so the queue is zero.")
+    fitted = {"calls_per_hour": deck["calls_per_hour"], "queue": "zero"} | deck
+    fit_to_runs(fitted, history, load)
+    return fitted

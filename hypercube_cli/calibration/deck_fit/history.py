@@ -1,0 +1,135 @@
+"""Every run of a log, with its kind of unit, its busy time and its place."""
+
+import heapq
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hypercube_cli.calibration.analysis import Analysis
+from hypercube_cli.calibration.assign_atoms import Atoms, given_atoms
+from hypercube_cli.calibration.call_log import CallLog, Coded, group_means
+from hypercube_cli.calibration.fleets import busy_minutes, kinds_of, responses
+from hypercube_cli.calibration.observed_hours import Exposure
+from hypercube_cli.calibration.resumed_work import with_resumed_work_joined
+from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+# A deck's atoms are drawn afresh if the log has more than this, or if their calls lie further from
+# their middles than this share of a usual trip.
+MOST_ATOMS, WIDEST_ATOM = 400, 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The arrays are [run]."""
+
+    runs: CallLog
+    exposure: Exposure
+    kind: Coded
+    busy_minutes: Floats
+    atom_ids: list[str]
+    drawing: Drawing | None
+    atom: Ints  # -1 if it is not known
+    xy: Floats  # in the log's units; its atom's if it has none of its own
+
+    @property
+    def hours(self) -> float:
+        return float(self.exposure.hours.sum())
+
+    @cached_property
+    def miles(self) -> Floats:
+        """The places on a plane."""
+        return self.xy if self.drawing is None else self.drawing.flat(self.xy)
+
+    @cached_property
+    def is_response(self) -> Flags:
+        return np.isin(np.arange(len(self.runs)), responses(self.runs, self.kind))
+
+    @cached_property
+    def trip_minutes(self) -> Floats:
+        """NaN for a trip of zero."""
+        return np.where(self.runs.is_zero_trip, np.nan, self.runs.travel_minutes)
+
+    @cached_property
+    def firsts(self) -> Ints:
+        """[call]: the row of its first dispatch."""
+        order = np.lexsort((self.runs.dispatched, self.runs.incident.codes))
+        return order[np.diff(self.runs.incident.codes[order], prepend=-1) != 0]
+
+    @cached_property
+    def call(self) -> Ints:
+        """Its number among `firsts`."""
+        return np.unique(self.runs.incident.codes, return_inverse=True)[1]
+
+    def only(self, kept: Flags) -> "History":
+        return replace(
+            self,
+            runs=self.runs.rows(kept),
+            kind=Coded(self.kind.codes[kept], self.kind.names),
+            busy_minutes=self.busy_minutes[kept],
+            atom=self.atom[kept],
+            xy=self.xy[kept],
+        )
+
+    def in_log_units(self, miles: Floats) -> Floats:
+        """Back from the plane, by Newton's method."""
+        assert self.drawing is not None
+        xy, step = np.nanmedian(self.drawing.xy, axis=0), 1e-4
+        for _ in range(4):
+            here, *moved = self.drawing.flat(xy + step * np.array([(0, 0), (1, 0), (0, 1)]))
+            xy = xy + step * np.linalg.solve((np.array(moved) - here).T, miles - here)
+        return xy
+
+
+def history_of(analysis: Analysis, atoms: Atoms, *, may_redraw: bool) -> History:
+    runs = with_resumed_work_joined(analysis.work)
+    kind, drawing = kinds_of(runs), atoms.drawing
+    atom, xy = given_atoms(runs, atoms.ids, drawing).of_call, runs.xy
+    if drawing is not None:
+        xy = np.where(np.isnan(xy) & (atom >= 0)[:, None], drawing.xy[atom], xy)
+    busy = busy_minutes(runs, kind)
+    history = History(runs, analysis.exposure, kind, busy, atoms.ids, drawing, atom, xy)
+    return _redrawn(history) if may_redraw and _needs_other_atoms(history) else history
+
+
+def _needs_other_atoms(history: History) -> bool:
+    if history.drawing is None:
+        return False
+    spreads = [
+        np.nanmean(np.abs(history.miles - _means(group, history.miles)[group]).sum(axis=1))
+        for group in (history.atom, history.runs.unit.codes)
+    ]
+    in_atoms, about_units = spreads
+    return len(history.atom_ids) > MOST_ATOMS or bool(in_atoms > WIDEST_ATOM * about_units + 1e-9)
+
+
+def _means(group: Ints, points: Floats) -> Floats:
+    return np.stack([group_means(group, axis, group.max() + 1) for axis in points.T], axis=1)
+
+
+def _redrawn(history: History) -> History:
+    """Halve the cell whose calls lie furthest from its middle, in sum, again and again."""
+    assert history.drawing is not None
+
+    def cell(rows: Ints) -> tuple[float, int, Ints]:
+        points = history.miles[rows]
+        return -float(np.abs(points - points.mean(axis=0)).sum()), int(rows[0]), rows
+
+    cells = [cell(np.flatnonzero(~np.isnan(history.miles[:, 0])))]
+    while len(cells) < MOST_ATOMS and cells[0][0] < -1e-6:
+        *_, rows = heapq.heappop(cells)
+        along = history.miles[rows, history.miles[rows].var(axis=0).argmax()]
+        for half in (along <= along.mean(), along > along.mean()):
+            heapq.heappush(cells, cell(rows[half]))
+    atom = np.full(len(history.atom), -1)
+    from_north = sorted(
+        (rows for *_, rows in cells), key=lambda rows: -history.miles[rows, 1].mean()
+    )
+    for number, rows in enumerate(from_north):
+        atom[rows] = number
+    drawing = Drawing(
+        _means(atom, history.xy).round(6), history.drawing.unit, None, (None,) * len(cells)
+    )
+    ids = [f"Z{number + 1}" for number in range(len(cells))]
+    return replace(history, atom_ids=ids, drawing=drawing, atom=atom)

@@ -1,0 +1,169 @@
+"""The deck's units, sites and travel: each fleet at its stations, or at posts if it roves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.calibration.deck_fit.dispatching import absent_share, first_due
+from hypercube_cli.calibration.deck_fit.duty import Roster
+from hypercube_cli.calibration.deck_fit.history import History
+from hypercube_cli.calibration.deck_fit.observed_trips import observed_minutes
+from hypercube_cli.calibration.deck_fit.stations import (
+    Roads,
+    Station,
+    fit_roads,
+    fit_stations,
+    posts,
+    trips_of,
+)
+from hypercube_cli.model.speed import AVERAGE_CURVE
+from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.front_end import option
+from hypercube_cli.util.text import listed, rounded
+
+# A given station is astray if it is this far from every call, in miles and in widths of the region.
+STRAY_MILES, STRAY_WIDTHS = 30, 2
+# The log's first-due areas are written if so many calls have a first-due unit that is not nearest.
+OTHER_FIRST_DUE = 0.03
+MOST_POST_CHOICES = 1500
+
+
+@dataclass
+class Placing:
+    expected: Floats  # [run]: its trip by distance alone; 1 where distance is not known
+    travel: dict[str, Any] = field(default_factory=dict)
+    units: list[dict[str, Any]] = field(default_factory=list)
+    sites: list[dict[str, Any]] = field(default_factory=list)
+    districts: list[str] = field(default_factory=list)  # [atom], if they are first-due areas
+    absence: dict[str, float] = field(default_factory=dict)  # by kind
+    remarks: list[str] = field(default_factory=list)
+
+
+def given_points(
+    history: History, stations: Mapping[str, Station], remarks: list[str]
+) -> dict[int, Floats]:
+    """By the log's unit code, in the log's own units."""
+    assert history.drawing is not None
+    scenes, points = history.drawing.flat(history.drawing.xy), {}
+    limit = max(STRAY_MILES, STRAY_WIDTHS * np.ptp(scenes, axis=0).max())
+    for code, id in enumerate(history.runs.unit.names):
+        if id not in stations:
+            continue
+        point = np.array(stations[id], float)
+        away = np.hypot(*(scenes - history.drawing.flat(point[None])).T).min()
+        if away <= limit:
+            points[code] = point
+        else:
+            distance = f"{away:,.0f} miles" if np.isfinite(away) else "far"
+            remarks.append(
+                f"The station given for {id} is {distance} from the nearest call, so it is "
+                "estimated instead. Check its x and y."
+            )
+    if unknown := [id for id in stations if id not in history.runs.unit.names]:
+        remarks.append(
+            f"These units have a station but no runs, and are left out: {listed(unknown)}."
+        )
+    return points
+
+
+def unit_ids(history: History, roster: Roster) -> list[str]:
+    names = history.runs.unit.names
+    return [names[code] for code in roster.regulars] or [
+        f"{roster.kind} post {number + 1}" for number in range(roster.size)
+    ]
+
+
+def place_by_observed_trips(history: History, rosters: list[Roster]) -> Placing:
+    placing, rows = Placing(np.ones(len(history.runs))), {}
+    for roster in rosters:
+        for id, minutes in zip(
+            unit_ids(history, roster), observed_minutes(history, roster), strict=True
+        ):
+            placing.units.append({"id": id, "kind": roster.kind, "at": f"{id} station"})
+            rows[f"{id} station"] = minutes.round(3).tolist()
+    placing.travel = {"matrix": {"destinations": history.atom_ids, "rows": rows}}
+    placing.remarks.append(
+        "The log has no coordinates, so travel is each unit's observed mean, and a guess for trips "
+        "that it never made. The effect of moving or closing a station is then rough: give "
+        f"{option('atoms')} with coordinates."
+    )
+    return placing
+
+
+def place_on_the_map(history: History, rosters: list[Roster], given: dict[int, Floats]) -> Placing:
+    """The stationed fleet with the most runs gives the curve, and the first-due areas."""
+    drawing = history.drawing
+    assert drawing is not None
+    known = {unit: drawing.flat(point[None])[0] for unit, point in given.items()}
+    placing, roads = Placing(np.ones(len(history.runs))), Roads("rectilinear", AVERAGE_CURVE)
+    main = next((roster for roster in rosters if roster.regulars), None)
+    atoms, guessed = drawing.flat(drawing.xy), []
+    site_at = dict(zip(map(tuple, drawing.xy.tolist()), history.atom_ids, strict=True))
+    if main:
+        roads, main_homes = fit_roads(trips_of(history, main), known)
+    for roster in rosters:
+        ids = unit_ids(history, roster)
+        if not roster.regulars:
+            places = [history.atom_ids[at] for at in _posts(history, roster, roads, atoms)]
+        else:
+            homes = (
+                main_homes
+                if roster is main
+                else fit_stations(roads, trips_of(history, roster), known)
+            )
+            places = []
+            for id, (unit, home) in zip(ids, homes.items(), strict=True):
+                x, y = (
+                    given[unit] if unit in given else history.in_log_units(home).round(6)
+                ).tolist()
+                if (x, y) not in site_at:
+                    placing.sites.append(
+                        {"id": site_at.setdefault((x, y), f"{id} station"), "x": x, "y": y}
+                    )
+                places.append(site_at[x, y])
+                own = roster.rows[history.runs.unit.codes[roster.rows] == unit]
+                placing.expected[own] = roads.minutes(home[None], history.miles[own])[0]
+            guessed += [id for id, unit in zip(ids, homes, strict=True) if unit not in given]
+            placing.expected[
+                roster.rows[np.isin(history.runs.unit.codes[roster.rows], roster.reserves)]
+            ] = np.nan
+            placing.absence[roster.kind] = absent_share(history, roster, roads, homes)
+        placing.units += [
+            {"id": id, "kind": roster.kind, "at": at} for id, at in zip(ids, places, strict=True)
+        ]
+    if main:
+        _add_first_due_areas(
+            placing, history, main, roads.minutes(np.array(list(main_homes.values())), atoms)
+        )
+    curve = {key: rounded(value) for key, value in vars(roads.curve).items()}
+    placing.travel = {"coordinates": drawing.unit, "metric": roads.metric, "curve": curve}
+    if guessed:
+        placing.remarks.append(
+            f"The stations of {listed(guessed)} are estimated from their runs. "
+            f"Check them, or give {option('stations')}."
+        )
+    if not roads.is_fitted:
+        placing.remarks.append(
+            "Too few runs from stations have travel times, so the curve is Walker's average one."
+        )
+    return placing
+
+
+def _posts(history: History, roster: Roster, roads: Roads, atoms: Floats) -> list[int]:
+    placed = history.atom[roster.rows]
+    calls = np.bincount(placed[placed >= 0], minlength=len(atoms)).astype(float)
+    choices = np.argsort(-calls, kind="stable")[:MOST_POST_CHOICES]
+    return choices[posts(roads, atoms[choices], calls[choices], roster.size)].tolist()
+
+
+def _add_first_due_areas(placing: Placing, history: History, main: Roster, minutes: Floats) -> None:
+    due, placed = first_due(history, main, minutes), history.atom[main.rows]
+    is_further = minutes[due, np.arange(len(due))] > minutes.min(axis=0) + 1e-9
+    if is_further[placed[placed >= 0]].sum() < OTHER_FIRST_DUE * len(placed):
+        return
+    ids = unit_ids(history, main)
+    placing.districts = [ids[at] for at in due]
+    for unit in placing.units:
+        unit["district"] = unit["id"] if unit["id"] in placing.districts else "none"
