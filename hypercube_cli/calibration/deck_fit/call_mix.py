@@ -1,6 +1,6 @@
-"""A log's calls as types: the units that each needs, how long they stay, and how fast they drive."""
+"""A log's calls as types: the units that each needs, their time on scene and their speed."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,11 @@ from hypercube_cli.util.text import rounded
 # An exact set of units is a type of its own from this share of the calls on; and the same kinds
 # in any numbers, from the second.
 COMMON, UNCOMMON, MOST_TYPES = 0.01, 0.004, 24
-LEAST_RESPONSES, LEAST_SLOWING, LEAST_FOR_PLACES, LEAST_FOR_SHAPE = 30, 1.1, 50, 20
+LEAST_RESPONSES, LEAST_SLOWING, LEAST_FOR_PLACES, LEAST_FOR_SHAPE = 30, 1.1, 30, 20
+USUAL_PRIORITY = 0.15
+# Units whose jobs differ by this share from their fleet's, beyond chance, have areas of their own.
+OTHER_LENGTH, LEAST_IN_AREA = 0.07, 15
+AREAS = ("where jobs are short", "elsewhere", "where jobs are long")
 LEAST_ON_SCENE, LEAST_CV = 0.1, 0.05
 
 
@@ -24,10 +28,11 @@ class CallGroup:
     needs: Ints  # [kind]
     priority: int  # the log's code, where it slows the trip; or else -1
     calls: Ints = field(default_factory=lambda: np.zeros(0, int))
+    area: str = ""  # if it is the part of a type where jobs are short, or long
 
 
 def slowing(history: History, expected: Floats) -> Floats:
-    """[kind, priority]: its trips over those of the kind's quickest priority; 1 if that is unsure.
+    """[kind, priority]: its trips over those of its quickest usual priority; 1 if that is unsure.
 
     `expected` is each run's trip by distance alone, or NaN.
     """
@@ -43,9 +48,10 @@ def slowing(history: History, expected: Floats) -> Floats:
     pace = group_means(cell, history.trip_minutes[rows], size) / group_means(
         cell, expected[rows], size
     )
-    pace[np.bincount(cell, minlength=size) < LEAST_RESPONSES] = np.inf
-    pace = pace.reshape(kinds, priorities)
-    quickest = pace.min(axis=1, keepdims=True, initial=1e300)
+    counts = np.bincount(cell, minlength=size).reshape(kinds, priorities)
+    pace = np.where(counts < LEAST_RESPONSES, np.inf, pace.reshape(counts.shape))
+    is_usual = counts >= USUAL_PRIORITY * counts.sum(axis=1, keepdims=True)
+    quickest = pace.min(axis=1, keepdims=True, initial=1e300, where=is_usual)
     slower = np.where(np.isfinite(pace) & (pace > LEAST_SLOWING * quickest), pace / quickest, 1)
     return np.c_[slower, np.ones(kinds)]  # the last column is for a blank priority
 
@@ -62,6 +68,9 @@ def call_types(
     # A type has one speed. That of its least slowed kind keeps the first arrival right.
     factor = np.where(counts > 0, slower.T[priority], np.inf).min(axis=1)
     groups = _groups(counts, np.where(factor > 1, priority, -1))
+    if main := next((roster for roster in rosters.values() if roster.regulars), None):
+        area = _areas(history, main)
+        groups = [part for group in groups for part in _split_by_area(group, area)]
     types = [_described(history, group, slower, several=len(groups) > 1) for group in groups]
     names = [row["name"] for row in types]
     for at, row in enumerate(types):
@@ -94,6 +103,35 @@ def _groups(counts: Ints, priority: Ints) -> list[CallGroup]:
     return sorted((group for group in groups if len(group.calls)), key=lambda g: -len(g.calls))
 
 
+def _areas(history: History, roster: Roster) -> Ints:
+    """[call]: a position in `AREAS`, by the usual length of its unit's jobs.
+
+    Jobs are often shorter in a city's centre, and one mean for all would overload the units there.
+    """
+    _, unit, runs = np.unique(
+        history.runs.unit.codes[roster.rows], return_inverse=True, return_counts=True
+    )
+    lengths = history.busy_minutes[roster.rows] / history.busy_minutes[roster.rows].mean()
+    excess = np.bincount(unit, lengths) / runs - 1
+    by_chance = lengths.var() / runs
+    real = max(0.0, float(runs @ (excess**2 - by_chance) / runs.sum()))
+    excess *= real / (real + by_chance + 1e-12)
+    area = np.full(len(history.firsts), AREAS.index("elsewhere"))
+    area[history.call[roster.rows]] = np.digitize(excess, [-OTHER_LENGTH, OTHER_LENGTH])[unit]
+    return area
+
+
+def _split_by_area(group: CallGroup, area: Ints) -> list[CallGroup]:
+    parts = [
+        replace(group, calls=group.calls[area[group.calls] == at], area=name)
+        for at, name in enumerate(AREAS)
+    ]
+    parts = [part for part in parts if len(part.calls)]
+    return (
+        parts if len(parts) > 1 and min(len(p.calls) for p in parts) >= LEAST_IN_AREA else [group]
+    )
+
+
 def _distinct(rows: Ints) -> tuple[Ints, Ints, Ints]:
     """As `numpy.unique` by rows, which is slow on a million of them."""
     number = np.zeros(len(rows), np.int64)
@@ -123,12 +161,15 @@ def _described(
     if factor > 1:
         row["name"] += f", priority {runs.priority.names[group.priority]}"
         row["speed_factor"] = rounded(1 / factor, 3)
+    if group.area:
+        row["name"] += f", {group.area}"
     in_group = np.isin(history.call, group.calls)
     row["on_scene_by_kind"] = {
         name: _on_scene(history, history.kind.codes == at, in_group) for name, at in kinds.items()
     }
     atoms = history.atom[firsts][history.atom[firsts] >= 0]
-    if several and len(history.kind.names) > 1 and len(atoms) >= LEAST_FOR_PLACES:
+    is_apart = several and len(history.kind.names) > 1 and len(atoms) >= LEAST_FOR_PLACES
+    if len(atoms) and (group.area or is_apart):
         places, calls = np.unique(atoms, return_counts=True)
         row["places"] = {history.atom_ids[at]: int(n) for at, n in zip(places, calls, strict=True)}
     return row

@@ -117,7 +117,7 @@ def _without_rare_kinds(history: History, draft: Draft) -> History:
         return history
     names = [name for at, name in enumerate(history.kind.names) if is_rare[at] and runs[at]]
     draft.remarks.append(
-        f"These kinds of unit made only {runs[is_rare].sum():,} runs, and are left out: {listed(names)}."
+        f"These kinds made only {runs[is_rare].sum():,} runs, and are left out: {listed(names)}."
     )
     return history.only(~is_rare[history.kind.codes])
 
@@ -166,7 +166,7 @@ def _fleet_keys(
     draft.comments += [
         "Each kind's speed_factor and travel scatter are fitted to its mean and 90th percentile of "
         "arrival. A call type's speed_factor is that of its priority.",
-        "Times on scene hold all of the busy time but the trip there, so turnout and transport too.",
+        "Times on scene hold all busy time but the trip there, so turnout and transport too.",
     ]
     if any(placing.absence.values()):
         draft.comments.append(

@@ -11,7 +11,7 @@ from hypercube_cli.util.clock import HOUR
 
 # A unit was away if it missed so many times its usual wait for a run, counted in its fleet's runs.
 SILENT_WAITS = 6
-# It is off duty in hours of the day when so many runs were due, and it had under this share of them.
+# It is off duty in hours of the day when so many runs were due, and it had under this share.
 RUNS_DUE, STRAY_RUNS, SHORTEST_REST = 8, 0.05, 4
 # A regular unit is present for this share of its hours. One with few runs for the fleet must also
 # have made this share of the runs near its own.

@@ -16,7 +16,7 @@ LEAST_WEEKS = 4
 def rhythm_of(history: History) -> dict[str, list[float]]:
     """The deck's keys. Hours and days that were not observed get the mean rate."""
     moments, exposure = history.runs.wall_clock[history.firsts], history.exposure
-    keys = {}
+    keys: dict[str, Floats] = {}
     by_hour = _relative_rates(hour_of(moments), hour_of(exposure.starts), exposure.hours, 24)
     if by_hour is not None:
         keys["by_hour"] = (np.roll(by_hour, 1) + 2 * by_hour + np.roll(by_hour, -1)) / 4

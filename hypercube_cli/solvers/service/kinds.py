@@ -75,7 +75,7 @@ def _answer(week: Week, kind: str, steady: Steady, stream: Stream) -> Answer:
         arrival_minutes=stream.time_factor * (stream.places @ trips).sum()
         + sent @ study.unit_turnout[members],
         wait_minutes=later.sum() * steady.waits[stream.priority].mean_minutes if later.any() else 0,
-        in_time=Mixture(responses, 1.0).share_within(target)[0],
+        in_time=Mixture(responses, 1.0).share_within(target)[0] if target.any() else 0.0,
         arrivals=list(reach.terms(stream, Clock.DISPATCH, kind)),
         responses=responses,
     )

@@ -13,7 +13,7 @@ from hypercube_cli.util.arrays import Floats, Ints
 
 # A crew that meets more call rates than this has them merged into bands. In one band the rates
 # differ by at most the first factor, and the shares of time to spare by the second.
-MOST_RATES, RATE_BAND, SPARE_BAND = 6, 1.5, 1.12
+MOST_RATES, RATE_BAND, SPARE_BAND = 3, 1.5, 1.12
 LEAST_SPARE = 0.01
 
 

@@ -52,6 +52,7 @@ class Reach:
             turnout = delay_of(float(study.unit_turnout[at]), unit.turnout_scatter)
             columns.setdefault(Style(unit.kind, turnout, unit.travel_scatter), []).append(column)
         self.blocks = []
+        self._masses: dict[tuple[Stream, int], Floats] = {}
         for style, own in columns.items():
             units, queued = members[own], steady.queued * steady.pickup[own]
             self.blocks.append(Block(style, False, trips.of_units(units, steady.immediate[:, own])))
@@ -70,12 +71,13 @@ class Reach:
 
     def terms(self, stream: Stream, clock: Clock, kind: str | None = None) -> Iterator[Term]:
         """Of the stream's calls in the whole region; with `kind`, of those that it takes."""
-        for block in self.blocks:
+        for at, block in enumerate(self.blocks):
             if kind in (None, block.style.kind):
                 cells, spread = self.trips.scattered(block.style.scatter, stream.time_factor)
-                mass = stream.places @ block.chances
-                delay = self._delay(block, stream, clock)
-                yield Term(cells, delay, mass if spread is None else mass @ spread)
+                if (stream, at) not in self._masses:
+                    mass = stream.places @ block.chances
+                    self._masses[stream, at] = mass if spread is None else mass @ spread
+                yield Term(cells, self._delay(block, stream, clock), self._masses[stream, at])
 
     def by_atom(self, stream: Stream, clock: Clock, minutes: Floats) -> Floats:
         """[atom, time]: the share of the stream's calls that are reached by then."""

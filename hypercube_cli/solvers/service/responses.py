@@ -13,18 +13,21 @@ from hypercube_cli.util.arrays import Floats, ratio
 HANDLING_POINTS = 64
 # A race's curve is found at times that crowd between these multiples of a typical response.
 EARLY, LATE, LAST, CROWDED, SPARSE = 0.1, 4, 4000, 200, 40
+MOST_CELLS_KEPT = 10_000_000
 
 
 class FirstResponse:
     def __init__(self, week: Week) -> None:
         self.week, study = week, week.study
         self.handling = delay_of(study.call_handling_minutes, study.handling_scatter)
+        self._missed: dict[object, Floats] = {}  # one part runs in many races
 
     def in_time(self) -> tuple[Floats, Floats]:
         """The share within target, as [atom] and as [priority]."""
         targets, call_share = np.nan_to_num(self.week.study.class_targets), self.week.call_share
         by_atom, by_class = np.zeros(len(call_share)), np.zeros(len(targets))
-        for meeting in self.week.meetings:
+        has_targets = targets.any()
+        for meeting in self.week.meetings if has_targets else ():
             stream, target = meeting.stream, targets[[meeting.stream.priority]]
             if len(meeting.parts) == 1:
                 reached = self.week.reach(meeting.parts[0]).by_atom(stream, Clock.RECEIPT, target)
@@ -75,7 +78,14 @@ class FirstResponse:
 
     def _race(self, meeting: Meeting, minutes: Floats) -> Floats:
         """[atom, time]: the chance that some fleet is there so long after the call was handled."""
-        missed = np.ones((len(meeting.stream.places), len(minutes)))
+        stream = meeting.stream
+        missed = np.ones((len(stream.places), len(minutes)))
         for steady in meeting.parts:
-            missed *= 1 - self.week.reach(steady).by_atom(meeting.stream, Clock.HANDLED, minutes)
+            key = steady, stream.time_factor, stream.priority, minutes.tobytes()
+            if key not in self._missed:
+                if len(self._missed) * missed.size > MOST_CELLS_KEPT:
+                    del self._missed[next(iter(self._missed))]
+                reach = self.week.reach(steady)
+                self._missed[key] = 1 - reach.by_atom(stream, Clock.HANDLED, minutes)
+            missed *= self._missed[key]
         return 1 - missed

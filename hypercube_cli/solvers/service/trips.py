@@ -18,10 +18,12 @@ if TYPE_CHECKING:
 
 # A table of trips with more cells than this is taken from evenly spread origins, but never few.
 MOST_CELLS, LEAST_ORIGINS = 400_000, 32
-SHORTEST_MINUTES = 0.01
+# Steps grow in proportion to the time plus this, since no target is a few seconds.
+LADDER_OFFSET = 0.3
 # The relative gap between nodes is a tenth of the trips' relative scatter, within these limits.
-FINEST_GAP, WIDEST_GAP = 0.004, 0.03
-CELL_GAP, TAIL = 0.008, 100
+FINEST_GAP, WIDEST_GAP, USUAL_TARGET = 0.004, 0.03, 8.0
+# Cells are narrow up to twice the longest mean trip, and wide in the tail beyond.
+CELL_GAP, TAIL_CELLS, TAIL = 0.01, 40, 100
 
 
 class Origins(NamedTuple):
@@ -118,11 +120,10 @@ class Trips:
             max(table.max() for table in (study.unit_minutes * speeds[0], *tables)) / speeds[0]
         )
         longest = 2 ** np.ceil(np.log2(longest + 1))  # so that a search's plans share one ladder
-        scatters = {unit.travel_scatter for unit in study.units}
-        narrowest = min(float(scatter.log_sd(longest / 2)) for scatter in scatters)
+        narrowest = min(_relative_scatter(study, at) for at in range(len(study.units)))
         gap = np.clip(narrowest / 10, FINEST_GAP, WIDEST_GAP)
         ladder = _ladder(longest, gap)
-        if all(scatters):
+        if narrowest:
             return ladder
         if sum(table.size for table in tables) * len(speeds) + study.unit_minutes.size < MOST_CELLS:
             trips = [table.ravel() / speed for table in tables for speed in speeds]
@@ -136,16 +137,24 @@ class Trips:
         return np.unique(np.r_[ladder, edges, edges * (1 + 1e-7)])
 
 
+def _relative_scatter(study: Study, at: int) -> float:
+    """That of the unit's trip and turnout together, on a trip that only just meets a target."""
+    unit, turnout = study.units[at], study.unit_turnout[at]
+    trip = np.nan_to_num(study.class_targets, nan=USUAL_TARGET).max()
+    of_turnout = turnout * unit.turnout_scatter.log_sd(turnout) / trip
+    return float(np.hypot(unit.travel_scatter.log_sd(trip), of_turnout))
+
+
 def _ladder(longest: float, gap: float) -> Floats:
-    longest = max(longest, 2 * SHORTEST_MINUTES)
-    steps = int(np.log(longest / SHORTEST_MINUTES) / gap) + 2
-    return np.r_[0, np.geomspace(SHORTEST_MINUTES, longest, steps)]
+    top = np.log1p(longest / LADDER_OFFSET)
+    return LADDER_OFFSET * np.expm1(np.linspace(0, top, int(top / gap) + 2))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=48)
 def _scattered(nodes: bytes, scatter: Scatter, factor: float) -> tuple[Cells, Floats]:
     means = factor * np.frombuffer(nodes)[:, None]
-    edges = _ladder(TAIL * means.max(), CELL_GAP)
+    edges = _ladder(2 * means.max(), CELL_GAP)
+    edges = np.r_[edges, edges[-1] * np.geomspace(1, TAIL, TAIL_CELLS)[1:]]
     log_sd = np.maximum(scatter.log_sd(means), 1e-9)
     with np.errstate(divide="ignore", invalid="ignore"):
         within = normal_share(np.log(edges / means) / log_sd + log_sd / 2)
