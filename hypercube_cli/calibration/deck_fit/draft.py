@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.assign_atoms import Atoms
+from hypercube_cli.calibration.call_log import Coded
 from hypercube_cli.calibration.cleaning import Selection
 from hypercube_cli.calibration.deck_fit.call_mix import call_types, slowing
 from hypercube_cli.calibration.deck_fit.duty import Roster, pooled, roster_of
@@ -113,6 +114,12 @@ def _without_rare_kinds(history: History, draft: Draft) -> History:
     is_rare = (runs < max(LEAST_RUNS, LEAST_SHARE * runs.sum())) & (
         runs < LEAST_RUNS * LEAST_SHARE * runs.max()
     )
+    if not history.runs.kind.names:
+        # An odd prefix that answers calls alone is a spare unit, and no fleet.
+        is_alone = np.bincount(history.call)[history.call] == 1
+        codes = np.where(is_rare[history.kind.codes] & is_alone, runs.argmax(), history.kind.codes)
+        history = replace(history, kind=Coded(codes, history.kind.names))
+        runs = np.bincount(codes, minlength=len(runs))
     if not runs[is_rare].any():
         return history
     names = [name for at, name in enumerate(history.kind.names) if is_rare[at] and runs[at]]

@@ -6,6 +6,7 @@ import numpy as np
 
 from hypercube_cli.calibration.call_log import hour_of
 from hypercube_cli.calibration.deck_fit.history import History
+from hypercube_cli.solvers.erlang import log_busy_distribution
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 from hypercube_cli.util.clock import HOUR
 
@@ -21,8 +22,9 @@ LEAST_REGULAR_WORK = 0.8
 BLOCK_HOURS = 4
 # A unit whose runs lie further apart than so many of its fleet's usual gaps went home between them.
 GAPS_IN_A_SHIFT, SHIFT_GAP_HOURS = 4, (3, 8)
-# A log shows a unit only when it works, so a count of them runs short. This caps their workload.
-MOST_WORKLOAD = 0.75
+# A log shows a unit only when it works, so a count of them runs short. There must be enough for
+# calls to wait no longer than the log allows, which is taken to be at least this.
+LEAST_WAIT_MINUTES = 0.5
 
 
 @dataclass
@@ -100,9 +102,22 @@ def pooled(history: History, roster: Roster, peaks: Floats) -> Roster:
         ratio(np.bincount(block, present, blocks), np.bincount(block, None, blocks))
     )
     load = history.busy_minutes[rows].sum() / 60 / history.hours
-    needed = load * peaks.reshape(blocks, -1).max(axis=1) / MOST_WORKLOAD
-    numbers = np.maximum(np.round(seen), np.ceil(needed)).clip(1).astype(int)
+    delays = (runs.dispatched - runs.called)[rows[np.isin(rows, history.firsts)]] / 60
+    wait = max(delays.mean() - np.median(delays) if len(delays) else 0.0, LEAST_WAIT_MINUTES)
+    jobs_waited = wait / history.busy_minutes[rows].mean()
+    needed = [_enough(load * rates.max(), jobs_waited) for rates in peaks.reshape(blocks, -1)]
+    numbers = np.maximum(np.round(seen), needed).astype(int)
     return Roster(roster.kind, roster.rows, on_duty=np.repeat(numbers, BLOCK_HOURS).tolist())
+
+
+def _enough(offered: float, jobs_waited: float) -> int:
+    """The fewest units for which Erlang's mean wait is at most so many jobs' lengths."""
+    units = int(offered) + 1
+    while np.exp(log_busy_distribution(offered, units, queues=True)[-1]) > jobs_waited * (
+        units - offered
+    ):
+        units += 1
+    return units
 
 
 def _daily_span(hours: Ints, own: Flags) -> tuple[int, int] | None:

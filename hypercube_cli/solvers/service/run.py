@@ -31,7 +31,7 @@ from hypercube_cli.util.arrays import ratio
 from hypercube_cli.util.front_end import option
 
 # `auto` solves a fleet that has several parts exactly if they have so many states in all.
-MOST_STATES_IN_A_WEEK = 1 << 20
+MOST_STATES_IN_A_WEEK = 1 << 17
 # Taking a period as steady errs by far more than this, so its service times need be no closer.
 PERIOD_TOLERANCE_MINUTES = 1e-2
 PARTS_WORTH_COMPILING = 8
