@@ -20,12 +20,12 @@ def _numbered(*stems: str) -> tuple[str, ...]:
 _X = Field(
     SIGNED,
     "east coordinate, or longitude",
-    headers=("lon", "long", "lng", "longitude", "x coord", "x cood", "easting"),
+    headers=("lon", "long", "lng", "longitude", "x coord", "x cood", "easting", "geo x"),
 )
 _Y = Field(
     SIGNED,
     "north coordinate, or latitude",
-    headers=("lat", "latitude", "y coord", "y cood", "northing"),
+    headers=("lat", "latitude", "y coord", "y cood", "northing", "geo y"),
 )
 
 LOG = Record(
@@ -36,7 +36,9 @@ LOG = Record(
             headers=_numbered("incident", "incid", "event", "call", "cad"),
         ),
         "unit": Field(
-            ID, "the unit sent", headers=_numbered("unit", "vehicle", "apparatus", "callsign")
+            ID,
+            "the unit sent",
+            headers=_numbered("unit", "vehicle", "apparatus", "callsign", "primary unit"),
         ),
         "kind": Field(ID, "the unit's type, such as engine", headers=("unit type",)),
         "type": Field(
@@ -48,6 +50,7 @@ LOG = Record(
         ),
         "x": _X,
         "y": _Y,
+        "point": Field(ID, "a place as (lat, lon)", headers=("location",)),
         "command": Field(ID, "the precinct, for hourly rates", headers=("precinct", "division")),
         "date": Field(
             ID,
@@ -57,28 +60,32 @@ LOG = Record(
         "received": Field(
             ID,
             "when the call came; by default, dispatch",
-            headers=_timed("received", "alarm", "created"),
+            headers=(*_timed("received", "alarm", "created"), "call time"),
         ),
         "dispatched": Field(
             ID,
             "when the unit was sent",
             headers=(
-                *_timed("dispatch", "dispatched", "disp", "assigned"),
+                *_timed("dispatch", "dispatched", "disp", "assigned", "first dispatch"),
                 "datetime",
                 "timestamp",
                 "time",
             ),
         ),
-        "en_route": Field(ID, "when it set off", headers=_timed("en route", "responding", "resp")),
+        "en_route": Field(
+            ID,
+            "when it set off",
+            headers=_timed("en route", "responding", "resp", "response", "first en route"),
+        ),
         "arrived": Field(
             ID,
             "when it got there",
-            headers=_timed("arrived", "arrival", "arr", "on scene", "at scene"),
+            headers=_timed("arrived", "arrival", "arr", "on scene", "at scene", "first arrive"),
         ),
         "cleared": Field(
             ID,
             "when it was free again",
-            headers=_timed("cleared", "clear", "available", "in service"),
+            headers=_timed("cleared", "clear", "available", "in service", "last clear"),
         ),
         "cancelled": Field(
             ID,

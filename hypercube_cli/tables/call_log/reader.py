@@ -50,6 +50,8 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     if not found.keys() & {"dispatched", "received"}:
         cure = f"Name it with {option('column', 'dispatched=HEADER')}."
         refuse(table.location, "no column holds the time of dispatch", cure)
+    if "x" in found:
+        found.pop("point", None)
     stamped = [key for key in (DATE, *TIMES) if key in found]
     numbers = _Coordinates(table)
     frames = [
@@ -63,6 +65,12 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         refuse(table.location, "there are no rows below the header", "Export the log again.")
     frame = pl.concat(frames)
     del frames
+    if "point" in found:
+        pair = r"^\((-?[\d.]+), *(-?[\d.]+)\)$"
+        frame = frame.with_columns(
+            x=pl.col("point").str.extract(pair, 2).cast(pl.Float64, strict=False),
+            y=pl.col("point").str.extract(pair, 1).cast(pl.Float64, strict=False),
+        )
     if "priority" in found:
         frame = _with_whole_priorities(frame)
     lines = frame[LINE].to_numpy()
@@ -86,10 +94,14 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     missing = np.full(len(lines), np.nan)
     dispatched = steady.get("dispatched", steady[first])
     xy = (
-        frame.select("x", "y").to_numpy() if {"x", "y"} <= found.keys() else np.c_[missing, missing]
+        frame.select("x", "y").to_numpy()
+        if {"x", "y"} <= {*frame.columns}
+        else np.c_[missing, missing]
     )
-    in_degrees = "x" in found and header_form(table.header[found["x"]]).endswith(
-        ("lon", "long", "lng", "longitude")
+    in_degrees = (
+        "point" in found
+        or "x" in found
+        and header_form(table.header[found["x"]]).endswith(("lon", "long", "lng", "longitude"))
     )
     nowhere = in_degrees & ((xy == 0).all(axis=1) | (np.abs(xy) > (180, 90)).any(axis=1))
     marks = text("cancelled")
