@@ -30,7 +30,7 @@ from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed, rounded
 
 # A kind with fewer runs than both of these says too little to be a fleet.
-LEAST_RUNS, LEAST_SHARE = 10, 0.01
+LEAST_RUNS, LEAST_SHARE, SPARE_SHARE = 10, 0.01, 0.25
 # The log cannot show how long each spell out of service lasts. It matters little.
 ABSENCE_MINUTES = 30
 
@@ -115,9 +115,12 @@ def _without_rare_kinds(history: History, draft: Draft) -> History:
         runs < LEAST_RUNS * LEAST_SHARE * runs.max()
     )
     if not history.runs.kind.names:
+        is_spare = runs < min(LEAST_RUNS, SPARE_SHARE * runs.max())
         # An odd prefix that answers calls alone is a spare unit, and no fleet.
         is_alone = np.bincount(history.call)[history.call] == 1
-        codes = np.where(is_rare[history.kind.codes] & is_alone, runs.argmax(), history.kind.codes)
+        codes = np.where(
+            (is_rare | is_spare)[history.kind.codes] & is_alone, runs.argmax(), history.kind.codes
+        )
         history = replace(history, kind=Coded(codes, history.kind.names))
         runs = np.bincount(codes, minlength=len(runs))
     if not runs[is_rare].any():
@@ -175,6 +178,10 @@ def _fleet_keys(
         "arrival. A call type's speed_factor is that of its priority.",
         "Times on scene hold all busy time but the trip there, so turnout and transport too.",
     ]
+    if "overrides" in placing.travel:
+        draft.comments.append(
+            "The overrides are routes that the runs show to depart from the curve."
+        )
     if any(placing.absence.values()):
         draft.comments.append(
             "other_work is time out of service that the log does not show, from how often the "

@@ -10,6 +10,7 @@ from hypercube_cli.calibration.deck_fit.dispatching import absent_share, first_d
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.calibration.deck_fit.observed_trips import observed_minutes
+from hypercube_cli.calibration.deck_fit.routes import route_factors
 from hypercube_cli.calibration.deck_fit.stations import (
     Roads,
     Station,
@@ -28,6 +29,7 @@ STRAY_MILES, STRAY_WIDTHS = 30, 2
 # The log's first-due areas are written if so many calls have a first-due unit that is not nearest.
 OTHER_FIRST_DUE = 0.03
 MOST_POST_CHOICES = 1500
+NEAR_STATIONS, LEAST_CHANGE = 6, 0.02
 
 
 @dataclass
@@ -101,6 +103,7 @@ def place_on_the_map(history: History, rosters: list[Roster], given: dict[int, F
     main = next((roster for roster in rosters if roster.regulars), None)
     atoms, guessed = drawing.flat(drawing.xy), []
     site_at = dict(zip(map(tuple, drawing.xy.tolist()), history.atom_ids, strict=True))
+    routes: dict[str, list[dict[str, Any]]] = {}
     if main:
         roads, main_homes = fit_roads(trips_of(history, main), known)
     for roster in rosters:
@@ -129,16 +132,22 @@ def place_on_the_map(history: History, rosters: list[Roster], given: dict[int, F
             placing.expected[
                 roster.rows[np.isin(history.runs.unit.codes[roster.rows], roster.reserves)]
             ] = np.nan
+            minutes = roads.minutes(np.array(list(homes.values())), atoms)
+            if (factors := route_factors(history, roster, placing.expected)) is not None:
+                minutes *= factors
+                _add_routes(routes, history, places, minutes, factors)
+            if roster is main:
+                main_minutes = minutes
             placing.absence[roster.kind] = absent_share(history, roster, roads, homes)
         placing.units += [
             {"id": id, "kind": roster.kind, "at": at} for id, at in zip(ids, places, strict=True)
         ]
     if main:
-        _add_first_due_areas(
-            placing, history, main, roads.minutes(np.array(list(main_homes.values())), atoms)
-        )
+        _add_first_due_areas(placing, history, main, main_minutes)
     curve = {key: rounded(value) for key, value in vars(roads.curve).items()}
     placing.travel = {"coordinates": drawing.unit, "metric": roads.metric, "curve": curve}
+    if overrides := [row for rows in routes.values() for row in rows]:
+        placing.travel["overrides"] = overrides
     if guessed:
         placing.remarks.append(
             f"The stations of {listed(guessed)} are estimated from their runs. "
@@ -149,6 +158,25 @@ def place_on_the_map(history: History, rosters: list[Roster], given: dict[int, F
             "Too few runs from stations have travel times, so the curve is Walker's average one."
         )
     return placing
+
+
+def _add_routes(
+    routes: dict[str, list[dict[str, Any]]],
+    history: History,
+    places: list[str],
+    minutes: Floats,
+    factors: Floats,
+) -> None:
+    """For the few stations nearest each atom. Of units that share a station, the first speaks."""
+    is_near = minutes <= np.sort(minutes, axis=0)[:NEAR_STATIONS][-1]
+    for place, own, kept in zip(
+        places, minutes, is_near & (np.abs(factors - 1) >= LEAST_CHANGE), strict=True
+    ):
+        if place not in routes and place not in history.atom_ids:
+            routes[place] = [
+                {"from": place, "to": history.atom_ids[at], "minutes": rounded(own[at], 3)}
+                for at in np.flatnonzero(kept)
+            ]
 
 
 def _posts(history: History, roster: Roster, roads: Roads, atoms: Floats) -> list[int]:

@@ -100,8 +100,8 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     )
     in_degrees = (
         "point" in found
-        or "x" in found
-        and header_form(table.header[found["x"]]).endswith(("lon", "long", "lng", "longitude"))
+        or ("x" in found
+        and header_form(table.header[found["x"]]).endswith(("lon", "long", "lng", "longitude")))
     )
     nowhere = in_degrees & ((xy == 0).all(axis=1) | (np.abs(xy) > (180, 90)).any(axis=1))
     marks = text("cancelled")
