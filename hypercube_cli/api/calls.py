@@ -1,9 +1,8 @@
 """`calls`."""
 
-import fnmatch
 import textwrap
 import zoneinfo
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, date, datetime, time
 from functools import partial
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hypercube_cli.api import options
+from hypercube_cli.api.calls_selection import filtered
 from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.located import located_at, whole_file
 from hypercube_cli.api.options import File, Ids, Pairs
@@ -18,8 +18,7 @@ from hypercube_cli.api.results import Plan
 from hypercube_cli.api.study import Deck, ready_to_solve, study_of
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.assign_atoms import Atoms
-from hypercube_cli.calibration.call_log import CallLog
-from hypercube_cli.calibration.cleaning import Selection, clean, clean_work
+from hypercube_cli.calibration.cleaning import Selection, clean
 from hypercube_cli.calibration.deck_fit import Station, draft_deck
 from hypercube_cli.calibration.hourly_rates import hourly_rates, rate_caveats
 from hypercube_cli.calibration.log_vs_model import notes_on_model, side_by_side
@@ -30,14 +29,16 @@ from hypercube_cli.deck.write import plain, yaml_text
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.dates import ORDERS
 from hypercube_cli.inputs.diagnostics import Faults, refuse
-from hypercube_cli.inputs.source import Source, Text
+from hypercube_cli.inputs.source import Source
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.model.study import Study
 from hypercube_cli.report.commands.calls import calls_document
 from hypercube_cli.report.formats.csv import csv_text
 from hypercube_cli.solving import solve_study
 from hypercube_cli.tables.call_log.atoms_and_stations import read_atoms, read_stations
+from hypercube_cli.tables.call_log.columns import missing_columns
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
+from hypercube_cli.tables.call_log.saved_mapping import mapping_text, read_mapping
 from hypercube_cli.util.clock import DAY
 from hypercube_cli.util.file_record import guarding, identity_of, note_read
 from hypercube_cli.util.front_end import option, say
@@ -54,6 +55,9 @@ def calls(
     dates: str | None = None,
     timezone: str | None = None,
     units: Ids | None = None,
+    kind: Ids | None = None,
+    type: Ids | None = None,
+    priority: Ids | None = None,
     hours: str = "0-24",
     days: str = "Mon-Sun",
     from_: date | str | None = None,
@@ -67,6 +71,8 @@ def calls(
     scenario: str | None = None,
     rates: File | None = None,
     write_deck: File | None = None,
+    mapping: File | None = None,
+    save_mapping: File | None = None,
     column: Pairs | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
@@ -99,21 +105,24 @@ def calls(
     stations = options.optional_path("stations", stations)
     deck_path = options.optional_path("write_deck", write_deck)
     rates_path = options.optional_path("rates", rates)
-    with guarding(deck_path, rates_path):
+    mapping = options.optional_path("mapping", mapping)
+    mapping_path = options.optional_path("save_mapping", save_mapping)
+    with guarding(deck_path, rates_path, mapping_path):
         if stations:  # a log without places leaves it unread
             note_read(identity_of(options.path_of("stations", stations)))
-        read = read_log(LogFile(table.file(path), table.columns, order, timezone), faults)
-        rows = clean(read)
+        saved = read_mapping(mapping) if mapping else {}
+        file = LogFile(table.file(path), table.columns, order, timezone, saved)
+        rows, work = clean(read_log(file, faults))
         unit = unit or ("lonlat" if rows.in_degrees else None)
         shapes = other.file(atoms) if atoms else None
         request = CallsRequest(
-            selection=replace(period, units=_matching(options.some_ids("units", units), rows)),
+            selection=filtered(period, work, units=units, kind=kind, type=type, priority=priority),
             coordinates=unit,
             grid_miles=grid,
             atoms=read_atoms(shapes, unit, faults) if shapes else None,
         )
         with located_at(path):
-            analysis, places = study_log(rows, clean_work(read), request)
+            analysis, places = study_log(rows, work, request)
         for reason, count in large_losses(analysis.log).items():
             cure = "The call rate is too low by that much; the report lists their lines."
             faults.warn(whole_file(path), f"{count:,} rows are dropped: {reason}", cure)
@@ -133,6 +142,8 @@ def calls(
             write_text(deck_path, deck_text())
         if rates_path:
             write_text(rates_path, _rates_text(analysis))
+        if mapping_path:
+            write_text(mapping_path, mapping_text(rows.headers))
     return Plan(document, deck_text)
 
 
@@ -164,17 +175,6 @@ def _midnight(name: str, day: date | str) -> float:
     return datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()
 
 
-def _matching(patterns: Sequence[Text], log: CallLog) -> set[str] | None:
-    units, faults = set[str](), Faults()
-    for pattern in patterns:
-        found = [n for n in log.unit.names if n == pattern or fnmatch.fnmatchcase(n, pattern)]
-        units.update(found)
-        if not found:
-            faults.unknown(pattern, "unit", log.unit.names)
-    faults.check()
-    return units or None
-
-
 def _deck_text(
     path: str,
     analysis: Analysis,
@@ -185,7 +185,10 @@ def _deck_text(
 ) -> str:
     if atoms is None:
         cure = f"Name it with {option('column', 'atom=HEADER')}, or x and y."
-        refuse(whole_file(path), "a deck needs each call's place", cure)
+        problem = "a deck needs each call's place"
+        if missing := missing_columns(analysis.log.headers):
+            problem += f"; no column is recognised as {', '.join(missing)}"
+        refuse(whole_file(path), problem, cure)
     with located_at(path):
         draft = draft_deck(analysis, atoms, stations, shifts, _trial_study, may_redraw=may_redraw)
     say(*(f"warning: {printable(remark)}" for remark in draft.remarks))

@@ -1,7 +1,9 @@
 """What a log says about demand, service and each unit (NBS 1974, section 3)."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +14,12 @@ from hypercube_cli.calibration.call_log import (
     group_means,
     hour_of,
     known_mean,
+    known_quantile,
     month_of,
     weekday_of,
 )
 from hypercube_cli.calibration.cleaning import Selection, first_arrivals
+from hypercube_cli.calibration.fleets import busy_minutes, kinds_of, responses
 from hypercube_cli.calibration.observed_hours import Exposure
 from hypercube_cli.calibration.resumed_work import resumptions
 from hypercube_cli.solvers.result import Columns
@@ -71,6 +75,36 @@ class Analysis:
             "travel_minutes": group_means(codes, self.calls.travel_minutes, len(names))[order],
         }
 
+    def by_kind(self) -> Columns:
+        """All the work of each kind of unit, and the arrival of its first unit at each call."""
+        work = self.work
+        kind = kinds_of(work)
+        busy, first = busy_minutes(work, kind), responses(work, kind)
+        arrival, zero = work.arrival_minutes[first], work.is_zero_trip
+        carried = ~np.isnan(work.transport) | ~np.isnan(work.hospital)
+        at_hospital = (work.cleared - work.hospital) / 60
+        columns: dict[str, list[Any]] = defaultdict(list)
+        for code in np.argsort(-np.bincount(kind.codes), kind="stable"):
+            runs, minutes = kind.codes == code, arrival[kind.codes[first] == code]
+            if not runs.any():
+                break
+            row = {
+                "id": kind.names[code],
+                "units": len(np.unique(work.unit.codes[runs])) if work.unit.names else None,
+                "runs": int(runs.sum()),
+                "units_busy": busy[runs].sum() / (60 * self.hours),
+                "zero_trips": int(zero[runs].sum()),
+                "responses": len(minutes),
+                "arrival_minutes": known_mean(minutes),
+                **_percentiles("arrival", minutes),
+            }
+            if carried.any():
+                row["transports"] = int(carried[runs].sum())
+                row["hospital_minutes"] = known_mean(at_hospital[runs])
+            for key, value in row.items():
+                columns[key].append(value)
+        return dict(columns)
+
     @cached_property
     def units(self) -> Columns:
         """The hypercube model sends one unit, so its counterpart is the first to arrive."""
@@ -116,6 +150,7 @@ class Analysis:
 
     def summary(self) -> dict[str, float]:
         service = self.service_minutes()
+        arrival = np.where(self.calls.is_zero_trip, np.nan, self.calls.arrival_minutes)
         return {
             "calls": len(self.calls),
             "hours": self.hours,
@@ -126,6 +161,12 @@ class Analysis:
             "service_minutes_sd": float(service.std(ddof=1)) if len(service) > 1 else np.nan,
             "turnout_minutes": known_mean(self.calls.turnout_minutes),
             "travel_minutes": known_mean(self.calls.travel_minutes),
+            "arrival_minutes": known_mean(arrival),
+            "zero_trips": int(self.log.is_zero_trip.sum()),
+            **_percentiles("service", service),
+            **_percentiles("turnout", self.calls.turnout_minutes),
+            **_percentiles("travel", self.calls.travel_minutes),
+            **_percentiles("arrival", arrival),
         }
 
     def _hourly_counts(self) -> tuple[Ints, Floats]:
@@ -139,3 +180,10 @@ class Analysis:
             seen, due = (np.bincount(index, values, len(names)) for values in (counts, means))
             means *= np.nan_to_num(ratio(seen, due))[index]
         return counts, means
+
+
+def _percentiles(name: str, minutes: Floats) -> dict[str, float]:
+    return {
+        f"median_{name}_minutes": known_quantile(minutes, 0.5),
+        f"p90_{name}_minutes": known_quantile(minutes, 0.9),
+    }

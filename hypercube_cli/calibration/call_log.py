@@ -47,8 +47,12 @@ class CallLog:
     dispatched: Floats
     en_route: Floats
     arrived: Floats
+    transport: Floats  # it left the scene with a patient
+    hospital: Floats  # it got there
     cleared: Floats
     headers: dict[str, str]  # the column that each value was read from
+    unused: list[str] = field(default_factory=list)  # headers of times and places not read
+    remarks: tuple[str, ...] = ()
     in_degrees: bool = False
     time_zone: str | None = None
     dropped: dict[str, Ints] = field(default_factory=dict)  # for each reason, the lines
@@ -85,6 +89,14 @@ class CallLog:
             else self
         )
 
+    def remarking(self, *remarks: str) -> Self:
+        return replace(self, remarks=(*self.remarks, *remarks))
+
+    @property
+    def has_dates_only(self) -> bool:
+        is_timed = (self.wall_clock % DAY > 0).any() or not np.isnan(self.cleared).all()
+        return len(self) > 1 and not is_timed
+
     @property
     def service_minutes(self) -> Floats:
         return (self.cleared - self.dispatched) / 60
@@ -104,9 +116,9 @@ class CallLog:
 
     @property
     def travel_minutes(self) -> Floats:
-        """From en route; in a log that never has that time, from dispatch."""
+        """From en route; in a log that never has that time, from dispatch. No zero trips."""
         left = self.dispatched if np.isnan(self.en_route).all() else self.en_route
-        return (self.arrived - left) / 60
+        return np.where(self.is_zero_trip, np.nan, (self.arrived - left) / 60)
 
 
 def hour_of(wall_clock: Floats) -> Ints:
@@ -131,3 +143,8 @@ def group_means(group: Ints, values: Floats, groups: int) -> Floats:
 
 def known_mean(values: Floats) -> float:
     return float(group_means(np.zeros(len(values), int), values, 1)[0])
+
+
+def known_quantile(values: Floats, share: float) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.quantile(known, share)) if len(known) else np.nan

@@ -19,6 +19,8 @@ NUMBER_REUSED_AFTER = 12 * HOUR
 @dataclass(frozen=True)
 class Selection:
     units: Collection[str] | None = None
+    types: Collection[str] | None = None
+    priorities: Collection[str] | None = None
     hours: Collection[int] = range(24)
     days: Collection[int] = range(7)
     start: float | None = None  # on the wall clock
@@ -32,17 +34,20 @@ class Selection:
         return chosen if self.end is None else chosen & (wall_clock < self.end)
 
 
-def clean(log: CallLog) -> CallLog:
-    """The result has one incident code for each call, and each call's rows share its time."""
-    log = _sound(log)
-    log = log.without(_cancelled(log), "cancelled")
-    return _numbered(log) if len(log) else log
+def clean(log: CallLog) -> tuple[CallLog, CallLog]:
+    """The runs that stand; and the work, which has the cancelled runs too.
 
-
-def clean_work(log: CallLog) -> CallLog:
-    """The same with the cancelled runs, which kept their units busy too."""
+    Each has one incident code for each call, and each call's rows share its time.
+    """
     log = _sound(log)
-    return _numbered(log) if len(log) else log
+    if not len(log):
+        return log, log
+    log = log.rows(np.lexsort((log.called, log.incident.codes)))
+    work, cancelled = _numbered(log), _cancelled(log)
+    if not cancelled.any():
+        return work, work
+    log = log.without(cancelled, "cancelled")
+    return _numbered(log) if len(log) else log, work
 
 
 def _sound(log: CallLog) -> CallLog:
@@ -55,14 +60,19 @@ def _sound(log: CallLog) -> CallLog:
 
 
 def select(log: CallLog, selection: Selection) -> CallLog:
-    if selection.units is not None:
-        wanted = [at for at, name in enumerate(log.unit.names) if name in selection.units]
-        log = log.without(~np.isin(log.unit.codes, wanted), "unit not selected")
+    for name, column, chosen in (
+        ("unit", log.unit, selection.units),
+        ("type", log.type, selection.types),
+        ("priority", log.priority, selection.priorities),
+    ):
+        if chosen is not None:
+            wanted = [at for at, text in enumerate(column.names) if text in chosen]
+            log = log.without(~np.isin(getattr(log, name).codes, wanted), f"{name} not selected")
     log = log.without(~selection.holds(log.wall_clock), "time not selected")
     for name in ("arrived", "cleared"):
         missing = np.isnan(getattr(log, name))
         log = log.noting(missing & ~missing.all(), f"no usable {name} time")
-    return log
+    return log.noting(log.is_zero_trip, "a trip of zero minutes")
 
 
 def first_arrivals(log: CallLog) -> CallLog:
@@ -74,6 +84,8 @@ def first_arrivals(log: CallLog) -> CallLog:
 
 def _without_duplicates(log: CallLog) -> CallLog:
     """Of rows with one incident, unit and dispatch time, the most complete stays."""
+    if log.has_dates_only and not log.incident.names:  # nothing tells a day's calls apart
+        return log
     missing = np.isnan([log.en_route, log.arrived, log.cleared]).sum(axis=0)
     keys = [np.nan_to_num(log.dispatched), log.unit.codes, log.incident.codes]
     if not log.unit.names and not log.incident.names:  # only the place tells two calls apart
@@ -91,11 +103,20 @@ def _with_sound_times(log: CallLog) -> CallLog:
     times[1:, backwards | too_long] = np.nan
     log = log.noting(backwards, "times out of order").noting(too_long, "busy for over a day")
     _, en_route, arrived, cleared = times
-    return replace(log, en_route=en_route, arrived=arrived, cleared=cleared)
+    log = replace(log, en_route=en_route, arrived=arrived, cleared=cleared)
+    if np.isnan(log.transport).all() and np.isnan(log.hospital).all():
+        return log
+    # A slip in these two leaves the run's other times standing.
+    times = np.stack([np.fmax(log.dispatched, arrived), log.transport, log.hospital, cleared])
+    unsound = (times < np.fmax.accumulate(times)).any(axis=0) | backwards | too_long
+    transport, hospital = np.where(unsound, np.nan, [log.transport, log.hospital])
+    log = log.noting(unsound & ~backwards & ~too_long, "hospital times out of order")
+    return replace(log, transport=transport, hospital=hospital)
 
 
 def _cancelled(log: CallLog) -> Flags:
-    """Without a mark, a run that has no arrival was cancelled if it ended before most arrive.
+    """Without a mark, a run that has no arrival was cancelled if it ended before half arrive;
+    or, where another unit did reach the call, before nearly all do.
 
     A log that marks pre-emption says itself why a run was cut short, so nothing is guessed.
     """
@@ -104,13 +125,16 @@ def _cancelled(log: CallLog) -> Flags:
     cancelled = (log.marked_cancelled == 1) | (log.service_minutes < SHORTEST_SERVICE_MINUTES)
     to_scene = log.arrived - log.dispatched
     if not (log.marked_cancelled == 1).any() and not np.isnan(to_scene).all():
-        soon = log.cleared - log.dispatched <= np.nanquantile(to_scene, 0.95)
+        half, nearly_all = np.nanquantile(to_scene, [0.5, 0.95])
+        incident = log.incident.codes
+        reached = (incident >= 0) & np.isin(incident, incident[~np.isnan(log.arrived)])
+        soon = log.cleared - log.dispatched <= np.where(reached, nearly_all, half)
         cancelled |= np.isnan(log.arrived) & soon
     return cancelled
 
 
 def _numbered(log: CallLog) -> CallLog:
-    log = log.rows(np.lexsort((log.called, log.incident.codes)))
+    """The rows must be in order of incident and time."""
     codes = log.incident.codes
     opens = (np.diff(codes, prepend=-2) != 0) | (codes < 0)
     opens[1:] |= np.diff(log.called) > NUMBER_REUSED_AFTER

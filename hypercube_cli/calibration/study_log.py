@@ -33,9 +33,8 @@ def study_log(log: CallLog, work: CallLog, request: CallsRequest) -> tuple[Analy
     if not len(chosen):
         reasons = listed(f"{len(lines):,} {reason}" for reason, lines in chosen.dropped.items())
         raise ContentError(f"no row is left: {reasons}", "Check the columns and the selection.")
-    analysis = Analysis(
-        chosen, find_exposure(log, request.selection), select(work, request.selection)
-    )
+    work = chosen if work is log else select(work, request.selection)
+    analysis = Analysis(chosen, find_exposure(log, request.selection), work)
     atoms = _atoms(analysis.calls, request)
     if atoms is not None:
         nowhere = np.isin(chosen.line, analysis.calls.line[atoms.of_call < 0])

@@ -96,6 +96,7 @@ REPLAY = Record(
     {
         **TABLE_FILE.fields,
         "dates": Field(Keyword(ORDERS), "the order of day, month and year"),
+        "mapping": Field(ID, "a file of columns, as `calls --save-mapping` writes"),
     }
 )
 

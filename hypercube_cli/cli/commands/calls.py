@@ -28,6 +28,9 @@ from hypercube_cli.inputs.dates import ORDERS
 @click.option(
     "--units", metavar="IDS", help="Count only these units: E1,E2 or a pattern such as 'M*'."
 )
+@click.option("--kind", metavar="KINDS", help="Count only these kinds of unit, such as ENGINE.")
+@click.option("--type", metavar="TYPES", help="Count only these call types, such as '*Fire*'.")
+@click.option("--priority", metavar="IDS", help="Count only these priorities, such as 1,2.")
 @click.option(
     "--hours", default="0-24", metavar="SPAN", help="Count only these hours, such as 23-7."
 )
@@ -66,12 +69,17 @@ from hypercube_cli.inputs.dates import ORDERS
     "--rates", metavar="FILE", help="Also write hourly rates for `hypercube staff` to this file."
 )
 @report_and_deck_options("a deck made from the log", "html")
+@click.option("--mapping", metavar="FILE", help="Read the columns that this saved mapping names.")
+@click.option("--save-mapping", metavar="FILE", help="Also save the columns that were used.")
 @table_options
 def command(
     path: str,
     dates: str | None,
     timezone: str | None,
     units: str | None,
+    kind: str | None,
+    type: str | None,
+    priority: str | None,
     hours: str,
     days: str,
     from_: str | None,
@@ -84,6 +92,8 @@ def command(
     against: str | None,
     scenario: str | None,
     rates: str | None,
+    mapping: str | None,
+    save_mapping: str | None,
     column: tuple[str, ...],
     decimal: str | None,
     sheet: str | None,
@@ -91,9 +101,10 @@ def command(
 ) -> None:
     """Analyse a dispatch log, and turn it into a deck.
 
-    LOG is a CSV or xlsx export with a row for each unit dispatched. Its columns are recognised by
-    their headers, or named with --column: incident, unit, type, priority, atom, x, y, command,
-    date, received, dispatched, en_route, arrived, cleared, cancelled and preempted.
+    LOG is a CSV or xlsx export with a row for each unit dispatched, or for each incident. Its
+    columns are recognised by their headers, or named with --column: incident, unit, kind, type,
+    priority, atom, x, y, point, command, date, year, month, day, received, dispatched, en_route,
+    arrived, transport, hospital, cleared, cancelled and preempted.
 
     \b
     Examples:
@@ -107,6 +118,9 @@ def command(
         dates=dates,
         timezone=timezone,
         units=units,
+        kind=kind,
+        type=type,
+        priority=priority,
         hours=hours,
         days=days,
         from_=from_,
@@ -120,8 +134,10 @@ def command(
         scenario=scenario,
         rates=rates,
         write_deck=output.deck,
+        mapping=mapping,
+        save_mapping=save_mapping,
         column=column,
         decimal=decimal,
         sheet=sheet,
     )
-    output.write(report, rates)
+    output.write(report, rates, save_mapping)

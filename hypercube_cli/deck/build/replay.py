@@ -5,6 +5,7 @@ import numpy as np
 from hypercube_cli.calibration.assign_atoms import given_atoms
 from hypercube_cli.calibration.call_log import CallLog
 from hypercube_cli.calibration.cleaning import Selection, clean, first_arrivals
+from hypercube_cli.calibration.fleets import kinds_of
 from hypercube_cli.calibration.observed_hours import find_exposure
 from hypercube_cli.calibration.resumed_work import with_resumed_work_joined
 from hypercube_cli.inputs.diagnostics import Faults, refuse
@@ -15,6 +16,7 @@ from hypercube_cli.inputs.table_rows import table_file
 from hypercube_cli.model.simulation_settings import Replay
 from hypercube_cli.model.study import Study
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
+from hypercube_cli.tables.call_log.saved_mapping import read_mapping
 from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.clock import DAY, HOUR
 from hypercube_cli.util.text import listed
@@ -27,10 +29,17 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
     options = given if isinstance(given, ParsedRecord) else ParsedRecord(given.location)
     file = table_file(given)
     assert file is not None
-    log = clean(read_log(LogFile(file, options.get("columns", {}), options.get("dates")), faults))
+    saved = {}
+    if mapping := table_file(options["mapping"]) if "mapping" in options else None:
+        saved = read_mapping(mapping.path, mapping.named_at)
+    columns, dates = options.get("columns", {}), options.get("dates")
+    log, _ = clean(read_log(LogFile(file, columns, dates, saved=saved), faults))
     whole = log
+    kind_of_unit: dict[str, int] = {}
     if len(log):
+        kind_of_unit = _kinds_in_deck(log, study)
         log = log.without(_atoms(log, study)[log.incident.codes] < 0, "in no atom")
+        log = log.without(log.unit.looked_up(kind_of_unit, 0) < 0, "of a kind that the deck lacks")
     if log.dropped:
         reasons = listed(f"{len(lines):,} {reason}" for reason, lines in log.dropped.items())
         faults.warn(
@@ -44,9 +53,7 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
     call, calls = np.cumsum(opens) - 1, log.rows(opens)
     part = np.minimum(np.arange(len(log)) - np.flatnonzero(opens)[call], MOST_UNITS_PER_CALL - 1)
     kinds = np.full((len(calls), part.max() + 1), -1)
-    kinds[call, part] = log.unit.looked_up(
-        {u.id: study.kinds.index(u.kind) for u in study.units if len(study.unit_kinds) > 1}, 0
-    )
+    kinds[call, part] = log.unit.looked_up(kind_of_unit, 0)
     on_scene = np.full(kinds.shape, np.nan)
     on_scene[call, part] = (log.cleared - log.arrived) / 60
     classes = {priority.name: index for index, priority in enumerate(study.priorities)}
@@ -69,6 +76,27 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
         type_names=("", *log.type.names),
         observed=(observed - start) / 60,
     )
+
+
+def _kinds_in_deck(log: CallLog, study: Study) -> dict[str, int]:
+    """Each unit's kind. One that the deck lacks counts with its fellows, such as a reserve.
+
+    It is -1 where the log states a type, and the deck has the log's other types but not that.
+    """
+    several = len(study.unit_kinds) > 1
+    in_deck = {u.id: study.kinds.index(u.kind) if several else 0 for u in study.units}
+    if not log.unit.names:
+        return in_deck
+    kind = kinds_of(log)
+    units, rows = np.unique(log.unit.codes, return_index=True)
+    logged = {
+        log.unit.names[u]: kind.names[k] for u, k in zip(units, kind.codes[rows], strict=True)
+    }
+    fleets = {name: in_deck[unit] for unit, name in logged.items() if unit in in_deck}
+    fleets |= {u.kind: in_deck[u.id] for u in study.units if u.kind in kind.names}
+    otherwise = -1 if fleets and log.kind.names else 0
+    absent = {unit: name for unit, name in logged.items() if f"{unit}.0" not in in_deck}
+    return {unit: fleets.get(name, otherwise) for unit, name in absent.items()} | in_deck
 
 
 def _observed_spans(log: CallLog) -> Floats:

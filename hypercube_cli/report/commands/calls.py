@@ -29,6 +29,14 @@ MOST_CHARTED_CLASSES = 15
 MOST_LINES_NAMED = 5
 SIGNIFICANCE = 0.01
 
+
+def _percentiles(name: str) -> tuple[M, M]:
+    return (
+        M(f"median_{name}_minutes", f"ITS MEDIAN {name.upper()} TIME", 2, "MINUTES"),
+        M(f"p90_{name}_minutes", f"ITS 90TH PERCENTILE {name.upper()} TIME", 2, "MINUTES"),
+    )
+
+
 SUMMARY = (
     M("rows", "ROWS READ", 0),
     M("rows_used", "ROWS USED", 0),
@@ -41,8 +49,27 @@ SUMMARY = (
     M("units_per_call", "UNITS SENT PER CALL", 3),
     M("service_minutes", "AVERAGE SERVICE TIME OF THE FIRST UNIT TO ARRIVE", 2, "MINUTES"),
     M("service_minutes_sd", "ITS STANDARD DEVIATION", 2, "MINUTES"),
+    *_percentiles("service"),
     M("turnout_minutes", "ITS AVERAGE TURNOUT TIME", 2, "MINUTES"),
+    *_percentiles("turnout"),
     M("travel_minutes", "ITS AVERAGE TRAVEL TIME", 2, "MINUTES"),
+    *_percentiles("travel"),
+    M("arrival_minutes", "ITS AVERAGE ARRIVAL TIME, FROM DISPATCH", 2, "MINUTES"),
+    *_percentiles("arrival"),
+    M("zero_trips", "TRIPS OF ZERO MINUTES, LEFT OUT OF TRAVEL AND ARRIVAL TIMES", 0),
+)
+KINDS = (
+    M("id", "KIND"),
+    M("units", "UNITS", 0),
+    M("runs", "RUNS", 0),
+    M("units_busy", "UNITS BUSY", 2),
+    M("zero_trips", "ZERO TRIPS", 0),
+    M("responses", "RESPONSES", 0),
+    M("arrival_minutes", "ARRIVAL MINUTES", 2),
+    M("median_arrival_minutes", "MEDIAN", 2),
+    M("p90_arrival_minutes", "90TH PERCENTILE", 2),
+    M("transports", "TRANSPORTS", 0),
+    M("hospital_minutes", "MINUTES AT HOSPITAL", 2),
 )
 COUNTS = (
     M("calls", "CALLS", 0),
@@ -97,6 +124,7 @@ def calls_document(
         _reasons("dropped", "ROWS DROPPED", log.dropped),
         _reasons("gaps", "ROWS KEPT AS CALLS, WITHOUT SOME OF THEIR VALUES", log.gaps),
         _tests(analysis),
+        Table("by_kind", "KINDS OF UNIT, WITH CANCELLED RUNS", pick(KINDS, analysis.by_kind())),
         Table("units", "UNITS; TIMES ARE THOSE OF FIRST ARRIVALS", pick(UNITS, analysis.units)),
     ]
     if against is not None:
@@ -108,13 +136,19 @@ def calls_document(
         "place": atoms.coded if atoms else calls.atom,
     }
     tables |= {name: analysis.by_class(column) for name, column in classes.items()}
+    # The data formats keep all twelve months, so that a month can be found by its position.
+    every_month, tables["month"] = tables["month"], _observed(tables["month"])
     for name, table in tables.items():
         heading, most = shown_if(table["id"], f"CALLS BY {name.upper()}"), None
         if len(table["id"]) > MOST_PRINTED_CLASSES:
             most = MOST_PRINTED_CLASSES
             heading += f": THE BUSIEST {most} OF {len(table['id']):,}"
         measures = (M("id", name.upper()), *COUNTS)
-        blocks.append(Table(f"by_{name}", heading, pick(measures, table), most_printed=most))
+        key = f"by_{name}"
+        if name == "month":
+            blocks.append(Table(key, "", pick(measures, every_month)))
+            key = ""
+        blocks.append(Table(key, heading, pick(measures, table), most_printed=most))
     rates = hourly_rates(analysis)
     blocks.append(
         Table("hourly_rates", "", [(M(key, ""), values) for key, values in rates.items()])
@@ -125,6 +159,10 @@ def calls_document(
             f"There is no call from {_day(start)} to {_day(end - DAY)}, so those days do not count "
             "as observed. Give --from and --to if they should."
         )
+    notes += log.remarks
+    columns = [("COLUMNS", ", ".join(f"{key}={header}" for key, header in log.headers.items()))]
+    if log.unused:
+        columns.append(("TIMES AND PLACES NOT USED", ", ".join(log.unused)))
     headline = [
         (f"{len(calls):,}", "calls"),
         (f"{analysis.calls_per_hour:.2f}", "calls an hour"),
@@ -138,12 +176,17 @@ def calls_document(
         "CALL ANALYSIS",
         title,
         blocks,
-        heading=[("COLUMNS", ", ".join(f"{key}={header}" for key, header in log.headers.items()))],
-        extra={"columns": log.headers},
+        heading=columns,
+        extra={"columns": log.headers, "unused_columns": log.unused},
         notes=notes,
         headline=headline,
         pictures=_charts(analysis, tables),
     )
+
+
+def _observed(table: Columns) -> Columns:
+    seen = np.flatnonzero(table["hours"])
+    return {key: [values[at] for at in seen] for key, values in table.items()}
 
 
 def _day(seconds: float) -> str:

@@ -1,8 +1,23 @@
 """The columns of a log and of its stations, and the headers that they are known by."""
 
+from collections.abc import Collection
 from itertools import product
 
 from hypercube_cli.inputs.field_types import ID, SIGNED, Field, Record
+
+STARTS = ("received", "dispatched")
+TO_HOSPITAL = ("transport", "hospital")
+TIMES = (*STARTS, "en_route", "arrived", *TO_HOSPITAL, "cleared")
+DATE_PARTS = ("year", "month", "day")
+# A column headed `Hospital` or `Day` may hold names, so its contents must bear the header out.
+BY_WORDS_ONLY = ("point", *TO_HOSPITAL, *DATE_PARTS)
+
+
+def missing_columns(found: Collection[str]) -> list[str]:
+    """What a full account of a run has, and these columns do not."""
+    missing = [key for key in ("incident", "unit", "arrived", "cleared") if key not in found]
+    has_place = "atom" in found or "point" in found or ("x" in found and "y" in found)
+    return missing if has_place else [*missing, "a place (atom, point, or x and y)"]
 
 
 def _timed(*stems: str) -> tuple[str, ...]:
@@ -20,12 +35,12 @@ def _numbered(*stems: str) -> tuple[str, ...]:
 _X = Field(
     SIGNED,
     "east coordinate, or longitude",
-    headers=("lon", "long", "lng", "longitude", "x coord", "x cood", "easting", "geo x"),
+    headers=("lon", "long", "lng", "longitude", "x coord", "x cood", "easting"),
 )
 _Y = Field(
     SIGNED,
     "north coordinate, or latitude",
-    headers=("lat", "latitude", "y coord", "y cood", "northing", "geo y"),
+    headers=("lat", "latitude", "y coord", "y cood", "northing"),
 )
 
 LOG = Record(
@@ -36,9 +51,7 @@ LOG = Record(
             headers=_numbered("incident", "incid", "event", "call", "cad"),
         ),
         "unit": Field(
-            ID,
-            "the unit sent",
-            headers=_numbered("unit", "vehicle", "apparatus", "callsign", "primary unit"),
+            ID, "the unit sent", headers=_numbered("unit", "vehicle", "apparatus", "callsign")
         ),
         "kind": Field(ID, "the unit's type, such as engine", headers=("unit type",)),
         "type": Field(
@@ -50,42 +63,43 @@ LOG = Record(
         ),
         "x": _X,
         "y": _Y,
-        "point": Field(ID, "a place as (lat, lon)", headers=("location",)),
+        "point": Field(ID, "`(lat, lon)` or a WKT point, in place of x and y"),
         "command": Field(ID, "the precinct, for hourly rates", headers=("precinct", "division")),
         "date": Field(
             ID,
             "the date, for times that have none",
             headers=("call date", "incident date", "dispatch date", "datedisp"),
         ),
+        "year": Field(ID, "with month and day, in place of date"),
+        "month": Field(ID, "its number or English name"),
+        "day": Field(ID, "the day of the month"),
         "received": Field(
             ID,
             "when the call came; by default, dispatch",
-            headers=(*_timed("received", "alarm", "created"), "call time"),
+            headers=_timed("received", "alarm", "created"),
         ),
         "dispatched": Field(
             ID,
             "when the unit was sent",
             headers=(
-                *_timed("dispatch", "dispatched", "disp", "assigned", "first dispatch"),
+                *_timed("dispatch", "dispatched", "disp", "assigned"),
                 "datetime",
                 "timestamp",
                 "time",
             ),
         ),
-        "en_route": Field(
-            ID,
-            "when it set off",
-            headers=_timed("en route", "responding", "resp", "response", "first en route"),
-        ),
+        "en_route": Field(ID, "when it set off", headers=_timed("en route", "responding", "resp")),
         "arrived": Field(
             ID,
             "when it got there",
-            headers=_timed("arrived", "arrival", "arr", "on scene", "at scene", "first arrive"),
+            headers=_timed("arrived", "arrival", "arr", "on scene", "at scene"),
         ),
+        "transport": Field(ID, "when it left with a patient"),
+        "hospital": Field(ID, "when it reached the hospital"),
         "cleared": Field(
             ID,
             "when it was free again",
-            headers=_timed("cleared", "clear", "available", "in service", "last clear"),
+            headers=_timed("cleared", "clear", "available", "in service"),
         ),
         "cancelled": Field(
             ID,

@@ -12,6 +12,7 @@ from hypercube_cli.inputs.dates import ORDERS, Clock, Day, read_clock, read_day
 from hypercube_cli.inputs.diagnostics import quoted, refuse
 from hypercube_cli.inputs.source import Location
 from hypercube_cli.tables.call_log.chunks import coded
+from hypercube_cli.tables.call_log.columns import DATE_PARTS
 from hypercube_cli.util.arrays import Flags, Floats
 from hypercube_cli.util.clock import DAY
 from hypercube_cli.util.front_end import option
@@ -21,6 +22,15 @@ DATE = "date"
 LATEST_CLOCK = 4 * DAY
 _DAY_AND_FRACTION = re.compile(r"[2-7]\d{4}[.,]\d+")  # a spreadsheet's stamp, shown as a number
 _FRACTION = r"(:\d\d:\d\d)[.,](\d+)"
+
+
+def join_date_parts(frame: pl.DataFrame) -> pl.DataFrame:
+    """Columns of year, month and day as one of dates."""
+    if "year" not in frame.columns:
+        return frame
+    year, month, day = (pl.col(key).str.replace(r"[.,]0+$", "") for key in DATE_PARTS)
+    date = pl.concat_str(year.str.replace(r"^(\d\d)$", "20${1}"), month, day, separator="-")
+    return frame.with_columns(date.alias(DATE)).drop(DATE_PARTS)
 
 
 def split_stamps(frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
@@ -61,7 +71,7 @@ def read_stamps(
 ) -> dict[str, Stamps]:
     dates = {key: coded(frame[key]) for key in keys}
     counted = {key for key in keys if any(map(_DAY_AND_FRACTION.fullmatch, dates[key].names))}
-    bare = {k: {} if k == DATE or k in counted else _bare_clocks(dates[k].names) for k in keys}
+    bare = {k: {} if k == DATE or k in counted else bare_clocks(dates[k].names) for k in keys}
     texts = {name for key in keys for name in dates[key].names if name not in bare[key]}
     days = {text: read_day(text) for text in texts}
     order = order or _settle_order(dates, days, location_of)
@@ -79,6 +89,8 @@ def read_stamps(
             for d, n in zip(found, date.names, strict=True)
         ]
         clock = np.where(time.codes < 0, _spread(date, inner), clock)
+        if keys == [key] and np.isnan(clock).all():  # dates are all that the log has
+            clock = np.where(np.isnan(day) | (time.codes >= 0), np.nan, 0)
         offset = np.fmax(
             _spread(time, [c and c.offset for c in read]),
             _spread(date, [d and d.offset for d in found]),
@@ -94,7 +106,7 @@ def _spread(column: Coded, values: list[float | None]) -> Floats:
     return np.array([*values, None], float)[column.codes]
 
 
-def _bare_clocks(names: list[str]) -> dict[str, float]:
+def bare_clocks(names: list[str]) -> dict[str, float]:
     """A column of HHMM or HHMMSS, perhaps without its leading zeros, or of fractions of a day."""
     digits = [name for name in names if name.isascii() and name.isdigit() and len(name) <= 6]
     width = 6 if any(len(name) > 4 for name in digits) else 4

@@ -1,0 +1,142 @@
+"""What a header's words say that its column holds.
+
+A header is one of a key's phrases between any number of qualifiers, whatever its spaces and
+capitals. A word that is neither leaves it unrecognised, so `Dispatch Delay` is no time.
+"""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from hypercube_cli.inputs.table_rows import header_form
+
+LONGEST_HEADER = 80
+_WHOSE = "incident incid inc event call cad fire ems police master nfirs basic "
+_WHICH = "first 1st last primary final current original orig initial init "
+_CLOCK = "date time stamp dttm dtm dt tm ts at of on the local utc gmt "
+_UNIT = "unit apparatus app vehicle veh resource pump "
+_ID = "id identifier no nbr nr number num code name "
+_OF_TIMES = _WHOSE + _WHICH + _CLOCK + _UNIT + "arriving"
+_OF_PLACES = _WHOSE + "geo gis gps map scene address location loc point coordinate coord cord "
+_OF_PLACES += "decimal degrees dd wgs84 state plane approx block"
+_OF_CLASSES = _WHOSE + _WHICH + "description desc text code name level dispatch "
+
+
+class Wording(NamedTuple):
+    phrases: str  # the likeliest first
+    qualifiers: str
+
+
+WORDINGS = {
+    "incident": Wording(
+        "incident incid inci inc event cad call run alarm case report response id",
+        "cad master fire ems nfirs basic id identifier no nbr nr number num key",
+    ),
+    "unit": Wording(
+        "unit callsign radioname apparatus vehicle resource appliance ambulance",
+        _WHICH + _ID + _UNIT + "responding assigned dispatched ems fire cad",
+    ),
+    "kind": Wording(
+        "unittype apparatustype vehicletype resourcetype appliancetype apptype typeofunit "
+        "unitclass unitcategory unitkind kind",
+        _OF_CLASSES + "apparatus",
+    ),
+    "type": Wording(
+        "calltype incidenttype inctype eventtype nature problem typeofincident typeofcall "
+        "natureofcall complaint type typ incidentcategory callcategory classification description",
+        _OF_CLASSES + "chief group",
+    ),
+    "priority": Wording("priority prio pri severity urgency acuity", _OF_CLASSES + "response num"),
+    "atom": Wording(
+        "box zone reportingarea reportingdistrict beat grid censustract tract firstdue "
+        "responsearea stationarea stationground district zipcode zip postcode station",
+        _WHOSE + _ID + "alarm response area of",
+    ),
+    "x": Wording("longitude long lng lon easting x", _OF_PLACES),
+    "y": Wording("latitude lat northing y", _OF_PLACES),
+    "point": Wording(
+        "point location geometry geom wkt shape coordinates coords position latlon latlong latlng "
+        "latitudelongitude lonlat longlat lnglat longitudelatitude xy geocode geocodedcolumn",
+        _OF_PLACES + " the mapped 1 2d",
+    ),
+    "date": Wording(
+        "date dt",
+        _OF_TIMES + " alarm alm received dispatch dispatched disp response create created reported",
+    ),
+    "year": Wording("year yr", _WHOSE + "alarm cal calendar of"),
+    "month": Wording("month mon", _WHOSE + "alarm name of"),
+    "day": Wording("dayofmonth day", _WHOSE + "alarm of"),
+    "received": Wording(
+        "received receive recvd rcvd recd recv psap phonepickup answered call alarm alm created "
+        "create creation reported opened open entry entered incident inc event",
+        _OF_TIMES,
+    ),
+    "dispatched": Wording(
+        "dispatched dispatch notifiedbydispatch disp dsp assigned assignment assign notified "
+        "mobilised mobilized alerted paged toned toneout",
+        _OF_TIMES,
+    ),
+    "en_route": Wording(
+        "enroute enrte enrt enr responding responded respond mobile rolling turnout response resp",
+        _OF_TIMES,
+    ),
+    "arrived": Wording(
+        "onscene atscene arrivedonscene arrivedatscene arrivalonscene arrivalatscene scenearrival "
+        "arrived arrival arrive arriv arrvd arrv arv arr onscn onsc inattendance onlocation scene",
+        _OF_TIMES,
+    ),
+    "transport": Wording(
+        "transport transporting transported leftscene leavescene departscene departedscene "
+        "tohospital tohosp enroutetohospital enroutehospital transportbegin trans",
+        _OF_TIMES,
+    ),
+    "hospital": Wording(
+        "hospital hosp destination arrivedathospital arrivehospital arrivedhospital "
+        "hospitalarrival arrivedatdestination patientarrivedatdestination arrivedestination "
+        "destinationarrival transportarrive transportarrived transportcomplete",
+        _OF_TIMES,
+    ),
+    "cleared": Wording(
+        "available avail inservice backinservice returntoservice cleared clear clr luclr "
+        "released completed complete finished closed close end",
+        _OF_TIMES,
+    ),
+}
+# Of two headers with one phrase, the earlier group wins: a final value, then a plain one. A time
+# of the incident's first or last unit comes after the row's own.
+_FINAL = re.compile("final|current")
+_OF_ANOTHER = re.compile("orig|init|first|1st|last|utc|gmt")
+# The element's number in an ambulance record, as in `eTimes.03`, or a remark in brackets.
+_DECORATION = re.compile(r"\be[A-Z][a-z]+[._]?\d\d\b|\([^)]*\)$")
+
+
+@cache
+def _pattern(key: str) -> re.Pattern[str]:
+    phrases, qualifiers = ("|".join(words.split()) for words in WORDINGS[key])
+    return re.compile(f"(?:{qualifiers})*?({phrases})(?:{qualifiers})*")
+
+
+def rank(header: str, key: str) -> tuple[bool, int, bool, int] | None:
+    """How well the header names the key, the least being best; None if it does not."""
+    form = header_form(_DECORATION.sub("", header[:LONGEST_HEADER]))
+    match = _pattern(key).fullmatch(form)
+    if not match:
+        return None
+    phrase = WORDINGS[key].phrases.split().index(match[1])
+    return not _FINAL.search(form), phrase, bool(_OF_ANOTHER.search(form)), len(form)
+
+
+def named_columns(header: list[str], key: str) -> list[int]:
+    """The columns whose headers name the key, the best first."""
+    ranks = {at: found for at, cell in enumerate(header) if (found := rank(cell, key))}
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def says_final(header: str) -> bool:
+    return bool(_FINAL.search(header_form(header)))
+
+
+def says_longitude(header: str) -> bool:
+    return bool(re.search("longitude|(lon|long|lng)$", header_form(header))) or (
+        rank(header, "x") is not None and bool(re.search("lon|lng", header_form(header)))
+    )
