@@ -64,6 +64,7 @@ TEXTS = {
     "hours": "span of hours",
     "tour": "span of hours",
     **dict.fromkeys(("received", "dispatched", "en_route", "arrived", "cleared"), "time"),
+    **dict.fromkeys(("transport", "hospital"), "time"),
 }
 HEADER_FAMILIES = {
     "†": ("{} id", "{} no", "{} number", "{} num"),

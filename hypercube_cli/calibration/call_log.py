@@ -95,7 +95,7 @@ class CallLog:
     @property
     def has_dates_only(self) -> bool:
         is_timed = (self.wall_clock % DAY > 0).any() or not np.isnan(self.cleared).all()
-        return len(self) > 1 and not is_timed
+        return not is_timed and len(np.unique(self.wall_clock[self.wall_clock > 0])) > 1
 
     @property
     def service_minutes(self) -> Floats:
@@ -111,8 +111,11 @@ class CallLog:
 
     @property
     def is_zero_trip(self) -> Flags:
-        """It arrived no later than it set off: work, but no response."""
-        return self.arrived <= np.fmax(self.dispatched, self.en_route)
+        """It arrived no later than it set off: work, but no response.
+
+        A log that marks pre-emption is a simulation's, where a trip may truly take no time.
+        """
+        return (self.arrived <= np.fmax(self.dispatched, self.en_route)) & np.isnan(self.preempted)
 
     @property
     def travel_minutes(self) -> Floats:

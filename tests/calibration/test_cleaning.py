@@ -53,16 +53,16 @@ def test_marked_runs_and_those_under_thirty_seconds_are_cancelled():
     assert reasons(data("calls", log)["dropped"]) == {"cancelled": (2, [3, 4])}
 
 
-def test_without_marks_a_run_that_ends_before_95_percent_of_arrivals_is_cancelled():
+def test_an_unmarked_run_to_a_call_that_another_reached_is_cancelled_if_it_ends_soon():
     # Arrivals take 1, 2, ... 21 minutes from dispatch, so the 95th percentile is 20.
     arrivals = [run(n, "A", at(hour=n), turnout=1, travel=n) for n in range(21)]
     unfinished = [
-        run("sooner", "B", at(hour=1), travel=None, service=19.9),
-        run("later", "B", at(hour=2), travel=None, service=20.1),
+        run(1, "B", at(hour=1), travel=None, service=19.9),
+        run(2, "B", at(hour=2), travel=None, service=20.1),
     ]
     found = data("calls", write_log([*unfinished, *arrivals]))
     assert reasons(found["dropped"]) == {"cancelled": (1, [2])}
-    assert reasons(found["gaps"]) == {"no usable arrived time": (1, [3])}
+    assert reasons(found["gaps"]) == {"no usable arrived time": (1, [3]), "a trip of zero minutes": (1, [4])}
 
 
 def test_rows_with_unsound_times_count_as_calls_but_not_in_the_means():
@@ -121,3 +121,14 @@ def test_midnight_belongs_to_the_day_that_it_opens():
 def test_a_dropped_row_is_not_listed_as_kept_with_a_gap():
     log = write_log([run(1, "A", at()), run(2, "B", at(hour=1), travel=10, service=5)])
     assert data("calls --units A", log)["gaps"] == []
+
+
+def test_a_calls_only_run_is_cancelled_if_it_ends_before_half_of_arrivals():
+    # Arrivals take 1, 2, ... 21 minutes from dispatch, so the median is 11.
+    arrivals = [run(n, "A", at(hour=n), turnout=1, travel=n) for n in range(21)]
+    unfinished = [
+        run("sooner", "B", at(hour=1), travel=None, service=10.9),
+        run("later", "B", at(hour=2), travel=None, service=11.1),
+    ]
+    found = data("calls", write_log([*unfinished, *arrivals]))
+    assert reasons(found["dropped"]) == {"cancelled": (1, [2])}

@@ -72,7 +72,7 @@ LOG = Record(
         ),
         "year": Field(ID, "with month and day, in place of date"),
         "month": Field(ID, "its number or English name"),
-        "day": Field(ID, "the day of the month"),
+        "day": Field(ID, "its number in the month"),
         "received": Field(
             ID,
             "when the call came; by default, dispatch",
