@@ -69,9 +69,9 @@ def read_day(text: str) -> Day | None:
             if seconds > DAY
             else None
         )
-    if compact := re.fullmatch(r"(\d{8})[t _]?(\d\d)(\d\d)(\d\d)(z?)", text):
+    if compact := re.fullmatch(r"(\d{8})[t _]?(\d\d)(\d\d)(\d\d)?(z?)", text):
         digits, *time, zone = compact.groups()
-        day, clock = read_day(digits), read_clock(":".join(time) + zone)
+        day, clock = read_day(digits), read_clock(":".join(filter(None, time)) + zone)
         if day is None or clock is None:
             return None
         timed = {order: at + clock.seconds for order, at in day.by_order.items()}

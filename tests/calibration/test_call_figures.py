@@ -25,6 +25,17 @@ def test_the_summary_describes_each_calls_first_arrival():
             "service_minutes_sd": sqrt((10**2 + 20**2 + 20**2 + 0**2 + 10**2) / 4),
             "turnout_minutes": (1 + 1 + 2 + 3 + 2 + 1) / 6,
             "travel_minutes": (4 + 2 + 5 + 8 + 6 + 3) / 6,
+            "arrival_minutes": (5 + 3 + 7 + 11 + 8 + 4) / 6,
+            "zero_trips": 0,
+            # Percentiles lie between neighbours in proportion.
+            "median_service_minutes": 40,
+            "p90_service_minutes": 56,
+            "median_turnout_minutes": 1.5,
+            "p90_turnout_minutes": 2.5,
+            "median_travel_minutes": 4.5,
+            "p90_travel_minutes": 7,
+            "median_arrival_minutes": 6,
+            "p90_arrival_minutes": 9.5,
         }
     )
 

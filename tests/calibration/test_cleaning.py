@@ -62,7 +62,10 @@ def test_an_unmarked_run_to_a_call_that_another_reached_is_cancelled_if_it_ends_
     ]
     found = data("calls", write_log([*unfinished, *arrivals]))
     assert reasons(found["dropped"]) == {"cancelled": (1, [2])}
-    assert reasons(found["gaps"]) == {"no usable arrived time": (1, [3]), "a trip of zero minutes": (1, [4])}
+    assert reasons(found["gaps"]) == {
+        "no usable arrived time": (1, [3]),
+        "a trip of zero minutes": (1, [4]),
+    }
 
 
 def test_rows_with_unsound_times_count_as_calls_but_not_in_the_means():

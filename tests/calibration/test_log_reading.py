@@ -44,6 +44,10 @@ def places(cells, header="Location"):
         "PSAP Call Date/Time (eTimes.01),Unit Notified by Dispatch Date/Time (eTimes.03),"
         "Unit En Route Date/Time (eTimes.05),Unit Arrived on Scene Date/Time (eTimes.06),"
         "Unit Back in Service Date/Time (eTimes.13)",
+        "IncidentNumber,Resource_Code,DateTimeOfCall,DateAndTimeMobilised,DateAndTimeMobile,"
+        "DateAndTimeArrived,DateAndTimeLeft",
+        "Incident_Number,Unit,XFD_Alarm_Time,XFD_Dispatch_Time,Enroute,XFD_Arrival_Time,"
+        "Last_XFD_Unit_Clear_Time",
         "Run #,Apparatus Name,Alarm Date,Dispatch Date,Enroute Date,Arrival Date,Clear Date",
     ],
 )
@@ -65,6 +69,23 @@ def test_a_time_out_of_order_is_named_and_not_read():
     log = log_headed("incident,unit,dispatched,arrived,Response DtTm,cleared", (1, 7, 9, 40))
     assert "'Response DtTm' as en_route does not precede" in hypercube("calls", log).stderr
     assert data("calls", log)["unused_columns"] == ["Response DtTm"]
+
+
+def test_long_runs_are_not_out_of_order():
+    log = log_headed("incident,unit,dispatched,cleared", (0, 15 * 60))
+    assert data("calls", log)["summary"]["service_minutes"] == 15 * 60
+
+
+def test_a_fire_reports_compact_stamps_are_read():
+    rows = [
+        f"{n},031{n}2024,031{n}20242350,031{n}20242356,031{n + 1}20240020,2" for n in range(3, 9)
+    ]
+    log = write(
+        "\n".join(["INC_NO,INC_DATE,ALARM,ARRIVAL,LU_CLEAR,Num Apparatus", *rows]), "log.csv"
+    )
+    found = data("calls", log)
+    assert (found["summary"]["travel_minutes"], found["summary"]["service_minutes"]) == (6, 30)
+    assert "unit" not in found["columns"]
 
 
 def test_the_final_priority_is_preferred():
@@ -149,7 +170,9 @@ def test_the_proposal_has_hospital_times_and_is_spelled_for_python():
 
 
 def test_bare_dates_lose_no_call():
-    found = data("calls", write("date,type\n" + "2024-03-04,fire\n2024-03-05,fire\n" * 3, "log.csv"))
+    found = data(
+        "calls", write("date,type\n" + "2024-03-04,fire\n2024-03-05,fire\n" * 3, "log.csv")
+    )
     assert found["summary"]["calls"] == 6
 
 

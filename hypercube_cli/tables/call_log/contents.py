@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,13 @@ LONGEST_STEP = 8 * HOUR
 FEWEST_TO_JUDGE = 5
 _BLANKS = {"", "null", "na", "n/a", "nan", "nat", "none", "-"}
 _STAMP = re.compile(r"(?P<day>.*?)(?P<clock>\d{1,2}:\d\d.*)?", re.DOTALL)
+_DATED = r".{6,}[ T]\d{1,2}:\d\d.*"
 _FRACTION = re.compile(r"(?<=:\d\d:\d\d)[.,]\d+")
+
+
+class _Parts(NamedTuple):
+    day: str
+    clock: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +68,7 @@ class Contents:
 
     @property
     def has_dates(self) -> bool:
-        return self.mostly(lambda cell: read_day(_parts(cell)[0]))
+        return self.mostly(lambda cell: read_day(_parts(cell).day))
 
     @property
     def is_plainly_dates(self) -> bool:
@@ -95,15 +102,23 @@ class Contents:
         return steps[~np.isnan(steps)]
 
     def may_precede(self, later: "Contents") -> bool:
-        steps = self.steps_to(later)
-        in_order = (steps >= 0) & (steps <= LONGEST_STEP)
-        return len(steps) < FEWEST_TO_JUDGE or bool(in_order.mean() > 2 / 3)
+        steps = later.clock - self.clock
+        in_order = steps % DAY <= LONGEST_STEP
+        if self.mostly_like(_DATED) and later.mostly_like(_DATED):  # so a run may be a long one
+            pairs = zip(self.cells, later.cells, strict=True)
+            in_order |= (steps >= 0) | np.array([_day_of(a) != _day_of(b) for a, b in pairs])
+        judged = in_order[~np.isnan(steps)]
+        return len(judged) < FEWEST_TO_JUDGE or bool(judged.mean() > 2 / 3)
 
 
-def _parts(cell: str) -> tuple[str, str]:
+def _day_of(cell: str) -> list[int]:
+    return sorted(int(number) for number in re.findall(r"[0-9]+", _parts(cell).day))
+
+
+def _parts(cell: str) -> _Parts:
     match = _STAMP.fullmatch(_FRACTION.sub("", cell[:60]))
     assert match is not None
-    return match["day"].strip(), match["clock"] or ""
+    return _Parts(match["day"].strip(), match["clock"] or "")
 
 
 def _time_of_day(cell: str) -> float | None:

@@ -13,10 +13,10 @@ from hypercube_cli.inputs.table_rows import header_form
 LONGEST_HEADER = 80
 _WHOSE = "incident incid inc event call cad fire ems police master nfirs basic "
 _WHICH = "first 1st last primary final current original orig initial init "
-_CLOCK = "date time stamp dttm dtm dt tm ts at of on the local utc gmt "
+_CLOCK = "date time stamp dttm dtm dt tm ts and at of on the local utc gmt "
 _UNIT = "unit apparatus app vehicle veh resource pump "
 _ID = "id identifier no nbr nr number num code name "
-_OF_TIMES = _WHOSE + _WHICH + _CLOCK + _UNIT + "arriving"
+_OF_TIMES = _WHOSE + _WHICH + _CLOCK + _UNIT + "arriving lu"
 _OF_PLACES = _WHOSE + "geo gis gps map scene address location loc point coordinate coord cord "
 _OF_PLACES += "decimal degrees dd wgs84 state plane approx block"
 _OF_CLASSES = _WHOSE + _WHICH + "description desc text code name level dispatch "
@@ -97,8 +97,8 @@ WORDINGS = {
         _OF_TIMES,
     ),
     "cleared": Wording(
-        "available avail inservice backinservice returntoservice cleared clear clr luclr "
-        "released completed complete finished closed close end",
+        "available avail inservice backinservice returntoservice cleared clear clr "
+        "released completed complete finished closed close left end",
         _OF_TIMES,
     ),
 }
@@ -109,6 +109,9 @@ _OF_ANOTHER = re.compile("orig|init|first|1st|last|utc|gmt")
 # The element's number in an ambulance record, as in `eTimes.03`, or a remark in brackets.
 _DECORATION = re.compile(r"\be[A-Z][a-z]+[._]?\d\d\b|\([^)]*\)$")
 
+# An agency's initials among ordinary words, as in `XFD_Arrival_Time`.
+_INITIALS = re.compile(r"(?<![A-Za-z])[A-Z]{3,5}(?=[ _][A-Z][a-z])")
+
 
 @cache
 def _pattern(key: str) -> re.Pattern[str]:
@@ -116,14 +119,16 @@ def _pattern(key: str) -> re.Pattern[str]:
     return re.compile(f"(?:{qualifiers})*?({phrases})(?:{qualifiers})*")
 
 
-def rank(header: str, key: str) -> tuple[bool, int, bool, int] | None:
+def rank(header: str, key: str) -> tuple[bool, bool, int, bool, int] | None:
     """How well the header names the key, the least being best; None if it does not."""
-    form = header_form(_DECORATION.sub("", header[:LONGEST_HEADER]))
-    match = _pattern(key).fullmatch(form)
-    if not match:
-        return None
-    phrase = WORDINGS[key].phrases.split().index(match[1])
-    return not _FINAL.search(form), phrase, bool(_OF_ANOTHER.search(form)), len(form)
+    whole = _DECORATION.sub("", header[:LONGEST_HEADER])
+    for text in (whole, _INITIALS.sub("", whole, count=1)):
+        form = header_form(text)
+        if match := _pattern(key).fullmatch(form):
+            phrase = WORDINGS[key].phrases.split().index(match[1])
+            is_of_another = bool(_OF_ANOTHER.search(form))
+            return text != whole, not _FINAL.search(form), phrase, is_of_another, len(form)
+    return None
 
 
 def named_columns(header: list[str], key: str) -> list[int]:

@@ -138,10 +138,12 @@ class _Search:
         for at in named_columns(self.table.header, key):
             column, form = self.contents[at], header_form(self.table.header[at])
             says_time = any(word in form for word in ("time", "tm", "date", "dt", "stamp"))
-            if at not in taken and (column.is_plainly_times or (says_time and column.may_be_times)):
+            # Long numbers are trusted where the order of the row's times can check them.
+            is_stamp = key not in STARTS and column.mostly_like(r"\d{10,14}")
+            is_timed = column.is_plainly_times or ((says_time or is_stamp) and column.may_be_times)
+            may_fill_later = not column.filled and key not in STARTS
+            if at not in taken and (is_timed or may_fill_later):
                 found.append(at)
-            elif at not in taken and not column.filled and key not in STARTS:
-                found.append(at)  # its first rows are blank
         return sorted(found, key=lambda at: not self.contents[at].filled)
 
     def _clash(self, key: str, at: int) -> str | None:
