@@ -5,17 +5,18 @@ import zoneinfo
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, date, datetime, time
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from hypercube_cli.api import options
 from hypercube_cli.api.calls_selection import filtered
+from hypercube_cli.api.calls_check import LogCheck, check_hold_out
 from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.located import located_at, whole_file
 from hypercube_cli.api.options import File, Ids, Pairs
 from hypercube_cli.api.results import Plan
-from hypercube_cli.api.study import Deck, ready_to_solve, study_of
+from hypercube_cli.api.study import Deck, ready_to_solve, study_in, study_of
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.assign_atoms import Atoms
 from hypercube_cli.calibration.cleaning import Selection, clean
@@ -68,6 +69,7 @@ def calls(
     stations: File | None = None,
     shift: Pairs | None = None,
     against: Deck | None = None,
+    hold_out: float | None = None,
     scenario: str | None = None,
     rates: File | None = None,
     write_deck: File | None = None,
@@ -82,6 +84,7 @@ def calls(
     The keywords are the options of `hypercube calls`, with `from_` for `--from`.
     """
     options.check_positive(grid=grid)
+    check_hold_out(hold_out)
     options.check_at_most_one(grid=grid, atoms=atoms)
     if scenario is not None and against is None:
         raise OptionError(f"{option('scenario')} goes with {option('against')}.")
@@ -123,28 +126,38 @@ def calls(
         )
         with located_at(path):
             analysis, places = study_log(rows, work, request)
+            check = LogCheck(analysis, request.selection, hold_out)
+            fit_on, fit_places = analysis, places
+            if hold_out is not None:
+                earlier = replace(request, selection=check.earlier_days)
+                fit_on, fit_places = study_log(rows, work, earlier)
         for reason, count in large_losses(analysis.log).items():
             cure = "The call rate is too low by that much; the report lists their lines."
             faults.warn(whole_file(path), f"{count:,} rows are dropped: {reason}", cure)
         faults.settle()
         homes: dict[str, Station] = {}
-        if stations and places:
-            homes = read_stations(other.file(stations), places.ids)
+        if stations and fit_places:
+            homes = read_stations(other.file(stations), fit_places.ids)
         beside, model_notes = None, []
         if against is not None:
             result = solve_study(ready_to_solve(study_of(against, scenario)))
-            beside = side_by_side(analysis, result)
+            beside = side_by_side(check.scored, result)
             model_notes = notes_on_model(result)
+            check.add_given(result)
         document = calls_document(Path(path).name, analysis, places, beside)
         document = replace(document, notes=[*document.notes, *model_notes])
-        deck_text = partial(_deck_text, path, analysis, places, homes, shifts, not (grid or atoms))
+        deck_text = cache(
+            partial(_deck_text, path, fit_on, fit_places, homes, shifts, not (grid or atoms))
+        )
         if deck_path:
             write_text(deck_path, deck_text())
+        if deck_path or (hold_out is not None and against is None):
+            check.add_fitted(study_in(deck_text(), "<fitted deck>"))
         if rates_path:
             write_text(rates_path, _rates_text(analysis))
         if mapping_path:
             write_text(mapping_path, mapping_text(rows.headers))
-    return Plan(document, deck_text)
+    return Plan(check.added_to(document), deck_text)
 
 
 def _check_time_zone(name: str) -> None:

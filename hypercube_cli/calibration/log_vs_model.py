@@ -3,12 +3,14 @@
 import numpy as np
 
 from hypercube_cli.calibration.analysis import Analysis
-from hypercube_cli.calibration.assign_atoms import given_atoms
 from hypercube_cli.calibration.call_log import group_means, known_mean
+from hypercube_cli.calibration.check.matching import deck_atoms, is_pool_of, unit_index
+from hypercube_cli.calibration.check.modelled import has_shifts, workload_of_all_time
+from hypercube_cli.calibration.check.observed import week_hours
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.result import Columns, RunResult
-from hypercube_cli.util.arrays import Floats, ratio
+from hypercube_cli.util.arrays import ratio
 
 WHOLE_FLEET = "all"
 
@@ -16,18 +18,18 @@ WHOLE_FLEET = "all"
 def side_by_side(analysis: Analysis, result: RunResult) -> Columns:
     """A row for each of the deck's units, matched by id or name, and one for the fleet."""
     study, calls = result.study, analysis.calls
-    index = {unit.name: at for at, unit in enumerate(study.units) if unit.name}
-    index |= {unit.id: at for at, unit in enumerate(study.units)}
+    index = unit_index(study)
     unit = calls.unit.looked_up(index)
-    if (unit < 0).all():
+    if (unit < 0).all() and not is_pool_of(study, analysis.work):
         raise InputError(
             "error: none of the deck's units is in the log.\n"
             "  Give each unit the id, or the name, that the log has for it."
         )
-    geography, count = study.geography, len(study.units)
-    atom = given_atoms(calls, list(geography.atom_ids), geography.drawing).of_call
+    count, atom = len(study.units), deck_atoms(calls, study)
     outside = np.where((atom >= 0) & (unit >= 0), ~study.in_district[atom, unit], np.nan)
     work = analysis.log if _sends_several(study) else calls
+    if study.call_types:  # a deck made from a log counts the cancelled runs in them
+        work = analysis.work
     worker = work.unit.looked_up(index)
     runs = np.bincount(worker[worker >= 0], minlength=count)
     busy = runs * group_means(worker, work.service_minutes, count)
@@ -37,11 +39,14 @@ def side_by_side(analysis: Analysis, result: RunResult) -> Columns:
     workload = busy / (60 * analysis.hours)
     travel = np.where(unit >= 0, calls.travel_minutes, np.nan)
     observed = np.r_[group_means(unit, travel, count), known_mean(travel)]
+    busy_share = workload_of_all_time(result, week_hours(analysis))
+    # The two means must be over the same units, unless the log names none of them.
+    compared = in_log if study.has_real_service and in_log.any() else slice(None)
     modelled = np.r_[result.units["travel_minutes"], result.region["travel_minutes"]]
     return {
         "id": [*result.units["id"], WHOLE_FLEET],
         "observed_workload": np.r_[workload, known_mean(workload)],
-        "model_workload": _workload_of_all_time(result),
+        "model_workload": np.r_[busy_share, busy_share[compared].mean()],
         "observed_out_of_district": np.r_[group_means(unit, outside, count), known_mean(outside)],
         "model_out_of_district": np.r_[
             result.units["out_of_district"], result.region["interdistrict"]
@@ -54,12 +59,17 @@ def side_by_side(analysis: Analysis, result: RunResult) -> Columns:
 
 def notes_on_model(result: RunResult) -> list[str]:
     notes = [f"Of the model: {note.text}" for note in result.notes]
-    if _sends_several(result.study):
+    if result.study.call_types:
+        notes.append(
+            "The model has call types, so the log's workloads beside it count every run, "
+            "cancelled ones too, and not only first arrivals."
+        )
+    elif _sends_several(result.study):
         notes.append(
             "The model sends several units to a call, so the log's workloads beside it count "
             "every run, not only first arrivals."
         )
-    if _has_shifts(result.study):
+    if has_shifts(result.study):
         notes.append(
             "A log does not show who is off duty, so the model's workloads beside it are shares "
             "of all time."
@@ -73,16 +83,3 @@ def _sends_several(study: Study) -> bool:
     if replay := study.simulation.replay:
         return bool(replay.kinds.shape[1] > 1)
     return any(len(call.needs) > 1 for call in study.simulation.call_types)
-
-
-def _has_shifts(study: Study) -> bool:
-    return study.solver == "simulation" and bool(study.simulation.duty_hours)
-
-
-def _workload_of_all_time(result: RunResult) -> Floats:
-    """Each unit's, and then the fleet's."""
-    workload, fleet = result.units["workload"], result.region["workload"]
-    if _has_shifts(result.study):
-        workload = np.nan_to_num(workload) * (1 - result.operations["activity"]["off_duty"])
-        fleet = workload.mean()
-    return np.append(workload, fleet)

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hypercube_cli.model.notes import Note
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Floats
+
+if TYPE_CHECKING:
+    from hypercube_cli.solvers.service.detail import KindDetail
 
 Columns = dict[str, Any]  # "id", then an array for each measure
 
@@ -30,6 +33,8 @@ class RunResult:
     periods: Columns | None = None  # a row for each period of the week and kind
     # The share of all calls reached within each of some minutes.
     share_within: Callable[[Floats], Floats] | None = None
+    # Works out a kind's figures by atom and hour. A simulation has none.
+    detail_of: Callable[[str], "KindDetail"] | None = None
     # From a simulation: its further tables, and the region's measures in each replication.
     operations: Mapping[str, Columns] = field(default_factory=dict)
     replications: Mapping[str, Floats] = field(default_factory=dict)

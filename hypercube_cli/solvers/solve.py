@@ -1,6 +1,7 @@
 """Solve a study with the hypercube model: choose a solver, run it, and measure its solution."""
 
 from dataclasses import replace
+from functools import partial
 
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.dispatch import Ranking, rank_units
@@ -12,7 +13,7 @@ from hypercube_cli.solvers.methods import BOUNDED, auto_method, shared_method_no
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.response_times import with_response_times
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.service import fleet_methods, solve_service, with_kinds
+from hypercube_cli.solvers.service import fleet_methods, solve_service, textbook_detail, with_kinds
 from hypercube_cli.util.memory import require_memory
 
 # The tables of atoms by units that are alive at the peak of a run, in bytes a cell.
@@ -64,6 +65,8 @@ def _solve_textbook(
         result.units["service_minutes"] = 60 / solved.service_per_hour
     if study.reports_kinds and not options.repeated:
         result = with_kinds(result, solution)
+    if not options.repeated:
+        result = replace(result, detail_of=partial(textbook_detail, solved, ranking, solution))
     result = replace(result, notes=(*result.notes, *solution.notes))
     return with_response_times(result, solution, options.progress)
 

@@ -64,6 +64,12 @@ from hypercube_cli.inputs.dates import ORDERS
     help="Give the deck a scenario for these hours, such as night=19-7. May be repeated.",
 )
 @click.option("--against", metavar="DECK", help="Set this deck's figures beside the log's.")
+@click.option(
+    "--hold-out",
+    type=NUMBER,
+    metavar="SHARE",
+    help="Fit the deck on the earlier days, and check it on this share of them, such as 0.3.",
+)
 @scenario_option("Use this scenario of the deck in --against.")
 @click.option(
     "--rates", metavar="FILE", help="Also write hourly rates for `hypercube staff` to this file."
@@ -90,6 +96,7 @@ def command(
     stations: str | None,
     shift: tuple[str, ...],
     against: str | None,
+    hold_out: float | None,
     scenario: str | None,
     rates: str | None,
     mapping: str | None,
@@ -131,6 +138,7 @@ def command(
         stations=stations,
         shift=shift,
         against=against,
+        hold_out=hold_out,
         scenario=scenario,
         rates=rates,
         write_deck=output.deck,

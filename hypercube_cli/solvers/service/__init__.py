@@ -9,6 +9,7 @@ from hypercube_cli.solvers.service.run import (
     fleet_methods,
     most_states,
     solve_service,
+    textbook_detail,
     with_kinds,
 )
 
@@ -18,6 +19,7 @@ __all__ = [
     "fleet_methods",
     "most_states",
     "solve_service",
+    "textbook_detail",
     "trips_by_fleet",
     "with_kinds",
 ]

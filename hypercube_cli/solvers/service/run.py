@@ -1,6 +1,7 @@
 """Solve every part of the week, and gather the report's measures."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from hypercube_cli.solvers.priority_waits import class_waits
 from hypercube_cli.solvers.response_measures import Responses, with_responses
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.service.caveats import caveats
+from hypercube_cli.solvers.service.detail import KindDetail
 from hypercube_cli.solvers.service.first_unit import first_units
 from hypercube_cli.solvers.service.kinds import kind_tables
 from hypercube_cli.solvers.service.parts import Part, parts_of
@@ -40,7 +42,8 @@ PARTS_WORTH_COMPILING = 8
 def solve_service(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> RunResult:
     week = solve_week(study, ranking, method, options)
     result = _measured(week, in_full=not options.repeated)
-    return replace(result, notes=(*result.notes, *caveats(week)))
+    detail_of = partial(KindDetail, week, ranking)
+    return replace(result, notes=(*result.notes, *caveats(week)), detail_of=detail_of)
 
 
 def solve_week(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> Week:
@@ -58,8 +61,17 @@ def solve_week(study: Study, ranking: Ranking, method: str, options: SolveOption
 
 
 def with_kinds(result: RunResult, solution: Solution) -> RunResult:
-    """For a textbook study, which is one part."""
-    study, streams = result.study, streams_of(result.study)
+    kinds, _ = kind_tables(_textbook_week(result.study, solution))
+    return replace(result, kinds=kinds)
+
+
+def textbook_detail(study: Study, ranking: Ranking, solution: Solution, kind: str) -> KindDetail:
+    return KindDetail(_textbook_week(study, solution), ranking, kind)
+
+
+def _textbook_week(study: Study, solution: Solution) -> Week:
+    """A textbook study is one part."""
+    streams = streams_of(study)
     [fleet], queue = fleets_of(study), solution.queue_in(study)
     work, rate = Work(study, fleet, streams, 1), study.calls_per_hour
     steady = Steady(
@@ -73,8 +85,7 @@ def with_kinds(result: RunResult, solution: Solution) -> RunResult:
         jobs_per_hour=solution.workload * study.service_per_hour,
         job_minutes=60 * solution.workload,
     )
-    kinds, _ = kind_tables(Week(study, streams, [steady]))
-    return replace(result, kinds=kinds)
+    return Week(study, streams, [steady])
 
 
 def fleet_methods(study: Study, ranking: Ranking) -> set[str]:

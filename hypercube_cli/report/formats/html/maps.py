@@ -102,7 +102,8 @@ def _colours(picture: Map, breaks: dict[str, Floats]) -> tuple[list[str], list[t
     fills = [
         BLANK if np.isnan(v) else shades[c] for v, c in zip(picture.values, classes, strict=True)
     ]
-    names = [f"{a:g}–{b:g}" for a, b in pairwise(edges)]
+    dash = " to " if edges[0] < 0 else "–"
+    names = [f"{a:g}{dash}{b:g}" for a, b in pairwise(edges)]
     if picture.measure.key != "within_target":
         names[-1] = f"{edges[-2]:g}+"
     return fills, list(zip(shades, names, strict=True))

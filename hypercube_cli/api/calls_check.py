@@ -1,0 +1,80 @@
+"""The check of a deck against the log, for `calls`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hypercube_cli.api import options
+from hypercube_cli.api.study import Study, ready_to_solve
+from hypercube_cli.calibration.analysis import Analysis
+from hypercube_cli.calibration.check.comparison import compare
+from hypercube_cli.calibration.check.misses import warnings_of
+from hypercube_cli.calibration.cleaning import Selection
+from hypercube_cli.errors import ContentError, NoResultError
+from hypercube_cli.report.commands.calls_check import CheckReport, with_check
+from hypercube_cli.report.document import Document
+from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solving import solve_study
+from hypercube_cli.util.clock import DAY
+from hypercube_cli.util.front_end import option, say
+from hypercube_cli.util.text import printable
+
+
+def check_hold_out(share: float | None) -> None:
+    options.check_positive(hold_out=share)
+    if share is not None and share >= 1:
+        raise options.invalid("hold_out", f"{share:g} is not a share below 1, such as 0.3.")
+
+
+class LogCheck:
+    """Divides the log's days, and gathers the checks of decks on the days that are scored."""
+
+    def __init__(self, analysis: Analysis, selection: Selection, hold_out: float | None) -> None:
+        self.scored, self.earlier_days = analysis, selection
+        self._past: Analysis | None = None
+        self._units = selection.units
+        self._reports: list[CheckReport] = []
+        self._notes: list[str] = []
+        if hold_out is None:
+            return
+        days = np.unique(analysis.exposure.starts // DAY)
+        held = max(1, min(round(hold_out * len(days)), len(days) - 1))
+        cut = float(days[-held] * DAY)
+        self.earlier_days = replace(selection, end=cut)
+        self._past = analysis.during(Selection(end=cut))
+        self.scored = analysis.during(Selection(start=cut))
+        if not len(self._past.log) or not len(self.scored.log):
+            raise ContentError(
+                f"{option('hold_out')} needs calls both on the earlier days and on the later ones",
+                "Give a log of more days, or another share.",
+            )
+
+    def add_given(self, result: RunResult) -> None:
+        self._add(result, "check", "the deck")
+
+    def add_fitted(self, study: Study) -> None:
+        """The deck is worth having even if it cannot be solved as it stands."""
+        try:
+            result = solve_study(ready_to_solve(study))
+        except NoResultError as error:
+            self._warn([f"the fitted deck goes unchecked: {str(error).removeprefix('error: ')}"])
+            return
+        self._add(result, "fitted_check" if self._reports else "check", "the fitted deck")
+
+    def added_to(self, document: Document) -> Document:
+        for report in self._reports:
+            document = with_check(document, report)
+        return replace(document, notes=[*document.notes, *dict.fromkeys(self._notes)])
+
+    def _add(self, result: RunResult, key: str, deck: str) -> None:
+        check = compare(self.scored, result, self._units)
+        past = None if self._past is None else compare(self._past, result, self._units)
+        misses = warnings_of(check, past)
+        first_day = float(self.scored.exposure.starts[0])
+        self._reports.append(CheckReport(key, deck, check, past, first_day, misses))
+        self._notes += check.notes
+        self._warn([f"in {deck}, {miss}" for miss in misses])
+
+    def _warn(self, texts: list[str]) -> None:
+        say(*(f"warning: {printable(text)}" for text in texts))
+        self._notes += [f"Warning: {text}" for text in texts]

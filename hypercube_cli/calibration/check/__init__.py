@@ -1,0 +1,1 @@
+"""A solved deck beside a dispatch log. docs/calibration.md gives the method."""
