@@ -11,12 +11,12 @@ from typing import Any
 
 from hypercube_cli.api import options
 from hypercube_cli.api.calls_selection import filtered
-from hypercube_cli.api.calls_check import LogCheck, check_hold_out
+from hypercube_cli.api.calls_check import LogCheck, check_hold_out, solve_for_check
 from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.located import located_at, whole_file
 from hypercube_cli.api.options import File, Ids, Pairs
 from hypercube_cli.api.results import Plan
-from hypercube_cli.api.study import Deck, ready_to_solve, study_in, study_of
+from hypercube_cli.api.study import Deck, study_in, study_of
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.assign_atoms import Atoms
 from hypercube_cli.calibration.cleaning import Selection, clean
@@ -35,7 +35,6 @@ from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.model.study import Study
 from hypercube_cli.report.commands.calls import calls_document
 from hypercube_cli.report.formats.csv import csv_text
-from hypercube_cli.solving import solve_study
 from hypercube_cli.tables.call_log.atoms_and_stations import read_atoms, read_stations
 from hypercube_cli.tables.call_log.columns import missing_columns
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
@@ -140,7 +139,7 @@ def calls(
             homes = read_stations(other.file(stations), fit_places.ids)
         beside, model_notes = None, []
         if against is not None:
-            result = solve_study(ready_to_solve(study_of(against, scenario)))
+            result = solve_for_check(study_of(against, scenario))
             beside = side_by_side(check.scored, result)
             model_notes = notes_on_model(result)
             check.add_given(result)

@@ -11,12 +11,14 @@ from hypercube_cli.calibration.check.comparison import compare
 from hypercube_cli.calibration.check.misses import warnings_of
 from hypercube_cli.calibration.cleaning import Selection
 from hypercube_cli.errors import ContentError, NoResultError
+from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.report.commands.calls_check import CheckReport, with_check
 from hypercube_cli.report.document import Document
+from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solving import solve_study
 from hypercube_cli.util.clock import DAY
-from hypercube_cli.util.front_end import option, say
+from hypercube_cli.util.front_end import front_end, option, say
 from hypercube_cli.util.text import printable
 
 
@@ -24,6 +26,13 @@ def check_hold_out(share: float | None) -> None:
     options.check_positive(hold_out=share)
     if share is not None and share >= 1:
         raise options.invalid("hold_out", f"{share:g} is not a share below 1, such as 0.3.")
+
+
+def solve_for_check(study: Study) -> RunResult:
+    """The percentiles of the race between fleets take most of a solve, and no check uses them."""
+    ready = ready_to_solve(study)
+    is_race = ready.solver != "simulation" and has_separate_fleets(ready)
+    return solve_study(ready, SolveOptions(progress=front_end().progress, repeated=is_race))
 
 
 class LogCheck:
@@ -55,10 +64,11 @@ class LogCheck:
     def add_fitted(self, study: Study) -> None:
         """The deck is worth having even if it cannot be solved as it stands."""
         try:
-            result = solve_study(ready_to_solve(study))
+            result = solve_for_check(study)
         except NoResultError as error:
             self._warn([f"the fitted deck goes unchecked: {str(error).removeprefix('error: ')}"])
             return
+        self._notes += [f"Of the fitted deck: {note.text}" for note in result.notes]
         self._add(result, "fitted_check" if self._reports else "check", "the fitted deck")
 
     def added_to(self, document: Document) -> Document:

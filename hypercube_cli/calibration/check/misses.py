@@ -16,7 +16,7 @@ LEAST_CALLS = 20
 MOST_NAMED = 5
 
 
-def is_miss(beside: Beside, noise_factor: float = 1.0) -> Flags:
+def is_miss(beside: Beside) -> Flags:
     """[row]. The limit widens with the number of rows (Bonferroni)."""
     from scipy.special import stdtrit
 
@@ -25,28 +25,27 @@ def is_miss(beside: Beside, noise_factor: float = 1.0) -> Flags:
     limit = stdtrit(np.maximum(log.calls - 1, 1), 1 - FALSE_ALARM / 2 / max(1, judged.sum()))
     gap = np.abs(beside.model - log.value)
     is_large = gap > LARGE_MISS * np.abs(log.value)
-    return judged & is_large & (gap > limit * noise_factor * log.error)
+    return judged & is_large & (gap > limit * log.error)
 
 
 def warnings_of(check: Check, past: Check | None) -> list[str]:
-    """A deck that was fitted on `past` has the sampling noise of those days too."""
-    factor = 1.0 if past is None else float(np.sqrt(1 + check.hours / past.hours))
+    """`past` is the same deck's check on the earlier days, if the later ones were held out."""
     before = {kind.kind: kind for kind in past.kinds} if past else {}
     return [
         f"{kind.kind}: {text}"
         for kind in check.kinds
-        for text in _warnings(kind, before.get(kind.kind), factor)
+        for text in _warnings(kind, before.get(kind.kind))
     ]
 
 
-def _warnings(kind: KindCheck, past: KindCheck | None, factor: float) -> Iterator[str]:
+def _warnings(kind: KindCheck, past: KindCheck | None) -> Iterator[str]:
     """A miss of the whole kind is not repeated for its parts."""
 
     def missed(beside: Beside) -> bool:
-        return bool(is_miss(beside, factor).any())
+        return bool(is_miss(beside).any())
 
     def rows(beside: Beside) -> str:
-        found = np.flatnonzero(is_miss(beside, factor))
+        found = np.flatnonzero(is_miss(beside))
         found = found[np.argsort(-np.abs(beside.error_percent[found]))]
         names = [f"{beside.ids[at]} ({beside.error_percent[at]:+.0f}%)" for at in found]
         more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
@@ -112,8 +111,8 @@ def _changed(past: Beside | None) -> str:
     if past is None or not abs(past.error_percent.item()) < 100 * LARGE_MISS / 2:
         return ""
     return (
-        "The deck matches the earlier days, so the service likely changed. Fit on the days that "
-        f"are like those to come, with {option('from_')}."
+        "The deck matches the earlier days, so the service likely changed, or they were too few. "
+        f"Fit on days like those to come, with {option('from_')}."
     )
 
 

@@ -21,13 +21,16 @@ SHADES = ("#ffffe5", "#fff7bc", "#fee391", "#fec44f", "#fe9929", "#ec7014", "#cc
 DISTRICT_COLOURS = ("#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#EE8866", "#BBCC33")
 BLANK = "#dddddd"
 COVERAGE_BREAKS = np.array([0, 50, 75, 90, 95, 100.0])
+# A miss may lie to either side, so its shades diverge (ColorBrewer's PuOr).
+MISS_BREAKS = np.array([-100, -25, -10, 10, 25, 100.0])
+MISS_SHADES = ("#5e3c99", "#b2abd2", "#f7f7f7", "#fdb863", "#e66101")
 MOST_LABELS = 40
 LONGEST_LABEL = 18
 
 
 def shared_breaks(maps: Sequence[Map]) -> dict[str, Floats]:
     """The class boundaries of each measure, over all the maps that show it."""
-    breaks: dict[str, Floats] = {"within_target": COVERAGE_BREAKS}
+    breaks: dict[str, Floats] = {"within_target": COVERAGE_BREAKS, "miss_percent": MISS_BREAKS}
     for key in {m.measure.key for m in maps if m.measure} - breaks.keys():
         values = np.concatenate([m.values for m in maps if m.measure and m.measure.key == key])
         low, high = np.nanquantile(values, [0, 0.99])
@@ -98,6 +101,8 @@ def _colours(picture: Map, breaks: dict[str, Floats]) -> tuple[list[str], list[t
     shades = [SHADES[round(at)] for at in np.linspace(0, len(SHADES) - 1, len(edges) - 1)]
     if picture.measure.key == "within_target":
         shades.reverse()
+    if picture.measure.key == "miss_percent":
+        shades = list(MISS_SHADES)
     classes = np.searchsorted(edges[1:-1], picture.values, side="right")
     fills = [
         BLANK if np.isnan(v) else shades[c] for v, c in zip(picture.values, classes, strict=True)
