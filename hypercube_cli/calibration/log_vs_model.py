@@ -4,11 +4,17 @@ import numpy as np
 
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.call_log import group_means, known_mean
-from hypercube_cli.calibration.check.matching import deck_atoms, is_pool_of, unit_index
+from hypercube_cli.calibration.check.matching import (
+    deck_atoms,
+    deck_kinds,
+    is_pool_of,
+    unit_index,
+    unit_kinds,
+)
 from hypercube_cli.calibration.check.modelled import has_shifts, workload_of_all_time
 from hypercube_cli.calibration.check.observed import week_hours
 from hypercube_cli.errors import InputError
-from hypercube_cli.model.study import Study
+from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.util.arrays import ratio
 
@@ -37,7 +43,13 @@ def side_by_side(analysis: Analysis, result: RunResult) -> Columns:
     in_log = np.isin(np.arange(count), analysis.log.unit.looked_up(index))
     busy[in_log & (runs == 0)] = 0
     workload = busy / (60 * analysis.hours)
-    travel = np.where(unit >= 0, calls.travel_minutes, np.nan)
+    # The model's whole fleet includes its pools, whose posts the log does not name.
+    kind, of_unit = deck_kinds(calls, study).codes, unit_kinds(study)
+    pooled = (kind >= 0) & ~np.isin(kind, of_unit[in_log])
+    outside[pooled & ~np.isin(kind, of_unit[study.unit_district != NO_DISTRICT])] = 1
+    travel = np.where((unit >= 0) | pooled, calls.travel_minutes, np.nan)
+    if study.call_types:
+        travel[calls.is_zero_trip] = np.nan
     observed = np.r_[group_means(unit, travel, count), known_mean(travel)]
     busy_share = workload_of_all_time(result, week_hours(analysis))
     # The two means must be over the same units, unless the log names none of them.
@@ -62,7 +74,7 @@ def notes_on_model(result: RunResult) -> list[str]:
     if result.study.call_types:
         notes.append(
             "The model has call types, so the log's workloads beside it count every run, "
-            "cancelled ones too, and not only first arrivals."
+            "cancelled ones too, and its travel leaves out trips of zero minutes."
         )
     elif _sends_several(result.study):
         notes.append(

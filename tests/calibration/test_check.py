@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 import pytest
 import yaml
 from click.testing import CliRunner
-from pytest import approx
 
 import hypercube_cli as hypercube
 from hypercube_cli.cli.main import cli
@@ -55,26 +54,28 @@ def by_hand(tmp_path):
 
 def test_the_observed_side_is_the_count_by_hand(by_hand):
     [kind], [due] = by_hand["check_kinds"], by_hand["check_first_due"]
-    assert kind["observed_arrival_minutes"] == approx((2 + 7 + 6 + 2 + 9) / 5)
-    assert kind["observed_arrival_p90_minutes"] == approx(8.2)
-    assert kind["observed_busy_units"] == approx(160 / 1440)
-    assert by_id(by_hand, "check_units")["E1"]["observed_workload"] == approx(100 / 1440)
-    assert by_id(by_hand, "check_districts")["E2"]["observed_arrival_minutes"] == approx(5.5)
-    assert by_id(by_hand, "check_periods")["00-06"]["observed_busy_units"] == approx(90 / 360)
+    assert kind["observed_arrival_minutes"] == pytest.approx((2 + 7 + 6 + 2 + 9) / 5)
+    assert kind["observed_arrival_p90_minutes"] == pytest.approx(8.2)
+    assert kind["observed_busy_units"] == pytest.approx(160 / 1440)
+    assert by_id(by_hand, "check_units")["E1"]["observed_workload"] == pytest.approx(100 / 1440)
+    assert by_id(by_hand, "check_districts")["E2"]["observed_arrival_minutes"] == pytest.approx(5.5)
+    assert by_id(by_hand, "check_periods")["00-06"]["observed_busy_units"] == pytest.approx(
+        90 / 360
+    )
     assert (due["free_calls"], due["busy_calls"]) == (3, 2)
-    assert due["observed_added_minutes"] == approx(8 - 10 / 3)
+    assert due["observed_added_minutes"] == pytest.approx(8 - 10 / 3)
     # The squared standard errors of the two means are 1 and 16/9.
-    assert due["added_minutes_high"] == approx(8 - 10 / 3 + 1.96 * 5 / 3)
+    assert due["added_minutes_high"] == pytest.approx(8 - 10 / 3 + 1.96 * 5 / 3)
 
 
 def test_the_model_side_is_erlangs_loss_system(by_hand):
     """No unit, one and both are busy for 0.4, 0.4 and 0.2 of the time."""
     [kind], [due] = by_hand["check_kinds"], by_hand["check_first_due"]
-    assert kind["model_busy_units"] == approx(0.8)
-    assert kind["model_arrival_minutes"] == approx((0.6 * 1 + 0.2 * 5) / 0.8)
-    assert kind["workload_error_percent"] == approx(100 * (0.8 * 1440 - 160) / 160)
-    assert due["model_busy_share"] == approx(0.25)
-    assert due["model_added_minutes"] == approx(4)
+    assert kind["model_busy_units"] == pytest.approx(0.8)
+    assert kind["model_arrival_minutes"] == pytest.approx((0.6 * 1 + 0.2 * 5) / 0.8)
+    assert kind["workload_error_percent"] == pytest.approx(100 * (0.8 * 1440 - 160) / 160)
+    assert due["model_busy_share"] == pytest.approx(0.25)
+    assert due["model_added_minutes"] == pytest.approx(4)
 
 
 def test_a_miss_on_a_few_calls_is_no_warning(by_hand):
@@ -97,7 +98,9 @@ def test_holding_out_fits_on_the_earlier_days_and_scores_the_past_too(tmp_path):
     assert held.read_text() == earlier.read_text()
     assert report["check"] == {"first_day": "2024-01-08", "hours": 72, "earlier_hours": 168}
     mean = next(row for row in report["check_hold_out"] if row["measure"] == "arrival_minutes")
-    assert (mean["observed"], mean["past"], mean["past_error_percent"]) == approx((8, 4, -50))
+    assert (mean["observed"], mean["past"], mean["past_error_percent"]) == pytest.approx(
+        (8, 4, -50)
+    )
     assert "the service likely changed" in report["check_warnings"][0]
 
 
@@ -160,16 +163,16 @@ def test_a_deck_matches_its_own_simulated_log(events, deck):
     for row in report["check_periods"]:
         assert abs(row["busy_units_error_percent"]) < 10
     for row in report["against"]:
-        assert row["model_workload"] == approx(row["observed_workload"], rel=0.08)
-    assert any("leaves out" in note for note in report["notes"]) == (deck is SIMULATED)
+        assert row["model_workload"] == pytest.approx(row["observed_workload"], rel=0.08)
+    assert any("check leaves out" in note for note in report["notes"]) == (deck is SIMULATED)
 
 
 def test_the_added_delay_is_that_of_the_simulated_log(events):
     rows = hypercube.calls(events, against=TOWN).to_dict()["check_first_due"]
     assert len(rows) == 2
     for row in rows:
-        assert row["model_added_minutes"] == approx(row["observed_added_minutes"], rel=0.1)
-        assert row["model_busy_share"] == approx(row["observed_busy_share"], rel=0.1)
+        assert row["model_added_minutes"] == pytest.approx(row["observed_added_minutes"], rel=0.1)
+        assert row["model_busy_share"] == pytest.approx(row["observed_busy_share"], rel=0.1)
 
 
 def test_the_model_is_taken_over_the_hours_that_are_selected(events):
@@ -186,5 +189,7 @@ def test_posts_that_the_log_does_not_name_are_checked_as_a_kind(tmp_path):
     posts = [{"id": f"post {at}", "kind": "E", "at": at, "district": "none"} for at in "WE"]
     deck = {key: value for key, value in PAIR.items() if key != "districts"} | {"units": posts}
     report = hypercube.calls(write_log(tmp_path / "log.csv", DAY_OF_RUNS), against=deck).to_dict()
-    assert report["check_kinds"][0]["observed_busy_units"] == approx(160 / 1440)
+    assert report["check_kinds"][0]["observed_busy_units"] == pytest.approx(160 / 1440)
+    fleet = by_id(report, "against")["all"]
+    assert fleet["observed_travel_minutes"] == pytest.approx((2 + 7 + 6 + 2 + 9) / 5)
     assert report["check_units"] == report["check_first_due"] == []

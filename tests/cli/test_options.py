@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 from pathlib import Path
 
 import click
@@ -71,7 +72,9 @@ def test_the_report_and_the_deck_each_have_a_name(command, deck):
     write((DECKS / "dispatch-log.csv").read_bytes(), "log.csv")
     result = hypercube(command, "-f json --report report.json --write-deck plan.yaml")
     assert (result.exit_code, result.stdout) == (0, "")
-    assert Path("report.json").read_text() == hypercube(command, "-f json").stdout
+    # Writing a deck from a log adds its check to the report.
+    report, alone = json.loads(Path("report.json").read_text()), data(command)
+    assert all(report[key] == alone[key] for key in alone.keys() - {"notes"})
     assert hypercube(command, "-o -").stdout == Path("plan.yaml").read_text()
     assert "a file of its own" in refusal(command, "--report same --write-deck same")
     assert "use --report" in refusal(command, "-o one --write-deck other")

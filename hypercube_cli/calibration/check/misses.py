@@ -52,14 +52,14 @@ def _warnings(kind: KindCheck, past: KindCheck | None) -> Iterator[str]:
         return ", ".join(names[:MOST_NAMED]) + more
 
     if missed(kind.mean):
-        cause = _changed(past and past.mean) or (
+        cause = _changed(past.mean if past else None) or (
             "Its speed or turnout is likely wrong, or its units wait elsewhere. Correct the "
             f"kind's speed_factor and turnout_minutes, or give {option('stations')}."
         )
         yield f"{_figures('mean arrival', kind.mean)} {cause}"
     else:
         if missed(kind.percentile):
-            cause = _changed(past and past.percentile) or (
+            cause = _changed(past.percentile if past else None) or (
                 "The trips likely vary more or less than the deck says. Correct the kind's "
                 "scatter, and look in the log for arrivals that were entered late."
             )
@@ -77,7 +77,7 @@ def _warnings(kind: KindCheck, past: KindCheck | None) -> Iterator[str]:
                 f"{option('hours')}."
             )
     if missed(kind.busy):
-        cause = _changed(past and past.busy) or _cause_of_busy(kind)
+        cause = _changed(past.busy if past else None) or _cause_of_busy(kind)
         yield f"{_figures('the number of units busy', kind.busy)} {cause}"
     else:
         if missed(kind.workloads):
