@@ -78,6 +78,12 @@ def test_the_model_side_is_erlangs_loss_system(by_hand):
     assert due["model_added_minutes"] == pytest.approx(4)
 
 
+def test_a_unit_that_is_diverted_to_the_call_was_not_busy(tmp_path):
+    log = write_log(tmp_path / "log.csv", [*DAY_OF_RUNS, (6, "E1", "A", 640, 643, 660)])
+    [due] = hypercube.calls(log, against=PAIR).to_dict()["check_first_due"]
+    assert (due["free_calls"], due["busy_calls"]) == (4, 2)
+
+
 def test_a_miss_on_a_few_calls_is_no_warning(by_hand):
     assert by_hand["check_warnings"] == []
 

@@ -97,6 +97,8 @@ class Observed:
         sent = np.full(runs.incident.codes.max() + 1, np.inf)
         np.minimum.at(sent, runs.incident.codes, runs.dispatched)
         is_busy = self._is_on_a_run(due, sent[runs.incident.codes[self._first]])
+        # A unit that answered the call was free for it: diverted, or cleared late in the log.
+        is_busy &= self.unit[self._first] != due
         return means(np.where((due >= 0) & in_log[due], is_busy, -1), self.arrival, 2)
 
     def _first_due(self, ranking: Ranking, own: Flags) -> Ints:
