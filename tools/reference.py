@@ -62,6 +62,7 @@ TEXTS = {
     "file": "file name",
     "hour": "hour or span of hours",
     "hours": "span of hours",
+    "places": "file name",
     "tour": "span of hours",
     **dict.fromkeys(("received", "dispatched", "en_route", "arrived", "cleared"), "time"),
     **dict.fromkeys(("transport", "hospital"), "time"),

@@ -8,7 +8,7 @@ from hypercube_cli.inputs.source import Entries, Items, Node, Source, Text
 from hypercube_cli.util.file_record import identity_of, note_read
 
 TABLE_KEYS = {"atoms", "sites", "candidates", "units", "overrides", "nodes"}
-FILE_KEYS = {*TABLE_KEYS, "file", "matrix", "network", "replay", "mapping"}
+FILE_KEYS = {*TABLE_KEYS, "file", "matrix", "network", "replay", "mapping", "places"}
 WORDING_KEYS = {"title", "name"}
 # A name with such an ending is taken for a file even under a misspelt key.
 _TABLE_ENDING = re.compile(r"(?i)\.(csv|tsv|txt|xlsx?|(geo)?json|graphml)$")

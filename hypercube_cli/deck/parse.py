@@ -1,6 +1,7 @@
 """From a file to checked values: the schema applied, and every table that it names read in."""
 
 from hypercube_cli.deck import schema
+from hypercube_cli.deck.call_places import with_places_read
 from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.cards.reader import read_cards
 from hypercube_cli.deck.named_files import note_likely_files, note_named_files
@@ -77,7 +78,7 @@ def read_files(deck: ParsedRecord, faults: Faults, *, new_atoms: bool = True) ->
             atoms = values_of(deck, "atoms", "id")
             starts = values_of(deck, "sites", "id") | values_of(deck, "units", "at")
             travel["matrix"] = faults.attempt(lambda: read_matrix(given, atoms, starts, faults))
-    return deck
+    return with_places_read(deck, faults)
 
 
 def values_of(deck: ParsedRecord, key: str, column: str) -> set[str]:

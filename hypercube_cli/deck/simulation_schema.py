@@ -57,7 +57,9 @@ CALL_TYPE = Record(
             "later stages: `units`, and a duration for which the first so many stay on",
         ),
         "priority": Field(ID, "one of the deck's `priorities`; by default drawn by their shares"),
-        "places": Field(MapOf(AMOUNT), "a weight for each atom; by default the atoms' calls"),
+        "places": Field(
+            Either(MapOf(AMOUNT), ID), "a weight for each atom; by default the atoms' calls"
+        ),
         "speed_factor": Field(POSITIVE, "multiplies the speed of the trip there; default 1"),
         "transport": Field(TRANSPORT, "[patients go to hospital](service.md#hospitals)"),
     }
