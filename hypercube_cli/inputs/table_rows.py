@@ -32,6 +32,7 @@ FILE_OPTIONS = {
     "sheet": Field(ID, "the sheet of a workbook that has several"),
 }
 TABLE_FILE = Record(FILE_OPTIONS)
+TOTAL_LABEL = re.compile(r"(?i)(grand )?(total|totaal|sum|summe|gesamt)s?:?")
 # A header that begins so was probably meant for the key.
 _HEADER_STEMS = {"service_minutes": "service", "on_scene_minutes": "onscene", "speed_mph": "speed"}
 
@@ -104,7 +105,7 @@ def read_records(
 
 
 def _is_total(label: str, row: Entries, above: list[ParsedRecord]) -> bool:
-    if not above or not re.fullmatch(r"(?i)(grand )?(total|totaal|sum|summe|gesamt)s?:?", label):
+    if not above or not TOTAL_LABEL.fullmatch(label):
         return False
     numbers = {key: parse_number(str(cell)) for key, cell in row.items()}
     return any(

@@ -122,6 +122,12 @@ def check_output(path: str) -> None:
         raise _would_overwrite(path)
 
 
+def is_spoken_for(path: str) -> bool:
+    """Whether the file is an input, or an output that is already declared."""
+    record = _current.get()
+    return record is not None and identity_of(path) in {*record.read, *record.outputs}
+
+
 def outputs_hold_data() -> bool:
     """Whether any declared output is a file with something in it, which could be lost."""
     record = _current.get()

@@ -1,0 +1,84 @@
+"""The deck that `calls` fits to a log."""
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hypercube_cli.api.deck_files import write_with_tables
+from hypercube_cli.api.located import located_at, whole_file
+from hypercube_cli.api.study import Study, study_in
+from hypercube_cli.calibration.analysis import Analysis
+from hypercube_cli.calibration.assign_atoms import Atoms
+from hypercube_cli.calibration.cleaning import Selection
+from hypercube_cli.calibration.deck_fit import Draft, Station, draft_deck
+from hypercube_cli.deck.annotate import annotated
+from hypercube_cli.deck.load import runs_in
+from hypercube_cli.deck.schema import FORMAT
+from hypercube_cli.deck.write import plain, yaml_text
+from hypercube_cli.inputs.diagnostics import refuse
+from hypercube_cli.inputs.source import Source
+from hypercube_cli.model import study as model
+from hypercube_cli.util.front_end import option, say
+from hypercube_cli.util.text import printable
+
+SOURCE_NAME = "<fitted deck>"
+BESIDE_KEYS = {
+    ("kinds", "speed_factor"): "fitted to this kind's mean arrival",
+    ("call_types", "speed_factor"): "fitted to the trips of this priority",
+    ("units", "speed_factor"): "fitted to this unit's trips",
+}
+
+
+@dataclass(frozen=True)
+class FittedDeck:
+    draft: Draft
+    title: str
+    calls: int
+
+    @cached_property
+    def study(self) -> Study:
+        return study_in(self.text(), SOURCE_NAME)
+
+    def text(self) -> str:
+        """With every table inside it."""
+        return self._text_of(self._values)
+
+    def write(self, path: str) -> None:
+        write_with_tables(path, self._values, self._text_of)
+
+    @cached_property
+    def _values(self) -> dict[str, Any]:
+        return plain({"format": FORMAT, "title": self.title, **self.draft.deck})
+
+    def _text_of(self, values: dict[str, Any]) -> str:
+        made = f"Made by `hypercube calls` from {self.calls:,} calls."
+        remarks = [printable(remark) for remark in (*self.draft.remarks, *self.draft.comments)]
+        points = (textwrap.fill(f"- {remark}", 96, subsequent_indent="  ") for remark in remarks)
+        return annotated(yaml_text([values], "\n".join([made, *points])), BESIDE_KEYS)
+
+
+def fit_deck(
+    path: str,
+    analysis: Analysis,
+    atoms: Atoms | None,
+    stations: Mapping[str, Station],
+    shifts: Mapping[str, Selection],
+    *,
+    may_redraw: bool,
+) -> FittedDeck:
+    """`path` is the log's. Warns of what had to be estimated."""
+    if atoms is None:
+        cure = f"Name it with {option('column', 'atom=HEADER')}, or x and y."
+        refuse(whole_file(path), "a deck needs each call's place", cure)
+    with located_at(path):
+        draft = draft_deck(analysis, atoms, stations, shifts, _trial_study, may_redraw=may_redraw)
+    say(*(f"warning: {printable(remark)}" for remark in draft.remarks))
+    return FittedDeck(draft, Path(whole_file(path).source.name).name, len(analysis.calls))
+
+
+def _trial_study(deck: dict[str, Any]) -> model.Study:
+    (run,) = runs_in(Source(SOURCE_NAME, yaml_text([plain(deck)])))
+    return run.study

@@ -1,0 +1,70 @@
+"""A deck's large tables as the rows of files beside it, so that the deck itself stays short."""
+
+from collections.abc import Callable, Iterator
+from copy import copy
+from typing import Any
+
+from hypercube_cli.inputs.table_rows import TOTAL_LABEL
+
+MOST_ROWS_INSIDE = 30
+Deck = dict[str, Any]
+Rows = list[list[Any]]
+# Takes a table's name and rows. Returns its file's name, or None to leave it in the deck.
+Keep = Callable[[str, Rows], str | None]
+
+
+def with_tables_outside(deck: Deck, keep: Keep) -> Deck:
+    """A copy that names files. A table stays inside if a file would not give it back the same."""
+
+    def file_of(name: str, rows: Rows) -> str | None:
+        return keep(name, rows) if _reads_back(rows) else None
+
+    deck = copy(deck)
+    for key in ("atoms", "sites", "units"):
+        if len(records := deck.get(key, ())) > MOST_ROWS_INSIDE:
+            header = list(dict.fromkeys(name for record in records for name in record))
+            rows = [[record.get(name) for name in header] for record in records]
+            deck[key] = file_of(key, [header, *rows]) or records
+    if matrix := deck["travel"].get("matrix"):
+        rows = [[origin, *values] for origin, values in matrix["rows"].items()]
+        is_large = max(len(rows), len(matrix["destinations"])) > MOST_ROWS_INSIDE
+        if is_large and (file := file_of("matrix", [[None, *matrix["destinations"]], *rows])):
+            given = {"file": file, "unit": matrix["unit"]} if "unit" in matrix else file
+            deck["travel"] = deck["travel"] | {"matrix": given}
+    return _with_places_outside(deck, file_of)
+
+
+def _with_places_outside(deck: Deck, keep: Keep) -> Deck:
+    places = {row["name"]: row["places"] for row in deck.get("call_types", ()) if "places" in row}
+    atoms = dict.fromkeys(atom for weights in places.values() for atom in weights)
+    if sum(map(len, places.values())) <= MOST_ROWS_INSIDE:
+        return deck
+    rows = [[atom, *(weights.get(atom, 0) for weights in places.values())] for atom in atoms]
+    if not (file := keep("places", [["id", *places], *rows])):
+        return deck
+
+    def naming_file(section: Deck) -> Deck:
+        types = [
+            row | {"places": file} if row.get("places", ()) == places.get(row["name"]) else row
+            for row in section.get("call_types", ())
+        ]
+        return section | {"call_types": types} if types else section
+
+    scenarios = list(map(naming_file, deck.get("scenarios", ())))
+    return naming_file(deck) | ({"scenarios": scenarios} if scenarios else {})
+
+
+def _reads_back(rows: Rows) -> bool:
+    """A table's reader trims cells, and passes over a repeated header and a last row of totals."""
+    header, *body = rows
+    label, *_ = body[-1]
+    if len(set(header)) < len(header) or TOTAL_LABEL.fullmatch(label):
+        return False
+    if list(map(str, header)) in (list(map(str, row)) for row in body):
+        return False
+    is_flat = not any(isinstance(cell, dict | list) for row in rows for cell in row)
+    return is_flat and all(text and text == text.strip() for text in texts_in(rows))
+
+
+def texts_in(rows: Rows) -> Iterator[str]:
+    return (cell for row in rows for cell in row if isinstance(cell, str))
