@@ -1,7 +1,6 @@
 """A deck's large tables as the rows of files beside it, so that the deck itself stays short."""
 
 from collections.abc import Callable, Iterator
-from copy import copy
 from typing import Any
 
 from hypercube_cli.inputs.table_rows import TOTAL_LABEL
@@ -19,19 +18,24 @@ def with_tables_outside(deck: Deck, keep: Keep) -> Deck:
     def file_of(name: str, rows: Rows) -> str | None:
         return keep(name, rows) if _reads_back(rows) else None
 
-    deck = copy(deck)
-    for key in ("atoms", "sites", "units"):
-        if len(records := deck.get(key, ())) > MOST_ROWS_INSIDE:
-            header = list(dict.fromkeys(name for record in records for name in record))
-            rows = [[record.get(name) for name in header] for record in records]
-            deck[key] = file_of(key, [header, *rows]) or records
-    if matrix := deck["travel"].get("matrix"):
+    travel = _with_records_outside(deck["travel"], ("overrides",), file_of)
+    if matrix := travel.get("matrix"):
         rows = [[origin, *values] for origin, values in matrix["rows"].items()]
         is_large = max(len(rows), len(matrix["destinations"])) > MOST_ROWS_INSIDE
         if is_large and (file := file_of("matrix", [[None, *matrix["destinations"]], *rows])):
-            given = {"file": file, "unit": matrix["unit"]} if "unit" in matrix else file
-            deck["travel"] = deck["travel"] | {"matrix": given}
-    return _with_places_outside(deck, file_of)
+            travel["matrix"] = {"file": file, "unit": matrix["unit"]} if "unit" in matrix else file
+    deck = _with_records_outside(deck, ("atoms", "sites", "units"), file_of)
+    return _with_places_outside(deck | {"travel": travel}, file_of)
+
+
+def _with_records_outside(section: Deck, keys: tuple[str, ...], keep: Keep) -> Deck:
+    files = {}
+    for key in keys:
+        if len(records := section.get(key, ())) > MOST_ROWS_INSIDE:
+            header = list(dict.fromkeys(name for record in records for name in record))
+            rows = [[record.get(name) for name in header] for record in records]
+            files[key] = keep(key, [header, *rows]) or records
+    return section | files
 
 
 def _with_places_outside(deck: Deck, keep: Keep) -> Deck:

@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 import yaml
 from calibration.small_logs import at, run, written_deck
-from support import column, data, hypercube, refusal, write
+from support import column, data, hypercube, line_deck, refusal, write
 
 import hypercube_cli
+from hypercube_cli.api.deck_files import write_with_tables
 from hypercube_cli.deck.side_tables import with_tables_outside
 
 pytestmark = pytest.mark.filterwarnings("ignore::hypercube_cli.InputWarning")
@@ -85,6 +86,20 @@ def test_a_last_atom_named_total_is_not_lost_as_a_sum():
     atoms = [*({"id": id, "calls": 1} for id in ATOMS), {"id": "Total", "calls": len(ATOMS)}]
     deck = {"travel": {}, "atoms": atoms}
     assert with_tables_outside(deck, lambda table, rows: f"{table}.csv") == deck
+
+
+def test_many_overrides_go_beside_the_deck():
+    overrides = [{"from": "s", "to": id, "minutes": 2.5} for id in ATOMS]
+    deck = line_deck(
+        atoms=[{"id": id, "x": 0, "y": 0, "calls": 1} for id in ATOMS],
+        sites=[{"id": "s", "x": 9, "y": 9}],
+        units=[{"id": "u", "at": "s"}],
+        calls_per_hour=1e-6,
+    )
+    deck["travel"]["overrides"] = overrides
+    write_with_tables("town.yaml", deck, yaml.safe_dump)
+    assert "overrides: town-overrides.csv" in Path("town.yaml").read_text()
+    assert data("run town.yaml")["region"]["travel_minutes"] == pytest.approx(2.5, abs=1e-4)
 
 
 def test_writing_a_deck_again_replaces_its_own_tables():
