@@ -1,9 +1,9 @@
 """The deck that `calls` fits to a log."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -34,9 +34,15 @@ BESIDE_KEYS = {
 
 @dataclass(frozen=True)
 class FittedDeck:
-    draft: Draft
+    """The fit is slow and may refuse the log, so it waits until the deck is first asked for."""
+
+    draw_up: Callable[[], Draft]
     title: str
     calls: int
+
+    @cached_property
+    def draft(self) -> Draft:
+        return self.draw_up()
 
     @cached_property
     def study(self) -> Study:
@@ -69,14 +75,26 @@ def fit_deck(
     *,
     may_redraw: bool,
 ) -> FittedDeck:
-    """`path` is the log's. Warns of what had to be estimated."""
+    """`path` is the log's."""
+    draw_up = partial(_draft, path, analysis, atoms, stations, shifts, may_redraw)
+    return FittedDeck(draw_up, Path(whole_file(path).source.name).name, len(analysis.calls))
+
+
+def _draft(
+    path: str,
+    analysis: Analysis,
+    atoms: Atoms | None,
+    stations: Mapping[str, Station],
+    shifts: Mapping[str, Selection],
+    may_redraw: bool,
+) -> Draft:
     if atoms is None:
         cure = f"Name it with {option('column', 'atom=HEADER')}, or x and y."
         refuse(whole_file(path), "a deck needs each call's place", cure)
     with located_at(path):
         draft = draft_deck(analysis, atoms, stations, shifts, _trial_study, may_redraw=may_redraw)
     say(*(f"warning: {printable(remark)}" for remark in draft.remarks))
-    return FittedDeck(draft, Path(whole_file(path).source.name).name, len(analysis.calls))
+    return draft
 
 
 def _trial_study(deck: dict[str, Any]) -> model.Study:
