@@ -68,5 +68,12 @@ def written_deck(*args):
     return yaml.safe_load(Path("town.yaml").read_text("utf-8")), result.stderr
 
 
+def whole_deck(*args):
+    """The same, with its tables inside."""
+    result = hypercube("calls", *args, "--write-deck -")
+    assert result.exit_code == 0, result.stderr
+    return yaml.safe_load(write(result.stdout, "town.yaml").read_text("utf-8")), result.stderr
+
+
 def by_id(rows, *keys):
     return {row["id"]: tuple(row[key] for key in keys) for row in rows}

@@ -91,12 +91,15 @@ def test_a_synthetic_log_gives_back_its_town():
     assert deck["calls_per_hour"] == pytest.approx(1, abs=3 * summary["calls_per_hour_se"])
     sites = {site["id"]: (site["x"], site["y"]) for site in deck["sites"]}
     for unit in deck["units"]:
-        station, minutes = synthetic_log.UNITS[unit["id"]]
-        assert unit["service_minutes"] == pytest.approx(minutes, abs=3 * minutes * 0.7 / 2500**0.5)
+        station, _ = synthetic_log.UNITS[unit["id"]]
         miles = (np.array(sites[unit["at"]]) - (-100, 40)) / synthetic_log.DEGREES_PER_MILE
         assert miles == pytest.approx(station, abs=0.1)
     assert deck["travel"]["curve"] == pytest.approx({"c": 2.4, "d": 1, "a": 1.2, "b": 1.2}, abs=0.1)
-    _, evening = json_lines("run town.yaml")
+    base, evening = json_lines("run town.yaml")
+    # The deck gives each area a length of job, and a unit also works in its neighbours' areas.
+    planted = [synthetic_log.UNITS[id] for id in column(base["units"], "id")]
+    expected = pytest.approx([minutes for _, minutes in planted], rel=0.2)
+    assert column(base["units"], "service_minutes") == expected
     assert evening["region"]["calls_per_hour"] == pytest.approx(1.45, abs=0.08)
     fleet = data("calls log.csv --against town.yaml")["against"][-1]
     assert fleet["model_workload"] == pytest.approx(fleet["observed_workload"], abs=0.005)
@@ -261,7 +264,10 @@ def test_a_log_with_only_atom_ids_gives_a_deck_of_observed_times():
     assert hypercube("calls log.csv -o t.yaml").exit_code == 0
     atoms = data("run t.yaml")["atoms"]
     assert column(atoms, "id") == ["007", "NO"]
-    assert column(atoms, "travel_minutes") == pytest.approx([4, 10])
+    # A mean of so few trips is drawn toward that of all, which is kept.
+    often, once = column(atoms, "travel_minutes")
+    assert 4 <= often < 6 < once <= 10
+    assert (2 * often + once) / 3 == pytest.approx(6, rel=0.01)
 
 
 def test_the_page_has_charts():

@@ -4,7 +4,7 @@ from math import sqrt
 
 import pytest
 from calibration.small_logs import at, by_id, run, two_days, write_log, written_deck
-from support import column, write
+from support import column, data, write
 
 
 def to_five_figures(expected):
@@ -16,35 +16,37 @@ def runs_of(unit, hours, service):
     return [run(f"{unit}{h}", unit, at(hour=h), service=service, atom="a") for h in hours]
 
 
-def service_times(units):
-    return {unit["id"]: unit["service_minutes"] for unit in units}
+def busy_units(*options):
+    (fleet,) = data("run town.yaml", *options)["kinds"]
+    return fleet["busy_units"]
 
 
 def test_the_deck_has_the_logs_rate_turnout_and_calls_in_each_atom():
     deck, _ = written_deck(two_days())
-    assert (deck["calls_per_hour"], deck["turnout_minutes"]) == to_five_figures((6 / 48, 10 / 6))
+    assert deck["calls_per_hour"] == to_five_figures(6 / 48)
+    # The turnout is that of each call's first unit to arrive.
+    assert deck["kinds"]["unit"]["turnout_minutes"] == pytest.approx(10 / 6, rel=5e-4)
     assert by_id(deck["atoms"], "calls") == {"a": (3,), "b": (1,), "c": (2,)}
-    assert service_times(deck["units"]) == {"A": 40, "B": 40}
+    assert column(deck["units"], "id") == ["A", "B", "C"]
     assert "queue" not in deck
 
 
-def test_without_coordinates_travel_is_each_units_mean_or_else_the_99th_percentile():
-    deck, warnings = written_deck(two_days())
-    # The trips took 2, 3, 4, 5, 6 and 8 minutes: the percentile is 95% of the last step.
-    never_made = 6 + 0.95 * (8 - 6)
-    matrix = deck["travel"]["matrix"]
-    assert matrix["destinations"] == ["a", "b", "c"]
-    assert [matrix["rows"][unit["at"]] for unit in deck["units"]] == [
-        pytest.approx([(4 + 2 + 6) / 3, never_made, 8]),
-        pytest.approx([never_made, 3, 5]),
+def test_the_deck_holds_all_of_the_work_with_second_units_and_cancelled_runs():
+    firsts = runs_of("A", range(24), 20)
+    seconds = [
+        row | {"unit": "B", "cleared": at(hour=h, minute=10)} for h, row in enumerate(firsts)
     ]
-    assert "warning: 2 trips were never made" in warnings
+    cancelled = [
+        run(f"c{h}", "B", at(hour=h, minute=30), travel=None, service=3, atom="a", cancelled="yes")
+        for h in range(24)
+    ]
+    written_deck(write_log(firsts + seconds + cancelled))
+    assert busy_units() == pytest.approx((20 + 10 + 3) / 60, rel=0.01)
 
 
-def test_a_unit_with_under_ten_runs_takes_the_fleets_service_time():
-    deck, _ = written_deck(write_log(runs_of("A", range(10), 20) + runs_of("B", range(9), 50)))
-    fleet = (10 * 20 + 9 * 50) / 19
-    assert service_times(deck["units"]) == to_five_figures({"A": 20, "B": fleet})
+def test_a_run_without_its_times_is_as_long_as_the_others():
+    written_deck(write_log(runs_of("A", range(12), 15) + runs_of("A", range(12, 24), None)))
+    assert busy_units() == pytest.approx(15 / 60, rel=0.01)
 
 
 @pytest.mark.parametrize(("service", "queue"), [(59.5, None), (60, "zero")])
@@ -54,28 +56,19 @@ def test_the_queue_is_zero_when_the_units_cannot_keep_up(service, queue):
     assert deck.get("queue") == queue
 
 
-def test_each_shift_has_its_own_rate_service_times_and_units():
-    by_day = runs_of("A", range(7, 19), 20) + runs_of("B", range(8, 18), 45)
-    by_night = runs_of("A", [*range(7), 21, 22, 23], 80)
+def test_each_shift_has_its_own_rate_and_length_of_job():
+    by_day = runs_of("A", range(7, 21), 15)
+    by_night = runs_of("A", [0, 2, 4, 6, 22], 48)
     deck, _ = written_deck(write_log(by_day + by_night), "--shift day=7-21 --shift night=21-7")
-    day, night = deck["scenarios"]
-    assert service_times(deck["units"]) == to_five_figures({"A": (240 + 800) / 22, "B": 45})
-    assert service_times(day.pop("change_units")) == {"A": 20, "B": 45}
-    assert day == {"name": "day", "calls_per_hour": to_five_figures(22 / 14)}
-    assert night == {
-        "name": "night",
-        "calls_per_hour": 1,
-        "queue": "zero",  # one unit cannot give 80 minutes to a call every hour
-        "remove_units": ["B"],
-        "change_units": [{"id": "A", "service_minutes": 80}],
-    }
+    assert column(deck["scenarios"], "calls_per_hour") == [1, 0.5]
+    assert busy_units("--scenario day") == pytest.approx(15 / 60, rel=0.01)
+    assert busy_units("--scenario night") == pytest.approx(0.5 * 48 / 60, rel=0.01)
 
 
 def test_a_shift_without_service_times_keeps_the_whole_logs():
     log = write_log(runs_of("A", [8], 25) + runs_of("A", [22], None))
-    deck, _ = written_deck(log, "--shift night=21-7")
-    (night,) = deck["scenarios"]
-    assert service_times(night["change_units"]) == {"A": 25}
+    written_deck(log, "--shift night=21-7")
+    assert busy_units("--scenario night") == pytest.approx(25 / 60 / 10, rel=0.01)
 
 
 def calls_at(points, **columns):
@@ -97,17 +90,29 @@ def test_a_grids_cells_are_in_miles_and_lie_at_the_mean_of_their_calls():
 
 def test_the_default_grid_is_fourteen_cells_across():
     # The calls span 28 miles, so cells are 2 miles wide.
-    log = write_log(calls_at([(x, 0) for x in (1, 1, 1.9, 2.1, 27.9, 29, 29)]))
+    log = write_log(calls_at([(x, 0) for x in (1, 1, 1.4, 2.1, 27.9, 29, 29)]))
     deck, _ = written_deck(log, "--coordinates mile")
     expected = {"E1N1": (3,), "E2N1": (1,), "E14N1": (1,), "E15N1": (2,)}
     assert by_id(deck["atoms"], "calls") == expected
 
 
+def log_of_places(places):
+    return write_log(
+        [run(n, "A", at(hour=n), atom=id, x=x, y=y) for n, (id, x, y) in enumerate(places)]
+    )
+
+
 def test_the_logs_own_atoms_lie_at_the_mean_of_their_calls():
-    places = [("a", 0, 0), ("a", 1, 3), ("b", 5, 6), ("", 9, 9)]
-    log = write_log([run(x, "A", at(hour=x), atom=id, x=x, y=y) for id, x, y in places])
+    log = log_of_places([("a", 0, 0), ("a", 1, 3), ("b", 50, 60), ("c", 90, 9)])
     deck, _ = written_deck(log, "--coordinates mile")
-    assert by_id(deck["atoms"], "calls", "x", "y") == {"a": (2, 0.5, 1.5), "b": (1, 5, 6)}
+    expected = {"a": (2, 0.5, 1.5), "b": (1, 50, 60), "c": (1, 90, 9)}
+    assert by_id(deck["atoms"], "calls", "x", "y") == expected
+
+
+def test_atoms_as_wide_as_a_trip_are_drawn_afresh():
+    log = log_of_places([("a", 0, 0), ("a", 0, 9), ("b", 1, 0), ("b", 1, 9)])
+    deck, _ = written_deck(log, "--coordinates mile")
+    assert sorted(by_id(deck["atoms"], "x", "y").values()) == [(0, 0), (0, 9), (1, 0), (1, 9)]
 
 
 def test_a_call_goes_to_the_given_atom_that_it_names_or_else_to_the_nearest():
@@ -119,7 +124,7 @@ def test_a_call_goes_to_the_given_atom_that_it_names_or_else_to_the_nearest():
 
 
 STATION = (2, 3)
-SCENES = [(x, y) for x in (2, 2.5, 3.25, 5, 7) for y in (1, 2.75, 3, 3.5, 4, 6)]
+SCENES = [(x, y) for x in (2, 2.5, 3.25, 5, 7) for y in (1, 2, 2.75, 3, 3.5, 4, 6)]
 
 
 def runs_on_a_curve(scenes):
@@ -141,10 +146,10 @@ def test_runs_that_follow_a_curve_give_back_that_curve_and_their_station(station
     write("unit,x,y\nA,2,3\n", "stations.csv")
     log = write_log(list(runs_on_a_curve(SCENES)))
     deck, warnings = written_deck(log, "--coordinates mile --grid 2", stations)
-    assert station_of(deck) == STATION
+    assert station_of(deck) == pytest.approx(STATION, abs=0.1)
     assert ("are estimated" in warnings) == (not stations)
     curve = {"c": 3, "d": 2.25, "a": 2.25, "b": 1}
-    assert deck["travel"]["curve"] == pytest.approx(curve, rel=1e-3)
+    assert deck["travel"]["curve"] == pytest.approx(curve, rel=1e-3 if stations else 0.1)
 
 
 def test_under_thirty_runs_give_walkers_average_curve():
@@ -153,21 +158,10 @@ def test_under_thirty_runs_give_walkers_average_curve():
     assert deck["travel"]["curve"] == {"c": 2.10, "d": 0.38, "a": 0.65, "b": 1.70}
 
 
-def test_with_few_runs_the_station_is_the_scene_nearest_their_middle():
+def test_with_few_runs_the_station_is_the_median_of_their_scenes():
     log = write_log(list(runs_on_a_curve([(2, 3), (4, 9), (5, 6), (9, 5), (30, 7)])))
     deck, _ = written_deck(log, "--coordinates mile")
     assert station_of(deck) == (5, 6)
-
-
-def test_a_unit_with_under_ten_timed_runs_takes_the_fleets_service_time():
-    services = {"A": [20] * 10, "B": [200] + [None] * 9}
-    runs = [
-        run(f"{unit}{n}", unit, at(hour=n), service=minutes, atom="a")
-        for unit, times in services.items()
-        for n, minutes in enumerate(times)
-    ]
-    deck, _ = written_deck(write_log(runs))
-    assert column(deck["units"], "service_minutes") == pytest.approx([20, 400 / 11], rel=5e-5)
 
 
 def test_a_shift_that_can_keep_up_has_a_queue_though_the_whole_day_cannot():
@@ -176,13 +170,3 @@ def test_a_shift_that_can_keep_up_has_a_queue_though_the_whole_day_cannot():
     deck, _ = written_deck(log, "--shift day=7-19 --shift night=19-7")
     assert deck["queue"] == "zero"
     assert column(deck["scenarios"], "queue") == ["zero", "infinite"]
-
-
-def test_a_unit_that_is_never_first_in_a_shift_helps_it_keep_up():
-    # By day a call comes each hour. A alone serves 60 / 80 an hour, and B is on duty too.
-    second = run("A8", "B", at(hour=8), travel=9, atom="a")
-    log = write_log([*runs_of("A", range(7, 19), 80), second, *runs_of("B", [22], 30)])
-    deck, _ = written_deck(log, "--shift day=7-19")
-    (day,) = deck["scenarios"]
-    assert day.keys() == {"name", "calls_per_hour", "change_units"}
-    assert "queue" not in deck

@@ -75,7 +75,8 @@ def test_the_report_and_the_deck_each_have_a_name(command, deck):
     # Writing a deck from a log adds its check to the report.
     report, alone = json.loads(Path("report.json").read_text()), data(command)
     assert all(report[key] == alone[key] for key in alone.keys() - {"notes"})
-    assert hypercube(command, "-o -").stdout == Path("plan.yaml").read_text()
+    whole = write(hypercube(command, "-o -").stdout, "whole.yaml")
+    assert data("run", whole) == data("run plan.yaml")
     assert "a file of its own" in refusal(command, "--report same --write-deck same")
     assert "use --report" in refusal(command, "-o one --write-deck other")
 
