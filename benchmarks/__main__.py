@@ -31,6 +31,7 @@ GROUPS = {
     "cold": start.empty_cache,
     "sweep": scenarios.sweep,
     "logs": logs.million_rows,
+    "fit": logs.to_a_deck,
     "matrix": matrix.reading,
     "simulation": simulation.against_simpy,
     "median": planning.median,

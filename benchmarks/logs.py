@@ -1,13 +1,21 @@
-"""Reading a large dispatch log."""
+"""Reading a large dispatch log, and fitting a deck to one."""
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from benchmarks.harness import Row, hypercube, time_commands
+from benchmarks import towns
+from benchmarks.harness import Row, Usages, hypercube, time_commands
+
+# San Francisco's engines and call rate. Its log has about as many rows, but more kinds of unit.
+CITY = towns.Town(
+    "city", seed=1, miles=7, stations=44, ambulances=36, calls_per_hour=16, days=18, mph=15
+)
+DAYS_OF_A_MILLION_ROWS = 1500
 
 
 def write_log(rows: int) -> str:
@@ -38,3 +46,23 @@ def million_rows() -> Iterator[Row]:
     measured += f"; {growth.show('×')} a quarter of it"
     met = whole.seconds.median <= 10 and whole.megabytes.median < 1000 and growth.median < 5
     yield Row("A log of a million rows", "10 s, 1,000 MB, linear", measured, met)
+
+
+def _to_a_deck(town: towns.Town, rounds: int) -> tuple[int, Usages]:
+    """The log's rows, and the cost of writing its deck."""
+    towns.write_log(town, Path("log.csv"))
+    command = hypercube("calls", "log.csv", "--write-deck", "town.yaml", "--format", "json")
+    (usage,) = time_commands(command, rounds=rounds)
+    return json.loads(Path("out.txt").read_text())["summary"]["rows"], usage
+
+
+def to_a_deck() -> Iterator[Row]:
+    rows, (seconds, _) = _to_a_deck(CITY, rounds=3)
+    work = f"Log to checked deck: {rows:,} rows, 80 units"
+    yield Row(work, "30 s", seconds.show(" s"), seconds.median <= 30)
+
+    rows, (seconds, megabytes) = _to_a_deck(replace(CITY, days=DAYS_OF_A_MILLION_ROWS), rounds=1)
+    assert rows >= 1_000_000
+    measured = f"{seconds.show(' s')}, {megabytes.show(' MB', 0)}"
+    met = seconds.median <= 60 and megabytes.median <= 1500
+    yield Row(f"The same from {rows:,} rows, one run", "60 s, 1,500 MB", measured, met)
