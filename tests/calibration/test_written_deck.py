@@ -170,3 +170,10 @@ def test_a_shift_that_can_keep_up_has_a_queue_though_the_whole_day_cannot():
     deck, _ = written_deck(log, "--shift day=7-19 --shift night=19-7")
     assert deck["queue"] == "zero"
     assert column(deck["scenarios"], "queue") == ["zero", "infinite"]
+
+
+def test_an_odd_unit_that_goes_both_alone_and_with_others_is_of_one_kind():
+    engines = runs_of("E1", range(20), 20)
+    beside_an_engine = engines[0] | {"unit": "M1"}
+    deck, _ = written_deck(write_log([*engines, beside_an_engine, *runs_of("M1", [21, 22], 20)]))
+    assert list(deck["kinds"]) == ["E"]

@@ -117,7 +117,8 @@ def _without_rare_kinds(history: History, draft: Draft) -> History:
     if not history.runs.kind.names:
         is_spare = runs < min(LEAST_RUNS, SPARE_SHARE * runs.max())
         # An odd prefix that answers calls alone is a spare unit, and no fleet.
-        is_alone = np.bincount(history.call)[history.call] == 1
+        unit, is_lone_run = history.runs.unit.codes, np.bincount(history.call)[history.call] == 1
+        is_alone = (2 * np.bincount(unit, is_lone_run) > np.bincount(unit))[unit]
         codes = np.where(
             (is_rare | is_spare)[history.kind.codes] & is_alone, runs.argmax(), history.kind.codes
         )
