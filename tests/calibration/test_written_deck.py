@@ -177,3 +177,8 @@ def test_an_odd_unit_that_goes_both_alone_and_with_others_is_of_one_kind():
     beside_an_engine = engines[0] | {"unit": "M1"}
     deck, _ = written_deck(write_log([*engines, beside_an_engine, *runs_of("M1", [21, 22], 20)]))
     assert list(deck["kinds"]) == ["E"]
+
+
+def test_a_kind_named_any_gives_a_deck_that_runs():
+    written_deck(write_log([row | {"unit type": "any"} for row in runs_of("A", range(24), 15)]))
+    assert busy_units() == pytest.approx(15 / 60, rel=0.01)

@@ -13,6 +13,7 @@ from hypercube_cli.calibration.fleets import busy_minutes, kinds_of, responses
 from hypercube_cli.calibration.observed_hours import Exposure
 from hypercube_cli.calibration.resumed_work import with_resumed_work_joined
 from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 # A deck's atoms are drawn afresh if the log has more than this, or if their calls lie further from
@@ -88,6 +89,8 @@ def history_of(analysis: Analysis, atoms: Atoms, *, may_redraw: bool) -> History
     atom, xy = given_atoms(runs, atoms.ids, drawing).of_call, runs.xy
     if drawing is not None:
         xy = np.where(np.isnan(xy) & (atom >= 0)[:, None], drawing.xy[atom], xy)
+    # In a deck, that word stands for every kind.
+    kind = Coded(kind.codes, [f"{name} (log)" if name == ANY_KIND else name for name in kind.names])
     busy = busy_minutes(runs, kind)
     history = History(runs, analysis.exposure, kind, busy, atoms.ids, drawing, atom, xy)
     return _redrawn(history) if may_redraw and _needs_other_atoms(history) else history
