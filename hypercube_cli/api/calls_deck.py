@@ -36,13 +36,19 @@ BESIDE_KEYS = {
 class FittedDeck:
     """The fit is slow and may refuse the log, so it waits until the deck is first asked for."""
 
-    draw_up: Callable[[], Draft]
-    title: str
+    log_path: str
     calls: int
+    fit: Callable[[], Draft] | None  # None for a log without places
 
     @cached_property
     def draft(self) -> Draft:
-        return self.draw_up()
+        if self.fit is None:
+            cure = f"Name it with {option('column', 'atom=HEADER')}, or x and y."
+            refuse(whole_file(self.log_path), "a deck needs each call's place", cure)
+        with located_at(self.log_path):
+            draft = self.fit()
+        say(*(f"warning: {printable(remark)}" for remark in draft.remarks))
+        return draft
 
     @cached_property
     def study(self) -> Study:
@@ -57,7 +63,8 @@ class FittedDeck:
 
     @cached_property
     def _values(self) -> dict[str, Any]:
-        return plain({"format": FORMAT, "title": self.title, **self.draft.deck})
+        title = Path(whole_file(self.log_path).source.name).name
+        return plain({"format": FORMAT, "title": title, **self.draft.deck})
 
     def _text_of(self, values: dict[str, Any]) -> str:
         made = f"Made by `hypercube calls` from {self.calls:,} calls."
@@ -76,25 +83,12 @@ def fit_deck(
     may_redraw: bool,
 ) -> FittedDeck:
     """`path` is the log's."""
-    draw_up = partial(_draft, path, analysis, atoms, stations, shifts, may_redraw)
-    return FittedDeck(draw_up, Path(whole_file(path).source.name).name, len(analysis.calls))
-
-
-def _draft(
-    path: str,
-    analysis: Analysis,
-    atoms: Atoms | None,
-    stations: Mapping[str, Station],
-    shifts: Mapping[str, Selection],
-    may_redraw: bool,
-) -> Draft:
     if atoms is None:
-        cure = f"Name it with {option('column', 'atom=HEADER')}, or x and y."
-        refuse(whole_file(path), "a deck needs each call's place", cure)
-    with located_at(path):
-        draft = draft_deck(analysis, atoms, stations, shifts, _trial_study, may_redraw=may_redraw)
-    say(*(f"warning: {printable(remark)}" for remark in draft.remarks))
-    return draft
+        return FittedDeck(path, len(analysis.calls), None)
+    fit = partial(
+        draft_deck, analysis, atoms, stations, shifts, _trial_study, may_redraw=may_redraw
+    )
+    return FittedDeck(path, len(analysis.calls), fit)
 
 
 def _trial_study(deck: dict[str, Any]) -> model.Study:
