@@ -1,49 +1,39 @@
 """`calls`."""
 
-import textwrap
 import zoneinfo
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, date, datetime, time
-from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 from hypercube_cli.api import options
-from hypercube_cli.api.calls_selection import filtered
 from hypercube_cli.api.calls_check import LogCheck, check_hold_out, solve_for_check
+from hypercube_cli.api.calls_deck import fit_deck
+from hypercube_cli.api.calls_selection import filtered
 from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.located import located_at, whole_file
 from hypercube_cli.api.options import File, Ids, Pairs
 from hypercube_cli.api.results import Plan
-from hypercube_cli.api.study import Deck, study_in, study_of
+from hypercube_cli.api.study import Deck, study_of
 from hypercube_cli.calibration.analysis import Analysis
-from hypercube_cli.calibration.assign_atoms import Atoms
 from hypercube_cli.calibration.cleaning import Selection, clean
-from hypercube_cli.calibration.deck_fit import Station, draft_deck
+from hypercube_cli.calibration.deck_fit import Station
 from hypercube_cli.calibration.hourly_rates import hourly_rates, rate_caveats
 from hypercube_cli.calibration.log_vs_model import notes_on_model, side_by_side
 from hypercube_cli.calibration.study_log import CallsRequest, large_losses, study_log
-from hypercube_cli.deck.load import runs_in
-from hypercube_cli.deck.schema import FORMAT
-from hypercube_cli.deck.write import plain, yaml_text
+from hypercube_cli.deck.write import plain
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.dates import ORDERS
-from hypercube_cli.inputs.diagnostics import Faults, refuse
-from hypercube_cli.inputs.source import Source
+from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.model.speed import MILES_PER
-from hypercube_cli.model.study import Study
 from hypercube_cli.report.commands.calls import calls_document
 from hypercube_cli.report.formats.csv import csv_text
 from hypercube_cli.tables.call_log.atoms_and_stations import read_atoms, read_stations
-from hypercube_cli.tables.call_log.columns import missing_columns
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
 from hypercube_cli.tables.call_log.saved_mapping import mapping_text, read_mapping
 from hypercube_cli.util.clock import DAY
 from hypercube_cli.util.file_record import guarding, identity_of, note_read
 from hypercube_cli.util.front_end import option, say
 from hypercube_cli.util.output import write_text
-from hypercube_cli.util.text import printable
 
 COORDINATES = (*MILES_PER, "lonlat")
 
@@ -145,18 +135,16 @@ def calls(
             check.add_given(result)
         document = calls_document(Path(path).name, analysis, places, beside)
         document = replace(document, notes=[*document.notes, *model_notes])
-        deck_text = cache(
-            partial(_deck_text, path, fit_on, fit_places, homes, shifts, not (grid or atoms))
-        )
+        fitted = fit_deck(path, fit_on, fit_places, homes, shifts, may_redraw=not (grid or atoms))
         if deck_path:
-            write_text(deck_path, deck_text())
+            fitted.write(deck_path)
         if deck_path or (hold_out is not None and against is None):
-            check.add_fitted(study_in(deck_text(), "<fitted deck>"))
+            check.add_fitted(fitted.study)
         if rates_path:
             write_text(rates_path, _rates_text(analysis))
         if mapping_path:
             write_text(mapping_path, mapping_text(rows.headers))
-    return Plan(check.added_to(document), deck_text)
+    return Plan(check.added_to(document), fitted.text)
 
 
 def _check_time_zone(name: str) -> None:
@@ -185,38 +173,6 @@ def _midnight(name: str, day: date | str) -> float:
     if has_time:
         raise options.invalid(name, f"{day} has a time of day. Give a whole day.")
     return datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()
-
-
-def _deck_text(
-    path: str,
-    analysis: Analysis,
-    atoms: Atoms | None,
-    stations: Mapping[str, Station],
-    shifts: Mapping[str, Selection],
-    may_redraw: bool,
-) -> str:
-    if atoms is None:
-        cure = f"Name it with {option('column', 'atom=HEADER')}, or x and y."
-        problem = "a deck needs each call's place"
-        if missing := missing_columns(analysis.log.headers):
-            problem += f"; no column is recognised as {', '.join(missing)}"
-        refuse(whole_file(path), problem, cure)
-    with located_at(path):
-        draft = draft_deck(analysis, atoms, stations, shifts, _trial_study, may_redraw=may_redraw)
-    say(*(f"warning: {printable(remark)}" for remark in draft.remarks))
-    title = Path(whole_file(path).source.name).name
-    remarks = [
-        f"Made by `hypercube calls` from {len(analysis.calls):,} calls.",
-        *draft.remarks,
-        *draft.comments,
-    ]
-    comment = "\n".join(textwrap.fill(printable(remark), 96) for remark in remarks)
-    return yaml_text([plain({"format": FORMAT, "title": title, **draft.deck})], comment)
-
-
-def _trial_study(deck: dict[str, Any]) -> Study:
-    (run,) = runs_in(Source("<fitted deck>", yaml_text([plain(deck)])))
-    return run.study
 
 
 def _rates_text(analysis: Analysis) -> str:

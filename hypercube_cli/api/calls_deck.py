@@ -21,6 +21,7 @@ from hypercube_cli.deck.write import plain, yaml_text
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.source import Source
 from hypercube_cli.model import study as model
+from hypercube_cli.tables.call_log.columns import missing_columns
 from hypercube_cli.util.front_end import option, say
 from hypercube_cli.util.text import printable
 
@@ -39,12 +40,16 @@ class FittedDeck:
     log_path: str
     calls: int
     fit: Callable[[], Draft] | None  # None for a log without places
+    missing_columns: tuple[str, ...] = ()
 
     @cached_property
     def draft(self) -> Draft:
         if self.fit is None:
             cure = f"Name it with {option('column', 'atom=HEADER')}, or x and y."
-            refuse(whole_file(self.log_path), "a deck needs each call's place", cure)
+            problem = "a deck needs each call's place"
+            if self.missing_columns:
+                problem += f"; no column is recognised as {', '.join(self.missing_columns)}"
+            refuse(whole_file(self.log_path), problem, cure)
         with located_at(self.log_path):
             draft = self.fit()
         say(*(f"warning: {printable(remark)}" for remark in draft.remarks))
@@ -84,7 +89,9 @@ def fit_deck(
 ) -> FittedDeck:
     """`path` is the log's."""
     if atoms is None:
-        return FittedDeck(path, len(analysis.calls), None)
+        return FittedDeck(
+            path, len(analysis.calls), None, tuple(missing_columns(analysis.log.headers))
+        )
     fit = partial(
         draft_deck, analysis, atoms, stations, shifts, _trial_study, may_redraw=may_redraw
     )

@@ -132,7 +132,7 @@ def test_no_convergence_exits_3():
 @pytest.mark.parametrize(("units", "need"), [(38, "2.0 TiB"), (200, "bytes")])
 def test_a_model_too_large_is_refused_with_the_need_and_the_way_round(units, need):
     message = refusal("run --solver exact", write(city(units, atoms=units)), code=3)
-    assert all(part in message for part in (need, "is free", "--solver approximate"))
+    assert all(part in message for part in (need, "is free", "--solver pairwise"))
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,12 @@ def history_of(analysis: Analysis, atoms: Atoms, *, may_redraw: bool) -> History
     runs = with_resumed_work_joined(analysis.work)
     kind, drawing = kinds_of(runs), atoms.drawing
     atom, xy = given_atoms(runs, atoms.ids, drawing).of_call, runs.xy
+    # The report's own placing comes first, since a call may lie nearer the middle of another cell.
+    by_line = np.full(max(runs.line.max(), analysis.calls.line.max()) + 1, -1)
+    by_line[analysis.calls.line] = atoms.of_call
+    by_call = np.full(runs.incident.codes.max() + 1, -1)
+    np.maximum.at(by_call, runs.incident.codes, by_line[runs.line])
+    atom = np.where(by_call[runs.incident.codes] >= 0, by_call[runs.incident.codes], atom)
     if drawing is not None:
         xy = np.where(np.isnan(xy) & (atom >= 0)[:, None], drawing.xy[atom], xy)
     # In a deck, that word stands for every kind.

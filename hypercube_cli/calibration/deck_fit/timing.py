@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from hypercube_cli.calibration.deck_fit.call_mix import LEAST_ON_SCENE
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.model.scatter import Scatter
 from hypercube_cli.model.study import Study
@@ -19,7 +20,7 @@ from hypercube_cli.util.text import rounded
 
 Deck = dict[str, Any]
 
-ROUNDS, MOST_ROUNDS, SETTLED = 2, 8, 0.03
+ROUNDS, MOST_ROUNDS, SETTLED = 2, 6, 0.03
 LEAST_FOR_SCATTER, DRAWS = 10, 100_000
 TRIAL_CVS = np.arange(0, 1.5, 0.02)
 # Beyond these, a factor would hide a fault that the check should show.
@@ -87,7 +88,9 @@ def _fit_kind(deck: Deck, history: History, kind: str, model: FleetTrips) -> flo
     wanted = history.busy_minutes[own].sum() / jobs.sum()
     scale = np.clip((wanted - slower * model.mean_job_trip) / stay, *STAY_LIMITS)
     for duration in stays:
-        duration["minutes"] = rounded(duration["minutes"] * scale, 4)
+        duration["minutes"] = rounded(max(duration["minutes"] * scale, LEAST_ON_SCENE), 4)
+    if stay <= LEAST_ON_SCENE * (1 + SETTLED):  # the trips alone are as long as the log's jobs
+        return abs(slower - 1)
     return float(abs((stay + model.mean_job_trip) / wanted - 1))
 
 

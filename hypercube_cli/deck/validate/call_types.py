@@ -103,6 +103,8 @@ def _check_carrier(row: ParsedRecord, deck: ParsedRecord, faults: Faults) -> Non
     kind = transport.get("kind", next(iter(needs)))
     if "on_scene" in row or kind in (row.get("on_scene_by_kind") or ()):
         return
+    if "replay" in (deck.get("simulation") or ()):  # the log gives the time on scene
+        return
     carriers = (unit for unit in rows_of(deck, "units") if kind in (ANY_KIND, unit_kind(unit)))
     services = (service_of(unit, deck) for unit in carriers)
     if any(service.minutes and not service.on_scene for service in services):
