@@ -250,7 +250,9 @@ def test_given_polygons_and_stations():
     write("unit,at\nM1,W\nM2,E\n", "s.csv")
     source = DECKS / "dispatch-log.csv"
     result = hypercube("calls --atoms z.geojson --stations s.csv --units M1,M2 -o t.yaml", source)
-    assert (result.exit_code, result.stderr) == (0, "")
+    assert result.exit_code == 0
+    assert "are estimated" not in result.stderr
+    assert "90th percentile" in result.stderr  # two such wide atoms cannot stand for the town
     rows = [line.split(",") for line in source.read_text().splitlines()[2:]]
     west = sum(float(row[4]) <= -99.95 for row in rows if row[1] != "M3")
     deck = yaml.safe_load(Path("t.yaml").read_text())
