@@ -112,17 +112,21 @@ def fit_linear(runs: Runs) -> Fit:
     return _judge(runs, lambda miles: a + b * miles, slopes, {"a": (a, [1, 0]), "b": (b, [0, 1])})
 
 
-def fit_piecewise(runs: Runs) -> Fit:
+def piecewise_curve(runs: Runs) -> Curve:
     """T = c√D up to d and a + bD beyond, with the pieces tangent: c = 2b√d and a = bd.
 
     For a given d the best b has a closed form (Dupre 1988, 6.4), so only d is searched for.
     """
-
     longest = runs.miles.max()
     trials = np.geomspace(1e-6 * longest, longest, 2 * TRIAL_VALUES)
     d = _best(runs, lambda d: _joined(runs, d), trials)
     b = _scale(runs, _joined(runs, d)).factor
-    minutes = Curve(c=2 * b * d**0.5, d=d, a=b * d, b=b).minutes
+    return Curve(c=2 * b * d**0.5, d=d, a=b * d, b=b)
+
+
+def fit_piecewise(runs: Runs) -> Fit:
+    curve = piecewise_curve(runs)
+    minutes, b, d = curve.minutes, curve.b, curve.d
     fit = _judge(runs, minutes, *_tangent(runs, b, d))
     intervals = _profile(runs, b, d, runs.minutes - minutes(runs.miles))
     errors = dict(fit.standard_errors)

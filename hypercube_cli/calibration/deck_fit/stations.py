@@ -6,7 +6,7 @@ import numpy as np
 
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
-from hypercube_cli.calibration.travel_curves import Runs, fit_piecewise
+from hypercube_cli.calibration.travel_curves import Runs, piecewise_curve
 from hypercube_cli.model.speed import AVERAGE_CURVE, Curve
 from hypercube_cli.util.arrays import Floats, Ints
 
@@ -155,7 +155,7 @@ def _with_curve(roads: Roads, fleet: dict[int, Trips], homes: dict[int, Floats])
     runs = Runs(*np.array([(miles[at].mean(), minutes[at].mean(), len(at)) for at in classes]).T)
     if not runs.can_be_fitted:
         return roads
-    return Roads(roads.metric, Curve(**fit_piecewise(runs).values), True, deviation)
+    return Roads(roads.metric, piecewise_curve(runs), True, deviation)
 
 
 def _moved(

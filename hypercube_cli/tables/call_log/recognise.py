@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import chain, islice
 
 from hypercube_cli.inputs.delimited import Table, TableFile, read_table
@@ -43,11 +44,14 @@ def open_log(
     names = [*given.values(), *LOG.fields, *(h for f in LOG.fields.values() for h in f.headers)]
     known = {header_form(name) for name in names}
 
+    @cache
+    def is_header(cell: str) -> bool:
+        form = header_form(cell)
+        is_value = sum(map(str.isdigit, form)) > len(form) / 2  # and so not worth ranking
+        return form in known or (not is_value and any(rank(cell, key) for key in WORDINGS))
+
     def recognised(cells: list[str]) -> int:
-        return sum(
-            header_form(cell) in known or any(rank(cell, key) for key in WORDINGS)
-            for cell in set(cells)
-        )
+        return sum(map(is_header, set(cells)))
 
     table = read_table(file, recognised, faults)
     rows = iter(table.rows)
