@@ -19,7 +19,7 @@ def trip_and_stay(per_minute: float, trip: float, stay: float, stay_square: floa
 def wait_scale(streams: list[Lengths], units: int) -> float:
     """The mean wait is in proportion to this. With exponential jobs it is their mean length.
 
-    It interpolates between exponential and constant jobs (Kimura 1986), with Cosmetatos's (1975)
+    It is Kimura's interpolation between exponential and constant jobs, with Cosmetatos's
     wait for the latter. For one unit it is exact.
     """
     rate = sum(stream.per_minute for stream in streams)
