@@ -88,25 +88,27 @@ def draft_deck(
 
 
 def _check_can_be_fitted(analysis: Analysis, atoms: Atoms, stations: Mapping[str, Station]) -> None:
-    log = analysis.log
-    if atoms.drawing and not atoms.drawing.unit:
-        cure = f"Add {option('coordinates')} mile, km, m, ft or lonlat."
-        raise ContentError("a deck needs the unit of x and y", cure)
-    if stations and atoms.drawing is None:
-        problem = f"{option('stations')} needs atoms with coordinates"
-        raise ContentError(problem, f"Add {option('atoms', 'FILE')}.")
-    if not log.unit.names or not (log.service_minutes > 0).any():
-        raise ContentError(
-            "a deck needs units and their service times, and the log lacks one of them",
-            f"Name the columns with {option('column', 'unit=HEADER')} and "
-            f"{option('column', 'cleared=HEADER')}.",
+    """One error names all that is lacking."""
+    log, cures = analysis.log, dict[str, str]()
+    if not log.unit.names:
+        cures["each run's unit"] = f"Name its column with {option('column', 'unit=HEADER')}."
+    if not (log.service_minutes > 0).any():
+        cures["service times"] = (
+            f"Name the time a unit was free with {option('column', 'cleared=HEADER')}."
         )
     if atoms.drawing is None and not (log.travel_minutes > 0).any():
-        raise ContentError(
-            "a deck needs coordinates or travel times, and the log has neither",
-            f"Give {option('atoms', 'FILE')} with x and y, or name the column with "
-            f"{option('column', 'arrived=HEADER')}.",
+        cures["coordinates or travel times"] = (
+            f"Give {option('atoms', 'FILE')} with x and y, or name the time of arrival with "
+            f"{option('column', 'arrived=HEADER')}."
         )
+    if atoms.drawing and not atoms.drawing.unit:
+        cures["the unit of x and y"] = f"Add {option('coordinates')} mile, km, m, ft or lonlat."
+    if stations and atoms.drawing is None:
+        cures[f"atoms with coordinates for {option('stations')}"] = (
+            f"Add {option('atoms', 'FILE')}, or leave the stations out."
+        )
+    if cures:
+        raise ContentError(f"a deck needs {'; and '.join(cures)}", " ".join(cures.values()))
 
 
 def _without_rare_kinds(history: History, draft: Draft) -> History:
