@@ -1,6 +1,6 @@
 """Logs that lack something, or whose service is not what the fit takes it for."""
 
-from calibration.small_logs import at, run, write_log
+from calibration.small_logs import at, run, write_log, written_deck
 from support import hypercube
 
 
@@ -17,3 +17,32 @@ def test_the_error_does_not_ask_for_a_column_that_the_log_has():
     result = hypercube("calls", log, "-o town.yaml")
     assert "cleared=HEADER" in result.stderr
     assert "unit=HEADER" not in result.stderr
+
+
+def sector_cars(**columns):
+    """Four cars take the calls in turn, each a minute after it came."""
+    sent = [at(hour=hour, minute=1) for hour in range(96)]
+    return write_log(
+        [
+            run(n, f"{'ABCD'[n % 4]}1", time, service=50, received=at(hour=n), atom="a", **columns)
+            for n, time in enumerate(sent)
+        ]
+    )
+
+
+def test_kinds_from_ids_are_called_a_guess_and_the_waits_that_they_invent_are_warned_of():
+    _, warnings = written_deck(sector_cars())
+    assert "are guessed from the units' ids" in warnings
+    assert "it took 1.0 from its receipt to dispatch" in warnings
+
+
+def test_a_column_of_unit_types_cures_both_warnings():
+    _, warnings = written_deck(sector_cars(kind="car"))
+    assert "guessed from" not in warnings
+    assert "from its receipt" not in warnings
+
+
+def test_a_deck_from_a_log_without_arrivals_says_that_its_travel_is_a_guess():
+    runs = [run(h, "A", at(hour=h), travel=None, x=h % 5 + 1, y=h % 3 + 1) for h in range(24)]
+    _, warnings = written_deck(write_log(runs), "--coordinates mile")
+    assert "no times of arrival" in warnings

@@ -67,6 +67,7 @@ def draft_deck(
     rhythm = rhythm_of(history)
     rosters = _rosters(history, set(given), peak_rates(rhythm), draft)
     fleets = list(rosters.values())
+    draft.remarks += _guesses(history, fleets)
     placing = (
         place_on_the_map(history, fleets, given)
         if history.drawing
@@ -109,6 +110,24 @@ def _check_can_be_fitted(analysis: Analysis, atoms: Atoms, stations: Mapping[str
         )
     if cures:
         raise ContentError(f"a deck needs {'; and '.join(cures)}", " ".join(cures.values()))
+
+
+def _guesses(history: History, fleets: list[Roster]) -> list[str]:
+    """What the deck takes on trust, and its check cannot fault."""
+    remarks = []
+    if len(fleets) > 1 and not history.runs.kind.names:
+        remarks.append(
+            f"The kinds {listed([fleet.kind for fleet in fleets])} are guessed from the units' "
+            "ids, and in the deck no kind answers another's calls. If the letters stand for "
+            "sectors or shifts, waits and closures will be wrong: give the log a column of unit "
+            f"types, and name it with {option('column', 'kind=HEADER')}."
+        )
+    if np.isnan(history.runs.arrived).all():
+        remarks.append(
+            "The log has no times of arrival, so the deck's travel and response times are a "
+            f"guess, and are not checked. Name them with {option('column', 'arrived=HEADER')}."
+        )
+    return remarks
 
 
 def _without_rare_kinds(history: History, draft: Draft) -> History:
@@ -228,12 +247,12 @@ def _fitted(deck: Deck, history: History, load: Callable[[Deck], Study], draft: 
     for trial, remark in trials:
         fitted = deepcopy(trial)
         try:
-            fit_to_runs(fitted, history, load)
+            draft.remarks += fit_to_runs(fitted, history, load)
         except NoResultError:
             continue
         draft.remarks += [remark] if remark else []
         return fitted
     draft.remarks.append("These units cannot keep up with the calls, so the queue is zero.")
     fitted = {"calls_per_hour": deck["calls_per_hour"], "queue": "zero"} | deck
-    fit_to_runs(fitted, history, load)
+    draft.remarks += fit_to_runs(fitted, history, load)
     return fitted

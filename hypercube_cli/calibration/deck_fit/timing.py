@@ -25,6 +25,8 @@ LEAST_FOR_SCATTER, DRAWS = 10, 100_000
 TRIAL_CVS = np.arange(0, 1.5, 0.02)
 # Beyond these, a factor would hide a fault that the check should show.
 SPEED_LIMITS, STAY_LIMITS = (0.1, 10), (0.2, 5)
+# The deck's wait is remarked on beyond this multiple of the log's, and so many minutes more.
+LONGER_WAIT, LEAST_EXCESS_WAIT = 1.5, 1.0
 
 
 def mean_and_scatter(minutes: Floats) -> tuple[float, dict[str, float]]:
@@ -55,8 +57,8 @@ def handling_keys(history: History) -> Deck:
     return keys | ({"scatter": {"call_handling": scatter}} if scatter else {})
 
 
-def fit_to_runs(deck: Deck, history: History, load: Callable[[Deck], Study]) -> None:
-    """Changes the deck. Raises `NoResultError` if a fleet cannot keep up."""
+def fit_to_runs(deck: Deck, history: History, load: Callable[[Deck], Study]) -> list[str]:
+    """Changes the deck, and returns remarks. Raises `NoResultError` if a fleet cannot keep up."""
     for rounds in range(1, MOST_ROUNDS + 1):
         fleets, wait = trips_by_fleet(load(deck))
         moves = [_fit_kind(deck, history, kind, trips) for kind, trips in fleets.items()]
@@ -64,6 +66,14 @@ def fit_to_runs(deck: Deck, history: History, load: Callable[[Deck], Study]) -> 
             break
     if handling := deck.get("call_handling_minutes"):  # the log's includes any wait for a unit
         deck["call_handling_minutes"] = rounded(max(handling - wait, handling / 2), 4)
+        if wait > max(LONGER_WAIT * handling, handling + LEAST_EXCESS_WAIT):
+            return [
+                f"In the deck a call waits {wait:.1f} minutes for a free unit, but in the log it "
+                f"took {handling:.1f} from its receipt to dispatch, so response times are too "
+                "long. Units of another kind, or from outside the log, likely answer when these "
+                "are busy. Give such units one kind, or set the deck's queue to zero."
+            ]
+    return []
 
 
 def _fit_kind(deck: Deck, history: History, kind: str, model: FleetTrips) -> float:
