@@ -66,14 +66,23 @@ def fit_to_runs(deck: Deck, history: History, load: Callable[[Deck], Study]) -> 
             break
     if handling := deck.get("call_handling_minutes"):  # the log's includes any wait for a unit
         deck["call_handling_minutes"] = rounded(max(handling - wait, handling / 2), 4)
-        if wait > max(LONGER_WAIT * handling, handling + LEAST_EXCESS_WAIT):
+        logged = _minutes_to_send_every_kind(history)
+        if wait > max(LONGER_WAIT * logged, logged + LEAST_EXCESS_WAIT):
             return [
                 f"In the deck a call waits {wait:.1f} minutes for a free unit, but in the log it "
-                f"took {handling:.1f} from its receipt to dispatch, so response times are too "
+                f"took {logged:.1f} from its receipt to dispatch, so response times are too "
                 "long. Units of another kind, or from outside the log, likely answer when these "
                 "are busy. Give such units one kind, or set the deck's queue to zero."
             ]
     return []
+
+
+def _minutes_to_send_every_kind(history: History) -> float:
+    """From a call's receipt. It bounds the wait, whichever kind the model counts as first."""
+    delays = np.full((len(history.firsts), len(history.kind.names)), np.nan)
+    runs = history.runs
+    np.fmin.at(delays, (history.call, history.kind.codes), (runs.dispatched - runs.called) / 60)
+    return float(np.nanmax(delays, axis=1).mean())
 
 
 def _fit_kind(deck: Deck, history: History, kind: str, model: FleetTrips) -> float:
