@@ -56,9 +56,7 @@ def slowing(history: History, expected: Floats) -> Floats:
     return np.c_[slower, np.ones(kinds)]  # the last column is for a blank priority
 
 
-def call_types(
-    history: History, rosters: dict[int, Roster], slower: Floats
-) -> list[dict[str, Any]]:
+def call_groups(history: History, rosters: dict[int, Roster], slower: Floats) -> list[CallGroup]:
     counts = np.zeros((len(history.firsts), len(history.kind.names)), int)
     np.add.at(counts, (history.call, history.kind.codes), 1)
     most = MOST_UNITS_PER_CALL // max(1, min(len(rosters), 4))
@@ -71,6 +69,10 @@ def call_types(
     if main := next((roster for roster in rosters.values() if roster.regulars), None):
         area = _areas(history, main)
         groups = [part for group in groups for part in _split_by_area(group, area)]
+    return groups
+
+
+def call_types(history: History, groups: list[CallGroup], slower: Floats) -> list[dict[str, Any]]:
     types = [_described(history, group, slower, several=len(groups) > 1) for group in groups]
     names = [row["name"] for row in types]
     for at, row in enumerate(types):

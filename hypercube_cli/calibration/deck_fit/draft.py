@@ -10,7 +10,7 @@ from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.assign_atoms import Atoms
 from hypercube_cli.calibration.call_log import Coded
 from hypercube_cli.calibration.cleaning import Selection
-from hypercube_cli.calibration.deck_fit.call_mix import call_types, slowing
+from hypercube_cli.calibration.deck_fit.call_mix import call_groups, call_types, slowing
 from hypercube_cli.calibration.deck_fit.duty import Roster, pooled, roster_of
 from hypercube_cli.calibration.deck_fit.history import History, history_of
 from hypercube_cli.calibration.deck_fit.placing import (
@@ -77,12 +77,14 @@ def draft_deck(
     deck = {"calls_per_hour": rounded(len(history.firsts) / history.hours), **rhythm}
     deck |= handling_keys(history) | {"travel": placing.travel}
     deck |= _fleet_keys(history, rosters, placing, draft)
-    deck["call_types"] = call_types(history, rosters, slowing(history, placing.expected))
+    slower = slowing(history, placing.expected)
+    groups = call_groups(history, rosters, slower)
+    deck["call_types"] = call_types(history, groups, slower)
     deck |= _place_keys(history, placing)
     draft.deck = _fitted(deck, history, load, draft)
     if shifts:
         draft.deck["scenarios"] = [
-            shift_scenario(name, hours, draft.deck, history, fleets)
+            shift_scenario(name, hours, draft.deck, history, fleets, groups)
             for name, hours in shifts.items()
         ]
     return draft
