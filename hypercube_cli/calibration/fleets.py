@@ -1,12 +1,16 @@
 """The fleets of a log: each run's kind of unit, its busy time, and the runs that were responses."""
 
 import re
+from string import ascii_uppercase
 
 import numpy as np
 
 from hypercube_cli.calibration.call_log import CallLog, Coded, group_means, known_mean
 from hypercube_cli.model.study import DEFAULT_KIND
 from hypercube_cli.util.arrays import Floats, Ints
+
+# So many prefixes that run A, B, C and on name sectors or shifts, and not kinds of unit.
+LEAST_SECTORS = 3
 
 
 def kinds_of(log: CallLog) -> Coded:
@@ -27,7 +31,10 @@ def kinds_of(log: CallLog) -> Coded:
 
 def _prefixes(ids: list[str]) -> list[str]:
     found = [re.match(r"([^\W\d_]+)[\s_-]*\d", id) for id in ids]
-    return [match[1] if match else DEFAULT_KIND for match in found]
+    prefixes = [match[1] if match else DEFAULT_KIND for match in found]
+    letters = sorted({prefix.upper() for prefix in prefixes})
+    are_sectors = len(letters) >= LEAST_SECTORS and letters == list(ascii_uppercase[: len(letters)])
+    return [DEFAULT_KIND] * len(ids) if are_sectors else prefixes
 
 
 def busy_minutes(log: CallLog, kind: Coded) -> Floats:

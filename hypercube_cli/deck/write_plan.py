@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from hypercube_cli.deck.load import Run
-from hypercube_cli.deck.lookups import NONE
+from hypercube_cli.deck.lookups import NONE, types_give_every_time
 from hypercube_cli.deck.plan_rosters import with_rosters_kept
 from hypercube_cli.deck.scenarios import VARIATIONS, bare_atoms, without_units
 from hypercube_cli.deck.write import plain_deck, yaml_text
@@ -41,7 +41,7 @@ def plan_text(
             rows.get(unit.id)
             or {
                 "id": unit.id,
-                **service,
+                **({} if types_give_every_time(run.deck) else service),
                 **({} if unit.kind == DEFAULT_KIND else {"kind": unit.kind}),
             }
         )

@@ -20,12 +20,12 @@ def test_the_error_does_not_ask_for_a_column_that_the_log_has():
     assert "unit=HEADER" not in result.stderr
 
 
-def sector_cars(**columns):
+def sector_cars(letters="NSEW", **columns):
     """Four cars take the calls in turn, each a minute after it came."""
     sent = [at(hour=hour, minute=1) for hour in range(96)]
     return write_log(
         [
-            run(n, f"{'ABCD'[n % 4]}1", time, service=50, received=at(hour=n), atom="a", **columns)
+            run(n, f"{letters[n % 4]}1", time, service=50, received=at(hour=n), atom="a", **columns)
             for n, time in enumerate(sent)
         ]
     )
@@ -35,6 +35,11 @@ def test_kinds_from_ids_are_called_a_guess_and_the_waits_that_they_invent_are_wa
     _, warnings = written_deck(sector_cars())
     assert "are guessed from the units' ids" in warnings
     assert "it took 1.0 from its receipt to dispatch" in warnings
+
+
+def test_prefixes_that_run_through_the_alphabet_are_sectors_of_one_fleet():
+    deck, _ = written_deck(sector_cars("ABCD"))
+    assert list(deck["kinds"]) == ["unit"]
 
 
 def test_a_column_of_unit_types_cures_both_warnings():
