@@ -20,3 +20,14 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def pytest_collection_modifyitems(items):
+    """One worker fills the compiler's cache, while the others run tests that need no compiler."""
+    first = ["test_compile.py", "inputs", "util", "compare", "deck"]
+
+    def turn(item):
+        names = (item.path.name, item.path.parent.name)
+        return next((at for at, name in enumerate(first) if name in names), len(first))
+
+    items.sort(key=turn)
