@@ -8,7 +8,6 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.service import check_fleets_keep_up, most_states
 from hypercube_cli.solvers.slowing_queue import SlowingQueue
 from hypercube_cli.solvers.solve import own_method, require_tables, solve_hypercube
 from hypercube_cli.util.front_end import front_end, option
@@ -45,6 +44,8 @@ def check_keeps_up(study: Study) -> None:
 
         check_load(study)
     elif study.has_real_service:
+        from hypercube_cli.solvers.service import check_fleets_keep_up
+
         check_fleets_keep_up(study, rank_units(study))
     elif study.adds_travel:
         SlowingQueue(study, rank_units(study))
@@ -52,6 +53,8 @@ def check_keeps_up(study: Study) -> None:
 
 def preview(study: Study) -> tuple[int, str]:
     """The number of states of the exact model, and the method that a run would use."""
+    from hypercube_cli.solvers.service import most_states
+
     require_tables(study)
     ranking = rank_units(study)
     states = most_states if study.has_real_service else count_states

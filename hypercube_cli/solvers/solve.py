@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.dispatch import Ranking, rank_units
@@ -13,8 +14,11 @@ from hypercube_cli.solvers.methods import BOUNDED, auto_method, shared_method_no
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.response_times import with_response_times
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.service import fleet_methods, solve_service, textbook_detail, with_kinds
+from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.memory import require_memory
+
+if TYPE_CHECKING:
+    from hypercube_cli.solvers.service.detail import KindDetail
 
 # The tables of atoms by units that are alive at the peak of a run, in bytes a cell.
 BYTES_PER_PAIR = 80
@@ -30,7 +34,7 @@ def solve_hypercube(
     if study.is_overloaded:
         raise InputError("error: the queue would grow without end.\n  Use `queue: zero`.")
     ranking = rank_units(study)
-    solve = solve_service if study.has_real_service else _solve_textbook
+    solve = _solve_service if study.has_real_service else _solve_textbook
     chosen = method or study.shared_method or study.solver
     try:
         result = solve(study, ranking, chosen, options)
@@ -48,6 +52,8 @@ def own_method(study: Study, ranking: Ranking) -> str:
         return study.solver
     if not study.has_real_service:
         return auto_method(study, ranking)
+    from hypercube_cli.solvers.service import fleet_methods
+
     return "pairwise" if "pairwise" in fleet_methods(study, ranking) else "exact"
 
 
@@ -64,11 +70,26 @@ def _solve_textbook(
     if study.adds_travel:
         result.units["service_minutes"] = 60 / solved.service_per_hour
     if study.reports_kinds and not options.repeated:
+        from hypercube_cli.solvers.service import with_kinds
+
         result = with_kinds(result, solution)
     if not options.repeated:
-        result = replace(result, detail_of=partial(textbook_detail, solved, ranking, solution))
+        result = replace(result, detail_of=partial(_detail, solved, ranking, solution))
     result = replace(result, notes=(*result.notes, *solution.notes))
     return with_response_times(result, solution, options.progress)
+
+
+def _solve_service(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> RunResult:
+    """A textbook deck starts sooner for never importing that package."""
+    from hypercube_cli.solvers.service import solve_service
+
+    return solve_service(study, ranking, method, options)
+
+
+def _detail(study: Study, ranking: Ranking, solution: Solution, kind: str) -> "KindDetail":
+    from hypercube_cli.solvers.service import textbook_detail
+
+    return textbook_detail(study, ranking, solution, kind)
 
 
 def require_tables(study: Study) -> None:
