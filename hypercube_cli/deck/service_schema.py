@@ -13,7 +13,7 @@ from hypercube_cli.inputs.field_types import (
     Record,
 )
 from hypercube_cli.inputs.limits import MOST_UNITS
-from hypercube_cli.model.simulation_settings import WEEK_HOURS
+from hypercube_cli.util.clock import WEEK_HOURS
 
 # At the top level every solver follows these. Under `simulation:` they are the simulator's alone.
 SHARED_KEYS = ("call_types", "by_hour", "by_weekday", "shifts", "other_work")

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-WEEK_HOURS = 7 * 24
+from hypercube_cli.util.clock import WEEK_HOURS
+
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 

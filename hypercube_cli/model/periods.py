@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.model.simulation_settings import WEEK_HOURS
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints
-from hypercube_cli.util.clock import WEEKDAYS
+from hypercube_cli.util.clock import WEEK_HOURS, WEEKDAYS
 
 # A day that changes more often than this is reported in blocks of equal length.
 MOST_SPANS, BLOCK_HOURS = 8, 4

@@ -9,7 +9,6 @@ DISTRIBUTIONS = ("exponential", "lognormal", "erlang", "constant", "empirical")
 BUSY_PARTS = ("turnout", "travel", "return")
 ANY_KIND = "any"
 DAY_MINUTES = 24 * 60
-WEEK_HOURS = 7 * 24
 WEEK_MINUTES = 7 * DAY_MINUTES
 
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.model.periods import on_duty, reported_periods
-from hypercube_cli.model.simulation_settings import WEEK_HOURS
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.part_week import minutes_in_each_hour
 from hypercube_cli.simulation.percentiles import has_scatter, percentile
 from hypercube_cli.simulation.state import FROM_DISPATCH, FROM_RECEIPT, Rules, Tally
 from hypercube_cli.solvers.result import RunResult, columns_of
 from hypercube_cli.util.arrays import Floats, Ints, ratio
+from hypercube_cli.util.clock import WEEK_HOURS
 
 
 def period_of_hour(study: Study) -> Ints:

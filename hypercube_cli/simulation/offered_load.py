@@ -16,8 +16,8 @@ from hypercube_cli.simulation.arrivals import call_types
 from hypercube_cli.simulation.state import ALL_KINDS, AT_HOUSE, NONE, Rules
 from hypercube_cli.simulation.transport import handovers
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio, shares
+from hypercube_cli.util.clock import WEEK_HOURS
 
-WEEK_HOURS = WEEK_MINUTES // 60
 # If work shared out by a rule of thumb loads no unit above this, the best sharing is not sought.
 COMFORTABLE = 0.7
 MOST_VARIABLES = 50_000

@@ -8,8 +8,8 @@ from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.simulation_settings import WEEK_MINUTES
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.clock import WEEK_HOURS
 
-WEEK_HOURS = WEEK_MINUTES // 60
 # The counted hours stand for the week while their means are this close to its own.
 TOLERANCE = 0.02
 

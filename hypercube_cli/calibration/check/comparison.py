@@ -11,10 +11,10 @@ from hypercube_cli.calibration.check.observed import Estimate, Observed, means, 
 from hypercube_cli.model.dispatch import Ranking, rank_units
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.periods import Period, reported_periods
-from hypercube_cli.model.simulation_settings import WEEK_HOURS
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
+from hypercube_cli.util.clock import WEEK_HOURS
 from hypercube_cli.util.text import listed
 
 # A deck whose hours are all alike is checked in blocks of this length.

@@ -11,10 +11,10 @@ from hypercube_cli.calibration.check.matching import deck_atoms, deck_kinds, uni
 from hypercube_cli.calibration.fleets import busy_minutes, kinds_of, responses
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.periods import on_duty
-from hypercube_cli.model.simulation_settings import WEEK_HOURS
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.response_times import PERCENTILE
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
+from hypercube_cli.util.clock import WEEK_HOURS
 
 
 class Estimate(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from hypercube_cli.calibration.call_log import hour_of
 from hypercube_cli.calibration.deck_fit.history import History
-from hypercube_cli.solvers.erlang import log_busy_distribution
+from hypercube_cli.solvers.erlang import erlang_c
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 from hypercube_cli.util.clock import HOUR
 
@@ -113,9 +113,7 @@ def pooled(history: History, roster: Roster, peaks: Floats) -> Roster:
 def _enough(offered: float, jobs_waited: float) -> int:
     """The fewest units for which Erlang's mean wait is at most so many jobs' lengths."""
     units = int(offered) + 1
-    while np.exp(log_busy_distribution(offered, units, queues=True)[-1]) > jobs_waited * (
-        units - offered
-    ):
+    while erlang_c(offered, units) > jobs_waited * (units - offered):
         units += 1
     return units
 

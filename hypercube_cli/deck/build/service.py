@@ -12,7 +12,6 @@ from hypercube_cli.model.hospitals import Hospital
 from hypercube_cli.model.scatter import Scatter
 from hypercube_cli.model.simulation_settings import (
     ANY_KIND,
-    WEEK_HOURS,
     CallType,
     Duration,
     OtherWork,
@@ -20,6 +19,7 @@ from hypercube_cli.model.simulation_settings import (
 )
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.util.arrays import shares
+from hypercube_cli.util.clock import WEEK_HOURS
 
 
 def with_service(study: Study, deck: ParsedRecord) -> Study:

@@ -5,7 +5,7 @@ from hypercube_cli.inputs.dates import read_clock
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.time_spans import read_days, read_hours
-from hypercube_cli.model.simulation_settings import WEEK_HOURS
+from hypercube_cli.util.clock import WEEK_HOURS
 from hypercube_cli.util.text import counted, listed
 
 

@@ -10,9 +10,10 @@ from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Location
 from hypercube_cli.model.fleets import EVERY_CALL
 from hypercube_cli.model.periods import hour_name, on_duty
-from hypercube_cli.model.simulation_settings import ANY_KIND, WEEK_HOURS, CallType
+from hypercube_cli.model.simulation_settings import ANY_KIND, CallType
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Flags
+from hypercube_cli.util.clock import WEEK_HOURS
 from hypercube_cli.util.text import counted, listed
 
 

@@ -7,10 +7,10 @@ from itertools import count
 import numpy as np
 
 from hypercube_cli.model.default_districts import nearest_districts
-from hypercube_cli.model.simulation_settings import WEEK_HOURS
 from hypercube_cli.model.study import Dispatch, District, Study, Unit
 from hypercube_cli.planning.locate.problem import Problem, usual_unit
 from hypercube_cli.util.arrays import Ints
+from hypercube_cli.util.clock import WEEK_HOURS
 
 
 def assign_units(problem: Problem, plan: Ints, units: Sequence[Unit] | None = None) -> list[Unit]:

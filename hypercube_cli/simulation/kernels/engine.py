@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from hypercube_cli.model.simulation_settings import WEEK_HOURS, WEEK_MINUTES
+from hypercube_cli.model.simulation_settings import WEEK_MINUTES
 from hypercube_cli.simulation.arrivals import Batch
 from hypercube_cli.simulation.kernels.dispatcher import (
     best_unit,
@@ -48,6 +48,7 @@ from hypercube_cli.simulation.state import (
     State,
     Tally,
 )
+from hypercube_cli.util.clock import WEEK_HOURS
 from hypercube_cli.util.jit import helper, kernel
 
 DONE, NEEDS_CALLS, NEEDS_ROOM, NEEDS_ORDERS, PAUSED = range(5)

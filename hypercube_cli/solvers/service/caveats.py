@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from hypercube_cli.model.notes import Note, NoteKind
-from hypercube_cli.model.simulation_settings import WEEK_HOURS
 from hypercube_cli.solvers.service.steady import Steady
 from hypercube_cli.solvers.service.week import Week
+from hypercube_cli.util.clock import WEEK_HOURS
 
 # From this share of a period's calls on, its backlog would spill into the next period.
 OFTEN_QUEUED = 0.15

@@ -6,13 +6,14 @@ import numpy as np
 
 from hypercube_cli.model.dispatch import BARRED, Ranking
 from hypercube_cli.model.fleets import Stream
-from hypercube_cli.model.simulation_settings import ANY_KIND, WEEK_HOURS
+from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.solvers.service.delays import Mixture
 from hypercube_cli.solvers.service.first_unit import queued_trips
 from hypercube_cli.solvers.service.reach import Clock
 from hypercube_cli.solvers.service.steady import Steady
 from hypercube_cli.solvers.service.week import Week
 from hypercube_cli.util.arrays import Floats, ratio
+from hypercube_cli.util.clock import WEEK_HOURS
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hypercube_cli.model.fleets import Stream
 from hypercube_cli.model.periods import on_duty, reported_periods
-from hypercube_cli.model.simulation_settings import ANY_KIND, WEEK_HOURS
+from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.solvers.result import Columns, columns_of
 from hypercube_cli.solvers.service.delays import Mixture, Term
 from hypercube_cli.solvers.service.first_unit import queued_trips
@@ -14,6 +14,7 @@ from hypercube_cli.solvers.service.reach import Clock
 from hypercube_cli.solvers.service.steady import Steady
 from hypercube_cli.solvers.service.week import Week
 from hypercube_cli.util.arrays import Ints, ratio
+from hypercube_cli.util.clock import WEEK_HOURS
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.fleets import fleets_of, streams_of
 from hypercube_cli.model.periods import hour_name, on_duty
-from hypercube_cli.model.simulation_settings import ANY_KIND, WEEK_HOURS
+from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.measures import measure
@@ -30,6 +30,7 @@ from hypercube_cli.solvers.service.work import Work
 from hypercube_cli.solvers.service_time import TOLERANCE_MINUTES
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import ratio
+from hypercube_cli.util.clock import WEEK_HOURS
 from hypercube_cli.util.front_end import option
 
 # `auto` solves a fleet that has several parts exactly if they have so many states in all.
@@ -124,10 +125,12 @@ def _states(sources: Sources) -> int:
 
 
 def _check_keeps_up(sources: Sources) -> None:
+    if not sources.study.queues:
+        return
     part, (study, jobs) = sources.part, sources.hypercube()
     assert jobs.queued_trips is not None
     capacity = (60 / (60 / study.service_per_hour + jobs.queued_trips[0])).sum()
-    if not study.queues or study.calls_per_hour < capacity * (1 - 1e-12):
+    if study.calls_per_hour < capacity * (1 - 1e-12):
         return
     who = (
         "the units" if part.fleet.kind == ANY_KIND else f"the units of the kind '{part.fleet.kind}'"
