@@ -50,7 +50,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	@echo "Installing the test tools into $(VENV)" >&2
-	@$(BIN)/pip install --quiet --editable '.[dev]' >&2
+	@$(BIN)/pip install --quiet --editable '.[dev,gis]' >&2
 	@touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-mutation: $(VENV)/.installed-dev

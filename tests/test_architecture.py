@@ -29,6 +29,7 @@ DECK_LAYERS = [
     {"cards"},
     {"lookups", "named_files", "call_places"},
     {"travel"},
+    {"frame"},
     {"schema"},
     {"service_schema"},
     {"simulation_schema"},

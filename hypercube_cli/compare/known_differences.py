@@ -4,10 +4,10 @@ from pathlib import Path
 
 from hypercube_cli.compare.differences import Known
 from hypercube_cli.compare.figures import BLOCKS, Key
-from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.encoding import read_source
 from hypercube_cli.inputs.field_types import COUNT, ID, Field, Keyword, ListOf, ParsedRecord, Record
+from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.inputs.table_rows import read_records
 from hypercube_cli.inputs.yaml import read_yaml
 

@@ -4,19 +4,20 @@ from hypercube_cli.deck import schema
 from hypercube_cli.deck.call_places import with_places_read
 from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.cards.reader import read_cards
+from hypercube_cli.deck.frame import place_rows, settle_frame
 from hypercube_cli.deck.named_files import note_likely_files, note_named_files
 from hypercube_cli.deck.travel.matrix import MatrixData, read_matrix
 from hypercube_cli.deck.travel.network import read_network
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord, Record, rows_of
-from hypercube_cli.inputs.geojson import is_in_degrees
 from hypercube_cli.inputs.geometry import centre_outlines
 from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.inputs.source import Entries, Location, Node, Source, Text
 from hypercube_cli.inputs.table_rows import read_records, table_file, warn_of_idle_options
 from hypercube_cli.inputs.yaml import read_yaml
+from hypercube_cli.model.frames import LONLAT
 
 
 def read_trees(source: Source, faults: Faults) -> list[Node]:
@@ -54,17 +55,15 @@ def read_deck(tree: Node, faults: Faults) -> ParsedRecord | None:
     return read_files(deck, faults)
 
 
-def read_files(deck: ParsedRecord, faults: Faults, *, new_atoms: bool = True) -> ParsedRecord:
-    """Replace each file name by the file's contents. What is already read is left alone."""
+def read_files(
+    deck: ParsedRecord, faults: Faults, base: ParsedRecord | None = None
+) -> ParsedRecord:
+    """Replace each file name by the file's contents. What a scenario's base has is left alone."""
     _read_rows(deck, "atoms", schema.ATOM, faults)
     _read_rows(deck, "sites", schema.SITE, faults)
     _read_rows(deck, "candidates", schema.CANDIDATE, faults)
     _read_rows(deck, "units", schema.UNIT, faults, MOST_UNITS)
-    if new_atoms:
-        centre_outlines(rows_of(deck, "atoms"), faults)
     if travel := deck.get("travel"):
-        if is_in_degrees(rows_of(deck, "atoms")):
-            travel.setdefault("coordinates", "lonlat")
         _read_rows(travel, "overrides", schema.OVERRIDE, faults)
         if roads := travel.get("network"):
             travel["network"] = network = faults.attempt(lambda: read_network(roads, faults))
@@ -78,6 +77,11 @@ def read_files(deck: ParsedRecord, faults: Faults, *, new_atoms: bool = True) ->
             atoms = values_of(deck, "atoms", "id")
             starts = values_of(deck, "sites", "id") | values_of(deck, "units", "at")
             travel["matrix"] = faults.attempt(lambda: read_matrix(given, atoms, starts, faults))
+        placed = {id(row) for row in place_rows(base)} if base else set()
+        settle_frame(deck, placed, [], faults)
+    if base is None or deck["atoms"] is not base["atoms"]:
+        in_degrees = (deck.get("travel") or {}).get("coordinates") == LONLAT
+        centre_outlines(rows_of(deck, "atoms"), faults, in_degrees=in_degrees)
     return with_places_read(deck, faults)
 
 

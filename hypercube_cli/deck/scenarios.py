@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from hypercube_cli.deck.frame import check_frame_kept
 from hypercube_cli.deck.lookups import (
     NONE,
     SERVICE_KEYS,
@@ -29,12 +30,13 @@ def apply_change(
 ) -> ParsedRecord:
     """`build` is needed only to reassign atoms in a deck that draws no districts."""
     base, settings = deck, change.changed({}, without=("name", *EDITS, *HOSPITAL_EDITS))
+    check_frame_kept(deck, change, faults)
     for section in SECTIONS:
         if section in settings and section in deck:
             merge = _merged_throughout if section in NESTED_SECTIONS else merged
             settings[section] = merge(deck[section], settings[section])
     deck = merged(deck, settings).changed({}, without=VARIATIONS)
-    deck = read_files(deck, faults, new_atoms="atoms" in change)
+    deck = read_files(deck, faults, base)
     faults.check()
     if change.keys() & EDITS:
         deck = _edit_units(deck, change, faults)

@@ -177,7 +177,7 @@ _SPEED = Either(POSITIVE, ListOf(POSITIVE, least=2, most=2))
 TRAVEL = Record(
     {
         "coordinates": Field(Keyword((*MILES_PER, "lonlat")), "the unit of x and y"),
-        "crs": Field(ID, "the reference system of planar x and y, for GeoJSON output"),
+        "crs": Field(ID, "the reference system of places that declare none, such as EPSG:2264"),
         "metric": Field(Keyword(("rectilinear", "euclidean")), "default rectilinear"),
         "factor": Field(POSITIVE, "multiplies distances from coordinates; default 1"),
         "speed_mph": Field(_SPEED, "one speed, or [east-west, north-south]"),

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
@@ -21,28 +21,14 @@ from hypercube_cli.inputs.numbers import (
 )
 from hypercube_cli.inputs.source import Location, Source, Text
 from hypercube_cli.inputs.stored_numbers import StoredNumbers
+from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.inputs.workbooks.layout import Layout
-from hypercube_cli.util.front_end import option
 
 Row = tuple[int, list[str]]  # the line, and its cells up to the last that is not blank
 # In order of preference: a comma may also be a decimal mark, so the others are tried first.
 DELIMITERS = "\t;|,"
 SAMPLE_ROWS = 60
 csv.field_size_limit(1 << 26)  # an outline can be one very long cell
-
-
-@dataclass(frozen=True)
-class TableFile:
-    """A table's path, and how to read it."""
-
-    path: str
-    named_at: Location | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-
-    def setting(self, key: str, value: str) -> str:
-        """How the user would give this file a setting: as an option, or in the deck."""
-        return option(key, value) if self.named_at is None else f"`{key}: {value}` beside `file:`"
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,6 +144,7 @@ def read_table(
         return _workbook_table(file, data, recognised, faults)
     source = decode(data, name)
     del data
+    source = replace(source, crs=file.crs)
     warn_of_idle_sheet(file, source, faults)
     if is_geojson(source):
         stored = _stored_in_json(source.text) if file.decimal else None
@@ -179,7 +166,7 @@ def read_table(
 def _workbook_table(
     file: TableFile, data: bytes, recognised: Callable[[list[str]], int] | None, faults: Faults
 ) -> Table:
-    source = Source(source_name(file.path))
+    source = Source(source_name(file.path), crs=file.crs)
     sheet = read_sheet(data, source, file.sheet, file.setting)
     layout = Layout(sheet, source)
     sample = _first_rows(layout.rows(), source)

@@ -26,7 +26,8 @@ def feature_rows(source: Source) -> tuple[Source, list[tuple[int, list[str]]]]:
         problem = getattr(error, "msg", "it is not a FeatureCollection")
         location = Location(source, getattr(error, "lineno", 0), getattr(error, "colno", 0))
         refuse(location, f"cannot read this GeoJSON: {problem}", "Export it again from your GIS.")
-    counted = Source(f"{source.name}, feature", geojson=True)
+    declared = ((document.get("crs") or {}).get("properties") or {}).get("name")
+    counted = Source(f"{source.name}, feature", is_layer=True, crs=declared)
     for number, (feature, record) in enumerate(zip(features, records, strict=True), start=1):
         for key in [key for key in record if key.casefold() in GEOMETRY_COLUMNS]:
             del record[key]
@@ -64,6 +65,6 @@ def is_in_degrees(rows: list[ParsedRecord]) -> bool:
     """GeoJSON is in longitude and latitude, unless its numbers show an older, projected file."""
     return (
         bool(rows)
-        and rows[0].location.source.geojson
+        and rows[0].location.source.is_layer
         and all(abs(row.get("x") or 0) <= 180 and abs(row.get("y") or 0) <= 90 for row in rows)
     )

@@ -1,9 +1,12 @@
 """The columns that give a row its place, in any table, and their checks."""
 
+from typing import Any
+
 import numpy as np
 
-from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ID, SIGNED, Field, ParsedRecord
+from hypercube_cli.util.arrays import Floats
 
 XY_FIELDS = {
     "x": Field(
@@ -12,9 +15,11 @@ XY_FIELDS = {
     "y": Field(SIGNED, "north coordinate, or latitude", headers=("lat", "latitude")),
 }
 OUTLINE_FIELD = Field(ID, "its polygon, as WKT; x and y default to the centroid", headers=("wkt",))
+# Real outlines often touch themselves. That matters only if mending changes the area by this share.
+TANGLED = 0.01
 
 
-def centre_outlines(rows: list[ParsedRecord], faults: Faults) -> None:
+def centre_outlines(rows: list[ParsedRecord], faults: Faults, *, in_degrees: bool = False) -> None:
     """Check each outline, and give its centroid to a row that has no coordinates."""
     outlined = [row for row in rows if row.get("outline")]
     if not outlined:
@@ -23,14 +28,36 @@ def centre_outlines(rows: list[ParsedRecord], faults: Faults) -> None:
 
     with np.errstate(all="ignore"):
         shapes = shapely.from_wkt([str(row["outline"]) for row in outlined], on_invalid="ignore")
-        areas = shapely.area(shapes)
-    for row, shape, area in zip(outlined, shapes, areas, strict=True):
-        if not 0 < area < 1e30 or shape.geom_type not in ("Polygon", "MultiPolygon"):
-            cure = "Give a closed polygon with an area: POLYGON ((0 0, 1 0, 1 1, 0 0))."
-            faults.error(row.at("outline"), "this outline is not a polygon", cure)
-            row.update(x=None, y=None)
-        elif "x" not in row and "y" not in row:
-            row.update(x=shape.centroid.x, y=shape.centroid.y)
+        for row, shape in zip(outlined, shapes, strict=True):
+            if in_degrees and shape and shape.bounds[2] - shape.bounds[0] > 180:
+                shape = shapely.transform(shape, _across_date_line)
+            if (whole := _mended(row, shape, faults)) is None:
+                cure = "Give a closed polygon with an area: POLYGON ((0 0, 1 0, 1 1, 0 0))."
+                faults.error(row.at("outline"), "this outline is not a polygon", cure)
+                row.update(x=None, y=None)
+            elif "x" not in row and "y" not in row:
+                x, y = whole.centroid.x, whole.centroid.y
+                row.update(x=x - 360 if in_degrees and 180 < x < 360 else x, y=y)
+
+
+def _across_date_line(lonlat: Floats) -> Floats:
+    return np.where(lonlat < (0, -np.inf), lonlat + 360, lonlat)
+
+
+def _mended(row: ParsedRecord, shape: Any, faults: Faults) -> Any:
+    """The ground that an outline encloses, even if it crosses itself. None if there is none."""
+    import shapely
+
+    if shape is None or shape.geom_type not in ("Polygon", "MultiPolygon"):
+        return None
+    if not np.isfinite(shapely.get_coordinates(shape)).all() or not shape.area < 1e30:
+        return None
+    whole = shape if shape.is_valid else shapely.make_valid(shape)
+    if abs(whole.area - shape.area) > TANGLED * whole.area > 0:
+        problem = f"the outline of {quoted(row.get('id') or '')} crosses itself"
+        cure = "All the ground that it encloses is used. Check the order of its corners."
+        faults.warn(row.at("outline"), problem, cure)
+    return whole if whole.area > 0 else None
 
 
 def check_degrees(rows: list[ParsedRecord], faults: Faults) -> None:

@@ -9,7 +9,6 @@ from hypercube_cli.inputs.delimited import (
     SAMPLE_ROWS,
     Row,
     Table,
-    TableFile,
     find_header,
     read_table,
     rows_in,
@@ -18,6 +17,7 @@ from hypercube_cli.inputs.delimited import (
 from hypercube_cli.inputs.diagnostics import Faults, Refusal, refuse
 from hypercube_cli.inputs.large_text import LargeText, large_text
 from hypercube_cli.inputs.source import Location, Source
+from hypercube_cli.inputs.table_file import TableFile
 
 # Enough rows to show their usual width, by which a shifted row is told.
 BATCH_ROWS = 50

@@ -15,13 +15,14 @@ class Source:
     text: str = ""
     ruled: bool = False  # fixed columns matter, so lines are quoted under a ruler
     keyed: bool = False  # values from Python, located by their keys and not by lines
-    geojson: bool = False  # features are numbered in place of lines, and may be in degrees
+    is_layer: bool = False  # features are numbered in place of lines
+    crs: str | None = None  # the reference system that the file, or the deck for it, declares
     # For a format that does not write keys by name: a sentence on where some keys belong.
     where_keys_go: "Callable[[Location, Sequence[str]], str] | None" = None
 
-    def __reduce__(self) -> "tuple[type[Source], tuple[str, str, bool, bool, bool]]":
+    def __reduce__(self) -> "tuple[type[Source], tuple[object, ...]]":
         """Another process gets the name alone, not the whole file."""
-        return Source, (self.name, "", self.ruled, self.keyed, self.geojson)
+        return Source, (self.name, "", self.ruled, self.keyed, self.is_layer, self.crs)
 
     @property
     def folder(self) -> Path:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord, Record
 from hypercube_cli.inputs.source import Location, Source, Text
+from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.inputs.table_rows import read_records
 from hypercube_cli.util.front_end import option
 

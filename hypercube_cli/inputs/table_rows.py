@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from hypercube_cli.inputs.delimited import Table, TableFile, read_table
+from hypercube_cli.inputs.delimited import Table, read_table
 from hypercube_cli.inputs.diagnostics import Faults, nearest, quoted
 from hypercube_cli.inputs.field_types import (
     ID,
@@ -22,14 +22,17 @@ from hypercube_cli.inputs.field_types import (
 from hypercube_cli.inputs.limits import MOST_ATOMS
 from hypercube_cli.inputs.numbers import DECIMAL_MARKS, parse_number
 from hypercube_cli.inputs.source import Entries, Items, Location, Text
+from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 
 FILE_OPTIONS = {
-    "file": Field(ID, "a CSV, TSV, xlsx or GeoJSON file, relative to the deck", required=True),
+    "file": Field(ID, "a table or a GIS layer, relative to the deck", required=True),
     "columns": Field(MapOf(ID), "the file's header for each key, where the two differ"),
     "decimal": Field(Keyword(tuple(DECIMAL_MARKS)), "settles numbers such as 1,234"),
     "sheet": Field(ID, "the sheet of a workbook that has several"),
+    "layer": Field(ID, "the layer of a GeoPackage, geodatabase or archive that has several"),
+    "crs": Field(ID, "the reference system of a file that declares none, such as EPSG:2264"),
 }
 TABLE_FILE = Record(FILE_OPTIONS)
 TOTAL_LABEL = re.compile(r"(?i)(grand )?(total|totaal|sum|summe|gesamt)s?:?")
@@ -50,6 +53,8 @@ def table_file(given: Text | ParsedRecord) -> TableFile | None:
         named_at=name.location,
         decimal=options.get("decimal"),
         sheet=options.get("sheet"),
+        layer=options.get("layer"),
+        crs=options.get("crs"),
     )
 
 
@@ -135,7 +140,7 @@ def open_columns(
 
 def warn_of_idle_options(options: ParsedRecord, why: str, faults: Faults) -> None:
     """For values that come from no table, and so have no use for a table's options."""
-    for key in ("columns", "decimal", "sheet"):
+    for key in ("columns", "decimal", "sheet", "layer", "crs"):
         if key in options:
             faults.warn(options.at(key), f"{key} has no effect, since {why}", f"Remove `{key}`.")
 

@@ -8,22 +8,22 @@ from hypercube_cli.model.speed import METRES_PER_MILE
 from hypercube_cli.util.arrays import Floats
 
 
-def project(lonlat: Floats, around: Floats | None = None) -> Floats:
-    """[point, 2] in miles, by an azimuthal equidistant projection of WGS 84.
+class Projection:
+    """An azimuthal equidistant projection of WGS 84, centred on some points.
 
-    It is centred on the points of `around` (by default these points). Distances are then right
-    to 1 part in 10,000 within 100 miles of the centre.
+    Distances are right to 1 part in 10,000 within 100 miles of the centre.
     """
-    east, north = _projection(lonlat if around is None else around)(*lonlat.T)
-    miles = np.stack([east, north], axis=1) / METRES_PER_MILE
-    return np.where(np.isnan(lonlat), np.nan, miles)
 
+    def __init__(self, around: Floats) -> None:
+        from pyproj import Proj
 
-def _projection(lonlat: Floats) -> Any:
-    from pyproj import Proj
+        longitude, latitude = around[np.isfinite(around).all(axis=1)].T
+        if np.ptp(longitude) > 180:  # the region straddles the date line
+            longitude = longitude % 360
+        east, north = (float(values.min() + values.max()) / 2 for values in (longitude, latitude))
+        self._project: Any = Proj(proj="aeqd", lon_0=east, lat_0=north, ellps="WGS84")
 
-    longitude, latitude = lonlat[~np.isnan(lonlat).any(axis=1)].T
-    if np.ptp(longitude) > 180:  # the region straddles the date line
-        longitude = longitude % 360
-    middle = [float(values.min() + values.max()) / 2 for values in (longitude, latitude)]
-    return Proj(proj="aeqd", lon_0=middle[0], lat_0=middle[1], ellps="WGS84")
+    def miles(self, lonlat: Floats) -> Floats:
+        """[point, 2]."""
+        miles = np.stack(self._project(*lonlat.T), axis=1) / METRES_PER_MILE
+        return np.where(np.isnan(lonlat), np.nan, miles)

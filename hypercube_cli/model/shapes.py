@@ -1,4 +1,4 @@
-"""Where things lie, as the deck gave it: for maps, areas and adjacency, not for travel."""
+"""Where things lie, as the deck gave it, and on the ground."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,9 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.model.projection import project
+from hypercube_cli.model.frames import DEGREES, LONLAT, Frame
+from hypercube_cli.model.projection import Projection
 from hypercube_cli.model.speed import MILES_PER
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.model.strays import on_globe, strays_among
+from hypercube_cli.util.arrays import Flags, Floats
+
+# A grid that is true to the ground and to north within this share is used as it is.
+TRUE_GRID = 5e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +23,53 @@ class Drawing:
     crs: str | None
     outlines: tuple[str | None, ...]  # [atom], as WKT
 
-    def flat(self, points: Floats) -> Floats:
-        """Points on a plane: in miles, if the unit is known."""
-        if self.unit == "lonlat":
-            return project(points, around=self.xy)
-        return points * MILES_PER.get(self.unit or "", 1.0)
+    @property
+    def frame(self) -> Frame:
+        return DEGREES if self.unit == LONLAT else Frame(self.unit, self.crs or None)
+
+    def flat(self, points: Floats, frame: Frame | None = None) -> Floats:
+        """Points on a plane: in miles east and north on the ground, if the unit is known.
+
+        They are in the drawing's frame, unless they have one of their own.
+        """
+        frame = frame if frame and frame.is_on_earth and self.frame.is_on_earth else self.frame
+        if self._ground is not None:
+            return self._ground.miles(frame.restated(points, DEGREES))
+        return frame.restated(points, self.frame) * MILES_PER.get(self.unit or "", 1.0)
+
+    def degrees(self, points: Floats) -> Floats:
+        """The drawing's points as longitude and latitude. It must be on the earth."""
+        return self.frame.restated(points, DEGREES)
+
+    @cached_property
+    def strays(self) -> Flags:
+        """[place]: whether it is far from the region. The plane and the maps leave these out."""
+        if not self.unit:
+            return np.zeros(len(self.xy), bool)
+        is_atom = np.arange(len(self.xy)) < (len(self.outlines) or len(self.xy))
+        if not self.frame.is_on_earth:
+            return strays_among(self.xy * MILES_PER[self.unit], is_atom)
+        # A place at 0,0 is a failed geocode, however many others have failed with it.
+        is_geocoded = is_atom & self.xy.any(axis=1)
+        anchors = is_geocoded if is_geocoded.any() else is_atom
+        return strays_among(on_globe(self.degrees(self.xy)), anchors)
+
+    @cached_property
+    def _ground(self) -> Projection | None:
+        """None where the coordinates already are distances on the ground."""
+        if not self.frame.is_on_earth:
+            return None
+        held = self.xy[~self.strays & ~np.isnan(self.xy).any(axis=1)]
+        ground = Projection(self.degrees(held))
+        if self.unit not in MILES_PER:
+            return ground
+        mile, low, high = 1 / MILES_PER[self.unit], held.min(axis=0), held.max(axis=0)
+        steps = mile * np.array([(0, 0), (1, 0), (0, 1)])
+        for corner in (low, high):
+            here, *moved = ground.miles(self.degrees(corner + steps))
+            if not np.allclose(moved - here, np.eye(2), rtol=0, atol=TRUE_GRID):
+                return ground
+        return None
 
     @cached_property
     def flat_outlines(self) -> Any:

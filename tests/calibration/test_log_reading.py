@@ -9,8 +9,8 @@ from calibration.test_cleaning import reasons
 from support import data, hypercube, line_deck, refusal, write
 
 import hypercube_cli
-from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
 
 KEYS = ("incident", "unit", "received", "dispatched", "en_route", "arrived", "cleared")

@@ -3,8 +3,8 @@
 import pytest
 from support import data, hypercube, line_deck, write
 
-from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
 
 

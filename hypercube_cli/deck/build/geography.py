@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.deck.build.roads import build_roads
+from hypercube_cli.deck.frame import deck_frame
 from hypercube_cli.deck.lookups import Names, has_atom_rows
 from hypercube_cli.deck.travel.matrix import MatrixData
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.geography import Geography
-from hypercube_cli.model.projection import project
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.speed import MILES_PER, MINUTES_PER, Curve, Pace, Speed
 from hypercube_cli.model.travel import Matrix, Plane, Routes, Travel
@@ -26,11 +26,14 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
     given = names.atoms | names.sites
     xy = np.stack([column([given.get(id, {}) for id in place_ids], axis) for axis in "xy"], axis=1)
     pace = pace_of(travel)
-    plane = None
-    if "coordinates" in travel and not np.isnan(xy[: len(atoms)]).any():
-        unit = travel["coordinates"]
+    drawing = plane = None
+    if not np.isnan(xy[: len(atoms)]).any():
+        outlines = tuple(str(atom["outline"]) if "outline" in atom else None for atom in atoms)
+        frame = deck_frame(travel)
+        drawing = Drawing(xy, frame.unit, frame.crs, outlines)
+    if drawing and drawing.unit:
         plane = Plane(
-            xy_miles=project(xy) if unit == "lonlat" else xy * MILES_PER[unit],
+            xy_miles=drawing.flat(xy),
             metric=travel.get("metric", "rectilinear"),
             factor=travel.get("factor", 1.0),
             pace=pace,
@@ -44,13 +47,9 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
     square_miles = column(atoms, "area")
     if travel.get("area_unit") == "sq_km":
         square_miles = square_miles * MILES_PER["km"] ** 2
-    drawing = None
-    if not np.isnan(xy[: len(atoms)]).any():
-        outlines = tuple(str(atom["outline"]) if "outline" in atom else None for atom in atoms)
-        drawing = Drawing(xy, travel.get("coordinates"), str(travel.get("crs", "")), outlines)
-        if drawing.unit and any(outlines):
-            enclosed = [np.nan if shape is None else shape.area for shape in drawing.flat_outlines]
-            square_miles = np.where(np.isnan(square_miles), enclosed, square_miles)
+    if drawing and drawing.unit and any(drawing.outlines):
+        enclosed = [np.nan if shape is None else shape.area for shape in drawing.flat_outlines]
+        square_miles = np.where(np.isnan(square_miles), enclosed, square_miles)
     if "network" in travel:
         routes = build_roads(travel["network"], place_ids, drawing, pace, faults)
     assert routes is not None

@@ -1,7 +1,6 @@
 """`travel.network`, from a table of edges or from GraphML."""
 
 from hypercube_cli.deck import schema
-from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.encoding import decode, read_bytes
 from hypercube_cli.inputs.excel import is_workbook
@@ -9,6 +8,7 @@ from hypercube_cli.inputs.field_types import ListOf, ParsedRecord
 from hypercube_cli.inputs.graphml import is_graphml, read_graphml
 from hypercube_cli.inputs.limits import MOST_EDGES
 from hypercube_cli.inputs.source import Location, Source, Text
+from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.inputs.table_rows import (
     FILE_OPTIONS,
     read_records,

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from hypercube_cli.deck.frame import deck_frame, place_rows
 from hypercube_cli.deck.lookups import Names, has_atom_rows, starting_places
 from hypercube_cli.deck.schema import CURVE, EDGE_TIME_KEYS, MATRIX_CELL
 from hypercube_cli.deck.travel.matrix import MatrixData
@@ -13,7 +14,9 @@ from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.geometry import check_degrees
 from hypercube_cli.inputs.id_spelling import spelling_hint
 from hypercube_cli.inputs.numbers import parse_number
+from hypercube_cli.model.frames import DEGREES
 from hypercube_cli.model.speed import MILES_PER
+from hypercube_cli.tables.reference_systems import by_file, known_frame
 from hypercube_cli.util.arrays import Flags
 from hypercube_cli.util.memory import require_memory
 from hypercube_cli.util.text import listed
@@ -40,8 +43,8 @@ def check_travel(deck: ParsedRecord, names: Names, faults: Faults) -> None:
         _check_centres(deck, names, policy, faults)
     if travel.get("coordinates") == "lonlat":
         check_degrees([*rows_of(deck, "atoms"), *rows_of(deck, "sites")], faults)
-    if travel.get("crs"):
-        _check_crs(travel, faults)
+    elif travel.get("crs"):
+        _check_on_earth(deck, faults)
     seen: dict[tuple[str, str], ParsedRecord] = {}
     for override in rows_of(travel, "overrides"):
         pair = override["from"], override["to"]
@@ -132,15 +135,15 @@ def _check_centres(deck: ParsedRecord, names: Names, policy: str, faults: Faults
     _check_coordinates(deck["travel"], needers, why, faults)
 
 
-def _check_crs(travel: ParsedRecord, faults: Faults) -> None:
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
-
-    try:
-        CRS(str(travel["crs"]))
-    except CRSError:
-        problem = f"{quoted(travel['crs'])} is not a known reference system"
-        faults.error(travel.at("crs"), problem, "Give a code such as EPSG:28992.")
+def _check_on_earth(deck: ParsedRecord, faults: Faults) -> None:
+    travel = deck["travel"]
+    if known_frame(travel["crs"], travel.at("crs"), Faults()) is None:
+        return
+    frame = deck_frame(travel)
+    for places in by_file(place_rows(deck)) if frame.is_on_earth else ():
+        for at in np.flatnonzero(np.isinf(frame.restated(places.points, DEGREES)).any(axis=1)):
+            problem = f"these coordinates do not fit {frame.name}"
+            faults.error(places.rows[at].location, problem, "Check them, and `travel.crs`.")
 
 
 def _check_matrix(

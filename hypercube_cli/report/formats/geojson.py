@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.errors import InputError
-from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.report.document import Document
 from hypercube_cli.report.formats.json import as_data
@@ -21,15 +20,17 @@ LOCAL_WARNING = (
 
 def is_local(study: Study) -> bool:
     drawing = study.geography.drawing
-    return drawing is not None and drawing.unit != "lonlat" and not drawing.crs
+    return drawing is not None and not drawing.frame.is_on_earth
 
 
 def render_features(document: Document, study: Study) -> str:
     drawing = study.geography.drawing
     if drawing is None:
         raise InputError("error: GeoJSON needs x and y for every atom.\n  Add them to the deck.")
-    data, to_degrees = as_data(document), _transformer(drawing)
-    run = {"title": study.title, "scenario": study.scenario}
+    data, run = as_data(document), {"title": study.title, "scenario": study.scenario}
+
+    def to_degrees(xy: Floats) -> Floats:
+        return drawing.degrees(xy).round(7) if drawing.frame.crs else xy
 
     def point(xy: Floats) -> dict[str, Any] | None:
         known = not np.isnan(xy).any()
@@ -49,24 +50,6 @@ def render_features(document: Document, study: Study) -> str:
         centre = unit.shares @ drawing.xy[list(unit.places)]
         features.append(feature(point(centre), "unit", unit.district, row))
     return BETWEEN.join(features)
-
-
-def _transformer(drawing: Drawing) -> Any:
-    if not drawing.crs or drawing.unit == "lonlat":
-        return lambda xy: xy
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
-
-    def to_degrees(xy: Floats) -> Floats:
-        return np.stack(transformer.transform(xy[:, 0], xy[:, 1], errcheck=True), axis=1).round(7)
-
-    try:
-        transformer = Transformer.from_crs(drawing.crs, "EPSG:4326", always_xy=True)
-        to_degrees(drawing.xy[: len(drawing.outlines)])
-    except ProjError:
-        problem = f"the coordinates do not fit travel.crs {drawing.crs!r}"
-        raise InputError(f"error: {problem}.\n  Check the code and the coordinates.") from None
-    return to_degrees
 
 
 def _polygon(outline: str, to_degrees: Any) -> Any:

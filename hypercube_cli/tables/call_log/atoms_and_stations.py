@@ -5,13 +5,13 @@ from collections.abc import Collection
 import numpy as np
 
 from hypercube_cli.calibration.deck_fit import Station
-from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import ID, Field, ParsedRecord, Record
 from hypercube_cli.inputs.geojson import is_in_degrees
 from hypercube_cli.inputs.geometry import OUTLINE_FIELD, XY_FIELDS, centre_outlines, check_degrees
 from hypercube_cli.inputs.id_spelling import without_float_zeros
 from hypercube_cli.inputs.source import Text
+from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.inputs.table_rows import read_records
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.tables.call_log.columns import STATION

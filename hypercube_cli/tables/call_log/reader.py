@@ -9,9 +9,9 @@ import polars as pl
 from hypercube_cli.calibration.call_log import CallLog, Coded
 from hypercube_cli.calibration.geocodes import with_sound_places
 from hypercube_cli.calibration.observed_hours import to_steady_clock, to_wall_clock
-from hypercube_cli.inputs.delimited import TableFile
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.source import Location, Text
+from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.tables.call_log.chunks import LINE, RAGGED, coded, pieces
 from hypercube_cli.tables.call_log.columns import DATE_PARTS, TIMES
 from hypercube_cli.tables.call_log.header_words import says_longitude

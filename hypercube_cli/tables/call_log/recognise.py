@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain, islice
 
-from hypercube_cli.inputs.delimited import Table, TableFile, read_table
+from hypercube_cli.inputs.delimited import Table, read_table
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import Record
 from hypercube_cli.inputs.source import Text
+from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.inputs.table_rows import find_columns, header_form
 from hypercube_cli.tables.call_log.columns import (
     BY_WORDS_ONLY,

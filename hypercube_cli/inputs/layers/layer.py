@@ -1,0 +1,14 @@
+"""A layer, whichever format held it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from hypercube_cli.inputs.source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    source: Source  # it has the declared system, and its locations count features from 1
+    columns: Mapping[str, Any]  # a NumPy array [feature] for each; a blank is None or NaN
+    shapes: Any | None  # [feature]: flat Shapely geometries, or None; None for a plain table

@@ -1,0 +1,20 @@
+"""A table's or layer's path, and how to read it."""
+
+from dataclasses import dataclass
+
+from hypercube_cli.inputs.source import Location
+from hypercube_cli.util.front_end import option
+
+
+@dataclass(frozen=True)
+class TableFile:
+    path: str
+    named_at: Location | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    layer: str | None = None
+    crs: str | None = None  # for a file that declares none
+
+    def setting(self, key: str, value: str) -> str:
+        """How the user would give this file a setting: as an option, or in the deck."""
+        return option(key, value) if self.named_at is None else f"`{key}: {value}` beside `file:`"
