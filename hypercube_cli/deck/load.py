@@ -14,6 +14,7 @@ from hypercube_cli.deck.schema import CHANGE
 from hypercube_cli.deck.sweeps import Axis, read_axes
 from hypercube_cli.deck.validate.deck import check_deck
 from hypercube_cli.deck.validate.no_effect import warn_of_idle_base, warn_of_idle_scenario
+from hypercube_cli.deck.validate.places import check_places
 from hypercube_cli.deck.validate.unserved import check_all_served
 from hypercube_cli.deck.validate.warnings import warn_of_slips
 from hypercube_cli.errors import InputError
@@ -178,6 +179,8 @@ def _study_of(deck: ParsedRecord, faults: Faults, geography: Geography | None = 
     faults.check()
     study = build_study(deck, names, faults, geography)
     check_all_served(deck, study, faults)
+    if study.geography.drawing:
+        check_places(deck, study.geography.drawing, faults)
     warn_of_slips(deck, study, faults)
     return study
 

@@ -66,4 +66,6 @@ def check_degrees(rows: list[ParsedRecord], faults: Faults) -> None:
             if abs(row.get(axis) or 0) > most:
                 problem = f"{axis} is {row[axis]:g}, which is not a {name}"
                 cure = "x is the longitude and y the latitude; otherwise give their planar unit."
+                if axis == "y" and abs(row[axis]) <= 180 and abs(row.get("x") or 0) <= 90:
+                    cure = "x is the longitude and y the latitude; these seem to be swapped."
                 faults.error(row.at(axis), problem, cure)

@@ -76,7 +76,7 @@ def known_frame(crs: str | None, location: Location, faults: Faults) -> Frame | 
 
 
 def frame_for(files: Sequence[Places], others: Sequence[Frame] = ()) -> Frame:
-    """The frame where none is stated: that of the first file, unless bare places are in degrees.
+    """The frame where none is stated: degrees if a file is in those, or else the first file's.
 
     `others` are those of layers that are not places, such as roads.
     """
@@ -94,8 +94,10 @@ def frame_for(files: Sequence[Places], others: Sequence[Frame] = ()) -> Frame:
     if not declared:
         return Frame(None)
     first, *_ = declared
-    # A deck has no word for a unit such as the yard, and `lonlat` is always WGS 84.
-    return DEGREES if first.unit == LONLAT or (first.crs and not first.unit) else first
+    # Degrees hold any place, where a grid may not; and a deck has no word for the yard.
+    if any(frame.unit == LONLAT for frame in declared) or (first.crs and not first.unit):
+        return DEGREES
+    return first
 
 
 def bring_into(frame: Frame, places: Places, faults: Faults) -> None:
