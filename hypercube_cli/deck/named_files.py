@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from hypercube_cli.inputs.field_types import key_form
+from hypercube_cli.inputs.layers.datasets import note_companions
 from hypercube_cli.inputs.source import Entries, Items, Node, Source, Text
 from hypercube_cli.util.file_record import identity_of, note_read
 
@@ -11,7 +12,9 @@ TABLE_KEYS = {"atoms", "sites", "candidates", "units", "overrides", "nodes"}
 FILE_KEYS = {*TABLE_KEYS, "file", "matrix", "network", "replay", "mapping", "places"}
 WORDING_KEYS = {"title", "name"}
 # A name with such an ending is taken for a file even under a misspelt key.
-_TABLE_ENDING = re.compile(r"(?i)\.(csv|tsv|txt|xlsx?|(geo)?json|graphml)$")
+_TABLE_ENDING = re.compile(
+    r"(?i)\.(csv|tsv|txt|xlsx?|(geo)?json|graphml|shp|dbf|gpkg|gdb|zip|(geo)?parquet)$"
+)
 _PUNCTUATION = re.compile(r"""[\n,{}\[\]"'#]|:\s|-\s""")
 
 
@@ -44,3 +47,5 @@ def _names(node: Node, key: str, *, swept: bool = False) -> Iterator[Text]:
 def _note(name: str, deck: Source) -> None:
     spellings = {str(name), name.replace("\\", "/")}
     note_read(*(identity_of(str(deck.folder / spelling)) for spelling in spellings))
+    for spelling in spellings:
+        note_companions(deck.folder / spelling)

@@ -1,4 +1,4 @@
-"""Delimited text and workbooks as rows of text cells, below whatever header they have."""
+"""Delimited text, workbooks and layers as rows of text cells, below whatever header they have."""
 
 import csv
 import io
@@ -11,7 +11,11 @@ from itertools import islice
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
 from hypercube_cli.inputs.encoding import decode, read_bytes, source_name
 from hypercube_cli.inputs.excel import is_workbook, read_sheet
-from hypercube_cli.inputs.geojson import feature_rows, is_geojson
+from hypercube_cli.inputs.geojson import is_geojson
+from hypercube_cli.inputs.layers.choice import Wanted, warn_of_idle_layer
+from hypercube_cli.inputs.layers.layer import Layer
+from hypercube_cli.inputs.layers.reader import read_binary_layer, read_text_layer
+from hypercube_cli.inputs.layers.table import LayerTable
 from hypercube_cli.inputs.numbers import (
     DECIMAL_MARKS,
     decimal_mark_in,
@@ -35,11 +39,12 @@ csv.field_size_limit(1 << 26)  # an outline can be one very long cell
 class Table:
     file: TableFile
     source: Source
-    delimiter: str  # empty for a workbook
+    delimiter: str  # empty for a workbook or a layer
     header_line: int
     header: list[str]
     rows: Iterable[Row]
     stored: StoredNumbers | None = None  # for a file that tells numbers from text
+    layer: LayerTable | None = None  # for a layer or a Parquet table
 
     @property
     def location(self) -> Location:
@@ -136,21 +141,25 @@ def read_table(
     file: TableFile,
     recognised: Callable[[list[str]], int] | None = None,
     faults: Faults | None = None,
+    wanted: Wanted | None = None,
 ) -> Table:
     """Open a table. `recognised` counts the cells of a row that are headers the caller wants."""
-    data, name = read_bytes(file.path, file.named_at), source_name(file.path)
     faults = faults or Faults()
+    wanted = wanted or Wanted(has_columns=lambda names: not recognised or recognised(names) > 1)
+    if layer := read_binary_layer(file, wanted, faults):
+        return _layer_table(file, layer, recognised, faults)
+    data, name = read_bytes(file.path, file.named_at), source_name(file.path)
     if is_workbook(data):
+        warn_of_idle_layer(file, faults)
         return _workbook_table(file, data, recognised, faults)
     source = decode(data, name)
     del data
     source = replace(source, crs=file.crs)
-    warn_of_idle_sheet(file, source, faults)
     if is_geojson(source):
-        stored = _stored_in_json(source.text) if file.decimal else None
-        _warn_of_idle_decimal(file, stored, faults)
-        source, (header, *features) = feature_rows(source)
-        return Table(file, source, "", *header, features, stored)
+        layer = read_text_layer(file, source, faults, as_written=True)
+        return _layer_table(file, layer, recognised, faults)
+    warn_of_idle_sheet(file, source, faults)
+    warn_of_idle_layer(file, faults)
     delimiter = _choose_delimiter(source, recognised)
     rows = _delimited_rows(source, delimiter)
     sample = _first_rows(rows, source)
@@ -186,10 +195,14 @@ def _workbook_table(
     return Table(file, source, "", line, layout.cells(line), layout.rows(after=line), stored)
 
 
-def _stored_in_json(text: str) -> StoredNumbers:
-    texts = re.findall(r'"\s*([-+]?[\d ]*[.,][\d.,]+)\s*"', text)
-    three_decimals = re.findall(r"[:,\[]\s*(-?\d{1,3}\.\d{3})\s*(?=[,\]}])", text)
-    return StoredNumbers(set(texts), set(three_decimals))
+def _layer_table(
+    file: TableFile, layer: Layer, recognised: Callable[[list[str]], int] | None, faults: Faults
+) -> Table:
+    rows = LayerTable(layer, takes_outlines=not recognised or recognised(["outline"]) > 0)
+    stored = rows.stored_numbers()
+    warn_of_idle_sheet(file, Source(file.path), faults)
+    _warn_of_idle_decimal(file, stored, faults)
+    return Table(file, layer.source, "", 0, rows.header, rows, stored, rows)
 
 
 def warn_of_idle_sheet(file: TableFile, text: Source, faults: Faults) -> None:

@@ -99,7 +99,11 @@ class Faults:
         problem = f"duplicate {what} {quoted(name)}: on {where} and again on line {again}"
         if not again:
             problem = f"the {what} {quoted(name)} is given twice"
-        self.error(name.location, problem, "Remove or rename one of the two.")
+        cure = "Remove or rename one of the two."
+        if name.location.source.is_layer and first.source is name.location.source:
+            problem = f"duplicate {what} {quoted(name)}: features {first.line} and {again}"
+            cure += " Or name another column; `columns: {id: FID}` numbers the features."
+        self.error(name.location, problem, cure)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -23,8 +23,9 @@ class Format(NamedTuple):
 _ZIP, _OFFICE = rb"PK(\x03\x04|\x05\x06)", rb"\xd0\xcf\x11\xe0"
 _XML = rb"(\xef\xbb\xbf)?\s*(<[?!][^>]*>\s*)*<"
 _AS_TABLE = "A workbook is read only as a table: name it in a deck, as in `atoms: FILE`."
-_FROM_GIS = "Convert it with `ogr2ogr -f GeoJSON -t_srs EPSG:4326 OUT.geojson FILE`, or in QGIS."
-_FROM_OSM = "Build the road network with OSMnx, and save it with `osmnx.save_graphml`."
+_FROM_GIS = "Convert it with `ogr2ogr OUT.gpkg FILE`, or in QGIS."
+_FROM_OSM = "It holds roads: name it under `travel.network`."
+_AS_LAYER = "Name the file itself, not a pipe, where a table belongs, as in `atoms: FILE`."
 _COPY_OUT = "Copy its table into a spreadsheet and save that as CSV; save a deck as plain text."
 _SAVE_AS = "Open it in its own program, and save it as xlsx or CSV."
 _UNPACK = "Unpack it, and name the file inside."
@@ -39,6 +40,10 @@ XLSB = Format("a binary Excel workbook", _AS_TABLE, _ZIP, r"xl/workbook\.bin")
 XLS = Format("an Excel 97 workbook", _AS_TABLE, _OFFICE, "Workbook|Book")
 ODS = Format("an OpenDocument spreadsheet", _AS_TABLE, _ZIP, r"application/.*\.spreadsheet.*")
 WORKBOOKS = (XLSX, XLSB, XLS, ODS)
+PARQUET = Format("a Parquet file", _AS_LAYER, rb"PAR1[\x00-\x08\x15-\x19]")
+SHAPEFILE = Format("a Shapefile", _AS_LAYER, rb"\x00\x00\x27\x0a")
+GEOPACKAGE = Format("a GeoPackage", _AS_LAYER, rb"SQLite format 3\x00.{52}GP")
+DBASE = Format("a dBase table", _AS_LAYER, rb"[\x03\x83\x8b\xf5].[\x01-\x0c][\x01-\x1f].{3}\x00")
 
 # The first that matches decides, so a container comes after the formats that are built on it.
 FORMATS = (
@@ -52,8 +57,9 @@ FORMATS = (
     Format("a PowerPoint presentation", _COPY_OUT, _ZIP, r"ppt/presentation\.xml"),
     Format("an OpenDocument file", _COPY_OUT, _ZIP, r"application/vnd\.oasis\..*"),
     Format("an Apple Numbers or Pages file", _SAVE_AS, _ZIP, r"Index/Document\.iwa"),
-    Format("a zip archive of a Shapefile", f"Unpack it. {_FROM_GIS}", _ZIP, r".*\.shp"),
-    Format("a zip archive of a geodatabase", f"Unpack it. {_FROM_GIS}", _ZIP, r".*\.gdbtable"),
+    Format("a zip archive of a Shapefile", _AS_LAYER, _ZIP, r".*\.shp"),
+    Format("a zip archive of a geodatabase", _AS_LAYER, _ZIP, r".*\.gdbtable"),
+    Format("a zip archive of a GeoPackage", _AS_LAYER, _ZIP, r".*\.gpkg"),
     Format("a KMZ file", _FROM_GIS, _ZIP, r".*\.kml"),
     Format("a zip archive", _UNPACK, _ZIP, ".*"),
     Format("a zip archive or workbook that is empty or cut short", "Save or fetch it again.", _ZIP),
@@ -64,11 +70,12 @@ FORMATS = (
     Format("a 7-Zip archive", _UNPACK, rb"7z\xbc\xaf\x27\x1c"),
     Format("a RAR archive", _UNPACK, rb"Rar!\x1a\x07"),
     Format("a tar archive", _UNPACK, rb".{257}ustar(\x00|  \x00)"),
-    Format("a Parquet file", _with_polars("read_parquet"), rb"PAR1[\x00-\x08\x15-\x19]"),
+    PARQUET,
     Format("an Arrow or Feather file", _with_polars("read_ipc"), rb"ARROW1\x00"),
-    Format("a Shapefile", _FROM_GIS, rb"\x00\x00\x27\x0a"),
+    SHAPEFILE,
+    Format("one table of a geodatabase", "Name its .gdb folder.", rb"\x03\x00{3}.{8}\x05\x00{3}"),
     Format("a FlatGeobuf file", _FROM_GIS, rb"fgb\x03fgb"),
-    Format("a GeoPackage", _FROM_GIS, rb"SQLite format 3\x00.{52}GP"),
+    GEOPACKAGE,
     Format(
         "an SQLite database",
         "Export a table with `sqlite3 -header -csv FILE 'select * from TABLE'`.",
@@ -92,11 +99,7 @@ FORMATS = (
         "Name the table or deck that it was made from.",
         rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*",
     ),
-    Format(
-        "a dBase table, such as a Shapefile's",
-        "Convert it with `ogr2ogr -f CSV OUT.csv FILE`, or in a spreadsheet.",
-        rb"[\x03\x83\x8b\xf5].[\x01-\x0c][\x01-\x1f].{3}\x00",
-    ),
+    DBASE,
 )
 
 

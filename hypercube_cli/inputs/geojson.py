@@ -1,64 +1,112 @@
-"""GeoJSON as a table."""
+"""GeoJSON as a layer."""
 
 import json
-from collections.abc import Iterator
+import struct
 from typing import Any
+
+import numpy as np
 
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.layers.cells import WrittenNumber
+from hypercube_cli.inputs.layers.layer import Layer, layer_source
+from hypercube_cli.inputs.layers.shapes import from_wkb
 from hypercube_cli.inputs.source import Location, Source
 
-GEOMETRY_COLUMNS = ("x", "y", "outline")
+_WKB_CODES = {
+    "Point": 1,
+    "LineString": 2,
+    "Polygon": 3,
+    "MultiPoint": 4,
+    "MultiLineString": 5,
+    "MultiPolygon": 6,
+    "GeometryCollection": 7,
+}
+_DAMAGED = b"?"  # no WKB, so it is reported with its feature's number
 
 
 def is_geojson(source: Source) -> bool:
     return source.text[:100].lstrip().startswith("{") and '"features"' in source.text
 
 
-def feature_rows(source: Source) -> tuple[Source, list[tuple[int, list[str]]]]:
-    """A header, then a row for each feature. Locations count features, since lines mean little."""
+def read_geojson(source: Source, *, as_written: bool) -> Layer:
+    """`as_written` keeps each number's spelling, for a table whose schema judges it."""
+    number = WrittenNumber if as_written else None
     try:
-        # Numbers stay text, so that the id 1.10 is kept and the schema judges the rest.
-        document = json.loads(source.text, parse_float=str, parse_int=str, parse_constant=str)
+        document = json.loads(
+            source.text,
+            parse_float=number,
+            parse_int=number,
+            parse_constant=number,
+            object_hook=_packed,
+        )
         features = list(document["features"])
-        records = [dict(feature["properties"] or {}) for feature in features]
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        records = [dict(feature.get("properties") or {}) for feature in features]
+        counted = layer_source(source.name, _declared(document.get("crs")))
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         problem = getattr(error, "msg", "it is not a FeatureCollection")
         location = Location(source, getattr(error, "lineno", 0), getattr(error, "colno", 0))
         refuse(location, f"cannot read this GeoJSON: {problem}", "Export it again from your GIS.")
-    declared = ((document.get("crs") or {}).get("properties") or {}).get("name")
-    counted = Source(f"{source.name}, feature", is_layer=True, crs=declared)
-    for number, (feature, record) in enumerate(zip(features, records, strict=True), start=1):
-        for key in [key for key in record if key.casefold() in GEOMETRY_COLUMNS]:
-            del record[key]
+    if any("attributes" in feature and "properties" not in feature for feature in features):
+        cure = "Export it as GeoJSON, or convert it with `ogr2ogr OUT.gpkg FILE`."
+        refuse(Location(Source(source.name)), "this is Esri JSON, which is not read here", cure)
+    for feature, record in zip(features, records, strict=True):
         if "id" in feature and "id" not in map(str.casefold, record):
             record["id"] = feature["id"]
-        record.update(_geometry(feature.get("geometry"), Location(counted, number)))
-    header = list(dict.fromkeys(key for record in records for key in record))
-    rows = [["" if r.get(key) is None else str(r[key]) for key in header] for r in records]
-    return counted, list(enumerate([header, *rows]))
+    names = dict.fromkeys(key for record in records for key in record)
+    columns = {name: _array([record.get(name) for record in records]) for name in names}
+    geometries = (feature.get("geometry") or None for feature in features)
+    encoded = [each if isinstance(each, bytes | None) else _DAMAGED for each in geometries]
+    return Layer(counted, columns, from_wkb(encoded, counted))
 
 
-def _geometry(geometry: Any, location: Location) -> Iterator[tuple[str, str]]:
-    def text(nested: Any) -> str:
-        if isinstance(nested[0], str):
-            return " ".join(nested[:2])
-        return f"({', '.join(map(text, nested))})"
+def _declared(crs: Any) -> str | None:
+    """The `crs` member of the 2008 specification, or the EPSG code of its drafts."""
+    if not isinstance(crs, dict):
+        return str(crs) if crs else None
+    details = crs.get("properties") or {}
+    name = f"EPSG:{details['code']}" if "code" in details else details.get("name")
+    return str(name) if name else None
 
+
+def _array(values: list[Any]) -> np.ndarray:
+    kinds = set(map(type, values))
+    if kinds == {int} or (float in kinds and kinds <= {int, float, type(None)}):
+        return np.array(values, float if float in kinds else None)
+    return np.fromiter(values, object, len(values))
+
+
+def _packed(member: dict[str, Any]) -> Any:
+    """A geometry becomes WKB as soon as it is parsed, since its lists take ten times the room."""
+    if "type" not in member or not ("coordinates" in member or "geometries" in member):
+        return member
+    if not isinstance(member["type"], str) or member["type"] not in _WKB_CODES:
+        return member
     try:
-        kind, coordinates = geometry["type"], geometry["coordinates"]
-        if kind == "Point":
-            x, y = coordinates[:2]
-            yield from (("x", x), ("y", y))
-            return
-        if kind in ("Polygon", "MultiPolygon"):
-            yield "outline", f"{kind.upper()} {text(coordinates)}"
-            return
-    except (KeyError, TypeError, ValueError, IndexError, RecursionError):
-        pass
-    refuse(
-        location, "this feature is neither a point nor a polygon", "Remove it, or fix its shape."
-    )
+        return _wkb(member["type"], member.get("coordinates", member.get("geometries")))
+    except (TypeError, ValueError, OverflowError, struct.error):
+        return _DAMAGED
+
+
+def _wkb(kind: str, parts: Any) -> bytes:
+    if not parts:
+        return struct.pack("<BII", 1, _WKB_CODES["GeometryCollection"], 0)
+    start = struct.pack("<BI", 1, _WKB_CODES[kind])
+    if kind == "Point":
+        return start + _positions([parts])
+    start += struct.pack("<I", len(parts))
+    if kind == "LineString":
+        return start + _positions(parts)
+    if kind == "Polygon":
+        return start + b"".join(struct.pack("<I", len(ring)) + _positions(ring) for ring in parts)
+    if kind == "GeometryCollection":
+        return start + b"".join(parts)
+    return start + b"".join(_wkb(kind.removeprefix("Multi"), part) for part in parts)
+
+
+def _positions(positions: list[Any]) -> bytes:
+    numbers = [float(number) for position in positions for number in position[:2]]
+    return struct.pack(f"<{2 * len(positions)}d", *numbers)
 
 
 def is_in_degrees(rows: list[ParsedRecord]) -> bool:

@@ -16,6 +16,7 @@ from hypercube_cli.inputs.delimited import (
 )
 from hypercube_cli.inputs.diagnostics import Faults, Refusal, refuse
 from hypercube_cli.inputs.large_text import LargeText, large_text
+from hypercube_cli.inputs.layers.choice import warn_of_idle_layer
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.inputs.table_file import TableFile
 
@@ -38,6 +39,7 @@ def open_table(file: TableFile, recognised: Callable[[list[str]], int], faults: 
         if not is_json_or_xml and (found := find_header(Source(text.name, head), recognised)):
             delimiter, (line, header) = found
             warn_of_idle_sheet(file, text, faults)
+            warn_of_idle_layer(file, faults)
             return Table(file, text, delimiter, line, header, _FileRows(text, delimiter, line))
     table = read_table(file, recognised, faults)
     return replace(table, rows=list(table.rows))

@@ -19,6 +19,9 @@ from hypercube_cli.inputs.field_types import (
     ParsedRecord,
     Record,
 )
+from hypercube_cli.inputs.layers.choice import Wanted
+from hypercube_cli.inputs.layers.features import placed_features
+from hypercube_cli.inputs.layers.layer import FEATURE_ID
 from hypercube_cli.inputs.limits import MOST_ATOMS
 from hypercube_cli.inputs.numbers import DECIMAL_MARKS, parse_number
 from hypercube_cli.inputs.source import Entries, Items, Location, Text
@@ -35,6 +38,7 @@ FILE_OPTIONS = {
     "crs": Field(ID, "the reference system of a file that declares none, such as EPSG:2264"),
 }
 TABLE_FILE = Record(FILE_OPTIONS)
+DBASE_NAME_LENGTH = 10
 TOTAL_LABEL = re.compile(r"(?i)(grand )?(total|totaal|sum|summe|gesamt)s?:?")
 # A header that begins so was probably meant for the key.
 _HEADER_STEMS = {"service_minutes": "service", "on_scene_minutes": "onscene", "speed_mph": "speed"}
@@ -101,12 +105,24 @@ def read_records(
             if cell and isinstance(record.fields[key].spec, ListOf):
                 entries[keys[key]] = items = Items(cell.location)
                 items += [Text(part.strip(), cell.location) for part in re.split("[;,|]", cell)]
-        if row is rows[-1] and _is_total(label, entries, records):
+        if row is rows[-1] and not table.source.is_layer and _is_total(label, entries, records):
             problem = f"the last row, {quoted(label)}, sums the others and is left out"
             faults.warn(entries.location, problem, "Delete it from the table.")
         else:
             records.append(record.convert(entries, "this row", faults))
-    return records
+    if table.layer is None:
+        return records
+    if "id" in found and not all(row.get("id") for row in records):
+        _offer_feature_ids(table, found["id"], faults)
+    placed = placed_features(records, table.layer, record, faults)
+    return placed if placed and faults.count == before else None
+
+
+def _offer_feature_ids(table: Table, column: int, faults: Faults) -> None:
+    if table.source.is_layer:
+        problem = f"the column {quoted(table.header[column])} does not name every feature"
+        numbers = table.file.setting("columns", f"{{id: {FEATURE_ID}}}")
+        faults.error(table.location, problem, f"Name another, or number them with {numbers}.")
 
 
 def _is_total(label: str, row: Entries, above: list[ParsedRecord]) -> bool:
@@ -128,14 +144,38 @@ def open_columns(
     names += [header for field in record.fields.values() for header in field.headers]
     wanted = {header_form(name) for name in names}
     table = read_table(
-        file, lambda cells: len(wanted & {header_form(cell) for cell in cells}), faults
+        file,
+        lambda cells: len(wanted & {header_form(cell) for cell in cells}),
+        faults,
+        _wanted_layer(record, columns),
     )
     found = find_columns(table, record, columns, faults)
-    if columns and found is not None and found == find_columns(table, record, {}, Faults()):
+    is_numbered = FEATURE_ID in columns.values()  # which answers a warning, if nothing else
+    if columns and found and not is_numbered and found == find_columns(table, record, {}, Faults()):
         first, *_ = columns.values()
         problem = f"naming columns has no effect: {listed(columns)} would be found anyway"
         faults.warn(first.location, problem, "Name only the columns that are not recognised.")
     return table, found
+
+
+def _wanted_layer(record: Record, columns: Mapping[Text, Text]) -> Wanted:
+    """A layer needs no column for an id or a place, since its features have their own."""
+    needed = [[str(header)] for header in columns.values() if header != FEATURE_ID]
+    for key in set(record.required) - {"id", "x", "y", "outline", *columns}:
+        needed.append(_with_truncations([key, *record.fields[key].headers]))
+
+    def has_columns(header: list[str]) -> bool:
+        forms = set(map(header_form, header))
+        return all(forms & set(map(header_form, names)) for names in needed)
+
+    if "outline" in record.fields:
+        return Wanted("polygons", has_columns)
+    return Wanted("points" if "x" in record.fields else "", has_columns)
+
+
+def _with_truncations(names: list[str]) -> list[str]:
+    """A Shapefile cuts its columns' names short, and layers made from one keep them so."""
+    return [*names, *(name[:DBASE_NAME_LENGTH] for name in names)]
 
 
 def warn_of_idle_options(options: ParsedRecord, why: str, faults: Faults) -> None:
@@ -151,13 +191,18 @@ def find_columns(
     before = faults.count
     forms = [header_form(cell) for cell in table.header]
     found: dict[str, int] = {}
+    drawn, beaten = (table.layer.drawn, table.layer.beaten) if table.layer else ({}, set())
 
     def look(key: str, names: Collection[str]) -> bool:
         matches = [at for at, cell in enumerate(table.header) if cell in names] or [
             at for at, form in enumerate(forms) if form and form in map(header_form, names)
         ]
         if key not in columns:
-            matches = [at for at in matches if at not in found.values()]
+            matches = [at for at in matches if at not in (*found.values(), *drawn.values())]
+        elif drawn:  # a property may have the name of a column that the geometry gives
+            own = [at for at, form in enumerate(forms) if form in map(header_form, names)]
+            own = [at for at in own if at not in drawn.values()]
+            matches = [at for at in matches if at in own] or own or matches
         if len(matches) > 1:
             both = listed(quoted(table.header[at]) for at in matches)
             problem = f"more than one column could be {key}: {both}"
@@ -172,7 +217,20 @@ def find_columns(
         elif not look(str(named), [header]):
             faults.unknown(header, "column", table.header, f"It is not in {table.source.name}.")
     for key, field in record.fields.items():
-        if key not in columns and not any(look(key, [name]) for name in (key, *field.headers)):
+        names = [key, *field.headers]
+        if key in columns or (key in beaten and key not in drawn and not field.required):
+            continue
+        if key in drawn:
+            found[key] = drawn[key]
+        elif any(
+            look(key, [name]) for name in (_with_truncations(names) if table.layer else names)
+        ):
+            continue
+        elif key == "id" and field.required and table.source.is_layer and look(key, [FEATURE_ID]):
+            problem = f"no column holds id, so the features go by their numbers, {FEATURE_ID}"
+            cure = f"If one of {listed(table.header, 15)} does, {_mapping_cure(table, key)}"
+            faults.warn(table.location, problem, cure)
+        else:
             _report_absent(table, key, field.required, record, faults)
     return found if faults.count == before else None
 

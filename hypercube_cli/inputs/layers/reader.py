@@ -1,18 +1,125 @@
 """The way in to a layer."""
 
-from hypercube_cli.inputs.diagnostics import Faults
+import os
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
+from hypercube_cli.inputs.encoding import STDIN, encoding_of, read_source
+from hypercube_cli.inputs.file_formats import (
+    DBASE,
+    GEOPACKAGE,
+    PARQUET,
+    SHAPEFILE,
+    SIGNATURE_BYTES,
+    format_of,
+)
+from hypercube_cli.inputs.geojson import is_geojson, read_geojson
+from hypercube_cli.inputs.layers.choice import Wanted, warn_of_idle_layer
+from hypercube_cli.inputs.layers.datasets import Dataset, companions, datasets_among
+from hypercube_cli.inputs.layers.gdal import read_datasets
 from hypercube_cli.inputs.layers.layer import Layer
-from hypercube_cli.inputs.source import Source
+from hypercube_cli.inputs.limits import MOST_FILE_BYTES
+from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.util.file_record import identity_of, note_read
 
 
 def read_layer(file: TableFile, faults: Faults, holding: str = "") -> Layer | None:
     """None for a file that is no layer. `holding` is `lines` or `polygons`, to choose a layer."""
-    if not file.path.lower().endswith((".shp", ".gpkg", ".gdb", ".zip", ".geojson")):
-        return None
-    import pyogrio.raw
-    import shapely
+    if layer := read_binary_layer(file, Wanted(holding), faults):
+        return layer
+    head = _head(file.path)
+    if head.decode(encoding_of(head), "ignore").lstrip().startswith("{"):
+        source = read_source(file.path, file.named_at)
+        if is_geojson(source):
+            return read_text_layer(file, source, faults, as_written=False)
+    return None
 
-    meta, _, shapes, values = pyogrio.raw.read(file.path, layer=file.layer, force_2d=True)
-    source = Source(f"{file.path}, feature", is_layer=True, crs=file.crs or meta["crs"])
-    return Layer(source, dict(zip(meta["fields"], values, strict=True)), shapely.from_wkb(shapes))
+
+def read_text_layer(file: TableFile, source: Source, faults: Faults, *, as_written: bool) -> Layer:
+    warn_of_idle_layer(file, faults)
+    return _with_stated_crs(read_geojson(source, as_written=as_written), file)
+
+
+def read_binary_layer(file: TableFile, wanted: Wanted, faults: Faults) -> Layer | None:
+    """Any format but GeoJSON. None also for a file that cannot be opened, which others report."""
+    head = _head(file.path)
+    is_zip = head.startswith(b"PK")
+    if format_of(head) == PARQUET:
+        from hypercube_cli.inputs.layers.parquet import read_parquet
+
+        note_read(identity_of(file.path))
+        warn_of_idle_layer(file, faults)
+        return _with_stated_crs(read_parquet(file.path), file)
+    if datasets := _zipped(file.path) if is_zip else _unzipped(file.path, head):
+        note_read(identity_of(file.path))
+        if not (is_zip or os.path.isdir(file.path) or format_of(head) == GEOPACKAGE):
+            warn_of_idle_layer(file, faults)
+            file = replace(file, layer=None)
+        return _with_stated_crs(read_datasets(file, datasets, is_zip, wanted, faults), file)
+    return None
+
+
+def _head(path: str) -> bytes:
+    """Nothing of a pipe, which can be read only once."""
+    try:
+        if path != STDIN and os.path.isfile(path) and os.path.getsize(path) <= MOST_FILE_BYTES:
+            with open(path, "rb") as file:
+                return file.read(SIGNATURE_BYTES)
+    except OSError:
+        pass
+    return b""
+
+
+def _zipped(path: str) -> list[Dataset]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return datasets_among(archive.namelist())
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return []
+
+
+def _unzipped(path: str, head: bytes) -> list[Dataset]:
+    given, kind = Path(path), format_of(head)
+    if os.path.isdir(path):
+        found = datasets_among(map(str, companions(given)))
+        return [each._replace(name=Path(each.name).name) for each in found]
+    if kind == GEOPACKAGE:
+        return [Dataset(given.stem, ".gpkg", {".gpkg": path})]
+    if kind not in (SHAPEFILE, DBASE):
+        return []
+    parts = {each.suffix.lower(): str(each) for each in companions(given)}
+    if kind == DBASE:
+        encoding = {".cpg": parts[".cpg"]} if ".cpg" in parts else {}
+        return [Dataset(given.stem, ".dbf", {".dbf": path, **encoding})]
+    if given.suffix.lower() != ".shx" or ".shp" not in parts:
+        parts[".shp"] = path
+    return [Dataset(given.stem, ".shp", parts)]
+
+
+def _with_stated_crs(layer: Layer, file: TableFile) -> Layer:
+    declared = layer.source.crs
+    if not file.crs:
+        return layer
+    if not declared:
+        return replace(layer, source=replace(layer.source, crs=file.crs))
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    location = file.named_at or Location(Source(file.path))
+    try:
+        stated = CRS(str(file.crs))
+    except CRSError:
+        problem = f"{quoted(file.crs)} is not a known reference system"
+        refuse(location, problem, "Remove `crs`: a layer's own system is used.")
+    try:
+        own = CRS(declared).to_2d()
+    except CRSError:  # the stated system is then the only way to read the file
+        return replace(layer, source=replace(layer.source, crs=file.crs))
+    is_same_code = own.to_epsg() is not None and own.to_epsg() == stated.to_epsg()
+    if not (is_same_code or own.equals(stated.to_2d(), ignore_axis_order=True)):
+        problem = f"crs is {file.crs}, but {file.path} declares {own.name}"
+        refuse(location, problem, "Remove `crs`: a layer's own system is used.")
+    return layer

@@ -13,6 +13,7 @@ from hypercube_cli.inputs.id_spelling import without_float_zeros
 
 PIECE_CHARACTERS = 1 << 23
 PIECE_ROWS = 50_000
+LAYER_PIECE_ROWS = 125_000
 LINE, RAGGED = "line", "ragged"
 # The apostrophe that keeps a spreadsheet from running a cell as a formula, as in an event log.
 FORMULA_GUARD = r"^'(\s*[=+\-@])"
@@ -24,6 +25,13 @@ class _IrregularError(Exception):
 
 def pieces(table: Table, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
     """Frames of trimmed text, with each row's line and whether it has too many cells."""
+    if table.layer:
+        for start in range(0, table.layer.count, LAYER_PIECE_ROWS):
+            texts = table.layer.texts(list(columns.values()), start, start + LAYER_PIECE_ROWS)
+            frame = pl.DataFrame(dict(zip(columns, texts, strict=True)))
+            lines = pl.int_range(start + 1, start + 1 + frame.height)
+            yield _tidied(frame.with_columns(line=lines, ragged=False), table, columns)
+        return
     done = table.header_line
     if table.delimiter:
         try:

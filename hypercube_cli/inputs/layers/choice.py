@@ -1,0 +1,56 @@
+"""Which layer of a file is meant."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
+from hypercube_cli.inputs.source import Location, Source
+from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.util.text import listed
+
+
+class Wanted(NamedTuple):
+    holding: str = ""  # points, lines or polygons
+    has_columns: Callable[[list[str]], bool] | None = None
+
+
+class Listed(NamedTuple):
+    """A layer that is not yet read."""
+
+    name: str
+    holding: str  # empty for a table, or for mixed shapes
+    columns: list[str]
+
+
+def choose(layers: Sequence[Listed], file: TableFile, wanted: Wanted) -> int:
+    location = file.named_at or Location(Source(file.path))
+    every = listed((f"{quoted(each.name)} ({each.holding or 'other'})" for each in layers), 30)
+    if not layers:
+        refuse(location, f"{file.path} has no layer of features", "Export it again from your GIS.")
+    if file.layer is not None:
+        names = [each.name for each in layers]
+        meant = [at for at, name in enumerate(names) if name == file.layer] or [
+            at for at, name in enumerate(names) if _form(name) == _form(file.layer)
+        ]
+        if len(meant) != 1:
+            refuse(location, f"{file.path} has no layer {quoted(file.layer)}", f"It has {every}.")
+        return meant[0]
+    fitting = list(range(len(layers)))
+    if wanted.has_columns:
+        fitting = [at for at in fitting if wanted.has_columns(layers[at].columns)] or fitting
+    if wanted.holding:
+        fitting = [at for at in fitting if layers[at].holding == wanted.holding] or fitting
+    if len(fitting) > 1:
+        cure = f"Choose one, as with {file.setting('layer', layers[fitting[0]].name)}."
+        refuse(location, f"{file.path} has several layers: {every}", cure)
+    return fitting[0]
+
+
+def _form(name: str) -> str:
+    return name.casefold().removesuffix(".shp").rpartition("/")[-1]
+
+
+def warn_of_idle_layer(file: TableFile, faults: Faults) -> None:
+    if file.layer is not None:
+        problem = f"the layer {quoted(file.layer)} has no effect, since {file.path} has no others"
+        faults.warn(file.named_at or Location(Source(file.path)), problem, "Remove `layer`.")

@@ -1,0 +1,162 @@
+"""The files that make up a Shapefile, GeoPackage or geodatabase, gathered for GDAL.
+
+GDAL sees only a temporary folder with names of our choosing. So nothing in a user's path can be
+taken for a URL or a virtual file system, and a file is known by its contents.
+"""
+
+import os
+import shutil
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple, NoReturn
+
+from hypercube_cli.inputs.diagnostics import refuse
+from hypercube_cli.inputs.file_formats import (
+    DBASE,
+    GEOPACKAGE,
+    SHAPEFILE,
+    SIGNATURE_BYTES,
+    format_of,
+)
+from hypercube_cli.inputs.limits import MOST_FILE_BYTES
+from hypercube_cli.inputs.source import Location, Source
+from hypercube_cli.util.file_record import identity_of, note_read
+
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_NEEDED_PARTS = {".shx": "its index", ".dbf": "its columns"}
+# dBase language bytes that say nothing, or that GIS programs write whatever the text is.
+_LANGUAGE_AT, _VAGUE_LANGUAGES = 29, (0x00, 0x03, 0x57)
+_SIGNATURES = {".shp": SHAPEFILE, ".shx": SHAPEFILE, ".dbf": DBASE, ".gpkg": GEOPACKAGE}
+
+
+class Dataset(NamedTuple):
+    name: str
+    ending: str  # .shp, .dbf, .gpkg or .gdb
+    parts: Mapping[str, str]  # by ending, or by name in a geodatabase: the path or zip member
+
+
+def datasets_among(paths: Iterable[str]) -> list[Dataset]:
+    """Of the files in a folder or an archive."""
+    by_stem: dict[str, dict[str, str]] = {}
+    by_folder: dict[str, dict[str, str]] = {}
+    for given in sorted(paths):
+        path = PurePosixPath(given.replace("\\", "/"))
+        if not path.name.startswith(".") and not given.endswith(("/", "\\")):
+            stem = str(path.with_suffix("")).casefold()
+            by_stem.setdefault(stem, {})[path.suffix.lower()] = given
+            by_folder.setdefault(str(path.parent), {})[path.name.lower()] = given
+    found = [
+        Dataset(folder, ".gdb", {name: at for name, at in parts.items() if name.startswith("a0")})
+        for folder, parts in by_folder.items()
+        if any(name.endswith(".gdbtable") for name in parts)
+    ]
+    for parts in by_stem.values():
+        if ".shp" in parts:
+            own = {ending: parts[ending] for ending in SHAPEFILE_PARTS if ending in parts}
+            found.append(Dataset(parts[".shp"][: -len(".shp")], ".shp", own))
+        if ".gpkg" in parts:
+            found.append(Dataset(parts[".gpkg"], ".gpkg", {".gpkg": parts[".gpkg"]}))
+    return found
+
+
+def companions(path: Path) -> list[Path]:
+    """The other files that a layer of this name is made of."""
+    try:
+        if path.is_dir():
+            return [each for each in path.iterdir() if _is_part_of_layer(each, path)]
+        return [
+            each
+            for each in path.parent.iterdir()
+            if each.stem.casefold() == path.stem.casefold()
+            and each.suffix.lower() in SHAPEFILE_PARTS
+        ]
+    except (OSError, ValueError):
+        return []
+
+
+def _is_part_of_layer(file: Path, folder: Path) -> bool:
+    ending = file.suffix.lower()
+    is_in_geodatabase = folder.suffix.lower() == ".gdb" or ending.startswith(".gdb")
+    return is_in_geodatabase or ending in (*SHAPEFILE_PARTS, ".gpkg")
+
+
+def note_companions(path: Path) -> None:
+    if path.suffix.lower() in SHAPEFILE_PARTS or os.path.isdir(path):
+        note_read(*(identity_of(str(each)) for each in companions(path)))
+
+
+def lay_out(dataset: Dataset, archive: str | None, folder: Path, name: str) -> Path:
+    """Put the parts in a new folder, and give the path to open."""
+    main = folder / f"layer{dataset.ending}"
+    (main if dataset.ending == ".gdb" else folder).mkdir(parents=True)
+    for key, part in dataset.parts.items():
+        target = main / key if dataset.ending == ".gdb" else main.with_suffix(key)
+        try:
+            _place(part, archive, target, name)
+            with target.open("rb") as file:
+                head = file.read(SIGNATURE_BYTES)
+        except (OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            damaged(name, f"{Path(part).name}: {getattr(error, 'strerror', None) or error}")
+        # Some programs leave a dBase table's date blank, so its size is what is checked.
+        if key in _SIGNATURES and key != ".dbf" and format_of(head) != _SIGNATURES[key]:
+            damaged(name, f"{Path(part).name} is not {_SIGNATURES[key].name}")
+    if dataset.ending == ".shp":
+        _check_shapefile(dataset, main, name)
+    if ".dbf" in dataset.parts:
+        _check_dbase(main, name)
+    return main
+
+
+def damaged(name: str, reason: str) -> NoReturn:
+    problem = f"cannot read this file, which may be damaged: {reason.rstrip('.')}"
+    refuse(Location(Source(name)), problem, "Export or copy it again.")
+
+
+def _place(part: str, archive: str | None, target: Path, name: str) -> None:
+    if archive is None:
+        note_read(identity_of(part))
+        try:
+            target.symlink_to(os.path.abspath(part))
+        except OSError:  # Windows allows links only to some users
+            shutil.copyfile(part, target)
+        return
+    with zipfile.ZipFile(archive) as opened:
+        if opened.getinfo(part).file_size > MOST_FILE_BYTES:
+            problem = f"{part} is larger than the limit of {MOST_FILE_BYTES >> 30} GiB"
+            refuse(Location(Source(name)), problem, "Keep only the features that the run needs.")
+        with opened.open(part) as packed, target.open("wb") as unpacked:
+            shutil.copyfileobj(packed, unpacked)
+
+
+def _check_shapefile(dataset: Dataset, main: Path, name: str) -> None:
+    """GDAL reads the features past a cut as having no geometry, so sizes are checked here."""
+    for ending, holds in _NEEDED_PARTS.items():
+        if ending not in dataset.parts:
+            problem = f"this Shapefile lacks {Path(dataset.name).name}{ending}, which holds {holds}"
+            cure = "Keep the .shp, .shx, .dbf and .prj files together."
+            refuse(Location(Source(name)), problem, cure)
+    for ending in (".shp", ".shx"):
+        with main.with_suffix(ending).open("rb") as file:
+            stated_words = int.from_bytes(file.read(28)[24:])
+        if main.with_suffix(ending).stat().st_size < max(100, 2 * stated_words):
+            damaged(name, f"its {ending} file is cut short")
+
+
+def _check_dbase(main: Path, name: str) -> None:
+    """Also states the encoding where the file does not: UTF-8 if it can be, as for any text."""
+    data = main.with_suffix(".dbf").read_bytes()
+    count, start, width = struct.unpack("<4xIHH", data[:12].ljust(12, b"\xff"))
+    if len(data) < start + count * width or start <= _LANGUAGE_AT or b"\0" not in data[:32]:
+        damaged(name, "its .dbf file is cut short, or is no dBase table")
+    if main.suffix == ".shp" and (main.with_suffix(".shx").stat().st_size - 100) // 8 != count:
+        damaged(name, "its .shx and .dbf files have different numbers of features")
+    if not main.with_suffix(".cpg").exists() and data[_LANGUAGE_AT] in _VAGUE_LANGUAGES:
+        try:
+            data[start:].decode()
+        except UnicodeDecodeError:
+            main.with_suffix(".cpg").write_text("1252")
+        else:
+            main.with_suffix(".cpg").write_text("UTF-8")
