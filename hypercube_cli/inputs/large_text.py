@@ -11,6 +11,7 @@ from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.encoding import decode, encoding_of
 from hypercube_cli.inputs.excel import is_workbook
+from hypercube_cli.inputs.file_formats import format_of
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.util.file_record import identity_of, note_read
@@ -66,6 +67,8 @@ def large_text(path: str) -> LargeText | None:
             head = file.read(1 << 16)
         # Python would count a doubled carriage return as two lines.
         if is_workbook(head) or b"\r\r\n" in head or (encoding := encoding_of(head)) == "cp037":
+            return None
+        if format_of(head):
             return None
         if not _is_text_in(encoding, path):
             if encoding != "utf-8" or not _is_western(path):

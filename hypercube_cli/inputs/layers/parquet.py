@@ -106,7 +106,7 @@ def read_parquet(path: str) -> Layer:
     with _reading(path):
         # Bytes, not the path, which Polars could take for a pattern or a URL.
         data, has_spatial_type = _without_spatial_types(Path(path).read_bytes())
-        frame = pl.scan_parquet(data)
+        frame = _with_index_first(pl.scan_parquet(data), data)
         described = _described(data, path)
         schema = frame.collect_schema()
         if described is None and has_spatial_type:
@@ -118,6 +118,16 @@ def read_parquet(path: str) -> Layer:
         source = layer_source(path, crs)
         encoded = frame.select(column).collect().to_series().to_list()
         return Layer(source, ParquetColumns(frame.drop(column), path), from_wkb(encoded, source))
+
+
+def _with_index_first(frame: pl.LazyFrame, data: bytes) -> pl.LazyFrame:
+    """pandas stores its index last, and a matrix needs the labels of its rows first."""
+    try:
+        index = list(json.loads(pl.read_parquet_metadata(data)["pandas"])["index_columns"])
+    except (ValueError, KeyError, TypeError):
+        return frame
+    names = frame.collect_schema().names()
+    return frame.select(pl.nth(sorted(range(len(names)), key=lambda at: names[at] not in index)))
 
 
 def _without_spatial_types(data: bytes) -> tuple[bytes, bool]:

@@ -30,9 +30,9 @@ def from_wkb(encoded: Any, source: Source) -> Any:
     raised = shapely.has_z(shapes) | (shapely.get_coordinate_dimension(shapes) > 2)
     shapes[raised] = shapely.force_2d(shapes[raised])
     kinds = shapely.get_type_id(shapes)
-    for at in np.flatnonzero(kinds == shapely.GeometryType.GEOMETRYCOLLECTION):
+    for at in np.flatnonzero(kinds == shapely.GeometryType.GEOMETRYCOLLECTION).tolist():
         shapes[at] = _main_parts(shapes[at])
-    is_lone = (shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT) & (
+    is_lone = (shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT) & (
         shapely.get_num_geometries(shapes) == 1
     )
     shapes[is_lone] = shapely.get_geometry(shapes[is_lone], 0)
@@ -70,6 +70,7 @@ def centres(shapes: Any) -> Floats:
     import shapely
 
     kinds = kinds_of(shapes)
-    points = np.where(kinds == POINT, shapes, None)
+    points = shapes.copy()
+    points[kinds != POINT] = None
     points[kinds == POLYGON] = shapely.centroid(shapes[kinds == POLYGON])
     return np.c_[shapely.get_x(points), shapely.get_y(points)]
