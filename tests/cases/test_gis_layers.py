@@ -1,12 +1,15 @@
 """Layers in every format, and features of every kind."""
 
 import json
+import struct
 import sys
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
 import polars as pl
 import pytest
 import shapely
+from support import data, write
 from support.layers import FORMATS, write_layer
 
 from hypercube_cli.deck import schema
@@ -23,7 +26,6 @@ DECK = Location(Source("deck"))
 SQUARE = shapely.box(10, 50, 11, 51)
 ATOM = {"id": "Zoë", "calls": 1.125, "geometry": SQUARE}
 SITE = {"id": "s", "geometry": "POINT (10 50)"}
-every_format = pytest.mark.parametrize("ending", FORMATS)
 
 
 def read(path, record=schema.ATOM, columns=None, **options):
@@ -34,7 +36,7 @@ def read(path, record=schema.ATOM, columns=None, **options):
     return rows, "\n".join(faults.warnings)
 
 
-@every_format
+@pytest.mark.parametrize("ending", FORMATS)
 def test_geometry_beats_properties_and_an_empty_atom_is_left_out(tmp_path, ending):
     atom = {**ATOM, "AREA": 61.8, "longitude": 9.0, "Y": 3, "WKT": "no", "street_miles": 2}
     path = write_layer(tmp_path / f"a.{ending}", [atom, {"id": "water", "calls": 0}])
@@ -182,3 +184,58 @@ def test_a_log_may_be_a_layer_of_points(tmp_path):
     call = {"dispatched": "2024-03-01 10:00", "longitude": 1.5, "latitude": 2.5}
     path = write_layer(tmp_path / "log.gpkg", [{**call, "geometry": "POINT (10 50)"}])
     assert read_log(LogFile(TableFile(str(path)), {}), Faults()).xy.tolist() == [[10, 50]]
+
+
+def test_geoparquet_may_use_the_geometry_type_of_parquet_itself(tmp_path):
+    path = write_layer(tmp_path / "s.parquet", [SITE])
+    plain, name, geometry_type = path.read_bytes(), b"\x18\x08geometry", b"\x6c\x0c\x22\0\0"
+    footer_size = int.from_bytes(plain[-8:-4], "little") + len(geometry_type)
+    typed = plain[:-8].replace(name + b"\0", name + geometry_type + b"\0", 1)
+    path.write_bytes(typed + footer_size.to_bytes(4, "little") + b"PAR1")
+    assert geometry_type in typed
+    assert read(path, schema.SITE)[0] == [{"id": "s", "x": 10, "y": 50}]
+
+
+def test_a_curve_with_measures_is_straightened(tmp_path):
+    import pyogrio.raw
+
+    circular_string_m = 2008
+    arc = struct.pack("<BII9d", 1, circular_string_m, 3, -1, 0, 5, 0, 1, 6, 1, 0, 7)
+    path = str(tmp_path / "arc.gpkg")
+    pyogrio.raw.write(
+        path, np.array([arc], object), [], [], geometry_type="Unknown", crs="EPSG:2264"
+    )
+    (line,) = read_layer(TableFile(path), Faults()).shapes
+    assert line.length == pytest.approx(np.pi, rel=1e-3)
+
+
+def test_lines_in_geojson_have_typed_columns(tmp_path):
+    road = {"mph": 30.5, "geometry": "MULTILINESTRING ((0 0, 3 4), (0 0, 0 1))"}
+    layer = read_layer(TableFile(str(write_layer(tmp_path / "r.geojson", [road]))), Faults())
+    assert (layer.columns["mph"].tolist(), layer.shapes[0].length) == ([30.5], 6)
+
+
+def travel_minutes(atoms, travel):
+    deck = {"calls_per_hour": 0.5, "service_minutes": 45, "queue": "zero", "atoms": atoms}
+    text = json.dumps({**deck, "travel": travel, "units": [{"id": "U", "at": "a"}]})
+    return [atom["travel_minutes"] for atom in data("run", write(text))["atoms"]]
+
+
+def test_a_deck_measures_by_the_geometry_and_not_by_properties(tmp_path):
+    properties = {"calls": 1, "AREA": 61.8, "longitude": 9.0, "latitude": 51.0}
+    squares = [
+        {"id": name, **properties, "geometry": shapely.box(x, 5650000, x + 1000, 5651000)}
+        for name, x in (("a", 500000), ("b", 503000))
+    ]
+    path = write_layer(tmp_path / "atoms.geojson", squares, "EPSG:25832")
+    # Two minutes a kilometre: half the side of a's square, and 3 km to b.
+    minutes = travel_minutes(str(path), {"speed_kmh": 30, "intra_factor": 0.5})
+    assert minutes == pytest.approx([1, 6], rel=1e-3)
+
+
+def test_a_parquet_matrix_has_the_index_of_pandas_as_its_labels(tmp_path):
+    path, index = tmp_path / "m.parquet", json.dumps({"index_columns": ["from"]})
+    matrix = pl.DataFrame({"a": [1.125, 2], "b": [3, 4], "from": ["a", "b"]})
+    matrix.write_parquet(path, metadata={"pandas": index})
+    atoms = [{"id": name, "calls": 1} for name in "ab"]
+    assert travel_minutes(atoms, {"matrix": str(path)}) == pytest.approx([1.125, 3])

@@ -8,7 +8,6 @@ import zipfile
 from contextlib import closing
 from pathlib import Path
 
-import polars as pl
 import pytest
 import yaml
 from support import column, data, hypercube, line_deck, refusal, write
@@ -121,12 +120,6 @@ def zipped(name):
     return buffer.getvalue()
 
 
-def parquet():
-    buffer = io.BytesIO()
-    pl.DataFrame({"id": ["a"]}).write_parquet(buffer)
-    return buffer.getvalue()
-
-
 def database(application_id):
     with closing(sqlite3.connect("made.db")) as connection:
         connection.execute(f"pragma application_id = {application_id}")
@@ -134,14 +127,10 @@ def database(application_id):
 
 
 UNREAD = {
-    "a Parquet file": parquet,
     "a gzip file": lambda: gzip.compress(ATOMS.encode()),
     "a zip archive": lambda: zipped("atoms.csv"),
-    "a zip archive of a Shapefile": lambda: zipped("tracts/tracts.SHP"),
     "a Word document": lambda: zipped("word/document.xml"),
     "an SQLite database": lambda: database(1),
-    "a GeoPackage": lambda: database(int.from_bytes(b"GPKG")),
-    "a Shapefile": lambda: (9994).to_bytes(4) + bytes(96),
     "a PDF document": lambda: b"%PDF-1.7\n",
     "an OpenStreetMap PBF file": lambda: b"\0\0\0\x0d\x0a\x09OSMHeader\x18",
     "a KML file": lambda: b'<?xml version="1.0"?>\n<kml xmlns="">',
