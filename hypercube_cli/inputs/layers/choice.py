@@ -41,7 +41,10 @@ def choose(layers: Sequence[Listed], file: TableFile, wanted: Wanted) -> int:
     if wanted.holding:
         fitting = [at for at in fitting if layers[at].holding == wanted.holding] or fitting
     if len(fitting) > 1:
-        cure = f"Choose one, as with {file.setting('layer', layers[fitting[0]].name)}."
+        example = layers[fitting[0]].name
+        cure = f"Choose one, as with {file.setting('layer', example)}."
+        if file.named_at is None:  # only a deck can name a layer
+            cure = f"Save one as a file of its own, as with `ogr2ogr OUT.gpkg FILE {example}`."
         refuse(location, f"{file.path} has several layers: {every}", cure)
     return fitting[0]
 

@@ -81,7 +81,7 @@ def _read_chosen(
         state = "cannot be read" if ".prj" in dataset.parts else "is missing"
         problem = f"{Path(dataset.name).name}.prj {state}, so this layer has no reference system"
         cure = f"Restore that file, or give the system as with {file.setting('crs', 'EPSG:2264')}."
-        faults.warn(Location(Source(file.path)), problem, cure)
+        faults.warn(Location(Source(file.path)), problem, cure if file.named_at else "Restore it.")
     label = f"{file.path} ({layers[chosen].name})" if len(layers) > 1 else file.path
     source = layer_source(label, crs)
     return Layer(source, columns, None if encoded is None else from_wkb(encoded, source), ids)
