@@ -15,7 +15,7 @@ from hypercube_cli.inputs.geometry import centre_outlines
 from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.inputs.source import Entries, Location, Node, Source, Text
-from hypercube_cli.inputs.table_rows import read_records, table_file, warn_of_idle_options
+from hypercube_cli.inputs.table_rows import read_records, table_file
 from hypercube_cli.inputs.yaml import read_yaml
 from hypercube_cli.model.frames import LONLAT
 
@@ -70,23 +70,15 @@ def read_files(
             _read_rows(
                 network or ParsedRecord(travel.location), "nodes", schema.NODE, faults, MOST_EDGES
             )
-        given = travel.get("matrix")
-        if given is not None and not isinstance(given, MatrixData):
-            if isinstance(given, ParsedRecord) and "file" not in given:
-                warn_of_idle_options(given, "the matrix is written in the deck", faults)
-            atoms = values_of(deck, "atoms", "id")
-            starts = values_of(deck, "sites", "id") | values_of(deck, "units", "at")
-            travel["matrix"] = faults.attempt(lambda: read_matrix(given, atoms, starts, faults))
         placed = {id(row) for row in place_rows(base)} if base else set()
         settle_frame(deck, placed, [], faults)
     if base is None or deck["atoms"] is not base["atoms"]:
         in_degrees = (deck.get("travel") or {}).get("coordinates") == LONLAT
         centre_outlines(rows_of(deck, "atoms"), faults, in_degrees=in_degrees)
+    given = (deck.get("travel") or {}).get("matrix")
+    if given is not None and not isinstance(given, MatrixData):
+        deck["travel"]["matrix"] = faults.attempt(lambda: read_matrix(given, deck, faults))
     return with_places_read(deck, faults)
-
-
-def values_of(deck: ParsedRecord, key: str, column: str) -> set[str]:
-    return {row[column] for row in rows_of(deck, key) if row.get(column)}
 
 
 def _read_rows(

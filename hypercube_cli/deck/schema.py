@@ -118,9 +118,14 @@ CURVE = Record(
 MATRIX = Record(
     {
         **TABLE_FILE.optional().fields,
+        "file": Field(ID, "a table, or OSRM's table JSON, relative to the deck"),
         "columns": Field(MapOf(ID), "in long form, the headers of `from`, `to` and `value`"),
         "unit": Field(Keyword((*MINUTES_PER, *MILES_PER)), "what the values are; default minutes"),
-        "destinations": Field(ListOf(ID, least=1), "in place of a file: the column ids"),
+        "transpose": Field(Flag(), "the origins are the columns, or in long form under `to`"),
+        "missing": Field(AMOUNT, "the value of each pair that the matrix lacks, in its unit"),
+        "origin_prefix": Field(ID, "put before each origin's id, to tell it from an atom's"),
+        "origins": Field(ListOf(ID, least=1), "for OSRM's JSON: the row ids"),
+        "destinations": Field(ListOf(ID, least=1), "for OSRM's JSON or `rows`: the column ids"),
         "rows": Field(
             MapOf(ListOf(OrMissing(MATRIX_CELL))),
             "in place of a file: each origin's values, with `~` for a missing one",

@@ -23,7 +23,8 @@ def with_tables_outside(deck: Deck, keep: Keep) -> Deck:
         rows = [[origin, *values] for origin, values in matrix["rows"].items()]
         is_large = max(len(rows), len(matrix["destinations"])) > MOST_ROWS_INSIDE
         if is_large and (file := file_of("matrix", [[None, *matrix["destinations"]], *rows])):
-            travel["matrix"] = {"file": file, "unit": matrix["unit"]} if "unit" in matrix else file
+            settings = {key: matrix[key] for key in ("unit", "missing") if key in matrix}
+            travel["matrix"] = {"file": file, **settings} if settings else file
     deck = _with_records_outside(deck, ("atoms", "sites", "units"), file_of)
     return _with_places_outside(deck | {"travel": travel}, file_of)
 

@@ -44,7 +44,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, MatrixData):
         columns = list(value.destinations.values())
         rows = {id: value.values[row, columns].tolist() for id, row in value.origins.items()}
-        return plain({"unit": value.unit, "destinations": list(value.destinations), "rows": rows})
+        settings = {"unit": value.unit} | (
+            {} if value.missing is None else {"missing": value.missing}
+        )
+        return plain({**settings, "destinations": list(value.destinations), "rows": rows})
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

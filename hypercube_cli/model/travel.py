@@ -65,6 +65,8 @@ class Matrix:
     column_of: Ints  # [place], -1 if the place has no column
     pace: Pace | None = None
     scale: float = 1.0  # turns the values into miles or minutes, which spares a second table
+    missing: float | None = None  # the value of a gap in a row, but for a place to itself
+    atom_count: int = 0  # an atom without a column is such a gap, and a site without one is not
 
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
         values = self._look_up(origins, destinations)
@@ -77,10 +79,13 @@ class Matrix:
     def _look_up(self, origins: Ints, destinations: Ints) -> Floats:
         rows, columns = self.row_of[origins], self.column_of[destinations]
         values = self.values[np.ix_(rows, columns)]
-        values *= self.scale
         values[rows < 0] = np.nan
         values[:, columns < 0] = np.nan
         values[np.equal.outer(origins, destinations) & np.isnan(values)] = 0
+        if self.missing is not None:
+            is_covered = np.outer(rows >= 0, (columns >= 0) | (destinations < self.atom_count))
+            values[is_covered & np.isnan(values)] = self.missing
+        values *= self.scale
         return values
 
 

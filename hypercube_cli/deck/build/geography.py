@@ -41,7 +41,7 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
     routes: Routes | None = plane
     atom_to_atom = True
     if "matrix" in travel:
-        routes = _matrix(travel["matrix"], place_ids, pace)
+        routes = _matrix(travel["matrix"], place_ids, len(atoms), pace)
         callers = [id for id, atom in names.atoms.items() if atom["calls"]]
         atom_to_atom = has_atom_rows(travel["matrix"], callers)
     square_miles = column(atoms, "area")
@@ -88,13 +88,17 @@ def pace_of(travel: ParsedRecord) -> Pace | None:
     return None
 
 
-def _matrix(data: MatrixData, place_ids: tuple[str, ...], pace: Pace | None) -> Matrix:
+def _matrix(
+    data: MatrixData, place_ids: tuple[str, ...], atom_count: int, pace: Pace | None
+) -> Matrix:
     return Matrix(
         values=data.values,
         scale=(MILES_PER | MINUTES_PER)[data.unit],
         row_of=np.array([data.origins.get(id, -1) for id in place_ids]),
         column_of=np.array([data.destinations.get(id, -1) for id in place_ids]),
         pace=pace if data.unit in MILES_PER else None,
+        missing=data.missing,
+        atom_count=atom_count,
     )
 
 

@@ -127,7 +127,13 @@ CARDS = {
             "atom unit...",
             f"An atom's units in order; a field of {TIE} ties the units on either side",
         ),
-        _card("MATRIX", "settings", "travel matrix", "unit", "What the matrix holds"),
+        _card(
+            "MATRIX",
+            "settings",
+            "travel matrix",
+            "unit missing",
+            "What the matrix holds, and the value of a missing pair",
+        ),
         _card("COLUMNS", "list", "travel matrix destinations", "id...", "The matrix's columns"),
         _card(
             "ROW",

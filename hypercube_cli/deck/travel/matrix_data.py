@@ -1,8 +1,8 @@
 """A matrix as read, at 8 bytes a cell, and what its wide, long and inline readers share."""
 
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -36,6 +36,18 @@ class UnreadableCells:
             yield origin, destination, Text(text, Location(self._source, line, field=header))
 
 
+@dataclass(frozen=True)
+class _Renamed:
+    cells: Iterable[tuple[str, str, Text]]
+    is_turned: bool = False
+    prefix: str = ""
+
+    def __iter__(self) -> Iterator[tuple[str, str, Text]]:
+        for row, column, cell in self.cells:
+            origin, destination = (column, row) if self.is_turned else (row, column)
+            yield self.prefix + origin, destination, cell
+
+
 @dataclass(frozen=True, eq=False)
 class MatrixData:
     location: Location
@@ -44,8 +56,32 @@ class MatrixData:
     destinations: dict[str, int]
     values: Floats  # [origin, destination], NaN where missing or unreadable
     # Unreadable cells are faults only in rows and columns that the deck uses.
-    unreadable: UnreadableCells | tuple[()] = ()
+    unreadable: Iterable[tuple[str, str, Text]] = ()
     row_locations: Mapping[str, Location] = field(default_factory=dict)
+    missing: float | None = None  # stands for each NaN, which is kept so that it can be counted
+    is_turned: bool = False  # by `transpose`
+
+    def row_location(self, origin: str) -> Location:
+        return self.row_locations.get(origin, self.location)
+
+    def transposed(self) -> "MatrixData":
+        """It shares the values."""
+        return replace(
+            self,
+            origins=self.destinations,
+            destinations=self.origins,
+            values=self.values.T,
+            unreadable=_Renamed(self.unreadable, is_turned=True),
+            row_locations={},
+        )
+
+    def with_origin_prefix(self, prefix: str) -> "MatrixData":
+        return replace(
+            self,
+            origins={prefix + id: at for id, at in self.origins.items()},
+            unreadable=_Renamed(self.unreadable, prefix=prefix),
+            row_locations={prefix + id: where for id, where in self.row_locations.items()},
+        )
 
 
 def check_size(rows: int, columns: int, location: Location, *, so_far: bool = False) -> None:

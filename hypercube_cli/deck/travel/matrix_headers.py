@@ -102,6 +102,7 @@ def guess_columns(
     named: Mapping[Text, Text],
     atoms: Collection[str],
     starts: Collection[str],
+    is_turned: bool = False,
 ) -> dict[Text, Text]:
     """Add to `named` the columns that only one header, or only one column's contents, can be."""
     columns, headers = dict(named), [header for header in table.header if header]
@@ -124,6 +125,9 @@ def guess_columns(
     for key, item in LONG_FORM.fields.items():
         forms = {header_form(name) for name in (key, *item.headers)}
         settle(key, [header for header in headers if header_form(header) in forms])
+    if is_turned:  # only what the names say is reversed: contents show the true direction
+        other = {"from": "to", "to": "from"}
+        columns = {Text(other.get(key, key), key.location): name for key, name in columns.items()}
     settle("from", holding(set(starts) - set(atoms)))
     settle("to", holding(atoms))
     settle("from", holding(atoms))

@@ -53,10 +53,11 @@ def read_long(
     faults: Faults,
 ) -> MatrixData | None:
     unit, named = options.get("unit", "minutes"), options.get("columns", {})
-    guesses = guess_columns(table, [], unit, named, atoms, starts)
+    is_turned = options.get("transpose", False)
+    guesses = guess_columns(table, [], unit, named, atoms, starts, is_turned)
     if len(guesses) < len(LONG_FORM.fields):  # the headers alone do not tell
         rows = _telling_rows(table, atoms, starts)
-        guesses = guess_columns(table, rows, unit, named, atoms, starts)
+        guesses = guess_columns(table, rows, unit, named, atoms, starts, is_turned)
     found = find_columns(table, LONG_FORM, guesses, faults)
     if found is None:
         return None

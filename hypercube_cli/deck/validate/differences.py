@@ -96,7 +96,10 @@ def _same(old: Any, new: Any, key: str) -> bool:
     if old is new:
         return True
     if isinstance(old, MatrixData) and isinstance(new, MatrixData):
-        heads = [(matrix.unit, matrix.origins, matrix.destinations) for matrix in (old, new)]
+        heads = [
+            (matrix.unit, matrix.missing, matrix.origins, matrix.destinations)
+            for matrix in (old, new)
+        ]
         old_head, new_head = heads
         return old_head == new_head and np.array_equal(old.values, new.values, equal_nan=True)
     old, new = (DEFAULTS.get(key) if value is None else value for value in (old, new))

@@ -1,24 +1,19 @@
 """Checks that the deck can give every travel time that the run will need."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
 from hypercube_cli.deck.frame import deck_frame, place_rows
-from hypercube_cli.deck.lookups import Names, has_atom_rows, starting_places
-from hypercube_cli.deck.schema import CURVE, EDGE_TIME_KEYS, MATRIX_CELL
-from hypercube_cli.deck.travel.matrix import MatrixData
-from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
+from hypercube_cli.deck.lookups import Names, starting_places
+from hypercube_cli.deck.schema import CURVE, EDGE_TIME_KEYS
+from hypercube_cli.deck.validate.matrix import check_matrix
+from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.geometry import check_degrees
-from hypercube_cli.inputs.id_spelling import spelling_hint
-from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.model.frames import DEGREES
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.tables.reference_systems import by_file, known_frame
-from hypercube_cli.util.arrays import Flags
-from hypercube_cli.util.memory import require_memory
 from hypercube_cli.util.text import listed
 
 PACES = ("speed_mph", "speed_kmh", "curve")
@@ -58,7 +53,7 @@ def check_travel(deck: ParsedRecord, names: Names, faults: Faults) -> None:
                 problem = f"atom {quoted(atom['id'] or '')} has no area, which intra_factor needs"
                 faults.error(atom.location, problem, "Give it an area, or intra_minutes.")
     if travel.get("matrix") and names.atoms and names.places:
-        _check_matrix(deck, names, seen.keys(), faults)
+        check_matrix(deck, names, seen.keys(), faults)
 
 
 def _check_pace(travel: ParsedRecord, faults: Faults) -> None:
@@ -144,94 +139,6 @@ def _check_on_earth(deck: ParsedRecord, faults: Faults) -> None:
         for at in np.flatnonzero(np.isinf(frame.restated(places.points, DEGREES)).any(axis=1)):
             problem = f"these coordinates do not fit {frame.name}"
             faults.error(places.rows[at].location, problem, "Check them, and `travel.crs`.")
-
-
-def _check_matrix(
-    deck: ParsedRecord, names: Names, overridden: Iterable[tuple[str, str]], faults: Faults
-) -> None:
-    matrix: MatrixData = deck["travel"]["matrix"]
-    atoms = names.atoms or {}
-    starts = starting_places(names)
-    lost_columns = [id for id in atoms if id not in matrix.destinations]
-    if lost_columns and all(id in matrix.origins for id in atoms) and _fits_turned(deck, matrix):
-        problem = "the matrix fits only transposed: its rows are the atoms, its columns the origins"
-        faults.error(matrix.location, problem, "Transpose it, or in long form swap from and to.")
-        return
-    callers = [id for id, atom in atoms.items() if atom["calls"]]
-    if deck.get("queue") != "zero" and has_atom_rows(matrix, callers):
-        starts = list(dict.fromkeys(starts + callers))
-    used = {*starts, *atoms, *(names.sites or ())}
-    missing = _gaps(matrix, starts, list(atoms))
-    row_of, column_of = ({id: at for at, id in enumerate(ids)} for ids in (starts, atoms))
-    for origin, destination, cell in matrix.unreadable:
-        if origin in used and destination in atoms and parse_number(cell) != 1:
-            MATRIX_CELL.convert(cell, f"travel from {origin} to {destination}", faults)
-        if origin in row_of and destination in column_of:
-            missing[row_of[origin], column_of[destination]] = False
-    within = [(id, id) for id in starts if id in atoms]
-    if "intra_factor" not in deck["travel"] and _has_diagonal(matrix):
-        within = [pair for pair in within if "intra_minutes" in atoms[pair[0]]]
-    for origin, destination in (*overridden, *within):
-        if origin in row_of and destination in column_of:
-            missing[row_of[origin], column_of[destination]] = False
-    if missing.any():
-        _report_missing(matrix, starts, list(atoms), missing, faults)
-
-
-def _gaps(matrix: MatrixData, starts: list[str], atoms: list[str]) -> Flags:
-    """[start, atom]: whether the matrix has no value."""
-    require_memory(
-        len(starts) * len(atoms),
-        f"checking travel from {len(starts):,} places to {len(atoms):,} atoms",
-        "Merge neighbouring atoms, or split the region.",
-    )
-    columns = np.array([matrix.destinations.get(id, -1) for id in atoms], int)
-    gaps = np.ones((len(starts), len(atoms)), bool)
-    for row, id in zip(gaps, starts, strict=True):
-        if id in matrix.origins:  # the column -1 is the one appended
-            row[:] = np.append(np.isnan(matrix.values[matrix.origins[id]]), True)[columns]
-    return gaps
-
-
-def _has_diagonal(matrix: MatrixData) -> bool:
-    """If the matrix gives travel within some atoms, a gap for another is not a zero."""
-    both = matrix.origins.keys() & matrix.destinations.keys()
-    return any(matrix.values[matrix.origins[id], matrix.destinations[id]] > 0 for id in both)
-
-
-def _fits_turned(deck: ParsedRecord, matrix: MatrixData) -> bool:
-    stations = [unit["at"] for unit in rows_of(deck, "units") if unit.get("at")]
-    return bool(stations) and all(id in matrix.destinations for id in stations)
-
-
-def _report_missing(
-    matrix: MatrixData, starts: list[str], atoms: list[str], missing: np.ndarray, faults: Faults
-) -> None:
-    for kind, ids, known, lacks in (
-        ("column", atoms, matrix.destinations, missing.T),
-        ("row", starts, matrix.origins, missing),
-    ):
-        absent = [at for at, id in enumerate(ids) if id not in known and lacks[at].any()]
-        if absent:
-            spare = [id for id in known if id not in set(atoms)] if len(known) < 5000 else []
-            hint = spelling_hint((ids[at] for at in absent), known.keys() - set(ids))
-            if spare and not hint:
-                hint = suggestion(ids[absent[0]], spare)
-            problem = f"the matrix has no {kind} for {listed(ids[at] for at in absent)}"
-            faults.error(matrix.location, problem, f"Ids must match as written. {hint}".strip())
-            lacks[absent] = False
-    if count := int(missing.sum()):
-        first_rows = np.flatnonzero(missing.any(axis=1))[:8]
-        pairs = [(row, at) for row in first_rows for at in np.flatnonzero(missing[row])[:8]][:8]
-        shown = ", ".join(f"{starts[row]} to {atoms[column]}" for row, column in pairs)
-        first_row, _ = pairs[0]
-        noun = "pairs" if count > 1 else "pair"
-        faults.error(
-            matrix.row_locations.get(starts[first_row], matrix.location),
-            f"the matrix lacks {count:,} needed {noun}: {shown}"
-            + (", ..." if count > len(pairs) else ""),
-            "Add them, or give them under `travel.overrides`. A matrix is never made symmetric.",
-        )
 
 
 def check_network(travel: ParsedRecord, faults: Faults) -> None:
