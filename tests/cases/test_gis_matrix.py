@@ -127,6 +127,7 @@ def test_a_unit_of_distance_takes_the_distances(expected):
         (TURNED, {}, "`transpose: true`"),
         (WIDE, {"transpose": True}, "Remove `transpose`"),
         (TURNED.replace("20", "x"), {"transpose": True}, "travel from s1 to c"),
+        (",s1,s2\n", {"transpose": True, "missing": 20}, "no column for a, b, c"),
         (CUT_OFF, {}, "`missing: NUMBER`"),
         (WIDE.replace("20", "-1"), {}, "`missing: NUMBER`"),
         (WIDE.replace("20", "2O"), {"missing": 20}, "must be a number"),
@@ -165,6 +166,10 @@ def test_missing_pairs_take_the_value_and_are_counted(table, value, expected):
     assert minutes(path) == expected
     assert "1 of the 6 needed pairs" in warnings_of(path)
     assert "shortest trip" not in warnings_of(path)
+
+
+def test_a_matrix_the_wrong_way_round_is_one_fault():
+    assert "unknown" not in refusal("run", deck(TURNED))
 
 
 def test_an_atom_beyond_every_cutoff_is_named():

@@ -1,6 +1,7 @@
 """The ids that a deck defines, each of them once."""
 
 from hypercube_cli.deck.lookups import Names, districts_of_atoms
+from hypercube_cli.deck.validate.matrix import fits_only_turned
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Text
@@ -15,6 +16,8 @@ def collect_names(deck: ParsedRecord, faults: Faults) -> Names:
         for id in sites.keys() & atoms.keys():
             faults.duplicate(sites[id]["id"], atoms[id].at("id"), "place")
         rows = travel["matrix"].origins if "matrix" in travel else ()
+        if "matrix" in travel and fits_only_turned(deck, travel["matrix"], atoms):
+            rows = travel["matrix"].destinations  # so that the one fault is reported once
         places = dict.fromkeys([*atoms, *sites, *rows])
     units = _by_id(deck, "units", "unit", faults)
     return Names(atoms, sites, units, places, _districts(deck, atoms, faults))

@@ -1,7 +1,7 @@
 """Checks that a matrix has every pair that the run will need."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -26,8 +26,7 @@ def check_matrix(
     matrix: MatrixData = deck["travel"]["matrix"]
     atoms = names.atoms or {}
     starts = starting_places(names)
-    lost_columns = [id for id in atoms if id not in matrix.destinations]
-    if lost_columns and all(id in matrix.origins for id in atoms) and _fits_turned(deck, matrix):
+    if fits_only_turned(deck, matrix, atoms):
         problem = "the matrix fits only transposed: its rows are the atoms, its columns the origins"
         cure = "Write `transpose: true` beside `file:`."
         faults.error(matrix.location, problem, "Remove `transpose`." if matrix.is_turned else cure)
@@ -85,7 +84,9 @@ def _has_diagonal(matrix: MatrixData) -> bool:
     return any(matrix.values[matrix.origins[id], matrix.destinations[id]] > 0 for id in both)
 
 
-def _fits_turned(deck: ParsedRecord, matrix: MatrixData) -> bool:
+def fits_only_turned(deck: ParsedRecord, matrix: MatrixData, atoms: Collection[str]) -> bool:
+    if matrix.destinations.keys() >= set(atoms) or not matrix.origins.keys() >= set(atoms):
+        return False
     stations = [unit["at"] for unit in rows_of(deck, "units") if unit.get("at")]
     return bool(stations) and all(id in matrix.destinations for id in stations)
 
@@ -135,6 +136,8 @@ def _excuse_missing(
     """Clear the pairs that take the value of `missing`, and say what rests on it."""
     atoms = list(names.atoms or ())
     is_absent = np.array([id not in matrix.destinations for id in atoms])
+    if is_absent.all():
+        return
     # An atom beyond every cutoff has no column, but neither has one whose id is miswritten.
     has_spare = any(id not in (names.places or ()) for id in matrix.destinations)
     may_take = ~is_absent if has_spare or is_absent.mean() > 0.5 else np.ones(len(atoms), bool)
