@@ -31,7 +31,7 @@ DECK_LAYERS = [
     {"travel"},
     {"frame"},
     {"schema"},
-    {"service_schema"},
+    {"service_schema", "network_schema"},
     {"simulation_schema"},
 ]
 

@@ -11,7 +11,7 @@ TABLE_KEYS = {"atoms", "sites", "candidates", "units", "overrides", "nodes"}
 FILE_KEYS = {*TABLE_KEYS, "file", "matrix", "network", "replay", "mapping", "places"}
 WORDING_KEYS = {"title", "name"}
 # A name with such an ending is taken for a file even under a misspelt key.
-_TABLE_ENDING = re.compile(r"(?i)\.(csv|tsv|txt|xlsx?|(geo)?json|graphml)$")
+_TABLE_ENDING = re.compile(r"(?i)\.(csv|tsv|txt|xlsx?|(geo)?json|graphml|osm|pbf)$")
 _PUNCTUATION = re.compile(r"""[\n,{}\[\]"'#]|:\s|-\s""")
 
 

@@ -16,6 +16,7 @@ from hypercube_cli.deck.parse import read_files
 from hypercube_cli.deck.schema import ALTERNATIVES, EDITS, NESTED_SECTIONS, SECTIONS
 from hypercube_cli.deck.service_edits import edit_hospitals, keep_hours
 from hypercube_cli.deck.service_schema import HOSPITAL_EDITS
+from hypercube_cli.deck.travel.network import changed_network
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.limits import MOST_UNITS
@@ -63,6 +64,8 @@ def merged(old: ParsedRecord, new: ParsedRecord) -> ParsedRecord:
     both = old.changed(new, without=tuple(rivals))
     if "curve" in old and "curve" in new:
         both["curve"] = old["curve"].changed(new["curve"])
+    if old.get("network") and "network" in new:
+        both["network"] = changed_network(old["network"], new["network"])
     return both
 
 

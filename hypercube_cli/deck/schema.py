@@ -1,5 +1,6 @@
 """The deck's keys. This one table drives validation, JSON Schema and the deck reference."""
 
+from hypercube_cli.deck.network_schema import NETWORK
 from hypercube_cli.deck.service_schema import HOSPITAL_EDITS, OWN_TIMING, SERVICE, SERVICE_CHANGES
 from hypercube_cli.deck.simulation_schema import SIMULATION
 from hypercube_cli.inputs.field_types import (
@@ -21,13 +22,12 @@ from hypercube_cli.inputs.field_types import (
     String,
 )
 from hypercube_cli.inputs.geometry import OUTLINE_FIELD, XY_FIELDS
-from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
+from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_UNITS
 from hypercube_cli.inputs.table_rows import TABLE_FILE
 from hypercube_cli.model.speed import MILES_PER, MINUTES_PER
 from hypercube_cli.model.study import POLICIES, SOLVERS
 
 FORMAT = 1
-EDGE_TIME_KEYS = {"minutes", "seconds", "speed_mph", "speed_kmh"}
 
 # Wide enough for the "no route" numbers that routing programs write, which earn a warning.
 MATRIX_CELL = Number(most=1e100)
@@ -133,42 +133,6 @@ OVERRIDE = Record(
         "from": Field(ID, "an atom or site", required=True, headers=("origin",)),
         "to": Field(ID, "an atom or site", required=True, headers=("destination",)),
         "minutes": Field(AMOUNT, "the travel time, in this direction only", required=True),
-    }
-)
-
-EDGE = Record(
-    {
-        "from": Field(ID, "a node", required=True, headers=("source", "u", "from_node")),
-        "to": Field(ID, "a node", required=True, headers=("target", "v", "to_node")),
-        "minutes": Field(AMOUNT, "the time to drive it"),
-        "seconds": Field(AMOUNT, "the same, in seconds"),
-        "length": Field(AMOUNT, "in place of a time: its length", headers=("distance",)),
-        "speed_mph": Field(
-            POSITIVE, "its own speed; by default that of `travel`", headers=("mph",)
-        ),
-        "speed_kmh": Field(POSITIVE, "the same, in km/h", headers=("speed_kph", "kmh")),
-        "oneway": Field(Flag(), "it runs only from `from` to `to`; default false"),
-    }
-)
-NODE = Record(
-    {
-        "id": Field(ID, "the node's name", required=True, headers=("node", "node_id", "osmid")),
-        **{
-            axis: Field(item.spec, item.help, required=True, headers=item.headers)
-            for axis, item in XY_FIELDS.items()
-        },
-    }
-)
-NETWORK = Record(
-    {
-        **TABLE_FILE.optional().fields,
-        "file": Field(ID, "a table of edges, or GraphML from OSMnx"),
-        "edges": Field(ListOf(EDGE, "an edge", 1, MOST_EDGES), "in place of a file: the edges"),
-        "nodes": Field(
-            rows_or_file(NODE, "a node", most=MOST_EDGES), "each node's `id`, `x` and `y`"
-        ),
-        "unit": Field(Keyword(tuple(MILES_PER)), "the unit of the edges' lengths"),
-        "snap_miles": Field(POSITIVE, "warn of places further than this from a node; default 0.5"),
     }
 )
 

@@ -9,6 +9,7 @@ import yaml
 from hypercube_cli.deck.load import Run
 from hypercube_cli.deck.schema import FORMAT
 from hypercube_cli.deck.travel.matrix import MatrixData
+from hypercube_cli.deck.travel.network_data import Edges, written_out
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.field_types import ParsedRecord
 
@@ -45,6 +46,8 @@ def plain(value: Any) -> Any:
         columns = list(value.destinations.values())
         rows = {id: value.values[row, columns].tolist() for id, row in value.origins.items()}
         return plain({"unit": value.unit, "destinations": list(value.destinations), "rows": rows})
+    if isinstance(value, ParsedRecord) and isinstance(value.get("edges"), Edges):
+        return plain(written_out(value))
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

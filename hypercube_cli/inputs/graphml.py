@@ -1,56 +1,74 @@
-"""A street network saved by OSMnx, as the rows of an edge table and a node table."""
+"""A street network in GraphML, as OSMnx saves it: the columns of its edges and of its nodes."""
 
 import re
+from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from hypercube_cli.inputs.diagnostics import refuse
-from hypercube_cli.inputs.source import Entries, Items, Location, Source, Text
-
-# OSMnx's names for what the deck's tables hold. Its lengths are metres, and its times seconds.
-_KEYS = {"x": "x", "y": "y", "length": "length", "travel_time": "seconds", "speed_kph": "speed_kmh"}
+from hypercube_cli.inputs.source import Location, Source
 
 
-def is_graphml(source: Source) -> bool:
-    return "<graphml" in source.text[:2000]
+@dataclass
+class Elements:
+    """The edges or the nodes. One that lacks an attribute has a blank."""
+
+    lines: list[int] = field(default_factory=list)
+    columns: dict[str, list[str]] = field(default_factory=dict)
+
+    def put(self, name: str, value: str) -> None:
+        column = self.columns.setdefault(name, [])
+        del column[len(self.lines) - 1 :]
+        column += [""] * (len(self.lines) - 1 - len(column))
+        column.append(value.strip())
+
+    def fill(self) -> None:
+        for column in self.columns.values():
+            column += [""] * (len(self.lines) - len(column))
 
 
-def read_graphml(source: Source) -> tuple[Items, Items]:
-    """The edges and the nodes. In a directed graph, a two-way street is there twice."""
-    rows = {"edge": Items(Location(source)), "node": Items(Location(source))}
+@dataclass
+class Graph:
+    edges: Elements = field(default_factory=Elements)  # with `source`, `target` and `directed`
+    nodes: Elements = field(default_factory=Elements)  # with `id`
+    crs: str | None = None
+
+
+def read_graphml(source: Source, wanted: set[str]) -> Graph:
+    """Only the `wanted` attributes are kept."""
+    graph = Graph()
     names: dict[str, str] = {}
     parser = expat.ParserCreate()
-    row: Entries | None = None
+    within: Elements | None = None
     key, characters, directed = "", list[str](), "true"
 
-    def put(name: str, value: str) -> None:
-        location = Location(source, parser.CurrentLineNumber)
-        if row is not None:
-            row[Text(name, location)] = Text(value.strip(), location)
-
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal row, key, directed
+        nonlocal within, key, directed
         characters.clear()
-        if tag == "key":
+        if tag == "data":
+            key = names.get(attributes.get("key", ""), "")
+        elif tag == "key":
             names[attributes.get("id", "")] = attributes.get("attr.name", "")
         elif tag == "graph":
-            directed = str(attributes.get("edgedefault") != "undirected")
-        elif tag == "data":
-            key = names.get(attributes.get("key", ""), "")
+            directed = "false" if attributes.get("edgedefault") == "undirected" else "true"
         elif tag == "node":
-            rows[tag].append(row := Entries(Location(source, parser.CurrentLineNumber)))
-            put("id", attributes.get("id", ""))
+            within = graph.nodes
+            within.lines.append(parser.CurrentLineNumber)
+            within.put("id", attributes.get("id", ""))
         elif tag == "edge":
-            rows[tag].append(row := Entries(Location(source, parser.CurrentLineNumber)))
-            put("from", attributes.get("source", ""))
-            put("to", attributes.get("target", ""))
-            put("oneway", attributes.get("directed", directed))
+            within = graph.edges
+            within.lines.append(parser.CurrentLineNumber)
+            within.put("source", attributes.get("source", ""))
+            within.put("target", attributes.get("target", ""))
+            within.put("directed", attributes.get("directed", directed))
 
     def end(tag: str) -> None:
-        nonlocal row
-        if tag == "data" and key in _KEYS:
-            put(_KEYS[key], "".join(characters))
-        elif tag in rows:
-            row = None
+        nonlocal within
+        if tag == "data" and within and key in wanted:
+            within.put(key, "".join(characters))
+        elif tag == "data" and not within and key == "crs":
+            graph.crs = "".join(characters).strip()
+        elif tag in ("edge", "node"):
+            within = None
 
     def no_entities(*_: object) -> None:
         refuse(
@@ -66,4 +84,6 @@ def read_graphml(source: Source) -> tuple[Items, Items]:
         refuse(
             Location(source, error.lineno, error.offset + 1), problem, "Save it again from OSMnx."
         )
-    return rows["edge"], rows["node"]
+    graph.edges.fill()
+    graph.nodes.fill()
+    return graph

@@ -6,49 +6,74 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.model.speed import Pace
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 MOST_CACHED_CELLS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Roads:
-    """Edges are miles if there is a pace, otherwise minutes. Paths are found when asked for."""
+class Paths:
+    """Shortest paths between places by one measure. They are found when asked for."""
 
     graph: Any  # a sparse matrix [from node, to node]
-    node_of: Ints  # [place]
-    pace: Pace | None = None
+    node_of: Ints  # [place], -1 for a place that is on no road
     _rows: dict[int, Floats] = field(default_factory=dict)
 
-    def minutes(self, origins: Ints, destinations: Ints) -> Floats:
-        lengths = self._shortest(origins, destinations)
-        return lengths if self.pace is None else self.pace.minutes(lengths)
-
-    def miles(self, origins: Ints, destinations: Ints) -> Floats:
-        if self.pace is None:
-            return np.full((len(origins), len(destinations)), np.nan)
-        return self._shortest(origins, destinations)
-
-    def _shortest(self, origins: Ints, destinations: Ints) -> Floats:
+    def between(self, origins: Ints, destinations: Ints) -> Floats:
         from scipy.sparse.csgraph import dijkstra
 
-        lengths = np.empty((len(origins), len(destinations)))
+        lengths = np.full((len(origins), len(destinations)), np.nan)
         for index, node in enumerate(self.node_of[origins].tolist()):
+            if node < 0:
+                continue
             row = self._rows.get(node)
             if row is None:
                 row = dijkstra(self.graph, indices=node)[self.node_of]
-                row[np.isinf(row)] = np.nan
+                row[np.isinf(row) | (self.node_of < 0)] = np.nan
                 if len(self._rows) * len(row) < MOST_CACHED_CELLS:
                     self._rows[node] = row
             lengths[index] = row[destinations]
         return lengths
 
 
-def road_graph(starts: Ints, ends: Ints, lengths: Floats, nodes: int) -> Any:
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Time is that of the quickest path, or else the pace's for the shortest one."""
+
+    quickest: Paths | None  # in minutes; None if the edges have only lengths
+    shortest: Paths | None  # in miles; None unless every edge has a length
+    pace: Pace | None = None
+    lines: Floats | None = None  # [segment, end, 2] on the drawing's plane
+    is_major: Flags = field(default_factory=lambda: np.zeros(0, bool))  # [segment]
+    snap_miles: Floats | None = None  # [place]: how far it lies from its road
+    all_pairs: bool = False  # the deck wants every trip between atoms, however long that takes
+
+    @property
+    def paths(self) -> Paths:
+        """Those that set the times."""
+        paths = self.quickest or self.shortest
+        assert paths is not None
+        return paths
+
+    def minutes(self, origins: Ints, destinations: Ints) -> Floats:
+        lengths = self.paths.between(origins, destinations)
+        return lengths if self.quickest or not self.pace else self.pace.minutes(lengths)
+
+    def miles(self, origins: Ints, destinations: Ints) -> Floats:
+        if self.shortest is None:
+            return np.full((len(origins), len(destinations)), np.nan)
+        return self.shortest.between(origins, destinations)
+
+
+def road_graph(starts: Ints, ends: Ints, lengths: Floats, oneway: Flags, nodes: int) -> Any:
     """Of parallel edges only the shortest is kept, since a sparse matrix would add them up."""
     from scipy.sparse import csr_array
 
-    order = np.lexsort((lengths, ends, starts))
-    first = order[np.diff(starts[order] * nodes + ends[order], prepend=-1) != 0]
-    pairs = starts[first].astype(np.int32), ends[first].astype(np.int32)
-    return csr_array((lengths[first], pairs), shape=(nodes, nodes))
+    back = ~oneway
+    starts, ends = np.r_[starts, ends[back]], np.r_[ends, starts[back]]
+    keys = starts.astype(np.int64) * nodes + ends
+    order = np.argsort(keys, kind="stable")
+    first = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    least = np.minimum.reduceat(np.r_[lengths, lengths[back]][order], first)
+    pairs = starts[order[first]].astype(np.int32), ends[order[first]].astype(np.int32)
+    return csr_array((least, pairs), shape=(nodes, nodes))

@@ -1,7 +1,7 @@
 import pytest
 from support import data, hypercube, line_deck, load, refusal, write
 
-NODES = "id,x,y\n1,0,0.1\n2,1,0\n3,2,0\n"
+NODES = "id,x,y\n1,0,0\n2,1,0\n3,2,0\n"
 GRAPHML = """<?xml version='1.0' encoding='utf-8'?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <key id="d1" for="node" attr.name="x"/><key id="d2" for="node" attr.name="y"/>
@@ -54,13 +54,15 @@ def test_osmnx_graphml():
 
 
 def test_unreachable_atoms_and_far_snaps_are_named():
-    deck = with_roads("from,to,minutes,oneway\n1,2,1,no\n3,2,1,yes\n")
+    write("from,to,minutes,oneway\na,b,1,no\nc,b,1,yes\n", "named.csv")
+    deck = line_deck(travel={"network": "named.csv"})
     assert "no road leads from 'a' to c" in refusal("run", write(deck))
     deck = with_roads("from,to,minutes\n1,2,1\n", nodes=NODES)
-    assert "far from any node: c (1.00 miles)" in hypercube("run", write(deck)).stderr
+    assert "far from any connected road: c (1.00 miles)" in hypercube("run", write(deck)).stderr
 
 
 def test_lengths_need_a_unit_and_a_speed():
-    message = refusal("run", write(with_roads("from,to,length\n1,2,1\n2,3,1\n")))
-    assert "unit of its lengths" in message
+    edges = "from,to,length\n1,2,1\n2,3,1\n"
+    assert "unit of its lengths" in refusal("run", write(with_roads(edges)))
+    message = refusal("run", write(with_roads(edges, unit="km")))
     assert "edges.csv:2: error: this edge has a length but no speed" in message

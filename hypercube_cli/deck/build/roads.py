@@ -1,19 +1,25 @@
-"""A validated network as a graph, with the deck's places snapped to it."""
+"""A validated network as a graph, with places put on it."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from hypercube_cli.deck.schema import EDGE_TIME_KEYS
+from hypercube_cli.deck.build.street_plan import street_plan
+from hypercube_cli.deck.travel.network_data import Edges
+from hypercube_cli.deck.travel.network_speeds import timing_of
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.model.roads import Roads, road_graph
+from hypercube_cli.inputs.road_tags import MAJOR_CLASSES
+from hypercube_cli.model.roads import Paths, Roads, road_graph
 from hypercube_cli.model.shapes import Drawing
-from hypercube_cli.model.speed import MILES_PER, Pace, Speed
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.model.snapping import Pieces, cut_edges, find_spots
+from hypercube_cli.model.speed import Pace, Speed
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
 
 FAR_SNAP_MILES = 0.5
+NOWHERE_NEAR_MILES = 10.0
+MOST_LEFT_OUT = 0.1  # the share of edges outside the main part that passes without a warning
 
 
 def build_roads(
@@ -23,27 +29,55 @@ def build_roads(
     pace: Pace | None,
     faults: Faults,
 ) -> Roads:
-    edges = network["edges"]
-    index: dict[str, int] = {}
-    starts, ends = (
-        np.array([index.setdefault(e[k], len(index)) for e in edges]) for k in ("from", "to")
-    )
-    lengths: Floats = (
-        np.array([e.get("length", np.nan) for e in edges]) * MILES_PER[network.get("unit", "mile")]
-    )
-    if any(edge.keys() & EDGE_TIME_KEYS for edge in edges):
-        lengths, pace = (
-            np.array([_minutes(e, m, pace) for e, m in zip(edges, lengths, strict=True)]),
-            None,
+    edges: Edges = network["edges"]
+    if not (edges.is_drawn and drawing and drawing.unit and not np.isnan(drawing.xy).any()):
+        return _by_name(network, place_ids, pace, faults)
+    roads = roads_for_points(network, drawing, drawing.flat(drawing.xy), pace, faults)
+    miles, most = roads.snap_miles, network.get("snap_miles", FAR_SNAP_MILES)
+    assert miles is not None
+    if far := [k for k in np.argsort(-miles, kind="stable") if miles[k] > most]:
+        names = listed(f"{place_ids[k]} ({miles[k]:,.2f} miles)" for k in far)
+        cure = "That stretch is not counted. Check their coordinates, or raise snap_miles."
+        problem = f"these places are far from any connected road: {names}"
+        faults.warn(network.location, problem, cure)
+    return roads
+
+
+def roads_for_points(
+    network: ParsedRecord, drawing: Drawing, points: Floats, pace: Pace | None, faults: Faults
+) -> Roads:
+    """Roads whose places are these points, [point, 2] on the drawing's plane (`drawing.flat`).
+
+    The network must be drawn. A point that is NaN has no travel.
+    """
+    edges: Edges = network["edges"]
+    plan = street_plan(network, drawing, faults)
+    near_miles = network.get("snap_miles", FAR_SNAP_MILES)
+    spots, is_main = find_spots(plan, points, near_miles)
+    if spots.miles.min() > max(NOWHERE_NEAR_MILES, near_miles):
+        problem = f"the network lies nowhere near the places: {spots.miles.min():,.0f} miles off"
+        cure = (
+            "Check that it is of this region, and that x and y are not swapped. If it is in "
+            "another system, name that under `network`, as in `crs: EPSG:4326`, and the places' "
+            "under `travel`."
         )
-    back = np.array([not edge.get("oneway") for edge in edges])
-    graph = road_graph(
-        np.r_[starts, ends[back]],
-        np.r_[ends, starts[back]],
-        np.r_[lengths, lengths[back]],
-        len(index),
+        faults.error(network.location, problem, cure)
+        faults.stop()
+    if 1 - is_main.mean() > MOST_LEFT_OUT:
+        share = f"{1 - is_main.mean():.0%} of the network's {len(edges):,} edges"
+        problem = f"{share} cannot be driven both to and from its main part"
+        cure = "Check that roads meet at junctions, and the directions of one-way streets."
+        faults.warn(network.location, problem, cure)
+    miles = edges.miles
+    if edges.courses:
+        drawn = np.where(edges.courses.counts > 0, plan.courses.lengths(), np.nan)
+        miles = np.where(np.isnan(miles), drawn, miles)
+    quickest, shortest = _paths(network, miles, cut_edges(plan, points, spots), pace)
+    lines, edge_of = plan.courses.segments()
+    is_major = _is_major(edges)[edge_of]
+    return Roads(
+        quickest, shortest, pace, lines, is_major, spots.miles, network.get("all_pairs", False)
     )
-    return Roads(graph, _snap(network, index, place_ids, drawing, faults), pace)
 
 
 def check_reach(
@@ -57,8 +91,8 @@ def check_reach(
     """Places that can reach each other reach the same atoms, so one of each such set is tried."""
     from scipy.sparse.csgraph import connected_components
 
-    _, part_of_node = connected_components(roads.graph, connection="strong")
-    part = part_of_node[roads.node_of[origins]]
+    _, part_of_node = connected_components(roads.paths.graph, connection="strong")
+    part = np.append(part_of_node, -1)[roads.paths.node_of[origins]]
     _, first, sizes = np.unique(part, return_index=True, return_counts=True)
     for origin in origins[first[np.argsort(-sizes, kind="stable")]][:20]:
         cut_off = np.flatnonzero(np.isnan(roads.minutes(np.array([origin]), np.arange(atoms))[0]))
@@ -71,42 +105,47 @@ def check_reach(
     faults.check()
 
 
-def _minutes(edge: ParsedRecord, miles: float, pace: Pace | None) -> float:
-    if edge.keys() & {"minutes", "seconds"}:
-        return edge["minutes"] if "minutes" in edge else edge["seconds"] / 60
-    if mph := edge.get("speed_mph") or edge.get("speed_kmh", 0) * MILES_PER["km"]:
-        return 60 * miles / mph
-    assert isinstance(pace, Speed)
-    return float(pace.minutes(np.array(miles)))
+def _by_name(
+    network: ParsedRecord, place_ids: Sequence[str], pace: Pace | None, faults: Faults
+) -> Roads:
+    """Each place is the node of the same id, which a file may write as `7.0` for `7`."""
+    edges: Edges = network["edges"]
+    index = {id: at for at, id in enumerate(edges.node_ids)}
+    node_of = np.array([index.get(id, index.get(id.removesuffix(".0"), -1)) for id in place_ids])
+    if strangers := [place_ids[at] for at in np.flatnonzero(node_of < 0)]:
+        cure = "Add `nodes:` with their coordinates, so that places can be snapped to them."
+        if edges.is_drawn:
+            cure = "Give every place x and y, and travel its `coordinates`, to snap them to roads."
+        faults.error(network.location, f"these places are not nodes: {listed(strangers)}", cure)
+    cure = "Give it one of them, or give every place coordinates, so that its line is measured."
+    is_bare = np.isnan(timing_of(network, pace is not None).minutes) & np.isnan(edges.miles)
+    edges.places.report(is_bare, "this edge has no time and no length", cure, faults)
+    faults.check()
+    every = np.arange(len(edges))
+    pieces = Pieces(edges.starts, edges.ends, every, np.ones(len(edges)), node_of, len(index))
+    return Roads(*_paths(network, edges.miles, pieces, pace), pace)
 
 
-def _snap(
-    network: ParsedRecord,
-    index: dict[str, int],
-    place_ids: Sequence[str],
-    drawing: Drawing | None,
-    faults: Faults,
-) -> Ints:
-    """[place]: the nearest node; or, without a table of nodes, the node of the same id."""
-    if "nodes" not in network:
-        if strangers := [id for id in place_ids if id not in index]:
-            cure = "Add `nodes:` with their coordinates, so that places can be snapped to them."
-            faults.error(network.location, f"these places are not nodes: {listed(strangers)}", cure)
-            faults.stop()
-        return np.array([index[id] for id in place_ids])
-    from scipy.spatial import KDTree
+def _paths(
+    network: ParsedRecord, miles: Floats, pieces: Pieces, pace: Pace | None
+) -> tuple[Paths | None, Paths | None]:
+    """The quickest and the shortest."""
 
-    assert drawing is not None
-    nodes = [node for node in network["nodes"] if node["id"] in index]
-    xy = np.array([(node["x"], node["y"]) for node in nodes]).reshape(-1, 2)
-    if not nodes or (drawing.unit == "lonlat" and (np.abs(xy) > (180, 90)).any()):
-        problem = "the nodes do not go with the edges and the atoms"
-        faults.error(network.at("nodes"), problem, "Use the edges' ids and the atoms' coordinates.")
-        faults.stop()
-    miles, nearest = KDTree(drawing.flat(xy)).query(drawing.flat(drawing.xy))
-    far = [k for k in np.argsort(-miles) if miles[k] > network.get("snap_miles", FAR_SNAP_MILES)]
-    if far:
-        names = listed(f"{place_ids[k]} ({miles[k]:,.2f} miles)" for k in far)
-        cure = "That stretch is not counted. Check their coordinates, or raise snap_miles."
-        faults.warn(network.location, f"these places are far from any node: {names}", cure)
-    return np.array([index[nodes[at]["id"]] for at in nearest])
+    def paths(values: Floats) -> Paths:
+        lengths, oneway = values[pieces.edge] * pieces.share, network["edges"].oneway[pieces.edge]
+        graph = road_graph(pieces.starts, pieces.ends, lengths, oneway, pieces.node_count)
+        return Paths(graph, pieces.node_of)
+
+    timing = timing_of(network, pace is not None)
+    shortest = None if np.isnan(miles).any() else paths(miles)
+    if timing.needs_pace.all():
+        return None, shortest
+    minutes = np.where(np.isnan(timing.mph), timing.minutes, 60 * miles / timing.mph)
+    if isinstance(pace, Speed):
+        minutes = np.where(timing.needs_pace, pace.minutes(miles), minutes)
+    return paths(minutes), shortest
+
+
+def _is_major(edges: Edges) -> Flags:
+    is_major = [name.removesuffix("_link") in MAJOR_CLASSES for name in edges.classes]
+    return np.array(is_major)[edges.class_of]

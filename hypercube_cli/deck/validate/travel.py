@@ -7,8 +7,9 @@ import numpy as np
 
 from hypercube_cli.deck.frame import deck_frame, place_rows
 from hypercube_cli.deck.lookups import Names, has_atom_rows, starting_places
-from hypercube_cli.deck.schema import CURVE, EDGE_TIME_KEYS, MATRIX_CELL
+from hypercube_cli.deck.schema import CURVE, MATRIX_CELL
 from hypercube_cli.deck.travel.matrix import MatrixData
+from hypercube_cli.deck.validate.network import check_network
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.geometry import check_degrees
@@ -34,10 +35,10 @@ def check_travel(deck: ParsedRecord, names: Names, faults: Faults) -> None:
     policy = (deck.get("dispatch") or {}).get("policy")
     needers = [*rows_of(deck, "atoms"), *rows_of(deck, "sites")]
     if travel.get("network"):
-        check_network(travel, faults)
+        check_network(travel, next((key for key in PACES if key in travel), None), faults)
     if not travel.keys() & {"matrix", "network"}:
         _check_coordinates(travel, needers, "travel has no matrix", faults)
-    elif "nodes" in (travel.get("network") or ()):
+    elif travel.get("network") and travel["network"]["edges"].needs_coordinates:
         _check_coordinates(travel, needers, "places are snapped to the network", faults)
     elif policy in ("SCM", "MCM") and names.atoms is not None:
         _check_centres(deck, names, policy, faults)
@@ -232,20 +233,3 @@ def _report_missing(
             + (", ..." if count > len(pairs) else ""),
             "Add them, or give them under `travel.overrides`. A matrix is never made symmetric.",
         )
-
-
-def check_network(travel: ParsedRecord, faults: Faults) -> None:
-    network, has_pace = travel["network"], travel.keys() & {"speed_mph", "speed_kmh", "curve"}
-    edges = [edge for edge in network["edges"] or () if edge is not None]
-    timed = any(edge.keys() & EDGE_TIME_KEYS for edge in edges)
-    if "unit" not in network and any(not edge.keys() & {"minutes", "seconds"} for edge in edges):
-        cure = "Add `unit:` mile, km, m or ft beside `file:`."
-        faults.error(network.location, "the network needs the unit of its lengths", cure)
-    for edge in edges:
-        if not edge.keys() & {"minutes", "seconds", "length"}:
-            faults.error(
-                edge.location, "this edge has no time and no length", "Give it one of them."
-            )
-        elif not edge.keys() & EDGE_TIME_KEYS and (not has_pace or (timed and "curve" in travel)):
-            cure = "Give it a time or a speed, or give travel one speed for such edges."
-            faults.error(edge.location, "this edge has a length but no speed", cure)

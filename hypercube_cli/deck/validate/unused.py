@@ -7,6 +7,7 @@ import numpy as np
 
 from hypercube_cli.deck.lookups import SERVICE_KEYS
 from hypercube_cli.deck.service_schema import SHARED_KEYS
+from hypercube_cli.deck.travel.network_speeds import timing_of
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.simulation_settings import ANY_KIND, CallType, Replay
 from hypercube_cli.model.study import Study
@@ -71,9 +72,8 @@ def _by_travel(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
         for key in ("travel.metric", "travel.factor"):
             why, cure = f"travel comes from the {source}", f"Remove it, or change the {source}."
             yield Unused(key, why, cure, ("travel.matrix", "travel.network", "dispatch.policy"))
-    own_pace = {"minutes", "seconds", "speed_mph", "speed_kmh"}
-    edges = travel["network"]["edges"] if source == "network" else ()
-    if edges and not travel.get("intra_factor") and all(edge.keys() & own_pace for edge in edges):
+    is_timed = source == "network" and not timing_of(travel["network"], True).needs_pace.any()
+    if is_timed and not travel.get("intra_factor"):
         for key in ("travel.speed_mph", "travel.speed_kmh", "travel.curve"):
             why, cure = "every edge has its own time or speed", "Remove it, or change the edges."
             # It is the default for edges without one, so it may rightly be there.

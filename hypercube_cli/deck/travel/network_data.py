@@ -1,0 +1,109 @@
+"""A road network as it was read: an array for each property of its edges."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.inputs.columns import RowPlaces
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.road_tags import Direction
+from hypercube_cli.model.polylines import Polylines
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+_BY_EDGE = ("starts", "ends", "oneway", "minutes", "miles", "mph", "limit_kmh", "class_of")
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """A number is NaN where the file gives none."""
+
+    places: RowPlaces
+    node_ids: Any  # [node]: texts, or an array of numbers for nodes that have no names
+    starts: Ints
+    ends: Ints
+    oneway: Flags
+    minutes: Floats
+    miles: Floats
+    mph: Floats
+    limit_kmh: Floats
+    class_of: Ints
+    classes: tuple[str, ...]  # blank for an edge that has none
+    courses: Polylines | None = None  # from each edge's start to its end
+    node_xy: Floats | None = None  # [node, 2], if the nodes were given their own
+    crs: str | None = None  # of those two
+    is_extract: bool = False  # from OpenStreetMap
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def is_drawn(self) -> bool:
+        return self.courses is not None or self.node_xy is not None
+
+    @property
+    def needs_coordinates(self) -> bool:
+        """Whether places must be snapped, and cannot be named for nodes."""
+        return self.node_xy is not None or not isinstance(self.node_ids, list)
+
+    @property
+    def has_length(self) -> Flags:
+        has_course = self.courses is not None and self.courses.counts > 0
+        return ~np.isnan(self.miles) | has_course
+
+    def take(self, rows: Ints, turned: Any = False) -> "Edges":
+        """These edges, with those that are `turned` running the other way."""
+        taken = {key: getattr(self, key)[rows] for key in _BY_EDGE}
+        taken["starts"] = np.where(turned, self.ends[rows], self.starts[rows])
+        taken["ends"] = np.where(turned, self.starts[rows], self.ends[rows])
+        courses = self.courses and self.courses.take(rows, turned)
+        return replace(self, places=self.places.take(rows), courses=courses, **taken)
+
+    def directed(self, directions: Ints) -> "Edges":
+        rows = np.flatnonzero(directions != Direction.CLOSED)
+        edges = replace(self, oneway=directions != Direction.BOTH)
+        return edges.take(rows, directions[rows] == Direction.BACKWARD)
+
+
+def coded(texts: list[str]) -> tuple[Ints, list[str]]:
+    """A number for each text, and the distinct texts in the order that they come."""
+    index = {text: at for at, text in enumerate(dict.fromkeys(texts))}
+    return np.fromiter(map(index.__getitem__, texts), int, len(texts)), list(index)
+
+
+def written_out(network: ParsedRecord) -> dict[str, Any]:
+    """The keys of a network that is written in the deck, and that reads back as the same."""
+    import shapely
+
+    edges: Edges = network["edges"]
+    ids = np.array([str(id) for id in edges.node_ids], object)
+    columns = {
+        "from": ids[edges.starts],
+        "to": ids[edges.ends],
+        "minutes": edges.minutes,
+        "length": edges.miles,
+        "speed_mph": edges.mph,
+        "oneway": edges.oneway,
+        "class": np.array(edges.classes, object)[edges.class_of],
+        "maxspeed": edges.limit_kmh,
+    }
+    if edges.courses:
+        columns["geometry"] = shapely.to_wkt(edges.courses.shapes(), rounding_precision=-1)
+    written = {**network, "edges": _rows(columns)}
+    if not np.isnan(edges.miles).all():
+        written["unit"] = "mile"
+    if edges.node_xy is not None:
+        is_known = ~np.isnan(edges.node_xy).any(axis=1)
+        x, y = edges.node_xy[is_known].T
+        written["nodes"] = _rows({"id": ids[is_known], "x": x, "y": y})
+    return written | ({"crs": edges.crs} if edges.crs else {})
+
+
+def _rows(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    def is_blank(cell: Any) -> bool:
+        return cell in (None, "") or (isinstance(cell, float) and np.isnan(cell))
+
+    return [
+        {key: cell for key, cell in zip(columns, row, strict=True) if not is_blank(cell)}
+        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
+    ]

@@ -1,0 +1,158 @@
+"""Putting places on the nearest point of a road, and cutting the edges there."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hypercube_cli.model.polylines import Polylines
+from hypercube_cli.model.roads import road_graph
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+# Points within this many miles, about 2 cm, are one point.
+SAME_SPOT = 1e-5
+# A separate part with this share of the main part's edges is a district, and no stray fragment.
+SIZEABLE_PART = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class StreetPlan:
+    """A network on the plane, in miles."""
+
+    starts: Ints  # [edge]
+    ends: Ints  # [edge]
+    oneway: Flags  # [edge]
+    courses: Polylines  # [edge]
+    node_xy: Floats  # [node, 2], NaN where not known
+
+
+class Spots(NamedTuple):
+    """Where each place meets the roads: at a node, or else along an edge."""
+
+    miles: Floats  # from the place, infinite if it has no spot
+    node: Ints  # or -1
+    edge: Ints  # or -1
+
+
+class Pieces(NamedTuple):
+    """The edges, and the stretches of them between places."""
+
+    starts: Ints
+    ends: Ints
+    edge: Ints
+    share: Floats  # of its edge
+    node_of: Ints  # [place]
+    node_count: int
+
+
+def part_sizes(plan: StreetPlan) -> tuple[Flags, Ints]:
+    """[edge]: whether it is in the main strongly connected part, and the edges in its own part."""
+    from scipy.sparse.csgraph import connected_components
+
+    ones = np.ones(len(plan.starts))
+    graph = road_graph(plan.starts, plan.ends, ones, plan.oneway, len(plan.node_xy))
+    count, part_of = connected_components(graph, connection="strong")
+    part = part_of[plan.starts]
+    is_inside = part == part_of[plan.ends]
+    if not is_inside.any():  # no trip has a way back, so there is nothing to choose between
+        return ~is_inside, np.full(len(part), len(part))
+    sizes = np.bincount(part[is_inside], minlength=count)
+    return is_inside & (part == sizes.argmax()), np.where(is_inside, sizes[part], 0)
+
+
+def find_spots(plan: StreetPlan, points: Floats, near_miles: float) -> tuple[Spots, Flags]:
+    """Each place's spot, and the edges of the main part.
+
+    A place far from that part stays on a sizeable other one that it is near. Moving it across
+    would hide that no road joins the two.
+    """
+    is_main, sizes = part_sizes(plan)
+    spots = _nearest(plan, is_main, points)
+    far = np.flatnonzero(spots.miles > near_miles)
+    least = 1 if len(far) == len(points) else SIZEABLE_PART * is_main.sum()
+    if len(far) and (others := ~is_main & (sizes >= least)).any():
+        second = _nearest(plan, others, points[far])
+        is_near = second.miles <= near_miles
+        for values, better in zip(spots, second, strict=True):
+            values[far[is_near]] = better[is_near]
+    return spots, is_main
+
+
+def _nearest(plan: StreetPlan, allowed: Flags, points: Floats) -> Spots:
+    import shapely
+    from scipy.spatial import KDTree
+
+    spots = Spots(np.full(len(points), np.inf), np.full(len(points), -1), np.full(len(points), -1))
+    placed = np.flatnonzero(np.isfinite(points).all(axis=1))
+    is_used = np.zeros(len(plan.node_xy), bool)
+    is_used[plan.starts[allowed]] = is_used[plan.ends[allowed]] = True
+    nodes = np.flatnonzero(is_used & np.isfinite(plan.node_xy).all(axis=1))
+    if not len(nodes) or not len(placed):
+        return spots
+    spots.miles[placed], nearest = KDTree(plan.node_xy[nodes]).query(points[placed])
+    spots.node[placed] = nodes[nearest]
+    edges = np.flatnonzero(allowed & (plan.courses.counts > 0))
+    if not len(edges):
+        return spots
+    shapes = plan.courses.take(edges).shapes()
+    places = shapely.points(points[placed])
+    (place, found), miles = shapely.STRtree(shapes).query_nearest(places, return_distance=True)
+    # Of edges that are drawn over one another, the shortest is the likeliest to be the street.
+    order = np.lexsort((found, shapely.length(shapes[found]), place))
+    best = order[np.diff(place[order], prepend=-1) != 0]
+    place, found, miles = place[best], found[best], miles[best]
+    node_points = shapely.points(plan.node_xy[spots.node[placed[place]]])
+    feet = shapely.get_point(shapely.shortest_line(shapes[found], places[place]), 0)
+    is_along = (miles < spots.miles[placed[place]] - SAME_SPOT**2) & (
+        shapely.distance(feet, node_points) > SAME_SPOT
+    )
+    along = placed[place[is_along]]
+    spots.miles[along], spots.node[along] = miles[is_along], -1
+    spots.edge[along] = edges[found[is_along]]
+    return spots
+
+
+def cut_edges(plan: StreetPlan, points: Floats, spots: Spots) -> Pieces:
+    """Each spot along an edge becomes a node. The whole edges stay, for trips that pass by."""
+    import shapely
+
+    node_of, node_count = spots.node.copy(), len(plan.node_xy)
+    along = np.flatnonzero(spots.edge >= 0)
+    shapes = plan.courses.take(spots.edge[along]).shapes()
+    distance = shapely.line_locate_point(shapes, shapely.points(points[along]))
+    keys = np.stack([spots.edge[along], np.round(distance / SAME_SPOT)], axis=1)
+    _, first, spot_of = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    node_of[along] = node_count + spot_of.ravel()
+    feet = shapely.line_interpolate_point(shapes[first], distance[first])
+    spot, edge, share = _on_both_directions(plan, spots.edge[along[first]], feet)
+    order = np.lexsort((share, edge))
+    node, edge, share = node_count + spot[order], edge[order], share[order]
+    is_first, is_last = np.diff(edge, prepend=-1) != 0, np.diff(edge, append=-1) != 0
+    before = np.where(is_first, plan.starts[edge], np.roll(node, 1))
+    share_before = np.where(is_first, 0, np.roll(share, 1))
+    return Pieces(
+        starts=np.r_[plan.starts, before, node[is_last]],
+        ends=np.r_[plan.ends, node, plan.ends[edge[is_last]]],
+        edge=np.r_[np.arange(len(plan.starts)), edge, edge[is_last]],
+        share=np.r_[np.ones(len(plan.starts)), share - share_before, 1 - share[is_last]],
+        node_of=node_of,
+        node_count=node_count + len(first),
+    )
+
+
+def _on_both_directions(plan: StreetPlan, edges: Ints, feet: Any) -> tuple[Ints, Ints, Floats]:
+    """Each spot on every edge that joins the same two nodes through it, and how far along it is."""
+    import shapely
+
+    low, high = np.minimum(plan.starts, plan.ends), np.maximum(plan.starts, plan.ends)
+    street = low.astype(np.int64) * len(plan.node_xy) + high
+    order = np.argsort(street, kind="stable")
+    first = np.searchsorted(street[order], street[edges], "left")
+    stop = np.searchsorted(street[order], street[edges], "right")
+    counts = stop - first
+    spot = np.repeat(np.arange(len(edges)), counts)
+    edge = order[np.arange(len(spot)) + np.repeat(stop - np.cumsum(counts), counts)]
+    shapes = plan.courses.take(edge).shapes()
+    passes = shapely.distance(shapes, feet[spot]) <= SAME_SPOT
+    spot, edge, shapes = spot[passes], edge[passes], shapes[passes]
+    return spot, edge, shapely.line_locate_point(shapes, feet[spot], normalized=True)
