@@ -22,12 +22,12 @@ LAYERS = [
 ]
 DECK_LAYERS = [
     {"convert", "write_plan"},
-    {"write", "plan_rosters", "shared_method", "side_tables", "annotate"},
+    {"write", "plan_files", "plan_rosters", "shared_method", "side_tables", "annotate"},
     {"load"},
     {"scenarios", "sweeps", "validate", "build"},
     {"parse", "service_edits"},
     {"cards"},
-    {"lookups", "named_files", "call_places"},
+    {"lookups", "named_files", "call_places", "origins"},
     {"travel"},
     {"frame"},
     {"schema"},

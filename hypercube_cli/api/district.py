@@ -58,7 +58,7 @@ def district(
         with located_in(study), searching(time_limit) as budget:
             found = redraw_districts(study, request, budget)
         if deck_path:
-            write_text(deck_path, _deck_text(study, found))
+            write_text(deck_path, _deck_text(study, found, deck_path))
     return Plan(district_document(found), partial(_deck_text, study, found), study)
 
 
@@ -71,8 +71,8 @@ def _check_kind(study: Study, kind: str | None) -> None:
         )
 
 
-def _deck_text(study: Study, found: Redistricting) -> str:
+def _deck_text(study: Study, found: Redistricting, path: str | None = None) -> str:
     comment = f"Made by `hypercube district --balance {found.request.balance}`."
     plan = found.after.study
     others = [unit for unit in study.units if unit.kind not in plan.unit_kinds]
-    return plan_text(run_of(study), plan, others, comment, districts=True)
+    return plan_text(run_of(study), plan, others, comment, districts=True, path=path)

@@ -73,7 +73,7 @@ def locate(
         with located_in(study), searching(time_limit) as budget:
             found = choose_stations(study, request, budget)
         if deck_path:
-            write_text(deck_path, _deck_text(study, found))
+            write_text(deck_path, _deck_text(study, found, deck_path))
     return Plan(locate_document(found), partial(_deck_text, study, found), study)
 
 
@@ -113,8 +113,9 @@ def _check_ids(
     faults.check()
 
 
-def _deck_text(study: Study, found: Siting) -> str:
+def _deck_text(study: Study, found: Siting, path: str | None = None) -> str:
     proposal, after = found.plans[-1]
     plan = replace(proposal.study, queues=after.study.queues)
     comment = f"Made by `hypercube locate --objective {found.request.objective}`."
-    return plan_text(run_of(study), plan, found.others, comment, districts=proposal.own_districts)
+    districts = proposal.own_districts
+    return plan_text(run_of(study), plan, found.others, comment, districts=districts, path=path)

@@ -28,7 +28,7 @@ def sites(
     if proposed is not None or scenario is not None:
         other = study_of(current if proposed is None else proposed, scenario)
         plans["proposed"] = _in_order_of(current, other)
-    return Report(sites_document(plans, evaluate_sites(plans, due)), current)
+    return Report(sites_document(plans, evaluate_sites(plans, due), due), current)
 
 
 def _in_order_of(current: Study, proposed: Study) -> model.Study:

@@ -87,8 +87,9 @@ def study_of(deck: Deck, scenario: str | None = None) -> Study:
 
 def study_in(text: str, name: str) -> Study:
     """The study of a deck that a command has just drawn up."""
-    (run,) = runs_in(Source(name, text))
-    return _study(run, set())
+    with files_read() as files:
+        (run,) = runs_in(Source(name, text))
+    return _study(run, files)
 
 
 def ready_to_solve(study: Study, solver: str | None = None) -> model.Study:

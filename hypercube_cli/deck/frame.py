@@ -67,6 +67,14 @@ def check_frame_kept(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -
             faults.error(change["travel"].at(key), problem, "Remove it from the scenario.")
 
 
+def gives_frame(travel: ParsedRecord, rows: list[ParsedRecord], frame: Frame) -> bool:
+    """Whether a new deck with these keys and these places would be accepted, in this frame."""
+    faults = Faults()
+    return (
+        _stated_frame(travel, by_file(rows), [], faults, is_new=True) == frame and not faults.count
+    )
+
+
 def _is_from_layer(row: ParsedRecord) -> bool:
     return row.location.source.is_layer or bool(row.location.source.crs)
 

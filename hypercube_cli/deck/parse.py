@@ -6,6 +6,7 @@ from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.cards.reader import read_cards
 from hypercube_cli.deck.frame import place_rows, settle_frame
 from hypercube_cli.deck.named_files import note_likely_files, note_named_files
+from hypercube_cli.deck.origins import remember_files
 from hypercube_cli.deck.travel.matrix import MatrixData, read_matrix
 from hypercube_cli.deck.travel.network import network_frames, read_network
 from hypercube_cli.errors import InputError
@@ -59,6 +60,7 @@ def read_files(
     deck: ParsedRecord, faults: Faults, base: ParsedRecord | None = None
 ) -> ParsedRecord:
     """Replace each file name by the file's contents. What a scenario's base has is left alone."""
+    remember_files(deck)
     _read_rows(deck, "atoms", schema.ATOM, faults)
     _read_rows(deck, "sites", schema.SITE, faults)
     _read_rows(deck, "candidates", schema.CANDIDATE, faults)

@@ -6,25 +6,34 @@ from typing import Any
 
 from hypercube_cli.deck.load import Run
 from hypercube_cli.deck.lookups import NONE, types_give_every_time
+from hypercube_cli.deck.plan_files import referring_to_files
 from hypercube_cli.deck.plan_rosters import with_rosters_kept
-from hypercube_cli.deck.scenarios import VARIATIONS, bare_atoms, without_units
-from hypercube_cli.deck.write import plain_deck, yaml_text
+from hypercube_cli.deck.scenarios import VARIATIONS, without_units
+from hypercube_cli.deck.write import plain, plain_deck, yaml_text
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import DEFAULT_KIND, NO_DISTRICT, Study, Unit
 
 
 def plan_text(
-    run: Run, plan: Study, others: Collection[Unit], comment: str, *, districts: bool
+    run: Run,
+    plan: Study,
+    others: Collection[Unit],
+    comment: str,
+    *,
+    districts: bool,
+    path: str | None,
 ) -> str:
-    """A self-contained deck of the plan. `others` are units that the search left alone.
+    """The deck of the plan, to be written to `path`. `others` are units that the search left alone.
 
     Without `districts` it draws none, so each atom goes to its nearest station.
     """
     keeps_others = has_separate_fleets(run.study)
     fleet = [*plan.units, *others]
     gone = {unit.id for unit in run.study.units} - {unit.id for unit in fleet}
-    kept = without_units(run.deck, gone)
-    deck = plain_deck(kept.changed({"atoms": bare_atoms(kept)}, without=(*VARIATIONS, "districts")))
+    kept, files = referring_to_files(without_units(run.deck, gone), path)
+    if files:
+        comment += "\nIt needs these files:" + "".join(f"\n  {name}" for name in files)
+    deck = plain_deck(kept.changed({}, without=(*VARIATIONS, "districts")))
     deck.get("simulation", {}).pop("replay", None)
     ids, rows = plan.geography.place_ids, {row["id"]: row for row in deck["units"]}
 
@@ -70,7 +79,7 @@ def plan_text(
     if keeps_others and (lists := _lists_of(others, run.study)):
         deck["dispatch"]["preferences"] = lists
     if run.study.has_real_service:
-        deck = with_rosters_kept(deck, plain_deck(run.deck)["units"])
+        deck = with_rosters_kept(deck, plain(run.deck["units"]))
     if districts:
         deck["districts"] = {d.id: [ids[atom] for atom in d.atoms] for d in plan.districts}
     if not plan.queues and not others:

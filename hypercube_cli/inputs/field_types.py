@@ -27,6 +27,7 @@ class ParsedRecord(dict[str, Any]):
         super().__init__(values)
         self.location = location
         self.locations: dict[str, Location] = {}
+        self.origins: dict[str, Any] = {}  # for a key whose file is read in: how it was named
 
     def at(self, key: str) -> Location:
         return self.locations.get(key, self.location)
@@ -38,6 +39,7 @@ class ParsedRecord(dict[str, Any]):
         copy = ParsedRecord(self.location)
         copy.update({key: value for key, value in self.items() if key not in without} | {**changes})
         copy.locations = self.locations | getattr(changes, "locations", {})
+        copy.origins = dict(self.origins)
         return copy
 
 

@@ -28,13 +28,14 @@ from hypercube_cli.util.text import listed
 
 FILE_OPTIONS = {
     "file": Field(ID, "a table or a GIS layer, relative to the deck", required=True),
-    "columns": Field(MapOf(ID), "the file's header for each key, where the two differ"),
+    "columns": Field(MapOf(ID), "the file's header for each key that differs, or `none`"),
     "decimal": Field(Keyword(tuple(DECIMAL_MARKS)), "settles numbers such as 1,234"),
     "sheet": Field(ID, "the sheet of a workbook that has several"),
     "layer": Field(ID, "the layer of a GeoPackage, geodatabase or archive that has several"),
     "crs": Field(ID, "the reference system of a file that declares none, such as EPSG:2264"),
 }
 TABLE_FILE = Record(FILE_OPTIONS)
+NO_COLUMN = "none"  # in `columns`, leaves an optional key unread
 TOTAL_LABEL = re.compile(r"(?i)(grand )?(total|totaal|sum|summe|gesamt)s?:?")
 # A header that begins so was probably meant for the key.
 _HEADER_STEMS = {"service_minutes": "service", "on_scene_minutes": "onscene", "speed_mph": "speed"}
@@ -131,7 +132,8 @@ def open_columns(
         file, lambda cells: len(wanted & {header_form(cell) for cell in cells}), faults
     )
     found = find_columns(table, record, columns, faults)
-    if columns and found is not None and found == find_columns(table, record, {}, Faults()):
+    is_naming = columns and NO_COLUMN not in columns.values()
+    if is_naming and found is not None and found == find_columns(table, record, {}, Faults()):
         first, *_ = columns.values()
         problem = f"naming columns has no effect: {listed(columns)} would be found anyway"
         faults.warn(first.location, problem, "Name only the columns that are not recognised.")
@@ -169,7 +171,7 @@ def find_columns(
     for named, header in columns.items():
         if named not in record.fields:
             faults.unknown(named, "key", record.fields)
-        elif not look(str(named), [header]):
+        elif not look(str(named), [header]) and (header != NO_COLUMN or named in record.required):
             faults.unknown(header, "column", table.header, f"It is not in {table.source.name}.")
     for key, field in record.fields.items():
         if key not in columns and not any(look(key, [name]) for name in (key, *field.headers)):

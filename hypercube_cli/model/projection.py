@@ -27,3 +27,7 @@ class Projection:
         """[point, 2]."""
         miles = np.stack(self._project(*lonlat.T), axis=1) / METRES_PER_MILE
         return np.where(np.isnan(lonlat), np.nan, miles)
+
+    def lonlat(self, miles: Floats) -> Floats:
+        """The way back."""
+        return np.stack(self._project(*(miles * METRES_PER_MILE).T, inverse=True), axis=1)

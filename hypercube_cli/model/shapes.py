@@ -1,5 +1,6 @@
 """Where things lie, as the deck gave it, and on the ground."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ from hypercube_cli.util.arrays import Flags, Floats
 
 # A grid that is true to the ground and to north within this share is used as it is.
 TRUE_GRID = 5e-4
+SPECK_MILES = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,19 @@ class Drawing:
         if self._ground is not None:
             return self._ground.miles(frame.restated(points, DEGREES))
         return frame.restated(points, self.frame) * MILES_PER.get(self.unit or "", 1.0)
+
+    def unflat(self, points: Floats) -> Floats:
+        """Points of that plane, in the drawing's frame."""
+        if self._ground is not None:
+            return DEGREES.restated(self._ground.lonlat(points), self.frame)
+        return points / MILES_PER.get(self.unit or "", 1.0)
+
+    def centre(self, shares: Mapping[int, float]) -> Floats:
+        """On that plane, the weighted centre of some places. NaN if all of them are strays."""
+        places = [place for place, share in shares.items() if share and not self.strays[place]]
+        if not places:
+            return np.full(2, np.nan)
+        return np.average(self.flat(self.xy[places]), axis=0, weights=[shares[p] for p in places])
 
     def degrees(self, points: Floats) -> Floats:
         """The drawing's points as longitude and latitude. It must be on the earth."""
@@ -83,33 +98,43 @@ class Drawing:
     def cells(self) -> Any:
         """[atom]: its outline, or else the ground that is nearer to it than to any other atom.
 
-        Such cells reach only a little beyond the atoms, so that empty land stays blank.
+        Such cells reach only a little beyond the atoms, so that empty land stays blank. A stray
+        takes no part in them, and gets a speck of its own.
         """
         import shapely
-        from scipy.spatial import KDTree
 
         if all(self.outlines):
             return self.flat_outlines
         points = self.flat(self.xy[: len(self.outlines)])
-        grain = (np.ptp(points, axis=0).max() or 1) * 1e-6
-        rounded, of_atom = np.unique(np.round(points / grain), axis=0, return_inverse=True)
-        spots = rounded * grain
-        if len(spots) == 1:
-            return shapely.buffer(shapely.points(points), 0.5)
-        gaps = KDTree(spots).query(spots, k=min(5, len(spots)))[0][:, -1]
-        reach = np.minimum(gaps, 3 * np.median(gaps)) * 0.75
-        # GEOS can tangle the cells of points on one circle, as on a grid. A hair parts them.
-        hair = 1e-6 * np.median(gaps) * np.random.default_rng(0).uniform(-1, 1, spots.shape)
-        cloud = shapely.multipoints(spots + hair)
-        frame = shapely.buffer(shapely.envelope(cloud), 2 * reach.max())
-        regions = shapely.get_parts(shapely.voronoi_polygons(cloud, extend_to=frame, ordered=True))
-        land = shapely.union_all(shapely.buffer(shapely.points(spots), reach, quad_segs=4))
-        land = (
-            land.buffer(np.median(reach))
-            .buffer(-1.15 * np.median(reach))
-            .union(shapely.buffer(cloud, 0.3 * np.median(reach), quad_segs=4))
-        )
-        cells = shapely.intersection(
-            shapely.make_valid(regions), land.simplify(np.median(reach) / 40)
-        )[of_atom.ravel()]
+        is_stray = self.strays[: len(points)]
+        cells = np.empty(len(points), object)
+        cells[~is_stray] = _nearest_ground(points[~is_stray])
+        cells[is_stray] = shapely.buffer(shapely.points(points[is_stray]), SPECK_MILES)
         return np.where(shapely.is_missing(self.flat_outlines), cells, self.flat_outlines)
+
+
+def _nearest_ground(points: Floats) -> Any:
+    import shapely
+    from scipy.spatial import KDTree
+
+    grain = (np.ptp(points, axis=0).max() or 1) * 1e-6
+    rounded, of_atom = np.unique(np.round(points / grain), axis=0, return_inverse=True)
+    spots = rounded * grain
+    if len(spots) == 1:
+        return shapely.buffer(shapely.points(points), 0.5)
+    gaps = KDTree(spots).query(spots, k=min(5, len(spots)))[0][:, -1]
+    reach = np.minimum(gaps, 3 * np.median(gaps)) * 0.75
+    # GEOS can tangle the cells of points on one circle, as on a grid. A hair parts them.
+    hair = 1e-6 * np.median(gaps) * np.random.default_rng(0).uniform(-1, 1, spots.shape)
+    cloud = shapely.multipoints(spots + hair)
+    frame = shapely.buffer(shapely.envelope(cloud), 2 * reach.max())
+    regions = shapely.get_parts(shapely.voronoi_polygons(cloud, extend_to=frame, ordered=True))
+    land = shapely.union_all(shapely.buffer(shapely.points(spots), reach, quad_segs=4))
+    land = (
+        land.buffer(np.median(reach))
+        .buffer(-1.15 * np.median(reach))
+        .union(shapely.buffer(cloud, 0.3 * np.median(reach), quad_segs=4))
+    )
+    return shapely.intersection(shapely.make_valid(regions), land.simplify(np.median(reach) / 40))[
+        of_atom.ravel()
+    ]

@@ -1,9 +1,10 @@
 """What every command reports, before it is laid out as text, JSON, CSV or a page."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.confidence import SUFFIX
 from hypercube_cli.util.arrays import Floats
@@ -105,6 +106,23 @@ class Lines:
     x_names: Sequence[str] = ()  # if x counts things that have names, from 0
 
 
+@dataclass(frozen=True, eq=False)
+class Feature:
+    """A thing for a GIS. One of `atom`, `area` and `shares` says where in the drawing it is."""
+
+    properties: Mapping[str, Any]  # single values
+    drawing: Drawing | None
+    atom: int | None = None
+    area: Sequence[int] = ()  # atoms, dissolved into one shape
+    shares: Mapping[int, float] = field(default_factory=dict)  # a point, amid these places
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    drawing: Drawing | None  # that of the atoms
+    make: Callable[[], Iterable[Feature]]  # called only if they are written
+
+
 Block = Figures | Table
 Picture = Map | Bars | Lines
 
@@ -119,6 +137,7 @@ class Document:
     extra: Mapping[str, Any] = field(default_factory=dict)  # JSON only
     headline: Sequence[tuple[str, str]] = ()  # on a page only: a figure, and what it means
     pictures: Sequence[Picture] = ()  # on a page only
+    features: Features | None = None  # in GeoJSON only
 
 
 def shown_if(condition: object, label: str) -> str:

@@ -39,7 +39,7 @@ from hypercube_cli.planning.district.redraw import BALANCES
 @click.option("--kind", help="Of fleets with separate calls, the one whose districts to redraw.")
 @scenario_option()
 @search_options
-@report_and_deck_options("the plan's deck", "html")
+@report_and_deck_options("the plan's deck", "html", "geojson")
 def command(
     deck: str,
     balance: str,

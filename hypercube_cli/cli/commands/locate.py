@@ -64,7 +64,7 @@ from hypercube_cli.planning.locate.request import MEASURES, OBJECTIVES, QUEUEING
 @click.option("--kind", help="Place the units of this kind, and leave the others.")
 @scenario_option()
 @search_options
-@report_and_deck_options("the plan's deck", "html")
+@report_and_deck_options("the plan's deck", "html", "geojson")
 def command(
     deck: str,
     units: str | None,

@@ -21,7 +21,7 @@ from hypercube_cli.cli.options.output import Output, report_options
     help="Report on the closest company, the second closest, and so on up to the Nth.",
 )
 @scenario_option("Take the proposal from this scenario of CURRENT.")
-@report_options("html")
+@report_options("html", "geojson")
 def command(
     current: str, proposed: str | None, due: int, scenario: str | None, output: Output
 ) -> None:

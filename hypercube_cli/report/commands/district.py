@@ -1,9 +1,13 @@
 """The report of `hypercube district`."""
 
+from functools import partial
+
 from hypercube_cli.planning.district.redraw import Redistricting
 from hypercube_cli.report.commands.before_after import before_and_after, cut_short, side_by_side
+from hypercube_cli.report.commands.plan_features import district_features
 from hypercube_cli.report.document import (
     Document,
+    Features,
     Figures,
     Lines,
     Map,
@@ -86,4 +90,7 @@ def district_document(found: Redistricting) -> Document:
         pictures += [Map("Before: districts", before.study), Map("After: districts", study)]
         pictures += side_by_side(before, after)[:2]
     notes = [*found.notes, *cut_short(found.stopped)]
-    return Document("DISTRICT DESIGN", study.title, blocks, notes=notes, pictures=pictures)
+    features = Features(study.geography.drawing, partial(district_features, before, after))
+    return Document(
+        "DISTRICT DESIGN", study.title, blocks, notes=notes, pictures=pictures, features=features
+    )

@@ -1,15 +1,18 @@
 """The report of `hypercube locate`."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from hypercube_cli.model.study import Study
 from hypercube_cli.planning.locate.choose import ScoredPlan, Siting
 from hypercube_cli.planning.locate.request import QUEUEING
 from hypercube_cli.report.commands.before_after import before_and_after, cut_short, side_by_side
+from hypercube_cli.report.commands.plan_features import locate_features
 from hypercube_cli.report.document import (
     Block,
     Change,
     Document,
+    Features,
     Figures,
     Lines,
     Series,
@@ -58,7 +61,11 @@ def locate_document(found: Siting) -> Document:
         title = "What each added unit buys"
         pictures.append(Lines(title, "units", meaning.lower(), [series], from_zero=False))
     notes = [*_pins_read_two_ways(found), *found.notes, *cut_short(found.stopped)]
-    return Document("STATION LOCATION", found.today.title, blocks, notes=notes, pictures=pictures)
+    today = found.today
+    features = Features(today.geography.drawing, partial(locate_features, today, before, after))
+    return Document(
+        "STATION LOCATION", today.title, blocks, notes=notes, pictures=pictures, features=features
+    )
 
 
 def _pins_read_two_ways(found: Siting) -> Iterator[str]:

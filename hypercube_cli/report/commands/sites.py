@@ -1,15 +1,18 @@
 """The report of the Firehouse Site Evaluation Model."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from hypercube_cli.model.features import Reader, notes_on_features
 from hypercube_cli.model.study import Study
 from hypercube_cli.planning.sites import HISTOGRAM_MINUTES, MOST_CLASSES, Row, dues
+from hypercube_cli.report.commands.plan_features import sites_features
 from hypercube_cli.report.commands.run_charts import TRAVEL
 from hypercube_cli.report.document import (
     Document,
+    Features,
     Lines,
     Map,
     Picture,
@@ -54,7 +57,9 @@ HEADINGS = {
 }
 
 
-def sites_document(plans: Mapping[str, Study], tables: Mapping[str, list[Row]]) -> Document:
+def sites_document(
+    plans: Mapping[str, Study], tables: Mapping[str, list[Row]], depth: int
+) -> Document:
     tables = {key: list(map(_with_id, rows)) for key, rows in tables.items()}
     blocks = [
         Table(key, shown_if(tables[key], heading), from_rows((*HEAD, *STATISTICS), tables[key]))
@@ -89,7 +94,15 @@ def sites_document(plans: Mapping[str, Study], tables: Mapping[str, list[Row]]) 
     notes += dict.fromkeys(note.text for note in left_out)
     if any(0 < np.isnan(plan.geography.serious_calls).mean() < 1 for plan in plans.values()):
         notes.append("A group has no SERIOUS mean if one of its atoms lacks serious_calls.")
-    return Document("FIREHOUSE SITE EVALUATION", title, blocks, notes=notes, pictures=pictures)
+    features = Features(plans["current"].geography.drawing, partial(sites_features, plans, depth))
+    return Document(
+        "FIREHOUSE SITE EVALUATION",
+        title,
+        blocks,
+        notes=notes,
+        pictures=pictures,
+        features=features,
+    )
 
 
 def _with_id(row: Row) -> Row:

@@ -1,4 +1,4 @@
-"""A run's atoms and units as GeoJSON features, for a GIS."""
+"""GeoJSON, for a GIS: a document's own features, or a run's atoms and units."""
 
 import json
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.report.document import Document
-from hypercube_cli.report.formats.json import as_data
+from hypercube_cli.report.formats.json import as_data, plain
 from hypercube_cli.util.arrays import Floats
 
 OPENING, BETWEEN, CLOSING = '{"type": "FeatureCollection", "features": [\n', ",\n", "\n]}\n"
@@ -16,6 +16,30 @@ LOCAL_WARNING = (
     "warning: the GeoJSON is in the deck's own coordinates, not longitude and latitude\n"
     "  Give `travel.crs`, such as EPSG:28992, or set the layer's CRS in your GIS."
 )
+NO_COORDINATES = "error: GeoJSON needs x and y for every atom.\n  Add them to the deck."
+
+
+def frame_warnings(document: Document) -> tuple[str, ...]:
+    drawing = document.features.drawing if document.features else None
+    return (LOCAL_WARNING,) if drawing and not drawing.frame.is_on_earth else ()
+
+
+def render_geojson(document: Document) -> str:
+    from hypercube_cli.report.formats.geometry import geometry_of
+
+    if document.features is None or document.features.drawing is None:
+        raise InputError(NO_COORDINATES)
+    is_on_earth = document.features.drawing.frame.is_on_earth
+    run = {"title": document.title, "scenario": document.extra.get("scenario")}
+    lines = []
+    for feature in document.features.make():
+        # Of two decks, only one may say where on earth it is.
+        fits = feature.drawing and feature.drawing.frame.is_on_earth == is_on_earth
+        geometry = geometry_of(feature) if fits else None
+        properties = plain({**feature.properties, **run})
+        entry = {"type": "Feature", "geometry": geometry, "properties": properties}
+        lines.append(json.dumps(entry, allow_nan=False))
+    return BETWEEN.join(lines)
 
 
 def is_local(study: Study) -> bool:
@@ -26,7 +50,7 @@ def is_local(study: Study) -> bool:
 def render_features(document: Document, study: Study) -> str:
     drawing = study.geography.drawing
     if drawing is None:
-        raise InputError("error: GeoJSON needs x and y for every atom.\n  Add them to the deck.")
+        raise InputError(NO_COORDINATES)
     data, run = as_data(document), {"title": study.title, "scenario": study.scenario}
 
     def to_degrees(xy: Floats) -> Floats:

@@ -24,6 +24,7 @@ RENDERERS: dict[str, Callable[[Document], str]] = {
     "text": render_text,
     "json": render_json,
     "csv": render_csv,
+    "geojson": geojson.render_geojson,
 }
 JOINTS = {
     "text": Joints(between="\n\n"),
@@ -47,4 +48,5 @@ def notes_beside(document: Document, layout: str, where: str = "") -> tuple[str,
     if layout not in ("csv", "geojson"):
         return ()
     prefix = f"{where}: " if where else ""
-    return tuple(f"{prefix}note: {printable(note)}" for note in document.notes)
+    notes = tuple(f"{prefix}note: {printable(note)}" for note in document.notes)
+    return notes + geojson.frame_warnings(document) if layout == "geojson" else notes

@@ -1,0 +1,106 @@
+"""How the deck named its layers and its roads, kept so that a plan can name them again."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.source import Location, Text
+from hypercube_cli.inputs.table_rows import table_file
+
+# Among a file's options, a single value under one of these names a further file.
+NESTED_FILE_KEYS = ("file", "nodes", "calls")
+SHAPEFILE_PARTS = (".dbf", ".prj", ".DBF", ".PRJ")
+
+
+class Stamp(NamedTuple):
+    size: int
+    changed_ns: int
+
+
+@dataclass(frozen=True)
+class NamedFile:
+    path: Path  # from the root, since a script may change its working folder
+    was_absolute: bool
+    stamps: tuple[Stamp | None, ...]  # when it was read
+
+    @property
+    def can_be_read_again(self) -> bool:
+        """Not a pipe, nor a file that has changed or gone."""
+        is_stored = os.path.isfile(self.path) or os.path.isdir(self.path)
+        return is_stored and str(self.path).isprintable() and self.stamps == _stamps(self.path)
+
+
+@dataclass(frozen=True)
+class Origin:
+    location: Location  # of the key; a scenario that replaces its value has another
+    options: dict[str, Any]  # as written, with a NamedFile for each file's name
+
+    @property
+    def files(self) -> list[NamedFile]:
+        return list(_files_in(self.options))
+
+    def spelt(self, spell: Callable[[NamedFile], str]) -> dict[str, Any]:
+        """The options, with a name for each file."""
+
+        def named(value: Any) -> Any:
+            if isinstance(value, dict):
+                return {key: named(item) for key, item in value.items()}
+            return spell(value) if isinstance(value, NamedFile) else value
+
+        return named(self.options)
+
+
+def remember_files(deck: ParsedRecord) -> None:
+    """Call this before the files are read, which puts their contents in place of their names."""
+    for key in ("atoms", "sites", "network"):
+        section = _section_of(deck, key)
+        given = section.get(key)
+        if isinstance(given, Text | ParsedRecord) and not origin_of(deck, key):
+            options = given if isinstance(given, ParsedRecord) else {"file": given}
+            origin = Origin(section.at(key), _with_files_found(options))
+            deck.origins[key] = origin if origin.files else None
+
+
+def origin_of(deck: ParsedRecord, key: str) -> Origin | None:
+    """Of `atoms`, `sites` or `network`, if its present value came from files."""
+    section, origin = _section_of(deck, key), deck.origins.get(key)
+    return origin if origin and key in section and origin.location == section.at(key) else None
+
+
+def _section_of(deck: ParsedRecord, key: str) -> ParsedRecord:
+    return (deck.get("travel") or ParsedRecord(deck.location)) if key == "network" else deck
+
+
+def _with_files_found(options: Mapping[str, Any]) -> dict[str, Any]:
+    found = dict(options)
+    for key, value in options.items():
+        if isinstance(value, ParsedRecord):
+            found[key] = _with_files_found(value)
+        elif key in NESTED_FILE_KEYS and isinstance(value, Text) and (file := table_file(value)):
+            path = Path(file.path).absolute()
+            found[key] = NamedFile(path, os.path.isabs(value), _stamps(path))
+    return found
+
+
+def _files_in(options: Mapping[str, Any]) -> Iterator[NamedFile]:
+    for value in options.values():
+        if isinstance(value, NamedFile):
+            yield value
+        elif isinstance(value, dict):
+            yield from _files_in(value)
+
+
+def _stamps(path: Path) -> tuple[Stamp | None, ...]:
+    parts = SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ()
+    return tuple(map(_stamp, [path, *map(path.with_suffix, parts)]))
+
+
+def _stamp(path: Path) -> Stamp | None:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return Stamp(status.st_size, status.st_mtime_ns)
