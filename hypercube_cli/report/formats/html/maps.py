@@ -1,17 +1,21 @@
 """A map's shapes, colours and labels, ready for the page's template."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib.ticker import MaxNLocator
 
+from hypercube_cli.model.roads import Roads
+from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.report.document import Map
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.report.formats.html.road_paths import RoadPaths, road_paths
+from hypercube_cli.util.arrays import Flags, Floats
+from hypercube_cli.util.text import listed
 
 WIDTH, MOST_HEIGHT, MARGIN = 520, 560, 16
 # ColorBrewer's YlOrBr (Cynthia Brewer): it darkens steadily, so it survives colour blindness and a
@@ -27,12 +31,20 @@ MISS_SHADES = ("#5e3c99", "#b2abd2", "#f7f7f7", "#fdb863", "#e66101")
 MOST_LABELS = 40
 LONGEST_LABEL = 18
 
+RoadsDrawn = dict[tuple[Any, ...], RoadPaths | None]  # by network and view
+
 
 def shared_breaks(maps: Sequence[Map]) -> dict[str, Floats]:
     """The class boundaries of each measure, over all the maps that show it."""
     breaks: dict[str, Floats] = {"within_target": COVERAGE_BREAKS, "miss_percent": MISS_BREAKS}
     for key in {m.measure.key for m in maps if m.measure} - breaks.keys():
-        values = np.concatenate([m.values for m in maps if m.measure and m.measure.key == key])
+        values = np.concatenate(
+            [
+                np.asarray(m.values)[_atoms_shown(m.study)]
+                for m in maps
+                if m.measure and m.measure.key == key
+            ]
+        )
         low, high = np.nanquantile(values, [0, 0.99])
         locator = MaxNLocator(len(SHADES), steps=[1, 2, 2.5, 5, 10])
         breaks[key] = np.asarray(locator.tick_values(low, max(high, low * 1.01 + 0.1)))[
@@ -41,17 +53,20 @@ def shared_breaks(maps: Sequence[Map]) -> dict[str, Floats]:
     return breaks
 
 
-def draw_map(picture: Map, breaks: dict[str, Floats]) -> dict[str, Any]:
+def draw_map(picture: Map, breaks: dict[str, Floats], roads_drawn: RoadsDrawn) -> dict[str, Any]:
+    """`roads_drawn` is the page's, so that its maps share one copy of the roads."""
     study, drawing = picture.study, picture.study.geography.drawing
     assert drawing is not None
-    places = drawing.flat(drawing.xy)
-    stations = _stations(study, places, picture.kind)
+    places = np.where(drawing.strays[:, None], np.nan, drawing.flat(drawing.xy))
+    is_shown = _atoms_shown(study)
+    stations = _stations(study, drawing, picture.kind)
     hospitals = {
         study.geography.place_ids[hospital.place]: places[hospital.place]
         for hospital in study.hospitals
         if not np.isnan(places[hospital.place]).any()
     }
-    bounds = shapely.total_bounds(drawing.cells).reshape(2, 2)
+    ground = np.where(is_shown, drawing.cells, None)
+    bounds = shapely.total_bounds(ground).reshape(2, 2)
     corners = np.vstack([bounds, *stations, *hospitals.values()])
     low, high = corners.min(axis=0), corners.max(axis=0)
     scale = min((np.array([WIDTH, MOST_HEIGHT]) - 2 * MARGIN) / (high - low))
@@ -62,7 +77,13 @@ def draw_map(picture: Map, breaks: dict[str, Floats]) -> dict[str, Any]:
     def on_page(points: Floats) -> Floats:
         return (points - (low + high) / 2) * (scale, -scale) + centre
 
-    cells = shapely.make_valid(shapely.transform(drawing.cells, on_page))
+    cells = shapely.make_valid(shapely.transform(ground, on_page))
+    routes, roads = study.geography.travel.routes, None
+    if isinstance(routes, Roads) and routes.lines is not None:
+        view = (routes, *low, *high)
+        if view not in roads_drawn:
+            roads_drawn[view] = road_paths(on_page(routes.lines), routes.is_major, (WIDTH, height))
+        roads = roads_drawn[view]
     fills, legend = _colours(picture, breaks)
     notes = [f"{study.labels.atom.capitalize()} {id}" for id in study.geography.atom_ids]
     if picture.measure:
@@ -78,7 +99,10 @@ def draw_map(picture: Map, breaks: dict[str, Floats]) -> dict[str, Any]:
         "title": picture.title,
         "width": WIDTH,
         "height": round(height + 22),
-        "atoms": list(zip(map(_path, cells), fills, notes, strict=True)),
+        "atoms": list(compress(zip(map(_path, cells), fills, notes, strict=True), is_shown)),
+        "roads": roads,
+        "road_credit": routes.credit if isinstance(routes, Roads) else "",
+        "strays": listed(list(compress(study.geography.place_ids, drawing.strays))),
         "borders": [_path(border) for border in borders],
         "stations": _markers({tuple(on_page(np.array(at))): ids for at, ids in stations.items()}),
         "hospitals": [(id, *on_page(at).round(1).tolist()) for id, at in hospitals.items()],
@@ -88,6 +112,12 @@ def draw_map(picture: Map, breaks: dict[str, Floats]) -> dict[str, Any]:
         "labels": study.labels,
         "from_points": not all(drawing.outlines),
     }
+
+
+def _atoms_shown(study: Study) -> Flags:
+    drawing = study.geography.drawing
+    assert drawing is not None
+    return ~drawing.strays[: study.geography.atom_count]
 
 
 def _colours(picture: Map, breaks: dict[str, Floats]) -> tuple[list[str], list[tuple[str, str]]]:
@@ -114,11 +144,13 @@ def _colours(picture: Map, breaks: dict[str, Floats]) -> tuple[list[str], list[t
     return fills, list(zip(shades, names, strict=True))
 
 
-def _stations(study: Study, places: Floats, kind: str | None) -> dict[tuple[float, ...], list[str]]:
+def _stations(
+    study: Study, drawing: Drawing, kind: str | None
+) -> dict[tuple[float, ...], list[str]]:
     """The units at each point; a patrolling unit stands at the centre of its patrol."""
     stations: dict[tuple[float, ...], list[str]] = {}
     for unit in study.units:
-        centre = unit.shares @ places[list(unit.places)]
+        centre = drawing.centre(dict(zip(unit.places, unit.shares, strict=True)))
         if not np.isnan(centre).any() and kind in (None, unit.kind):
             stations.setdefault(tuple(centre), []).append(unit.name or unit.id)
     return stations

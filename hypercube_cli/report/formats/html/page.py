@@ -11,7 +11,7 @@ from markupsafe import Markup
 from hypercube_cli import __version__
 from hypercube_cli.report.document import Document, Figures, Map, Table
 from hypercube_cli.report.formats.html.charts import chart_svg
-from hypercube_cli.report.formats.html.maps import draw_map, shared_breaks
+from hypercube_cli.report.formats.html.maps import RoadsDrawn, draw_map, shared_breaks
 from hypercube_cli.report.formats.text import cell, labelled
 from hypercube_cli.util.text import printable
 
@@ -38,10 +38,11 @@ def _render(template: str, documents: Sequence[Document]) -> str:
         lstrip_blocks=True,
     )
     breaks = shared_breaks([p for d in documents for p in d.pictures if isinstance(p, Map)])
+    roads: RoadsDrawn = {}
     sections = [
         {
             "document": document,
-            "maps": [draw_map(p, breaks) for p in document.pictures if isinstance(p, Map)],
+            "maps": [draw_map(p, breaks, roads) for p in document.pictures if isinstance(p, Map)],
             # Matplotlib has escaped the text in its own markup.
             "charts": [
                 (picture.title, Markup(chart_svg(picture, f"{number}-{index}")))
@@ -52,7 +53,10 @@ def _render(template: str, documents: Sequence[Document]) -> str:
         }
         for number, document in enumerate(documents)
     ]
-    return environment.get_template(template).render(sections=sections, version=__version__)
+    networks = {paths.id: paths for paths in roads.values() if paths}
+    return environment.get_template(template).render(
+        sections=sections, networks=networks, version=__version__
+    )
 
 
 def _table(block: Figures | Table) -> dict[str, Any] | None:
