@@ -28,17 +28,17 @@ from hypercube_cli.util.text import listed
 
 FILE_OPTIONS = {
     "file": Field(ID, "a table or a GIS layer, relative to the deck", required=True),
-    "columns": Field(MapOf(ID), "the file's header for each key that differs, or `none`"),
+    "columns": Field(MapOf(ID), "the file's header for each key, where the two differ"),
     "decimal": Field(Keyword(tuple(DECIMAL_MARKS)), "settles numbers such as 1,234"),
     "sheet": Field(ID, "the sheet of a workbook that has several"),
     "layer": Field(ID, "the layer of a GeoPackage, geodatabase or archive that has several"),
     "crs": Field(ID, "the reference system of a file that declares none, such as EPSG:2264"),
 }
 TABLE_FILE = Record(FILE_OPTIONS)
-NO_COLUMN = "none"  # in `columns`, leaves an optional key unread
 TOTAL_LABEL = re.compile(r"(?i)(grand )?(total|totaal|sum|summe|gesamt)s?:?")
 # A header that begins so was probably meant for the key.
 _HEADER_STEMS = {"service_minutes": "service", "on_scene_minutes": "onscene", "speed_mph": "speed"}
+NO_COLUMN = "none"  # in `columns`, leaves an optional key unread
 
 
 def table_file(given: Text | ParsedRecord) -> TableFile | None:
@@ -64,6 +64,15 @@ def header_form(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
+def _without_unread(
+    record: Record, columns: Mapping[Text, Text]
+) -> tuple[Record, Mapping[Text, Text]]:
+    optional = record.fields.keys() - record.required
+    unread = {key for key, header in columns.items() if header == NO_COLUMN and key in optional}
+    fields = {key: field for key, field in record.fields.items() if key not in unread}
+    return Record(fields), {key: header for key, header in columns.items() if key not in unread}
+
+
 def read_records(
     file: TableFile,
     record: Record,
@@ -72,7 +81,8 @@ def read_records(
     most: int = MOST_ATOMS,
 ) -> list[ParsedRecord] | None:
     """A record for each row, or None if the table as a whole is at fault."""
-    table, found = open_columns(file, record, columns or {}, faults)
+    record, columns = _without_unread(record, columns or {})
+    table, found = open_columns(file, record, columns, faults)
     if found is None:
         return None
     before = faults.count
@@ -132,8 +142,7 @@ def open_columns(
         file, lambda cells: len(wanted & {header_form(cell) for cell in cells}), faults
     )
     found = find_columns(table, record, columns, faults)
-    is_naming = columns and NO_COLUMN not in columns.values()
-    if is_naming and found is not None and found == find_columns(table, record, {}, Faults()):
+    if columns and found is not None and found == find_columns(table, record, {}, Faults()):
         first, *_ = columns.values()
         problem = f"naming columns has no effect: {listed(columns)} would be found anyway"
         faults.warn(first.location, problem, "Name only the columns that are not recognised.")
@@ -171,7 +180,7 @@ def find_columns(
     for named, header in columns.items():
         if named not in record.fields:
             faults.unknown(named, "key", record.fields)
-        elif not look(str(named), [header]) and (header != NO_COLUMN or named in record.required):
+        elif not look(str(named), [header]):
             faults.unknown(header, "column", table.header, f"It is not in {table.source.name}.")
     for key, field in record.fields.items():
         if key not in columns and not any(look(key, [name]) for name in (key, *field.headers)):

@@ -40,7 +40,7 @@ def sites_features(plans: Mapping[str, Study], depth: int) -> Iterator[Feature]:
         columns = _due_columns(plan, kind, depth)
         earlier = _due_columns(current, kind, depth) if proposed else {}
         for atom, id in enumerate(geography.atom_ids):
-            row = {"kind": "atom", "id": id, "unit_kind": kind}
+            row: Properties = {"kind": "atom", "id": id, "unit_kind": kind}
             row |= {"region": geography.regions[atom] or None, "hazard": geography.hazards[atom]}
             for key, values in columns.items():
                 row |= _compared(key, earlier[key][atom], values[atom]) if earlier else {}

@@ -57,7 +57,7 @@ def road_paths(lines: Floats, is_major: Flags, view: tuple[float, float]) -> Roa
 def _clipped(lines: Floats, view: tuple[float, float]) -> Floats:
     lines = lines[np.isfinite(lines).all(axis=(1, 2))]
     is_inside = ((lines >= 0) & (lines <= view)).all(axis=(1, 2))
-    is_beside = ((lines < 0).all(axis=1) | (lines > view).all(axis=1)).any(axis=1)
+    is_beside = np.any((lines.max(axis=1) < 0) | (lines.min(axis=1) > view), axis=1)
     crossing = shapely.linestrings(lines[~is_inside & ~is_beside])
     cut = shapely.get_coordinates(shapely.clip_by_rect(crossing, 0, 0, *view))
     return np.concatenate([lines[is_inside], cut.reshape(-1, 2, 2)])
