@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hypercube_cli.deck.network_schema import SETTINGS
+from hypercube_cli.deck.travel.network_data import Edges
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location, Text
 from hypercube_cli.inputs.table_rows import table_file
@@ -58,7 +60,11 @@ def remember_files(deck: ParsedRecord) -> None:
     for key in ("atoms", "sites", "network"):
         section = _section_of(deck, key)
         given = section.get(key)
-        if isinstance(given, Text | ParsedRecord) and not origin_of(deck, key):
+        if isinstance(given, ParsedRecord) and isinstance(given.get("edges"), Edges):
+            # A scenario keeps these roads, though perhaps not their speeds.
+            if kept := deck.origins.get(key):
+                deck.origins[key] = _with_settings(kept, given, section.at(key))
+        elif isinstance(given, Text | ParsedRecord):
             options = given if isinstance(given, ParsedRecord) else {"file": given}
             origin = Origin(section.at(key), _with_files_found(options))
             deck.origins[key] = origin if origin.files else None
@@ -68,6 +74,11 @@ def origin_of(deck: ParsedRecord, key: str) -> Origin | None:
     """Of `atoms`, `sites` or `network`, if its present value came from files."""
     section, origin = _section_of(deck, key), deck.origins.get(key)
     return origin if origin and key in section and origin.location == section.at(key) else None
+
+
+def _with_settings(origin: Origin, network: ParsedRecord, location: Location) -> Origin:
+    options = {key: value for key, value in origin.options.items() if key not in SETTINGS}
+    return Origin(location, options | {key: network[key] for key in SETTINGS if key in network})
 
 
 def _section_of(deck: ParsedRecord, key: str) -> ParsedRecord:

@@ -47,6 +47,7 @@ class Roads:
     is_major: Flags = field(default_factory=lambda: np.zeros(0, bool))  # [segment]
     snap_miles: Floats | None = None  # [place]: how far it lies from its road
     all_pairs: bool = False  # the deck wants every trip between atoms, however long that takes
+    credit: str = ""  # what their licence asks a map of them to say
 
     @property
     def paths(self) -> Paths:

@@ -171,6 +171,19 @@ def test_a_plan_refers_to_the_roads_and_their_nodes():
     assert plan["travel"]["network"] == {"file": "city/edges.csv", "nodes": "city/nodes.csv"}
 
 
+def test_a_plan_on_an_extract_keeps_a_scenarios_speeds_and_its_map_gives_credit():
+    slow = {"name": "snow", "travel": {"network": {"speeds_kmh": {"primary": 7}}}}
+    deck = town(travel={"network": "roads.osm"}, scenarios=[slow])
+    to_degrees = Transformer.from_crs(UTM, "EPSG:4326", always_xy=True).transform
+    ends = enumerate((to_degrees(WEST + x, SOUTH + 500) for x in (0, 6 * SIDE)), start=1)
+    nodes = "".join(f'<node id="{n}" lon="{x:.7f}" lat="{y:.7f}"/>' for n, (x, y) in ends)
+    way = '<way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way>'
+    write(f'<?xml version="1.0"?><osm version="0.6">{nodes}{way}</osm>', "city/roads.osm")
+    plan = plan_of("locate", deck, LOCATE, "--scenario snow")
+    assert plan["travel"]["network"] == {"file": "city/roads.osm", "speeds_kmh": {"primary": 7}}
+    assert "© OpenStreetMap contributors" in hypercube("sites plan.yaml -f html").stdout
+
+
 @pytest.mark.parametrize(
     ("change", "file"),
     [
@@ -222,7 +235,7 @@ def test_a_script_may_change_its_folder_or_its_layer_after_loading(monkeypatch):
     monkeypatch.chdir("city")
     plan = hypercube_cli.district(study, write_deck="first.yaml")
     assert yaml.safe_load(Path("first.yaml").read_text())["atoms"]["file"] == "atoms.geojson"
-    with pytest.raises(hypercube_cli.InputError, match="atoms.geojson"):
+    with pytest.raises(hypercube_cli.InputError, match=r"atoms\.geojson"):
         hypercube_cli.district(plan.study, write_deck="atoms.geojson")
     layer("atoms.geojson", squares([10] * 6))
     later = hypercube_cli.solve(hypercube_cli.district(study).study)

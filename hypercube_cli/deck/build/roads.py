@@ -75,9 +75,9 @@ def roads_for_points(
     quickest, shortest = _paths(network, miles, cut_edges(plan, points, spots), pace)
     lines, edge_of = plan.courses.segments()
     is_major = _is_major(edges)[edge_of]
-    return Roads(
-        quickest, shortest, pace, lines, is_major, spots.miles, network.get("all_pairs", False)
-    )
+    all_pairs = network.get("all_pairs", False)
+    credit = "© OpenStreetMap contributors" if edges.is_extract else ""
+    return Roads(quickest, shortest, pace, lines, is_major, spots.miles, all_pairs, credit)
 
 
 def check_reach(

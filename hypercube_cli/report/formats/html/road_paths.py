@@ -21,7 +21,7 @@ class Pen(NamedTuple):
     opacity: float
 
 
-SIDE_STREET, MAIN_ROAD = Pen(0.35, 0.35), Pen(0.8, 0.5)
+SIDE_STREET, MAIN_ROAD = Pen(0.45, 0.4), Pen(0.8, 0.55)
 
 
 @dataclass(frozen=True)
