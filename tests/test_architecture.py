@@ -22,16 +22,16 @@ LAYERS = [
 ]
 DECK_LAYERS = [
     {"convert", "write_plan"},
-    {"write", "plan_rosters", "shared_method", "side_tables", "annotate"},
+    {"write", "plan_files", "plan_rosters", "shared_method", "side_tables", "annotate"},
     {"load"},
     {"scenarios", "sweeps", "validate", "build"},
     {"parse", "service_edits"},
     {"cards"},
-    {"lookups", "named_files", "call_places"},
+    {"lookups", "named_files", "call_places", "origins"},
     {"travel"},
     {"frame"},
     {"schema"},
-    {"service_schema"},
+    {"service_schema", "network_schema"},
     {"simulation_schema"},
 ]
 

@@ -6,13 +6,14 @@ from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.cards.reader import read_cards
 from hypercube_cli.deck.frame import place_rows, settle_frame
 from hypercube_cli.deck.named_files import note_likely_files, note_named_files
+from hypercube_cli.deck.origins import remember_files
 from hypercube_cli.deck.travel.matrix import MatrixData, read_matrix
-from hypercube_cli.deck.travel.network import read_network
+from hypercube_cli.deck.travel.network import network_frames, read_network
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord, Record, rows_of
 from hypercube_cli.inputs.geometry import centre_outlines
-from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
+from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_UNITS
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.inputs.source import Entries, Location, Node, Source, Text
 from hypercube_cli.inputs.table_rows import read_records, table_file
@@ -59,6 +60,7 @@ def read_files(
     deck: ParsedRecord, faults: Faults, base: ParsedRecord | None = None
 ) -> ParsedRecord:
     """Replace each file name by the file's contents. What a scenario's base has is left alone."""
+    remember_files(deck)
     _read_rows(deck, "atoms", schema.ATOM, faults)
     _read_rows(deck, "sites", schema.SITE, faults)
     _read_rows(deck, "candidates", schema.CANDIDATE, faults)
@@ -66,12 +68,9 @@ def read_files(
     if travel := deck.get("travel"):
         _read_rows(travel, "overrides", schema.OVERRIDE, faults)
         if roads := travel.get("network"):
-            travel["network"] = network = faults.attempt(lambda: read_network(roads, faults))
-            _read_rows(
-                network or ParsedRecord(travel.location), "nodes", schema.NODE, faults, MOST_EDGES
-            )
+            travel["network"] = faults.attempt(lambda: read_network(roads, faults))
         placed = {id(row) for row in place_rows(base)} if base else set()
-        settle_frame(deck, placed, [], faults)
+        settle_frame(deck, placed, network_frames(travel.get("network")), faults)
     if base is None or deck["atoms"] is not base["atoms"]:
         in_degrees = (deck.get("travel") or {}).get("coordinates") == LONLAT
         centre_outlines(rows_of(deck, "atoms"), faults, in_degrees=in_degrees)

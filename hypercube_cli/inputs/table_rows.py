@@ -42,6 +42,7 @@ DBASE_NAME_LENGTH = 10
 TOTAL_LABEL = re.compile(r"(?i)(grand )?(total|totaal|sum|summe|gesamt)s?:?")
 # A header that begins so was probably meant for the key.
 _HEADER_STEMS = {"service_minutes": "service", "on_scene_minutes": "onscene", "speed_mph": "speed"}
+NO_COLUMN = "none"  # in `columns`, leaves an optional key unread
 
 
 def table_file(given: Text | ParsedRecord) -> TableFile | None:
@@ -67,6 +68,15 @@ def header_form(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
+def _without_unread(
+    record: Record, columns: Mapping[Text, Text]
+) -> tuple[Record, Mapping[Text, Text]]:
+    optional = record.fields.keys() - record.required
+    unread = {key for key, header in columns.items() if header == NO_COLUMN and key in optional}
+    fields = {key: field for key, field in record.fields.items() if key not in unread}
+    return Record(fields), {key: header for key, header in columns.items() if key not in unread}
+
+
 def read_records(
     file: TableFile,
     record: Record,
@@ -75,7 +85,8 @@ def read_records(
     most: int = MOST_ATOMS,
 ) -> list[ParsedRecord] | None:
     """A record for each row, or None if the table as a whole is at fault."""
-    table, found = open_columns(file, record, columns or {}, faults)
+    record, columns = _without_unread(record, columns or {})
+    table, found = open_columns(file, record, columns, faults)
     if found is None:
         return None
     before = faults.count
