@@ -26,13 +26,13 @@ DECK_LAYERS = [
     {"load"},
     {"scenarios", "sweeps", "validate", "build"},
     {"parse", "service_edits"},
-    {"cards"},
+    {"cards", "joins"},
     {"lookups", "named_files", "call_places"},
     {"travel"},
     {"frame"},
     {"schema"},
     {"service_schema"},
-    {"simulation_schema"},
+    {"simulation_schema", "join_schema"},
 ]
 
 

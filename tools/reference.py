@@ -43,6 +43,7 @@ MAPPINGS_OF = {
     "reassign": "district to list of atoms",
     "rows": "origin to list of values",
     "sweep": "setting to its values",
+    "where": "header to a value or a list",
 }
 SECTIONS = {
     "dispatch": "[dispatch settings](deck.md#dispatch)",

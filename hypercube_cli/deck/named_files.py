@@ -7,7 +7,16 @@ from hypercube_cli.inputs.field_types import key_form
 from hypercube_cli.inputs.source import Entries, Items, Node, Source, Text
 from hypercube_cli.util.file_record import identity_of, note_read
 
-TABLE_KEYS = {"atoms", "sites", "candidates", "units", "overrides", "nodes"}
+TABLE_KEYS = {
+    "atoms",
+    "sites",
+    "candidates",
+    "units",
+    "overrides",
+    "nodes",
+    "districts",
+    "hospitals",
+}
 FILE_KEYS = {*TABLE_KEYS, "file", "matrix", "network", "replay", "mapping", "places"}
 WORDING_KEYS = {"title", "name"}
 # A name with such an ending is taken for a file even under a misspelt key.
@@ -32,7 +41,9 @@ def _names(node: Node, key: str, *, swept: bool = False) -> Iterator[Text]:
     if isinstance(node, Entries):
         for name, value in node.items():
             *_, last = name.split(".")  # a sweep writes `travel.matrix`
-            yield from _names(value, key_form(last), swept=key == "sweep")
+            # Beside the atoms' file, and nowhere else, `calls` names a file.
+            inner = "file" if (key, key_form(last)) == ("atoms", "calls") else key_form(last)
+            yield from _names(value, inner, swept=key == "sweep")
     elif isinstance(node, Items):
         # Outside a sweep, a list under such a key holds rows or ids.
         for item in node:

@@ -5,6 +5,14 @@ from hypercube_cli.deck.call_places import with_places_read
 from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.cards.reader import read_cards
 from hypercube_cli.deck.frame import place_rows, settle_frame
+from hypercube_cli.deck.joins.files import names_a_file, rows_in_file
+from hypercube_cli.deck.joins.overlay import read_atoms, with_overlays
+from hypercube_cli.deck.joins.stations import (
+    add_own_sites,
+    check_matrix_rows,
+    read_hospitals,
+    read_units,
+)
 from hypercube_cli.deck.named_files import note_likely_files, note_named_files
 from hypercube_cli.deck.travel.matrix import MatrixData, read_matrix
 from hypercube_cli.deck.travel.network import read_network
@@ -12,10 +20,10 @@ from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord, Record, rows_of
 from hypercube_cli.inputs.geometry import centre_outlines
-from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_EDGES, MOST_UNITS
+from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_EDGES
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.inputs.source import Entries, Location, Node, Source, Text
-from hypercube_cli.inputs.table_rows import read_records, table_file, warn_of_idle_options
+from hypercube_cli.inputs.table_rows import warn_of_idle_options
 from hypercube_cli.inputs.yaml import read_yaml
 from hypercube_cli.model.frames import LONLAT
 
@@ -59,10 +67,12 @@ def read_files(
     deck: ParsedRecord, faults: Faults, base: ParsedRecord | None = None
 ) -> ParsedRecord:
     """Replace each file name by the file's contents. What a scenario's base has is left alone."""
-    _read_rows(deck, "atoms", schema.ATOM, faults)
+    calls = read_atoms(deck, faults)
     _read_rows(deck, "sites", schema.SITE, faults)
     _read_rows(deck, "candidates", schema.CANDIDATE, faults)
-    _read_rows(deck, "units", schema.UNIT, faults, MOST_UNITS)
+    read_units(deck, faults)
+    read_hospitals(deck, faults)
+    add_own_sites(deck, base, faults)
     if travel := deck.get("travel"):
         _read_rows(travel, "overrides", schema.OVERRIDE, faults)
         if roads := travel.get("network"):
@@ -77,12 +87,13 @@ def read_files(
             atoms = values_of(deck, "atoms", "id")
             starts = values_of(deck, "sites", "id") | values_of(deck, "units", "at")
             travel["matrix"] = faults.attempt(lambda: read_matrix(given, atoms, starts, faults))
+        check_matrix_rows(deck, faults)
         placed = {id(row) for row in place_rows(base)} if base else set()
         settle_frame(deck, placed, [], faults)
     if base is None or deck["atoms"] is not base["atoms"]:
         in_degrees = (deck.get("travel") or {}).get("coordinates") == LONLAT
         centre_outlines(rows_of(deck, "atoms"), faults, in_degrees=in_degrees)
-    return with_places_read(deck, faults)
+    return with_places_read(with_overlays(deck, base, calls, faults), faults)
 
 
 def values_of(deck: ParsedRecord, key: str, column: str) -> set[str]:
@@ -92,10 +103,5 @@ def values_of(deck: ParsedRecord, key: str, column: str) -> set[str]:
 def _read_rows(
     fields: ParsedRecord, key: str, record: Record, faults: Faults, most: int = MOST_ATOMS
 ) -> None:
-    given = fields.get(key)
-    if isinstance(given, Text | ParsedRecord):
-        file = table_file(given)
-        columns = given.get("columns") if isinstance(given, ParsedRecord) else None
-        fields[key] = file and faults.attempt(
-            lambda: read_records(file, record, faults, columns, most)
-        )
+    if names_a_file(given := fields.get(key)):
+        fields[key] = rows_in_file(given, record, faults, most)

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from hypercube_cli.deck.frame import check_frame_kept
+from hypercube_cli.deck.frame import check_frame_kept, place_rows, settle_frame
+from hypercube_cli.deck.joins.districts import with_units_in_districts
+from hypercube_cli.deck.joins.stations import add_own_sites, check_matrix_rows, has_point
 from hypercube_cli.deck.lookups import (
     NONE,
     SERVICE_KEYS,
@@ -41,6 +43,7 @@ def apply_change(
     if change.keys() & EDITS:
         deck = _edit_units(deck, change, faults)
         faults.check()
+        deck = _with_added_units_placed(deck, change, faults)
     if change.keys() & {"hospitals", *HOSPITAL_EDITS}:
         deck = edit_hospitals(base, deck, change, faults)
         faults.check()
@@ -154,6 +157,18 @@ def _edit_units(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> Par
         problem = f"this makes {len(deck['units']):,} units, and the limit is {MOST_UNITS:,}"
         faults.error(change.at("add_units"), problem, "Add fewer, or remove others.")
     return deck
+
+
+def _with_added_units_placed(
+    deck: ParsedRecord, change: ParsedRecord, faults: Faults
+) -> ParsedRecord:
+    if any(map(has_point, deck["units"])):
+        placed = {id(row) for row in place_rows(deck)}
+        add_own_sites(deck, deck, faults)
+        check_matrix_rows(deck, faults)
+        settle_frame(deck, placed, [], faults)
+        faults.check()
+    return with_units_in_districts(deck, faults, coming=change.get("reassign", ()))
 
 
 def _reassign(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> ParsedRecord:

@@ -1,5 +1,12 @@
 """The deck's keys. This one table drives validation, JSON Schema and the deck reference."""
 
+from hypercube_cli.deck.join_schema import (
+    ATOMS_FILE,
+    DISTRICTS,
+    OWN_POINT,
+    ROWS_FILE,
+    STATION_HEADERS,
+)
 from hypercube_cli.deck.service_schema import HOSPITAL_EDITS, OWN_TIMING, SERVICE, SERVICE_CHANGES
 from hypercube_cli.deck.simulation_schema import SIMULATION
 from hypercube_cli.inputs.field_types import (
@@ -48,8 +55,10 @@ ALTERNATIVES = (
 )
 
 
-def rows_or_file(row: Record, noun: str, least: int = 1, most: int = MOST_ATOMS) -> Spec:
-    return Either(ListOf(row, noun, least, most), ID, TABLE_FILE)
+def rows_or_file(
+    row: Record, noun: str, least: int = 1, most: int = MOST_ATOMS, file: Record = TABLE_FILE
+) -> Spec:
+    return Either(ListOf(row, noun, least, most), ID, file)
 
 
 ATOM = Record(
@@ -72,7 +81,12 @@ ATOM = Record(
 
 SITE = Record(
     {
-        "id": Field(ID, "the site's name", required=True, headers=("site", "site_id", "name")),
+        "id": Field(
+            ID,
+            "the site's name",
+            required=True,
+            headers=("site", "site_id", "name", *STATION_HEADERS),
+        ),
         **XY_FIELDS,
     }
 )
@@ -89,10 +103,16 @@ CANDIDATE = Record(
 
 UNIT = Record(
     {
-        "id": Field(ID, "the unit's name", required=True, headers=("unit", "unit_id")),
+        "id": Field(
+            ID,
+            "the unit's name",
+            required=True,
+            headers=("unit", "unit_id", "name", *STATION_HEADERS),
+        ),
         "name": Field(String(blank=True), "a longer name for the report"),
         "kind": Field(ID, "such as engine or ladder; `call_types` give each kind its own calls"),
         "at": Field(ID, "the atom or site where it waits"),
+        **OWN_POINT,
         "patrol": Field(
             Either(Keyword(("uniform", "calls")), MapOf(AMOUNT)),
             "in place of `at`: `uniform` or `calls` over its district, or a weight for each atom",
@@ -249,27 +269,39 @@ SETTINGS = Record(
         "dispatch": Field(DISPATCH, "which unit is sent"),
         "travel": Field(TRAVEL, "how long trips take", required=True),
         "atoms": Field(
-            rows_or_file(ATOM, "an atom"), "the places where calls arise", required=True
+            rows_or_file(ATOM, "an atom", file=ATOMS_FILE),
+            "the places where calls arise",
+            required=True,
         ),
-        "sites": Field(rows_or_file(SITE, "a site", 0), "places that are not atoms"),
+        "sites": Field(
+            rows_or_file(SITE, "a site", 0, file=ROWS_FILE), "places that are not atoms"
+        ),
         "candidates": Field(
-            Either(ListOf(Either(ID, CANDIDATE), "a candidate", 1), ID, TABLE_FILE),
+            Either(ListOf(Either(ID, CANDIDATE), "a candidate", 1), ID, ROWS_FILE),
             "where [`locate`](planning.md) may put units; by default every atom and site",
         ),
-        "districts": Field(MapOf(ListOf(ID)), "each district's atoms; they may overlap"),
+        "districts": Field(
+            DISTRICTS,
+            "each district's atoms, which may overlap; or [a layer](deck.md#districts-from-a-layer)",
+        ),
         "units": Field(
-            rows_or_file(UNIT, "a unit", most=MOST_UNITS), "the response units", required=True
+            rows_or_file(UNIT, "a unit", most=MOST_UNITS, file=ROWS_FILE),
+            "the response units",
+            required=True,
         ),
         "labels": Field(LABELS, "the report's words"),
         "simulation": Field(SIMULATION, "what only [the simulator](simulation.md) follows"),
     }
 )
 
+_UNIT_CHANGE = Record({key: item for key, item in UNIT.fields.items() if key not in OWN_POINT})
 EDITS = {
     "remove_units": Field(ListOf(ID), "units to take out"),
     "add_units": Field(ListOf(UNIT, "a unit", most=MOST_UNITS), "units to put in"),
     "move_units": Field(MapOf(ID), "for a unit, the atom or site where it now waits"),
-    "change_units": Field(ListOf(UNIT, "a unit"), "a unit's `id`, with its keys that change"),
+    "change_units": Field(
+        ListOf(_UNIT_CHANGE, "a unit"), "a unit's `id`, with its keys that change"
+    ),
     "reassign": Field(MapOf(ListOf(ID)), "for a district, atoms that leave their districts for it"),
 }
 _TRAVEL_CHANGE = Record({**TRAVEL.fields, "curve": Field(CURVE.optional(), "its keys that change")})

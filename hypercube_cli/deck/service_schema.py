@@ -1,5 +1,6 @@
 """The top-level keys that describe service as it really runs."""
 
+from hypercube_cli.deck.join_schema import OWN_POINT, ROW_NUMBERS, ROWS_FILE
 from hypercube_cli.deck.simulation_schema import DURATION, OTHER_WORK, SIMULATION
 from hypercube_cli.inputs.field_types import (
     AMOUNT,
@@ -50,7 +51,13 @@ KIND = Record(
 )
 HOSPITAL = Record(
     {
-        "id": Field(ID, "an atom or site", required=True),
+        "id": Field(
+            ID,
+            "an atom or site; with x and y, its name",
+            required=True,
+            headers=("hospital", "hospital_id", "hospital_name", "name", *ROW_NUMBERS),
+        ),
+        **OWN_POINT,
         "share": Field(POSITIVE, "of all patients; by default it takes those nearest to it"),
         "handover": Field(DURATION, "its own, in place of the call type's"),
     }
@@ -79,7 +86,7 @@ SERVICE = {
     **{key: SIMULATION.fields[key] for key in SHARED_KEYS},
     "on_duty": Field(ON_DUTY, "[how many units are on duty](service.md#hours) in each hour"),
     "hospitals": Field(
-        ListOf(Either(ID, HOSPITAL), "a hospital", most=MOST_HOSPITALS),
+        Either(ListOf(Either(ID, HOSPITAL), "a hospital", most=MOST_HOSPITALS), ID, ROWS_FILE),
         "[where patients are taken](service.md#hospitals)",
     ),
 }

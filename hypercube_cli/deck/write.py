@@ -28,6 +28,8 @@ def refuse_outside_files(run: Run) -> None:
                 "atoms",
                 "sites",
                 "units",
+                "districts",
+                "hospitals",
                 "overrides",
                 "matrix",
                 "network",

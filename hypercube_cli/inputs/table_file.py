@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hypercube_cli.inputs.source import Location
+from hypercube_cli.inputs.source import Location, Text
 from hypercube_cli.util.front_end import option
 
 
@@ -14,6 +14,7 @@ class TableFile:
     sheet: str | None = None
     layer: str | None = None
     crs: str | None = None  # for a file that declares none
+    where: tuple[tuple[Text, list[Text]], ...] = ()  # columns, and the values of the rows to keep
 
     def setting(self, key: str, value: str) -> str:
         """How the user would give this file a setting: as an option, or in the deck."""

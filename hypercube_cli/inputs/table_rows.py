@@ -21,6 +21,7 @@ from hypercube_cli.inputs.field_types import (
 )
 from hypercube_cli.inputs.limits import MOST_ATOMS
 from hypercube_cli.inputs.numbers import DECIMAL_MARKS, parse_number
+from hypercube_cli.inputs.row_filter import filtered
 from hypercube_cli.inputs.source import Entries, Items, Location, Text
 from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.util.front_end import option
@@ -45,6 +46,9 @@ def table_file(given: Text | ParsedRecord) -> TableFile | None:
     options: Mapping[str, Any] = given if isinstance(given, ParsedRecord) else {"file": given}
     if None in options.values() or None in options.get("columns", {}).values():
         return None
+    where = {k: v if isinstance(v, list) else [v] for k, v in options.get("where", {}).items()}
+    if any(None in values for values in where.values()):
+        return None
     name = options["file"]
     folder = name.location.source.folder
     path = folder / name if (folder / name).exists() else folder / name.replace("\\", "/")
@@ -55,6 +59,7 @@ def table_file(given: Text | ParsedRecord) -> TableFile | None:
         sheet=options.get("sheet"),
         layer=options.get("layer"),
         crs=options.get("crs"),
+        where=tuple(where.items()),
     )
 
 
@@ -76,7 +81,7 @@ def read_records(
         return None
     before = faults.count
     # Reading stops one row past the limit.
-    body = ((line, cells) for line, cells in table.rows if cells != table.header)
+    body = ((line, cells) for line, cells in filtered(table, faults).rows if cells != table.header)
     first = list(islice(body, most + 1))
     if len(first) > most:
         problem = f"the table has too many rows: the limit is {most:,}"

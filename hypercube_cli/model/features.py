@@ -80,7 +80,7 @@ def _has_time_off(study: Study) -> bool:
 # Columns: hypercube, simulation, sites, locate, district, relocate, availability.
 FEATURES = (
     Feature("Calls", "FFFFFFF", "calls_per_hour atoms.id atoms.calls"),
-    Feature("Stations", "FFFFFFF", "units.id units.at"),
+    Feature("Stations", "FFFFFFF", "units.id units.at units.x units.y"),
     Feature(
         "Travel",
         "FFFFFFF",

@@ -6,6 +6,7 @@ import json
 import pytest
 from support import hypercube, write
 
+from hypercube_cli.deck.join_schema import ATOMS_FILE, ROWS_FILE
 from hypercube_cli.deck.schema import DECK
 from hypercube_cli.inputs.field_types import Either, ListOf, Record
 from hypercube_cli.inputs.table_rows import TABLE_FILE
@@ -143,7 +144,7 @@ def leaves(spec, path=""):
         return [leaf for option in spec.options for leaf in leaves(option, path)]
     if isinstance(spec, ListOf):
         return leaves(spec.item, path)
-    if isinstance(spec, Record) and spec is not TABLE_FILE:
+    if isinstance(spec, Record) and spec not in (TABLE_FILE, ROWS_FILE, ATOMS_FILE):
         return [leaf for key, f in spec.fields.items() for leaf in leaves(f.spec, f"{path}{key}.")]
     return [path]
 

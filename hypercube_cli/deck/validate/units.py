@@ -39,7 +39,7 @@ def check_fleet(deck: ParsedRecord, names: Names, faults: Faults) -> None:
 def _check_position(unit: ParsedRecord, names: Names, faults: Faults) -> None:
     if ("at" in unit) == ("patrol" in unit):
         has = "both at and patrol" if "at" in unit else "no place"
-        cure = "Give either `at: ID` for a fixed unit or `patrol:` for a moving one."
+        cure = "Give either `at: ID` (or x and y) for a fixed unit or `patrol:` for a moving one."
         faults.error(
             unit.at("id"), f"unit {quoted(unit['id'])} has {has}", cure, keys=["at", "patrol"]
         )

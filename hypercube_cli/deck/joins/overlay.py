@@ -1,0 +1,68 @@
+"""The joins that need the atoms in the deck's frame: their calls, and their districts."""
+
+from hypercube_cli.deck.frame import deck_frame
+from hypercube_cli.deck.joins.districts import (
+    DrawnDistricts,
+    drawn_districts,
+    read_district_layer,
+    with_units_in_districts,
+)
+from hypercube_cli.deck.joins.files import named_columns_of, names_a_file, rows_in_file
+from hypercube_cli.deck.joins.ground import Ground
+from hypercube_cli.deck.schema import ATOM
+from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
+from hypercube_cli.inputs.source import Text
+
+
+def read_atoms(deck: ParsedRecord, faults: Faults) -> Text | ParsedRecord | None:
+    """Returns the file that their calls are still to come from, if there is one."""
+    if not names_a_file(given := deck.get("atoms")):
+        return None
+    if not (isinstance(given, ParsedRecord) and "calls" in given):
+        deck["atoms"] = rows_in_file(given, ATOM, faults)
+        return None
+    for key in (key for key in named_columns_of(given) if key == "calls"):
+        problem = "this column has no effect, since the calls come from a second file"
+        faults.warn(key.location, problem, "Move it to the `columns` of `calls`, or remove it.")
+    deck["atoms"] = rows_in_file(given, ATOM, faults, without=("calls",))
+    for atom in rows_of(deck, "atoms"):
+        atom["calls"] = None
+    return given["calls"]
+
+
+def with_overlays(
+    deck: ParsedRecord,
+    base: ParsedRecord | None,
+    calls: Text | ParsedRecord | None,
+    faults: Faults,
+) -> ParsedRecord:
+    """Nothing is laid over the atoms of a deck that has a fault, since they may be misplaced."""
+    given, layer = deck.get("districts"), None
+    has_new_atoms = base is None or deck["atoms"] is not base["atoms"]
+    if names_a_file(given):
+        deck["districts"] = None
+        layer = faults.attempt(lambda: read_district_layer(given, faults))
+    elif isinstance(given, DrawnDistricts) and has_new_atoms:
+        layer = given.layer
+    if faults.count:
+        return deck
+    ground = Ground(deck["atoms"], deck_frame(deck["travel"]))
+    if calls is not None:
+        _join_calls(calls, ground, faults)
+    if layer:
+        deck["districts"] = faults.attempt(lambda: drawn_districts(layer, ground, faults))
+    if faults.count:
+        return deck
+    afresh = base is not None and (has_new_atoms or given is not base.get("districts"))
+    return with_units_in_districts(deck, faults, afresh=afresh)
+
+
+def _join_calls(given: Text | ParsedRecord, ground: Ground, faults: Faults) -> None:
+    from hypercube_cli.deck.joins.calls import calls_of_atoms  # Polars is slow to load
+
+    before = faults.count
+    calls = faults.attempt(lambda: calls_of_atoms(given, ground, faults))
+    if calls is not None and faults.count == before:
+        for atom, count in zip(ground.atoms, calls.tolist(), strict=True):
+            atom["calls"] = count

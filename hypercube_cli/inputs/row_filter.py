@@ -1,0 +1,52 @@
+"""A file's `where`: only the rows that have certain values."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from hypercube_cli.inputs.delimited import Row, Table
+from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse, suggestion
+from hypercube_cli.inputs.source import Text
+
+
+def filtered(table: Table, faults: Faults) -> Table:
+    return replace(table, rows=_wanted_rows(table, faults)) if table.file.where else table
+
+
+def column_named(name: Text, header: Sequence[str]) -> int:
+    """In any letter case, if none is spelt just so."""
+    for spelling in (str, str.casefold):
+        if spelling(name) in (spelt := list(map(spelling, header))):
+            return spelt.index(spelling(name))
+    refuse(name.location, f"unknown column {quoted(name)}", suggestion(name, header))
+
+
+def check_values(name: Text, wanted: Sequence[Text], held: Collection[str], faults: Faults) -> None:
+    """A value that no row has is probably misspelt."""
+    absent = [value for value in wanted if value not in held]
+    report = refuse if len(absent) == len(wanted) else faults.warn
+    for value in absent:
+        hint = suggestion(value, sorted(filter(None, held)))
+        report(value.location, f"no row has {quoted(value)} under {quoted(name)}", hint)
+
+
+def refuse_as_none_left(first: Text) -> None:
+    refuse(first.location, "no row meets every condition of `where`", "Remove one of them.")
+
+
+def _wanted_rows(table: Table, faults: Faults) -> Iterator[Row]:
+    where = dict(table.file.where)
+    columns = {name: column_named(name, table.header) for name in where}
+    held: dict[Text, set[str]] = {name: set() for name in where}
+    is_any_left = False
+    for line, cells in table.rows:
+        values = {name: cells[at] if at < len(cells) else "" for name, at in columns.items()}
+        for name, value in values.items():
+            held[name].add(value)
+        # A row whose cells have shifted cannot be judged, and goes on to be reported.
+        if len(cells) > len(table.header) or all(values[name] in where[name] for name in where):
+            is_any_left = True
+            yield line, cells
+    for name, wanted in where.items():
+        check_values(name, wanted, held[name], faults)
+    if not is_any_left:
+        refuse_as_none_left(next(iter(where)))
