@@ -294,14 +294,12 @@ SETTINGS = Record(
     }
 )
 
-_UNIT_CHANGE = Record({key: item for key, item in UNIT.fields.items() if key not in OWN_POINT})
+_UNIT_EDIT = Record({key: item for key, item in UNIT.fields.items() if key not in OWN_POINT})
 EDITS = {
     "remove_units": Field(ListOf(ID), "units to take out"),
     "add_units": Field(ListOf(UNIT, "a unit", most=MOST_UNITS), "units to put in"),
     "move_units": Field(MapOf(ID), "for a unit, the atom or site where it now waits"),
-    "change_units": Field(
-        ListOf(_UNIT_CHANGE, "a unit"), "a unit's `id`, with its keys that change"
-    ),
+    "change_units": Field(ListOf(_UNIT_EDIT, "a unit"), "a unit's `id`, with its keys that change"),
     "reassign": Field(MapOf(ListOf(ID)), "for a district, atoms that leave their districts for it"),
 }
 _TRAVEL_CHANGE = Record({**TRAVEL.fields, "curve": Field(CURVE.optional(), "its keys that change")})

@@ -14,10 +14,10 @@ def filtered(table: Table, faults: Faults) -> Table:
 
 def column_named(name: Text, header: Sequence[str]) -> int:
     """In any letter case, if none is spelt just so."""
-    for spelling in (str, str.casefold):
-        if spelling(name) in (spelt := list(map(spelling, header))):
-            return spelt.index(spelling(name))
-    refuse(name.location, f"unknown column {quoted(name)}", suggestion(name, header))
+    folded = [cell.casefold() for cell in header]
+    if name.casefold() not in folded:
+        refuse(name.location, f"unknown column {quoted(name)}", suggestion(name, header))
+    return header.index(name) if name in header else folded.index(name.casefold())
 
 
 def check_values(name: Text, wanted: Sequence[Text], held: Collection[str], faults: Faults) -> None:

@@ -106,7 +106,7 @@ class CallTable:
 def open_calls(
     file: TableFile, recognised: Callable[[list[str]], int], faults: Faults
 ) -> CallTable:
-    if (layer := read_layer(file, faults)) is None:
+    if (layer := read_layer(file, faults, "points")) is None:
         return CallTable(open_table(file, recognised, faults), None, None)
     table = Table(file, layer.source, "", 0, list(layer.columns), [])
     return CallTable(table, layer, None if layer.shapes is None else _points(layer.shapes))

@@ -63,7 +63,7 @@ class _Join:
             cure = self._mapping("id: HEADER, calls: HEADER") + " For points, name x and y."
             refuse(self.table.location, problem + listed(self.rows.table.header, 15), cure)
         counted &= atoms >= 0
-        return np.bincount(atoms[counted], weights[counted], len(self.ground.atoms))
+        return np.bincount(atoms[counted], weights[counted], len(self.ground.atoms)).astype(float)
 
     @cached_property
     def _atom_ids(self) -> list[str]:
@@ -249,7 +249,7 @@ class _Join:
         placed = placed.filter(pl.col("atom") >= 0, pl.col("incident") != "").unique()
         if scattered := placed.filter(pl.col("incident").is_duplicated())["incident"].n_unique():
             self._warn(
-                f"{scattered:,} of the incidents have rows in several atoms, and count in the first",
+                f"{scattered:,} of the incidents lie in several atoms, and count in the first",
                 "If the numbers start again each year, give the log a column that does not.",
             )
         return counted

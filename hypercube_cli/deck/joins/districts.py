@@ -113,7 +113,7 @@ def drawn_districts(layer: DistrictLayer, ground: Ground, faults: Faults) -> Dra
             layer.location,
             f"{len(split):,} of {len(holders):,} atoms have over {BADLY_SPLIT:.0%} of their area "
             f"in another district, or in none: {listed(ground.atoms[at]['id'] for at in split)}",
-            "Each goes whole to the district that holds most of it. Smaller atoms would fit better.",
+            "Each goes whole to the district that holds most of it. Smaller atoms fit better.",
         )
     return districts
 

@@ -1,19 +1,19 @@
 """Units and hospitals that have a point of their own. Each point becomes one of the sites."""
 
 from collections.abc import Collection
+from pathlib import Path
 from typing import NamedTuple
 
 from hypercube_cli.deck.joins.files import names_a_file, rows_in_file
 from hypercube_cli.deck.schema import UNIT
 from hypercube_cli.deck.service_schema import HOSPITAL, MOST_HOSPITALS
 from hypercube_cli.inputs.diagnostics import Faults, quoted
-from hypercube_cli.inputs.field_types import ParsedRecord, Record, rows_of
-from hypercube_cli.inputs.geometry import OUTLINE_FIELD, XY_FIELDS, centre_outlines
+from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.limits import MOST_UNITS
 from hypercube_cli.inputs.source import Text
+from hypercube_cli.inputs.table_rows import table_file
 
-POINT_KEYS = ("x", "y", "outline")
-_POINT = {**XY_FIELDS, "outline": OUTLINE_FIELD}
+POINT_KEYS = ("x", "y")
 
 
 class Role(NamedTuple):
@@ -35,29 +35,31 @@ class OwnSite(ParsedRecord):
 
 
 def read_units(deck: ParsedRecord, faults: Faults) -> None:
-    """Points are read only if a row needs one, so that stray columns beside `at` do no harm."""
     if not names_a_file(given := deck.get("units")):
         return
-    before = faults.count
-    deck["units"] = units = rows_in_file(given, UNIT, faults, MOST_UNITS, without=POINT_KEYS)
-    unplaced = [unit for unit in units or () if not unit.keys() & {"at", "patrol"}]
-    if unplaced and faults.count == before:
-        others = tuple(key for key in UNIT.fields if key not in POINT_KEYS)
-        rows = rows_in_file(given, Record(_POINT), faults, MOST_UNITS, without=others) or []
-        points = {row.location.line: row for row in rows}
-        for unit in unplaced:
-            if point := points.get(unit.location.line):
-                unit.update(point)
-                unit.locations |= point.locations
-        centre_outlines(unplaced, faults)
+    unread = POINT_KEYS if _needs_no_points(given) else ()
+    rows = rows_in_file(given, UNIT, faults, MOST_UNITS, without=unread)
+    deck["units"] = rows and [
+        row.changed({}, without=POINT_KEYS) if _is_placed(row) else row for row in rows
+    ]
+
+
+def _needs_no_points(given: Text | ParsedRecord) -> bool:
+    """Then stray columns of x and y do no harm, whatever they hold."""
+    if (file := table_file(given)) is None or Path(file.path).is_fifo():  # read only once
+        return True
+    rows = rows_in_file(given, UNIT, Faults(), MOST_UNITS, without=POINT_KEYS)
+    return rows is not None and all(map(_is_placed, rows))
+
+
+def _is_placed(unit: ParsedRecord) -> bool:
+    return "at" in unit or "patrol" in unit
 
 
 def read_hospitals(deck: ParsedRecord, faults: Faults) -> None:
     if not names_a_file(given := deck.get("hospitals")):
         return
-    record = Record({**HOSPITAL.fields, **_POINT})
-    rows = rows_in_file(given, record, faults, MOST_HOSPITALS, without=("handover",))
-    centre_outlines(rows or [], faults)
+    rows = rows_in_file(given, HOSPITAL, faults, MOST_HOSPITALS, without=("handover",))
     # Without its point, a hospital would be taken for the atom of the same number.
     for row in (bare := [row for row in rows or () if not has_point(row)]):
         cure = "Give it x and y, or name their headers with `columns: {x: HEADER, y: HEADER}`."
@@ -95,7 +97,7 @@ def add_own_sites(deck: ParsedRecord, base: ParsedRecord | None, faults: Faults)
 def _rows_with_points(deck: ParsedRecord, role: Role, faults: Faults) -> list[ParsedRecord]:
     rows = list(filter(has_point, rows_of(deck, role.table)))
     for row in rows:
-        if row.keys() & {"at", "patrol"}:
+        if _is_placed(row):
             problem = f"unit {quoted(row['id'] or '')} has both a point and another place"
             faults.error(row.location, problem, "Keep x and y, or at, or patrol.")
         for axis in (axis for axis in "xy" if axis not in row):
