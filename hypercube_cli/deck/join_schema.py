@@ -39,7 +39,7 @@ ATOMS_FILE = Record(
 ROW_NUMBERS = ("index", "objectid", "fid")
 STATION_HEADERS = ("station", "station_id", "station_name", *ROW_NUMBERS)
 OWN_POINT = {
-    axis: replace(item, help=f"{item.help}, of a site of its own")
+    axis: replace(item, help=f"for a site of its own: {item.help}")
     for axis, item in XY_FIELDS.items()
 }
 

@@ -282,7 +282,7 @@ SETTINGS = Record(
         ),
         "districts": Field(
             DISTRICTS,
-            "each district's atoms, which may overlap; or [a layer](deck.md#districts-from-a-layer)",
+            "their atoms, which may overlap; or [a layer](deck.md#districts-from-a-layer)",
         ),
         "units": Field(
             rows_or_file(UNIT, "a unit", most=MOST_UNITS, file=ROWS_FILE),

@@ -108,11 +108,7 @@ def _rows_with_points(deck: ParsedRecord, role: Role, faults: Faults) -> list[Pa
 
 def _is_same(site: ParsedRecord, row: ParsedRecord) -> bool:
     """Whether `sites` lists the row too, as when both come from one layer."""
-    if site["id"] != row["id"]:
-        return False
-    here, there = site.location, row.location
-    is_one_row = here.source is not there.source and str(here) == str(there)
-    return is_one_row or all(site.get(axis) == row.get(axis) for axis in "xy")
+    return all(site.get(key) == row.get(key) for key in ("id", *POINT_KEYS))
 
 
 def _places_named(deck: ParsedRecord, role: Role) -> list[str | None]:
