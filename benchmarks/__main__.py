@@ -1,4 +1,4 @@
-"""Print the table of docs/performance.md. Name groups to run only those; `thirty` is on request."""
+"""Print the table of docs/performance.md. Name groups to run only those; some are only on request."""
 
 import sys
 import tempfile
@@ -9,6 +9,7 @@ from benchmarks import (
     matrix,
     pairwise,
     planning,
+    roads,
     scenarios,
     service,
     simulation,
@@ -33,12 +34,13 @@ GROUPS = {
     "logs": logs.million_rows,
     "fit": logs.to_a_deck,
     "matrix": matrix.reading,
+    "roads": roads.large_network,
     "simulation": simulation.against_simpy,
     "median": planning.median,
     "relocate": planning.relocate,
     "staff": planning.staff,
 }
-ON_REQUEST = {"thirty": solvers.thirty_units}
+ON_REQUEST = {"thirty": solvers.thirty_units, "stand-ins": roads.stand_in_error}
 
 known = GROUPS | ON_REQUEST
 if unknown := set(sys.argv[1:]) - set(known):

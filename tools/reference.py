@@ -42,6 +42,8 @@ MAPPINGS_OF = {
     "preferences": "atom to list of units",
     "reassign": "district to list of atoms",
     "rows": "origin to list of values",
+    "speeds_kmh": "class of road to speed",
+    "speeds_mph": "class of road to speed",
     "sweep": "setting to its values",
 }
 SECTIONS = {

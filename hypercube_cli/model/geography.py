@@ -28,6 +28,7 @@ class Geography:
     hazards: tuple[bool, ...]  # [atom]
     patrol_mph: float | None = None
     drawing: Drawing | None = None  # set if every atom has coordinates, in whatever unit
+    stand_ins: Ints | None = None  # [place]: where a trip to a queued call is taken to start
     _last_call: list[Floats] = field(default_factory=list, init=False)  # kept once it is found
 
     @property
@@ -59,14 +60,20 @@ class Geography:
             total += weight @ minutes
         return total
 
+    def job_ends(self, weights: Floats) -> tuple[Ints, Floats]:
+        """The places that trips to queued calls start from, and their weights, from [place]."""
+        if self.stand_ins is not None:
+            weights = np.bincount(self.stand_ins[: len(weights)], weights)
+        places = np.flatnonzero(weights)
+        return places, weights[places]
+
     def minutes_from_last_call(self, progress: Progress = silent) -> Floats:
         """Σ_i f_i τ_ik as [atom]: the trip of a unit that comes straight from another call."""
         if not self._last_call:
-            origins = np.flatnonzero(self.call_share)
             self._last_call.append(
                 self._rectilinear_mean()
                 if self._is_separable()
-                else self.mean_minutes_from(origins, self.call_share[origins], progress)
+                else self.mean_minutes_from(*self.job_ends(self.call_share), progress)
             )
         return self._last_call[0]
 

@@ -1,6 +1,7 @@
 """Travel by the shortest path through a road network."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,17 @@ class Paths:
     _rows: dict[int, Floats] = field(default_factory=dict)
 
     def between(self, origins: Ints, destinations: Ints) -> Floats:
+        """From many places to a few, such as hospitals, the search starts at the few."""
+        unknown = sum(node not in self._rows for node in self.node_of[origins].tolist())
+        if unknown > 2 * len(destinations):
+            return self._backward._from_each(destinations, origins).T
+        return self._from_each(origins, destinations)
+
+    @cached_property
+    def _backward(self) -> "Paths":
+        return Paths(self.graph.T.tocsr(), self.node_of)
+
+    def _from_each(self, origins: Ints, destinations: Ints) -> Floats:
         from scipy.sparse.csgraph import dijkstra
 
         lengths = np.full((len(origins), len(destinations)), np.nan)
@@ -46,7 +58,6 @@ class Roads:
     lines: Floats | None = None  # [segment, end, 2] on the drawing's plane
     is_major: Flags = field(default_factory=lambda: np.zeros(0, bool))  # [segment]
     snap_miles: Floats | None = None  # [place]: how far it lies from its road
-    all_pairs: bool = False  # the deck wants every trip between atoms, however long that takes
 
     @property
     def paths(self) -> Paths:

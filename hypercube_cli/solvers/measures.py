@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.model.notes import Note, NoteKind
+from hypercube_cli.model.stand_ins import STAND_INS
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.solvers.solution import Solution
@@ -14,6 +15,11 @@ OWN_PLACE_NOTE = Note(
     NoteKind.ASSUMED,
     "The deck gives no travel between atoms, so a queued call is charged the travel time "
     "from the unit's own place.",
+)
+STAND_IN_NOTE = Note(
+    NoteKind.ROUGH,
+    f"The network is large, so trips to queued calls start from {STAND_INS} atoms that stand for "
+    "all. `all_pairs: true` under `travel.network` finds every trip, and takes longer.",
 )
 
 

@@ -98,7 +98,7 @@ class ResponseTimes:
         else:
             for unit, pickup in zip(self.study.units, self.queue.pickup, strict=True):
                 start[list(unit.places)] += pickup * np.array(unit.shares)
-        yield from geography.trips_from(np.flatnonzero(start), start[start > 0], self.progress)
+        yield from geography.trips_from(*geography.job_ends(start), self.progress)
 
 
 def _pooled(

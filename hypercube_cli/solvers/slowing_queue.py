@@ -75,9 +75,8 @@ def trips_to_queued_calls(study: Study) -> tuple[Floats, Floats]:
     geography, share = study.geography, study.geography.call_share
     if not geography.atom_to_atom:
         return share @ study.unit_minutes, share @ study.unit_minutes**2
-    origins = np.flatnonzero(share)
-    weights = share[origins]
-    if len(origins) > ORIGINS_SAMPLED:
+    origins, weights = geography.job_ends(share)
+    if len(origins) > ORIGINS_SAMPLED and geography.stand_ins is None:
         evenly = (np.arange(ORIGINS_SAMPLED) + 0.5) / ORIGINS_SAMPLED
         origins, weights = np.searchsorted(np.cumsum(share), evenly), shares(np.ones_like(evenly))
     minutes, mean = geography.minutes_from(origins), share @ geography.minutes_from_last_call()

@@ -9,7 +9,7 @@ from hypercube_cli.model.dispatch import Ranking, rank_units
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate import BreakdownError
-from hypercube_cli.solvers.measures import analytic_flows, measure
+from hypercube_cli.solvers.measures import STAND_IN_NOTE, analytic_flows, measure
 from hypercube_cli.solvers.methods import BOUNDED, auto_method, shared_method_note, solve_by
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.response_times import with_response_times
@@ -41,6 +41,8 @@ def solve_hypercube(
     except BreakdownError:
         result = solve(study, ranking, BOUNDED, options)
     notes = (*result.notes, *notes_on_features(study, Reader.HYPERCUBE))
+    if study.queues and study.geography.stand_ins is not None:
+        notes = (*notes, STAND_IN_NOTE)
     if chosen == study.shared_method != own_method(study, ranking):
         notes = (shared_method_note(chosen), *notes)
     return replace(result, notes=notes)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.deck.build.roads import build_roads
+from hypercube_cli.deck.build.roads import build_roads, stand_ins_on
 from hypercube_cli.deck.frame import deck_frame
 from hypercube_cli.deck.lookups import Names, has_atom_rows
 from hypercube_cli.deck.travel.matrix import MatrixData
@@ -50,8 +50,10 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
     if drawing and drawing.unit and any(drawing.outlines):
         enclosed = [np.nan if shape is None else shape.area for shape in drawing.flat_outlines]
         square_miles = np.where(np.isnan(square_miles), enclosed, square_miles)
-    if "network" in travel:
-        routes = build_roads(travel["network"], place_ids, drawing, pace, faults)
+    stand_ins = None
+    if network := travel.get("network"):
+        routes = roads = build_roads(network, place_ids, drawing, pace, faults)
+        stand_ins = stand_ins_on(roads, network, drawing, column(atoms, "calls"))
     assert routes is not None
     intra_miles = None
     if travel.get("intra_factor") and pace:
@@ -62,6 +64,7 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
         travel=Travel(routes, _replaced(travel, atoms, place_ids, intra_miles), intra_miles),
         plane=plane,
         drawing=drawing,
+        stand_ins=stand_ins,
         atom_to_atom=atom_to_atom,
         square_miles=square_miles,
         street_miles=column(atoms, "street_miles"),

@@ -14,6 +14,7 @@ from hypercube_cli.model.roads import Paths, Roads, road_graph
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.snapping import Pieces, cut_edges, find_spots
 from hypercube_cli.model.speed import Pace, Speed
+from hypercube_cli.model.stand_ins import are_needed, stand_ins
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
 
@@ -75,9 +76,18 @@ def roads_for_points(
     quickest, shortest = _paths(network, miles, cut_edges(plan, points, spots), pace)
     lines, edge_of = plan.courses.segments()
     is_major = _is_major(edges)[edge_of]
-    return Roads(
-        quickest, shortest, pace, lines, is_major, spots.miles, network.get("all_pairs", False)
-    )
+    return Roads(quickest, shortest, pace, lines, is_major, spots.miles)
+
+
+def stand_ins_on(
+    roads: Roads, network: ParsedRecord, drawing: Drawing | None, calls: Floats
+) -> Ints | None:
+    """[place], on a network too large for the paths from every atom. A site stands for itself."""
+    is_large = are_needed(np.count_nonzero(calls), roads.paths.graph.nnz)
+    if not is_large or network.get("all_pairs") or drawing is None:
+        return None
+    atoms = stand_ins(drawing.flat(drawing.xy[: len(calls)]), calls)
+    return np.r_[atoms, np.arange(len(calls), len(drawing.xy))]
 
 
 def check_reach(

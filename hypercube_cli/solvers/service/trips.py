@@ -39,7 +39,7 @@ class Trips:
             for unit in {(u.places, u.shares): u for u in study.units if len(u.places) > 1}.values()
         }
         self._between_jobs = {
-            work: self._origins(np.flatnonzero(work.ends), shares(work.ends[work.ends > 0]))
+            work: self._origins(*study.geography.job_ends(shares(work.ends)))
             for work in works
             if work.start_minutes is not None
         }

@@ -97,6 +97,6 @@ class Work:
         if np.allclose(starts[: geography.atom_count], geography.call_share, rtol=1e-9, atol=0):
             minutes = geography.minutes_from_last_call()
         else:
-            minutes = geography.mean_minutes_from(np.flatnonzero(starts), starts[starts > 0])
+            minutes = geography.mean_minutes_from(*geography.job_ends(starts))
         mean, square = trips_to_queued_calls(replace(self.study, units=self.study.units[:1]))
         return minutes, float(np.nan_to_num(ratio(square[0], mean[0] ** 2), nan=1.0))

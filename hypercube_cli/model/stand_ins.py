@@ -1,0 +1,46 @@
+"""A few atoms that stand for all, where the paths from every atom would take too long to find."""
+
+import numpy as np
+
+from hypercube_cli.util.arrays import Floats, Ints
+
+STAND_INS = 100
+# Origins times arcs. Shortest paths get through about twenty million of these in a second.
+MOST_EXACT_WORK = 2e8
+
+
+def are_needed(origins: int, arcs: int) -> bool:
+    return origins > 2 * STAND_INS and origins * arcs > MOST_EXACT_WORK
+
+
+def stand_ins(points: Floats, calls: Floats) -> Ints:
+    """[atom]: the atom that stands for it, which is the one at the middle of its group's calls.
+
+    The group whose calls are most spread out is halved, again and again.
+    """
+    from scipy.spatial import KDTree
+
+    def offsets(group: Ints) -> Floats:
+        return points[group] - np.average(points[group], axis=0, weights=calls[group])
+
+    def spread(group: Ints) -> Floats:
+        """Along each axis."""
+        return calls[group] @ offsets(group) ** 2
+
+    groups = [np.flatnonzero(calls)]
+    spreads = [spread(group).sum() for group in groups]
+    while len(groups) < STAND_INS and max(spreads):
+        at = int(np.argmax(spreads))
+        group, spreads[at] = groups[at], 0
+        is_low = offsets(group)[:, spread(group).argmax()] < 0
+        if is_low.any() and not is_low.all():
+            groups[at] = group[is_low]
+            groups.append(group[~is_low])
+            spreads[at] = spread(group[is_low]).sum()
+            spreads.append(spread(group[~is_low]).sum())
+    middles = np.array([group[np.hypot(*offsets(group).T).argmin()] for group in groups])
+    _, nearest = KDTree(points[middles]).query(points)
+    chosen = middles[nearest]
+    for group, middle in zip(groups, middles, strict=True):
+        chosen[group] = middle
+    return chosen
