@@ -1,4 +1,4 @@
-"""Print the table of docs/performance.md. Name groups to run only those; some are only on request."""
+"""Print the table of docs/performance.md. Name groups to run only those; two are on request."""
 
 import sys
 import tempfile

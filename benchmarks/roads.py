@@ -15,7 +15,7 @@ ARTERY_EVERY = 10
 
 
 def write_grid(side: int) -> None:
-    """A warped grid as edges.csv, nodes.csv and grid.osm.pbf. A fifth of its streets are one-way."""
+    """A warped grid as edges.csv, nodes.csv and grid.osm.pbf. Some streets are one-way."""
     import osmium
     from osmium.osm.mutable import Node, Way
 

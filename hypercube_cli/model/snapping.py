@@ -78,6 +78,26 @@ def find_spots(plan: StreetPlan, points: Floats, near_miles: float) -> tuple[Spo
     return spots, is_main
 
 
+def keep_starting_nodes(plan: StreetPlan, is_main: Flags, points: Floats, spots: Spots) -> None:
+    """Put each point that lies on a node at that node, if the main part can be reached from it.
+
+    This is for stations, which may stand at the head of a one-way drive. Other points are NaN.
+    """
+    from scipy.sparse.csgraph import breadth_first_order
+    from scipy.spatial import KDTree
+
+    moved = np.flatnonzero(np.isfinite(points).all(axis=1) & (spots.miles > SAME_SPOT))
+    if is_main.all() or not len(moved):
+        return
+    ones = np.ones(len(plan.starts))
+    backward = road_graph(plan.ends, plan.starts, ones, plan.oneway, len(plan.node_xy))
+    nodes = breadth_first_order(backward, plan.starts[is_main.argmax()], return_predecessors=False)
+    nodes = nodes[np.isfinite(plan.node_xy[nodes]).all(axis=1)]
+    miles, nearest = KDTree(plan.node_xy[nodes]).query(points[moved])
+    kept, nearest = moved[miles <= SAME_SPOT], nearest[miles <= SAME_SPOT]
+    spots.miles[kept], spots.node[kept], spots.edge[kept] = 0, nodes[nearest], -1
+
+
 def _nearest(plan: StreetPlan, allowed: Flags, points: Floats) -> Spots:
     import shapely
     from scipy.spatial import KDTree

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -111,6 +112,14 @@ def test_an_atom_along_a_street_is_reached_along_it():
     roads = file(graphml({1: (0, 0), 2: (1600, 0)}, edges, "local"), "g.graphml")
     minutes = times(roads, [(0, 0), (790, 0)], coordinates="m", speed_kmh=30)
     assert minutes.ravel() == pytest.approx([0, 1.58, 1.58, 0])
+
+
+def test_a_station_at_the_head_of_a_one_way_drive_keeps_its_node():
+    write("id,x,y\n1,0,0\n2,0.2,0\n3,1,0\n", "nodes.csv")
+    roads = {"file": file("from,to,minutes,oneway\n1,2,1,yes\n2,3,2,no\n"), "nodes": "nodes.csv"}
+    deck = street_deck(roads, [(1, 0)], coordinates="mile")
+    deck |= {"sites": [{"id": "s", "x": 0, "y": 0}], "units": [{"id": "U", "at": "s"}]}
+    assert load(deck).unit_minutes.tolist() == [[3]]
 
 
 def test_an_island_is_not_moved_to_the_mainland():
@@ -264,7 +273,7 @@ def test_times_between_points_along_streets_equal_an_independent_search(seed):
         stops = [a, *(f"{a}-{b}-{fifth}" for fifth in range(1, 5)), b]
         line = np.linspace(nodes[a], nodes[b], len(stops)).tolist()
         points |= dict(zip(stops, line, strict=True))
-        for one, other in zip(stops, stops[1:], strict=False):
+        for one, other in pairwise(stops):
             arcs += [(one, other, there / 5)] + ([(other, one, back / 5)] if back else [])
     chosen = rng.choice(list(points), 40).tolist()
     expected = np.array([[least_costs(arcs, a)[b] for b in chosen] for a in chosen[:8]])

@@ -12,7 +12,7 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.road_tags import MAJOR_CLASSES
 from hypercube_cli.model.roads import Paths, Roads, road_graph
 from hypercube_cli.model.shapes import Drawing
-from hypercube_cli.model.snapping import Pieces, cut_edges, find_spots
+from hypercube_cli.model.snapping import Pieces, cut_edges, find_spots, keep_starting_nodes
 from hypercube_cli.model.speed import Pace, Speed
 from hypercube_cli.model.stand_ins import are_needed, stand_ins
 from hypercube_cli.util.arrays import Flags, Floats, Ints
@@ -33,7 +33,8 @@ def build_roads(
     edges: Edges = network["edges"]
     if not (edges.is_drawn and drawing and drawing.unit and not np.isnan(drawing.xy).any()):
         return _by_name(network, place_ids, pace, faults)
-    roads = roads_for_points(network, drawing, drawing.flat(drawing.xy), pace, faults)
+    is_site = np.arange(len(place_ids)) >= len(drawing.outlines)
+    roads = roads_for_points(network, drawing, drawing.flat(drawing.xy), pace, faults, is_site)
     miles, most = roads.snap_miles, network.get("snap_miles", FAR_SNAP_MILES)
     assert miles is not None
     if far := [k for k in np.argsort(-miles, kind="stable") if miles[k] > most]:
@@ -45,7 +46,12 @@ def build_roads(
 
 
 def roads_for_points(
-    network: ParsedRecord, drawing: Drawing, points: Floats, pace: Pace | None, faults: Faults
+    network: ParsedRecord,
+    drawing: Drawing,
+    points: Floats,
+    pace: Pace | None,
+    faults: Faults,
+    is_site: Flags | None = None,
 ) -> Roads:
     """Roads whose places are these points, [point, 2] on the drawing's plane (`drawing.flat`).
 
@@ -55,6 +61,8 @@ def roads_for_points(
     plan = street_plan(network, drawing, faults)
     near_miles = network.get("snap_miles", FAR_SNAP_MILES)
     spots, is_main = find_spots(plan, points, near_miles)
+    if is_site is not None:
+        keep_starting_nodes(plan, is_main, np.where(is_site[:, None], points, np.nan), spots)
     if spots.miles.min() > max(NOWHERE_NEAR_MILES, near_miles):
         problem = f"the network lies nowhere near the places: {spots.miles.min():,.0f} miles off"
         cure = (

@@ -51,7 +51,9 @@ def read_network(given: Text | ParsedRecord, faults: Faults) -> ParsedRecord | N
     if edges is None:
         return None
     edges = _with_crs(edges, network, faults)
-    if "nodes" in network and not edges.is_extract:
+    if not isinstance(edges.node_ids, list):
+        _warn_of_idle(network, ("nodes",), "the roads join where they meet", faults)
+    elif "nodes" in network:
         edges = with_node_table(edges, network, faults)
     if faults.count == before:
         known_frame(edges.crs, network.location, faults)
@@ -99,7 +101,7 @@ def _from_file(network: ParsedRecord, faults: Faults) -> Edges | None:
     assert file is not None
     head = _head(file)
     if format := osm_format(file.path, head):
-        idle = (*_TABLE_OPTIONS, *_UNITS, "directed", "nodes")
+        idle = (*_TABLE_OPTIONS, *_UNITS, "directed")
         _warn_of_idle(network, idle, "the file is an OpenStreetMap extract", faults)
         return extract_edges(read_ways(file.path, format), Location(Source(file.path)))
     if "<graphml" in head.decode(encoding_of(head), "replace"):

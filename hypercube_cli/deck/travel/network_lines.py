@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.deck.travel.network_data import Edges, coded
-from hypercube_cli.deck.travel.network_directions import stated_directions
 from hypercube_cli.deck.travel.network_table import (
     has_both_costs,
     joined_by_name,
     measured,
     only_lines,
-    with_cost,
     with_costs,
     with_costs_or_directions,
+    with_one_cost,
 )
 from hypercube_cli.inputs.columns import KeyedColumns, RowPlaces
 from hypercube_cli.inputs.diagnostics import Faults, refuse
@@ -55,8 +54,7 @@ def layer_edges(columns: KeyedColumns, shapes: Any, network: ParsedRecord, fault
     if has_both_costs(columns):
         edges = with_costs(edges, columns, network, faults)
     else:
-        edges = with_cost(edges, columns, network, faults)
-        edges = edges.directed(stated_directions(columns, faults))
+        edges = with_one_cost(edges, columns, network, faults)
         edges = replace(edges, oneway=edges.oneway | network.get("directed", False))
     edges = _drivable(edges, faults)
     row, is_turned = np.divmod(edges.starts, 2)

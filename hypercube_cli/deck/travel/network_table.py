@@ -93,10 +93,7 @@ def with_costs_or_directions(
 ) -> Edges:
     if has_both_costs(columns):
         return with_costs(edges, columns, network, faults)
-    edges = with_cost(edges, columns, network, faults)
-    is_closed = _cost(columns, "", network, faults) < 0
-    directions = np.where(is_closed, Direction.CLOSED, stated_directions(columns, faults))
-    edges = edges.directed(directions)
+    edges = with_one_cost(edges, columns, network, faults)
     has_arcs = is_osmnx(columns) and columns.headers.get("from") == "u"
     if is_osmnx(columns) and not has_arcs:  # saved undirected, with `from` and `to`
         network = network.changed({"directed": network.get("directed", False)})
@@ -122,10 +119,14 @@ def with_costs(edges: Edges, columns: KeyedColumns, network: ParsedRecord, fault
     return _costed(edges, costs[arcs], columns, network, faults)
 
 
-def with_cost(edges: Edges, columns: KeyedColumns, network: ParsedRecord, faults: Faults) -> Edges:
-    if "cost" not in columns and "cost_s" not in columns:
-        return edges
-    return _costed(edges, _cost(columns, "", network, faults), columns, network, faults)
+def with_one_cost(
+    edges: Edges, columns: KeyedColumns, network: ParsedRecord, faults: Faults
+) -> Edges:
+    """The edges as `oneway` directs them, with their cost if they have one."""
+    costs = _cost(columns, "", network, faults)
+    if "cost" in columns or "cost_s" in columns:
+        edges = _costed(edges, costs, columns, network, faults)
+    return edges.directed(np.where(costs < 0, Direction.CLOSED, stated_directions(columns, faults)))
 
 
 def _in_seconds(columns: KeyedColumns, network: ParsedRecord) -> bool:
