@@ -5,9 +5,17 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, time
 from pathlib import Path
 
+import numpy as np
+
 from hypercube_cli.api import options
 from hypercube_cli.api.calls_check import LogCheck, check_hold_out, solve_for_check
 from hypercube_cli.api.calls_deck import fit_deck
+from hypercube_cli.api.calls_places import (
+    declared_frame,
+    in_one_frame,
+    warn_of_calls_outside,
+    with_declared_frame,
+)
 from hypercube_cli.api.calls_selection import filtered
 from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.located import located_at, whole_file
@@ -16,7 +24,7 @@ from hypercube_cli.api.results import Plan
 from hypercube_cli.api.study import Deck, study_of
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.cleaning import Selection, clean
-from hypercube_cli.calibration.deck_fit import Station
+from hypercube_cli.calibration.deck_fit import Stations
 from hypercube_cli.calibration.hourly_rates import hourly_rates, rate_caveats
 from hypercube_cli.calibration.log_vs_model import notes_on_model, side_by_side
 from hypercube_cli.calibration.study_log import CallsRequest, large_losses, study_log
@@ -27,7 +35,13 @@ from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.report.commands.calls import calls_document
 from hypercube_cli.report.formats.csv import csv_text
-from hypercube_cli.tables.call_log.atoms_and_stations import read_atoms, read_stations
+from hypercube_cli.tables.call_log.atoms_and_stations import (
+    PlacesFile,
+    StationRows,
+    read_atoms,
+    read_stations,
+    stations_among,
+)
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
 from hypercube_cli.tables.call_log.saved_mapping import mapping_text, read_mapping
 from hypercube_cli.util.clock import DAY
@@ -53,9 +67,14 @@ def calls(
     from_: date | str | None = None,
     to: date | str | None = None,
     coordinates: str | None = None,
+    crs: str | int | None = None,
     grid: float | None = None,
     atoms: File | None = None,
+    atoms_layer: str | None = None,
+    atoms_id: str | None = None,
     stations: File | None = None,
+    stations_layer: str | None = None,
+    stations_id: str | None = None,
     shift: Pairs | None = None,
     against: Deck | None = None,
     hold_out: float | None = None,
@@ -75,8 +94,9 @@ def calls(
     options.check_positive(grid=grid)
     check_hold_out(hold_out)
     options.check_at_most_one(grid=grid, atoms=atoms)
-    if scenario is not None and against is None:
-        raise OptionError(f"{option('scenario')} goes with {option('against')}.")
+    _check_goes_with("against", against, scenario=scenario)
+    _check_goes_with("atoms", atoms, atoms_layer=atoms_layer, atoms_id=atoms_id)
+    _check_goes_with("stations", stations, stations_layer=stations_layer, stations_id=stations_id)
     if timezone is not None:
         _check_time_zone(timezone)
     shifts = {
@@ -91,8 +111,10 @@ def calls(
     )
     order = dates and options.one_of("dates", dates, ORDERS)
     unit = coordinates and options.one_of("coordinates", coordinates, COORDINATES)
+    system = None if crs is None else f"EPSG:{crs}" if str(crs).isdigit() else str(crs)
+    declared = declared_frame(unit, system)
     path, table = options.path_of("log", log), options.table_options(column, decimal, sheet)
-    other, faults = table.for_another_file(), Faults()
+    faults = Faults()
     atoms = options.optional_path("atoms", atoms)
     stations = options.optional_path("stations", stations)
     deck_path = options.optional_path("write_deck", write_deck)
@@ -103,15 +125,31 @@ def calls(
         if stations:  # a log without places leaves it unread
             note_read(identity_of(options.path_of("stations", stations)))
         saved = read_mapping(mapping) if mapping else {}
-        file = LogFile(table.file(path), table.columns, order, timezone, saved)
-        rows, work = clean(read_log(file, faults))
-        unit = unit or ("lonlat" if rows.in_degrees else None)
-        shapes = other.file(atoms) if atoms else None
+        file = LogFile(replace(table.file(path), crs=system), table.columns, order, timezone, saved)
+        read = with_declared_frame(read_log(file, faults), declared, path)
+        stated = declared if declared.unit or declared.crs else read.frame
+        shapes, sites, mark = None, StationRows(), table.for_another_file().decimal
+        if atoms:
+            named = PlacesFile(
+                atoms, decimal=mark, layer=atoms_layer, role="atoms", id_header=atoms_id
+            )
+            shapes = read_atoms(named, stated, faults)
+        if stations and (atoms or read.atom.names or not np.isnan(read.xy).all()):
+            sites = read_stations(
+                PlacesFile(
+                    stations,
+                    decimal=mark,
+                    layer=stations_layer,
+                    role="stations",
+                    id_header=stations_id,
+                )
+            )
+        _, drawing = shapes or (None, None)
+        rows, work = clean(in_one_frame(read, drawing, sites.drawing, path, faults))
         request = CallsRequest(
             selection=filtered(period, work, units=units, kind=kind, type=type, priority=priority),
-            coordinates=unit,
             grid_miles=grid,
-            atoms=read_atoms(shapes, unit, faults) if shapes else None,
+            atoms=shapes,
         )
         with located_at(path):
             analysis, places = study_log(rows, work, request)
@@ -123,10 +161,12 @@ def calls(
         for reason, count in large_losses(analysis.log).items():
             cure = "The call rate is too low by that much; the report lists their lines."
             faults.warn(whole_file(path), f"{count:,} rows are dropped: {reason}", cure)
+        if places:
+            warn_of_calls_outside(analysis.calls, places, path, faults)
         faults.settle()
-        homes: dict[str, Station] = {}
+        homes = Stations()
         if stations and fit_places:
-            homes = read_stations(other.file(stations), fit_places.ids)
+            homes = stations_among(sites, fit_places.ids, set(work.unit.names), rows.frame, stated)
         beside, model_notes = None, []
         if against is not None:
             result = solve_for_check(study_of(against, scenario))
@@ -139,12 +179,19 @@ def calls(
         if deck_path:
             fitted.write(deck_path)
         if deck_path or (hold_out is not None and against is None):
-            check.add_fitted(fitted.study)
+            is_mapped = bool(fit_places and fit_places.drawing)
+            check.add_fitted(fitted.study, lacks_stations=is_mapped and not stations)
         if rates_path:
             write_text(rates_path, _rates_text(analysis))
         if mapping_path:
             write_text(mapping_path, mapping_text(rows.headers))
     return Plan(check.added_to(document), fitted.text)
+
+
+def _check_goes_with(name: str, main: object, **settings: object) -> None:
+    for setting, value in settings.items():
+        if value is not None and main is None:
+            raise OptionError(f"{option(setting)} goes with {option(name)}.")
 
 
 def _check_time_zone(name: str) -> None:

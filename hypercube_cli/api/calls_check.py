@@ -8,9 +8,12 @@ from hypercube_cli.api import options
 from hypercube_cli.api.study import Study, ready_to_solve
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.check.comparison import compare
+from hypercube_cli.calibration.check.matching import deck_atoms
 from hypercube_cli.calibration.check.misses import warnings_of
 from hypercube_cli.calibration.cleaning import Selection
-from hypercube_cli.errors import ContentError, NoResultError
+from hypercube_cli.calibration.log_frame import lands_on
+from hypercube_cli.errors import ContentError, InputError, NoResultError
+from hypercube_cli.model import study as model
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.report.commands.calls_check import CheckReport, with_check
 from hypercube_cli.report.document import Document
@@ -59,9 +62,10 @@ class LogCheck:
             )
 
     def add_given(self, result: RunResult) -> None:
-        self._add(result, "check", "the deck")
+        self._check_places(result.study)
+        self._add(result, "check", "the deck", lacks_stations=False)
 
-    def add_fitted(self, study: Study) -> None:
+    def add_fitted(self, study: Study, *, lacks_stations: bool) -> None:
         """The deck is worth having even if it cannot be solved as it stands."""
         try:
             result = solve_for_check(study)
@@ -69,17 +73,35 @@ class LogCheck:
             self._warn([f"the fitted deck goes unchecked: {str(error).removeprefix('error: ')}"])
             return
         self._notes += [f"Of the fitted deck: {note.text}" for note in result.notes]
-        self._add(result, "fitted_check" if self._reports else "check", "the fitted deck")
+        key = "fitted_check" if self._reports else "check"
+        self._add(result, key, "the fitted deck", lacks_stations=lacks_stations)
 
     def added_to(self, document: Document) -> Document:
         for report in self._reports:
             document = with_check(document, report)
         return replace(document, notes=[*document.notes, *dict.fromkeys(self._notes)])
 
-    def _add(self, result: RunResult, key: str, deck: str) -> None:
+    def _check_places(self, study: model.Study) -> None:
+        calls, drawing = self.scored.calls, study.geography.drawing
+        if drawing is None:
+            return
+        is_placed = deck_atoms(calls, study) >= 0
+        cure = "They are left out of the figures by district."
+        if not lands_on(calls, drawing):
+            if drawing.frame.is_on_earth and not is_placed.any():
+                raise InputError(
+                    f"error: the atoms are in {drawing.frame.name}, and the log's x and y are not."
+                    f"\n  Give the log's system, as in {option('crs', 'EPSG:2264')}, or name each "
+                    "call's atom in the log."
+                )
+            cure += f" Check the deck's `travel.crs`, and the log's {option('crs')}."
+        if outside := np.count_nonzero(~is_placed & ~np.isnan(calls.xy).any(axis=1)):
+            self._warn([f"{outside:,} of {len(calls):,} calls lie in no atom of the deck. {cure}"])
+
+    def _add(self, result: RunResult, key: str, deck: str, *, lacks_stations: bool) -> None:
         check = compare(self.scored, result, self._units)
         past = None if self._past is None else compare(self._past, result, self._units)
-        misses = warnings_of(check, past)
+        misses = warnings_of(check, past, lacks_stations=lacks_stations)
         first_day = float(self.scored.exposure.starts[0])
         self._reports.append(CheckReport(key, deck, check, past, first_day, misses))
         self._notes += check.notes

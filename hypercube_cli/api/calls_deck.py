@@ -13,7 +13,7 @@ from hypercube_cli.api.study import Study, study_in
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.assign_atoms import Atoms
 from hypercube_cli.calibration.cleaning import Selection
-from hypercube_cli.calibration.deck_fit import Draft, Station, draft_deck
+from hypercube_cli.calibration.deck_fit import Draft, Stations, draft_deck
 from hypercube_cli.deck.annotate import annotated
 from hypercube_cli.deck.load import runs_in
 from hypercube_cli.deck.schema import FORMAT
@@ -82,7 +82,7 @@ def fit_deck(
     path: str,
     analysis: Analysis,
     atoms: Atoms | None,
-    stations: Mapping[str, Station],
+    stations: Stations,
     shifts: Mapping[str, Selection],
     *,
     may_redraw: bool,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.calibration.call_log import CallLog, Coded, group_means
-from hypercube_cli.errors import InputError
+from hypercube_cli.calibration.log_frame import frame_beside, lands_on
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.util.arrays import Floats, Ints
 
@@ -24,18 +24,18 @@ class Atoms:
         return Coded(self.of_call, self.ids)
 
 
-def own_atoms(calls: CallLog, unit: str | None) -> Atoms:
+def own_atoms(calls: CallLog) -> Atoms:
     """Each lies at the mean of its calls, if every atom has a call with coordinates."""
     used = np.unique(calls.atom.codes[calls.atom.codes >= 0])
     of_call = np.where(calls.atom.codes < 0, -1, np.searchsorted(used, calls.atom.codes))
-    return Atoms([calls.atom.names[at] for at in used], of_call, _at_means(calls, of_call, unit))
+    return Atoms([calls.atom.names[at] for at in used], of_call, _at_means(calls, of_call))
 
 
-def grid_atoms(calls: CallLog, unit: str | None, miles: float | None) -> Atoms:
+def grid_atoms(calls: CallLog, miles: float | None) -> Atoms:
     """A cell is named by its column and row, and lies at the mean of its calls."""
     known = ~np.isnan(calls.xy).any(axis=1)
     bulk = np.quantile(calls.xy[known], [0.01, 0.99], axis=0)
-    frame = Drawing(bulk, unit, None, ())
+    frame = Drawing(bulk, calls.frame.unit, calls.frame.crs, ())
     size = miles or np.ptp(frame.flat(bulk), axis=0).max() / CELLS_ACROSS or 1
     cell = np.floor(frame.flat(calls.xy[known]) / size)
     cell -= cell.min(axis=0)
@@ -44,7 +44,7 @@ def grid_atoms(calls: CallLog, unit: str | None, miles: float | None) -> Atoms:
     of_call = np.full(len(calls), -1)
     of_call[known] = index
     ids = [f"E{int(at.real) + 1}N{int(at.imag) + 1}" for at in used]
-    return Atoms(ids, of_call, _at_means(calls, of_call, unit))
+    return Atoms(ids, of_call, _at_means(calls, of_call))
 
 
 def given_atoms(calls: CallLog, ids: list[str], drawing: Drawing | None) -> Atoms:
@@ -52,14 +52,11 @@ def given_atoms(calls: CallLog, ids: list[str], drawing: Drawing | None) -> Atom
     index = {id: at for at, id in enumerate(ids)}
     of_call = calls.atom.looked_up(index)
     lacking = np.flatnonzero(~np.isnan(calls.xy).any(axis=1) & (of_call < 0))
-    if drawing is None or not len(lacking):
+    if drawing is None or not len(lacking) or not lands_on(calls, drawing):
         return Atoms(ids, of_call, drawing)
-    points = drawing.flat(calls.xy[lacking])
-    if not np.isfinite(points).all():
-        raise InputError(
-            "error: the atoms are in longitude and latitude, and the log's x and y are not.\n"
-            "  Give both in the same coordinates, or name each call's atom in the log."
-        )
+    points = drawing.flat(calls.xy[lacking], frame_beside(calls, drawing))
+    is_held = np.isfinite(points).all(axis=1)
+    lacking, points = lacking[is_held], points[is_held]
     if all(drawing.outlines):
         import shapely
 
@@ -74,7 +71,9 @@ def given_atoms(calls: CallLog, ids: list[str], drawing: Drawing | None) -> Atom
     return Atoms(ids, of_call, drawing)
 
 
-def _at_means(calls: CallLog, of_call: Ints, unit: str | None) -> Drawing | None:
+def _at_means(calls: CallLog, of_call: Ints) -> Drawing | None:
     count = of_call.max() + 1
     xy: Floats = np.stack([group_means(of_call, axis, count) for axis in calls.xy.T], axis=1)
-    return None if np.isnan(xy).any() else Drawing(xy.round(6), unit, None, (None,) * count)
+    if np.isnan(xy).any():
+        return None
+    return Drawing(xy.round(6), calls.frame.unit, calls.frame.crs, (None,) * count)

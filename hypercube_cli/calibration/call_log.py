@@ -6,8 +6,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from hypercube_cli.model.frames import LONLAT, Frame
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.clock import DAY, HOUR
+
+UNKNOWN_FRAME = Frame(None)
 
 
 class Coded(NamedTuple):
@@ -53,7 +56,7 @@ class CallLog:
     headers: dict[str, str]  # the column that each value was read from
     unused: list[str] = field(default_factory=list)  # headers of times and places not read
     remarks: tuple[str, ...] = ()
-    in_degrees: bool = False
+    frame: Frame = UNKNOWN_FRAME  # of x and y
     time_zone: str | None = None
     dropped: dict[str, Ints] = field(default_factory=dict)  # for each reason, the lines
     gaps: dict[str, Ints] = field(default_factory=dict)  # rows kept without some of their values
@@ -91,6 +94,10 @@ class CallLog:
 
     def remarking(self, *remarks: str) -> Self:
         return replace(self, remarks=(*self.remarks, *remarks))
+
+    @property
+    def in_degrees(self) -> bool:
+        return self.frame.unit == LONLAT
 
     @property
     def has_dates_only(self) -> bool:

@@ -22,7 +22,6 @@ LARGE_LOSS = 0.01
 @dataclass(frozen=True, kw_only=True)
 class CallsRequest:
     selection: Selection
-    coordinates: str | None  # the unit of x and y
     grid_miles: float | None
     atoms: tuple[list[str], Drawing] | None  # given ids and shapes
 
@@ -49,11 +48,8 @@ def large_losses(log: CallLog) -> dict[str, int]:
 
 
 def _atoms(calls: CallLog, request: CallsRequest) -> Atoms | None:
-    unit, grid = request.coordinates, request.grid_miles
+    unit, grid = calls.frame.unit, request.grid_miles
     has_points = not np.isnan(calls.xy).all()
-    if unit == "lonlat" and (np.abs(calls.xy) > (180, 90)).any():
-        cure = f"Give their unit with {option('coordinates')}."
-        raise ContentError("x and y are not longitude and latitude", cure)
     if request.atoms:
         atoms = given_atoms(calls, *request.atoms)
         if (atoms.of_call < 0).all():
@@ -62,8 +58,8 @@ def _atoms(calls: CallLog, request: CallsRequest) -> Atoms | None:
             )
         return atoms
     if grid and not (has_points and unit):
-        cure = f"Add {option('coordinates')}, or name the columns."
+        cure = f"Add {option('coordinates')} or {option('crs')}, or name the columns."
         raise ContentError(f"{option('grid')} needs x and y, and their unit", cure)
     if (calls.atom.codes >= 0).any() and not grid:
-        return own_atoms(calls, unit)
-    return grid_atoms(calls, unit, grid) if has_points else None
+        return own_atoms(calls)
+    return grid_atoms(calls, grid) if has_points else None

@@ -31,7 +31,8 @@ def with_tables_outside(deck: Deck, keep: Keep) -> Deck:
 def _with_records_outside(section: Deck, keys: tuple[str, ...], keep: Keep) -> Deck:
     files = {}
     for key in keys:
-        if len(records := section.get(key, ())) > MOST_ROWS_INSIDE:
+        records = section.get(key, ())
+        if len(records) > MOST_ROWS_INSIDE or any("outline" in record for record in records):
             header = list(dict.fromkeys(name for record in records for name in record))
             rows = [[record.get(name) for name in header] for record in records]
             files[key] = keep(key, [header, *rows]) or records

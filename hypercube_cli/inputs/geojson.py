@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from hypercube_cli.inputs.diagnostics import refuse
-from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location, Source
 
 GEOMETRY_COLUMNS = ("x", "y", "outline")
@@ -58,13 +57,4 @@ def _geometry(geometry: Any, location: Location) -> Iterator[tuple[str, str]]:
         pass
     refuse(
         location, "this feature is neither a point nor a polygon", "Remove it, or fix its shape."
-    )
-
-
-def is_in_degrees(rows: list[ParsedRecord]) -> bool:
-    """GeoJSON is in longitude and latitude, unless its numbers show an older, projected file."""
-    return (
-        bool(rows)
-        and rows[0].location.source.is_layer
-        and all(abs(row.get("x") or 0) <= 180 and abs(row.get("y") or 0) <= 90 for row in rows)
     )

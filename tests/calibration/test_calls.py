@@ -256,7 +256,8 @@ def test_given_polygons_and_stations():
     rows = [line.split(",") for line in source.read_text().splitlines()[2:]]
     west = sum(float(row[4]) <= -99.95 for row in rows if row[1] != "M3")
     deck = yaml.safe_load(Path("t.yaml").read_text())
-    assert (deck["atoms"][0]["calls"], column(deck["units"], "at")) == (west, ["W", "E"])
+    assert column(deck["units"], "at") == ["W", "E"]
+    assert f"\nW,{west}," in Path(deck["atoms"]).read_text()
     assert data("check t.yaml")["atoms"] == 2
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from hypercube_cli.calibration.assign_atoms import given_atoms
 from hypercube_cli.calibration.call_log import CallLog, Coded
 from hypercube_cli.calibration.fleets import kinds_of
+from hypercube_cli.calibration.log_frame import lands_on
 from hypercube_cli.model.study import DEFAULT_KIND, NO_DISTRICT, Study
 from hypercube_cli.util.arrays import Ints
 
@@ -54,7 +55,7 @@ def deck_atoms(log: CallLog, study: Study) -> Ints:
     found = given_atoms(log, ids, drawing).of_call
     by_id = log.atom.looked_up({id: at for at, id in enumerate(ids)})
     both = (by_id >= 0) & ~np.isnan(log.xy).any(axis=1)
-    if drawing is None or not both.any() or not np.isfinite(drawing.flat(log.xy[both])).all():
+    if drawing is None or not both.any() or not lands_on(log, drawing):
         return found
     unnamed = replace(log, atom=Coded(np.full(len(log), -1), []))
     by_point = given_atoms(unnamed, ids, drawing).of_call

@@ -28,18 +28,26 @@ def is_miss(beside: Beside) -> Flags:
     return judged & is_large & (gap > limit * log.error)
 
 
-def warnings_of(check: Check, past: Check | None) -> list[str]:
-    """`past` is the same deck's check on the earlier days, if the later ones were held out."""
+def warnings_of(check: Check, past: Check | None, *, lacks_stations: bool) -> list[str]:
+    """`past` is the same deck's check on the earlier days, if the later ones were held out.
+
+    `lacks_stations` says whether giving them could cure a miss.
+    """
     before = {kind.kind: kind for kind in past.kinds} if past else {}
     return [
         f"{kind.kind}: {text}"
         for kind in check.kinds
-        for text in _warnings(kind, before.get(kind.kind))
+        for text in _warnings(kind, before.get(kind.kind), lacks_stations)
     ]
 
 
-def _warnings(kind: KindCheck, past: KindCheck | None) -> Iterator[str]:
+def _warnings(kind: KindCheck, past: KindCheck | None, lacks_stations: bool) -> Iterator[str]:
     """A miss of the whole kind is not repeated for its parts."""
+
+    def cure(otherwise: str) -> str:
+        if lacks_stations:
+            return f"Give {option('stations')}, or {otherwise}."
+        return f"Check where the deck puts the units, or {otherwise}."
 
     def missed(beside: Beside) -> bool:
         return bool(is_miss(beside).any())
@@ -53,8 +61,8 @@ def _warnings(kind: KindCheck, past: KindCheck | None) -> Iterator[str]:
 
     if missed(kind.mean):
         cause = _changed(past.mean if past else None) or (
-            "Its speed or turnout is likely wrong, or its units wait elsewhere. Correct the "
-            f"kind's speed_factor and turnout_minutes, or give {option('stations')}."
+            "Its speed or turnout is likely wrong, or its units wait elsewhere. "
+            + cure("correct the kind's speed_factor and turnout_minutes")
         )
         yield f"{_figures('mean arrival', kind.mean)} {cause}"
     else:
@@ -67,8 +75,8 @@ def _warnings(kind: KindCheck, past: KindCheck | None) -> Iterator[str]:
         if kind.districts and missed(kind.districts):
             yield (
                 f"the model misses mean arrival in the districts {rows(kind.districts)}. A station "
-                "is likely misplaced, or the roads there are unlike the rest. Give "
-                f"{option('stations')}, or put a travel matrix in the deck."
+                "is likely misplaced, or the roads there are unlike the rest. "
+                + cure("put a road network or a travel matrix in the deck")
             )
         if missed(kind.period_means):
             yield (
@@ -83,8 +91,8 @@ def _warnings(kind: KindCheck, past: KindCheck | None) -> Iterator[str]:
         if missed(kind.workloads):
             yield (
                 f"the model misses the workloads of {rows(kind.workloads)}. They likely have other "
-                f"stations, hours or areas than in the deck. Give {option('stations')}, or correct "
-                "the deck's shifts and districts."
+                "stations, hours or areas than in the deck. "
+                + cure("correct the deck's shifts and districts")
             )
         if missed(kind.period_busy):
             yield (
@@ -96,7 +104,7 @@ def _warnings(kind: KindCheck, past: KindCheck | None) -> Iterator[str]:
         yield (
             f"{_figures('the delay that a busy first-due unit adds', kind.first_due.added)} The "
             "next units likely come from elsewhere than the deck says, so it will misjudge a "
-            f"closure. Give {option('stations')}, or correct the kind's other_work."
+            "closure. " + cure("correct the kind's other_work")
         )
 
 

@@ -1,6 +1,6 @@
 """A deck that describes the whole service in a log. docs/calibration.md gives the method."""
 
 from hypercube_cli.calibration.deck_fit.draft import Draft, draft_deck
-from hypercube_cli.calibration.deck_fit.stations import Station
+from hypercube_cli.calibration.deck_fit.stations import Station, Stations
 
-__all__ = ["Draft", "Station", "draft_deck"]
+__all__ = ["Draft", "Station", "Stations", "draft_deck"]

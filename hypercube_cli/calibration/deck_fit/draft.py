@@ -14,6 +14,7 @@ from hypercube_cli.calibration.deck_fit.call_mix import call_groups, call_types,
 from hypercube_cli.calibration.deck_fit.duty import Roster, pooled, roster_of
 from hypercube_cli.calibration.deck_fit.history import History, history_of
 from hypercube_cli.calibration.deck_fit.placing import (
+    Given,
     Placing,
     given_points,
     place_by_observed_trips,
@@ -21,7 +22,7 @@ from hypercube_cli.calibration.deck_fit.placing import (
 )
 from hypercube_cli.calibration.deck_fit.rhythm import peak_rates, rhythm_of
 from hypercube_cli.calibration.deck_fit.shifts import shift_scenario
-from hypercube_cli.calibration.deck_fit.stations import Station, roves, trips_of
+from hypercube_cli.calibration.deck_fit.stations import Stations, roves, trips_of
 from hypercube_cli.calibration.deck_fit.timing import Deck, fit_to_runs, handling_keys, turnout_keys
 from hypercube_cli.errors import ContentError, NoResultError
 from hypercube_cli.model.study import Study
@@ -45,7 +46,7 @@ class Draft:
 def draft_deck(
     analysis: Analysis,
     atoms: Atoms,
-    stations: Mapping[str, Station],
+    stations: Stations,
     shifts: Mapping[str, Selection],
     load: Callable[[Deck], Study],
     *,
@@ -59,13 +60,12 @@ def draft_deck(
         draft.comments.append(
             f"The calls are grouped by their places into {len(history.atom_ids)} atoms."
         )
-    given = {}
+    given = Given()
     if history.drawing and atoms.drawing:
-        centres = dict(zip(atoms.ids, map(tuple, atoms.drawing.xy.tolist()), strict=True))
-        points = {id: centres[at] if isinstance(at, str) else at for id, at in stations.items()}
-        given = given_points(history, points, draft.remarks)
+        centres = dict(zip(atoms.ids, atoms.drawing.xy, strict=True))
+        given = given_points(history, stations, centres, draft.remarks)
     rhythm = rhythm_of(history)
-    rosters = _rosters(history, set(given), peak_rates(rhythm), draft)
+    rosters = _rosters(history, given, peak_rates(rhythm), draft)
     fleets = list(rosters.values())
     draft.remarks += _guesses(history, fleets)
     placing = (
@@ -90,7 +90,7 @@ def draft_deck(
     return draft
 
 
-def _check_can_be_fitted(analysis: Analysis, atoms: Atoms, stations: Mapping[str, Station]) -> None:
+def _check_can_be_fitted(analysis: Analysis, atoms: Atoms, stations: Stations) -> None:
     """One error names all that is lacking."""
     log, cures = analysis.log, dict[str, str]()
     if not log.unit.names:
@@ -105,7 +105,9 @@ def _check_can_be_fitted(analysis: Analysis, atoms: Atoms, stations: Mapping[str
             f"{option('column', 'arrived=HEADER')}."
         )
     if atoms.drawing and not atoms.drawing.unit:
-        cures["the unit of x and y"] = f"Add {option('coordinates')} mile, km, m, ft or lonlat."
+        cures["the unit of x and y"] = (
+            f"Add {option('coordinates')} mile, km, m, ft or lonlat, or {option('crs')}."
+        )
     if stations and atoms.drawing is None:
         cures[f"atoms with coordinates for {option('stations')}"] = (
             f"Add {option('atoms', 'FILE')}, or leave the stations out."
@@ -156,11 +158,9 @@ def _without_rare_kinds(history: History, draft: Draft) -> History:
     return history.only(~is_rare[history.kind.codes])
 
 
-def _rosters(
-    history: History, stationed: set[int], peaks: Floats, draft: Draft
-) -> dict[int, Roster]:
+def _rosters(history: History, given: Given, peaks: Floats, draft: Draft) -> dict[int, Roster]:
     """By the kind's code, with the busiest fleet first."""
-    runs, rosters = np.bincount(history.kind.codes), {}
+    runs, rosters, stationed = np.bincount(history.kind.codes), {}, set(given.of_unit)
     for kind in np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)].tolist():
         roster, why = roster_of(history, kind, stationed, peaks), "change from day to day"
         may_rove = roster.regulars and history.drawing and not stationed & set(roster.regulars)

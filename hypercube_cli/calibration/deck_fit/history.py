@@ -32,7 +32,7 @@ class History:
     atom_ids: list[str]
     drawing: Drawing | None
     atom: Ints  # -1 if it is not known
-    xy: Floats  # in the log's units; its atom's if it has none of its own
+    xy: Floats  # in the drawing's frame; its atom's if it has none of its own
 
     @property
     def hours(self) -> float:
@@ -137,8 +137,8 @@ def _redrawn(history: History) -> History:
     )
     for number, rows in enumerate(from_north):
         atom[rows] = number
-    drawing = Drawing(
-        _means(atom, history.xy).round(6), history.drawing.unit, None, (None,) * len(cells)
+    drawing = replace(
+        history.drawing, xy=_means(atom, history.xy).round(6), outlines=(None,) * len(cells)
     )
     ids = [f"Z{number + 1}" for number in range(len(cells))]
     return replace(history, atom_ids=ids, drawing=drawing, atom=atom)

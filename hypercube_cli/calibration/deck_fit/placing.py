@@ -14,6 +14,7 @@ from hypercube_cli.calibration.deck_fit.routes import route_factors
 from hypercube_cli.calibration.deck_fit.stations import (
     Roads,
     Station,
+    Stations,
     fit_roads,
     fit_stations,
     posts,
@@ -43,31 +44,53 @@ class Placing:
     remarks: list[str] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class Given:
+    """Stations as points in the drawing's frame."""
+
+    of_unit: dict[int, Floats] = field(default_factory=dict)  # by the log's unit code
+    listed: dict[str, Floats] = field(default_factory=dict)  # by name
+
+
 def given_points(
-    history: History, stations: Mapping[str, Station], remarks: list[str]
-) -> dict[int, Floats]:
-    """By the log's unit code, in the log's own units."""
-    assert history.drawing is not None
-    scenes, points = history.drawing.flat(history.drawing.xy), {}
+    history: History, stations: Stations, centres: Mapping[str, Floats], remarks: list[str]
+) -> Given:
+    """`centres` are those of the atoms that a station may name."""
+    drawing, units, given = history.drawing, history.runs.unit.names, Given()
+    assert drawing is not None
+    scenes = drawing.flat(drawing.xy)
     limit = max(STRAY_MILES, STRAY_WIDTHS * np.ptp(scenes, axis=0).max())
-    for code, id in enumerate(history.runs.unit.names):
-        if id not in stations:
+
+    def point_of(station: Station) -> Floats:
+        return centres[station] if isinstance(station, str) else np.array(station, float)
+
+    def miles_off(point: Floats) -> float:
+        return float(np.hypot(*(scenes - drawing.flat(point[None])).T).min())
+
+    for code, id in enumerate(units):
+        if id not in stations.of_unit:
             continue
-        point = np.array(stations[id], float)
-        away = np.hypot(*(scenes - history.drawing.flat(point[None])).T).min()
-        if away <= limit:
-            points[code] = point
+        point = point_of(stations.of_unit[id])
+        if (away := miles_off(point)) <= limit:
+            given.of_unit[code] = point
         else:
             distance = f"{away:,.0f} miles" if np.isfinite(away) else "far"
             remarks.append(
                 f"The station given for {id} is {distance} from the nearest call, so it is "
                 "estimated instead. Check its x and y."
             )
-    if unknown := [id for id in stations if id not in history.runs.unit.names]:
+    if unknown := [id for id in stations.of_unit if id not in units]:
         remarks.append(
             f"These units have a station but no runs, and are left out: {listed(unknown)}."
         )
-    return points
+    points = {name: point_of(station) for name, station in stations.listed.items()}
+    given.listed.update({name: at for name, at in points.items() if miles_off(at) <= limit})
+    if far := [name for name in points if name not in given.listed]:
+        remarks.append(
+            f"These stations are far from every call, and are left out: {listed(far)}. "
+            "Check their x and y."
+        )
+    return given
 
 
 def unit_ids(history: History, roster: Roster) -> list[str]:
@@ -94,18 +117,19 @@ def place_by_observed_trips(history: History, rosters: list[Roster]) -> Placing:
     return placing
 
 
-def place_on_the_map(history: History, rosters: list[Roster], given: dict[int, Floats]) -> Placing:
+def place_on_the_map(history: History, rosters: list[Roster], given: Given) -> Placing:
     """The stationed fleet with the most runs gives the curve, and the first-due areas."""
     drawing = history.drawing
     assert drawing is not None
-    known = {unit: drawing.flat(point[None])[0] for unit, point in given.items()}
+    known = {unit: drawing.flat(point[None])[0] for unit, point in given.of_unit.items()}
+    choices = drawing.flat(np.array(list(given.listed.values()))) if given.listed else None
     placing, roads = Placing(np.ones(len(history.runs))), Roads("rectilinear", AVERAGE_CURVE)
     main = next((roster for roster in rosters if roster.regulars), None)
-    atoms, guessed = drawing.flat(drawing.xy), []
+    atoms, guessed, matched = drawing.flat(drawing.xy), [], []
     site_at = dict(zip(map(tuple, drawing.xy.tolist()), history.atom_ids, strict=True))
     routes: dict[str, list[dict[str, Any]]] = {}
     if main:
-        roads, main_homes = fit_roads(trips_of(history, main), known)
+        roads, main_homes = fit_roads(trips_of(history, main, choices), known)
     for roster in rosters:
         ids = unit_ids(history, roster)
         if not roster.regulars:
@@ -114,21 +138,25 @@ def place_on_the_map(history: History, rosters: list[Roster], given: dict[int, F
             homes = (
                 main_homes
                 if roster is main
-                else fit_stations(roads, trips_of(history, roster), known)
+                else fit_stations(roads, trips_of(history, roster, choices), known)
             )
             places = []
             for id, (unit, home) in zip(ids, homes.items(), strict=True):
-                x, y = (
-                    given[unit] if unit in given else history.in_log_units(home).round(6)
-                ).tolist()
+                name, point = f"{id} station", given.of_unit.get(unit)
+                if point is None and choices is not None:
+                    chosen = int(np.hypot(*(choices - home).T).argmin())
+                    label, point = list(given.listed.items())[chosen]
+                    name = f"station {label}" if label in history.atom_ids else label
+                    matched.append(f"{id} at {label}")
+                elif point is None:
+                    point = history.in_log_units(home).round(6)
+                    guessed.append(id)
+                x, y = point.tolist()
                 if (x, y) not in site_at:
-                    placing.sites.append(
-                        {"id": site_at.setdefault((x, y), f"{id} station"), "x": x, "y": y}
-                    )
+                    placing.sites.append({"id": site_at.setdefault((x, y), name), "x": x, "y": y})
                 places.append(site_at[x, y])
                 own = roster.rows[history.runs.unit.codes[roster.rows] == unit]
                 placing.expected[own] = roads.minutes(home[None], history.miles[own])[0]
-            guessed += [id for id, unit in zip(ids, homes, strict=True) if unit not in given]
             placing.expected[
                 roster.rows[np.isin(history.runs.unit.codes[roster.rows], roster.reserves)]
             ] = np.nan
@@ -145,13 +173,21 @@ def place_on_the_map(history: History, rosters: list[Roster], given: dict[int, F
     if main:
         _add_first_due_areas(placing, history, main, main_minutes)
     curve = {key: rounded(value) for key, value in vars(roads.curve).items()}
-    placing.travel = {"coordinates": drawing.unit, "metric": roads.metric, "curve": curve}
+    placing.travel = {"coordinates": drawing.unit} | ({"crs": drawing.crs} if drawing.crs else {})
+    placing.travel |= {"metric": roads.metric, "curve": curve}
     if overrides := [row for rows in routes.values() for row in rows]:
         placing.travel["overrides"] = overrides
+    if matched:
+        placing.remarks.append(
+            "The stations' file names no unit of the log, so each unit is put at the station that "
+            f"best explains its runs: {listed(matched, len(matched))}. Check them, or give the "
+            "file a column `unit` that lists each station's units."
+        )
     if guessed:
+        cure = "add them to" if given.of_unit else "give"
         placing.remarks.append(
             f"The stations of {listed(guessed)} are estimated from their runs. "
-            f"Check them, or give {option('stations')}."
+            f"Check them, or {cure} {option('stations')}."
         )
     if not roads.is_fitted:
         placing.remarks.append(

@@ -1,6 +1,7 @@
 """Where each unit waits, fitted together with the travel curve."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,6 +15,7 @@ Station = str | tuple[float, float]  # an atom, or a point
 
 LEAST_RUNS, LEAST_FOR_A_CURVE, MOST_RUNS_WEIGHED, DISTANCE_CLASSES = 8, 30, 400, 60
 ROUNDS, QUICKEST_TRIED, GRID_POINTS, ZOOMS = 4, 30, 9, 4
+CHOICES_TRIED = 8
 # The pull of a station toward the middle of its unit's calls, as against that of one timed run.
 PULL = 2.0
 # A trip further than so many robust deviations from the curve does not shape it.
@@ -22,6 +24,17 @@ OUTLIER, LEAST_DEVIATION = 3.5, 0.02
 STRAIGHT_GAIN = 0.005
 # Units rove if their calls spread nearly as the fleet's do, and no station explains their trips.
 ROVING_SPREAD, ROVING_EXPLAINED = 0.6, 0.25
+
+
+@dataclass(frozen=True)
+class Stations:
+    """What the user gave: each unit's place, or stations by name whose units are not known."""
+
+    of_unit: Mapping[str, Station] = field(default_factory=dict)
+    listed: Mapping[str, Station] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.of_unit or self.listed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +61,14 @@ class Trips:
     spread: float
     scenes: Floats  # [timed run, 2]
     minutes: Floats
+    choices: Floats | None = None  # [station, 2], if it must wait at one of these
+
+    def nearest_choices(self, count: int) -> Floats:
+        assert self.choices is not None
+        return self.choices[np.argsort(np.hypot(*(self.choices - self.middle).T))[:count]]
 
 
-def trips_of(history: History, roster: Roster) -> dict[int, Trips]:
+def trips_of(history: History, roster: Roster, choices: Floats | None = None) -> dict[int, Trips]:
     placed = roster.rows[history.atom[roster.rows] >= 0]
     found = {}
     for unit in roster.regulars:
@@ -59,7 +77,9 @@ def trips_of(history: History, roster: Roster) -> dict[int, Trips]:
         middle, timed = np.median(points, axis=0), own[history.trip_minutes[own] > 0]
         timed = timed[:: 1 + len(timed) // MOST_RUNS_WEIGHED]
         spread = float(np.median(np.abs(points - middle).sum(axis=1))) or 1.0
-        found[unit] = Trips(middle, spread, history.miles[timed], history.trip_minutes[timed])
+        found[unit] = Trips(
+            middle, spread, history.miles[timed], history.trip_minutes[timed], choices
+        )
     return found
 
 
@@ -174,7 +194,7 @@ def _moved(
 
 def _best_station(roads: Roads, trips: Trips, pace: float) -> Floats:
     if len(trips.minutes) < LEAST_RUNS:
-        return trips.middle
+        return trips.middle if trips.choices is None else trips.nearest_choices(1)[0]
 
     def best_of(points: Floats) -> Floats:
         misses = _log_misses(pace * roads.minutes(points, trips.scenes), trips.minutes)
@@ -183,6 +203,8 @@ def _best_station(roads: Roads, trips: Trips, pace: float) -> Floats:
         away = np.abs(points - trips.middle).sum(axis=1) / trips.spread
         return points[(loss + PULL * away**2).argmin()]
 
+    if trips.choices is not None:
+        return best_of(trips.nearest_choices(CHOICES_TRIED))
     steps = np.linspace(-1, 1, GRID_POINTS)
     grid = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
     quickest = trips.scenes[np.argsort(trips.minutes)[:QUICKEST_TRIED]]

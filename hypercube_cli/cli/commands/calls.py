@@ -47,15 +47,28 @@ from hypercube_cli.inputs.dates import ORDERS
     help="The unit of x and y, unless their headers say longitude and latitude.",
 )
 @click.option(
+    "--crs",
+    metavar="SYSTEM",
+    help="The reference system of planar x and y that declare none, such as EPSG:2264.",
+)
+@click.option(
     "--grid", type=NUMBER, metavar="MILES", help="Put the calls in square atoms this wide."
 )
 @click.option(
-    "--atoms", metavar="FILE", help="Put the calls in these atoms: GeoJSON polygons, or a table."
+    "--atoms", metavar="FILE", help="Put the calls in these atoms: a GIS layer, or a table."
 )
+@click.option("--atoms-layer", metavar="NAME", help="The atoms' layer, in a file with several.")
+@click.option("--atoms-id", metavar="HEADER", help="The column that names the atoms.")
 @click.option(
     "--stations",
     metavar="FILE",
-    help="A table of where each unit waits; by default that is estimated.",
+    help="A table or layer of stations, or of where each unit waits; by default that is estimated.",
+)
+@click.option(
+    "--stations-layer", metavar="NAME", help="The stations' layer, in a file with several."
+)
+@click.option(
+    "--stations-id", metavar="HEADER", help="The column that names the units, or the stations."
 )
 @click.option(
     "--shift",
@@ -91,9 +104,14 @@ def command(
     from_: str | None,
     to: str | None,
     coordinates: str | None,
+    crs: str | None,
     grid: float | None,
     atoms: str | None,
+    atoms_layer: str | None,
+    atoms_id: str | None,
     stations: str | None,
+    stations_layer: str | None,
+    stations_id: str | None,
     shift: tuple[str, ...],
     against: str | None,
     hold_out: float | None,
@@ -133,9 +151,14 @@ def command(
         from_=from_,
         to=to,
         coordinates=coordinates,
+        crs=crs,
         grid=grid,
         atoms=atoms,
+        atoms_layer=atoms_layer,
+        atoms_id=atoms_id,
         stations=stations,
+        stations_layer=stations_layer,
+        stations_id=stations_id,
         shift=shift,
         against=against,
         hold_out=hold_out,

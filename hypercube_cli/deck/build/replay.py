@@ -6,6 +6,7 @@ from hypercube_cli.calibration.assign_atoms import given_atoms
 from hypercube_cli.calibration.call_log import CallLog
 from hypercube_cli.calibration.cleaning import Selection, clean, first_arrivals
 from hypercube_cli.calibration.fleets import kinds_of
+from hypercube_cli.calibration.log_frame import lands_on
 from hypercube_cli.calibration.observed_hours import find_exposure
 from hypercube_cli.calibration.resumed_work import with_resumed_work_joined
 from hypercube_cli.inputs.diagnostics import Faults, refuse
@@ -45,6 +46,12 @@ def read_replay(given: Text | ParsedRecord, study: Study, faults: Faults) -> Rep
         faults.warn(
             given.location, f"rows left out of the replay: {reasons}", "See `hypercube calls`."
         )
+    if not len(log) and (drawing := study.geography.drawing) and not lands_on(whole, drawing):
+        problem = f"the log's x and y do not land on the atoms, which are in {drawing.frame.name}"
+        cure = "Give the log's system, as in `replay: {file: log.csv, crs: EPSG:2264}`."
+        if not drawing.frame.is_on_earth:
+            cure = "Give the atoms' system, as in `travel.crs: EPSG:2264`."
+        refuse(given.location, problem, cure)
     if not len(log):
         refuse(given.location, "the log has no call to replay", "Check it with `hypercube calls`.")
     log = with_resumed_work_joined(log)

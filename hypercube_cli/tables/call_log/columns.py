@@ -112,7 +112,9 @@ LOG = Record(
 
 STATION = Record(
     {
-        "unit": Field(ID, "as in the log", required=True, headers=("id",)),
+        "unit": Field(ID, "as in the log; a cell may list several", headers=("units", "unit id")),
+        "id": Field(ID, "a unit or a station", headers=("station id", "station no", "station")),
+        "name": Field(ID, "likewise", headers=("station name",)),
         "at": Field(ID, "the atom where it waits", headers=("atom",)),
         "x": _X,
         "y": _Y,

@@ -6,10 +6,12 @@ import numpy as np
 import polars as pl
 
 from hypercube_cli.inputs.delimited import NumberStyle, Table
-from hypercube_cli.inputs.diagnostics import refuse
+from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.source import Location
 from hypercube_cli.inputs.table_rows import header_form
+from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
 from hypercube_cli.tables.call_log.chunks import LINE
+from hypercube_cli.tables.reference_systems import SMALL_UNITS, known_frame
 from hypercube_cli.util.arrays import Floats
 
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
@@ -49,6 +51,20 @@ def points_of(frame: pl.DataFrame, header: str) -> tuple[Floats, bool]:
     elif re.search("(lon|lng).*lat|xy", form):
         east_first = np.ones(len(pairs), bool)
     return np.where(east_first[:, None], pairs, pairs[:, ::-1]), True
+
+
+def log_frame(xy: Floats, says_degrees: bool, table: Table, faults: Faults) -> Frame:
+    """Beside a declared grid the numbers decide, since exports keep headers such as `longitude`."""
+    crs = table.source.crs or table.file.crs
+    declared = known_frame(crs, table.file.named_at or table.location, faults)
+    faults.check()
+    if declared is None:
+        return DEGREES if says_degrees else Frame(None)
+    known = xy[(np.abs(xy) > 0).all(axis=1)]
+    may_be_degrees = says_degrees or (declared.crs and declared.unit in SMALL_UNITS)
+    if declared.unit != LONLAT and may_be_degrees and len(known):
+        return DEGREES if fit_degrees(np.median(known, axis=0)) else declared
+    return declared
 
 
 class Coordinates:

@@ -15,7 +15,7 @@ from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.tables.call_log.chunks import LINE, RAGGED, coded, pieces
 from hypercube_cli.tables.call_log.columns import DATE_PARTS, TIMES
 from hypercube_cli.tables.call_log.header_words import says_longitude
-from hypercube_cli.tables.call_log.places import Coordinates, points_of, split_points
+from hypercube_cli.tables.call_log.places import Coordinates, log_frame, points_of, split_points
 from hypercube_cli.tables.call_log.recognise import open_log
 from hypercube_cli.tables.call_log.remarks import remarks_on
 from hypercube_cli.tables.call_log.timestamps import (
@@ -130,7 +130,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         cleared=known("cleared"),
         headers={key: table.header[at] for key, at in found.items()},
         unused=opened.unused,
-        in_degrees=in_degrees,
+        frame=log_frame(xy, in_degrees, table, faults),
         time_zone=file.time_zone,
     )
     unreadable = np.logical_or.reduce([stamps[key].unreadable for key in TIMES if key in stamps])

@@ -1,0 +1,84 @@
+"""One frame for a log and the places that go with it, for `calls`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hypercube_cli.api.located import whole_file
+from hypercube_cli.calibration.assign_atoms import Atoms
+from hypercube_cli.calibration.call_log import CallLog
+from hypercube_cli.calibration.log_frame import frame_beside, lands_on, restated
+from hypercube_cli.inputs.diagnostics import Faults, refuse
+from hypercube_cli.inputs.table_options import from_option
+from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
+from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.tables.reference_systems import SMALL_UNITS, known_frame
+from hypercube_cli.util.front_end import option
+
+
+def declared_frame(unit: str | None, crs: str | None) -> Frame:
+    """What the two options say of places that declare no system."""
+    if crs is None:
+        return Frame(unit)
+    faults, location = Faults(), from_option("crs", crs).location
+    named = known_frame(crs, location, faults)
+    faults.check()
+    assert named is not None
+    if unit in (None, named.unit):
+        return named
+    if LONLAT in (unit, named.unit) or {unit, named.unit} == set(SMALL_UNITS):
+        problem = f"{named.name} is in {named.unit}, not {unit}"
+        refuse(location, problem, f"Leave out {option('coordinates')}.")
+    return Frame(unit, named.crs)
+
+
+def with_declared_frame(log: CallLog, declared: Frame, path: str) -> CallLog:
+    """The reader has already given the log its system. A unit overrules what headers suggest."""
+    if declared.unit == LONLAT and not fit_degrees(log.xy):
+        cure = f"Give their unit with {option('coordinates')}, or their {option('crs')}."
+        refuse(whole_file(path), "x and y are not longitude and latitude", cure)
+    if declared.unit and (not declared.crs or log.frame.crs == declared.crs):
+        return replace(log, frame=declared)
+    return log
+
+
+def in_one_frame(
+    log: CallLog, atoms: Drawing | None, stations: Drawing | None, path: str, faults: Faults
+) -> CallLog:
+    """The log in the frame of the deck to be: the atoms', or else its own."""
+    if atoms is None:
+        if stations and lands_on(log, stations):
+            log = _taken_beside(log, stations)
+        # A deck has no word for a unit such as the yard, and `lonlat` is always WGS 84.
+        is_stateable = not log.frame.crs or log.frame.unit not in (None, LONLAT)
+        return log if is_stateable else restated(log, DEGREES)
+    if lands_on(log, atoms):
+        return restated(_taken_beside(log, atoms), atoms.frame)
+    problem = f"the log's x and y do not land on the atoms, which are in {atoms.frame.name}"
+    cure = f"Give the log's reference system, as in {option('crs', 'EPSG:2264')}."
+    if not atoms.frame.is_on_earth:
+        cure = f"Give the atoms' reference system, as in {option('crs', 'EPSG:2264')}."
+    elif log.frame.is_on_earth:
+        cure = f"They are read as {log.frame.name}. Check that, and that x is east and y north."
+    if not log.atom.names:
+        refuse(whole_file(path), problem, cure)
+    faults.warn(whole_file(path), f"{problem}, so calls are placed by atom alone", cure)
+    return replace(log, xy=np.full(log.xy.shape, np.nan), frame=atoms.frame)
+
+
+def _taken_beside(log: CallLog, layer: Drawing) -> CallLog:
+    frame = frame_beside(log, layer)
+    if frame.crs and not log.frame.is_on_earth and not np.isnan(log.xy).all():
+        log = log.remarking(
+            f"The log's x and y are taken to be in {frame.name}, as the layer beside it is. "
+            f"If they are not, give {option('crs')}."
+        )
+    return replace(log, frame=frame)
+
+
+def warn_of_calls_outside(calls: CallLog, atoms: Atoms, path: str, faults: Faults) -> None:
+    outside = np.count_nonzero((atoms.of_call < 0) & ~np.isnan(calls.xy).any(axis=1))
+    if outside and atoms.drawing and all(atoms.drawing.outlines):
+        problem = f"{outside:,} of {len(calls):,} calls lie outside every atom's polygon"
+        cure = "They count in the call rate, but in no atom. The report lists their lines."
+        faults.warn(whole_file(path), problem, cure)
