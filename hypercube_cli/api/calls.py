@@ -10,6 +10,7 @@ import numpy as np
 from hypercube_cli.api import options
 from hypercube_cli.api.calls_check import LogCheck, check_hold_out, solve_for_check
 from hypercube_cli.api.calls_deck import fit_deck
+from hypercube_cli.api.calls_network import open_network
 from hypercube_cli.api.calls_places import (
     declared_frame,
     in_one_frame,
@@ -34,6 +35,7 @@ from hypercube_cli.inputs.dates import ORDERS
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.report.commands.calls import calls_document
+from hypercube_cli.report.commands.calls_network import with_travel_fit
 from hypercube_cli.report.formats.csv import csv_text
 from hypercube_cli.tables.call_log.atoms_and_stations import (
     PlacesFile,
@@ -75,6 +77,8 @@ def calls(
     stations: File | None = None,
     stations_layer: str | None = None,
     stations_id: str | None = None,
+    network: File | None = None,
+    network_layer: str | None = None,
     shift: Pairs | None = None,
     against: Deck | None = None,
     hold_out: float | None = None,
@@ -97,6 +101,7 @@ def calls(
     _check_goes_with("against", against, scenario=scenario)
     _check_goes_with("atoms", atoms, atoms_layer=atoms_layer, atoms_id=atoms_id)
     _check_goes_with("stations", stations, stations_layer=stations_layer, stations_id=stations_id)
+    _check_goes_with("network", network, network_layer=network_layer)
     if timezone is not None:
         _check_time_zone(timezone)
     shifts = {
@@ -117,6 +122,7 @@ def calls(
     faults = Faults()
     atoms = options.optional_path("atoms", atoms)
     stations = options.optional_path("stations", stations)
+    network = options.optional_path("network", network)
     deck_path = options.optional_path("write_deck", write_deck)
     rates_path = options.optional_path("rates", rates)
     mapping = options.optional_path("mapping", mapping)
@@ -145,7 +151,9 @@ def calls(
                 )
             )
         _, drawing = shapes or (None, None)
-        rows, work = clean(in_one_frame(read, drawing, sites.drawing, path, faults))
+        roads = open_network(network, network_layer) if network else None
+        projected = sites.drawing or (roads.drawing if roads else None)
+        rows, work = clean(in_one_frame(read, drawing, projected, path, faults))
         request = CallsRequest(
             selection=filtered(period, work, units=units, kind=kind, type=type, priority=priority),
             grid_miles=grid,
@@ -175,7 +183,17 @@ def calls(
             check.add_given(result)
         document = calls_document(Path(path).name, analysis, places, beside)
         document = replace(document, notes=[*document.notes, *model_notes])
-        fitted = fit_deck(path, fit_on, fit_places, homes, shifts, may_redraw=not (grid or atoms))
+        fitted = fit_deck(
+            path,
+            fit_on,
+            fit_places,
+            homes,
+            shifts,
+            may_redraw=not (grid or atoms),
+            network=roads.network if roads else None,
+        )
+        if roads:
+            document = with_travel_fit(document, fitted.draft.explained)
         if deck_path:
             fitted.write(deck_path)
         if deck_path or (hold_out is not None and against is None):

@@ -7,13 +7,14 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+from hypercube_cli.api.calls_network import seen_from
 from hypercube_cli.api.deck_files import write_with_tables
 from hypercube_cli.api.located import located_at, whole_file
 from hypercube_cli.api.study import Study, study_in
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.assign_atoms import Atoms
 from hypercube_cli.calibration.cleaning import Selection
-from hypercube_cli.calibration.deck_fit import Draft, Stations, draft_deck
+from hypercube_cli.calibration.deck_fit import Draft, Network, Stations, draft_deck
 from hypercube_cli.deck.annotate import annotated
 from hypercube_cli.deck.load import runs_in
 from hypercube_cli.deck.schema import FORMAT
@@ -30,6 +31,10 @@ BESIDE_KEYS = {
     ("kinds", "speed_factor"): "fitted to this kind's mean arrival",
     ("call_types", "speed_factor"): "fitted to the trips of this priority",
     ("units", "speed_factor"): "fitted to this unit's trips",
+}
+BESIDE_NETWORK = {
+    ("travel", "c"): "minutes from road miles",
+    ("travel", "speed_mph"): "assumed, for the edges that have no speed",
 }
 
 
@@ -60,11 +65,15 @@ class FittedDeck:
         return study_in(self.text(), SOURCE_NAME)
 
     def text(self) -> str:
-        """With every table inside it."""
+        """With every table inside it. A network is named from the working folder."""
         return self._text_of(self._values)
 
     def write(self, path: str) -> None:
-        write_with_tables(path, self._values, self._text_of)
+        values, travel = self._values, self._values["travel"]
+        if "network" in travel:
+            network = seen_from(str(Path(path).parent), travel["network"])
+            values = values | {"travel": travel | {"network": network}}
+        write_with_tables(path, values, self._text_of)
 
     @cached_property
     def _values(self) -> dict[str, Any]:
@@ -75,7 +84,8 @@ class FittedDeck:
         made = f"Made by `hypercube calls` from {self.calls:,} calls."
         remarks = [printable(remark) for remark in (*self.draft.remarks, *self.draft.comments)]
         points = (textwrap.fill(f"- {remark}", 96, subsequent_indent="  ") for remark in remarks)
-        return annotated(yaml_text([values], "\n".join([made, *points])), BESIDE_KEYS)
+        beside = BESIDE_KEYS | (BESIDE_NETWORK if "network" in values["travel"] else {})
+        return annotated(yaml_text([values], "\n".join([made, *points])), beside)
 
 
 def fit_deck(
@@ -86,6 +96,7 @@ def fit_deck(
     shifts: Mapping[str, Selection],
     *,
     may_redraw: bool,
+    network: Network | None,
 ) -> FittedDeck:
     """`path` is the log's."""
     if atoms is None:
@@ -93,7 +104,14 @@ def fit_deck(
             path, len(analysis.calls), None, tuple(missing_columns(analysis.log.headers))
         )
     fit = partial(
-        draft_deck, analysis, atoms, stations, shifts, _trial_study, may_redraw=may_redraw
+        draft_deck,
+        analysis,
+        atoms,
+        stations,
+        shifts,
+        _trial_study,
+        may_redraw=may_redraw,
+        network=network,
     )
     return FittedDeck(path, len(analysis.calls), fit)
 

@@ -43,12 +43,15 @@ def with_declared_frame(log: CallLog, declared: Frame, path: str) -> CallLog:
 
 
 def in_one_frame(
-    log: CallLog, atoms: Drawing | None, stations: Drawing | None, path: str, faults: Faults
+    log: CallLog, atoms: Drawing | None, layer: Drawing | None, path: str, faults: Faults
 ) -> CallLog:
-    """The log in the frame of the deck to be: the atoms', or else its own."""
+    """The log in the frame of the deck to be: the atoms', or else its own.
+
+    `layer` is another projected one, of stations or roads, in whose system the log may be.
+    """
     if atoms is None:
-        if stations and lands_on(log, stations):
-            log = _taken_beside(log, stations)
+        if layer and lands_on(log, layer):
+            log = _taken_beside(log, layer)
         # A deck has no word for a unit such as the yard, and `lonlat` is always WGS 84.
         is_stateable = not log.frame.crs or log.frame.unit not in (None, LONLAT)
         return log if is_stateable else restated(log, DEGREES)

@@ -1,10 +1,11 @@
 """A synthetic town of streets a quarter mile apart, cut by a river with one bridge.
 
 The river runs north along x = 2.125 miles and the bridge is on y = 0, so the distance by road has
-a closed form. Calls are at junctions, and never overlap, so the nearest unit always answers.
+a closed form. Calls are at every other junction, and get the nearest free unit by road.
 """
 
 import json
+from pathlib import Path
 
 import numpy as np
 from calibration.small_logs import at, run, write_log
@@ -12,7 +13,7 @@ from pyproj import Transformer
 from support import write
 
 BLOCK, BLOCKS, RIVER = 0.25, 16, 2.125
-STATIONS = {"M1": (1.5, 3.0), "M2": (3.5, 0.5)}
+STATIONS = {"M1": (1.75, 3.5), "M2": (1.5, 1.5)}  # both on the west bank
 CURVE = {"c": 2.4, "d": 1.0, "a": 1.2, "b": 1.2}
 METRES = 1609.344
 _GROUND = "+proj=aeqd +lon_0=-78.7 +lat_0=35.8 +datum=WGS84"
@@ -40,15 +41,16 @@ def crow_miles(one, other):
 def town_log(
     crs="EPSG:4326", headers=("lon", "lat"), calls=120, *, miles=road_miles, pace=curve_minutes
 ):
-    """Twelve calls a day. Trips scatter by a tenth."""
-    rng, rows = np.random.default_rng(1), []
-    scenes = BLOCK * rng.integers(0, BLOCKS + 1, (calls, 2))
-    for number, (scene, point) in enumerate(zip(scenes, stated_in(crs, scenes), strict=True)):
-        unit = min(STATIONS, key=lambda unit: miles(STATIONS[unit], scene))
-        trip = pace(miles(STATIONS[unit], scene)) * rng.lognormal(-0.005, 0.1)
-        place = dict(zip(headers, point, strict=True))
-        sent = at(hour=2 * number)
-        rows.append(run(number, unit, sent, 1, round(60 * trip) / 60, 12, **place))
+    """Eight Poisson calls a day. Trips scatter by a tenth. A call that finds no unit is lost."""
+    rng, rows, free_at = np.random.default_rng(1), [], dict.fromkeys(STATIONS, 0)
+    scenes = 2 * BLOCK * rng.integers(0, BLOCKS // 2 + 1, (calls, 2))
+    starts = np.cumsum(rng.exponential(180, calls)).round()
+    for start, scene, point in zip(starts, scenes, stated_in(crs, scenes), strict=True):
+        if free := [unit for unit in STATIONS if free_at[unit] <= start]:
+            unit = min(free, key=lambda unit: miles(STATIONS[unit], scene))
+            trip = round(60 * pace(miles(STATIONS[unit], scene)) * rng.lognormal(-0.005, 0.1)) / 60
+            free_at[unit], place = start + trip + 12, dict(zip(headers, point, strict=True))
+            rows.append(run(len(rows), unit, at(minute=start), 1, trip, trip + 12, **place))
     return write_log(rows)
 
 
@@ -78,3 +80,40 @@ def banks(crs, key="id"):
 
 def stations(crs="EPSG:4326"):
     return layer("stations.geojson", crs, [({"id": id}, at) for id, at in STATIONS.items()])
+
+
+def streets():
+    """Pairs of junctions, each as (column, row)."""
+    span = range(BLOCKS + 1)
+    north = [((x, y), (x, y + 1)) for x in span for y in span[:-1]]
+    east = [((x, y), (x + 1, y)) for x in span[:-1] for y in span]
+    return north + [(a, b) for a, b in east if a[1] == 0 or not BLOCK * a[0] < RIVER < BLOCK * b[0]]
+
+
+def junctions(crs):
+    spots = [(x, y) for x in range(BLOCKS + 1) for y in range(BLOCKS + 1)]
+    points = stated_in(crs, BLOCK * np.array(spots))
+    return {spot: (n, *point) for n, (spot, point) in enumerate(zip(spots, points, strict=True), 1)}
+
+
+def edge_tables(folder):
+    """Lengths without times, and the YAML file that names the tables."""
+    nodes = junctions("EPSG:4326")
+    Path(folder).mkdir()
+    edges = (f"{nodes[a][0]},{nodes[b][0]},{BLOCK}" for a, b in streets())
+    write("\n".join(["from,to,length", *edges]), f"{folder}/edges.csv")
+    rows = (",".join(map(str, node)) for node in nodes.values())
+    write("\n".join(["id,x,y", *rows]), f"{folder}/nodes.csv")
+    settings = {"file": "edges.csv", "nodes": "nodes.csv", "unit": "mile"}
+    return write({"network": settings}, f"{folder}/roads.yaml")
+
+
+def extract(mph):
+    """An OpenStreetMap file, with one speed limit."""
+    nodes = junctions("EPSG:4326")
+    lines = [f'<node id="{n}" lon="{x:.7f}" lat="{y:.7f}"/>' for n, x, y in nodes.values()]
+    tags = f'<tag k="highway" v="residential"/><tag k="maxspeed" v="{mph} mph"/>'
+    for number, (a, b) in enumerate(streets(), 1):
+        ends = f'<nd ref="{nodes[a][0]}"/><nd ref="{nodes[b][0]}"/>'
+        lines.append(f'<way id="{number}">{ends}{tags}</way>')
+    return write("\n".join(['<osm version="0.6">', *lines, "</osm>"]), "town.osm")

@@ -1,8 +1,8 @@
 """`hypercube calls --against`: the log by hand, and the model in closed form."""
 
 import pytest
-from calibration.small_logs import two_days
-from support import column, data, line_deck, write
+from calibration.small_logs import at, run, two_days, write_log
+from support import column, data, hypercube, line_deck, write
 
 BOTH_UNITS = [{"id": "A", "at": "a"}, {"id": "B", "at": "c"}]
 
@@ -59,3 +59,17 @@ def test_a_unit_that_is_not_in_the_log_is_blank_and_left_out_of_the_fleets_workl
     *_, absent, fleet = against([*BOTH_UNITS, {"id": "Z", "at": "b"}])
     assert absent["observed_workload"] is None
     assert fleet["observed_workload"] == pytest.approx((120 + 110) / 2 / (48 * 60))
+
+
+def test_stations_are_advised_only_where_giving_them_could_help():
+    slow = [run(n, "A", at(hour=2 * n), travel=8 + n % 2, atom="a") for n in range(60)]
+    deck = {
+        "calls_per_hour": 0.5,
+        "service_minutes": 30,
+        "travel": {"matrix": {"destinations": ["a"], "rows": {"a": [2]}}},
+        "atoms": [{"id": "a", "calls": 1}],
+        "units": [{"id": "A", "at": "a"}],
+    }
+    warned = hypercube("calls", write_log(slow), "--against", write(deck)).stderr
+    assert "Check where the deck puts the units" in warned
+    assert "--stations" not in warned

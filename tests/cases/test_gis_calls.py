@@ -48,7 +48,10 @@ def test_calls_outside_every_polygon_are_counted():
     expected = calls_by_bank()
     west = town.layer("west.geojson", FEET, [({"id": "west"}, town.box(-0.1, town.RIVER))])
     warned = hypercube("calls", town.town_log(), "--atoms", west).stderr
-    assert f"{expected['east']} of 120 calls lie outside every atom's polygon" in warned
+    assert (
+        f"{expected['east']} of {sum(expected.values())} calls lie outside every atom's polygon"
+        in warned
+    )
 
 
 def test_a_log_in_web_mercator_gives_the_curve_of_ground_miles():
@@ -104,9 +107,9 @@ def test_a_log_in_degrees_is_checked_against_a_projected_deck():
 
 
 def test_a_replayed_log_may_be_in_another_system():
-    west = calls_by_bank()["west"] / 120
+    banks = calls_by_bank()
     log = str(town.town_log(UTM, PLANAR))
     deck = deck_of_banks(solver="simulation", simulation={"replay": {"file": log, "crs": UTM}})
-    assert np.mean(hc.load(deck).simulation.replay.atom == 0) == west
+    assert np.bincount(hc.load(deck).simulation.replay.atom).tolist() == list(banks.values())
     deck = deck_of_banks(solver="simulation", simulation={"replay": log})
     assert "crs: EPSG:2264" in refusal("run", deck)

@@ -2,5 +2,6 @@
 
 from hypercube_cli.calibration.deck_fit.draft import Draft, draft_deck
 from hypercube_cli.calibration.deck_fit.stations import Station, Stations
+from hypercube_cli.calibration.deck_fit.streets import Network
 
-__all__ = ["Draft", "Station", "Stations", "draft_deck"]
+__all__ = ["Draft", "Network", "Station", "Stations", "draft_deck"]

@@ -13,16 +13,17 @@ from hypercube_cli.calibration.cleaning import Selection
 from hypercube_cli.calibration.deck_fit.call_mix import call_groups, call_types, slowing
 from hypercube_cli.calibration.deck_fit.duty import Roster, pooled, roster_of
 from hypercube_cli.calibration.deck_fit.history import History, history_of
+from hypercube_cli.calibration.deck_fit.network_fit import Explained, verdict
 from hypercube_cli.calibration.deck_fit.placing import (
-    Given,
     Placing,
-    given_points,
     place_by_observed_trips,
     place_on_the_map,
 )
 from hypercube_cli.calibration.deck_fit.rhythm import peak_rates, rhythm_of
 from hypercube_cli.calibration.deck_fit.shifts import shift_scenario
+from hypercube_cli.calibration.deck_fit.sites import Given, given_points
 from hypercube_cli.calibration.deck_fit.stations import Stations, roves, trips_of
+from hypercube_cli.calibration.deck_fit.streets import Network
 from hypercube_cli.calibration.deck_fit.timing import Deck, fit_to_runs, handling_keys, turnout_keys
 from hypercube_cli.errors import ContentError, NoResultError
 from hypercube_cli.model.study import Study
@@ -41,6 +42,7 @@ class Draft:
     deck: Deck = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)  # what was estimated, for the user to check
     comments: list[str] = field(default_factory=list)  # what the deck's figures stand for
+    explained: list[Explained] = field(default_factory=list)  # by the network, and without it
 
 
 def draft_deck(
@@ -51,9 +53,10 @@ def draft_deck(
     load: Callable[[Deck], Study],
     *,
     may_redraw: bool,
+    network: Network | None = None,
 ) -> Draft:
     """`load` reads a trial deck. The atoms may be redrawn unless the user chose them."""
-    _check_can_be_fitted(analysis, atoms, stations)
+    _check_can_be_fitted(analysis, atoms, stations, network)
     draft = Draft()
     history = _without_rare_kinds(history_of(analysis, atoms, may_redraw=may_redraw), draft)
     if history.atom_ids != atoms.ids:
@@ -69,11 +72,20 @@ def draft_deck(
     fleets = list(rosters.values())
     draft.remarks += _guesses(history, fleets)
     placing = (
-        place_on_the_map(history, fleets, given)
+        place_on_the_map(history, fleets, given, network)
         if history.drawing
         else place_by_observed_trips(history, fleets)
     )
     draft.remarks += placing.remarks
+    draft.explained = placing.explained
+    if network:
+        draft.comments.append(
+            "Travel takes the network's own times. Each kind's speed_factor scales them to the log."
+            if network.is_timed
+            else "Travel follows the network, and the curve turns its road miles into minutes."
+        )
+    if draft.explained:
+        draft.comments.append(verdict(*draft.explained))
     deck = {"calls_per_hour": rounded(len(history.firsts) / history.hours), **rhythm}
     deck |= handling_keys(history) | {"travel": placing.travel}
     deck |= _fleet_keys(history, rosters, placing, draft)
@@ -90,7 +102,9 @@ def draft_deck(
     return draft
 
 
-def _check_can_be_fitted(analysis: Analysis, atoms: Atoms, stations: Stations) -> None:
+def _check_can_be_fitted(
+    analysis: Analysis, atoms: Atoms, stations: Stations, network: Network | None
+) -> None:
     """One error names all that is lacking."""
     log, cures = analysis.log, dict[str, str]()
     if not log.unit.names:
@@ -111,6 +125,10 @@ def _check_can_be_fitted(analysis: Analysis, atoms: Atoms, stations: Stations) -
     if stations and atoms.drawing is None:
         cures[f"atoms with coordinates for {option('stations')}"] = (
             f"Add {option('atoms', 'FILE')}, or leave the stations out."
+        )
+    if network and atoms.drawing is None:
+        cures[f"the calls' coordinates for {option('network')}"] = (
+            f"Name the log's x and y, or give {option('atoms', 'FILE')} with coordinates."
         )
     if cures:
         raise ContentError(f"a deck needs {'; and '.join(cures)}", " ".join(cures.values()))
@@ -203,8 +221,9 @@ def _fleet_keys(
         "Times on scene hold all busy time but the trip there, so turnout and transport too.",
     ]
     if "overrides" in placing.travel:
+        basis = "curve" if "curve" in placing.travel else "network's times"
         draft.comments.append(
-            "The overrides are routes that the runs show to depart from the curve."
+            f"The overrides are routes that the runs show to depart from the {basis}."
         )
     if any(placing.absence.values()):
         draft.comments.append(

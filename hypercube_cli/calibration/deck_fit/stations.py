@@ -1,12 +1,13 @@
 """Where each unit waits, fitted together with the travel curve."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
+from hypercube_cli.calibration.deck_fit.streets import Streets
 from hypercube_cli.calibration.travel_curves import Runs, piecewise_curve
 from hypercube_cli.model.speed import AVERAGE_CURVE, Curve
 from hypercube_cli.util.arrays import Floats, Ints
@@ -16,6 +17,7 @@ Station = str | tuple[float, float]  # an atom, or a point
 LEAST_RUNS, LEAST_FOR_A_CURVE, MOST_RUNS_WEIGHED, DISTANCE_CLASSES = 8, 30, 400, 60
 ROUNDS, QUICKEST_TRIED, GRID_POINTS, ZOOMS = 4, 30, 9, 4
 CHOICES_TRIED = 8
+ROUNDS_ON_STREETS, QUICKEST_ON_STREETS, REACHES_ON_STREETS = 2, 6, (0.3, 0.1)
 # The pull of a station toward the middle of its unit's calls, as against that of one timed run.
 PULL = 2.0
 # A trip further than so many robust deviations from the curve does not shape it.
@@ -43,9 +45,12 @@ class Roads:
     curve: Curve
     is_fitted: bool = False
     deviation: float = 0.4  # of the log of a trip about the curve
+    streets: Streets | None = None  # in place of the metric
 
     def miles(self, origins: Floats, scenes: Floats) -> Floats:
-        """[origin, scene]."""
+        """[origin, scene]. On a network that has times, its own minutes stand for miles."""
+        if self.streets:
+            return self.streets.between(origins, scenes)
         gaps = np.abs(origins[:, None] - scenes)
         return gaps.sum(axis=2) if self.metric == "rectilinear" else np.hypot(*gaps.T).T
 
@@ -99,11 +104,34 @@ def fit_roads(fleet: dict[int, Trips], known: dict[int, Floats]) -> tuple[Roads,
     return fits["euclidean" if straight < grid * (1 - STRAIGHT_GAIN) else "rectilinear"]
 
 
+def fit_on_streets(
+    streets: Streets, fleet: dict[int, Trips], homes: dict[int, Floats], known: dict[int, Floats]
+) -> tuple[Roads, dict[int, Floats]]:
+    """The same on a network, starting from the stations that plain distance gave."""
+    roads = _with_curve(unfitted_roads(streets), fleet, homes)
+    for _ in range(ROUNDS_ON_STREETS):
+        homes = _moved(roads, fleet, homes, known)
+        roads = _with_curve(roads, fleet, homes)
+    return roads, homes
+
+
+def unfitted_roads(streets: Streets | None) -> Roads:
+    curve = _in_proportion(1.0) if streets and streets.is_timed else AVERAGE_CURVE
+    return Roads("rectilinear", curve, streets=streets)
+
+
+def _in_proportion(factor: float) -> Curve:
+    return Curve(c=0.0, d=0.0, a=0.0, b=factor)
+
+
 def fit_stations(
-    roads: Roads, fleet: dict[int, Trips], known: dict[int, Floats]
+    roads: Roads,
+    fleet: dict[int, Trips],
+    known: dict[int, Floats],
+    start: dict[int, Floats] | None = None,
 ) -> dict[int, Floats]:
     """Another fleet's, on the same curve at its own speed."""
-    homes = {unit: known.get(unit, trips.middle) for unit, trips in fleet.items()}
+    homes = start or {unit: known.get(unit, trips.middle) for unit, trips in fleet.items()}
     for _ in range(2):
         homes = _moved(roads, fleet, homes, known)
     return homes
@@ -126,7 +154,7 @@ def roves(history: History, roster: Roster, fleet: dict[int, Trips]) -> bool:
         for half in (0, 1)
     )
     roads = Roads("rectilinear", AVERAGE_CURVE)
-    miles, minutes = _runs(roads, judging, fit_stations(roads, placing, {}))
+    miles, minutes = lengths_and_minutes(roads, judging, fit_stations(roads, placing, {}))
     if not (np.ptp(miles) and np.ptp(minutes)):
         return False
     return bool(np.corrcoef(np.sqrt(miles), np.log(minutes))[0, 1] < ROVING_EXPLAINED**0.5)
@@ -148,7 +176,9 @@ def posts(roads: Roads, atoms: Floats, calls: Floats, count: int) -> Ints:
     return np.array(chosen)
 
 
-def _runs(roads: Roads, fleet: dict[int, Trips], homes: dict[int, Floats]) -> tuple[Floats, Floats]:
+def lengths_and_minutes(
+    roads: Roads, fleet: dict[int, Trips], homes: dict[int, Floats]
+) -> tuple[Floats, Floats]:
     miles = [roads.miles(homes[unit][None], trips.scenes)[0] for unit, trips in fleet.items()]
     return np.concatenate(miles), np.concatenate([trips.minutes for trips in fleet.values()])
 
@@ -159,40 +189,45 @@ def _log_misses(expected: Floats, minutes: Floats) -> Floats:
 
 
 def _misfit(roads: Roads, fleet: dict[int, Trips], homes: dict[int, Floats]) -> float:
-    miles, minutes = _runs(roads, fleet, homes)
+    miles, minutes = lengths_and_minutes(roads, fleet, homes)
     return float(np.abs(_log_misses(roads.curve.minutes(miles), minutes)).mean())
 
 
 def _with_curve(roads: Roads, fleet: dict[int, Trips], homes: dict[int, Floats]) -> Roads:
-    miles, minutes = _runs(roads, fleet, homes)
+    miles, minutes = lengths_and_minutes(roads, fleet, homes)
     if len(miles) < LEAST_FOR_A_CURVE:
         return roads
     misses = _log_misses(roads.curve.minutes(miles), minutes)
     misses = np.abs(misses - np.median(misses))
     deviation = max(1.48 * float(np.median(misses)), LEAST_DEVIATION)
     kept = np.flatnonzero(misses <= OUTLIER * deviation)
+    if roads.streets and roads.streets.is_timed:
+        if not miles[kept].any():
+            return roads
+        curve = _in_proportion(float(minutes[kept].sum() / miles[kept].sum()))
+        return replace(roads, curve=curve, is_fitted=True, deviation=deviation)
     classes = np.array_split(kept[np.argsort(miles[kept])], min(DISTANCE_CLASSES, len(kept)))
     runs = Runs(*np.array([(miles[at].mean(), minutes[at].mean(), len(at)) for at in classes]).T)
     if not runs.can_be_fitted:
         return roads
-    return Roads(roads.metric, piecewise_curve(runs), True, deviation)
+    return replace(roads, curve=piecewise_curve(runs), is_fitted=True, deviation=deviation)
 
 
 def _moved(
     roads: Roads, fleet: dict[int, Trips], homes: dict[int, Floats], known: dict[int, Floats]
 ) -> dict[int, Floats]:
-    miles, minutes = _runs(roads, fleet, homes)
+    miles, minutes = lengths_and_minutes(roads, fleet, homes)
     expected = roads.curve.minutes(miles)
     pace = (
         float(np.median(minutes[expected > 0] / expected[expected > 0])) if expected.any() else 1.0
     )
     return {
-        unit: known[unit] if unit in known else _best_station(roads, trips, pace)
+        unit: known[unit] if unit in known else _best_station(roads, trips, pace, homes[unit])
         for unit, trips in fleet.items()
     }
 
 
-def _best_station(roads: Roads, trips: Trips, pace: float) -> Floats:
+def _best_station(roads: Roads, trips: Trips, pace: float, start: Floats) -> Floats:
     if len(trips.minutes) < LEAST_RUNS:
         return trips.middle if trips.choices is None else trips.nearest_choices(1)[0]
 
@@ -205,10 +240,20 @@ def _best_station(roads: Roads, trips: Trips, pace: float) -> Floats:
 
     if trips.choices is not None:
         return best_of(trips.nearest_choices(CHOICES_TRIED))
-    steps = np.linspace(-1, 1, GRID_POINTS)
-    grid = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
     quickest = trips.scenes[np.argsort(trips.minutes)[:QUICKEST_TRIED]]
+    if roads.streets:
+        # Each point that is tried costs a search of the whole network, so few are.
+        best = best_of(np.r_[start[None], quickest[:QUICKEST_ON_STREETS]])
+        for reach in REACHES_ON_STREETS:
+            best = best_of(roads.streets.nearest(best + reach * trips.spread * _grid(3)))
+        return best
+    grid = _grid(GRID_POINTS)
     best = best_of(np.r_[quickest, trips.middle + 1.5 * trips.spread * grid])
     for zoom in range(1, ZOOMS):
         best = best_of(best + 1.5 * trips.spread * grid / 3**zoom)
     return best
+
+
+def _grid(across: int) -> Floats:
+    steps = np.linspace(-1, 1, across)
+    return np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)

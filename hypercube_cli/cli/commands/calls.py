@@ -71,6 +71,13 @@ from hypercube_cli.inputs.dates import ORDERS
     "--stations-id", metavar="HEADER", help="The column that names the units, or the stations."
 )
 @click.option(
+    "--network",
+    metavar="FILE",
+    help="Fit travel on these roads: OpenStreetMap, GraphML, a layer of lines, or a YAML file of "
+    "a deck's network settings.",
+)
+@click.option("--network-layer", metavar="NAME", help="The roads' layer, in a file with several.")
+@click.option(
     "--shift",
     metavar="NAME=SPAN",
     multiple=True,
@@ -112,6 +119,8 @@ def command(
     stations: str | None,
     stations_layer: str | None,
     stations_id: str | None,
+    network: str | None,
+    network_layer: str | None,
     shift: tuple[str, ...],
     against: str | None,
     hold_out: float | None,
@@ -136,6 +145,7 @@ def command(
       hypercube calls dispatch-log.csv --write-deck town.yaml
       hypercube calls log.xlsx --column arrived="On Scn" --dates dmy -f html --report calls.html
       hypercube calls log.csv --shift day=7-19 --shift night=19-7 --write-deck medics.yaml
+      hypercube calls log.csv --atoms beats.gpkg --network town.osm.pbf -o town.yaml
       hypercube calls log.csv --against town.yaml
     """
     report = calls(
@@ -159,6 +169,8 @@ def command(
         stations=stations,
         stations_layer=stations_layer,
         stations_id=stations_id,
+        network=network,
+        network_layer=network_layer,
         shift=shift,
         against=against,
         hold_out=hold_out,

@@ -35,7 +35,6 @@ _SHAPE = Record(
         "outline": OUTLINE_FIELD,
     }
 )
-_STATION = Record({**STATION.fields, "outline": OUTLINE_FIELD})
 _STATION_NAMES = ("unit", "id", "name")
 
 
@@ -92,10 +91,8 @@ def read_atoms(file: PlacesFile, stated: Frame, faults: Faults) -> tuple[list[st
 
 def read_stations(file: PlacesFile) -> StationRows:
     faults = Faults()
-    rows = _named_rows(file, _STATION, _STATION_NAMES, faults)
-    centre_outlines(rows, faults)
+    rows = _named_rows(file, STATION, _STATION_NAMES, faults)
     for row in rows:
-        row.pop("outline", None)
         if "at" not in row and not {"x", "y"} <= row.keys():
             faults.error(row.location, "this unit has no place", "Give it an atom, or x and y.")
     faults.check()
