@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.inputs.diagnostics import refuse
-from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.layers.cells import WrittenNumber
 from hypercube_cli.inputs.layers.layer import Layer, layer_source
 from hypercube_cli.inputs.layers.shapes import from_wkb
@@ -107,12 +106,3 @@ def _wkb(kind: str, parts: Any) -> bytes:
 def _positions(positions: list[Any]) -> bytes:
     numbers = [float(number) for position in positions for number in position[:2]]
     return struct.pack(f"<{2 * len(positions)}d", *numbers)
-
-
-def is_in_degrees(rows: list[ParsedRecord]) -> bool:
-    """GeoJSON is in longitude and latitude, unless its numbers show an older, projected file."""
-    return (
-        bool(rows)
-        and rows[0].location.source.is_layer
-        and all(abs(row.get("x") or 0) <= 180 and abs(row.get("y") or 0) <= 90 for row in rows)
-    )

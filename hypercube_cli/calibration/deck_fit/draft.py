@@ -13,15 +13,17 @@ from hypercube_cli.calibration.cleaning import Selection
 from hypercube_cli.calibration.deck_fit.call_mix import call_groups, call_types, slowing
 from hypercube_cli.calibration.deck_fit.duty import Roster, pooled, roster_of
 from hypercube_cli.calibration.deck_fit.history import History, history_of
+from hypercube_cli.calibration.deck_fit.network_fit import Explained, verdict
 from hypercube_cli.calibration.deck_fit.placing import (
     Placing,
-    given_points,
     place_by_observed_trips,
     place_on_the_map,
 )
 from hypercube_cli.calibration.deck_fit.rhythm import peak_rates, rhythm_of
 from hypercube_cli.calibration.deck_fit.shifts import shift_scenario
-from hypercube_cli.calibration.deck_fit.stations import Station, roves, trips_of
+from hypercube_cli.calibration.deck_fit.sites import Given, given_points
+from hypercube_cli.calibration.deck_fit.stations import Stations, roves, trips_of
+from hypercube_cli.calibration.deck_fit.streets import Network
 from hypercube_cli.calibration.deck_fit.timing import Deck, fit_to_runs, handling_keys, turnout_keys
 from hypercube_cli.errors import ContentError, NoResultError
 from hypercube_cli.model.study import Study
@@ -40,40 +42,50 @@ class Draft:
     deck: Deck = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)  # what was estimated, for the user to check
     comments: list[str] = field(default_factory=list)  # what the deck's figures stand for
+    explained: list[Explained] = field(default_factory=list)  # by the network, and without it
 
 
 def draft_deck(
     analysis: Analysis,
     atoms: Atoms,
-    stations: Mapping[str, Station],
+    stations: Stations,
     shifts: Mapping[str, Selection],
     load: Callable[[Deck], Study],
     *,
     may_redraw: bool,
+    network: Network | None = None,
 ) -> Draft:
     """`load` reads a trial deck. The atoms may be redrawn unless the user chose them."""
-    _check_can_be_fitted(analysis, atoms, stations)
+    _check_can_be_fitted(analysis, atoms, stations, network)
     draft = Draft()
     history = _without_rare_kinds(history_of(analysis, atoms, may_redraw=may_redraw), draft)
     if history.atom_ids != atoms.ids:
         draft.comments.append(
             f"The calls are grouped by their places into {len(history.atom_ids)} atoms."
         )
-    given = {}
+    given = Given()
     if history.drawing and atoms.drawing:
-        centres = dict(zip(atoms.ids, map(tuple, atoms.drawing.xy.tolist()), strict=True))
-        points = {id: centres[at] if isinstance(at, str) else at for id, at in stations.items()}
-        given = given_points(history, points, draft.remarks)
+        centres = dict(zip(atoms.ids, atoms.drawing.xy, strict=True))
+        given = given_points(history, stations, centres, draft.remarks)
     rhythm = rhythm_of(history)
-    rosters = _rosters(history, set(given), peak_rates(rhythm), draft)
+    rosters = _rosters(history, given, peak_rates(rhythm), draft)
     fleets = list(rosters.values())
     draft.remarks += _guesses(history, fleets)
     placing = (
-        place_on_the_map(history, fleets, given)
+        place_on_the_map(history, fleets, given, network)
         if history.drawing
         else place_by_observed_trips(history, fleets)
     )
     draft.remarks += placing.remarks
+    draft.explained = placing.explained
+    if network:
+        draft.comments.append(
+            "Travel takes the network's own times. Each kind's speed_factor scales them to the log."
+            if network.is_timed
+            else "Travel follows the network, and the curve turns its road miles into minutes."
+        )
+    if draft.explained:
+        draft.comments.append(verdict(*draft.explained))
     deck = {"calls_per_hour": rounded(len(history.firsts) / history.hours), **rhythm}
     deck |= handling_keys(history) | {"travel": placing.travel}
     deck |= _fleet_keys(history, rosters, placing, draft)
@@ -90,7 +102,9 @@ def draft_deck(
     return draft
 
 
-def _check_can_be_fitted(analysis: Analysis, atoms: Atoms, stations: Mapping[str, Station]) -> None:
+def _check_can_be_fitted(
+    analysis: Analysis, atoms: Atoms, stations: Stations, network: Network | None
+) -> None:
     """One error names all that is lacking."""
     log, cures = analysis.log, dict[str, str]()
     if not log.unit.names:
@@ -105,10 +119,16 @@ def _check_can_be_fitted(analysis: Analysis, atoms: Atoms, stations: Mapping[str
             f"{option('column', 'arrived=HEADER')}."
         )
     if atoms.drawing and not atoms.drawing.unit:
-        cures["the unit of x and y"] = f"Add {option('coordinates')} mile, km, m, ft or lonlat."
+        cures["the unit of x and y"] = (
+            f"Add {option('coordinates')} mile, km, m, ft or lonlat, or {option('crs')}."
+        )
     if stations and atoms.drawing is None:
         cures[f"atoms with coordinates for {option('stations')}"] = (
             f"Add {option('atoms', 'FILE')}, or leave the stations out."
+        )
+    if network and atoms.drawing is None:
+        cures[f"the calls' coordinates for {option('network')}"] = (
+            f"Name the log's x and y, or give {option('atoms', 'FILE')} with coordinates."
         )
     if cures:
         raise ContentError(f"a deck needs {'; and '.join(cures)}", " ".join(cures.values()))
@@ -156,11 +176,9 @@ def _without_rare_kinds(history: History, draft: Draft) -> History:
     return history.only(~is_rare[history.kind.codes])
 
 
-def _rosters(
-    history: History, stationed: set[int], peaks: Floats, draft: Draft
-) -> dict[int, Roster]:
+def _rosters(history: History, given: Given, peaks: Floats, draft: Draft) -> dict[int, Roster]:
     """By the kind's code, with the busiest fleet first."""
-    runs, rosters = np.bincount(history.kind.codes), {}
+    runs, rosters, stationed = np.bincount(history.kind.codes), {}, set(given.of_unit)
     for kind in np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)].tolist():
         roster, why = roster_of(history, kind, stationed, peaks), "change from day to day"
         may_rove = roster.regulars and history.drawing and not stationed & set(roster.regulars)
@@ -203,8 +221,9 @@ def _fleet_keys(
         "Times on scene hold all busy time but the trip there, so turnout and transport too.",
     ]
     if "overrides" in placing.travel:
+        basis = "curve" if "curve" in placing.travel else "network's times"
         draft.comments.append(
-            "The overrides are routes that the runs show to depart from the curve."
+            f"The overrides are routes that the runs show to depart from the {basis}."
         )
     if any(placing.absence.values()):
         draft.comments.append(
