@@ -54,6 +54,14 @@ EXAMPLES = {
         "ambulance.yaml",
         "fire-atoms.csv",
     ),
+    "rivertown": _deck(
+        "A synthetic town from polygons, stations, roads and a log",
+        "rivertown.yaml",
+        "rivertown-tracts.geojson",
+        "rivertown-stations.geojson",
+        "rivertown-roads.osm",
+        "rivertown-log.csv",
+    ),
     "sqrt-law": Example(
         "Walker's example of the square-root law",
         "hypercube sqrt-law --area 4 --units 10 --busy 1 --k 0.5",

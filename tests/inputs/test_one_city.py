@@ -62,7 +62,7 @@ def figures(value, path=""):
     if isinstance(value, dict | list):
         items = value.items() if isinstance(value, dict) else enumerate(value)
         return {k: v for key, item in items for k, v in figures(item, f"{path}/{key}").items()}
-    return {} if path.startswith("/solver") else {path: value}
+    return {path: value} if isinstance(value, float) and not path.startswith("/solver") else {}
 
 
 @settings(max_examples=10)

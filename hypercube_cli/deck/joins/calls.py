@@ -240,11 +240,12 @@ class _Join:
         ).to_numpy()
         if counted.all():
             return counted
-        self._warn(
-            f"{len(atoms):,} rows are {counted.sum():,} incidents, by "
-            f"{quoted(self._header('incident'))}, and each is counted once",
-            "If another column tells incidents apart, give `columns: {incident: HEADER}`.",
-        )
+        if "incident" not in self.named:
+            self._warn(
+                f"{len(atoms):,} rows are {counted.sum():,} incidents, by "
+                f"{quoted(self._header('incident'))}, and each is counted once",
+                "Confirm that column, or name another, with `columns: {incident: HEADER}`.",
+            )
         placed = pl.DataFrame({"incident": incidents, "atom": atoms})
         placed = placed.filter(pl.col("atom") >= 0, pl.col("incident") != "").unique()
         if scattered := placed.filter(pl.col("incident").is_duplicated())["incident"].n_unique():

@@ -13,6 +13,8 @@ SAMPLED_UNITS = 50
 SAMPLED_ATOMS = 2000
 # No region is crossed in less, unless its deck is on a small scale of time throughout.
 SHORTEST_CROSSING_MINUTES = 0.75
+# A wrong unit of distance is out by hundreds, where one of time may be out by only 60.
+SHORTEST_DRIVE_MINUTES = 0.2
 SHORTEST_SHARE_OF_SERVICE = 0.02
 # Both are medians against the straight line: slower than walking, or faster than driving.
 PLAUSIBLE_MPH = (1.0, 100.0)
@@ -32,7 +34,9 @@ def warn_of_scale(deck: ParsedRecord, study: Study, faults: Faults) -> None:
     # Without the times within atoms, which are given in minutes and would hide a wrong unit.
     routes = geography.travel.routes.minutes(starts, np.arange(geography.atom_count))
     longest = routes.max(where=np.isfinite(routes), initial=0)
-    too_short = min(SHORTEST_CROSSING_MINUTES, SHORTEST_SHARE_OF_SERVICE * service)
+    is_timed = deck["travel"].keys() & {"matrix", "network"}
+    shortest = SHORTEST_CROSSING_MINUTES if is_timed else SHORTEST_DRIVE_MINUTES
+    too_short = min(shortest, SHORTEST_SHARE_OF_SERVICE * service)
     if minutes > service:
         faults.warn(
             deck.at("travel"),
