@@ -4,14 +4,26 @@ import re
 from collections.abc import Iterator
 
 from hypercube_cli.inputs.field_types import key_form
+from hypercube_cli.inputs.layers.datasets import note_companions
 from hypercube_cli.inputs.source import Entries, Items, Node, Source, Text
 from hypercube_cli.util.file_record import identity_of, note_read
 
-TABLE_KEYS = {"atoms", "sites", "candidates", "units", "overrides", "nodes"}
+TABLE_KEYS = {
+    "atoms",
+    "sites",
+    "candidates",
+    "units",
+    "overrides",
+    "nodes",
+    "districts",
+    "hospitals",
+}
 FILE_KEYS = {*TABLE_KEYS, "file", "matrix", "network", "replay", "mapping", "places"}
 WORDING_KEYS = {"title", "name"}
 # A name with such an ending is taken for a file even under a misspelt key.
-_TABLE_ENDING = re.compile(r"(?i)\.(csv|tsv|txt|xlsx?|(geo)?json|graphml|osm|pbf)$")
+_TABLE_ENDING = re.compile(
+    r"(?i)\.(csv|tsv|txt|xlsx?|(geo)?json|graphml|osm|pbf|shp|dbf|gpkg|gdb|zip|(geo)?parquet)$"
+)
 _PUNCTUATION = re.compile(r"""[\n,{}\[\]"'#]|:\s|-\s""")
 
 
@@ -32,7 +44,9 @@ def _names(node: Node, key: str, *, swept: bool = False) -> Iterator[Text]:
     if isinstance(node, Entries):
         for name, value in node.items():
             *_, last = name.split(".")  # a sweep writes `travel.matrix`
-            yield from _names(value, key_form(last), swept=key == "sweep")
+            # Beside the atoms' file, and nowhere else, `calls` names a file.
+            inner = "file" if (key, key_form(last)) == ("atoms", "calls") else key_form(last)
+            yield from _names(value, inner, swept=key == "sweep")
     elif isinstance(node, Items):
         # Outside a sweep, a list under such a key holds rows or ids.
         for item in node:
@@ -44,3 +58,5 @@ def _names(node: Node, key: str, *, swept: bool = False) -> Iterator[Text]:
 def _note(name: str, deck: Source) -> None:
     spellings = {str(name), name.replace("\\", "/")}
     note_read(*(identity_of(str(deck.folder / spelling)) for spelling in spellings))
+    for spelling in spellings:
+        note_companions(deck.folder / spelling)

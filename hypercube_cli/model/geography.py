@@ -63,7 +63,7 @@ class Geography:
     def job_ends(self, weights: Floats) -> tuple[Ints, Floats]:
         """The places that trips to queued calls start from, and their weights, from [place]."""
         if self.stand_ins is not None:
-            weights = np.bincount(self.stand_ins[: len(weights)], weights)
+            weights = np.bincount(self.stand_ins[: len(weights)], weights).astype(float)
         places = np.flatnonzero(weights)
         return places, weights[places]
 

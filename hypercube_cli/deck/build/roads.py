@@ -91,7 +91,7 @@ def stand_ins_on(
     roads: Roads, network: ParsedRecord, drawing: Drawing | None, calls: Floats
 ) -> Ints | None:
     """[place], on a network too large for the paths from every atom. A site stands for itself."""
-    is_large = are_needed(np.count_nonzero(calls), roads.paths.graph.nnz)
+    is_large = are_needed(int(np.count_nonzero(calls)), roads.paths.graph.nnz)
     if not is_large or network.get("all_pairs") or drawing is None:
         return None
     atoms = stand_ins(drawing.flat(drawing.xy[: len(calls)]), calls)
@@ -130,7 +130,7 @@ def _by_name(
     edges: Edges = network["edges"]
     index = {id: at for at, id in enumerate(edges.node_ids)}
     node_of = np.array([index.get(id, index.get(id.removesuffix(".0"), -1)) for id in place_ids])
-    if strangers := [place_ids[at] for at in np.flatnonzero(node_of < 0)]:
+    if strangers := [place_ids[at] for at in np.flatnonzero(node_of < 0).tolist()]:
         cure = "Add `nodes:` with their coordinates, so that places can be snapped to them."
         if edges.is_drawn:
             cure = "Give every place x and y, and travel its `coordinates`, to snap them to roads."
