@@ -45,6 +45,7 @@ MAPPINGS_OF = {
     "speeds_kmh": "class of road to speed",
     "speeds_mph": "class of road to speed",
     "sweep": "setting to its values",
+    "where": "header to a value or a list",
 }
 SECTIONS = {
     "dispatch": "[dispatch settings](deck.md#dispatch)",

@@ -23,7 +23,8 @@ def with_tables_outside(deck: Deck, keep: Keep) -> Deck:
         rows = [[origin, *values] for origin, values in matrix["rows"].items()]
         is_large = max(len(rows), len(matrix["destinations"])) > MOST_ROWS_INSIDE
         if is_large and (file := file_of("matrix", [[None, *matrix["destinations"]], *rows])):
-            travel["matrix"] = {"file": file, "unit": matrix["unit"]} if "unit" in matrix else file
+            settings = {key: matrix[key] for key in ("unit", "missing") if key in matrix}
+            travel["matrix"] = {"file": file, **settings} if settings else file
     deck = _with_records_outside(deck, ("atoms", "sites", "units"), file_of)
     return _with_places_outside(deck | {"travel": travel}, file_of)
 
@@ -31,7 +32,8 @@ def with_tables_outside(deck: Deck, keep: Keep) -> Deck:
 def _with_records_outside(section: Deck, keys: tuple[str, ...], keep: Keep) -> Deck:
     files = {}
     for key in keys:
-        if len(records := section.get(key, ())) > MOST_ROWS_INSIDE:
+        records = section.get(key, ())
+        if len(records) > MOST_ROWS_INSIDE or any("outline" in record for record in records):
             header = list(dict.fromkeys(name for record in records for name in record))
             rows = [[record.get(name) for name in header] for record in records]
             files[key] = keep(key, [header, *rows]) or records

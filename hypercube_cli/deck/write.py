@@ -29,6 +29,8 @@ def refuse_outside_files(run: Run) -> None:
                 "atoms",
                 "sites",
                 "units",
+                "districts",
+                "hospitals",
                 "overrides",
                 "matrix",
                 "network",
@@ -45,7 +47,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, MatrixData):
         columns = list(value.destinations.values())
         rows = {id: value.values[row, columns].tolist() for id, row in value.origins.items()}
-        return plain({"unit": value.unit, "destinations": list(value.destinations), "rows": rows})
+        settings = {"unit": value.unit} | (
+            {} if value.missing is None else {"missing": value.missing}
+        )
+        return plain({**settings, "destinations": list(value.destinations), "rows": rows})
     if isinstance(value, ParsedRecord) and isinstance(value.get("edges"), Edges):
         return plain(written_out(value))
     if isinstance(value, Mapping):

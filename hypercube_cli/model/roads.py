@@ -58,6 +58,7 @@ class Roads:
     lines: Floats | None = None  # [segment, end, 2] on the drawing's plane
     is_major: Flags = field(default_factory=lambda: np.zeros(0, bool))  # [segment]
     snap_miles: Floats | None = None  # [place]: how far it lies from its road
+    credit: str = ""  # what their licence asks a map of them to say
 
     @property
     def paths(self) -> Paths:
