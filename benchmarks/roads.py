@@ -94,7 +94,7 @@ def stand_in_error() -> Iterator[Row]:
         run("run", save(deck | {"target_minutes": 20}), "--format", "json")
         regions.append(json.loads(Path("out.txt").read_text())["region"])
     rough, exact = regions
-    for key in ("queued_travel_minutes", "travel_minutes", "in_time", "p90_minutes"):
+    for key in ("queued_travel_minutes", "travel_minutes", "within_target", "response_p90_minutes"):
         error = abs(rough[key] / exact[key] - 1)
         yield Row(
             f"Stand-ins for 2,500 atoms: error of `{key}`", "1%", f"{error:.2%}", error < 0.01

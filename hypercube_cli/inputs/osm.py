@@ -34,7 +34,8 @@ def osm_format(path: str, head: bytes) -> str | None:
         b"<osm " in head or b"<osm>" in head
     ):
         return "osm"
-    return next((end for end in ("osm.gz", "osm.bz2") if path.lower().endswith(f".{end}")), None)
+    packed = (end for end in ("osm.gz", "osm.bz2") if head and path.lower().endswith(f".{end}"))
+    return next(packed, None)
 
 
 def read_ways(path: str, format: str) -> Ways:
@@ -43,7 +44,7 @@ def read_ways(path: str, format: str) -> Ways:
         import osmium
     except ImportError:
         problem = "an OpenStreetMap extract needs osmium, which is in the extra `gis`"
-        refuse(location, problem, "Install it: pip install 'hypercube-cli[gis]'")
+        refuse(location, problem, "Install hypercube with that extra: pip install '.[gis]'.")
     note_read(identity_of(path))
     try:
         # osmium would fetch a name that begins like a URL, which a full path never does.

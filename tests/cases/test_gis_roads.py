@@ -3,6 +3,7 @@
 import json
 import pickle
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -246,6 +247,31 @@ def test_lines_join_at_shared_points_and_are_measured_on_the_ground(word, east, 
     minutes = times(roads, [SQUARE[1], SQUARE[2]], speed_kmh=60)
     expected = [km(1, 2) if is_open else km(2, 3, 4, 1) for is_open in (east, west)]
     assert [minutes[0, 1], minutes[1, 0]] == pytest.approx(expected, 1e-4)
+
+
+def test_a_layer_saved_by_osmnx_runs_one_way_between_from_and_to():
+    def feature(corners, oneway):
+        first, *_, last = corners
+        ends = {"u": last, "v": first, "key": 0, "from": first, "to": last}
+        geometry = {"type": "LineString", "coordinates": [SQUARE[corner] for corner in corners]}
+        return {"type": "Feature", "properties": ends | {"oneway": oneway}, "geometry": geometry}
+
+    features = [feature((1, 2), True), feature((2, 3, 4, 1), False)]
+    roads = file(json.dumps({"type": "FeatureCollection", "features": features}), "roads.geojson")
+    minutes = times(roads, [SQUARE[1], SQUARE[2]], speed_kmh=60)
+    assert minutes.ravel() == pytest.approx([0, km(1, 2), km(2, 3, 4, 1), 0], 1e-4)
+
+
+def test_a_binary_extract_is_read_and_one_cut_short_is_refused():
+    import osmium
+
+    with osmium.SimpleWriter("town.osm.pbf") as writer:
+        for item in osmium.FileProcessor(extract({})):
+            writer.add(item)
+    places = [SQUARE[1], SQUARE[2]]
+    assert times("town.osm.pbf", places)[0, 1] == pytest.approx(km(1, 2), 1e-4)
+    write(Path("town.osm.pbf").read_bytes()[:-9], "cut.osm.pbf")
+    assert "cannot read this extract" in said("cut.osm.pbf", places)
 
 
 def random_grid(rng, side):

@@ -141,7 +141,8 @@ UNREAD = {
 @pytest.mark.parametrize("name", UNREAD)
 def test_a_format_that_is_not_read_is_named_wherever_it_is_given(name):
     file = write(UNREAD[name](), "input.csv")
-    uses = [{"atoms": str(file)}, *({"travel": {key: str(file)}} for key in ("matrix", "network"))]
+    keys = ("matrix",) if "OpenStreetMap" in name else ("matrix", "network")
+    uses = [{"atoms": str(file)}, *({"travel": {key: str(file)}} for key in keys)]
     messages = [refusal("run", file), refusal("calls", file)]
     messages += [refusal("run", write(line_deck(**use))) for use in uses]
     for message in messages:

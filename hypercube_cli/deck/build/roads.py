@@ -77,6 +77,11 @@ def roads_for_points(
         problem = f"{share} cannot be driven both to and from its main part"
         cure = "Check that roads meet at junctions, and the directions of one-way streets."
         faults.warn(network.location, problem, cure)
+    if undrawn := np.count_nonzero(is_main & (plan.courses.counts == 0)):
+        problem = (
+            f"{undrawn:,} of {len(edges):,} edges lack coordinates, so no place is put on them"
+        )
+        faults.warn(network.location, problem, "They are still driven. Give every node x and y.")
     miles = edges.miles
     if edges.courses:
         drawn = np.where(edges.courses.counts > 0, plan.courses.lengths(), np.nan)

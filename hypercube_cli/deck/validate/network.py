@@ -22,10 +22,13 @@ def check_network(travel: ParsedRecord, pace: str | None, faults: Faults) -> Non
     edges.places.report(is_bare, "this edge has no time and no length", cure, faults)
     lacking = timing.needs_pace & ~is_bare
     if pace is None or (pace == "curve" and not timing.needs_pace.all()):
-        cure = "Give it a time or a speed, or give travel one speed for such edges."
+        cure = (
+            "Give travel one speed for such edges, or name a column of speeds under `network`, "
+            "as in `columns: {speed_mph: HEADER}`."
+        )
         names = [edges.classes[at] for at in np.unique(edges.class_of[lacking])]
         if classes := [f"{name}: SPEED" for name in names if name][:12]:
-            cure += f" Or add `speeds_kmh: {{{', '.join(classes)}}}` under `network`."
+            cure += f" Or add `speeds_kmh: {{{', '.join(classes)}}}` there."
         edges.places.report(lacking, "this edge has a length but no speed", cure, faults)
     elif edges.is_extract and lacking.any() and "speeds_from" not in network:
         problem = f"{pace} times {lacking.mean():.0%} of the roads, whatever their limit or class"
