@@ -3,9 +3,8 @@
 import zoneinfo
 from dataclasses import replace
 from datetime import UTC, date, datetime, time
+from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 from hypercube_cli.api import options
 from hypercube_cli.api.calls_check import LogCheck, check_hold_out, solve_for_check
@@ -14,6 +13,7 @@ from hypercube_cli.api.calls_network import open_network
 from hypercube_cli.api.calls_places import (
     declared_frame,
     in_one_frame,
+    read_layers,
     warn_of_calls_outside,
     with_declared_frame,
 )
@@ -39,9 +39,6 @@ from hypercube_cli.report.commands.calls_network import with_travel_fit
 from hypercube_cli.report.formats.csv import csv_text
 from hypercube_cli.tables.call_log.atoms_and_stations import (
     PlacesFile,
-    StationRows,
-    read_atoms,
-    read_stations,
     stations_among,
 )
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
@@ -133,31 +130,23 @@ def calls(
         saved = read_mapping(mapping) if mapping else {}
         file = LogFile(replace(table.file(path), crs=system), table.columns, order, timezone, saved)
         read = with_declared_frame(read_log(file, faults), declared, path)
-        stated = declared if declared.unit or declared.crs else read.frame
-        shapes, sites, mark = None, StationRows(), table.for_another_file().decimal
+        beside_log = partial(PlacesFile, decimal=table.decimal)
+        atoms_file = stations_file = None
         if atoms:
-            named = PlacesFile(
-                atoms, decimal=mark, layer=atoms_layer, role="atoms", id_header=atoms_id
+            atoms_file = beside_log(atoms, layer=atoms_layer, role="atoms", id_header=atoms_id)
+        if stations:
+            stations_file = beside_log(
+                stations, layer=stations_layer, role="stations", id_header=stations_id
             )
-            shapes = read_atoms(named, stated, faults)
-        if stations and (atoms or read.atom.names or not np.isnan(read.xy).all()):
-            sites = read_stations(
-                PlacesFile(
-                    stations,
-                    decimal=mark,
-                    layer=stations_layer,
-                    role="stations",
-                    id_header=stations_id,
-                )
-            )
-        _, drawing = shapes or (None, None)
+        layers = read_layers(read, declared, atoms_file, stations_file, faults)
         roads = open_network(network, network_layer) if network else None
-        projected = sites.drawing or (roads.drawing if roads else None)
-        rows, work = clean(in_one_frame(read, drawing, projected, path, faults))
+        rows, work = clean(
+            in_one_frame(read, layers, roads.drawing if roads else None, path, faults)
+        )
         request = CallsRequest(
             selection=filtered(period, work, units=units, kind=kind, type=type, priority=priority),
             grid_miles=grid,
-            atoms=shapes,
+            atoms=layers.atoms,
         )
         with located_at(path):
             analysis, places = study_log(rows, work, request)
@@ -174,7 +163,9 @@ def calls(
         faults.settle()
         homes = Stations()
         if stations and fit_places:
-            homes = stations_among(sites, fit_places.ids, set(work.unit.names), rows.frame, stated)
+            homes = stations_among(
+                layers.stations, fit_places.ids, set(work.unit.names), rows.frame, layers.stated
+            )
         beside, model_notes = None, []
         if against is not None:
             result = solve_for_check(study_of(against, scenario))

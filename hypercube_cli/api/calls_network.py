@@ -8,7 +8,6 @@ from typing import Any, NoReturn
 import numpy as np
 
 from hypercube_cli.calibration.deck_fit import Network
-from hypercube_cli.calibration.deck_fit.streets import Lengths
 from hypercube_cli.deck.build.roads import FAR_SNAP_MILES, roads_for_points
 from hypercube_cli.deck.named_files import note_named_files
 from hypercube_cli.deck.schema import TRAVEL
@@ -18,12 +17,13 @@ from hypercube_cli.deck.validate.network import check_network
 from hypercube_cli.deck.write import plain
 from hypercube_cli.errors import InputError, OptionError
 from hypercube_cli.inputs.diagnostics import Faults, refuse
-from hypercube_cli.inputs.encoding import read_source
+from hypercube_cli.inputs.encoding import read_bytes, read_source
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Entries, Location, Node, Source, Text
 from hypercube_cli.inputs.table_rows import table_file
 from hypercube_cli.inputs.yaml import read_yaml
 from hypercube_cli.model.frames import LONLAT
+from hypercube_cli.model.roads import Roads
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.speed import Speed
 from hypercube_cli.util.arrays import Floats
@@ -33,6 +33,7 @@ from hypercube_cli.util.front_end import option
 SETTINGS_ENDINGS = (".yaml", ".yml")
 # A town street's usual limit, for the edges without a time in a network where others have one.
 UNTIMED_MPH = 25
+BY_MILES = {"speeds_from": "travel"}
 MOST_POINTS_DRAWN = 1000
 
 
@@ -40,6 +41,7 @@ MOST_POINTS_DRAWN = 1000
 class NetworkFile:
     read: ParsedRecord
     settings: dict[str, Any]  # with its paths from the working folder
+    is_free: bool  # the user has not said where speeds come from
 
     @property
     def drawing(self) -> Drawing | None:
@@ -53,16 +55,20 @@ class NetworkFile:
 
     @property
     def network(self) -> Network:
-        travel: dict[str, Any] = {"network": self.settings}
-        if self._pace:
-            travel["speed_mph"] = UNTIMED_MPH
-        return Network(travel, _is_timed(self.read), self._join)
+        stated = {"network": self.settings}
+        if not _is_timed(self.read):
+            return Network(None, stated, self._join)
+        by_times = stated | ({"speed_mph": UNTIMED_MPH} if self._pace else {})
+        # Limits and the usual speeds of classes may be set aside, but not speeds that were given.
+        if self.is_free and timing_of(self.read.changed(BY_MILES), True).needs_pace.all():
+            return Network(by_times, {"network": self.settings | BY_MILES}, self._join)
+        return Network(by_times, None, self._join)
 
     @property
     def _pace(self) -> Speed | None:
         return Speed(UNTIMED_MPH, UNTIMED_MPH) if _is_partly_timed(self.read) else None
 
-    def _join(self, drawing: Drawing, points: Floats) -> Lengths:
+    def _join(self, drawing: Drawing, points: Floats) -> Roads:
         location, faults = self.read.location, Faults()
         for frame in network_frames(self.read):
             if frame.is_on_earth and not drawing.frame.is_on_earth:
@@ -79,13 +85,15 @@ class NetworkFile:
             cure = "That stretch is not counted. Check that the network covers the region."
             faults.warn(location, problem, cure)
         faults.settle()
-        return roads.paths.between
+        return roads
 
 
 def open_network(path: str, layer: str | None) -> NetworkFile:
     """`path` is the network's own file, or a YAML file of a deck's `network` settings."""
     faults, location = Faults(), Location(Source(option("network")))
     note_read(identity_of(path))
+    if not os.path.exists(path):
+        read_bytes(path)  # for its error, since the network's reader would speak of a deck
     if Path(path).suffix.casefold() not in SETTINGS_ENDINGS:
         given = ParsedRecord(location, file=Text(path, location))
         if layer is not None:
@@ -109,13 +117,13 @@ def open_network(path: str, layer: str | None) -> NetworkFile:
         pace = "speed_mph"
         # Beside a speed of the deck's own, limits and classes count only if it says so.
         if any(edges.classes) or not np.isnan(edges.limit_kmh).all():
-            read["speeds_from"] = settings.setdefault("speeds_from", "limits")
+            read = read.changed({"speeds_from": settings.setdefault("speeds_from", "limits")})
         count = np.count_nonzero(timing_of(read, has_pace=False).needs_pace)
         problem = f"{count:,} of {len(edges):,} edges have no speed, and get {UNTIMED_MPH} mph"
         faults.warn(read.location, problem, "Give them times or speeds, or give speeds by class.")
     check_network(ParsedRecord(location, network=read), pace, faults)
     faults.settle()
-    return NetworkFile(read, settings)
+    return NetworkFile(read, settings, is_free="speeds_from" not in given)
 
 
 def seen_from(folder: str, settings: dict[str, Any]) -> dict[str, Any]:
@@ -150,7 +158,7 @@ def _stop(faults: Faults, location: Location, given: ParsedRecord) -> NoReturn:
     try:
         faults.stop()
     except InputError as error:
-        if given.location != location or not os.path.exists(given["file"]):
+        if given.location != location:
             raise
         raise InputError(
             f"{error}\nA network's settings go in a YAML file for {option('network')}, as in "

@@ -1,6 +1,7 @@
 """One frame for a log and the places that go with it, for `calls`."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,12 @@ from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.table_options import from_option
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
 from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.tables.call_log.atoms_and_stations import (
+    PlacesFile,
+    StationRows,
+    read_atoms,
+    read_stations,
+)
 from hypercube_cli.tables.reference_systems import SMALL_UNITS, known_frame
 from hypercube_cli.util.front_end import option
 
@@ -42,19 +49,40 @@ def with_declared_frame(log: CallLog, declared: Frame, path: str) -> CallLog:
     return log
 
 
-def in_one_frame(
-    log: CallLog, atoms: Drawing | None, layer: Drawing | None, path: str, faults: Faults
-) -> CallLog:
-    """The log in the frame of the deck to be: the atoms', or else its own.
+class Layers(NamedTuple):
+    atoms: tuple[list[str], Drawing] | None
+    stations: StationRows
+    stated: Frame  # of the files that declare none
 
-    `layer` is another projected one, of stations or roads, in whose system the log may be.
-    """
-    if atoms is None:
+
+def read_layers(
+    log: CallLog,
+    declared: Frame,
+    atoms: PlacesFile | None,
+    stations: PlacesFile | None,
+    faults: Faults,
+) -> Layers:
+    stated = declared if declared.unit or declared.crs else log.frame
+    has_places = atoms or log.atom.names or not np.isnan(log.xy).all()
+    return Layers(
+        read_atoms(atoms, stated, faults) if atoms else None,
+        read_stations(stations) if stations and has_places else StationRows(),
+        stated,
+    )
+
+
+def in_one_frame(
+    log: CallLog, layers: Layers, roads: Drawing | None, path: str, faults: Faults
+) -> CallLog:
+    """The log in the frame of the deck to be: the atoms', or else its own."""
+    if layers.atoms is None:
+        layer = layers.stations.drawing or roads
         if layer and lands_on(log, layer):
             log = _taken_beside(log, layer)
         # A deck has no word for a unit such as the yard, and `lonlat` is always WGS 84.
         is_stateable = not log.frame.crs or log.frame.unit not in (None, LONLAT)
         return log if is_stateable else restated(log, DEGREES)
+    _, atoms = layers.atoms
     if lands_on(log, atoms):
         return restated(_taken_beside(log, atoms), atoms.frame)
     problem = f"the log's x and y do not land on the atoms, which are in {atoms.frame.name}"

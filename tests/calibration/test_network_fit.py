@@ -9,7 +9,7 @@ import yaml
 from calibration import river_town as town
 from calibration.small_logs import two_days
 from scipy.spatial import KDTree
-from support import data, hypercube, refusal, write
+from support import column, data, hypercube, refusal, write
 
 import hypercube_cli as hc
 
@@ -63,6 +63,13 @@ def test_an_extracts_own_times_get_a_speed_factor_and_stations_are_found_on_it()
     found = drawing.flat(drawing.xy[[ids.index(unit["at"]) for unit in deck["units"]]])
     true = drawing.flat(np.array(town.stated_in("EPSG:4326", list(town.STATIONS.values()))))
     assert np.hypot(*(found - true).T).max() < 1.5 * town.BLOCK
+
+
+def test_an_extract_is_fitted_by_its_miles_if_short_trips_are_slow():
+    log, roads = town.town_log(calls=80), town.extract(mph=30)
+    report = data("calls", log, "--stations", town.stations(), "--network", roads, "-o town.yaml")
+    assert column(report["travel_fit"], "id")[:2] == ["road miles", "network times"]
+    assert written("town.yaml")["travel"]["network"]["speeds_from"] == "travel"
 
 
 def test_a_network_that_explains_less_than_plain_distance_earns_a_warning():

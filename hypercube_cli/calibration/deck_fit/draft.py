@@ -81,11 +81,11 @@ def draft_deck(
     if network:
         draft.comments.append(
             "Travel takes the network's own times. Each kind's speed_factor scales them to the log."
-            if network.is_timed
+            if "curve" not in placing.travel
             else "Travel follows the network, and the curve turns its road miles into minutes."
         )
     if draft.explained:
-        draft.comments.append(verdict(*draft.explained))
+        draft.comments.append(verdict(draft.explained))
     deck = {"calls_per_hour": rounded(len(history.firsts) / history.hours), **rhythm}
     deck |= handling_keys(history) | {"travel": placing.travel}
     deck |= _fleet_keys(history, rosters, placing, draft)

@@ -1,14 +1,21 @@
-"""How well a road network explains the trips, beside plain distance."""
+"""Travel fitted on a road network, and how well it explains the trips beside plain distance."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.calibration.deck_fit.stations import Roads, Trips, lengths_and_minutes
+from hypercube_cli.calibration.deck_fit.stations import (
+    Roads,
+    Trips,
+    fit_on_streets,
+    lengths_and_minutes,
+)
+from hypercube_cli.calibration.deck_fit.streets import Streets
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
 
-# The network is called worse if its trips are missed by this much more.
+# One account of travel is called worse than another if it misses the trips by this much more.
 WORSE = 1.02
 
 
@@ -33,18 +40,37 @@ def explained(roads: Roads, fleet: dict[int, Trips], homes: dict[int, Floats]) -
     return Explained(basis, len(minutes), float(np.abs(misses).mean()), float(share))
 
 
-def verdict(network: Explained, plain: Explained) -> str:
+def best_on_streets(
+    ways: list[Streets], fleet: dict[int, Trips], homes: dict[int, Floats], known: dict[int, Floats]
+) -> tuple[Roads, dict[int, Floats], list[Explained]]:
+    """The first way, unless the last is clearly better. The one that is chosen is listed first.
+
+    One factor on a network's times cannot slow the start of each trip, as a curve on its miles can.
+    """
+    fits = [fit_on_streets(streets, fleet, homes, known) for streets in ways]
+    if not all(roads.is_fitted for roads, _ in fits):
+        return *fits[0], []
+    rows = [explained(roads, fleet, found) for roads, found in fits]
+    if rows[0].miss_minutes > WORSE * rows[-1].miss_minutes:
+        return *fits[-1], rows[::-1]
+    return *fits[0], rows
+
+
+def verdict(rows: Sequence[Explained]) -> str:
+    """Here and below, the deck's account is first, and plain distance is last."""
+    network, *_, plain = rows
     return (
         f"Fitted on {network.basis}, a trip is missed by {network.miss_minutes:.2f} minutes on "
         f"average; on {plain.basis}, by {plain.miss_minutes:.2f}."
     )
 
 
-def doubts(network: Explained, plain: Explained) -> list[str]:
+def doubts(rows: Sequence[Explained]) -> list[str]:
+    network, *_, plain = rows
     if network.miss_minutes <= WORSE * plain.miss_minutes:
         return []
     return [
-        f"The network explains the trips worse than plain distance. {verdict(network, plain)} "
+        f"The network explains the trips worse than plain distance. {verdict(rows)} "
         "Look for missing roads, wrong one-way streets or speeds, and misplaced stations, or "
         f"leave out {option('network')}."
     ]

@@ -8,13 +8,17 @@ import numpy as np
 from hypercube_cli.calibration.deck_fit.dispatching import absent_share, first_due
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
-from hypercube_cli.calibration.deck_fit.network_fit import Explained, doubts, explained
+from hypercube_cli.calibration.deck_fit.network_fit import (
+    Explained,
+    best_on_streets,
+    doubts,
+    explained,
+)
 from hypercube_cli.calibration.deck_fit.observed_trips import observed_minutes
 from hypercube_cli.calibration.deck_fit.routes import route_factors
 from hypercube_cli.calibration.deck_fit.sites import Given, Sites
 from hypercube_cli.calibration.deck_fit.stations import (
     Roads,
-    fit_on_streets,
     fit_roads,
     fit_stations,
     posts,
@@ -78,7 +82,7 @@ def place_on_the_map(
     stationed = [roster for roster in rosters if roster.regulars]
     main = next(iter(stationed), None)
     roads, fleet_homes = _fit_travel(history, stationed, given, network, placing)
-    is_timed = bool(network and network.is_timed)
+    is_timed = bool(roads.streets and roads.streets.is_timed)
     atoms = drawing.flat(drawing.xy)
     routes: dict[str, list[dict[str, Any]]] = {}
     for roster in rosters:
@@ -110,7 +114,7 @@ def place_on_the_map(
         _add_first_due_areas(placing, history, main, main_minutes)
     placing.sites = sites.rows
     placing.travel = {"coordinates": drawing.unit} | ({"crs": drawing.crs} if drawing.crs else {})
-    placing.travel |= network.travel if network else {"metric": roads.metric}
+    placing.travel |= roads.streets.travel if roads.streets else {"metric": roads.metric}
     if not is_timed:
         placing.travel["curve"] = {key: rounded(value) for key, value in vars(roads.curve).items()}
     if overrides := [row for rows in routes.values() for row in rows]:
@@ -146,21 +150,17 @@ def _fit_travel(
     if network is None:
         return plain, homes
     estimates = [history.in_log_units(home) for own in homes.values() for home in own.values()]
-    streets = streets_of(
-        network, history, [*given.of_unit.values(), *given.listed.values(), *estimates]
-    )
-    roads, snapped = unfitted_roads(streets), {}
+    stations = [*given.of_unit.values(), *given.listed.values(), *estimates]
+    ways = streets_of(network, history, stations)
+    roads, snapped = unfitted_roads(ways[0]), {}
     for kind, fleet in fleets.items():
         if kind == main:
-            roads, snapped[kind] = fit_on_streets(streets, fleet, homes[kind], known)
+            roads, snapped[kind], rows = best_on_streets(ways, fleet, homes[kind], known)
+            placing.explained = rows and [*rows, explained(plain, fleet, homes[kind])]
         else:
             snapped[kind] = fit_stations(roads, fleet, known, homes[kind])
-    if main is not None and roads.is_fitted:
-        placing.explained = [
-            explained(roads, fleets[main], snapped[main]),
-            explained(plain, fleets[main], homes[main]),
-        ]
-        placing.remarks += doubts(*placing.explained)
+    if placing.explained:
+        placing.remarks += doubts(placing.explained)
     else:
         placing.remarks.append(
             "Too few runs from stations have travel times to judge the network by."

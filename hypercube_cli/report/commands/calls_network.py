@@ -9,7 +9,7 @@ from hypercube_cli.report.document import Measure as M
 
 
 def with_travel_fit(document: Document, rows: Sequence[Explained]) -> Document:
-    """`rows` are the network's and plain distance's, or none if there were too few trips."""
+    """`rows` are the network's and then plain distance's, or none if there were too few trips."""
     if not rows:
         return document
     columns = [
@@ -19,5 +19,5 @@ def with_travel_fit(document: Document, rows: Sequence[Explained]) -> Document:
         (M("r_squared", "R SQUARED", 3), [row.r_squared for row in rows]),
     ]
     table = Table("travel_fit", "TRIPS EXPLAINED BY THE NETWORK AND BY PLAIN DISTANCE", columns)
-    notes = [*document.notes, *(f"Warning: {doubt}" for doubt in doubts(*rows))]
+    notes = [*document.notes, *(f"Warning: {doubt}" for doubt in doubts(rows))]
     return replace(document, blocks=[*document.blocks, table], notes=notes)

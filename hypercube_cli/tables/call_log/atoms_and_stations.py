@@ -127,13 +127,16 @@ def stations_among(
 def _named_rows(
     file: PlacesFile, record: Record, names: tuple[str, ...], faults: Faults
 ) -> list[ParsedRecord]:
-    """Each row has a value for one of `names`."""
+    """The rows, each with a value for one of `names`."""
     keyword, columns = f"{file.role}_id", {}
     if file.id_header is not None:
         columns = {from_option(keyword, "id"): from_option(keyword, file.id_header)}
         others = {key: item for key, item in record.fields.items() if key not in names}
         record = Record({"id": Field(ID, "its name"), **others})
     rows = read_records(file, record, faults, columns) or []
+    # A layer of stations says enough by its points.
+    if record is STATION and all(row.location.source.is_layer for row in rows):
+        return rows
     unnamed = [row for row in rows if not row.keys() & set(names)]
     if rows and len(unnamed) == len(rows):
         table, _ = open_columns(file, record, columns, Faults())
