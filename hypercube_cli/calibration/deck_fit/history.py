@@ -14,6 +14,7 @@ from hypercube_cli.calibration.observed_hours import Exposure
 from hypercube_cli.calibration.resumed_work import with_resumed_work_joined
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.simulation_settings import ANY_KIND
+from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 # A deck's atoms are drawn afresh if the log has more than this, or if their calls lie further from
@@ -77,6 +78,8 @@ class History:
         """Back from the plane, by Newton's method."""
         assert self.drawing is not None
         xy, step = np.nanmedian(self.drawing.xy, axis=0), 1e-4
+        if self.drawing.crs:  # so small a part of a metre is lost in reprojection
+            step = 0.01 / MILES_PER[self.drawing.unit or "mile"]
         for _ in range(4):
             here, *moved = self.drawing.flat(xy + step * np.array([(0, 0), (1, 0), (0, 1)]))
             xy = xy + step * np.linalg.solve((np.array(moved) - here).T, miles - here)
