@@ -22,7 +22,15 @@ LAYERS = [
 ]
 DECK_LAYERS = [
     {"convert", "write_plan"},
-    {"write", "plan_files", "plan_rosters", "shared_method", "side_tables", "annotate"},
+    {
+        "write",
+        "plan_files",
+        "plan_rosters",
+        "shared_method",
+        "side_tables",
+        "atoms_layer",
+        "annotate",
+    },
     {"load"},
     {"scenarios", "sweeps", "validate", "build"},
     {"parse", "service_edits"},

@@ -146,7 +146,7 @@ def calls(
         request = CallsRequest(
             selection=filtered(period, work, units=units, kind=kind, type=type, priority=priority),
             grid_miles=grid,
-            atoms=layers.atoms,
+            atoms=(layers.atoms.ids, layers.atoms.drawing) if layers.atoms else None,
         )
         with located_at(path):
             analysis, places = study_log(rows, work, request)
@@ -186,7 +186,7 @@ def calls(
         if roads:
             document = with_travel_fit(document, fitted.draft.explained)
         if deck_path:
-            fitted.write(deck_path)
+            fitted.write(deck_path, layers.atoms_reference())
         if deck_path or (hold_out is not None and against is None):
             is_mapped = bool(fit_places and fit_places.drawing)
             check.add_fitted(fitted.study, lacks_stations=is_mapped and not stations)

@@ -68,12 +68,15 @@ class FittedDeck:
         """With every table inside it. A network is named from the working folder."""
         return self._text_of(self._values)
 
-    def write(self, path: str) -> None:
+    def write(self, path: str, atoms_layer: dict[str, Any] | None) -> None:
+        folder = str(Path(path).parent)
         values, travel = self._values, self._values["travel"]
         if "network" in travel:
-            network = seen_from(str(Path(path).parent), travel["network"])
+            network = seen_from(folder, travel["network"])
             values = values | {"travel": travel | {"network": network}}
-        write_with_tables(path, values, self._text_of)
+        write_with_tables(
+            path, values, self._text_of, atoms_layer and seen_from(folder, atoms_layer)
+        )
 
     @cached_property
     def _values(self) -> dict[str, Any]:

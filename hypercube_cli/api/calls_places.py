@@ -1,7 +1,7 @@
 """One frame for a log and the places that go with it, for `calls`."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,11 +9,13 @@ from hypercube_cli.api.located import whole_file
 from hypercube_cli.calibration.assign_atoms import Atoms
 from hypercube_cli.calibration.call_log import CallLog
 from hypercube_cli.calibration.log_frame import frame_beside, lands_on, restated
+from hypercube_cli.deck.atoms_layer import reference_to
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.table_options import from_option
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.tables.call_log.atoms_and_stations import (
+    GivenAtoms,
     PlacesFile,
     StationRows,
     read_atoms,
@@ -50,9 +52,15 @@ def with_declared_frame(log: CallLog, declared: Frame, path: str) -> CallLog:
 
 
 class Layers(NamedTuple):
-    atoms: tuple[list[str], Drawing] | None
+    atoms: GivenAtoms | None
     stations: StationRows
     stated: Frame  # of the files that declare none
+
+    def atoms_reference(self) -> dict[str, Any] | None:
+        """The keys by which a deck can name the atoms' layer."""
+        if (atoms := self.atoms) is None:
+            return None
+        return reference_to(atoms.file, atoms.id_header, atoms.ids, atoms.drawing)
 
 
 def read_layers(
@@ -82,7 +90,7 @@ def in_one_frame(
         # A deck has no word for a unit such as the yard, and `lonlat` is always WGS 84.
         is_stateable = not log.frame.crs or log.frame.unit not in (None, LONLAT)
         return log if is_stateable else restated(log, DEGREES)
-    _, atoms = layers.atoms
+    atoms = layers.atoms.drawing
     if lands_on(log, atoms):
         return restated(_taken_beside(log, atoms), atoms.frame)
     problem = f"the log's x and y do not land on the atoms, which are in {atoms.frame.name}"

@@ -14,7 +14,9 @@ from hypercube_cli.util.output import write_text
 OWN_TABLE = "# Written with this deck, and replaced with it: "
 
 
-def write_with_tables(path: str, deck: Deck, text_of: Callable[[Deck], str]) -> None:
+def write_with_tables(
+    path: str, deck: Deck, text_of: Callable[[Deck], str], atoms_layer: Deck | None = None
+) -> None:
     """Every file is put in place, or none."""
     if not _has_a_folder(path):
         write_text(path, text_of(deck))
@@ -33,7 +35,7 @@ def write_with_tables(path: str, deck: Deck, text_of: Callable[[Deck], str]) -> 
         return file.name
 
     with guarding():
-        text = text_of(with_tables_outside(deck, keep))
+        text = text_of(with_tables_outside(deck, keep, atoms_layer))
         write_text(path, "".join(f"{OWN_TABLE}{name}\n" for name in names) + text)
 
 

@@ -12,8 +12,11 @@ Rows = list[list[Any]]
 Keep = Callable[[str, Rows], str | None]
 
 
-def with_tables_outside(deck: Deck, keep: Keep) -> Deck:
-    """A copy that names files. A table stays inside if a file would not give it back the same."""
+def with_tables_outside(deck: Deck, keep: Keep, atoms_layer: Deck | None = None) -> Deck:
+    """A copy that names files. A table stays inside if a file would not give it back the same.
+
+    `atoms_layer` holds the keys of a file that has the atoms' ids and places.
+    """
 
     def file_of(name: str, rows: Rows) -> str | None:
         return keep(name, rows) if _reads_back(rows) else None
@@ -25,8 +28,24 @@ def with_tables_outside(deck: Deck, keep: Keep) -> Deck:
         if is_large and (file := file_of("matrix", [[None, *matrix["destinations"]], *rows])):
             settings = {key: matrix[key] for key in ("unit", "missing") if key in matrix}
             travel["matrix"] = {"file": file, **settings} if settings else file
-    deck = _with_records_outside(deck, ("atoms", "sites", "units"), file_of)
+    tables: tuple[str, ...] = ("atoms", "sites", "units")
+    if atoms_layer and (joined := _with_calls_joined(deck, atoms_layer, file_of)):
+        deck, tables = joined, ("sites", "units")
+    deck = _with_records_outside(deck, tables, file_of)
     return _with_places_outside(deck | {"travel": travel}, file_of)
+
+
+def _with_calls_joined(deck: Deck, layer: Deck, keep: Keep) -> Deck | None:
+    counts = [[atom["id"], atom["calls"]] for atom in deck["atoms"]]
+    if not (file := keep("calls", [["id", "calls"], *counts])):
+        return None
+    districts: dict[str, list[str]] = {}
+    for atom in deck["atoms"]:
+        if "district" in atom:
+            districts.setdefault(atom["district"], []).append(atom["id"])
+    return (
+        deck | {"atoms": layer | {"calls": file}} | ({"districts": districts} if districts else {})
+    )
 
 
 def _with_records_outside(section: Deck, keys: tuple[str, ...], keep: Keep) -> Deck:

@@ -257,7 +257,7 @@ def test_given_polygons_and_stations():
     west = sum(float(row[4]) <= -99.95 for row in rows if row[1] != "M3")
     deck = yaml.safe_load(Path("t.yaml").read_text())
     assert column(deck["units"], "at") == ["W", "E"]
-    assert f"\nW,{west}," in Path(deck["atoms"]).read_text()
+    assert f"\nW,{west}\n" in Path(deck["atoms"]["calls"]).read_text()
     assert data("check t.yaml")["atoms"] == 2
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from calibration import river_town as town
 from calibration.small_logs import whole_deck, written_deck
 from support import data, hypercube, refusal, write
@@ -67,7 +68,7 @@ def test_a_log_in_web_mercator_gives_the_curve_of_ground_miles():
     )
 
 
-def test_a_layer_that_lists_stations_has_its_units_found_and_outlines_stay_out_of_the_deck():
+def test_a_layer_that_lists_stations_has_its_units_found_and_the_deck_names_the_atoms_layer():
     places = {"North": town.STATIONS["M1"], "Closed": (0, 0), "South": town.STATIONS["M2"]}
     listed = town.layer("houses.geojson", UTM, [({"NAME": k}, at) for k, at in places.items()])
     log, atoms = town.town_log(), town.banks(FEET, "BEAT")
@@ -76,7 +77,16 @@ def test_a_layer_that_lists_stations_has_its_units_found_and_outlines_stay_out_o
     assert {unit["id"]: unit["at"] for unit in deck["units"]} == {"M1": "North", "M2": "South"}
     assert "M1 at North, M2 at South" in warned
     assert "--stations" not in warned
-    assert (deck["atoms"], deck["travel"]["crs"]) == ("town-atoms.csv", FEET)
+    assert deck["atoms"] == {"file": atoms, "columns": {"id": "BEAT"}, "calls": "town-calls.csv"}
+    assert deck["travel"]["crs"] == FEET
+    counts = np.array(list(calls_by_bank().values()))
+    assert hc.load("town.yaml").geography.call_share == pytest.approx(counts / counts.sum())
+
+
+def test_a_layer_whose_columns_would_change_the_deck_is_copied_beside_it():
+    whole = [({"id": "all", "district": "old"}, town.box(-0.1, 4.1))]
+    deck, _ = written_deck(town.town_log(calls=20), "--atoms", town.layer("a.geojson", UTM, whole))
+    assert deck["atoms"] == "town-atoms.csv"
 
 
 def test_a_station_may_list_its_units():
@@ -113,3 +123,20 @@ def test_a_replayed_log_may_be_in_another_system():
     assert np.bincount(hc.load(deck).simulation.replay.atom).tolist() == list(banks.values())
     deck = deck_of_banks(solver="simulation", simulation={"replay": log})
     assert "crs: EPSG:2264" in refusal("run", deck)
+
+
+@pytest.mark.filterwarnings("ignore::hypercube_cli.InputWarning")
+def test_a_deck_that_names_the_layer_keeps_its_first_due_areas():
+    """By plain distance M1 is nearest to the north-east, but M2 is nearer to the bridge."""
+    squares = [
+        (
+            {"id": f"{x},{y}"},
+            [(x + dx - 0.2, y + dy - 0.2) for dx, dy in ((0, 0), (1, 0), (1, 1), (0, 1))],
+        )
+        for x in range(5)
+        for y in range(5)
+    ]
+    atoms = town.layer("squares.geojson", MERCATOR, squares)
+    plan = hc.calls(town.town_log(), atoms=atoms, stations=town.stations(), write_deck="town.yaml")
+    assert "4,3" in yaml.safe_load(Path("town.yaml").read_text())["districts"]["M2"]
+    assert np.array_equal(hc.load("town.yaml").in_district, plan.study.in_district)

@@ -50,6 +50,14 @@ class PlacesFile(TableFile):
 
 
 @dataclass(frozen=True)
+class GivenAtoms:
+    ids: list[str]
+    drawing: Drawing
+    file: PlacesFile
+    id_header: str
+
+
+@dataclass(frozen=True)
 class StationRows:
     """As they were read, in their own system."""
 
@@ -66,7 +74,7 @@ class StationRows:
         return Drawing(places.points, frame.unit, frame.crs, ())
 
 
-def read_atoms(file: PlacesFile, stated: Frame, faults: Faults) -> tuple[list[str], Drawing]:
+def read_atoms(file: PlacesFile, stated: Frame, faults: Faults) -> GivenAtoms:
     """`stated` is the frame of places that declare none."""
     rows = _named_rows(file, _SHAPE, ("id",), faults)
     faults.check()
@@ -86,7 +94,7 @@ def read_atoms(file: PlacesFile, stated: Frame, faults: Faults) -> tuple[list[st
         crs=frame.crs,
         outlines=tuple(str(row["outline"]) if "outline" in row else None for row in rows),
     )
-    return [str(row["id"]) for row in rows], drawing
+    return GivenAtoms([str(row["id"]) for row in rows], drawing, file, rows[0].at("id").field)
 
 
 def read_stations(file: PlacesFile) -> StationRows:
