@@ -49,6 +49,8 @@ EDGE = Record(
 EDGE_COLUMNS = Record(
     {
         **EDGE.fields,
+        "junction": Field(ID, "OpenStreetMap's tag, by which a roundabout is one-way"),
+        "other_tags": Field(ID, "the tags that GDAL gives no column of their own"),
         "cost_s": Field(SIGNED, "cost in seconds"),
         "reverse_cost_s": Field(SIGNED, "reverse_cost in seconds"),
         "length_m": Field(AMOUNT, "length in metres"),

@@ -47,6 +47,12 @@ class Direction(IntEnum):
 def direction_of(tags: Mapping[str, str]) -> Direction:
     if not _is_drivable(tags):
         return Direction.CLOSED
+    is_forward_barred, is_backward_barred = (
+        "no" in (tags.get(f"{key}:{way}") for key in ("motorcar", "motor_vehicle", "vehicle"))
+        for way in ("forward", "backward")
+    )
+    if is_forward_barred != is_backward_barred and not tags.keys() & {"oneway", "oneway:emergency"}:
+        return Direction.BACKWARD if is_forward_barred else Direction.FORWARD
     keys = ("oneway:emergency", "oneway:motor_vehicle", "oneway")
     oneway = next((tags[key] for key in keys if key in tags), None)
     if oneway in ("yes", "true", "1"):
@@ -68,6 +74,11 @@ def _is_drivable(tags: Mapping[str, str]) -> bool:
     is_barred = next((tags[key] for key in keys if key in tags), None) == "no"
     takes_buses = tags.get("psv") in _OPEN or tags.get("bus") in _OPEN
     return tags["highway"] in CLASS_KMH and (takes_buses or not is_barred)
+
+
+def packed_tags(text: str) -> dict[str, str]:
+    """Those that GDAL writes in one column, as `"oneway"=>"yes","lanes"=>"2"`."""
+    return dict(re.findall(r'"([^"]*)"=>"([^"]*)"', text))
 
 
 @lru_cache(1000)

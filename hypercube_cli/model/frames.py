@@ -37,6 +37,9 @@ class Frame:
         """[point, 2] in the other frame; infinite for a point that it cannot hold."""
         if self == other:
             return points
+        if self.crs and other.crs and self.crs != other.crs:
+            # Between two local datums PROJ may know no shift, and would then make none.
+            return DEGREES.restated(self.restated(points, DEGREES), other)
         native = points * self._own_units
         east, north = _transformer(self.crs or WGS84, other.crs or WGS84).transform(
             np.ascontiguousarray(native[:, 0]), np.ascontiguousarray(native[:, 1])

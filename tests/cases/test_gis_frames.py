@@ -180,3 +180,52 @@ def test_an_outline_that_crosses_itself_is_named_and_centred_on_its_ground():
     path = deck([], {"coordinates": "m"}, atoms=atoms)
     assert "'a0' crosses itself" in hypercube("run", path).stderr
     assert travel_minutes(path) == pytest.approx(1)
+
+
+def test_two_local_datums_meet_through_wgs_84():
+    """PROJ knows no shift from AGD66 straight to GDA2020, and the two are 200 m apart."""
+    sydney = [(151.2, -33.87), (151.21, -33.87)]
+    atoms = layer(stated_in("EPSG:7856", sydney[1:]), "EPSG:7856")
+    sites = layer(stated_in("EPSG:20256", sydney[:1]), "EPSG:20256", "sites.geojson", "s")
+    path = deck(atoms, {}, sites=sites, units=[{"id": "U", "at": "s0"}])
+    assert travel_minutes(path) == pytest.approx(2 * half_the_geodesic(sydney), rel=0.01)
+
+
+def street(**properties):
+    """A straight street from the first place to the second, and a way round by a third."""
+    start, end = EDMONTON
+    lines = [([end, start], properties), ([start, (-113.5, 53.55), end], {})]
+    features = [
+        {"type": "Feature", "properties": p, "geometry": {"type": "LineString", "coordinates": xy}}
+        for xy, p in lines
+    ]
+    write(json.dumps({"type": "FeatureCollection", "features": features}), "roads.geojson")
+    return {"coordinates": "lonlat", "network": "roads.geojson"}
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"junction": "roundabout"},
+        {"other_tags": '"lanes"=>"2","oneway"=>"yes"'},
+        {"other_tags": '"motor_vehicle:backward"=>"no"'},
+    ],
+)
+def test_lines_made_from_openstreetmap_keep_their_one_way_rules(tags):
+    start, end = EDMONTON
+    legs = [start, (-113.5, 53.55)], [(-113.5, 53.55), end]
+    minutes = travel_minutes(deck(EDMONTON, street(**tags)))
+    assert minutes == pytest.approx(sum(map(half_the_geodesic, legs)), rel=1e-3)
+
+
+def test_a_column_that_may_hold_directions_is_named():
+    assert "'TRAFDIR'" in hypercube("run", deck(EDMONTON, street(TRAFDIR="FT"))).stderr
+
+
+def test_on_roads_a_stray_site_is_no_station():
+    sites = [{"id": "lost", "x": 0, "y": 0}]
+    right = travel_minutes(deck(EDMONTON, street()))
+    assert travel_minutes(deck(EDMONTON, street(), sites=sites)) == right
+    assert "lost" in refusal("locate --candidates lost --objective median deck.yaml")
+    path = deck(EDMONTON, street(), sites=sites, units=[{"id": "U", "at": "lost"}])
+    assert "'lost' lies far from the region" in refusal("run", path)

@@ -34,7 +34,8 @@ def build_roads(
     if not (edges.is_drawn and drawing and drawing.unit and not np.isnan(drawing.xy).any()):
         return _by_name(network, place_ids, pace, faults)
     is_site = np.arange(len(place_ids)) >= len(drawing.outlines)
-    roads = roads_for_points(network, drawing, drawing.flat(drawing.xy), pace, faults, is_site)
+    points = drawing.flat(drawing.xy)
+    roads = roads_for_points(network, drawing, points, pace, faults, is_site)
     miles, most = roads.snap_miles, network.get("snap_miles", FAR_SNAP_MILES)
     assert miles is not None
     if far := [k for k in np.argsort(-miles, kind="stable") if miles[k] > most]:
@@ -42,6 +43,10 @@ def build_roads(
         cure = "That stretch is not counted. Check their coordinates, or raise snap_miles."
         problem = f"these places are far from any connected road: {names}"
         faults.warn(network.location, problem, cure)
+    # The way to the road is free, so a stray site would otherwise be a station at the town's edge.
+    if (is_lost := is_site & drawing.strays & (miles > max(NOWHERE_NEAR_MILES, most))).any():
+        points = np.where(is_lost[:, None], np.nan, points)
+        return roads_for_points(network, drawing, points, pace, faults, is_site)
     return roads
 
 
@@ -120,7 +125,10 @@ def check_reach(
     _, first, sizes = np.unique(part, return_index=True, return_counts=True)
     for origin in origins[first[np.argsort(-sizes, kind="stable")]][:20]:
         cut_off = np.flatnonzero(np.isnan(roads.minutes(np.array([origin]), np.arange(atoms))[0]))
-        if len(cut_off):
+        if roads.paths.node_of[origin] < 0:
+            problem = f"{quoted(place_ids[origin])} lies far from the region, and from any road"
+            faults.error(network.location, problem, "Correct its coordinates, or remove its units.")
+        elif len(cut_off):
             problem = f"no road leads from {quoted(place_ids[origin])} to "
             cure = "Join them to the network, check the one-way streets, or move the places."
             faults.error(

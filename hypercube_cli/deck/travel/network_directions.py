@@ -1,6 +1,8 @@
 """Which way each row of a network may be driven."""
 
+import re
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,8 +10,15 @@ from hypercube_cli.deck.travel.network_data import Edges, coded
 from hypercube_cli.inputs.columns import KeyedColumns
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.inputs.road_tags import Direction
+from hypercube_cli.inputs.road_tags import (
+    CLASS_KMH,
+    Direction,
+    class_name,
+    direction_of,
+    packed_tags,
+)
 from hypercube_cli.util.arrays import Flags, Ints
+from hypercube_cli.util.text import listed
 
 # Two-way rows seldom repeat a pair of nodes, and in a list of arcs every two-way street does.
 MANY_REVERSED = 0.3
@@ -19,6 +28,7 @@ _WORDS = {
     Direction.BACKWARD: "-1 -1.0 tf reverse reversed backward",
     Direction.CLOSED: "reversible closed",
 }
+_DIRECTION_HEADER = re.compile(r"(?i)one.?way|^(traf|flow|trav)\w*dir|^dir|^(ft|tf)_")
 _MEANINGS = {word: way for way, words in _WORDS.items() for word in words.split()}
 
 
@@ -43,7 +53,28 @@ def stated_directions(columns: KeyedColumns, faults: Faults) -> Ints:
             location = columns.at(int((word_of == at).argmax()), "oneway")
             cure = "Write true or false; or FT, TF or B for forward, backward or both."
             faults.error(location, f"oneway is {quoted(written[at])}", cure)
-    return np.array([meanings.get(word, Direction.BOTH) for word in words])[word_of]
+    directions = np.array([meanings.get(word, Direction.BOTH) for word in words])[word_of]
+    if "junction" in columns or "other_tags" in columns:
+        is_blank = np.array([not word for word in words])[word_of]
+        return np.where(is_blank, _tagged_directions(columns), directions)
+    if "oneway" not in columns and (unread := [*filter(_DIRECTION_HEADER.search, columns.others)]):
+        problem = f"no direction is read from {listed(map(quoted, unread))}"
+        cure = "If one holds the one-way rule, name it with `columns: {oneway: HEADER}`."
+        faults.warn(where, problem, cure)
+    return directions
+
+
+def _tagged_directions(columns: KeyedColumns) -> Ints:
+    """[row], for lines that were made from OpenStreetMap, as the extract itself would give."""
+    rows = zip(*map(columns.texts, ("class", "junction", "other_tags")), strict=True)
+    return np.array([_tagged_direction(*row) for row in rows])
+
+
+@lru_cache(1000)
+def _tagged_direction(highway: str, junction: str, other_tags: str) -> Direction:
+    # A line of no road's class is judged elsewhere, and here only by its tags.
+    highway = class_name(highway) if class_name(highway) in CLASS_KMH else "road"
+    return direction_of({"highway": highway, "junction": junction, **packed_tags(other_tags)})
 
 
 def with_directions(

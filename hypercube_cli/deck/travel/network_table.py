@@ -12,7 +12,7 @@ from hypercube_cli.inputs.columns import KeyedColumns
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.id_spelling import without_float_zeros
-from hypercube_cli.inputs.road_tags import Direction, class_name, limit_kmh
+from hypercube_cli.inputs.road_tags import Direction, class_name, limit_kmh, packed_tags
 from hypercube_cli.model.polylines import Polylines
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.util.arrays import Floats, Ints
@@ -36,7 +36,7 @@ def is_osmnx(columns: KeyedColumns) -> bool:
 def measured(columns: KeyedColumns, network: ParsedRecord, faults: Faults) -> Edges:
     """An edge for each row, not yet joined to any node."""
     class_of, classes = coded(columns.texts("class"))
-    limit_of, limits = coded(columns.texts("maxspeed"))
+    limit_of, limits = coded(_limits(columns))
     kmh = columns.numbers("speed_kmh", faults)
     minutes = _minutes(columns, network, faults)
     return Edges(
@@ -52,6 +52,12 @@ def measured(columns: KeyedColumns, network: ParsedRecord, faults: Faults) -> Ed
         class_of=class_of,
         classes=tuple(map(class_name, classes)),
     )
+
+
+def _limits(columns: KeyedColumns) -> list[str]:
+    if "maxspeed" in columns or "other_tags" not in columns:
+        return columns.texts("maxspeed")
+    return [packed_tags(tags).get("maxspeed", "") for tags in columns.texts("other_tags")]
 
 
 def joined_by_name(edges: Edges, columns: KeyedColumns, faults: Faults) -> Edges:

@@ -25,7 +25,8 @@ def siting_problem(study: Study, request: LocateRequest) -> Problem:
     pinned += opened - set(pinned)
 
     named = [place_of[id] for id in request.candidates] or [c.place for c in study.candidates]
-    chosen = {*(named or place_of.values()), *pinned}
+    strays = np.flatnonzero(geography.drawing.strays).tolist() if geography.drawing else []
+    chosen = {*(named or set(place_of.values()).difference(strays)), *pinned}
     if request.most_moves is not None:
         chosen.update(station_of.values())
     places = np.array(sorted(chosen))
