@@ -1,16 +1,15 @@
-"""The candidate stations with their pins and capacities, and the travel from each."""
+"""The candidate stations with their pins and capacities."""
 
 import numpy as np
 
 from hypercube_cli.errors import ContentError
 from hypercube_cli.model.study import Study
-from hypercube_cli.planning.locate.problem import Problem, usual_unit
+from hypercube_cli.model.travel import Matrix
+from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import LocateRequest
-from hypercube_cli.util.arrays import slabs
-from hypercube_cli.util.memory import require_memory
+from hypercube_cli.util.arrays import Flags, Ints, slabs
 from hypercube_cli.util.text import listed
 
-BYTES_PER_PAIR = 64
 NO_LIMIT = 1 << 20
 
 
@@ -30,15 +29,7 @@ def siting_problem(study: Study, request: LocateRequest) -> Problem:
     if request.most_moves is not None:
         chosen.update(station_of.values())
     places = np.array(sorted(chosen))
-    require_memory(
-        BYTES_PER_PAIR * len(places) * geography.atom_count,
-        f"choosing among {len(places):,} candidates for {geography.atom_count:,} atoms",
-        "Name fewer candidates.",
-    )
-    minutes = np.vstack(
-        [geography.minutes_from(places[part]) for part in slabs(len(places), geography.atom_count)]
-    )
-    known = ~np.isnan(minutes).any(axis=1)
+    known = _reach_every_atom(study, places)
     if needed := [place for place in places[~known] if named or place in pinned]:
         names = listed(f"'{geography.place_ids[place]}'" for place in needed)
         problem = f"travel to every atom is not known from {names}"
@@ -46,11 +37,10 @@ def siting_problem(study: Study, request: LocateRequest) -> Problem:
 
     own_limit = {c.place: c.capacity for c in study.candidates if c.capacity is not None}
     most = [min(own_limit.get(place, NO_LIMIT), request.capacity or NO_LIMIT) for place in places]
-    least = np.array([pinned.count(place) for place in places])
+    least = np.bincount(np.array(pinned, int), minlength=len(place_of))[places]
     return Problem(
         study=study,
         places=places[known],
-        minutes=np.ascontiguousarray(minutes[known].T) / usual_unit(study).speed_factor,
         least=least[known],
         most=np.maximum(most, least)[known],
         units=None,
@@ -59,3 +49,17 @@ def siting_problem(study: Study, request: LocateRequest) -> Problem:
         given_busy=request.busy,
         most_calls_per_hour=request.most_calls_per_hour,
     )
+
+
+def _reach_every_atom(study: Study, places: Ints) -> Flags:
+    """Outside a table, a place that reaches a hub reaches all that the hub does."""
+    geography, known = study.geography, np.zeros(len(places), bool)
+    routes, hub = geography.travel.routes, np.array(study.units[0].places[:1])
+    atoms = np.arange(geography.atom_count)
+    if not isinstance(routes, Matrix) and not np.isnan(routes.minutes(hub, atoms)).any():
+        known = ~np.isnan(routes.minutes(places, hub)).ravel()
+    doubtful = np.flatnonzero(~known)
+    for part in slabs(len(doubtful), len(atoms)):
+        minutes = geography.minutes_from(places[doubtful[part]])
+        known[doubtful[part]] = ~np.isnan(minutes).any(axis=1)
+    return known

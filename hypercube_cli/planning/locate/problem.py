@@ -1,8 +1,8 @@
 """A question of where units should wait. A plan is the number of units at each candidate."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,8 +17,13 @@ from hypercube_cli.solvers.erlang import log_busy_distribution
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.response_times import ROUNDING
 from hypercube_cli.solvers.solve import solve_hypercube
-from hypercube_cli.util.arrays import Flags, Floats, Ints
+from hypercube_cli.util.arrays import Flags, Floats, Ints, slabs
 from hypercube_cli.util.text import listed
+
+# Past so many atoms × candidates, only a working set of the candidates gets a dense table.
+MOST_DENSE_PAIRS = 1_000_000
+# On roads each origin is a search of its own, so a slab has few even where the atoms are few.
+MOST_SLAB_ROWS = 16
 
 
 def usual_unit(study: Study) -> Unit:
@@ -30,8 +35,7 @@ def usual_unit(study: Study) -> Unit:
 @dataclass(frozen=True, eq=False)
 class Problem:
     study: Study
-    places: Ints  # [candidate]
-    minutes: Floats  # [atom, candidate], at the usual unit's speed
+    places: Ints  # [candidate], in rising order
     least: Ints  # [candidate]: units pinned there
     most: Ints  # [candidate]: its capacity
     units: int | None  # None only for `cover`, which finds the number
@@ -40,6 +44,55 @@ class Problem:
     given_busy: float | None = None
     most_calls_per_hour: float | None = None
     other_ids: frozenset[str] = frozenset()  # of the units of other kinds
+    # `minutes`, once it is found. Copies that differ in their units or limits share it.
+    _table: list[Floats] = field(default_factory=list)
+
+    @property
+    def is_large(self) -> bool:
+        """If so, leave `minutes`, `covers` and `in_time` to a `restricted` problem."""
+        return len(self.places) * len(self.weights) > MOST_DENSE_PAIRS
+
+    @property
+    def minutes(self) -> Floats:
+        """[atom, candidate], at the usual unit's speed."""
+        if not self._table:
+            table = np.empty((len(self.weights), len(self.places)))
+            for some, minutes in self.slabs_from(np.arange(len(self.places))):
+                table[:, some] = minutes.T
+            self._table.append(table)
+        return self._table[0]
+
+    def minutes_from(self, candidates: Ints) -> Floats:
+        """[candidate, atom] for a few candidates, without the whole table."""
+        return self.study.geography.minutes_from(self.places[candidates]) / self.speed_factor
+
+    def slabs_from(self, candidates: Ints) -> Iterator[tuple[Ints, Floats]]:
+        """The candidates a few at a time, with their minutes [candidate, atom]."""
+        atoms = len(self.weights)
+        for part in slabs(len(candidates), 1, min(MOST_SLAB_ROWS, 1 + 100_000 // atoms)):
+            yield candidates[part], self.minutes_from(candidates[part])
+
+    @cached_property
+    def speed_factor(self) -> float:
+        return usual_unit(self.study).speed_factor
+
+    def restricted(self, candidates: Ints) -> "Problem":
+        """With only these candidates, the pinned ones and today's stations."""
+        kept = np.union1d(candidates, np.flatnonzero(self.least + self.current)).astype(int)
+        return replace(
+            self, places=self.places[kept], least=self.least[kept], most=self.most[kept], _table=[]
+        )
+
+    def plan_from(self, other: "Problem", plan: Ints) -> Ints:
+        """The other problem's plan, all of whose stations must be candidates here too."""
+        stations = np.repeat(other.places, plan)
+        assert np.isin(stations, self.places).all()
+        return np.bincount(np.searchsorted(self.places, stations), minlength=len(self.places))
+
+    def near(self, place: int, count: int) -> Ints:
+        """The candidates nearest to a place, nearest first. It takes one row of travel."""
+        minutes = self.study.geography.travel.minutes(np.array([place]), self.places)[0]
+        return np.argsort(minutes, kind="stable")[:count]
 
     @cached_property
     def weights(self) -> Floats:
@@ -65,13 +118,17 @@ class Problem:
 
     def plan_of(self, units: Sequence[Unit]) -> Ints:
         fixed = np.array([unit.places[0] for unit in units if not unit.patrols])
-        return (self.places[:, None] == fixed).sum(axis=1)
+        everywhere = len(self.study.geography.place_ids)
+        return np.bincount(fixed.astype(int), minlength=everywhere)[self.places]
 
     @cached_property
     def covers(self) -> Flags:
         """[atom, candidate]: whether mean handling, turnout and travel fit within the target."""
+        return self.in_reach(self.minutes)
+
+    def in_reach(self, minutes: Floats) -> Flags:
         assert self.study.target_minutes is not None
-        return self.minutes + self.minutes_before_travel <= self.study.target_minutes + ROUNDING
+        return minutes + self.minutes_before_travel <= self.study.target_minutes + ROUNDING
 
     @cached_property
     def busy(self) -> float:
