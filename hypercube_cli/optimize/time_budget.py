@@ -19,7 +19,12 @@ class Budget:
 
     @property
     def left(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.started + self.seconds - time.monotonic())
+        return 0.0 if self.interrupted else max(0.0, self.until_limit)
+
+    @property
+    def until_limit(self) -> float:
+        """Whether or not the search was interrupted. It is negative once the limit has passed."""
+        return self.started + self.seconds - time.monotonic()
 
     def is_spent(self) -> bool:
         """Ask only when there is more to do, since a yes marks the search as cut short."""
@@ -37,6 +42,22 @@ class Budget:
             yield
         finally:
             self.seconds = whole
+
+    @contextmanager
+    def keeping(self, seconds: float) -> Iterator[None]:
+        """For the block, all of the time that is left but this much."""
+        whole = self.seconds
+        self.seconds -= seconds
+        try:
+            yield
+        finally:
+            self.seconds = whole
+
+    def affords(self, seconds: float) -> bool:
+        """Whether work of this length would end in time. A no marks the search as cut short."""
+        fits = self.left > seconds
+        self.ran_out |= not fits
+        return fits
 
     @property
     def stopped(self) -> str | None:

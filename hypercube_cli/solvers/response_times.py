@@ -3,6 +3,7 @@
 Each trip takes exactly its stated time here. `service` has the distribution with scatter.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -10,21 +11,30 @@ from functools import cached_property
 import numpy as np
 
 from hypercube_cli.model.study import Priority, Study
+from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.priority_waits import class_waits
 from hypercube_cli.solvers.response_measures import Responses, with_responses
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solution import Solution
-from hypercube_cli.util.arrays import Floats, ratio
+from hypercube_cli.util.arrays import Floats, Ints, ratio
 from hypercube_cli.util.progress import Progress
 
 PERCENTILE = 0.9
 # A trip of exactly the target is in time, whatever rounding did to it.
 ROUNDING = 1e-9
+# The trips to queued calls are from every atom to every other. Past so many origins they are
+# thinned, so long as the calls that any one origin stands for stay under this share of all.
+LEAST_ORIGINS, MOST_CALLS_PER_ORIGIN = 250, 1e-6
+# What a search may put up with.
+ROUGH_CALLS_PER_ORIGIN = 1e-3
 
 
 class ResponseTimes:
-    def __init__(self, study: Study, solution: Solution, progress: Progress) -> None:
+    def __init__(
+        self, study: Study, solution: Solution, progress: Progress, *, rough: bool = False
+    ) -> None:
         self.study, self.solution, self.progress = study, solution, progress
+        self.calls_per_origin = ROUGH_CALLS_PER_ORIGIN if rough else MOST_CALLS_PER_ORIGIN
         self.classes = study.priorities or (Priority("", 1.0),)
         self.mix = np.array([priority.share for priority in self.classes])
         self.queued = solution.saturation if study.queues else 0.0
@@ -98,7 +108,21 @@ class ResponseTimes:
         else:
             for unit, pickup in zip(self.study.units, self.queue.pickup, strict=True):
                 start[list(unit.places)] += pickup * np.array(unit.shares)
-        yield from geography.trips_from(*geography.job_ends(start), self.progress)
+        places, weights = geography.job_ends(start)
+        count = max(LEAST_ORIGINS, math.ceil(self.queued / self.calls_per_origin))
+        if len(places) > 4 * count and geography.atom_to_atom:
+            remoteness = geography.minutes_from_last_call()[places]
+            places, weights = _thinned(places, weights, remoteness, count)
+        yield from geography.trips_from(places, weights, self.progress)
+
+
+def _thinned(places: Ints, weights: Floats, key: Floats, count: int) -> tuple[Ints, Floats]:
+    """At even steps through the weight, in the order of `key`."""
+    order = np.argsort(key, kind="stable")
+    running, step = np.cumsum(weights[order]), weights.sum() / count
+    met = order[np.searchsorted(running, step * (np.arange(count) + 0.5))]
+    chosen, times = np.unique(met, return_counts=True)
+    return places[chosen], step * times
 
 
 def _pooled(
@@ -121,22 +145,24 @@ def _pooled(
     return np.concatenate(trips), np.concatenate(chances)
 
 
-def with_response_times(result: RunResult, solution: Solution, progress: Progress) -> RunResult:
+def with_response_times(result: RunResult, solution: Solution, options: SolveOptions) -> RunResult:
+    """A search needs no percentiles, which take most of the time."""
     study = result.study
-    times = ResponseTimes(study, solution, progress)
+    times = ResponseTimes(study, solution, options.progress, rough=options.sampled)
     result = replace(result, share_within=times.share_within)
     if not study.asks_for_response_times:
         return result
     in_time = times.in_time(np.nan_to_num(study.class_targets).tolist())
     classes = np.eye(len(study.priorities))
+    percentile = (lambda _: np.nan) if options.repeated else times.percentile
     responses = Responses(
-        p90_minutes=times.percentile(),
+        p90_minutes=percentile(None),
         atom_in_time=times.mix @ in_time,
         class_share=times.mix,
         class_wait_minutes=np.array(
             [times.queued * wait.mean_minutes if times.queued else 0.0 for wait in times.waits]
         ),
         class_in_time=in_time @ study.geography.call_share,
-        class_p90_minutes=np.array([times.percentile(alone) for alone in classes]),
+        class_p90_minutes=np.array([percentile(alone) for alone in classes]),
     )
     return with_responses(result, responses)

@@ -78,7 +78,7 @@ def _solve_textbook(
     if not options.repeated:
         result = replace(result, detail_of=partial(_detail, solved, ranking, solution))
     result = replace(result, notes=(*result.notes, *solution.notes))
-    return with_response_times(result, solution, options.progress)
+    return with_response_times(result, solution, options)
 
 
 def _solve_service(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> RunResult:

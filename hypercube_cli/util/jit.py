@@ -33,6 +33,11 @@ def kernel(function: F) -> F:
     return compiled
 
 
+def is_compiled(compiled: Any) -> bool:
+    """Whether this process or the cache seems to hold a kernel's code."""
+    return bool(compiled.signatures) or bool(compiled._cache.has_entries())
+
+
 def saved_folders() -> set[str]:
     """The folders that hold the code which this process has run. Raises if any is not saved."""
     folders = set()

@@ -58,6 +58,9 @@ class ForgivingCache(FunctionCache):  # type: ignore[misc]
                 return folder
         return None
 
+    def has_entries(self) -> bool:
+        return any(files._load_index() for files in self._files.values())
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
             return super().load_overload(sig, target_context)

@@ -5,7 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from hypercube_cli.errors import HypercubeError, NoResultError
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.default_districts import nearest_districts
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
 from hypercube_cli.model.fleets import has_separate_fleets
@@ -13,15 +15,16 @@ from hypercube_cli.model.study import Dispatch, Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.locate.candidates import siting_problem
+from hypercube_cli.planning.locate.fleet import stationed, study_with
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
+from hypercube_cli.planning.locate.scoring import Scoring
 from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
-from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.text import counted
 
+LEAST_SEARCH_SECONDS = 0.75
 TWO_COVERAGES = (
     "The objective takes units to be busy at random. The hypercube model's share within target, in "
     "the table, also follows who backs up whom, and is the better estimate."
@@ -60,14 +63,15 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
             "The search uses the deck's own call rate, and the plan's deck replays no log."
         )
     problem = replace(siting_problem(today, request), other_ids=frozenset(u.id for u in others))
-    proposals = _proposals(problem, request, budget, notes)
-    method = common_method(today.solver, lambda: [today, *(each.study for each in proposals)])
-    plans = [_scored(proposal, method, request, notes) for proposal in proposals]
-    try:
-        before = solve_hypercube(today, method)
-    except HypercubeError:
-        before = None
+    sizes = _sizes(request, len(today.units))
+    scoring = Scoring(today, [size or len(today.units) for size in sizes], budget)
+    proposals = _proposals(problem, request, scoring, budget, notes)
+    scoring.settle([proposal.study for proposal in proposals])
+    plans = [_scored(proposal, problem, scoring, request, notes) for proposal in proposals]
+    before = scoring.before
+    if before is None:
         notes.append("The model cannot solve today's plan. Run it with `solver: auto` to see why.")
+    notes += scoring.notes
     if request.objective == "expected-cover":
         notes.append(TWO_COVERAGES)
     notes += scoring_notes(before, plans[-1].result)
@@ -105,13 +109,16 @@ def _sizes(request: LocateRequest, today: int) -> Sequence[int | None]:
 
 
 def _proposals(
-    problem: Problem, request: LocateRequest, budget: Budget, notes: list[str]
+    problem: Problem, request: LocateRequest, scoring: Scoring, budget: Budget, notes: list[str]
 ) -> list[Proposal]:
     sizes, proposals = _sizes(request, len(problem.study.units)), list[Proposal]()
+    # Where scoring leaves no time, a little search is still worth running over for.
+    least = min(LEAST_SEARCH_SECONDS, budget.seconds / 4)
+    kept = min(scoring.seconds_for(scoring.sizes), budget.until_limit - least)
     for done, size in enumerate(sizes):
         try:
-            with budget.part(1 / (len(sizes) - done)):
-                proposals.append(propose(replace(problem, units=size), request, budget))
+            with budget.keeping(kept), budget.part(1 / (len(sizes) - done)):
+                proposals.append(propose(replace(problem, units=size), request, scoring, budget))
         except NoResultError as error:
             if size == sizes[-1] and not proposals:
                 raise
@@ -123,22 +130,48 @@ def _proposals(
 
 
 def _scored(
-    proposal: Proposal, method: str, request: LocateRequest, notes: list[str]
+    proposal: Proposal, problem: Problem, scoring: Scoring, request: LocateRequest, notes: list[str]
 ) -> ScoredPlan:
-    """The search may have judged by a quicker method. Its value gives way to the one reported."""
-    result = _solved(proposal.study, method, notes)
-    if request.objective == QUEUEING:
-        value = result.region["within_target" if request.by_coverage else "travel_minutes"]
-        proposal = replace(proposal, value=value, confirmed=method == "exact")
-    return ScoredPlan(proposal, result)
+    """The search may have judged by a quicker method, so today's plan gets a last chance here."""
+    result = _solved(proposal.study, scoring, notes)
+    if request.objective != QUEUEING:
+        return ScoredPlan(proposal, result)
+    measure, sign = ("within_target", -1) if request.by_coverage else ("travel_minutes", 1)
+    before, today = scoring.before, problem.study
+    is_worse = before is not None and sign * result.region[measure] > sign * before.region[measure]
+    if is_worse and _is_today_allowed(replace(problem, units=len(proposal.study.units))):
+        staying = study_with(today, [stationed(unit, unit.places[0]) for unit in today.units])
+        as_today = (
+            before if before and _has_plain_dispatch(today) else _solved(staying, scoring, notes)
+        )
+        if sign * as_today.region[measure] < sign * result.region[measure]:
+            proposal, result = replace(proposal, study=staying), as_today
+    is_exact = scoring.method.name == "exact"
+    return ScoredPlan(replace(proposal, value=result.region[measure], confirmed=is_exact), result)
 
 
-def _solved(plan: Study, method: str, notes: list[str]) -> RunResult:
+def _is_today_allowed(problem: Problem) -> bool:
+    is_whole = problem.current.sum() == problem.units == len(problem.study.units)
+    return bool(is_whole) and problem.allows(problem.current)
+
+
+def _has_plain_dispatch(today: Study) -> bool:
+    """Whether a plan that moves no unit would lose nothing of today's."""
+    has_own_lists = today.dispatch.preferences or today.has_partial_backup
+    plain = study_with(today, today.units).districts
+    is_as_drawn = len(plain) == len(today.districts) and all(
+        one.id == other.id and np.array_equal(one.atoms, other.atoms)
+        for one, other in zip(plain, today.districts, strict=True)
+    )
+    return is_as_drawn and not has_own_lists and all(len(u.places) == 1 for u in today.units)
+
+
+def _solved(plan: Study, scoring: Scoring, notes: list[str]) -> RunResult:
     if not plan.is_overloaded:
         with suppress(NoResultError):  # travel may still overload it
-            return solve_hypercube(plan, method)
+            return scoring.solve(plan)
     notes.append(
         f"{counted(len(plan.units), 'unit')} cannot keep up with the calls, "
         "so that plan has a zero queue."
     )
-    return solve_hypercube(replace(plan, queues=False), method)
+    return scoring.solve(replace(plan, queues=False))

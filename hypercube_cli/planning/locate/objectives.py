@@ -11,7 +11,10 @@ from hypercube_cli.planning.locate import integer_programs, maranzana, swaps
 from hypercube_cli.planning.locate.fleet import assign_units, study_with
 from hypercube_cli.planning.locate.hypercube_search import Search
 from hypercube_cli.planning.locate.problem import Choice, Problem
+from hypercube_cli.planning.locate.quick import quick_plan
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
+from hypercube_cli.planning.locate.scoring import Scoring
+from hypercube_cli.util.arrays import Ints
 
 CLASSIC: dict[str, Callable[[Problem, Budget], Choice]] = {
     "median": integer_programs.median,
@@ -24,45 +27,60 @@ CLASSIC: dict[str, Callable[[Problem, Budget], Choice]] = {
 }
 # The share of the time limit that each start of the hypercube search may take.
 START_SHARE, TRAVEL_SHARE = 0.12, 0.4
+# Up to so many atoms × candidates, it starts from the exact objectives' plans.
+MOST_PAIRS_FOR_EXACT_STARTS = 40_000
 
 
 @dataclass(frozen=True)
 class Proposal:
     study: Study
-    value: float
+    value: float  # NaN for the hypercube objective, until the plan is scored
     gap: float  # NaN for a heuristic
     confirmed: bool = False  # the hypercube objective's value is the exact solver's
     own_districts: bool = False  # they are not simply the nearest atoms
 
 
-def propose(problem: Problem, request: LocateRequest, budget: Budget) -> Proposal:
+def propose(problem: Problem, request: LocateRequest, scoring: Scoring, budget: Budget) -> Proposal:
     objective = request.objective
     if objective != "cover":
         problem.check()
     if objective == QUEUEING:
-        return _by_queueing(problem, request.by_coverage, request.seed, budget)
+        return _by_queueing(problem, request.by_coverage, request.seed, scoring, budget)
     choice = CLASSIC[objective](problem, budget)
     station_of = None if choice.station_of is None else problem.places[choice.station_of]
     study = study_with(problem.study, assign_units(problem, choice.plan), station_of)
     return Proposal(study, choice.value, choice.gap, own_districts=station_of is not None)
 
 
-def _by_queueing(problem: Problem, by_coverage: bool, seed: int, budget: Budget) -> Proposal:
-    plans = []
-    is_smooth = by_coverage and problem.study.has_real_service
-    if is_smooth:  # its programs are too slow to serve as starts
-        costs = (swaps.late(problem, busy) for busy in (problem.busy, 0.0))
-        plans += [swaps.searched(problem, cost, budget) for cost in costs]
-    by_reach = by_coverage and not is_smooth
-    for name in ("expected-cover", "max-cover") if by_reach else ("median",):
-        with budget.part(START_SHARE):
-            plans.append(CLASSIC[name](problem, budget).plan)
-    if by_reach:  # short trips keep units near their own calls, which is good for coverage too
+def _by_queueing(
+    problem: Problem, by_coverage: bool, seed: int, scoring: Scoring, budget: Budget
+) -> Proposal:
+    plans = _starts(problem, by_coverage, budget)
+    is_small = _has_exact_starts(problem)
+    if by_coverage and is_small and not problem.study.has_real_service:
+        # Short trips keep units near their own calls, which is good for coverage too.
         with budget.part(TRAVEL_SHARE):
-            plans.append(problem.plan_of(_by_queueing(problem, False, seed, budget).study.units))
+            by_travel = _by_queueing(problem, False, seed, scoring, budget)
+        plans.append(problem.plan_of(by_travel.study.units))
     if problem.current.sum() == problem.units and problem.allows(problem.current):
         plans.append(problem.current)
-    search = Search(problem, by_coverage, seed, budget)
-    found = search.run(plans)
-    study = study_with(problem.study, search.settled(found.units))
-    return Proposal(study, found.value, np.nan, found.confirmed)
+    search = Search(problem, plans, scoring, budget, by_coverage=by_coverage, seed=seed)
+    return Proposal(search.run(), np.nan, np.nan)
+
+
+def _has_exact_starts(problem: Problem) -> bool:
+    return len(problem.places) * len(problem.weights) <= MOST_PAIRS_FOR_EXACT_STARTS
+
+
+def _starts(problem: Problem, by_coverage: bool, budget: Budget) -> list[Ints]:
+    if not _has_exact_starts(problem):
+        with budget.part(START_SHARE):
+            return [quick_plan(problem, budget)]
+    if by_coverage and problem.study.has_real_service:  # its programs are too slow for starts
+        costs = (swaps.late(problem, busy) for busy in (problem.busy, 0.0))
+        return [swaps.searched(problem, cost, budget) for cost in costs]
+    plans = []
+    for name in ("expected-cover", "max-cover") if by_coverage else ("median",):
+        with budget.part(START_SHARE):
+            plans.append(CLASSIC[name](problem, budget).plan)
+    return plans

@@ -16,6 +16,15 @@ SLOTS, CELLS_WORTH_SLOTS = 4, 50_000
 LISTS_PER_CALL = 64
 
 
+def load_kernel() -> None:
+    """Load or compile it now, so that the time of the next solve is that of solving."""
+    one = np.ones(1, int)
+    lists = Lists(np.zeros((1, 1), np.int32), one, np.ones(1), one, one, one, uneven_ties=False)
+    CompiledWalker(lists, 1).walk(
+        Guess(np.full(1, 0.5), np.zeros((1, 1)), np.ones((1, 1)), one - 1)
+    )
+
+
 class CompiledWalker:
     def __init__(self, lists: Lists, threads: int) -> None:
         count, self.units = lists.order.shape

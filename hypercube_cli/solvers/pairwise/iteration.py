@@ -1,7 +1,7 @@
 """Find the workloads and correlations that balance, for a zero queue, and then add the queue."""
 
 import math
-from typing import TYPE_CHECKING
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.pairwise.equations import Equations
 from hypercube_cli.solvers.pairwise.lists import Lists, by_atom, even_out_ties, strict_lists
+from hypercube_cli.solvers.pairwise.sampling import SampledWalker, Walker, is_worth_sampling
 from hypercube_cli.solvers.pairwise.stepping import Stepper
 from hypercube_cli.solvers.pairwise.walk import ArrayWalker
 from hypercube_cli.solvers.solution import Solution, with_queue
@@ -19,10 +20,8 @@ from hypercube_cli.util.front_end import option
 from hypercube_cli.util.memory import require_memory
 from hypercube_cli.util.progress import share_done
 
-if TYPE_CHECKING:
-    from hypercube_cli.solvers.pairwise.compiled import CompiledWalker
-
 TOLERANCE, LOOSEST_TOLERANCE, MOST_PASSES = 1e-6, 3e-3, 500
+SAMPLED_TOLERANCE = 1e-4
 # Up to this many lists × units², NumPy is done before the compiled kernel has loaded.
 MOST_ARRAY_WORK = 3e6
 BYTES_PER_PAIR_OF_UNITS = 240
@@ -44,20 +43,33 @@ class PairwiseSolver:
         )
         self.ranking, self.progress = ranking, options.progress
         self.lists = strict_lists(study, ranking)
-        self.walker = _walker(self.lists, options)
+        self.walker = (
+            SampledWalker(self.lists, partial(_walker, options=options))
+            if options.sampled and is_worth_sampling(*self.lists.order.shape)
+            else _walker(self.lists, options)
+        )
         self.unknowns = Equations(study, self.lists).start()
 
     def solve(self, study: Study, slack: float = 1.0) -> Solution:
         """`slack` multiplies the tolerance."""
         equations, walker, stepper = Equations(study, self.lists), self.walker, Stepper()
         unknowns, tolerance = self.unknowns, min(slack * TOLERANCE, LOOSEST_TOLERANCE)
+        is_sampled = isinstance(walker, SampledWalker)
+        tolerance = max(tolerance, SAMPLED_TOLERANCE) if is_sampled else tolerance
         for passes in range(1, (study.max_iterations or MOST_PASSES) + 1):
             guess = equations.guess(unknowns)
             step = equations.balanced(unknowns, guess, walker.walk(guess)) - unknowns
             change = float(np.abs(step).max())
             if not math.isfinite(change):
                 break
-            if change <= tolerance and not walker.widened:
+            is_first_look = isinstance(walker, SampledWalker) and not walker.is_corrected
+            is_near = change <= (LOOSEST_TOLERANCE if is_first_look else tolerance)
+            if is_near and not walker.widened:
+                if isinstance(walker, SampledWalker):
+                    walker.correct(guess)
+                if is_first_look:
+                    stepper = Stepper()
+                    continue
                 self.unknowns = unknowns
                 solution = equations.solution(by_atom(self.lists, walker.taken), passes, change)
                 if self.lists.uneven_ties:  # which evens out in the workloads, but not in each atom
@@ -72,8 +84,9 @@ class PairwiseSolver:
         )
 
 
-def _walker(lists: Lists, options: SolveOptions) -> "ArrayWalker | CompiledWalker":
-    if not options.repeated and lists.order.size * lists.order.shape[1] <= MOST_ARRAY_WORK:
+def _walker(lists: Lists, options: SolveOptions) -> Walker:
+    is_small = lists.order.size * lists.order.shape[1] <= MOST_ARRAY_WORK
+    if not options.may_compile or (is_small and not options.repeated):
         return ArrayWalker(lists)
     options.progress("loading the compiled solver", 0)
     from hypercube_cli.solvers.pairwise.compiled import CompiledWalker
