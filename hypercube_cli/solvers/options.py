@@ -23,5 +23,5 @@ class SolveOptions:
     progress: Progress = silent
     events: EventSink | None = None
     repeated: bool = False  # many like it follow, so the compiler pays even for a small solve
-    may_compile: bool = True  # False where a time limit cannot pay for the pairwise kernel
+    compiled: bool | None = None  # whether pairwise passes use the kernel; None goes by their size
     sampled: bool = False  # most pairwise passes may follow only a sample of the lists

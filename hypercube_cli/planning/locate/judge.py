@@ -39,7 +39,7 @@ class Judge:
         self.exact: dict[Posting, float] = {}
         self.is_tiny = 2**units <= TINY_STATES
         self.options = SolveOptions(
-            repeated=True, sampled=True, may_compile=self.is_tiny or scoring.may_compile
+            repeated=True, sampled=True, compiled=not self.is_tiny and scoring.may_compile
         )
         pairs = self.study.geography.atom_count * units
         self.effort = 1 + pairs // PAIRS_PER_EFFORT

@@ -90,7 +90,7 @@ class Scoring:
     def may_compile(self) -> bool:
         """Whether the pairwise kernel is at hand, affordable, or quicker than doing without."""
         seconds = solve_times.pairwise_compile_seconds()
-        plain = SolveOptions(sampled=True, may_compile=False)
+        plain = SolveOptions(sampled=True, compiled=False)
         without = sum(
             solve_times.pairwise_seconds(self.today, size, plain)
             for size in (len(self.today.units), *self.sizes)
@@ -135,7 +135,9 @@ class Scoring:
         if method.name == "exact":
             states = self._states(studies, sizes)
             return sum(solve_times.exact_seconds(self.today, each) for each in states)
-        options = self._options(method) if method.name == "pairwise" else SolveOptions(sampled=True)
+        # Larson's approximation takes no longer than the quickest pairwise solve.
+        quickest = SolveOptions(sampled=True, compiled=True)
+        options = self._options(method) if method.name == "pairwise" else quickest
         counts = (*(len(study.units) for study in studies), *sizes)
         return sum(solve_times.pairwise_seconds(self.today, count, options) for count in counts)
 
@@ -157,5 +159,5 @@ class Scoring:
             return SolveOptions()
         units = max(len(self.today.units), *self.sizes)
         work = solve_times.part_count(self.today) * self.today.geography.atom_count * units**2
-        is_long = work > MOST_ARRAY_WORK / 10
-        return SolveOptions(may_compile=is_long and self.may_compile, sampled=method.sampled)
+        is_long = work > MOST_ARRAY_WORK / 4
+        return SolveOptions(compiled=is_long and self.may_compile, sampled=method.sampled)

@@ -37,7 +37,7 @@ def pairwise_seconds(study: Study, units: int, options: SolveOptions) -> float:
     if options.sampled and is_worth_sampling(lists, units):
         walked = PASSES * sample_size(units) + 2 * lists
     seconds = PER_STEP * walked * units * min(units, USUAL_DEPTH)
-    return _in_all(study, seconds if options.may_compile else WITHOUT_COMPILER * seconds)
+    return _in_all(study, seconds if options.compiled else WITHOUT_COMPILER * seconds)
 
 
 def exact_compile_seconds(states: int) -> float:

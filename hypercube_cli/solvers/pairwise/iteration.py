@@ -86,7 +86,8 @@ class PairwiseSolver:
 
 def _walker(lists: Lists, options: SolveOptions) -> Walker:
     is_small = lists.order.size * lists.order.shape[1] <= MOST_ARRAY_WORK
-    if not options.may_compile or (is_small and not options.repeated):
+    is_worth_compiling = options.repeated or not is_small
+    if not (is_worth_compiling if options.compiled is None else options.compiled):
         return ArrayWalker(lists)
     options.progress("loading the compiled solver", 0)
     from hypercube_cli.solvers.pairwise.compiled import CompiledWalker
