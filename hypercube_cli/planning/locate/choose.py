@@ -19,12 +19,14 @@ from hypercube_cli.planning.locate.fleet import stationed, study_with
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
-from hypercube_cli.planning.locate.scoring import Scoring
+from hypercube_cli.planning.locate.scoring import GRACE_SECONDS, Scoring
 from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.util.text import counted
+from hypercube_cli.util.text import counted, listed
 
-LEAST_SEARCH_SECONDS = 0.75
+LEAST_SEARCH_SECONDS = 1.0
+# Past so many atoms × units, the objectives take the fleet's load from the scoring of today's plan.
+MOST_PAIRS_SOLVED_AGAIN = 5000
 TWO_COVERAGES = (
     "The objective takes units to be busy at random. The hypercube model's share within target, in "
     "the table, also follows who backs up whom, and is the better estimate."
@@ -65,6 +67,9 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
     problem = replace(siting_problem(today, request), other_ids=frozenset(u.id for u in others))
     sizes = _sizes(request, len(today.units))
     scoring = Scoring(today, [size or len(today.units) for size in sizes], budget)
+    if scoring.before and len(problem.weights) * len(today.units) > MOST_PAIRS_SOLVED_AGAIN:
+        offered = scoring.before.region["utilization"] * len(today.units)
+        problem = replace(problem, known_offered=offered)
     proposals = _proposals(problem, request, scoring, budget, notes)
     scoring.settle([proposal.study for proposal in proposals])
     plans = [_scored(proposal, problem, scoring, request, notes) for proposal in proposals]
@@ -113,12 +118,22 @@ def _proposals(
 ) -> list[Proposal]:
     sizes, proposals = _sizes(request, len(problem.study.units)), list[Proposal]()
     # Where scoring leaves no time, a little search is still worth running over for.
-    least = min(LEAST_SEARCH_SECONDS, budget.seconds / 4)
-    kept = min(scoring.seconds_for(scoring.sizes), budget.until_limit - least)
+    least, left_out = min(LEAST_SEARCH_SECONDS, budget.seconds / 4), []
     for done, size in enumerate(sizes):
+        found = [len(proposal.study.units) for proposal in proposals]
+        this_and_last = [scoring.sizes[done], scoring.sizes[-1]]
+        spare = budget.until_limit - scoring.seconds_for([*found, *this_and_last])
+        if proposals and size != sizes[-1] and spare < -GRACE_SECONDS:
+            left_out.append(str(size))
+            continue
+        kept = scoring.seconds_for([*found, *scoring.sizes[done:]])
+        own_least = least / 4 if proposals else least
+        kept = min(kept, budget.until_limit - own_least * (len(sizes) - done))
         try:
             with budget.keeping(kept), budget.part(1 / (len(sizes) - done)):
-                proposals.append(propose(replace(problem, units=size), request, scoring, budget))
+                smaller = proposals[-1] if proposals else None
+                sized = replace(problem, units=size)
+                proposals.append(propose(sized, request, scoring, budget, smaller))
         except NoResultError as error:
             if size == sizes[-1] and not proposals:
                 raise
@@ -126,6 +141,9 @@ def _proposals(
             notes.append(f"With {counted(size, 'unit')}, {error}")
         if budget.interrupted and proposals:
             break
+    if left_out:
+        budget.ran_out = True
+        notes.append(f"The time limit left no time for {listed(left_out)} units.")
     return proposals
 
 

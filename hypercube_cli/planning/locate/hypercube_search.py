@@ -25,12 +25,18 @@ from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.text import counted
 
 # A round shakes the surrogate's plan once for each unit. So many rounds in a row may gain nothing.
-MOST_ROUNDS, IDLE_ROUNDS = 40, 3
+MOST_ROUNDS, IDLE_ROUNDS = 60, 8
 # Where the exact solver can follow, the surrogate leaves it some of the time.
 SURROGATE_SHARE, MOST_UNITS_CONFIRMED = 0.6, 22
 MOVES_SCREENED = 60
 SHAKES, UNITS_SHAKEN = 12, 3
 FINALISTS = 12
+MOST_SMALL_PAIRS = 40_000  # atoms × candidates
+
+
+def is_small(problem: Problem) -> bool:
+    """If so, the exact objectives give it starts, and the solver searches from every one."""
+    return len(problem.places) * len(problem.weights) <= MOST_SMALL_PAIRS
 
 
 class Search:
@@ -52,8 +58,11 @@ class Search:
         nearby = Nearby(problem, self.rng)
         self.surrogate = Surrogate(problem, postings.fleet, nearby, by_coverage=by_coverage)
         if before := scoring.before:
-            self.surrogate.set_busy_units(before.region["workload"] * len(problem.study.units))
+            # Rounded, since the time limit may have chosen the method behind it.
+            workload = round(before.region["workload"], 2) or before.region["workload"]
+            self.surrogate.set_busy_units(workload * len(problem.study.units))
         self.mover = Mover(self.surrogate, postings, self.rng, budget)
+        self._moves_from: dict[Posting, list[Posting]] = {}
 
     def run(self) -> Study:
         judge, starts = self.judge, list(filter(self.postings.allows, self.given))
@@ -66,12 +75,20 @@ class Search:
             # A move is then hard to take back, so weigh every first one.
             firsts = filter(self._is_estimated, self._neighbours(self.given[-1]))
             starts += nsmallest(1, firsts, judge.estimate)
-        for start in sorted(starts, key=judge.estimate):
-            self._descend(start, judge.estimate, self._neighbours, lambda _: judge.may_estimate())
+        from_all = is_small(self.problem)
+        for start in nsmallest(len(starts) if from_all else 1, starts, judge.estimate):
+            self._improve(start)
         for _ in range(SHAKES):
             start = self._shaken(min(judge.rough, key=judge.estimate))
-            self._descend(start, judge.estimate, self._neighbours, lambda _: judge.may_estimate())
+            if not from_all and judge.may_estimate():
+                state = self._round(self.surrogate.state_of(start), math.inf, shakes=0)
+                start = self.postings.canonical(state.posting)
+            self._improve(start)
         return self.postings.study_of(self._confirmed(starts))
+
+    def _improve(self, start: Posting) -> None:
+        judge = self.judge
+        self._descend(start, judge.estimate, self._neighbours, lambda _: judge.may_estimate())
 
     def _in_rounds(self, starts: list[Posting]) -> Posting:
         """The surrogate's best plan that the solver accepted, or its last if none was solved."""
@@ -98,7 +115,9 @@ class Search:
                 best, least, state = trial.posting, value, surrogate.fitted(trial, result)
             elif math.isinf(value):  # rejected, so go less far from the last that was accepted
                 most_moves = min(most_moves, units) // 2
-            if idle >= IDLE_ROUNDS:
+                if math.isinf(least):
+                    state = surrogate.state_of(starts[-1])
+            if idle >= (1 if is_small(self.problem) else IDLE_ROUNDS):
                 break
         return best
 
@@ -157,6 +176,11 @@ class Search:
         return posting
 
     def _neighbours(self, posting: Posting) -> list[Posting]:
+        if posting not in self._moves_from:
+            self._moves_from[posting] = self._screened(posting)
+        return self._moves_from[posting]
+
+    def _screened(self, posting: Posting) -> list[Posting]:
         postings = self.postings
         moves = list(map(postings.canonical, self.mover.ranked(posting, MOVES_SCREENED)))
         if self.problem.least_kept:  # the same plan may be reached by moving fewer units

@@ -1,7 +1,7 @@
 """Choosing stations: the classic objectives, and the hypercube model's own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate import integer_programs, maranzana, swaps
 from hypercube_cli.planning.locate.fleet import assign_units, study_with
-from hypercube_cli.planning.locate.hypercube_search import Search
+from hypercube_cli.planning.locate.hypercube_search import Search, is_small
 from hypercube_cli.planning.locate.problem import Choice, Problem
 from hypercube_cli.planning.locate.quick import quick_plan
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
@@ -27,8 +27,6 @@ CLASSIC: dict[str, Callable[[Problem, Budget], Choice]] = {
 }
 # The share of the time limit that each start of the hypercube search may take.
 START_SHARE, TRAVEL_SHARE = 0.12, 0.4
-# Up to so many atoms × candidates, it starts from the exact objectives' plans.
-MOST_PAIRS_FOR_EXACT_STARTS = 40_000
 
 
 @dataclass(frozen=True)
@@ -40,12 +38,20 @@ class Proposal:
     own_districts: bool = False  # they are not simply the nearest atoms
 
 
-def propose(problem: Problem, request: LocateRequest, scoring: Scoring, budget: Budget) -> Proposal:
+def propose(
+    problem: Problem,
+    request: LocateRequest,
+    scoring: Scoring,
+    budget: Budget,
+    smaller: Proposal | None = None,
+) -> Proposal:
+    """`smaller` is the plan for the size before, in a range."""
     objective = request.objective
     if objective != "cover":
         problem.check()
     if objective == QUEUEING:
-        return _by_queueing(problem, request.by_coverage, request.seed, scoring, budget)
+        plans = _grown(problem, smaller) or _starts(problem, request.by_coverage, budget)
+        return _by_queueing(problem, plans, request, scoring, budget)
     choice = CLASSIC[objective](problem, budget)
     station_of = None if choice.station_of is None else problem.places[choice.station_of]
     study = study_with(problem.study, assign_units(problem, choice.plan), station_of)
@@ -53,29 +59,37 @@ def propose(problem: Problem, request: LocateRequest, scoring: Scoring, budget: 
 
 
 def _by_queueing(
-    problem: Problem, by_coverage: bool, seed: int, scoring: Scoring, budget: Budget
+    problem: Problem, plans: list[Ints], request: LocateRequest, scoring: Scoring, budget: Budget
 ) -> Proposal:
-    plans = _starts(problem, by_coverage, budget)
-    is_small = _has_exact_starts(problem)
-    if by_coverage and is_small and not problem.study.has_real_service:
+    by_coverage = request.by_coverage
+    if by_coverage and is_small(problem) and not problem.study.has_real_service:
         # Short trips keep units near their own calls, which is good for coverage too.
         with budget.part(TRAVEL_SHARE):
-            by_travel = _by_queueing(problem, False, seed, scoring, budget)
-        plans.append(problem.plan_of(by_travel.study.units))
+            by_travel = propose(problem, replace(request, measure="travel"), scoring, budget)
+        plans = [*plans, problem.plan_of(by_travel.study.units)]
     if problem.current.sum() == problem.units and problem.allows(problem.current):
-        plans.append(problem.current)
-    search = Search(problem, plans, scoring, budget, by_coverage=by_coverage, seed=seed)
+        plans = [*plans, problem.current]
+    search = Search(problem, plans, scoring, budget, by_coverage=by_coverage, seed=request.seed)
     return Proposal(search.run(), np.nan, np.nan)
 
 
-def _has_exact_starts(problem: Problem) -> bool:
-    return len(problem.places) * len(problem.weights) <= MOST_PAIRS_FOR_EXACT_STARTS
+def _grown(problem: Problem, smaller: Proposal | None) -> list[Ints]:
+    """A large search goes on from the smaller plan, with more units by its busiest stations."""
+    if smaller is None or is_small(problem):
+        return []
+    study = smaller.study
+    plan = problem.plan_of(study.units)
+    calls = [problem.weights[study.districts[unit.district].atoms].sum() for unit in study.units]
+    busiest = np.argsort(calls, kind="stable")[::-1]
+    for at in np.resize(busiest, (problem.units or 0) - len(study.units)).tolist():
+        near = problem.near(study.units[at].places[0], len(plan))
+        plan[near[problem.may_add(plan)[near].argmax()]] += 1
+    return [plan] if problem.allows(plan) else []
 
 
 def _starts(problem: Problem, by_coverage: bool, budget: Budget) -> list[Ints]:
-    if not _has_exact_starts(problem):
-        with budget.part(START_SHARE):
-            return [quick_plan(problem, budget)]
+    if not is_small(problem):
+        return [quick_plan(problem, Budget(0))]  # improving it is the surrogate's work
     if by_coverage and problem.study.has_real_service:  # its programs are too slow for starts
         costs = (swaps.late(problem, busy) for busy in (problem.busy, 0.0))
         return [swaps.searched(problem, cost, budget) for cost in costs]

@@ -44,6 +44,7 @@ class Problem:
     given_busy: float | None = None
     most_calls_per_hour: float | None = None
     other_ids: frozenset[str] = frozenset()  # of the units of other kinds
+    known_offered: float | None = None  # spares `busy` a long solve of today's plan
     # `minutes`, once it is found. Copies that differ in their units or limits share it.
     _table: list[Floats] = field(default_factory=list)
 
@@ -143,10 +144,14 @@ class Problem:
 
     def _offered(self) -> float:
         """The units that the calls would keep busy, with part-time units counted as whole."""
+        if self.known_offered is not None:
+            return self.known_offered
         if not self.study.has_real_service:
             return self.study.calls_per_hour * self._service_minutes() / 60
         today = replace(self.study.without_response_times(), queues=False)
-        region = solve_hypercube(today, "pairwise", SolveOptions(repeated=True)).region
+        region = solve_hypercube(
+            today, "pairwise", SolveOptions(repeated=True, compiled=False)
+        ).region
         return region["utilization"] * len(today.units)
 
     def _service_minutes(self) -> float:

@@ -26,7 +26,7 @@ from hypercube_cli.util.front_end import option
 EXACT_SHARE, PAIRWISE_SHARE, COMPILING_SHARE = 0.7, 0.25, 0.5
 # So much is always allowed, so that a small deck has its own method under any limit.
 GRACE_SECONDS = 1.0
-MARGIN = 1.2
+MARGIN, OVERRUN_NOTED = 1.2, 3.0
 
 
 class Method(NamedTuple):
@@ -83,6 +83,11 @@ class Scoring:
             notes.append(
                 "To keep within the time limit, the pairwise solver stops sooner than `run` does, "
                 "for the plan and for today's. Their last digits may differ from a run's."
+            )
+        if self.budget.until_limit < -OVERRUN_NOTED:
+            notes.append(
+                "The command ran past its time limit, which is too short to set up and score a "
+                f"deck of this size. Raise {limit} for a better plan."
             )
         return notes
 

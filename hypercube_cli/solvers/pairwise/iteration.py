@@ -67,7 +67,7 @@ class PairwiseSolver:
             if is_near and not walker.widened:
                 if isinstance(walker, SampledWalker):
                     walker.correct(guess)
-                if is_first_look:
+                if is_first_look and tolerance < LOOSEST_TOLERANCE:
                     stepper = Stepper()
                     continue
                 self.unknowns = unknowns
