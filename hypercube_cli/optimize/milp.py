@@ -1,7 +1,11 @@
 """Integer programs, solved by HiGHS through SciPy."""
 
+import atexit
 import math
 import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +13,15 @@ from numpy.typing import ArrayLike
 
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.memory import ALWAYS_FITS, free_bytes
+from hypercube_cli.util.native_output import native_output_hidden
 
 SOLVER_THREAD = "integer program"
 OPTIMAL, INFEASIBLE = 0, 2  # SciPy's status codes
+# A search with a time limit gives the solver no larger program, since it would overrun both the
+# limit and the memory.
+MOST_ENTRIES, BYTES_PER_ENTRY = 350_000, 800
+GRACE_SECONDS = 0.2  # past the limit, for the solver to hand over what it has
 
 
 class Answer(NamedTuple):
@@ -53,10 +63,17 @@ class Program:
             np.array([np.broadcast_to(limit, count) for limit in (low, high)], float)
         )
 
+    def _is_too_large(self) -> bool:
+        entries = sum(block.shape[1] for block in self._entries)
+        need = BYTES_PER_ENTRY * entries
+        return entries > MOST_ENTRIES or (need > ALWAYS_FITS and need > free_bytes())
+
     def solve(self, budget: Budget | None = None) -> Answer:
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import csr_array
 
+        if budget and (self._is_too_large() or budget.is_spent()):
+            return Answer(None, -math.inf, proven=False)
         cost, low, high, whole = np.hstack(self._columns)
         row, variable, coefficient = np.hstack(self._entries)
         limits = np.hstack(self._limits)
@@ -81,16 +98,8 @@ class Program:
 
         if budget is None:
             work()
-        elif not budget.is_spent():
-            # The solver cannot be interrupted, so it gets a thread that Ctrl-C can abandon.
-            thread = threading.Thread(target=work, name=SOLVER_THREAD, daemon=True)
-            thread.start()
-            while thread.is_alive() and not budget.interrupted:
-                thread.join(0.1)
-                budget.progress(
-                    "solving the integer program",
-                    1 - budget.left / budget.seconds if budget.seconds < math.inf else 0,
-                )
+        else:
+            _wait_for(work, budget)
         found = results[0] if results else None
         if found is not None and found.status in (OPTIMAL, INFEASIBLE):
             return Answer(found.x, found.fun if found.status == OPTIMAL else math.inf, proven=True)
@@ -100,3 +109,21 @@ class Program:
             return Answer(None, -math.inf, proven=False)
         bound = found.get("mip_dual_bound")
         return Answer(found.x, -math.inf if bound is None else bound, proven=False)
+
+
+def _wait_for(work: Callable[[], None], budget: Budget) -> None:
+    """The solver cannot be stopped, so it gets a thread that Ctrl-C or the limit can abandon."""
+
+    def guarded() -> None:
+        with suppress(MemoryError):  # the search keeps the plan that it has
+            work()
+
+    thread = threading.Thread(target=guarded, name=SOLVER_THREAD, daemon=True)
+    deadline = time.monotonic() + budget.left + GRACE_SECONDS
+    with native_output_hidden():
+        thread.start()
+        while thread.is_alive() and not budget.interrupted and time.monotonic() < deadline:
+            thread.join(0.05)
+            budget.progress("solving the integer program", budget.share_used)
+    if thread.is_alive() and not budget.interrupted:
+        atexit.register(thread.join)  # it is about to stop, and would crash an exit before then

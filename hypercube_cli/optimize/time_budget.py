@@ -21,6 +21,10 @@ class Budget:
     def left(self) -> float:
         return 0.0 if self.interrupted else max(0.0, self.started + self.seconds - time.monotonic())
 
+    @property
+    def share_used(self) -> float:
+        return 1 - self.left / self.seconds if 0 < self.seconds < math.inf else 0.0
+
     def is_spent(self) -> bool:
         """Ask only when there is more to do, since a yes marks the search as cut short."""
         self.ran_out |= self.left == 0

@@ -1,5 +1,7 @@
 """The chance that a free unit at a candidate is in time, where times scatter and calls differ."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hypercube_cli.model.fleets import call_places, streams_of
@@ -8,7 +10,8 @@ from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.solvers.service.delays import POINTS, Delay, delay_of, normal_share
 from hypercube_cli.util.arrays import Floats, ratio
 
-TRIP_LENGTHS = 2000  # the chance is found for so many, and interpolated between them
+# The chance is found for so many lengths of trip, in minutes, and interpolated between them.
+TRIP_LENGTHS, SHORTEST, LONGEST = 4000, 1e-3, 1e3
 
 
 def turnout_of(study: Study, unit: Unit) -> float:
@@ -16,7 +19,12 @@ def turnout_of(study: Study, unit: Unit) -> float:
 
 
 def chance_in_time(study: Study, unit: Unit, minutes: Floats) -> Floats:
-    """[atom, candidate], as is `minutes`. Each call has its own speed and its class's target."""
+    """[atom, candidate], as is `minutes`."""
+    return np.ascontiguousarray(chance_curve(study, unit)(minutes.T).T)
+
+
+def chance_curve(study: Study, unit: Unit) -> Callable[[Floats], Floats]:
+    """From minutes [candidate, atom]. Each call has its own speed and its class's target."""
     delay = delay_of(study.call_handling_minutes, study.handling_scatter).plus(
         delay_of(turnout_of(study, unit), unit.turnout_scatter)
     )
@@ -25,17 +33,28 @@ def chance_in_time(study: Study, unit: Unit, minutes: Floats) -> Floats:
         key = stream.time_factor, float(study.class_targets[stream.priority])
         at_atom = np.nan_to_num(ratio(stream.places, call_places(study)), nan=1.0)
         mix[key] = mix.get(key, 0) + stream.share * at_atom
-    chance = np.zeros(minutes.shape)
-    for (factor, target), share in mix.items():
-        chance += share[:, None] * _within(factor * minutes, unit.travel_scatter, delay, target)
-    return np.minimum(chance, 1)
+    curves = [
+        (factor, share, _within(unit.travel_scatter, delay, target))
+        for (factor, target), share in mix.items()
+    ]
+    return lambda minutes: np.minimum(
+        sum(share * within(factor * minutes) for factor, share, within in curves), 1
+    )
 
 
-def _within(trips: Floats, scatter: Scatter, delay: Delay, target: float) -> Floats:
-    at_mean = delay.share_within(target - trips)
-    if not scatter or not trips.any():
-        return at_mean
-    means = np.geomspace(trips[trips > 0].min(), trips.max(), TRIP_LENGTHS)[:, None]
+def _within(scatter: Scatter, delay: Delay, target: float) -> Callable[[Floats], Floats]:
+    if not scatter:
+        return lambda trips: delay.share_within(target - trips)
+    means = np.geomspace(SHORTEST, LONGEST, TRIP_LENGTHS)[:, None]
     log_sd, left = scatter.log_sd(means), np.maximum(target - delay.points(POINTS), 1e-300)
     chances = normal_share(np.log(left / means) / log_sd + log_sd / 2).mean(axis=1)
-    return np.where(trips > 0, np.interp(trips, means.ravel(), chances), at_mean)
+    rises, at_once = np.diff(chances, append=chances[-1]), delay.share_within(np.array([target]))
+    per_log = (TRIP_LENGTHS - 1) / np.log(LONGEST / SHORTEST)
+
+    def within(trips: Floats) -> Floats:
+        # The lengths are evenly spaced in logs, which spares a search for each trip's place.
+        position = np.log(np.clip(trips, SHORTEST, LONGEST) / SHORTEST) * per_log
+        below = position.astype(int)
+        return np.where(trips > 0, chances[below] + (position - below) * rises[below], at_once)
+
+    return within

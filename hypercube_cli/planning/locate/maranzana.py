@@ -7,65 +7,76 @@ import numpy as np
 from hypercube_cli.optimize.milp import Program
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate import swaps
+from hypercube_cli.planning.locate.pairs import Rows, stations_of
 from hypercube_cli.planning.locate.problem import Choice, Problem
+from hypercube_cli.planning.locate.quick import quick_plan
+from hypercube_cli.planning.locate.sharing import dealt, recentred, tolls
 from hypercube_cli.util.arrays import Floats, Ints
+
+# From the costs [atom, station] and the units [station], each atom's station.
+Draw = Callable[[Floats, Ints], Ints]
+# Past so many atoms × stations, tolls take the place of the linear program.
+MOST_VARIABLES = 5000
+MOST_ROUNDS = 200
 
 
 def maranzana(problem: Problem, budget: Budget) -> Choice:
     """Each atom goes to its nearest station, and the mean travel time is the cost."""
-
-    def nearest(plan: Ints) -> Ints:
-        return np.where(plan > 0, problem.minutes, np.inf).argmin(axis=1)
-
-    plan, _, value = _alternate(problem, problem.minutes, nearest, budget)
-    return Choice(plan, value)
+    found = _alternate(problem, 1, lambda minutes, _: minutes.argmin(axis=1), budget)
+    return Choice(found.plan, found.value)
 
 
 def redist(problem: Problem, budget: Budget) -> Choice:
     """Each unit gets an equal share of the calls, and the mean squared time is the cost."""
-    squares = problem.minutes**2
 
-    def balanced(plan: Ints) -> Ints:
-        """A transportation problem. The few atoms that it splits go whole to their larger share."""
-        stations, program = np.flatnonzero(plan), Program()
-        weights = len(squares) * problem.weights[:, None]
-        goes = program.variables(np.maximum(weights, 1e-6) * squares[:, stations])
-        program.rows(len(goes), (np.arange(len(goes))[:, None], goes, 1), low=1, high=1)
-        due = len(squares) * plan[stations] / plan.sum()
-        program.rows(
-            len(stations), (np.arange(len(stations)), goes, weights), high=due * (1 + 1e-9)
-        )
-        values = program.solve().values
-        assert values is not None
-        return stations[values[goes].argmax(axis=1)]
+    def balanced(squares: Floats, units: Ints) -> Ints:
+        weights, due = problem.weights, units / units.sum()
+        if squares.size <= MOST_VARIABLES:
+            return _transported(squares, weights, due)
+        # With room for one atom more than its due, some station can always take the next.
+        costs = squares + tolls(squares, weights, due, budget)
+        chosen = dealt(costs, weights, due + weights.max())
+        assert chosen is not None
+        return chosen
 
-    plan, station_of, value = _alternate(problem, squares, balanced, budget)
-    return Choice(plan, value, station_of=station_of)
+    return _alternate(problem, 2, balanced, budget)
 
 
-def _alternate(
-    problem: Problem, costs: Floats, draw: Callable[[Ints], Ints], budget: Budget
-) -> tuple[Ints, Ints, float]:
-    """From today's stations, if they are as many as the units and allowed."""
-    plan, atoms = problem.current, np.arange(len(costs))
-    if plan.sum() != problem.units or not problem.allows(plan):
-        plan = swaps.greedy(problem, swaps.mean_travel(problem))
-    is_site, seen = problem.places >= len(atoms), set()
+def _transported(squares: Floats, shares: Floats, due: Floats) -> Ints:
+    """A transportation problem. The few atoms that it splits go whole to their larger share."""
+    program, weights = Program(), len(squares) * shares[:, None]
+    goes = program.variables(np.maximum(weights, 1e-6) * squares)
+    program.rows(len(goes), (np.arange(len(goes))[:, None], goes, 1), low=1, high=1)
+    most = len(squares) * due * (1 + 1e-9)
+    program.rows(len(due), (np.arange(len(due)), goes, weights), high=most)
+    values = program.solve().values
+    assert values is not None
+    return values[goes].argmax(axis=1)
+
+
+def _start(problem: Problem, budget: Budget) -> Ints:
+    """Today's stations, if they are as many as the units and allowed."""
+    if problem.todays_plans:
+        return problem.current
+    if problem.is_small:
+        return swaps.greedy(problem, swaps.mean_travel(problem))
+    with budget.part(0.5):
+        return quick_plan(problem, budget)
+
+
+def _alternate(problem: Problem, power: int, draw: Draw, budget: Budget) -> Choice:
+    """The cost is the mean of the minutes to that power."""
+    plan, rows, seen = _start(problem, budget), Rows(problem), set[bytes]()
+    found = None
     while True:
-        station_of = draw(plan)
-        if plan.tobytes() in seen or budget.is_spent():
-            return plan, station_of, float(problem.weights @ costs[atoms, station_of])
+        costs = np.column_stack([rows[station] for station in stations_of(plan)]) ** power
+        chosen = draw(costs, plan[plan > 0])
+        value = float(problem.weights @ costs[np.arange(len(costs)), chosen])
+        station_of, is_settled = np.flatnonzero(plan)[chosen], plan.tobytes() in seen
+        if found and not is_settled and budget.is_spent() and value > found.value:
+            return found  # the last districts were drawn in haste
+        found = Choice(plan, value, station_of=station_of)
+        if is_settled or len(seen) == MOST_ROUNDS or budget.is_spent():
+            return found
         seen.add(plan.tobytes())
-        for station in np.flatnonzero(plan).tolist():
-            district = station_of == station
-            totals = problem.weights[district] @ costs[district]
-            within = (is_site | np.isin(problem.places, atoms[district])) & (plan == 0)
-            for better in np.argsort(totals)[
-                : (totals < totals[station] * (1 - 1e-9)).sum()
-            ].tolist():
-                moved = swaps.changed(
-                    swaps.changed(plan, better, plan[station]), station, -plan[station]
-                )
-                if within[better] and problem.allows(moved):
-                    plan = moved
-                    break
+        plan, _ = recentred(problem, plan, station_of, power, budget)

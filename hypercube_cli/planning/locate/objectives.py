@@ -7,18 +7,18 @@ import numpy as np
 
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import integer_programs, maranzana, swaps
+from hypercube_cli.planning.locate import classic, maranzana, swaps
 from hypercube_cli.planning.locate.fleet import assign_units, study_with
 from hypercube_cli.planning.locate.hypercube_search import Search
 from hypercube_cli.planning.locate.problem import Choice, Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
 
 CLASSIC: dict[str, Callable[[Problem, Budget], Choice]] = {
-    "median": integer_programs.median,
-    "center": integer_programs.center,
-    "cover": integer_programs.cover,
-    "max-cover": integer_programs.max_cover,
-    "expected-cover": integer_programs.expected_cover,
+    "median": classic.median,
+    "center": classic.center,
+    "cover": classic.cover,
+    "max-cover": classic.max_cover,
+    "expected-cover": classic.expected_cover,
     "maranzana": maranzana.maranzana,
     "redist": maranzana.redist,
 }

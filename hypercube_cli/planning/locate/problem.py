@@ -1,7 +1,7 @@
 """A question of where units should wait. A plan is the number of units at each candidate."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.fleets import call_places
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.milp import Program
-from hypercube_cli.planning.locate.coverage import chance_in_time, turnout_of
+from hypercube_cli.planning.locate.coverage import chance_curve, turnout_of
 from hypercube_cli.solvers.erlang import log_busy_distribution
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.response_times import ROUNDING
@@ -22,6 +22,8 @@ from hypercube_cli.util.text import listed
 
 # Past so many atoms × candidates, only a working set of the candidates gets a dense table.
 MOST_DENSE_PAIRS = 1_000_000
+# Up to so many, an integer program is quick without a search and a bound to prepare for it.
+MOST_SMALL_PAIRS = 40_000
 # On roads each origin is a search of its own, so a slab has few even where the atoms are few.
 MOST_SLAB_ROWS = 16
 
@@ -51,6 +53,10 @@ class Problem:
     def is_large(self) -> bool:
         """If so, leave `minutes`, `covers` and `in_time` to a `restricted` problem."""
         return len(self.places) * len(self.weights) > MOST_DENSE_PAIRS
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.places) * len(self.weights) <= MOST_SMALL_PAIRS
 
     @property
     def minutes(self) -> Floats:
@@ -105,7 +111,12 @@ class Problem:
     @cached_property
     def in_time(self) -> Floats:
         """[atom, candidate]: the chance that the usual unit, if free, is within the target."""
-        return chance_in_time(self.study, usual_unit(self.study), self.minutes)
+        return np.ascontiguousarray(self.chance(self.minutes.T).T)
+
+    @cached_property
+    def chance(self) -> Callable[[Floats], Floats]:
+        """The same from any minutes [candidate, atom]."""
+        return chance_curve(self.study, usual_unit(self.study))
 
     @cached_property
     def homes(self) -> dict[str, int]:
@@ -115,6 +126,12 @@ class Problem:
     @cached_property
     def current(self) -> Ints:
         return self.plan_of(self.study.units)
+
+    @property
+    def todays_plans(self) -> list[Ints]:
+        """Today's plan if it is an answer to this question, and otherwise none."""
+        fits = self.current.sum() == self.units and self.allows(self.current)
+        return [self.current] if fits else []
 
     def plan_of(self, units: Sequence[Unit]) -> Ints:
         fixed = np.array([unit.places[0] for unit in units if not unit.patrols])
@@ -194,12 +211,12 @@ class Problem:
                 f"patrols let only {min(staying, units - forced)}. Allow more moves."
             )
 
-    def program(self, cost: float = 0.0) -> tuple[Program, Any]:
+    def program(self, cost: float = 0.0, *, or_fewer: bool = False) -> tuple[Program, Any]:
         """A program with the number of units at each candidate, and the limits on those."""
         program = Program()
         plan = program.variables(np.full(len(self.places), cost), self.least, self.most, whole=True)
         if self.units is not None:
-            program.rows(1, (0, plan, 1), low=self.units, high=self.units)
+            program.rows(1, (0, plan, 1), low=0 if or_fewer else self.units, high=self.units)
         if self.least_kept:
             held = np.flatnonzero(self.current)
             kept, each = (

@@ -1,16 +1,31 @@
 """A good plan within a second or two, at any size. It proves nothing."""
 
-import numpy as np
-
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import swaps
+from hypercube_cli.planning.locate.city_search import first_descent
+from hypercube_cli.planning.locate.cover_totals import CoverTotals
+from hypercube_cli.planning.locate.mover import Mover
+from hypercube_cli.planning.locate.nearest_totals import NearestTotals
 from hypercube_cli.planning.locate.problem import Problem
+from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.util.arrays import Ints
+
+LEVELS = 16  # of the chance of being in time
 
 
 def quick_plan(problem: Problem, budget: Budget, busy: float | None = None) -> Ints:
     """For the least mean travel or, given the share of time `busy`, the most calls in time."""
-    count = max(200, 2 * (problem.units or 0))
-    few = problem.restricted(np.random.default_rng(0).permutation(len(problem.places))[:count])
-    cost = swaps.mean_travel(few) if busy is None else swaps.late(few, busy)
-    return problem.plan_from(few, swaps.searched(few, cost, budget))
+    mover = Mover(problem, budget)
+    starts = mover.starts()
+    if busy is None:
+        return first_descent(NearestTotals(problem, starts[0]), starts, mover)
+    totals = late_totals(problem, starts[0], busy, problem.study.has_real_service)
+    return first_descent(totals, starts, mover)
+
+
+def late_totals(problem: Problem, plan: Ints, busy: float, is_smooth: bool) -> Totals:
+    """The share of calls not reached in time: by each one's chance, or else by mean times."""
+    if not is_smooth:
+        return CoverTotals(problem, plan, lambda minutes: problem.in_reach(minutes) * 1.0, busy)
+    if busy == 0:
+        return NearestTotals(problem, plan, lambda minutes: 1 - problem.chance(minutes))
+    return CoverTotals(problem, plan, problem.chance, busy, LEVELS)

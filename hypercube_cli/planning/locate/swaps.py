@@ -32,12 +32,12 @@ def longest_travel(problem: Problem) -> Cost:
     )
 
 
-def uncovered(problem: Problem, weights: Floats, busy: float = 0.0) -> Cost:
+def uncovered(problem: Problem, busy: float) -> Cost:
     """The calls that find every unit within reach busy, or have none (Daskin's MEXCLP)."""
     covers = problem.covers * 1.0
 
     def cost(plan: Ints) -> Floats:
-        missed = weights * busy ** (covers @ plan)
+        missed = problem.weights * busy ** (covers @ plan)
         return missed.sum() - (1 - busy) * missed @ covers
 
     return cost
@@ -46,7 +46,7 @@ def uncovered(problem: Problem, weights: Floats, busy: float = 0.0) -> Cost:
 def late(problem: Problem, busy: float) -> Cost:
     """The calls that the best free unit reaches too late, or that find every unit busy."""
     if not problem.study.has_real_service:
-        return uncovered(problem, problem.weights, busy)
+        return uncovered(problem, busy)
     misses = 1 - problem.in_time
     above_least = _expected_excess(misses, problem.weights, busy)
     least, rest = problem.weights @ misses.min(axis=1), problem.weights @ (1 - misses.max(axis=1))
@@ -94,14 +94,17 @@ def greedy(problem: Problem, cost: Cost) -> Ints:
 
 
 def searched(problem: Problem, cost: Cost, budget: Budget) -> Ints:
-    return improved(problem, greedy(problem, cost), cost, budget)
+    """From a greedy plan, or from today's if that is better than where the first leads."""
+    best = improved(problem, greedy(problem, cost), cost, budget)
+    for today in problem.todays_plans:
+        if cost_of(cost, today) < cost_of(cost, best) - TIE:
+            best = improved(problem, today, cost, budget)
+    return best
 
 
-def improved(
-    problem: Problem, plan: Ints, cost: Cost, budget: Budget, holding: Cost | None = None
-) -> Ints:
-    """Move one unit at a time while that lowers the cost, and does not raise that of `holding`."""
-    best, limit = cost_of(cost, plan), cost_of(holding, plan) if holding else 0.0
+def improved(problem: Problem, plan: Ints, cost: Cost, budget: Budget) -> Ints:
+    """Move one unit at a time while that lowers the cost."""
+    best = cost_of(cost, plan)
     moved = True
     while moved:
         moved = False
@@ -109,8 +112,7 @@ def improved(
             if budget.left == 0:
                 return plan
             short = changed(plan, origin, -1)
-            allowed = problem.may_add(short) & (holding(short) <= limit + TIE if holding else True)
-            costs = np.where(allowed, cost(short), np.inf)
+            costs = np.where(problem.may_add(short), cost(short), np.inf)
             if costs.min() < best - 1e-9 * abs(best) - TIE:
                 plan, best, moved = changed(short, int(costs.argmin()), 1), costs.min(), True
     return plan

@@ -1,0 +1,149 @@
+"""The exact objectives. A town's go straight to an integer program, and a city's to a search."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.optimize.time_budget import Budget
+from hypercube_cli.planning.locate import city_reach, integer_programs, swaps
+from hypercube_cli.planning.locate.call_limit import limited_median
+from hypercube_cli.planning.locate.city_search import CitySearch, first_descent
+from hypercube_cli.planning.locate.cover_totals import CoverTotals
+from hypercube_cli.planning.locate.hard_atoms import HardAtoms
+from hypercube_cli.planning.locate.mover import Mover
+from hypercube_cli.planning.locate.nearest_totals import NearestTotals
+from hypercube_cli.planning.locate.problem import Choice, Problem
+from hypercube_cli.planning.locate.quick import late_totals, quick_plan
+from hypercube_cli.planning.locate.totals import Totals
+from hypercube_cli.solvers.response_times import ROUNDING
+from hypercube_cli.util.arrays import Floats, Ints
+
+SEARCH_SHARE = 0.85  # of the time. The rest is for choosing among plans that tie.
+BACKUP = 0.5  # in a tie, each further unit in reach counts for this share of the one before
+
+
+def median(problem: Problem, budget: Budget) -> Choice:
+    """The least mean travel from the nearest station: Σ_k f_k min_j τ_jk."""
+    if problem.most_calls_per_hour:
+        return limited_median(problem, budget)
+    if problem.is_small:
+        start = swaps.searched(problem, swaps.mean_travel(problem), budget)
+        return integer_programs.median(problem, start, budget)
+    mover = Mover(problem, budget)
+    starts = mover.starts()
+    totals = NearestTotals(problem, starts[0])
+    search = CitySearch(totals, first_descent(totals, starts, mover), mover)
+    return search.run(integer_programs.median)
+
+
+def center(problem: Problem, budget: Budget) -> Choice:
+    """The least longest trip."""
+    mover = Mover(problem, budget)
+    with budget.part(SEARCH_SHARE):
+        if problem.is_small:
+            found = integer_programs.center(problem, budget)
+        else:
+            start = min(mover.starts(), key=lambda plan: mover.rows.least(plan).max())
+            found = city_reach.least_radius(problem, start, mover)
+    plan = _shortened_within(found.value, problem, found.plan, budget)
+    return replace(found, plan=plan, value=float(mover.rows.least(plan).max()))
+
+
+def cover(problem: Problem, budget: Budget) -> Choice:
+    """The fewest units that can reach every atom in time."""
+    assert problem.study.target_minutes is not None
+    radius = problem.study.target_minutes + ROUNDING - problem.minutes_before_travel
+    free = replace(problem, units=None, most_moves=None)
+    hard = HardAtoms(free, Mover(free, budget), radius)
+    if (start := city_reach.first_cover(hard)) is None:
+        raise _out_of_reach(hard)
+    with budget.part(SEARCH_SHARE):
+        if problem.is_small:
+            found = integer_programs.cover(free, start, budget)
+        else:
+            found = city_reach.least_fleet(hard, start)
+    if problem.units is not None and (found.bound or 0) > problem.units:
+        most = _most_in_time(replace(problem, given_busy=0.0), budget, is_smooth=False)
+        needed = f"{found.value:g}" if found.gap == 0 else f"at least {found.bound:g}"
+        best = "At best" if most.gap == 0 else "In the best plan found"
+        raise NoResultError(
+            f"reaching every atom in time takes {needed} units. {best}, {problem.units} leave "
+            f"out {problem.atom_names(hard.mover.rows.least(most.plan) > radius)}."
+        )
+    sized = replace(free, units=int(found.value))
+    return replace(found, plan=_shortened_within(radius, sized, found.plan, budget))
+
+
+def _out_of_reach(hard: HardAtoms) -> NoResultError:
+    problem = hard.problem
+    least = hard.least_minutes(np.arange(len(problem.weights)))
+    more = " or more" if np.isnan(least).any() else ""
+    last = list(hard.near)[-1]
+    least[last] = hard.add(last).min()
+    needed = np.nanmax(least) + problem.minutes_before_travel
+    return NoResultError(
+        f"no candidate reaches {problem.atom_names(least > hard.radius)} within "
+        f"{problem.study.target_minutes:g} minutes. Add candidates, or raise the target to "
+        f"{np.ceil(needed * 100) / 100:g}{more}."
+    )
+
+
+def max_cover(problem: Problem, budget: Budget) -> Choice:
+    """The largest share of calls with a unit in reach."""
+    return expected_cover(replace(problem, given_busy=0.0), budget)
+
+
+def expected_cover(problem: Problem, budget: Budget) -> Choice:
+    """The same, with each unit busy at random."""
+    return _most_in_time(problem, budget, problem.study.has_real_service)
+
+
+def _most_in_time(problem: Problem, budget: Budget, is_smooth: bool) -> Choice:
+    exact = integer_programs.least_late if is_smooth else integer_programs.least_uncovered
+    busy, mover = problem.busy, Mover(problem, budget)
+    with budget.part(1 if is_smooth and not problem.is_small else SEARCH_SHARE):
+        if problem.is_small and (not is_smooth or integer_programs.can_rank(problem)):
+            cost = swaps.late(problem, busy) if is_smooth else swaps.uncovered(problem, busy)
+            found = exact(problem, swaps.searched(problem, cost, budget), budget)
+        else:
+            # A plan with short trips is a good start, and one to keep where coverage ties.
+            with budget.part(0.15):
+                starts = [quick_plan(problem, budget), *problem.todays_plans]
+            totals = late_totals(problem, starts[0], busy, is_smooth)
+            found = CitySearch(totals, first_descent(totals, starts, mover), mover).run(exact)
+    plan, missed = found.plan, found.value
+    if problem.is_small or not is_smooth:
+        held = [late_totals(problem, plan, busy, is_smooth)]
+        if busy == 0 and not is_smooth:
+            held.append(late_totals(problem, plan, BACKUP, is_smooth))
+        plan = min(_untied(held, mover), plan, key=lambda each: round(held[0].true_cost(each), 9))
+        missed = held[0].true_cost(plan)
+    return Choice(plan, round(1 - missed, 11), 1 - (found.bound or 0))
+
+
+def _shortened_within(radius: float, problem: Problem, plan: Ints, budget: Budget) -> Ints:
+    def reaches(minutes: Floats) -> Floats:
+        return (minutes <= radius) * 1.0
+
+    alike = np.full(len(problem.weights), 1 / len(problem.weights))
+    return _untied([CoverTotals(problem, plan, reaches, 0, weights=alike)], Mover(problem, budget))
+
+
+def _untied(costs: list[Totals], mover: Mover) -> Ints:
+    """Lower each further cost in turn and then the mean travel, and raise none that came before."""
+    plan, budget, order = costs[0].plan, mover.budget, mover.any_order()
+    if budget.is_spent():
+        return plan
+    ranked = [*costs, NearestTotals(mover.problem, plan)]
+    for rank, totals in enumerate(ranked):
+        if budget.is_spent():
+            break
+        totals.go_to(plan)
+        with budget.part(1 / (len(ranked) - rank)):
+            with budget.part(0.5):
+                totals.load(order, budget, share=0.4)
+            if rank:
+                mover.descend(totals, ranked[:rank])
+        plan = totals.plan
+    return plan

@@ -1,0 +1,99 @@
+"""A bound that holds for every candidate, raised by subgradient steps."""
+
+import numpy as np
+
+from hypercube_cli.optimize.time_budget import Budget
+from hypercube_cli.planning.locate.problem import Problem
+from hypercube_cli.planning.locate.totals import Totals
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+FIRST_STEP, LAST_STEP = 0.3, 1e-4  # as shares of Polyak's step
+PATIENCE = 12  # steps without a rise, before they shorten
+DEFLECTION = 0.75  # the share of the last direction that is kept, which damps zigzags
+
+
+def worthiest_plan(problem: Problem, worth: Floats, counts_once: bool) -> Ints:
+    """The allowed plan whose units are worth most. First come the units that must stay."""
+    assert problem.units
+    plan, order = problem.least.copy(), np.argsort(-worth, kind="stable")
+
+    def add(count: int, most: Ints) -> None:
+        total = plan.sum() + count
+        for limit in (np.minimum(most, 1), most) if counts_once else (most,):
+            room = np.maximum(limit - plan, 0)[order]
+            plan[order] += np.clip(total - plan.sum() - room.cumsum() + room, 0, room)
+
+    if (short := problem.least_kept - np.minimum(plan, problem.current).sum()) > 0:
+        add(short, np.minimum(problem.current, problem.most))
+    add(problem.units - plan.sum(), problem.most)
+    return plan
+
+
+class Ascent:
+    """`bound` is a real one. Within a working set, it rises only when every candidate is priced."""
+
+    def __init__(self, totals: Totals) -> None:
+        self.totals, self.problem = totals, totals.problem
+        self.prices, self.scales = totals.first_prices()
+        self.bound, self.step = 0.0, FIRST_STEP
+        self.worth = np.zeros(len(totals.plan))  # [candidate], at the prices of `bound`
+        self.plan = totals.plan  # the worthiest at the best prices
+        self.usage = np.zeros(len(totals.plan))  # [candidate]: its units in the latest such plans
+        self._direction = np.zeros(len(self.prices))
+
+    @property
+    def has_settled(self) -> bool:
+        return self.step < LAST_STEP
+
+    def climb(self, steps: int, target: float, budget: Budget) -> None:
+        """`target` is the cost of the best plan known."""
+        totals, highest = self.totals, self.totals.highest_prices
+        prices = self.prices = np.minimum(self.prices, highest)
+        best, stalled = -np.inf, 0
+        for _ in range(steps):
+            worth = totals.worth(totals.pairs.table, prices)
+            value, slope, plan = self._relaxed(prices, worth)
+            self.usage += 0.03 * (plan - self.usage)
+            if value > best:
+                best, stalled, self.prices, self.plan = value, 0, prices, plan
+                if totals.pairs.inside.all():
+                    self._record(value, worth)
+            elif (stalled := stalled + 1) == PATIENCE:
+                self.step, stalled = 0.6 * self.step, 0
+            self._direction += (1 - DEFLECTION) * (slope - self._direction)
+            is_blocked = np.where(self._direction > 0, prices >= highest, prices <= 0)
+            heading = np.where(is_blocked, 0, self._direction * self.scales)
+            length = heading @ self._direction
+            if length <= 0 or best >= target * (1 - 1e-9) or self.has_settled or budget.is_spent():
+                break
+            prices = np.clip(prices + self.step * (target - value) / length * heading, 0, highest)
+
+    def price_all(self, budget: Budget) -> Floats | None:
+        """The worth of every candidate, unless time runs out first."""
+        worth = np.zeros(len(self.worth))
+        for some, minutes in self.problem.slabs_from(np.arange(len(worth))):
+            if budget.is_spent():
+                return None
+            worth[some] = self.totals.worth(self.totals.entries(minutes), self.prices)
+        value, *_ = self._relaxed(self.prices, worth)
+        self._record(value, worth)
+        return worth
+
+    def hopeful(self, cost: float) -> Flags:
+        """[candidate]: whether a plan with a unit there could cost no more than that."""
+        plan = worthiest_plan(self.problem, self.worth, self.totals.counts_once)
+        is_free = plan > self.problem.least
+        if not is_free.any() or (self.totals.counts_once and (plan[is_free] > 1).any()):
+            return np.full(len(plan), True)
+        displaced = self.worth[is_free].min()
+        return (plan > 0) | (self.bound + displaced - self.worth <= cost + 1e-9)
+
+    def _relaxed(self, prices: Floats, worth: Floats) -> tuple[float, Floats, Ints]:
+        plan = worthiest_plan(self.problem, worth, self.totals.counts_once)
+        base, slope = self.totals.base(prices, plan)
+        counted = np.minimum(plan, 1) if self.totals.counts_once else plan
+        return base - float(worth @ counted), slope, plan
+
+    def _record(self, value: float, worth: Floats) -> None:
+        if value > self.bound:
+            self.bound, self.worth = value, worth

@@ -1,0 +1,54 @@
+"""An objective as a city's search sees it: running totals for swaps, and a Lagrangian bound."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from hypercube_cli.optimize.time_budget import Budget
+from hypercube_cli.planning.locate.pairs import Pairs, Sparse, gather
+from hypercube_cli.planning.locate.problem import Problem
+from hypercube_cli.util.arrays import Floats, Ints
+
+
+class Totals(ABC):
+    """A cost to lower. For any prices, it is at least `base` less the worth of the plan's units."""
+
+    problem: Problem
+    plan: Ints
+    cost: float
+    pairs: Pairs
+    counts_once: bool  # whether a second unit at a station is worth nothing
+    highest_prices: Floats
+
+    def load(self, order: Ints, budget: Budget, share: float = 1.0) -> None:
+        """Take a new working set, which starts with the plan's stations."""
+        order = np.r_[np.flatnonzero(self.plan), order[self.plan[order] == 0]]
+        self.pairs = gather(self.problem, order, self.entries, share, budget)
+
+    @abstractmethod
+    def entries(self, minutes: Floats) -> Sparse:
+        """The near pairs of some candidates, from their minutes [candidate, atom]."""
+
+    @abstractmethod
+    def go_to(self, plan: Ints) -> None:
+        """Make that the plan."""
+
+    @abstractmethod
+    def after_moving(self, origin: int) -> Floats:
+        """[candidate]: the cost with one unit moved there. Far pairs are taken to save nothing."""
+
+    def true_cost(self, plan: Ints) -> float:
+        self.go_to(plan)
+        return self.cost
+
+    @abstractmethod
+    def first_prices(self) -> tuple[Floats, Floats]:
+        """Prices that suit the plan, and the scale on which each may change."""
+
+    @abstractmethod
+    def worth(self, table: Sparse, prices: Floats) -> Floats:
+        """Of a unit at each of the table's candidates."""
+
+    @abstractmethod
+    def base(self, prices: Floats, plan: Ints) -> tuple[float, Floats]:
+        """The bound's first term, and the slope of the whole bound where the plan is worth most."""
