@@ -26,6 +26,10 @@ class Budget:
         """Whether or not the search was interrupted. It is negative once the limit has passed."""
         return self.started + self.seconds - time.monotonic()
 
+    @property
+    def share_used(self) -> float:
+        return 1 - self.left / self.seconds if 0 < self.seconds < math.inf else 0.0
+
     def is_spent(self) -> bool:
         """Ask only when there is more to do, since a yes marks the search as cut short."""
         self.ran_out |= self.left == 0
