@@ -17,6 +17,7 @@ from hypercube_cli.planning.district.redraw import (
     Redistricting,
     redraw_districts,
 )
+from hypercube_cli.planning.simulated_calls import with_simulated_calls
 from hypercube_cli.report.commands.district import district_document
 from hypercube_cli.tables.adjacency import read_neighbours
 from hypercube_cli.util.file_record import guarding
@@ -45,7 +46,7 @@ def district(
     table = options.optional_path("adjacency", adjacency)
     deck_path = options.optional_path("write_deck", write_deck)
     with guarding(deck_path):
-        study = study_of(study, scenario)
+        study = with_simulated_calls(study_of(study, scenario), kind)
         _check_kind(study, kind)
         request = DistrictRequest(
             balance=options.one_of("balance", balance, BALANCES),

@@ -15,6 +15,7 @@ from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.planning.locate.choose import Siting, choose_stations
 from hypercube_cli.planning.locate.request import MEASURES, OBJECTIVES, QUEUEING, LocateRequest
+from hypercube_cli.planning.simulated_calls import with_simulated_calls
 from hypercube_cli.report.commands.locate import locate_document
 from hypercube_cli.util.file_record import guarding
 from hypercube_cli.util.front_end import option
@@ -67,7 +68,7 @@ def locate(
     )
     deck_path = options.optional_path("write_deck", write_deck)
     with guarding(deck_path):
-        study = study_of(study, scenario)
+        study = with_simulated_calls(study_of(study, scenario), kind)
         _check_request(study, request)
         _check_ids(study, kind, named, pins, staying)
         with located_in(study), searching(time_limit) as budget:

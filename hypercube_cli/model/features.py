@@ -5,7 +5,7 @@ key of the schema that has no row.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum, auto
 
 from hypercube_cli.errors import ContentError
@@ -63,6 +63,10 @@ def _has_listed_patrols(study: Study) -> bool:
 def _mixes_any_with_kinds(study: Study) -> bool:
     needed = {kind for call in study.call_types for kind in call.needs}
     return len(study.unit_kinds) > 1 and ANY_KIND in needed and len(needed) > 1
+
+
+def _simulates_any_with_kinds(study: Study) -> bool:
+    return _mixes_any_with_kinds(replace(study, call_types=study.simulation.call_types))
 
 
 def _kinds_share_typed_calls(study: Study) -> bool:
@@ -261,7 +265,18 @@ FEATURES = (
         "simulation.seed simulation.replications simulation.days simulation.warm_up_days",
     ),
     Feature("Distribution of service", "NF.NN.N", "simulation.service."),
-    Feature("Simulated call types", "NFNNNNF", "simulation.call_types."),
+    Feature("Simulated call types", "NFNFFNF", "simulation.call_types."),
+    Feature(
+        "Simulated calls for any unit, beside calls for one kind",
+        "NFNNNNF",
+        "simulation.call_types.",
+        _simulates_any_with_kinds,
+        says=dict.fromkeys(
+            (Reader.LOCATE, Reader.DISTRICT),
+            "Calls that take any unit are all given to the kind with the most units, or to this "
+            "kind if no call names it. Check the plan by simulation.",
+        ),
+    ),
     Feature("Busy time", "NF.NN.F", "simulation.busy_includes simulation.dispatch_on_return"),
     Feature("The truly closest unit", "NF.NN..", "simulation.closest"),
     Feature("Pre-emption", "NF.NN.N", "simulation.preempt"),
@@ -290,6 +305,7 @@ def notes_on_features(study: Study, reader: Reader) -> list[Note]:
             else:
                 listed += keys
     if listed:
+        listed = list(dict.fromkeys(listed))
         who = "solver" if reader is Reader.HYPERCUBE else "command"
         names = ", ".join(key.removeprefix("simulation.").removeprefix("units.") for key in listed)
         own.append(f"This {who} ignores {names}; the simulator follows them.")

@@ -113,6 +113,10 @@ TRIALS = {
         {},
         {"simulation": {"call_types": [{"name": "x", "share": 1, "needs": 2}]}},
     ),
+    "Simulated calls for any unit, beside calls for one kind": (
+        {"unit": LADDER},
+        {"simulation": {"call_types": [CALL, {"name": "y", "share": 1, "needs": {"ladder": 1}}]}},
+    ),
     "Busy time": ({}, {"simulation": {"busy_includes": ["return"]}}),
     "The truly closest unit": ({"dispatch": {"policy": "SCM"}}, {"simulation": {"closest": True}}),
     "Pre-emption": (

@@ -13,6 +13,7 @@ from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.district.adjacency import Neighbours, from_drawing
 from hypercube_cli.planning.district.search import Design, Designer, redrawn
 from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
+from hypercube_cli.planning.simulated_calls import simulated_call_notes
 from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
@@ -48,6 +49,7 @@ class Redistricting:
 def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> Redistricting:
     check_features(study, Reader.DISTRICT)
     notes = [note.text for note in notes_on_features(study, Reader.DISTRICT)]
+    notes += simulated_call_notes(study)
     if request.kind is not None and has_separate_fleets(study):
         study = fleet_alone(study, request.kind)
         notes += fleet_notes(study)

@@ -17,6 +17,7 @@ from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
 from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
+from hypercube_cli.planning.simulated_calls import simulated_call_notes
 from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
@@ -50,6 +51,7 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
     today = replace(today, target_minutes=request.target_minutes or today.target_minutes)
     others = [unit for unit in study.units if unit.kind != today.units[0].kind]
     notes = [note.text for note in notes_on_features(study, Reader.LOCATE)]
+    notes += simulated_call_notes(study)
     notes += _simplifications(today, request)
     if has_separate_fleets(study):
         notes += fleet_notes(today)

@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from hypercube_cli.report.document import Bars, Lines
 from hypercube_cli.util.text import printable
@@ -73,6 +74,7 @@ def _bars(figure: Figure, chart: Bars) -> None:
         axes.set_xlabel(chart.measure.label.lower())
         axes.margins(x=0.12)
         axes.grid(axis="x")
+    _keep_counts_whole(axes.yaxis if upright else axes.xaxis, [values])
     if chart.reference is not None and np.isfinite(chart.reference):
         line = axes.axhline if upright else axes.axvline
         line(
@@ -109,11 +111,20 @@ def _lines(axes: Any, chart: Lines) -> None:
     if chart.from_zero:
         axes.set_xlim(left=0)
         axes.set_ylim(0, chart.top and 1.02 * chart.top)
+    _keep_counts_whole(axes.xaxis, [series.x for series in chart.series])
+    _keep_counts_whole(axes.yaxis, [series.y for series in chart.series])
     if chart.x_names:
         _name_the_ticks(axes, chart)
     axes.grid()
     if axes.get_legend_handles_labels()[0]:
         axes.legend(frameon=False)
+
+
+def _keep_counts_whole(axis: Any, columns: list[Any]) -> None:
+    """An axis of whole numbers counts things, and has no tick at two and a half of them."""
+    if all((np.nan_to_num(np.asarray(values, float)) % 1 == 0).all() for values in columns):
+        ticks = MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+        axis.set_major_locator(ticks)
 
 
 def _name_the_ticks(axes: Any, chart: Lines) -> None:
