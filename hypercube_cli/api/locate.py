@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from hypercube_cli.api import options
 from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.options import File, Ids, Sizes
@@ -14,9 +16,19 @@ from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.planning.locate.choose import Siting, choose_stations
-from hypercube_cli.planning.locate.request import MEASURES, OBJECTIVES, QUEUEING, LocateRequest
+from hypercube_cli.planning.locate.ranked.changes import draws_districts
+from hypercube_cli.planning.locate.ranked.rank import rank_changes
+from hypercube_cli.planning.locate.request import (
+    DEFAULT_TOP,
+    MEASURES,
+    OBJECTIVES,
+    QUESTIONS,
+    QUEUEING,
+    LocateRequest,
+)
 from hypercube_cli.planning.simulated_calls import with_simulated_calls
 from hypercube_cli.report.commands.locate import locate_document
+from hypercube_cli.report.commands.locate_ranked import ranked_document
 from hypercube_cli.util.file_record import guarding
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.output import write_text
@@ -38,6 +50,10 @@ def locate(
     max_calls: float | None = None,
     max_moves: int | None = None,
     busy: float | None = None,
+    rank: str | None = None,
+    top: int | None = None,
+    max_district_increase: float | None = None,
+    max_district_loss: float | None = None,
     kind: str | None = None,
     time_limit: float = 60,
     seed: int = 1,
@@ -47,7 +63,11 @@ def locate(
     """Choose the stations. The keywords are the options of `hypercube locate`."""
     options.check_positive(target=target, max_calls=max_calls, time_limit=time_limit)
     options.check_amounts(busy=busy, most=0.999)
-    options.check_whole(capacity=capacity)
+    options.check_amounts(max_district_increase=max_district_increase)
+    options.check_amounts(max_district_loss=max_district_loss, most=100)
+    options.check_whole(capacity=capacity, top=top)
+    if top is not None and rank is None:
+        raise OptionError(f"{option('top')} needs {option('rank')}.")
     options.check_whole(max_moves=max_moves, seed=seed, least=0)
     named = options.some_ids("candidates", candidates)
     pins, staying = options.ids_of("pin", pin), options.ids_of("pin_unit", pin_unit)
@@ -65,6 +85,10 @@ def locate(
         busy=busy,
         kind=kind,
         seed=seed,
+        rank=None if rank is None else options.one_of("rank", rank, QUESTIONS),
+        top=top or DEFAULT_TOP,
+        most_district_increase=max_district_increase,
+        most_district_loss=max_district_loss,
     )
     deck_path = options.optional_path("write_deck", write_deck)
     with guarding(deck_path):
@@ -72,10 +96,12 @@ def locate(
         _check_request(study, request)
         _check_ids(study, kind, named, pins, staying)
         with located_in(study), searching(time_limit) as budget:
-            found = choose_stations(study, request, budget)
+            ranked = rank_changes(study, request, budget) if request.rank else None
+            found = ranked.siting if ranked else choose_stations(study, request, budget)
         if deck_path:
             write_text(deck_path, _deck_text(study, found, deck_path))
-    return Plan(locate_document(found), partial(_deck_text, study, found), study)
+    document = ranked_document(ranked) if ranked else locate_document(found)
+    return Plan(document, partial(_deck_text, study, found), study)
 
 
 def _check_request(study: Study, request: LocateRequest) -> None:
@@ -87,15 +113,41 @@ def _check_request(study: Study, request: LocateRequest) -> None:
     if request.needs_target and not (request.target_minutes or study.target_minutes):
         cure = f"give {option('target')}, or target_minutes in the deck"
         raise OptionError(f"This objective needs a target: {cure}.")
+    has_targets = request.target_minutes or not np.isnan(study.class_targets).any()
+    if request.most_district_loss is not None and not has_targets:
+        cure = f"give {option('target')}, or target_minutes in the deck"
+        raise OptionError(f"{option('max_district_loss')} needs a target: {cure}.")
+    if request.rank:
+        _check_question(request)
+    is_classic = objective != QUEUEING
     misplaced = {
+        "max_district_increase": request.most_district_increase is not None and is_classic,
+        "max_district_loss": request.most_district_loss is not None and is_classic,
         "max_calls": request.most_calls_per_hour is not None and objective != "median",
         "busy": request.busy is not None and objective != "expected-cover",
-        "measure": request.measure != "travel" and objective != QUEUEING,
+        "measure": request.measure != "travel" and is_classic,
         "max_moves": request.most_moves is not None and objective == "cover",
     }
     for name, is_misplaced in misplaced.items():
         if is_misplaced:
             raise OptionError(f"{option(name)} does not apply to the objective {objective}.")
+
+
+def _check_question(request: LocateRequest) -> None:
+    closes = request.rank == "close"
+    misplaced = {
+        "objective": request.objective != QUEUEING,
+        "units": request.sizes is not None,
+        "max_moves": request.most_moves is not None,
+        "max_calls": request.most_calls_per_hour is not None,
+        "busy": request.busy is not None,
+        "candidates": closes and bool(request.candidates),
+        "capacity": closes and request.capacity is not None,
+    }
+    for name, is_misplaced in misplaced.items():
+        if is_misplaced:
+            question = option("rank", str(request.rank))
+            raise OptionError(f"{option(name)} does not apply to {question}. Leave it out.")
 
 
 def _check_ids(
@@ -115,8 +167,13 @@ def _check_ids(
 
 
 def _deck_text(study: Study, found: Siting, path: str | None = None) -> str:
+    request = found.request
+    asked = f"--rank {request.rank}" if request.rank else f"--objective {request.objective}"
+    comment = f"Made by `hypercube locate {asked}`."
+    if found.whole:
+        run, drawn = run_of(study), draws_districts(study)
+        return plan_text(run, found.whole, [], comment, districts=drawn, path=path, is_whole=True)
     proposal, after = found.plans[-1]
     plan = replace(proposal.study, queues=after.study.queues)
-    comment = f"Made by `hypercube locate --objective {found.request.objective}`."
     districts = proposal.own_districts
     return plan_text(run_of(study), plan, found.others, comment, districts=districts, path=path)

@@ -22,12 +22,14 @@ def plan_text(
     *,
     districts: bool,
     path: str | None,
+    is_whole: bool = False,
 ) -> str:
     """The deck of the plan, to be written to `path`. `others` are units that the search left alone.
 
-    Without `districts` it draws none, so each atom goes to its nearest station.
+    Without `districts` it draws none, so each atom goes to its nearest station. A plan that
+    `is_whole` has the units of every kind, and its own preference lists.
     """
-    keeps_others = has_separate_fleets(run.study)
+    keeps_others = has_separate_fleets(run.study) and not is_whole
     fleet = [*plan.units, *others]
     gone = {unit.id for unit in run.study.units} - {unit.id for unit in fleet}
     kept, files = referring_to_files(without_units(run.deck, gone), path)
@@ -76,7 +78,8 @@ def plan_text(
         "policy": plan.dispatch.policy,
         "district_first": plan.dispatch.district_first,
     }
-    if keeps_others and (lists := _lists_of(others, run.study)):
+    lists = _lists_of(others, run.study) if keeps_others else _lists_of(plan.units, plan)
+    if lists and (keeps_others or is_whole):
         deck["dispatch"]["preferences"] = lists
     if run.study.has_real_service:
         deck = with_rosters_kept(deck, plain(run.deck["units"]))

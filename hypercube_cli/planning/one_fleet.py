@@ -4,8 +4,20 @@ from dataclasses import replace
 
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.default_districts import nearest_districts
-from hypercube_cli.model.fleets import calls_needing, of_kind
-from hypercube_cli.model.study import Study
+from hypercube_cli.model.fleets import calls_needing, has_separate_fleets, of_kind
+from hypercube_cli.model.study import Dispatch, Study
+
+
+def planned_fleet(study: Study, kind: str | None) -> Study:
+    """Where the kinds share their calls, this one is taken to answer them all."""
+    if kind is not None and has_separate_fleets(study):
+        return fleet_alone(study, kind)
+    own = [unit for unit in study.units if kind in (None, unit.kind)]
+    if len(own) == len(study.units):
+        return study
+    units, districts = nearest_districts(study.geography, own)
+    dispatch = Dispatch(study.dispatch.policy)
+    return replace(study, units=units, districts=districts, dispatch=dispatch)
 
 
 def fleet_alone(study: Study, kind: str) -> Study:

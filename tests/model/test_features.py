@@ -140,6 +140,7 @@ DECIDED_ELSEWHERE = {
     ("Several kinds of unit", Reader.SIMULATION),
     ("Barred atoms with a queue", Reader.AVAILABILITY),
     ("The simulator as solver", Reader.SIMULATION),
+    ("Simulated calls for any unit, beside calls for one kind", Reader.DISTRICT),  # needs --kind
 }
 
 

@@ -12,7 +12,13 @@ from hypercube_cli.cli.options.common import (
     search_options,
 )
 from hypercube_cli.cli.options.output import Output, report_and_deck_options
-from hypercube_cli.planning.locate.request import MEASURES, OBJECTIVES, QUEUEING
+from hypercube_cli.planning.locate.request import (
+    DEFAULT_TOP,
+    MEASURES,
+    OBJECTIVES,
+    QUESTIONS,
+    QUEUEING,
+)
 
 
 @click.command("locate")
@@ -61,6 +67,26 @@ from hypercube_cli.planning.locate.request import MEASURES, OBJECTIVES, QUEUEING
     metavar="SHARE",
     help="For expected-cover: each unit's workload; by default the fleet's mean.",
 )
+@click.option(
+    "--rank",
+    type=choice(*QUESTIONS),
+    help="List the best single stations to add, close or move. The first is the plan.",
+)
+@click.option(
+    "--top", type=int, metavar="N", help=f"List so many with --rank; by default {DEFAULT_TOP}."
+)
+@click.option(
+    "--max-district-increase",
+    type=NUMBER,
+    metavar="MINUTES",
+    help="Add at most so much to the mean travel in any of today's districts.",
+)
+@click.option(
+    "--max-district-loss",
+    type=NUMBER,
+    metavar="POINTS",
+    help="Take at most so many percentage points off any district's share within target.",
+)
 @click.option("--kind", help="Place the units of this kind, and leave the others.")
 @scenario_option()
 @search_options
@@ -78,6 +104,10 @@ def command(
     max_calls: float | None,
     max_moves: int | None,
     busy: float | None,
+    rank: str | None,
+    top: int | None,
+    max_district_increase: float | None,
+    max_district_loss: float | None,
     kind: str | None,
     scenario: str | None,
     time_limit: float,
@@ -99,6 +129,7 @@ def command(
       hypercube locate winnipeg.yaml --units 5 --objective median --write-deck plan.yaml
       hypercube locate winnipeg.yaml --max-moves 1 --format html --report plan.html
       hypercube locate town.yaml --units 3-6 --measure coverage --target 8
+      hypercube locate winnipeg.yaml --rank close --max-district-increase 1
     """
     plan = locate(
         deck,
@@ -113,6 +144,10 @@ def command(
         max_calls=max_calls,
         max_moves=max_moves,
         busy=busy,
+        rank=rank,
+        top=top,
+        max_district_increase=max_district_increase,
+        max_district_loss=max_district_loss,
         kind=kind,
         time_limit=time_limit,
         seed=seed,

@@ -6,17 +6,16 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hypercube_cli.errors import HypercubeError, NoResultError
-from hypercube_cli.model.default_districts import nearest_districts
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
 from hypercube_cli.model.fleets import has_separate_fleets
-from hypercube_cli.model.study import Dispatch, Study, Unit
+from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.locate.candidates import siting_problem
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
-from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
+from hypercube_cli.planning.one_fleet import fleet_notes, planned_fleet
 from hypercube_cli.planning.simulated_calls import simulated_call_notes
 from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.result import RunResult
@@ -43,11 +42,12 @@ class Siting:
     plans: Sequence[ScoredPlan]  # one for each size of fleet; the last is the plan
     stopped: str | None
     notes: Sequence[str]
+    whole: Study | None = None  # the plan with every kind, where it keeps the deck's own rules
 
 
 def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Siting:
     check_features(study, Reader.LOCATE)
-    today = analytic(_of_kind(study, request.kind))
+    today = analytic(planned_fleet(study, request.kind))
     today = replace(today, target_minutes=request.target_minutes or today.target_minutes)
     others = [unit for unit in study.units if unit.kind != today.units[0].kind]
     notes = [note.text for note in notes_on_features(study, Reader.LOCATE)]
@@ -74,17 +74,6 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
         notes.append(TWO_COVERAGES)
     notes += scoring_notes(before, plans[-1].result)
     return Siting(request, today, others, before, plans, budget.stopped, notes)
-
-
-def _of_kind(study: Study, kind: str | None) -> Study:
-    if kind is not None and has_separate_fleets(study):
-        return fleet_alone(study, kind)
-    own = [unit for unit in study.units if kind in (None, unit.kind)]
-    if len(own) == len(study.units):
-        return study
-    units, districts = nearest_districts(study.geography, own)
-    dispatch = Dispatch(study.dispatch.policy)
-    return replace(study, units=units, districts=districts, dispatch=dispatch)
 
 
 def _simplifications(today: Study, request: LocateRequest) -> Iterator[str]:

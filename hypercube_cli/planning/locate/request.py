@@ -9,6 +9,8 @@ OBJECTIVES = (
     QUEUEING,
 )
 MEASURES = ("travel", "coverage")
+QUESTIONS = ("add", "close", "move")
+DEFAULT_TOP = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +30,10 @@ class LocateRequest:
     busy: float | None
     kind: str | None
     seed: int
+    rank: str | None = None  # one of the questions, in place of a whole new plan
+    top: int = DEFAULT_TOP
+    most_district_increase: float | None = None  # minutes of travel
+    most_district_loss: float | None = None  # percentage points within target
 
     @property
     def by_coverage(self) -> bool:

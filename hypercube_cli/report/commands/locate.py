@@ -7,6 +7,7 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.planning.locate.choose import ScoredPlan, Siting
 from hypercube_cli.planning.locate.request import QUEUEING
 from hypercube_cli.report.commands.before_after import before_and_after, cut_short, side_by_side
+from hypercube_cli.report.commands.locate_districts import by_district, verdict, worse_notes
 from hypercube_cli.report.commands.plan_features import locate_features
 from hypercube_cli.report.document import (
     Block,
@@ -51,16 +52,22 @@ def locate_document(found: Siting) -> Document:
         (M("confirmed", shown_if(by_model, "CONFIRMED BY THE EXACT SOLVER")), proposal.confirmed),
         (M("stopped", ""), found.stopped),
     ]
-    blocks = [Figures("", "", figures), *before_and_after(before, after)]
+    districts, charts = by_district(found)
+    blocks = [Figures("", "", figures), verdict(found), *before_and_after(before, after), districts]
     blocks += _placement(found.today, after)
-    pictures = side_by_side(before, after)
+    pictures = [*side_by_side(before, after), *charts]
     if len(found.plans) > 1:
         blocks.append(_gains(meaning, found.plans))
         sizes = [len(plan.result.study.units) for plan in found.plans]
         series = Series("", sizes, [plan.proposal.value for plan in found.plans])
         title = "What each added unit buys"
         pictures.append(Lines(title, "units", meaning.lower(), [series], from_zero=False))
-    notes = [*_pins_read_two_ways(found), *found.notes, *cut_short(found.stopped)]
+    notes = [
+        *worse_notes(found),
+        *_pins_read_two_ways(found),
+        *found.notes,
+        *cut_short(found.stopped),
+    ]
     today = found.today
     features = Features(today.geography.drawing, partial(locate_features, today, before, after))
     return Document(
@@ -76,8 +83,10 @@ def _pins_read_two_ways(found: Siting) -> Iterator[str]:
 
 def _placement(today: Study, after: RunResult) -> list[Block]:
     ids = today.geography.place_ids
-    old = {unit.id: "patrol" if unit.patrols else ids[unit.places[0]] for unit in today.units}
-    new = {unit.id: ids[unit.places[0]] for unit in after.study.units}
+    old, new = (
+        {unit.id: "patrol" if unit.patrols else ids[unit.places[0]] for unit in study.units}
+        for study in (today, after.study)
+    )
     workloads = dict(zip(new, after.units["workload"], strict=True))
 
     def fate(id: str) -> str:
@@ -99,7 +108,7 @@ def _placement(today: Study, after: RunResult) -> list[Block]:
     ]
     stations = [
         {"id": id, "before": list(old.values()).count(id), "units": list(new.values()).count(id)}
-        for id in dict.fromkeys(new.values())
+        for id in dict.fromkeys(new[unit.id] for unit in after.study.units if not unit.patrols)
     ]
     unit_columns = (
         M("id", "UNIT"),

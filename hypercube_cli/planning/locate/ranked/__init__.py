@@ -1,0 +1,1 @@
+"""The best single station to add, close or move."""

@@ -1,0 +1,117 @@
+"""One station added, closed or moved, as a scenario would do it."""
+
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.default_districts import nearest_districts
+from hypercube_cli.model.study import NO_DISTRICT, Study, Unit
+from hypercube_cli.planning.locate.problem import Problem, usual_unit
+from hypercube_cli.util.arrays import Flags, Ints
+
+NOWHERE = -1
+
+
+class Change(NamedTuple):
+    """Places. All the kind's units leave the station; with no station, a new unit comes."""
+
+    station: int
+    to: int
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """Every change that the pins, candidates and capacities allow."""
+
+    stations: Ints
+    places: Ints
+    allowed: Flags  # [station, place]
+
+    def change(self, index: int) -> Change:
+        """`index` counts through `allowed`, row by row."""
+        station, place = divmod(index, len(self.places))
+        return Change(int(self.stations[station]), int(self.places[place]))
+
+
+def choices_for(question: str, problem: Problem) -> Choices:
+    homes, nowhere = problem.homes, np.array([NOWHERE])
+    stations, sizes = np.unique(np.array(list(homes.values()), int), return_counts=True)
+    if question == "add":
+        stations, sizes = nowhere, np.array([1])
+    elif not homes:
+        raise NoResultError(f"every unit patrols, so there is no station to {question}.")
+    may_leave = ~np.isin(stations, problem.places[problem.least > 0])
+    lacking = np.maximum(0, problem.least - problem.current)
+    if question == "close":
+        if sizes[0] == len(problem.study.units):
+            raise NoResultError("closing the only station would leave no unit.")
+        choices = Choices(stations, nowhere, may_leave[:, None] & (not lacking.any()))
+    else:
+        fits = (problem.current + sizes[:, None] <= problem.most) & (lacking == lacking.sum())
+        moves = stations[:, None] != problem.places
+        choices = Choices(stations, problem.places, may_leave[:, None] & fits & moves)
+    if not choices.allowed.any():
+        raise NoResultError(
+            f"the pins, candidates and capacities leave no single station to {question}."
+        )
+    return choices
+
+
+def draws_districts(study: Study) -> bool:
+    return not study.keys.isdisjoint(("districts", "atoms.district"))
+
+
+def units_at(study: Study, station: int) -> list[Unit]:
+    return [unit for unit in study.units if not unit.patrols and unit.places[0] == station]
+
+
+def changed(study: Study, fleet: Study, change: Change) -> Study:
+    """The deck's study, with every kind. `fleet` has the units that are planned.
+
+    Lists, patrols, bars and drawn districts stay. Other districts follow the stations.
+    """
+    leaving = {unit.id for unit in units_at(fleet, change.station)}
+    units, dispatch = list(study.units), study.dispatch
+    if change.station == NOWHERE:
+        units.append(_new_unit(study, fleet, change.to))
+    elif change.to != NOWHERE:
+        units = [replace(u, places=(change.to,)) if u.id in leaving else u for u in units]
+    else:
+        kept = [at for at, unit in enumerate(units) if unit.id not in leaving]
+        units, index_of = [units[at] for at in kept], {old: new for new, old in enumerate(kept)}
+        lists = {
+            atom: tuple(
+                tied for group in groups if (tied := tuple(index_of[u] for u in group if u in kept))
+            )
+            for atom, groups in dispatch.preferences.items()
+        }
+        dispatch = replace(dispatch, preferences={atom: own for atom, own in lists.items() if own})
+    if draws_districts(study):
+        return replace(study, units=tuple(units), dispatch=dispatch)
+    placed, districts = nearest_districts(study.geography, units)
+    return replace(study, units=placed, districts=districts, dispatch=dispatch)
+
+
+def _new_unit(study: Study, fleet: Study, place: int) -> Unit:
+    """An average one, always on duty, in the district of its kind where it stands."""
+    taken, usual = {unit.id for unit in study.units}, usual_unit(fleet)
+    atom = place
+    if place >= study.geography.atom_count:
+        atom = int(study.geography.minutes_from(np.array([place])).argmin())
+    staffed = sorted({u.district for u in study.units if u.kind == usual.kind} - {NO_DISTRICT})
+    return replace(
+        usual,
+        id=next(name for number in count(1) if (name := f"new-{number}") not in taken),
+        name="",
+        places=(place,),
+        shares=(1.0,),
+        district=next((at for at in staffed if atom in study.districts[at].atoms), NO_DISTRICT),
+        service_minutes=float(f"{60 / fleet.service_per_hour.mean():.6g}"),
+        patrols=False,
+        patrol_rule=None,
+        barred=(),
+        duty=None,
+    )

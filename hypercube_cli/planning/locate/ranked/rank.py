@@ -1,0 +1,199 @@
+"""Solve the most promising changes, and list the best that are real alternatives.
+
+Effort is counted in solutions, so a list that is done within the time limit is the same anywhere.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.features import Reader, check_features
+from hypercube_cli.model.fleets import call_places
+from hypercube_cli.model.study import Study
+from hypercube_cli.optimize.time_budget import Budget
+from hypercube_cli.planning.analytic import scoring_notes
+from hypercube_cli.planning.locate.candidates import siting_problem
+from hypercube_cli.planning.locate.choose import ScoredPlan, Siting
+from hypercube_cli.planning.locate.harm import require_todays
+from hypercube_cli.planning.locate.objectives import Proposal
+from hypercube_cli.planning.locate.ranked.changes import (
+    Choices,
+    changed,
+    choices_for,
+    draws_districts,
+)
+from hypercube_cli.planning.locate.ranked.distinct import Spots
+from hypercube_cli.planning.locate.ranked.notes import rule_notes
+from hypercube_cli.planning.locate.ranked.rows import Row, Scorer, fleet_of
+from hypercube_cli.planning.locate.ranked.screen import Estimates, Screen, screened
+from hypercube_cli.planning.locate.request import LocateRequest
+from hypercube_cli.solvers.common_method import common_method
+from hypercube_cli.util.arrays import Ints
+
+# So many changes are solved: fewer as atoms times units grow, but some for each row of the list.
+MOST_SOLVED, PAIRS_SOLVED, SOLVED_PER_ROW = 1500, 20_000_000, 5
+REAL_SERVICE_EFFORT = 4
+FEW_UNITS = 8  # up to here the exact solver is as quick as the approximation
+SCREEN_SHARE, SEARCH_SHARE, CONFIRM_SHARE = 0.35, 0.6, 0.8  # of the time that is left
+OVERLOADED_WORKLOAD = 0.9
+
+
+@dataclass(frozen=True)
+class RankedList:
+    siting: Siting  # of the first row
+    rows: Sequence[Row]
+    method: str
+    allowed: int  # changes, as are the next three
+    screened: int
+    solved: int
+    over_limit: int
+    radius_minutes: float  # places nearer than this count as one spot
+
+
+def rank_changes(study: Study, request: LocateRequest, budget: Budget) -> RankedList:
+    assert request.rank is not None
+    check_features(study, Reader.HYPERCUBE)
+    today = fleet_of(study, request)
+    choices = choices_for(request.rank, siting_problem(today, request))
+    is_small = len(today.units) <= FEW_UNITS and today.solver != "pairwise"
+    scorer = Scorer(study, request, "exact" if is_small else "pairwise")
+    if scorer.limit:
+        require_todays(scorer.before)
+    with budget.part(SCREEN_SHARE):
+        estimates = _estimates(scorer, choices, budget)
+    allowed = int(choices.allowed.sum())
+    radius = 0.0
+    if request.rank != "close" and allowed > request.top:
+        radius = float(call_places(today) @ today.unit_minutes.min(axis=1))
+    spots = Spots(estimates.bearings, radius)
+
+    rows: dict[int, Row] = {}
+    with budget.part(1 if is_small else SEARCH_SHARE):
+        for index in _promising(scorer, estimates, spots, rows):
+            if rows and budget.is_spent():
+                break
+            rows[index] = scorer.row(choices.change(index))
+            budget.progress("solving", len(rows) / min(allowed, _effort(scorer)))
+    solved, over_limit = len(rows), sum(scorer.excess(row) > 0 for row in rows.values())
+    with budget.part(CONFIRM_SHARE):
+        scorer, rows = _confirmed(scorer, rows, spots, budget)
+    listed = [rows[index] for index in _listed(scorer, rows, spots, request.top)]
+    if not listed or listed[0].fault:
+        raise _no_change(scorer, rows.values())
+    return RankedList(
+        siting=_siting(scorer, listed[0], budget, is_proven=is_small and solved == allowed),
+        rows=listed,
+        method=scorer.method,
+        allowed=allowed,
+        screened=int(np.isfinite(estimates.cost).sum()),
+        solved=solved,
+        over_limit=over_limit,
+        radius_minutes=radius,
+    )
+
+
+def _estimates(scorer: Scorer, choices: Choices, budget: Budget) -> Estimates:
+    today, request, limit = scorer.today, scorer.request, scorer.limit
+    workloads = np.full(len(today.units), OVERLOADED_WORKLOAD)
+    if scorer.before:
+        workloads = scorer.before.units["workload"]
+    needed = {request.by_coverage}
+    if request.most_district_increase is not None:
+        needed.add(False)
+    if request.most_district_loss is not None:
+        needed.add(True)
+    is_drawn = draws_districts(scorer.study)
+    screens = {each: Screen(today, workloads, each, is_drawn) for each in needed}
+    return screened(choices, screens, request.by_coverage, limit, request.seed, budget)
+
+
+def _effort(scorer: Scorer) -> int:
+    today = scorer.today
+    if scorer.request.rank == "close":
+        return len(today.units)
+    most = min(MOST_SOLVED, PAIRS_SOLVED // today.unit_minutes.size)
+    most //= REAL_SERVICE_EFFORT if today.has_real_service else 1
+    return max(most, SOLVED_PER_ROW * scorer.request.top)
+
+
+def _promising(
+    scorer: Scorer, estimates: Estimates, spots: Spots, rows: dict[int, Row]
+) -> Iterator[int]:
+    """One change of each spot, and then more of the spots whose `rows` have turned out best."""
+    cost, effort = estimates.cost.ravel(), _effort(scorer)
+    order = np.lexsort((cost, estimates.excess.ravel()))
+    order = order[np.isfinite(cost[order])]
+    groups = spots.distinct(order, min(effort, 2 * scorer.request.top))
+    yield from (int(group[0]) for group in groups)
+
+    def standing(group: Ints) -> tuple[bool, tuple[float, float]]:
+        return scorer.excess(rows[group[0]]) > 0, scorer.cost(rows[group[0]])
+
+    # The best spot gets twice the turns of the second, and so on. The rest take turns too.
+    turn = np.full(len(cost), np.inf)
+    turn[order] = 1 + np.arange(len(order))
+    for rank, group in enumerate(sorted(groups, key=standing), 1):
+        turn[group] = np.minimum(turn[group], rank * np.arange(len(group)))
+    turn[list(rows)] = np.inf
+    following = np.argsort(turn, kind="stable")[: min(effort, len(order)) - len(rows)]
+    yield from following.tolist()
+
+
+def _listed(scorer: Scorer, rows: dict[int, Row], spots: Spots, most: int) -> list[int]:
+    within = (index for index, row in rows.items() if not scorer.excess(row))
+    order = sorted(within, key=lambda index: (scorer.cost(rows[index]), index))
+    return [int(group[0]) for group in spots.distinct(order, most)]
+
+
+def _confirmed(
+    scorer: Scorer, rows: dict[int, Row], spots: Spots, budget: Budget
+) -> tuple[Scorer, dict[int, Row]]:
+    """The finalists by the exact solver, if `run` would use it and there is time for the list."""
+    today, top = scorer.today, scorer.request.top
+    if scorer.method == "exact" or today.solver == "pairwise" or budget.is_spent():
+        return scorer, rows
+    listed = _listed(scorer, rows, spots, top)
+    # The two methods may order close rivals differently, or put one on either side of the limit.
+    rivals = sorted(rows, key=lambda at: (scorer.excess(rows[at]), scorer.cost(rows[at])))[:top]
+    finalists = list(dict.fromkeys([*listed, *rivals]))
+    plans = (scorer.plan(rows[index].change) for index in finalists)
+    if common_method("auto", lambda: chain([today], plans)) != "exact":
+        return scorer, rows
+    exact, confirmed = Scorer(scorer.study, scorer.request, "exact"), dict[int, Row]()
+    for index in finalists:
+        if budget.is_spent():
+            return (exact, confirmed) if len(confirmed) >= max(1, len(listed)) else (scorer, rows)
+        budget.progress("confirming exactly", len(confirmed) / len(finalists))
+        confirmed[index] = exact.row(rows[index].change)
+    return exact, confirmed
+
+
+def _no_change(scorer: Scorer, rows: Iterable[Row]) -> NoResultError:
+    rows = list(rows)
+    if scorer.limit and (harms := [row.harm for row in rows if row.harm]):
+        return scorer.limit.unmet(min(harms, key=scorer.limit.excess))
+    faults = " or ".join(sorted({row.fault for row in rows if row.fault}))
+    return NoResultError(
+        f"whichever station is chosen, to {scorer.request.rank} it {faults}. "
+        "Add units, or use queue: zero."
+    )
+
+
+def _siting(scorer: Scorer, best: Row, budget: Budget, *, is_proven: bool) -> Siting:
+    study, today, request = scorer.study, scorer.today, scorer.request
+    before = scorer.solved(today, in_full=True)
+    after = scorer.solved(scorer.plan(best.change), in_full=True)
+    assert after is not None  # its row has figures
+    value = after.region["within_target" if request.by_coverage else "travel_minutes"]
+    gap = 0.0 if is_proven else np.nan
+    proposal = Proposal(after.study, value, gap, confirmed=scorer.method == "exact")
+    notes = [*rule_notes(study, today, request), *scoring_notes(before, after)]
+    if before is None:
+        notes.append("Today's fleet cannot keep up with the calls, so no change from it is given.")
+    whole = replace(changed(study, today, best.change), target_minutes=today.target_minutes)
+    others = [unit for unit in study.units if unit.kind != today.units[0].kind]
+    plans = [ScoredPlan(proposal, after)]
+    return Siting(request, today, others, before, plans, budget.stopped, notes, whole=whole)

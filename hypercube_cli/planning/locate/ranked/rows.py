@@ -1,0 +1,87 @@
+"""A change's figures under the hypercube model."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.fleets import call_places
+from hypercube_cli.model.periods import on_duty
+from hypercube_cli.model.study import Study
+from hypercube_cli.planning.analytic import analytic
+from hypercube_cli.planning.locate.harm import DistrictLimit, Harm, TodaysDistricts
+from hypercube_cli.planning.locate.ranked.changes import Change, changed
+from hypercube_cli.planning.locate.request import LocateRequest
+from hypercube_cli.planning.one_fleet import planned_fleet
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solvers.solve import solve_hypercube
+
+OVERLOADS, ABANDONS = "overloads the fleet", "leaves calls with no unit"
+
+
+@dataclass(frozen=True)
+class Row:
+    change: Change
+    region: Mapping[str, float] = field(default_factory=dict)
+    harm: Harm | None = None
+    fault: str | None = None  # why it has no figures
+
+
+class Scorer:
+    """Today's plan and its changes, all by one method."""
+
+    def __init__(self, study: Study, request: LocateRequest, method: str) -> None:
+        self.study, self.request, self.method = study, request, method
+        self.today = fleet_of(study, request)
+        self.districts = TodaysDistricts(self.today)
+        self.limit = DistrictLimit.asked_in(request)
+        self.before = self.solved(self.today)
+
+    def plan(self, change: Change) -> Study:
+        return fleet_of(changed(self.study, self.today, change), self.request)
+
+    def solved(self, plan: Study, *, in_full: bool = False) -> RunResult | None:
+        """None if the fleet cannot keep up."""
+        if plan.is_overloaded:
+            return None
+        try:
+            return solve_hypercube(plan, self.method, SolveOptions(repeated=not in_full))
+        except NoResultError:
+            return None
+
+    def row(self, change: Change) -> Row:
+        plan = self.plan(change)
+        # Travel is a mean over the calls that are served, so it would count this as a gain.
+        if _unserved(plan) > _unserved(self.today):
+            return Row(change, fault=ABANDONS)
+        after = self.solved(plan)
+        if after is None:
+            return Row(change, fault=OVERLOADS)
+        harm = self.districts.harm(self.before, after) if self.before else None
+        return Row(change, after.region, harm)
+
+    def cost(self, row: Row) -> tuple[float, float]:
+        """Lower is better. Travel decides between equal shares."""
+        if row.fault:
+            return math.inf, math.inf
+        late = -round(row.region["within_target"], 10) if self.request.by_coverage else 0.0
+        return late, round(row.region["travel_minutes"], 10)
+
+    def excess(self, row: Row) -> float:
+        return self.limit.excess(row.harm) if self.limit and row.harm else 0.0
+
+
+def fleet_of(study: Study, request: LocateRequest) -> Study:
+    fleet = analytic(planned_fleet(study, request.kind))
+    return replace(fleet, target_minutes=request.target_minutes or fleet.target_minutes)
+
+
+def _unserved(study: Study) -> int:
+    """The atoms with calls where no unit may go, and the hours when none is on duty."""
+    bars = np.array([atom for unit in study.units for atom in unit.barred], int)
+    calls = call_places(study)
+    shut = np.bincount(bars, minlength=len(calls)) == len(study.units)
+    return int((shut & (calls > 0)).sum() + (~on_duty(study).any(axis=1)).sum())
