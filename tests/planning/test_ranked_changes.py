@@ -35,8 +35,8 @@ def scenario_of(row, deck):
         return {"remove_units": row["unit_ids"]}
     if row["from"] is not None:
         return {"move_units": dict.fromkeys(row["unit_ids"], row["at"])}
-    homes = [id for id, atoms in deck.get("districts", {}).items() if row["at"] in atoms]
-    return {"add_units": [{"id": "N", "at": row["at"], **{"district": id for id in homes}}]}
+    homes = [id for id, atoms in deck["districts"].items() if row["at"] in atoms]
+    return {"add_units": [{"id": "N", "at": row["at"], "district": homes[0]}]}
 
 
 def district_means(run, districts, key):

@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.features import Reader, check_features, notes_on_features
+from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.locate.candidates import siting_problem
 from hypercube_cli.planning.locate.fleet import stationed, study_with
+from hypercube_cli.planning.locate.harm import DistrictLimit, TodaysDistricts, require_todays
+from hypercube_cli.planning.locate.kept_rules import feature_notes
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
@@ -53,8 +55,7 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
     today = analytic(planned_fleet(study, request.kind))
     today = replace(today, target_minutes=request.target_minutes or today.target_minutes)
     others = [unit for unit in study.units if unit.kind != today.units[0].kind]
-    notes = [note.text for note in notes_on_features(study, Reader.LOCATE)]
-    notes += simulated_call_notes(study)
+    notes = simulated_call_notes(study)
     notes += _simplifications(today, request)
     if has_separate_fleets(study):
         notes += fleet_notes(today)
@@ -67,17 +68,24 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
     problem = replace(siting_problem(today, request), other_ids=frozenset(u.id for u in others))
     sizes = _sizes(request, len(today.units))
     scoring = Scoring(today, [size or len(today.units) for size in sizes], budget)
+    if limit := DistrictLimit.asked_in(request):
+        require_todays(scoring.before)
     proposals = _proposals(problem, request, scoring, budget, notes)
     scoring.settle([proposal.study for proposal in proposals])
     plans = [_scored(proposal, problem, scoring, request, notes) for proposal in proposals]
-    before = scoring.before
+    before, whole = scoring.before, None
+    if limit:
+        plans = _within(limit, plans, problem, scoring, request, notes)
+        if plans[-1].proposal.study is today:
+            whole = replace(study, target_minutes=today.target_minutes)
+    notes[:0] = feature_notes(study, keeps_rules=whole is not None)
     if before is None:
         notes.append("The model cannot solve today's plan. Run it with `solver: auto` to see why.")
     notes += scoring.notes
     if request.objective == "expected-cover":
         notes.append(TWO_COVERAGES)
     notes += scoring_notes(before, plans[-1].result)
-    return Siting(request, today, others, before, plans, budget.stopped, notes)
+    return Siting(request, today, others, before, plans, budget.stopped, notes, whole)
 
 
 def _simplifications(today: Study, request: LocateRequest) -> Iterator[str]:
@@ -139,6 +147,35 @@ def _scored(
             proposal, result = replace(proposal, study=staying), as_today
     is_exact = scoring.method.name == "exact"
     return ScoredPlan(replace(proposal, value=result.region[measure], confirmed=is_exact), result)
+
+
+def _within(
+    limit: DistrictLimit,
+    plans: list[ScoredPlan],
+    problem: Problem,
+    scoring: Scoring,
+    request: LocateRequest,
+    notes: list[str],
+) -> list[ScoredPlan]:
+    """The plans that the final scoring bears out. Today's, just as it is, harms no district."""
+    today, before, kept = problem.study, require_todays(scoring.before), []
+    may_stay = problem.current.sum() == len(problem.homes) and problem.allows(problem.current)
+    for plan in plans:
+        harm, size = TodaysDistricts(today).harm(before, plan.result), len(plan.result.study.units)
+        if not limit.excess(harm):
+            kept.append(plan)
+        elif size == len(today.units) and may_stay:
+            value = before.region["within_target" if request.by_coverage else "travel_minutes"]
+            kept.append(ScoredPlan(replace(plan.proposal, study=today, value=value), before))
+            notes.append(
+                f"No new plan of {counted(size, 'unit')} was found within the limit on districts, "
+                "so today's stands as it is."
+            )
+        elif plan is plans[-1] and not kept:
+            raise limit.unmet(harm)
+        else:
+            notes.append(f"With {counted(size, 'unit')}, {limit.unmet(harm)}")
+    return kept
 
 
 def _is_today_allowed(problem: Problem) -> bool:

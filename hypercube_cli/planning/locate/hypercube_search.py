@@ -14,7 +14,9 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.judge import Judge
+from hypercube_cli.planning.locate.district_guard import DistrictGuard
+from hypercube_cli.planning.locate.harm import DistrictLimit
+from hypercube_cli.planning.locate.judge import OVER_LIMIT, Judge
 from hypercube_cli.planning.locate.moves import Mover
 from hypercube_cli.planning.locate.nearby import Nearby
 from hypercube_cli.planning.locate.postings import Posting, Postings, moved
@@ -43,16 +45,21 @@ class Search:
         *,
         by_coverage: bool,
         seed: int,
+        limit: DistrictLimit | None = None,
     ) -> None:
         """The last of the plans to start from is today's, if that is allowed."""
         self.problem, self.budget, self.rng = problem, budget, np.random.default_rng(seed)
         self.postings = postings = Postings(problem, plans[0])
         self.given = list(map(postings.posting_of, plans))
-        self.judge = Judge(postings, scoring, budget, by_coverage=by_coverage)
+        self.judge = Judge(postings, scoring, budget, by_coverage=by_coverage, limit=limit)
         nearby = Nearby(problem, self.rng)
         self.surrogate = Surrogate(problem, postings.fleet, nearby, by_coverage=by_coverage)
         if before := scoring.before:
             self.surrogate.set_busy_units(before.region["workload"] * len(problem.study.units))
+        if limit and before:
+            self.surrogate.guard = DistrictGuard(limit, self.judge.districts, before)
+            if np.array_equal(plans[-1], problem.current):
+                self.surrogate.corrected(self.surrogate.state_of(self.given[-1]), before)
         self.mover = Mover(self.surrogate, postings, self.rng, budget)
 
     def run(self) -> Study:
@@ -96,6 +103,8 @@ class Search:
             idle = 0 if value < least else idle + 1
             if value < least and result is not None:
                 best, least, state = trial.posting, value, surrogate.fitted(trial, result)
+            elif value > OVER_LIMIT and result is not None:  # the next round mends it
+                state = surrogate.fitted(trial, result)
             elif math.isinf(value):  # rejected, so go less far from the last that was accepted
                 most_moves = min(most_moves, units) // 2
             if idle >= IDLE_ROUNDS:

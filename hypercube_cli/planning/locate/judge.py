@@ -6,10 +6,12 @@ same plan on any machine.
 
 import math
 import time
+from contextlib import suppress
 
-from hypercube_cli.errors import NoResultError
+from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate import solve_times
+from hypercube_cli.planning.locate.harm import DistrictLimit, TodaysDistricts, require_todays
 from hypercube_cli.planning.locate.postings import Posting, Postings
 from hypercube_cli.planning.locate.scoring import Scoring
 from hypercube_cli.solvers.options import SolveOptions
@@ -25,16 +27,27 @@ REAL_SERVICE_EFFORT = 16
 EXACT_STATES, LEAST_STATES_COUNTED, MOST_STATES = 60_000_000, 150_000, 1 << 22
 # Up to this many states it is as quick as the approximation, and does the whole search.
 TINY_STATES = 128
+OVER_LIMIT = 1e5  # more than any plan's minutes
+# Where the final scoring may differ a little, a plan must keep within this share of the limit.
+ROUGH_AIM = 0.99
 
 
 class Judge:
     """Values are lower for better plans, and infinite for those that are rejected."""
 
     def __init__(
-        self, postings: Postings, scoring: Scoring, budget: Budget, *, by_coverage: bool
+        self,
+        postings: Postings,
+        scoring: Scoring,
+        budget: Budget,
+        *,
+        by_coverage: bool,
+        limit: DistrictLimit | None = None,
     ) -> None:
         self.postings, self.budget, self.by_coverage = postings, budget, by_coverage
         self.study, self.scoring, units = postings.problem.study, scoring, len(postings.fleet)
+        self.limit, self.districts = limit, TodaysDistricts(self.study)
+        self.todays: dict[str, RunResult] = {}  # by solver
         self.rough: dict[Posting, float] = {}
         self.exact: dict[Posting, float] = {}
         self.is_tiny = 2**units <= TINY_STATES
@@ -50,8 +63,10 @@ class Judge:
         self.exact_slowness = scoring.slowness
 
     def value_of(self, result: RunResult) -> float:
-        """The one place where a solved plan is accepted or rejected."""
+        """A plan over the limit on districts comes after all others, and goes by its excess."""
         region = result.region
+        if self.limit and (excess := self._excess(self.limit, result)):
+            return OVER_LIMIT + excess
         return -region["within_target"] if self.by_coverage else region["travel_minutes"]
 
     def estimate(self, posting: Posting) -> float:
@@ -95,6 +110,18 @@ class Judge:
         seconds = self.exact_slowness * solve_times.exact_seconds(self.study, states)
         return self.budget.affords(seconds + solve_times.exact_compile_seconds(states))
 
+    def _excess(self, limit: DistrictLimit, result: RunResult) -> float:
+        """Against today's plan by the same solver, whose errors then mostly cancel."""
+        solver = "exact" if result.solver["method"] == "exact" else "pairwise"
+        if solver not in self.todays:
+            self.todays[solver] = require_todays(self.scoring.before)
+            if solver != self.scoring.method.name and (solver == "pairwise" or self.is_tiny):
+                with suppress(HypercubeError):
+                    self.todays[solver] = solve_hypercube(self.study, solver, self.options)
+        if not solver == self.scoring.method.name == "exact":
+            limit = DistrictLimit(ROUGH_AIM * limit.minutes, ROUGH_AIM * limit.share)
+        return limit.excess(self.districts.harm(self.todays[solver], result))
+
     def _value(self, result: RunResult | None) -> float:
         return math.inf if result is None else self.value_of(result)
 
@@ -102,7 +129,7 @@ class Judge:
         study = self.postings.trial_study(posting)
         if study.is_overloaded:
             return None
-        if not self.by_coverage:
+        if not self.by_coverage and not (self.limit and self.limit.needs_coverage):
             study = study.without_response_times()
         try:
             return solve_hypercube(study, solver, self.options)

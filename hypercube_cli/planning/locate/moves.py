@@ -12,6 +12,7 @@ from hypercube_cli.util.arrays import Floats, Ints
 
 LEAST_GAIN = 2e-5  # as a share of the value
 NEIGHBOURS_WOKEN, FAR_CANDIDATES, UNITS_WEIGHED = 4, 30, 3
+GUARDED_TRIES = 6
 # When moves are ranked for the solver, each unit tries candidates anywhere up to so many cells.
 CELLS_RANKED = 100_000
 
@@ -30,12 +31,11 @@ class Mover:
             unit = waiting.popleft()
             is_open = self.postings.open_to(state.posting, unit)
             candidates = self.nearby.around(state.posting[unit], is_open)
-            gain, posting = self._best_move(state, unit, candidates)
             least = LEAST_GAIN * abs(state.value)
-            if gain <= least:
-                continue
-            after = self.surrogate.moved(state, posting)
-            if after.value < state.value - least:
+            tried = (
+                self.surrogate.moved(state, p) for p in self._worth_trying(state, unit, candidates)
+            )
+            if after := next((each for each in tried if each.value < state.value - least), None):
                 state, most_moves = after, most_moves - 1
                 waiting.extend(u for u in self._with_neighbours(state, unit) if u not in waiting)
         return state
@@ -102,6 +102,19 @@ class Mover:
             if gain > best_gain:
                 best_gain, best = gain, move
         return best
+
+    def _worth_trying(self, state: State, unit: int, candidates: Ints) -> list[Posting]:
+        """The gains know nothing of a limit on districts, so under one the best may not do."""
+        least = LEAST_GAIN * abs(state.value)
+        if self.surrogate.guard is None:
+            gain, posting = self._best_move(state, unit, candidates)
+            return [posting] if gain > least else []
+        gains = self._gains(state, unit, candidates).round(12)
+        order = np.argsort(-gains, kind="stable")
+        order = order[gains[order] + state.penalty > least]
+        spread = np.unique(np.linspace(0, len(order) - 1, min(len(order), GUARDED_TRIES)).round())
+        moves = (moved(state.posting, {unit: int(candidates[order[int(at)]])}) for at in spread)
+        return list(filter(self.postings.allows, moves))
 
     def _best_move(self, state: State, unit: int, candidates: Ints) -> tuple[float, Posting]:
         gains = self._gains(state, unit, candidates).round(12)

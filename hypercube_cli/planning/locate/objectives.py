@@ -1,14 +1,17 @@
 """Choosing stations: the classic objectives, and the hypercube model's own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate import integer_programs, maranzana, swaps
 from hypercube_cli.planning.locate.fleet import assign_units, study_with
+from hypercube_cli.planning.locate.harm import DistrictLimit
 from hypercube_cli.planning.locate.hypercube_search import Search
 from hypercube_cli.planning.locate.problem import Choice, Problem
 from hypercube_cli.planning.locate.quick import quick_plan
@@ -45,7 +48,8 @@ def propose(problem: Problem, request: LocateRequest, scoring: Scoring, budget: 
     if objective != "cover":
         problem.check()
     if objective == QUEUEING:
-        return _by_queueing(problem, request.by_coverage, request.seed, scoring, budget)
+        limit = DistrictLimit.asked_in(request)
+        return _by_queueing(problem, request.by_coverage, request.seed, scoring, budget, limit)
     choice = CLASSIC[objective](problem, budget)
     station_of = None if choice.station_of is None else problem.places[choice.station_of]
     study = study_with(problem.study, assign_units(problem, choice.plan), station_of)
@@ -53,18 +57,31 @@ def propose(problem: Problem, request: LocateRequest, scoring: Scoring, budget: 
 
 
 def _by_queueing(
-    problem: Problem, by_coverage: bool, seed: int, scoring: Scoring, budget: Budget
+    problem: Problem,
+    by_coverage: bool,
+    seed: int,
+    scoring: Scoring,
+    budget: Budget,
+    limit: DistrictLimit | None,
 ) -> Proposal:
     plans = _starts(problem, by_coverage, budget)
     is_small = _has_exact_starts(problem)
     if by_coverage and is_small and not problem.study.has_real_service:
         # Short trips keep units near their own calls, which is good for coverage too.
         with budget.part(TRAVEL_SHARE):
-            by_travel = _by_queueing(problem, False, seed, scoring, budget)
+            by_travel = _by_queueing(problem, False, seed, scoring, budget, limit)
         plans.append(problem.plan_of(by_travel.study.units))
+    if limit and problem.units != len(problem.study.units):
+        # The plan that moves no unit is the likeliest to be within the limit.
+        with suppress(NoResultError), budget.part(START_SHARE):
+            staying = replace(problem, most_moves=0)
+            staying.check()
+            plans.append(quick_plan(staying, budget))
     if problem.current.sum() == problem.units and problem.allows(problem.current):
         plans.append(problem.current)
-    search = Search(problem, plans, scoring, budget, by_coverage=by_coverage, seed=seed)
+    search = Search(
+        problem, plans, scoring, budget, by_coverage=by_coverage, seed=seed, limit=limit
+    )
     return Proposal(search.run(), np.nan, np.nan)
 
 

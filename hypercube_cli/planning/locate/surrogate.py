@@ -15,6 +15,7 @@ import numpy as np
 from hypercube_cli.model.periods import hourly_rates, on_duty
 from hypercube_cli.model.study import Unit
 from hypercube_cli.planning.locate.coverage import chance_in_time, turnout_of
+from hypercube_cli.planning.locate.district_guard import DistrictGuard
 from hypercube_cli.planning.locate.nearby import Nearby
 from hypercube_cli.planning.locate.postings import Posting
 from hypercube_cli.planning.locate.problem import Problem, usual_unit
@@ -43,7 +44,8 @@ class State:
     losses: Floats  # [position, atom]: minutes of travel, or the chance of being late
     workload: Floats  # [unit]
     price: Floats  # [unit]: of one more call
-    value: float = np.inf  # the mean loss
+    value: float = np.inf  # the mean loss, and any penalty
+    penalty: float = 0.0  # for districts that are over their limit
 
 
 class Surrogate:
@@ -64,8 +66,10 @@ class Surrogate:
         self.relative_service = study.service_per_hour.mean() / study.service_per_hour
         self.boost = 1 + USUAL_BOOST * np.arange(self.depth)[:, None]
         # [atom]: the backstop's. It is late, and comes from as far as any unit might.
-        self.last_loss = np.ones(len(self.weights)) if by_coverage else study.unit_minutes.mean(1)
+        self.last_minutes = study.unit_minutes.mean(1)
+        self.last_loss = np.ones(len(self.weights)) if by_coverage else self.last_minutes
         self.last_price = 0.0
+        self.guard: DistrictGuard | None = None
         self.set_busy_units(study.calls_per_hour / study.service_per_hour.mean())
         self.lateness: Floats | None = None  # [atom, tabled trip]
         if by_coverage and study.has_real_service:
@@ -172,7 +176,24 @@ class Surrogate:
                 reach = reach * busy[step]
             self.last_price = float(state.price[: self.backstop].mean())
             state = self._balanced(state)
-        return state
+        return self.corrected(state, result)
+
+    def corrected(self, state: State, result: RunResult) -> State:
+        """Take the districts' figures from a solution of the same posting."""
+        if self.guard is None:
+            return state
+        self.guard.correct(self._by_atom(state), result)
+        return self._balanced(state)
+
+    def _by_atom(self, state: State) -> Floats:
+        """[measure, atom]: mean minutes of travel, and the chance of being late."""
+        busy = self._busy(state.workload).take(self._cells(state.lists))
+        minutes = state.listed_arrivals - self.delay[state.lists]
+        minutes = np.where(state.lists == self.backstop, self.last_minutes, minutes)
+        late = state.losses if self.by_coverage else np.zeros(minutes.shape)
+        if not self.by_coverage and self.problem.study.target_minutes:
+            late = np.where(self.problem.in_reach(state.listed_arrivals), 0.0, 1.0)
+        return np.array([_to_come(busy, losses)[0] for losses in (minutes, late)])
 
     def _balanced(self, state: State) -> State:
         """The workloads and prices that agree with the lists, from the state's own."""
@@ -195,7 +216,9 @@ class Surrogate:
             workload, price = following, new_price
             if change * max(change, repriced) < TOLERANCE:  # the value's error is of this order
                 break
-        return replace(state, workload=workload, price=price, value=float(value))
+        state = replace(state, workload=workload, price=price)
+        penalty = self.guard.penalty(self._by_atom(state)) if self.guard else 0.0
+        return replace(state, value=float(value) + penalty, penalty=penalty)
 
     def _arrivals(self, unit: int, candidates: list[int]) -> Floats:
         """[candidate, atom]."""

@@ -1,21 +1,15 @@
 """What a ranked list assumes."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from hypercube_cli.model.features import Reader, notes_on_features
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import Study
+from hypercube_cli.planning.locate.kept_rules import RULES, feature_notes
 from hypercube_cli.planning.locate.ranked.changes import draws_districts
 from hypercube_cli.planning.locate.request import LocateRequest
 from hypercube_cli.planning.one_fleet import fleet_notes
 from hypercube_cli.planning.simulated_calls import simulated_call_notes
 
-# A whole new plan drops these keys, and says so. A single change keeps them.
-KEPT = frozenset(
-    {"dispatch.preferences", "districts", "atoms.district", "units.district"}
-    | {"units.patrol", "units.never", "units.only"}
-)
 MEANINGS = {
     "add": "Each row adds one average unit, always on duty, and leaves the others where they are.",
     "close": "Closing a station removes its units from the fleet. None moves to another station.",
@@ -26,12 +20,11 @@ MEANINGS = {
 def rule_notes(study: Study, today: Study, request: LocateRequest) -> Iterator[str]:
     assert request.rank is not None
     yield MEANINGS[request.rank]
-    left_out = notes_on_features(replace(study, keys=study.keys - KEPT), Reader.LOCATE)
-    yield from (note.text for note in left_out)
+    yield from feature_notes(study, keeps_rules=True)
     yield from simulated_call_notes(study)
     if has_separate_fleets(study):
         yield from fleet_notes(today)
-    elif len(today.units) < len(study.units) and study.keys & KEPT:
+    elif len(today.units) < len(study.units) and study.keys & RULES:
         yield "Before and after, these figures leave out the deck's districts and preference lists."
     if study.simulation.replay:
         yield "The list uses the deck's own call rate, and the plan's deck replays no log."

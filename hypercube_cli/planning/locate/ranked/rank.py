@@ -10,11 +10,13 @@ from itertools import chain
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.fleets import call_places
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import scoring_notes
+from hypercube_cli.planning.locate import solve_times
 from hypercube_cli.planning.locate.candidates import siting_problem
 from hypercube_cli.planning.locate.choose import ScoredPlan, Siting
 from hypercube_cli.planning.locate.harm import require_todays
@@ -31,6 +33,10 @@ from hypercube_cli.planning.locate.ranked.rows import Row, Scorer, fleet_of
 from hypercube_cli.planning.locate.ranked.screen import Estimates, Screen, screened
 from hypercube_cli.planning.locate.request import LocateRequest
 from hypercube_cli.solvers.common_method import common_method
+from hypercube_cli.solvers.exact import is_surely_quick
+from hypercube_cli.solvers.exact.chain import count_states
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.pairwise.sampling import is_worth_sampling
 from hypercube_cli.util.arrays import Ints
 
 # So many changes are solved: fewer as atoms times units grow, but some for each row of the list.
@@ -59,10 +65,13 @@ def rank_changes(study: Study, request: LocateRequest, budget: Budget) -> Ranked
     today = fleet_of(study, request)
     choices = choices_for(request.rank, siting_problem(today, request))
     is_small = len(today.units) <= FEW_UNITS and today.solver != "pairwise"
-    scorer = Scorer(study, request, "exact" if is_small else "pairwise")
+    if is_small:
+        scorer = Scorer(study, request, "exact", SolveOptions())
+    else:
+        scorer = Scorer(study, request, "pairwise", _pairwise_options(today, request, budget))
     if scorer.limit:
         require_todays(scorer.before)
-    with budget.part(SCREEN_SHARE):
+    with budget.keeping(scorer.seconds_in_full), budget.part(SCREEN_SHARE):
         estimates = _estimates(scorer, choices, budget)
     allowed = int(choices.allowed.sum())
     radius = 0.0
@@ -71,9 +80,10 @@ def rank_changes(study: Study, request: LocateRequest, budget: Budget) -> Ranked
     spots = Spots(estimates.bearings, radius)
 
     rows: dict[int, Row] = {}
-    with budget.part(1 if is_small else SEARCH_SHARE):
+    may_confirm = not is_small and is_surely_quick(len(today.units) - 1, today.geography.atom_count)
+    with budget.keeping(scorer.seconds_in_full), budget.part(SEARCH_SHARE if may_confirm else 1):
         for index in _promising(scorer, estimates, spots, rows):
-            if rows and budget.is_spent():
+            if budget.is_spent() and any(not row.fault for row in rows.values()):
                 break
             rows[index] = scorer.row(choices.change(index))
             budget.progress("solving", len(rows) / min(allowed, _effort(scorer)))
@@ -93,6 +103,20 @@ def rank_changes(study: Study, request: LocateRequest, budget: Budget) -> Ranked
         over_limit=over_limit,
         radius_minutes=radius,
     )
+
+
+def _pairwise_options(today: Study, request: LocateRequest, budget: Budget) -> SolveOptions:
+    """Those of `run`, unless the list could then not be filled in time."""
+    units = len(today.units)
+    in_full = solve_times.pairwise_seconds(today, units, SolveOptions(compiled=True))
+    is_slow = in_full * SOLVED_PER_ROW * request.top > SEARCH_SHARE * budget.seconds
+    sampled = is_slow and is_worth_sampling(today.geography.atom_count, units)
+    compiled = sampled or solve_times.pairwise_compile_seconds() < budget.left / 2
+    if compiled:
+        from hypercube_cli.solvers.pairwise.compiled import load_kernel
+
+        load_kernel()
+    return SolveOptions(compiled=compiled, sampled=sampled)
 
 
 def _estimates(scorer: Scorer, choices: Choices, budget: Budget) -> Estimates:
@@ -162,7 +186,12 @@ def _confirmed(
     plans = (scorer.plan(rows[index].change) for index in finalists)
     if common_method("auto", lambda: chain([today], plans)) != "exact":
         return scorer, rows
-    exact, confirmed = Scorer(scorer.study, scorer.request, "exact"), dict[int, Row]()
+    states = 2 * count_states(today, rank_units(today))  # with a unit more
+    seconds = (len(listed) + 2) * solve_times.exact_seconds(today, states // 2)
+    if not budget.affords(seconds + solve_times.exact_compile_seconds(states)):
+        return scorer, rows
+    exact = Scorer(scorer.study, scorer.request, "exact", SolveOptions())
+    confirmed: dict[int, Row] = {}
     for index in finalists:
         if budget.is_spent():
             return (exact, confirmed) if len(confirmed) >= max(1, len(listed)) else (scorer, rows)
@@ -184,13 +213,18 @@ def _no_change(scorer: Scorer, rows: Iterable[Row]) -> NoResultError:
 
 def _siting(scorer: Scorer, best: Row, budget: Budget, *, is_proven: bool) -> Siting:
     study, today, request = scorer.study, scorer.today, scorer.request
-    before = scorer.solved(today, in_full=True)
+    before = scorer.before
     after = scorer.solved(scorer.plan(best.change), in_full=True)
     assert after is not None  # its row has figures
     value = after.region["within_target" if request.by_coverage else "travel_minutes"]
     gap = 0.0 if is_proven else np.nan
     proposal = Proposal(after.study, value, gap, confirmed=scorer.method == "exact")
     notes = [*rule_notes(study, today, request), *scoring_notes(before, after)]
+    if scorer.options.sampled:
+        notes.append(
+            "To keep within the time limit, the pairwise solver stops sooner than `run` does, for "
+            "every row and for today. Their last digits may differ from a run's."
+        )
     if before is None:
         notes.append("Today's fleet cannot keep up with the calls, so no change from it is given.")
     whole = replace(changed(study, today, best.change), target_minutes=today.target_minutes)

@@ -1,6 +1,7 @@
 """A change's figures under the hypercube model."""
 
 import math
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -33,12 +34,17 @@ class Row:
 class Scorer:
     """Today's plan and its changes, all by one method."""
 
-    def __init__(self, study: Study, request: LocateRequest, method: str) -> None:
+    def __init__(
+        self, study: Study, request: LocateRequest, method: str, options: SolveOptions
+    ) -> None:
+        self.options = options
         self.study, self.request, self.method = study, request, method
         self.today = fleet_of(study, request)
         self.districts = TodaysDistricts(self.today)
         self.limit = DistrictLimit.asked_in(request)
-        self.before = self.solved(self.today)
+        started = time.monotonic()
+        self.before = self.solved(self.today, in_full=True)
+        self.seconds_in_full = time.monotonic() - started
 
     def plan(self, change: Change) -> Study:
         return fleet_of(changed(self.study, self.today, change), self.request)
@@ -48,7 +54,7 @@ class Scorer:
         if plan.is_overloaded:
             return None
         try:
-            return solve_hypercube(plan, self.method, SolveOptions(repeated=not in_full))
+            return solve_hypercube(plan, self.method, replace(self.options, repeated=not in_full))
         except NoResultError:
             return None
 
