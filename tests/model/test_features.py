@@ -113,6 +113,10 @@ TRIALS = {
         {},
         {"simulation": {"call_types": [{"name": "x", "share": 1, "needs": 2}]}},
     ),
+    "Simulated calls for any unit, beside calls for one kind": (
+        {"unit": LADDER},
+        {"simulation": {"call_types": [CALL, {"name": "y", "share": 1, "needs": {"ladder": 1}}]}},
+    ),
     "Busy time": ({}, {"simulation": {"busy_includes": ["return"]}}),
     "The truly closest unit": ({"dispatch": {"policy": "SCM"}}, {"simulation": {"closest": True}}),
     "Pre-emption": (
@@ -136,6 +140,7 @@ DECIDED_ELSEWHERE = {
     ("Several kinds of unit", Reader.SIMULATION),
     ("Barred atoms with a queue", Reader.AVAILABILITY),
     ("The simulator as solver", Reader.SIMULATION),
+    ("Simulated calls for any unit, beside calls for one kind", Reader.DISTRICT),  # needs --kind
 }
 
 

@@ -8,19 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.default_districts import nearest_districts
-from hypercube_cli.model.features import Reader, check_features, notes_on_features
+from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.fleets import has_separate_fleets
-from hypercube_cli.model.study import Dispatch, Study, Unit
+from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.locate.candidates import siting_problem
 from hypercube_cli.planning.locate.fleet import stationed, study_with
+from hypercube_cli.planning.locate.harm import DistrictLimit, TodaysDistricts, require_todays
+from hypercube_cli.planning.locate.kept_rules import feature_notes
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
 from hypercube_cli.planning.locate.scoring import GRACE_SECONDS, Scoring
-from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
+from hypercube_cli.planning.one_fleet import fleet_notes, planned_fleet
+from hypercube_cli.planning.simulated_calls import simulated_call_notes
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.text import counted, listed
 
@@ -47,14 +49,15 @@ class Siting:
     plans: Sequence[ScoredPlan]  # one for each size of fleet; the last is the plan
     stopped: str | None
     notes: Sequence[str]
+    whole: Study | None = None  # the plan with every kind, where it keeps the deck's own rules
 
 
 def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Siting:
     check_features(study, Reader.LOCATE)
-    today = analytic(_of_kind(study, request.kind))
+    today = analytic(planned_fleet(study, request.kind))
     today = replace(today, target_minutes=request.target_minutes or today.target_minutes)
     others = [unit for unit in study.units if unit.kind != today.units[0].kind]
-    notes = [note.text for note in notes_on_features(study, Reader.LOCATE)]
+    notes = simulated_call_notes(study)
     notes += _simplifications(today, request)
     if has_separate_fleets(study):
         notes += fleet_notes(today)
@@ -70,28 +73,24 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
     if scoring.before and len(problem.weights) * len(today.units) > MOST_PAIRS_SOLVED_AGAIN:
         offered = scoring.before.region["utilization"] * len(today.units)
         problem = replace(problem, known_offered=offered)
+    if limit := DistrictLimit.asked_in(request):
+        require_todays(scoring.before)
     proposals = _proposals(problem, request, scoring, budget, notes)
     scoring.settle([proposal.study for proposal in proposals])
     plans = [_scored(proposal, problem, scoring, request, notes) for proposal in proposals]
-    before = scoring.before
+    before, whole = scoring.before, None
+    if limit:
+        plans = _within(limit, plans, problem, scoring, request, notes)
+        if plans[-1].proposal.study is today:
+            whole = replace(study, target_minutes=today.target_minutes)
+    notes[:0] = feature_notes(study, keeps_rules=whole is not None)
     if before is None:
         notes.append("The model cannot solve today's plan. Run it with `solver: auto` to see why.")
     notes += scoring.notes
     if request.objective == "expected-cover":
         notes.append(TWO_COVERAGES)
     notes += scoring_notes(before, plans[-1].result)
-    return Siting(request, today, others, before, plans, budget.stopped, notes)
-
-
-def _of_kind(study: Study, kind: str | None) -> Study:
-    if kind is not None and has_separate_fleets(study):
-        return fleet_alone(study, kind)
-    own = [unit for unit in study.units if kind in (None, unit.kind)]
-    if len(own) == len(study.units):
-        return study
-    units, districts = nearest_districts(study.geography, own)
-    dispatch = Dispatch(study.dispatch.policy)
-    return replace(study, units=units, districts=districts, dispatch=dispatch)
+    return Siting(request, today, others, before, plans, budget.stopped, notes, whole)
 
 
 def _simplifications(today: Study, request: LocateRequest) -> Iterator[str]:
@@ -166,6 +165,35 @@ def _scored(
             proposal, result = replace(proposal, study=staying), as_today
     is_exact = scoring.method.name == "exact"
     return ScoredPlan(replace(proposal, value=result.region[measure], confirmed=is_exact), result)
+
+
+def _within(
+    limit: DistrictLimit,
+    plans: list[ScoredPlan],
+    problem: Problem,
+    scoring: Scoring,
+    request: LocateRequest,
+    notes: list[str],
+) -> list[ScoredPlan]:
+    """The plans that the final scoring bears out. Today's, just as it is, harms no district."""
+    today, before, kept = problem.study, require_todays(scoring.before), []
+    may_stay = problem.current.sum() == len(problem.homes) and problem.allows(problem.current)
+    for plan in plans:
+        harm, size = TodaysDistricts(today).harm(before, plan.result), len(plan.result.study.units)
+        if not limit.excess(harm):
+            kept.append(plan)
+        elif size == len(today.units) and may_stay:
+            value = before.region["within_target" if request.by_coverage else "travel_minutes"]
+            kept.append(ScoredPlan(replace(plan.proposal, study=today, value=value), before))
+            notes.append(
+                f"No new plan of {counted(size, 'unit')} was found within the limit on districts, "
+                "so today's stands as it is."
+            )
+        elif plan is plans[-1] and not kept:
+            raise limit.unmet(harm)
+        else:
+            notes.append(f"With {counted(size, 'unit')}, {limit.unmet(harm)}")
+    return kept
 
 
 def _is_today_allowed(problem: Problem) -> bool:

@@ -14,13 +14,15 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.judge import Judge
-from hypercube_cli.planning.locate.moves import Mover
+from hypercube_cli.planning.locate.district_guard import DistrictGuard
+from hypercube_cli.planning.locate.harm import DistrictLimit
+from hypercube_cli.planning.locate.judge import OVER_LIMIT, Judge
 from hypercube_cli.planning.locate.nearby import Nearby
 from hypercube_cli.planning.locate.postings import Posting, Postings, moved
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.scoring import Scoring
 from hypercube_cli.planning.locate.surrogate import State, Surrogate
+from hypercube_cli.planning.locate.surrogate_moves import SurrogateMoves
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.text import counted
 
@@ -49,19 +51,24 @@ class Search:
         *,
         by_coverage: bool,
         seed: int,
+        limit: DistrictLimit | None = None,
     ) -> None:
         """The last of the plans to start from is today's, if that is allowed."""
         self.problem, self.budget, self.rng = problem, budget, np.random.default_rng(seed)
         self.postings = postings = Postings(problem, plans[0])
         self.given = list(map(postings.posting_of, plans))
-        self.judge = Judge(postings, scoring, budget, by_coverage=by_coverage)
+        self.judge = Judge(postings, scoring, budget, by_coverage=by_coverage, limit=limit)
         nearby = Nearby(problem, self.rng)
         self.surrogate = Surrogate(problem, postings.fleet, nearby, by_coverage=by_coverage)
         if before := scoring.before:
             # Rounded, since the time limit may have chosen the method behind it.
             workload = round(before.region["workload"], 2) or before.region["workload"]
             self.surrogate.set_busy_units(workload * len(problem.study.units))
-        self.mover = Mover(self.surrogate, postings, self.rng, budget)
+        if limit and before:
+            self.surrogate.guard = DistrictGuard(limit, self.judge.districts, before)
+            if np.array_equal(plans[-1], problem.current):
+                self.surrogate.corrected(self.surrogate.state_of(self.given[-1]), before)
+        self.mover = SurrogateMoves(self.surrogate, postings, self.rng, budget)
         self._moves_from: dict[Posting, list[Posting]] = {}
 
     def run(self) -> Study:
@@ -113,6 +120,8 @@ class Search:
             idle = 0 if value < least else idle + 1
             if value < least and result is not None:
                 best, least, state = trial.posting, value, surrogate.fitted(trial, result)
+            elif value > OVER_LIMIT and result is not None:  # the next round mends it
+                state = surrogate.fitted(trial, result)
             elif math.isinf(value):  # rejected, so go less far from the last that was accepted
                 most_moves = min(most_moves, units) // 2
                 if math.isinf(least):

@@ -1,15 +1,19 @@
 """Choosing stations: the classic objectives, and the hypercube model's own."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate import classic, maranzana, swaps
 from hypercube_cli.planning.locate.fleet import assign_units, study_with
+from hypercube_cli.planning.locate.harm import DistrictLimit
 from hypercube_cli.planning.locate.hypercube_search import Search, is_small
+from hypercube_cli.planning.locate.mover import Mover
 from hypercube_cli.planning.locate.problem import Choice, Problem
 from hypercube_cli.planning.locate.quick import quick_plan
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
@@ -66,10 +70,19 @@ def _by_queueing(
         # Short trips keep units near their own calls, which is good for coverage too.
         with budget.part(TRAVEL_SHARE):
             by_travel = propose(problem, replace(request, measure="travel"), scoring, budget)
-        plans = [*plans, problem.plan_of(by_travel.study.units)]
+        plans.append(problem.plan_of(by_travel.study.units))
+    limit = DistrictLimit.asked_in(request)
+    if limit and problem.units != len(problem.study.units):
+        # The plan that moves no unit is the likeliest to be within the limit.
+        with suppress(NoResultError), budget.part(START_SHARE):
+            staying = replace(problem, most_moves=0)
+            staying.check()
+            plans.append(quick_plan(staying, budget))
     if problem.current.sum() == problem.units and problem.allows(problem.current):
-        plans = [*plans, problem.current]
-    search = Search(problem, plans, scoring, budget, by_coverage=by_coverage, seed=request.seed)
+        plans.append(problem.current)
+    search = Search(
+        problem, plans, scoring, budget, by_coverage=by_coverage, seed=request.seed, limit=limit
+    )
     return Proposal(search.run(), np.nan, np.nan)
 
 
@@ -89,7 +102,8 @@ def _grown(problem: Problem, smaller: Proposal | None) -> list[Ints]:
 
 def _starts(problem: Problem, by_coverage: bool, budget: Budget) -> list[Ints]:
     if not is_small(problem):
-        return [quick_plan(problem, Budget(0))]  # improving it is the surrogate's work
+        # Improving it is the surrogate's work, since the busier ground needs more than its share.
+        return [Mover(problem, budget).filled(problem.least)]
     if by_coverage and problem.study.has_real_service:  # its programs are too slow for starts
         costs = (swaps.late(problem, busy) for busy in (problem.busy, 0.0))
         return [swaps.searched(problem, cost, budget) for cost in costs]

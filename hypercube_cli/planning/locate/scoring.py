@@ -50,7 +50,8 @@ class Scoring:
     def seconds_for(self, sizes: Sequence[int]) -> float:
         """What to keep back for plans of these sizes."""
         with suppress(HypercubeError):
-            return MARGIN * self.slowness * self._expected(self.method, [], sizes)
+            solving = MARGIN * self.slowness * self._expected(self.method, [], sizes)
+            return solving + self._compiling(self.method, [], sizes)
         return 0.0
 
     def settle(self, plans: Sequence[Study]) -> None:

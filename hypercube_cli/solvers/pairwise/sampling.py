@@ -14,8 +14,10 @@ LISTS_PER_UNIT, LEAST_LISTS = 8, 200
 
 
 class Walker(Protocol):
-    taken: Floats  # [list, position]
     widened: bool
+
+    @property
+    def taken(self) -> Floats: ...
 
     def walk(self, guess: Guess) -> Walked: ...
 
