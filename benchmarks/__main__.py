@@ -37,6 +37,7 @@ GROUPS = {
     "roads": roads.large_network,
     "simulation": simulation.against_simpy,
     "median": planning.median,
+    "locate": planning.large_locate,
     "relocate": planning.relocate,
     "staff": planning.staff,
 }

@@ -106,12 +106,13 @@ class Search:
         for done in range(MOST_ROUNDS):
             # A solve that would take most of the time is better left to the final scoring.
             is_solved = self.budget.affords(2 * judge.seconds)
+            if judge.rough and not is_solved:
+                break
             with self.budget.keeping(1.2 * judge.seconds if is_solved else 0):
                 trial = self._round(state, most_moves, shakes=units if done else 0)
-            if not is_solved and not judge.rough:
+            if not is_solved:
                 best, state = trial.posting, trial
-            if not is_solved or self.budget.interrupted:
-                if judge.rough or self.budget.is_spent():
+                if self.budget.is_spent():
                     break
                 continue
             is_new = self.postings.canonical(trial.posting) not in judge.rough
