@@ -10,7 +10,7 @@ from hypercube_cli.planning.locate import integer_programs
 from hypercube_cli.planning.locate.lagrange import Ascent, worthiest_plan
 from hypercube_cli.planning.locate.mover import Mover
 from hypercube_cli.planning.locate.nearest_totals import NearestTotals
-from hypercube_cli.planning.locate.pairs import Sparse, entries_of, row_sums
+from hypercube_cli.planning.locate.pairs import Sparse, entries_of, row_sums, with_entries
 from hypercube_cli.planning.locate.problem import Choice, Problem
 from hypercube_cli.planning.locate.quick import quick_plan
 from hypercube_cli.planning.locate.sharing import dealt, recentred, tolls
@@ -37,13 +37,9 @@ class LimitedTotals(NearestTotals):
 
     def _tolled(self, table: Sparse, prices: Floats) -> tuple[Floats, Floats]:
         """Each candidate's worth, and its toll."""
-        from scipy.sparse import csr_array
-
         savings = prices.take(table.indices) - table.data
-        kept = np.flatnonzero(savings > 0)
-        starts = np.searchsorted(kept, table.indptr)
-        table = csr_array((savings[kept], table.indices[kept], starts), table.shape)
-        weights, counts = self.problem.weights.take(table.indices), np.diff(starts)
+        table = with_entries(table, savings, savings > 0)
+        weights, counts = self.problem.weights.take(table.indices), np.diff(table.indptr)
         toll, best_toll, least = np.zeros((3, len(counts)))
         least += np.inf
         for _ in range(TOLL_STEPS):

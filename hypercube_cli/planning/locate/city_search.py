@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.lagrange import FIRST_STEP, Ascent, worthiest_plan
+from hypercube_cli.planning.locate.lagrange import Ascent, worthiest_plan
 from hypercube_cli.planning.locate.mover import Mover
 from hypercube_cli.planning.locate.problem import Choice, Problem
 from hypercube_cli.planning.locate.totals import Totals
@@ -15,7 +15,7 @@ from hypercube_cli.util.arrays import Ints
 Exact = Callable[[Problem, Ints, Budget], Choice]
 
 FIRST_SHARE = 0.25  # of the room for pairs, for the first descent
-STEPS, SHAKES = 100, 25  # in a round
+STEPS, SHAKES = 150, 20  # in a round
 FRUITLESS_ROUNDS = 25
 ROUNDS_BEFORE_EXACT = 4
 
@@ -68,7 +68,7 @@ class CitySearch:
         self.totals.go_to(self.best)
         with self.budget.part(0.7):
             self.totals.load(order, self.budget)
-        self.ascent.step = max(self.ascent.step, FIRST_STEP / 10)
+        self.ascent.step = max(self.ascent.step, self.totals.first_step / 10)
         self._try(self.best)
 
     def _raise_bound(self, order: Ints) -> Ints:

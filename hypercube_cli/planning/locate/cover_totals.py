@@ -21,6 +21,8 @@ TINY = 1e-12
 class CoverTotals(Totals):
     """The share of the weight that no free unit reaches in time."""
 
+    first_step = 0.15
+
     def __init__(
         self,
         problem: Problem,
@@ -87,7 +89,7 @@ class CoverTotals(Totals):
     def first_prices(self) -> tuple[Floats, Floats]:
         missed = np.exp(self._log_missed)
         if self.counts_once:
-            return self.highest_prices * np.maximum(missed, 0.2), self._stakes
+            return self.highest_prices * np.maximum(missed, min(0.5, 3 * self.cost)), self._stakes
         prices = self.highest_prices * np.minimum(1, missed / self.busy**0.5)
         return prices, prices + 0.01 * self.highest_prices
 

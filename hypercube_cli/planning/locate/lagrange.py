@@ -7,20 +7,27 @@ from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
-FIRST_STEP, LAST_STEP = 0.3, 1e-4  # as shares of Polyak's step
-PATIENCE = 12  # steps without a rise, before they shorten
-DEFLECTION = 0.75  # the share of the last direction that is kept, which damps zigzags
+LAST_STEP = 1e-4  # as a share of Polyak's step
+PATIENCE = 15  # steps without a rise, before they shorten
+DEFLECTION = 0.85  # the share of the last direction that is kept, which damps zigzags
+# For so many steps a price may rise by only this share of its scale, so fewer pairs count.
+STEPS_PER_TRIM, LEEWAY = 25, 0.08
 
 
 def worthiest_plan(problem: Problem, worth: Floats, counts_once: bool) -> Ints:
     """The allowed plan whose units are worth most. First come the units that must stay."""
     assert problem.units
-    plan, order = problem.least.copy(), np.argsort(-worth, kind="stable")
+    plan, is_open = problem.least.copy(), problem.most > problem.least
+    # Sorting is most of the work, and only the best few and today's stations can be chosen.
+    last = min(problem.units + np.count_nonzero(plan), len(worth)) - 1
+    enough = -np.partition(np.where(is_open, -worth, np.inf), last)[last]
+    order = np.flatnonzero((worth >= enough) | (problem.current > 0))
+    order = order[np.argsort(-worth[order], kind="stable")]
 
     def add(count: int, most: Ints) -> None:
         total = plan.sum() + count
         for limit in (np.minimum(most, 1), most) if counts_once else (most,):
-            room = np.maximum(limit - plan, 0)[order]
+            room = np.maximum(limit[order] - plan[order], 0)
             plan[order] += np.clip(total - plan.sum() - room.cumsum() + room, 0, room)
 
     if (short := problem.least_kept - np.minimum(plan, problem.current).sum()) > 0:
@@ -35,7 +42,7 @@ class Ascent:
     def __init__(self, totals: Totals) -> None:
         self.totals, self.problem = totals, totals.problem
         self.prices, self.scales = totals.first_prices()
-        self.bound, self.step = 0.0, FIRST_STEP
+        self.bound, self.step = 0.0, totals.first_step
         self.worth = np.zeros(len(totals.plan))  # [candidate], at the prices of `bound`
         self.plan = totals.plan  # the worthiest at the best prices
         self.usage = np.zeros(len(totals.plan))  # [candidate]: its units in the latest such plans
@@ -47,11 +54,13 @@ class Ascent:
 
     def climb(self, steps: int, target: float, budget: Budget) -> None:
         """`target` is the cost of the best plan known."""
-        totals, highest = self.totals, self.totals.highest_prices
-        prices = self.prices = np.minimum(self.prices, highest)
+        totals = self.totals
+        prices = self.prices = np.minimum(self.prices, totals.highest_prices)
         best, stalled = -np.inf, 0
-        for _ in range(steps):
-            worth = totals.worth(totals.pairs.table, prices)
+        for done in range(steps):
+            if done % STEPS_PER_TRIM == 0:
+                table, highest = totals.trimmed(prices + LEEWAY * self.scales)
+            worth = totals.worth(table, prices)
             value, slope, plan = self._relaxed(prices, worth)
             self.usage += 0.03 * (plan - self.usage)
             if value > best:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.pairs import Rows, Sparse, entries_of, row_sums, sparse_rows
+from hypercube_cli.planning.locate.pairs import Rows, Sparse, entries_of, row_sums, sparse_rows, with_entries
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.util.arrays import Floats, Ints
@@ -21,7 +21,7 @@ STRANDED = 1e3
 class NearestTotals(Totals):
     """Σ_k f_k min_j loss_jk. A pair is near if it costs less than the atom's highest price."""
 
-    counts_once = True
+    counts_once, first_step = True, 0.04
     reach = 1.1  # the highest price, as a multiple of the cost of the atom's second station
 
     def __init__(
@@ -88,6 +88,11 @@ class NearestTotals(Totals):
     def first_prices(self) -> tuple[Floats, Floats]:
         second = np.minimum(self.second, 2 * self.first + self.cost * self.problem.weights)
         return 0.7 * self.first + 0.3 * second, second
+
+    def trimmed(self, prices: Floats) -> tuple[Sparse, Floats]:
+        table = self.pairs.table
+        kept = table.data < prices.take(table.indices)
+        return with_entries(table, table.data, kept), np.minimum(prices, self.highest_prices)
 
     def worth(self, table: Sparse, prices: Floats) -> Floats:
         savings = prices.take(table.indices)

@@ -77,6 +77,15 @@ def gather(
     return Pairs(table[row_of], row_of < count)
 
 
+def with_entries(table: Sparse, values: Floats, kept: Flags) -> Sparse:
+    """The table with other values, and only some of its entries."""
+    from scipy.sparse import csr_array
+
+    at = np.flatnonzero(kept)
+    starts = np.searchsorted(at, table.indptr)
+    return csr_array((values[at], table.indices[at].astype(np.intp), starts), table.shape)
+
+
 def row_sums(table: Sparse, values: Floats) -> Floats:
     """Of one value for each entry of the table."""
     sums, filled = np.zeros(table.shape[0]), np.flatnonzero(np.diff(table.indptr))

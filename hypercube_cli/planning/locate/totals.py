@@ -19,6 +19,7 @@ class Totals(ABC):
     pairs: Pairs
     counts_once: bool  # whether a second unit at a station is worth nothing
     highest_prices: Floats
+    first_step: float  # of the ascent, as a share of Polyak's step
 
     def load(self, order: Ints, budget: Budget, share: float = 1.0) -> None:
         """Take a new working set, which starts with the plan's stations."""
@@ -40,6 +41,10 @@ class Totals(ABC):
     def true_cost(self, plan: Ints) -> float:
         self.go_to(plan)
         return self.cost
+
+    def trimmed(self, prices: Floats) -> tuple[Sparse, Floats]:
+        """A table that is enough up to those prices, and the highest prices that it allows."""
+        return self.pairs.table, self.highest_prices
 
     @abstractmethod
     def first_prices(self) -> tuple[Floats, Floats]:
