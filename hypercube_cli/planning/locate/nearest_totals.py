@@ -9,7 +9,14 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.pairs import Rows, Sparse, entries_of, row_sums, sparse_rows, with_entries
+from hypercube_cli.planning.locate.pairs import (
+    Rows,
+    Sparse,
+    entries_of,
+    row_sums,
+    sparse_rows,
+    with_entries,
+)
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.util.arrays import Floats, Ints

@@ -47,13 +47,17 @@ def locate_document(found: Siting) -> Document:
     figures = [
         (M("objective", "OBJECTIVE"), request.objective),
         (M("value", meaning, 0 if request.objective == "cover" else 4), proposal.value),
-        (M("optimal", "PROVEN BEST"), proposal.gap == 0),
+        (
+            M("optimal", "PROVEN BEST" + shown_if(request.rank, " OF THE CHANGES")),
+            proposal.gap == 0,
+        ),
         (M("gap", shown_if(proposal.gap > 0, "GAP TO THE BOUND, AS A SHARE"), 4), proposal.gap),
         (M("confirmed", shown_if(by_model, "CONFIRMED BY THE EXACT SOLVER")), proposal.confirmed),
         (M("stopped", ""), found.stopped),
+        *verdict(found),
     ]
     districts, charts = by_district(found)
-    blocks = [Figures("", "", figures), verdict(found), *before_and_after(before, after), districts]
+    blocks = [Figures("", "", figures), *before_and_after(before, after), districts]
     blocks += _placement(found.today, after)
     pictures = [*side_by_side(before, after), *charts]
     if len(found.plans) > 1:

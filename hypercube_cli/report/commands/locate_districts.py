@@ -7,7 +7,7 @@ import numpy as np
 from hypercube_cli.planning.locate.choose import Siting
 from hypercube_cli.planning.locate.harm import POINTS, ROUNDING, Harm, TodaysDistricts
 from hypercube_cli.planning.locate.request import QUEUEING
-from hypercube_cli.report.document import Bars, Block, Change, Figures, Picture, Table, shown_if
+from hypercube_cli.report.document import Bars, Block, Change, Picture, Table, shown_if
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.util.front_end import option
 
@@ -25,7 +25,7 @@ def harm_values(harm: Harm | None) -> dict[str, Any]:
     }
 
 
-def verdict(found: Siting) -> Figures:
+def verdict(found: Siting) -> list[tuple[M, Any]]:
     before, after = found.before, found.plans[-1].result
     harm = TodaysDistricts(found.today).harm(before, after) if before else None
     timed = COVERAGE in after.region
@@ -36,15 +36,11 @@ def verdict(found: Siting) -> Figures:
         M("worst_coverage_change", shown_if(timed, "CHANGE IN ITS SHARE WITHIN TARGET"), 4),
     )
     values = harm_values(harm)
-    return Figures(
-        "",
-        "",
-        [
-            (M("judged_by", ""), _judged_by(found)),
-            (M("worse_than_today", "WORSE THAN TODAY"), _is_worse(found)),
-            *((measure, values[measure.key]) for measure in measures),
-        ],
-    )
+    return [
+        (M("judged_by", ""), _judged_by(found)),
+        (M("worse_than_today", "WORSE THAN TODAY"), _is_worse(found)),
+        *((measure, values[measure.key]) for measure in measures),
+    ]
 
 
 def _judged_by(found: Siting) -> str:
@@ -117,5 +113,5 @@ def _chart(ids: list[str], changes: Any, key: str) -> Bars:
         title = f"The {MOST_CHARTED} worst hit of today's districts"
     names = [ids[at] for at in worst]
     if key == TRAVEL:
-        return Bars(title, names, changes[worst], M("", "change in minutes of travel", 2))
+        return Bars(title, names, changes[worst], M("", "change in minutes of travel", 3))
     return Bars(title, names, POINTS * changes[worst], M("", "change in points within target", 1))

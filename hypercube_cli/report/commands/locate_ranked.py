@@ -157,11 +157,11 @@ def _headline(found: RankedList, best: dict[str, Any]) -> Iterator[tuple[str, st
     yield best["change"], "is the first choice, and the plan that is mapped"
     if found.siting.before is None:
         return
-    yield f"{best[f'{TRAVEL}_change']:+z.2f} min", "average travel"
+    yield f"{best[f'{TRAVEL}_change']:+z.3f} min", "average travel"
     if COVERAGE in best:
-        yield f"{POINTS * best[f'{COVERAGE}_change']:+z.1f} points", "calls reached within target"
+        yield f"{POINTS * best[f'{COVERAGE}_change']:+z.2f} points", "calls reached within target"
     district = best["worst_district"]
-    yield f"{best['worst_district_change']:+z.2f} min", f"in the worst-hit district, {district}"
+    yield f"{best['worst_district_change']:+z.3f} min", f"in the worst-hit district, {district}"
 
 
 def _charts(found: RankedList, records: list[dict[str, Any]]) -> Iterator[Bars]:
