@@ -171,10 +171,14 @@ FEATURES = (
     ),
     Feature(
         "Barred atoms with a queue",
-        "RFFFRFF",
+        "RFFNRFF",
         "units.never units.only",
         lambda study: study.has_partial_backup and study.queues,
-        says=dict.fromkeys((Reader.HYPERCUBE, Reader.DISTRICT), PARTIAL_BACKUP),
+        says={
+            **dict.fromkeys((Reader.HYPERCUBE, Reader.DISTRICT), PARTIAL_BACKUP),
+            Reader.LOCATE: "Today's figures are rough, since the model lets a barred unit take a "
+            "call that has waited. Compare the two plans by simulation.",
+        },
         cure="Use `queue: zero`, or run the deck by simulation.",
     ),
     Feature("Call handling, and scatter", "FF.FF..", "call_handling_minutes scatter. kinds."),
