@@ -1,5 +1,6 @@
 """`district`."""
 
+import time
 from functools import partial
 
 from hypercube_cli.api import options
@@ -13,6 +14,7 @@ from hypercube_cli.errors import OptionError
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.planning.district.redraw import (
     BALANCES,
+    NEIGHBOUR_RULES,
     DistrictRequest,
     Redistricting,
     redraw_districts,
@@ -30,6 +32,7 @@ def district(
     *,
     balance: str = "workload",
     adjacency: File | None = None,
+    neighbours: str = "auto",
     max_travel_increase: float | None = None,
     step: int | None = None,
     kind: str | None = None,
@@ -39,10 +42,14 @@ def district(
     write_deck: File | None = None,
 ) -> Plan:
     """Redraw the districts. The keywords are the options of `hypercube district`."""
+    started = time.monotonic()
     options.check_amounts(max_travel_increase=max_travel_increase)
     options.check_positive(time_limit=time_limit)
     options.check_whole(step=step, seed=seed, least=0)
     table = options.optional_path("adjacency", adjacency)
+    rule = options.one_of("neighbours", neighbours, NEIGHBOUR_RULES)
+    if table and rule != "auto":
+        raise OptionError(f"Give {option('adjacency')} or {option('neighbours')}, not both.")
     deck_path = options.optional_path("write_deck", write_deck)
     with guarding(deck_path):
         study = study_of(study, scenario)
@@ -54,8 +61,10 @@ def district(
             step=step,
             seed=seed,
             kind=kind,
+            neighbour_rule=rule,
         )
         with located_in(study), searching(time_limit) as budget:
+            budget.started = started  # reading the deck counts
             found = redraw_districts(study, request, budget)
         if deck_path:
             write_text(deck_path, _deck_text(study, found, deck_path))

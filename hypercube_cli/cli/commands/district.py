@@ -10,7 +10,7 @@ from hypercube_cli.cli.options.common import (
     search_options,
 )
 from hypercube_cli.cli.options.output import Output, report_and_deck_options
-from hypercube_cli.planning.district.redraw import BALANCES
+from hypercube_cli.planning.district.redraw import BALANCES, NEIGHBOUR_RULES
 
 
 @click.command("district")
@@ -28,13 +28,20 @@ from hypercube_cli.planning.district.redraw import BALANCES
     help="A table of neighbouring atoms, with the columns from and to.",
 )
 @click.option(
+    "--neighbours",
+    type=choice(*NEIGHBOUR_RULES),
+    default="auto",
+    show_default=True,
+    help="Which atoms touch: all that share a border, or only where a road meets it.",
+)
+@click.option(
     "--max-travel-increase",
     type=NUMBER,
     metavar="PERCENT",
     help="Let mean travel grow only so much; by default there is no limit.",
 )
 @click.option(
-    "--step", type=int, metavar="N", help="Take this step's design, not the best balanced."
+    "--step", type=int, metavar="N", help="Take this step's design, not the one of least cost."
 )
 @click.option("--kind", help="Of fleets with separate calls, the one whose districts to redraw.")
 @scenario_option()
@@ -44,6 +51,7 @@ def command(
     deck: str,
     balance: str,
     adjacency: str | None,
+    neighbours: str,
     max_travel_increase: float | None,
     step: int | None,
     kind: str | None,
@@ -52,9 +60,9 @@ def command(
     seed: int,
     output: Output,
 ) -> None:
-    """Redraw the districts toward equal workloads or equal travel times, keeping each in one piece.
+    """Redraw the districts toward equal workloads or equal travel times, keeping each compact.
 
-    Neighbours come from --adjacency, or else from the atoms' polygons or coordinates.
+    Neighbours come from --adjacency, or else from the atoms' polygons or coordinates, and roads.
 
     \b
     Examples:
@@ -65,6 +73,7 @@ def command(
         deck,
         balance=balance,
         adjacency=adjacency,
+        neighbours=neighbours,
         max_travel_increase=max_travel_increase,
         step=step,
         kind=kind,

@@ -1,15 +1,20 @@
-"""Which atoms are neighbours."""
+"""Which atoms are neighbours, and which sets of them are in one piece."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.model.geography import Geography
+from hypercube_cli.model.roads import Roads
+from hypercube_cli.planning.district.borders import GAP_MILES, Borders
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 Neighbours = list[set[int]]  # [atom]
 
+LINKS_TIMED = 12  # of an island's shortest links, when the roads choose between them
 
-def from_pairs(count: int, pairs: Iterable[tuple[int, int]]) -> Neighbours:
+
+def from_pairs(count: int, pairs: Iterable[Iterable[int]]) -> Neighbours:
     neighbours: Neighbours = [set() for _ in range(count)]
     for a, b in pairs:
         if a != b:
@@ -18,40 +23,72 @@ def from_pairs(count: int, pairs: Iterable[tuple[int, int]]) -> Neighbours:
     return neighbours
 
 
-def from_drawing(drawing: Drawing) -> Neighbours:
-    """Atoms whose shapes share a stretch of border; a corner is not enough.
+def pairs_of(neighbours: Neighbours) -> Ints:
+    """[pair, 2], each pair once."""
+    pairs = [(a, b) for a, near in enumerate(neighbours) for b in sorted(near) if a < b]
+    return np.array(pairs, int).reshape(-1, 2)
 
-    For points the shapes are their cells, so this is the Delaunay triangulation without its long
-    edges across empty land. Islands are then joined to the nearest atom outside them.
-    """
+
+def road_lines(geography: Geography) -> Floats | None:
+    routes = geography.travel.routes
+    return routes.lines if isinstance(routes, Roads) else None
+
+
+def met_by_roads(borders: Borders, lines: Floats) -> Flags:
+    """[border]: whether a road crosses it or runs along it. Its very ends do not count."""
     import shapely
 
-    cells = drawing.cells
-    grain = 1e-4 * np.sqrt(np.median(shapely.area(cells)))
-    grown = shapely.buffer(cells, grain, quad_segs=1)
-    a, b = shapely.STRtree(grown).query(grown, predicate="intersects")
-    a, b = a[a < b], b[a < b]
-    shared = shapely.area(shapely.intersection(grown[a], grown[b])) > 40 * grain**2
-    neighbours = from_pairs(len(cells), zip(a[shared].tolist(), b[shared].tolist(), strict=True))
-    points = drawing.flat(drawing.xy[: len(cells)])
-    while len(parts := pieces(neighbours, set(range(len(cells))))) > 1:
-        island = sorted(min(parts, key=lambda part: len(part)))
-        gaps = np.linalg.norm(points[island, None] - points, axis=2)
-        gaps[:, island] = np.inf
-        near, other = divmod(int(gaps.argmin()), len(points))
-        neighbours[island[near]].add(other)
-        neighbours[other].add(island[near])
+    roads = shapely.linestrings(lines)
+    border, road = shapely.STRtree(roads).query(borders.shapes, "dwithin", distance=GAP_MILES / 3)
+    corners = shapely.bounds(borders.shapes).reshape(-1, 2, 2)
+    # A road along a river bank passes the end of every border that meets the bank.
+    inset = np.minimum(2.5 * GAP_MILES, borders.lengths / 4)[:, None]
+    is_long = np.ptp(corners, axis=1) >= np.ptp(corners, axis=1).max(axis=1, keepdims=True)
+    margin = np.where(is_long, inset, -GAP_MILES)
+    middles = shapely.box(*(corners[:, 0] + margin).T, *(corners[:, 1] - margin).T)
+    inner = shapely.intersection(borders.shapes, middles)
+    meets = shapely.dwithin(inner[border], roads[road], GAP_MILES / 3)
+    return np.isin(np.arange(len(borders.pairs)), border[meets])
+
+
+def joined_up(geography: Geography, pairs: Ints, *, by_road: bool) -> Neighbours:
+    """Each island is joined to the nearest atom outside it, by road if so asked."""
+    from scipy.spatial import KDTree
+
+    drawing, count = geography.drawing, geography.atom_count
+    assert drawing is not None
+    neighbours, points = from_pairs(count, pairs.tolist()), drawing.flat(drawing.xy[:count])
+    parts = pieces(neighbours, set(range(count)))
+    while len(parts) > 1:
+        island = parts.pop(min(range(len(parts)), key=lambda at: len(parts[at])))
+        inside = np.array(sorted(island))
+        outside = np.delete(np.arange(count), inside)
+        tried = min(LINKS_TIMED if by_road else 1, len(outside))
+        gaps, nearest = KDTree(points[outside]).query(points[inside], range(1, tried + 1))
+        rows, columns = np.divmod(np.argsort(gaps.ravel(), kind="stable")[:LINKS_TIMED], tried)
+        links = list(zip(inside[rows].tolist(), outside[nearest[rows, columns]].tolist(), strict=True))
+        if by_road:
+            links.sort(key=lambda link: _minutes(geography, *link))
+        near, other = links[0]
+        neighbours[near].add(other)
+        neighbours[other].add(near)
+        next(part for part in parts if other in part).update(island)
     return neighbours
+
+
+def _minutes(geography: Geography, origin: int, destination: int) -> float:
+    minutes = geography.travel.routes.minutes(np.array([origin]), np.array([destination])).item()
+    return np.inf if np.isnan(minutes) else float(minutes)
 
 
 def pieces(neighbours: Neighbours, atoms: set[int]) -> list[set[int]]:
     """The connected parts of a set of atoms, in the order of their first atoms."""
     left, parts = set(atoms), []
     while left:
-        part = edge = {min(left)}
+        part, edge = set[int](), {min(left)}
         while edge:
             left -= edge
+            part |= edge
             edge = {other for atom in edge for other in neighbours[atom]} & left
-            part = part | edge
         parts.append(part)
     return parts

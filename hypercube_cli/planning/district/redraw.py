@@ -1,8 +1,11 @@
 """Search for better districts, and choose one design from those that the search passed."""
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from hypercube_cli.errors import ContentError, NoResultError, OptionError
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
@@ -10,8 +13,12 @@ from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import analytic, scoring_notes
-from hypercube_cli.planning.district.adjacency import Neighbours, from_drawing
-from hypercube_cli.planning.district.search import Design, Designer, redrawn
+from hypercube_cli.planning.district.adjacency import Neighbours, joined_up, met_by_roads, pieces, road_lines
+from hypercube_cli.planning.district.borders import borders_of
+from hypercube_cli.planning.district.compactness import Layout
+from hypercube_cli.planning.district.contiguity import station_atoms
+from hypercube_cli.planning.district.estimate import Prices
+from hypercube_cli.planning.district.search import Design, Designer, Solved, redrawn
 from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
 from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.result import RunResult
@@ -20,6 +27,11 @@ from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 
 BALANCES = ("workload", "travel")
+NEIGHBOUR_RULES = ("auto", "shapes", "roads")
+LEAST_BORDERS_WITH_ROADS = 0.5  # a network that meets fewer is of main roads only
+MOST_UNITS_SOLVED_EXACTLY, MOST_IN_ROUNDS = 15, 8
+# Where the search has a quicker method than the report, it keeps this share inside the limit.
+TRAVEL_MARGIN = 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +42,7 @@ class DistrictRequest:
     step: int | None
     seed: int
     kind: str | None = None
+    neighbour_rule: str = "auto"
 
 
 @dataclass(frozen=True)
@@ -43,6 +56,7 @@ class Redistricting:
     imbalance_after: float
     stopped: str | None
     notes: Sequence[str]
+    layout: Layout
 
 
 def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> Redistricting:
@@ -53,27 +67,57 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
         notes += fleet_notes(study)
     study = analytic(study)
     _check_study(study)
-    neighbours = request.neighbours or _neighbours_by_shape(study)
-    designer = Designer(study, neighbours, request.balance == "travel", request.seed)
-    today = designer.score(designer.study).region["travel_minutes"]
-    most_travel = _most_travel(today, request)
-    path = designer.designs(most_travel, budget)
-    chosen = _chosen_step(path, request, today)
-    plan = redrawn(study, path[chosen].owner)
-    method = common_method(study.solver, lambda: [study, plan])
-    before, after = solve_hypercube(study, method), solve_hypercube(plan, method)
+    layout, layout_notes = _layout(study, request)
+    method = common_method(study.solver, lambda: [study, redrawn(study, study.atom_district)])
+    by_travel = request.balance == "travel"
+    designer = Designer(study, layout, by_travel, _search_method(study, method), request.seed)
+    started = time.monotonic()
+    before = solve_hypercube(study, method)
+    scoring_seconds = time.monotonic() - started
+    today = before if method == designer.method else designer.score(designer.study)
+    minutes = today.region["travel_minutes"]
+    most_travel = _most_travel(minutes, request)
+    if method != designer.method:
+        most_travel = max(minutes * (1 + 1e-9), most_travel * (1 - TRAVEL_MARGIN))
+    prices = Prices(minutes or 1.0, most_travel)
+    # The last round's solve and steps, and the chosen design's scoring, are still to come.
+    reserve = scoring_seconds + 1.5 * min(designer.solve_seconds, 2 * scoring_seconds)
+    with budget.part(max(0.0, 1 - reserve / budget.left) if budget.left else 1.0):
+        path = designer.designs(prices, budget)
+    allowed = _most_travel(before.region["travel_minutes"], request)
+    for chosen in _steps_by_merit(designer, path, request, prices, designer.imbalance(today)):
+        after = solve_hypercube(redrawn(study, path[chosen].owner), method)
+        if after.region["travel_minutes"] <= allowed:
+            break
+    else:
+        if request.step is None:
+            raise _beyond_limit(after.region["travel_minutes"], before.region["travel_minutes"])
+        notes.append("This design adds more travel than was allowed. Take another step.")
+    if path[chosen].is_estimated and method == designer.method:
+        path[chosen] = designer.design(Solved(path[chosen].owner, after), path[chosen].move)
     was, now = designer.imbalance(before), designer.imbalance(after)
-    notes += [*_notes(study, request, path[0]), *scoring_notes(before, after)]
+    notes += [*layout_notes, *_notes(study, request, path[0]), *scoring_notes(before, after)]
+    notes += _shape_notes(study, layout, path[chosen])
     if method != designer.method:
         notes.append(
             "The steps are the search's own estimates. Before and after are solved by the deck's "
             "method, so the chosen step's figures differ a little from theirs."
         )
-    if after.region["travel_minutes"] > _most_travel(before.region["travel_minutes"], request):
-        notes.append("This design adds more travel than was allowed. Take an earlier step.")
     if now > was + 1e-9:
         notes.append("This design is less balanced than today's plan.")
-    return Redistricting(request, before, after, path, chosen, was, now, budget.stopped, notes)
+    if request.step is None and min(design.imbalance for design in path) < path[chosen].imbalance:
+        notes.append(
+            "Other steps are better balanced, but not by enough for their travel and borders. "
+            f"Take one with {option('step', 'N')}."
+        )
+    stopped = budget.stopped
+    return Redistricting(request, before, after, path, chosen, was, now, stopped, notes, layout)
+
+
+def _search_method(study: Study, method: str) -> str:
+    in_rounds = study.has_real_service or study.adds_travel
+    most_units = MOST_IN_ROUNDS if in_rounds else MOST_UNITS_SOLVED_EXACTLY
+    return "pairwise" if method == "exact" and len(study.units) > most_units else method
 
 
 def _most_travel(today: float, request: DistrictRequest) -> float:
@@ -81,21 +125,32 @@ def _most_travel(today: float, request: DistrictRequest) -> float:
     return math.inf if increase is None else today * (1 + increase / 100 + 1e-9)
 
 
-def _chosen_step(path: Sequence[Design], request: DistrictRequest, today: float) -> int:
-    most_travel = _most_travel(today, request)
-    allowed = [step for step, design in enumerate(path) if design.travel_minutes <= most_travel]
+def _steps_by_merit(
+    designer: Designer, path: Sequence[Design], request: DistrictRequest, prices: Prices, was: float
+) -> list[int]:
+    """Solved steps within the limit, cheapest first, but last any less balanced than today."""
+    if request.step is not None:
+        if request.step >= len(path):
+            problem = f"the search ended at step {len(path) - 1}."
+            raise OptionError(f"Invalid value for {option('step')}: {problem}")
+        return [request.step]
+    solved = [step for step, design in enumerate(path) if not design.is_estimated]
+    allowed = [step for step in solved if path[step].travel_minutes <= prices.most_minutes]
     if not allowed:
-        raise NoResultError(
-            f"with each district's own units sent first, the least travel found is "
-            f"{path[-1].travel_minutes:.3f} minutes, against {today:.3f} today. "
-            f"Raise {option('max_travel_increase')}."
-        )
-    if request.step is None:
-        return min(allowed, key=lambda step: round(path[step].imbalance, 12))
-    if request.step >= len(path):
-        problem = f"the search ended at step {len(path) - 1}."
-        raise OptionError(f"Invalid value for {option('step')}: {problem}")
-    return request.step
+        raise _beyond_limit(min(path[step].travel_minutes for step in solved), prices.today_minutes)
+
+    def demerit(step: int) -> tuple[float, float]:
+        excess = max(0.0, path[step].imbalance - was)
+        return round(excess, 9), round(designer.cost(path[step], prices), 10)
+
+    return sorted(allowed, key=demerit)
+
+
+def _beyond_limit(least: float, today: float) -> NoResultError:
+    return NoResultError(
+        f"with each district's own units sent first, the least travel found is "
+        f"{least:.3f} minutes, against {today:.3f} today. Raise {option('max_travel_increase')}."
+    )
 
 
 def _check_study(study: Study) -> None:
@@ -104,21 +159,66 @@ def _check_study(study: Study) -> None:
     if any(unit.patrols for unit in study.units) and not study.geography.atom_to_atom:
         problem = "patrols need travel from every atom"
         raise ContentError(problem, "Give the whole matrix.", "travel")
+NEIGHBOUR_RULES = ("auto", "shapes", "roads")
+LEAST_BORDERS_WITH_ROADS = 0.5  # a network that meets fewer is of main roads only
+MOST_UNITS_SOLVED_EXACTLY, MOST_IN_ROUNDS = 15, 8
+# Where the search has a quicker method than the report, it keeps this share inside the limit.
+TRAVEL_MARGIN = 0.001
 
 
-def _neighbours_by_shape(study: Study) -> Neighbours:
-    if study.geography.drawing is None:
-        naming = option("adjacency", "FILE")
+def _layout(study: Study, request: DistrictRequest) -> tuple[Layout, list[str]]:
+    geography, rule = study.geography, request.neighbour_rule
+    drawing, lines = geography.drawing, road_lines(geography)
+    if request.neighbours:
+        return Layout(request.neighbours, drawing, borders_of(drawing) if drawing else None), []
+    naming = option("adjacency", "FILE")
+    if drawing is None:
         cure = f"Give the atoms x and y, or list their neighbours with {naming}."
         raise ContentError("nothing says which atoms touch", cure, "atoms")
-    return from_drawing(study.geography.drawing)
+    if rule == "roads" and lines is None:
+        cure = f"Give a `network` with coordinates, or list the neighbours with {naming}."
+        raise ContentError("there are no drawn roads for neighbours to follow", cure, "travel")
+    borders, notes = borders_of(drawing), []
+    pairs, by_road = borders.pairs, False
+    if lines is not None and rule != "shapes":
+        has_road = met_by_roads(borders, lines)
+        by_road = rule == "roads" or has_road.sum() >= LEAST_BORDERS_WITH_ROADS * len(pairs)
+        met = f"Roads meet {has_road.sum():,} of the {len(pairs):,} borders between atoms"
+        if not by_road:
+            insisting = option("neighbours", "roads")
+            notes = [f"{met}. That is too few to go by, unless you give {insisting}."]
+        elif not has_road.all():
+            notes = [f"{met}, and only those make neighbours."]
+            pairs = pairs[has_road]
+    return Layout(joined_up(geography, pairs, by_road=by_road), drawing, borders), notes
+
+
+def _shape_notes(study: Study, layout: Layout, design: Design) -> Iterator[str]:
+    owner, units = design.owner, study.units
+    away = [
+        units[at].id for at, atom in station_atoms(study).items() if owner[atom] != units[at].district
+    ]
+    if away:
+        yield (
+            f"These units wait outside their districts: {listed(away, 20)}. Each shares its atom "
+            "with another district's station, or is outside today too."
+        )
+    split = [
+        district.id
+        for at, district in enumerate(study.districts)
+        if len(pieces(layout.neighbours, set(np.flatnonzero(owner == at).tolist()))) > 1
+    ]
+    if split:
+        yield f"No way was found to join the stations of these districts: {listed(split, 20)}."
+    if idle := [d.id for at, d in enumerate(study.districts) if at not in study.unit_district]:
+        yield f"Districts without units stay as they are at step 0: {listed(idle, 20)}."
 
 
 def _notes(study: Study, request: DistrictRequest, start: Design) -> Iterator[str]:
     ids = study.geography.atom_ids
     owners = zip(ids, study.atom_district, start.owner, strict=True)
     if joined := [id for id, old, new in owners if old != new]:
-        yield f"To make each district one piece, step 0 first moves {listed(joined, 20)}."
+        yield f"To make each district one piece with its stations, step 0 first moves {listed(joined, 20)}."
     if sum(len(district.atoms) for district in study.districts) > len(ids):
         yield "Where districts overlapped, step 0 gives each atom to the first that lists it."
     if not study.dispatch.district_first:

@@ -1,34 +1,52 @@
-"""Chelst's beat design (Walker 1975, II.G): move atoms between neighbouring districts, one at a
-time, toward equal workloads or equal travel times. Every design on the way is kept.
+"""The path of designs: from today's to the cheapest, and on toward full balance.
+
+Each stage lowers the estimated cost, solves the design that it finds, and starts again from there.
 """
 
-from collections.abc import Iterator
+import time
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.fleets import call_places
 from hypercube_cli.model.study import NO_DISTRICT, Dispatch, District, Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.district.adjacency import Neighbours, pieces
+from hypercube_cli.planning.district.compactness import Layout
+from hypercube_cli.planning.district.contiguity import anchors_of, in_one_piece
+from hypercube_cli.planning.district.draft import Board, Draft
+from hypercube_cli.planning.district.estimate import (
+    Estimate,
+    Prices,
+    district_trips,
+    estimate_near,
+    members_of,
+)
+from hypercube_cli.planning.district.improve import anneal, power_diagram
+from hypercube_cli.planning.district.steps import Move, moves_toward
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
-from hypercube_cli.util.arrays import Floats, Ints, ratio, shares
-
-MOVES_SOLVED = 6  # in each step, of those that a first-order estimate ranks best
-MOST_UNITS_SOLVED_EXACTLY = 8
-# A move is ranked by its gain in balance for each minute added to travel, counted as at least this
-# share of the travel time.
-LEAST_PRICE = 1e-4
+from hypercube_cli.util.arrays import Floats, Ints, shares
 
 
-class Move(NamedTuple):
-    atoms: list[int]  # an atom, with any that its going would cut off
-    source: int
-    target: int
+class Round(NamedTuple):
+    heat: float
+    from_diagram: bool = False
+
+
+FIRST_ROUNDS = (
+    Round(0.5, from_diagram=True),
+    Round(0.9),
+    Round(0.9, from_diagram=True),
+    Round(1.3),
+    Round(0.7),
+    Round(0.3),
+)
+LATER_ROUNDS = (Round(0.5), Round(0.1))
+LATER_PRICES = (4, 16, 128, 4096)  # of the spread, as multiples of the default
+MOST_CELLS_SOLVED_AT_EACH_STEP = 2500  # atoms × units, with no more units than the next
+MOST_UNITS_SOLVED_AT_EACH_STEP = 8
+LEAST_RESPONSE, MOST_RESPONSE = 0.2, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,151 +55,120 @@ class Design:
     move: Move | None
     imbalance: float
     travel_minutes: float
+    squared_spread: float | None = None  # None if the figures are estimates
+
+    @property
+    def is_estimated(self) -> bool:
+        return self.squared_spread is None
+
+
+class Solved(NamedTuple):
+    owner: Ints
+    result: RunResult
 
 
 class Designer:
-    def __init__(self, study: Study, neighbours: Neighbours, by_travel: bool, seed: int) -> None:
-        self.study = study.without_response_times()
-        self.calls = call_places(study)
-        self.neighbours, self.by_travel = neighbours, by_travel
-        small = len(study.units) <= MOST_UNITS_SOLVED_EXACTLY
-        self.method = "exact" if small else "pairwise"  # one method, so that steps can be compared
-        self.rng = np.random.default_rng(seed)
-        # [district, unit]
-        self.members = study.unit_district == np.arange(len(study.districts))[:, None]
-        # A station stays in its own district.
-        self.anchors = {
-            unit.places[0]: unit.district
-            for at, unit in enumerate(study.units)
-            if not unit.patrols
-            and unit.places[0] < len(neighbours)
-            and study.in_district[unit.places[0], at]
-        }
+    def __init__(
+        self, study: Study, layout: Layout, by_travel: bool, method: str, seed: int
+    ) -> None:
+        self.study, self.by_travel, self.method = study.without_response_times(), by_travel, method
+        self.rng, self.response, self.solve_seconds = np.random.default_rng(seed), 1.0, 0.0
+        neighbours, staffed = layout.neighbours, members_of(study).any(axis=1)
+        anchors = anchors_of(study, neighbours)
+        owner = in_one_piece(study, neighbours, anchors, study.atom_district, district_trips(study))
+        anchors |= {atom: int(owner[atom]) for atom in np.flatnonzero(~staffed[owner]).tolist()}
+        self.board = Board(neighbours, anchors, staffed, *layout.border_weights(owner))
+        self.start = self.solve(owner)
 
-    def designs(self, most_travel: float, budget: Budget) -> list[Design]:
-        owner = self.contiguous_start()
-        result = self.solve(owner)
-        path, drifted = [self.design(owner, None, result)], set[int]()
-        while not budget.is_spent():
-            spread, best, best_merit = self.levels(result).std(), None, 0.0
-            for tried, move in enumerate(self.ranked_moves(owner, result)):
-                if budget.is_spent() or (best and tried >= MOVES_SOLVED):
-                    break
-                trial = self.solve(_moved(owner, move))
-                travel = trial.region["travel_minutes"]
-                merit = self.merit(
-                    spread - self.levels(trial).std(), travel - path[-1].travel_minutes, result
-                )
-                if merit > best_merit and travel <= max(most_travel, path[-1].travel_minutes):
-                    best, best_merit = (move, trial), merit
-            if best is None and (drift := self.drift(owner, result, drifted)):
-                best = drift, self.solve(_moved(owner, drift))
-            if best is None:
+    def designs(self, prices: Prices, budget: Budget) -> list[Design]:
+        path, here = [self.design(self.start, None)], self.start
+        for stage, factor in enumerate((1, *LATER_PRICES)):
+            if path[-1].imbalance < 1e-9 and stage:
                 break
-            made, result = best
-            owner = _moved(owner, made)
-            path.append(self.design(owner, made, result))
-            budget.progress(
-                "redistricting", max(0.0, 1 - path[-1].imbalance / (path[0].imbalance or 1))
-            )
+            budget.progress("redistricting", stage / (1 + len(LATER_PRICES)))
+            dearer = replace(prices, spread=factor * prices.spread)
+            goal = self.improved(here, dearer, budget, is_first=stage == 0)
+            gains = np.ptp(self.levels(goal.result)) < path[-1].imbalance - 1e-12
+            if goal is not here and (gains or stage == 0):
+                steps, here = self.steps(here, goal, dearer)
+                path += steps
+        units = len(self.study.units)
+        is_small = units * len(here.owner) <= MOST_CELLS_SOLVED_AT_EACH_STEP
+        if is_small and units <= MOST_UNITS_SOLVED_AT_EACH_STEP:
+            for step, design in enumerate(path):
+                if design.is_estimated and not budget.is_spent():
+                    path[step] = self.design(self.solve(design.owner), design.move)
         return path
 
-    def contiguous_start(self) -> Ints:
-        """Each district keeps its main piece. Other atoms join the nearest that they touch."""
-        owner, calls = self.study.atom_district.copy(), self.calls
-        owner[list(self.anchors)] = list(self.anchors.values())
-        for district in range(len(self.study.districts)):
-            atoms = set(np.flatnonzero(owner == district).tolist())
-            owner[list(atoms - self.main_piece(atoms, district, calls))] = NO_DISTRICT
-        while (loose := np.flatnonzero(owner == NO_DISTRICT)).size:
-            options = [
-                (
-                    self.study.unit_minutes[atom, self.members[owner[other]]].min(initial=np.inf),
-                    atom,
-                    owner[other],
-                )
-                for atom in loose
-                for other in self.neighbours[atom]
-                if owner[other] != NO_DISTRICT
-            ]
-            if not options:
-                ids = ", ".join(self.study.geography.atom_ids[atom] for atom in loose[:20])
-                raise NoResultError(
-                    f"these atoms touch no district: {ids}. Add to the adjacency list."
-                )
-            for _, atom, district in sorted(options, reverse=True):
-                owner[atom] = district
-        return owner
+    def improved(self, here: Solved, prices: Prices, budget: Budget, *, is_first: bool) -> Solved:
+        """The first power diagram is tried however late it is, so that there is a design."""
+        best = latest = here
+        for plan in FIRST_ROUNDS if is_first else LATER_ROUNDS:
+            is_owed = is_first and plan is FIRST_ROUNDS[0] and not budget.interrupted
+            if not is_owed and budget.is_spent():
+                break
+            estimate, owner = self.estimate(latest), latest.owner
+            if plan.from_diagram:
+                trips = district_trips(latest.result.study)
+                owner = power_diagram(self.board, estimate, prices, trips)
+                board = self.board
+                owner = in_one_piece(self.study, board.neighbours, board.anchors, owner, trips)
+                if not self.is_within_reach(here.owner, owner, estimate):
+                    owner = latest.owner
+            draft = Draft(self.board, estimate, prices, owner)
+            owner = anneal(draft, plan.heat, self.rng, budget.is_spent)
+            if (owner == latest.owner).all() or not self.is_within_reach(here.owner, owner, estimate):
+                continue
+            trial = self.solve(owner)
+            self.learn(estimate, latest, trial)
+            costs = [self.cost(self.design(solved, None), prices) for solved in (trial, best)]
+            if costs[0] < costs[1] - 1e-10:
+                best = trial
+            # A design just over the limit is the best place from which to find one within it.
+            latest = trial if trial.result.region["travel_minutes"] > prices.most_minutes else best
+        return best
 
-    def main_piece(self, atoms: set[int], district: int, calls: Floats) -> set[int]:
-        def weight(piece: set[int]) -> tuple[int, float]:
-            stations = sum(self.anchors.get(atom) == district for atom in piece)
-            return stations, calls[list(piece)].sum()
+    def is_within_reach(self, start: Ints, goal: Ints, estimate: Estimate) -> bool:
+        """Whether every district keeps one of its atoms, and has calls if it had any."""
+        has_calls = estimate.calls > 0
+        keeps_atoms = set(start[start == goal].tolist()) == set(start.tolist())
+        return keeps_atoms and set(goal[has_calls].tolist()) >= set(start[has_calls].tolist())
 
-        return max(pieces(self.neighbours, atoms), key=weight, default=set())
+    def learn(self, estimate: Estimate, old: Solved, new: Solved) -> None:
+        """Busy units share their work, so workloads move less than the first order says."""
+        before = estimate.levels(old.owner)
+        expected = estimate.levels(new.owner) - before
+        if not self.by_travel and np.abs(expected).max() > 0.05 * estimate.mean_level:
+            came = self.estimate(new).levels(new.owner) - before
+            response = self.response * (came @ expected) / (expected @ expected)
+            self.response = float(np.clip(response, LEAST_RESPONSE, MOST_RESPONSE))
 
-    def ranked_moves(self, owner: Ints, result: RunResult) -> Iterator[Move]:
-        """The moves that should help, best first, by holding all but their own calls still."""
-        calls, minutes = self.calls, result.study.unit_minutes
-        trips = ratio(minutes @ self.members.T, self.members.sum(axis=1))  # [atom, district]
-        share = np.bincount(owner, calls, len(self.members))
-        workload = ratio(self.members @ result.units["workload"], self.members.sum(axis=1))
-        levels = result.districts["travel_minutes"] if self.by_travel else workload
-        per_call = ratio(
-            self.study.calls_per_hour * (1 - workload), self.members @ self.study.service_per_hour
-        )
-        merits = {}
-        for atom, source, target in self.borders(owner):
-            after, own = levels.copy(), result.atoms["travel_minutes"][atom]
-            longer = np.nan_to_num(trips[atom, target] - trips[atom, source])
-            if not self.by_travel:
-                after[[source, target]] += calls[atom] * per_call[[source, target]] * (-1, 1)
-            elif 0 < calls[atom] < share[source] * (1 - 1e-9):
-                after[source] += (
-                    calls[atom] * (levels[source] - own) / (share[source] - calls[atom])
-                )
-                after[target] += (
-                    calls[atom] * (own + longer - levels[target]) / (share[target] + calls[atom])
-                )
-            gain = float(np.nanstd(levels) - np.nanstd(after))
-            if calls[atom]:
-                merits[atom, target] = self.merit(gain, calls[atom] * longer, result), gain
-        ranked = sorted(merits, key=merits.__getitem__, reverse=True)
-        # Under load the estimate overshoots, so a few that it doubts are tried too.
-        for atom, target in ranked[: sum(m > 0 for m, _ in merits.values()) + MOVES_SOLVED]:
-            if move := self.whole_move(owner, atom, target):
-                yield move
+    def steps(self, here: Solved, goal: Solved, prices: Prices) -> tuple[list[Design], Solved]:
+        """Steps on the way are estimated from both ends, and more from the nearer."""
+        first = self.estimate(here)
+        draft = Draft(self.board, first, prices, here.owner)
+        way = [(move, np.array(draft.owner, np.int32)) for move in moves_toward(draft, goal.owner)]
+        if not way:
+            return [], here
+        last_move, reached = way.pop()
+        if (reached != goal.owner).any():
+            goal = self.solve(reached)
+        last, designs = self.estimate(goal), []
+        rows = np.arange(len(first.weights))[first.weights > 0]
+        if not self.by_travel:
+            rows = self.study.unit_district[self.study.unit_district != NO_DISTRICT]
+        for move, owner in way:
+            nearness = shares([np.sum(owner != end.owner) for end in (goal, here)])
+            levels, minutes = np.zeros(len(rows)), 0.0
+            for share, estimate, end in zip(nearness, (first, last), (here, goal), strict=True):
+                known = estimate.levels(end.owner)[rows] if self.by_travel else self.levels(end.result)
+                levels += share * (known + (estimate.levels(owner) - estimate.levels(end.owner))[rows])
+                minutes += share * estimate.travel_minutes(owner)
+            designs.append(Design(owner, move, float(np.ptp(levels)), minutes))
+        return [*designs, self.design(goal, last_move)], goal
 
-    def drift(self, owner: Ints, result: RunResult, drifted: set[int]) -> Move | None:
-        """An atom without calls changes no measure, but may block a district from its relief."""
-        levels = result.districts["travel_minutes" if self.by_travel else "workload"]
-        calls = self.calls
-        for atom, source, target in self.borders(owner):
-            if not calls[atom] and atom not in drifted and levels[source] > levels[target]:
-                move = self.whole_move(owner, atom, target)
-                if move and not calls[move.atoms].any():
-                    drifted.add(atom)
-                    return move
-        return None
-
-    def borders(self, owner: Ints) -> list[tuple[int, int, int]]:
-        """An atom, its district, and a staffed one beside it; shuffled, which settles ties."""
-        district_of, staffed = owner.tolist(), self.members.any(axis=1)
-        found = [
-            (atom, own, other)
-            for atom, own in enumerate(district_of)
-            for other in sorted({district_of[near] for near in self.neighbours[atom]} - {own})
-            if staffed[other] and atom not in self.anchors
-        ]
-        return [found[at] for at in self.rng.permutation(len(found))]
-
-    def whole_move(self, owner: Ints, atom: int, target: int) -> Move | None:
-        source, calls = int(owner[atom]), self.calls
-        atoms = set(np.flatnonzero(owner == source).tolist())
-        kept = self.main_piece(atoms - {atom}, source, calls)
-        if not calls[list(kept)].any() or (atoms - kept) & self.anchors.keys():
-            return None
-        return Move([atom, *sorted(atoms - kept - {atom})], source, target)
+    def estimate(self, solved: Solved) -> Estimate:
+        return estimate_near(solved.result, solved.owner, self.by_travel, self.response)
 
     def levels(self, result: RunResult) -> Floats:
         """What is to be made equal. A unit without a district cannot be helped, and is left out."""
@@ -189,27 +176,28 @@ class Designer:
             return result.districts["travel_minutes"][~np.isnan(result.districts["travel_minutes"])]
         return result.units["workload"][self.study.unit_district != NO_DISTRICT]
 
-    def merit(self, gain: float, added_minutes: float, result: RunResult) -> float:
-        price = max(added_minutes, LEAST_PRICE * result.region["travel_minutes"], 1e-12)
-        return float(gain / price) if gain > 1e-12 else 0.0
+    def cost(self, design: Design, prices: Prices) -> float:
+        assert design.squared_spread is not None
+        border = self.board.border(design.owner)
+        return prices.cost(design.squared_spread, design.travel_minutes, border)
 
-    def design(self, owner: Ints, move: Move | None, result: RunResult) -> Design:
-        return Design(owner, move, self.imbalance(result), result.region["travel_minutes"])
+    def design(self, solved: Solved, move: Move | None) -> Design:
+        levels, minutes = self.levels(solved.result), solved.result.region["travel_minutes"]
+        squared_spread = float(levels.var() / (levels.mean() ** 2 or 1))
+        return Design(solved.owner, move, self.imbalance(solved.result), minutes, squared_spread)
 
     def imbalance(self, result: RunResult) -> float:
         return float(np.ptp(self.levels(result)))
 
-    def solve(self, owner: Ints) -> RunResult:
-        return self.score(redrawn(self.study, owner))
+    def solve(self, owner: Ints) -> Solved:
+        return Solved(owner, self.score(redrawn(self.study, owner)))
 
     def score(self, study: Study) -> RunResult:
-        return solve_hypercube(study, self.method, SolveOptions(repeated=True))
-
-
-def _moved(owner: Ints, move: Move) -> Ints:
-    owner = owner.copy()
-    owner[move.atoms] = move.target
-    return owner
+        """So few solves do not repay the compiler, unless each is of many periods."""
+        started = time.monotonic()
+        result = solve_hypercube(study, self.method, SolveOptions(repeated=study.has_real_service))
+        self.solve_seconds = time.monotonic() - started
+        return result
 
 
 def redrawn(study: Study, owner: Ints) -> Study:

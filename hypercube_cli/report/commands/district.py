@@ -23,6 +23,7 @@ def district_document(found: Redistricting) -> Document:
     before, after, path, chosen = found.before, found.after, found.path, found.chosen
     balance = found.request.balance
     study, ids = after.study, after.study.geography.atom_ids
+    layout, today, owner = found.layout, before.study.atom_district, path[chosen].owner
     steps = [
         {
             "step": step,
@@ -31,6 +32,9 @@ def district_document(found: Redistricting) -> Document:
             "to": design.move and study.districts[design.move.target].id,
             "imbalance": design.imbalance,
             "travel_minutes": design.travel_minutes,
+            "cut_pairs": layout.cut_pairs(design.owner),
+            "border_miles": layout.border_miles(design.owner),
+            "estimated": design.is_estimated,
         }
         for step, design in enumerate(path)
     ]
@@ -38,6 +42,9 @@ def district_document(found: Redistricting) -> Document:
         M("step", "STEP", 0),
         M("imbalance", "IMBALANCE", 5),
         M("travel_minutes", "TRAVEL MINUTES", 3),
+        M("cut_pairs", "PAIRS CUT", 0),
+        M("border_miles", "BORDER MILES", 1),
+        M("estimated", "ESTIMATED"),
         M("from", "FROM"),
         M("to", "TO"),
         M("atoms", "ATOMS MOVED"),
@@ -63,6 +70,12 @@ def district_document(found: Redistricting) -> Document:
         (M("balance", "BALANCING"), balance),
         (M("imbalance_before", "ITS IMBALANCE BEFORE", 5), found.imbalance_before),
         (M("imbalance", "ITS IMBALANCE AFTER", 5), found.imbalance_after),
+        (M("cut_pairs_before", "NEIGHBOURING PAIRS CUT BEFORE", 0), layout.cut_pairs(today)),
+        (M("cut_pairs", "NEIGHBOURING PAIRS CUT AFTER", 0), layout.cut_pairs(owner)),
+        (M("border_miles_before", "MILES OF BORDER BEFORE", 1), layout.border_miles(today)),
+        (M("border_miles", "MILES OF BORDER AFTER", 1), layout.border_miles(owner)),
+        (M("polsby_popper_before", "POLSBY-POPPER SCORE BEFORE", 3), layout.roundness(today)),
+        (M("polsby_popper", "POLSBY-POPPER SCORE AFTER", 3), layout.roundness(owner)),
         (M("stopped", ""), found.stopped),
     ]
     blocks = [

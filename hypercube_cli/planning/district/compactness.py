@@ -1,0 +1,70 @@
+"""How compact a set of districts is."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.planning.district.adjacency import Neighbours, pairs_of
+from hypercube_cli.planning.district.borders import Borders
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+LENGTH_GRADES = 8  # the search rounds lengths to this part of the mean, so slivers do not sway it
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """How the atoms lie. `owner` is always [atom]: its district."""
+
+    neighbours: Neighbours
+    drawing: Drawing | None
+    borders: Borders | None
+
+    @cached_property
+    def pairs(self) -> Ints:
+        return pairs_of(self.neighbours)
+
+    def cut_pairs(self, owner: Ints) -> int:
+        return int(is_cut(self.pairs, owner).sum())
+
+    def border_miles(self, owner: Ints) -> float:
+        """Between districts. NaN without shapes, or without a unit for them."""
+        if not (self.borders and self.drawing and self.drawing.unit):
+            return np.nan
+        return float(self.borders.lengths @ is_cut(self.borders.pairs, owner))
+
+    def roundness(self, owner: Ints) -> float:
+        """The districts' mean Polsby-Popper score, 4π area / perimeter², which is 1 for a disc."""
+        import shapely
+
+        if not (self.borders and self.drawing):
+            return np.nan
+        inner = ~is_cut(self.borders.pairs, owner)
+        holder = owner[self.borders.pairs[:, 0]]
+        areas, outlines = shapely.area(self.drawing.cells), shapely.length(self.drawing.cells)
+        scores = []
+        for district in np.unique(owner[owner >= 0]):
+            own = owner == district
+            within = self.borders.lengths[inner & (holder == district)].sum()
+            scores.append(4 * np.pi * areas[own].sum() / (outlines[own].sum() - 2 * within) ** 2)
+        return float(np.mean(scores))
+
+    def border_weights(self, today: Ints) -> tuple[Ints, Floats]:
+        """Pairs, and what cutting each adds to a border that is 1 for `today`.
+
+        Pairs cut and length count equally: the first guards small atoms, the second large ones.
+        """
+        measures = [(self.pairs, np.ones(len(self.pairs)))]
+        if self.borders and len(self.borders.pairs):
+            grades = np.round(LENGTH_GRADES * self.borders.lengths / self.borders.lengths.mean())
+            measures.append((self.borders.pairs, grades / LENGTH_GRADES))
+        weights = [size / max(1.0, size @ is_cut(pairs, today)) for pairs, size in measures]
+        every = np.vstack([pairs for pairs, _ in measures])
+        pairs, of_pair = np.unique(every, axis=0, return_inverse=True)
+        return pairs, np.bincount(of_pair.ravel(), np.concatenate(weights)) / len(measures)
+
+
+def is_cut(pairs: Ints, owner: Ints) -> Flags:
+    """[pair]: whether its atoms lie in different districts."""
+    return np.asarray(owner[pairs[:, 0]] != owner[pairs[:, 1]])

@@ -1,0 +1,140 @@
+"""Districts in one piece, around their stations."""
+
+from collections import deque
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.fleets import call_places
+from hypercube_cli.model.study import NO_DISTRICT, Study
+from hypercube_cli.planning.district.adjacency import Neighbours, pieces
+from hypercube_cli.util.arrays import Floats, Ints
+
+Anchors = Mapping[int, int]  # the atoms that may not move, and their districts
+
+
+def station_atoms(study: Study) -> dict[int, int]:
+    """The atom of each fixed unit that has a district: its place, or the shape that holds it."""
+    import shapely
+
+    drawing, count = study.geography.drawing, study.geography.atom_count
+    atoms = {}
+    for at, unit in enumerate(study.units):
+        if unit.patrols or unit.district == NO_DISTRICT:
+            continue
+        (place,) = unit.places
+        if place < count:
+            atoms[at] = place
+        elif drawing and not drawing.strays[place] and np.isfinite(drawing.xy[place]).all():
+            spot = shapely.points(drawing.flat(drawing.xy[[place]]))
+            gaps = shapely.distance(drawing.cells, spot)
+            nearest = np.flatnonzero(gaps <= gaps.min() + 1e-9)
+            atoms[at] = int(nearest[study.in_district[nearest, at].argmax()])
+        else:
+            atoms[at] = int(study.unit_minutes[:, at].argmin())
+    return atoms
+
+
+def anchors_of(study: Study, neighbours: Neighbours) -> dict[int, int]:
+    """A station's atom is its district's, unless the deck's own districts put it in another.
+
+    Of two districts with a station in one atom, the second holds the nearest atom that it can.
+    """
+    stations, anchors = station_atoms(study), dict[int, int]()
+    for at in sorted(stations, key=lambda at: not study.in_district[stations[at], at]):
+        atom, own = stations[at], study.in_district[:, at]
+        is_beside = own[list(neighbours[atom])].any() and not study.districts_matter
+        if own[atom] or is_beside or not own.any():
+            anchors.setdefault(atom, study.units[at].district)
+    for at in stations:
+        district, own = study.units[at].district, study.in_district[:, at]
+        if district not in anchors.values():
+            order = np.lexsort((study.unit_minutes[:, at], ~own)).tolist()
+            for atom in [atom for atom in order if atom not in anchors][:1]:
+                anchors[atom] = district
+    return anchors
+
+
+def in_one_piece(
+    study: Study, neighbours: Neighbours, anchors: Anchors, owner: Ints, trips: Floats
+) -> Ints:
+    """Each district keeps its main piece. Other atoms join the nearest that they touch."""
+    owner, calls, held = owner.copy(), call_places(study), dict(anchors)
+    owner[list(anchors)] = list(anchors.values())
+    for district in range(len(study.districts)):
+        stations = [atom for atom, own in anchors.items() if own == district]
+        for station in stations[1:]:
+            road = _link(neighbours, owner, held, stations[0], station)
+            owner[road] = district
+            held |= dict.fromkeys(road, district)
+    for district in range(len(study.districts)):
+        parts = pieces(neighbours, set(np.flatnonzero(owner == district).tolist()))
+        kept = [part for part in parts if not part.isdisjoint(anchors)]
+        kept = kept or sorted(parts, key=lambda part: -calls[list(part)].sum())[:1]
+        owner[[atom for part in parts if part not in kept for atom in part]] = NO_DISTRICT
+    while (loose := np.flatnonzero(owner == NO_DISTRICT)).size:
+        options = [
+            (trips[atom, owner[other]], atom, owner[other])
+            for atom in loose
+            for other in neighbours[atom]
+            if owner[other] != NO_DISTRICT
+        ]
+        if not options:
+            ids = ", ".join(study.geography.atom_ids[atom] for atom in loose[:20])
+            raise NoResultError(f"these atoms touch no district: {ids}. Add to the adjacency list.")
+        for _, atom, district in sorted(options, reverse=True):
+            owner[atom] = district
+    return owner
+
+
+def _link(neighbours: Neighbours, owner: Ints, held: Anchors, start: int, end: int) -> list[int]:
+    """A chain between two stations of a district that takes few atoms from others, if any does."""
+    district, came_from, queue = owner[start], {start: start}, deque([start])
+    while queue and end not in came_from:
+        atom = queue.popleft()
+        for other in sorted(neighbours[atom] - came_from.keys()):
+            if held.get(other, district) == district:
+                came_from[other] = atom
+                if owner[other] == district:
+                    queue.appendleft(other)
+                else:
+                    queue.append(other)
+    chain = [end]
+    while chain[-1] != start and end in came_from:
+        chain.append(came_from[chain[-1]])
+    return chain
+
+
+def cut_off_by(
+    atom: int, neighbours: Neighbours, owner: Sequence[int], most_seen: int
+) -> list[int] | None:
+    """The atoms that its going would part from the bulk of its district.
+
+    None if that is not plain after looking at `most_seen` atoms on each side of it.
+    """
+    district = owner[atom]
+    waiting = {other for other in neighbours[atom] if owner[other] == district}
+    closed: list[list[int]] = []
+    is_open = False
+    while waiting:
+        first = min(waiting)
+        waiting.remove(first)
+        piece, seen = [first], {atom, first}
+        for member in piece:
+            if len(piece) > most_seen or not (waiting or closed or is_open):
+                break
+            for other in neighbours[member]:
+                if owner[other] == district and other not in seen:
+                    seen.add(other)
+                    piece.append(other)
+                    waiting.discard(other)
+        else:
+            closed.append(piece)
+            continue
+        if is_open:
+            return None
+        is_open = True
+    if not is_open:
+        closed = sorted(closed, key=len)[:-1]
+    return [member for piece in closed for member in piece]

@@ -1,0 +1,122 @@
+"""First-order estimates of designs near one that was solved, and what a design costs."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hypercube_cli.model.fleets import call_places
+from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
+
+# The default design has the least cost. A spread (standard deviation over mean) of 10% costs as
+# much as 3% more travel, or 15% more border.
+SPREAD_PRICE = 3.0
+BORDER_PRICE = 0.2
+OVER_LIMIT_PRICE = 100.0
+MOST_BUSY = 0.95
+
+
+@dataclass(frozen=True)
+class Prices:
+    today_minutes: float
+    most_minutes: float
+    spread: float = SPREAD_PRICE
+
+    def cost(self, squared_spread: float, minutes: float, border: float) -> float:
+        if minutes > self.most_minutes:
+            minutes += OVER_LIMIT_PRICE * self.spread * (minutes - self.most_minutes)
+        return self.spread * squared_spread + minutes / self.today_minutes + BORDER_PRICE * border
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A district's level, which is to be made equal, is its offset plus its atoms' loads.
+
+    Travel is a mean, so there the loads are divided by the district's calls.
+    """
+
+    by_travel: bool
+    calls: Floats  # [atom]
+    loads: Floats  # [atom, district]
+    minutes: Floats  # [atom, district]: what it adds to the region's mean travel
+    offsets: Floats  # [district]
+    weights: Floats  # [district]: its say in the spread; they sum to one
+    mean_level: float
+    other_minutes: float
+
+    def sums(self, table: Floats, owner: Ints) -> Floats:
+        """[district]."""
+        return np.bincount(owner, table[np.arange(len(owner)), owner], len(self.offsets))
+
+    def levels(self, owner: Ints) -> Floats:
+        loads = self.sums(self.loads, owner)
+        if self.by_travel:
+            loads = np.nan_to_num(ratio(loads, np.bincount(owner, self.calls, len(loads))))
+        return self.offsets + loads
+
+    def travel_minutes(self, owner: Ints) -> float:
+        return float(self.other_minutes + self.sums(self.minutes, owner).sum())
+
+    def squared_spread(self, levels: Floats) -> float:
+        return float(self.weights @ (levels - self.weights @ levels) ** 2 / self.mean_level**2)
+
+
+def members_of(study: Study) -> Flags:
+    """[district, unit]."""
+    return np.asarray(study.unit_district == np.arange(len(study.districts))[:, None])
+
+
+def district_trips(study: Study) -> Floats:
+    """[atom, district]: the trip of its nearest unit; a very long one if none may go."""
+    minutes = study.unit_minutes + study.unit_turnout - study.unit_turnout.min()
+    far = 2 * minutes.max()
+    for at, unit in enumerate(study.units):
+        minutes[list(unit.barred), at] = far
+    return np.column_stack([minutes[:, own].min(axis=1, initial=far) for own in members_of(study)])
+
+
+def estimate_near(result: RunResult, owner: Ints, by_travel: bool, response: float) -> Estimate:
+    """`response` scales the change in workloads, by how far earlier estimates came true."""
+    study = result.study
+    calls, members, trips = call_places(study), members_of(study), district_trips(study)
+    workload, staff = np.nan_to_num(result.units["workload"]), members.sum(axis=1)
+    busy = np.minimum(MOST_BUSY, np.where(members, workload, 1).prod(axis=1))
+    # A patrol spreads into an atom that it gains, which lengthens its other trips as well.
+    patrols = members @ np.array([unit.patrols for unit in study.units], float)
+    own = np.where(owner[:, None] == np.arange(len(members)), calls[:, None], 0)
+    usual = np.nan_to_num(ratio((own * trips).sum(axis=0), own.sum(axis=0)))
+    spreading = patrols / np.maximum(1, staff) * (1 - busy) * (trips - usual)
+    minutes = calls[:, None] * (_sent_first(trips, busy) + spreading)
+    if by_travel:
+        levels, loads = result.districts["travel_minutes"], minutes
+        weights = np.isfinite(levels).astype(float)
+    else:
+        levels, weights = ratio(members @ workload, staff), staff.astype(float)
+        capacity = members @ study.service_per_hour
+        per_call = np.nan_to_num(ratio(workload @ study.service_per_hour * (1 - busy), capacity))
+        loads = response * calls[:, None] * per_call
+        if study.adds_travel:
+            loads = loads * (1 + (trips - usual) * capacity / np.maximum(1, staff) / 60).clip(0.2)
+    levels, weights = np.nan_to_num(levels), weights / weights.sum()
+    bare = Estimate(by_travel, calls, loads, minutes, np.zeros(len(levels)), weights, 1.0, 0.0)
+    return replace(
+        bare,
+        offsets=levels - bare.levels(owner),
+        mean_level=float(weights @ levels) or 1.0,
+        other_minutes=result.region["travel_minutes"] - bare.travel_minutes(owner),
+    )
+
+
+def _sent_first(trips: Floats, busy: Floats) -> Floats:
+    """[atom, district]: the mean trip if it is tried first, and then the others by nearness.
+
+    Districts are taken to be busy independently. Calls that find all busy are left out.
+    """
+    order = np.argsort(trips, axis=1, kind="stable")
+    sorted_trips, chance = np.take_along_axis(trips, order, 1), busy[order]
+    reach = np.cumprod(np.c_[np.ones(len(trips)), chance[:, :-1]], axis=1)
+    terms = reach * (1 - chance) * sorted_trips
+    up_to = np.cumsum(terms, axis=1)
+    means = (1 - chance) * sorted_trips + chance * (up_to - terms) + up_to[:, -1:] - up_to
+    return np.take_along_axis(means, np.argsort(order, axis=1), 1)

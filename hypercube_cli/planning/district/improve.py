@@ -1,0 +1,76 @@
+"""Better designs by the estimates alone: a balanced power diagram, and annealing of the borders."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hypercube_cli.planning.district.adjacency import pairs_of
+from hypercube_cli.planning.district.contiguity import cut_off_by
+from hypercube_cli.planning.district.draft import Board, Draft
+from hypercube_cli.planning.district.estimate import BORDER_PRICE, Estimate, Prices
+from hypercube_cli.util.arrays import Floats, Ints
+
+POWER_ROUNDS = 150
+MOST_SWEEPS, MOST_TRIES = 150, 120_000
+COLDEST = 0.05  # like `heat`, in the mean cost of one more pair cut
+MOST_SEEN = 30
+
+
+def power_diagram(board: Board, estimate: Estimate, prices: Prices, trips: Floats) -> Ints:
+    """Each atom goes to the least trip plus handicap, and a high level raises the handicap.
+
+    Of the diagrams on the way to balance, this is the cheapest. A district may be in pieces.
+    """
+    handicaps = np.where(board.staffed, 0.0, np.inf)
+    paces = np.full(len(handicaps), 0.1 * trips.min(axis=1).mean())
+    anchored, homes = list(board.anchors), list(board.anchors.values())
+    best, least, last = trips.argmin(axis=1), np.inf, np.zeros(len(handicaps))
+    for _ in range(POWER_ROUNDS):
+        owner = (trips + handicaps).argmin(axis=1)
+        owner[anchored] = homes
+        levels = estimate.levels(owner)
+        spread, minutes = estimate.squared_spread(levels), estimate.travel_minutes(owner)
+        if (cost := prices.cost(spread, minutes, board.border(owner))) < least - 1e-12:
+            best, least = owner, cost
+        excess = ((levels - estimate.weights @ levels) / estimate.mean_level).round(9)
+        paces *= np.where(excess * last < 0, 0.6, 1.05)
+        handicaps += paces * excess.clip(-1, 1)
+        last = excess
+    return best
+
+
+def anneal(draft: Draft, heat: float, rng: np.random.Generator, stop: Callable[[], bool]) -> Ints:
+    """Border atoms change sides, at first even at some cost. Gives the cheapest design passed."""
+    board, owner = draft.board, draft.owner
+    pairs = pairs_of(board.neighbours)
+    pairs = np.vstack([pairs, pairs[:, ::-1]])
+    pairs = pairs[~np.isin(pairs[:, 0], list(board.anchors))]
+    best, least = np.array(owner), draft.cost
+    if not (cut := np.count_nonzero(best[pairs[:, 0]] != best[pairs[:, 1]])):
+        return best
+    sweeps = int(min(MOST_SWEEPS, len(owner), max(MOST_SWEEPS // 4, MOST_TRIES // cut)))
+    pair_cost = BORDER_PRICE * board.weights.mean()
+    for warmth in [*np.linspace(heat, COLDEST, sweeps), 0, 0, 0]:
+        if stop():
+            break
+        sides = np.array(owner)[pairs]
+        open_pairs = pairs[(sides[:, 0] != sides[:, 1]) & board.staffed[sides[:, 1]]]
+        tries = open_pairs[rng.permutation(len(open_pairs))].tolist()
+        allowances = (warmth * pair_cost * rng.exponential(size=len(tries)) - 1e-10).tolist()
+        for (atom, other), allowance in zip(tries, allowances, strict=True):
+            target, most = owner[other], draft.cost + allowance
+            if owner[atom] != target and draft.cost_with(atom, target) < most:
+                _try_move(draft, atom, target, most)
+        if draft.cost < least - 1e-10:
+            best, least = np.array(owner), draft.cost
+    return best
+
+
+def _try_move(draft: Draft, atom: int, target: int, most: float) -> None:
+    """The atom takes along any that it would cut off."""
+    source = draft.owner[atom]
+    cut_off = cut_off_by(atom, draft.board.neighbours, draft.owner, MOST_SEEN)
+    if cut_off is not None and draft.can_spare(atoms := [atom, *cut_off]):
+        draft.move(atoms, target)
+        if draft.cost >= most:
+            draft.move(atoms, source)
