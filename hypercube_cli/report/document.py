@@ -66,6 +66,8 @@ class Map:
     measure: Measure | None = None  # what shades the atoms; None colours them by district
     values: Any = None  # [atom]
     kind: str | None = None  # mark only the units of this kind
+    # Pairs of districts that should differ in colour. Maps that give the same get the same colours.
+    touching: Sequence[tuple[int, int]] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,7 +66,9 @@ def joined_up(geography: Geography, pairs: Ints, *, by_road: bool) -> Neighbours
         tried = min(LINKS_TIMED if by_road else 1, len(outside))
         gaps, nearest = KDTree(points[outside]).query(points[inside], range(1, tried + 1))
         rows, columns = np.divmod(np.argsort(gaps.ravel(), kind="stable")[:LINKS_TIMED], tried)
-        links = list(zip(inside[rows].tolist(), outside[nearest[rows, columns]].tolist(), strict=True))
+        links = list(
+            zip(inside[rows].tolist(), outside[nearest[rows, columns]].tolist(), strict=True)
+        )
         if by_road:
             links.sort(key=lambda link: _minutes(geography, *link))
         near, other = links[0]

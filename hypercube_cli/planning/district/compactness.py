@@ -28,6 +28,11 @@ class Layout:
     def cut_pairs(self, owner: Ints) -> int:
         return int(is_cut(self.pairs, owner).sum())
 
+    def touching(self, owner: Ints) -> set[tuple[int, int]]:
+        """The pairs of districts that share a border."""
+        pairs = self.borders.pairs if self.borders else self.pairs
+        return {(a, b) for a, b in np.sort(owner[pairs]).tolist() if 0 <= a < b}
+
     def border_miles(self, owner: Ints) -> float:
         """Between districts. NaN without shapes, or without a unit for them."""
         if not (self.borders and self.drawing and self.drawing.unit):

@@ -1,20 +1,30 @@
 """A design whose estimated cost is kept up to date as atoms move."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.planning.district.adjacency import Neighbours
+from hypercube_cli.planning.district.adjacency import Neighbours, pairs_of
 from hypercube_cli.planning.district.compactness import is_cut
 from hypercube_cli.planning.district.contiguity import Anchors
 from hypercube_cli.planning.district.estimate import Estimate, Prices
+from hypercube_cli.planning.district.sprawl import Sprawl, as_lands
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 NO_CALLS = 1e-12  # what rounding leaves of a district's share
-# An atom with more than this share of its sides on the border is part of an arm or a strip. The
-# excess counts several times over, and so does any border beside a station.
-MOST_EXPOSED, ARM_PRICE, STATION_PRICE = 0.45, 4.0, 1.5
+STRETCH_PRICE = 0.1  # in today's borders
+OVERHANG_PRICE = 4.0  # in borders of its own length
+
+
+class Side(NamedTuple):
+    """What an atom's border with another costs, by the district that holds each of them."""
+
+    other: int
+    own_costs: Sequence[float]  # [district]
+    other_costs: Sequence[float]  # [district]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,59 +36,63 @@ class Board:
     staffed: Flags  # [district]: only these gain atoms
     pairs: Ints  # [pair, 2]
     weights: Floats  # [pair]: what cutting it adds to the border
+    sprawl: Sprawl | None  # None without coordinates
 
     def border(self, owner: Ints) -> float:
-        """With its surcharges."""
-        exposed = self.exposed(owner)
-        return float(exposed.sum() / 2 + self.surcharges @ (exposed - self.allowances).clip(0))
-
-    def exposed(self, owner: Ints) -> Floats:
-        """[atom]: the weight of its pairs that are cut."""
-        return self._by_atom(self.weights * is_cut(self.pairs, owner))
+        """With the districts' overhang and stretch added."""
+        cut = np.flatnonzero(is_cut(self.pairs, owner))
+        sides = self.side_costs[cut[:, None], [0, 1], owner[self.pairs[cut]]].sum()
+        stretch = self.sprawl.mean_stretch(owner) if self.sprawl else 0.0
+        return float(sides) + STRETCH_PRICE * stretch
 
     @cached_property
-    def allowances(self) -> Floats:
-        """[atom]: how exposed it may be without a surcharge."""
-        allowances = MOST_EXPOSED * self._by_atom(self.weights)
-        allowances[list(self.anchors)] = 0
-        return allowances
+    def side_costs(self) -> Floats:
+        """[pair, end, district]: what the end adds if that district holds it and not the other."""
+        costs = np.full((len(self.pairs), 2, len(self.staffed)), 0.5)
+        if self.sprawl:
+            for end, (inside, outside) in enumerate((self.pairs.T, self.pairs.T[::-1])):
+                costs[:, end] += OVERHANG_PRICE * self.sprawl.overhang(inside, outside)
+        costs *= self.weights[:, None, None]
+        return costs
 
     @cached_property
-    def surcharges(self) -> Floats:
-        surcharges = np.full(len(self.neighbours), ARM_PRICE)
-        surcharges[list(self.anchors)] = STATION_PRICE
-        return surcharges
-
-    def _by_atom(self, by_pair: Floats) -> Floats:
-        return np.bincount(self.pairs.ravel(), by_pair.repeat(2), len(self.neighbours)).astype(float)
-
-    @cached_property
-    def sides(self) -> list[list[tuple[int, float]]]:
-        """[atom]: the other atom of each of its pairs, and the weight."""
-        sides: list[list[tuple[int, float]]] = [[] for _ in self.neighbours]
-        for (a, b), weight in zip(self.pairs.tolist(), self.weights.tolist(), strict=True):
-            sides[a].append((b, weight))
-            sides[b].append((a, weight))
+    def sides(self) -> list[list[Side]]:
+        """[atom]."""
+        sides: list[list[Side]] = [[] for _ in self.neighbours]
+        for (a, b), (of_a, of_b) in zip(self.pairs.tolist(), self.side_costs, strict=True):
+            sides[a].append(Side(b, of_a.data, of_b.data))
+            sides[b].append(Side(a, of_b.data, of_a.data))
         return sides
+
+    @cached_property
+    def moves(self) -> Ints:
+        """[move, 2]: an atom that may move, and a neighbour whose district it would join."""
+        pairs = pairs_of(self.neighbours)
+        pairs = np.vstack([pairs, pairs[:, ::-1]])
+        return pairs[~np.isin(pairs[:, 0], list(self.anchors))]
 
 
 class Draft:
-    """It holds plain lists, which are far quicker than arrays for one number at a time."""
+    """It holds lists and memory views, which are far quicker than arrays for one number at a time."""
 
     def __init__(self, board: Board, estimate: Estimate, prices: Prices, owner: Ints) -> None:
         self.board, self.prices, self.by_travel = board, prices, estimate.by_travel
         self.owner: list[int] = owner.tolist()
         self.calls: list[float] = estimate.calls.tolist()
-        self.loads, self.minutes = estimate.loads.tolist(), estimate.minutes.tolist()
+        self.loads, self.minutes = _rows(estimate.loads), _rows(estimate.minutes)
         self.offsets, self.weights = estimate.offsets.tolist(), estimate.weights.tolist()
         self.squared_mean = estimate.mean_level**2
         levels = estimate.levels(owner)
         self.levels: list[float] = levels.tolist()
         self.held_loads: list[float] = estimate.sums(estimate.loads, owner).tolist()
         self.held_calls: list[float] = np.bincount(owner, estimate.calls, len(levels)).tolist()
-        self.mean, self.square = float(estimate.weights @ levels), float(estimate.weights @ levels**2)
-        self.excess: list[float] = (board.exposed(owner) - board.allowances).tolist()
-        self.surcharges: list[float] = board.surcharges.tolist()
+        self.mean, self.square = (
+            float(estimate.weights @ levels),
+            float(estimate.weights @ levels**2),
+        )
+        if sprawl := board.sprawl:
+            self.atom_lands, self.lands = as_lands(sprawl.atoms), sprawl.lands(owner)
+            self.stretches = [sprawl.stretch(at, land) for at, land in enumerate(self.lands)]
         self.travel, self.border = estimate.travel_minutes(owner), board.border(owner)
         self.cost = prices.cost(estimate.squared_spread(levels), self.travel, self.border)
 
@@ -96,7 +110,9 @@ class Draft:
         for district, sign in ((source, -1), (target, 1)):
             load = self.held_loads[district] + sign * loads[district]
             held = self.held_calls[district] + sign * calls
-            level = self.offsets[district] + (load / max(held, NO_CALLS) if self.by_travel else load)
+            level = self.offsets[district] + (
+                load / max(held, NO_CALLS) if self.by_travel else load
+            )
             old, weight = self.levels[district], self.weights[district]
             mean += weight * (level - old)
             square += weight * (level * level - old * old)
@@ -110,26 +126,33 @@ class Draft:
         return cost
 
     def _border_with(self, atom: int, target: int, keep: bool) -> float:
-        owner, excess, surcharges = self.owner, self.excess, self.surcharges
-        source, border, added = owner[atom], self.border, 0.0
-        for other, weight in self.board.sides[atom]:
-            if owner[other] == source:
-                change = weight
-            elif owner[other] == target:
-                change = -weight
-            else:
-                continue
-            added += change
-            old = excess[other]
-            if old > 0 or old + change > 0:
-                border += surcharges[other] * (max(0.0, old + change) - max(0.0, old))
-            if keep:
-                excess[other] += change
-        old = excess[atom]
-        if keep:
-            excess[atom] += added
-        return border + added + surcharges[atom] * (max(0.0, old + added) - max(0.0, old))
+        owner, border = self.owner, self.border
+        source = owner[atom]
+        for other, own_costs, other_costs in self.board.sides[atom]:
+            theirs = owner[other]
+            if theirs != source:
+                border -= own_costs[source] + other_costs[theirs]
+            if theirs != target:
+                border += own_costs[target] + other_costs[theirs]
+        if sprawl := self.board.sprawl:
+            its_area, its_moment, its_inertia = self.atom_lands[atom]
+            for district, sign in ((source, -1), (target, 1)):
+                area, moment, inertia = self.lands[district]
+                land = (
+                    area + sign * its_area,
+                    moment + sign * its_moment,
+                    inertia + sign * its_inertia,
+                )
+                stretch = sprawl.stretch(district, land)
+                border += STRETCH_PRICE * (stretch - self.stretches[district])
+                if keep:
+                    self.lands[district], self.stretches[district] = land, stretch
+        return border
 
     def move(self, atoms: list[int], target: int) -> None:
         for atom in atoms:
             self.cost_with(atom, target, keep=True)
+
+
+def _rows(table: Floats) -> list[Sequence[float]]:
+    return [row.data for row in np.ascontiguousarray(table)]

@@ -10,9 +10,9 @@ from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 
 # The default design has the least cost. A spread (standard deviation over mean) of 10% costs as
-# much as 3% more travel, or 15% more border.
-SPREAD_PRICE = 3.0
-BORDER_PRICE = 0.2
+# much as 4% more travel, or 16% more border.
+SPREAD_PRICE = 4.0
+BORDER_PRICE = 0.25
 OVER_LIMIT_PRICE = 100.0
 MOST_BUSY = 0.95
 

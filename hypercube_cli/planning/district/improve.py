@@ -4,14 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hypercube_cli.planning.district.adjacency import pairs_of
 from hypercube_cli.planning.district.contiguity import cut_off_by
 from hypercube_cli.planning.district.draft import Board, Draft
 from hypercube_cli.planning.district.estimate import BORDER_PRICE, Estimate, Prices
 from hypercube_cli.util.arrays import Floats, Ints
 
 POWER_ROUNDS = 150
-MOST_SWEEPS, MOST_TRIES = 150, 120_000
+LEAST_SWEEPS, MOST_SWEEPS, MOST_TRIES = 30, 120, 120_000
 COLDEST = 0.05  # like `heat`, in the mean cost of one more pair cut
 MOST_SEEN = 30
 
@@ -42,13 +41,11 @@ def power_diagram(board: Board, estimate: Estimate, prices: Prices, trips: Float
 def anneal(draft: Draft, heat: float, rng: np.random.Generator, stop: Callable[[], bool]) -> Ints:
     """Border atoms change sides, at first even at some cost. Gives the cheapest design passed."""
     board, owner = draft.board, draft.owner
-    pairs = pairs_of(board.neighbours)
-    pairs = np.vstack([pairs, pairs[:, ::-1]])
-    pairs = pairs[~np.isin(pairs[:, 0], list(board.anchors))]
+    pairs = board.moves
     best, least = np.array(owner), draft.cost
     if not (cut := np.count_nonzero(best[pairs[:, 0]] != best[pairs[:, 1]])):
         return best
-    sweeps = int(min(MOST_SWEEPS, len(owner), max(MOST_SWEEPS // 4, MOST_TRIES // cut)))
+    sweeps = int(min(1, heat) * min(MOST_SWEEPS, len(owner), max(LEAST_SWEEPS, MOST_TRIES // cut)))
     pair_cost = BORDER_PRICE * board.weights.mean()
     for warmth in [*np.linspace(heat, COLDEST, sweeps), 0, 0, 0]:
         if stop():

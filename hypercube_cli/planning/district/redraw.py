@@ -13,7 +13,13 @@ from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import analytic, scoring_notes
-from hypercube_cli.planning.district.adjacency import Neighbours, joined_up, met_by_roads, pieces, road_lines
+from hypercube_cli.planning.district.adjacency import (
+    Neighbours,
+    joined_up,
+    met_by_roads,
+    pieces,
+    road_lines,
+)
 from hypercube_cli.planning.district.borders import borders_of
 from hypercube_cli.planning.district.compactness import Layout
 from hypercube_cli.planning.district.contiguity import station_atoms
@@ -159,6 +165,8 @@ def _check_study(study: Study) -> None:
     if any(unit.patrols for unit in study.units) and not study.geography.atom_to_atom:
         problem = "patrols need travel from every atom"
         raise ContentError(problem, "Give the whole matrix.", "travel")
+
+
 NEIGHBOUR_RULES = ("auto", "shapes", "roads")
 LEAST_BORDERS_WITH_ROADS = 0.5  # a network that meets fewer is of main roads only
 MOST_UNITS_SOLVED_EXACTLY, MOST_IN_ROUNDS = 15, 8
@@ -196,7 +204,9 @@ def _layout(study: Study, request: DistrictRequest) -> tuple[Layout, list[str]]:
 def _shape_notes(study: Study, layout: Layout, design: Design) -> Iterator[str]:
     owner, units = design.owner, study.units
     away = [
-        units[at].id for at, atom in station_atoms(study).items() if owner[atom] != units[at].district
+        units[at].id
+        for at, atom in station_atoms(study).items()
+        if owner[atom] != units[at].district
     ]
     if away:
         yield (

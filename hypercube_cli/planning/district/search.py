@@ -22,6 +22,7 @@ from hypercube_cli.planning.district.estimate import (
     members_of,
 )
 from hypercube_cli.planning.district.improve import anneal, power_diagram
+from hypercube_cli.planning.district.sprawl import sprawl_of
 from hypercube_cli.planning.district.steps import Move, moves_toward
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
@@ -36,13 +37,13 @@ class Round(NamedTuple):
 
 FIRST_ROUNDS = (
     Round(0.5, from_diagram=True),
-    Round(0.9),
-    Round(0.9, from_diagram=True),
+    Round(2.0),
+    Round(1.2, from_diagram=True),
     Round(1.3),
     Round(0.7),
     Round(0.3),
 )
-LATER_ROUNDS = (Round(0.5), Round(0.1))
+LATER_ROUNDS = (Round(0.4), Round(0.1))
 LATER_PRICES = (4, 16, 128, 4096)  # of the spread, as multiples of the default
 MOST_CELLS_SOLVED_AT_EACH_STEP = 2500  # atoms × units, with no more units than the next
 MOST_UNITS_SOLVED_AT_EACH_STEP = 8
@@ -76,8 +77,9 @@ class Designer:
         neighbours, staffed = layout.neighbours, members_of(study).any(axis=1)
         anchors = anchors_of(study, neighbours)
         owner = in_one_piece(study, neighbours, anchors, study.atom_district, district_trips(study))
+        sprawl = layout.drawing and sprawl_of(layout.drawing, anchors, len(staffed))
         anchors |= {atom: int(owner[atom]) for atom in np.flatnonzero(~staffed[owner]).tolist()}
-        self.board = Board(neighbours, anchors, staffed, *layout.border_weights(owner))
+        self.board = Board(neighbours, anchors, staffed, *layout.border_weights(owner), sprawl)
         self.start = self.solve(owner)
 
     def designs(self, prices: Prices, budget: Budget) -> list[Design]:
@@ -117,7 +119,9 @@ class Designer:
                     owner = latest.owner
             draft = Draft(self.board, estimate, prices, owner)
             owner = anneal(draft, plan.heat, self.rng, budget.is_spent)
-            if (owner == latest.owner).all() or not self.is_within_reach(here.owner, owner, estimate):
+            if (owner == latest.owner).all() or not self.is_within_reach(
+                here.owner, owner, estimate
+            ):
                 continue
             trial = self.solve(owner)
             self.learn(estimate, latest, trial)
@@ -161,8 +165,12 @@ class Designer:
             nearness = shares([np.sum(owner != end.owner) for end in (goal, here)])
             levels, minutes = np.zeros(len(rows)), 0.0
             for share, estimate, end in zip(nearness, (first, last), (here, goal), strict=True):
-                known = estimate.levels(end.owner)[rows] if self.by_travel else self.levels(end.result)
-                levels += share * (known + (estimate.levels(owner) - estimate.levels(end.owner))[rows])
+                known = (
+                    estimate.levels(end.owner)[rows] if self.by_travel else self.levels(end.result)
+                )
+                levels += share * (
+                    known + (estimate.levels(owner) - estimate.levels(end.owner))[rows]
+                )
                 minutes += share * estimate.travel_minutes(owner)
             designs.append(Design(owner, move, float(np.ptp(levels)), minutes))
         return [*designs, self.design(goal, last_move)], goal

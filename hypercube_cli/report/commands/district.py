@@ -100,7 +100,11 @@ def district_document(found: Redistricting) -> Document:
         )
     ]
     if study.geography.drawing:
-        pictures += [Map("Before: districts", before.study), Map("After: districts", study)]
+        touching = sorted(layout.touching(today) | layout.touching(owner))
+        pictures += [
+            Map("Before: districts", before.study, touching=touching),
+            Map("After: districts", study, touching=touching),
+        ]
         pictures += side_by_side(before, after)[:2]
     notes = [*found.notes, *cut_short(found.stopped)]
     features = Features(study.geography.drawing, partial(district_features, before, after))

@@ -123,7 +123,7 @@ def _atoms_shown(study: Study) -> Flags:
 def _colours(picture: Map, breaks: dict[str, Floats]) -> tuple[list[str], list[tuple[str, str]]]:
     study = picture.study
     if picture.measure is None:
-        colours = [DISTRICT_COLOURS[n % len(DISTRICT_COLOURS)] for n in range(len(study.districts))]
+        colours = _district_colours(len(study.districts), picture.touching)
         fills = [BLANK if index == NO_DISTRICT else colours[index] for index in study.atom_district]
         legend = [(colour, d.id) for colour, d in zip(colours, study.districts, strict=True)]
         return fills, legend if len(legend) <= len(DISTRICT_COLOURS) else []
@@ -142,6 +142,19 @@ def _colours(picture: Map, breaks: dict[str, Floats]) -> tuple[list[str], list[t
     if picture.measure.key != "within_target":
         names[-1] = f"{edges[-2]:g}+"
     return fills, list(zip(shades, names, strict=True))
+
+
+def _district_colours(count: int, touching: Sequence[tuple[int, int]]) -> list[str]:
+    """The colours in turn, but for any that a neighbour already has."""
+    beside: list[set[int]] = [set() for _ in range(count)]
+    for a, b in touching:
+        beside[max(a, b)].add(min(a, b))
+    colours: list[str] = []
+    for district in range(count):
+        turn = district % len(DISTRICT_COLOURS)
+        taken = [colours[other] for other in beside[district]]
+        colours.append(min(DISTRICT_COLOURS[turn:] + DISTRICT_COLOURS[:turn], key=taken.count))
+    return colours
 
 
 def _stations(
