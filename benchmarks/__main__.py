@@ -5,6 +5,7 @@ import tempfile
 from contextlib import chdir
 
 from benchmarks import (
+    districts,
     logs,
     matrix,
     pairwise,
@@ -37,6 +38,7 @@ GROUPS = {
     "roads": roads.large_network,
     "simulation": simulation.against_simpy,
     "median": planning.median,
+    "district": districts.redraw,
     "relocate": planning.relocate,
     "staff": planning.staff,
 }

@@ -187,7 +187,7 @@ def test_district_scores_todays_districts_and_the_new_ones(balance):
 
 
 @pytest.mark.parametrize("balance", ["workload", "travel"])
-def test_each_step_evens_the_districts_and_the_best_balanced_is_chosen(balance):
+def test_each_step_evens_the_districts_and_a_cheap_balance_is_taken_in_full(balance):
     found = data("district", write(TOWN), f"--balance {balance}")
     steps = found["steps"]
     designs = list(replayed(steps))

@@ -13,11 +13,13 @@ def row_of_six(**changes):
     )
 
 
-def test_winnipeg_halves_its_imbalance_with_contiguous_districts():
+def test_winnipeg_halves_its_imbalance_with_whole_districts_and_shorter_borders():
     found = data("district", WINNIPEG, "--output plan.yaml")
     before, after = (data("run", deck)["region"] for deck in (WINNIPEG, "plan.yaml"))
     assert after["workload_imbalance"] < before["workload_imbalance"] / 2
     assert after["travel_minutes"] == pytest.approx(found["after"]["travel_minutes"])
+    assert found["cut_pairs"] <= 0.9 * found["cut_pairs_before"]
+    assert min(column(found["steps"], "imbalance")) < found["imbalance_before"] / 20
     table = np.genfromtxt(DECKS / "winnipeg-atoms.csv", delimiter=",", names=True, dtype=None)
     ids = [str(row[0]) for row in table]
     points, point_of = np.unique(np.c_[table["x"], table["y"]], axis=0, return_inverse=True)
@@ -29,6 +31,10 @@ def test_winnipeg_halves_its_imbalance_with_contiguous_districts():
         own = np.isin(ids, district["atoms"])
         assert connected_components(touch[np.ix_(own, own)])[0] == 1
     assert sorted(id for d in found["districts"] for id in d["atoms"]) == sorted(ids)
+    owner = {id: district["id"] for district in found["districts"] for id in district["atoms"]}
+    today, plan = table["district"], np.array([owner[id] for id in ids])
+    cut_today, cut = (np.sum(touch & (own[:, None] != own)) for own in (today, plan))
+    assert cut <= 0.9 * cut_today
 
 
 @pytest.mark.parametrize("balance", ["workload", "travel"])

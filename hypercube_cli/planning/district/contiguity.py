@@ -37,15 +37,14 @@ def station_atoms(study: Study) -> dict[int, int]:
 
 
 def anchors_of(study: Study, neighbours: Neighbours) -> dict[int, int]:
-    """A station's atom is its district's, unless the deck's own districts put it in another.
+    """A station's atom is its district's, unless today it lies well outside that district.
 
     Of two districts with a station in one atom, the second holds the nearest atom that it can.
     """
     stations, anchors = station_atoms(study), dict[int, int]()
     for at in sorted(stations, key=lambda at: not study.in_district[stations[at], at]):
         atom, own = stations[at], study.in_district[:, at]
-        is_beside = own[list(neighbours[atom])].any() and not study.districts_matter
-        if own[atom] or is_beside or not own.any():
+        if own[[atom, *neighbours[atom]]].any() or not own.any():
             anchors.setdefault(atom, study.units[at].district)
     for at in stations:
         district, own = study.units[at].district, study.in_district[:, at]

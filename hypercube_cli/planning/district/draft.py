@@ -73,9 +73,13 @@ class Board:
 
 
 class Draft:
-    """It holds lists and memory views, which are far quicker than arrays for one number at a time."""
+    """Its lists and memory views are far quicker than arrays for one number at a time."""
 
-    def __init__(self, board: Board, estimate: Estimate, prices: Prices, owner: Ints) -> None:
+    def __init__(
+        self, board: Board, estimate: Estimate, prices: Prices, owner: Ints, start: Ints
+    ) -> None:
+        self.start: list[int] = start.tolist()
+        self.kept: list[int] = np.bincount(owner[owner == start], None, len(board.staffed)).tolist()
         self.board, self.prices, self.by_travel = board, prices, estimate.by_travel
         self.owner: list[int] = owner.tolist()
         self.calls: list[float] = estimate.calls.tolist()
@@ -97,9 +101,12 @@ class Draft:
         self.cost = prices.cost(estimate.squared_spread(levels), self.travel, self.border)
 
     def can_spare(self, atoms: list[int]) -> bool:
-        """A district keeps its stations, and some calls."""
-        left = self.held_calls[self.owner[atoms[0]]] - sum(self.calls[atom] for atom in atoms)
-        return left > NO_CALLS and not any(atom in self.board.anchors for atom in atoms)
+        """A district keeps its stations, some calls, and one of the atoms that it started with."""
+        source = self.owner[atoms[0]]
+        left = self.held_calls[source] - sum(self.calls[atom] for atom in atoms)
+        own = sum(self.start[atom] == source for atom in atoms)
+        is_free = not any(atom in self.board.anchors for atom in atoms)
+        return is_free and left > NO_CALLS and own < self.kept[source]
 
     def cost_with(self, atom: int, target: int, *, keep: bool = False) -> float:
         """The cost if the atom went to that district. With `keep` it does go."""
@@ -121,6 +128,8 @@ class Draft:
                 self.levels[district] = level
         cost = self.prices.cost((square - mean * mean) / self.squared_mean, travel, border)
         if keep:
+            self.kept[source] -= self.start[atom] == source
+            self.kept[target] += self.start[atom] == target
             owner[atom], self.cost = target, cost
             self.mean, self.square, self.travel, self.border = mean, square, travel, border
         return cost

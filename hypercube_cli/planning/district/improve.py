@@ -1,9 +1,10 @@
 """Better designs by the estimates alone: a balanced power diagram, and annealing of the borders."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
+from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.district.contiguity import cut_off_by
 from hypercube_cli.planning.district.draft import Board, Draft
 from hypercube_cli.planning.district.estimate import BORDER_PRICE, Estimate, Prices
@@ -38,7 +39,7 @@ def power_diagram(board: Board, estimate: Estimate, prices: Prices, trips: Float
     return best
 
 
-def anneal(draft: Draft, heat: float, rng: np.random.Generator, stop: Callable[[], bool]) -> Ints:
+def anneal(draft: Draft, heat: float, rng: np.random.Generator, budget: Budget) -> Ints:
     """Border atoms change sides, at first even at some cost. Gives the cheapest design passed."""
     board, owner = draft.board, draft.owner
     pairs = board.moves
@@ -48,7 +49,7 @@ def anneal(draft: Draft, heat: float, rng: np.random.Generator, stop: Callable[[
     sweeps = int(min(1, heat) * min(MOST_SWEEPS, len(owner), max(LEAST_SWEEPS, MOST_TRIES // cut)))
     pair_cost = BORDER_PRICE * board.weights.mean()
     for warmth in [*np.linspace(heat, COLDEST, sweeps), 0, 0, 0]:
-        if stop():
+        if budget.is_spent():
             break
         sides = np.array(owner)[pairs]
         open_pairs = pairs[(sides[:, 0] != sides[:, 1]) & board.staffed[sides[:, 1]]]
@@ -61,6 +62,19 @@ def anneal(draft: Draft, heat: float, rng: np.random.Generator, stop: Callable[[
         if draft.cost < least - 1e-10:
             best, least = np.array(owner), draft.cost
     return best
+
+
+def single_moves(draft: Draft) -> Iterator[Ints]:
+    """The designs that are one move away, likeliest first."""
+    board, owner = draft.board, draft.owner
+    moves = {(atom, owner[other]) for atom, other in board.moves.tolist()}
+    moves = {(atom, to) for atom, to in moves if owner[atom] != to and board.staffed[to]}
+    for atom, target in sorted(moves, key=lambda move: (round(draft.cost_with(*move), 10), move)):
+        cut_off = cut_off_by(atom, board.neighbours, owner, MOST_SEEN)
+        if cut_off is not None and draft.can_spare(atoms := [atom, *cut_off]):
+            moved = np.array(owner)
+            moved[atoms] = target
+            yield moved
 
 
 def _try_move(draft: Draft, atom: int, target: int, most: float) -> None:

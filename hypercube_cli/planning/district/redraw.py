@@ -228,7 +228,10 @@ def _notes(study: Study, request: DistrictRequest, start: Design) -> Iterator[st
     ids = study.geography.atom_ids
     owners = zip(ids, study.atom_district, start.owner, strict=True)
     if joined := [id for id, old, new in owners if old != new]:
-        yield f"To make each district one piece with its stations, step 0 first moves {listed(joined, 20)}."
+        yield (
+            "To make each district one piece with its stations, step 0 first moves these atoms: "
+            f"{listed(joined, 20)}."
+        )
     if sum(len(district.atoms) for district in study.districts) > len(ids):
         yield "Where districts overlapped, step 0 gives each atom to the first that lists it."
     if not study.dispatch.district_first:

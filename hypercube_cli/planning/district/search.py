@@ -5,6 +5,7 @@ Each stage lowers the estimated cost, solves the design that it finds, and start
 
 import time
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from hypercube_cli.planning.district.estimate import (
     estimate_near,
     members_of,
 )
-from hypercube_cli.planning.district.improve import anneal, power_diagram
+from hypercube_cli.planning.district.improve import anneal, power_diagram, single_moves
 from hypercube_cli.planning.district.sprawl import sprawl_of
 from hypercube_cli.planning.district.steps import Move, moves_toward
 from hypercube_cli.solvers.options import SolveOptions
@@ -47,6 +48,7 @@ LATER_ROUNDS = (Round(0.4), Round(0.1))
 LATER_PRICES = (4, 16, 128, 4096)  # of the spread, as multiples of the default
 MOST_CELLS_SOLVED_AT_EACH_STEP = 2500  # atoms × units, with no more units than the next
 MOST_UNITS_SOLVED_AT_EACH_STEP = 8
+MOST_ATOMS_POLISHED, MOVES_SOLVED = 60, 4
 LEAST_RESPONSE, MOST_RESPONSE = 0.2, 2.0
 
 
@@ -80,6 +82,7 @@ class Designer:
         sprawl = layout.drawing and sprawl_of(layout.drawing, anchors, len(staffed))
         anchors |= {atom: int(owner[atom]) for atom in np.flatnonzero(~staffed[owner]).tolist()}
         self.board = Board(neighbours, anchors, staffed, *layout.border_weights(owner), sprawl)
+        self.small_solves: dict[bytes, Solved] = {}
         self.start = self.solve(owner)
 
     def designs(self, prices: Prices, budget: Budget) -> list[Design]:
@@ -117,20 +120,36 @@ class Designer:
                 owner = in_one_piece(self.study, board.neighbours, board.anchors, owner, trips)
                 if not self.is_within_reach(here.owner, owner, estimate):
                     owner = latest.owner
-            draft = Draft(self.board, estimate, prices, owner)
-            owner = anneal(draft, plan.heat, self.rng, budget.is_spent)
-            if (owner == latest.owner).all() or not self.is_within_reach(
-                here.owner, owner, estimate
-            ):
+            draft = Draft(self.board, estimate, prices, owner, here.owner)
+            owner = anneal(draft, plan.heat, self.rng, Budget() if is_owed else budget)
+            if (owner == latest.owner).all():
                 continue
             trial = self.solve(owner)
             self.learn(estimate, latest, trial)
-            costs = [self.cost(self.design(solved, None), prices) for solved in (trial, best)]
-            if costs[0] < costs[1] - 1e-10:
+            if self.is_cheaper(trial, best, prices):
                 best = trial
             # A design just over the limit is the best place from which to find one within it.
             latest = trial if trial.result.region["travel_minutes"] > prices.most_minutes else best
+        if len(here.owner) <= MOST_ATOMS_POLISHED:
+            return self.polished(best, here.owner, prices, budget)
         return best
+
+    def polished(self, best: Solved, start: Ints, prices: Prices, budget: Budget) -> Solved:
+        """Where each atom is a large part of its district, the estimates miss some good moves."""
+        while True:
+            draft = Draft(self.board, self.estimate(best), prices, best.owner, start)
+            for owner in islice(single_moves(draft), MOVES_SOLVED):
+                if budget.is_spent():
+                    return best
+                if self.is_cheaper(trial := self.solve(owner), best, prices):
+                    best = trial
+                    break
+            else:
+                return best
+
+    def is_cheaper(self, trial: Solved, best: Solved, prices: Prices) -> bool:
+        new, old = (self.cost(self.design(solved, None), prices) for solved in (trial, best))
+        return new < old - 1e-10
 
     def is_within_reach(self, start: Ints, goal: Ints, estimate: Estimate) -> bool:
         """Whether every district keeps one of its atoms, and has calls if it had any."""
@@ -150,7 +169,7 @@ class Designer:
     def steps(self, here: Solved, goal: Solved, prices: Prices) -> tuple[list[Design], Solved]:
         """Steps on the way are estimated from both ends, and more from the nearer."""
         first = self.estimate(here)
-        draft = Draft(self.board, first, prices, here.owner)
+        draft = Draft(self.board, first, prices, here.owner, here.owner)
         way = [(move, np.array(draft.owner, np.int32)) for move in moves_toward(draft, goal.owner)]
         if not way:
             return [], here
@@ -198,7 +217,12 @@ class Designer:
         return float(np.ptp(self.levels(result)))
 
     def solve(self, owner: Ints) -> Solved:
-        return Solved(owner, self.score(redrawn(self.study, owner)))
+        """A small search meets the same designs again and again."""
+        key = owner.astype(np.int32).tobytes()
+        solved = self.small_solves.get(key) or Solved(owner, self.score(redrawn(self.study, owner)))
+        if len(owner) <= MOST_ATOMS_POLISHED:
+            self.small_solves[key] = solved
+        return solved
 
     def score(self, study: Study) -> RunResult:
         """So few solves do not repay the compiler, unless each is of many periods."""

@@ -74,8 +74,8 @@ def district_document(found: Redistricting) -> Document:
         (M("cut_pairs", "NEIGHBOURING PAIRS CUT AFTER", 0), layout.cut_pairs(owner)),
         (M("border_miles_before", "MILES OF BORDER BEFORE", 1), layout.border_miles(today)),
         (M("border_miles", "MILES OF BORDER AFTER", 1), layout.border_miles(owner)),
-        (M("polsby_popper_before", "POLSBY-POPPER SCORE BEFORE", 3), layout.roundness(today)),
-        (M("polsby_popper", "POLSBY-POPPER SCORE AFTER", 3), layout.roundness(owner)),
+        (M("polsby_popper_before", "ROUNDNESS BEFORE (A DISC IS 1)", 3), layout.roundness(today)),
+        (M("polsby_popper", "ROUNDNESS AFTER", 3), layout.roundness(owner)),
         (M("stopped", ""), found.stopped),
     ]
     blocks = [
