@@ -12,9 +12,9 @@ from hypercube_cli.api.study import Deck, Study, located_in, run_of, study_of
 from hypercube_cli.deck.write_plan import plan_text
 from hypercube_cli.errors import OptionError
 from hypercube_cli.model.fleets import has_separate_fleets
+from hypercube_cli.planning.district.neighbour_rules import NEIGHBOUR_RULES
 from hypercube_cli.planning.district.redraw import (
     BALANCES,
-    NEIGHBOUR_RULES,
     DistrictRequest,
     Redistricting,
     redraw_districts,

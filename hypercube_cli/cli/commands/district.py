@@ -10,7 +10,8 @@ from hypercube_cli.cli.options.common import (
     search_options,
 )
 from hypercube_cli.cli.options.output import Output, report_and_deck_options
-from hypercube_cli.planning.district.redraw import BALANCES, NEIGHBOUR_RULES
+from hypercube_cli.planning.district.neighbour_rules import NEIGHBOUR_RULES
+from hypercube_cli.planning.district.redraw import BALANCES
 
 
 @click.command("district")

@@ -64,7 +64,7 @@ class Layout:
         if self.borders and len(self.borders.pairs):
             grades = np.round(LENGTH_GRADES * self.borders.lengths / self.borders.lengths.mean())
             measures.append((self.borders.pairs, grades / LENGTH_GRADES))
-        weights = [size / max(1.0, size @ is_cut(pairs, today)) for pairs, size in measures]
+        weights = [size / max(1.0, float(size @ is_cut(pairs, today))) for pairs, size in measures]
         every = np.vstack([pairs for pairs, _ in measures])
         pairs, of_pair = np.unique(every, axis=0, return_inverse=True)
         return pairs, np.bincount(of_pair.ravel(), np.concatenate(weights)) / len(measures)

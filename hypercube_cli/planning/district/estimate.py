@@ -47,7 +47,8 @@ class Estimate:
 
     def sums(self, table: Floats, owner: Ints) -> Floats:
         """[district]."""
-        return np.bincount(owner, table[np.arange(len(owner)), owner], len(self.offsets))
+        own = table[np.arange(len(owner)), owner]
+        return np.bincount(owner, own, len(self.offsets)).astype(float)
 
     def levels(self, owner: Ints) -> Floats:
         loads = self.sums(self.loads, owner)

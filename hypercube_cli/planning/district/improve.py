@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
+from hypercube_cli.planning.district.compactness import is_cut
 from hypercube_cli.planning.district.contiguity import cut_off_by
 from hypercube_cli.planning.district.draft import Board, Draft
 from hypercube_cli.planning.district.estimate import BORDER_PRICE, Estimate, Prices
@@ -44,7 +45,7 @@ def anneal(draft: Draft, heat: float, rng: np.random.Generator, budget: Budget) 
     board, owner = draft.board, draft.owner
     pairs = board.moves
     best, least = np.array(owner), draft.cost
-    if not (cut := np.count_nonzero(best[pairs[:, 0]] != best[pairs[:, 1]])):
+    if not (cut := int(is_cut(pairs, best).sum())):
         return best
     sweeps = int(min(1, heat) * min(MOST_SWEEPS, len(owner), max(LEAST_SWEEPS, MOST_TRIES // cut)))
     pair_cost = BORDER_PRICE * board.weights.mean()

@@ -15,15 +15,12 @@ from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.district.adjacency import (
     Neighbours,
-    joined_up,
-    met_by_roads,
     pieces,
-    road_lines,
 )
-from hypercube_cli.planning.district.borders import borders_of
 from hypercube_cli.planning.district.compactness import Layout
 from hypercube_cli.planning.district.contiguity import station_atoms
 from hypercube_cli.planning.district.estimate import Prices
+from hypercube_cli.planning.district.neighbour_rules import layout_of
 from hypercube_cli.planning.district.search import Design, Designer, Solved, redrawn
 from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
 from hypercube_cli.solvers.common_method import common_method
@@ -33,8 +30,6 @@ from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 
 BALANCES = ("workload", "travel")
-NEIGHBOUR_RULES = ("auto", "shapes", "roads")
-LEAST_BORDERS_WITH_ROADS = 0.5  # a network that meets fewer is of main roads only
 MOST_UNITS_SOLVED_EXACTLY, MOST_IN_ROUNDS = 15, 8
 # Where the search has a quicker method than the report, it keeps this share inside the limit.
 TRAVEL_MARGIN = 0.001
@@ -73,7 +68,7 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
         notes += fleet_notes(study)
     study = analytic(study)
     _check_study(study)
-    layout, layout_notes = _layout(study, request)
+    layout, layout_notes = layout_of(study.geography, request.neighbours, request.neighbour_rule)
     method = common_method(study.solver, lambda: [study, redrawn(study, study.atom_district)])
     by_travel = request.balance == "travel"
     designer = Designer(study, layout, by_travel, _search_method(study, method), request.seed)
@@ -172,33 +167,6 @@ LEAST_BORDERS_WITH_ROADS = 0.5  # a network that meets fewer is of main roads on
 MOST_UNITS_SOLVED_EXACTLY, MOST_IN_ROUNDS = 15, 8
 # Where the search has a quicker method than the report, it keeps this share inside the limit.
 TRAVEL_MARGIN = 0.001
-
-
-def _layout(study: Study, request: DistrictRequest) -> tuple[Layout, list[str]]:
-    geography, rule = study.geography, request.neighbour_rule
-    drawing, lines = geography.drawing, road_lines(geography)
-    if request.neighbours:
-        return Layout(request.neighbours, drawing, borders_of(drawing) if drawing else None), []
-    naming = option("adjacency", "FILE")
-    if drawing is None:
-        cure = f"Give the atoms x and y, or list their neighbours with {naming}."
-        raise ContentError("nothing says which atoms touch", cure, "atoms")
-    if rule == "roads" and lines is None:
-        cure = f"Give a `network` with coordinates, or list the neighbours with {naming}."
-        raise ContentError("there are no drawn roads for neighbours to follow", cure, "travel")
-    borders, notes = borders_of(drawing), []
-    pairs, by_road = borders.pairs, False
-    if lines is not None and rule != "shapes":
-        has_road = met_by_roads(borders, lines)
-        by_road = rule == "roads" or has_road.sum() >= LEAST_BORDERS_WITH_ROADS * len(pairs)
-        met = f"Roads meet {has_road.sum():,} of the {len(pairs):,} borders between atoms"
-        if not by_road:
-            insisting = option("neighbours", "roads")
-            notes = [f"{met}. That is too few to go by, unless you give {insisting}."]
-        elif not has_road.all():
-            notes = [f"{met}, and only those make neighbours."]
-            pairs = pairs[has_road]
-    return Layout(joined_up(geography, pairs, by_road=by_road), drawing, borders), notes
 
 
 def _shape_notes(study: Study, layout: Layout, design: Design) -> Iterator[str]:

@@ -76,10 +76,10 @@ class Designer:
     ) -> None:
         self.study, self.by_travel, self.method = study.without_response_times(), by_travel, method
         self.rng, self.response, self.solve_seconds = np.random.default_rng(seed), 1.0, 0.0
-        neighbours, staffed = layout.neighbours, members_of(study).any(axis=1)
+        neighbours, staffed = layout.neighbours, np.asarray(members_of(study).any(axis=1))
         anchors = anchors_of(study, neighbours)
         owner = in_one_piece(study, neighbours, anchors, study.atom_district, district_trips(study))
-        sprawl = layout.drawing and sprawl_of(layout.drawing, anchors, len(staffed))
+        sprawl = sprawl_of(layout.drawing, anchors, len(staffed)) if layout.drawing else None
         anchors |= {atom: int(owner[atom]) for atom in np.flatnonzero(~staffed[owner]).tolist()}
         self.board = Board(neighbours, anchors, staffed, *layout.border_weights(owner), sprawl)
         self.small_solves: dict[bytes, Solved] = {}

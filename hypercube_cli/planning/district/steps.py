@@ -79,7 +79,8 @@ def _roots(draft: Draft, goal: Ints) -> Iterator[int]:
     for district in set(draft.owner) - set(draft.board.anchors.values()):
         kept = np.flatnonzero((goal == district) & (goal == draft.owner))
         if parts := pieces(draft.board.neighbours, set(kept.tolist())):
-            yield min(max(parts, key=len))
+            largest = max(parts, key=len)
+            yield min(largest)
 
 
 def _parted_from(core: set[int], atom: int, draft: Draft) -> list[int]:
