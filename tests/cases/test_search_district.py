@@ -1,12 +1,13 @@
 """`district`: slivers, stations, roads, shapes, and the steps between designs."""
 
+import re
 from itertools import combinations, product
 
 import numpy as np
 import pytest
 import shapely
 from scipy.sparse.csgraph import connected_components
-from support import DECKS, column, data, load, refusal, solve, write
+from support import DECKS, column, data, hypercube, load, refusal, solve, write
 
 from hypercube_cli.planning.district import search
 from hypercube_cli.planning.district.adjacency import from_pairs, pieces
@@ -178,3 +179,13 @@ def test_a_spent_limit_still_gives_a_better_design():
     found = data("district", write(squares(6, 6, 0, busy_south)), "--time-limit 1e-6")
     assert found["stopped"] == "time limit"
     assert found["imbalance"] < found["imbalance_before"]
+
+
+def test_touching_districts_differ_in_colour_on_both_maps():
+    """Colours taken in turn would give the first and the eighth, one above the other, the same."""
+    deck = squares(2, 7)
+    deck["units"] = [{"id": atom["id"], "at": atom["id"]} for atom in deck["atoms"]]
+    page = hypercube("district -f html", write(deck | {"solver": "approximate"})).stdout
+    fills = re.findall(r'class="atom" d="[^"]*" fill="([^"]*)"', page)
+    assert fills[:14] == fills[14:28]
+    assert all(fills[a] != fills[b] for a, b in rook_pairs(2, 7))

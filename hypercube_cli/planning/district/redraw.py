@@ -104,6 +104,8 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
             "The steps are the search's own estimates. Before and after are solved by the deck's "
             "method, so the chosen step's figures differ a little from theirs."
         )
+    elif any(design.is_estimated for design in path):
+        notes.append("Steps marked as estimated are the search's own estimates, and not solved.")
     if now > was + 1e-9:
         notes.append("This design is less balanced than today's plan.")
     if request.step is None and min(design.imbalance for design in path) < path[chosen].imbalance:
