@@ -80,7 +80,7 @@ class Draft:
     ) -> None:
         self.start: list[int] = start.tolist()
         self.kept: list[int] = np.bincount(owner[owner == start], None, len(board.staffed)).tolist()
-        self.board, self.prices, self.by_travel = board, prices, estimate.by_travel
+        self.board, self.prices, self.is_mean = board, prices, estimate.is_mean.tolist()
         self.owner: list[int] = owner.tolist()
         self.calls: list[float] = estimate.calls.tolist()
         self.loads, self.minutes = _rows(estimate.loads), _rows(estimate.minutes)
@@ -118,7 +118,7 @@ class Draft:
             load = self.held_loads[district] + sign * loads[district]
             held = self.held_calls[district] + sign * calls
             level = self.offsets[district] + (
-                load / max(held, NO_CALLS) if self.by_travel else load
+                load / max(held, NO_CALLS) if self.is_mean[district] else load
             )
             old, weight = self.levels[district], self.weights[district]
             mean += weight * (level - old)

@@ -33,10 +33,10 @@ class Prices:
 class Estimate:
     """A district's level, which is to be made equal, is its offset plus its atoms' loads.
 
-    Travel is a mean, so there the loads are divided by the district's calls.
+    Travel from a station is a mean, so there the loads are divided by the district's calls.
     """
 
-    by_travel: bool
+    is_mean: Flags  # [district]
     calls: Floats  # [atom]
     loads: Floats  # [atom, district]
     minutes: Floats  # [atom, district]: what it adds to the region's mean travel
@@ -52,8 +52,8 @@ class Estimate:
 
     def levels(self, owner: Ints) -> Floats:
         loads = self.sums(self.loads, owner)
-        if self.by_travel:
-            loads = np.nan_to_num(ratio(loads, np.bincount(owner, self.calls, len(loads))))
+        calls = np.bincount(owner, self.calls, len(loads))
+        loads = np.where(self.is_mean, np.nan_to_num(ratio(loads, calls)), loads)
         return self.offsets + loads
 
     def travel_minutes(self, owner: Ints) -> float:
@@ -78,7 +78,7 @@ def district_trips(study: Study) -> Floats:
 
 
 def estimate_near(result: RunResult, owner: Ints, by_travel: bool, response: float) -> Estimate:
-    """`response` scales the change in workloads, by how far earlier estimates came true."""
+    """`response` scales changes in workloads and patrols' trips, as earlier rounds taught."""
     study = result.study
     calls, members, trips = call_places(study), members_of(study), district_trips(study)
     workload, staff = np.nan_to_num(result.units["workload"]), members.sum(axis=1)
@@ -90,7 +90,9 @@ def estimate_near(result: RunResult, owner: Ints, by_travel: bool, response: flo
     spreading = patrols / np.maximum(1, staff) * (1 - busy) * (trips - usual)
     minutes = calls[:, None] * (_sent_first(trips, busy) + spreading)
     if by_travel:
-        levels, loads = result.districts["travel_minutes"], minutes
+        levels = result.districts["travel_minutes"]
+        growth = response * np.nan_to_num(levels) * _patrol_growth(study, owner, busy)
+        loads = np.where(patrols > 0, growth, minutes)
         weights = np.isfinite(levels).astype(float)
     else:
         levels, weights = ratio(members @ workload, staff), staff.astype(float)
@@ -100,13 +102,31 @@ def estimate_near(result: RunResult, owner: Ints, by_travel: bool, response: flo
         if study.adds_travel:
             loads = loads * (1 + (trips - usual) * capacity / np.maximum(1, staff) / 60).clip(0.2)
     levels, weights = np.nan_to_num(levels), weights / weights.sum()
-    bare = Estimate(by_travel, calls, loads, minutes, np.zeros(len(levels)), weights, 1.0, 0.0)
+    is_mean = (patrols == 0) & by_travel
+    bare = Estimate(is_mean, calls, loads, minutes, np.zeros(len(levels)), weights, 1.0, 0.0)
     return replace(
         bare,
         offsets=levels - bare.levels(owner),
         mean_level=float(weights @ levels) or 1.0,
         other_minutes=result.region["travel_minutes"] - bare.travel_minutes(owner),
     )
+
+
+def _patrol_growth(study: Study, owner: Ints, busy: Floats) -> Floats:
+    """[atom, district]: the share that it would add to a patrol's mean trip.
+
+    The patrol moves with its district, so trips go by the square root of the area, wherever that
+    is. More calls also mean more trips from outside.
+    """
+    import shapely
+
+    drawing = study.geography.drawing
+    areas = shapely.area(drawing.cells) if drawing else np.ones(len(owner))
+    by_area, by_calls = (
+        np.nan_to_num(ratio(size[:, None], np.bincount(owner, size, len(busy))))
+        for size in (areas, call_places(study))
+    )
+    return np.asarray((by_area + busy * (1 - busy) * by_calls) / 2)
 
 
 def _sent_first(trips: Floats, busy: Floats) -> Floats:

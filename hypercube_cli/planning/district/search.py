@@ -161,7 +161,7 @@ class Designer:
         """Busy units share their work, so workloads move less than the first order says."""
         before = estimate.levels(old.owner)
         expected = estimate.levels(new.owner) - before
-        if not self.by_travel and np.abs(expected).max() > 0.05 * estimate.mean_level:
+        if not estimate.is_mean.any() and np.abs(expected).max() > 0.05 * estimate.mean_level:
             came = self.estimate(new).levels(new.owner) - before
             response = self.response * (came @ expected) / (expected @ expected)
             self.response = float(np.clip(response, LEAST_RESPONSE, MOST_RESPONSE))
