@@ -5,6 +5,7 @@ import tempfile
 from contextlib import chdir
 
 from benchmarks import (
+    districts,
     logs,
     matrix,
     pairwise,
@@ -38,6 +39,7 @@ GROUPS = {
     "simulation": simulation.against_simpy,
     "median": planning.median,
     "locate": planning.large_locate,
+    "district": districts.redraw,
     "relocate": planning.relocate,
     "staff": planning.staff,
 }
