@@ -38,8 +38,9 @@ def every_town_is_a_city(monkeypatch):
     monkeypatch.setattr(maranzana, "MOST_VARIABLES", 0)
     for search in (city_search, call_limit):
         monkeypatch.setattr(search, "FRUITLESS_ROUNDS", 1)
-        monkeypatch.setattr(search, "SHAKES", 3)
-        monkeypatch.setattr(search, "STEPS", 30)
+        monkeypatch.setattr(search, "SHAKES", 2)
+        monkeypatch.setattr(search, "STEPS", 25)
+    monkeypatch.setattr(city_search, "LEAST_PROGRESS", 0.5)
     monkeypatch.setattr(city_reach, "FAILURES", 2)
     monkeypatch.setattr(city_reach, "SWAPS", 20)
     monkeypatch.setattr(hard_atoms, "PRICE_STEPS", 25)
@@ -168,10 +169,13 @@ def test_a_search_with_no_time_is_no_worse_than_today():
         assert units_of(CLASSIC[objective](problem, Budget(0)).plan) == (4, 13, 22)
 
 
-def test_spare_units_give_backup_cover():
-    """One unit at the middle reaches all seven atoms, and so does a second only there."""
+def test_a_tie_in_coverage_goes_to_backup_and_short_trips():
+    """Today's units at the ends reach all seven atoms, but only the middle one twice."""
     found = CLASSIC["max-cover"](problem_of(row_of_atoms(7, [0, 6])), Budget())
-    assert (units_of(found.plan), found.value) == ((3, 3), 1)
+    trips = np.abs(np.arange(7)[:, None] - units_of(found.plan))
+    assert found.value == 1
+    assert (trips <= TARGET).all(axis=1).sum() >= 5
+    assert trips.min(axis=1).sum() < 9  # today's
 
 
 def test_a_limit_on_calls_is_kept_and_bounded():

@@ -1,5 +1,6 @@
 """`median` with a limit on each unit's calls. Each atom goes whole to one station."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -34,6 +35,9 @@ class LimitedTotals(NearestTotals):
 
     def worth(self, table: Sparse, prices: Floats) -> Floats:
         return self._tolled(table, prices)[0]
+
+    def pricing(self, prices: Floats) -> Callable[[Floats], Floats]:
+        return lambda minutes: self.worth(self.entries(minutes), prices)
 
     def _tolled(self, table: Sparse, prices: Floats) -> tuple[Floats, Floats]:
         """Each candidate's worth, and its toll."""
@@ -156,7 +160,7 @@ class LimitedSearch:
         stations, weights = np.flatnonzero(plan), self.problem.weights
         minutes = np.column_stack([self.mover.rows[station] for station in stations.tolist()])
         room = self.share * plan[stations]
-        costs = minutes + tolls(minutes, weights, room, self.budget)
+        costs = np.add(minutes, tolls(minutes, weights, room, self.budget), dtype=np.float32)
         chosen = dealt(costs, weights, room)
         if chosen is None:  # the large atoms first is the surer way to pack
             chosen = dealt(costs, weights, room, np.argsort(-weights, kind="stable"))

@@ -15,6 +15,7 @@ SWAPS = 1500  # in a first try. Each failure allows as many more.
 FAILURES = 40
 FAILURES_BEFORE_EXACT = 3
 FIRST_CUT = 0.1  # the share by which the radius is cut, until that fails
+FIRST_DROP = 14  # likewise, one unit in so many goes at a time
 ROUNDING = 1e-9  # a road's length may differ so much when it is summed from the other end
 
 
@@ -114,7 +115,9 @@ def least_fleet(hard: HardAtoms, best: Ints) -> Choice:
     problem, budget, radius = hard.problem, hard.budget, hard.radius
     bound, failures, turns = max(1, int(problem.least.sum())), 0, Turns(budget)
     while best.sum() > bound and failures < FAILURES and not budget.is_spent():
-        fewer = hard.without_one(best, radius)
+        fewer = best
+        for _ in range(max(1, 0 if failures else (best.sum() - bound) // FIRST_DROP)):
+            fewer = hard.without_one(fewer, radius)
         with budget.part(0.5):
             found = hard.search(problem, fewer, radius, SWAPS * (1 + failures))
         failures += found is None

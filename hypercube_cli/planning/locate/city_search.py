@@ -15,9 +15,10 @@ from hypercube_cli.util.arrays import Ints
 Exact = Callable[[Problem, Ints, Budget], Choice]
 
 FIRST_SHARE = 0.25  # of the room for pairs, for the first descent
-STEPS, SHAKES = 150, 20  # in a round
-FRUITLESS_ROUNDS = 25
-ROUNDS_BEFORE_EXACT = 4
+STEPS, SHAKES = 300, 10  # in a round
+# A search ends after so many rounds in a row that each close less than this share of the gap.
+FRUITLESS_ROUNDS, LEAST_PROGRESS = 25, 0.01
+ROUNDS_BEFORE_EXACT = 3
 
 
 def first_descent(totals: Totals, starts: list[Ints], mover: Mover) -> Ints:
@@ -52,32 +53,35 @@ class CitySearch:
             before = self.choice
             self.budget.progress("searching", self.budget.share_used)
             # Which pairs are near depends on the plan, so they are found afresh as it settles.
-            if rounds in (0, 2, 6) or not self.totals.pairs.inside.all():
+            if rounds in (0, 2, 5) or not self.totals.pairs.inside.all():
                 self._load(order)
             order = self._raise_bound(order)
-            self._try(self.ascent.plan)
             self._try(worthiest_plan(self.problem, self.ascent.usage, counts_once=True))
-            self._shake(SHAKES * (4 if self.ascent.has_settled else 1))
+            if rounds:
+                self._try(self.ascent.plan)
+            self._shake(SHAKES * (8 if self.ascent.has_settled else 1))
             rounds += 1
             if exact and rounds % ROUNDS_BEFORE_EXACT == 0 and self._finish(exact):
                 exact = None
-            fruitless = 0 if self.choice.gap < 0.99 * before.gap else fruitless + 1
+            fruitless = 0 if self.choice.gap < (1 - LEAST_PROGRESS) * before.gap else fruitless + 1
         return self.choice
 
     def _load(self, order: Ints) -> None:
         self.totals.go_to(self.best)
-        with self.budget.part(0.7):
+        with self.budget.part(0.6):
             self.totals.load(order, self.budget)
         self.ascent.step = max(self.ascent.step, self.totals.first_step / 10)
-        self._try(self.best)
+        with self.budget.part(0.2):
+            self._try(self.best)
 
     def _raise_bound(self, order: Ints) -> Ints:
         """It gives the order in which candidates should join the next working set."""
         if self._is_over():
             return order
-        with self.budget.part(0.5):
+        has_all = self.totals.pairs.inside.all()
+        with self.budget.part(0.6 if has_all else 0.3):
             self.ascent.climb(STEPS, self.cost, self.budget)
-        if self.totals.pairs.inside.all() or (worth := self.ascent.price_all(self.budget)) is None:
+        if has_all or (worth := self.ascent.price_all(self.budget)) is None:
             return order
         # The worthiest all lie in one spot, so chance spreads the choice.
         luck = self.mover.rng.gumbel(size=len(worth)) * (0.5 * worth.std() + 1e-12)

@@ -20,7 +20,10 @@ from hypercube_cli.solvers.response_times import ROUNDING
 from hypercube_cli.util.arrays import Floats, Ints
 
 SEARCH_SHARE = 0.85  # of the time. The rest is for choosing among plans that tie.
-BACKUP = 0.5  # in a tie, each further unit in reach counts for this share of the one before
+# In a tie, each further unit in reach counts for this share of the one before, and a unit at the
+# edge of reach for this share of one on the spot.
+BACKUP, AT_THE_EDGE = 0.5, 0.25
+MERIT_LEVELS = 8
 
 
 def median(problem: Problem, budget: Budget) -> Choice:
@@ -44,7 +47,7 @@ def center(problem: Problem, budget: Budget) -> Choice:
         if problem.is_small:
             found = integer_programs.center(problem, budget)
         else:
-            start = min(mover.starts(), key=lambda plan: mover.rows.least(plan).max())
+            start = min(mover.starts(by_calls=False), key=lambda plan: mover.rows.least(plan).max())
             found = city_reach.least_radius(problem, start, mover)
     plan = _shortened_within(found.value, problem, found.plan, budget)
     return replace(found, plan=plan, value=float(mover.rows.least(plan).max()))
@@ -52,8 +55,7 @@ def center(problem: Problem, budget: Budget) -> Choice:
 
 def cover(problem: Problem, budget: Budget) -> Choice:
     """The fewest units that can reach every atom in time."""
-    assert problem.study.target_minutes is not None
-    radius = problem.study.target_minutes + ROUNDING - problem.minutes_before_travel
+    radius = _reach_minutes(problem)
     free = replace(problem, units=None, most_moves=None)
     hard = HardAtoms(free, Mover(free, budget), radius)
     if (start := city_reach.first_cover(hard)) is None:
@@ -116,10 +118,25 @@ def _most_in_time(problem: Problem, budget: Budget, is_smooth: bool) -> Choice:
     if problem.is_small or not is_smooth:
         held = [late_totals(problem, plan, busy, is_smooth)]
         if busy == 0 and not is_smooth:
-            held.append(late_totals(problem, plan, BACKUP, is_smooth))
+            held.append(_backup_totals(problem, plan))
         plan = min(_untied(held, mover), plan, key=lambda each: round(held[0].true_cost(each), 9))
         missed = held[0].true_cost(plan)
     return Choice(plan, round(1 - missed, 11), 1 - (found.bound or 0))
+
+
+def _backup_totals(problem: Problem, plan: Ints) -> Totals:
+    """More units in reach are better, and near ones most: backup alone would lengthen trips."""
+    radius = _reach_minutes(problem)
+
+    def merit(minutes: Floats) -> Floats:
+        return (minutes <= radius) * (1 - (1 - AT_THE_EDGE) * minutes / max(radius, ROUNDING))
+
+    return CoverTotals(problem, plan, merit, BACKUP, MERIT_LEVELS)
+
+
+def _reach_minutes(problem: Problem) -> float:
+    assert problem.study.target_minutes is not None
+    return problem.study.target_minutes + ROUNDING - problem.minutes_before_travel
 
 
 def _shortened_within(radius: float, problem: Problem, plan: Ints, budget: Budget) -> Ints:

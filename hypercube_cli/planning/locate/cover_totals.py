@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate.pairs import Rows, Sparse, sparse_rows, stations_of
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.totals import Totals
@@ -40,6 +41,10 @@ class CoverTotals(Totals):
         self._log_missed = np.zeros(len(self._stakes))
         self.highest_prices = (1 - self.busy) * self._stakes
         self.go_to(plan)
+
+    def load(self, order: Ints, budget: Budget, share: float = 1.0) -> None:
+        # Every swap reads the whole table, and with levels that is slow.
+        super().load(order, budget, share if self.levels == 1 else share / 2)
 
     def entries(self, minutes: Floats) -> Sparse:
         """A chance between two levels' tops is shared between them, so that sums interpolate."""
@@ -78,6 +83,8 @@ class CoverTotals(Totals):
 
     def true_cost(self, plan: Ints) -> float:
         """Without levels: each atom has the best of its free units."""
+        if self.levels == 1:
+            return super().true_cost(plan)
         rows = [self.rows[station] for station in np.repeat(np.arange(len(plan)), plan).tolist()]
         answers = (1 - self.busy) * self.busy ** np.arange(len(rows))[::-1]
         reached = sum(
@@ -95,6 +102,19 @@ class CoverTotals(Totals):
 
     def worth(self, table: Sparse, prices: Floats) -> Floats:
         return table @ prices.reshape(-1, self.levels).cumsum(axis=1).ravel()
+
+    def pricing(self, prices: Floats) -> Callable[[Floats], Floats]:
+        below = prices.reshape(-1, self.levels).cumsum(axis=1).ravel() - prices
+        firsts = self.levels * np.arange(len(self.weights))
+
+        def worth_of(minutes: Floats) -> Floats:
+            heights = self.chance(minutes) * self.levels
+            level = np.minimum(heights.astype(int), self.levels - 1)
+            heights -= level
+            level += firsts
+            return (below.take(level) + heights * prices.take(level)).sum(axis=1)
+
+        return worth_of if self.levels > 1 else lambda minutes: self.chance(minutes) @ prices
 
     def base(self, prices: Floats, plan: Ints) -> tuple[float, Floats]:
         """Each level buys units for as long as the next saves more than its price."""

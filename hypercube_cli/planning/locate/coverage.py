@@ -53,8 +53,12 @@ def _within(scatter: Scatter, delay: Delay, target: float) -> Callable[[Floats],
 
     def within(trips: Floats) -> Floats:
         # The lengths are evenly spaced in logs, which spares a search for each trip's place.
-        position = np.log(np.clip(trips, SHORTEST, LONGEST) / SHORTEST) * per_log
+        position = np.log(np.clip(trips, SHORTEST, LONGEST) * (1 / SHORTEST)) * per_log
         below = position.astype(int)
-        return np.where(trips > 0, chances[below] + (position - below) * rises[below], at_once)
+        position -= below
+        position *= rises.take(below)
+        position += chances.take(below)
+        position[trips == 0] = at_once[0]
+        return position
 
     return within

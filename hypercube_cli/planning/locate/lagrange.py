@@ -79,11 +79,11 @@ class Ascent:
 
     def price_all(self, budget: Budget) -> Floats | None:
         """The worth of every candidate, unless time runs out first."""
-        worth = np.zeros(len(self.worth))
+        worth, worth_of = np.zeros(len(self.worth)), self.totals.pricing(self.prices)
         for some, minutes in self.problem.slabs_from(np.arange(len(worth))):
             if budget.is_spent():
                 return None
-            worth[some] = self.totals.worth(self.totals.entries(minutes), self.prices)
+            worth[some] = worth_of(minutes)
         value, *_ = self._relaxed(self.prices, worth)
         self._record(value, worth)
         return worth

@@ -34,7 +34,7 @@ def redist(problem: Problem, budget: Budget) -> Choice:
         if squares.size <= MOST_VARIABLES:
             return _transported(squares, weights, due)
         # With room for one atom more than its due, some station can always take the next.
-        costs = squares + tolls(squares, weights, due, budget)
+        costs = np.add(squares, tolls(squares, weights, due, budget), dtype=np.float32)
         chosen = dealt(costs, weights, due + weights.max())
         assert chosen is not None
         return chosen

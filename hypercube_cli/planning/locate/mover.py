@@ -26,13 +26,13 @@ class Mover:
     def any_order(self) -> Ints:
         return self.rng.permutation(len(self.problem.places))
 
-    def filled(self, plan: Ints) -> Ints:
-        """Units are added where many calls are far from any, at random. It ignores the budget."""
+    def filled(self, plan: Ints, *, by_calls: bool = True) -> Ints:
+        """Units are added at random where calls, or else atoms, are far from any. It has no limit."""
         problem, plan = self.problem, plan.copy()
         is_atom = problem.places < len(problem.weights)
         nearest = np.minimum(self.rows.least(plan), 1e6)
         while plan.sum() < (problem.units or 0):
-            need = problem.weights * nearest
+            need = problem.weights * nearest if by_calls else (nearest / (nearest.max() or 1)) ** 30
             odds = np.where(is_atom, need[problem.places * is_atom], need.mean()) + 1e-12
             odds *= problem.may_add(plan) * np.where(plan > 0, 1e-9, 1)
             station = int(self.rng.choice(len(plan), p=odds / odds.sum()))
@@ -40,12 +40,12 @@ class Mover:
             nearest = np.minimum(nearest, self.rows[station])
         return plan
 
-    def starts(self) -> list[Ints]:
+    def starts(self, *, by_calls: bool = True) -> list[Ints]:
         """Today's plan if it is allowed, and a scattered one if there is need or time."""
         today = self.problem.todays_plans
-        return (
-            today if today and self.budget.is_spent() else [*today, self.filled(self.problem.least)]
-        )
+        if today and self.budget.is_spent():
+            return today
+        return [*today, self.filled(self.problem.least, by_calls=by_calls)]
 
     def around(self, candidate: int, plan: Ints) -> list[int]:
         """The plan's stations that are nearest to it."""

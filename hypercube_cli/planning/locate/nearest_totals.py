@@ -9,7 +9,14 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.pairs import Rows, Sparse, entries_of, row_sums, sparse_rows, with_entries
+from hypercube_cli.planning.locate.pairs import (
+    Rows,
+    Sparse,
+    entries_of,
+    row_sums,
+    sparse_rows,
+    with_entries,
+)
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.util.arrays import Floats, Ints
@@ -98,6 +105,9 @@ class NearestTotals(Totals):
         savings = prices.take(table.indices)
         savings -= table.data
         return row_sums(table, np.maximum(savings, 0, out=savings))
+
+    def pricing(self, prices: Floats) -> Callable[[Floats], Floats]:
+        return lambda minutes: np.maximum(prices - self._costs(minutes), 0).sum(axis=1)
 
     def base(self, prices: Floats, plan: Ints) -> tuple[float, Floats]:
         table = self.pairs.table

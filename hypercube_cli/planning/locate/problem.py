@@ -75,7 +75,7 @@ class Problem:
     def slabs_from(self, candidates: Ints) -> Iterator[tuple[Ints, Floats]]:
         """The candidates a few at a time, with their minutes [candidate, atom]."""
         atoms = len(self.weights)
-        for part in slabs(len(candidates), 1, min(MOST_SLAB_ROWS, 1 + 100_000 // atoms)):
+        for part in slabs(len(candidates), 1, min(MOST_SLAB_ROWS, 1 + 30_000 // atoms)):
             yield candidates[part], self.minutes_from(candidates[part])
 
     @cached_property

@@ -19,8 +19,10 @@ def tolls(costs: Floats, weights: Floats, room: Floats, budget: Budget) -> Float
     """
     from scipy.optimize import minimize
 
+    if budget.is_spent():
+        return np.zeros(len(room))
     scale = float(weights @ costs.min(axis=1)) or float(costs.mean()) or 1.0
-    scaled, found = (costs / scale).astype(np.float32), np.zeros(len(room))
+    scaled, found = np.divide(costs, scale, dtype=np.float32), np.zeros(len(room))
 
     def dual(toll: Floats, softness: float) -> tuple[float, Floats]:
         odds = scaled + toll.astype(np.float32)
@@ -53,7 +55,7 @@ def tolls(costs: Floats, weights: Floats, room: Floats, budget: Budget) -> Float
 def dealt(costs: Floats, weights: Floats, room: Floats, order: Ints | None = None) -> Ints | None:
     """[atom]: its cheapest station with room. By default, those with most to lose choose first."""
     if order is None:
-        cheapest = np.partition(costs, min(1, len(room) - 1), axis=1)[:, :2]
+        cheapest = np.partition(costs, min(1, len(room) - 1), axis=1)[:, :2].copy()
         order = np.argsort(-np.ptp(cheapest, axis=1), kind="stable")
     station_of, left = costs.argmin(axis=1), room + ROUNDING
     is_dealt = np.zeros(len(weights), bool)

@@ -1,6 +1,7 @@
 """An objective as a city's search sees it: running totals for swaps, and a Lagrangian bound."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -53,6 +54,10 @@ class Totals(ABC):
     @abstractmethod
     def worth(self, table: Sparse, prices: Floats) -> Floats:
         """Of a unit at each of the table's candidates."""
+
+    @abstractmethod
+    def pricing(self, prices: Floats) -> Callable[[Floats], Floats]:
+        """The same for any candidates, from their minutes [candidate, atom]."""
 
     @abstractmethod
     def base(self, prices: Floats, plan: Ints) -> tuple[float, Floats]:
