@@ -13,7 +13,7 @@ from hypercube_cli.planning.locate.cover_totals import CoverTotals
 from hypercube_cli.planning.locate.hard_atoms import HardAtoms
 from hypercube_cli.planning.locate.mover import Mover
 from hypercube_cli.planning.locate.nearest_totals import NearestTotals
-from hypercube_cli.planning.locate.problem import Choice, Problem
+from hypercube_cli.planning.locate.problem import Choice, Problem, usual_unit
 from hypercube_cli.planning.locate.quick import late_totals, quick_plan
 from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.solvers.response_times import ROUNDING
@@ -104,7 +104,8 @@ def expected_cover(problem: Problem, budget: Budget) -> Choice:
 def _most_in_time(problem: Problem, budget: Budget, is_smooth: bool) -> Choice:
     exact = integer_programs.least_late if is_smooth else integer_programs.least_uncovered
     busy, mover = problem.busy, Mover(problem, budget)
-    with budget.part(1 if is_smooth and not problem.is_small else SEARCH_SHARE):
+    may_tie = problem.is_small or not (is_smooth and usual_unit(problem.study).travel_scatter)
+    with budget.part(SEARCH_SHARE if may_tie else 1):
         if problem.is_small and (not is_smooth or integer_programs.can_rank(problem)):
             cost = swaps.late(problem, busy) if is_smooth else swaps.uncovered(problem, busy)
             found = exact(problem, swaps.searched(problem, cost, budget), budget)
@@ -115,9 +116,9 @@ def _most_in_time(problem: Problem, budget: Budget, is_smooth: bool) -> Choice:
             totals = late_totals(problem, starts[0], busy, is_smooth)
             found = CitySearch(totals, first_descent(totals, starts, mover), mover).run(exact)
     plan, missed = found.plan, found.value
-    if problem.is_small or not is_smooth:
+    if may_tie and not budget.is_spent():
         held = [late_totals(problem, plan, busy, is_smooth)]
-        if busy == 0 and not is_smooth:
+        if busy == 0:
             held.append(_backup_totals(problem, plan))
         plan = min(_untied(held, mover), plan, key=lambda each: round(held[0].true_cost(each), 9))
         missed = held[0].true_cost(plan)

@@ -111,8 +111,8 @@ class HardAtoms:
                 continue
             at, sizes = entries_of(table, missed)
             gains = np.bincount(table.indices[at], np.repeat(weights[missed], sizes), len(plan))
-            gains = gains[options] * (moved_at[options] < step - 2) + rng.random(len(options))
-            change(int(options[gains.argmax()]), 1, step)
+            merits = gains[options] * (moved_at[options] < step - 2) + rng.random(len(options))
+            change(int(options[merits.argmax()]), 1, step)
             stations = np.flatnonzero(_may_leave(problem, plan))
             at, sizes = entries_of(by_candidate, stations)
             sole = (weights * (counts == 1))[by_candidate.indices[at]]

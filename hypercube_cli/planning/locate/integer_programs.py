@@ -14,7 +14,7 @@ from hypercube_cli.util.arrays import Flags, Floats, Ints
 # The solver's tolerances are absolute, so shares of the calls are scaled up to stay clear of them.
 SCALE = 1e4
 # Programs with more variables than these are not attempted.
-MOST_RANKED_PAIRS, MOST_SHARED_PAIRS = 100_000, 40_000
+MOST_RANKED_PAIRS, MOST_SHARED_PAIRS = 150_000, 40_000
 
 
 def median(problem: Problem, best: Ints, budget: Budget) -> Choice:
@@ -115,7 +115,8 @@ def _gains(problem: Problem) -> Floats:
 
 
 def can_rank(problem: Problem) -> bool:
-    return 0 < np.count_nonzero(problem.in_time > 1e-12) * len(_gains(problem)) <= MOST_RANKED_PAIRS
+    pairs = int(np.count_nonzero(problem.in_time > 1e-12))
+    return 0 < pairs * len(_gains(problem)) <= MOST_RANKED_PAIRS
 
 
 def least_late(problem: Problem, best: Ints, budget: Budget) -> Choice:

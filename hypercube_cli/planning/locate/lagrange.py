@@ -19,7 +19,7 @@ def worthiest_plan(problem: Problem, worth: Floats, counts_once: bool) -> Ints:
     assert problem.units
     plan, is_open = problem.least.copy(), problem.most > problem.least
     # Sorting is most of the work, and only the best few and today's stations can be chosen.
-    last = min(problem.units + np.count_nonzero(plan), len(worth)) - 1
+    last = min(problem.units + int(np.count_nonzero(plan)), len(worth)) - 1
     enough = -np.partition(np.where(is_open, -worth, np.inf), last)[last]
     order = np.flatnonzero((worth >= enough) | (problem.current > 0))
     order = order[np.argsort(-worth[order], kind="stable")]
@@ -43,7 +43,7 @@ class Ascent:
         self.totals, self.problem = totals, totals.problem
         self.prices, self.scales = totals.first_prices()
         self.bound, self.step = 0.0, totals.first_step
-        self.worth = np.zeros(len(totals.plan))  # [candidate], at the prices of `bound`
+        self.worth: Floats = np.zeros(len(totals.plan))  # [candidate], at the prices of `bound`
         self.plan = totals.plan  # the worthiest at the best prices
         self.usage = np.zeros(len(totals.plan))  # [candidate]: its units in the latest such plans
         self._direction = np.zeros(len(self.prices))

@@ -27,7 +27,7 @@ class Mover:
         return self.rng.permutation(len(self.problem.places))
 
     def filled(self, plan: Ints, *, by_calls: bool = True) -> Ints:
-        """Units are added at random where calls, or else atoms, are far from any. It has no limit."""
+        """Units are added at random where calls, or else atoms, are far from any."""
         problem, plan = self.problem, plan.copy()
         is_atom = problem.places < len(problem.weights)
         nearest = np.minimum(self.rows.least(plan), 1e6)

@@ -82,7 +82,7 @@ class NearestTotals(Totals):
         at, counts = entries_of(self._by_atom, atoms)
         costs = self._by_atom.data[at]
         more = np.maximum(np.repeat(new, counts), costs) - np.maximum(np.repeat(old, counts), costs)
-        return np.bincount(self._by_atom.indices[at], more, len(self.plan))
+        return np.bincount(self._by_atom.indices[at], more, len(self.plan)).astype(float)
 
     def after_moving(self, origin: int) -> Floats:
         if self.plan[origin] > 1:

@@ -39,7 +39,7 @@ class Rows:
         return least
 
 
-def stations_of(plan: Ints) -> list[int]:
+def stations_of(plan: Ints | Flags) -> list[int]:
     return np.flatnonzero(plan).tolist()
 
 

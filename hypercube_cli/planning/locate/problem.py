@@ -23,7 +23,7 @@ from hypercube_cli.util.text import listed
 # Past so many atoms × candidates, only a working set of the candidates gets a dense table.
 MOST_DENSE_PAIRS = 1_000_000
 # Up to so many, an integer program is quick without a search and a bound to prepare for it.
-MOST_SMALL_PAIRS = 40_000
+MOST_SMALL_PAIRS, MOST_SMALL_ATOMS = 40_000, 1000
 # On roads each origin is a search of its own, so a slab has few even where the atoms are few.
 MOST_SLAB_ROWS = 16
 
@@ -56,7 +56,8 @@ class Problem:
 
     @property
     def is_small(self) -> bool:
-        return len(self.places) * len(self.weights) <= MOST_SMALL_PAIRS
+        atoms = len(self.weights)
+        return atoms <= MOST_SMALL_ATOMS and len(self.places) * atoms <= MOST_SMALL_PAIRS
 
     @property
     def minutes(self) -> Floats:
