@@ -27,7 +27,7 @@ class LimitedTotals(NearestTotals):
     """For the bound alone. A toll on a candidate's calls stands for its limit; any will do."""
 
     counts_once = False
-    reach = 1.6
+    reach = 1.4
 
     def __init__(self, problem: Problem, plan: Ints, share: float) -> None:
         super().__init__(problem, plan)
@@ -98,7 +98,7 @@ class LimitedSearch:
         problem, budget = self.problem, self.budget
         with budget.part(0.2):
             start = quick_plan(problem, budget)
-        with budget.part(0.4):
+        with budget.part(0.3):
             for plan in (start, *problem.todays_plans):
                 self._try(plan)
         if self.best is None:  # units that share a station pool their room
@@ -122,8 +122,12 @@ class LimitedSearch:
 
     def _improve(self, start: Ints, rounds: int) -> None:
         budget, fruitless = self.budget, 0
+        if not rounds or self._is_over():
+            return
         totals = LimitedTotals(self.problem, self.best.plan if self.best else start, self.share)
         ascent = Ascent(totals)
+        with budget.part(0.6):
+            ascent.prices = self._bound_without_limit(start)
         for done in range(rounds):
             if fruitless == FRUITLESS_ROUNDS or self._is_over():
                 return
@@ -136,13 +140,25 @@ class LimitedSearch:
                 ascent.climb(STEPS, before.value if before else 2 * totals.cost, budget)
             if not totals.pairs.inside.all():
                 ascent.price_all(budget)
-            self.bound = ascent.bound
+            self.bound = max(self.bound, ascent.bound)
             if not self._is_over():
                 self._try(ascent.plan)
             for _ in range(SHAKES):
                 if not self._is_over():
                     self._try(self.mover.shaken(self.best.plan if self.best else start)[0])
             fruitless = fruitless + 1 if self.best is before else 0
+
+    def _bound_without_limit(self, plan: Ints) -> Floats:
+        """That bound holds too, and rises far sooner. It gives its prices."""
+        totals = NearestTotals(self.problem, plan)
+        totals.load(self.mover.any_order(), self.budget)
+        ascent, has_all = Ascent(totals), totals.pairs.inside.all()
+        with self.budget.part(1 if has_all else 0.4):
+            ascent.climb(4 * STEPS, totals.cost, self.budget)
+        if not has_all:
+            ascent.price_all(self.budget)
+        self.bound = ascent.bound
+        return ascent.prices
 
     def _try(self, plan: Ints) -> None:
         """Share out the atoms and move the stations, in turn, while that helps."""
