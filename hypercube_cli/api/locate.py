@@ -1,5 +1,6 @@
 """`locate`."""
 
+import time
 from dataclasses import replace
 from functools import partial
 
@@ -91,11 +92,12 @@ def locate(
         most_district_loss=max_district_loss,
     )
     deck_path = options.optional_path("write_deck", write_deck)
+    started = time.monotonic()  # reading a road network takes seconds
     with guarding(deck_path):
         study = with_simulated_calls(study_of(study, scenario), kind)
         _check_request(study, request)
         _check_ids(study, kind, named, pins, staying)
-        with located_in(study), searching(time_limit) as budget:
+        with located_in(study), searching(time_limit, started) as budget:
             ranked = rank_changes(study, request, budget) if request.rank else None
             found = ranked.siting if ranked else choose_stations(study, request, budget)
         if deck_path:

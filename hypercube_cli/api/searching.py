@@ -2,6 +2,7 @@
 
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -10,9 +11,12 @@ from hypercube_cli.util.front_end import front_end
 
 
 @contextmanager
-def searching(seconds: float) -> Iterator[Budget]:
-    """The first Ctrl-C ends the search and keeps its best plan; a second ends the command."""
-    budget = Budget(seconds, front_end().progress)
+def searching(seconds: float, started: float | None = None) -> Iterator[Budget]:
+    """The first Ctrl-C ends the search and keeps its best plan; a second ends the command.
+
+    `started` is the `time.monotonic` from which the seconds count, if that was earlier.
+    """
+    budget = Budget(seconds, front_end().progress, started=started or time.monotonic())
     usual = signal.default_int_handler
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not usual:
