@@ -23,3 +23,5 @@ class SolveOptions:
     progress: Progress = silent
     events: EventSink | None = None
     repeated: bool = False  # many like it follow, so the compiler pays even for a small solve
+    compiled: bool | None = None  # whether pairwise passes use the kernel; None goes by their size
+    sampled: bool = False  # most pairwise passes may follow only a sample of the lists

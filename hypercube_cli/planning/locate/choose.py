@@ -5,23 +5,30 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from hypercube_cli.errors import HypercubeError, NoResultError
-from hypercube_cli.model.default_districts import nearest_districts
-from hypercube_cli.model.features import Reader, check_features, notes_on_features
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.fleets import has_separate_fleets
-from hypercube_cli.model.study import Dispatch, Study, Unit
+from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.locate.candidates import siting_problem
+from hypercube_cli.planning.locate.fleet import stationed, study_with
+from hypercube_cli.planning.locate.harm import DistrictLimit, TodaysDistricts, require_todays
+from hypercube_cli.planning.locate.kept_rules import feature_notes
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
-from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
-from hypercube_cli.solvers.common_method import common_method
+from hypercube_cli.planning.locate.scoring import GRACE_SECONDS, Scoring
+from hypercube_cli.planning.one_fleet import fleet_notes, planned_fleet
+from hypercube_cli.planning.simulated_calls import simulated_call_notes
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.solve import solve_hypercube
-from hypercube_cli.util.text import counted
+from hypercube_cli.util.text import counted, listed
 
+LEAST_SEARCH_SECONDS = 1.0
+# Past so many atoms × units, the objectives take the fleet's load from the scoring of today's plan.
+MOST_PAIRS_SOLVED_AGAIN = 5000
 TWO_COVERAGES = (
     "The objective takes units to be busy at random. The hypercube model's share within target, in "
     "the table, also follows who backs up whom, and is the better estimate."
@@ -42,14 +49,15 @@ class Siting:
     plans: Sequence[ScoredPlan]  # one for each size of fleet; the last is the plan
     stopped: str | None
     notes: Sequence[str]
+    whole: Study | None = None  # the plan with every kind, where it keeps the deck's own rules
 
 
 def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Siting:
     check_features(study, Reader.LOCATE)
-    today = analytic(_of_kind(study, request.kind))
+    today = analytic(planned_fleet(study, request.kind))
     today = replace(today, target_minutes=request.target_minutes or today.target_minutes)
     others = [unit for unit in study.units if unit.kind != today.units[0].kind]
-    notes = [note.text for note in notes_on_features(study, Reader.LOCATE)]
+    notes = simulated_call_notes(study)
     notes += _simplifications(today, request)
     if has_separate_fleets(study):
         notes += fleet_notes(today)
@@ -60,29 +68,29 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
             "The search uses the deck's own call rate, and the plan's deck replays no log."
         )
     problem = replace(siting_problem(today, request), other_ids=frozenset(u.id for u in others))
-    proposals = _proposals(problem, request, budget, notes)
-    method = common_method(today.solver, lambda: [today, *(each.study for each in proposals)])
-    plans = [_scored(proposal, method, request, notes) for proposal in proposals]
-    try:
-        before = solve_hypercube(today, method)
-    except HypercubeError:
-        before = None
+    sizes = _sizes(request, len(today.units))
+    scoring = Scoring(today, [size or len(today.units) for size in sizes], budget)
+    if scoring.before and len(problem.weights) * len(today.units) > MOST_PAIRS_SOLVED_AGAIN:
+        offered = scoring.before.region["utilization"] * len(today.units)
+        problem = replace(problem, known_offered=offered)
+    if limit := DistrictLimit.asked_in(request):
+        require_todays(scoring.before)
+    proposals = _proposals(problem, request, scoring, budget, notes)
+    scoring.settle([proposal.study for proposal in proposals])
+    plans = [_scored(proposal, problem, scoring, request, notes) for proposal in proposals]
+    before, whole = scoring.before, None
+    if limit:
+        plans = _within(limit, plans, problem, scoring, request, notes)
+        if plans[-1].proposal.study is today:
+            whole = replace(study, target_minutes=today.target_minutes)
+    notes[:0] = feature_notes(study, keeps_rules=whole is not None)
+    if before is None:
         notes.append("The model cannot solve today's plan. Run it with `solver: auto` to see why.")
+    notes += scoring.notes
     if request.objective == "expected-cover":
         notes.append(TWO_COVERAGES)
     notes += scoring_notes(before, plans[-1].result)
-    return Siting(request, today, others, before, plans, budget.stopped, notes)
-
-
-def _of_kind(study: Study, kind: str | None) -> Study:
-    if kind is not None and has_separate_fleets(study):
-        return fleet_alone(study, kind)
-    own = [unit for unit in study.units if kind in (None, unit.kind)]
-    if len(own) == len(study.units):
-        return study
-    units, districts = nearest_districts(study.geography, own)
-    dispatch = Dispatch(study.dispatch.policy)
-    return replace(study, units=units, districts=districts, dispatch=dispatch)
+    return Siting(request, today, others, before, plans, budget.stopped, notes, whole)
 
 
 def _simplifications(today: Study, request: LocateRequest) -> Iterator[str]:
@@ -105,13 +113,26 @@ def _sizes(request: LocateRequest, today: int) -> Sequence[int | None]:
 
 
 def _proposals(
-    problem: Problem, request: LocateRequest, budget: Budget, notes: list[str]
+    problem: Problem, request: LocateRequest, scoring: Scoring, budget: Budget, notes: list[str]
 ) -> list[Proposal]:
     sizes, proposals = _sizes(request, len(problem.study.units)), list[Proposal]()
+    # Where scoring leaves no time, a little search is still worth running over for.
+    least, left_out = min(LEAST_SEARCH_SECONDS, budget.seconds / 4), []
     for done, size in enumerate(sizes):
+        found = [len(proposal.study.units) for proposal in proposals]
+        this_and_last = [scoring.sizes[done], scoring.sizes[-1]]
+        spare = budget.until_limit - scoring.seconds_for([*found, *this_and_last])
+        if proposals and size != sizes[-1] and spare < -GRACE_SECONDS:
+            left_out.append(str(size))
+            continue
+        kept = scoring.seconds_for([*found, *scoring.sizes[done:]])
+        own_least = least / 4 if proposals else least
+        kept = min(kept, budget.until_limit - own_least * (len(sizes) - done))
         try:
-            with budget.part(1 / (len(sizes) - done)):
-                proposals.append(propose(replace(problem, units=size), request, budget))
+            with budget.keeping(kept), budget.part(1 / (len(sizes) - done)):
+                smaller = proposals[-1] if proposals else None
+                sized = replace(problem, units=size)
+                proposals.append(propose(sized, request, scoring, budget, smaller))
         except NoResultError as error:
             if size == sizes[-1] and not proposals:
                 raise
@@ -119,26 +140,84 @@ def _proposals(
             notes.append(f"With {counted(size, 'unit')}, {error}")
         if budget.interrupted and proposals:
             break
+    if left_out:
+        budget.ran_out = True
+        notes.append(f"The time limit left no time for {listed(left_out)} units.")
     return proposals
 
 
 def _scored(
-    proposal: Proposal, method: str, request: LocateRequest, notes: list[str]
+    proposal: Proposal, problem: Problem, scoring: Scoring, request: LocateRequest, notes: list[str]
 ) -> ScoredPlan:
-    """The search may have judged by a quicker method. Its value gives way to the one reported."""
-    result = _solved(proposal.study, method, notes)
-    if request.objective == QUEUEING:
-        value = result.region["within_target" if request.by_coverage else "travel_minutes"]
-        proposal = replace(proposal, value=value, confirmed=method == "exact")
-    return ScoredPlan(proposal, result)
+    """The search may have judged by a quicker method, so today's plan gets a last chance here."""
+    result = _solved(proposal.study, scoring, notes)
+    if request.objective != QUEUEING:
+        return ScoredPlan(proposal, result)
+    measure, sign = ("within_target", -1) if request.by_coverage else ("travel_minutes", 1)
+    before, today = scoring.before, problem.study
+    is_worse = before is not None and sign * result.region[measure] > sign * before.region[measure]
+    if is_worse and _is_today_allowed(replace(problem, units=len(proposal.study.units))):
+        staying = study_with(today, [stationed(unit, unit.places[0]) for unit in today.units])
+        as_today = (
+            before if before and _has_plain_dispatch(today) else _solved(staying, scoring, notes)
+        )
+        if sign * as_today.region[measure] < sign * result.region[measure]:
+            proposal, result = replace(proposal, study=staying), as_today
+    is_exact = scoring.method.name == "exact"
+    return ScoredPlan(replace(proposal, value=result.region[measure], confirmed=is_exact), result)
 
 
-def _solved(plan: Study, method: str, notes: list[str]) -> RunResult:
+def _within(
+    limit: DistrictLimit,
+    plans: list[ScoredPlan],
+    problem: Problem,
+    scoring: Scoring,
+    request: LocateRequest,
+    notes: list[str],
+) -> list[ScoredPlan]:
+    """The plans that the final scoring bears out. Today's, just as it is, harms no district."""
+    today, before, kept = problem.study, require_todays(scoring.before), []
+    may_stay = problem.current.sum() == len(problem.homes) and problem.allows(problem.current)
+    for plan in plans:
+        harm, size = TodaysDistricts(today).harm(before, plan.result), len(plan.result.study.units)
+        if not limit.excess(harm):
+            kept.append(plan)
+        elif size == len(today.units) and may_stay:
+            value = before.region["within_target" if request.by_coverage else "travel_minutes"]
+            kept.append(ScoredPlan(replace(plan.proposal, study=today, value=value), before))
+            notes.append(
+                f"No new plan of {counted(size, 'unit')} was found within the limit on districts, "
+                "so today's stands as it is."
+            )
+        elif plan is plans[-1] and not kept:
+            raise limit.unmet(harm)
+        else:
+            notes.append(f"With {counted(size, 'unit')}, {limit.unmet(harm)}")
+    return kept
+
+
+def _is_today_allowed(problem: Problem) -> bool:
+    is_whole = problem.current.sum() == problem.units == len(problem.study.units)
+    return bool(is_whole) and problem.allows(problem.current)
+
+
+def _has_plain_dispatch(today: Study) -> bool:
+    """Whether a plan that moves no unit would lose nothing of today's."""
+    has_own_lists = today.dispatch.preferences or today.has_partial_backup
+    plain = study_with(today, today.units).districts
+    is_as_drawn = len(plain) == len(today.districts) and all(
+        one.id == other.id and np.array_equal(one.atoms, other.atoms)
+        for one, other in zip(plain, today.districts, strict=True)
+    )
+    return is_as_drawn and not has_own_lists and all(len(u.places) == 1 for u in today.units)
+
+
+def _solved(plan: Study, scoring: Scoring, notes: list[str]) -> RunResult:
     if not plan.is_overloaded:
         with suppress(NoResultError):  # travel may still overload it
-            return solve_hypercube(plan, method)
+            return scoring.solve(plan)
     notes.append(
         f"{counted(len(plan.units), 'unit')} cannot keep up with the calls, "
         "so that plan has a zero queue."
     )
-    return solve_hypercube(replace(plan, queues=False), method)
+    return scoring.solve(replace(plan, queues=False))
