@@ -82,7 +82,7 @@ class NearestTotals(Totals):
         at, counts = entries_of(self._by_atom, atoms)
         costs = self._by_atom.data[at]
         more = np.maximum(np.repeat(new, counts), costs) - np.maximum(np.repeat(old, counts), costs)
-        return np.bincount(self._by_atom.indices[at], more, len(self.plan))
+        return np.bincount(self._by_atom.indices[at], more, len(self.plan)).astype(float)
 
     def after_moving(self, origin: int) -> Floats:
         if self.plan[origin] > 1:
@@ -105,6 +105,9 @@ class NearestTotals(Totals):
         savings = prices.take(table.indices)
         savings -= table.data
         return row_sums(table, np.maximum(savings, 0, out=savings))
+
+    def pricing(self, prices: Floats) -> Callable[[Floats], Floats]:
+        return lambda minutes: np.maximum(prices - self._costs(minutes), 0).sum(axis=1)
 
     def base(self, prices: Floats, plan: Ints) -> tuple[float, Floats]:
         table = self.pairs.table
