@@ -53,7 +53,11 @@ def district(
         raise OptionError(f"Give {option('adjacency')} or {option('neighbours')}, not both.")
     deck_path = options.optional_path("write_deck", write_deck)
     with guarding(deck_path):
-        study = with_simulated_calls(study_of(study, scenario), kind)
+        study = study_of(study, scenario)
+        typed = with_simulated_calls(study, kind)
+        # As released, the simulator's own types do not call for a choice of kind.
+        if kind is not None or not has_separate_fleets(typed):
+            study = typed
         _check_kind(study, kind)
         request = DistrictRequest(
             balance=options.one_of("balance", balance, BALANCES),
@@ -64,8 +68,7 @@ def district(
             kind=kind,
             neighbour_rule=rule,
         )
-        with located_in(study), searching(time_limit) as budget:
-            budget.started = started  # reading the deck counts
+        with located_in(study), searching(time_limit, started) as budget:
             found = redraw_districts(study, request, budget)
         if deck_path:
             write_text(deck_path, _deck_text(study, found, deck_path))

@@ -277,8 +277,8 @@ FEATURES = (
         _simulates_any_with_kinds,
         says=dict.fromkeys(
             (Reader.LOCATE, Reader.DISTRICT),
-            "Calls that take any unit are all given to the kind with the most units, or to this "
-            "kind if no call names it. Check the plan by simulation.",
+            "In a plan for one kind, calls that take any unit all go to the kind with the most "
+            "units, or to this kind if no call names it. Check the plan by simulation.",
         ),
     ),
     Feature("Busy time", "NF.NN.F", "simulation.busy_includes simulation.dispatch_on_return"),

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from hypercube_cli.model.simulation_settings import ANY_KIND, CallType
 from hypercube_cli.model.study import Study
+from hypercube_cli.util.front_end import option
 
 AnyStudy = TypeVar("AnyStudy", bound=Study)
 KEY = "simulation.call_types"
@@ -37,7 +38,14 @@ def _taken_by(call: CallType, kind: str) -> CallType:
 
 
 def simulated_call_notes(study: Study) -> list[str]:
-    if KEY not in study.keys or study.solver == "simulation":
+    if KEY not in study.keys:
+        return []
+    if not study.call_types:
+        return [
+            "This design takes any unit to answer any call, and so ignores the call types under "
+            f"`simulation:`. To draw one kind's districts for its own calls, give {option('kind')}."
+        ]
+    if study.solver == "simulation":
         return []
     return [
         "These figures follow the call types under `simulation:`. `hypercube run` does so only "

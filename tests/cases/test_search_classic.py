@@ -12,7 +12,8 @@ from support import data, refusal, write
 from hypercube_cli.api.study import study_of
 from hypercube_cli.optimize import milp
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import (
+from hypercube_cli.planning.locate import problem as problems
+from hypercube_cli.planning.locate.classic import (
     call_limit,
     city_reach,
     city_search,
@@ -21,7 +22,6 @@ from hypercube_cli.planning.locate import (
     maranzana,
     pairs,
 )
-from hypercube_cli.planning.locate import problem as problems
 from hypercube_cli.planning.locate.objectives import CLASSIC
 from hypercube_cli.util.native_output import native_output_hidden
 

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support import column, data, refusal, write
+from support import column, data, write
 
 from hypercube_cli.report.document import Lines, Series
 from hypercube_cli.report.formats.html.charts import chart_svg
@@ -46,7 +46,7 @@ def test_the_ladder_is_placed_for_its_own_calls(needs):
 
 def test_district_takes_them_as_it_takes_top_level_types():
     simulated = deck(MEDICAL | {"needs": {"engine": 1}}, FIRE)
-    assert "--kind" in refusal("district", write(simulated))
+    assert "give --kind" in " ".join(data("district", write(simulated))["notes"])
     top = simulated | {"simulation": {}, "call_types": simulated["simulation"]["call_types"]}
     ours, theirs = (data("district", write(each), "--kind engine") for each in (simulated, top))
     assert ours["after"] == theirs["after"]

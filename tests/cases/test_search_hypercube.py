@@ -8,10 +8,12 @@ from support import city, column, data, solve, write
 
 import hypercube_cli
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import hypercube_search, judge, problem, scoring, solve_times
-from hypercube_cli.planning.locate.nearby import Nearby
-from hypercube_cli.planning.locate.postings import Postings, moved
-from hypercube_cli.planning.locate.surrogate import Surrogate
+from hypercube_cli.planning.locate import problem, scoring, solve_times
+from hypercube_cli.planning.locate.queueing import judge
+from hypercube_cli.planning.locate.queueing import search as hypercube_search
+from hypercube_cli.planning.locate.queueing.nearby import Nearby
+from hypercube_cli.planning.locate.queueing.postings import Postings, moved
+from hypercube_cli.planning.locate.queueing.surrogate import Surrogate
 from hypercube_cli.solvers import response_times
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.solve import solve_hypercube

@@ -9,23 +9,23 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import classic, maranzana, swaps
+from hypercube_cli.planning.locate.classic import exact, maranzana, swaps
+from hypercube_cli.planning.locate.classic.mover import Mover
+from hypercube_cli.planning.locate.classic.quick import quick_plan
 from hypercube_cli.planning.locate.fleet import assign_units, study_with
 from hypercube_cli.planning.locate.harm import DistrictLimit
-from hypercube_cli.planning.locate.hypercube_search import Search, is_small
-from hypercube_cli.planning.locate.mover import Mover
 from hypercube_cli.planning.locate.problem import Choice, Problem
-from hypercube_cli.planning.locate.quick import quick_plan
+from hypercube_cli.planning.locate.queueing.search import Search, is_small
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
 from hypercube_cli.planning.locate.scoring import Scoring
 from hypercube_cli.util.arrays import Ints
 
 CLASSIC: dict[str, Callable[[Problem, Budget], Choice]] = {
-    "median": classic.median,
-    "center": classic.center,
-    "cover": classic.cover,
-    "max-cover": classic.max_cover,
-    "expected-cover": classic.expected_cover,
+    "median": exact.median,
+    "center": exact.center,
+    "cover": exact.cover,
+    "max-cover": exact.max_cover,
+    "expected-cover": exact.expected_cover,
     "maranzana": maranzana.maranzana,
     "redist": maranzana.redist,
 }

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.postings import Posting, Postings, moved
-from hypercube_cli.planning.locate.surrogate import State, Surrogate
+from hypercube_cli.planning.locate.queueing.postings import Posting, Postings, moved
+from hypercube_cli.planning.locate.queueing.surrogate import State, Surrogate
 from hypercube_cli.util.arrays import Floats, Ints
 
 LEAST_GAIN = 2e-5  # as a share of the value

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
+from hypercube_cli.planning.locate.classic.swaps import changed
 from hypercube_cli.planning.locate.problem import Problem
-from hypercube_cli.planning.locate.swaps import changed
 from hypercube_cli.util.arrays import Floats, Ints, slabs
 
 SOFTNESS = (0.3, 0.06, 0.012)  # as shares of the mean cost

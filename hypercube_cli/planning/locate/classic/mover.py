@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.pairs import Rows, stations_of
+from hypercube_cli.planning.locate.classic.pairs import Rows, stations_of
+from hypercube_cli.planning.locate.classic.swaps import TIE, changed
+from hypercube_cli.planning.locate.classic.totals import Totals
 from hypercube_cli.planning.locate.problem import Problem
-from hypercube_cli.planning.locate.swaps import TIE, changed
-from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.util.arrays import Ints
 
 NEIGHBOURS = 6  # the stations that are looked at again after a move near them

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.optimize.milp import Answer
-from hypercube_cli.planning.locate.lagrange import worthiest_plan
-from hypercube_cli.planning.locate.mover import Mover
-from hypercube_cli.planning.locate.pairs import Sparse, entries_of, stations_of
+from hypercube_cli.planning.locate.classic.lagrange import worthiest_plan
+from hypercube_cli.planning.locate.classic.mover import Mover
+from hypercube_cli.planning.locate.classic.pairs import Sparse, entries_of, stations_of
 from hypercube_cli.planning.locate.problem import MOST_SLAB_ROWS, Problem
 from hypercube_cli.util.arrays import Flags, Floats, Ints, slabs
 

@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.pairs import Rows, Sparse, sparse_rows, stations_of
+from hypercube_cli.planning.locate.classic.pairs import Rows, Sparse, sparse_rows, stations_of
+from hypercube_cli.planning.locate.classic.totals import Totals
 from hypercube_cli.planning.locate.problem import Problem
-from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.util.arrays import Floats, Ints, slabs
 
 # A smaller chance makes no near pair. Leaving those out costs no atom more than this.

@@ -6,9 +6,9 @@ import numpy as np
 
 from hypercube_cli.optimize.milp import Answer, Program
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import swaps
+from hypercube_cli.planning.locate.classic import swaps
+from hypercube_cli.planning.locate.classic.swaps import Cost, cost_of, nearest_minutes
 from hypercube_cli.planning.locate.problem import Choice, Problem
-from hypercube_cli.planning.locate.swaps import Cost, cost_of, nearest_minutes
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 # The solver's tolerances are absolute, so shares of the calls are scaled up to stay clear of them.

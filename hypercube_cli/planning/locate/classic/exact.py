@@ -6,16 +6,16 @@ import numpy as np
 
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import city_reach, integer_programs, swaps
-from hypercube_cli.planning.locate.call_limit import limited_median
-from hypercube_cli.planning.locate.city_search import CitySearch, first_descent
-from hypercube_cli.planning.locate.cover_totals import CoverTotals
-from hypercube_cli.planning.locate.hard_atoms import HardAtoms
-from hypercube_cli.planning.locate.mover import Mover
-from hypercube_cli.planning.locate.nearest_totals import NearestTotals
+from hypercube_cli.planning.locate.classic import city_reach, integer_programs, swaps
+from hypercube_cli.planning.locate.classic.call_limit import limited_median
+from hypercube_cli.planning.locate.classic.city_search import CitySearch, first_descent
+from hypercube_cli.planning.locate.classic.cover_totals import CoverTotals
+from hypercube_cli.planning.locate.classic.hard_atoms import HardAtoms
+from hypercube_cli.planning.locate.classic.mover import Mover
+from hypercube_cli.planning.locate.classic.nearest_totals import NearestTotals
+from hypercube_cli.planning.locate.classic.quick import late_totals, quick_plan
+from hypercube_cli.planning.locate.classic.totals import Totals
 from hypercube_cli.planning.locate.problem import Choice, Problem, usual_unit
-from hypercube_cli.planning.locate.quick import late_totals, quick_plan
-from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.solvers.response_times import ROUNDING
 from hypercube_cli.util.arrays import Floats, Ints
 

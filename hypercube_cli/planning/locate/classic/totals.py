@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.pairs import Pairs, Sparse, gather
+from hypercube_cli.planning.locate.classic.pairs import Pairs, Sparse, gather
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.util.arrays import Floats, Ints
 

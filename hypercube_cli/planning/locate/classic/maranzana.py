@@ -6,11 +6,11 @@ import numpy as np
 
 from hypercube_cli.optimize.milp import Program
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import swaps
-from hypercube_cli.planning.locate.pairs import Rows, stations_of
+from hypercube_cli.planning.locate.classic import swaps
+from hypercube_cli.planning.locate.classic.pairs import Rows, stations_of
+from hypercube_cli.planning.locate.classic.quick import quick_plan
+from hypercube_cli.planning.locate.classic.sharing import dealt, recentred, tolls
 from hypercube_cli.planning.locate.problem import Choice, Problem
-from hypercube_cli.planning.locate.quick import quick_plan
-from hypercube_cli.planning.locate.sharing import dealt, recentred, tolls
 from hypercube_cli.util.arrays import Floats, Ints
 
 # From the costs [atom, station] and the units [station], each atom's station.

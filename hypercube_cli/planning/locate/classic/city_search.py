@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.lagrange import Ascent, worthiest_plan
-from hypercube_cli.planning.locate.mover import Mover
+from hypercube_cli.planning.locate.classic.lagrange import Ascent, worthiest_plan
+from hypercube_cli.planning.locate.classic.mover import Mover
+from hypercube_cli.planning.locate.classic.totals import Totals
 from hypercube_cli.planning.locate.problem import Choice, Problem
-from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.util.arrays import Ints
 
 # An integer program on a few candidates, from a plan. Its value and bound are costs.

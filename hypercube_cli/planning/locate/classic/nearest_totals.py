@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.pairs import (
+from hypercube_cli.planning.locate.classic.pairs import (
     Rows,
     Sparse,
     entries_of,
@@ -17,8 +17,8 @@ from hypercube_cli.planning.locate.pairs import (
     sparse_rows,
     with_entries,
 )
+from hypercube_cli.planning.locate.classic.totals import Totals
 from hypercube_cli.planning.locate.problem import Problem
-from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.util.arrays import Floats, Ints
 
 # The loss that is added for an atom left with no station, while the only one moves.

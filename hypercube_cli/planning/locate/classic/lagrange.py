@@ -3,8 +3,8 @@
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
+from hypercube_cli.planning.locate.classic.totals import Totals
 from hypercube_cli.planning.locate.problem import Problem
-from hypercube_cli.planning.locate.totals import Totals
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 LAST_STEP = 1e-4  # as a share of Polyak's step

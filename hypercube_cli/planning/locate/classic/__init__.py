@@ -1,0 +1,1 @@
+"""The classic objectives, in which no model of queueing is solved."""

@@ -1,0 +1,1 @@
+"""The search with the hypercube model in the loop."""
