@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support import column, data, write
+from support import column, data, line_deck, refusal, write
 
 from hypercube_cli.report.document import Lines, Series
 from hypercube_cli.report.formats.html.charts import chart_svg
@@ -55,3 +55,13 @@ def test_district_takes_them_as_it_takes_top_level_types():
 def test_an_axis_of_counts_has_whole_ticks():
     svg = chart_svg(Lines("", "", "", [Series("", [4, 5, 6], [1, 2, 2])], from_zero=False), "a")
     assert re.findall(r">([\d.]+)</text>", svg) == ["4", "5", "6", "1", "2"]
+
+
+def test_an_atom_that_a_whole_kind_is_barred_from_is_refused():
+    units = [
+        {"id": "E", "kind": "engine", "at": "a"},
+        {"id": "L", "kind": "ladder", "at": "a", "never": ["c"]},
+    ]
+    types = [{"name": "fire", "share": 1, "needs": {"engine": 1, "ladder": 1}}]
+    deck = line_deck(units=units, call_types=types, queue="zero", calls_per_hour=0.2)
+    assert "no unit of the kind 'ladder' may go to c" in refusal("run", write(deck))

@@ -8,7 +8,8 @@ from support import city, column, data, solve, write
 
 import hypercube_cli
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import problem, scoring, solve_times
+from hypercube_cli.planning import solve_times
+from hypercube_cli.planning.locate import problem, scoring
 from hypercube_cli.planning.locate.queueing import judge
 from hypercube_cli.planning.locate.queueing import search as hypercube_search
 from hypercube_cli.planning.locate.queueing.nearby import Nearby

@@ -8,7 +8,7 @@ from hypercube_cli.deck.lookups import duty_pools, hospital_id
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Location
-from hypercube_cli.model.fleets import EVERY_CALL
+from hypercube_cli.model.fleets import EVERY_CALL, has_separate_fleets
 from hypercube_cli.model.periods import hour_name, on_duty
 from hypercube_cli.model.simulation_settings import ANY_KIND, CallType
 from hypercube_cli.model.study import Study
@@ -21,6 +21,8 @@ def check_all_served(deck: ParsedRecord, study: Study, faults: Faults) -> None:
     _check_hospital_trips(deck, study, faults)
     if any(unit.duty is not None for unit in study.units):
         _check_every_hour(deck, study, faults)
+    if study.solver != "simulation" and study.has_partial_backup and has_separate_fleets(study):
+        _check_each_kind_may_go(deck, study, faults)
     _check_reserves(deck, study, faults)
     faults.check()
 
@@ -53,6 +55,16 @@ def _check_every_hour(deck: ParsedRecord, study: Study, faults: Faults) -> None:
             )
             cure = "Put one on duty then, or give those hours no calls in by_hour."
             faults.error(next(_rosters(deck, study, kind)), problem, cure)
+
+
+def _check_each_kind_may_go(deck: ParsedRecord, study: Study, faults: Faults) -> None:
+    """Each fleet is a hypercube of its own, in which every atom needs a unit."""
+    for kind in dict.fromkeys(kind for call in study.call_types for kind in call.needs):
+        bars = [set(unit.barred) for unit in study.units if unit.kind == kind]
+        if bars and (barred := set.intersection(*bars)):
+            atoms = listed(study.geography.atom_ids[at] for at in sorted(barred))
+            cure = "Allow one there, or run the deck by simulation."
+            faults.error(deck.at("units"), f"no {_unit_words(kind)} may go to {atoms}", cure)
 
 
 def _check_reserves(deck: ParsedRecord, study: Study, faults: Faults) -> None:

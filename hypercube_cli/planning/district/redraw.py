@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.errors import ContentError, NoResultError, OptionError
+from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import NO_DISTRICT, Study
@@ -24,12 +25,15 @@ from hypercube_cli.planning.district.neighbour_rules import layout_of
 from hypercube_cli.planning.district.search import Design, Designer, Solved, redrawn
 from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
 from hypercube_cli.planning.simulated_calls import simulated_call_notes
+from hypercube_cli.planning.solve_times import GRACE_SECONDS, exact_compile_seconds, exact_seconds
 from hypercube_cli.solvers.common_method import common_method
+from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 
+EXACT_SHARE = 0.5  # of the time limit, at most, for scoring before and after
 BALANCES = ("workload", "travel")
 MOST_UNITS_SOLVED_EXACTLY, MOST_IN_ROUNDS = 15, 8
 # Where the search has a quicker method than the report, it keeps this share inside the limit.
@@ -72,6 +76,12 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
     _check_study(study)
     layout, layout_notes = layout_of(study.geography, request.neighbours, request.neighbour_rule)
     method = common_method(study.solver, lambda: [study, redrawn(study, study.atom_district)])
+    if method == "exact" and not _can_score_exactly(study, budget):
+        method = "pairwise"
+        notes.append(
+            "The exact solver would not end within the time limit, so the pairwise approximation "
+            f"scores both designs. Raise {option('time_limit')}, or run the plan's deck."
+        )
     by_travel = request.balance == "travel"
     designer = Designer(study, layout, by_travel, _search_method(study, method), request.seed)
     started = time.monotonic()
@@ -117,6 +127,12 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
         )
     stopped = budget.stopped
     return Redistricting(request, before, after, path, chosen, was, now, stopped, notes, layout)
+
+
+def _can_score_exactly(study: Study, budget: Budget) -> bool:
+    states = count_states(study, rank_units(study))
+    seconds = 2 * exact_seconds(study, states) + exact_compile_seconds(states)
+    return seconds <= max(GRACE_SECONDS, EXACT_SHARE * budget.left)
 
 
 def _search_method(study: Study, method: str) -> str:

@@ -20,9 +20,10 @@ from hypercube_cli.planning.locate.kept_rules import feature_notes
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
-from hypercube_cli.planning.locate.scoring import GRACE_SECONDS, Scoring
+from hypercube_cli.planning.locate.scoring import Scoring
 from hypercube_cli.planning.one_fleet import fleet_notes, planned_fleet
 from hypercube_cli.planning.simulated_calls import simulated_call_notes
+from hypercube_cli.planning.solve_times import GRACE_SECONDS
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.text import counted, listed
 

@@ -10,7 +10,8 @@ from hypercube_cli.errors import HypercubeError
 from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import solve_times
+from hypercube_cli.planning import solve_times
+from hypercube_cli.planning.solve_times import GRACE_SECONDS
 from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.exact import is_surely_quick
 from hypercube_cli.solvers.exact.chain import count_states
@@ -24,8 +25,6 @@ from hypercube_cli.util.front_end import option
 # Scoring may take these shares of the time that is left, before it gives way to a quicker method.
 # Sampling changes the figures so little that it is the sooner chosen.
 EXACT_SHARE, PAIRWISE_SHARE, COMPILING_SHARE = 0.7, 0.25, 0.5
-# So much is always allowed, so that a small deck has its own method under any limit.
-GRACE_SECONDS = 1.0
 MARGIN, OVERRUN_NOTED = 1.2, 3.0
 
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate import solve_times
+from hypercube_cli.planning import solve_times
 from hypercube_cli.planning.locate.harm import DistrictLimit, TodaysDistricts, require_todays
 from hypercube_cli.planning.locate.queueing.postings import Posting, Postings
 from hypercube_cli.planning.locate.scoring import Scoring

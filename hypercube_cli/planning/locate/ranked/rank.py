@@ -15,8 +15,8 @@ from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.fleets import call_places
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
+from hypercube_cli.planning import solve_times
 from hypercube_cli.planning.analytic import scoring_notes
-from hypercube_cli.planning.locate import solve_times
 from hypercube_cli.planning.locate.candidates import siting_problem
 from hypercube_cli.planning.locate.choose import ScoredPlan, Siting
 from hypercube_cli.planning.locate.harm import require_todays

@@ -10,11 +10,12 @@ import numpy as np
 
 from hypercube_cli.model.dispatch import policy_cost, precedence_of
 from hypercube_cli.model.fleets import call_places
+from hypercube_cli.model.roads import Roads
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate.coverage import chance_in_time, turnout_of
 from hypercube_cli.planning.locate.harm import DistrictLimit, TodaysDistricts
-from hypercube_cli.planning.locate.problem import usual_unit
+from hypercube_cli.planning.locate.problem import MOST_SLAB_ROWS, usual_unit
 from hypercube_cli.planning.locate.ranked.changes import NOWHERE, Choices
 from hypercube_cli.util.arrays import Floats, Ints, slabs
 
@@ -141,7 +142,10 @@ def screened(
         weights = np.vstack([calls, districts / districts.sum(axis=1, keepdims=True)])
     order = rng.permutation(np.flatnonzero(choices.allowed.any(axis=0)))
     order = order[: MOST_PAIRS // geography.atom_count]
-    for part in slabs(len(order), geography.atom_count, SLAB_PAIRS):
+    most_pairs = SLAB_PAIRS
+    if isinstance(geography.travel.routes, Roads):
+        most_pairs = min(most_pairs, MOST_SLAB_ROWS * geography.atom_count)
+    for part in slabs(len(order), geography.atom_count, most_pairs):
         if part.start and budget.is_spent():
             break
         budget.progress("screening", part.start / len(order))

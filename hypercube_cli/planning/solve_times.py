@@ -43,10 +43,11 @@ def pairwise_seconds(study: Study, units: int, options: SolveOptions) -> float:
 def exact_compile_seconds(states: int) -> float:
     if states <= MOST_UNCOMPILED_STATES:
         return 0.0
+    from hypercube_cli.solvers.exact.kernels.measure import measure
     from hypercube_cli.solvers.exact.kernels.sweep import sweep
     from hypercube_cli.util.jit import is_compiled
 
-    return 0.0 if is_compiled(sweep) else EXACT_COMPILE
+    return 0.0 if is_compiled(sweep) and is_compiled(measure) else EXACT_COMPILE
 
 
 def pairwise_compile_seconds() -> float:
@@ -60,3 +61,7 @@ def _in_all(study: Study, solving: float) -> float:
     tables = PER_ATOM_AND_UNIT * study.geography.atom_count * len(study.units)
     rounds = ROUNDS if study.adds_travel or study.call_types else 1
     return part_count(study) * (PER_PART + tables + rounds * solving)
+
+
+# So much is always allowed, so that a small deck has its own method under any limit.
+GRACE_SECONDS = 1.0
