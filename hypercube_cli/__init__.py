@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from hypercube_cli.api.solve import Result, solve
     from hypercube_cli.api.sqrt_law import sqrt_law
     from hypercube_cli.api.staff import staff
+    from hypercube_cli.api.standards import standards
     from hypercube_cli.api.study import Study, load
 
 __version__ = "1.0.0"
@@ -46,6 +47,7 @@ __all__ = [
     "solve",
     "sqrt_law",
     "staff",
+    "standards",
 ]
 
 # Each other function is in the module of its own name.

@@ -13,6 +13,7 @@ LAYERS = [
     {"api", "batch"},
     {"compare"},
     {"deck", "report"},
+    {"assessment"},
     {"tables", "solving"},
     {"planning", "calibration", "simulation"},
     {"solvers", "optimize"},
@@ -37,10 +38,10 @@ DECK_LAYERS = [
     {"cards", "joins"},
     {"lookups", "named_files", "call_places", "origins"},
     {"travel"},
-    {"frame"},
+    {"frame", "standards"},
     {"schema"},
     {"service_schema", "network_schema"},
-    {"simulation_schema", "join_schema"},
+    {"simulation_schema", "join_schema", "standards_schema"},
 ]
 
 

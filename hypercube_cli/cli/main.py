@@ -33,6 +33,7 @@ COMMANDS = {
     "How does a plan perform?": {
         "run": "Solve decks and print the report.",
         "compare": "Compare a new run with an archived printout.",
+        "standards": "Judge a log or a deck by a standard of response.",
         "sites": "First-, second- and third-due travel, now and as proposed.",
     },
     "What would be a better plan?": {

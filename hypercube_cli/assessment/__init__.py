@@ -1,0 +1,1 @@
+"""`standards`: what happened, or would happen, judged by a standard of response."""

@@ -1,0 +1,88 @@
+"""One record judged by every line: for the city, and by area, period and atom."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from hypercube_cli.assessment.causes import causes_of
+from hypercube_cli.assessment.first_due import FirstDue, first_due
+from hypercube_cli.assessment.record import Record, matching
+from hypercube_cli.assessment.timing import Timed, chosen_runs, selectors, timed
+from hypercube_cli.assessment.verdicts import Status, Verdict, is_late, verdict_on, verdicts_by
+from hypercube_cli.calibration.call_log import hour_of
+from hypercube_cli.model.standards import Line, Standard
+from hypercube_cli.util.arrays import Ints
+from hypercube_cli.util.text import counted, listed
+
+Periods = Mapping[str, Collection[int]]  # their hours of the day
+QUARTERS: Periods = {f"{hour:02}-{hour + 6:02}": range(hour, hour + 6) for hour in range(0, 24, 6)}
+
+
+@dataclass(frozen=True, eq=False)
+class LineResult:
+    line: Line
+    times: Timed
+    city: Verdict
+    due: FirstDue
+    areas: Mapping[str, Verdict]
+    periods: Mapping[str, Verdict]
+    cause: Ints  # [timed call]: its place in `Cause`, or -1 if it was in time
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    record: Record
+    results: Sequence[LineResult]
+    doubts: Sequence[str]
+
+    @property
+    def is_all_met(self) -> bool:
+        return all(result.city.status == Status.MET for result in self.results)
+
+
+def assess(record: Record, standard: Standard, periods: Periods = QUARTERS) -> Assessment:
+    due_among, results = cache(partial(first_due, record)), []
+    for line in standard.lines:
+        times, due = timed(record, line), due_among(line.kinds)
+        area = due.area.codes[record.call[times.run]]
+        by_area = verdicts_by(line, times.minutes, area, len(due.area.names))
+        hour = hour_of(record.runs.wall_clock[times.run])
+        results.append(
+            LineResult(
+                line=line,
+                times=times,
+                city=verdict_on(line, times.minutes),
+                due=due,
+                areas=dict(zip(due.area.names, by_area, strict=True)),
+                periods={
+                    name: verdict_on(line, times.minutes[np.isin(hour, list(hours))])
+                    for name, hours in periods.items()
+                },
+                cause=causes_of(record, line, times, due),
+            )
+        )
+    doubts = [text for result in results for text in _doubts(record, result, standard)]
+    return Assessment(record, results, doubts)
+
+
+def _doubts(record: Record, result: LineResult, standard: Standard) -> Iterator[str]:
+    line, times, name = result.line, result.times, f"The line '{result.line.id}'"
+    if times.problem:
+        yield f"{name} cannot be judged: {times.problem}."
+        return
+    for noun, words, names in () if standard.is_example else selectors(record, line):
+        if idle := [word for word in words if not matching([word], names)]:
+            yield f"{name} names a {noun} that no call has: {listed(idle)}."
+    if line.people:
+        lacking = np.unique(record.kind.codes[chosen_runs(record, line) & np.isnan(record.crew)])
+        if kinds := [record.kind.names[code] for code in lacking]:
+            yield f"{name} counts no people on units with no crew, of the kinds {listed(kinds)}."
+    left_out = times.unreached + times.untimed
+    in_time = np.count_nonzero(~is_late(line, times.minutes))
+    if result.city.met and line.share and in_time < line.share * (len(times.run) + left_out):
+        yield (
+            f"{name} is met only if the {counted(left_out, 'call')} that could not be timed, for "
+            "want of an arrival or a time, would mostly have been in time."
+        )

@@ -1,0 +1,124 @@
+"""The calls that a line selects, and the time that it judges for each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hypercube_cli.assessment.record import Record, matching
+from hypercube_cli.calibration.call_log import Coded
+from hypercube_cli.model.standards import LAST, Line
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+from hypercube_cli.util.text import listed
+
+# The times of a log that each interval needs, besides that of dispatch.
+NEEDED_TIMES = {
+    "call_handling": ("received",),
+    "turnout": ("en_route",),
+    "travel": ("en_route", "arrived"),
+    "arrival": ("arrived",),
+    "response": ("received", "arrived"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Timed:
+    run: Ints  # [timed call]: the row of the unit that is timed
+    minutes: Floats  # [timed call]
+    unreached: int = 0  # calls that were sent enough units, of which too few arrived
+    untimed: int = 0  # calls whose unit lacks one of the two times, or has them out of order
+    problem: str = ""  # why no call is timed
+
+
+def timed(record: Record, line: Line) -> Timed:
+    if problem := _problem(record, line):
+        return Timed(np.zeros(0, int), np.zeros(0), problem=problem)
+    runs, chosen = record.runs, chosen_runs(record, line)
+    sent = _completing(record, line, _in_order(record, chosen, runs.dispatched))
+    if line.interval == "call_handling" or "arrived" not in runs.headers:
+        run = sent
+    else:
+        run = _completing(record, line, arrivals(record, chosen))
+    start, end = {
+        "call_handling": (runs.called, runs.dispatched),
+        "turnout": (runs.dispatched, runs.en_route),
+        "travel": (runs.en_route, runs.arrived),
+        "arrival": (runs.dispatched, runs.arrived),
+        "response": (runs.called, runs.arrived),
+    }[line.interval]
+    minutes = (end[run] - start[run]) / 60
+    known = minutes >= 0
+    if not known.any():
+        problem = "no call was sent such a force, or reached by it"
+        problem = "no call has both of its times" if len(run) else problem
+    return Timed(run[known], minutes[known], len(sent) - len(run), int((~known).sum()), problem)
+
+
+def chosen_runs(record: Record, line: Line) -> Flags:
+    """[run]: it is of the line's kinds, to a call of its types and priorities."""
+    runs, of_call = record.runs, record.first_run[record.call]
+    chosen = _is_among(record.kind, line.kinds)
+    for column, words in ((runs.type, line.types), (runs.priority, line.priorities)):
+        chosen &= _is_among(column, words)[of_call]
+    return chosen
+
+
+def arrivals(record: Record, chosen: Flags) -> Ints:
+    """The chosen rows that got there, by call and then by time. A trip of zero minutes is none."""
+    runs = record.runs
+    return _in_order(record, chosen & ~runs.is_zero_trip, runs.arrived)
+
+
+def _in_order(record: Record, chosen: Flags, times: Floats) -> Ints:
+    """A unit that comes to one call twice counts once."""
+    rows, unit = np.flatnonzero(chosen & ~np.isnan(times)), record.runs.unit
+    rows = rows[np.lexsort((record.runs.dispatched[rows], times[rows], record.call[rows]))]
+    if not unit.names:
+        return rows
+    pair = record.call[rows].astype(np.int64) * len(unit.names) + unit.codes[rows]
+    return rows[np.sort(np.unique(pair, return_index=True)[1])]
+
+
+def _completing(record: Record, line: Line, rows: Ints) -> Ints:
+    """Of rows in order, the one of each call that makes up the line's units or people."""
+    call = record.call[rows]
+    if line.arrival == LAST:
+        return rows[np.diff(call, append=-1) != 0]
+    brings = np.ones(len(rows)) if line.people is None else np.nan_to_num(record.crew[rows])
+    opens, total = np.diff(call, prepend=-1) != 0, np.cumsum(brings)
+    present = total - (total - brings)[opens][np.cumsum(opens) - 1]
+    enough = rows[present >= float(line.people or line.arrival) - 1e-6]
+    return enough[np.diff(record.call[enough], prepend=-1) != 0]
+
+
+def _is_among(column: Coded, words: tuple[str, ...]) -> Flags:
+    if not words:
+        return np.ones(len(column.codes), bool)
+    return np.isin(column.codes, matching(words, column.names))
+
+
+def selectors(record: Record, line: Line) -> list[tuple[str, tuple[str, ...], list[str]]]:
+    """What each is called, the line's words, and the record's."""
+    return [
+        ("kind of unit", line.kinds, record.kind.names),
+        ("call type", line.types, record.runs.type.names),
+        ("priority", line.priorities, record.runs.priority.names),
+    ]
+
+
+def _problem(record: Record, line: Line) -> str:
+    source, runs = "deck" if record.is_modelled else "log", record.runs
+    needs = NEEDED_TIMES[line.interval]
+    if line.people or line.arrival != 1:
+        needs = (*needs, "arrived")
+    if lacking := [time for time in dict.fromkeys(needs) if time not in runs.headers]:
+        return f"the log has no time for {' or '.join(lacking)}"
+    for noun, words, names in selectors(record, line):
+        if words and not matching(words, names):
+            has = f"has {listed(names, 12)}" if names else "gives none"
+            return f"no {noun} is {' or '.join(words)}; the {source} {has}"
+    chosen = chosen_runs(record, line)
+    if not chosen.any():
+        return "no call has all that the line selects"
+    if line.people and np.isnan(record.crew[chosen]).all():
+        return "no unit has a crew, so people cannot be counted"
+    return ""

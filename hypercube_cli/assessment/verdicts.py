@@ -1,0 +1,97 @@
+"""A line's figures for some calls, and whether they meet it."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import pairwise
+from statistics import NormalDist
+
+import numpy as np
+
+from hypercube_cli.model.standards import Line
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+CONFIDENCE, PERCENTILE = 0.95, 0.9
+Z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+LEAST_CALLS = 10
+# A difference of two clock times is a hair off, and a time at the limit is in time.
+ROUNDING_MINUTES = 1e-6
+
+
+class Status(StrEnum):
+    MET = "met"
+    MISSED = "missed"
+    TOO_FEW = "too few calls"
+    NO_CALLS = "no calls"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    status: Status
+    calls: int = 0
+    share: float = math.nan
+    share_low: float = math.nan
+    share_high: float = math.nan
+    mean_minutes: float = math.nan
+    mean_low: float = math.nan
+    mean_high: float = math.nan
+    p90_minutes: float = math.nan
+    is_clear: bool = False  # the intervals leave no doubt of the status
+
+    @property
+    def met(self) -> bool | None:
+        return {Status.MET: True, Status.MISSED: False}.get(self.status)
+
+
+def is_late(line: Line, minutes: Floats) -> Flags:
+    """Where a line limits only the mean, the calls that are over it."""
+    return minutes > (line.minutes or line.mean_minutes or math.inf) + ROUNDING_MINUTES
+
+
+def least_calls(line: Line) -> int:
+    """With fewer, the line could not allow even one late call."""
+    allowed = 1 - (line.share or 0)
+    return max(LEAST_CALLS, math.ceil(round(1 / allowed, 6)) if allowed else 0)
+
+
+def verdict_on(line: Line, minutes: Floats) -> Verdict:
+    if not (calls := len(minutes)):
+        return Verdict(Status.NO_CALLS)
+    mean = float(minutes.mean())
+    margin = Z * float(minutes.std(ddof=1)) / math.sqrt(calls) if calls > 1 else math.nan
+    share = low = high = math.nan
+    # For each limit: whether it is kept, whether clearly so, and whether it is clearly broken.
+    tests = []
+    if line.share is not None:
+        share = float((~is_late(line, minutes)).mean())
+        low, high = wilson_interval(share, calls)
+        tests.append((share >= line.share - 1e-12, low >= line.share, high < line.share))
+    if (most := line.mean_minutes) is not None:
+        is_broken = calls >= LEAST_CALLS and mean - margin > most + ROUNDING_MINUTES
+        tests.append((mean <= most + ROUNDING_MINUTES, mean + margin <= most, is_broken))
+    kept, clearly_kept, clearly_broken = zip(*tests, strict=True)
+    status = Status.MET if all(kept) else Status.MISSED
+    if calls < least_calls(line):
+        # One late call can put the interval below 90%, and must not condemn an area.
+        is_hopeless = any(clearly_broken) and is_late(line, minutes).sum() >= LEAST_CALLS / 2
+        status = Status.MISSED if is_hopeless else Status.TOO_FEW
+    is_clear = status != Status.TOO_FEW and (all(clearly_kept) or any(clearly_broken))
+    p90 = float(np.quantile(minutes, PERCENTILE))
+    return Verdict(
+        status, calls, share, low, high, mean, mean - margin, mean + margin, p90, is_clear
+    )
+
+
+def verdicts_by(line: Line, minutes: Floats, group: Ints, groups: int) -> list[Verdict]:
+    """[group]. A call whose group is -1 is in none."""
+    order = np.argsort(group, kind="stable")
+    edges = np.searchsorted(group[order], np.arange(groups + 1))
+    return [verdict_on(line, minutes[order[start:end]]) for start, end in pairwise(edges)]
+
+
+def wilson_interval(share: float, calls: int) -> tuple[float, float]:
+    """Wilson's score interval (1927), which holds near 0 and 1 too."""
+    weight = Z**2 / calls
+    middle = (share + weight / 2) / (1 + weight)
+    margin = math.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
+    return max(0.0, middle - margin), 1.0 if share == 1 else min(1.0, middle + margin)

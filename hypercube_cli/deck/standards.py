@@ -1,0 +1,69 @@
+"""A standard's lines, checked against each other, from a deck or from a file."""
+
+from collections.abc import Sequence
+
+from hypercube_cli.deck.standards_schema import LINES, STANDARD_FILE
+from hypercube_cli.inputs.diagnostics import Faults, check_known, refuse
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.source import Entries, Items, Location, Node, Source
+from hypercube_cli.model.standards import Line, Standard
+
+USUAL_SHARE = 0.9
+
+
+def standard_in(trees: Sequence[Node], source: Source, faults: Faults) -> Standard:
+    """A file holds `standards:`, or the bare list."""
+    if len(trees) != 1 or not isinstance(tree := trees[0], Items | Entries):
+        cure = "Write `standards:` and a list of lines; `hypercube example nfpa-1710` gives one."
+        refuse(Location(source), "this is not a standard", cure)
+    if isinstance(tree, Items):
+        given = ParsedRecord(tree.location, standards=LINES.read(tree, "standards", faults))
+    else:
+        given = STANDARD_FILE.convert(tree, "the file", faults)
+    check_lines(given["standards"], faults)
+    faults.check()
+    crews = {str(name): people for name, people in given.get("crews", {}).items()}
+    return Standard(lines_of(given["standards"]), str(given.get("title", "")), crews)
+
+
+def check_lines(rows: list[ParsedRecord | None] | None, faults: Faults) -> None:
+    lines = [row for row in rows or () if row is not None]
+    check_known((row["id"] for row in lines), "standard", None, faults)
+    for row in lines:
+        for one, other in (("minutes", "seconds"), ("arrival", "people")):
+            if one in row and other in row:
+                faults.error(row.at(other), f"this line has {one} and {other}", "Keep one.")
+        has_limit = "minutes" in row or "seconds" in row
+        if not has_limit and "mean_minutes" not in row:
+            faults.error(row.location, "this line has no limit", "Give minutes, or mean_minutes.")
+        elif not has_limit and "share" in row:
+            faults.error(row.at("share"), "a share needs a limit", "Add minutes, or remove share.")
+        if row.get("interval") == "call_handling" and (
+            "people" in row or row.get("arrival", 1) != 1
+        ):
+            problem = "call handling ends at the first dispatch, whichever unit arrives"
+            faults.error(row.at("interval"), problem, "Remove arrival and people from this line.")
+
+
+def lines_of(rows: Sequence[ParsedRecord]) -> tuple[Line, ...]:
+    return tuple(map(_line, rows))
+
+
+def _line(row: ParsedRecord) -> Line:
+    def words(key: str) -> tuple[str, ...]:
+        given = row.get(key, [])
+        return tuple(map(str, given if isinstance(given, list) else [given]))
+
+    minutes = row["seconds"] / 60 if "seconds" in row else row.get("minutes")
+    return Line(
+        id=str(row["id"]),
+        interval=row.get("interval", "response"),
+        minutes=minutes,
+        share=row.get("share", USUAL_SHARE) if minutes else None,
+        mean_minutes=row.get("mean_minutes"),
+        kinds=words("kind"),
+        types=words("types"),
+        priorities=words("priorities"),
+        arrival=row.get("arrival", 1),
+        people=row.get("people"),
+    )

@@ -1,0 +1,31 @@
+"""A standard of response: lines that each hold some calls to a time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+INTERVALS = ("call_handling", "turnout", "travel", "arrival", "response")
+LAST = "last"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """The words of `kinds`, `types` and `priorities` may be patterns. None of them selects all."""
+
+    id: str
+    interval: str
+    minutes: float | None = None
+    share: float | None = None  # given with `minutes`
+    mean_minutes: float | None = None
+    kinds: tuple[str, ...] = ()
+    types: tuple[str, ...] = ()
+    priorities: tuple[str, ...] = ()
+    arrival: int | str = 1  # the place in the order of arrival, or LAST
+    people: float | None = None  # in place of that
+
+
+@dataclass(frozen=True)
+class Standard:
+    lines: tuple[Line, ...]
+    title: str = ""
+    crews: Mapping[str, float] = field(default_factory=dict)  # by a pattern of kinds or units
+    is_example: bool = False  # bundled, so its words are guesses at an agency's
