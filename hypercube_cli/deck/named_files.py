@@ -18,7 +18,7 @@ TABLE_KEYS = {
     "districts",
     "hospitals",
 }
-FILE_KEYS = {*TABLE_KEYS, "file", "matrix", "network", "replay", "mapping", "places"}
+FILE_KEYS = {*TABLE_KEYS, "file", "matrix", "network", "replay", "mapping", "places", "standards"}
 WORDING_KEYS = {"title", "name"}
 # A name with such an ending is taken for a file even under a misspelt key.
 _TABLE_ENDING = re.compile(

@@ -15,6 +15,7 @@ from hypercube_cli.deck.joins.stations import (
 )
 from hypercube_cli.deck.named_files import note_likely_files, note_named_files
 from hypercube_cli.deck.origins import remember_files
+from hypercube_cli.deck.standards import read_standard
 from hypercube_cli.deck.travel.matrix import MatrixData, read_matrix
 from hypercube_cli.deck.travel.network import network_frames, read_network
 from hypercube_cli.errors import InputError
@@ -60,6 +61,8 @@ def read_deck(tree: Node, faults: Faults) -> ParsedRecord | None:
         problem = f"this deck is in format {version}, and this release reads {schema.FORMAT}"
         refuse(version.location, problem, "Upgrade hypercube-cli.")
     deck = schema.DECK.convert(tree, "the deck", faults)
+    if deck.get("standards"):
+        deck["standards"] = read_standard(deck["standards"], faults)
     return read_files(deck, faults)
 
 

@@ -8,8 +8,15 @@ from hypercube_cli.deck.join_schema import (
     STATION_HEADERS,
 )
 from hypercube_cli.deck.network_schema import NETWORK
-from hypercube_cli.deck.service_schema import HOSPITAL_EDITS, OWN_TIMING, SERVICE, SERVICE_CHANGES
+from hypercube_cli.deck.service_schema import (
+    CREW,
+    HOSPITAL_EDITS,
+    OWN_TIMING,
+    SERVICE,
+    SERVICE_CHANGES,
+)
 from hypercube_cli.deck.simulation_schema import SIMULATION
+from hypercube_cli.deck.standards_schema import LINES, STANDARD_FILE
 from hypercube_cli.inputs.field_types import (
     AMOUNT,
     COUNT,
@@ -121,6 +128,7 @@ UNIT = Record(
         "service_minutes": Field(POSITIVE, "its own mean service time"),
         "on_scene_minutes": Field(POSITIVE, "in place of that: its own mean time on scene"),
         **OWN_TIMING,
+        "crew": CREW,
         "never": Field(ListOf(ID), "atoms that it may not go to"),
         "only": Field(ListOf(ID, least=1), "in place of `never`: the only atoms that it may go to"),
     }
@@ -297,6 +305,11 @@ RANGE = Record(
 DECK = Record(
     {
         **SETTINGS.fields,
+        # Not among the settings, since scenarios are compared by one standard.
+        "standards": Field(
+            Either(LINES, ID, STANDARD_FILE),
+            "what `hypercube standards` judges by: the lines, or a standard's file",
+        ),
         "scenarios": Field(
             ListOf(Record({**SCENARIO_KEYS.fields, **CHANGE.fields}), "a scenario"),
             "named changes to the deck, each run after the base",

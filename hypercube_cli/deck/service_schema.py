@@ -38,6 +38,7 @@ OWN_TIMING = {
     "turnout_minutes": Field(AMOUNT, "its own mean turnout, which dispatch takes into account"),
     "speed_factor": Field(POSITIVE, "multiplies its speed; default 1"),
 }
+CREW = Field(AMOUNT, "its people, for a standard that counts them")
 KIND = Record(
     {
         **OWN_TIMING,
@@ -47,6 +48,7 @@ KIND = Record(
         ),
         "on_duty": Field(ON_DUTY, "how many are on duty in each hour of the day, or of the week"),
         "other_work": Field(OTHER_WORK, "its own time out of service"),
+        "crew": CREW,
     }
 )
 HOSPITAL = Record(

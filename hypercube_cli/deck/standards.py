@@ -4,29 +4,61 @@ from collections.abc import Sequence
 
 from hypercube_cli.deck.standards_schema import LINES, STANDARD_FILE
 from hypercube_cli.inputs.diagnostics import Faults, check_known, refuse
+from hypercube_cli.inputs.encoding import read_source
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.inputs.source import Entries, Items, Location, Node, Source
+from hypercube_cli.inputs.source import Entries, Items, Location, Node, Source, Text
+from hypercube_cli.inputs.table_rows import table_file
+from hypercube_cli.inputs.yaml import read_yaml
 from hypercube_cli.model.standards import Line, Standard
 
 USUAL_SHARE = 0.9
+# The lines alone, or under `standards` beside a title and crews.
+Given = list[ParsedRecord] | ParsedRecord
 
 
 def standard_in(trees: Sequence[Node], source: Source, faults: Faults) -> Standard:
+    given = _checked(_given_in(trees, source, faults), faults)
+    faults.check()
+    return standard_of(given)
+
+
+def read_standard(given: Text | Given, faults: Faults) -> Given | None:
+    """A deck's `standards`, checked, with a file's contents in place of its name."""
+    if not isinstance(given, Text):
+        return _checked(given, faults)
+    if (file := table_file(given)) is None:
+        return None
+
+    def read() -> Given:
+        source = read_source(file.path, file.named_at)
+        return _checked(_given_in(read_yaml(source, faults), source, faults), faults)
+
+    return faults.attempt(read)
+
+
+def standard_of(given: Given) -> Standard:
+    if isinstance(given, list):
+        return Standard(lines_of(given))
+    crews = {str(name): people for name, people in given.get("crews", {}).items()}
+    return Standard(lines_of(given["standards"]), str(given.get("title", "")), crews)
+
+
+def _given_in(trees: Sequence[Node], source: Source, faults: Faults) -> Given:
     """A file holds `standards:`, or the bare list."""
     if len(trees) != 1 or not isinstance(tree := trees[0], Items | Entries):
         cure = "Write `standards:` and a list of lines; `hypercube example nfpa-1710` gives one."
         refuse(Location(source), "this is not a standard", cure)
     if isinstance(tree, Items):
-        given = ParsedRecord(tree.location, standards=LINES.read(tree, "standards", faults))
-    else:
-        given = STANDARD_FILE.convert(tree, "the file", faults)
-    check_lines(given["standards"], faults)
-    faults.check()
-    crews = {str(name): people for name, people in given.get("crews", {}).items()}
-    return Standard(lines_of(given["standards"]), str(given.get("title", "")), crews)
+        return LINES.read(tree, "standards", faults)
+    return STANDARD_FILE.convert(tree, "the file", faults)
 
 
-def check_lines(rows: list[ParsedRecord | None] | None, faults: Faults) -> None:
+def _checked(given: Given, faults: Faults) -> Given:
+    check_lines(given["standards"] if isinstance(given, ParsedRecord) else given, faults)
+    return given
+
+
+def check_lines(rows: Sequence[ParsedRecord | None] | None, faults: Faults) -> None:
     lines = [row for row in rows or () if row is not None]
     check_known((row["id"] for row in lines), "standard", None, faults)
     for row in lines:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from statistics import multimode
 from typing import Any
 
 from hypercube_cli.deck.load import Run
@@ -57,7 +58,10 @@ def plan_text(
             }
         )
         if unit.id not in rows:
-            row |= _own_timing(unit, deck.get("kinds", {}).get(unit.kind, {}))
+            of_kind = deck.get("kinds", {}).get(unit.kind, {})
+            row |= _own_timing(unit, of_kind)
+            if "crew" not in of_kind:
+                row |= _usual_crew(unit.kind, run.study)
         is_planned = unit.id not in {other.id for other in others}
         for key in ("at", "patrol", "district", *(() if unit.barred else ("never", "only"))):
             row.pop(key, None)
@@ -98,6 +102,12 @@ def _own_timing(unit: Unit, of_kind: dict[str, Any]) -> dict[str, Any]:
     usual = {"turnout_minutes": None, "speed_factor": 1.0} | of_kind
     own = {"turnout_minutes": unit.turnout_minutes, "speed_factor": unit.speed_factor}
     return {key: value for key, value in own.items() if value != usual[key]}
+
+
+def _usual_crew(kind: str, today: Study) -> dict[str, Any]:
+    """The commonest among the kind's units; of several, the smallest."""
+    crews = [unit.crew for unit in today.units if unit.kind == kind and unit.crew is not None]
+    return {"crew": plain(min(multimode(crews)))} if crews else {}
 
 
 def _beside_others(plan: Study, today: Study) -> Study:

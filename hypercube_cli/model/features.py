@@ -28,6 +28,7 @@ class Reader(IntEnum):
     DISTRICT = auto()
     RELOCATE = auto()
     AVAILABILITY = auto()
+    STANDARDS = auto()
 
 
 class Use(Enum):
@@ -81,25 +82,25 @@ def _has_time_off(study: Study) -> bool:
     return any(unit.duty is not None or unit.other_work.per_minute for unit in study.units)
 
 
-# Columns: hypercube, simulation, sites, locate, district, relocate, availability.
+# Columns: hypercube, simulation, sites, locate, district, relocate, availability, standards.
 FEATURES = (
-    Feature("Calls", "FFFFFFF", "calls_per_hour atoms.id atoms.calls"),
-    Feature("Stations", "FFFFFFF", "units.id units.at units.x units.y"),
+    Feature("Calls", "FFFFFFFF", "calls_per_hour atoms.id atoms.calls"),
+    Feature("Stations", "FFFFFFFF", "units.id units.at units.x units.y"),
     Feature(
         "Travel",
-        "FFFFFFF",
+        "FFFFFFFF",
         "atoms.x atoms.y atoms.area atoms.intra_minutes atoms.outline sites. travel.coordinates "
         "travel.crs travel.metric travel.factor travel.speed_mph travel.speed_kmh travel.curve. "
         "travel.matrix. travel.network. travel.intra_factor travel.area_unit travel.overrides.",
     ),
     Feature(
         "Service time",
-        "FF.FF.F",
+        "FF.FF.FF",
         "service_minutes on_scene_minutes units.service_minutes units.on_scene_minutes",
     ),
     Feature(
         "A busy fleet",
-        "FFNFFFF",
+        "FFNFFFFF",
         "calls_per_hour",
         lambda study: study.utilization >= BUSY_FLEET,
         says={
@@ -107,19 +108,19 @@ FEATURES = (
             "are busy over a tenth of the time. Real travel is longer; `hypercube run` gives it."
         },
     ),
-    Feature("A zero queue", "FF.FF.N", "queue", lambda study: not study.queues),
-    Feature("A target, and turnout", "FF.FF..", "target_minutes turnout_minutes"),
-    Feature("Priorities", "FF.FF.N", "priorities.name priorities.share priorities.target_minutes"),
+    Feature("A zero queue", "FF.FF.NF", "queue", lambda study: not study.queues),
+    Feature("A target, and turnout", "FF.FF..F", "target_minutes turnout_minutes"),
+    Feature("Priorities", "FF.FF.NF", "priorities.name priorities.share priorities.target_minutes"),
     Feature(
         "A policy other than EMCM",
-        "FFNFFN.",
+        "FFNFFN.F",
         "dispatch.policy",
         lambda study: study.dispatch.policy != "EMCM",
     ),
-    Feature("District first", "FFNFFN.", "dispatch.district_first"),
+    Feature("District first", "FFNFFN.F", "dispatch.district_first"),
     Feature(
         "Preference lists",
-        "FFNNNN.",
+        "FFNNNN.F",
         "dispatch.preferences",
         says={
             Reader.LOCATE: "The plan has no preference lists: they belong to today's stations.",
@@ -128,13 +129,13 @@ FEATURES = (
     ),
     Feature(
         "Districts",
-        "FF.NF..",
+        "FF.NF..F",
         "districts atoms.district units.district",
         says={Reader.LOCATE: "The plan draws its own districts, in place of the deck's."},
     ),
     Feature(
         "Patrols",
-        "FFFNFRF",
+        "FFFNFRFF",
         "units.patrol",
         lambda study: any(unit.patrols for unit in study.units),
         says={
@@ -145,33 +146,33 @@ FEATURES = (
     ),
     Feature(
         "Patrols with listed weights",
-        "FFFFNFF",
+        "FFFFNFFF",
         "units.patrol",
         _has_listed_patrols,
         says={Reader.DISTRICT: "From step 0 on, listed patrol weights give way to the calls."},
     ),
     Feature(
         "Patrol passings",
-        "FF.....",
+        "FF......",
         "atoms.street_miles travel.patrol_speed_mph travel.patrol_speed_kmh",
     ),
     Feature(
         "Several kinds of unit",
-        "NFFNNFF",
+        "NFFNNFFF",
         "units.kind",
         lambda study: len(study.unit_kinds) > 1 and not study.call_types,
         says={Reader.LOCATE: "The units of this kind are taken to answer every call, alone."},
     ),
     Feature(
         "Barred atoms",
-        "FFFNFFN",
+        "FFFNFFNF",
         "units.never units.only",
         lambda study: study.has_partial_backup,
         says={Reader.LOCATE: "In the plan every unit may go to every atom: none is barred."},
     ),
     Feature(
         "Barred atoms with a queue",
-        "RFFNRFF",
+        "RFFNRFFF",
         "units.never units.only",
         lambda study: study.has_partial_backup and study.queues,
         says={
@@ -181,18 +182,18 @@ FEATURES = (
         },
         cure="Use `queue: zero`, or run the deck by simulation.",
     ),
-    Feature("Call handling, and scatter", "FF.FF..", "call_handling_minutes scatter. kinds."),
-    Feature("Own speed", "FFFFFFF", "kinds. units.speed_factor"),
+    Feature("Call handling, and scatter", "FF.FF..F", "call_handling_minutes scatter. kinds."),
+    Feature("Own speed", "FFFFFFFF", "kinds. units.speed_factor"),
     Feature(
         "Unlike speeds within a kind",
-        "FFFFFNF",
+        "FFFFFNFF",
         "units.speed_factor",
         _has_unlike_speeds,
         says={Reader.RELOCATE: "The units of a kind are all taken to drive at their mean pace."},
     ),
     Feature(
         "Own turnout",
-        "FFNFFN.",
+        "FFNFFN.F",
         "kinds. units.turnout_minutes",
         lambda study: any(unit.turnout_minutes is not None for unit in study.units),
         says=dict.fromkeys(
@@ -200,10 +201,10 @@ FEATURES = (
             "These figures go by travel alone, and leave out the units' own turnout.",
         ),
     ),
-    Feature("Call types", "FFFFFFF", "call_types."),
+    Feature("Call types", "FFFFFFFF", "call_types."),
     Feature(
         "A call type's speed",
-        "FFNFFNF",
+        "FFNFFNFF",
         "call_types.",
         lambda study: any(call.speed_factor != 1 for call in study.call_types),
         says=dict.fromkeys(
@@ -212,7 +213,7 @@ FEATURES = (
     ),
     Feature(
         "Calls for any of several kinds",
-        "FFNNFNN",
+        "FFNNFNNF",
         "call_types.",
         _kinds_share_typed_calls,
         says={
@@ -225,7 +226,7 @@ FEATURES = (
     ),
     Feature(
         "Calls for any unit, beside calls for one kind",
-        "RFFRRFF",
+        "RFFRRFFF",
         "call_types.",
         _mixes_any_with_kinds,
         says=dict.fromkeys(
@@ -234,11 +235,11 @@ FEATURES = (
         ),
         cure="Name the kinds in every type's `needs`, or run the deck by simulation.",
     ),
-    Feature("Hospitals", "FF.FF.F", "hospitals."),
-    Feature("Hours of calls", "FF.FFNN", "by_hour by_weekday"),
+    Feature("Hospitals", "FF.FF.FF", "hospitals."),
+    Feature("Hours of calls", "FF.FFNNF", "by_hour by_weekday"),
     Feature(
         "Hours of duty, and other work",
-        "FFNFFNN",
+        "FFNFFNNF",
         "shifts. on_duty other_work. kinds.",
         _has_time_off,
         says=dict.fromkeys(
@@ -246,14 +247,16 @@ FEATURES = (
             "Every unit is taken to be on duty, with no other work; `hypercube run` follows both.",
         ),
     ),
-    Feature("A priority's speed", "FFNFFNF", "priorities.speed_factor"),
-    Feature("A reserve", "NF.NN.N", "priorities.reserve"),
-    Feature("Groups of atoms", "..F....", "atoms.region atoms.hazard atoms.serious_calls"),
-    Feature("Candidates", "...F...", "candidates."),
-    Feature("The solver", "F..FF..", "solver normalisation max_iterations"),
+    Feature("A priority's speed", "FFNFFNFF", "priorities.speed_factor"),
+    Feature("A reserve", "NF.NN.NF", "priorities.reserve"),
+    Feature("Groups of atoms", "..F.....", "atoms.region atoms.hazard atoms.serious_calls"),
+    Feature("A standard", ".......F", "standards."),
+    Feature("Crews", ".......F", "units.crew kinds."),
+    Feature("Candidates", "...F....", "candidates."),
+    Feature("The solver", "F..FF...", "solver normalisation max_iterations"),
     Feature(
         "The simulator as solver",
-        ".F.NN..",
+        ".F.NN...",
         "solver",
         lambda study: study.solver == "simulation",
         says=dict.fromkeys(
@@ -261,18 +264,18 @@ FEATURES = (
             "The plan is judged by the hypercube model, not by the deck's solver, the simulator.",
         ),
     ),
-    Feature("Scenarios", "FFFFFFF", "scenarios. sweep."),
-    Feature("Names", ".......", "format title labels. units.name"),
+    Feature("Scenarios", "FFFFFFFF", "scenarios. sweep."),
+    Feature("Names", "........", "format title labels. units.name"),
     Feature(
         "Length of a simulation",
-        ".F.....",
+        ".F.....F",
         "simulation.seed simulation.replications simulation.days simulation.warm_up_days",
     ),
-    Feature("Distribution of service", "NF.NN.N", "simulation.service."),
-    Feature("Simulated call types", "NFNFFNF", "simulation.call_types."),
+    Feature("Distribution of service", "NF.NN.NF", "simulation.service."),
+    Feature("Simulated call types", "NFNFFNFF", "simulation.call_types."),
     Feature(
         "Simulated calls for any unit, beside calls for one kind",
-        "NFNNNNF",
+        "NFNNNNFF",
         "simulation.call_types.",
         _simulates_any_with_kinds,
         says=dict.fromkeys(
@@ -281,15 +284,15 @@ FEATURES = (
             "units, or to this kind if no call names it. Check the plan by simulation.",
         ),
     ),
-    Feature("Busy time", "NF.NN.F", "simulation.busy_includes simulation.dispatch_on_return"),
-    Feature("The truly closest unit", "NF.NN..", "simulation.closest"),
-    Feature("Pre-emption", "NF.NN.N", "simulation.preempt"),
-    Feature("Call rates by hour", "NF.NNNN", "simulation.by_hour simulation.by_weekday"),
+    Feature("Busy time", "NF.NN.FF", "simulation.busy_includes simulation.dispatch_on_return"),
+    Feature("The truly closest unit", "NF.NN..F", "simulation.closest"),
+    Feature("Pre-emption", "NF.NN.NF", "simulation.preempt"),
+    Feature("Call rates by hour", "NF.NNNNF", "simulation.by_hour simulation.by_weekday"),
     Feature(
-        "Time off duty", "NFNNNNN", "simulation.shifts. simulation.breaks. simulation.other_work."
+        "Time off duty", "NFNNNNNF", "simulation.shifts. simulation.breaks. simulation.other_work."
     ),
-    Feature("Relocation", "NF.NNF.", "simulation.relocation."),
-    Feature("Replay", "NFNNNNN", "simulation.replay."),
+    Feature("Relocation", "NF.NNF.F", "simulation.relocation."),
+    Feature("Replay", "NFNNNNNF", "simulation.replay."),
 )
 
 

@@ -16,6 +16,7 @@ from hypercube_cli.model.simulation_settings import (
     OtherWork,
     SimulationSettings,
 )
+from hypercube_cli.model.standards import Standard
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 SOLVERS = ("auto", "exact", "pairwise", "approximate", "simulation")
@@ -47,6 +48,7 @@ class Unit:
     turnout_scatter: Scatter = field(default_factory=Scatter)
     duty: frozenset[int] | None = None  # its hours of the week; None is all of them
     other_work: OtherWork = field(default_factory=OtherWork)
+    crew: float | None = None  # people
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +126,7 @@ class Study:
     keys: frozenset[str] = frozenset()  # those that the deck gives, such as `units.kind`
     candidates: tuple[Candidate, ...] = ()  # none means every place
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
+    standard: Standard | None = None
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.units)} units, {self.geography.atom_count} atoms>"

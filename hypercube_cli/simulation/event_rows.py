@@ -6,7 +6,6 @@ import numpy as np
 
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.setup import Groups
-from hypercube_cli.simulation.state import State
 from hypercube_cli.simulation.transport import transports
 from hypercube_cli.solvers.options import EventSink
 from hypercube_cli.util.arrays import Floats, Ints
@@ -16,25 +15,32 @@ NOMINAL_START = 978_307_200
 TIMES = ("received", "dispatched", "en_route", "arrived", "cleared")
 
 
+def first_second(study: Study) -> float:
+    """Of the simulation's minute 0, since 1970."""
+    replay = study.simulation.replay
+    return replay.start if replay else NOMINAL_START
+
+
+def event_names(study: Study, groups: Groups) -> dict[str, list[str]]:
+    """What the numbers in each of an event's fields stand for."""
+    return {
+        "unit": [unit.id for unit in study.units],
+        "type": groups.types,
+        "priority": groups.priorities,
+        "atom": list(study.geography.atom_ids),
+    }
+
+
 class EventRows:
     def __init__(self, study: Study, groups: Groups, sink: EventSink) -> None:
         self.study, self.sink = study, sink
-        self.names = {
-            "unit": [unit.id for unit in study.units],
-            "type": groups.types,
-            "priority": groups.priorities,
-            "atom": study.geography.atom_ids,
-        }
+        self.names = event_names(study, groups)
         self.has_transport = bool(transports(study))
         self.borrowed = [0.0] * len(study.units)  # minutes written that the unit has not worked
         self.rows = self.lengthened = 0
 
-    def take(self, state: State) -> None:
-        events = state.events[: state.clock["events"][0]]
-        if not len(events):
-            return
-        replay = self.study.simulation.replay
-        start = replay.start if replay else NOMINAL_START
+    def take(self, events: Any) -> None:
+        start = first_second(self.study)
         finished = np.flatnonzero(~events["preempted"])
         events["cleared"][finished] = self._cleared_after_arrival(
             *(events[key][finished] for key in ("unit", "arrived", "cleared"))
@@ -50,7 +56,6 @@ class EventRows:
             }
         )
         self.rows += len(events)
-        state.clock["events"] = 0
 
     def close(self) -> None:
         remark = (

@@ -1,7 +1,9 @@
 """One replication: feed the compiled loop its calls, and give it what it asks for."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +23,8 @@ from hypercube_cli.solvers.options import SolveOptions
 MOST_WAITING = 1 << 20
 # A queue that holds this share of all the calls at the end has been growing all along.
 BACKLOG_SHARE, LEAST_BACKLOG = 0.02, 200
+# Gets an array of EVENT, which the simulator then writes over.
+TakeEvents = Callable[[Any], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +40,14 @@ class Replications:
 
     def run(self, number: int) -> Tally:
         if number or self.options.events is None:
-            return self._run(number, None)
+            return self.run_into(number, None)
         log = EventRows(self.study, self.groups, self.options.events)
         try:
-            return self._run(number, log)
+            return self.run_into(number, log.take)
         finally:
             log.close()
 
-    def _run(self, number: int, log: EventRows | None) -> Tally:
+    def run_into(self, number: int, log: TakeEvents | None) -> Tally:
         seed = np.random.SeedSequence([self.study.simulation.seed, number])
         key = int(seed.generate_state(1, np.uint64)[0] >> np.uint64(1))
         state = setup.new_state(self.study, self.groups, key, keeps_events=log is not None)
@@ -75,12 +79,13 @@ class Replications:
         )
 
     def _advance(
-        self, state: State, tally: Tally, batch: Batch, log: EventRows | None, *, is_last: bool
+        self, state: State, tally: Tally, batch: Batch, log: TakeEvents | None, *, is_last: bool
     ) -> State:
         while not self.stopped.is_set():
             need = engine.run(self.rules, state, tally, batch, is_last)
-            if log:
-                log.take(state)
+            if log and (count := state.clock["events"][0]):
+                log(state.events[:count])
+                state.clock["events"] = 0
             if need in (engine.DONE, engine.NEEDS_CALLS):
                 break
             if (

@@ -76,6 +76,8 @@ TRIALS = {
     "Barred atoms": ({"queue": "zero"}, {"unit": {"never": ["c", "f"]}}),
     "Barred atoms with a queue": ({"solver": "simulation"}, {"unit": {"never": ["c", "f"]}}),
     "Groups of atoms": ({}, {"atom": {"region": "all", "serious_calls": 1}}),
+    "A standard": ({}, {"standards": [{"id": "first", "minutes": 5}]}),
+    "Crews": ({}, {"unit": {"crew": 3}, "kinds": {"engine": {"crew": 4}}}),
     "Candidates": ({}, {"candidates": ["a", "f"]}),
     "The solver": ({}, {"solver": "approximate", "normalisation": 3}),
     "The simulator as solver": ({}, {"solver": "simulation"}),
@@ -141,6 +143,7 @@ DECIDED_ELSEWHERE = {
     ("Barred atoms with a queue", Reader.AVAILABILITY),
     ("The simulator as solver", Reader.SIMULATION),
     ("Simulated calls for any unit, beside calls for one kind", Reader.DISTRICT),  # needs --kind
+    *((name, Reader.STANDARDS) for name in TRIALS),  # it judges the simulator's own events
 }
 
 

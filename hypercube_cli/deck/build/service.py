@@ -131,6 +131,7 @@ def _with_own_times(
     return replace(
         unit,
         turnout_minutes=row.get("turnout_minutes", kind.get("turnout_minutes")),
+        crew=row.get("crew", kind.get("crew")),
         speed_factor=row.get("speed_factor", kind.get("speed_factor", 1.0)),
         travel_scatter=Scatter(**scatter.get("travel", {})),
         turnout_scatter=Scatter(**scatter.get("turnout", {})),

@@ -17,6 +17,7 @@ from hypercube_cli.deck.lookups import (
     service_of,
     starting_places,
 )
+from hypercube_cli.deck.standards import standard_of
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.default_districts import nearest_districts
@@ -100,6 +101,7 @@ def build_study(
         turnout_minutes=deck.get("turnout_minutes", 0.0),
         priorities=_priorities(deck.get("priorities", [])),
         keys=given_keys(deck),
+        standard=standard_of(deck["standards"]) if "standards" in deck else None,
         candidates=tuple(_candidate(row, place_of) for row in deck.get("candidates", ())),
         labels=Labels(**{word: str(label) for word, label in deck.get("labels", {}).items()}),
     )

@@ -108,7 +108,7 @@ CARDS = {
             "row",
             "units",
             "id at district service_minutes name on_scene_minutes kind "
-            "turnout_minutes speed_factor",
+            "turnout_minutes speed_factor crew",
             "A unit",
         ),
         _card(

@@ -36,10 +36,11 @@ def unused_keys(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
         yield Unused("normalisation", why, "Remove it, or choose that solver.", ("solver",))
     if study.solver != "simulation":
         why, cure = "the solver is analytic", "Add `solver: simulation`."
-        yield Unused("simulation", why, cure, ("solver",), is_harmless=True)
+        if not study.standard:  # a deck is judged by simulation, whatever its solver
+            yield Unused("simulation", why, cure, ("solver",), is_harmless=True)
         if study.call_types:
             yield from _by_call_types(study, study.call_types)
-        elif not deck.get("kinds"):
+        elif not (deck.get("kinds") or study.standard):
             causes = ("solver", "call_types", "kinds")
             yield Unused("units.kind", why, cure, causes, is_harmless=True)
         return

@@ -1,0 +1,150 @@
+"""A simulation whose every event is kept in memory, with its replications laid end to end."""
+
+import math
+import threading
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.dispatch import rank_units
+from hypercube_cli.model.notes import Note, NoteKind
+from hypercube_cli.model.simulation_settings import DAY_MINUTES, WEEK_MINUTES
+from hypercube_cli.model.study import Study
+from hypercube_cli.simulation import setup
+from hypercube_cli.simulation.arrivals import NO_UNIT, call_types
+from hypercube_cli.simulation.event_rows import TIMES, event_names, first_second
+from hypercube_cli.simulation.measures import pooled
+from hypercube_cli.simulation.part_week import part_week_notes
+from hypercube_cli.simulation.reading_notes import reading_notes
+from hypercube_cli.simulation.relocation_policy import Relocator
+from hypercube_cli.simulation.replication import Replications
+from hypercube_cli.simulation.state import EVENT
+from hypercube_cli.simulation.steady_state import checked_load, steady_state_notes
+from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.util.arrays import Floats, shares
+from hypercube_cli.util.progress import Progress
+from hypercube_cli.util.text import counted
+
+USUAL_CALLS = 200_000
+# The warm-up is at least this long, so that scenarios of unlike load count the very same calls.
+WARM_UP_CALLS = 10_000
+# Memory goes with the runs, and with the hours that they span.
+MOST_RUNS, MOST_WEEKS = 1_000_000, 5200
+EVENT_TIMES = (*TIMES, "transport", "at_hospital")
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    events: Any  # EVENT, in order of call and then of dispatch. Times are seconds since 1970.
+    names: dict[str, list[str]]
+    spans: Floats  # [span, its first second or its end]: the time in which calls were counted
+    replications: int
+    calls: int  # with those that no unit reached
+    lost: int
+    short: int  # reached, but by fewer units than they need
+    notes: tuple[Note, ...]
+
+
+def record_simulation(asked: Study, progress: Progress) -> Recording:
+    study, cuts = _within_memory(_with_length(asked))
+    groups, relocator = setup.groups_of(study), Relocator(study)
+    rules = setup.build_rules(study, rank_units(study), groups, relocator)
+    load, count = checked_load(study, rules), study.simulation.replications or 1
+    options = SolveOptions(threads=1, progress=progress)
+    work = Replications(study, groups, rules, 0, relocator, count, options, threading.Event())
+    # A shift of whole weeks keeps each call's hour and weekday.
+    starts = first_second(study) + 60 * _whole_weeks(rules.end - rules.start) * np.arange(count)
+    parts = [np.zeros(0, EVENT)]
+
+    def run(number: int) -> Any:
+        return work.run_into(number, lambda events: parts.append(_dated(events, starts[number])))
+
+    total = reduce(pooled, map(run, range(count)))
+    events = np.concatenate(parts)
+    parts.clear()
+    if not len(events):
+        raise NoResultError("no unit was sent in the simulated time. Raise simulation.days.")
+    calls, served, short = (
+        int(total.priorities[key].sum()) for key in ("calls", "served", "short")
+    )
+    counted_minutes = np.r_[rules.start, rules.holes.ravel(), rules.end]
+    notes = (
+        *cuts,
+        *steady_state_notes(study, load, total, count),
+        *part_week_notes(study, rules.start, rules.end),
+        # The others explain the tables of a run's report.
+        *(note for note in reading_notes(study, total) if note.kind is not NoteKind.TWO_VALUES),
+    )
+    return Recording(
+        events=events[np.lexsort((events["dispatched"], events["number"], events["received"]))],
+        names=event_names(study, groups),
+        spans=np.add.outer(starts, 60 * counted_minutes).reshape(-1, 2),
+        replications=count,
+        calls=calls,
+        lost=calls - served,
+        short=short - (calls - served),
+        notes=notes,
+    )
+
+
+def _dated(events: Any, start: float) -> Any:
+    dated = events.copy()
+    for key in EVENT_TIMES:
+        dated[key] = start + 60 * events[key]
+    return dated
+
+
+def _whole_weeks(minutes: float) -> float:
+    return float(WEEK_MINUTES * max(1, math.ceil(round(minutes / WEEK_MINUTES, 9))))
+
+
+def _with_length(study: Study) -> Study:
+    """What the deck leaves open is chosen to give about the usual number of calls."""
+    settings, per_call = study.simulation, 60 / study.calls_per_hour
+    if settings.replay:
+        return study
+    calls = min(USUAL_CALLS, MOST_RUNS / _runs_per_call(study))
+    in_all = min(calls * per_call, MOST_WEEKS * WEEK_MINUTES)
+    if days := settings.days:
+        enough = min(round(in_all / (days * DAY_MINUTES)), setup.REPLICATIONS)
+        count = settings.replications or max(1, enough)
+    else:
+        count = settings.replications or 1
+        days = max(1, in_all / count // WEEK_MINUTES) * WEEK_MINUTES / DAY_MINUTES
+    warm_up, _ = setup.run_length(study)
+    if settings.warm_up_days is None:
+        warm_up = _whole_weeks(max(warm_up, WARM_UP_CALLS / count * per_call))
+    return _changed(study, replications=count, days=days, warm_up_days=warm_up / DAY_MINUTES)
+
+
+def _within_memory(study: Study) -> tuple[Study, list[Note]]:
+    """Replications give way first, and then days. A replay is never cut short."""
+    settings, (start, end) = study.simulation, setup.run_length(study)
+    count, length = settings.replications or 1, end - start
+    if settings.replay:
+        runs = float((settings.replay.kinds != NO_UNIT).sum())
+    else:
+        runs = length / 60 * study.calls_per_hour * _runs_per_call(study)
+    room = min(MOST_RUNS / runs, MOST_WEEKS * WEEK_MINUTES / _whole_weeks(length))
+    if count <= room or (settings.replay and count == 1):
+        return study, []
+    if room < 1 and not settings.replay:
+        length = room * length // WEEK_MINUTES * WEEK_MINUTES or room * length
+    count, days = max(1, int(room)), length / DAY_MINUTES
+    text = (
+        f"To fit in memory, the simulation is cut to {counted(count, 'replication')} of "
+        f"{days:,.6g} days."
+    )
+    return _changed(study, replications=count, days=days), [Note(NoteKind.LEFT_OUT, text)]
+
+
+def _runs_per_call(study: Study) -> float:
+    types = call_types(study)
+    return float(shares([call.share for call in types]) @ [len(call.needs) for call in types])
+
+
+def _changed(study: Study, **settings: Any) -> Study:
+    return study.with_units_in_place(study.units, simulation=replace(study.simulation, **settings))
