@@ -1,8 +1,7 @@
 """`calls`."""
 
-import zoneinfo
 from dataclasses import replace
-from datetime import UTC, date, datetime, time
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +19,13 @@ from hypercube_cli.api.calls_places import (
 from hypercube_cli.api.calls_selection import filtered
 from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.located import located_at, whole_file
+from hypercube_cli.api.log_options import (
+    COORDINATES,
+    check_goes_with,
+    check_time_zone,
+    period_of,
+    system_of,
+)
 from hypercube_cli.api.options import File, Ids, Pairs
 from hypercube_cli.api.results import Plan
 from hypercube_cli.api.study import Deck, study_of
@@ -30,10 +36,8 @@ from hypercube_cli.calibration.hourly_rates import hourly_rates, rate_caveats
 from hypercube_cli.calibration.log_vs_model import notes_on_model, side_by_side
 from hypercube_cli.calibration.study_log import CallsRequest, large_losses, study_log
 from hypercube_cli.deck.write import plain
-from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.dates import ORDERS
 from hypercube_cli.inputs.diagnostics import Faults
-from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.report.commands.calls import calls_document
 from hypercube_cli.report.commands.calls_network import with_travel_fit
 from hypercube_cli.report.formats.csv import csv_text
@@ -43,12 +47,9 @@ from hypercube_cli.tables.call_log.atoms_and_stations import (
 )
 from hypercube_cli.tables.call_log.reader import LogFile, read_log
 from hypercube_cli.tables.call_log.saved_mapping import mapping_text, read_mapping
-from hypercube_cli.util.clock import DAY
 from hypercube_cli.util.file_record import guarding, identity_of, note_read
-from hypercube_cli.util.front_end import option, say
+from hypercube_cli.util.front_end import say
 from hypercube_cli.util.output import write_text
-
-COORDINATES = (*MILES_PER, "lonlat")
 
 
 @plain_keywords
@@ -95,25 +96,21 @@ def calls(
     options.check_positive(grid=grid)
     check_hold_out(hold_out)
     options.check_at_most_one(grid=grid, atoms=atoms)
-    _check_goes_with("against", against, scenario=scenario)
-    _check_goes_with("atoms", atoms, atoms_layer=atoms_layer, atoms_id=atoms_id)
-    _check_goes_with("stations", stations, stations_layer=stations_layer, stations_id=stations_id)
-    _check_goes_with("network", network, network_layer=network_layer)
+    check_goes_with("against", against, scenario=scenario)
+    check_goes_with("atoms", atoms, atoms_layer=atoms_layer, atoms_id=atoms_id)
+    check_goes_with("stations", stations, stations_layer=stations_layer, stations_id=stations_id)
+    check_goes_with("network", network, network_layer=network_layer)
     if timezone is not None:
-        _check_time_zone(timezone)
+        check_time_zone(timezone)
     shifts = {
         name: Selection(hours=options.hours_of("shift", span))
         for name, span in options.pairs_of("shift", shift, "NAME=SPAN")
     }
-    period = Selection(
-        hours=options.hours_of("hours", hours),
-        days=options.days_of("days", days),
-        start=None if from_ is None else _midnight("from_", from_),
-        end=None if to is None else _midnight("to", to) + DAY,
-    )
+    hours_chosen, days_chosen = options.hours_of("hours", hours), options.days_of("days", days)
+    period = replace(period_of(from_, to), hours=hours_chosen, days=days_chosen)
     order = dates and options.one_of("dates", dates, ORDERS)
     unit = coordinates and options.one_of("coordinates", coordinates, COORDINATES)
-    system = None if crs is None else f"EPSG:{crs}" if str(crs).isdigit() else str(crs)
+    system = system_of(crs)
     declared = declared_frame(unit, system)
     path, table = options.path_of("log", log), options.table_options(column, decimal, sheet)
     faults = Faults()
@@ -195,40 +192,6 @@ def calls(
         if mapping_path:
             write_text(mapping_path, mapping_text(rows.headers))
     return Plan(check.added_to(document), fitted.text)
-
-
-def _check_goes_with(name: str, main: object, **settings: object) -> None:
-    for setting, value in settings.items():
-        if value is not None and main is None:
-            raise OptionError(f"{option(setting)} goes with {option(name)}.")
-
-
-def _check_time_zone(name: str) -> None:
-    """A system's list has links such as `localtime`, and may be newer than that of Polars."""
-    known = zoneinfo.available_timezones()
-    if name not in known or not _can_convert(name):
-        options.check_name("timezone", name, "time zone", sorted(filter(_can_convert, known)))
-
-
-def _can_convert(zone: str) -> bool:
-    import polars as pl
-
-    try:
-        pl.Series([0]).cast(pl.Datetime("ms")).dt.replace_time_zone(zone)
-    except pl.exceptions.PolarsError:
-        return False
-    return True
-
-
-def _midnight(name: str, day: date | str) -> float:
-    try:
-        day = day if isinstance(day, date) else datetime.strptime(day, "%Y-%m-%d")
-        has_time = isinstance(day, datetime) and day.time() != time.min
-    except (TypeError, ValueError):
-        raise options.invalid(name, f"{day!r} is not a date such as 2024-03-31.") from None
-    if has_time:
-        raise options.invalid(name, f"{day} has a time of day. Give a whole day.")
-    return datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()
 
 
 def _rates_text(analysis: Analysis) -> str:

@@ -71,6 +71,14 @@ class Plan(Report):
         return study_in(self._deck_text(), "<plan>")
 
 
+class Judgement(Report):
+    """The report of `standards`. `met` is false where `--fail-on-miss` would exit with 1."""
+
+    def __init__(self, document: Document, met: bool) -> None:
+        super().__init__(document)
+        self.met = met
+
+
 def report_text(report: Report, layout: str) -> str:
     say(*notes_beside(report._document, layout))
     return render([report._document], layout)

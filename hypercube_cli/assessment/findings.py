@@ -8,8 +8,9 @@ import numpy as np
 
 from hypercube_cli.assessment.causes import causes_of
 from hypercube_cli.assessment.first_due import FirstDue, first_due
-from hypercube_cli.assessment.record import Record, matching
-from hypercube_cli.assessment.timing import Timed, chosen_runs, selectors, timed
+from hypercube_cli.assessment.record import Record
+from hypercube_cli.assessment.selection import chosen_runs, selectors
+from hypercube_cli.assessment.timing import Timed, timed
 from hypercube_cli.assessment.verdicts import Status, Verdict, is_late, verdict_on, verdicts_by
 from hypercube_cli.calibration.call_log import hour_of
 from hypercube_cli.model.standards import Line, Standard
@@ -72,9 +73,15 @@ def _doubts(record: Record, result: LineResult, standard: Standard) -> Iterator[
     if times.problem:
         yield f"{name} cannot be judged: {times.problem}."
         return
-    for noun, words, names in () if standard.is_example else selectors(record, line):
-        if idle := [word for word in words if not matching([word], names)]:
-            yield f"{name} names a {noun} that no call has: {listed(idle)}."
+    for selector in selectors(record, line):
+        idle = [word for word in selector.words if not selector.codes(word)]
+        if idle and not standard.is_example:
+            yield f"{name} names a {selector.noun} that no call has: {listed(idle)}."
+        if selector.is_rough:
+            yield (
+                "A fitted deck groups calls by the units sent, under each group's commonest type. "
+                "So a line with `types` takes whole groups, which hold other types too."
+            )
     if line.people:
         lacking = np.unique(record.kind.codes[chosen_runs(record, line) & np.isnan(record.crew)])
         if kinds := [record.kind.names[code] for code in lacking]:

@@ -1,7 +1,7 @@
 """The runs that are judged: a log's, or a deck's as simulated."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 
@@ -41,6 +41,11 @@ class Record:
     def call_count(self) -> int:
         return len(self.first_run)
 
+    def with_crews_else(self, crews: Mapping[str, float]) -> "Record":
+        """These crews for the runs that have none yet."""
+        given = crews_of(self.runs.unit, self.kind, crews)
+        return replace(self, crew=np.where(np.isnan(self.crew), given, self.crew))
+
 
 def matching(patterns: Iterable[str], names: Iterable[str]) -> list[int]:
     """The positions of the names that are, or fit, one of the patterns, in any letter case."""
@@ -56,6 +61,8 @@ def crews_of(unit: Coded, kind: Coded, crews: Mapping[str, float]) -> Floats:
     """[run]. A unit's own id comes before its kind, and an earlier pattern before a later."""
     crew = np.full(len(unit.codes), np.nan)
     for column in (unit, kind):
-        for pattern, people in crews.items():
-            crew[np.isnan(crew) & np.isin(column.codes, matching([pattern], column.names))] = people
+        of_name = np.full(len(column.names) + 1, np.nan)  # the last is for a blank
+        for pattern, people in reversed([*crews.items()]):
+            of_name[matching([pattern], column.names)] = people
+        crew = np.where(np.isnan(crew), of_name[column.codes], crew)
     return crew

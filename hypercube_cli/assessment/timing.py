@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.assessment.record import Record, matching
-from hypercube_cli.calibration.call_log import Coded
+from hypercube_cli.assessment.record import Record
+from hypercube_cli.assessment.selection import chosen_runs, selectors
 from hypercube_cli.model.standards import LAST, Line
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
@@ -53,15 +53,6 @@ def timed(record: Record, line: Line) -> Timed:
     return Timed(run[known], minutes[known], len(sent) - len(run), int((~known).sum()), problem)
 
 
-def chosen_runs(record: Record, line: Line) -> Flags:
-    """[run]: it is of the line's kinds, to a call of its types and priorities."""
-    runs, of_call = record.runs, record.first_run[record.call]
-    chosen = _is_among(record.kind, line.kinds)
-    for column, words in ((runs.type, line.types), (runs.priority, line.priorities)):
-        chosen &= _is_among(column, words)[of_call]
-    return chosen
-
-
 def arrivals(record: Record, chosen: Flags) -> Ints:
     """The chosen rows that got there, by call and then by time. A trip of zero minutes is none."""
     runs = record.runs
@@ -90,21 +81,6 @@ def _completing(record: Record, line: Line, rows: Ints) -> Ints:
     return enough[np.diff(record.call[enough], prepend=-1) != 0]
 
 
-def _is_among(column: Coded, words: tuple[str, ...]) -> Flags:
-    if not words:
-        return np.ones(len(column.codes), bool)
-    return np.isin(column.codes, matching(words, column.names))
-
-
-def selectors(record: Record, line: Line) -> list[tuple[str, tuple[str, ...], list[str]]]:
-    """What each is called, the line's words, and the record's."""
-    return [
-        ("kind of unit", line.kinds, record.kind.names),
-        ("call type", line.types, record.runs.type.names),
-        ("priority", line.priorities, record.runs.priority.names),
-    ]
-
-
 def _problem(record: Record, line: Line) -> str:
     source, runs = "deck" if record.is_modelled else "log", record.runs
     needs = NEEDED_TIMES[line.interval]
@@ -112,10 +88,11 @@ def _problem(record: Record, line: Line) -> str:
         needs = (*needs, "arrived")
     if lacking := [time for time in dict.fromkeys(needs) if time not in runs.headers]:
         return f"the log has no time for {' or '.join(lacking)}"
-    for noun, words, names in selectors(record, line):
-        if words and not matching(words, names):
-            has = f"has {listed(names, 12)}" if names else "gives none"
-            return f"no {noun} is {' or '.join(words)}; the {source} {has}"
+    for selector in selectors(record, line):
+        if selector.words and not selector.matched:
+            names = selector.column.names
+            has = f"has {listed(names, 12)}" if any(names) else "gives none"
+            return f"no {selector.noun} is {' or '.join(selector.words)}; the {source} {has}"
     chosen = chosen_runs(record, line)
     if not chosen.any():
         return "no call has all that the line selects"

@@ -34,7 +34,7 @@ def study_log(log: CallLog, work: CallLog, request: CallsRequest) -> tuple[Analy
         raise ContentError(f"no row is left: {reasons}", "Check the columns and the selection.")
     work = chosen if work is log else select(work, request.selection)
     analysis = Analysis(chosen, find_exposure(log, request.selection), work)
-    atoms = _atoms(analysis.calls, request)
+    atoms = atoms_of(analysis.calls, request)
     if atoms is not None:
         nowhere = np.isin(chosen.line, analysis.calls.line[atoms.of_call < 0])
         analysis = replace(analysis, log=chosen.noting(nowhere, "in no atom"))
@@ -47,7 +47,7 @@ def large_losses(log: CallLog) -> dict[str, int]:
     return {reason: count for reason, count in counts.items() if count > LARGE_LOSS * len(log)}
 
 
-def _atoms(calls: CallLog, request: CallsRequest) -> Atoms | None:
+def atoms_of(calls: CallLog, request: CallsRequest) -> Atoms | None:
     unit, grid = calls.frame.unit, request.grid_miles
     has_points = not np.isnan(calls.xy).all()
     if request.atoms:

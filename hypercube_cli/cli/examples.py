@@ -1,11 +1,8 @@
 """The examples that ship with the package."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
-_PACKAGE = Path(__file__).parent.parent
-# A wheel carries them inside the package; a checkout has them beside it.
-FOLDER = _PACKAGE / "_decks" if (_PACKAGE / "_decks").is_dir() else _PACKAGE.parent / "decks"
+from hypercube_cli.util.bundled import STANDARDS
 
 
 @dataclass(frozen=True)
@@ -97,4 +94,8 @@ EXAMPLES = {
         "hypercube fit-travel winnipeg-first-runs.csv",
         ("winnipeg-first-runs.csv", "winnipeg-all-runs.csv"),
     ),
+    **{
+        name: Example(summary, f"hypercube standards LOG --standard {name}.yaml", (f"{name}.yaml",))
+        for name, summary in STANDARDS.items()
+    },
 }

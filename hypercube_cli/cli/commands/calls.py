@@ -2,29 +2,19 @@
 
 import click
 
-from hypercube_cli.api.calls import COORDINATES, calls
+from hypercube_cli.api.calls import calls
 from hypercube_cli.cli.options.common import (
     NUMBER,
-    choice,
     scenario_option,
     table_options,
 )
+from hypercube_cli.cli.options.logs import clock_options, day_options, mapping_option, place_options
 from hypercube_cli.cli.options.output import Output, report_and_deck_options
-from hypercube_cli.inputs.dates import ORDERS
 
 
 @click.command("calls")
 @click.argument("path", metavar="LOG")
-@click.option(
-    "--dates",
-    type=choice(*ORDERS),
-    help="The order of day, month and year, where the log's dates do not show it.",
-)
-@click.option(
-    "--timezone",
-    metavar="ZONE",
-    help="The local zone, such as America/Winnipeg, so that clock changes are allowed for.",
-)
+@clock_options
 @click.option(
     "--units", metavar="IDS", help="Count only these units: E1,E2 or a pattern such as 'M*'."
 )
@@ -37,39 +27,8 @@ from hypercube_cli.inputs.dates import ORDERS
 @click.option(
     "--days", default="Mon-Sun", metavar="SPAN", help="Count only these days, such as Sat,Sun."
 )
-@click.option(
-    "--from", "from_", metavar="YYYY-MM-DD", help="The first day to count; by default the log's."
-)
-@click.option("--to", metavar="YYYY-MM-DD", help="The last day to count; by default the log's.")
-@click.option(
-    "--coordinates",
-    type=choice(*COORDINATES),
-    help="The unit of x and y, unless their headers say longitude and latitude.",
-)
-@click.option(
-    "--crs",
-    metavar="SYSTEM",
-    help="The reference system of planar x and y that declare none, such as EPSG:2264.",
-)
-@click.option(
-    "--grid", type=NUMBER, metavar="MILES", help="Put the calls in square atoms this wide."
-)
-@click.option(
-    "--atoms", metavar="FILE", help="Put the calls in these atoms: a GIS layer, or a table."
-)
-@click.option("--atoms-layer", metavar="NAME", help="The atoms' layer, in a file with several.")
-@click.option("--atoms-id", metavar="HEADER", help="The column that names the atoms.")
-@click.option(
-    "--stations",
-    metavar="FILE",
-    help="A table or layer of stations, or of where each unit waits; by default that is estimated.",
-)
-@click.option(
-    "--stations-layer", metavar="NAME", help="The stations' layer, in a file with several."
-)
-@click.option(
-    "--stations-id", metavar="HEADER", help="The column that names the units, or the stations."
-)
+@day_options
+@place_options
 @click.option(
     "--network",
     metavar="FILE",
@@ -95,7 +54,7 @@ from hypercube_cli.inputs.dates import ORDERS
     "--rates", metavar="FILE", help="Also write hourly rates for `hypercube staff` to this file."
 )
 @report_and_deck_options("a deck made from the log", "html")
-@click.option("--mapping", metavar="FILE", help="Read the columns that this saved mapping names.")
+@mapping_option
 @click.option("--save-mapping", metavar="FILE", help="Also save the columns that were used.")
 @table_options
 def command(

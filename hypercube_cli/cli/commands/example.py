@@ -5,10 +5,11 @@ from pathlib import Path
 
 import click
 
-from hypercube_cli.cli.examples import EXAMPLES, FOLDER
+from hypercube_cli.cli.examples import EXAMPLES
 from hypercube_cli.cli.options.common import choice
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import quoted, suggestion
+from hypercube_cli.util.bundled import FOLDER
 from hypercube_cli.util.output import write_text
 from hypercube_cli.util.text import printable
 
@@ -57,7 +58,7 @@ def _find(given: str) -> str:
 
 
 def _copy(files: tuple[str, ...], force: bool) -> None:
-    contents = {file: (FOLDER / file).read_bytes() for file in files}
+    contents = {file: next(FOLDER.rglob(file)).read_bytes() for file in files}
     edited = [f for f in files if Path(f).is_file() and Path(f).read_bytes() != contents[f]]
     if edited and not force:
         raise InputError(

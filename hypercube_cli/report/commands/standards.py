@@ -1,66 +1,89 @@
 """The report of `hypercube standards`."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 from hypercube_cli.assessment.findings import Assessment
-from hypercube_cli.assessment.verdicts import Status, Verdict
-from hypercube_cli.model.standards import Line, Standard
-from hypercube_cli.report.document import Document, Table, from_rows
+from hypercube_cli.assessment.review import Review
+from hypercube_cli.assessment.selection import selectors
+from hypercube_cli.assessment.verdicts import Verdict
+from hypercube_cli.report.commands.standards_columns import column_tables
+from hypercube_cli.report.commands.standards_rows import VERDICT, limits_of, verdict_row
+from hypercube_cli.report.document import Block, Document, Figures, Table, from_rows
 from hypercube_cli.report.document import Measure as M
+from hypercube_cli.util.text import listed
 
-VERDICT = (
-    M("calls", "CALLS", 0),
-    M("share", "IN TIME", 3),
-    M("share_low", "95% FROM", 3),
-    M("share_high", "TO", 3),
-    M("mean_minutes", "MEAN", 2),
-    M("mean_low", "", 2),
-    M("mean_high", "", 2),
-    M("p90_minutes", "90TH PERCENTILE", 2),
-    M("met", ""),
-    M("status", ""),
-    M("clear", ""),
-    M("", "RESULT"),
+EXAMPLE_NOTE = (
+    "This standard is a bundled example, and no copy of the real one. Check its limits against "
+    "your own edition, and what each line selects. `hypercube example` writes it out to edit."
 )
 
 
-def standards_document(title: str, standard: Standard, found: Assessment) -> Document:
-    city = [
+def standards_document(review: Review) -> Document:
+    main = review.main
+    blocks: list[Block] = [
+        Figures("", "", [(M("met", "EVERY LINE IS MET"), review.is_all_met)]),
+        _city(main),
+        *column_tables(review),
+        _selections(main),
+        _by("period", "BY PERIOD", {result.line.id: result.periods for result in main.results}),
+        _by("area", "BY FIRST-DUE AREA", {result.line.id: result.areas for result in main.results}),
+    ]
+    source = "a simulation of the deck" if main.record.is_modelled else "the log"
+    return Document(
+        "STANDARDS OF RESPONSE",
+        review.title,
+        blocks,
+        heading=[("STANDARD", review.standard.title), ("FIGURES FROM", source)],
+        notes=list(dict.fromkeys(_notes(review))),
+        extra={"source": main.record.name, "standard": review.standard.title},
+    )
+
+
+def _notes(review: Review) -> Iterator[str]:
+    if review.standard.is_example:
+        yield EXAMPLE_NOTE
+    said = [*review.main.doubts, *review.main.record.notes]
+    yield from said
+    for column in review.columns[1:]:
+        own = [text for text in (*column.doubts, *column.record.notes) if text not in said]
+        yield from (f"In the column '{column.record.name}': {text}" for text in own)
+        said += own
+    for name, why in review.failures.items():
+        yield f"The scenario '{name}' has no column, and meets nothing: {why}"
+
+
+def _city(found: Assessment) -> Table:
+    rows = [
         {
             "id": result.line.id,
             "asks": limits_of(result.line),
             **verdict_row(result.city),
-            "unreached": result.times.unreached,
-            "untimed": result.times.untimed,
+            "problem": result.times.problem or None,
         }
         for result in found.results
     ]
-    left_out = M("unreached", "NOT REACHED", 0), M("untimed", "NOT TIMED", 0)
-    columns = M("id", "LINE"), M("asks", "ASKS"), *VERDICT, *left_out
-    blocks = [
-        Table("standards", "THE CITY", from_rows(columns, city)),
-        _by("period", "BY PERIOD", {r.line.id: r.periods for r in found.results}),
-        _by("area", "BY FIRST-DUE AREA", {r.line.id: r.areas for r in found.results}),
-    ]
-    heading = [("STANDARD", standard.title)]
-    return Document("STANDARDS OF RESPONSE", title, blocks, heading, notes=found.doubts)
+    columns = M("id", "LINE"), M("asks", "ASKS"), *VERDICT, M("problem", "")
+    return Table("standards", "THE CITY", from_rows(columns, rows))
 
 
-def limits_of(line: Line) -> str:
-    limits = [f"{100 * line.share:g}% in {line.minutes:.3g}"] if line.share else []
-    limits += [f"mean {line.mean_minutes:.3g}"] if line.mean_minutes else []
-    return f"{line.interval.replace('_', ' ')}: {', '.join(limits)} min"
-
-
-def verdict_row(verdict: Verdict) -> dict[str, Any]:
-    is_close = verdict.status in (Status.MET, Status.MISSED) and not verdict.is_clear
-    return vars(verdict) | {
-        "met": verdict.met,
-        "status": str(verdict.status),
-        "clear": verdict.is_clear,
-        "": f"{verdict.status}, within chance" if is_close else str(verdict.status),
-    }
+def _selections(found: Assessment) -> Table:
+    rows = []
+    for result in found.results:
+        words = {
+            selector.key: selector.matched if selector.words else None
+            for selector in selectors(found.record, result.line)
+        }
+        given = (names for names in words.values() if names is not None)
+        shown = "; ".join(listed(names, 4) or "nothing" for names in given)
+        counts = {"unreached": result.times.unreached, "untimed": result.times.untimed}
+        rows.append({"id": result.line.id, **words, "": shown or "all", **counts})
+    columns = (
+        *(M("id", "LINE"), M("unreached", "SENT, NEVER ARRIVED", 0), M("untimed", "NO TIME", 0)),
+        *(M("kinds", ""), M("types", ""), M("priorities", ""), M("", "SELECTS")),
+    )
+    return Table(
+        "selections", "WHAT EACH LINE SELECTS, AND THE CALLS LEFT OUT", from_rows(columns, rows)
+    )
 
 
 def _by(group: str, heading: str, verdicts: Mapping[str, Mapping[str, Verdict]]) -> Table:

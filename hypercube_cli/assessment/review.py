@@ -1,0 +1,83 @@
+"""Several records judged by one standard, and what changes between them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hypercube_cli.assessment.findings import Assessment, LineResult, Periods
+from hypercube_cli.assessment.verdicts import Status, Verdict, verdicts_by
+from hypercube_cli.model.standards import Line, Standard
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A line that a scenario takes from met to missed, or back."""
+
+    scenario: str
+    line: Line
+    area: str | None  # one of the base's; None is the city
+    before: Verdict
+    after: Verdict
+
+    @property
+    def is_loss(self) -> bool:
+        return self.after.status == Status.MISSED
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    title: str
+    standard: Standard
+    periods: Periods
+    observed: Assessment | None
+    modelled: Assessment | None  # the deck as it stands
+    scenarios: Sequence[Assessment] = ()
+    failures: Mapping[str, str] = field(default_factory=dict)  # scenarios without a result, and why
+
+    @property
+    def main(self) -> Assessment:
+        """That of the source: the log, or else the deck."""
+        main = self.observed or self.modelled
+        assert main is not None
+        return main
+
+    @property
+    def columns(self) -> list[Assessment]:
+        return [*filter(None, (self.observed, self.modelled)), *self.scenarios]
+
+    @property
+    def is_all_met(self) -> bool:
+        """Of the log; or of the deck and each scenario. A line that cannot be judged is not met."""
+        if self.observed:
+            return self.observed.is_all_met
+        return not self.failures and all(column.is_all_met for column in self.columns)
+
+    def turns(self) -> list[Turn]:
+        if self.modelled is None:
+            return []
+        return [
+            turn
+            for scenario in self.scenarios
+            for before, after in zip(self.modelled.results, scenario.results, strict=True)
+            for turn in _turns(self.modelled, before, scenario, after)
+        ]
+
+
+def _turns(
+    base: Assessment, before: LineResult, scenario: Assessment, after: LineResult
+) -> Iterator[Turn]:
+    pairs: list[tuple[str | None, Verdict, Verdict]] = [(None, before.city, after.city)]
+    # A closed station has no area any more, so the scenario's calls are put in the base's areas.
+    old, new, areas = base.record.atoms, scenario.record.atoms, before.due.of_atom
+    if old and new and areas and old.ids == new.ids:
+        area = np.append(areas.codes, -1)[new.of_call[scenario.record.call[after.times.run]]]
+        verdicts = verdicts_by(after.line, after.times.minutes, area, len(areas.names))
+        pairs += [
+            (name, before.areas[name], verdict)
+            for name, verdict in zip(areas.names, verdicts, strict=True)
+            if name in before.areas
+        ]
+    for name, was, now in pairs:
+        if was.met is not None and now.met is not None and was.met != now.met:
+            yield Turn(scenario.record.name, before.line, name, was, now)

@@ -1,0 +1,42 @@
+"""A line and its verdict as a table's cells."""
+
+from typing import Any
+
+from hypercube_cli.assessment.verdicts import Status, Verdict
+from hypercube_cli.model.standards import Line
+from hypercube_cli.report.document import Measure as M
+
+VERDICT = (
+    M("calls", "CALLS", 0),
+    M("share", "IN TIME", 3),
+    M("share_low", "95% FROM", 3),
+    M("share_high", "TO", 3),
+    M("mean_minutes", "MEAN", 2),
+    M("mean_low", "", 2),
+    M("mean_high", "", 2),
+    M("p90_minutes", "90TH PERCENTILE", 2),
+    M("met", ""),
+    M("status", ""),
+    M("clear", ""),
+    M("", "RESULT"),
+)
+
+
+def limits_of(line: Line) -> str:
+    limits = [f"{100 * line.share:g}% in {line.minutes:.3g}"] if line.share else []
+    limits += [f"mean {line.mean_minutes:.3g}"] if line.mean_minutes else []
+    return f"{line.interval.replace('_', ' ')}: {', '.join(limits)} min"
+
+
+def result_words(verdict: Verdict) -> str:
+    is_close = verdict.status in (Status.MET, Status.MISSED) and not verdict.is_clear
+    return f"{verdict.status}, within chance" if is_close else str(verdict.status)
+
+
+def verdict_row(verdict: Verdict) -> dict[str, Any]:
+    return vars(verdict) | {
+        "met": verdict.met,
+        "status": str(verdict.status),
+        "clear": verdict.is_clear,
+        "": result_words(verdict),
+    }
