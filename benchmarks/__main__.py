@@ -34,6 +34,7 @@ GROUPS = {
     "sweep": scenarios.sweep,
     "logs": logs.million_rows,
     "fit": logs.to_a_deck,
+    "standards": logs.against_a_standard,
     "matrix": matrix.reading,
     "roads": roads.large_network,
     "simulation": simulation.against_simpy,

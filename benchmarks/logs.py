@@ -1,4 +1,4 @@
-"""Reading a large dispatch log, and fitting a deck to one."""
+"""Reading a large dispatch log, fitting a deck to one, and judging one by a standard."""
 
 import json
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks import towns
-from benchmarks.harness import Row, Usages, hypercube, time_commands
+from benchmarks.harness import Row, Usages, hypercube, save, time_commands
 
 # San Francisco's engines and call rate. Its log has about as many rows, but more kinds of unit.
 CITY = towns.Town(
@@ -66,3 +66,27 @@ def to_a_deck() -> Iterator[Row]:
     measured = f"{seconds.show(' s')}, {megabytes.show(' MB', 0)}"
     met = seconds.median <= 60 and megabytes.median <= 1500
     yield Row(f"The same from {rows:,} rows, one run", "60 s, 1,500 MB", measured, met)
+
+
+def against_a_standard() -> Iterator[Row]:
+    towns.write_log(replace(CITY, days=DAYS_OF_A_MILLION_ROWS), Path("log.csv"))
+    rows = len(pl.read_csv("log.csv", infer_schema=False))
+    assert rows >= 1_000_000
+    lines = [
+        {"id": "handling", "interval": "call_handling", "minutes": 1.5},
+        {"id": "turnout", "kind": "engine", "interval": "turnout", "seconds": 80},
+        {"id": "first engine", "kind": "engine", "interval": "travel", "minutes": 4},
+        {"id": "ambulance", "kind": "medic", "minutes": 9},
+        {"id": "six people", "people": 6, "interval": "travel", "minutes": 8},
+    ]
+    standard = save({"standards": lines, "crews": {"engine": 4, "medic": 2}}, "standard.yaml")
+    command = "standards", "log.csv", "--standard", standard, "--format"
+    for layout in ("html", "json"):
+        ((seconds, megabytes),) = time_commands(hypercube(*command, layout), rounds=3)
+        yield Row(
+            f"`standards`, five lines on {rows:,} rows, as {layout}",
+            "20 s, 1,500 MB",
+            f"{seconds.show(' s')}, {megabytes.show(' MB', 0)}",
+            seconds.median <= 20 and megabytes.median <= 1500,
+        )
+    assert all(line["calls"] for line in json.loads(Path("out.txt").read_text())["standards"])

@@ -94,8 +94,9 @@ EXAMPLES = {
         "hypercube fit-travel winnipeg-first-runs.csv",
         ("winnipeg-first-runs.csv", "winnipeg-all-runs.csv"),
     ),
-    **{
-        name: Example(summary, f"hypercube standards LOG --standard {name}.yaml", (f"{name}.yaml",))
-        for name, summary in STANDARDS.items()
-    },
+    "standards": Example(
+        f"A synthetic town's standard and log; and {', '.join(STANDARDS)} to edit",
+        "hypercube standards rivertown-log.csv --standard rivertown-standard.yaml",
+        ("rivertown-standard.yaml", "rivertown-log.csv", *(f"{name}.yaml" for name in STANDARDS)),
+    ),
 }

@@ -14,7 +14,7 @@ USUAL_SHARE = 0.9
 def standard_in(trees: Sequence[Node], source: Source, faults: Faults) -> Standard:
     """A file holds `standards:`, or the bare list."""
     if len(trees) != 1 or not isinstance(tree := trees[0], Items | Entries):
-        cure = "Write `standards:` and a list of lines; `hypercube example nfpa-1710` gives one."
+        cure = "Write `standards:` and a list of lines; see `hypercube example standards`."
         refuse(Location(source), "this is not a standard", cure)
     if isinstance(tree, Items):
         given = ParsedRecord(tree.location, standards=LINES.read(tree, "standards", faults))

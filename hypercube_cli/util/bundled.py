@@ -5,8 +5,4 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parent.parent
 # A wheel carries them inside the package; a checkout has them beside it.
 FOLDER = _PACKAGE / "_decks" if (_PACKAGE / "_decks").is_dir() else _PACKAGE.parent / "decks"
-STANDARDS = {
-    "nfpa-1710": "A fire service's standard, modelled on NFPA 1710",
-    "england": "A standard modelled on England's ambulance categories 1 and 2",
-    "netherlands": "A standard modelled on the Dutch 95% in 15 minutes",
-}
+STANDARDS = ("nfpa-1710", "england", "netherlands")  # in its folder `standards`

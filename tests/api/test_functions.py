@@ -42,6 +42,9 @@ CALLS = {
         "dispatch-log.csv", from_=date(2025, 2, 10), units=["M1", "M2"]
     ),
     "fit-travel winnipeg-first-runs.csv": lambda: hc.fit_travel("winnipeg-first-runs.csv"),
+    "standards rivertown-log.csv --standard rivertown-standard.yaml": lambda: hc.standards(
+        "rivertown-log.csv", standard=Path("rivertown-standard.yaml")
+    ),
     "run precinct.yaml": lambda: hc.solve(hc.load("precinct.yaml")),
 }
 FUNCTIONS = [line.split()[0] for line in CALLS if not line.startswith("run")]

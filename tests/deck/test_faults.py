@@ -132,7 +132,11 @@ def test_planar_coordinates_that_look_like_degrees_earn_a_warning():
     assert "look like degrees" in result.stderr
 
 
-@pytest.mark.parametrize("path", sorted(DECKS.glob("*.yaml")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path",
+    sorted(set(DECKS.glob("*.yaml")) - set(DECKS.glob("*-standard.yaml"))),
+    ids=lambda path: path.name,
+)
 def test_the_published_schema_accepts_the_bundled_decks_and_no_unknown_key(path):
     validator = jsonschema.Draft202012Validator(json.loads(hypercube("schema").stdout))
     validator.check_schema(validator.schema)

@@ -9,7 +9,7 @@ from hypercube_cli.cli.examples import EXAMPLES
 from hypercube_cli.cli.options.common import choice
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import quoted, suggestion
-from hypercube_cli.util.bundled import FOLDER
+from hypercube_cli.util.bundled import FOLDER, STANDARDS
 from hypercube_cli.util.output import write_text
 from hypercube_cli.util.text import printable
 
@@ -50,6 +50,8 @@ def command(name: str | None, force: bool, layout: str) -> None:
 
 
 def _find(given: str) -> str:
+    if given.casefold() in STANDARDS:
+        return "standards"
     for name, example in EXAMPLES.items():
         if given.casefold() in (name, *example.files[:1]):
             return name

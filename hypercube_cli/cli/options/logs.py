@@ -49,7 +49,7 @@ place_options = together(
     click.option(
         "--stations",
         metavar="FILE",
-        help="A table or layer of stations, or of where each unit waits; by default that is estimated.",
+        help="A table or layer of stations, or of where each unit waits; by default estimated.",
     ),
     click.option(
         "--stations-layer", metavar="NAME", help="The stations' layer, in a file with several."

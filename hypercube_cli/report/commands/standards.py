@@ -14,7 +14,7 @@ from hypercube_cli.util.text import listed
 
 EXAMPLE_NOTE = (
     "This standard is a bundled example, and no copy of the real one. Check its limits against "
-    "your own edition, and what each line selects. `hypercube example` writes it out to edit."
+    "your own edition, and what each line selects. `hypercube example standards` writes a copy."
 )
 
 
