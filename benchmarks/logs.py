@@ -76,10 +76,10 @@ def against_a_standard() -> Iterator[Row]:
         {"id": "handling", "interval": "call_handling", "minutes": 1.5},
         {"id": "turnout", "kind": "engine", "interval": "turnout", "seconds": 80},
         {"id": "first engine", "kind": "engine", "interval": "travel", "minutes": 4},
-        {"id": "ambulance", "kind": "medic", "minutes": 9},
+        {"id": "ambulance", "kind": "ambulance", "minutes": 9},
         {"id": "six people", "people": 6, "interval": "travel", "minutes": 8},
     ]
-    standard = save({"standards": lines, "crews": {"engine": 4, "medic": 2}}, "standard.yaml")
+    standard = save({"standards": lines, "crews": {"engine": 4, "ambulance": 2}}, "standard.yaml")
     command = "standards", "log.csv", "--standard", standard, "--format"
     for layout in ("html", "json"):
         ((seconds, megabytes),) = time_commands(hypercube(*command, layout), rounds=3)

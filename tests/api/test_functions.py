@@ -47,6 +47,7 @@ CALLS = {
     ),
     "run precinct.yaml": lambda: hc.solve(hc.load("precinct.yaml")),
 }
+ONLY_ON_THE_COMMAND_LINE = ("format", "report", "output", "fail_on_miss")
 FUNCTIONS = [line.split()[0] for line in CALLS if not line.startswith("run")]
 
 
@@ -65,7 +66,7 @@ def test_each_option_is_a_keyword_with_the_same_default(name):
     keywords = inspect.signature(getattr(hc, name.replace("-", "_"))).parameters
     for option in cli.get_command(None, name).params:
         flag = option.opts[0].lstrip("-").replace("-", "_").replace("from", "from_")
-        if isinstance(option, click.Option) and flag not in ("format", "report", "output"):
+        if isinstance(option, click.Option) and flag not in ONLY_ON_THE_COMMAND_LINE:
             usual = option.to_info_dict()["default"]
             assert option.required or keywords[flag].default == usual, flag
 
