@@ -1,11 +1,8 @@
 """The examples that ship with the package."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
-_PACKAGE = Path(__file__).parent.parent
-# A wheel carries them inside the package; a checkout has them beside it.
-FOLDER = _PACKAGE / "_decks" if (_PACKAGE / "_decks").is_dir() else _PACKAGE.parent / "decks"
+from hypercube_cli.util.bundled import STANDARDS
 
 
 @dataclass(frozen=True)
@@ -96,5 +93,10 @@ EXAMPLES = {
         "Winnipeg's timed runs, by distance",
         "hypercube fit-travel winnipeg-first-runs.csv",
         ("winnipeg-first-runs.csv", "winnipeg-all-runs.csv"),
+    ),
+    "standards": Example(
+        f"A synthetic town's standard and log; and {', '.join(STANDARDS)} to edit",
+        "hypercube standards rivertown-log.csv --standard rivertown-standard.yaml",
+        ("rivertown-standard.yaml", "rivertown-log.csv", *(f"{name}.yaml" for name in STANDARDS)),
     ),
 }

@@ -46,7 +46,7 @@ def standard_of(given: Given) -> Standard:
 def _given_in(trees: Sequence[Node], source: Source, faults: Faults) -> Given:
     """A file holds `standards:`, or the bare list."""
     if len(trees) != 1 or not isinstance(tree := trees[0], Items | Entries):
-        cure = "Write `standards:` and a list of lines; `hypercube example nfpa-1710` gives one."
+        cure = "Write `standards:` and a list of lines; see `hypercube example standards`."
         refuse(Location(source), "this is not a standard", cure)
     if isinstance(tree, Items):
         return LINES.read(tree, "standards", faults)
