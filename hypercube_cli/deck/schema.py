@@ -308,7 +308,7 @@ DECK = Record(
         # Not among the settings, since scenarios are compared by one standard.
         "standards": Field(
             Either(LINES, ID, STANDARD_FILE),
-            "what `hypercube standards` judges by: the lines, or a standard's file",
+            "[a standard](standards.md): its lines, its file, or the name of an example",
         ),
         "scenarios": Field(
             ListOf(Record({**SCENARIO_KEYS.fields, **CHANGE.fields}), "a scenario"),

@@ -1,5 +1,6 @@
 """A standard's lines, checked against each other, from a deck or from a file."""
 
+import os
 from collections.abc import Sequence
 
 from hypercube_cli.deck.standards_schema import LINES, STANDARD_FILE
@@ -10,6 +11,7 @@ from hypercube_cli.inputs.source import Entries, Items, Location, Node, Source, 
 from hypercube_cli.inputs.table_rows import table_file
 from hypercube_cli.inputs.yaml import read_yaml
 from hypercube_cli.model.standards import Line, Standard
+from hypercube_cli.util.bundled import FOLDER, STANDARDS
 
 USUAL_SHARE = 0.9
 # The lines alone, or under `standards` beside a title and crews.
@@ -30,17 +32,23 @@ def read_standard(given: Text | Given, faults: Faults) -> Given | None:
         return None
 
     def read() -> Given:
-        source = read_source(file.path, file.named_at)
+        is_example = given in STANDARDS and not os.path.isfile(file.path)
+        source = read_source(example_path(given) if is_example else file.path, file.named_at)
         return _checked(_given_in(read_yaml(source, faults), source, faults), faults)
 
     return faults.attempt(read)
+
+
+def example_path(name: str) -> str:
+    return str(FOLDER / "standards" / f"{name}.yaml")
 
 
 def standard_of(given: Given) -> Standard:
     if isinstance(given, list):
         return Standard(lines_of(given))
     crews = {str(name): people for name, people in given.get("crews", {}).items()}
-    return Standard(lines_of(given["standards"]), str(given.get("title", "")), crews)
+    is_example = given.location.source.name in map(example_path, STANDARDS)
+    return Standard(lines_of(given["standards"]), str(given.get("title", "")), crews, is_example)
 
 
 def _given_in(trees: Sequence[Node], source: Source, faults: Faults) -> Given:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.model.study import Study
+from hypercube_cli.model.study import DEFAULT_KIND, Study
 from hypercube_cli.simulation.setup import Groups
 from hypercube_cli.simulation.transport import transports
 from hypercube_cli.solvers.options import EventSink
@@ -35,6 +35,8 @@ class EventRows:
     def __init__(self, study: Study, groups: Groups, sink: EventSink) -> None:
         self.study, self.sink = study, sink
         self.names = event_names(study, groups)
+        self.kinds = np.array([unit.kind for unit in study.units], object)
+        self.has_kinds = study.unit_kinds != [DEFAULT_KIND]
         self.has_transport = bool(transports(study))
         self.borrowed = [0.0] * len(study.units)  # minutes written that the unit has not worked
         self.rows = self.lengthened = 0
@@ -53,6 +55,7 @@ class EventRows:
                 **{key: _stamps(start + 60 * events[key]) for key in TIMES},
                 "preempted": events["preempted"].astype(int).tolist(),
                 **(self._hospital_columns(events, start) if self.has_transport else {}),
+                **({"kind": self.kinds[events["unit"]].tolist()} if self.has_kinds else {}),
             }
         )
         self.rows += len(events)

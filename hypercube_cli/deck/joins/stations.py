@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from hypercube_cli.deck.joins.files import names_a_file, rows_in_file
+from hypercube_cli.deck.joins.files import named_columns_of, names_a_file, rows_in_file
 from hypercube_cli.deck.schema import UNIT
 from hypercube_cli.deck.service_schema import HOSPITAL, MOST_HOSPITALS
 from hypercube_cli.inputs.diagnostics import Faults, quoted
@@ -37,19 +37,31 @@ class OwnSite(ParsedRecord):
 def read_units(deck: ParsedRecord, faults: Faults) -> None:
     if not names_a_file(given := deck.get("units")):
         return
-    unread = POINT_KEYS if _needs_no_points(given) else ()
+    unread = _unread_keys(given, faults, needs_crews="standards" in deck)
     rows = rows_in_file(given, UNIT, faults, MOST_UNITS, without=unread)
     deck["units"] = rows and [
         row.changed({}, without=POINT_KEYS) if _is_placed(row) else row for row in rows
     ]
 
 
-def _needs_no_points(given: Text | ParsedRecord) -> bool:
-    """Then stray columns of x and y do no harm, whatever they hold."""
+def _unread_keys(
+    given: Text | ParsedRecord, faults: Faults, *, needs_crews: bool
+) -> tuple[str, ...]:
+    """Stray columns do no harm, whatever they hold: x and y where every unit has its place, and a
+    `crew` that names a watch.
+    """
     if (file := table_file(given)) is None or Path(file.path).is_fifo():  # read only once
-        return True
-    rows = rows_in_file(given, UNIT, Faults(), MOST_UNITS, without=POINT_KEYS)
-    return rows is not None and all(map(_is_placed, rows))
+        return POINT_KEYS
+    with_crews, without_crews = Faults(), Faults()
+    rows = rows_in_file(given, UNIT, with_crews, MOST_UNITS, without=POINT_KEYS)
+    unread: tuple[str, ...] = ()
+    if with_crews.count and not needs_crews and "crew" not in named_columns_of(given):
+        rows = rows_in_file(given, UNIT, without_crews, MOST_UNITS, without=(*POINT_KEYS, "crew"))
+        if without_crews.count < with_crews.count:
+            problem = "the column `crew` holds more than numbers of people, and is left out"
+            faults.warn(given.location, problem, "Correct it, or give it another header.")
+            unread = ("crew",)
+    return (*unread, *POINT_KEYS) if rows is not None and all(map(_is_placed, rows)) else unread
 
 
 def _is_placed(unit: ParsedRecord) -> bool:
