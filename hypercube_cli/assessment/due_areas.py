@@ -12,7 +12,6 @@ from hypercube_cli.calibration.check.matching import unit_index
 from hypercube_cli.calibration.check.observed import week_hour
 from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.periods import on_duty
-from hypercube_cli.model.speed import AVERAGE_CURVE
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
@@ -33,7 +32,6 @@ class Areas:
     of_call: Ints
     due: Ints  # [call]: its own area, or the next on the list while that has nobody on duty
     basis: str  # ends a sentence
-    minutes: Floats | None = None  # [call]: the trip from there, by the deck or by distance
     duty: Flags | None = None  # [hour of the week, unit of the log]
 
 
@@ -66,7 +64,6 @@ def by_deck(record: Record, study: Study, fleet: Flags) -> Areas | None:
         of_call=at(of_place, atom),
         due=at(area, head),
         basis="that heads the deck's dispatch list for its atom",
-        minutes=np.where(head >= 0, study.unit_minutes[atom, head], np.nan),
         duty=duty[:, in_deck],
     )
 
@@ -97,7 +94,7 @@ def by_stations(record: Record, fleet: Flags) -> Areas | None:
 
     places, units = places_of(record), record.runs.unit
     known = fleet & np.array([name in record.stations for name in units.names])
-    if places.drawing is None or places.points is None:
+    if places.drawing is None or places.points is None or places.scenes is None:
         return None
     if 2 * known[units.codes].sum() <= fleet[units.codes].sum():
         return None
@@ -116,11 +113,7 @@ def by_stations(record: Record, fleet: Flags) -> Areas | None:
         found[is_placed] = KDTree(homes).query(points[is_placed])[1]
         return found
 
-    scenes = places.drawing.flat(record.runs.xy[record.first_run])
-    by_atom = ~np.isfinite(scenes).all(axis=1) & (places.of_call >= 0)
-    scenes[by_atom] = places.points[places.of_call[by_atom]]
-    of_call = nearest(scenes)
-    miles = np.abs(scenes - homes[of_call]).sum(axis=1)
+    of_call = nearest(places.scenes)
     return Areas(
         ["/".join(units.names[unit] for unit in members) for members in stations.values()],
         of_unit=of_unit,
@@ -128,7 +121,6 @@ def by_stations(record: Record, fleet: Flags) -> Areas | None:
         of_call=of_call,
         due=of_call,
         basis="whose station is nearest in a straight line",
-        minutes=AVERAGE_CURVE.minutes(miles) if places.are_in_miles else None,
     )
 
 

@@ -5,16 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.assessment.due_areas import Areas, by_deck, by_habit, by_stations, roves
+from hypercube_cli.assessment.kept import kept_with_record
 from hypercube_cli.assessment.places import at, places_of
 from hypercube_cli.assessment.record import Record, matching
-from hypercube_cli.assessment.spells import spells_of
+from hypercube_cli.assessment.spells import AT_ONCE, HANDLING, JUST_BEFORE, spells_of
 from hypercube_cli.calibration.call_log import Coded
 from hypercube_cli.calibration.check.observed import week_hour
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
-
-# Seconds. The standards allow about a minute for handling a call.
-HANDLING, JUST_BEFORE, AT_ONCE = 60.0, 60.0, 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +25,7 @@ class FirstDue:
     kinds: tuple[int, ...] = ()  # the record's kinds whose areas these are
 
 
+@kept_with_record
 def first_due(record: Record, kinds: tuple[str, ...]) -> FirstDue:
     """Among the units of these kinds, as a line names them; none is all."""
     names, unknown = record.kind.names, np.full(record.call_count, np.nan)
@@ -71,6 +70,7 @@ def _without_areas(record: Record, rule: str) -> FirstDue:
     return FirstDue(Coded(np.full(calls, -1), []), np.full(calls, np.nan), rule=rule)
 
 
+@kept_with_record
 def _kinds_by_first_arrivals(record: Record) -> list[int]:
     """Those that made a run, beginning with the one that was most often first on scene."""
     kind, arrived = record.kind.codes, record.runs.arrived
@@ -92,6 +92,7 @@ def _given_areas(record: Record, units: Flags) -> Areas | None:
     return found or (by_stations(record, units) if record.stations else None)
 
 
+@kept_with_record
 def _is_stationed(record: Record, kind: int) -> bool:
     given = set(record.stations)
     if record.study:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from hypercube_cli.assessment.kept import kept_with_record
 from hypercube_cli.assessment.record import Record
 from hypercube_cli.calibration.assign_atoms import grid_atoms
 from hypercube_cli.model.shapes import Drawing
@@ -22,6 +22,7 @@ class Places:
     count: int
     drawing: Drawing | None = None
     points: Floats | None = None  # [place, 2], on the drawing's plane
+    scenes: Floats | None = None  # [call, 2], likewise: its own point, or else its place's
 
     @property
     def are_in_miles(self) -> bool:
@@ -48,24 +49,22 @@ class Places:
         return itself + csr_array((np.ones(len(row)), (needy[row], near[row, rank])), itself.shape)
 
 
-_FOUND: WeakKeyDictionary[Record, Places] = WeakKeyDictionary()
-
-
+@kept_with_record
 def places_of(record: Record) -> Places:
-    if record not in _FOUND:
-        _FOUND[record] = _places(record)
-    return _FOUND[record]
-
-
-def _places(record: Record) -> Places:
     atoms = record.atoms
     if atoms is None and np.isfinite(record.runs.xy[record.first_run]).all(axis=1).any():
         atoms = grid_atoms(record.runs.rows(record.first_run), None)
     if atoms is None or not atoms.ids:
         return Places(np.full(record.call_count, -1), 0)
     count, drawing = len(atoms.ids), atoms.drawing
-    points = drawing.flat(drawing.xy[:count]) if drawing else None
-    return Places(atoms.of_call, count, drawing, points)
+    if drawing is None:
+        return Places(atoms.of_call, count)
+    points = drawing.flat(drawing.xy[:count])
+    scenes = np.where(atoms.of_call[:, None] >= 0, points[atoms.of_call], np.nan)
+    if record.study is None:  # a deck's drawing may be in another frame than the log's points
+        own = drawing.flat(record.runs.xy[record.first_run])
+        scenes = np.where(np.isfinite(own).all(axis=1, keepdims=True), own, scenes)
+    return Places(atoms.of_call, count, drawing, points, scenes)
 
 
 def at(values: Any, index: Ints, otherwise: float = -1) -> Any:

@@ -1,12 +1,14 @@
 """When each unit was on a run."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
+from hypercube_cli.assessment.kept import kept_with_record
 from hypercube_cli.assessment.record import Record
 from hypercube_cli.calibration.fleets import busy_minutes
 from hypercube_cli.util.arrays import Floats, Ints
+
+# Seconds. The standards allow about a minute for handling a call.
+HANDLING, JUST_BEFORE, AT_ONCE = 60.0, 60.0, 1.0
 
 
 class Spells:
@@ -55,11 +57,7 @@ class Spells:
         return order[at], np.repeat(self.unit, count)
 
 
-_FOUND: WeakKeyDictionary[Record, Spells] = WeakKeyDictionary()
-
-
+@kept_with_record
 def spells_of(record: Record) -> Spells:
     """Empty for a log without units or clearing times."""
-    if record not in _FOUND:
-        _FOUND[record] = Spells(record)
-    return _FOUND[record]
+    return Spells(record)

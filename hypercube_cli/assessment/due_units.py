@@ -1,0 +1,105 @@
+"""The unit that was due in place of a timed one: the first-due, or one further down."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hypercube_cli.assessment.first_due import FirstDue, first_due
+from hypercube_cli.assessment.places import at, places_of
+from hypercube_cli.assessment.record import Record
+from hypercube_cli.assessment.spells import spells_of
+from hypercube_cli.assessment.usual_trips import UsualTrips, came_straight, usual_trips
+from hypercube_cli.model.standards import Line
+from hypercube_cli.util.arrays import Flags, Floats, Ints, slabs
+
+# A unit with fewer runs than this share of its kind's median is a spare, and is not due.
+SPARE_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class DueUnits:
+    """Each is [timed run]."""
+
+    unit: Ints  # -1 if it is not known
+    minutes: Floats  # its usual trip to the call
+    came: Flags  # the due units went, from their stations
+    was_busy: Flags  # one of them was on another run
+
+
+def due_units(
+    record: Record, line: Line, due: FirstDue, rows: Ints, priorities: tuple[int, ...]
+) -> DueUnits | None:
+    """The rows are all of one kind. None if no unit of that kind is due anywhere."""
+    kind = int(record.kind.codes[rows[0]])
+    if kind not in due.kinds:
+        due = first_due(record, (record.kind.names[kind],))
+    if due.areas is None:
+        return None
+    trips, call = usual_trips(record, kind, priorities), record.call[rows]
+    if line.people or line.arrival != 1:
+        return _further_down(record, rows, trips)
+    sent, area, of_unit = record.runs.unit.codes[rows], due.areas.due[call], due.areas.of_unit
+    own_area = np.full(len(due.areas.names), -1)
+    members = np.flatnonzero(of_unit >= 0)
+    members = members[np.argsort(np.bincount(record.runs.unit.codes)[members])]
+    own_area[of_unit[members]] = members  # the one with most runs comes last, and stays
+    is_due = (of_unit[sent] == area) & (area >= 0)
+    unit = np.where(is_due, sent, at(own_area, area))
+    was_busy = due.was_free[call] == 0
+    # A due unit that went, and was outrun by another, was not missing.
+    went = at(of_unit, record.runs.unit.codes) == due.areas.due[record.call]
+    came = np.logical_or.reduceat(went, record.first_run)[call] & ~was_busy
+    minutes = _usual_minutes(record, call, unit, priorities)
+    return DueUnits(unit, minutes, came, was_busy)
+
+
+def _usual_minutes(record: Record, call: Ints, unit: Ints, priorities: tuple[int, ...]) -> Floats:
+    """For units of any kinds."""
+    kind_of = np.full(len(record.runs.unit.names), -1)
+    kind_of[record.runs.unit.codes] = record.kind.codes
+    kind, minutes = at(kind_of, unit), np.full(len(call), np.nan)
+    for code in np.unique(kind[kind >= 0]).tolist():
+        own = kind == code
+        minutes[own] = usual_trips(record, code, priorities).minutes(call[own], unit[own])
+    return minutes
+
+
+def _further_down(record: Record, rows: Ints, trips: UsualTrips) -> DueUnits:
+    """For the third of a kind on scene, the due units are the three with the quickest trips."""
+    runs, spells, call = record.runs, spells_of(record), record.call[rows]
+    of_kind = np.flatnonzero(record.kind.codes == record.kind.codes[rows[0]])
+    arrived = np.full(record.call_count, np.nan)
+    arrived[call] = runs.arrived[rows]
+    there = of_kind[runs.arrived[of_kind] <= arrived[record.call[of_kind]]]
+    count = np.bincount(record.call[there[~runs.is_zero_trip[there]]])[call]
+    lists = _quickest_units(record, call, runs.unit.codes[of_kind], trips, count.max())
+    unit = lists[np.arange(len(rows)), count - 1]
+
+    row, position = np.nonzero((np.arange(lists.shape[1]) < count[:, None]) & (lists >= 0))
+    listed, units = lists[row, position], len(runs.unit.names)
+    sent = record.call[of_kind].astype(np.int64) * units + runs.unit.codes[of_kind]
+    is_missing = ~np.isin(call[row].astype(np.int64) * units + listed, sent)
+    row, listed = row[is_missing], listed[is_missing]
+    was_busy = came_straight(record, rows)
+    came = ~was_busy & (np.bincount(row, minlength=len(rows)) == 0)
+    if spells:
+        when = runs.dispatched[rows[row]]
+        was_busy[row[spells.last_end(listed, when) > when]] = True
+    return DueUnits(unit, trips.minutes(call, unit), came, was_busy)
+
+
+def _quickest_units(record: Record, call: Ints, sent: Ints, trips: UsualTrips, most: int) -> Ints:
+    """[call, position], by the usual trip to one call of its place; -1 where they run out."""
+    units, runs = np.unique(sent, return_counts=True)
+    units = units[runs >= SPARE_SHARE * np.median(runs)]
+    place = places_of(record).of_call[call]
+    _, first, of_call = np.unique(place, return_index=True, return_inverse=True)
+    lists = np.full((len(first), most), -1)
+    for part in slabs(len(first), len(units)):
+        calls = call[first[part]]
+        minutes = trips.minutes(np.repeat(calls, len(units)), np.tile(units, len(calls)))
+        minutes = minutes.reshape(len(calls), len(units))
+        order = np.argsort(minutes, axis=1)[:, :most]
+        is_known = ~np.isnan(np.take_along_axis(minutes, order, axis=1))
+        lists[part, : order.shape[1]] = np.where(is_known, units[order], -1)
+    return np.where(place[:, None] >= 0, lists[of_call], -1)

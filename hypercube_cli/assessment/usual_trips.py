@@ -1,0 +1,153 @@
+"""How long a unit's trip from its station to a call's place usually takes."""
+
+import numpy as np
+
+from hypercube_cli.assessment.kept import kept_with_record
+from hypercube_cli.assessment.places import at, places_of
+from hypercube_cli.assessment.record import Record
+from hypercube_cli.assessment.spells import AT_ONCE, spells_of
+from hypercube_cli.calibration.check.matching import unit_index
+from hypercube_cli.model.speed import AVERAGE_CURVE
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+TURNOUT_MINUTES = 1.0
+LEAST_TRIPS, LEAST_WITHOUT_DISTANCES, MOST_TRIPS = 5, 3, 150_000
+# Trips that take longer than so many times the yardstick are slow, however usual they are.
+SLOWEST_PACE = 1.5
+QUICKEST_SHARE = 0.1
+# Added to both sides of a ratio of trips, since the shortest are the least regular.
+PADDING_MINUTES = 0.5
+
+
+def trip_minutes(record: Record, rows: Ints) -> Floats:
+    """For a run without a time of setting off, turnout is taken to be the yardstick's."""
+    runs = record.runs
+    left = runs.en_route[rows]
+    left = np.where(np.isnan(left), runs.dispatched[rows] + 60 * TURNOUT_MINUTES, left)
+    return np.maximum(runs.arrived[rows] - left, 0) / 60
+
+
+def came_straight(record: Record, rows: Ints) -> Flags:
+    """The unit was sent as it left another run, so it set off from there."""
+    if not (spells := spells_of(record)):
+        return np.zeros(len(rows), bool)
+    sent = record.runs.dispatched[rows]
+    return sent - spells.last_end(record.runs.unit.codes[rows], sent) <= AT_ONCE
+
+
+class UsualTrips:
+    """A yardstick, from the deck or from distance, times the pace that the record shows."""
+
+    def __init__(self, record: Record, rows: Ints) -> None:
+        units, self._places = record.runs.unit, places_of(record)
+        self._unit_count = len(units.names)
+        call, unit, minutes = record.call[rows], units.codes[rows], trip_minutes(record, rows)
+        self._by_deck: Floats | None = None  # [atom, unit]
+        self._homes = np.full((self._unit_count, 2), np.nan)
+        self._lead = np.zeros(self._unit_count)  # minutes from the station to a stand-in for it
+        self._scale = 1.0
+        self.is_given = np.zeros(self._unit_count, bool)  # [unit]: its yardstick is not a fit
+        self._take_deck(record, unit)
+        if self._by_deck is None and self._places.scenes is not None:
+            self._take_stations(record)
+            self._place_others(call, unit, minutes)
+        is_absolute = self._by_deck is not None or self._places.are_in_miles
+        self._slowest = SLOWEST_PACE if is_absolute and not record.is_modelled else np.inf
+
+        pair = self._pair(call, unit)
+        self._own = _medians(pair, minutes, LEAST_WITHOUT_DISTANCES)
+        pace = (minutes + PADDING_MINUTES) / (self.yardstick(call, unit) + PADDING_MINUTES)
+        self._pair_pace = _medians(pair, pace, LEAST_TRIPS)
+        self._unit_pace = _medians(unit, pace, LEAST_TRIPS)
+
+    def minutes(self, call: Ints, unit: Ints) -> Floats:
+        """NaN where it cannot be told."""
+        pair = self._pair(call, unit)
+        pace = _looked_up(self._pair_pace, pair)
+        pace = np.where(np.isnan(pace), _looked_up(self._unit_pace, unit), pace)
+        pace = np.minimum(np.nan_to_num(pace, nan=1.0), self._slowest)
+        usual = (self.yardstick(call, unit) + PADDING_MINUTES) * pace - PADDING_MINUTES
+        return np.where(np.isnan(usual), _looked_up(self._own, pair), usual)
+
+    def yardstick(self, call: Ints, unit: Ints) -> Floats:
+        if self._by_deck is not None:
+            place = self._places.of_call[call]
+            minutes = np.where(place >= 0, self._by_deck[place, unit], np.nan)
+        elif self._places.scenes is not None:
+            minutes = AVERAGE_CURVE.minutes(self._miles(call, unit)) + self._lead[unit]
+        else:
+            minutes = np.full(len(call), np.nan)
+        return np.where(unit >= 0, minutes, np.nan)
+
+    def _pair(self, call: Ints, unit: Ints) -> Ints:
+        place = self._places.of_call[call].astype(np.int64)
+        return np.where((place >= 0) & (unit >= 0), place * self._unit_count + unit, -1)
+
+    def _miles(self, call: Ints, unit: Ints) -> Floats:
+        assert self._places.scenes is not None
+        return self._scale * np.abs(self._places.scenes[call] - self._homes[unit]).sum(axis=1)
+
+    def _take_deck(self, record: Record, unit: Ints) -> None:
+        if record.study is None or record.atoms is None:
+            return
+        names = record.runs.unit._replace(codes=np.arange(self._unit_count))
+        in_deck = names.looked_up(unit_index(record.study))
+        if record.is_modelled or (in_deck[unit] >= 0).any():
+            self.is_given = in_deck >= 0
+            self._by_deck = np.where(self.is_given, record.study.unit_minutes[:, in_deck], np.nan)
+
+    def _take_stations(self, record: Record) -> None:
+        assert self._places.drawing is not None
+        given = [record.stations.get(name, (np.nan, np.nan)) for name in record.runs.unit.names]
+        homes = self._places.drawing.flat(np.array(given, float))
+        self._homes = np.where(np.isfinite(homes), homes, np.nan)
+        self.is_given = np.isfinite(homes).all(axis=1) & self._places.are_in_miles
+
+    def _place_others(self, call: Ints, unit: Ints, minutes: Floats) -> None:
+        """The middle of a unit's quickest trips stands in for a station that is not given."""
+        scenes = self._places.scenes
+        assert scenes is not None
+        order = np.lexsort((minutes, unit))
+        order = order[~np.isnan(scenes[call[order], 0])]
+        quickest = {}
+        for own in np.split(order, np.flatnonzero(np.diff(unit[order])) + 1):
+            if len(own) >= LEAST_TRIPS and np.isnan(self._homes[unit[own[0]], 0]):
+                best = own[: max(LEAST_WITHOUT_DISTANCES, int(QUICKEST_SHARE * len(own)))]
+                quickest[unit[own[0]]] = best
+                self._homes[unit[own[0]]] = np.median(scenes[call[best]], axis=0)
+        if not self._places.are_in_miles:
+            lengths = self._miles(call, unit)
+            if (is_long := lengths > 0).any():
+                usual = AVERAGE_CURVE.miles(float(np.median(minutes[is_long])))
+                self._scale = usual / float(np.median(lengths[is_long]))
+        for number, best in quickest.items():
+            beyond = minutes[best] - self.yardstick(call[best], unit[best])
+            self._lead[number] = max(0.0, float(np.median(beyond)))
+
+
+@kept_with_record
+def usual_trips(record: Record, kind: int, priorities: tuple[int, ...]) -> UsualTrips:
+    """From the kind's trips to calls of these priorities, as others may be driven more slowly."""
+    runs = record.runs
+    counts = (record.kind.codes == kind) & ~np.isnan(runs.arrived) & ~runs.is_zero_trip
+    rows = np.flatnonzero(counts)
+    rows = rows[np.isin(runs.priority.codes[record.first_run[record.call[rows]]], priorities)]
+    rows = rows[:: 1 + len(rows) // MOST_TRIPS]
+    return UsualTrips(record, rows[~came_straight(record, rows)])
+
+
+def _medians(group: Ints, values: Floats, least: int) -> tuple[Ints, Floats]:
+    """The groups that have so many known values, in order, and the median of each."""
+    known = (group >= 0) & ~np.isnan(values)
+    group, values = group[known], values[known]
+    values = values[np.lexsort((values, group))]
+    groups, counts = np.unique(group, return_counts=True)
+    start = np.cumsum(counts) - counts
+    middle = (values[start + (counts - 1) // 2] + values[start + counts // 2]) / 2
+    return groups[counts >= least], middle[counts >= least]
+
+
+def _looked_up(table: tuple[Ints, Floats], group: Ints) -> Floats:
+    groups, values = table
+    position = np.searchsorted(groups, group)
+    return np.where(at(groups, position) == group, at(values, position, np.nan), np.nan)
