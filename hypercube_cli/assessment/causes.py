@@ -4,7 +4,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from hypercube_cli.assessment.due_units import due_units
+from hypercube_cli.assessment.due_units import due_units, first_due_minutes
 from hypercube_cli.assessment.first_due import FirstDue
 from hypercube_cli.assessment.record import Record
 from hypercube_cli.assessment.spells import AT_ONCE, HANDLING, JUST_BEFORE, spells_of
@@ -101,12 +101,8 @@ def _largest(parts: dict[Cause, Floats]) -> Ints:
 
 def _before_dispatch(record: Record, rows: Ints, allowed: float) -> dict[Cause, Floats]:
     delay = (record.runs.dispatched[rows] - record.runs.called[rows]) / 60
-    study = record.study
-    if (
-        record.is_modelled
-        and study
-        and not (study.handling_scatter and study.call_handling_minutes)
-    ):
+    study = record.study if record.is_modelled else None
+    if study and not (study.handling_scatter and study.call_handling_minutes):
         wait = delay - study.call_handling_minutes
     elif spells_of(record):
         wait = _wait_minutes(record, rows, allowed)
@@ -158,6 +154,9 @@ def _of_travel(
             Cause.UNKNOWN: np.where(wanted.was_busy, np.nan, extra),
         }
     )
+    if kind not in due.kinds:  # a station of another kind that the line accepts may be near
+        is_near = ~(first_due_minutes(record, due, call, priorities) > allowance)
+        found[is_near & (found == PLACE[Cause.TOO_FAR])] = PLACE[Cause.UNKNOWN]
     # Without the time of setting off, turnout may be what looks like a long or a slow trip.
     is_sure = found == PLACE[Cause.FIRST_DUE_BUSY]
     is_far = trips.is_given[wanted.unit] & (trips.yardstick(call, wanted.unit) > allowance)

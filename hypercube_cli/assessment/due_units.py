@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hypercube_cli.assessment.due_areas import Areas
 from hypercube_cli.assessment.first_due import FirstDue, first_due
 from hypercube_cli.assessment.places import at, places_of
 from hypercube_cli.assessment.record import Record
@@ -39,18 +40,34 @@ def due_units(
     if line.people or line.arrival != 1:
         return _further_down(record, rows, trips)
     sent, area, of_unit = record.runs.unit.codes[rows], due.areas.due[call], due.areas.of_unit
-    own_area = np.full(len(due.areas.names), -1)
-    members = np.flatnonzero(of_unit >= 0)
-    members = members[np.argsort(np.bincount(record.runs.unit.codes)[members])]
-    own_area[of_unit[members]] = members  # the one with most runs comes last, and stays
     is_due = (of_unit[sent] == area) & (area >= 0)
-    unit = np.where(is_due, sent, at(own_area, area))
+    unit = np.where(is_due, sent, _first_due_unit(record, due.areas, call))
     was_busy = due.was_free[call] == 0
     # A due unit that went, and was outrun by another, was not missing.
     went = at(of_unit, record.runs.unit.codes) == due.areas.due[record.call]
     came = np.logical_or.reduceat(went, record.first_run)[call] & ~was_busy
     minutes = _usual_minutes(record, call, unit, priorities)
     return DueUnits(unit, minutes, came, was_busy)
+
+
+def first_due_minutes(
+    record: Record, due: FirstDue, call: Ints, priorities: tuple[int, ...]
+) -> Floats:
+    """The usual trip of each call's first-due unit; NaN where it cannot be told."""
+    if due.areas is None:
+        return np.full(len(call), np.nan)
+    return _usual_minutes(record, call, _first_due_unit(record, due.areas, call), priorities)
+
+
+def _first_due_unit(record: Record, areas: Areas, call: Ints) -> Ints:
+    """Of several in one area, the one with most runs."""
+    runs = np.bincount(record.runs.unit.codes, minlength=len(areas.of_unit))
+    members = np.flatnonzero(areas.of_unit >= 0)
+    members = members[np.argsort(-runs[members], kind="stable")]
+    staffed, first = np.unique(areas.of_unit[members], return_index=True)
+    unit = np.full(len(areas.names), -1)
+    unit[staffed] = members[first]
+    return at(unit, areas.due[call])
 
 
 def _usual_minutes(record: Record, call: Ints, unit: Ints, priorities: tuple[int, ...]) -> Floats:

@@ -14,7 +14,7 @@ TURNOUT_MINUTES = 1.0
 LEAST_TRIPS, LEAST_WITHOUT_DISTANCES, MOST_TRIPS = 5, 3, 150_000
 # Trips that take longer than so many times the yardstick are slow, however usual they are.
 SLOWEST_PACE = 1.5
-QUICKEST_SHARE = 0.1
+QUICKEST_SHARE, LEAST_STEP_MINUTES = 0.1, 0.25
 # Added to both sides of a ratio of trips, since the shortest are the least regular.
 PADDING_MINUTES = 0.5
 
@@ -120,9 +120,25 @@ class UsualTrips:
             if (is_long := lengths > 0).any():
                 usual = AVERAGE_CURVE.miles(float(np.median(minutes[is_long])))
                 self._scale = usual / float(np.median(lengths[is_long]))
+        yardstick = self.yardstick(call, unit)
+        pace = _pace_with_distance(yardstick, minutes)
         for number, best in quickest.items():
-            beyond = minutes[best] - self.yardstick(call[best], unit[best])
-            self._lead[number] = max(0.0, float(np.median(beyond)))
+            self._lead[number] = max(0.0, float(np.median(minutes[best] / pace - yardstick[best])))
+
+
+def _pace_with_distance(yardstick: Floats, minutes: Floats) -> float:
+    """From the nearer half of the trips to the further, so that no fixed part of a trip counts.
+
+    This tells a fleet that drives slowly from one whose stations are far from all of its calls.
+    """
+    known = np.flatnonzero(~np.isnan(yardstick))
+    if len(known) < 2 * LEAST_TRIPS:
+        return 1.0
+    near, far = np.array_split(known[np.argsort(yardstick[known])], 2)
+    step = np.median(yardstick[far]) - np.median(yardstick[near])
+    if step < LEAST_STEP_MINUTES:
+        return 1.0
+    return max(1.0, float((np.median(minutes[far]) - np.median(minutes[near])) / step))
 
 
 @kept_with_record
