@@ -81,6 +81,8 @@ def causes_of(record: Record, line: Line, times: Timed, due: FirstDue) -> Ints:
         allowance = max(allowance, limit / 2)
         over[Cause.SLOW_TRIP] = trip_minutes(record, rows) - allowance
     found = _largest(over)
+    if line.interval == "response":
+        found[np.isnan(record.runs.dispatched[rows])] = PLACE[Cause.UNKNOWN]
     on_the_road = np.flatnonzero(found == PLACE[Cause.SLOW_TRIP])
     priorities = np.unique(record.runs.priority.codes[record.first_run[record.call[times.run]]])
     kind = record.kind.codes[rows[on_the_road]]
@@ -103,7 +105,7 @@ def _before_dispatch(record: Record, rows: Ints, allowed: float) -> dict[Cause, 
     delay = (record.runs.dispatched[rows] - record.runs.called[rows]) / 60
     study = record.study if record.is_modelled else None
     if study and not (study.handling_scatter and study.call_handling_minutes):
-        wait = delay - study.call_handling_minutes
+        wait: Floats = delay - study.call_handling_minutes
     elif spells_of(record):
         wait = _wait_minutes(record, rows, allowed)
     else:

@@ -19,7 +19,7 @@ LEAST_VOTES, MOST_CALLS_WEIGHED = 8, 50_000
 # Added to the calls that a unit was free for, so that one run in one chance does not win.
 DOUBT = 2
 # A fleet roves if a place's favourite, when free, is sent to fewer of its other calls than this.
-ROVING_SHARE, LEAST_TRIALS = 1 / 3, 20
+ROVING_SHARE, LEAST_TRIALS, MOST_TRIALS = 1 / 3, 20, 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,8 @@ def _deck_stations(study: Study, own: Flags) -> tuple[list[str], Ints]:
     for number in np.flatnonzero(own):
         unit = study.units[number]
         stations[unit.places, unit.shares].append(number)
-    names, area = [], np.full(len(own), -1)
+    names: list[str] = []
+    area = np.full(len(own), -1)
     for (places, _), members in stations.items():
         area[members] = len(names)
         district = study.unit_district[members[0]]
@@ -141,7 +142,8 @@ def by_habit(record: Record, first: Ints) -> Areas:
 
 def roves(record: Record, first: Ints) -> bool:
     """Half of the calls choose each place's favourite, and the other half try it."""
-    runs, spells, rows = record.runs, spells_of(record), _sample(record, first)
+    runs, spells = record.runs, spells_of(record)
+    rows = first[places_of(record).of_call[record.call[first]] >= 0][-2 * MOST_TRIALS :]
     choosing, trying = rows[::2], rows[1::2]
     favourite = _favourites(record, choosing)[places_of(record).of_call[record.call[trying]]]
     went, could = favourite == runs.unit.codes[trying], favourite >= 0
@@ -174,7 +176,7 @@ def _favourites(record: Record, rows: Ints) -> Ints:
         return favourite
     pools = places.pools(calls, LEAST_VOTES)
     sent = (pools @ csr_array((np.ones(len(rows)), (place, unit)), shape)).tocoo()
-    call, busy_unit = spells_of(record).during(runs.dispatched[rows])
+    call, busy_unit = spells_of(record).during(runs.dispatched[rows], np.unique(unit))
     busy = pools @ csr_array((1.0 * (busy_unit != unit[call]), (place[call], busy_unit)), shape)
     share = sent.data / ((pools @ calls)[sent.row] - busy[sent.row, sent.col] + DOUBT)
     order = np.lexsort((sent.col, -share, sent.row))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.assessment.due_areas import Areas
-from hypercube_cli.assessment.first_due import FirstDue, first_due
+from hypercube_cli.assessment.first_due import FirstDue, is_stationed
 from hypercube_cli.assessment.places import at, places_of
 from hypercube_cli.assessment.record import Record
 from hypercube_cli.assessment.spells import spells_of
@@ -32,13 +32,11 @@ def due_units(
 ) -> DueUnits | None:
     """The rows are all of one kind. None if no unit of that kind is due anywhere."""
     kind = int(record.kind.codes[rows[0]])
-    if kind not in due.kinds:
-        due = first_due(record, (record.kind.names[kind],))
-    if due.areas is None:
+    if not is_stationed(record, kind):
         return None
-    trips, call = usual_trips(record, kind, priorities), record.call[rows]
-    if line.people or line.arrival != 1:
-        return _further_down(record, rows, trips)
+    if line.people or line.arrival != 1 or due.areas is None or kind not in due.kinds:
+        return _further_down(record, rows, usual_trips(record, kind, priorities))
+    call = record.call[rows]
     sent, area, of_unit = record.runs.unit.codes[rows], due.areas.due[call], due.areas.of_unit
     is_due = (of_unit[sent] == area) & (area >= 0)
     unit = np.where(is_due, sent, _first_due_unit(record, due.areas, call))

@@ -1,6 +1,7 @@
 """Each call's first-due area, and whether that area's unit was free."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -33,17 +34,15 @@ def first_due(record: Record, kinds: tuple[str, ...]) -> FirstDue:
     by_rank = _kinds_by_first_arrivals(record)
     if lack := _lack(record, set(asked) & set(by_rank)):
         return _without_areas(record, f"First-due areas cannot be told: {lack}.")
-    fleet = [kind for kind in by_rank if kind in asked and _is_stationed(record, kind)]
-    if fleet:
-        fleet, rule = fleet if kinds else fleet[:1], ""
-    else:
+    stationed = (kind for kind in by_rank if kind in asked and is_stationed(record, kind))
+    fleet, rule = list(stationed if kinds else islice(stationed, 1)), ""
+    if not fleet:
         roving = listed([names[kind] for kind in by_rank if kind in asked])
         rule = f"No unit is first due: those of kind {roving} rove, or none is usual at a place."
-        fleet = [kind for kind in by_rank if _is_stationed(record, kind)][:1]
+        fleet = list(islice((kind for kind in by_rank if is_stationed(record, kind)), 1))
     if not fleet:
         return _without_areas(record, rule)
-    first, units = _first_sent(record, fleet), _units_of(record, fleet)
-    areas = _given_areas(record, units) or by_habit(record, first)
+    areas, was_free = _of_fleet(record, tuple(fleet))
     area = Coded(areas.of_call, areas.names)
     of_atom = Coded(areas.of_place, areas.names) if record.atoms else None
     words = " or ".join(names[kind] for kind in fleet)
@@ -53,8 +52,16 @@ def first_due(record: Record, kinds: tuple[str, ...]) -> FirstDue:
     rule = f"A call's first-due unit is the one{of_kind} {areas.basis}."
     if not spells_of(record):
         rule += " Whether it was free cannot be told: the log has no clearing times."
-        return FirstDue(area, unknown, of_atom, rule, areas, tuple(fleet))
-    return FirstDue(area, _was_free(record, areas, first), of_atom, rule, areas, tuple(fleet))
+    return FirstDue(area, was_free, of_atom, rule, areas, tuple(fleet))
+
+
+@kept_with_record
+def _of_fleet(record: Record, kinds: tuple[int, ...]) -> tuple[Areas, Floats]:
+    first, units = _first_sent(record, kinds), _units_of(record, kinds)
+    areas = _given_areas(record, units) or by_habit(record, first)
+    if not spells_of(record):
+        return areas, np.full(record.call_count, np.nan)
+    return areas, _was_free(record, areas, first)
 
 
 def _lack(record: Record, kinds: set[int]) -> str:
@@ -80,7 +87,7 @@ def _kinds_by_first_arrivals(record: Record) -> list[int]:
     return [int(code) for code in order if runs[code]]
 
 
-def _units_of(record: Record, kinds: list[int]) -> Flags:
+def _units_of(record: Record, kinds: tuple[int, ...]) -> Flags:
     """[unit]."""
     units = record.runs.unit
     own = units.codes[np.isin(record.kind.codes, kinds)]
@@ -93,17 +100,21 @@ def _given_areas(record: Record, units: Flags) -> Areas | None:
 
 
 @kept_with_record
-def _is_stationed(record: Record, kind: int) -> bool:
+def is_stationed(record: Record, kind: int) -> bool:
+    """Its units have stations, given or shown by where they are sent."""
+    if _lack(record, {kind}):
+        return False
     given = set(record.stations)
     if record.study:
         given |= {name for unit in record.study.units for name in (unit.id, unit.name)}
     is_given = np.array([name in given for name in record.runs.unit.names])
     if is_given[record.runs.unit.codes[record.kind.codes == kind]].mean() > 0.5:
         return True
-    return not roves(record, _first_sent(record, [kind]))
+    return not roves(record, _first_sent(record, (kind,)))
 
 
-def _first_sent(record: Record, kinds: list[int]) -> Ints:
+@kept_with_record
+def _first_sent(record: Record, kinds: tuple[int, ...]) -> Ints:
     """For each call that had one, the row of its first unit of these kinds.
 
     Of those sent together it is the first on scene.
@@ -129,7 +140,7 @@ def _was_free(record: Record, areas: Areas, first: Ints) -> Floats:
     ready[record.call[first]] = np.where(was_held, np.maximum(called, freed - AT_ONCE), sent)
     due = np.where(np.isnan(ready), -1, areas.due)
     was_free = np.full(record.call_count, np.nan)
-    members = np.flatnonzero(areas.of_unit >= 0)
+    members: Ints = np.flatnonzero(areas.of_unit >= 0)
     while len(members):  # one unit of each area at a time
         own, position = np.unique(areas.of_unit[members], return_index=True)
         unit_of = np.full(len(areas.names), -1)

@@ -38,7 +38,8 @@ class Spells:
 
     def last_end(self, unit: Ints, when: Floats) -> Floats:
         """The end of the last run that the unit began before then; -inf if there is none."""
-        at = np.searchsorted(self._keys, self._keys_of(unit, when)) - 1
+        keys = self._keys_of(unit, np.nan_to_num(when, nan=self._origin))
+        at = np.searchsorted(self._keys, keys) - 1
         return np.where((at >= 0) & (self.unit[at] == unit), self.end[at], -np.inf)
 
     def free_units(self, kind: int, when: Floats) -> Ints:
@@ -48,13 +49,14 @@ class Spells:
         ended = np.searchsorted(np.sort(self.end[own]), when, "right")
         return np.count_nonzero(np.bincount(self.unit[own])) - (begun - ended)
 
-    def during(self, when: Floats) -> tuple[Ints, Ints]:
-        """Every pair of a position in `when` and a unit that was then on a run."""
+    def during(self, when: Floats, units: Ints) -> tuple[Ints, Ints]:
+        """Every pair of a position in `when` and one of these units that was then on a run."""
+        own = np.isin(self.unit, units) & (self.end > when.min()) & (self.start < when.max())
         order = np.argsort(when)
-        first = np.searchsorted(when[order], self.start, "right")
-        count = np.maximum(np.searchsorted(when[order], self.end) - first, 0)
+        first = np.searchsorted(when[order], self.start[own], "right")
+        count = np.maximum(np.searchsorted(when[order], self.end[own]) - first, 0)
         at = np.arange(count.sum()) + np.repeat(first - (np.cumsum(count) - count), count)
-        return order[at], np.repeat(self.unit, count)
+        return order[at], np.repeat(self.unit[own], count)
 
 
 @kept_with_record

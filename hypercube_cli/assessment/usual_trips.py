@@ -11,7 +11,7 @@ from hypercube_cli.model.speed import AVERAGE_CURVE
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 TURNOUT_MINUTES = 1.0
-LEAST_TRIPS, LEAST_WITHOUT_DISTANCES, MOST_TRIPS = 5, 3, 150_000
+LEAST_TRIPS, LEAST_WITHOUT_DISTANCES, MOST_TRIPS = 5, 3, 60_000
 # Trips that take longer than so many times the yardstick are slow, however usual they are.
 SLOWEST_PACE = 1.5
 QUICKEST_SHARE, LEAST_STEP_MINUTES = 0.1, 0.25
@@ -46,7 +46,7 @@ class UsualTrips:
         self._homes = np.full((self._unit_count, 2), np.nan)
         self._lead = np.zeros(self._unit_count)  # minutes from the station to a stand-in for it
         self._scale = 1.0
-        self.is_given = np.zeros(self._unit_count, bool)  # [unit]: its yardstick is not a fit
+        self.is_given: Flags = np.zeros(self._unit_count, bool)  # [unit]: placed by the user
         self._take_deck(record, unit)
         if self._by_deck is None and self._places.scenes is not None:
             self._take_stations(record)
