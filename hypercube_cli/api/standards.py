@@ -12,7 +12,7 @@ from hypercube_cli.api.options import File, Pairs
 from hypercube_cli.api.results import Judgement
 from hypercube_cli.api.standards_choice import GivenStandard, chosen_standard, is_deck
 from hypercube_cli.api.standards_log import LogOptions, record_of_log
-from hypercube_cli.api.study import Deck, Study, located_in, study_of
+from hypercube_cli.api.study import Deck, Study, located_in, study_to_simulate
 from hypercube_cli.assessment.findings import QUARTERS, Assessment, Periods, assess
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.errors import NoResultError, OptionError
@@ -91,7 +91,7 @@ def standards(
             for name in ("grid", "atoms", "stations"):
                 options.check_at_most_one(against=against, **{name: getattr(reading, name)})
         deck = against if log else source
-        study = None if deck is None else study_of(deck)
+        study = None if deck is None else study_to_simulate(deck)
         asked = chosen_standard(standard, study.standard if study else None)
         names = _scenario_names(study, scenario) if study else []
         observed = modelled = None

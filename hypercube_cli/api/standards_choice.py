@@ -11,7 +11,7 @@ from typing import Any
 from hypercube_cli.api import options
 from hypercube_cli.api.options import File
 from hypercube_cli.deck.cards.lexer import looks_like_cards
-from hypercube_cli.deck.standards import standard_in
+from hypercube_cli.deck.standards import example_path, standard_in
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.diagnostics import Faults, quoted, suggestion
 from hypercube_cli.inputs.encoding import STDIN, encoding_of, read_source
@@ -19,7 +19,7 @@ from hypercube_cli.inputs.mapping import read_mapping
 from hypercube_cli.inputs.source import Source
 from hypercube_cli.inputs.yaml import read_yaml
 from hypercube_cli.model.standards import Standard
-from hypercube_cli.util.bundled import FOLDER, STANDARDS
+from hypercube_cli.util.bundled import STANDARDS
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed, printable
 
@@ -42,7 +42,7 @@ def chosen_standard(given: GivenStandard | None, of_deck: Standard | None) -> St
         return standard_in([read_mapping(values, "standard", faults)], Source("standard"), faults)
     name = options.path_of("standard", given)
     is_file = name == STDIN or os.path.exists(name) or re.search(r"[./\\]", name)
-    path = name if is_file else str(FOLDER / "standards" / f"{_example_named(name)}.yaml")
+    path = name if is_file else example_path(_example_named(name))
     source = read_source(path)
     return replace(standard_in(read_yaml(source, faults), source, faults), is_example=not is_file)
 

@@ -85,6 +85,18 @@ def study_of(deck: Deck, scenario: str | None = None) -> Study:
     return study if scenario is None else study.with_scenario(scenario)
 
 
+def study_to_simulate(deck: Deck) -> Study:
+    """Checked as the simulator's, whatever solver it names."""
+    if not isinstance(deck, Mapping | str | os.PathLike):
+        return study_of(deck)
+    with files_read() as files:
+        if isinstance(deck, Mapping):
+            runs = [load_mapping(deck, "simulation")]
+        else:
+            runs = load_runs(path_of("path", deck), "simulation")
+    return study_of(_study(one_of(runs, None), files))
+
+
 def study_in(text: str, name: str) -> Study:
     """The study of a deck that a command has just drawn up."""
     with files_read() as files:

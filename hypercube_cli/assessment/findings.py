@@ -45,20 +45,21 @@ class Assessment:
 
 def assess(record: Record, standard: Standard, periods: Periods = QUARTERS) -> Assessment:
     due_among, results = cache(partial(first_due, record)), []
+    lost = record.lost_share
     for line in standard.lines:
         times, due = timed(record, line), due_among(line.kinds)
         area = due.area.codes[record.call[times.run]]
-        by_area = verdicts_by(line, times.minutes, area, len(due.area.names))
+        by_area = verdicts_by(line, times.minutes, area, len(due.area.names), lost)
         hour = hour_of(record.runs.wall_clock[times.run])
         results.append(
             LineResult(
                 line=line,
                 times=times,
-                city=verdict_on(line, times.minutes),
+                city=verdict_on(line, times.minutes, lost),
                 due=due,
                 areas=dict(zip(due.area.names, by_area, strict=True)),
                 periods={
-                    name: verdict_on(line, times.minutes[np.isin(hour, list(hours))])
+                    name: verdict_on(line, times.minutes[np.isin(hour, list(hours))], lost)
                     for name, hours in periods.items()
                 },
                 cause=causes_of(record, line, times, due),
@@ -86,7 +87,8 @@ def _doubts(record: Record, result: LineResult, standard: Standard) -> Iterator[
         lacking = np.unique(record.kind.codes[chosen_runs(record, line) & np.isnan(record.crew)])
         if kinds := [record.kind.names[code] for code in lacking]:
             yield f"{name} counts no people on units with no crew, of the kinds {listed(kinds)}."
-    left_out = times.unreached + times.untimed
+    needs_several = line.people or line.arrival != 1
+    left_out = times.unreached + times.untimed + (record.short_calls if needs_several else 0)
     in_time = np.count_nonzero(~is_late(line, times.minutes))
     if result.city.met and line.share and in_time < line.share * (len(times.run) + left_out):
         yield (

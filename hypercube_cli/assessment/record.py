@@ -25,6 +25,9 @@ class Record:
     study: Study | None = None  # the deck that was simulated, or that stands beside the log
     is_modelled: bool = False
     stations: Mapping[str, Floats] = field(default_factory=dict)  # units' x and y, as the atoms'
+    # Simulated calls that have no row, as no unit went; and those that got too few units.
+    lost_share: float = 0.0
+    short_calls: int = 0
     notes: tuple[str, ...] = ()
 
     @property

@@ -72,7 +72,8 @@ def _turns(
     old, new, areas = base.record.atoms, scenario.record.atoms, before.due.of_atom
     if old and new and areas and old.ids == new.ids:
         area = np.append(areas.codes, -1)[new.of_call[scenario.record.call[after.times.run]]]
-        verdicts = verdicts_by(after.line, after.times.minutes, area, len(areas.names))
+        lost = scenario.record.lost_share
+        verdicts = verdicts_by(after.line, after.times.minutes, area, len(areas.names), lost)
         pairs += [
             (name, before.areas[name], verdict)
             for name, verdict in zip(areas.names, verdicts, strict=True)

@@ -47,6 +47,8 @@ def record_of_deck(
         study=study,
         is_modelled=True,
         stations=_stations(study),
+        lost_share=recording.lost / recording.calls,
+        short_calls=recording.short,
         notes=(*_notes(study, recording), *(note.text for note in recording.notes)),
     )
 
@@ -126,8 +128,9 @@ def _notes(study: Study, recording: "Recording") -> Iterator[str]:
     )
     if lost := recording.lost:
         yield (
-            f"No unit went to {lost:,} of the simulated calls ({lost / calls:.1%}). They are in "
-            "no figure, so each share is of the calls that were answered."
+            f"No unit went to {lost:,} of the simulated calls ({lost / calls:.1%}). Every share in "
+            "time counts so many as late, in each area and period alike. The other figures are "
+            "of the calls that were answered."
         )
     if short := recording.short:
         yield (

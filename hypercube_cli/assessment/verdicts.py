@@ -54,7 +54,8 @@ def least_calls(line: Line) -> int:
     return max(LEAST_CALLS, math.ceil(round(1 / allowed, 6)) if allowed else 0)
 
 
-def verdict_on(line: Line, minutes: Floats) -> Verdict:
+def verdict_on(line: Line, minutes: Floats, lost: float = 0.0) -> Verdict:
+    """`lost` is the share of further calls that no unit answered, and so were late."""
     if not (calls := len(minutes)):
         return Verdict(Status.NO_CALLS)
     mean = float(minutes.mean())
@@ -63,7 +64,7 @@ def verdict_on(line: Line, minutes: Floats) -> Verdict:
     # For each limit: whether it is kept, whether clearly so, and whether it is clearly broken.
     tests = []
     if line.share is not None:
-        share = float((~is_late(line, minutes)).mean())
+        share = float((~is_late(line, minutes)).mean()) * (1 - lost)
         low, high = wilson_interval(share, calls)
         tests.append((share >= line.share - 1e-12, low >= line.share, high < line.share))
     if (most := line.mean_minutes) is not None:
@@ -82,11 +83,13 @@ def verdict_on(line: Line, minutes: Floats) -> Verdict:
     )
 
 
-def verdicts_by(line: Line, minutes: Floats, group: Ints, groups: int) -> list[Verdict]:
+def verdicts_by(
+    line: Line, minutes: Floats, group: Ints, groups: int, lost: float = 0.0
+) -> list[Verdict]:
     """[group]. A call whose group is -1 is in none."""
     order = np.argsort(group, kind="stable")
     edges = np.searchsorted(group[order], np.arange(groups + 1))
-    return [verdict_on(line, minutes[order[start:end]]) for start, end in pairwise(edges)]
+    return [verdict_on(line, minutes[order[start:end]], lost) for start, end in pairwise(edges)]
 
 
 def wilson_interval(share: float, calls: int) -> tuple[float, float]:

@@ -118,11 +118,11 @@ def load_runs(path: str, solver: str | None = None) -> list[Run]:
     return runs_in(read_source(path), solver)
 
 
-def load_mapping(values: Mapping[Any, Any]) -> Run:
+def load_mapping(values: Mapping[Any, Any], solver: str | None = None) -> Run:
     faults = Faults()
     tree = read_mapping(values, "deck", faults)
     note_named_files(tree)
-    return _run(tree, None, faults)
+    return _run(tree, solver, faults)
 
 
 def runs_in(source: Source, solver: str | None = None) -> list[Run]:

@@ -52,7 +52,7 @@ LINE = Record(
         ),
         "mean_minutes": Field(POSITIVE, "a limit on the mean, alone or as well"),
         "kind": Field(_WORDS, "only units of this kind count, or of these"),
-        "arrival": Field(_Place(), "which unit to arrive is timed: 1 (default), 2 and so on, or `last`"),
+        "arrival": Field(_Place(), "the unit timed: 1 (default), 2 and so on, or `last`"),
         "people": Field(POSITIVE, "in place of that: the unit whose `crew` makes up so many"),
         "types": Field(_WORDS, "only calls of these types"),
         "priorities": Field(_WORDS, "only calls of these priorities"),

@@ -34,7 +34,7 @@ EXIT_MISSED = 1
     multiple=True,
     help="A period, such as night=19-7, in place of the day's quarters. May be repeated.",
 )
-@click.option("--seed", type=int, metavar="N", help="Seed the simulation of the deck, in place of its own.")
+@click.option("--seed", type=int, metavar="N", help="Seed the deck's simulation with this.")
 @click.option("--fail-on-miss", is_flag=True, help="Exit with 1 unless every line is met.")
 @report_options("html")
 @clock_options
