@@ -140,11 +140,12 @@ def _was_free(record: Record, areas: Areas, first: Ints) -> Floats:
     ready[record.call[first]] = np.where(was_held, np.maximum(called, freed - AT_ONCE), sent)
     due = np.where(np.isnan(ready), -1, areas.due)
     was_free = np.full(record.call_count, np.nan)
-    members: Ints = np.flatnonzero(areas.of_unit >= 0)
+    members = np.flatnonzero(areas.of_unit >= 0)
     while len(members):  # one unit of each area at a time
         own, position = np.unique(areas.of_unit[members], return_index=True)
         unit_of = np.full(len(areas.names), -1)
-        unit_of[own], members = members[position], np.delete(members, position)
+        unit_of[own] = members[position]
+        members = np.delete(members, position)
         call = np.flatnonzero(at(unit_of, due) >= 0)
         unit = unit_of[due[call]]
         is_free = spells.last_end(unit, ready[call]) <= ready[call]
@@ -152,7 +153,7 @@ def _was_free(record: Record, areas: Areas, first: Ints) -> Floats:
             is_free &= areas.duty[week_hour(runs.wall_clock[record.first_run[call]]), unit]
         was_free[call] = np.fmax(was_free[call], is_free)
     # A unit that went without a wait was free for the call: diverted, or cleared late in the log.
-    call = record.call[first]
-    went = (areas.of_unit[runs.unit.codes[first]] == due[call]) & (due[call] >= 0)
-    was_free[call[went & ~was_held]] = 1
+    answered = record.call[first]
+    went = (areas.of_unit[runs.unit.codes[first]] == due[answered]) & (due[answered] >= 0)
+    was_free[answered[went & ~was_held]] = 1
     return was_free

@@ -101,7 +101,8 @@ class UsualTrips:
         given = [record.stations.get(name, (np.nan, np.nan)) for name in record.runs.unit.names]
         homes = self._places.drawing.flat(np.array(given, float))
         self._homes = np.where(np.isfinite(homes), homes, np.nan)
-        self.is_given = np.isfinite(homes).all(axis=1) & self._places.are_in_miles
+        if self._places.are_in_miles:
+            self.is_given = ~np.isnan(self._homes[:, 0])
 
     def _place_others(self, call: Ints, unit: Ints, minutes: Floats) -> None:
         """The middle of a unit's quickest trips stands in for a station that is not given."""

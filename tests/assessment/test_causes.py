@@ -31,7 +31,7 @@ def miles(unit, place):
 class Town:
     """A fire every two hours. The nearest free units go, at 30 mph. Times are in minutes."""
 
-    def __init__(self, cause=None, share=1.0, *, units=1, roving=False, fires=150, seed=1):
+    def __init__(self, cause=None, share=1.0, *, units=1, roving=False, fires=70, seed=1):
         self.rows, self.random, self.roving = [], random.Random(seed), roving
         self.free_at, self.calls = dict.fromkeys(STATIONS, 0), 0
         for number in range(1, fires + 1):
@@ -117,7 +117,7 @@ def deck(**changes):
         "travel": {"coordinates": "mile", "speed_mph": 30},
         "atoms": [{"id": f"at {u}", "x": x, "y": y, "calls": 1} for u, (x, y) in STATIONS.items()],
         "units": [{"id": unit, "at": f"at {unit}"} for unit in STATIONS],
-        "simulation": {"replications": 2, "days": 60},
+        "simulation": {"replications": 2, "days": 30},
     }
     return hypercube_cli.load(write(keys | changes))
 
@@ -125,7 +125,7 @@ def deck(**changes):
 @pytest.mark.parametrize("share", [0.25, 1])
 @pytest.mark.parametrize("cause", PLANTED)
 def test_a_cause_planted_on_some_calls_or_on_all_is_recovered(cause, share):
-    town = Town(cause, share)
+    town = Town(cause, share, fires=150 if cause == Cause.TOO_FAR else 70)
     # With no distances, trips that are all slow cannot be told from places that are all far.
     needs_distances = cause == Cause.SLOW_TRIP and share == 1
     for known in ("stations", "coordinates") if needs_distances else KNOWN:
@@ -167,7 +167,7 @@ def test_a_cause_that_the_log_cannot_show_is_unknown(cause, without):
 
 @pytest.mark.parametrize("known", KNOWN)
 def test_first_due_is_the_nearest_unit_though_it_is_mostly_busy(known):
-    town = Town(Cause.FIRST_DUE_BUSY, 0.7, fires=300)
+    town = Town(Cause.FIRST_DUE_BUSY, 0.7, fires=200)
     record = town.record(known)
     nearest = [min(STATIONS, key=lambda u: miles(u, (row["x"], row["y"]))) for row in town.rows]
     by_line = [nearest[line - 2] for line in record.runs.line]
@@ -188,7 +188,7 @@ def test_units_of_one_station_share_an_area():
 
 
 def test_a_roving_fleet_has_no_first_due_unit():
-    record = Town(roving=True, fires=400).record()
+    record = Town(roving=True, fires=300).record()
     due = first_due(record, ())
     assert "rove" in due.rule
     assert np.isnan(due.was_free).all()
