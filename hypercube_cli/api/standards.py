@@ -15,7 +15,7 @@ from hypercube_cli.api.standards_log import LogOptions, record_of_log
 from hypercube_cli.api.study import Deck, Study, located_in, study_to_simulate
 from hypercube_cli.assessment.findings import QUARTERS, Assessment, Periods, assess
 from hypercube_cli.assessment.review import Review
-from hypercube_cli.errors import NoResultError, OptionError
+from hypercube_cli.errors import HypercubeError, OptionError
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.model.standards import Standard
 from hypercube_cli.model.study import BASE
@@ -106,8 +106,11 @@ def standards(
                 try:
                     changed = study.with_scenario(name)
                     scenarios.append(_modelled(changed, name, asked, crews, periods, seed))
-                except NoResultError as error:
-                    failures[name] = str(error)
+                except HypercubeError as error:
+                    if scenario is not None:
+                        raise
+                    say(printable(f"warning: the scenario '{name}' has no column"), str(error))
+                    failures[name], *_ = str(error).splitlines()
     title = study.title if study and not log else Path(str(log)).name
     review = Review(title, asked, periods, observed, modelled, scenarios, failures)
     for result in review.main.results:

@@ -99,6 +99,13 @@ def test_lost_calls_are_erlangs_share_and_are_said():
     assert any("No unit went to" in note for note in found.notes)
 
 
+def test_a_lost_call_is_late():
+    standards = [{"id": "any", "minutes": 60}]
+    deck = line_deck(queue="zero", simulation={"days": 70}, standards=standards)
+    [line] = data("standards", write(deck))["standards"]
+    assert (line["share"], line["met"]) == (pytest.approx(0.8, abs=0.015), False)
+
+
 def test_calls_that_need_more_units_than_exist_are_said():
     types = [{"name": "big", "share": 1, "needs": 3}]
     found = record(line_deck(calls_per_hour=0.2, simulation={"days": 7, "call_types": types}))

@@ -6,6 +6,7 @@ from hypercube_cli.assessment.findings import Assessment
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.selection import selectors
 from hypercube_cli.assessment.verdicts import Verdict
+from hypercube_cli.report.commands.standards_causes import cause_table
 from hypercube_cli.report.commands.standards_columns import column_tables
 from hypercube_cli.report.commands.standards_rows import VERDICT, limits_of, verdict_row
 from hypercube_cli.report.document import Block, Document, Figures, Table, from_rows
@@ -24,6 +25,7 @@ def standards_document(review: Review) -> Document:
         Figures("", "", [(M("met", "EVERY LINE IS MET"), review.is_all_met)]),
         _city(main),
         *column_tables(review),
+        cause_table(main),
         _selections(main),
         _by("period", "BY PERIOD", {result.line.id: result.periods for result in main.results}),
         _by("area", "BY FIRST-DUE AREA", {result.line.id: result.areas for result in main.results}),
@@ -76,10 +78,19 @@ def _selections(found: Assessment) -> Table:
         given = (names for names in words.values() if names is not None)
         shown = "; ".join(listed(names, 4) or "nothing" for names in given)
         counts = {"unreached": result.times.unreached, "untimed": result.times.untimed}
-        rows.append({"id": result.line.id, **words, "": shown or "all", **counts})
+        rows.append(
+            {
+                "id": result.line.id,
+                "areas_by": result.due.rule,
+                **words,
+                "": shown or "all",
+                **counts,
+            }
+        )
     columns = (
         *(M("id", "LINE"), M("unreached", "SENT, NEVER ARRIVED", 0), M("untimed", "NO TIME", 0)),
         *(M("kinds", ""), M("types", ""), M("priorities", ""), M("", "SELECTS")),
+        M("areas_by", ""),
     )
     return Table(
         "selections", "WHAT EACH LINE SELECTS, AND THE CALLS LEFT OUT", from_rows(columns, rows)
