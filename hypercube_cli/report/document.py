@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from enum import StrEnum
+from typing import Any, ClassVar, NamedTuple
 
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.confidence import SUFFIX
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.arrays import Floats, Ints
 
 FORMAT = 1
 PLUS_MINUS = "+/-"
@@ -125,6 +126,77 @@ class Features:
     make: Callable[[], Iterable[Feature]]  # called only if they are written
 
 
+class Tone(StrEnum):
+    GOOD = "good"
+    BAD = "bad"
+    OPEN = "open"  # it cannot be told
+    NOTE = "note"
+
+
+@dataclass(frozen=True)
+class Finding:
+    lead: str  # a sentence that can stand alone
+    text: str
+    tone: Tone | None = None  # None for the one that sums up the rest
+
+    def __str__(self) -> str:
+        return f"{self.lead} {self.text}"
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    detail: str = ""
+    tone: Tone | None = None
+    bar: float | None = None  # from 0 to 1
+    mark: float | None = None  # on the bar
+    flag: str = ""  # why the cell stands out
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """A small table that is read at a glance."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    is_chart: bool = False  # its bars are compared, so its columns are equally wide
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    name: str
+    atoms: Ints
+    grade: int | None  # its place in the map's grades; None if it has too few calls
+    figure: str
+    note: str
+    is_unsure: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class AreaMap:
+    """Groups of atoms, graded against a limit. It needs no deck."""
+
+    GOOD_GRADES: ClassVar[int] = 2
+
+    title: str
+    subtitle: str
+    drawing: Drawing
+    areas: Sequence[Area]
+    grades: Sequence[str]  # five, from the best
+    stations: Mapping[str, Floats]  # on the drawing's plane
+    caption: str
+    is_labelled: bool
+
+
+@dataclass(frozen=True)
+class Chapter:
+    heading: str
+    text: Sequence[str] = ()
+    scorecards: Sequence[Scorecard] = ()
+    maps: Sequence[AreaMap] = ()
+    small_print: Sequence[str] = ()
+
+
 Block = Figures | Table
 Picture = Map | Bars | Lines
 
@@ -140,6 +212,8 @@ class Document:
     headline: Sequence[tuple[str, str]] = ()  # on a page only: a figure, and what it means
     pictures: Sequence[Picture] = ()  # on a page only
     features: Features | None = None  # in GeoJSON only
+    findings: Sequence[Finding] = ()  # they open a page and the printed report, and are in JSON
+    chapters: Callable[[], Sequence[Chapter]] | None = None  # called only for a page
 
 
 def shown_if(condition: object, label: str) -> str:

@@ -1,6 +1,7 @@
 """The report of `hypercube standards`."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from hypercube_cli.assessment.findings import Assessment
 from hypercube_cli.assessment.review import Review
@@ -8,6 +9,8 @@ from hypercube_cli.assessment.selection import selectors
 from hypercube_cli.assessment.verdicts import Verdict
 from hypercube_cli.report.commands.standards_causes import cause_table
 from hypercube_cli.report.commands.standards_columns import column_tables
+from hypercube_cli.report.commands.standards_findings import findings_of
+from hypercube_cli.report.commands.standards_pictures import chapters_of
 from hypercube_cli.report.commands.standards_rows import VERDICT, limits_of, verdict_row
 from hypercube_cli.report.document import Block, Document, Figures, Table, from_rows
 from hypercube_cli.report.document import Measure as M
@@ -37,6 +40,8 @@ def standards_document(review: Review) -> Document:
         blocks,
         heading=[("STANDARD", review.standard.title), ("FIGURES FROM", source)],
         notes=list(dict.fromkeys(_notes(review))),
+        findings=findings_of(review),
+        chapters=partial(chapters_of, review),
         extra={"source": main.record.name, "standard": review.standard.title},
     )
 

@@ -18,6 +18,8 @@ def render_json(document: Document) -> str:
 
 def as_data(document: Document) -> dict[str, Any]:
     data = {"format": FORMAT, "title": document.title, **plain(document.extra)}
+    if document.findings:
+        data["findings"] = [str(finding) for finding in document.findings]
     for block in data_blocks(document):
         if isinstance(block, Table):
             data[block.key] = records(block)

@@ -34,6 +34,10 @@ def render_text(document: Document) -> str:
     for label, value in (("TITLE", document.title), *document.heading):
         if value:
             lines += _wrapped(f"{label}: ", value)
+    if document.findings:
+        lines += ["", "FINDINGS", ""]
+        lines += [line for found in document.findings for line in _wrapped("- ", str(found))]
+        lines += [""] if document.notes else []
     for note in document.notes:
         lines += _wrapped("NOTE: ", note)
     for block in document.blocks:

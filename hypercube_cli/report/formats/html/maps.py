@@ -1,6 +1,6 @@
 """A map's shapes, colours and labels, ready for the page's template."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress, pairwise
 from typing import Any
 
@@ -68,19 +68,11 @@ def draw_map(picture: Map, breaks: dict[str, Floats], roads_drawn: RoadsDrawn) -
     ground = np.where(is_shown, drawing.cells, None)
     bounds = shapely.total_bounds(ground).reshape(2, 2)
     corners = np.vstack([bounds, *stations, *hospitals.values()])
-    low, high = corners.min(axis=0), corners.max(axis=0)
-    scale = min((np.array([WIDTH, MOST_HEIGHT]) - 2 * MARGIN) / (high - low))
-    _, north_south = high - low
-    height = north_south * scale + 2 * MARGIN
-    centre = np.array([WIDTH, height]) / 2
-
-    def on_page(points: Floats) -> Floats:
-        return (points - (low + high) / 2) * (scale, -scale) + centre
-
+    on_page, scale, height = view_of(corners)
     cells = shapely.make_valid(shapely.transform(ground, on_page))
     routes, roads = study.geography.travel.routes, None
     if isinstance(routes, Roads) and routes.lines is not None:
-        view = (routes, *low, *high)
+        view = (routes, *corners.min(axis=0), *corners.max(axis=0))
         if view not in roads_drawn:
             roads_drawn[view] = road_paths(on_page(routes.lines), routes.is_major, (WIDTH, height))
         roads = roads_drawn[view]
@@ -99,19 +91,33 @@ def draw_map(picture: Map, breaks: dict[str, Floats], roads_drawn: RoadsDrawn) -
         "title": picture.title,
         "width": WIDTH,
         "height": round(height + 22),
-        "atoms": list(compress(zip(map(_path, cells), fills, notes, strict=True), is_shown)),
+        "atoms": list(compress(zip(map(path_of, cells), fills, notes, strict=True), is_shown)),
         "roads": roads,
         "road_credit": routes.credit if isinstance(routes, Roads) else "",
         "strays": listed(list(compress(study.geography.place_ids, drawing.strays))),
-        "borders": [_path(border) for border in borders],
+        "borders": [path_of(border) for border in borders],
         "stations": _markers({tuple(on_page(np.array(at))): ids for at, ids in stations.items()}),
         "hospitals": [(id, *on_page(at).round(1).tolist()) for id, at in hospitals.items()],
         "legend": legend,
         "unit": picture.measure.label if picture.measure else "",
-        "scale": _scale_bar(scale, drawing.unit),
+        "scale": scale_bar(scale, drawing.unit),
         "labels": study.labels,
         "from_points": not all(drawing.outlines),
     }
+
+
+def view_of(corners: Floats) -> tuple[Callable[[Floats], Floats], float, float]:
+    """What puts points on the page so that these fit, its scale, and the map's height."""
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    scale = min((np.array([WIDTH, MOST_HEIGHT]) - 2 * MARGIN) / (high - low))
+    _, north_south = high - low
+    height = north_south * scale + 2 * MARGIN
+    centre = np.array([WIDTH, height]) / 2
+
+    def on_page(points: Floats) -> Floats:
+        return (points - (low + high) / 2) * (scale, -scale) + centre
+
+    return on_page, scale, height
 
 
 def _atoms_shown(study: Study) -> Flags:
@@ -199,7 +205,7 @@ def _markers(stations: dict[tuple[float, ...], list[str]]) -> list[dict[str, Any
     return markers
 
 
-def _path(shape: Any) -> str:
+def path_of(shape: Any) -> str:
     parts = shapely.get_parts(shapely.get_parts(shapely.simplify(shape, 0.15)))
     return "".join(
         "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in ring.coords[:-1]) + "Z"
@@ -207,7 +213,7 @@ def _path(shape: Any) -> str:
     )
 
 
-def _scale_bar(pixels_per_mile: float, unit: str | None) -> tuple[float, str] | None:
+def scale_bar(pixels_per_mile: float, unit: str | None) -> tuple[float, str] | None:
     if unit is None:
         return None
     name, pixels = (

@@ -10,12 +10,14 @@ from markupsafe import Markup
 
 from hypercube_cli import __version__
 from hypercube_cli.report.document import Document, Figures, Map, Table
+from hypercube_cli.report.formats.html.area_maps import Outlines, draw_area_map
 from hypercube_cli.report.formats.html.charts import chart_svg
 from hypercube_cli.report.formats.html.maps import RoadsDrawn, draw_map, shared_breaks
 from hypercube_cli.report.formats.text import cell, labelled
 from hypercube_cli.util.text import printable
 
 MOST_SHARES_LISTED = 4
+MOST_ROWS_OPEN = 40
 
 
 def render_page(documents: Sequence[Document]) -> str:
@@ -39,9 +41,15 @@ def _render(template: str, documents: Sequence[Document]) -> str:
     )
     breaks = shared_breaks([p for d in documents for p in d.pictures if isinstance(p, Map)])
     roads: RoadsDrawn = {}
+    outlines: Outlines = {}
     sections = [
         {
             "document": document,
+            "number": number,
+            "chapters": [
+                (chapter, [draw_area_map(picture, outlines) for picture in chapter.maps])
+                for chapter in (document.chapters() if document.chapters else ())
+            ],
             "maps": [draw_map(p, breaks, roads) for p in document.pictures if isinstance(p, Map)],
             # Matplotlib has escaped the text in its own markup.
             "charts": [
@@ -70,6 +78,7 @@ def _table(block: Figures | Table) -> dict[str, Any] | None:
             "header": [],
             "numeric": [False, True],
             "rows": rows,
+            "is_long": len(rows) > MOST_ROWS_OPEN,
         }
     shown = [(measure, values) for measure, values in block.columns if measure.label]
     if not block.heading:
@@ -102,6 +111,7 @@ def _table(block: Figures | Table) -> dict[str, Any] | None:
         "header": header,
         "numeric": numeric,
         "rows": rows,
+        "is_long": len(rows) > MOST_ROWS_OPEN,
     }
 
 

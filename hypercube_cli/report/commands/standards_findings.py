@@ -1,0 +1,189 @@
+"""What a review found, in plain sentences."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause
+from hypercube_cli.assessment.findings import Assessment, LineResult
+from hypercube_cli.assessment.review import Review
+from hypercube_cli.assessment.verdicts import LEAST_CALLS, Status, Verdict, Z, is_late, least_calls
+from hypercube_cli.report.commands import standards_words as words
+from hypercube_cli.report.commands.standards_changes import model_finding, scenario_findings
+from hypercube_cli.report.commands.standards_words import Limit, figure, joined, many
+from hypercube_cli.report.document import Finding, Tone
+
+MOST_AREAS_NAMED = 3
+
+
+def findings_of(review: Review) -> list[Finding]:
+    """The count, then the lines that are clearly missed, and last those that are met."""
+    main = review.main
+    results = sorted(main.results, key=_rank)
+    lines = [_of_line(result, main.record.is_modelled) for result in results]
+    return [_count(main), *lines, *model_finding(review), *scenario_findings(review)]
+
+
+def late_by_cause(result: LineResult) -> Counter[Cause]:
+    counts = np.bincount(result.cause[result.cause >= 0], minlength=len(Cause)).tolist()
+    return +Counter(dict(zip(Cause, counts, strict=True)))
+
+
+def _rank(result: LineResult) -> tuple[int, bool]:
+    return [False, None, True].index(result.city.met), not result.city.is_clear
+
+
+def _count(found: Assessment) -> Finding:
+    record, verdicts = found.record, [result.city for result in found.results]
+    count = Counter(verdict.met for verdict in verdicts)
+
+    def are(number: int) -> str:
+        return f"{number} is" if number == 1 else f"{number} are"
+
+    source = "In simulation, the plan meets" if record.is_modelled else "The service met"
+    lead = f"{source} {count[True]} of the standard's {many(len(verdicts), 'line')}."
+    if count[None] == len(verdicts):
+        lead = "No line of the standard can be judged."
+    rest = [f"{are(count[False])} missed"] if count[False] else []
+    if 0 < count[None] < len(verdicts):
+        rest.append(f"{count[None]} cannot be judged")
+    sentences = [f"{joined(rest)}."] if rest else []
+    if close := sum(v.met is not None and not v.is_clear for v in verdicts):
+        sentences.append(f"For {many(close, 'line')}, chance could have decided the result.")
+    calls = many(record.call_count, "call")
+    if record.is_modelled:
+        sentences.append(f"These figures are simulated, not observed: {calls} made by the model.")
+    else:
+        clock = record.runs.wall_clock
+        first, last = (np.datetime64(int(at), "s").item() for at in (clock.min(), clock.max()))
+        span = " to ".join(dict.fromkeys(f"{day.day} {day:%B %Y}" for day in (first, last)))
+        sentences.append(f"These figures are observed: {calls} in the dispatch log, {span}.")
+    return Finding(lead, " ".join(sentences))
+
+
+def _of_line(result: LineResult, is_modelled: bool) -> Finding:
+    line, city = result.line, result.city
+    if city.met is None:
+        why = result.times.problem or "it selects no call"
+        if city.status == Status.TOO_FEW:
+            why = f"it has {many(city.calls, 'call')}, and needs {least_calls(line)}"
+        return Finding(f"'{line.id}' cannot be judged.", f"{why[0].upper()}{why[1:]}.", Tone.OPEN)
+    lead = f"'{line.id}' is {city.status}{' in simulation' if is_modelled else ''}"
+    lead += "." if city.is_clear else ", but within chance."
+    limit = words.telling_limit(line, city)
+    sentences = [_against_limit(result, each, is_modelled) for each in words.limits(line)]
+    if not city.is_clear:
+        ranges = joined([words.interval_words(each, city) for each in words.limits(line)])
+        sentences.append(f"The long-run figure could be anywhere from {ranges}.")
+    sentences += [*_where(result, limit), *_when(result, limit)]
+    if not city.met:
+        sentences += _why(result, is_modelled)
+    return Finding(lead, " ".join(sentences), words.TONES[city.status])
+
+
+def _against_limit(result: LineResult, limit: Limit, is_modelled: bool) -> str:
+    line, city = result.line, result.city
+    calls = many(city.calls, "simulated call" if is_modelled else "call")
+    shown, gap = figure(line, limit, city), words.excess(line, limit, city)
+    is_broken = words.is_broken(line, limit, city)
+    if limit == Limit.MEAN:
+        side = f"{words.gap_words(limit, gap)} over" if is_broken else "within"
+        most = words.duration(line.mean_minutes or 0)
+        return f"The mean of {calls} was {shown}, {side} the limit of {most}."
+    asked = f"{100 * (line.share or 0):g}%"
+    told = f"Of {calls}, {shown} were within {words.duration(line.minutes or 0)}"
+    if not is_broken:
+        return f"{told}, where {asked} is asked."
+    told += f", {words.gap_words(limit, gap)} short of the {asked} asked."
+    if is_modelled:  # how many calls were simulated says nothing of the town
+        more = words.beside(1000 * gap, 0, 0)
+        return f"{told} Of every 1,000 such calls, {more} more would have to be in time."
+    late = int(is_late(line, result.times.minutes).sum())
+    over = math.ceil(round(gap * city.calls, 6))
+    were = "was" if late == 1 else "were"
+    return f"{told} {many(late, 'call')} {were} late, {over:,} more than the line allows."
+
+
+def _worst_first(result: LineResult, limit: Limit, groups: Mapping[str, Verdict]) -> list[str]:
+    judged = [name for name, verdict in groups.items() if verdict.met is not None]
+    return sorted(judged, key=lambda name: -words.excess(result.line, limit, groups[name]))
+
+
+def _where(result: LineResult, limit: Limit) -> Iterator[str]:
+    areas = result.areas
+    judged = _worst_first(result, limit, areas)
+    missed = [name for name in judged if not areas[name].met]
+    clear = [name for name in missed if areas[name].is_clear]
+    if len(areas) < 2:
+        return
+    if not judged:
+        if not result.city.met:
+            yield "No first-due area has enough calls to say where."
+        return
+    if not missed:
+        return
+    among = many(len(judged), "first-due area")
+    if len(judged) < len(areas):
+        among += " that can be judged"
+    told = f"It is {'still ' if result.city.met else ''}missed in {len(missed)} of the {among}"
+    if not clear:
+        yield f"{told}, but nowhere beyond chance."
+        return
+    named = []
+    for name in clear[:MOST_AREAS_NAMED]:
+        shown = figure(result.line, words.telling_limit(result.line, areas[name]), areas[name], 0)
+        named.append(f"{name} ({shown}, {many(areas[name].calls, 'call')})")
+    if len(clear) < len(missed):
+        told += f", and in {len(clear)} beyond chance"
+    yield f"{told}{', worst in' if len(clear) > len(named) else ':'} {joined(named)}."
+
+
+def _when(result: LineResult, limit: Limit) -> Iterator[str]:
+    line, periods = result.line, result.periods
+    judged = _worst_first(result, limit, periods)
+    if len(judged) < 2:
+        return
+    worst, best = periods[judged[0]], periods[judged[-1]]
+    told = f"{words.period_words(judged[0])} ({figure(line, limit, worst, 0)})"
+    if result.city.met:
+        if not worst.met and worst.is_clear:
+            yield f"It is missed {told}."
+    elif words.are_apart(limit, worst, best):
+        other = f"{words.period_words(judged[-1])} ({figure(line, limit, best, 0)})"
+        yield f"It is worst {told} and best {other}."
+    else:
+        yield f"It is worst {told}, though that may be chance."
+
+
+def _why(result: LineResult, is_modelled: bool) -> Iterator[str]:
+    counts = late_by_cause(result)
+    late, unknown = counts.total(), counts.pop(Cause.UNKNOWN, 0)
+    if not counts:
+        if late:
+            yield f"Why calls were late cannot be told{'' if is_modelled else ' from this log'}."
+        return
+    (cause, most), *others = counts.most_common()
+    if result.line.interval == Cause.TURNOUT:
+        yield f"The line times turnout alone, so it points to {REMEDIES[cause]}."
+        return
+
+    def part(number: int) -> str:
+        return f"{number / late:.0%} of late calls" if is_modelled else f"{number:,} of {late:,}"
+
+    if late < LEAST_CALLS:
+        named = joined([f"{NAMES[each]} ({number})" for each, number in counts.most_common()])
+        yield f"With {many(late, 'late call')}, no main cause can be named; found were {named}."
+        return
+    known = "known " if unknown >= most else ""
+    share = part(most) if is_modelled else f"{part(most)} late calls"
+    yield f"The main {known}cause is {NAMES[cause]} ({share}), which points to {REMEDIES[cause]}."
+    for second, number in others[:1]:
+        if most - number < Z * math.sqrt(most + number):  # the sign test
+            told = f"About as common is {NAMES[second]} ({part(number)})"
+            yield f"{told}, which points to {REMEDIES[second]}."
+        else:
+            yield f"Next is {NAMES[second]} ({part(number)})."
+    if unknown >= late / 10:
+        yield f"For {part(unknown)} the cause cannot be told."
