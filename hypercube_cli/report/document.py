@@ -138,9 +138,10 @@ class Finding:
     lead: str  # a sentence that can stand alone
     text: str
     tone: Tone | None = None  # None for the one that sums up the rest
+    points: Mapping[str, str] = field(default_factory=dict)  # further sentences, by their topic
 
     def __str__(self) -> str:
-        return f"{self.lead} {self.text}"
+        return " ".join(filter(None, (self.lead, self.text, *self.points.values())))
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Findings that compare: the model with the log, and each scenario with the deck as it stands."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from hypercube_cli.assessment.findings import Assessment, LineResult
@@ -21,7 +22,8 @@ def model_finding(review: Review) -> Iterator[Finding]:
         return
     same = sum(seen.city.met == made.city.met for seen, made in pairs)
     lead = f"The model gives the log's result on {same} of {many(len(pairs), 'line')} compared."
-    sentences, is_off = [], False
+    points: dict[str, str] = defaultdict(str)
+    is_off = False
     for seen, made in pairs:
         line = seen.line
         for limit in words.limits(line):
@@ -33,12 +35,13 @@ def model_finding(review: Review) -> Iterator[Finding]:
             if words.are_apart(limit, seen.city, made.city):
                 is_off = True
                 side = "worse" if gap > 0 else "better"
-                sentences.append(f"{told}, {words.gap_words(limit, gap)} {side} than it was.")
+                points[line.id] += f"{told}: {words.gap_words(limit, gap)} {side}. "
             else:
-                sentences.append(f"{told}, a gap that may be chance.")
+                points[line.id] += f"{told}, a gap that may be chance. "
+    text = "No figure differs from the log's beyond chance."
     if is_off:
-        sentences.append("Allow for such gaps in what the model says of any plan.")
-    yield Finding(lead, " ".join(sentences), Tone.NOTE)
+        text = "It differs from the log beyond chance, so allow for that in what it says of a plan."
+    yield Finding(lead, text, Tone.NOTE, {id: told.strip() for id, told in points.items()})
 
 
 def scenario_findings(review: Review) -> Iterator[Finding]:
@@ -65,14 +68,15 @@ def _of_scenario(base: Assessment, scenario: Assessment, turns: list[Turn]) -> F
     ]
     change = ", and ".join(changes) or "no line for the city as a whole"
     lead = f"In simulation, the scenario '{scenario.record.name}' turns {change}."
-    sentences = []
+    points = {}
     for before, after in zip(base.results, scenario.results, strict=True):
         own = [turn for turn in turns if turn.line == before.line]
-        sentences += [*_shift(before, after, own), *_area_turns(own)]
+        points[before.line.id] = " ".join([*_shift(before, after, own), *_area_turns(own)])
     tone = Tone.GOOD if city else Tone.NOTE
     if any(turn.is_loss for turn in city):
         tone = Tone.BAD
-    return Finding(lead, " ".join(sentences) or "No line's figure moves beyond chance.", tone)
+    text = "" if any(points.values()) else "No line's figure moves beyond chance."
+    return Finding(lead, text, tone, points)
 
 
 def _shift(before: LineResult, after: LineResult, turns: list[Turn]) -> Iterator[str]:

@@ -8,12 +8,14 @@ import numpy as np
 
 from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause
 from hypercube_cli.assessment.findings import Assessment, LineResult
+from hypercube_cli.assessment.record import Record
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.verdicts import LEAST_CALLS, Status, Verdict, Z, is_late, least_calls
 from hypercube_cli.report.commands import standards_words as words
 from hypercube_cli.report.commands.standards_changes import model_finding, scenario_findings
 from hypercube_cli.report.commands.standards_words import Limit, figure, joined, many
 from hypercube_cli.report.document import Finding, Tone
+from hypercube_cli.util.arrays import Ints
 
 MOST_AREAS_NAMED = 3
 
@@ -22,12 +24,12 @@ def findings_of(review: Review) -> list[Finding]:
     """The count, then the lines that are clearly missed, and last those that are met."""
     main = review.main
     results = sorted(main.results, key=_rank)
-    lines = [_of_line(result, main.record.is_modelled) for result in results]
+    lines = [_of_line(main.record, result) for result in results]
     return [_count(main), *lines, *model_finding(review), *scenario_findings(review)]
 
 
-def late_by_cause(result: LineResult) -> Counter[Cause]:
-    counts = np.bincount(result.cause[result.cause >= 0], minlength=len(Cause)).tolist()
+def late_by_cause(cause: Ints) -> Counter[Cause]:
+    counts = np.bincount(cause[cause >= 0], minlength=len(Cause)).tolist()
     return +Counter(dict(zip(Cause, counts, strict=True)))
 
 
@@ -43,7 +45,8 @@ def _count(found: Assessment) -> Finding:
         return f"{number} is" if number == 1 else f"{number} are"
 
     source = "In simulation, the plan meets" if record.is_modelled else "The service met"
-    lead = f"{source} {count[True]} of the standard's {many(len(verdicts), 'line')}."
+    lines = f"the standard's {many(len(verdicts), 'line')}"
+    lead = f"{source} {count[True] or 'none'} of {lines}."
     if count[None] == len(verdicts):
         lead = "No line of the standard can be judged."
     rest = [f"{are(count[False])} missed"] if count[False] else []
@@ -63,8 +66,8 @@ def _count(found: Assessment) -> Finding:
     return Finding(lead, " ".join(sentences))
 
 
-def _of_line(result: LineResult, is_modelled: bool) -> Finding:
-    line, city = result.line, result.city
+def _of_line(record: Record, result: LineResult) -> Finding:
+    line, city, is_modelled = result.line, result.city, record.is_modelled
     if city.met is None:
         why = result.times.problem or "it selects no call"
         if city.status == Status.TOO_FEW:
@@ -77,10 +80,10 @@ def _of_line(result: LineResult, is_modelled: bool) -> Finding:
     if not city.is_clear:
         ranges = joined([words.interval_words(each, city) for each in words.limits(line)])
         sentences.append(f"The long-run figure could be anywhere from {ranges}.")
-    sentences += [*_where(result, limit), *_when(result, limit)]
+    points = {"Where": " ".join(_where(result, limit)), "When": " ".join(_when(result, limit))}
     if not city.met:
-        sentences += _why(result, is_modelled)
-    return Finding(lead, " ".join(sentences), words.TONES[city.status])
+        points["Why"] = " ".join([*_why(result, is_modelled), *_why_there(record, result, limit)])
+    return Finding(lead, " ".join(sentences), words.TONES[city.status], points)
 
 
 def _against_limit(result: LineResult, limit: Limit, is_modelled: bool) -> str:
@@ -127,7 +130,8 @@ def _where(result: LineResult, limit: Limit) -> Iterator[str]:
     among = many(len(judged), "first-due area")
     if len(judged) < len(areas):
         among += " that can be judged"
-    told = f"It is {'still ' if result.city.met else ''}missed in {len(missed)} of the {among}"
+    part = "all" if len(missed) == len(judged) > 1 else len(missed)
+    told = f"It is {'still ' if result.city.met else ''}missed in {part} of the {among}"
     if not clear:
         yield f"{told}, but nowhere beyond chance."
         return
@@ -136,8 +140,11 @@ def _where(result: LineResult, limit: Limit) -> Iterator[str]:
         shown = figure(result.line, words.telling_limit(result.line, areas[name]), areas[name], 0)
         named.append(f"{name} ({shown}, {many(areas[name].calls, 'call')})")
     if len(clear) < len(missed):
-        told += f", and in {len(clear)} beyond chance"
-    yield f"{told}{', worst in' if len(clear) > len(named) else ':'} {joined(named)}."
+        told += f", in {len(clear)} of them beyond chance"
+    if len(clear) > len(named):
+        yield f"{told}. Of those, it is worst in {joined(named)}."
+    else:
+        yield f"{told}: {joined(named)}."
 
 
 def _when(result: LineResult, limit: Limit) -> Iterator[str]:
@@ -158,7 +165,7 @@ def _when(result: LineResult, limit: Limit) -> Iterator[str]:
 
 
 def _why(result: LineResult, is_modelled: bool) -> Iterator[str]:
-    counts = late_by_cause(result)
+    counts = late_by_cause(result.cause)
     late, unknown = counts.total(), counts.pop(Cause.UNKNOWN, 0)
     if not counts:
         if late:
@@ -173,17 +180,31 @@ def _why(result: LineResult, is_modelled: bool) -> Iterator[str]:
         return f"{number / late:.0%} of late calls" if is_modelled else f"{number:,} of {late:,}"
 
     if late < LEAST_CALLS:
-        named = joined([f"{NAMES[each]} ({number})" for each, number in counts.most_common()])
-        yield f"With {many(late, 'late call')}, no main cause can be named; found were {named}."
+        named = joined([f"{number} to '{NAMES[each]}'" for each, number in counts.most_common()])
+        yield f"With only {many(late, 'late call')}, no main cause can be named."
+        yield f"The rule puts down {named}."
         return
     known = "known " if unknown >= most else ""
     share = part(most) if is_modelled else f"{part(most)} late calls"
-    yield f"The main {known}cause is {NAMES[cause]} ({share}), which points to {REMEDIES[cause]}."
+    yield f"The main {known}cause is '{NAMES[cause]}' ({share}), which points to {REMEDIES[cause]}."
     for second, number in others[:1]:
         if most - number < Z * math.sqrt(most + number):  # the sign test
-            told = f"About as common is {NAMES[second]} ({part(number)})"
+            told = f"About as common is '{NAMES[second]}' ({part(number)})"
             yield f"{told}, which points to {REMEDIES[second]}."
         else:
-            yield f"Next is {NAMES[second]} ({part(number)})."
+            yield f"Next is '{NAMES[second]}' ({part(number)})."
     if unknown >= late / 10:
         yield f"For {part(unknown)} the cause cannot be told."
+
+
+def _why_there(record: Record, result: LineResult, limit: Limit) -> Iterator[str]:
+    """One area may need a station, though the city's late calls are mostly of another cause."""
+    areas, area = result.areas, result.due.area.codes[record.call[result.times.run]]
+    usual = [cause for cause, _ in late_by_cause(result.cause).most_common(1)]
+    worst = _worst_first(result, limit, areas)
+    for name in [n for n in worst if not areas[n].met and areas[n].is_clear][:MOST_AREAS_NAMED]:
+        counts = late_by_cause(result.cause[area == result.due.area.names.index(name)])
+        for cause, most in counts.most_common(1):
+            if most >= LEAST_CALLS and cause not in (*usual, Cause.UNKNOWN):
+                told = f"In {name} the main cause is '{NAMES[cause]}' ({most / counts.total():.0%})"
+                yield f"{told}, which points to {REMEDIES[cause]}."

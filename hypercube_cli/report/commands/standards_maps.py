@@ -1,5 +1,6 @@
 """Maps of where a line is missed: by first-due area, and by zones that hold enough calls."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 
@@ -19,8 +20,11 @@ ZONE_CALLS, MOST_ZONES = 40, 200
 MOST_AREAS_LISTED = 12
 
 
-def line_maps(record: Record, result: LineResult, source: str) -> list[AreaMap]:
-    """`source` says whose figures they are. There is no map on which all would be grey."""
+def line_maps(record: Record, result: LineResult, source: str, base: Verdict) -> list[AreaMap]:
+    """`source` says whose figures they are. There is no map on which all would be grey.
+
+    The `base` sets the scale, so that a scenario's maps share it.
+    """
     if record.atoms is None or (drawing := record.atoms.drawing) is None:
         return []
     line, stations = result.line, _stations(record, drawing, result)
@@ -30,10 +34,10 @@ def line_maps(record: Record, result: LineResult, source: str) -> list[AreaMap]:
             subtitle=f"{source}. The line asks {words.demand(line, limit)}.",
             drawing=drawing,
             areas=[
-                _area(line, limit, name, verdict, np.flatnonzero(group == number))
+                _area(line, limit, base, name, verdict, np.flatnonzero(group == number))
                 for number, (name, verdict) in enumerate(verdicts.items())
             ],
-            grades=_grade_names(line, limit),
+            grades=_grade_names(line, limit, base),
             stations=stations,
             caption=_missed_areas(line, limit, verdicts) if is_named else _zone_words(verdicts),
             is_labelled=is_named,
@@ -81,32 +85,39 @@ def zones(points: Floats, calls: Ints, least: int) -> Ints:
     return zone
 
 
-def _steps(line: Line, limit: Limit) -> list[float]:
+def _steps(line: Line, limit: Limit, base: Verdict) -> list[float]:
     """The excesses that part the five grades. A share's step is what the line lets be late."""
     if limit == Limit.MEAN:
         step = (line.mean_minutes or 0) / 10
-        return [-2 * step, 0, step, 3 * step]
-    share = line.share or 0
-    step = min(max(1 - share, 0.02), share / 4)
-    return [-min(step, 1 - share) / 2, 0, step, 3 * step]
+        in_hand, most = 2 * step, math.inf
+    else:
+        share = line.share or 0
+        step = min(max(1 - share, 0.02), share / 4)
+        in_hand, most = min(step, 1 - share) / 2, share - step
+    whole = min(words.excess(line, limit, base), most) / step
+    if whole > 4:  # the whole city would be in the last grade
+        return [-in_hand, 0, round(whole / 2) * step, round(whole) * step]
+    return [-in_hand, 0, step, 3 * step]
 
 
-def _grade_names(line: Line, limit: Limit) -> list[str]:
+def _grade_names(line: Line, limit: Limit, base: Verdict) -> list[str]:
     if limit == Limit.MEAN:
-        edges = [f"{(line.mean_minutes or 0) + step:.4g}" for step in _steps(line, limit)]
+        edges = [f"{(line.mean_minutes or 0) + step:.4g}" for step in _steps(line, limit, base)]
         best, worst, unit, order = "up to", "over", " min", 1
     else:
-        edges = [f"{100 * ((line.share or 0) - step):.4g}" for step in _steps(line, limit)]
+        edges = [f"{100 * ((line.share or 0) - step):.4g}" for step in _steps(line, limit, base)]
         best, worst, unit, order = "from", "under", "%", -1
     between = ["–".join(edges[at : at + 2][::order]) + unit for at in range(len(edges) - 1)]
     return [f"{best} {edges[0]}{unit}", *between, f"{worst} {edges[-1]}{unit}"]
 
 
-def _area(line: Line, limit: Limit, name: str, verdict: Verdict, atoms: Ints) -> Area:
+def _area(
+    line: Line, limit: Limit, base: Verdict, name: str, verdict: Verdict, atoms: Ints
+) -> Area:
     calls = many(verdict.calls, "call")
     if verdict.met is None:
         return Area(name, atoms, None, "", f"{name}: {calls}, too few to judge")
-    steps, is_broken = _steps(line, limit), words.is_broken(line, limit, verdict)
+    steps, is_broken = _steps(line, limit, base), words.is_broken(line, limit, verdict)
     grade = bisect_left(steps, words.excess(line, limit, verdict) - 1e-9)
     first_bad = AreaMap.GOOD_GRADES
     grade = max(grade, first_bad) if is_broken else min(grade, first_bad - 1)

@@ -6,20 +6,24 @@ from typing import TypeVar
 from hypercube_cli.assessment.causes import NAMES, REMEDIES, RULE, Cause
 from hypercube_cli.assessment.findings import Assessment, LineResult
 from hypercube_cli.assessment.review import Review
-from hypercube_cli.assessment.verdicts import Status
+from hypercube_cli.assessment.selection import selectors
+from hypercube_cli.assessment.verdicts import PERCENTILE, Status
 from hypercube_cli.report.commands import standards_words as words
 from hypercube_cli.report.commands.standards_findings import late_by_cause
 from hypercube_cli.report.commands.standards_maps import line_maps
 from hypercube_cli.report.commands.standards_rows import result_words
 from hypercube_cli.report.commands.standards_words import Limit, figure, joined, many
 from hypercube_cli.report.document import AreaMap, Cell, Chapter, Scorecard, Tone
+from hypercube_cli.util.text import listed
 
 Item = TypeVar("Item")
 MOST_COLUMNS = 4  # of figures, across a printed page
 MOST_SCENARIO_MAPS = 8
 CHANCE = (
     "A line is one demand of the standard. The likely range is a 95% confidence interval. "
-    "'Within chance' means that it includes the limit, so other calls might give the other result."
+    "'Within chance' means that it includes the limit, so other calls might give the other result. "
+    "The upright mark on a bar is the share asked. Nine calls in ten take no longer than the 90th "
+    "percentile. Calls that were not timed lack an arrival or a time, and count neither way."
 )
 
 
@@ -43,15 +47,17 @@ def _status(result: LineResult, detail: str = "", flag: str = "") -> Cell:
 
 
 def _table(review: Review) -> Chapter:
-    header = ["Line", "Result", "In time", "Mean", "9 in 10 within", "Calls"]
-    rows = [_row(result) for result in review.main.results]
+    header = ["Line", "Result", "In time", "Mean", "90th percentile", "Calls"]
+    rows = [_row(review.main, result) for result in review.main.results]
     heading = f"Each line of the standard, as {_source(review.main).lower()}"
     return Chapter(heading, scorecards=[Scorecard(header, rows)], small_print=[CHANCE])
 
 
-def _row(result: LineResult) -> list[Cell]:
+def _row(found: Assessment, result: LineResult) -> list[Cell]:
     line, city, times = result.line, result.city, result.times
-    name = Cell(line.id, words.asks(line))
+    chosen = [listed(each.matched, 3) for each in selectors(found.record, line) if each.words]
+    only = f". Only: {'; '.join(chosen)}" if chosen and all(chosen) else ""
+    name = Cell(line.id, words.asks(line) + only)
     if not city.calls:
         return [name, _status(result, times.problem), *[Cell("–")] * 3, Cell("0")]
     share, mean = Cell("–"), Cell(f"{city.mean_minutes:.2f} min")
@@ -64,6 +70,12 @@ def _row(result: LineResult) -> list[Cell]:
     left_out = times.unreached + times.untimed
     calls = Cell(f"{city.calls:,}", f"{left_out:,} more not timed" if left_out else "")
     slowest = Cell(f"{words.beside(city.p90_minutes, line.minutes or 0, 2)} min")
+    if (
+        line.share == PERCENTILE
+        and city.share < PERCENTILE
+        and city.p90_minutes <= (line.minutes or 0)
+    ):
+        slowest = Cell(slowest.text, "read between a call in time and a late one")
     return [name, _status(result), share, mean, slowest, calls]
 
 
@@ -108,7 +120,7 @@ def _maps(review: Review) -> Chapter:
     maps: list[AreaMap] = []
     unmapped, rules = [], []
     for result in sorted(main.results, key=lambda result: result.city.met is not False):
-        if own := line_maps(main.record, result, _source(main)):
+        if own := line_maps(main.record, result, _source(main), result.city):
             maps += own
             rules.append(result.due.rule)
         else:
@@ -117,9 +129,11 @@ def _maps(review: Review) -> Chapter:
     changed = [
         picture
         for scenario in review.scenarios
-        for result in scenario.results
+        for base, result in zip(main.results, scenario.results, strict=True)
         if (name := scenario.record.name, result.line) in turned
-        for picture in line_maps(scenario.record, result, f"Simulated, scenario '{name}'")
+        for picture in line_maps(
+            scenario.record, result, f"Simulated, scenario '{name}'", base.city
+        )
     ]
     text = []
     if maps:
@@ -129,6 +143,8 @@ def _maps(review: Review) -> Chapter:
         )
     if unmapped:
         text.append(f"No area has enough calls for a map of {joined(unmapped)}.")
+    if changed:
+        text.append("The last maps are of the scenarios, for the lines that they turn.")
     if len(changed) > MOST_SCENARIO_MAPS:
         text.append(
             f"Of the scenarios' {len(changed)} maps, the first {MOST_SCENARIO_MAPS} are shown."
@@ -138,7 +154,7 @@ def _maps(review: Review) -> Chapter:
 
 
 def _causes(found: Assessment) -> Iterator[Chapter]:
-    late = {r.line.id: counts for r in found.results if (counts := late_by_cause(r))}
+    late = {r.line.id: counts for r in found.results if (counts := late_by_cause(r.cause))}
     if not late:
         return
     cards = []
