@@ -54,6 +54,7 @@ class Table:
     most_printed: int | None = None  # rows; the data formats have them all
     row_keys: Sequence[str] | None = None  # in CSV, where the first column does not tell rows apart
     id_columns: int = 1  # in print, so many columns are repeated in every panel
+    is_on_page: bool = True  # not if a chapter shows the same
 
 
 class Change(float):
@@ -130,7 +131,7 @@ class Tone(StrEnum):
     GOOD = "good"
     BAD = "bad"
     OPEN = "open"  # it cannot be told
-    NOTE = "note"
+    NEUTRAL = "neutral"
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,8 @@ class Finding:
     points: Mapping[str, str] = field(default_factory=dict)  # further sentences, by their topic
 
     def __str__(self) -> str:
-        return " ".join(filter(None, (self.lead, self.text, *self.points.values())))
+        points = (f"{topic}: {text}" for topic, text in self.points.items() if text)
+        return " ".join(filter(None, (self.lead, self.text, *points)))
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def model_finding(review: Review) -> Iterator[Finding]:
         for limit in words.limits(line):
             gap = words.excess(line, limit, made.city) - words.excess(line, limit, seen.city)
             told = (
-                f"For '{line.id}' it simulates {figure(line, limit, made.city)} where "
+                f"It simulates {figure(line, limit, made.city)} where "
                 f"{figure(line, limit, seen.city)} was observed"
             )
             if words.are_apart(limit, seen.city, made.city):
@@ -38,10 +38,17 @@ def model_finding(review: Review) -> Iterator[Finding]:
                 points[line.id] += f"{told}: {words.gap_words(limit, gap)} {side}. "
             else:
                 points[line.id] += f"{told}, a gap that may be chance. "
+    for seen, made in zip(review.observed.results, review.modelled.results, strict=True):
+        if (seen, made) not in pairs:
+            points[seen.line.id] = "It cannot be judged in both."
+        elif seen.city.met != made.city.met:
+            points[seen.line.id] += (
+                f"The line was {seen.city.status}, but the model has it {made.city.status}."
+            )
     text = "No figure differs from the log's beyond chance."
     if is_off:
         text = "It differs from the log beyond chance, so allow for that in what it says of a plan."
-    yield Finding(lead, text, Tone.NOTE, {id: told.strip() for id, told in points.items()})
+    yield Finding(lead, text, Tone.NEUTRAL, {id: told.strip() for id, told in points.items()})
 
 
 def scenario_findings(review: Review) -> Iterator[Finding]:
@@ -72,7 +79,7 @@ def _of_scenario(base: Assessment, scenario: Assessment, turns: list[Turn]) -> F
     for before, after in zip(base.results, scenario.results, strict=True):
         own = [turn for turn in turns if turn.line == before.line]
         points[before.line.id] = " ".join([*_shift(before, after, own), *_area_turns(own)])
-    tone = Tone.GOOD if city else Tone.NOTE
+    tone = Tone.GOOD if city else Tone.NEUTRAL
     if any(turn.is_loss for turn in city):
         tone = Tone.BAD
     text = "" if any(points.values()) else "No line's figure moves beyond chance."
@@ -83,13 +90,13 @@ def _shift(before: LineResult, after: LineResult, turns: list[Turn]) -> Iterator
     line, was, now = before.line, before.city, after.city
     if was.met is not None and now.met is None:
         why = after.times.problem or "it has too few calls"
-        yield f"'{line.id}' was {was.status}, and cannot be judged in it: {why}."
+        yield f"It was {was.status}, and cannot be judged in the scenario: {why}."
     if was.met is None and now.met is not None:
-        yield f"'{line.id}' can be judged only in it, and is {now.status}."
+        yield f"It can be judged only in the scenario, and is {now.status}."
     if was.met is None or now.met is None:
         return
     limit = words.telling_limit(line, was if now.met else now)
-    told = f"'{line.id}' goes from {figure(line, limit, was)} to {figure(line, limit, now)}"
+    told = f"It goes from {figure(line, limit, was)} to {figure(line, limit, now)}"
     if was.met != now.met:
         yield f"{told}." if was.is_clear and now.is_clear else f"{told}; the turn may be chance."
     elif words.are_apart(limit, was, now) or turns:

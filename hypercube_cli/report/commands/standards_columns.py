@@ -46,7 +46,7 @@ def _side_by_side(review: Review, turns: list[Turn]) -> Table:
                 status = f"<< NOW {status.upper()}"
             cells.append(f"{figure_of(result.line, result.city)} {status}".strip())
         columns.append((M("", column.record.name), cells))
-    return Table("", "SIDE BY SIDE", columns)
+    return Table("", "SIDE BY SIDE", columns, is_on_page=False)
 
 
 def _every_column(review: Review, turns: list[Turn]) -> Table:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause
-from hypercube_cli.assessment.findings import Assessment, LineResult
+from hypercube_cli.assessment.findings import LineResult
 from hypercube_cli.assessment.record import Record
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.verdicts import LEAST_CALLS, Status, Verdict, Z, is_late, least_calls
@@ -25,7 +25,7 @@ def findings_of(review: Review) -> list[Finding]:
     main = review.main
     results = sorted(main.results, key=_rank)
     lines = [_of_line(main.record, result) for result in results]
-    return [_count(main), *lines, *model_finding(review), *scenario_findings(review)]
+    return [_count(review), *lines, *model_finding(review), *scenario_findings(review)]
 
 
 def late_by_cause(cause: Ints) -> Counter[Cause]:
@@ -37,8 +37,8 @@ def _rank(result: LineResult) -> tuple[int, bool]:
     return [False, None, True].index(result.city.met), not result.city.is_clear
 
 
-def _count(found: Assessment) -> Finding:
-    record, verdicts = found.record, [result.city for result in found.results]
+def _count(review: Review) -> Finding:
+    record, verdicts = review.main.record, [result.city for result in review.main.results]
     count = Counter(verdict.met for verdict in verdicts)
 
     def are(number: int) -> str:
@@ -63,6 +63,12 @@ def _count(found: Assessment) -> Finding:
         first, last = (np.datetime64(int(at), "s").item() for at in (clock.min(), clock.max()))
         span = " to ".join(dict.fromkeys(f"{day.day} {day:%B %Y}" for day in (first, last)))
         sentences.append(f"These figures are observed: {calls} in the dispatch log, {span}.")
+    losses = [turn for turn in review.turns() if turn.is_loss]
+    in_city = dict.fromkeys(f"'{turn.scenario}'" for turn in losses if turn.area is None)
+    if in_city:
+        sentences.append(f"In simulation, a line turns to missed under {joined(list(in_city))}.")
+    elif losses:
+        sentences.append("In simulation, a scenario turns a line to missed in part of the city.")
     return Finding(lead, " ".join(sentences))
 
 
@@ -77,13 +83,25 @@ def _of_line(record: Record, result: LineResult) -> Finding:
     lead += "." if city.is_clear else ", but within chance."
     limit = words.telling_limit(line, city)
     sentences = [_against_limit(result, each, is_modelled) for each in words.limits(line)]
-    if not city.is_clear:
-        ranges = joined([words.interval_words(each, city) for each in words.limits(line)])
-        sentences.append(f"The long-run figure could be anywhere from {ranges}.")
+    sentences += _doubts(record, result)
     points = {"Where": " ".join(_where(result, limit)), "When": " ".join(_when(result, limit))}
     if not city.met:
         points["Why"] = " ".join([*_why(result, is_modelled), *_why_there(record, result, limit)])
     return Finding(lead, " ".join(sentences), words.TONES[city.status], points)
+
+
+def _doubts(record: Record, result: LineResult) -> Iterator[str]:
+    line, city = result.line, result.city
+    for limit in words.limits(line):
+        if not city.is_clear and words.is_unsure(line, limit, city):
+            likely = words.interval_words(limit, city)
+            yield f"In the long run the {limit.value} could be anywhere from {likely}."
+    if record.lost_share and line.share:
+        lost = words.beside(100 * record.lost_share, 0, 1)
+        yield f"The share counts as late a further {lost}% of all calls, which got no unit."
+    left_out = result.times.unreached + result.times.untimed
+    if city.met and city.share * city.calls < (line.share or 0) * (city.calls + left_out) - 1e-9:
+        yield f"That leaves out {many(left_out, 'call')} with no time, enough to undo the result."
 
 
 def _against_limit(result: LineResult, limit: Limit, is_modelled: bool) -> str:
@@ -154,14 +172,15 @@ def _when(result: LineResult, limit: Limit) -> Iterator[str]:
         return
     worst, best = periods[judged[0]], periods[judged[-1]]
     told = f"{words.period_words(judged[0])} ({figure(line, limit, worst, 0)})"
+    opening = "It" if len(judged) == len(periods) else "Of the periods with enough calls, it"
     if result.city.met:
         if not worst.met and worst.is_clear:
             yield f"It is missed {told}."
     elif words.are_apart(limit, worst, best):
         other = f"{words.period_words(judged[-1])} ({figure(line, limit, best, 0)})"
-        yield f"It is worst {told} and best {other}."
+        yield f"{opening} is worst {told} and best {other}."
     else:
-        yield f"It is worst {told}, though that may be chance."
+        yield f"{opening} is worst {told}, though that may be chance."
 
 
 def _why(result: LineResult, is_modelled: bool) -> Iterator[str]:
@@ -175,6 +194,11 @@ def _why(result: LineResult, is_modelled: bool) -> Iterator[str]:
     if result.line.interval == Cause.TURNOUT:
         yield f"The line times turnout alone, so it points to {REMEDIES[cause]}."
         return
+
+    line = result.line
+    if words.telling_limit(line, result.city) == Limit.MEAN:
+        over = words.duration(line.minutes or line.mean_minutes or 0)
+        yield f"Causes are sought only for calls over {over}, though every call adds to the mean."
 
     def part(number: int) -> str:
         return f"{number / late:.0%} of late calls" if is_modelled else f"{number:,} of {late:,}"

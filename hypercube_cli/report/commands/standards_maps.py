@@ -121,10 +121,8 @@ def _area(
     grade = bisect_left(steps, words.excess(line, limit, verdict) - 1e-9)
     first_bad = AreaMap.GOOD_GRADES
     grade = max(grade, first_bad) if is_broken else min(grade, first_bad - 1)
-    low, high = words.interval_of(limit, verdict)
-    asked = line.share if limit == Limit.SHARE else line.mean_minutes
     note = f"{name}: {figure(line, limit, verdict)}, {calls}"
-    is_unsure = is_broken and low <= (asked or 0) <= high
+    is_unsure = is_broken and words.is_unsure(line, limit, verdict)
     return Area(name, atoms, grade, figure(line, limit, verdict, 0), note, is_unsure)
 
 

@@ -125,16 +125,7 @@ def _maps(review: Review) -> Chapter:
             rules.append(result.due.rule)
         else:
             unmapped.append(f"'{result.line.id}'")
-    turned = {(turn.scenario, turn.line) for turn in review.turns()}
-    changed = [
-        picture
-        for scenario in review.scenarios
-        for base, result in zip(main.results, scenario.results, strict=True)
-        if (name := scenario.record.name, result.line) in turned
-        for picture in line_maps(
-            scenario.record, result, f"Simulated, scenario '{name}'", base.city
-        )
-    ]
+    changed = list(_scenario_maps(review))
     text = []
     if maps:
         text.append(
@@ -142,7 +133,7 @@ def _maps(review: Review) -> Chapter:
             "Orange and brown miss the line, and blue meets it."
         )
     if unmapped:
-        text.append(f"No area has enough calls for a map of {joined(unmapped)}.")
+        text.append(f"There is no map of {joined(unmapped)}, as no area has enough calls to judge.")
     if changed:
         text.append("The last maps are of the scenarios, for the lines that they turn.")
     if len(changed) > MOST_SCENARIO_MAPS:
@@ -151,6 +142,18 @@ def _maps(review: Review) -> Chapter:
         )
     maps += changed[:MOST_SCENARIO_MAPS]
     return Chapter(heading, text, maps=maps, small_print=list(filter(None, dict.fromkeys(rules))))
+
+
+def _scenario_maps(review: Review) -> Iterator[AreaMap]:
+    """For each line that turns anywhere, the finest map of each of its limits."""
+    turned = {(turn.scenario, turn.line) for turn in review.turns()}
+    for scenario in review.scenarios:
+        name = scenario.record.name
+        for base, result in zip(review.main.results, scenario.results, strict=True):
+            if (name, result.line) in turned:
+                source = f"Simulated, scenario '{name}'"
+                maps = line_maps(scenario.record, result, source, base.city)
+                yield from maps[-len(words.limits(result.line)) :]
 
 
 def _causes(found: Assessment) -> Iterator[Chapter]:

@@ -53,6 +53,12 @@ def interval_of(limit: Limit, verdict: Verdict) -> tuple[float, float]:
     return max(verdict.mean_low, 0), verdict.mean_high
 
 
+def is_unsure(line: Line, limit: Limit, verdict: Verdict) -> bool:
+    """The interval includes the limit."""
+    low, high = interval_of(limit, verdict)
+    return low <= ((line.share if limit == Limit.SHARE else line.mean_minutes) or 0) <= high
+
+
 def are_apart(limit: Limit, one: Verdict, other: Verdict) -> bool:
     """Their intervals do not overlap."""
     (low, high), (other_low, other_high) = interval_of(limit, one), interval_of(limit, other)
@@ -70,7 +76,9 @@ def beside(value: float, limit: float, decimals: int) -> str:
 
 def figure(line: Line, limit: Limit, verdict: Verdict, decimals: int = 1) -> str:
     if limit == Limit.SHARE:
-        return beside(100 * verdict.share, 100 * (line.share or 0), decimals) + "%"
+        percent = 100 * verdict.share  # nor may it round to none, or to all
+        shown = (beside(percent, edge, decimals) for edge in (100 * (line.share or 0), 0, 100))
+        return max(shown, key=lambda text: len(text.partition(".")[-1])) + "%"
     return beside(verdict.mean_minutes, line.mean_minutes or 0, decimals + 1) + " min"
 
 
@@ -87,7 +95,8 @@ def gap_words(limit: Limit, gap: float) -> str:
 
 def duration(minutes: float) -> str:
     seconds = round(60 * minutes, 2)
-    return f"{seconds:g} seconds" if seconds < 120 or seconds % 15 else f"{minutes:g} minutes"
+    is_round = seconds >= 120 and seconds % 3 == 0  # it has two decimals at most
+    return f"{minutes:g} minutes" if is_round else f"{seconds:g} seconds"
 
 
 def demand(line: Line, limit: Limit) -> str:

@@ -36,7 +36,10 @@ def render_text(document: Document) -> str:
             lines += _wrapped(f"{label}: ", value)
     if document.findings:
         lines += ["", "FINDINGS", ""]
-        lines += [line for found in document.findings for line in _wrapped("- ", str(found))]
+        for finding in document.findings:
+            lines += _wrapped("- ", f"{finding.lead} {finding.text}")
+            for topic, text in finding.points.items():
+                lines += _wrapped("    ", f"{topic}: {text}") if text else []
         lines += [""] if document.notes else []
     for note in document.notes:
         lines += _wrapped("NOTE: ", note)

@@ -1,5 +1,7 @@
 """A map of graded areas, ready for the page's template."""
 
+import math
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,9 @@ from hypercube_cli.report.formats.html.maps import BLANK, WIDTH, path_of, scale_
 # From ColorBrewer's Blues and YlOrBr (Cynthia Brewer). In grey, the worse the darker.
 GRADE_COLOURS = ("#9ecae1", "#deebf7", "#fdb863", "#e66101", "#8c2d04")
 LONGEST_NAME = 14
-LETTER_WIDTH, LINE_HEIGHT = 6.2, 11
+FIRST_DARK_GRADE = 3
+FEW_AREAS, LARGE_FONT, SMALL_FONT = 12, 16, 10.5
+LETTER_WIDTH = 0.76  # of the font's size
 
 Outlines = dict[tuple[Drawing, bytes], Any]  # on the drawing's plane, by their atoms
 
@@ -40,6 +44,7 @@ def draw_area_map(picture: AreaMap, outlines: Outlines) -> dict[str, Any]:
             drawn.append((area, shapely.transform(outlines[key], on_page)))
     stations = [(name, *on_page(at).round(1).tolist()) for name, at in points.items()]
     legend = list(zip(GRADE_COLOURS, picture.grades, strict=True))
+    font_size = LARGE_FONT if len(drawn) <= FEW_AREAS else SMALL_FONT
     return {
         "picture": picture,
         "width": WIDTH,
@@ -48,7 +53,8 @@ def draw_area_map(picture: AreaMap, outlines: Outlines) -> dict[str, Any]:
             (path_of(shape), BLANK if area.grade is None else GRADE_COLOURS[area.grade], area)
             for area, shape in drawn
         ],
-        "labels": _labels(drawn, stations) if picture.is_labelled else [],
+        "labels": _labels(drawn, stations, font_size) if picture.is_labelled else [],
+        "font_size": font_size,
         "stations": stations,
         "good": legend[: picture.GOOD_GRADES],
         "bad": legend[picture.GOOD_GRADES :],
@@ -58,21 +64,27 @@ def draw_area_map(picture: AreaMap, outlines: Outlines) -> dict[str, Any]:
     }
 
 
-def _labels(drawn: list[tuple[Area, Any]], stations: list[Any]) -> list[tuple[Any, ...]]:
+def _labels(
+    drawn: list[tuple[Area, Any]], stations: list[Any], size: float
+) -> list[tuple[Any, ...]]:
     """The worst areas choose first. A label lies in its own area, and covers nothing."""
     taken = [shapely.box(x - 3, y - 3, x + 3, y + 3) for _, x, y in stations]
     graded = [(area, shape) for area, shape in drawn if area.grade is not None]
     labels = []
     for area, shape in sorted(graded, key=lambda pair: -(pair[0].grade or 0)):
         name = area.name if len(area.name) <= LONGEST_NAME else area.name[: LONGEST_NAME - 1] + "…"
-        half = LETTER_WIDTH * max(len(name), len(area.figure)) / 2
+        half = LETTER_WIDTH * size * max(len(name), len(area.figure)) / 2
         middle, _ = shapely.maximum_inscribed_circle(shape, 1).coords
-        for step in ((0, 0), (0, -15), (0, 15), (half + 4, 0), (-half - 4, 0)):
+        across, down = (
+            (0, half / 2, -half / 2, half + 4, -half - 4),
+            (0, 8, -8, size + 5, -size - 5),
+        )
+        for step in sorted(product(across, down), key=lambda step: math.hypot(*step)):
             x, y = np.add(middle, step).round(1).tolist()
-            box = shapely.box(x - half, y - LINE_HEIGHT, x + half, y + LINE_HEIGHT)
+            box = shapely.box(x - half, y - size, x + half, y + size)
             fits = half < x < WIDTH - half and shapely.contains_xy(shape, x, y)
             if fits and not any(box.intersects(other) for other in taken):
                 taken.append(box)
-                labels.append((x, y, name, area.figure))
+                labels.append((x, y, name, area.figure, (area.grade or 0) >= FIRST_DARK_GRADE))
                 break
     return labels

@@ -81,7 +81,7 @@ def _table(block: Figures | Table) -> dict[str, Any] | None:
             "is_long": len(rows) > MOST_ROWS_OPEN,
         }
     shown = [(measure, values) for measure, values in block.columns if measure.label]
-    if not block.heading:
+    if not (block.heading and block.is_on_page):
         return None
     _, ids = block.columns[0]
     if not len(ids):
