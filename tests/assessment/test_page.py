@@ -29,7 +29,7 @@ def town(*areas, without=()):
 
 
 def asking(*lines):
-    return f"--coordinates mi --standard {write({'standards': list(lines)}, 'standard.yaml')}"
+    return f"--coordinates mile --standard {write({'standards': list(lines)}, 'standard.yaml')}"
 
 
 def page(*arguments):
@@ -90,7 +90,7 @@ def test_a_log_without_units_is_mapped_by_zone_and_one_without_places_says_so():
     areas = ("E1", 60, 0), ("E2", 60, 40)
     shades = fills(page(town(*areas, without=["unit"]), asking(TRAVEL)))
     assert {shades["Zone 1"], shades["Zone 2"]} == {GRADE_COLOURS[0], GRADE_COLOURS[-1]}
-    standard = asking(TRAVEL).removeprefix("--coordinates mi")
+    standard = asking(TRAVEL).removeprefix("--coordinates mile")
     assert "There is no map, as the log" in page(town(*areas, without=["x", "y"]), standard)
 
 
@@ -145,7 +145,7 @@ def test_the_model_is_said_to_be_better_where_it_leaves_out_call_handling():
         ),
         "log.csv",
     )
-    standard = asking(TRAVEL | {"interval": "response"}).removeprefix("--coordinates mi")
+    standard = asking(TRAVEL | {"interval": "response"}).removeprefix("--coordinates mile")
     *_, model = data("standards", log, standard, "--against", deck)["findings"]
     assert "simulates 100.0% where 0.0% was observed: 100.0 points better" in model
     assert "The line was missed, but the model has it met." in model

@@ -137,6 +137,8 @@ def _where(result: LineResult, limit: Limit) -> Iterator[str]:
     judged = _worst_first(result, limit, areas)
     missed = [name for name in judged if not areas[name].met]
     clear = [name for name in missed if areas[name].is_clear]
+    if not areas and not result.city.met:
+        yield result.due.rule
     if len(areas) < 2:
         return
     if not judged:

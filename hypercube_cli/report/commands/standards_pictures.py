@@ -171,7 +171,9 @@ def _causes(found: Assessment) -> Iterator[Chapter]:
                 count = late[id][cause]
                 share = count / late[id].total()
                 row.append(
-                    Cell(f"{share:.0%}", many(count, "call"), bar=share) if count else Cell("–")
+                    Cell(f"{words.beside(100 * share, 0, 0)}%", many(count, "call"), bar=share)
+                    if count
+                    else Cell("–")
                 )
             rows.append(row)
         header = [f"{id} ({late[id].total():,} late)" for id in ids]
