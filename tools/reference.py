@@ -51,7 +51,7 @@ SECTIONS = {
     "dispatch": "[dispatch settings](deck.md#dispatch)",
     "handover": "[a duration](simulation.md#call-types-and-durations)",
     "matrix": "file name, or [matrix settings](deck.md#matrices)",
-    "network": "file name, or [network settings](deck.md#road-networks)",
+    "network": "file name, or [network settings](roads.md)",
     "on_scene": "[a duration](simulation.md#call-types-and-durations)",
     "replay": "file name, or [replay settings](simulation.md#replay)",
     "service": "[a duration](simulation.md#call-types-and-durations) without `minutes`",

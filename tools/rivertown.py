@@ -1,4 +1,4 @@
-"""Write the synthetic town of docs/gis.md into decks/: tracts, stations, roads and a log.
+"""Write the synthetic town of Rivertown into decks/: tracts, stations, roads and a log.
 
 A river runs north through a grid of streets, and has one bridge, at the south end.
 """

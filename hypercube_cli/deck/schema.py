@@ -259,7 +259,7 @@ SETTINGS = Record(
         ),
         "districts": Field(
             DISTRICTS,
-            "their atoms, which may overlap; or [a layer](deck.md#districts-from-a-layer)",
+            "their atoms, which may overlap; or [a layer](gis.md#districts-from-a-layer)",
         ),
         "units": Field(
             rows_or_file(UNIT, "a unit", most=MOST_UNITS, file=ROWS_FILE),
