@@ -20,6 +20,7 @@ MAIN_SHARE = 0.05  # of the runs
 LEAST_RUNS, WINDOW_HOURS, LEAST_OF_EXPECTED = 30, 6, 0.25
 # The longest of n random gaps is over ln n + 7 mean gaps about once in a thousand.
 LONGEST_GAP = 7
+TELLING_RUNS, USUAL_SHARE = 10, 0.75
 STEADY_SHARE = 0.95  # of a region's busy time
 
 
@@ -127,7 +128,8 @@ def _round_the_clock(record: Record) -> Flags:
     by_hour = np.bincount(24 * unit + hour[named], minlength=24 * count).reshape(count, 24)
     window = (np.arange(24)[:, None] - np.arange(24)) % 24 < WINDOW_HOURS
     runs, pattern = by_hour.sum(axis=1), by_hour.sum(axis=0) @ window / len(unit)
-    works_all_day = (by_hour @ window > LEAST_OF_EXPECTED * np.outer(runs, pattern)).all(axis=1)
+    expected = np.outer(runs, pattern)
+    is_lull = by_hour @ window <= LEAST_OF_EXPECTED * expected
     # Gaps are counted in the city's calls, so that a quiet night is not an absence.
     calls = record.call_count
     rank = np.argsort(np.argsort(record.runs.called[record.first_run]))
@@ -136,4 +138,10 @@ def _round_the_clock(record: Record) -> Flags:
     gaps = np.diff(marks, append=count * calls)
     longest = np.maximum.reduceat(gaps, np.searchsorted(marks, firsts))
     stays = longest * runs <= (np.log(runs.clip(min=1)) + LONGEST_GAP) * calls
-    return (runs >= LEAST_RUNS) & works_all_day & stays
+    is_shown = (runs >= LEAST_RUNS) & stays & ~is_lull.any(axis=1)
+    # A quiet unit's few runs show little, so it goes with its kind unless they speak against it.
+    kind = record.kind.codes[named]
+    is_usual = ratio(np.bincount(kind, is_shown[unit]), np.bincount(kind)) >= USUAL_SHARE
+    has_shift = (is_lull & (expected >= TELLING_RUNS)).any(axis=1)
+    follows = is_usual[kinds_of_units(record)] & (runs >= TELLING_RUNS) & stays & ~has_shift
+    return is_shown | follows

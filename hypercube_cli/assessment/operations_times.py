@@ -15,6 +15,7 @@ from hypercube_cli.calibration.call_log import Coded, known_mean
 from hypercube_cli.util.arrays import Floats, Ints
 
 LAST, NOT_GIVEN = "last", "not given"
+FIXED_SHARE = 0.05  # of calls that take the least time
 CLASS_MINUTES, CLASSES = 0.5, 61  # the last class has no upper end
 
 
@@ -79,9 +80,10 @@ def waits(record: Record) -> list[Waits]:
     if not len(call):
         return []
     minutes, found = minutes[call], []
-    # A real log cannot tell handling from a wait. In a simulation, the least time is handling.
-    is_simulated = not np.isnan(runs.preempted).all()
-    limit = float(minutes.min() + AT_ONCE / 60) if is_simulated else HANDLING / 60
+    # Handling can be told from a wait only where it is fixed, as in most simulations.
+    is_simulated, least = not np.isnan(runs.preempted).all(), float(minutes.min() + AT_ONCE / 60)
+    is_fixed = is_simulated and (minutes <= least).mean() >= FIXED_SHARE
+    limit = least if is_fixed else HANDLING / 60
     for priority, values in _by_name(_of_calls(record, runs.priority), call, minutes):
         late = values[values > limit + ROUNDING_MINUTES]
         share = len(late) / len(values)

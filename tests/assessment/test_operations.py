@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
-from pytest import approx
 from support import write
 
 import hypercube_cli
@@ -43,13 +42,13 @@ def test_busy_time_is_cut_at_periods_and_counts_overlaps_once():
     engine = found().units[0]
     assert (engine.id, engine.runs, engine.runs_without_end) == ("E1", 3, 1)
     # The run without an end lasts the mean of 60 and 20 minutes.
-    assert list(engine.by_period.values()) == approx([30 / 360, 30 / 360, 40 / 360, 0])
-    assert (engine.workload, engine.by_hour["05"]) == approx((100 / 1440, 0.5))
+    assert list(engine.by_period.values()) == pytest.approx([30 / 360, 30 / 360, 40 / 360, 0])
+    assert (engine.workload, engine.by_hour["05"]) == pytest.approx((100 / 1440, 0.5))
 
 
 def test_a_call_is_in_progress_from_receipt_until_its_last_unit_clears():
     levels = found().concurrent
-    assert [1440 * level.share for level in levels] == approx([1309, 108, 23])
+    assert [1440 * level.share for level in levels] == pytest.approx([1309, 108, 23])
     assert [level.calls for level in levels] == [2, 1, 0]
 
 
@@ -67,7 +66,7 @@ def test_a_logs_call_is_delayed_after_a_minute():
 
 def test_the_day_when_the_clock_goes_forward_has_23_hours():
     engine = found(start=datetime(2024, 3, 10), timezone="America/New_York").units[0]
-    assert (engine.workload, engine.by_period["00-06"]) == approx((100 / 1380, 30 / 300))
+    assert (engine.workload, engine.by_period["00-06"]) == pytest.approx((100 / 1380, 30 / 300))
 
 
 def test_holes_are_left_out_and_only_24_hour_units_are_counted_free():
@@ -77,8 +76,10 @@ def test_holes_are_left_out_and_only_24_hour_units_are_counted_free():
             at = 60 * hour + (10 if unit == "E2" else 0)
             rows.append((len(rows), unit, "aid", 1, at, at, at + 4, at + 15))
     city = {row.kind: row for row in found(rows).availability if row.period == "all"}
-    assert (city["E"].busy, city["E"].free, city["E"].none_free) == approx((0.5, 1.5, 5 / 60))
-    assert city["M"].busy == approx(1 / 8)
+    assert (city["E"].busy, city["E"].free, city["E"].none_free) == pytest.approx(
+        (0.5, 1.5, 5 / 60)
+    )
+    assert city["M"].busy == pytest.approx(1 / 8)
     assert math.isnan(city["M"].free)
 
 
@@ -108,14 +109,14 @@ def simulated(units):
 def test_calls_in_progress_with_ample_units_are_poisson():
     levels = simulated(10).concurrent[:4]
     poisson = np.exp(-1) / np.array([1, 1, 2, 6])
-    assert [level.share for level in levels] == approx(poisson, abs=0.015)
-    assert [level.share_of_calls for level in levels] == approx(poisson, abs=0.015)
+    assert [level.share for level in levels] == pytest.approx(poisson, abs=0.015)
+    assert [level.share_of_calls for level in levels] == pytest.approx(poisson, abs=0.015)
 
 
 def test_two_units_at_a_load_of_one_follow_erlangs_delay_formula():
     operations = simulated(2)
     city, waits = operations.availability[0], operations.waits[0]
-    assert (city.busy, city.free, city.none_free) == approx((1, 1, 1 / 3), abs=0.025)
-    assert (waits.delayed, operations.first_due[0].first_due_free) == approx(
+    assert (city.busy, city.free, city.none_free) == pytest.approx((1, 1, 1 / 3), abs=0.025)
+    assert (waits.delayed, operations.first_due[0].first_due_free) == pytest.approx(
         (1 / 3, 2 / 3), abs=0.025
     )
