@@ -117,7 +117,8 @@ def _busy_or_off_duty(record: Record, clock: Clock, busy: Spans) -> Spans:
     assert record.study is not None
     slot, unit = np.nonzero(~on_duty(record.study)[week_hour(record.exposure.starts)])
     off_duty = Spans(unit, clock.edges[slot], clock.edges[slot + 1])
-    return clock.merged(Spans(*map(np.concatenate, zip(busy, off_duty, strict=True))))
+    both = [np.append(own, other) for own, other in zip(busy, off_duty, strict=True)]
+    return clock.merged(Spans._make(both))
 
 
 def _round_the_clock(record: Record) -> Flags:

@@ -53,7 +53,7 @@ class Clock:
         seconds = np.minimum(np.repeat(spans.end, count), self.edges[slot + 1])
         seconds -= np.maximum(np.repeat(spans.start, count), self.edges[slot])
         cell = 24 * np.repeat(spans.group, count) + self.hour[slot]
-        return np.bincount(cell, seconds, 24 * groups).reshape(groups, 24)
+        return np.bincount(cell, seconds, 24 * groups).astype(float).reshape(groups, 24)
 
     def shares(self, seconds: Floats) -> Floats:
         """From [..., hour of the day] to [..., the whole day and then each period]."""
@@ -78,7 +78,7 @@ class Clock:
         return spans.only(spans.end > spans.start)
 
 
-def ratio(part: Floats, whole: Floats) -> Floats:
+def ratio(part: Floats | Ints, whole: Floats | Ints) -> Floats:
     return part / np.where(whole > 0, whole, np.nan)
 
 
