@@ -34,6 +34,13 @@ def render_text(document: Document) -> str:
     for label, value in (("TITLE", document.title), *document.heading):
         if value:
             lines += _wrapped(f"{label}: ", value)
+    if document.findings:
+        lines += ["", "FINDINGS", ""]
+        for finding in document.findings:
+            lines += _wrapped("- ", f"{finding.lead} {finding.text}")
+            for topic, text in finding.points.items():
+                lines += _wrapped("    ", f"{topic}: {text}") if text else []
+        lines += [""] if document.notes else []
     for note in document.notes:
         lines += _wrapped("NOTE: ", note)
     for block in document.blocks:
