@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from hypercube_cli.assessment.findings import Assessment
+from hypercube_cli.assessment.operations import operations_of
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.selection import selectors
 from hypercube_cli.assessment.verdicts import Verdict
 from hypercube_cli.report.commands.standards_causes import cause_table
 from hypercube_cli.report.commands.standards_columns import column_tables
 from hypercube_cli.report.commands.standards_findings import findings_of
+from hypercube_cli.report.commands.standards_operations import operations_tables
 from hypercube_cli.report.commands.standards_pictures import chapters_of
 from hypercube_cli.report.commands.standards_rows import VERDICT, limits_of, verdict_row
 from hypercube_cli.report.document import Block, Document, Figures, Table, from_rows
@@ -24,6 +26,7 @@ EXAMPLE_NOTE = (
 
 def standards_document(review: Review) -> Document:
     main = review.main
+    operations = operations_of(main.record, review.periods)
     blocks: list[Block] = [
         Figures("", "", [(M("met", "EVERY LINE IS MET"), review.is_all_met)]),
         _city(main),
@@ -32,6 +35,7 @@ def standards_document(review: Review) -> Document:
         _selections(main),
         _by("period", "BY PERIOD", {result.line.id: result.periods for result in main.results}),
         _by("area", "BY FIRST-DUE AREA", {result.line.id: result.areas for result in main.results}),
+        *operations_tables(operations),
     ]
     source = "a simulation of the deck" if main.record.is_modelled else "the log"
     return Document(
