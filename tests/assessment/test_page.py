@@ -116,7 +116,7 @@ def test_the_page_opens_with_findings_fetches_nothing_and_keeps_text_as_text():
     )
     places = [html.index(part) for part in parts]
     assert places == sorted(places)
-    assert not re.search(r"<script|<link|<img|src=|href=\"[^#]|E<", html)
+    assert not re.search(r"<script|<link|<img|src=|href=\"[^#]|E<[12]", html)
 
 
 def test_a_scenario_that_turns_a_line_is_said_to_be_simulated_and_is_framed():

@@ -150,8 +150,8 @@ def _where(result: LineResult, limit: Limit) -> Iterator[str]:
     among = many(len(judged), "first-due area")
     if len(judged) < len(areas):
         among += " that can be judged"
-    part = "all" if len(missed) == len(judged) > 1 else len(missed)
-    told = f"It is {'still ' if result.city.met else ''}missed in {part} of the {among}"
+    part = "all of " if len(missed) == len(judged) else f"{len(missed)} of "
+    told = f"It is {'still ' if result.city.met else ''}missed in {part if len(judged) > 1 else ''}the {among}"
     if not clear:
         yield f"{told}, but nowhere beyond chance."
         return
@@ -210,9 +210,12 @@ def _why(result: LineResult, is_modelled: bool) -> Iterator[str]:
         yield f"With only {many(late, 'late call')}, no main cause can be named."
         yield f"The rule puts down {named}."
         return
-    known = "known " if unknown >= most else ""
     share = part(most) if is_modelled else f"{part(most)} late calls"
-    yield f"The main {known}cause is '{NAMES[cause]}' ({share}), which points to {REMEDIES[cause]}."
+    if unknown >= most:
+        yield f"No main cause can be named: it is unknown for {unknown / late:.0%} of late calls."
+        yield f"The commonest that is known is '{NAMES[cause]}' ({share})."
+        return
+    yield f"The main cause is '{NAMES[cause]}' ({share}), which points to {REMEDIES[cause]}."
     for second, number in others[:1]:
         if most - number < Z * math.sqrt(most + number):  # the sign test
             told = f"About as common is '{NAMES[second]}' ({part(number)})"
