@@ -150,8 +150,10 @@ def _where(result: LineResult, limit: Limit) -> Iterator[str]:
     among = many(len(judged), "first-due area")
     if len(judged) < len(areas):
         among += " that can be judged"
-    part = "all of " if len(missed) == len(judged) else f"{len(missed)} of "
-    told = f"It is {'still ' if result.city.met else ''}missed in {part if len(judged) > 1 else ''}the {among}"
+    among = f"the {among}"
+    if len(judged) > 1:
+        among = f"{'all' if len(missed) == len(judged) else len(missed)} of {among}"
+    told = f"It is {'still ' if result.city.met else ''}missed in {among}"
     if not clear:
         yield f"{told}, but nowhere beyond chance."
         return

@@ -17,7 +17,7 @@ from hypercube_cli.report.formats.text import cell, labelled
 from hypercube_cli.util.text import printable
 
 MOST_SHARES_LISTED = 4
-MOST_ROWS_OPEN = 40
+MOST_ROWS_OPEN, MOST_ROWS_OPEN_AFTER_CHAPTERS = 40, 20
 
 
 def render_page(documents: Sequence[Document]) -> str:
@@ -46,6 +46,9 @@ def _render(template: str, documents: Sequence[Document]) -> str:
         {
             "document": document,
             "number": number,
+            "most_rows_open": MOST_ROWS_OPEN_AFTER_CHAPTERS
+            if document.chapters
+            else MOST_ROWS_OPEN,
             "chapters": [
                 (chapter, [draw_area_map(picture, outlines) for picture in chapter.maps])
                 for chapter in (document.chapters() if document.chapters else ())
@@ -78,7 +81,6 @@ def _table(block: Figures | Table) -> dict[str, Any] | None:
             "header": [],
             "numeric": [False, True],
             "rows": rows,
-            "is_long": len(rows) > MOST_ROWS_OPEN,
         }
     shown = [(measure, values) for measure, values in block.columns if measure.label]
     if not (block.heading and block.is_on_page):
@@ -111,7 +113,6 @@ def _table(block: Figures | Table) -> dict[str, Any] | None:
         "header": header,
         "numeric": numeric,
         "rows": rows,
-        "is_long": len(rows) > MOST_ROWS_OPEN,
     }
 
 
