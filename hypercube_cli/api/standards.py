@@ -38,6 +38,7 @@ def standards(
     crew: Pairs | None = None,
     shift: Pairs | None = None,
     seed: int | None = None,
+    title: str | None = None,
     dates: str | None = None,
     timezone: str | None = None,
     from_: date | str | None = None,
@@ -111,8 +112,16 @@ def standards(
                         raise
                     say(printable(f"warning: the scenario '{name}' has no column"), str(error))
                     failures[name], *_ = str(error).splitlines()
-    title = study.title if study and not log else Path(str(log)).name
-    review = Review(title, asked, periods, observed, modelled, scenarios, failures)
+    own_title = study.title if study and not log else Path(str(log)).name
+    review = Review(
+        own_title if title is None else str(title),
+        asked,
+        periods,
+        observed,
+        modelled,
+        scenarios,
+        failures,
+    )
     for result in review.main.results:
         if problem := result.times.problem:
             say(printable(f"warning: the line '{result.line.id}' cannot be judged: {problem}"))

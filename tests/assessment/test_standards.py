@@ -222,6 +222,8 @@ def test_the_examples_hold_the_published_limits_and_ask_to_be_checked():
 
 
 def test_python_takes_the_lines_themselves():
-    report = hypercube_cli.standards(log_of(*[LATE] * 12), standard=[{"id": "a", "minutes": 9}])
-    assert report.met
+    report = hypercube_cli.standards(
+        log_of(*[LATE] * 12), standard=[{"id": "a", "minutes": 9}], title="Ours"
+    )
+    assert (report.met, report.to_dict()["title"]) == (True, "Ours")
     assert report.to_dict()["standards"][0]["mean_minutes"] == pytest.approx(382 / 60)

@@ -35,6 +35,7 @@ EXIT_MISSED = 1
     help="A period, such as night=19-7, in place of the day's quarters. May be repeated.",
 )
 @click.option("--seed", type=int, metavar="N", help="Seed the deck's simulation with this.")
+@click.option("--title", metavar="TEXT", help="Head the report with this, not the source's name.")
 @click.option("--fail-on-miss", is_flag=True, help="Exit with 1 unless every line is met.")
 @report_options("html")
 @clock_options

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from functools import partial
 
+from hypercube_cli.assessment.causes import Cause
 from hypercube_cli.assessment.findings import Assessment
 from hypercube_cli.assessment.operations import operations_of
 from hypercube_cli.assessment.review import Review
@@ -10,8 +11,11 @@ from hypercube_cli.assessment.selection import selectors
 from hypercube_cli.assessment.verdicts import Verdict
 from hypercube_cli.report.commands.standards_causes import cause_table
 from hypercube_cli.report.commands.standards_columns import column_tables
-from hypercube_cli.report.commands.standards_findings import findings_of
-from hypercube_cli.report.commands.standards_operations import operations_tables
+from hypercube_cli.report.commands.standards_findings import findings_of, late_by_cause
+from hypercube_cli.report.commands.standards_operations import (
+    operations_pictures,
+    operations_tables,
+)
 from hypercube_cli.report.commands.standards_pictures import chapters_of
 from hypercube_cli.report.commands.standards_rows import VERDICT, limits_of, verdict_row
 from hypercube_cli.report.document import Block, Document, Figures, Table, from_rows
@@ -21,6 +25,12 @@ from hypercube_cli.util.text import listed
 EXAMPLE_NOTE = (
     "This standard is a bundled example, and no copy of the real one. Check its limits against "
     "your own edition, and what each line selects. `hypercube example standards` writes a copy."
+)
+
+SLOW_TRIP_NOTE = (
+    "'A slow trip' does not rule out a station. It includes ordinary variation where the usual trip "
+    "is only just in time, and any detour that no deck's roads show. If the map has the misses "
+    "together, try a station there in a deck."
 )
 
 
@@ -45,6 +55,7 @@ def standards_document(review: Review) -> Document:
         heading=[("STANDARD", review.standard.title), ("FIGURES FROM", source)],
         notes=list(dict.fromkeys(_notes(review))),
         findings=findings_of(review),
+        pictures=operations_pictures(operations),
         chapters=partial(chapters_of, review),
         extra={"source": main.record.name, "standard": review.standard.title},
     )
@@ -53,6 +64,9 @@ def standards_document(review: Review) -> Document:
 def _notes(review: Review) -> Iterator[str]:
     if review.standard.is_example:
         yield EXAMPLE_NOTE
+    missed = (late_by_cause(r.cause) for r in review.main.results if r.city.met is False)
+    if any(late and max(late, key=late.__getitem__) == Cause.SLOW_TRIP for late in missed):
+        yield SLOW_TRIP_NOTE
     said = [*review.main.doubts, *review.main.record.notes]
     yield from said
     for column in review.columns[1:]:
