@@ -28,9 +28,9 @@ EXAMPLE_NOTE = (
 )
 
 SLOW_TRIP_NOTE = (
-    "'A slow trip' does not rule out a station. It includes ordinary variation where the usual trip "
-    "is only just in time, and any detour that no deck's roads show. If the map has the misses "
-    "together, try a station there in a deck."
+    "'A slow trip' does not rule out a station. It includes ordinary variation where the usual "
+    "trip is only just in time, and any detour that no deck's roads show. If the map has the "
+    "misses together, try a station there in a deck."
 )
 
 
