@@ -1,7 +1,9 @@
 """Dates and times of day as dispatch systems and spreadsheets spell them."""
 
 import re
+from collections.abc import Mapping
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from hypercube_cli.util.clock import DAY, HOUR, MONTHS, WEEKDAYS
@@ -27,7 +29,7 @@ class Clock(NamedTuple):
 class Day(NamedTuple):
     """Seconds since 1970 under each order of day, month and year that gives a real date."""
 
-    by_order: dict[str, float]
+    by_order: Mapping[str, float]
     has_time: bool = False
     offset: float | None = None
 
@@ -52,6 +54,7 @@ def read_clock(text: str, latest_seconds: float = DAY) -> Clock | None:
     return Clock(hours * HOUR + minutes * 60 + seconds, offset)
 
 
+@lru_cache(maxsize=4096)  # the rows and columns of a log repeat their days
 def read_day(text: str) -> Day | None:
     """What comes before the time of day; or a whole stamp that has no colon."""
     text = _WEEKDAY.sub("", text.lower()).removesuffix(" at").rstrip("t ,-_@")

@@ -210,13 +210,14 @@ def find_columns(
     drawn, beaten = (table.layer.drawn, table.layer.beaten) if table.layer else ({}, set())
 
     def look(key: str, names: Collection[str]) -> bool:
+        wanted = {header_form(name) for name in names}
         matches = [at for at, cell in enumerate(table.header) if cell in names] or [
-            at for at, form in enumerate(forms) if form and form in map(header_form, names)
+            at for at, form in enumerate(forms) if form and form in wanted
         ]
         if key not in columns:
             matches = [at for at in matches if at not in (*found.values(), *drawn.values())]
         elif drawn:  # a property may have the name of a column that the geometry gives
-            own = [at for at, form in enumerate(forms) if form in map(header_form, names)]
+            own = [at for at, form in enumerate(forms) if form in wanted]
             own = [at for at in own if at not in drawn.values()]
             matches = [at for at in matches if at in own] or own or matches
         if len(matches) > 1:

@@ -105,8 +105,9 @@ class Contents:
         steps = later.clock - self.clock
         in_order = steps % DAY <= LONGEST_STEP
         if self.mostly_like(_DATED) and later.mostly_like(_DATED):  # so a run may be a long one
-            pairs = zip(self.cells, later.cells, strict=True)
-            in_order |= (steps >= 0) | np.array([_day_of(a) != _day_of(b) for a, b in pairs])
+            in_order |= steps >= 0
+            for row in np.flatnonzero(~in_order):
+                in_order[row] = _day_of(self.cells[row]) != _day_of(later.cells[row])
         judged = in_order[~np.isnan(steps)]
         return len(judged) < FEWEST_TO_JUDGE or bool(judged.mean() > 2 / 3)
 
