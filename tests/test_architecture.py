@@ -1,6 +1,7 @@
 """The order of docs/architecture.md."""
 
 import ast
+from functools import cache
 
 from support import ROOT
 
@@ -44,15 +45,18 @@ DECK_LAYERS = [
 ]
 
 
+@cache
 def imports():
     """Pairs of the importing module and what it imports, each as a tuple of names."""
+    pairs = []
     for path in PACKAGE.rglob("*.py"):
         importer = path.relative_to(PACKAGE).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom):
-                yield from ((importer, (*node.module.split("."), a.name)) for a in node.names)
+                pairs += [(importer, (*node.module.split("."), a.name)) for a in node.names]
             elif isinstance(node, ast.Import):
-                yield from ((importer, tuple(a.name.split("."))) for a in node.names)
+                pairs += [(importer, tuple(a.name.split("."))) for a in node.names]
+    return pairs
 
 
 def own_imports():

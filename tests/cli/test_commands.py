@@ -11,6 +11,7 @@ from support import LARSON, ROOT, WINNIPEG, data, hypercube, process, refusal, w
 import hypercube_cli
 from hypercube_cli.cli.examples import EXAMPLES
 from hypercube_cli.cli.main import COMMANDS
+from tools import samples
 
 
 def test_version_through_python_dash_m():
@@ -48,11 +49,12 @@ def test_check_summarises_without_solving():
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_each_example_is_written_with_all_that_it_needs(name):
+def test_each_example_is_written_with_all_that_it_needs_and_prints_its_sample_run(name):
     assert name in hypercube("example").stdout
     assert hypercube("example", name).exit_code == 0
     result = hypercube(EXAMPLES[name].command.removeprefix("hypercube"))
     assert (result.exit_code, result.stderr) == (0, "")
+    assert samples.sample_path(name).read_text("utf-8") == result.stdout, "make samples"
 
 
 def test_example_keeps_an_edited_file():

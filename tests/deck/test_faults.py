@@ -132,10 +132,15 @@ def test_planar_coordinates_that_look_like_degrees_earn_a_warning():
     assert "look like degrees" in result.stderr
 
 
+@pytest.fixture(scope="module")
+def validator():
+    schema = json.loads(hypercube("schema").stdout)
+    jsonschema.Draft202012Validator.check_schema(schema)
+    return jsonschema.Draft202012Validator(schema)
+
+
 @pytest.mark.parametrize("path", sorted(DECKS.glob("*.yaml")), ids=lambda path: path.name)
-def test_the_published_schema_accepts_the_bundled_decks_and_no_unknown_key(path):
-    validator = jsonschema.Draft202012Validator(json.loads(hypercube("schema").stdout))
-    validator.check_schema(validator.schema)
+def test_the_published_schema_accepts_the_bundled_decks_and_no_unknown_key(path, validator):
     deck = json.loads(json.dumps(yaml.safe_load(path.read_text("utf-8"))))
     validator.validate(deck)
     assert not validator.is_valid(deck | {"colour": "red"})

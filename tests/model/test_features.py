@@ -2,6 +2,7 @@
 
 import copy
 import json
+from functools import cache
 
 import pytest
 from support import hypercube, write
@@ -167,6 +168,12 @@ def test_every_key_of_the_schema_has_a_row_and_every_row_a_key():
 
 
 def outcome(reader, deck):
+    return outcome_once(reader, json.dumps(deck))
+
+
+@cache  # most trials start from the same deck
+def outcome_once(reader, deck_json):
+    deck = json.loads(deck_json)
     analytic = reader is Reader.HYPERCUBE and deck.get("solver") == "simulation"
     result = hypercube(
         "run --solver auto" if analytic else COMMANDS[reader], write(deck), "-f json"

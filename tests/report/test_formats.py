@@ -5,12 +5,11 @@ import re
 import pytest
 from support import LARSON, city, data, hypercube, line_deck, write
 
-from hypercube_cli.cli.examples import EXAMPLES
 from tools import samples
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_sample_runs_are_current(name):
+def test_make_samples_would_write_a_sample_run_as_it_stands():
+    name = "winnipeg"
     assert samples.sample_path(name).read_text("utf-8") == samples.sample_text(name), "make samples"
 
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
@@ -64,10 +65,15 @@ HARD = {
 }
 
 
+@cache
+def truth_of(name):
+    return eliminated(HARD[name])
+
+
 @either_way
-@pytest.mark.parametrize("deck", HARD.values(), ids=HARD)
-def test_it_converges_within_its_stated_bound(deck, sparse):
-    result, truth = swept(deck, sparse=sparse), eliminated(deck)
+@pytest.mark.parametrize("name", HARD)
+def test_it_converges_within_its_stated_bound(name, sparse):
+    result, truth = swept(HARD[name], sparse=sparse), truth_of(name)
     bound = result.solver["error_bound"]
     assert bound <= 1e-8
     assert_allclose(result.units["workload"], truth.units["workload"], atol=bound + 1e-13, rtol=0)

@@ -20,6 +20,7 @@ DECKS = ROOT / "decks"
 LARSON = DECKS / "larson-1975.yaml"
 WINNIPEG = DECKS / "winnipeg.yaml"
 COMMAND = [sys.executable, "-m", "hypercube_cli"]
+QUICK_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def hypercube(*args, input=None):
@@ -51,7 +52,9 @@ def refusal(*args, code=2, input=None):
 
 def write(content, name="deck.yaml"):
     if isinstance(content, dict):
-        content = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
+        # The quick one escapes some characters that a user would type as they are.
+        dumper = QUICK_DUMPER if repr(content).isascii() else yaml.SafeDumper
+        content = yaml.dump(content, Dumper=dumper, sort_keys=False, allow_unicode=True)
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
     return Path(name)
 
