@@ -3,7 +3,7 @@
 import warnings
 
 import hypercube_cli
-from hypercube_cli.cli.examples import FOLDER
+from hypercube_cli.util.bundled import FOLDER
 
 # An example, and a multiple of its calls.
 RUNS = (("fire-scatter", 1), ("fire-scatter", 2.5), ("ambulance", 1), ("ambulance", 1.25))

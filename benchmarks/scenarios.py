@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.harness import Row, hypercube, time_commands
-from hypercube_cli.cli.examples import FOLDER
+from hypercube_cli.util.bundled import FOLDER
 
 
 def sweep() -> Iterator[Row]:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.harness import Row, Usage, city, hypercube, run, save, time_commands
-from hypercube_cli.cli.examples import FOLDER
+from hypercube_cli.util.bundled import FOLDER
 
 import_numpy = partial(run, "-c", "import numpy", command=[sys.executable])
 # The units at each base in Utrecht's plan of 20 ambulances, which has 231 atoms.
