@@ -1,8 +1,9 @@
 """One record judged by every line: for the city, and by area, period and atom."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from hypercube_cli.assessment.verdicts import Status, Verdict, is_late, verdict_
 from hypercube_cli.calibration.call_log import hour_of
 from hypercube_cli.model.standards import Line, Standard
 from hypercube_cli.util.arrays import Ints
+from hypercube_cli.util.cores import available_cores
 from hypercube_cli.util.text import counted, listed
 
+MOST_THREADS = 3  # each holds tables as long as the log
 Periods = Mapping[str, Collection[int]]  # their hours of the day
 QUARTERS: Periods = {f"{hour:02}-{hour + 6:02}": range(hour, hour + 6) for hour in range(0, 24, 6)}
 
@@ -44,29 +47,29 @@ class Assessment:
 
 
 def assess(record: Record, standard: Standard, periods: Periods = QUARTERS) -> Assessment:
-    due_among, results = cache(partial(first_due, record)), []
-    lost = record.lost_share
-    for line in standard.lines:
-        times, due = timed(record, line), due_among(line.kinds)
-        area = due.area.codes[record.call[times.run]]
-        by_area = verdicts_by(line, times.minutes, area, len(due.area.names), lost)
-        hour = hour_of(record.runs.wall_clock[times.run])
-        results.append(
-            LineResult(
-                line=line,
-                times=times,
-                city=verdict_on(line, times.minutes, lost),
-                due=due,
-                areas=dict(zip(due.area.names, by_area, strict=True)),
-                periods={
-                    name: verdict_on(line, times.minutes[np.isin(hour, list(hours))], lost)
-                    for name, hours in periods.items()
-                },
-                cause=causes_of(record, line, times, due),
-            )
-        )
+    with ThreadPoolExecutor(min(MOST_THREADS, available_cores())) as pool:
+        results = list(pool.map(partial(_result, record, periods), standard.lines))
     doubts = [text for result in results for text in _doubts(record, result, standard)]
     return Assessment(record, results, doubts)
+
+
+def _result(record: Record, periods: Periods, line: Line) -> LineResult:
+    times, due, lost = timed(record, line), first_due(record, line.kinds), record.lost_share
+    area = due.area.codes[record.call[times.run]]
+    by_area = verdicts_by(line, times.minutes, area, len(due.area.names), lost)
+    hour = hour_of(record.runs.wall_clock[times.run])
+    return LineResult(
+        line=line,
+        times=times,
+        city=verdict_on(line, times.minutes, lost),
+        due=due,
+        areas=dict(zip(due.area.names, by_area, strict=True)),
+        periods={
+            name: verdict_on(line, times.minutes[np.isin(hour, list(hours))], lost)
+            for name, hours in periods.items()
+        },
+        cause=causes_of(record, line, times, due),
+    )
 
 
 def _doubts(record: Record, result: LineResult, standard: Standard) -> Iterator[str]:

@@ -45,7 +45,7 @@ def remarks_on(log: CallLog, stamps: Mapping[str, Stamps]) -> Iterator[str]:
 def _step_between_incidents(names: list[str]) -> float | None:
     """The mean step of the numbers, if it is too large for a whole log."""
     digits = pl.Series(names, dtype=pl.String).str.extract(r"(\d{1,15})\D*$")
-    steps = np.diff(np.unique(digits.cast(pl.Int64, strict=False).drop_nulls().to_numpy()))
+    steps = np.diff(digits.cast(pl.Int64, strict=False).drop_nulls().unique().sort().to_numpy())
     within_series = steps[steps <= LONGEST_STEP]
     if len(within_series) < max(FEWEST_INCIDENTS, len(steps) / 2) or np.median(steps) < 2:
         return None

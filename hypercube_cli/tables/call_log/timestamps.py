@@ -35,22 +35,23 @@ def join_date_parts(frame: pl.DataFrame) -> pl.DataFrame:
 
 def split_stamps(frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     """Replace each column by its date, its time of day, and its fraction of a second."""
+    if not keys:
+        return frame
+    # Each step takes all the columns at once, so that Polars can spread them over the cores.
+    has_fraction = frame.select(pl.col(keys).str.contains(_FRACTION).any()).row(0, named=True)
+    without_fractions = []
     for key in keys:
         text = pl.col(key)
         fraction: pl.Expr = pl.lit(0, pl.Float32)
-        if frame[key].str.contains(_FRACTION).any():
+        if has_fraction[key]:
             fraction = ("0." + text.str.extract(_FRACTION, 2)).cast(pl.Float32, strict=False)
             text = text.str.replace(_FRACTION, "${1}")
-        frame = frame.with_columns(text.alias(key), fraction.fill_null(0).alias(f"{key} fraction"))
-        clock = pl.col(key).str.extract(r"\d{1,2}:\d\d.*", 0).fill_null("")
-        frame = frame.with_columns(clock.alias(f"{key} clock")).with_columns(
-            pl.col(key)
-            .str.strip_suffix(pl.col(f"{key} clock"))
-            .str.strip_chars()
-            .cast(pl.Categorical),
-            pl.col(f"{key} clock").cast(pl.Categorical),
-        )
-    return frame
+        without_fractions += [text.alias(key), fraction.fill_null(0).alias(f"{key} fraction")]
+    clocks = pl.col(keys).str.extract(r"\d{1,2}:\d\d.*", 0).fill_null("").name.suffix(" clock")
+    dates = [pl.col(key).str.strip_suffix(pl.col(f"{key} clock")).str.strip_chars() for key in keys]
+    parts = [*dates, *(pl.col(f"{key} clock") for key in keys)]
+    frame = frame.with_columns(without_fractions).with_columns(clocks)
+    return frame.with_columns(part.cast(pl.Categorical) for part in parts)
 
 
 @dataclass(frozen=True, eq=False)
