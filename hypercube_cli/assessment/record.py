@@ -40,6 +40,13 @@ class Record:
         """[call]: the row that gives its type, priority and time."""
         return np.flatnonzero(np.diff(self.call, prepend=-1))
 
+    @cached_property
+    def received(self) -> Floats:
+        """[run]: when its call came. NaN if no row says, where `called` would be the dispatch."""
+        if self.runs.received is None:
+            return self.runs.called
+        return np.fmin.reduceat(self.runs.received, self.first_run)[self.call]
+
     @property
     def call_count(self) -> int:
         return len(self.first_run)

@@ -10,12 +10,12 @@ from hypercube_cli.model.standards import LAST, Line
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
 
-# The times of a log that each interval needs, besides that of dispatch.
-NEEDED_TIMES = {
-    "call_handling": ("received",),
-    "turnout": ("en_route",),
+# The times of a log that each interval needs.
+NEEDED_TIMES: dict[str, tuple[str, ...]] = {
+    "call_handling": ("received", "dispatched"),
+    "turnout": ("dispatched", "en_route"),
     "travel": ("en_route", "arrived"),
-    "arrival": ("arrived",),
+    "arrival": ("dispatched", "arrived"),
     "response": ("received", "arrived"),
 }
 
@@ -39,11 +39,11 @@ def timed(record: Record, line: Line) -> Timed:
     else:
         run = _completing(record, line, arrivals(record, chosen))
     start, end = {
-        "call_handling": (runs.called, runs.dispatched),
+        "call_handling": (record.received, runs.dispatched),
         "turnout": (runs.dispatched, runs.en_route),
         "travel": (runs.en_route, runs.arrived),
         "arrival": (runs.dispatched, runs.arrived),
-        "response": (runs.called, runs.arrived),
+        "response": (record.received, runs.arrived),
     }[line.interval]
     minutes = (end[run] - start[run]) / 60
     known = minutes >= 0
@@ -88,6 +88,8 @@ def _problem(record: Record, line: Line) -> str:
         needs = (*needs, "arrived")
     if lacking := [time for time in dict.fromkeys(needs) if time not in runs.headers]:
         return f"the log has no time for {' or '.join(lacking)}"
+    if not record.is_modelled and runs.has_dates_only:
+        return "the log has dates without times"
     for selector in selectors(record, line):
         if selector.words and not selector.matched:
             names = selector.column.names

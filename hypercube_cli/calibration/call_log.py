@@ -54,6 +54,7 @@ class CallLog:
     hospital: Floats  # it got there
     cleared: Floats
     headers: dict[str, str]  # the column that each value was read from
+    received: Floats | None = None  # as the log has it, blanks and all
     unused: list[str] = field(default_factory=list)  # headers of times and places not read
     remarks: tuple[str, ...] = ()
     frame: Frame = UNKNOWN_FRAME  # of x and y

@@ -163,6 +163,18 @@ def test_a_line_that_cannot_be_judged_is_marked_and_never_met(line, says):
     assert says in result.stderr
 
 
+def test_a_missing_dispatch_or_receipt_is_never_taken_for_no_delay():
+    line = {"interval": "call_handling", "minutes": 0.5}
+    header, *rows = log_of(*[ON_TIME] * 12).read_text().splitlines()
+    cells = [row.split(",") for row in rows]
+    for row in cells[:2]:
+        row[header.split(",").index("received")] = ""
+    row = judged(write("\n".join([header, *map(",".join, cells)]), "log.csv"), line)
+    assert (row["calls"], row["share"]) == (10, 0)
+    row = judged(log_of(*[ON_TIME] * 12, header=HEADER.replace("dispatched", "p")), line)
+    assert (row["met"], row["problem"]) == (None, "the log has no time for dispatched")
+
+
 def test_calls_that_were_never_reached_are_counted_and_cast_doubt():
     never = [("E1", "engine", 60, 140, None)]
     report = data("standards", log_of(*[ON_TIME] * 10, *[never] * 5), standard({"minutes": 8}))

@@ -129,6 +129,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         hospital=known("hospital"),
         cleared=known("cleared"),
         headers={key: table.header[at] for key, at in found.items()},
+        received=steady.get("received"),
         unused=opened.unused,
         frame=log_frame(xy, in_degrees, table, faults),
         time_zone=file.time_zone,
