@@ -4,10 +4,10 @@ from pathlib import Path
 
 from hypercube_cli.api import options
 from hypercube_cli.api.keywords import plain_keywords
-from hypercube_cli.api.located import located_at
 from hypercube_cli.api.options import File, Pairs
 from hypercube_cli.api.results import Report
 from hypercube_cli.calibration.travel_curves import fit_travel_curves
+from hypercube_cli.inputs.located import located_at
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.report.commands.fit_travel import fit_travel_document
 from hypercube_cli.tables.timed_runs import read_runs

@@ -29,7 +29,7 @@ from hypercube_cli.planning.locate.request import (
 )
 from hypercube_cli.planning.simulated_calls import with_simulated_calls
 from hypercube_cli.report.commands.locate import locate_document
-from hypercube_cli.report.commands.locate_ranked import ranked_document
+from hypercube_cli.report.commands.locate.ranked import ranked_document
 from hypercube_cli.util.file_record import guarding
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.output import write_text

@@ -4,8 +4,8 @@ import zoneinfo
 from datetime import UTC, date, datetime, time
 
 from hypercube_cli.api import options
-from hypercube_cli.calibration.cleaning import Selection
 from hypercube_cli.errors import OptionError
+from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.util.clock import DAY
 from hypercube_cli.util.front_end import option

@@ -12,7 +12,7 @@ from hypercube_cli.api.study import Study, ready_to_solve, study_of
 from hypercube_cli.inputs.limits import LARGEST_SEED
 from hypercube_cli.model.study import SOLVERS
 from hypercube_cli.report.commands.run import run_document
-from hypercube_cli.report.commands.run_charts import illustrated
+from hypercube_cli.report.commands.run.charts import illustrated
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.solving import solve_study, with_seed

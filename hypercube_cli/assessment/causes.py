@@ -5,9 +5,6 @@ from enum import StrEnum
 import numpy as np
 
 from hypercube_cli.assessment.due_units import due_units, first_due_minutes
-from hypercube_cli.assessment.first_due import FirstDue
-from hypercube_cli.assessment.record import Record
-from hypercube_cli.assessment.spells import AT_ONCE, HANDLING, JUST_BEFORE, spells_of
 from hypercube_cli.assessment.timing import Timed
 from hypercube_cli.assessment.usual_trips import (
     TURNOUT_MINUTES,
@@ -16,6 +13,9 @@ from hypercube_cli.assessment.usual_trips import (
     usual_trips,
 )
 from hypercube_cli.assessment.verdicts import ROUNDING_MINUTES, is_late
+from hypercube_cli.logs.busy import AT_ONCE, HANDLING, JUST_BEFORE, spells_of
+from hypercube_cli.logs.first_due import FirstDue
+from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line
 from hypercube_cli.util.arrays import Floats, Ints
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.assessment.due_areas import Areas
-from hypercube_cli.assessment.first_due import FirstDue, is_stationed
-from hypercube_cli.assessment.places import at, places_of
-from hypercube_cli.assessment.record import Record
-from hypercube_cli.assessment.spells import spells_of
 from hypercube_cli.assessment.usual_trips import UsualTrips, came_straight, usual_trips
+from hypercube_cli.logs.busy import spells_of
+from hypercube_cli.logs.due_areas import Areas
+from hypercube_cli.logs.first_due import FirstDue, is_stationed
+from hypercube_cli.logs.places import at, places_of
+from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line
 from hypercube_cli.util.arrays import Flags, Floats, Ints, slabs
 

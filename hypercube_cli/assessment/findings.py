@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 
 from hypercube_cli.assessment.causes import causes_of
-from hypercube_cli.assessment.first_due import FirstDue, first_due
-from hypercube_cli.assessment.record import Record
 from hypercube_cli.assessment.selection import chosen_runs, selectors
 from hypercube_cli.assessment.timing import Timed, timed
 from hypercube_cli.assessment.verdicts import Status, Verdict, is_late, verdict_on, verdicts_by
-from hypercube_cli.calibration.call_log import hour_of
+from hypercube_cli.logs.call_log import hour_of
+from hypercube_cli.logs.first_due import FirstDue, first_due
+from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line, Standard
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.cores import available_cores

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.assessment.record import Record, matching
-from hypercube_cli.calibration.call_log import Coded
+from hypercube_cli.logs.call_log import Coded
+from hypercube_cli.logs.record import Record, matching
 from hypercube_cli.model.standards import Line
 from hypercube_cli.util.arrays import Flags
 

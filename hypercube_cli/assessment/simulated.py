@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hypercube_cli.assessment.record import Record, crews_of
-from hypercube_cli.calibration.assign_atoms import Atoms
-from hypercube_cli.calibration.call_log import UNKNOWN_FRAME, CallLog, Coded
-from hypercube_cli.calibration.observed_hours import Exposure
+from hypercube_cli.logs.assign_atoms import Atoms
+from hypercube_cli.logs.call_log import UNKNOWN_FRAME, CallLog, Coded
+from hypercube_cli.logs.observed_hours import Exposure
+from hypercube_cli.logs.record import Record, crews_of
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.solve import require_tables
 from hypercube_cli.util.arrays import Floats, Ints

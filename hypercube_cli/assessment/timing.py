@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.assessment.record import Record
 from hypercube_cli.assessment.selection import chosen_runs, selectors
+from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import LAST, Line
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed

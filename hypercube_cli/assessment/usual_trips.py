@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hypercube_cli.assessment.kept import kept_with_record
-from hypercube_cli.assessment.places import at, places_of
-from hypercube_cli.assessment.record import Record
-from hypercube_cli.assessment.spells import AT_ONCE, spells_of
-from hypercube_cli.calibration.check.matching import unit_index
+from hypercube_cli.logs.busy import AT_ONCE, spells_of
+from hypercube_cli.logs.kept import kept_with_record
+from hypercube_cli.logs.matching import unit_index
+from hypercube_cli.logs.places import at, places_of
+from hypercube_cli.logs.record import Record
 from hypercube_cli.model.speed import AVERAGE_CURVE
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 

@@ -13,8 +13,8 @@ from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.inputs.encoding import STDIN, read_source, source_name
 from hypercube_cli.model.study import BASE, Study
 from hypercube_cli.report.commands.run import run_document
-from hypercube_cli.report.commands.run_charts import illustrated
-from hypercube_cli.report.commands.run_scenarios import Summary, comparison_document, summarise
+from hypercube_cli.report.commands.run.charts import illustrated
+from hypercube_cli.report.commands.run.scenarios import Summary, comparison_document, summarise
 from hypercube_cli.report.formats import geojson
 from hypercube_cli.report.formats.render import PAGE, notes_beside
 from hypercube_cli.solvers.options import SolveOptions

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.calibration import chi_square
-from hypercube_cli.calibration.call_log import (
+from hypercube_cli.logs.call_log import (
     CallLog,
     Coded,
     group_means,
@@ -18,10 +18,10 @@ from hypercube_cli.calibration.call_log import (
     month_of,
     weekday_of,
 )
-from hypercube_cli.calibration.cleaning import Selection, first_arrivals
-from hypercube_cli.calibration.fleets import busy_minutes, kinds_of, responses
-from hypercube_cli.calibration.observed_hours import Exposure
-from hypercube_cli.calibration.resumed_work import resumptions
+from hypercube_cli.logs.cleaning import Selection, first_arrivals
+from hypercube_cli.logs.fleets import busy_minutes, kinds_of, responses
+from hypercube_cli.logs.observed_hours import Exposure
+from hypercube_cli.logs.resumed_work import resumptions
 from hypercube_cli.solvers.result import Columns
 from hypercube_cli.util.arrays import Floats, Ints, ratio
 from hypercube_cli.util.clock import HOUR, MONTHS, WEEKDAYS

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hypercube_cli.calibration.analysis import Analysis
-from hypercube_cli.calibration.call_log import (
+from hypercube_cli.logs.call_log import (
     CallLog,
     group_means,
     hour_of,

@@ -3,17 +3,17 @@
 import numpy as np
 
 from hypercube_cli.calibration.analysis import Analysis
-from hypercube_cli.calibration.call_log import group_means, known_mean
-from hypercube_cli.calibration.check.matching import (
+from hypercube_cli.calibration.check.modelled import has_shifts, workload_of_all_time
+from hypercube_cli.calibration.check.observed import week_hours
+from hypercube_cli.errors import InputError
+from hypercube_cli.logs.call_log import group_means, known_mean
+from hypercube_cli.logs.matching import (
     deck_atoms,
     deck_kinds,
     is_pool_of,
     unit_index,
     unit_kinds,
 )
-from hypercube_cli.calibration.check.modelled import has_shifts, workload_of_all_time
-from hypercube_cli.calibration.check.observed import week_hours
-from hypercube_cli.errors import InputError
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.util.arrays import ratio

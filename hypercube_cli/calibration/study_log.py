@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hypercube_cli.calibration.analysis import Analysis
-from hypercube_cli.calibration.assign_atoms import Atoms, given_atoms, grid_atoms, own_atoms
-from hypercube_cli.calibration.call_log import CallLog
-from hypercube_cli.calibration.cleaning import Selection, select
-from hypercube_cli.calibration.observed_hours import find_exposure
 from hypercube_cli.errors import ContentError
+from hypercube_cli.logs.assign_atoms import Atoms, given_atoms, grid_atoms, own_atoms
+from hypercube_cli.logs.call_log import CallLog
+from hypercube_cli.logs.cleaning import Selection, select
+from hypercube_cli.logs.observed_hours import find_exposure
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed

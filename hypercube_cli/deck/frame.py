@@ -10,7 +10,7 @@ from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, frame_of
-from hypercube_cli.tables.reference_systems import (
+from hypercube_cli.reference_systems import (
     SMALL_UNITS,
     Places,
     bring_into,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hypercube_cli.deck.network_schema import SETTINGS
-from hypercube_cli.deck.travel.network_data import Edges
+from hypercube_cli.deck.travel.network.data import Edges
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location, Text
 from hypercube_cli.inputs.table_rows import table_file

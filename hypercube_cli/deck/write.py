@@ -9,7 +9,7 @@ import yaml
 from hypercube_cli.deck.load import Run
 from hypercube_cli.deck.schema import FORMAT
 from hypercube_cli.deck.travel.matrix import MatrixData
-from hypercube_cli.deck.travel.network_data import Edges, written_out
+from hypercube_cli.deck.travel.network.data import Edges, written_out
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.field_types import ParsedRecord
 

@@ -11,11 +11,11 @@ import pytest
 from support import write
 
 import hypercube_cli
-from hypercube_cli.api.standards_log import LogOptions, record_of_log
+from hypercube_cli.api.standards.log import LogOptions, record_of_log
 from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause, causes_of
-from hypercube_cli.assessment.first_due import first_due
 from hypercube_cli.assessment.simulated import record_of_deck
 from hypercube_cli.assessment.timing import timed
+from hypercube_cli.logs.first_due import first_due
 from hypercube_cli.model.standards import Line
 
 STATIONS = {"E1": (0, 0), "E2": (2.5, 0), "E3": (0, 2.5), "E4": (2.5, 2.5)}  # miles

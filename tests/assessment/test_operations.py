@@ -10,11 +10,11 @@ import pytest
 from support import write
 
 import hypercube_cli
-from hypercube_cli.api.standards_log import LogOptions, record_of_log
+from hypercube_cli.api.standards.log import LogOptions, record_of_log
 from hypercube_cli.assessment.findings import QUARTERS
 from hypercube_cli.assessment.operations import operations_of
 from hypercube_cli.assessment.simulated import record_of_deck
-from hypercube_cli.report.commands.standards_operations import operations_tables
+from hypercube_cli.report.commands.standards.operations import operations_tables
 from hypercube_cli.report.document import Document
 from hypercube_cli.report.formats.render import render
 

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 import numpy as np
 from support import data, hypercube, line_deck, write
 
-from hypercube_cli.report.commands.standards_maps import zones
-from hypercube_cli.report.commands.standards_words import beside
+from hypercube_cli.report.commands.standards.maps import zones
+from hypercube_cli.report.commands.standards.words import beside
 from hypercube_cli.report.formats.html.area_maps import GRADE_COLOURS
 from hypercube_cli.report.formats.html.maps import BLANK
 

@@ -7,7 +7,7 @@ import pytest
 from support import city, column, data, line_deck, load, write
 
 from hypercube_cli.assessment.simulated import record_of_deck
-from hypercube_cli.calibration.call_log import hour_of
+from hypercube_cli.logs.call_log import hour_of
 from hypercube_cli.simulation import recording
 
 LINES = [

@@ -19,7 +19,7 @@ from hypercube_cli.inputs.layers.reader import read_layer
 from hypercube_cli.inputs.source import Location, Source, Text
 from hypercube_cli.inputs.table_file import TableFile
 from hypercube_cli.inputs.table_rows import read_records
-from hypercube_cli.tables.call_log.reader import LogFile, read_log
+from hypercube_cli.logs.reading.reader import LogFile, read_log
 from hypercube_cli.util.file_record import guarding
 
 DECK = Location(Source("deck"))

@@ -5,7 +5,7 @@ from support import data, hypercube, line_deck, write
 
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.tables.call_log.reader import LogFile, read_log
+from hypercube_cli.logs.reading.reader import LogFile, read_log
 
 
 def log(zero):

@@ -11,7 +11,7 @@ from support import data, hypercube, line_deck, solve, write
 from hypercube_cli.compare.figures import data_figures
 from hypercube_cli.compare.parse_printout import read_printout
 from hypercube_cli.report.commands.run import run_document
-from hypercube_cli.report.commands.run_charts import illustrated
+from hypercube_cli.report.commands.run.charts import illustrated
 from hypercube_cli.report.formats.json import as_data
 from hypercube_cli.report.formats.text import render_text
 

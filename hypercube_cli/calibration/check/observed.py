@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_cli.calibration.analysis import Analysis
-from hypercube_cli.calibration.call_log import CallLog, group_means, hour_of, weekday_of
-from hypercube_cli.calibration.check.matching import deck_atoms, deck_kinds, unit_index, unit_kinds
-from hypercube_cli.calibration.fleets import busy_minutes, kinds_of, responses
+from hypercube_cli.logs.call_log import CallLog, group_means, week_hour
+from hypercube_cli.logs.fleets import busy_minutes, kinds_of, responses
+from hypercube_cli.logs.matching import deck_atoms, deck_kinds, unit_index, unit_kinds
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.periods import on_duty
 from hypercube_cli.model.study import Study
@@ -23,10 +23,6 @@ class Estimate(NamedTuple):
     value: Floats
     error: Floats  # standard
     calls: Floats
-
-
-def week_hour(wall_clock: Floats) -> Ints:
-    return 24 * weekday_of(wall_clock) + hour_of(wall_clock)
 
 
 def week_hours(analysis: Analysis) -> Floats:

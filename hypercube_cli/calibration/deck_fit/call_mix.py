@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.calibration.call_log import group_means, known_mean
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
+from hypercube_cli.logs.call_log import group_means, known_mean
 from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.text import rounded
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hypercube_cli.calibration.call_log import hour_of
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.calibration.deck_fit.stations import Roads
+from hypercube_cli.logs.call_log import hour_of
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 MOST_CALLS, LEAST_CLEAR_CALLS = 20_000, 30

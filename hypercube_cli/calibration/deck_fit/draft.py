@@ -7,9 +7,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hypercube_cli.calibration.analysis import Analysis
-from hypercube_cli.calibration.assign_atoms import Atoms
-from hypercube_cli.calibration.call_log import Coded
-from hypercube_cli.calibration.cleaning import Selection
 from hypercube_cli.calibration.deck_fit.call_mix import call_groups, call_types, slowing
 from hypercube_cli.calibration.deck_fit.duty import Roster, pooled, roster_of
 from hypercube_cli.calibration.deck_fit.history import History, history_of
@@ -22,10 +19,14 @@ from hypercube_cli.calibration.deck_fit.placing import (
 from hypercube_cli.calibration.deck_fit.rhythm import peak_rates, rhythm_of
 from hypercube_cli.calibration.deck_fit.shifts import shift_scenario
 from hypercube_cli.calibration.deck_fit.sites import Given, given_points
-from hypercube_cli.calibration.deck_fit.stations import Stations, roves, trips_of
+from hypercube_cli.calibration.deck_fit.stations import roves, trips_of
 from hypercube_cli.calibration.deck_fit.streets import Network
 from hypercube_cli.calibration.deck_fit.timing import Deck, fit_to_runs, handling_keys, turnout_keys
 from hypercube_cli.errors import ContentError, NoResultError
+from hypercube_cli.logs.assign_atoms import Atoms
+from hypercube_cli.logs.call_log import Coded
+from hypercube_cli.logs.cleaning import Selection
+from hypercube_cli.logs.reading.atoms_and_stations import Stations
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option

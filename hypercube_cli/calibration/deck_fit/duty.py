@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hypercube_cli.calibration.call_log import hour_of
 from hypercube_cli.calibration.deck_fit.history import History
+from hypercube_cli.logs.call_log import hour_of
 from hypercube_cli.solvers.erlang import erlang_c
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 from hypercube_cli.util.clock import HOUR

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from hypercube_cli.calibration.analysis import Analysis
-from hypercube_cli.calibration.assign_atoms import Atoms, given_atoms
-from hypercube_cli.calibration.call_log import CallLog, Coded, group_means
-from hypercube_cli.calibration.fleets import busy_minutes, kinds_of, responses
-from hypercube_cli.calibration.observed_hours import Exposure
-from hypercube_cli.calibration.resumed_work import with_resumed_work_joined
+from hypercube_cli.logs.assign_atoms import Atoms, given_atoms
+from hypercube_cli.logs.call_log import CallLog, Coded, group_means
+from hypercube_cli.logs.fleets import busy_minutes, kinds_of, responses
+from hypercube_cli.logs.observed_hours import Exposure
+from hypercube_cli.logs.resumed_work import with_resumed_work_joined
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.model.speed import MILES_PER

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hypercube_cli.calibration.call_log import group_means, known_mean
 from hypercube_cli.calibration.deck_fit.dispatching import runs_by_atom
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
+from hypercube_cli.logs.call_log import group_means, known_mean
 from hypercube_cli.util.arrays import Floats
 
 # A mean of a few trips is drawn toward what is usual, which counts for so many trips.

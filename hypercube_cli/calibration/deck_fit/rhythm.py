@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hypercube_cli.calibration.call_log import hour_of, weekday_of
 from hypercube_cli.calibration.deck_fit.history import History
+from hypercube_cli.logs.call_log import hour_of, weekday_of
 from hypercube_cli.util.arrays import Floats, Ints, ratio
 from hypercube_cli.util.text import rounded
 

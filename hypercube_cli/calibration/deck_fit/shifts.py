@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.calibration.cleaning import Selection
 from hypercube_cli.calibration.deck_fit.call_mix import CallGroup
 from hypercube_cli.calibration.deck_fit.duty import Roster, pooled
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.calibration.deck_fit.placing import unit_ids
 from hypercube_cli.errors import ContentError
+from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.util.arrays import Flags, Floats
 from hypercube_cli.util.text import rounded
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.calibration.deck_fit.history import History
-from hypercube_cli.calibration.deck_fit.stations import Station, Stations
+from hypercube_cli.logs.reading.atoms_and_stations import Station, Stations
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed

@@ -1,7 +1,6 @@
 """Where each unit waits, fitted together with the travel curve."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,8 +10,6 @@ from hypercube_cli.calibration.deck_fit.streets import Streets
 from hypercube_cli.calibration.travel_curves import Runs, piecewise_curve
 from hypercube_cli.model.speed import AVERAGE_CURVE, Curve
 from hypercube_cli.util.arrays import Floats, Ints
-
-Station = str | tuple[float, float]  # an atom, or a point
 
 LEAST_RUNS, LEAST_FOR_A_CURVE, MOST_RUNS_WEIGHED, DISTANCE_CLASSES = 8, 30, 400, 60
 ROUNDS, QUICKEST_TRIED, GRID_POINTS, ZOOMS = 4, 30, 9, 4
@@ -26,17 +23,6 @@ OUTLIER, LEAST_DEVIATION = 3.5, 0.02
 STRAIGHT_GAIN = 0.005
 # Units rove if their calls spread nearly as the fleet's do, and no station explains their trips.
 ROVING_SPREAD, ROVING_EXPLAINED = 0.6, 0.25
-
-
-@dataclass(frozen=True)
-class Stations:
-    """What the user gave: each unit's place, or stations by name whose units are not known."""
-
-    of_unit: Mapping[str, Station] = field(default_factory=dict)
-    listed: Mapping[str, Station] = field(default_factory=dict)
-
-    def __bool__(self) -> bool:
-        return bool(self.of_unit or self.listed)
 
 
 @dataclass(frozen=True, eq=False)

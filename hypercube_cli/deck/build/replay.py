@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from hypercube_cli.calibration.assign_atoms import given_atoms
-from hypercube_cli.calibration.call_log import CallLog
-from hypercube_cli.calibration.cleaning import Selection, clean, first_arrivals
-from hypercube_cli.calibration.fleets import kinds_of
-from hypercube_cli.calibration.log_frame import lands_on
-from hypercube_cli.calibration.observed_hours import find_exposure
-from hypercube_cli.calibration.resumed_work import with_resumed_work_joined
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table_rows import table_file
+from hypercube_cli.logs.assign_atoms import given_atoms
+from hypercube_cli.logs.call_log import CallLog
+from hypercube_cli.logs.cleaning import Selection, clean, first_arrivals
+from hypercube_cli.logs.fleets import kinds_of
+from hypercube_cli.logs.log_frame import lands_on
+from hypercube_cli.logs.observed_hours import find_exposure
+from hypercube_cli.logs.reading.reader import LogFile, read_log
+from hypercube_cli.logs.reading.saved_mapping import read_mapping
+from hypercube_cli.logs.resumed_work import with_resumed_work_joined
 from hypercube_cli.model.simulation_settings import Replay
 from hypercube_cli.model.study import Study
-from hypercube_cli.tables.call_log.reader import LogFile, read_log
-from hypercube_cli.tables.call_log.saved_mapping import read_mapping
 from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.clock import DAY, HOUR
 from hypercube_cli.util.text import listed

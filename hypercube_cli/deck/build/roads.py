@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hypercube_cli.deck.build.street_plan import street_plan
-from hypercube_cli.deck.travel.network_data import Edges
-from hypercube_cli.deck.travel.network_speeds import timing_of
+from hypercube_cli.deck.travel.network.data import Edges
+from hypercube_cli.deck.travel.network.speeds import timing_of
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.road_tags import MAJOR_CLASSES

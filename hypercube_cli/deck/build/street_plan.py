@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hypercube_cli.deck.travel.network_data import Edges
+from hypercube_cli.deck.travel.network.data import Edges
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees, frame_of

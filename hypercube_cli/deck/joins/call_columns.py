@@ -6,7 +6,7 @@ from hypercube_cli.inputs.diagnostics import refuse, suggestion
 from hypercube_cli.inputs.row_filter import column_named
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table_rows import header_form
-from hypercube_cli.tables.call_log.header_words import named_columns, says_longitude
+from hypercube_cli.logs.reading.header_words import named_columns, says_longitude
 
 KEYS = ("id", "calls", "x", "y", "point", "incident")
 SYNONYMS = {"atom": "id", "count": "calls", "weight": "calls"}

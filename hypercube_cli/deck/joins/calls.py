@@ -16,8 +16,8 @@ from hypercube_cli.inputs.id_spelling import spelling_hint
 from hypercube_cli.inputs.limits import LARGEST_NUMBER
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table_rows import header_form, table_file
-from hypercube_cli.tables.call_log.header_words import says_longitude
-from hypercube_cli.tables.call_log.places import points_of, split_points
+from hypercube_cli.logs.reading.header_words import says_longitude
+from hypercube_cli.logs.reading.places import points_of, split_points
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
 

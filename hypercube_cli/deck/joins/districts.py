@@ -17,7 +17,7 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.geometry import centre_outlines
 from hypercube_cli.inputs.source import Location, Source, Text
 from hypercube_cli.model.frames import Frame
-from hypercube_cli.tables.reference_systems import Places
+from hypercube_cli.reference_systems import Places
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.text import listed
 

@@ -11,7 +11,7 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
 from hypercube_cli.model.shapes import Drawing
-from hypercube_cli.tables.reference_systems import SMALL_UNITS, known_frame
+from hypercube_cli.reference_systems import SMALL_UNITS, known_frame
 from hypercube_cli.util.arrays import Floats, Ints
 
 OUTSIDE = -1

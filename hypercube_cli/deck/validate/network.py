@@ -3,8 +3,8 @@
 import numpy as np
 
 from hypercube_cli.deck.network_schema import CLASS_SPEED_KEYS
-from hypercube_cli.deck.travel.network_data import Edges
-from hypercube_cli.deck.travel.network_speeds import timing_of
+from hypercube_cli.deck.travel.network.data import Edges
+from hypercube_cli.deck.travel.network.speeds import timing_of
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.road_tags import CLASS_KMH, PATH_KMH

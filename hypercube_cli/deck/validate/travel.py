@@ -14,7 +14,7 @@ from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.geometry import check_degrees
 from hypercube_cli.model.frames import DEGREES
 from hypercube_cli.model.speed import MILES_PER
-from hypercube_cli.tables.reference_systems import by_file, known_frame
+from hypercube_cli.reference_systems import by_file, known_frame
 from hypercube_cli.util.text import listed
 
 PACES = ("speed_mph", "speed_kmh", "curve")

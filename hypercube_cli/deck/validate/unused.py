@@ -7,7 +7,7 @@ import numpy as np
 
 from hypercube_cli.deck.lookups import SERVICE_KEYS
 from hypercube_cli.deck.service_schema import SHARED_KEYS
-from hypercube_cli.deck.travel.network_speeds import timing_of
+from hypercube_cli.deck.travel.network.speeds import timing_of
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.simulation_settings import ANY_KIND, CallType, Replay
 from hypercube_cli.model.study import Study

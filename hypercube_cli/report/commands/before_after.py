@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.report.commands.run_charts import maps_of
+from hypercube_cli.report.commands.run.charts import maps_of
 from hypercube_cli.report.document import (
     Block,
     Change,

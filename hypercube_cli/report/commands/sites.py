@@ -9,7 +9,7 @@ from hypercube_cli.model.features import Reader, notes_on_features
 from hypercube_cli.model.study import Study
 from hypercube_cli.planning.sites import HISTOGRAM_MINUTES, MOST_CLASSES, Row, dues
 from hypercube_cli.report.commands.plan_features import sites_features
-from hypercube_cli.report.commands.run_charts import TRAVEL
+from hypercube_cli.report.commands.run.charts import TRAVEL
 from hypercube_cli.report.document import (
     Document,
     Features,

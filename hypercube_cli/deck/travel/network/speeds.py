@@ -1,0 +1,46 @@
+"""What sets the time of each edge: the deck, the file, or the usual speed of its class."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hypercube_cli.deck.travel.network.data import Edges
+from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.road_tags import CLASS_KMH, PATH_KMH
+from hypercube_cli.model.speed import MILES_PER
+from hypercube_cli.util.arrays import Flags, Floats
+
+
+class Timing(NamedTuple):
+    """[edge]: at most one of the two is a number. With neither, travel's own pace is needed."""
+
+    minutes: Floats
+    mph: Floats
+
+    @property
+    def needs_pace(self) -> Flags:
+        return np.isnan(self.minutes) & np.isnan(self.mph)
+
+
+def timing_of(network: ParsedRecord, has_pace: bool) -> Timing:
+    edges: Edges = network["edges"]
+    named = {
+        name.casefold(): speed * miles
+        for key, miles in (("speeds_mph", 1.0), ("speeds_kmh", MILES_PER["km"]))
+        for name, speed in network.get(key, {}).items()
+    }
+    mph = np.where(edges.has_length, _by_class(edges, named), np.nan)
+    minutes = np.where(np.isnan(mph), edges.minutes, np.nan)
+    fallbacks = [edges.mph]
+    source = network.get("speeds_from", "travel" if has_pace else "limits")
+    if source == "limits":
+        fallbacks.append(edges.limit_kmh * MILES_PER["km"])
+    if source != "travel":
+        fallbacks.append(_by_class(edges, {**CLASS_KMH, **PATH_KMH}) * MILES_PER["km"])
+    for speeds in fallbacks:
+        mph = np.where(np.isnan(mph) & np.isnan(minutes), speeds, mph)
+    return Timing(minutes, mph)
+
+
+def _by_class(edges: Edges, speeds: dict[str, float]) -> Floats:
+    return np.array([speeds.get(name, np.nan) for name in edges.classes])[edges.class_of]

@@ -1,0 +1,147 @@
+"""Turn a log's rows into calls, and count every row that is dropped or has a gap."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hypercube_cli.logs.call_log import CallLog, Coded, hour_of, weekday_of
+from hypercube_cli.util.arrays import Flags, Floats
+from hypercube_cli.util.clock import DAY, HOUR
+
+# Dupre 1988, 5.3: a unit that is free again this soon was turned back.
+SHORTEST_SERVICE_MINUTES = 0.5
+LONGEST_SERVICE = DAY
+# Many systems start their incident numbers again each day or year.
+NUMBER_REUSED_AFTER = 12 * HOUR
+
+
+@dataclass(frozen=True)
+class Selection:
+    units: Collection[str] | None = None
+    types: Collection[str] | None = None
+    priorities: Collection[str] | None = None
+    hours: Collection[int] = range(24)
+    days: Collection[int] = range(7)
+    start: float | None = None  # on the wall clock
+    end: float | None = None
+
+    def holds(self, wall_clock: Floats) -> Flags:
+        chosen = np.isin(hour_of(wall_clock), list(self.hours))
+        chosen &= np.isin(weekday_of(wall_clock), list(self.days))
+        if self.start is not None:
+            chosen &= wall_clock >= self.start
+        return chosen if self.end is None else chosen & (wall_clock < self.end)
+
+
+def clean(log: CallLog) -> tuple[CallLog, CallLog]:
+    """The runs that stand; and the work, which has the cancelled runs too.
+
+    Each has one incident code for each call, and each call's rows share its time.
+    """
+    log = _sound(log)
+    if not len(log):
+        return log, log
+    log = log.rows(np.lexsort((log.called, log.incident.codes)))
+    work, cancelled = _numbered(log), _cancelled(log)
+    if not cancelled.any():
+        return work, work
+    log = log.without(cancelled, "cancelled")
+    return _numbered(log) if len(log) else log, work
+
+
+def _sound(log: CallLog) -> CallLog:
+    log = log.without(np.isnan(log.called), "no readable dispatch time")
+    if log.unit.names:
+        log = log.without(log.unit.codes < 0, "no unit")
+    if not len(log):
+        return log
+    return _with_sound_times(_without_duplicates(log))
+
+
+def select(log: CallLog, selection: Selection) -> CallLog:
+    for name, column, chosen in (
+        ("unit", log.unit, selection.units),
+        ("type", log.type, selection.types),
+        ("priority", log.priority, selection.priorities),
+    ):
+        if chosen is not None:
+            wanted = [at for at, text in enumerate(column.names) if text in chosen]
+            log = log.without(~np.isin(getattr(log, name).codes, wanted), f"{name} not selected")
+    log = log.without(~selection.holds(log.wall_clock), "time not selected")
+    for name in ("arrived", "cleared"):
+        missing = np.isnan(getattr(log, name))
+        log = log.noting(missing & ~missing.all(), f"no usable {name} time")
+    return log.noting(log.is_zero_trip, "a trip of zero minutes")
+
+
+def first_arrivals(log: CallLog) -> CallLog:
+    """A row for each call, in order of time: that of the unit that got there first."""
+    order = np.lexsort((log.unit.codes, log.dispatched, log.arrived, log.incident.codes))
+    first = order[np.diff(log.incident.codes[order], prepend=-1) != 0]
+    return log.rows(first[np.argsort(log.called[first], kind="stable")])
+
+
+def _without_duplicates(log: CallLog) -> CallLog:
+    """Of rows with one incident, unit and dispatch time, the most complete stays."""
+    if log.has_dates_only and not log.incident.names:  # nothing tells a day's calls apart
+        return log
+    missing = np.isnan([log.en_route, log.arrived, log.cleared]).sum(axis=0)
+    keys = [np.nan_to_num(log.dispatched), log.unit.codes, log.incident.codes]
+    if not log.unit.names and not log.incident.names:  # only the place tells two calls apart
+        keys += [log.atom.codes, *np.nan_to_num(log.xy).T]
+    order = np.lexsort((missing, *keys))
+    repeated = np.zeros(len(log), bool)
+    repeated[order[1:]] = np.logical_and.reduce([np.diff(key[order]) == 0 for key in keys])
+    return log.without(repeated, "duplicate")
+
+
+def _with_sound_times(log: CallLog) -> CallLog:
+    times = np.stack([log.dispatched, log.en_route, log.arrived, log.cleared])
+    backwards = (times < np.fmax.accumulate(times)).any(axis=0)
+    too_long = (times > log.dispatched + LONGEST_SERVICE).any(axis=0)
+    times[1:, backwards | too_long] = np.nan
+    log = log.noting(backwards, "times out of order").noting(too_long, "busy for over a day")
+    _, en_route, arrived, cleared = times
+    log = replace(log, en_route=en_route, arrived=arrived, cleared=cleared)
+    if np.isnan(log.transport).all() and np.isnan(log.hospital).all():
+        return log
+    # A slip in these two leaves the run's other times standing.
+    times = np.stack([np.fmax(log.dispatched, arrived), log.transport, log.hospital, cleared])
+    unsound = (times < np.fmax.accumulate(times)).any(axis=0) | backwards | too_long
+    transport, hospital = np.where(unsound, np.nan, [log.transport, log.hospital])
+    log = log.noting(unsound & ~backwards & ~too_long, "hospital times out of order")
+    return replace(log, transport=transport, hospital=hospital)
+
+
+def _cancelled(log: CallLog) -> Flags:
+    """Without a mark, a run that has no arrival was cancelled if it ended before half arrive;
+    or, where another unit did reach the call, before nearly all do.
+
+    A log that marks pre-emption says itself why a run was cut short, so nothing is guessed.
+    """
+    if not np.isnan(log.preempted).all():
+        return log.marked_cancelled == 1
+    cancelled = (log.marked_cancelled == 1) | (log.service_minutes < SHORTEST_SERVICE_MINUTES)
+    to_scene = log.arrived - log.dispatched
+    if not (log.marked_cancelled == 1).any() and not np.isnan(to_scene).all():
+        half, nearly_all = np.nanquantile(to_scene, [0.5, 0.95])
+        incident = log.incident.codes
+        reached = (incident >= 0) & np.isin(incident, incident[~np.isnan(log.arrived)])
+        soon = log.cleared - log.dispatched <= np.where(reached, nearly_all, half)
+        cancelled |= np.isnan(log.arrived) & soon
+    return cancelled
+
+
+def _numbered(log: CallLog) -> CallLog:
+    """The rows must be in order of incident and time."""
+    codes = log.incident.codes
+    opens = (np.diff(codes, prepend=-2) != 0) | (codes < 0)
+    opens[1:] |= np.diff(log.called) > NUMBER_REUSED_AFTER
+    number, first = np.cumsum(opens) - 1, np.flatnonzero(opens)
+    return replace(
+        log,
+        incident=Coded(number, []),
+        called=log.called[first][number],
+        wall_clock=log.wall_clock[first][number],
+    )

@@ -1,0 +1,54 @@
+"""The fleets of a log: each run's kind of unit, its busy time, and the runs that were responses."""
+
+import re
+from string import ascii_uppercase
+
+import numpy as np
+
+from hypercube_cli.logs.call_log import CallLog, Coded, group_means, known_mean
+from hypercube_cli.model.study import DEFAULT_KIND
+from hypercube_cli.util.arrays import Floats, Ints
+
+# So many prefixes that run A, B, C and on name sectors or shifts, and not kinds of unit.
+LEAST_SECTORS = 3
+
+
+def kinds_of(log: CallLog) -> Coded:
+    """[run]: its unit's usual type; or else the letters that begin the unit's id."""
+    units = len(log.unit.names)
+    if not units:
+        return Coded(np.zeros(len(log), int), [DEFAULT_KIND])
+    words = _prefixes(log.unit.names)
+    if (typed := (log.kind.codes >= 0) & (log.unit.codes >= 0)).any():
+        counts = np.zeros((units, len(log.kind.names)))
+        np.add.at(counts, (log.unit.codes[typed], log.kind.codes[typed]), 1)
+        usual = [log.kind.names[row.argmax()] if row.any() else None for row in counts]
+        by_prefix = {word: kind for word, kind in zip(words, usual, strict=True) if kind}
+        words = [kind or by_prefix.get(word, word) for word, kind in zip(words, usual, strict=True)]
+    names, of_unit = np.unique(words, return_inverse=True)
+    return Coded(of_unit[log.unit.codes], names.tolist())
+
+
+def _prefixes(ids: list[str]) -> list[str]:
+    found = [re.match(r"([^\W\d_]+)[\s_-]*\d", id) for id in ids]
+    prefixes = [match[1] if match else DEFAULT_KIND for match in found]
+    letters = sorted({prefix.upper() for prefix in prefixes})
+    are_sectors = len(letters) >= LEAST_SECTORS and letters == list(ascii_uppercase[: len(letters)])
+    return [DEFAULT_KIND] * len(ids) if are_sectors else prefixes
+
+
+def busy_minutes(log: CallLog, kind: Coded) -> Floats:
+    """[run]: one without its times is taken to be as long as its kind's others."""
+    minutes = log.service_minutes
+    usual = np.nan_to_num(
+        group_means(kind.codes, minutes, len(kind.names)), nan=known_mean(minutes)
+    )
+    return np.where(np.isnan(minutes), usual[kind.codes], minutes)
+
+
+def responses(log: CallLog, kind: Coded) -> Ints:
+    """The rows of each call's first unit of each kind on scene. A trip of zero minutes is none."""
+    rows = np.flatnonzero(~np.isnan(log.arrived) & ~log.is_zero_trip)
+    rows = rows[np.lexsort((log.arrived[rows], kind.codes[rows], log.incident.codes[rows]))]
+    pair = log.incident.codes[rows].astype(np.int64) * len(kind.names) + kind.codes[rows]
+    return rows[np.diff(pair, prepend=-1) != 0]

@@ -1,0 +1,45 @@
+"""What a log's x and y mean, beside places that may be in another reference system."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hypercube_cli.logs.call_log import CallLog
+from hypercube_cli.model.frames import DEGREES, Frame, fit_degrees
+from hypercube_cli.model.shapes import Drawing
+
+# A log lands on a region if its middle is within this of the region's box, or within its width.
+LANDING_MILES = 10
+
+
+def frame_beside(log: CallLog, drawing: Drawing) -> Frame:
+    """A log that declares no system is in the drawing's, unless its numbers are plainly degrees."""
+    own, theirs = log.frame, drawing.frame
+    if own.is_on_earth or not theirs.crs:
+        return own if own.is_on_earth else theirs
+    if not own.unit and fit_degrees(log.xy) and not fit_degrees(drawing.xy):
+        return DEGREES
+    return Frame(own.unit or theirs.unit, theirs.crs)
+
+
+def lands_on(log: CallLog, drawing: Drawing) -> bool:
+    """Two plain grids are taken on trust, since neither has a system that could be mistaken."""
+    known = log.xy[~np.isnan(log.xy).any(axis=1)]
+    if not len(known) or not (log.frame.is_on_earth or drawing.frame.is_on_earth):
+        return True
+    middle = drawing.flat(np.median(known, axis=0)[None], frame_beside(log, drawing))
+    places = drawing.flat(drawing.xy[~drawing.strays])
+    if any(drawing.outlines):
+        import shapely
+
+        places = np.r_[places, shapely.bounds(drawing.flat_outlines).reshape(-1, 2)]
+    low, high = np.nanmin(places, axis=0), np.nanmax(places, axis=0)
+    margin = max(LANDING_MILES, (high - low).max())
+    return bool(((low - margin <= middle) & (middle <= high + margin)).all())
+
+
+def restated(log: CallLog, frame: Frame) -> CallLog:
+    """A place that the frame cannot hold is lost."""
+    is_known = log.frame.is_on_earth and frame.is_on_earth
+    xy = log.frame.restated(log.xy, frame) if is_known else log.xy
+    return replace(log, xy=np.where(np.isfinite(xy), xy, np.nan), frame=frame)

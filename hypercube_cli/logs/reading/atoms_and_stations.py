@@ -1,0 +1,239 @@
+"""The tables or layers of atoms and of stations that go with a log."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hypercube_cli.inputs.diagnostics import Faults, check_known, refuse
+from hypercube_cli.inputs.field_types import ID, Field, ParsedRecord, Record
+from hypercube_cli.inputs.geometry import OUTLINE_FIELD, XY_FIELDS, centre_outlines
+from hypercube_cli.inputs.id_spelling import without_float_zeros
+from hypercube_cli.inputs.source import Text
+from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table_options import from_option
+from hypercube_cli.inputs.table_rows import open_columns, read_records
+from hypercube_cli.logs.reading.columns import STATION
+from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
+from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.reference_systems import (
+    SMALL_UNITS,
+    Places,
+    bring_into,
+    by_file,
+    frame_for,
+)
+from hypercube_cli.util.front_end import option
+from hypercube_cli.util.text import listed
+
+_SHAPE = Record(
+    {
+        "id": Field(ID, "the atom's name", headers=("atom", "zone", "name", "geoid")),
+        **XY_FIELDS,
+        "outline": OUTLINE_FIELD,
+    }
+)
+_STATION_NAMES = ("unit", "id", "name")
+
+
+Station = str | tuple[float, float]  # an atom, or a point
+
+
+@dataclass(frozen=True)
+class Stations:
+    """What the user gave: each unit's place, or stations by name whose units are not known."""
+
+    of_unit: Mapping[str, Station] = field(default_factory=dict)
+    listed: Mapping[str, Station] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.of_unit or self.listed)
+
+
+@dataclass(frozen=True)
+class PlacesFile(TableFile):
+    """The file of one option, whose settings are options such as `--atoms-layer`."""
+
+    role: str = ""
+    id_header: str | None = None
+
+    def setting(self, key: str, value: str) -> str:
+        return option(f"{self.role}_layer", value) if key == "layer" else option(key, value)
+
+
+@dataclass(frozen=True)
+class GivenAtoms:
+    ids: list[str]
+    drawing: Drawing
+    file: PlacesFile
+    id_header: str
+
+
+@dataclass(frozen=True)
+class StationRows:
+    """As they were read, in their own system."""
+
+    rows: list[ParsedRecord] = field(default_factory=list)
+
+    @property
+    def drawing(self) -> Drawing | None:
+        """Only of a layer that declares its system."""
+        files = by_file(self.rows)
+        frame = frame_for(files)
+        if not frame.crs:
+            return None
+        (places,) = files
+        return Drawing(places.points, frame.unit, frame.crs, ())
+
+
+def read_atoms(file: PlacesFile, stated: Frame, faults: Faults) -> GivenAtoms:
+    """`stated` is the frame of places that declare none."""
+    rows = _named_rows(file, _SHAPE, ("id",), faults)
+    faults.check()
+    frame = stated
+    for places in by_file(rows):
+        frame = _own_frame(places, stated, faults)
+        bring_into(frame, places, faults)
+    centre_outlines(rows, faults, in_degrees=frame.unit == LONLAT)
+    check_known((row["id"] for row in rows), "atom", None, faults)
+    for row in rows:
+        if not {"x", "y"} <= row.keys():
+            faults.error(row.location, "this atom has no place", "Give it x and y, or an outline.")
+    faults.check()
+    drawing = Drawing(
+        xy=np.array([(row["x"], row["y"]) for row in rows]),
+        unit=frame.unit,
+        crs=frame.crs,
+        outlines=tuple(str(row["outline"]) if "outline" in row else None for row in rows),
+    )
+    return GivenAtoms([str(row["id"]) for row in rows], drawing, file, rows[0].at("id").field)
+
+
+def read_stations(file: PlacesFile) -> StationRows:
+    faults = Faults()
+    rows = _named_rows(file, STATION, _STATION_NAMES, faults)
+    for row in rows:
+        if "at" not in row and not {"x", "y"} <= row.keys():
+            faults.error(row.location, "this unit has no place", "Give it an atom, or x and y.")
+    faults.check()
+    return StationRows(rows)
+
+
+def stations_among(
+    read: StationRows, atoms: Collection[str], units: Collection[str], frame: Frame, stated: Frame
+) -> Stations:
+    """In the atoms' `frame`. A file that names none of the log's `units` lists stations."""
+    rows, faults = read.rows, Faults()
+    if not all(row["at"] in atoms for row in rows if "at" in row):
+        _respell(rows, "at")
+    for row in rows:
+        check_known([row.get("at")], "atom", atoms, faults)
+    for places in by_file(row for row in rows if "at" not in row) if frame.unit else ():
+        _bring_stations(places, frame, stated, faults)
+    faults.check()
+    for key in _STATION_NAMES:
+        _respell(rows, key)
+    key = "unit"
+    if not any("unit" in row for row in rows):
+        key = max(("id", "name"), key=lambda key: _matches(rows, key, units))
+        if not _matches(rows, key, units):
+            return Stations(listed=_listed(rows))
+    homes = [(unit, _place(row)) for row in rows if key in row for unit in _units(row[key], units)]
+    check_known((unit for unit, _ in homes), "unit", None, faults)
+    faults.check()
+    return Stations({str(unit): place for unit, place in homes})
+
+
+def _named_rows(
+    file: PlacesFile, record: Record, names: tuple[str, ...], faults: Faults
+) -> list[ParsedRecord]:
+    """The rows, each with a value for one of `names`."""
+    keyword, columns = f"{file.role}_id", {}
+    if file.id_header is not None:
+        columns = {from_option(keyword, "id"): from_option(keyword, file.id_header)}
+        others = {key: item for key, item in record.fields.items() if key not in names}
+        record = Record({"id": Field(ID, "its name"), **others})
+    rows = read_records(file, record, faults, columns) or []
+    # A layer of stations says enough by its points.
+    if record is STATION and all(row.location.source.is_layer for row in rows):
+        return rows
+    unnamed = [row for row in rows if not row.keys() & set(names)]
+    if rows and len(unnamed) == len(rows):
+        table, _ = open_columns(file, record, columns, Faults())
+        problem = f"no column holds the {file.role}' ids; the header has {listed(table.header, 15)}"
+        refuse(table.location, problem, f"Name it with {option(keyword, 'HEADER')}.")
+    for row in unnamed:
+        faults.error(row.location, "the id is blank", "Fill it in, as in the other rows.")
+    return rows
+
+
+def _own_frame(places: Places, stated: Frame, faults: Faults) -> Frame:
+    """A file that declares no system is in the stated one, unless it is plainly in degrees."""
+    if places.source.crs:
+        return frame_for([places])
+    may_be_degrees = places.source.is_layer or stated.is_on_earth
+    if may_be_degrees and stated.unit in (None, *SMALL_UNITS) and places.look_like_degrees:
+        return DEGREES
+    if stated.unit == LONLAT and not fit_degrees(places.corners):
+        cure = (
+            "x is the longitude, and y the latitude. If they are planar, give their system, as in "
+            f"{option('crs', 'EPSG:2264')}."
+        )
+        for row, point in zip(places.rows, places.points, strict=True):
+            if row.get("outline") or not fit_degrees(point):
+                faults.error(row.location, "this place is not a longitude and latitude", cure)
+        faults.check()
+    return stated
+
+
+def _bring_stations(places: Places, frame: Frame, stated: Frame, faults: Faults) -> None:
+    if places.source.crs:
+        if not frame.is_on_earth and frame_for([places]).is_on_earth:
+            _refuse_unknown_grid(places)
+        bring_into(frame, places, faults)
+        return
+    # A stray among bare stations is for the fit to name, so degrees are not insisted on here.
+    own = stated if stated.crs else frame
+    if frame.crs and not stated.crs and stated.unit not in (None, LONLAT):
+        own = Frame(stated.unit, frame.crs)
+    if own.unit != LONLAT:
+        own = _own_frame(places, own, faults)
+    if own.is_on_earth and not frame.is_on_earth:
+        _refuse_unknown_grid(places)
+    for row, (x, y) in zip(places.rows, own.restated(places.points, frame).tolist(), strict=True):
+        row.update(x=x, y=y)
+
+
+def _refuse_unknown_grid(places: Places) -> None:
+    problem = "the stations are on the earth, but the system of the calls' x and y is not known"
+    refuse(places.location, problem, f"Give it, as in {option('crs', 'EPSG:2264')}.")
+
+
+def _respell(rows: list[ParsedRecord], key: str) -> None:
+    """Drop the `.0` of whole numbers, as the log's reader does."""
+    given = [row for row in rows if row.get(key)]
+    for row, code in zip(given, without_float_zeros([row[key] for row in given]), strict=True):
+        row[key] = Text(code, row[key].location)
+
+
+def _units(cell: Text, known: Collection[str]) -> list[Text]:
+    """A station's cell may list its units."""
+    parts = [cell] if cell in known else re.split("[;,|]", cell)
+    return [Text(part.strip(), cell.location) for part in parts if part.strip()]
+
+
+def _matches(rows: list[ParsedRecord], key: str, known: Collection[str]) -> int:
+    return sum(unit in known for row in rows if key in row for unit in _units(row[key], known))
+
+
+def _place(row: ParsedRecord) -> Station:
+    return str(row["at"]) if "at" in row else (row["x"], row["y"])
+
+
+def _listed(rows: list[ParsedRecord]) -> Mapping[str, Station]:
+    """By their names, if those tell them apart."""
+    for key in ("name", "id"):
+        if len({row[key] for row in rows if key in row}) == len(rows):
+            return {str(row[key]): _place(row) for row in rows}
+    return {f"station {number}": _place(row) for number, row in enumerate(rows, start=1)}

@@ -1,0 +1,131 @@
+"""What the first rows of a log show each of its columns to hold."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hypercube_cli.inputs.dates import read_clock, read_day
+from hypercube_cli.logs.reading.places import POINT
+from hypercube_cli.logs.reading.timestamps import LATEST_CLOCK, bare_clocks
+from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.clock import DAY, HOUR
+
+# One of a row's times follows another if it is no more than this much later.
+LONGEST_STEP = 8 * HOUR
+FEWEST_TO_JUDGE = 5
+_BLANKS = {"", "null", "na", "n/a", "nan", "nat", "none", "-"}
+_STAMP = re.compile(r"(?P<day>.*?)(?P<clock>\d{1,2}:\d\d.*)?", re.DOTALL)
+_DATED = r".{6,}[ T]\d{1,2}:\d\d.*"
+_FRACTION = re.compile(r"(?<=:\d\d:\d\d)[.,]\d+")
+
+
+class _Parts(NamedTuple):
+    day: str
+    clock: str
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    cells: list[str]
+
+    @cached_property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell.casefold() not in _BLANKS]
+
+    def mostly(self, holds: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(holds(cell)) for cell in self.filled) > len(self.filled)
+
+    def mostly_like(self, pattern: str) -> bool:
+        return self.mostly(re.compile(pattern).fullmatch)
+
+    @cached_property
+    def clock(self) -> Floats:
+        """[row]: seconds since midnight. Without the dates, their order need not be known."""
+        distinct = list(dict.fromkeys(self.filled))
+        counted = self.mostly_like(r"[2-7]\d{4}[.,]\d+")
+        seconds: dict[str, float | None] = {cell: _time_of_day(cell) for cell in distinct}
+        seconds |= {} if counted else bare_clocks(distinct)
+        return np.array([seconds.get(cell) for cell in self.cells], float)
+
+    @property
+    def share_timed(self) -> float:
+        return float(np.mean(~np.isnan(self.clock)))
+
+    @property
+    def may_be_times(self) -> bool:
+        """Bare numbers such as 1405 count. A date with midnight on every row does not."""
+        known = self.clock[~np.isnan(self.clock)]
+        return 2 * len(known) > len(self.filled) and bool(known.any())
+
+    @property
+    def is_plainly_times(self) -> bool:
+        """Ten digits may be Unix time, but may be a telephone or an incident's number too."""
+        return self.may_be_times and self.mostly_like(r".*\d:\d\d.*|1\d{12}")
+
+    @property
+    def has_dates(self) -> bool:
+        return self.mostly(lambda cell: read_day(_parts(cell).day))
+
+    @property
+    def is_plainly_dates(self) -> bool:
+        return self.has_dates and not self.mostly_like(r"[\d.,]{,7}|\d{9,}")
+
+    @property
+    def is_numbers(self) -> bool:
+        return self.mostly_like(r"[-+]?[\d., ]+([eE][-+]?\d+)?")
+
+    @property
+    def is_points(self) -> bool:
+        return self.mostly(re.compile(POINT).search)
+
+    @property
+    def is_degrees(self) -> bool:
+        return self.mostly_like(r"-?1?\d?\d[.,]\d{3,}") and self.spread < 5
+
+    @property
+    def spread(self) -> float:
+        low, high = np.quantile(self.numbers, [0.25, 0.75])
+        return float(high - low)
+
+    @property
+    def numbers(self) -> list[float]:
+        plain = (cell for cell in self.filled if re.fullmatch(r"-?\d+([.,]\d+)?", cell))
+        return [float(cell.replace(",", ".")) for cell in plain]
+
+    def steps_to(self, later: "Contents") -> Floats:
+        """Seconds from this column's time to the other's, within half a day either way."""
+        steps = (later.clock - self.clock + DAY / 2) % DAY - DAY / 2
+        return steps[~np.isnan(steps)]
+
+    def may_precede(self, later: "Contents") -> bool:
+        steps = later.clock - self.clock
+        in_order = steps % DAY <= LONGEST_STEP
+        if self.mostly_like(_DATED) and later.mostly_like(_DATED):  # so a run may be a long one
+            in_order |= steps >= 0
+            for row in np.flatnonzero(~in_order):
+                in_order[row] = _day_of(self.cells[row]) != _day_of(later.cells[row])
+        judged = in_order[~np.isnan(steps)]
+        return len(judged) < FEWEST_TO_JUDGE or bool(judged.mean() > 2 / 3)
+
+
+def _day_of(cell: str) -> list[int]:
+    return sorted(int(number) for number in re.findall(r"[0-9]+", _parts(cell).day))
+
+
+def _parts(cell: str) -> _Parts:
+    match = _STAMP.fullmatch(_FRACTION.sub("", cell[:60]))
+    assert match is not None
+    return _Parts(match["day"].strip(), match["clock"] or "")
+
+
+def _time_of_day(cell: str) -> float | None:
+    day_text, clock_text = _parts(cell)
+    day = read_day(day_text) if day_text else None
+    if clock_text:
+        clock = read_clock(clock_text, LATEST_CLOCK)
+        return clock.seconds % DAY if clock and (day or not day_text) else None
+    return next(iter(day.by_order.values())) % DAY if day and day.has_time else None

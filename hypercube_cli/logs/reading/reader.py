@@ -1,0 +1,203 @@
+"""A dispatch export as a CallLog."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from hypercube_cli.inputs.diagnostics import Faults, refuse
+from hypercube_cli.inputs.source import Location, Text
+from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.logs.call_log import CallLog, Coded
+from hypercube_cli.logs.geocodes import with_sound_places
+from hypercube_cli.logs.observed_hours import to_steady_clock, to_wall_clock
+from hypercube_cli.logs.reading.chunks import LINE, RAGGED, coded, pieces
+from hypercube_cli.logs.reading.columns import DATE_PARTS, TIMES
+from hypercube_cli.logs.reading.header_words import says_longitude
+from hypercube_cli.logs.reading.places import Coordinates, log_frame, points_of, split_points
+from hypercube_cli.logs.reading.recognise import open_log
+from hypercube_cli.logs.reading.remarks import remarks_on
+from hypercube_cli.logs.reading.timestamps import (
+    DATE,
+    Stamps,
+    join_date_parts,
+    read_stamps,
+    split_stamps,
+)
+from hypercube_cli.util.arrays import Flags, Floats
+from hypercube_cli.util.clock import DAY
+from hypercube_cli.util.front_end import option
+
+TEXTS = (
+    "incident",
+    "unit",
+    "kind",
+    "type",
+    "priority",
+    "atom",
+    "command",
+    "cancelled",
+    "preempted",
+)
+_YES = r"(?i)^(y|yes|true|1)$"
+_CANCELLED = r"(?i)cancel|^(y|yes|true|1|can|cx|cxl)$"
+
+
+@dataclass(frozen=True)
+class LogFile:
+    table: TableFile
+    columns: Mapping[Text, Text]
+    date_order: str | None = None
+    time_zone: str | None = None
+    saved: Mapping[Text, Text] = field(default_factory=dict)  # `columns` overrule these
+
+
+def read_log(file: LogFile, faults: Faults) -> CallLog:
+    opened = open_log(file.table, file.columns, file.saved, faults)
+    table, found = opened.table, opened.found
+    parts = [key for key in DATE_PARTS if key in found]
+    if parts and len(parts) < len(DATE_PARTS):
+        refuse(table.location, "a date in parts needs year, month and day", "Name all three.")
+    stamped = [key for key in (DATE, *TIMES) if key in found or (key == DATE and parts)]
+    numbers = Coordinates(table)
+    frames = [
+        numbers.convert(split_stamps(join_date_parts(split_points(piece)), stamped)).with_columns(
+            pl.col([key for key in TEXTS if key in found]).cast(pl.Categorical)
+        )
+        for piece in pieces(table, found)
+        if piece.height
+    ]
+    if not frames:
+        refuse(table.location, "there are no rows below the header", "Export the log again.")
+    frame = pl.concat(frames)
+    del frames
+    if "priority" in found:
+        frame = _with_whole_priorities(frame)
+    lines = frame[LINE].to_numpy()
+
+    def location_of(key: str, row: int) -> Location:
+        header = table.header[found[key if key in found else "day"]]
+        return Location(table.source, int(lines[row]), field=header)
+
+    def text(key: str) -> Coded:
+        if key not in found:
+            return Coded(np.full(len(lines), -1, np.int32), [])
+        return coded(frame[key], natural_order=key != "incident")
+
+    stamps = read_stamps(frame, stamped, file.date_order, location_of)
+    first = next(key for key in TIMES if key in stamps)
+    wall, redated = _wall_clock(stamps)
+    if np.isnan(wall[first]).all():
+        naming = option("column", "date=HEADER")
+        cure = f"Name the date's column with {naming}, or write it as 2024-03-31 14:05."
+        refuse(location_of(first, 0), "no row has a date and time that can be read", cure)
+    steady, local, repeated = _steady_clock(wall, stamps, file.time_zone)
+    missing = np.full(len(lines), np.nan)
+    dispatched = steady.get("dispatched", steady[first])
+    xy, in_degrees = np.c_[missing, missing], False
+    if "point" in found:
+        xy, in_degrees = points_of(frame, table.header[found["point"]])
+    elif {"x", "y"} <= found.keys():
+        xy, in_degrees = frame.select("x", "y").to_numpy(), says_longitude(table.header[found["x"]])
+
+    def known(key: str) -> Floats:
+        return np.where(repeated, np.nan, steady[key]) if key in steady else missing
+
+    marks = text("cancelled")
+    is_cancelled = pl.Series([*marks.names, ""], dtype=pl.String).str.contains(_CANCELLED)
+    taken = text("preempted")
+    is_taken = pl.Series([*taken.names, ""], dtype=pl.String).str.contains(_YES).to_numpy()
+    log = CallLog(
+        line=lines,
+        incident=text("incident"),
+        unit=text("unit"),
+        kind=text("kind"),
+        type=text("type"),
+        priority=text("priority"),
+        atom=text("atom"),
+        command=text("command"),
+        xy=xy,
+        marked_cancelled=is_cancelled.to_numpy()[marks.codes].astype(float),
+        preempted=is_taken[taken.codes].astype(float) if taken.names else missing,
+        wall_clock=local,
+        called=np.where(np.isnan(steady[first]), dispatched, steady[first]),
+        dispatched=dispatched,
+        en_route=known("en_route"),
+        arrived=known("arrived"),
+        transport=known("transport"),
+        hospital=known("hospital"),
+        cleared=known("cleared"),
+        headers={key: table.header[at] for key, at in found.items()},
+        received=steady.get("received"),
+        unused=opened.unused,
+        frame=log_frame(xy, in_degrees, table, faults),
+        time_zone=file.time_zone,
+    )
+    unreadable = np.logical_or.reduce([stamps[key].unreadable for key in TIMES if key in stamps])
+    log = log.noting(unreadable & ~np.isnan(log.called), "a time is unreadable")
+    log = with_sound_places(log).remarking(*remarks_on(log, stamps))
+    if redated.any():
+        log = log.remarking(
+            f"The call's date is stamped on its later times, so those of {redated.sum():,} rows "
+            "that pass midnight are read as the next day's."
+        )
+    log = log.noting(repeated, "in the hour of a clock change")
+    return log.without(frame[RAGGED].to_numpy(), "more cells than the header")
+
+
+def _with_whole_priorities(frame: pl.DataFrame) -> pl.DataFrame:
+    """A priority is a rank and not an id, so `3.00` is 3 whatever else its column holds."""
+    whole = r"^(\d+)[.,]0+$"
+    if not frame["priority"].unique().cast(pl.String).str.contains(whole).any():
+        return frame
+    priority = pl.col("priority").cast(pl.String).str.replace(whole, "${1}")
+    return frame.with_columns(priority.cast(pl.Categorical))
+
+
+def _wall_clock(stamps: Mapping[str, Stamps]) -> tuple[dict[str, Floats], Flags]:
+    """A time without a date follows the time before it, past midnight if need be.
+
+    So does one in a column that only ever repeats the call's date; those rows are flagged.
+    """
+    day = stamps[DATE].day // DAY * DAY if DATE in stamps else np.nan
+    previous: Floats = np.full(len(next(iter(stamps.values())).clock), np.nan)
+    wall: dict[str, Floats] = {}
+    redated = np.zeros(len(previous), bool)
+    for key in (key for key in TIMES if key in stamps):
+        stamp = stamps[key]
+        # A step back of a few hours is a slip of the clock, not a wait of nearly a day.
+        onward = previous + (stamp.clock - previous + DAY / 4) % DAY - DAY / 4
+        counts_from_date = np.isnan(previous) | ((stamp.clock > DAY) & (onward < day + stamp.clock))
+        undated = np.where(counts_from_date, day + stamp.clock, onward)
+        wall[key] = np.where(np.isnan(stamp.day), undated, stamp.day + stamp.clock)
+        call_day = next(iter(wall.values())) // DAY * DAY
+        if not (stamp.day > call_day).any():
+            past_midnight = (stamp.day == call_day) & (wall[key] < previous - DAY / 2)
+            wall[key] = wall[key] + DAY * past_midnight
+            redated |= past_midnight
+        previous = np.where(np.isnan(wall[key]), previous, wall[key])
+    return wall, redated
+
+
+def _steady_clock(
+    wall: Mapping[str, Floats], stamps: Mapping[str, Stamps], zone: str | None
+) -> tuple[dict[str, Floats], Floats, np.ndarray]:
+    """Each time without clock changes; the call's local time; and rows whose times are in doubt."""
+    steady: dict[str, Floats] = {}
+    first = next(iter(wall))
+    repeated = np.zeros(len(wall[first]), bool)
+    assumed = np.nan_to_num(stamps[first].offset)
+    for key, times in wall.items():
+        stated = ~np.isnan(stamps[key].offset)
+        implied: Floats = times - assumed
+        if zone and not stated.all():
+            implied, late = (to_steady_clock(times, zone, side) for side in ("earliest", "latest"))
+            repeated |= ~stated & ~np.isnan(times) & (implied != late)
+        steady[key] = np.where(stated, times - stamps[key].offset, implied)
+    called = next(iter(steady.values()))
+    local = to_wall_clock(called, zone) if zone else wall[first]
+    if "dispatched" in wall:
+        later = to_wall_clock(steady["dispatched"], zone) if zone else wall["dispatched"]
+        local = np.where(np.isnan(local), later, local)
+    return steady, local, repeated

@@ -1,0 +1,132 @@
+"""The report of `hypercube standards`."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from hypercube_cli.assessment.causes import Cause
+from hypercube_cli.assessment.findings import Assessment
+from hypercube_cli.assessment.operations import operations_of
+from hypercube_cli.assessment.review import Review
+from hypercube_cli.assessment.selection import selectors
+from hypercube_cli.assessment.verdicts import Verdict
+from hypercube_cli.report.commands.standards.causes import cause_table
+from hypercube_cli.report.commands.standards.columns import column_tables
+from hypercube_cli.report.commands.standards.findings import findings_of, late_by_cause
+from hypercube_cli.report.commands.standards.operations import (
+    operations_pictures,
+    operations_tables,
+)
+from hypercube_cli.report.commands.standards.pictures import chapters_of
+from hypercube_cli.report.commands.standards.rows import VERDICT, limits_of, verdict_row
+from hypercube_cli.report.document import Block, Document, Figures, Table, from_rows
+from hypercube_cli.report.document import Measure as M
+from hypercube_cli.util.text import listed
+
+EXAMPLE_NOTE = (
+    "This standard is a bundled example, and no copy of the real one. Check its limits against "
+    "your own edition, and what each line selects. `hypercube example standards` writes a copy."
+)
+
+SLOW_TRIP_NOTE = (
+    "'A slow trip' does not rule out a station. It includes ordinary variation where the usual "
+    "trip is only just in time, and any detour that no deck's roads show. If the map has the "
+    "misses together, try a station there in a deck."
+)
+
+
+def standards_document(review: Review) -> Document:
+    main = review.main
+    operations = operations_of(main.record, review.periods)
+    blocks: list[Block] = [
+        Figures("", "", [(M("met", "EVERY LINE IS MET"), review.is_all_met)]),
+        _city(main),
+        *column_tables(review),
+        cause_table(main),
+        _selections(main),
+        _by("period", "BY PERIOD", {result.line.id: result.periods for result in main.results}),
+        _by("area", "BY FIRST-DUE AREA", {result.line.id: result.areas for result in main.results}),
+        *operations_tables(operations),
+    ]
+    source = "a simulation of the deck" if main.record.is_modelled else "the log"
+    return Document(
+        "STANDARDS OF RESPONSE",
+        review.title,
+        blocks,
+        heading=[("STANDARD", review.standard.title), ("FIGURES FROM", source)],
+        notes=list(dict.fromkeys(_notes(review))),
+        findings=findings_of(review),
+        pictures=operations_pictures(operations),
+        chapters=partial(chapters_of, review),
+        extra={"source": main.record.name, "standard": review.standard.title},
+    )
+
+
+def _notes(review: Review) -> Iterator[str]:
+    if review.standard.is_example:
+        yield EXAMPLE_NOTE
+    missed = (late_by_cause(r.cause) for r in review.main.results if r.city.met is False)
+    if any(late and max(late, key=late.__getitem__) == Cause.SLOW_TRIP for late in missed):
+        yield SLOW_TRIP_NOTE
+    said = [*review.main.doubts, *review.main.record.notes]
+    yield from said
+    for column in review.columns[1:]:
+        own = [text for text in (*column.doubts, *column.record.notes) if text not in said]
+        yield from (f"In the column '{column.record.name}': {text}" for text in own)
+        said += own
+    for name, why in review.failures.items():
+        yield f"The scenario '{name}' has no column, and meets nothing: {why}"
+
+
+def _city(found: Assessment) -> Table:
+    rows = [
+        {
+            "id": result.line.id,
+            "asks": limits_of(result.line),
+            **verdict_row(result.city),
+            "problem": result.times.problem or None,
+        }
+        for result in found.results
+    ]
+    columns = M("id", "LINE"), M("asks", "ASKS"), *VERDICT, M("problem", "")
+    return Table("standards", "THE CITY", from_rows(columns, rows))
+
+
+def _selections(found: Assessment) -> Table:
+    rows = []
+    for result in found.results:
+        words = {
+            selector.key: selector.matched if selector.words else None
+            for selector in selectors(found.record, result.line)
+        }
+        given = (names for names in words.values() if names is not None)
+        shown = "; ".join(listed(names, 4) or "nothing" for names in given)
+        counts = {"unreached": result.times.unreached, "untimed": result.times.untimed}
+        rows.append(
+            {
+                "id": result.line.id,
+                "areas_by": result.due.rule,
+                **words,
+                "": shown or "all",
+                **counts,
+            }
+        )
+    columns = (
+        *(M("id", "LINE"), M("unreached", "SENT, NEVER ARRIVED", 0), M("untimed", "NO TIME", 0)),
+        *(M("kinds", ""), M("types", ""), M("priorities", ""), M("", "SELECTS")),
+        M("areas_by", ""),
+    )
+    return Table(
+        "selections", "WHAT EACH LINE SELECTS, AND THE CALLS LEFT OUT", from_rows(columns, rows)
+    )
+
+
+def _by(group: str, heading: str, verdicts: Mapping[str, Mapping[str, Verdict]]) -> Table:
+    rows = [
+        {"id": id, group: name, **verdict_row(verdict)}
+        for id, by_name in verdicts.items()
+        if any(verdict.calls for verdict in by_name.values())
+        for name, verdict in by_name.items()
+    ]
+    columns = from_rows((M("id", "LINE"), M(group, group.upper()), *VERDICT), rows)
+    keys = [f"{row['id']}: {row[group]}" for row in rows]
+    return Table(f"{group}s", heading, columns, row_keys=keys, id_columns=2)

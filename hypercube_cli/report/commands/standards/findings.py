@@ -1,0 +1,241 @@
+"""What a review found, in plain sentences."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause
+from hypercube_cli.assessment.findings import LineResult
+from hypercube_cli.assessment.review import Review
+from hypercube_cli.assessment.verdicts import LEAST_CALLS, Status, Verdict, Z, is_late, least_calls
+from hypercube_cli.logs.record import Record
+from hypercube_cli.report.commands.standards import words
+from hypercube_cli.report.commands.standards.changes import model_finding, scenario_findings
+from hypercube_cli.report.commands.standards.words import Limit, figure, joined, many
+from hypercube_cli.report.document import Finding, Tone
+from hypercube_cli.util.arrays import Ints
+
+MOST_AREAS_NAMED = 3
+
+
+def findings_of(review: Review) -> list[Finding]:
+    """The count, then the lines that are clearly missed, and last those that are met."""
+    main = review.main
+    results = sorted(main.results, key=_rank)
+    lines = [_of_line(main.record, result) for result in results]
+    return [_count(review), *lines, *model_finding(review), *scenario_findings(review)]
+
+
+def late_by_cause(cause: Ints) -> Counter[Cause]:
+    counts = np.bincount(cause[cause >= 0], minlength=len(Cause)).tolist()
+    return +Counter(dict(zip(Cause, counts, strict=True)))
+
+
+def _rank(result: LineResult) -> tuple[int, bool]:
+    return [False, None, True].index(result.city.met), not result.city.is_clear
+
+
+def _count(review: Review) -> Finding:
+    record, verdicts = review.main.record, [result.city for result in review.main.results]
+    count = Counter(verdict.met for verdict in verdicts)
+
+    def are(number: int) -> str:
+        return f"{number} is" if number == 1 else f"{number} are"
+
+    source = "In simulation, the plan meets" if record.is_modelled else "The service met"
+    lines = f"the standard's {many(len(verdicts), 'line')}"
+    lead = f"{source} {count[True] or 'none'} of {lines}."
+    if count[None] == len(verdicts):
+        lead = "No line of the standard can be judged."
+    rest = [f"{are(count[False])} missed"] if count[False] else []
+    if 0 < count[None] < len(verdicts):
+        rest.append(f"{count[None]} cannot be judged")
+    sentences = [f"{joined(rest)}."] if rest else []
+    if close := sum(v.met is not None and not v.is_clear for v in verdicts):
+        sentences.append(f"For {many(close, 'line')}, chance could have decided the result.")
+    calls = many(record.call_count, "call")
+    if record.is_modelled:
+        sentences.append(f"These figures are simulated, not observed: {calls} made by the model.")
+    else:
+        clock = record.runs.wall_clock
+        first, last = (np.datetime64(int(at), "s").item() for at in (clock.min(), clock.max()))
+        span = " to ".join(dict.fromkeys(f"{day.day} {day:%B %Y}" for day in (first, last)))
+        sentences.append(f"These figures are observed: {calls} in the dispatch log, {span}.")
+    losses = [turn for turn in review.turns() if turn.is_loss]
+    in_city = dict.fromkeys(f"'{turn.scenario}'" for turn in losses if turn.area is None)
+    if in_city:
+        sentences.append(f"In simulation, a line turns to missed under {joined(list(in_city))}.")
+    elif losses:
+        sentences.append("In simulation, a scenario turns a line to missed in part of the city.")
+    return Finding(lead, " ".join(sentences))
+
+
+def _of_line(record: Record, result: LineResult) -> Finding:
+    line, city, is_modelled = result.line, result.city, record.is_modelled
+    if city.met is None:
+        why = result.times.problem or "it selects no call"
+        if city.status == Status.TOO_FEW:
+            why = f"it has {many(city.calls, 'call')}, and needs {least_calls(line)}"
+        return Finding(f"'{line.id}' cannot be judged.", f"{why[0].upper()}{why[1:]}.", Tone.OPEN)
+    lead = f"'{line.id}' is {city.status}{' in simulation' if is_modelled else ''}"
+    lead += "." if city.is_clear else ", but within chance."
+    limit = words.telling_limit(line, city)
+    sentences = [_against_limit(result, each, is_modelled) for each in words.limits(line)]
+    sentences += _doubts(record, result)
+    points = {"Where": " ".join(_where(result, limit)), "When": " ".join(_when(result, limit))}
+    if not city.met:
+        points["Why"] = " ".join([*_why(result, is_modelled), *_why_there(record, result, limit)])
+    return Finding(lead, " ".join(sentences), words.TONES[city.status], points)
+
+
+def _doubts(record: Record, result: LineResult) -> Iterator[str]:
+    line, city = result.line, result.city
+    for limit in words.limits(line):
+        if not city.is_clear and words.is_unsure(line, limit, city):
+            likely = words.interval_words(limit, city)
+            yield f"In the long run the {limit.value} could be anywhere from {likely}."
+    if record.lost_share and line.share:
+        lost = words.beside(100 * record.lost_share, 0, 1)
+        yield f"The share counts as late a further {lost}% of all calls, which got no unit."
+    left_out = result.times.unreached + result.times.untimed
+    if city.met and city.share * city.calls < (line.share or 0) * (city.calls + left_out) - 1e-9:
+        yield f"That leaves out {many(left_out, 'call')} with no time, enough to undo the result."
+
+
+def _against_limit(result: LineResult, limit: Limit, is_modelled: bool) -> str:
+    line, city = result.line, result.city
+    calls = many(city.calls, "simulated call" if is_modelled else "call")
+    shown, gap = figure(line, limit, city), words.excess(line, limit, city)
+    is_broken = words.is_broken(line, limit, city)
+    if limit == Limit.MEAN:
+        side = f"{words.gap_words(limit, gap)} over" if is_broken else "within"
+        most = words.duration(line.mean_minutes or 0)
+        return f"The mean of {calls} was {shown}, {side} the limit of {most}."
+    asked = f"{100 * (line.share or 0):g}%"
+    told = f"Of {calls}, {shown} were within {words.duration(line.minutes or 0)}"
+    if not is_broken:
+        return f"{told}, where {asked} is asked."
+    told += f", {words.gap_words(limit, gap)} short of the {asked} asked."
+    if is_modelled:  # how many calls were simulated says nothing of the town
+        more = words.beside(1000 * gap, 0, 0)
+        return f"{told} Of every 1,000 such calls, {more} more would have to be in time."
+    late = int(is_late(line, result.times.minutes).sum())
+    over = math.ceil(round(gap * city.calls, 6))
+    were = "was" if late == 1 else "were"
+    return f"{told} {many(late, 'call')} {were} late, {over:,} more than the line allows."
+
+
+def _worst_first(result: LineResult, limit: Limit, groups: Mapping[str, Verdict]) -> list[str]:
+    judged = [name for name, verdict in groups.items() if verdict.met is not None]
+    return sorted(judged, key=lambda name: -words.excess(result.line, limit, groups[name]))
+
+
+def _where(result: LineResult, limit: Limit) -> Iterator[str]:
+    areas = result.areas
+    judged = _worst_first(result, limit, areas)
+    missed = [name for name in judged if not areas[name].met]
+    clear = [name for name in missed if areas[name].is_clear]
+    if not areas and not result.city.met:
+        yield result.due.rule
+    if len(areas) < 2:
+        return
+    if not judged:
+        if not result.city.met:
+            yield "No first-due area has enough calls to say where."
+        return
+    if not missed:
+        return
+    among = many(len(judged), "first-due area")
+    if len(judged) < len(areas):
+        among += " that can be judged"
+    among = f"the {among}"
+    if len(judged) > 1:
+        among = f"{'all' if len(missed) == len(judged) else len(missed)} of {among}"
+    told = f"It is {'still ' if result.city.met else ''}missed in {among}"
+    if not clear:
+        yield f"{told}, but nowhere beyond chance."
+        return
+    named = []
+    for name in clear[:MOST_AREAS_NAMED]:
+        shown = figure(result.line, words.telling_limit(result.line, areas[name]), areas[name], 0)
+        named.append(f"{name} ({shown}, {many(areas[name].calls, 'call')})")
+    if len(clear) < len(missed):
+        told += f", in {len(clear)} of them beyond chance"
+    if len(clear) > len(named):
+        yield f"{told}. Of those, it is worst in {joined(named)}."
+    else:
+        yield f"{told}: {joined(named)}."
+
+
+def _when(result: LineResult, limit: Limit) -> Iterator[str]:
+    line, periods = result.line, result.periods
+    judged = _worst_first(result, limit, periods)
+    if len(judged) < 2:
+        return
+    worst, best = periods[judged[0]], periods[judged[-1]]
+    told = f"{words.period_words(judged[0])} ({figure(line, limit, worst, 0)})"
+    opening = "It" if len(judged) == len(periods) else "Of the periods with enough calls, it"
+    if result.city.met:
+        if not worst.met and worst.is_clear:
+            yield f"It is missed {told}."
+    elif words.are_apart(limit, worst, best):
+        other = f"{words.period_words(judged[-1])} ({figure(line, limit, best, 0)})"
+        yield f"{opening} is worst {told} and best {other}."
+    else:
+        yield f"{opening} is worst {told}, though that may be chance."
+
+
+def _why(result: LineResult, is_modelled: bool) -> Iterator[str]:
+    counts = late_by_cause(result.cause)
+    late, unknown = counts.total(), counts.pop(Cause.UNKNOWN, 0)
+    if not counts:
+        if late:
+            yield f"Why calls were late cannot be told{'' if is_modelled else ' from this log'}."
+        return
+    (cause, most), *others = counts.most_common()
+    if result.line.interval == Cause.TURNOUT:
+        yield f"The line times turnout alone, so it points to {REMEDIES[cause]}."
+        return
+
+    line = result.line
+    if words.telling_limit(line, result.city) == Limit.MEAN:
+        over = words.duration(line.minutes or line.mean_minutes or 0)
+        yield f"Causes are sought only for calls over {over}, though every call adds to the mean."
+
+    def part(number: int) -> str:
+        return f"{number / late:.0%} of late calls" if is_modelled else f"{number:,} of {late:,}"
+
+    if late < LEAST_CALLS:
+        named = joined([f"{number} to '{NAMES[each]}'" for each, number in counts.most_common()])
+        yield f"With only {many(late, 'late call')}, no main cause can be named."
+        yield f"The rule puts down {named}."
+        return
+    share = part(most) if is_modelled else f"{part(most)} late calls"
+    if unknown >= most:
+        yield f"No main cause can be named: it is unknown for {unknown / late:.0%} of late calls."
+        yield f"The commonest that is known is '{NAMES[cause]}' ({share})."
+        return
+    yield f"The main cause is '{NAMES[cause]}' ({share}), which points to {REMEDIES[cause]}."
+    for second, number in others[:1]:
+        if most - number < Z * math.sqrt(most + number):  # the sign test
+            told = f"About as common is '{NAMES[second]}' ({part(number)})"
+            yield f"{told}, which points to {REMEDIES[second]}."
+        else:
+            yield f"Next is '{NAMES[second]}' ({part(number)})."
+    if unknown >= late / 10:
+        yield f"For {part(unknown)} the cause cannot be told."
+
+
+def _why_there(record: Record, result: LineResult, limit: Limit) -> Iterator[str]:
+    """One area may need a station, though the city's late calls are mostly of another cause."""
+    areas, area = result.areas, result.due.area.codes[record.call[result.times.run]]
+    usual = [cause for cause, _ in late_by_cause(result.cause).most_common(1)]
+    worst = _worst_first(result, limit, areas)
+    for name in [n for n in worst if not areas[n].met and areas[n].is_clear][:MOST_AREAS_NAMED]:
+        counts = late_by_cause(result.cause[area == result.due.area.names.index(name)])
+        for cause, most in counts.most_common(1):
+            if most >= LEAST_CALLS and cause not in (*usual, Cause.UNKNOWN):
+                told = f"In {name} the main cause is '{NAMES[cause]}' ({most / counts.total():.0%})"
+                yield f"{told}, which points to {REMEDIES[cause]}."
