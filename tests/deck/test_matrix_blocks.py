@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import hypercube, line_deck, load, refusal, write
 
-from hypercube_cli.deck.travel import matrix_data
+from hypercube_cli.deck.travel.matrix import data as matrix_data
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs import large_table, large_text
 from hypercube_cli.util import memory
