@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 import pytest
 from scipy.stats import binomtest
-from support import DECKS, data, hypercube, refusal, write
+from support import DECKS, data, hypercube, line_deck, refusal, write
 
 import hypercube_cli
 
@@ -239,3 +239,20 @@ def test_python_takes_the_lines_themselves():
     )
     assert (report.met, report.to_dict()["title"]) == (True, "Ours")
     assert report.to_dict()["standards"][0]["mean_minutes"] == pytest.approx(382 / 60)
+
+
+def test_an_off_duty_unit_is_not_a_free_first_due_unit():
+    """E1 and E2 share a station, and E2 works by day. E3 comes from across town."""
+    units = [{"id": "E1", "at": "a"}, {"id": "E2", "at": "a"}, {"id": "E3", "at": "c"}]
+    shifts = [{"units": ["E2"], "hours": "8-20"}]
+    deck = write(line_deck(units=units, shifts=shifts, simulation={"days": 2}))
+    calls = [
+        "1,E1,a,2025-01-06 02:00,2025-01-06 02:04,2025-01-06 02:40",
+        "2,E3,a,2025-01-06 02:10,2025-01-06 02:16,2025-01-06 02:50",  # E1 busy, E2 off duty
+        "3,E1,a,2025-01-06 14:00,2025-01-06 14:04,2025-01-06 14:40",
+        "4,E2,a,2025-01-06 14:10,2025-01-06 14:14,2025-01-06 14:50",  # E1 busy, E2 free
+    ]
+    log = write("\n".join(["incident,unit,atom,dispatched,arrived,cleared", *calls]), "log.csv")
+    line = standard({"interval": "arrival", "minutes": 5})
+    _city, station = data("standards", log, line, "--against", deck)["first_due"]
+    assert (station["calls"], station["first_due_free"]) == (4, 3 / 4)

@@ -105,6 +105,46 @@ def test_a_shifts_scenario_has_only_the_units_on_duty():
         assert result["region"]["calls_per_hour"] == pytest.approx(1)
 
 
+def test_a_log_that_peaks_at_five_in_the_afternoon_gives_a_deck_that_peaks_then():
+    """Each day has one call an hour, but three from 16:00, six from 17:00 and three from 18:00."""
+    calls = {16: 3, 17: 6, 18: 3}
+    runs = [
+        run(f"{day}-{hour}-{n}", f"E{1 + n % 3}", at(day, hour, 10 * n), service=8, atom="a")
+        for day in range(DAYS)
+        for hour in range(24)
+        for n in range(calls.get(hour, 1))
+    ]
+    deck, _ = whole_deck(write_log(runs))
+    by_hour = deck["by_hour"]
+    assert by_hour.index(max(by_hour)) == 17
+    assert by_hour[16] == pytest.approx(by_hour[18])
+
+
+def queued_runs(handling, calls=20_000):
+    """Random calls, two an hour, each ready after `handling` minutes. Three units take them in
+    order, for half an hour on average. Returns the runs and the mean wait for a unit, in minutes.
+    """
+    rng, free_at = random.Random(0), dict.fromkeys(STATIONS, 0.0)
+    runs, waits, now = [], [], 0.0
+    for number in range(calls):
+        now += rng.expovariate(2 / 60)
+        ready, busy = now + handling, 2 + rng.expovariate(1 / 28)
+        unit = min(free_at, key=free_at.get)
+        start = max(ready, free_at[unit])
+        free_at[unit] = start + busy
+        waits.append(start - ready)
+        times = {"received": at(minute=now), "atom": "a"}
+        runs.append(run(number, unit, at(minute=start), TURNOUT, 1, busy, **times))
+    return runs, mean(waits)
+
+
+def test_call_handling_leaves_out_a_busy_fleets_wait_for_a_unit():
+    runs, wait = queued_runs(handling=2)
+    assert wait > 1  # so the log shows over 3 minutes from receipt to dispatch
+    deck, _ = whole_deck(write_log(runs))
+    assert deck["call_handling_minutes"] == pytest.approx(2, abs=0.3)
+
+
 def test_a_reserve_is_no_unit_but_its_calls_are_kept():
     runs = [
         from_station(hour, scene, called="E9" if hour in (50, 51, 52, 300) else None)

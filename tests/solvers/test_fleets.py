@@ -70,6 +70,19 @@ def test_fleets_with_separate_calls_each_equal_that_fleet_alone(solver, queue):
     assert_allclose(both.region["travel_minutes"], np.average(travel, weights=served), rtol=1e-5)
 
 
+@pytest.mark.parametrize(("turnout", "travel"), [(0, 2), (5, 6)])
+def test_the_first_unit_of_two_fleets_is_the_first_to_arrive_counting_turnout(turnout, travel):
+    """The engine is 2 minutes away, and the medic 6. Calls are so rare that both are free."""
+    types = [{"name": "crash", "share": 1, "needs": {"engine": 1, "medic": 1}}]
+    deck = one_place(2, 1e-4, service_minutes=30, call_types=types)
+    deck["sites"] = [{"id": "near", "x": 1, "y": 0}, {"id": "far", "x": 3, "y": 0}]
+    deck["units"] = [
+        {"id": "E1", "kind": "engine", "at": "near", "turnout_minutes": turnout},
+        {"id": "M1", "kind": "medic", "at": "far"},
+    ]
+    assert solve(deck).region["travel_minutes"] == pytest.approx(travel, abs=0.01)
+
+
 def test_a_calls_second_unit_is_work_for_the_next_nearest():
     types = [{"name": "fire", "share": 1, "needs": 2, "on_scene": {"minutes": 30}}]
     deck = one_place(3, 1e-3, call_types=types)
@@ -150,6 +163,18 @@ def test_a_transport_keeps_the_unit_busy_for_the_drive_and_the_handover(hospital
     assert_allclose(result.kinds["busy_units"], 0.01 * (15 + 0.6 * minutes) / 60, rtol=1e-4)
     drive = {27: 2, 35: 10, 29: 4, 62: 2}[minutes]
     assert result.region["queued_travel_minutes"] == pytest.approx(0.6 * drive)
+
+
+@pytest.mark.parametrize(("speed_factor", "drive"), [(1, 10), (0.5, 20)])
+def test_a_unit_at_half_speed_is_busy_twice_as_long_on_the_drive_to_hospital(speed_factor, drive):
+    """It is 5 miles at 30 mph. Calls are so rare that none is answered from the hospital."""
+    transport = {"share": 1, "handover": {"minutes": 25}}
+    types = [{"name": "ill", "share": 1, "on_scene": {"minutes": 15}, "transport": transport}]
+    deck = one_place(1, 1e-3, call_types=types, hospitals=["general"])
+    deck["sites"] = [{"id": "general", "x": 5, "y": 0}]
+    deck["units"][0]["speed_factor"] = speed_factor
+    (workload,) = solve(deck).units["workload"]
+    assert workload * 60 / 1e-3 == pytest.approx(15 + drive + 25, abs=0.1)
 
 
 @pytest.mark.parametrize("solver", ["exact", "pairwise"])
