@@ -24,16 +24,8 @@ LAYERS = [
     {"errors"},
 ]
 DECK_LAYERS = [
-    {"convert", "write_plan"},
-    {
-        "write",
-        "plan_files",
-        "plan_rosters",
-        "shared_method",
-        "side_tables",
-        "atoms_layer",
-        "annotate",
-    },
+    {"convert", "plan"},
+    {"write", "shared_method", "side_tables", "atoms_layer", "annotate"},
     {"load"},
     {"scenarios", "sweeps", "validate", "build"},
     {"parse", "service_edits"},
@@ -42,8 +34,6 @@ DECK_LAYERS = [
     {"travel"},
     {"frame", "standards"},
     {"schema"},
-    {"service_schema", "network_schema"},
-    {"simulation_schema", "join_schema", "standards_schema"},
 ]
 
 

@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from hypercube_cli.api import options
-from hypercube_cli.api.keywords import plain_keywords
-from hypercube_cli.api.options import File, Pairs, Sizes
+from hypercube_cli.api.options import File, Pairs, Sizes, plain_keywords
 from hypercube_cli.api.results import Report, noting_features
 from hypercube_cli.api.study import Deck, Study, study_of
 from hypercube_cli.errors import NoResultError, OptionError

@@ -4,12 +4,11 @@ import time
 from functools import partial
 
 from hypercube_cli.api import options
-from hypercube_cli.api.keywords import plain_keywords
-from hypercube_cli.api.options import File
+from hypercube_cli.api.options import File, plain_keywords
 from hypercube_cli.api.results import Plan
 from hypercube_cli.api.searching import searching
 from hypercube_cli.api.study import Deck, Study, located_in, run_of, study_of
-from hypercube_cli.deck.write_plan import plan_text
+from hypercube_cli.deck.plan import plan_text
 from hypercube_cli.errors import OptionError
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.planning.district.neighbour_rules import NEIGHBOUR_RULES

@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from hypercube_cli.api import options
-from hypercube_cli.api.keywords import plain_keywords
-from hypercube_cli.api.options import File, Pairs
+from hypercube_cli.api.options import File, Pairs, plain_keywords
 from hypercube_cli.api.results import Report
 from hypercube_cli.calibration.travel_curves import fit_travel_curves
 from hypercube_cli.inputs.located import located_at

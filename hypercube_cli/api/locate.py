@@ -7,12 +7,11 @@ from functools import partial
 import numpy as np
 
 from hypercube_cli.api import options
-from hypercube_cli.api.keywords import plain_keywords
-from hypercube_cli.api.options import File, Ids, Sizes
+from hypercube_cli.api.options import File, Ids, Sizes, plain_keywords
 from hypercube_cli.api.results import Plan
 from hypercube_cli.api.searching import searching
 from hypercube_cli.api.study import Deck, Study, located_in, run_of, study_of
-from hypercube_cli.deck.write_plan import plan_text
+from hypercube_cli.deck.plan import plan_text
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
 from hypercube_cli.inputs.source import Text

@@ -1,10 +1,14 @@
 """Checks of the functions' options. Each takes Python's own form, or the command line's text."""
 
+import inspect
 import os
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import wraps
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
 
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.diagnostics import Faults
@@ -12,7 +16,7 @@ from hypercube_cli.inputs.field_types import key_form
 from hypercube_cli.inputs.limits import LARGEST_NUMBER, MOST_UNITS, SMALLEST_POSITIVE
 from hypercube_cli.inputs.numbers import DECIMAL_MARKS
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_options import TableOptions, from_option
+from hypercube_cli.inputs.table.options import TableOptions, from_option
 from hypercube_cli.inputs.time_spans import read_days, read_hours
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import Study
@@ -167,3 +171,29 @@ def check_fleet(study: Study, kind: str | None) -> None:
     if kind is None and has_separate_fleets(study):
         problem = f"These kinds of unit have separate calls: {', '.join(study.unit_kinds)}."
         raise OptionError(f"{problem} Choose one with {option('kind')}.")
+
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def plain_keywords(function: Callable[P, R]) -> Callable[P, R]:
+    """NumPy's values become Python's, since narrow ones overflow and round in the models.
+
+    None is taken only where it is the default, and a switch only as True or False.
+    """
+    defaults = {name: item.default for name, item in inspect.signature(function).parameters.items()}
+
+    @wraps(function)
+    def checked(*args: P.args, **keywords: P.kwargs) -> R:
+        for name, given in keywords.items():
+            value = given.tolist() if isinstance(given, np.generic | np.ndarray) else given
+            default = defaults.get(name)
+            if value is None and default is not None:
+                raise invalid(name, "it needs a value, not None.")
+            if isinstance(default, bool) and not isinstance(value, bool):
+                raise invalid(name, f"{value!r} is not True or False.")
+            keywords[name] = value
+        return function(*args, **keywords)
+
+    return checked

@@ -1,8 +1,7 @@
 """`relocate`."""
 
 from hypercube_cli.api import options
-from hypercube_cli.api.keywords import plain_keywords
-from hypercube_cli.api.options import Ids
+from hypercube_cli.api.options import Ids, plain_keywords
 from hypercube_cli.api.results import Report, noting_features
 from hypercube_cli.api.study import Deck, located_in, study_of
 from hypercube_cli.inputs.diagnostics import Faults, check_known

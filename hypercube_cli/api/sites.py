@@ -1,7 +1,7 @@
 """`sites`."""
 
 from hypercube_cli.api import options
-from hypercube_cli.api.keywords import plain_keywords
+from hypercube_cli.api.options import plain_keywords
 from hypercube_cli.api.results import Report
 from hypercube_cli.api.study import Deck, Study, run_of, study_of
 from hypercube_cli.inputs.diagnostics import refuse

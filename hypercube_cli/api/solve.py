@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from hypercube_cli.api.keywords import plain_keywords
-from hypercube_cli.api.options import check_whole, one_of
+from hypercube_cli.api.options import check_whole, one_of, plain_keywords
 from hypercube_cli.api.results import as_dict, as_html
 from hypercube_cli.api.study import Study, ready_to_solve, study_of
 from hypercube_cli.inputs.limits import LARGEST_SEED

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields
 
 from hypercube_cli.api import options
-from hypercube_cli.api.keywords import plain_keywords
+from hypercube_cli.api.options import plain_keywords
 from hypercube_cli.api.results import Report
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.model.speed import AVERAGE_CURVE, Curve, Pace, Speed

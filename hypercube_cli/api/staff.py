@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hypercube_cli.api import options
-from hypercube_cli.api.keywords import plain_keywords
-from hypercube_cli.api.options import File, Pairs
+from hypercube_cli.api.options import File, Pairs, plain_keywords
 from hypercube_cli.api.results import Report
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.numbers import parse_number

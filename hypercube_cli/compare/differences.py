@@ -12,7 +12,7 @@ from hypercube_cli.compare.figures import (
     Key,
     RunFigures,
 )
-from hypercube_cli.compare.parse_printout import printed_figure
+from hypercube_cli.compare.printout import printed_figure
 
 # Between two full-precision figures: above the solvers' own error, and far below a printed digit.
 UNPRINTED_TOLERANCE = 1e-7

@@ -7,8 +7,8 @@ from hypercube_cli.compare.figures import BLOCKS, Key
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.encoding import read_source
 from hypercube_cli.inputs.field_types import COUNT, ID, Field, Keyword, ListOf, ParsedRecord, Record
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_rows import read_records
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.rows import read_records
 from hypercube_cli.inputs.yaml import read_yaml
 
 KNOWN_DIFFERENCE = Record(

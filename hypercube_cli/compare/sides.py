@@ -7,7 +7,7 @@ from itertools import chain
 from hypercube_cli.compare.differences import Comparison, Tolerance, compare
 from hypercube_cli.compare.figures import RunFigures, data_figures, json_runs
 from hypercube_cli.compare.known_differences import read_known
-from hypercube_cli.compare.parse_printout import read_printout
+from hypercube_cli.compare.printout import read_printout
 from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.load import runs_in
 from hypercube_cli.deck.shared_method import SharedMethod

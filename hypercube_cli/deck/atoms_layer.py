@@ -9,8 +9,8 @@ from hypercube_cli.deck.schema import ATOM
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import Record
 from hypercube_cli.inputs.source import Location, Source, Text
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_rows import read_records
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.rows import read_records
 from hypercube_cli.model.frames import frame_of
 from hypercube_cli.model.shapes import Drawing
 

@@ -8,8 +8,8 @@ from hypercube_cli.inputs.delimited import NumberStyle, Row, Table, read_table
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, refuse, suggestion
 from hypercube_cli.inputs.field_types import AMOUNT, ID, ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_rows import header_form, table_file
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.rows import header_form, table_file
 from hypercube_cli.util.text import listed
 
 ATOM_HEADERS = ("id", "atom", "atomid")

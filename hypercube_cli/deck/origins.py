@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hypercube_cli.deck.network_schema import SETTINGS
+from hypercube_cli.deck.schema.network import SETTINGS
 from hypercube_cli.deck.travel.network.data import Edges
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location, Text
-from hypercube_cli.inputs.table_rows import table_file
+from hypercube_cli.inputs.table.rows import table_file
 
 # Among a file's options, a single value under one of these names a further file.
 NESTED_FILE_KEYS = ("file", "nodes", "calls")

@@ -16,8 +16,8 @@ from hypercube_cli.deck.lookups import (
 )
 from hypercube_cli.deck.parse import read_files
 from hypercube_cli.deck.schema import ALTERNATIVES, EDITS, NESTED_SECTIONS, SECTIONS
+from hypercube_cli.deck.schema.service import HOSPITAL_EDITS
 from hypercube_cli.deck.service_edits import edit_hospitals, keep_hours
-from hypercube_cli.deck.service_schema import HOSPITAL_EDITS
 from hypercube_cli.deck.travel.network import changed_network
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import ParsedRecord

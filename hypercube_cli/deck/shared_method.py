@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from hypercube_cli.deck.load import Run, Scenario
-from hypercube_cli.deck.service_schema import SERVICE
+from hypercube_cli.deck.schema.service import SERVICE
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.common_method import common_method

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from hypercube_cli.inputs.table_rows import TOTAL_LABEL
+from hypercube_cli.inputs.table.rows import TOTAL_LABEL
 
 MOST_ROWS_INSIDE = 30
 Deck = dict[str, Any]

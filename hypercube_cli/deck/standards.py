@@ -3,12 +3,12 @@
 import os
 from collections.abc import Sequence
 
-from hypercube_cli.deck.standards_schema import LINES, STANDARD_FILE
+from hypercube_cli.deck.schema.standards import LINES, STANDARD_FILE
 from hypercube_cli.inputs.diagnostics import Faults, check_known, refuse
 from hypercube_cli.inputs.encoding import read_source
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Entries, Items, Location, Node, Source, Text
-from hypercube_cli.inputs.table_rows import table_file
+from hypercube_cli.inputs.table.rows import table_file
 from hypercube_cli.inputs.yaml import read_yaml
 from hypercube_cli.model.standards import Line, Standard
 from hypercube_cli.util.bundled import FOLDER, STANDARDS

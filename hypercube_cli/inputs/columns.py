@@ -10,12 +10,12 @@ import numpy as np
 from hypercube_cli.inputs.delimited import NumberStyle, Table
 from hypercube_cli.inputs.diagnostics import MOST_SHOWN, Faults, refuse
 from hypercube_cli.inputs.field_types import Number, ParsedRecord, Record
-from hypercube_cli.inputs.large_table import column_blocks, open_table
+from hypercube_cli.inputs.large.table import column_blocks, open_table
 from hypercube_cli.inputs.layers.layer import Layer
 from hypercube_cli.inputs.numbers import number_text
 from hypercube_cli.inputs.source import Location, Source, Text
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_rows import find_columns, header_form
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.rows import find_columns, header_form
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 

@@ -10,7 +10,6 @@ from itertools import islice
 
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
 from hypercube_cli.inputs.encoding import decode, read_bytes, source_name
-from hypercube_cli.inputs.excel import is_workbook, read_sheet
 from hypercube_cli.inputs.geojson import is_geojson
 from hypercube_cli.inputs.layers.choice import Wanted, warn_of_idle_layer
 from hypercube_cli.inputs.layers.layer import Layer
@@ -18,15 +17,16 @@ from hypercube_cli.inputs.layers.reader import read_binary_layer, read_text_laye
 from hypercube_cli.inputs.layers.table import LayerTable
 from hypercube_cli.inputs.numbers import (
     DECIMAL_MARKS,
+    StoredNumbers,
     decimal_mark_in,
     parse_number,
     plain_form,
     reads_two_ways,
 )
 from hypercube_cli.inputs.source import Location, Source, Text
-from hypercube_cli.inputs.stored_numbers import StoredNumbers
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.inputs.workbooks.layout import Layout
+from hypercube_cli.inputs.workbooks.reader import is_workbook, read_sheet
 
 Row = tuple[int, list[str]]  # the line, and its cells up to the last that is not blank
 # In order of preference: a comma may also be a decimal mark, so the others are tried first.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import cached_property
 
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 # One mark before exactly three digits: a fraction, or a thousand times as much.
@@ -52,3 +53,19 @@ def plain_form(text: str, mark: str) -> str | None:
 def number_text(value: float) -> str:
     """The shortest text that reads back as exactly this number."""
     return repr(float(value)).removesuffix(".0")
+
+
+class StoredNumbers:
+    """They are known by their spelling, which survives any copying of the cells."""
+
+    def __init__(self, marked_texts: set[str], three_decimals: set[str]) -> None:
+        """The file's texts that have a point or a comma, and its numbers such as 1.125."""
+        self.marked_texts = marked_texts
+        self.also_text = marked_texts & three_decimals
+
+    def __contains__(self, cell: str) -> bool:
+        return "." in cell and cell not in self.marked_texts
+
+    @cached_property
+    def has_numbers_as_text(self) -> bool:
+        return any(plain_form(text, mark) for text in self.marked_texts for mark in ".,")

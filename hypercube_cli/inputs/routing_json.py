@@ -13,7 +13,7 @@ import numpy as np
 from hypercube_cli.inputs.diagnostics import quoted, refuse
 from hypercube_cli.inputs.encoding import encoding_of, read_source
 from hypercube_cli.inputs.source import Location, Source
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.util.arrays import Floats
 
 HEAD_BYTES = 4096

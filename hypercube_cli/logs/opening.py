@@ -7,7 +7,7 @@ import numpy as np
 
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.located import whole_file
-from hypercube_cli.inputs.table_options import from_option
+from hypercube_cli.inputs.table.options import from_option
 from hypercube_cli.logs.assign_atoms import Atoms
 from hypercube_cli.logs.call_log import CallLog
 from hypercube_cli.logs.log_frame import frame_beside, lands_on, restated

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import ID, Field, Record
-from hypercube_cli.inputs.table_options import TableOptions
+from hypercube_cli.inputs.table.options import TableOptions
 from hypercube_cli.planning.district.adjacency import Neighbours, from_pairs
 
 NEIGHBOURS = Record(

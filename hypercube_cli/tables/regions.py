@@ -2,8 +2,8 @@
 
 from hypercube_cli.inputs.diagnostics import Faults, check_known
 from hypercube_cli.inputs.field_types import AMOUNT, ID, POSITIVE, Field, Record
-from hypercube_cli.inputs.table_options import TableOptions
-from hypercube_cli.inputs.table_rows import check_all_or_none
+from hypercube_cli.inputs.table.options import TableOptions
+from hypercube_cli.inputs.table.rows import check_all_or_none
 from hypercube_cli.planning.allocate import Region
 from hypercube_cli.tables.shared_columns import AREA_HEADERS, RATE_HEADERS, UNIT_COUNT
 

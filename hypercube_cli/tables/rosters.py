@@ -16,7 +16,7 @@ from hypercube_cli.inputs.field_types import (
     ParsedRecord,
     Record,
 )
-from hypercube_cli.inputs.table_rows import check_all_or_none
+from hypercube_cli.inputs.table.rows import check_all_or_none
 from hypercube_cli.inputs.time_spans import hours_of_week, read_days, read_hours
 from hypercube_cli.planning.staff.week import Tour, Week
 from hypercube_cli.tables.shared_columns import AREA_HEADERS, RATE_HEADERS, UNIT_COUNT

@@ -8,8 +8,8 @@ import numpy as np
 from hypercube_cli.calibration.travel_curves import Runs
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import AMOUNT, ID, Field, ParsedRecord, Record
-from hypercube_cli.inputs.table_options import TableOptions, from_option
-from hypercube_cli.inputs.table_rows import check_all_or_none
+from hypercube_cli.inputs.table.options import TableOptions, from_option
+from hypercube_cli.inputs.table.rows import check_all_or_none
 from hypercube_cli.model.speed import MILES_PER
 
 RUN = Record(

@@ -10,7 +10,7 @@ from support import data, hypercube, line_deck, refusal, write
 
 import hypercube_cli
 from hypercube_cli.inputs.diagnostics import Faults
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.logs.reading.reader import LogFile, read_log
 
 KEYS = ("incident", "unit", "received", "dispatched", "en_route", "arrived", "cleared")

@@ -17,8 +17,8 @@ from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.layers.reader import read_layer
 from hypercube_cli.inputs.source import Location, Source, Text
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_rows import read_records
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.rows import read_records
 from hypercube_cli.logs.reading.reader import LogFile, read_log
 from hypercube_cli.util.file_record import guarding
 

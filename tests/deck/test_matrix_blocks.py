@@ -8,7 +8,8 @@ from support import hypercube, line_deck, load, refusal, write
 
 from hypercube_cli.deck.travel.matrix import data as matrix_data
 from hypercube_cli.errors import InputError
-from hypercube_cli.inputs import large_table, large_text
+from hypercube_cli.inputs.large import table as large_table
+from hypercube_cli.inputs.large import text as large_text
 from hypercube_cli.util import memory
 
 IDS = [f"Zoné {n}" for n in range(70)]

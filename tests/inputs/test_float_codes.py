@@ -4,7 +4,7 @@ import pytest
 from support import data, hypercube, line_deck, write
 
 from hypercube_cli.inputs.diagnostics import Faults
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.logs.reading.reader import LogFile, read_log
 
 

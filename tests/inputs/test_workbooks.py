@@ -13,7 +13,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from support import column, data, hypercube, line_deck, refusal, write
 
 from hypercube_cli.inputs.delimited import read_table
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
 
 HEADER = ["id", "at", "service_minutes"]
 UNITS = [HEADER, ["west", "a", 20], ["east", "c", 30]]

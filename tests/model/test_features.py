@@ -7,10 +7,10 @@ from functools import cache
 import pytest
 from support import hypercube, write
 
-from hypercube_cli.deck.join_schema import ATOMS_FILE, ROWS_FILE
 from hypercube_cli.deck.schema import DECK
+from hypercube_cli.deck.schema.joins import ATOMS_FILE, ROWS_FILE
 from hypercube_cli.inputs.field_types import Either, ListOf, Record
-from hypercube_cli.inputs.table_rows import TABLE_FILE
+from hypercube_cli.inputs.table.rows import TABLE_FILE
 from hypercube_cli.model.features import FEATURES, Reader, Use
 
 COMMANDS = {

@@ -9,7 +9,7 @@ import pytest
 from support import data, hypercube, line_deck, solve, write
 
 from hypercube_cli.compare.figures import data_figures
-from hypercube_cli.compare.parse_printout import read_printout
+from hypercube_cli.compare.printout import read_printout
 from hypercube_cli.report.commands.run import run_document
 from hypercube_cli.report.commands.run.charts import illustrated
 from hypercube_cli.report.formats.json import as_data

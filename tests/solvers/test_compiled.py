@@ -175,7 +175,7 @@ def test_a_middling_deck_is_solved_exactly_without_the_compiler():
 
 
 def test_kernels_compile_where_no_cache_can_be_written():
-    shutil.copy(ROOT / "hypercube_cli/util/jit.py", ".")
+    shutil.copy(ROOT / "hypercube_cli/util/jit/__init__.py", "jit.py")
     write("from jit import kernel\n@kernel\ndef twice(x): return 2 * x\n", "sample.py")
     blocked = str(write("", "__pycache__").resolve())  # a file where each folder would go
     env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), blocked)

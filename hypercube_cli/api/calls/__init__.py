@@ -10,7 +10,6 @@ from hypercube_cli.api.calls.check import LogCheck, check_hold_out, solve_for_ch
 from hypercube_cli.api.calls.deck import fit_deck
 from hypercube_cli.api.calls.network import open_network
 from hypercube_cli.api.calls.selection import filtered
-from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.log_options import (
     COORDINATES,
     check_goes_with,
@@ -18,7 +17,7 @@ from hypercube_cli.api.log_options import (
     period_of,
     system_of,
 )
-from hypercube_cli.api.options import File, Ids, Pairs
+from hypercube_cli.api.options import File, Ids, Pairs, plain_keywords
 from hypercube_cli.api.results import Plan
 from hypercube_cli.api.study import Deck, study_of
 from hypercube_cli.calibration.analysis import Analysis

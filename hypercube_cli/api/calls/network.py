@@ -20,7 +20,7 @@ from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.encoding import read_bytes, read_source
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Entries, Location, Node, Source, Text
-from hypercube_cli.inputs.table_rows import table_file
+from hypercube_cli.inputs.table.rows import table_file
 from hypercube_cli.inputs.yaml import read_yaml
 from hypercube_cli.model.frames import LONLAT
 from hypercube_cli.model.roads import Roads

@@ -6,9 +6,8 @@ from datetime import date
 from pathlib import Path
 
 from hypercube_cli.api import options
-from hypercube_cli.api.keywords import plain_keywords
 from hypercube_cli.api.log_options import check_goes_with
-from hypercube_cli.api.options import File, Pairs
+from hypercube_cli.api.options import File, Pairs, plain_keywords
 from hypercube_cli.api.results import Judgement
 from hypercube_cli.api.standards.choice import GivenStandard, chosen_standard, is_deck
 from hypercube_cli.api.standards.log import LogOptions, record_of_log

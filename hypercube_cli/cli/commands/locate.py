@@ -1,9 +1,11 @@
 """`hypercube locate`."""
 
+import os
+import threading
+
 import click
 
 from hypercube_cli.api.locate import locate
-from hypercube_cli.cli.interrupts import leave_abandoned_search
 from hypercube_cli.cli.options.common import (
     NUMBER,
     all_ids,
@@ -12,6 +14,7 @@ from hypercube_cli.cli.options.common import (
     search_options,
 )
 from hypercube_cli.cli.options.output import Output, report_and_deck_options
+from hypercube_cli.optimize.milp import SOLVER_THREAD
 from hypercube_cli.planning.locate.request import (
     DEFAULT_TOP,
     MEASURES,
@@ -19,6 +22,7 @@ from hypercube_cli.planning.locate.request import (
     QUESTIONS,
     QUEUEING,
 )
+from hypercube_cli.util.file_record import put_in_place
 
 
 @click.command("locate")
@@ -156,3 +160,10 @@ def command(
     )
     output.write(plan)
     leave_abandoned_search()
+
+
+def leave_abandoned_search() -> None:
+    """An integer program that Ctrl-C abandoned is still running, and would crash a normal exit."""
+    if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
+        put_in_place()
+        os._exit(0)

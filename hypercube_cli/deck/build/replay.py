@@ -6,7 +6,7 @@ from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_rows import table_file
+from hypercube_cli.inputs.table.rows import table_file
 from hypercube_cli.logs.assign_atoms import given_atoms
 from hypercube_cli.logs.call_log import CallLog
 from hypercube_cli.logs.cleaning import Selection, clean, first_arrivals

@@ -2,7 +2,7 @@
 
 from hypercube_cli.deck.build.service import call_type, duration, shift_hours, week_profile
 from hypercube_cli.deck.lookups import relocation_rule
-from hypercube_cli.deck.simulation_schema import RUN_KEYS
+from hypercube_cli.deck.schema.simulation import RUN_KEYS
 from hypercube_cli.inputs.dates import read_clock
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.deck.frame import deck_frame, place_rows
-from hypercube_cli.deck.join_schema import DISTRICT
 from hypercube_cli.deck.joins.files import rows_in_file
 from hypercube_cli.deck.joins.ground import OUTSIDE, Ground, first_holding
 from hypercube_cli.deck.joins.stations import OwnSite
 from hypercube_cli.deck.lookups import NONE, districts_of_atoms
+from hypercube_cli.deck.schema.joins import DISTRICT
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.geometry import centre_outlines

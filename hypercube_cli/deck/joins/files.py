@@ -6,7 +6,7 @@ from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord, Record
 from hypercube_cli.inputs.limits import MOST_ATOMS
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_rows import read_records, table_file
+from hypercube_cli.inputs.table.rows import read_records, table_file
 
 
 def names_a_file(given: Any) -> TypeGuard[Text | ParsedRecord]:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from hypercube_cli.deck.joins.files import named_columns_of, names_a_file, rows_in_file
 from hypercube_cli.deck.schema import UNIT
-from hypercube_cli.deck.service_schema import HOSPITAL, MOST_HOSPITALS
+from hypercube_cli.deck.schema.service import HOSPITAL, MOST_HOSPITALS
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.limits import MOST_UNITS
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_rows import table_file
+from hypercube_cli.inputs.table.rows import table_file
 
 POINT_KEYS = ("x", "y")
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.deck.schema import EDITS, SECTIONS
-from hypercube_cli.deck.service_schema import HOSPITAL_EDITS
+from hypercube_cli.deck.schema.service import HOSPITAL_EDITS
 from hypercube_cli.deck.travel.matrix import MatrixData
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location

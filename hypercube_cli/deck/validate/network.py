@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hypercube_cli.deck.network_schema import CLASS_SPEED_KEYS
+from hypercube_cli.deck.schema.network import CLASS_SPEED_KEYS
 from hypercube_cli.deck.travel.network.data import Edges
 from hypercube_cli.deck.travel.network.speeds import timing_of
 from hypercube_cli.inputs.diagnostics import Faults, quoted

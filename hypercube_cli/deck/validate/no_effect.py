@@ -3,8 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 from hypercube_cli.deck.validate.differences import keys_set, keys_that_differ, location_of, overlap
-from hypercube_cli.deck.validate.unused import Unused, unsent_units, unused_keys
-from hypercube_cli.deck.validate.unused_service import unused_service_keys
+from hypercube_cli.deck.validate.unused import (
+    Unused,
+    unsent_units,
+    unused_keys,
+    unused_service_keys,
+)
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location

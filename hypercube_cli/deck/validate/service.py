@@ -1,7 +1,7 @@
 """Checks of the top-level keys that describe service as it really runs."""
 
 from hypercube_cli.deck.lookups import Names, hospital_id, unit_kind
-from hypercube_cli.deck.service_schema import SHARED_KEYS
+from hypercube_cli.deck.schema.service import SHARED_KEYS
 from hypercube_cli.deck.validate.call_types import check_call_types, check_duration
 from hypercube_cli.deck.validate.hours import check_hours, check_numbers_on_duty, check_other_work
 from hypercube_cli.inputs.diagnostics import Faults, check_known

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hypercube_cli.deck.validate.matrix_warnings import warn_of_matrix
-from hypercube_cli.deck.validate.travel_scale import warn_of_scale
+from hypercube_cli.deck.validate.matrix.warnings import warn_of_matrix
+from hypercube_cli.deck.validate.travel.warnings import warn_of_scale
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.study import Study

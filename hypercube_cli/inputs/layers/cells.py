@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.inputs.stored_numbers import StoredNumbers
+from hypercube_cli.inputs.numbers import StoredNumbers
 
 MARKED_NUMBER = r"[-+]?[\d\s']*[.,][\d.,]+([eE][-+]?\d+)?"
 THREE_DECIMALS = r"-?\d{1,3}\.\d{3}"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
 from hypercube_cli.inputs.source import Location, Source
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.util.text import listed
 
 

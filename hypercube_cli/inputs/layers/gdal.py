@@ -15,7 +15,7 @@ from hypercube_cli.inputs.layers.datasets import Dataset, damaged, lay_out
 from hypercube_cli.inputs.layers.layer import Layer, layer_source
 from hypercube_cli.inputs.layers.shapes import from_wkb
 from hypercube_cli.inputs.source import Location, Source
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
 
 _HOLDINGS = {"Point": "points", "Line": "lines", "Polygon": "polygons"}
 _STYLES = "layer_styles"  # where QGIS keeps a GeoPackage's colours

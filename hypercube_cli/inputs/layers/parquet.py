@@ -15,8 +15,8 @@ from hypercube_cli.inputs.layers.cells import MARKED_NUMBER, THREE_DECIMALS
 from hypercube_cli.inputs.layers.datasets import damaged
 from hypercube_cli.inputs.layers.layer import Layer, layer_source
 from hypercube_cli.inputs.layers.shapes import from_wkb
+from hypercube_cli.inputs.numbers import StoredNumbers
 from hypercube_cli.inputs.source import Location, Source
-from hypercube_cli.inputs.stored_numbers import StoredNumbers
 
 DEFAULT_CRS = "OGC:CRS84"
 # In the footer's Thrift, a column's logical type when it is GEOMETRY (17) or GEOGRAPHY (18).

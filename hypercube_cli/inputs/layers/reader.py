@@ -22,7 +22,7 @@ from hypercube_cli.inputs.layers.gdal import read_datasets
 from hypercube_cli.inputs.layers.layer import Layer
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.source import Location, Source
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.util.file_record import identity_of, note_read
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from hypercube_cli.inputs.layers.cells import cell_texts, stored_numbers
 from hypercube_cli.inputs.layers.layer import FEATURE_ID, Layer
 from hypercube_cli.inputs.layers.shapes import NO_SHAPE, POINT, POLYGON, centres, kinds_of
-from hypercube_cli.inputs.stored_numbers import StoredNumbers
+from hypercube_cli.inputs.numbers import StoredNumbers
 
 FIRST_BLOCK_ROWS = 1000  # a reader may want only a sample
 BLOCK_CELLS = 500_000

@@ -1,1 +1,1 @@
-"""Spreadsheet workbooks. `inputs/excel.py` is the way in."""
+"""Spreadsheet workbooks. `reader.py` is the way in."""

@@ -11,9 +11,9 @@ from hypercube_cli.inputs.field_types import ID, Field, ParsedRecord, Record
 from hypercube_cli.inputs.geometry import OUTLINE_FIELD, XY_FIELDS, centre_outlines
 from hypercube_cli.inputs.id_spelling import without_float_zeros
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_options import from_option
-from hypercube_cli.inputs.table_rows import open_columns, read_records
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.options import from_option
+from hypercube_cli.inputs.table.rows import open_columns, read_records
 from hypercube_cli.logs.reading.columns import STATION
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
 from hypercube_cli.model.shapes import Drawing

@@ -8,7 +8,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from hypercube_cli.inputs.table_rows import header_form
+from hypercube_cli.inputs.table.rows import header_form
 
 LONGEST_HEADER = 80
 _WHOSE = "incident incid inc event call cad fire ems police master nfirs basic "

@@ -8,7 +8,7 @@ import polars as pl
 from hypercube_cli.inputs.delimited import NumberStyle, Table
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.source import Location
-from hypercube_cli.inputs.table_rows import header_form
+from hypercube_cli.inputs.table.rows import header_form
 from hypercube_cli.logs.reading.chunks import LINE
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
 from hypercube_cli.reference_systems import SMALL_UNITS, known_frame

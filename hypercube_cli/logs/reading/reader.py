@@ -8,7 +8,7 @@ import polars as pl
 
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.source import Location, Text
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.geocodes import with_sound_places
 from hypercube_cli.logs.observed_hours import to_steady_clock, to_wall_clock

@@ -9,8 +9,8 @@ from hypercube_cli.inputs.delimited import Table, read_table
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import Record
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_rows import find_columns, header_form
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.rows import find_columns, header_form
 from hypercube_cli.logs.reading.columns import (
     BY_WORDS_ONLY,
     DATE_PARTS,

@@ -10,11 +10,11 @@ from hypercube_cli.deck.travel.matrix.places import DeckPlaces
 from hypercube_cli.deck.travel.matrix.wide import read_wide
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.inputs.large_table import open_table
+from hypercube_cli.inputs.large.table import open_table
 from hypercube_cli.inputs.routing_json import is_routing_json
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_rows import table_file, warn_of_idle_options
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.rows import table_file, warn_of_idle_options
 
 __all__ = ["MatrixData", "read_matrix"]
 

@@ -8,7 +8,7 @@ from hypercube_cli.inputs.delimited import Row, Table
 from hypercube_cli.inputs.field_types import AMOUNT, ID, Field, Record
 from hypercube_cli.inputs.id_spelling import loose_form
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_rows import header_form
+from hypercube_cli.inputs.table.rows import header_form
 from hypercube_cli.model.speed import MILES_PER, MINUTES_PER
 
 LONG_FORM = Record(

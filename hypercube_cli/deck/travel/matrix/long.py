@@ -18,9 +18,9 @@ from hypercube_cli.deck.travel.matrix.headers import LONG_FORM, guess_columns, s
 from hypercube_cli.inputs.delimited import SAMPLE_ROWS, Row, Table
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.inputs.large_table import column_blocks, whole_rows
+from hypercube_cli.inputs.large.table import column_blocks, whole_rows
 from hypercube_cli.inputs.source import Location, Text
-from hypercube_cli.inputs.table_rows import find_columns
+from hypercube_cli.inputs.table.rows import find_columns
 from hypercube_cli.util.arrays import Ints, slabs
 
 # No travel value is negative, so this marks a pair that no row has given yet.

@@ -10,8 +10,8 @@ from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.routing_json import RoutingTable, read_routing_table
 from hypercube_cli.inputs.source import Location
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_rows import warn_of_idle_options
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.rows import warn_of_idle_options
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.text import counted, listed

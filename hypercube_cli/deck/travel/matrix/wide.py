@@ -16,7 +16,7 @@ from hypercube_cli.deck.travel.matrix.data import (
 )
 from hypercube_cli.inputs.delimited import Row, Table
 from hypercube_cli.inputs.diagnostics import Faults
-from hypercube_cli.inputs.large_table import filled_line_count, whole_rows
+from hypercube_cli.inputs.large.table import filled_line_count, whole_rows
 from hypercube_cli.inputs.source import Location, Text
 
 

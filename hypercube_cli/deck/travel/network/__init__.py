@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hypercube_cli.deck.network_schema import CLASS_SPEED_KEYS, EDGE, EDGE_COLUMNS, SETTINGS
+from hypercube_cli.deck.schema.network import CLASS_SPEED_KEYS, EDGE, EDGE_COLUMNS, SETTINGS
 from hypercube_cli.deck.travel.network.data import Edges
 from hypercube_cli.deck.travel.network.graphml import graphml_edges
 from hypercube_cli.deck.travel.network.lines import extract_edges, layer_edges
@@ -25,8 +25,8 @@ from hypercube_cli.inputs.layers.reader import read_layer
 from hypercube_cli.inputs.limits import MOST_EDGES
 from hypercube_cli.inputs.osm import osm_format, read_ways
 from hypercube_cli.inputs.source import Location, Source, Text
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_rows import table_file
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.rows import table_file
 from hypercube_cli.model.frames import WGS84, Frame, fit_degrees, frame_of
 from hypercube_cli.reference_systems import is_same, known_frame
 

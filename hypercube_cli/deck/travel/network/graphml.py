@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hypercube_cli.deck.network_schema import EDGE, NODE
+from hypercube_cli.deck.schema.network import EDGE, NODE
 from hypercube_cli.deck.travel.network.data import Edges
 from hypercube_cli.deck.travel.network.directions import stated_directions
 from hypercube_cli.deck.travel.network.nodes import with_nodes

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hypercube_cli.deck.network_schema import NODE
+from hypercube_cli.deck.schema.network import NODE
 from hypercube_cli.deck.travel.network.data import Edges
 from hypercube_cli.deck.travel.network.table import node_names
 from hypercube_cli.inputs.columns import KeyedColumns, columns_of_records, columns_of_table
@@ -12,7 +12,7 @@ from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.id_spelling import spelling_hint
 from hypercube_cli.inputs.limits import MOST_EDGES
-from hypercube_cli.inputs.table_rows import table_file
+from hypercube_cli.inputs.table.rows import table_file
 from hypercube_cli.util.arrays import Floats
 
 

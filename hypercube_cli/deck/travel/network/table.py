@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.deck.network_schema import MINUTES_IN
+from hypercube_cli.deck.schema.network import MINUTES_IN
 from hypercube_cli.deck.travel.network.data import Edges, coded
 from hypercube_cli.deck.travel.network.directions import stated_directions, with_directions
 from hypercube_cli.inputs.columns import KeyedColumns

@@ -16,7 +16,7 @@ from hypercube_cli.inputs.field_types import (
 )
 from hypercube_cli.inputs.geometry import OUTLINE_FIELD, XY_FIELDS
 from hypercube_cli.inputs.source import Entries, Node, Text
-from hypercube_cli.inputs.table_rows import TABLE_FILE
+from hypercube_cli.inputs.table.rows import TABLE_FILE
 
 _VALUE = String(blank=True)
 ROWS_FILE = Record(

@@ -1,22 +1,22 @@
 """The deck's keys. This one table drives validation, JSON Schema and the deck reference."""
 
-from hypercube_cli.deck.join_schema import (
+from hypercube_cli.deck.schema.joins import (
     ATOMS_FILE,
     DISTRICTS,
     OWN_POINT,
     ROWS_FILE,
     STATION_HEADERS,
 )
-from hypercube_cli.deck.network_schema import NETWORK
-from hypercube_cli.deck.service_schema import (
+from hypercube_cli.deck.schema.network import NETWORK
+from hypercube_cli.deck.schema.service import (
     CREW,
     HOSPITAL_EDITS,
     OWN_TIMING,
     SERVICE,
     SERVICE_CHANGES,
 )
-from hypercube_cli.deck.simulation_schema import SIMULATION
-from hypercube_cli.deck.standards_schema import LINES, STANDARD_FILE
+from hypercube_cli.deck.schema.simulation import SIMULATION
+from hypercube_cli.deck.schema.standards import LINES, STANDARD_FILE
 from hypercube_cli.inputs.field_types import (
     AMOUNT,
     COUNT,
@@ -37,7 +37,7 @@ from hypercube_cli.inputs.field_types import (
 )
 from hypercube_cli.inputs.geometry import OUTLINE_FIELD, XY_FIELDS
 from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_UNITS
-from hypercube_cli.inputs.table_rows import TABLE_FILE
+from hypercube_cli.inputs.table.rows import TABLE_FILE
 from hypercube_cli.model.speed import MILES_PER, MINUTES_PER
 from hypercube_cli.model.study import POLICIES, SOLVERS
 

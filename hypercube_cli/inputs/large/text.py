@@ -10,10 +10,10 @@ from typing import NoReturn
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.encoding import decode, encoding_of
-from hypercube_cli.inputs.excel import is_workbook
 from hypercube_cli.inputs.file_formats import format_of
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.source import Location, Source
+from hypercube_cli.inputs.workbooks.reader import is_workbook
 from hypercube_cli.util.file_record import identity_of, note_read
 
 # A smaller file is simply read whole.

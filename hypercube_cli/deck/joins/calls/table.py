@@ -9,13 +9,13 @@ import polars as pl
 
 from hypercube_cli.inputs.delimited import Table
 from hypercube_cli.inputs.diagnostics import Faults, refuse
-from hypercube_cli.inputs.large_table import column_blocks, open_table
+from hypercube_cli.inputs.large.table import column_blocks, open_table
 from hypercube_cli.inputs.layers.layer import Layer
 from hypercube_cli.inputs.layers.reader import read_layer
 from hypercube_cli.inputs.numbers import number_text
-from hypercube_cli.inputs.row_filter import check_values, column_named, refuse_as_none_left
 from hypercube_cli.inputs.source import Location, Source, Text
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.row_filter import check_values, column_named, refuse_as_none_left
 from hypercube_cli.util.arrays import Floats, Ints
 
 

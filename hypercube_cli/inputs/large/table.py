@@ -15,10 +15,10 @@ from hypercube_cli.inputs.delimited import (
     warn_of_idle_sheet,
 )
 from hypercube_cli.inputs.diagnostics import Faults, Refusal, refuse
-from hypercube_cli.inputs.large_text import LargeText, large_text
+from hypercube_cli.inputs.large.text import LargeText, large_text
 from hypercube_cli.inputs.layers.choice import warn_of_idle_layer
 from hypercube_cli.inputs.source import Location, Source
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
 
 # Enough rows to show their usual width, by which a shifted row is told.
 BATCH_ROWS = 50

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord, Record
 from hypercube_cli.inputs.source import Location, Source, Text
-from hypercube_cli.inputs.table_file import TableFile
-from hypercube_cli.inputs.table_rows import read_records
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.rows import read_records
 from hypercube_cli.util.front_end import option
 
 

@@ -15,7 +15,7 @@ from hypercube_cli.inputs.field_types import (
     Record,
 )
 from hypercube_cli.inputs.limits import LARGEST_SEED, MOST_UNITS_PER_CALL
-from hypercube_cli.inputs.table_rows import TABLE_FILE
+from hypercube_cli.inputs.table.rows import TABLE_FILE
 from hypercube_cli.model.simulation_settings import BUSY_PARTS, DISTRIBUTIONS
 
 _UNIT_COUNT = Number(least=1, most=MOST_UNITS_PER_CALL, whole=True)

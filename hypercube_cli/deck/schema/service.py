@@ -1,7 +1,7 @@
 """The top-level keys that describe service as it really runs."""
 
-from hypercube_cli.deck.join_schema import OWN_POINT, ROW_NUMBERS, ROWS_FILE
-from hypercube_cli.deck.simulation_schema import DURATION, OTHER_WORK, SIMULATION
+from hypercube_cli.deck.schema.joins import OWN_POINT, ROW_NUMBERS, ROWS_FILE
+from hypercube_cli.deck.schema.simulation import DURATION, OTHER_WORK, SIMULATION
 from hypercube_cli.inputs.field_types import (
     AMOUNT,
     ID,

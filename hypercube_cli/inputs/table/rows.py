@@ -24,9 +24,9 @@ from hypercube_cli.inputs.layers.features import placed_features
 from hypercube_cli.inputs.layers.layer import FEATURE_ID
 from hypercube_cli.inputs.limits import MOST_ATOMS
 from hypercube_cli.inputs.numbers import DECIMAL_MARKS, parse_number
-from hypercube_cli.inputs.row_filter import filtered
 from hypercube_cli.inputs.source import Entries, Items, Location, Text
-from hypercube_cli.inputs.table_file import TableFile
+from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.inputs.table.row_filter import filtered
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 

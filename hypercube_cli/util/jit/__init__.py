@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numba
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.util.jit_cache import ForgivingCache, chosen_folder
+from hypercube_cli.util.jit.cache import ForgivingCache, chosen_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 _kernels: list[Any] = []

@@ -7,8 +7,7 @@ from typing import Any
 
 from hypercube_cli.deck.load import Run
 from hypercube_cli.deck.lookups import NONE, types_give_every_time
-from hypercube_cli.deck.plan_files import referring_to_files
-from hypercube_cli.deck.plan_rosters import with_rosters_kept
+from hypercube_cli.deck.plan.files import referring_to_files
 from hypercube_cli.deck.scenarios import VARIATIONS, without_units
 from hypercube_cli.deck.write import plain, plain_deck, yaml_text
 from hypercube_cli.model.fleets import has_separate_fleets
@@ -86,7 +85,7 @@ def plan_text(
     if lists and (keeps_others or is_whole):
         deck["dispatch"]["preferences"] = lists
     if run.study.has_real_service:
-        deck = with_rosters_kept(deck, plain(run.deck["units"]))
+        deck = _with_rosters_kept(deck, plain(run.deck["units"]))
     if districts:
         deck["districts"] = {d.id: [ids[atom] for atom in d.atoms] for d in plan.districts}
     if not plan.queues and not others:
@@ -143,3 +142,30 @@ def _lists_of(units: Collection[Unit], today: Study) -> dict[str, list[list[str]
         for atom, groups in today.dispatch.preferences.items()
     }
     return {atom: steps for atom, steps in lists.items() if steps}
+
+
+def _with_rosters_kept(deck: dict[str, Any], old_rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """`on_duty` staffs the first units in the deck, so its numbers follow those that come or go."""
+    new_rows, old_ids = {row["id"]: row for row in deck["units"]}, {row["id"] for row in old_rows}
+    kept = [new_rows[row["id"]] for row in old_rows if row["id"] in new_rows]
+    added = [row for id, row in new_rows.items() if id not in old_ids]
+    deck = deck | {"units": [*kept, *added]}
+    own = {kind: keys for kind, keys in deck.get("kinds", {}).items() if "on_duty" in keys}
+    for section in (deck, *own.values()):
+        before, joining = (
+            [row["id"] for row in rows if own.get(row.get("kind", DEFAULT_KIND), deck) is section]
+            for rows in (old_rows, added)
+        )
+        if "on_duty" in section:
+            section["on_duty"] = [
+                len(joining) + sum(id in new_rows for id in before[:count])
+                for count in section["on_duty"]
+            ]
+            if joining:
+                deck["units"] = [*added, *kept]
+    shifts = [
+        shift | {"units": staying}
+        for shift in deck.pop("shifts", ())
+        if (staying := [id for id in shift["units"] if id in new_rows])
+    ]
+    return deck | {"shifts": shifts} if shifts else deck

@@ -17,7 +17,7 @@ from hypercube_cli.inputs.field_types import (
 )
 from hypercube_cli.inputs.geometry import XY_FIELDS
 from hypercube_cli.inputs.limits import MOST_EDGES
-from hypercube_cli.inputs.table_rows import TABLE_FILE
+from hypercube_cli.inputs.table.rows import TABLE_FILE
 from hypercube_cli.model.speed import MILES_PER, MINUTES_PER
 
 MINUTES_IN = MINUTES_PER | {"days": 24 * 60.0}

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from hypercube_cli.deck.joins.call_columns import find_call_columns, header_likeness, named_keys
-from hypercube_cli.deck.joins.call_table import CallRows, CallTable, open_calls
+from hypercube_cli.deck.joins.calls.columns import find_call_columns, header_likeness, named_keys
+from hypercube_cli.deck.joins.calls.table import CallRows, CallTable, open_calls
 from hypercube_cli.deck.joins.files import named_columns_of
 from hypercube_cli.deck.joins.ground import OUTSIDE, Ground
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
@@ -15,7 +15,7 @@ from hypercube_cli.inputs.field_types import AMOUNT, ParsedRecord
 from hypercube_cli.inputs.id_spelling import spelling_hint
 from hypercube_cli.inputs.limits import LARGEST_NUMBER
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_rows import header_form, table_file
+from hypercube_cli.inputs.table.rows import header_form, table_file
 from hypercube_cli.logs.reading.header_words import says_longitude
 from hypercube_cli.logs.reading.places import points_of, split_points
 from hypercube_cli.util.arrays import Flags, Floats, Ints

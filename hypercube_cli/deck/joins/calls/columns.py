@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 
 from hypercube_cli.inputs.diagnostics import refuse, suggestion
-from hypercube_cli.inputs.row_filter import column_named
 from hypercube_cli.inputs.source import Text
-from hypercube_cli.inputs.table_rows import header_form
+from hypercube_cli.inputs.table.row_filter import column_named
+from hypercube_cli.inputs.table.rows import header_form
 from hypercube_cli.logs.reading.header_words import named_columns, says_longitude
 
 KEYS = ("id", "calls", "x", "y", "point", "incident")

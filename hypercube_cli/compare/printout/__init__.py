@@ -13,7 +13,7 @@ from hypercube_cli.compare.figures import (
     RunFigures,
     layout_decimals,
 )
-from hypercube_cli.compare.parse_tables import (
+from hypercube_cli.compare.printout.tables import (
     NUMBER,
     Header,
     has_figures,
