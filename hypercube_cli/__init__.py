@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from hypercube_cli.api.standards import standards
     from hypercube_cli.api.study import Study, load
 
-__version__ = "1.0.0"
+__version__ = "1.2.0.dev0"
 __all__ = [
     "HypercubeError",
     "InputError",

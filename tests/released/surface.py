@@ -6,6 +6,7 @@
 import csv
 import inspect
 import json
+import runpy
 import shlex
 import shutil
 from collections import defaultdict
@@ -21,6 +22,7 @@ import hypercube_cli
 RELEASES = Path(__file__).parent
 # Their keys are the deck's ids, not ours.
 KEYED_BY_ID = ("served_by",)
+WARNINGS = ("check_warnings", "fitted_check_warnings")
 JSON_TYPES = {
     dict: "object",
     list: "array",
@@ -40,6 +42,7 @@ RESULT_ATTRIBUTES = (
     "served_by",
     "notes",
 )
+METHODS = (("Study", "with_scenario"), ("Study", "with_changes"), ("Result", "to_dict"))
 
 
 def command_lines(release):
@@ -80,6 +83,9 @@ def json_content(text, line):
     if not line.get("notes"):  # a note goes when its cause does
         for document in documents:
             document.pop("notes", None)
+            for key in WARNINGS:
+                if key in document:
+                    document[key] = []
     content = {"keys": key_types(documents)}
     found = [leaf for document in documents for leaf in leaves(document)]
     if "values" in line:
@@ -198,8 +204,14 @@ def signature(function):
 def public_names():
     public = {name: getattr(hypercube_cli, name) for name in hypercube_cli.__all__}
     classes = {name: value for name, value in public.items() if inspect.isclass(value)}
+    methods = {
+        f"{name}.{method}": signature(getattr(classes[name], method))
+        for name, method in METHODS
+        if hasattr(classes.get(name), method)
+    }
     return {
-        "functions": {name: signature(public[name]) for name in public if name not in classes},
+        "functions": {name: signature(public[name]) for name in public if name not in classes}
+        | methods,
         "classes": {
             name: [
                 base.__name__
@@ -211,16 +223,16 @@ def public_names():
     }
 
 
+def plain(value):
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return list(value) if isinstance(value, tuple) else value
+
+
 def attribute_types(study, result):
-    """The documented attributes, as `key_types` gives them."""
-
-    def plain(value):
-        if isinstance(value, dict):
-            return {key: plain(item) for key, item in value.items()}
-        if isinstance(value, np.ndarray | np.generic):
-            return value.tolist()
-        return list(value) if isinstance(value, tuple) else value
-
+    """The attributes that 1.0.0 documented, as `key_types` gives them."""
     attributes = {
         "Study": {name: plain(getattr(study, name)) for name in STUDY_ATTRIBUTES},
         "Result": {name: plain(getattr(result, name)) for name in RESULT_ATTRIBUTES},
@@ -228,6 +240,9 @@ def attribute_types(study, result):
     return key_types([attributes])
 
 
-def python_attributes():
+def python_attributes(release):
+    """What the release's script sees, run on a copy of its files. 1.0.0 has no script."""
+    if (script := release / "script.py").exists():
+        return key_types([plain(runpy.run_path(str(script))["seen"])])
     study = hypercube_cli.load("given/town.yaml")
     return attribute_types(study, hypercube_cli.solve(study))

@@ -26,9 +26,13 @@ LINES = [
 
 
 @pytest.fixture(params=PROMISES, ids=lambda release: release.name)
-def promised(request):
-    surface.copy_files(request.param)
-    return PROMISES[request.param]
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def promised(release):
+    return PROMISES[release]
 
 
 def broken_keys(pinned, today):
@@ -43,7 +47,7 @@ def broken_keys(pinned, today):
             yield f"{path} was {types}, and is {today[path] or 'null'}"
 
 
-def broken_content(pinned, today):
+def broken_content(pinned, today, in_order):
     if today["is"] != pinned["is"]:
         yield f"it was {pinned['is']}, and is {today['is']}"
         return
@@ -51,6 +55,10 @@ def broken_content(pinned, today):
     if "header" in pinned and today["header"][: len(pinned["header"])] != pinned["header"]:
         yield f"the header was {pinned['header']}, and is {today['header']}"
     for path, values in pinned.get("values", {}).items():
+        if in_order:
+            if today["values"][path] != pytest.approx(values):
+                yield f"{path} was {values}, and is {today['values'][path]}"
+            continue
         for value in values:
             if pytest.approx(value) not in today["values"][path]:
                 yield f"{path} had {value!r}, and has {today['values'][path]}"
@@ -102,7 +110,7 @@ def test_a_command_line_ends_and_writes_as_it_did(release, line):
     assert [
         f"{output}: {fault}"
         for output, content in pinned["outputs"].items()
-        for fault in broken_content(content, today["outputs"][output])
+        for fault in broken_content(content, today["outputs"][output], line.get("in_order"))
     ] == []
 
 
@@ -126,12 +134,16 @@ def test_python_keeps_its_names_and_signatures(promised):
         assert set(bases) <= set(today["classes"].get(name, ())), name
 
 
-def test_studies_and_results_keep_their_attributes(promised):
-    assert list(broken_keys(promised["attributes"], surface.python_attributes())) == []
+def test_returned_objects_keep_their_attributes(release, promised):
+    surface.copy_files(release)
+    assert list(broken_keys(promised["attributes"], surface.python_attributes(release))) == []
 
 
-@pytest.mark.usefixtures("promised")
-class TestAScriptWrittenForTheRelease:
+class TestAScriptWrittenForTheFirstRelease:
+    @pytest.fixture(autouse=True)
+    def its_files(self):
+        surface.copy_files(surface.RELEASES / "1.0.0")
+
     def test_gets_erlangs_figures_from_a_pickled_study(self):
         study = pickle.loads(pickle.dumps(hypercube_cli.load(Path("given/erlang.yaml"))))
         result = hypercube_cli.solve(study, solver="EXACT", threads=1)
