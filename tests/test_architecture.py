@@ -2,6 +2,7 @@
 
 import ast
 from functools import cache
+from graphlib import TopologicalSorter
 
 from support import ROOT
 
@@ -64,6 +65,24 @@ def upward(pairs, layers):
 
 def test_imports_point_one_way():
     assert upward({(a[0], b[0]) for a, b in own_imports()}, LAYERS) == set()
+
+
+def module_of(parts):
+    """The dotted name of a file's module. A package's is that of its `__init__`."""
+    return ".".join(("hypercube_cli", *parts)).removesuffix(".__init__")
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports for type hints and inside functions count too. CycleError lists the circle."""
+    modules = {
+        module_of(p.relative_to(PACKAGE).with_suffix("").parts) for p in PACKAGE.rglob("*.py")
+    }
+    graph = TopologicalSorter()
+    for importer, name in own_imports():
+        # The last part of the name is either a module, or something that a module defines.
+        imported = module_of(name) if module_of(name) in modules else module_of(name[:-1])
+        graph.add(module_of(importer), imported)
+    graph.prepare()
 
 
 def test_a_deck_is_parsed_validated_and_built_in_separate_steps():

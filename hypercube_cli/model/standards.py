@@ -5,6 +5,10 @@ from dataclasses import dataclass, field
 
 INTERVALS = ("call_handling", "turnout", "travel", "arrival", "response")
 LAST = "last"
+# The percentile of response time that a run reports.
+PERCENTILE = 0.9
+# Minutes added to a target, so that a trip of exactly the target is in time despite rounding.
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from hypercube_cli.model.standards import PERCENTILE
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.state import BIN_MINUTES, BINS_PER_E, COUNT, EVEN_BINS, MINUTES
-from hypercube_cli.solvers.response_times import PERCENTILE
 from hypercube_cli.util.arrays import Floats
 
 

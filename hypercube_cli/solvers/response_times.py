@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hypercube_cli.model.standards import PERCENTILE, ROUNDING
 from hypercube_cli.model.study import Priority, Study
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.priority_waits import class_waits
@@ -19,9 +20,6 @@ from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, Ints, ratio
 from hypercube_cli.util.progress import Progress
 
-PERCENTILE = 0.9
-# A trip of exactly the target is in time, whatever rounding did to it.
-ROUNDING = 1e-9
 # The trips to queued calls are from every atom to every other. Past so many origins they are
 # thinned, so long as the calls that any one origin stands for stay under this share of all.
 LEAST_ORIGINS, MOST_CALLS_PER_ORIGIN = 250, 1e-6

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.dispatch import Ranking, rank_units
@@ -13,12 +12,9 @@ from hypercube_cli.solvers.measures import STAND_IN_NOTE, analytic_flows, measur
 from hypercube_cli.solvers.methods import BOUNDED, auto_method, shared_method_note, solve_by
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.response_times import with_response_times
-from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solvers.result import KindDetail, RunResult
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.memory import require_memory
-
-if TYPE_CHECKING:
-    from hypercube_cli.solvers.service.detail import KindDetail
 
 # The tables of atoms by units that are alive at the peak of a run, in bytes a cell.
 BYTES_PER_PAIR = 80
@@ -88,7 +84,7 @@ def _solve_service(study: Study, ranking: Ranking, method: str, options: SolveOp
     return solve_service(study, ranking, method, options)
 
 
-def _detail(study: Study, ranking: Ranking, solution: Solution, kind: str) -> "KindDetail":
+def _detail(study: Study, ranking: Ranking, solution: Solution, kind: str) -> KindDetail:
     from hypercube_cli.solvers.service import textbook_detail
 
     return textbook_detail(study, ranking, solution, kind)

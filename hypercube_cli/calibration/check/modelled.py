@@ -6,9 +6,7 @@ import numpy as np
 
 from hypercube_cli.model.periods import Period, on_duty
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.result import Columns, RunResult
-from hypercube_cli.solvers.service.delays import Mixture
-from hypercube_cli.solvers.service.detail import Arrivals, KindDetail
+from hypercube_cli.solvers.result import Arrivals, Columns, Distribution, KindDetail, RunResult
 from hypercube_cli.util.arrays import Floats, ratio
 
 
@@ -23,7 +21,7 @@ class Modelled:
     period_mean: Floats
     period_busy: Floats
     arrivals: Arrivals | None = None
-    distribution: Mixture | None = None
+    distribution: Distribution | None = None
 
 
 def modelled(result: RunResult, kind: str, hours: Floats, periods: list[Period]) -> Modelled:

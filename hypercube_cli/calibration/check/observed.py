@@ -11,8 +11,8 @@ from hypercube_cli.logs.fleets import busy_minutes, kinds_of, responses
 from hypercube_cli.logs.matching import deck_atoms, deck_kinds, unit_index, unit_kinds
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.periods import on_duty
+from hypercube_cli.model.standards import PERCENTILE
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.response_times import PERCENTILE
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 from hypercube_cli.util.clock import WEEK_HOURS
 

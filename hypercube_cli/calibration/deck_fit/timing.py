@@ -12,8 +12,8 @@ import numpy as np
 from hypercube_cli.calibration.deck_fit.call_mix import LEAST_ON_SCENE
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.model.scatter import Scatter
+from hypercube_cli.model.standards import PERCENTILE
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.response_times import PERCENTILE
 from hypercube_cli.solvers.service import FleetTrips, trips_by_fleet
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.text import rounded

@@ -10,12 +10,12 @@ import numpy as np
 
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.fleets import call_places
+from hypercube_cli.model.standards import ROUNDING
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.milp import Program
 from hypercube_cli.planning.locate.coverage import chance_curve, turnout_of
 from hypercube_cli.solvers.erlang import log_busy_distribution
 from hypercube_cli.solvers.options import SolveOptions
-from hypercube_cli.solvers.response_times import ROUNDING
 from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Flags, Floats, Ints, slabs
 from hypercube_cli.util.text import listed

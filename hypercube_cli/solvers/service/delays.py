@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_cli.model.scatter import Scatter
+from hypercube_cli.model.standards import PERCENTILE, ROUNDING
 from hypercube_cli.solvers.priority_waits import Wait
-from hypercube_cli.solvers.response_times import PERCENTILE, ROUNDING
 from hypercube_cli.util.arrays import Floats
 
 # A time that is added to another is taken at so many points, each the middle of an equal share.

@@ -7,6 +7,7 @@ import numpy as np
 from hypercube_cli.model.dispatch import BARRED, Ranking
 from hypercube_cli.model.fleets import Stream
 from hypercube_cli.model.simulation_settings import ANY_KIND
+from hypercube_cli.solvers.result import Arrivals
 from hypercube_cli.solvers.service.delays import Mixture
 from hypercube_cli.solvers.service.first_unit import queued_trips
 from hypercube_cli.solvers.service.reach import Clock
@@ -17,23 +18,13 @@ from hypercube_cli.util.clock import WEEK_HOURS
 
 
 @dataclass(frozen=True, eq=False)
-class Arrivals:
-    """[atom]: calls that the kind reaches, and the sum of their minutes from dispatch."""
-
-    calls: Floats
-    minutes: Floats
-    busy_calls: Floats  # those whose first-due unit is on a call
-    busy_minutes: Floats
-
-
-@dataclass(frozen=True, eq=False)
 class _Answers:
     steady: Steady
     streams: list[Stream]
     arrivals: Arrivals  # for one call of any type
 
 
-class KindDetail:
+class WeekDetail:
     """Each method takes [hour of the week]: how many such hours to count."""
 
     def __init__(self, week: Week, ranking: Ranking, kind: str) -> None:

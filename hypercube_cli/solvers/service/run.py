@@ -19,7 +19,7 @@ from hypercube_cli.solvers.priority_waits import class_waits
 from hypercube_cli.solvers.response_measures import Responses, with_responses
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.service.caveats import caveats
-from hypercube_cli.solvers.service.detail import KindDetail
+from hypercube_cli.solvers.service.detail import WeekDetail
 from hypercube_cli.solvers.service.first_unit import first_units
 from hypercube_cli.solvers.service.kinds import kind_tables
 from hypercube_cli.solvers.service.parts import Part, parts_of
@@ -43,7 +43,7 @@ PARTS_WORTH_COMPILING = 8
 def solve_service(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> RunResult:
     week = solve_week(study, ranking, method, options)
     result = _measured(week, in_full=not options.repeated)
-    detail_of = partial(KindDetail, week, ranking)
+    detail_of = partial(WeekDetail, week, ranking)
     return replace(result, notes=(*result.notes, *caveats(week)), detail_of=detail_of)
 
 
@@ -66,8 +66,8 @@ def with_kinds(result: RunResult, solution: Solution) -> RunResult:
     return replace(result, kinds=kinds)
 
 
-def textbook_detail(study: Study, ranking: Ranking, solution: Solution, kind: str) -> KindDetail:
-    return KindDetail(_textbook_week(study, solution), ranking, kind)
+def textbook_detail(study: Study, ranking: Ranking, solution: Solution, kind: str) -> WeekDetail:
+    return WeekDetail(_textbook_week(study, solution), ranking, kind)
 
 
 def _textbook_week(study: Study, solution: Solution) -> Week:

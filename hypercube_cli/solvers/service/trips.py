@@ -7,8 +7,8 @@ import numpy as np
 
 from hypercube_cli.model.fleets import Stream
 from hypercube_cli.model.scatter import Scatter
+from hypercube_cli.model.standards import ROUNDING
 from hypercube_cli.model.study import Study, Unit
-from hypercube_cli.solvers.response_times import ROUNDING
 from hypercube_cli.solvers.service.delays import Cells, Delay, normal_share
 from hypercube_cli.solvers.service.work import Work
 from hypercube_cli.util.arrays import Floats, Ints, shares

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.standards import ROUNDING
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate.classic import city_reach, integer_programs, swaps
 from hypercube_cli.planning.locate.classic.call_limit import limited_median
@@ -16,7 +17,6 @@ from hypercube_cli.planning.locate.classic.nearest_totals import NearestTotals
 from hypercube_cli.planning.locate.classic.quick import late_totals, quick_plan
 from hypercube_cli.planning.locate.classic.totals import Totals
 from hypercube_cli.planning.locate.problem import Choice, Problem, usual_unit
-from hypercube_cli.solvers.response_times import ROUNDING
 from hypercube_cli.util.arrays import Floats, Ints
 
 SEARCH_SHARE = 0.85  # of the time. The rest is for choosing among plans that tie.
