@@ -6,9 +6,9 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.exact.chain import count_states
+from hypercube_cli.solvers.on_scene.slowing_queue import SlowingQueue
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.slowing_queue import SlowingQueue
 from hypercube_cli.solvers.solve import own_method, require_tables, solve_hypercube
 from hypercube_cli.util.front_end import front_end, option
 

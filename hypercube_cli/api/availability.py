@@ -8,8 +8,8 @@ from hypercube_cli.api.results import Report, noting_features
 from hypercube_cli.api.study import Deck, Study, study_of
 from hypercube_cli.errors import NoResultError, OptionError
 from hypercube_cli.model.features import Reader
-from hypercube_cli.planning.alarms import Alarm
-from hypercube_cli.planning.availability import AvailabilityRequest, alarms_of, find_availability
+from hypercube_cli.planning.availability import AvailabilityRequest, find_availability
+from hypercube_cli.planning.availability.alarms import Alarm, alarms_of
 from hypercube_cli.report.commands.availability import availability_document
 from hypercube_cli.tables.alarms import read_alarms
 from hypercube_cli.util.front_end import option

@@ -18,7 +18,7 @@ from hypercube_cli.planning.district.redraw import (
     Redistricting,
     redraw_districts,
 )
-from hypercube_cli.planning.simulated_calls import with_simulated_calls
+from hypercube_cli.planning.planned_study import with_simulated_calls
 from hypercube_cli.report.commands.district import district_document
 from hypercube_cli.tables.adjacency import read_neighbours
 from hypercube_cli.util.file_record import guarding

@@ -26,7 +26,7 @@ from hypercube_cli.planning.locate.request import (
     QUEUEING,
     LocateRequest,
 )
-from hypercube_cli.planning.simulated_calls import with_simulated_calls
+from hypercube_cli.planning.planned_study import with_simulated_calls
 from hypercube_cli.report.commands.locate import locate_document
 from hypercube_cli.report.commands.locate.ranked import ranked_document
 from hypercube_cli.util.file_record import guarding

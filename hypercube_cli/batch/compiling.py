@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.deck.load import load_mapping
-from hypercube_cli.planning.alarms import Alarm
+from hypercube_cli.planning.availability.alarms import Alarm
 from hypercube_cli.solving import solve_study
 
 
@@ -28,7 +28,7 @@ def _solve(solver: str, units: int, **keys: Any) -> None:
 
 
 def _sample_alarms() -> None:
-    from hypercube_cli.planning.alarm_queue import sample_waits
+    from hypercube_cli.planning.availability.sampling import sample_waits
 
     sample_waits([Alarm(1.0, ((2, 30.0),))], np.array([4]), minutes=1.0, enough=0.0)
 

@@ -9,8 +9,8 @@ from hypercube_cli.deck.load import Run, Scenario
 from hypercube_cli.deck.schema.service import SERVICE
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.exact import is_surely_quick
+from hypercube_cli.solvers.solve import common_method
 
 # Of a longer sweep, only so many runs are looked at. If another needs a rougher method, it gets
 # that, and the summary says so.

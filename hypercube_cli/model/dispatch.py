@@ -98,3 +98,13 @@ def _district_means(study: Study, by_atom: Floats) -> Floats:
         own = district.atoms[study.atom_district[district.atoms] == index]
         means[own] = shares(study.geography.call_share[district.atoms]) @ by_atom[district.atoms]
     return means
+
+
+def find_pools(study: Study, tiers: Ints) -> Ints:
+    """[unit]: its pool, numbered in order of first appearance. `tiers` is [atom, unit]."""
+    numbers: dict[tuple[str, bytes], int] = {}
+    keys = (
+        (f"{rate:.12e}", column.tobytes())
+        for rate, column in zip(study.service_per_hour, np.ascontiguousarray(tiers.T), strict=True)
+    )
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hypercube_cli.model.simulation_settings import WEEK_MINUTES
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.clock import WEEK_HOURS, WEEKDAYS
@@ -58,3 +59,9 @@ def reported_periods(study: Study) -> list[Period]:
 
 def hour_name(hour: int) -> str:
     return f"{WEEKDAYS[hour // 24]} {hour % 24:02d}:00"
+
+
+def minutes_in_each_hour(until: float) -> Floats:
+    """[hour of the week]: how long it has lasted in all, from the first Monday."""
+    weeks, rest = divmod(until, WEEK_MINUTES)
+    return 60 * weeks + np.clip(rest - 60.0 * np.arange(WEEK_HOURS), 0, 60)

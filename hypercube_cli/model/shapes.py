@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.model.frames import DEGREES, LONLAT, Frame
-from hypercube_cli.model.projection import Projection
+from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, Projection
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.model.strays import on_globe, strays_among
 from hypercube_cli.util.arrays import Flags, Floats

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hypercube_cli.model.periods import on_duty, reported_periods
+from hypercube_cli.model.periods import minutes_in_each_hour, on_duty, reported_periods
 from hypercube_cli.model.study import Study
-from hypercube_cli.simulation.part_week import minutes_in_each_hour
 from hypercube_cli.simulation.percentiles import has_scatter, percentile
 from hypercube_cli.simulation.state import FROM_DISPATCH, FROM_RECEIPT, Rules, Tally
 from hypercube_cli.solvers.result import RunResult, columns_of

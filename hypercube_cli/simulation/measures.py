@@ -29,7 +29,7 @@ from hypercube_cli.simulation.state import (
     Tally,
 )
 from hypercube_cli.solvers.measures import Flows, measure, patrol_passings
-from hypercube_cli.solvers.response_measures import Responses, with_responses
+from hypercube_cli.solvers.response.measures import Responses, with_responses
 from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.util.arrays import Floats, ratio, shares
 from hypercube_cli.util.clock import WEEKDAYS

@@ -17,8 +17,7 @@ from hypercube_cli.simulation import setup
 from hypercube_cli.simulation.arrivals import NO_UNIT, call_types
 from hypercube_cli.simulation.event_rows import TIMES, event_names, first_second
 from hypercube_cli.simulation.measures import pooled
-from hypercube_cli.simulation.part_week import part_week_notes
-from hypercube_cli.simulation.reading_notes import reading_notes
+from hypercube_cli.simulation.notes import part_week_notes, reading_notes
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.simulation.replication import Replications
 from hypercube_cli.simulation.state import EVENT

@@ -17,8 +17,7 @@ from hypercube_cli.simulation import setup
 from hypercube_cli.simulation.confidence import CONFIDENCE, SUFFIX, half_width
 from hypercube_cli.simulation.kind_tables import KindTables
 from hypercube_cli.simulation.measures import measure_tally, pooled
-from hypercube_cli.simulation.part_week import part_week_notes
-from hypercube_cli.simulation.reading_notes import reading_notes
+from hypercube_cli.simulation.notes import part_week_notes, reading_notes
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.simulation.replication import Replications
 from hypercube_cli.simulation.state import Tally

@@ -9,9 +9,9 @@ from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate import solve_approximately, solve_bounded
 from hypercube_cli.solvers.exact import ExactSolver, is_quick, solve_exactly
+from hypercube_cli.solvers.on_scene.rounds import Jobs, solve_with_travel
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.pairwise import PairwiseSolver, solve_pairwise
-from hypercube_cli.solvers.service_time import Jobs, solve_with_travel
 from hypercube_cli.solvers.solution import Solution
 
 # Beside the solvers that a deck can name, a method may be the approximation in its bounded form.

@@ -1,9 +1,11 @@
 """Solve a study with the hypercube model: choose a solver, run it, and measure its solution."""
 
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from hypercube_cli.errors import InputError
+from hypercube_cli.errors import HypercubeError, InputError
 from hypercube_cli.model.dispatch import Ranking, rank_units
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
 from hypercube_cli.model.study import Study
@@ -11,7 +13,7 @@ from hypercube_cli.solvers.approximate import BreakdownError
 from hypercube_cli.solvers.measures import STAND_IN_NOTE, analytic_flows, measure
 from hypercube_cli.solvers.methods import BOUNDED, auto_method, shared_method_note, solve_by
 from hypercube_cli.solvers.options import SolveOptions
-from hypercube_cli.solvers.response_times import with_response_times
+from hypercube_cli.solvers.response.times import with_response_times
 from hypercube_cli.solvers.result import KindDetail, RunResult
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.memory import require_memory
@@ -97,3 +99,32 @@ def require_tables(study: Study) -> None:
         f"a run with {atoms:,} atoms and {units:,} units",
         "Merge neighbouring atoms, or split the region.",
     )
+
+
+def common_method(solver: str, studies: Callable[[], Iterable[Study]]) -> str:
+    """The best method that suits them all. A study that cannot be solved has no say."""
+    if solver == "auto":
+        return "pairwise" if _any(studies(), _is_too_large) else "exact"
+    if solver == "approximate" and _any(studies(), _needs_bounded_form):
+        return BOUNDED
+    return solver
+
+
+def _any(studies: Iterable[Study], holds: Callable[[Study], bool]) -> bool:
+    for study in studies:
+        with suppress(HypercubeError):
+            if holds(study):
+                return True
+    return False
+
+
+def _is_too_large(study: Study) -> bool:
+    require_tables(study)
+    return own_method(replace(study, solver="auto"), rank_units(study)) != "exact"
+
+
+def _needs_bounded_form(study: Study) -> bool:
+    result = solve_hypercube(
+        study.without_response_times(), "approximate", SolveOptions(repeated=True)
+    )
+    return result.solver["form"] == BOUNDED

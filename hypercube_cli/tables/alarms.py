@@ -12,7 +12,7 @@ from hypercube_cli.inputs.field_types import (
 )
 from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
 from hypercube_cli.inputs.table.options import TableOptions
-from hypercube_cli.planning.alarms import Alarm
+from hypercube_cli.planning.availability.alarms import Alarm
 from hypercube_cli.tables.shared_columns import RATE_HEADERS
 
 STAGE = Record(

@@ -15,13 +15,13 @@ from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate import problem as problems
 from hypercube_cli.planning.locate.classic import (
     call_limit,
-    city_reach,
-    city_search,
-    hard_atoms,
     integer_programs,
     maranzana,
     pairs,
 )
+from hypercube_cli.planning.locate.classic.city import hard_atoms
+from hypercube_cli.planning.locate.classic.city import reach as city_reach
+from hypercube_cli.planning.locate.classic.city import search as city_search
 from hypercube_cli.planning.locate.objectives import CLASSIC
 from hypercube_cli.util.native_output import native_output_hidden
 

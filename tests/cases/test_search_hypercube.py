@@ -12,11 +12,11 @@ from hypercube_cli.planning import solve_times
 from hypercube_cli.planning.locate import problem, scoring
 from hypercube_cli.planning.locate.queueing import judge
 from hypercube_cli.planning.locate.queueing import search as hypercube_search
-from hypercube_cli.planning.locate.queueing.nearby import Nearby
 from hypercube_cli.planning.locate.queueing.postings import Postings, moved
 from hypercube_cli.planning.locate.queueing.surrogate import Surrogate
-from hypercube_cli.solvers import response_times
+from hypercube_cli.planning.locate.queueing.surrogate.nearby import Nearby
 from hypercube_cli.solvers.options import SolveOptions
+from hypercube_cli.solvers.response import times as response_times
 from hypercube_cli.solvers.solve import solve_hypercube
 
 

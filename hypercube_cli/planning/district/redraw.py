@@ -13,7 +13,6 @@ from hypercube_cli.model.features import Reader, check_features, notes_on_featur
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.district.adjacency import (
     Neighbours,
     pieces,
@@ -23,13 +22,17 @@ from hypercube_cli.planning.district.contiguity import station_atoms
 from hypercube_cli.planning.district.estimate import Prices
 from hypercube_cli.planning.district.neighbour_rules import layout_of
 from hypercube_cli.planning.district.search import Design, Designer, Solved, redrawn
-from hypercube_cli.planning.one_fleet import fleet_alone, fleet_notes
-from hypercube_cli.planning.simulated_calls import simulated_call_notes
+from hypercube_cli.planning.planned_study import (
+    analytic,
+    fleet_alone,
+    fleet_notes,
+    scoring_notes,
+    simulated_call_notes,
+)
 from hypercube_cli.planning.solve_times import GRACE_SECONDS, exact_compile_seconds, exact_seconds
-from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.solve import solve_hypercube
+from hypercube_cli.solvers.solve import common_method, solve_hypercube
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 

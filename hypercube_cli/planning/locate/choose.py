@@ -12,17 +12,20 @@ from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.analytic import analytic, scoring_notes
 from hypercube_cli.planning.locate.candidates import siting_problem
-from hypercube_cli.planning.locate.fleet import stationed, study_with
+from hypercube_cli.planning.locate.fleet import feature_notes, stationed, study_with
 from hypercube_cli.planning.locate.harm import DistrictLimit, TodaysDistricts, require_todays
-from hypercube_cli.planning.locate.kept_rules import feature_notes
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
 from hypercube_cli.planning.locate.scoring import Scoring
-from hypercube_cli.planning.one_fleet import fleet_notes, planned_fleet
-from hypercube_cli.planning.simulated_calls import simulated_call_notes
+from hypercube_cli.planning.planned_study import (
+    analytic,
+    fleet_notes,
+    planned_fleet,
+    scoring_notes,
+    simulated_call_notes,
+)
 from hypercube_cli.planning.solve_times import GRACE_SECONDS
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.text import counted, listed

@@ -7,10 +7,16 @@ from itertools import count
 import numpy as np
 
 from hypercube_cli.model.default_districts import nearest_districts
+from hypercube_cli.model.features import Reader, notes_on_features
 from hypercube_cli.model.study import Dispatch, District, Study, Unit
 from hypercube_cli.planning.locate.problem import Problem, usual_unit
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.clock import WEEK_HOURS
+
+RULES = frozenset(
+    {"dispatch.preferences", "districts", "atoms.district", "units.district"}
+    | {"units.patrol", "units.never", "units.only"}
+)
 
 
 def assign_units(problem: Problem, plan: Ints, units: Sequence[Unit] | None = None) -> list[Unit]:
@@ -83,3 +89,8 @@ def study_with(study: Study, units: Sequence[Unit], station_of: Ints | None = No
             for at, d in enumerate(districts)
         )
     return replace(study, units=fleet, districts=districts, dispatch=dispatch)
+
+
+def feature_notes(study: Study, *, keeps_rules: bool) -> list[str]:
+    keys = study.keys - RULES if keeps_rules else study.keys
+    return [note.text for note in notes_on_features(replace(study, keys=keys), Reader.LOCATE)]

@@ -12,14 +12,13 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning import solve_times
 from hypercube_cli.planning.solve_times import GRACE_SECONDS
-from hypercube_cli.solvers.common_method import common_method
 from hypercube_cli.solvers.exact import is_surely_quick
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.pairwise.iteration import MOST_ARRAY_WORK
 from hypercube_cli.solvers.pairwise.sampling import is_worth_sampling
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.solve import require_tables, solve_hypercube
+from hypercube_cli.solvers.solve import common_method, require_tables, solve_hypercube
 from hypercube_cli.util.front_end import option
 
 # Scoring may take these shares of the time that is left, before it gives way to a quicker method.

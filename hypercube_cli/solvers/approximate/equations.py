@@ -1,18 +1,20 @@
 """The equations for the workloads, in each form."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate.forms import Sampling, bounded_chances, larson_chances
-from hypercube_cli.solvers.approximate.iteration import TOLERANCE, FixedPoint, find_fixed_point
 from hypercube_cli.solvers.approximate.lists import Lists
 from hypercube_cli.solvers.approximate.normalise import normalise
+from hypercube_cli.solvers.fixed_point import Extrapolation
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.solution import Solution, lost_share
 from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.progress import Progress, share_done
 
 LARSON_ITERATIONS = 50
 MOST_ITERATIONS = 500
@@ -22,6 +24,39 @@ MOST_EXCESS, HOPELESS_EXCESS = 1.35, 5.0
 LEAST_WORKLOAD, MOST_WORKLOAD = 1e-100, 1 - 1e-12
 # While iterating, a list is followed only as far as its chances are above this.
 NEGLIGIBLE = 1e-14
+TOLERANCE = 1e-10
+# Further from the answer than this, plain steps are safer than extrapolated ones.
+NEAR = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class FixedPoint:
+    workload: Floats
+    iterations: int
+    change: float
+
+    @property
+    def converged(self) -> bool:
+        return self.change <= TOLERANCE
+
+
+def find_fixed_point(
+    step: Callable[[Floats], Floats], workload: Floats, most: int, progress: Progress
+) -> FixedPoint:
+    """Repeat `step`, with Anderson's extrapolation from the last few results."""
+    extrapolation = Extrapolation()
+    for iteration in range(1, most + 1):
+        result = step(workload)
+        found = FixedPoint(result, iteration, float(np.abs(result - workload).max()))
+        if found.converged:
+            break
+        progress("approximating", share_done(found.change, TOLERANCE))
+        if found.change > NEAR:
+            extrapolation.forget()
+        workload = np.clip(
+            extrapolation.next(result, result - workload), result / 2, (1 + result) / 2
+        )
+    return found
 
 
 class BreakdownError(Exception):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.dispatch import Ranking
+from hypercube_cli.model.dispatch import Ranking, find_pools
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate import solve_bounded
 from hypercube_cli.solvers.exact.chain import Chain, Equilibrium, build_chain, state_count
@@ -16,7 +16,6 @@ from hypercube_cli.solvers.exact.layout import cell_count, choose_order
 from hypercube_cli.solvers.exact.level_vector import LevelVector, is_middling
 from hypercube_cli.solvers.exact.vector import Vector
 from hypercube_cli.solvers.options import SolveOptions
-from hypercube_cli.solvers.pools import find_pools
 from hypercube_cli.solvers.solution import Solution, lost_share, with_queue
 from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.cores import available_cores

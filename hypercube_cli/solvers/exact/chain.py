@@ -11,9 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.model.dispatch import BARRED, Ranking
+from hypercube_cli.model.dispatch import BARRED, Ranking, find_pools
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.pools import find_pools
 from hypercube_cli.util.arrays import Floats, Ints
 
 

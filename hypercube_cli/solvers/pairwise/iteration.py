@@ -8,13 +8,14 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.study import Study
+from hypercube_cli.solvers.fixed_point import Extrapolation
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.pairwise.equations import Equations
 from hypercube_cli.solvers.pairwise.lists import Lists, by_atom, even_out_ties, strict_lists
 from hypercube_cli.solvers.pairwise.sampling import SampledWalker, Walker, is_worth_sampling
-from hypercube_cli.solvers.pairwise.stepping import Stepper
 from hypercube_cli.solvers.pairwise.walk import ArrayWalker
 from hypercube_cli.solvers.solution import Solution, with_queue
+from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.cores import available_cores
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.memory import require_memory
@@ -25,6 +26,11 @@ SAMPLED_TOLERANCE = 1e-4
 # Up to this many lists × units², NumPy is done before the compiled kernel has loaded.
 MOST_ARRAY_WORK = 3e6
 BYTES_PER_PAIR_OF_UNITS = 240
+# Whole steps swing back and forth ever wider where some units are nearly always busy.
+LEAST_DAMPING, MOST_DAMPING = 0.2, 0.8
+NEAR = 0.1
+# Extrapolation starts afresh once a pass moves this many times as far as the best of late.
+SETBACK = 3
 
 
 def solve_pairwise(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
@@ -93,3 +99,25 @@ def _walker(lists: Lists, options: SolveOptions) -> Walker:
     from hypercube_cli.solvers.pairwise.compiled import CompiledWalker
 
     return CompiledWalker(lists, options.threads or available_cores())
+
+
+class Stepper:
+    def __init__(self) -> None:
+        self.extrapolation = Extrapolation()
+        self.damping, self.best = MOST_DAMPING, 1.0
+        self.last_plain_step: Floats | None = None
+
+    def next(self, unknowns: Floats, step: Floats, *, afresh: bool) -> tuple[Floats, Floats]:
+        """The point to try, and the plain damped one. `afresh` says that the equations changed."""
+        change = float(np.abs(step).max())
+        if afresh or change > min(NEAR, SETBACK * self.best):
+            self.extrapolation.forget()
+        self.best = min(change, 1.5 * self.best)
+        is_plain = self.extrapolation.last is None
+        if is_plain and (last := self.last_plain_step) is not None:
+            # Aitken's estimate of the damping that would have ended the last two steps' swing.
+            ideal = -self.damping * (last @ (step - last)) / (np.sum((step - last) ** 2) or 1)
+            self.damping = float(np.clip(ideal, LEAST_DAMPING, min(MOST_DAMPING, 2 * self.damping)))
+        self.last_plain_step = step if is_plain else None
+        damped = unknowns + self.damping * step
+        return self.extrapolation.next(damped, step), damped

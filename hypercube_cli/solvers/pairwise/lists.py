@@ -11,10 +11,9 @@ from itertools import permutations
 
 import numpy as np
 
-from hypercube_cli.model.dispatch import Ranking
+from hypercube_cli.model.dispatch import Ranking, find_pools
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate.lists import cut_lists
-from hypercube_cli.solvers.pools import find_pools
 from hypercube_cli.util.arrays import Floats, Ints, slabs
 
 # Ties add copies down to this position, and further for each unit that the list's calls keep busy.

@@ -14,9 +14,10 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.measures import measure
 from hypercube_cli.solvers.methods import auto_method
+from hypercube_cli.solvers.on_scene.rounds import TOLERANCE_MINUTES
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.priority_waits import class_waits
-from hypercube_cli.solvers.response_measures import Responses, with_responses
+from hypercube_cli.solvers.response.measures import Responses, with_responses
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.service.caveats import caveats
 from hypercube_cli.solvers.service.detail import WeekDetail
@@ -27,7 +28,6 @@ from hypercube_cli.solvers.service.responses import FirstResponse
 from hypercube_cli.solvers.service.steady import Sources, Steady, solve_part
 from hypercube_cli.solvers.service.week import Week
 from hypercube_cli.solvers.service.work import Work
-from hypercube_cli.solvers.service_time import TOLERANCE_MINUTES
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import ratio
 from hypercube_cli.util.clock import WEEK_HOURS

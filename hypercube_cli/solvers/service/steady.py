@@ -11,11 +11,11 @@ import numpy as np
 from hypercube_cli.model.dispatch import BARRED, Ranking, ranking_of
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.solvers.methods import solve_by
+from hypercube_cli.solvers.on_scene.rounds import Jobs
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.priority_waits import Wait, class_waits
 from hypercube_cli.solvers.service.parts import Part
 from hypercube_cli.solvers.service.wait_shape import Lengths, trip_and_stay, wait_scale
-from hypercube_cli.solvers.service_time import Jobs
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, Ints, ratio, shares
 

@@ -10,7 +10,7 @@ from hypercube_cli.model.fleets import Fleet, Stream
 from hypercube_cli.model.hospitals import destinations, minutes_to_hospitals
 from hypercube_cli.model.simulation_settings import CallType, Duration
 from hypercube_cli.model.study import Study
-from hypercube_cli.solvers.slowing_queue import trips_to_queued_calls
+from hypercube_cli.solvers.on_scene.slowing_queue import trips_to_queued_calls
 from hypercube_cli.util.arrays import Floats, ratio, shares
 
 

@@ -7,15 +7,16 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.standards import ROUNDING
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.classic import city_reach, integer_programs, swaps
+from hypercube_cli.planning.locate.classic import integer_programs, swaps
 from hypercube_cli.planning.locate.classic.call_limit import limited_median
-from hypercube_cli.planning.locate.classic.city_search import CitySearch, first_descent
-from hypercube_cli.planning.locate.classic.cover_totals import CoverTotals
-from hypercube_cli.planning.locate.classic.hard_atoms import HardAtoms
+from hypercube_cli.planning.locate.classic.city.hard_atoms import HardAtoms
+from hypercube_cli.planning.locate.classic.city.reach import first_cover, least_fleet, least_radius
+from hypercube_cli.planning.locate.classic.city.search import CitySearch, first_descent
 from hypercube_cli.planning.locate.classic.mover import Mover
-from hypercube_cli.planning.locate.classic.nearest_totals import NearestTotals
 from hypercube_cli.planning.locate.classic.quick import late_totals, quick_plan
 from hypercube_cli.planning.locate.classic.totals import Totals
+from hypercube_cli.planning.locate.classic.totals.cover import CoverTotals
+from hypercube_cli.planning.locate.classic.totals.nearest import NearestTotals
 from hypercube_cli.planning.locate.problem import Choice, Problem, usual_unit
 from hypercube_cli.util.arrays import Floats, Ints
 
@@ -48,7 +49,7 @@ def center(problem: Problem, budget: Budget) -> Choice:
             found = integer_programs.center(problem, budget)
         else:
             start = min(mover.starts(by_calls=False), key=lambda plan: mover.rows.least(plan).max())
-            found = city_reach.least_radius(problem, start, mover)
+            found = least_radius(problem, start, mover)
     plan = _shortened_within(found.value, problem, found.plan, budget)
     return replace(found, plan=plan, value=float(mover.rows.least(plan).max()))
 
@@ -58,13 +59,13 @@ def cover(problem: Problem, budget: Budget) -> Choice:
     radius = _reach_minutes(problem)
     free = replace(problem, units=None, most_moves=None)
     hard = HardAtoms(free, Mover(free, budget), radius)
-    if (start := city_reach.first_cover(hard)) is None:
+    if (start := first_cover(hard)) is None:
         raise _out_of_reach(hard)
     with budget.part(SEARCH_SHARE):
         if problem.is_small:
             found = integer_programs.cover(free, start, budget)
         else:
-            found = city_reach.least_fleet(hard, start)
+            found = least_fleet(hard, start)
     if problem.units is not None and (found.bound or 0) > problem.units:
         most = _most_in_time(replace(problem, given_busy=0.0), budget, is_smooth=False)
         needed = f"{found.value:g}" if found.gap == 0 else f"at least {found.bound:g}"

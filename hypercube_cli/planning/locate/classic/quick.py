@@ -1,11 +1,11 @@
 """A good plan within a second or two, at any size. It proves nothing."""
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.classic.city_search import first_descent
-from hypercube_cli.planning.locate.classic.cover_totals import CoverTotals
+from hypercube_cli.planning.locate.classic.city.search import first_descent
 from hypercube_cli.planning.locate.classic.mover import Mover
-from hypercube_cli.planning.locate.classic.nearest_totals import NearestTotals
 from hypercube_cli.planning.locate.classic.totals import Totals
+from hypercube_cli.planning.locate.classic.totals.cover import CoverTotals
+from hypercube_cli.planning.locate.classic.totals.nearest import NearestTotals
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.util.arrays import Ints
 

@@ -16,12 +16,12 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate.harm import DistrictLimit
 from hypercube_cli.planning.locate.problem import Problem
-from hypercube_cli.planning.locate.queueing.district_guard import DistrictGuard
 from hypercube_cli.planning.locate.queueing.judge import OVER_LIMIT, Judge
-from hypercube_cli.planning.locate.queueing.nearby import Nearby
 from hypercube_cli.planning.locate.queueing.postings import Posting, Postings, moved
 from hypercube_cli.planning.locate.queueing.surrogate import State, Surrogate
-from hypercube_cli.planning.locate.queueing.surrogate_moves import SurrogateMoves
+from hypercube_cli.planning.locate.queueing.surrogate.district_guard import DistrictGuard
+from hypercube_cli.planning.locate.queueing.surrogate.moves import SurrogateMoves
+from hypercube_cli.planning.locate.queueing.surrogate.nearby import Nearby
 from hypercube_cli.planning.locate.scoring import Scoring
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.text import counted

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import Study
-from hypercube_cli.planning.locate.kept_rules import RULES, feature_notes
+from hypercube_cli.planning.locate.fleet import RULES, feature_notes
 from hypercube_cli.planning.locate.ranked.changes import draws_districts
 from hypercube_cli.planning.locate.request import LocateRequest
-from hypercube_cli.planning.one_fleet import fleet_notes
-from hypercube_cli.planning.simulated_calls import simulated_call_notes
+from hypercube_cli.planning.planned_study import fleet_notes, simulated_call_notes
 
 MEANINGS = {
     "add": "Each row adds one average unit, always on duty, and leaves the others where they are.",

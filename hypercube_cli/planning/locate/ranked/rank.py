@@ -16,7 +16,6 @@ from hypercube_cli.model.fleets import call_places
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning import solve_times
-from hypercube_cli.planning.analytic import scoring_notes
 from hypercube_cli.planning.locate.candidates import siting_problem
 from hypercube_cli.planning.locate.choose import ScoredPlan, Siting
 from hypercube_cli.planning.locate.harm import require_todays
@@ -27,16 +26,16 @@ from hypercube_cli.planning.locate.ranked.changes import (
     choices_for,
     draws_districts,
 )
-from hypercube_cli.planning.locate.ranked.distinct import Spots
 from hypercube_cli.planning.locate.ranked.notes import rule_notes
 from hypercube_cli.planning.locate.ranked.rows import Row, Scorer, fleet_of
-from hypercube_cli.planning.locate.ranked.screen import Estimates, Screen, screened
+from hypercube_cli.planning.locate.ranked.screen import Estimates, Screen, Spots, screened
 from hypercube_cli.planning.locate.request import LocateRequest
-from hypercube_cli.solvers.common_method import common_method
+from hypercube_cli.planning.planned_study import scoring_notes
 from hypercube_cli.solvers.exact import is_surely_quick
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.pairwise.sampling import is_worth_sampling
+from hypercube_cli.solvers.solve import common_method
 from hypercube_cli.util.arrays import Ints
 
 # So many changes are solved: fewer as atoms times units grow, but some for each row of the list.

@@ -11,11 +11,10 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.fleets import call_places
 from hypercube_cli.model.periods import on_duty
 from hypercube_cli.model.study import Study
-from hypercube_cli.planning.analytic import analytic
 from hypercube_cli.planning.locate.harm import DistrictLimit, Harm, TodaysDistricts
 from hypercube_cli.planning.locate.ranked.changes import Change, changed
 from hypercube_cli.planning.locate.request import LocateRequest
-from hypercube_cli.planning.one_fleet import planned_fleet
+from hypercube_cli.planning.planned_study import analytic, planned_fleet
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube

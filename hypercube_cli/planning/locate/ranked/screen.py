@@ -4,6 +4,7 @@ Each unit is taken to be busy at random, as often as it is today. A change then 
 head of each atom's list, and the candidates are taken a slab at a time.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,7 @@ MOST_PAIRS = 30_000_000  # of atom and candidate; beyond it, a sample of the can
 SLAB_PAIRS = 500_000
 LANDMARKS = 128
 STEP = 1e6  # in precedence, as minutes: more than any trip
+MOST_TO_ONE_SPOT = 2  # stations in a list of moves
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,3 +163,27 @@ def screened(
                 most = limit.share if screen.by_coverage else limit.minutes
                 excess[:, columns] += np.maximum(0, totals[:, 1:].max(axis=1) - most)
     return Estimates(np.where(choices.allowed, cost, np.inf), excess, bearings)
+
+
+@dataclass(frozen=True, eq=False)
+class Spots:
+    """Changes are indexes into [station, place]. Two places within `radius` are one spot."""
+
+    bearings: Floats  # [place, landmark]
+    radius: float  # minutes
+
+    def distinct(self, changes: Sequence[int] | Ints, most: int) -> list[Ints]:
+        """Groups of an alternative and those that repeat it. The changes come best first."""
+        left, groups = np.array(changes, int), list[Ints]()
+        arrivals = np.zeros(len(self.bearings), int)
+        while len(left) and len(groups) < most:
+            stations, places = np.divmod(left, len(self.bearings))
+            # No trip differs by more than the trip between the two places.
+            near = np.abs(self.bearings - self.bearings[places[0]]).max(axis=1) < self.radius
+            near[places[0]] = self.radius > 0
+            repeats = near[places] & (stations == stations[0])
+            repeats[0] = True
+            arrivals += near
+            groups.append(left[repeats])
+            left = left[~repeats & (arrivals[places] < MOST_TO_ONE_SPOT)]
+        return groups

@@ -11,7 +11,7 @@ from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.fixed_point import Extrapolation
 from hypercube_cli.solvers.measures import analytic_flows
-from hypercube_cli.solvers.slowing_queue import SlowingQueue
+from hypercube_cli.solvers.on_scene.slowing_queue import SlowingQueue
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, ratio, shares
 from hypercube_cli.util.front_end import option

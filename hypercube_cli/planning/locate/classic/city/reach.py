@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.classic.hard_atoms import HardAtoms
+from hypercube_cli.planning.locate.classic.city.hard_atoms import HardAtoms
 from hypercube_cli.planning.locate.classic.mover import Mover
 from hypercube_cli.planning.locate.problem import Choice, Problem
 from hypercube_cli.util.arrays import Ints

@@ -14,7 +14,7 @@ from hypercube_cli.model.standards import PERCENTILE, ROUNDING
 from hypercube_cli.model.study import Priority, Study
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.priority_waits import class_waits
-from hypercube_cli.solvers.response_measures import Responses, with_responses
+from hypercube_cli.solvers.response.measures import Responses, with_responses
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, Ints, ratio

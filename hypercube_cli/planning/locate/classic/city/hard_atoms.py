@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.optimize.milp import Answer
-from hypercube_cli.planning.locate.classic.lagrange import worthiest_plan
+from hypercube_cli.planning.locate.classic.city.lagrange import worthiest_plan
 from hypercube_cli.planning.locate.classic.mover import Mover
 from hypercube_cli.planning.locate.classic.pairs import Sparse, entries_of, stations_of
 from hypercube_cli.planning.locate.problem import MOST_SLAB_ROWS, Problem

@@ -13,7 +13,7 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import Ranking
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.erlang import log_busy_distribution
-from hypercube_cli.solvers.levels import Levels, solve_levels, trips_of
+from hypercube_cli.solvers.on_scene.levels import Levels, solve_levels, trips_of
 from hypercube_cli.solvers.solution import Queue, Solution, with_backlog
 from hypercube_cli.util.arrays import Floats, shares, slabs
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.locate.classic.lagrange import Ascent, worthiest_plan
+from hypercube_cli.planning.locate.classic.city.lagrange import Ascent, worthiest_plan
 from hypercube_cli.planning.locate.classic.mover import Mover
 from hypercube_cli.planning.locate.classic.totals import Totals
 from hypercube_cli.planning.locate.problem import Choice, Problem

@@ -1,11 +1,18 @@
-"""Notes on the figures of a simulation that look like one measure and are not."""
+"""Notes that help to read a simulation's figures: what they leave out, and why two differ."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from hypercube_cli.model.notes import Note, NoteKind
+from hypercube_cli.model.periods import minutes_in_each_hour
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.state import OFF_DUTY, ON_THE_WAY, Tally
 from hypercube_cli.simulation.transport import transports
+from hypercube_cli.util.clock import WEEK_HOURS
+
+# The counted hours stand for the week while their means are this close to its own.
+TOLERANCE = 0.02
 
 
 def reading_notes(study: Study, tally: Tally) -> Iterator[Note]:
@@ -59,3 +66,24 @@ def _two_values(study: Study, tally: Tally, total: dict[str, float]) -> Iterator
             "Saturation is the share of the calls that found no unit they could take, not the "
             "share of the time with no unit available."
         )
+
+
+def part_week_notes(study: Study, start: float, end: float) -> Iterator[Note]:
+    """`start` and `end` bound the counted minutes. A replay's are those of its log."""
+    settings = study.simulation
+    if settings.replay:
+        return
+    counted = minutes_in_each_hour(end) - minutes_in_each_hour(start)
+    on_duty = np.full(WEEK_HOURS, len(study.units))
+    for _, hours in settings.duty_hours:
+        on_duty -= [hour not in hours for hour in range(WEEK_HOURS)]
+    patterns = {"call rate": settings.week_profile or np.ones(WEEK_HOURS), "fleet on duty": on_duty}
+    for name, by_hour in patterns.items():
+        share = np.average(by_hour, weights=counted) / np.mean(by_hour)
+        if abs(share - 1) > TOLERANCE:
+            yield Note(
+                NoteKind.LEFT_OUT,
+                f"The counted days are not whole weeks, and their {name} is {share:.0%} of the "
+                "week's mean. The figures are those days' alone. Make simulation.days a multiple "
+                "of 7.",
+            )

@@ -7,15 +7,15 @@ but with no map each fleet needs only Kiefer and Wolfowitz's recursion (1955) ov
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hypercube_cli.model.durations import draw
 from hypercube_cli.model.simulation_settings import Duration
-from hypercube_cli.planning.alarms import Alarm
-from hypercube_cli.util.arrays import Flags, Floats, Ints, shares
-from hypercube_cli.util.jit import helper, kernel
+from hypercube_cli.planning.availability.alarms import Alarm
+from hypercube_cli.planning.availability.kernel import Jobs, serve
+from hypercube_cli.util.arrays import Floats, Ints, shares
 
 JOBS, SEED = 1_500_000, 1
 # The sample is cut into batches. The first warms up, and the others show the sampling error.
@@ -23,20 +23,6 @@ BATCHES, STUDENTS_T = 21, 2.09
 ROUGH, NOTICED_MINUTES = 0.2, 0.1
 # With fewer waits than this in the sample, their mean length is not given.
 LEAST_WAITS = 30
-
-
-class Jobs(NamedTuple):
-    """A job is one company's spell at an alarm. Those asked for together lie together."""
-
-    asked: Floats  # minutes
-    length: Floats
-    company: Ints  # the alarm's first is 0
-    type: Ints
-    is_initial: Flags  # asked for when the alarm comes, and not at a later stage
-
-    def rows(self, chosen: Flags | Ints) -> "Jobs":
-        columns: list[Any] = list(self)
-        return Jobs(*(column[chosen] for column in columns))
 
 
 class Row(NamedTuple):
@@ -105,7 +91,7 @@ def _waits(jobs: Jobs, detours: Floats, size: int) -> tuple[Floats, Floats]:
     if size <= jobs.company.max():
         jobs = jobs.rows(jobs.company < size)
     delays = np.empty(len(jobs.asked))
-    _serve(jobs, detours, np.zeros(size), delays)
+    serve(jobs, detours, np.zeros(size), delays)
     delays, starts = delays[jobs.is_initial], np.flatnonzero(jobs.company[jobs.is_initial] == 0)
     return delays[starts], np.maximum.reduceat(delays, starts)
 
@@ -148,51 +134,3 @@ def _stage_bounds(alarm: Alarm, rng: np.random.Generator, count: int) -> Floats:
         )
         fixed = 0.0
     return np.array(bounds)
-
-
-@kernel
-def _serve(jobs: Jobs, detours: Floats, free_at: Floats, delays: Floats) -> None:
-    """`free_at` is a heap of when each busy company is next free. A kernel cannot use `heapq`."""
-    start, busy, size = 0, 0, len(free_at)
-    while start < len(delays):
-        now, end = jobs.asked[start], start
-        while busy and free_at[0] <= now:
-            busy -= 1
-            _sink(free_at, busy, free_at[busy])
-        free = size - busy
-        # Jobs that are asked for together take different companies.
-        while end < min(len(delays), start + size) and jobs.asked[end] == now:
-            delays[end] = 0.0
-            if end - start >= free:
-                delays[end], busy = free_at[0] - now, busy - 1
-                _sink(free_at, busy, free_at[busy])
-            end += 1
-        for job in range(start, end):
-            choices = min(max(1, free - (job - start)), detours.shape[1])
-            minutes = detours[jobs.type[job], choices - 1] + jobs.length[job]
-            _rise(free_at, busy, now + delays[job] + minutes)
-            busy += 1
-        start = end
-
-
-@helper
-def _sink(heap: Floats, size: int, value: float) -> None:
-    """Put a value in place of the least."""
-    node, child = 0, 1
-    while child < size:
-        if child + 1 < size and heap[child + 1] < heap[child]:
-            child += 1
-        if heap[child] >= value:
-            break
-        heap[node] = heap[child]
-        node, child = child, 2 * child + 1
-    heap[node] = value
-
-
-@helper
-def _rise(heap: Floats, node: int, value: float) -> None:
-    """Add a value at the end."""
-    while node and heap[(node - 1) // 2] > value:
-        heap[node] = heap[(node - 1) // 2]
-        node = (node - 1) // 2
-    heap[node] = value

@@ -16,9 +16,9 @@ from hypercube_cli.model.periods import hourly_rates, on_duty
 from hypercube_cli.model.study import Unit
 from hypercube_cli.planning.locate.coverage import chance_in_time, turnout_of
 from hypercube_cli.planning.locate.problem import Problem, usual_unit
-from hypercube_cli.planning.locate.queueing.district_guard import DistrictGuard
-from hypercube_cli.planning.locate.queueing.nearby import Nearby
 from hypercube_cli.planning.locate.queueing.postings import Posting
+from hypercube_cli.planning.locate.queueing.surrogate.district_guard import DistrictGuard
+from hypercube_cli.planning.locate.queueing.surrogate.nearby import Nearby
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.arrays import Floats, Ints
 

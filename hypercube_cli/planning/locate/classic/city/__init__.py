@@ -1,0 +1,1 @@
+"""Searches for problems that are too large to go straight to an integer program."""

@@ -1,0 +1,105 @@
+"""The study that a search works on: one fleet, its own calls, and the hypercube model."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import TypeVar
+
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.model.default_districts import nearest_districts
+from hypercube_cli.model.fleets import calls_needing, has_separate_fleets, of_kind
+from hypercube_cli.model.simulation_settings import ANY_KIND, CallType, SimulationSettings
+from hypercube_cli.model.study import Dispatch, Study
+from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.util.front_end import option
+
+AnyStudy = TypeVar("AnyStudy", bound=Study)
+KEY = "simulation.call_types"
+
+
+def planned_fleet(study: Study, kind: str | None) -> Study:
+    """Where the kinds share their calls, this one is taken to answer them all."""
+    if kind is not None and has_separate_fleets(study):
+        return fleet_alone(study, kind)
+    own = [unit for unit in study.units if kind in (None, unit.kind)]
+    if len(own) == len(study.units):
+        return study
+    units, districts = nearest_districts(study.geography, own)
+    dispatch = Dispatch(study.dispatch.policy)
+    return replace(study, units=units, districts=districts, dispatch=dispatch)
+
+
+def fleet_alone(study: Study, kind: str) -> Study:
+    """Where the deck's districts do not matter, the fleet gets those of its own stations."""
+    if not calls_needing(study, kind).any():
+        raise NoResultError(f"no call needs the kind {kind}. Name it in a call type's `needs`.")
+    fleet = of_kind(study, kind)
+    if fleet.districts and study.districts_matter:
+        return fleet
+    units, districts = nearest_districts(fleet.geography, fleet.units)
+    return replace(fleet, units=units, districts=districts)
+
+
+def fleet_notes(fleet: Study) -> list[str]:
+    notes = [
+        f"The figures are those of the kind {fleet.units[0].kind}, for the "
+        f"{fleet.calls_per_hour:.4g} calls an hour that need it. Other kinds are left as they are."
+    ]
+    if fleet.dispatch.goes_by_districts:
+        notes.append(
+            f"The policy {fleet.dispatch.policy} estimates trips by district, and in the plan's "
+            "deck it takes this kind's districts for every kind. Run it to see the others' figures."
+        )
+    return notes
+
+
+def analytic(study: Study) -> Study:
+    solver = "auto" if study.solver == "simulation" else study.solver
+    return replace(
+        study, solver=solver, simulation=SimulationSettings(), scenario=None, keys=frozenset()
+    )
+
+
+def scoring_notes(*results: RunResult | None) -> list[str]:
+    """What the solver said of a search's before and after."""
+    return list(dict.fromkeys(note.text for result in results if result for note in result.notes))
+
+
+def with_simulated_calls(study: AnyStudy, kind: str | None) -> AnyStudy:
+    """The study as if those types stood at the top level. `kind` is the one that is planned.
+
+    The model cannot mix calls for any unit with calls for one kind. The largest fleet then takes
+    the former, or else the planned kind, if they are all that it has.
+    """
+    if KEY not in study.keys:
+        return study
+    types = study.simulation.call_types
+    named = {need for call in types for need in call.needs} - {ANY_KIND}
+    if named:
+        [(largest, _)] = Counter(unit.kind for unit in study.units).most_common(1)
+        taker = kind if kind in study.unit_kinds and kind not in named else largest
+        types = tuple(_taken_by(call, taker) for call in types)
+    return replace(study, call_types=types, keys=study.keys | {"call_types"})
+
+
+def _taken_by(call: CallType, kind: str) -> CallType:
+    transport = call.transport
+    if transport and transport.kind == ANY_KIND:
+        transport = replace(transport, kind=kind)
+    needs = tuple(kind if need == ANY_KIND else need for need in call.needs)
+    return replace(call, needs=needs, transport=transport)
+
+
+def simulated_call_notes(study: Study) -> list[str]:
+    if KEY not in study.keys:
+        return []
+    if not study.call_types:
+        return [
+            "This design takes any unit to answer any call, and so ignores the call types under "
+            f"`simulation:`. To draw one kind's districts for its own calls, give {option('kind')}."
+        ]
+    if study.solver == "simulation":
+        return []
+    return [
+        "These figures follow the call types under `simulation:`. `hypercube run` does so only "
+        "by simulation, or once they are moved to the top level."
+    ]
