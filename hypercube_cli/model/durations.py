@@ -22,14 +22,14 @@ def draw(duration: Duration, rng: np.random.Generator, count: int) -> Floats:
     return multiples * (duration.minutes or 1.0)
 
 
+def squared_cv(duration: Duration) -> float:
+    """Return the variance over the squared mean, which does not depend on the mean."""
+    if duration.distribution == "empirical":
+        return float(np.var(duration.values) / np.mean(duration.values) ** 2)
+    known = {"lognormal": duration.cv**2, "erlang": 1 / duration.shape, "constant": 0.0}
+    return known.get(duration.distribution, 1.0)
+
+
 def variance(duration: Duration) -> float:
-    """In minutes², for a duration that has its own mean."""
-    squared_cv = {
-        "exponential": 1.0,
-        "erlang": 1 / duration.shape,
-        "lognormal": duration.cv**2,
-        "constant": 0.0,
-    }.get(duration.distribution)
-    if squared_cv is None:
-        squared_cv = float(np.var(duration.values) / np.mean(duration.values) ** 2)
-    return squared_cv * (duration.minutes or 0.0) ** 2
+    """Return the variance in minutes². It is zero for a duration without its own mean."""
+    return squared_cv(duration) * (duration.minutes or 0.0) ** 2

@@ -79,21 +79,16 @@ def calls_needing(study: Study, kind: str) -> Floats:
 def of_kind(study: Study, kind: str) -> Study:
     """One of several separate fleets, with only its own calls, work, districts and lists."""
     members = [at for at, unit in enumerate(study.units) if unit.kind == kind]
-    unit_of = {old: new for new, old in enumerate(members)}
     held = sorted({study.units[at].district for at in members} - {NO_DISTRICT})
     district_of = {old: new for new, old in enumerate(held)} | {NO_DISTRICT: NO_DISTRICT}
     units = (study.units[at] for at in members)
-    lists = {
-        atom: tuple(filter(None, (tuple(unit_of[u] for u in g if u in unit_of) for g in groups)))
-        for atom, groups in study.dispatch.preferences.items()
-    }
     return replace(
         study,
         calls_per_hour=study.calls_per_hour * float(calls_needing(study, kind).sum()),
         call_types=tuple(_part_for(call, kind) for call in study.call_types if kind in call.needs),
         units=tuple(replace(unit, district=district_of[unit.district]) for unit in units),
         districts=tuple(study.districts[at] for at in held),
-        dispatch=replace(study.dispatch, preferences={a: own for a, own in lists.items() if own}),
+        dispatch=study.dispatch.for_units(members),
     )
 
 

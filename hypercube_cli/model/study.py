@@ -69,6 +69,15 @@ class Dispatch:
         """Whether the policy takes a call to be at the middle of its district."""
         return self.policy in ("SCM", "ESCM")
 
+    def for_units(self, kept: Sequence[int]) -> "Dispatch":
+        """Return the rules for a fleet of only these units, numbered afresh from 0."""
+        index_of, lists = {old: new for new, old in enumerate(kept)}, {}
+        for atom, groups in self.preferences.items():
+            left = (tuple(index_of[unit] for unit in group if unit in index_of) for group in groups)
+            if own := tuple(filter(None, left)):
+                lists[atom] = own
+        return replace(self, preferences=lists)
+
 
 @dataclass(frozen=True)
 class Priority:

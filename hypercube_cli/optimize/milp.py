@@ -68,6 +68,12 @@ class Program:
         need = BYTES_PER_ENTRY * entries
         return entries > MOST_ENTRIES or (need > ALWAYS_FITS and need > free_bytes())
 
+    def best_values(self) -> Floats:
+        """Return the optimal values of the variables, of a program that is known to be feasible."""
+        values = self.solve().values
+        assert values is not None
+        return values
+
     def solve(self, budget: Budget | None = None) -> Answer:
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import csr_array

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hypercube_cli.model.durations import draw
+from hypercube_cli.model.fleets import EVERY_CALL
 from hypercube_cli.model.simulation_settings import WEEK_MINUTES, CallType, Replay
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.state import NONE
@@ -47,7 +48,7 @@ def side_stream(seed: np.random.SeedSequence, purpose: Purpose, *key: int) -> Ge
 
 
 def call_types(study: Study) -> tuple[CallType, ...]:
-    return study.simulation.call_types or (CallType("", 1.0),)
+    return study.simulation.call_types or (EVERY_CALL,)
 
 
 def most_needed(study: Study) -> int:

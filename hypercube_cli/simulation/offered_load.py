@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hypercube_cli.model.durations import squared_cv
 from hypercube_cli.model.hospitals import destinations
 from hypercube_cli.model.simulation_settings import WEEK_MINUTES, CallType, Duration
 from hypercube_cli.model.study import Study
@@ -149,18 +150,11 @@ def _parts_filled(
 def _work(study: Study, rules: Rules, kind: CallType, part: int) -> tuple[Floats, float]:
     on_scene = kind.on_scene_of(kind.needs[part])
     if on_scene is None:
-        return rules.mean_minutes, _variation(study.simulation.service)
+        return rules.mean_minutes, squared_cv(study.simulation.service)
     stages = [on_scene, *(stage for staying, stage in kind.stay if part < staying)]
     means = np.array([stage.minutes for stage in stages], float)
-    variance = means**2 @ [_variation(stage) for stage in stages]
+    variance = means**2 @ [squared_cv(stage) for stage in stages]
     return np.full(len(study.units), means.sum()), variance / means.sum() ** 2
-
-
-def _variation(duration: Duration) -> float:
-    if duration.distribution == "empirical":
-        return float(np.var(duration.values) / np.mean(duration.values) ** 2)
-    known = {"lognormal": duration.cv**2, "erlang": 1 / duration.shape, "constant": 0.0}
-    return known.get(duration.distribution, 1.0)
 
 
 def _trips(study: Study, rules: Rules, calls: Floats) -> Floats:

@@ -81,12 +81,11 @@ class Cover:
         program, leaves, filled, left = self._program(0, 0)
         for variables, total in zip((left, filled), divmod(fewest, worth), strict=True):
             program.rows(1, (0, variables, 1), low=total, high=total)
-        goes = program.variables(SCALE * self.costs / (np.abs(self.costs).max() or 1))
+        goes = program.variables(scaled(self.costs))
         each, every = np.arange(len(leaves)), np.arange(len(filled))
         program.rows(len(each), (each[:, None], goes, 1), (each, leaves, -1), low=0, high=0)
         program.rows(len(every), (every, goes, 1), (every, filled, -1), low=0, high=0)
-        values = program.solve().values
-        assert values is not None
+        values = program.best_values()
         return np.flatnonzero(values[leaves] > 0.5), np.flatnonzero(values[filled] > 0.5)
 
     def _program(self, house_cost: float, gap_cost: float) -> tuple[Program, Ints, Ints, Ints]:
@@ -100,3 +99,7 @@ class Cover:
         program.rows(len(self.held), *terms, low=1 - self.held)
         program.rows(1, (0, leaves, 1), (0, filled, -1), low=0, high=0)
         return program, leaves, filled, left
+
+
+def scaled(costs: Floats) -> Floats:
+    return SCALE * costs / (np.abs(costs).max() or 1)

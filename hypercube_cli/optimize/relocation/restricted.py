@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.optimize.milp import Program
-from hypercube_cli.optimize.relocation.assignment import SCALE
+from hypercube_cli.optimize.relocation.assignment import scaled
 from hypercube_cli.util.arrays import Floats, Ints
 
 
@@ -24,20 +24,20 @@ class Options:
         worth = int(self.room.sum()) + 1
         counting, *_ = self._program(np.ones(len(costs)), worth)
         gaps, moves = divmod(round(counting.solve().bound), worth)
-        program, made, left = self._program(_scaled(costs), 0)
+        program, made, left = self._program(scaled(costs), 0)
         program.rows(1, (0, left, 1), low=gaps, high=gaps)
         program.rows(1, (0, made, 1), low=moves, high=moves)
-        return _chosen(program, made)
+        return np.flatnonzero(program.best_values()[made] > 0.5)
 
     def rerouted(self, plan: Ints, trips: Floats) -> Ints:
         """The same companies and houses, paired for the least driving that covers as much."""
-        program, made, left = self._program(_scaled(trips), 0)
+        program, made, left = self._program(scaled(trips), 0)
         gaps = int((self.held + self.change[:, plan].sum(axis=1) == 0).sum())
         program.rows(1, (0, left, 1), low=0, high=gaps)
         for ends in (self.company, self.house):
             uses = np.bincount(ends[plan], minlength=ends.max() + 1)
             program.rows(len(uses), (ends, made, 1), low=uses, high=uses)
-        return _chosen(program, made)
+        return np.flatnonzero(program.best_values()[made] > 0.5)
 
     def _program(self, costs: Floats, gap_cost: float) -> tuple[Program, Ints, Ints]:
         program, gaps = Program(), np.flatnonzero(self.held == 0)
@@ -49,13 +49,3 @@ class Options:
         program.rows(self.company.max() + 1, (self.company, made, 1), low=0, high=1)
         program.rows(len(self.room), (self.house, made, 1), low=0, high=self.room)
         return program, made, left
-
-
-def _scaled(costs: Floats) -> Floats:
-    return SCALE * costs / (np.abs(costs).max() or 1)
-
-
-def _chosen(program: Program, made: Ints) -> Ints:
-    values = program.solve().values
-    assert values is not None
-    return np.flatnonzero(values[made] > 0.5)

@@ -185,13 +185,6 @@ def _check_study(study: Study) -> None:
         raise ContentError(problem, "Give the whole matrix.", "travel")
 
 
-NEIGHBOUR_RULES = ("auto", "shapes", "roads")
-LEAST_BORDERS_WITH_ROADS = 0.5  # a network that meets fewer is of main roads only
-MOST_UNITS_SOLVED_EXACTLY, MOST_IN_ROUNDS = 15, 8
-# Where the search has a quicker method than the report, it keeps this share inside the limit.
-TRAVEL_MARGIN = 0.001
-
-
 def _shape_notes(study: Study, layout: Layout, design: Design) -> Iterator[str]:
     owner, units = design.owner, study.units
     away = [

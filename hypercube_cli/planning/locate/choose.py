@@ -13,16 +13,14 @@ from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate.candidates import siting_problem
-from hypercube_cli.planning.locate.fleet import feature_notes, stationed, study_with
+from hypercube_cli.planning.locate.fleet import feature_notes, fleet_of, stationed, study_with
 from hypercube_cli.planning.locate.harm import DistrictLimit, TodaysDistricts, require_todays
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
 from hypercube_cli.planning.locate.scoring import Scoring
 from hypercube_cli.planning.planned_study import (
-    analytic,
     fleet_notes,
-    planned_fleet,
     scoring_notes,
     simulated_call_notes,
 )
@@ -58,8 +56,7 @@ class Siting:
 
 def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Siting:
     check_features(study, Reader.LOCATE)
-    today = analytic(planned_fleet(study, request.kind))
-    today = replace(today, target_minutes=request.target_minutes or today.target_minutes)
+    today = fleet_of(study, request)
     others = [unit for unit in study.units if unit.kind != today.units[0].kind]
     notes = simulated_call_notes(study)
     notes += _simplifications(today, request)
@@ -160,7 +157,8 @@ def _scored(
     measure, sign = ("within_target", -1) if request.by_coverage else ("travel_minutes", 1)
     before, today = scoring.before, problem.study
     is_worse = before is not None and sign * result.region[measure] > sign * before.region[measure]
-    if is_worse and _is_today_allowed(replace(problem, units=len(proposal.study.units))):
+    size = len(proposal.study.units)
+    if is_worse and size == len(today.units) and replace(problem, units=size).todays_plans:
         staying = study_with(today, [stationed(unit, unit.places[0]) for unit in today.units])
         as_today = (
             before if before and _has_plain_dispatch(today) else _solved(staying, scoring, notes)
@@ -198,11 +196,6 @@ def _within(
         else:
             notes.append(f"With {counted(size, 'unit')}, {limit.unmet(harm)}")
     return kept
-
-
-def _is_today_allowed(problem: Problem) -> bool:
-    is_whole = problem.current.sum() == problem.units == len(problem.study.units)
-    return bool(is_whole) and problem.allows(problem.current)
 
 
 def _has_plain_dispatch(today: Study) -> bool:

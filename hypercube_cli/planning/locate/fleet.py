@@ -1,8 +1,8 @@
 """From numbers of units at candidates to named units, and to a study that can be solved."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from hypercube_cli.model.default_districts import nearest_districts
 from hypercube_cli.model.features import Reader, notes_on_features
 from hypercube_cli.model.study import Dispatch, District, Study, Unit
 from hypercube_cli.planning.locate.problem import Problem, usual_unit
+from hypercube_cli.planning.locate.request import LocateRequest
+from hypercube_cli.planning.planned_study import analytic, planned_fleet
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.clock import WEEK_HOURS
 
@@ -39,15 +41,17 @@ def assign_units(problem: Problem, plan: Ints, units: Sequence[Unit] | None = No
     worth *= np.where([unit.id in problem.pinned_units for unit in units], 1 + len(units), 1)
     costs = slowness[:, None] + trips - worth[:, None] * (homes[:, None] == berths)
     chosen, filled = linear_sum_assignment(costs)
-    taken = {unit.id for unit in study.units} | problem.other_ids
-    names = (name for number in count(1) if (name := f"new-{number}") not in taken)
-    minutes = float(f"{60 / study.service_per_hour.mean():.6g}")
-    average = replace(usual_unit(study), name="", service_minutes=minutes, duty=None)
-    fleet = [units[at] for at in chosen] + [
-        replace(average, id=next(names)) for _ in berths[len(chosen) :]
-    ]
+    added = new_units(study, {unit.id for unit in study.units} | problem.other_ids)
+    fleet = [*(units[at] for at in chosen), *islice(added, len(berths) - len(chosen))]
     places = np.r_[berths[filled], np.delete(berths, filled)]
     return [stationed(unit, place) for unit, place in zip(fleet, places.tolist(), strict=True)]
+
+
+def new_units(fleet: Study, taken: Collection[str]) -> Iterator[Unit]:
+    """Yield average units, always on duty, named new-1, new-2 and so on but for the ids `taken`."""
+    minutes = float(f"{60 / fleet.service_per_hour.mean():.6g}")
+    average = replace(usual_unit(fleet), name="", service_minutes=minutes, duty=None)
+    return (replace(average, id=id) for number in count(1) if (id := f"new-{number}") not in taken)
 
 
 def _able_to_keep_up(problem: Problem, units: Sequence[Unit], size: int) -> Sequence[Unit]:
@@ -94,3 +98,8 @@ def study_with(study: Study, units: Sequence[Unit], station_of: Ints | None = No
 def feature_notes(study: Study, *, keeps_rules: bool) -> list[str]:
     keys = study.keys - RULES if keeps_rules else study.keys
     return [note.text for note in notes_on_features(replace(study, keys=keys), Reader.LOCATE)]
+
+
+def fleet_of(study: Study, request: LocateRequest) -> Study:
+    fleet = analytic(planned_fleet(study, request.kind))
+    return replace(fleet, target_minutes=request.target_minutes or fleet.target_minutes)

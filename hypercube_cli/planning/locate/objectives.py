@@ -10,8 +10,8 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate.classic import exact, maranzana, swaps
+from hypercube_cli.planning.locate.classic.city.search import quick_plan
 from hypercube_cli.planning.locate.classic.mover import Mover
-from hypercube_cli.planning.locate.classic.quick import quick_plan
 from hypercube_cli.planning.locate.fleet import assign_units, study_with
 from hypercube_cli.planning.locate.harm import DistrictLimit
 from hypercube_cli.planning.locate.problem import Choice, Problem
@@ -78,8 +78,7 @@ def _by_queueing(
             staying = replace(problem, most_moves=0)
             staying.check()
             plans.append(quick_plan(staying, budget))
-    if problem.current.sum() == problem.units and problem.allows(problem.current):
-        plans.append(problem.current)
+    plans += problem.todays_plans
     search = Search(
         problem, plans, scoring, budget, by_coverage=by_coverage, seed=request.seed, limit=limit
     )

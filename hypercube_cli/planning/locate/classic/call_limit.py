@@ -9,9 +9,9 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate.classic import integer_programs
 from hypercube_cli.planning.locate.classic.city.lagrange import Ascent, worthiest_plan
+from hypercube_cli.planning.locate.classic.city.search import quick_plan
 from hypercube_cli.planning.locate.classic.mover import Mover
 from hypercube_cli.planning.locate.classic.pairs import Sparse, entries_of, row_sums, with_entries
-from hypercube_cli.planning.locate.classic.quick import quick_plan
 from hypercube_cli.planning.locate.classic.sharing import dealt, recentred, tolls
 from hypercube_cli.planning.locate.classic.totals.nearest import NearestTotals
 from hypercube_cli.planning.locate.problem import Choice, Problem

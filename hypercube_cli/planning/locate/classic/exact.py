@@ -11,9 +11,8 @@ from hypercube_cli.planning.locate.classic import integer_programs, swaps
 from hypercube_cli.planning.locate.classic.call_limit import limited_median
 from hypercube_cli.planning.locate.classic.city.hard_atoms import HardAtoms
 from hypercube_cli.planning.locate.classic.city.reach import first_cover, least_fleet, least_radius
-from hypercube_cli.planning.locate.classic.city.search import CitySearch, first_descent
+from hypercube_cli.planning.locate.classic.city.search import CitySearch, first_descent, quick_plan
 from hypercube_cli.planning.locate.classic.mover import Mover
-from hypercube_cli.planning.locate.classic.quick import late_totals, quick_plan
 from hypercube_cli.planning.locate.classic.totals import Totals
 from hypercube_cli.planning.locate.classic.totals.cover import CoverTotals
 from hypercube_cli.planning.locate.classic.totals.nearest import NearestTotals
@@ -25,6 +24,7 @@ SEARCH_SHARE = 0.85  # of the time. The rest is for choosing among plans that ti
 # edge of reach for this share of one on the spot.
 BACKUP, AT_THE_EDGE = 0.5, 0.25
 MERIT_LEVELS = 8
+LEVELS = 16  # of the chance of being in time
 
 
 def median(problem: Problem, budget: Budget) -> Choice:
@@ -114,11 +114,11 @@ def _most_in_time(problem: Problem, budget: Budget, is_smooth: bool) -> Choice:
             # A plan with short trips is a good start, and one to keep where coverage ties.
             with budget.part(0.15):
                 starts = [quick_plan(problem, budget), *problem.todays_plans]
-            totals = late_totals(problem, starts[0], busy, is_smooth)
+            totals = _late_totals(problem, starts[0], busy, is_smooth)
             found = CitySearch(totals, first_descent(totals, starts, mover), mover).run(exact)
     plan, missed = found.plan, found.value
     if may_tie and not budget.is_spent():
-        held = [late_totals(problem, plan, busy, is_smooth)]
+        held = [_late_totals(problem, plan, busy, is_smooth)]
         if busy == 0:
             held.append(_backup_totals(problem, plan))
         plan = min(_untied(held, mover), plan, key=lambda each: round(held[0].true_cost(each), 9))
@@ -166,3 +166,12 @@ def _untied(costs: list[Totals], mover: Mover) -> Ints:
                 mover.descend(totals, ranked[:rank])
         plan = totals.plan
     return plan
+
+
+def _late_totals(problem: Problem, plan: Ints, busy: float, is_smooth: bool) -> Totals:
+    """The share of calls not reached in time: by each one's chance, or else by mean times."""
+    if not is_smooth:
+        return CoverTotals(problem, plan, lambda minutes: problem.in_reach(minutes) * 1.0, busy)
+    if busy == 0:
+        return NearestTotals(problem, plan, lambda minutes: 1 - problem.chance(minutes))
+    return CoverTotals(problem, plan, problem.chance, busy, LEVELS)

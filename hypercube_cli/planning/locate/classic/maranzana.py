@@ -7,8 +7,8 @@ import numpy as np
 from hypercube_cli.optimize.milp import Program
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate.classic import swaps
+from hypercube_cli.planning.locate.classic.city.search import quick_plan
 from hypercube_cli.planning.locate.classic.pairs import Rows, stations_of
-from hypercube_cli.planning.locate.classic.quick import quick_plan
 from hypercube_cli.planning.locate.classic.sharing import dealt, recentred, tolls
 from hypercube_cli.planning.locate.problem import Choice, Problem
 from hypercube_cli.util.arrays import Floats, Ints
@@ -49,9 +49,7 @@ def _transported(squares: Floats, shares: Floats, due: Floats) -> Ints:
     program.rows(len(goes), (np.arange(len(goes))[:, None], goes, 1), low=1, high=1)
     most = len(squares) * due * (1 + 1e-9)
     program.rows(len(due), (np.arange(len(due)), goes, weights), high=most)
-    values = program.solve().values
-    assert values is not None
-    return values[goes].argmax(axis=1)
+    return program.best_values()[goes].argmax(axis=1)
 
 
 def _start(problem: Problem, budget: Budget) -> Ints:

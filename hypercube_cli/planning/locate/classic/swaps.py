@@ -53,11 +53,6 @@ def late(problem: Problem, busy: float) -> Cost:
     return lambda plan: least + above_least(plan) + rest * busy ** (plan.sum() + 1)
 
 
-def expected_travel(problem: Problem) -> Cost:
-    """With each unit busy at random: ∫ busy^(units within t minutes) dt, less a constant."""
-    return _expected_excess(problem.minutes, problem.weights, problem.busy)
-
-
 def _expected_excess(losses: Floats, weights: Floats, busy: float) -> Cost:
     """Of the best free unit's loss [atom, candidate], over the least there could be."""
     order = np.argsort(losses, axis=1)

@@ -1,7 +1,6 @@
 """One station added, closed or moved, as a scenario would do it."""
 
 from dataclasses import dataclass, replace
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,8 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.default_districts import nearest_districts
 from hypercube_cli.model.study import NO_DISTRICT, Study, Unit
-from hypercube_cli.planning.locate.problem import Problem, usual_unit
+from hypercube_cli.planning.locate.fleet import new_units, stationed
+from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.util.arrays import Flags, Ints
 
 NOWHERE = -1
@@ -81,14 +81,7 @@ def changed(study: Study, fleet: Study, change: Change) -> Study:
         units = [replace(u, places=(change.to,)) if u.id in leaving else u for u in units]
     else:
         kept = [at for at, unit in enumerate(units) if unit.id not in leaving]
-        units, index_of = [units[at] for at in kept], {old: new for new, old in enumerate(kept)}
-        lists = {
-            atom: tuple(
-                tied for group in groups if (tied := tuple(index_of[u] for u in group if u in kept))
-            )
-            for atom, groups in dispatch.preferences.items()
-        }
-        dispatch = replace(dispatch, preferences={atom: own for atom, own in lists.items() if own})
+        units, dispatch = [units[at] for at in kept], dispatch.for_units(kept)
     if draws_districts(study):
         return replace(study, units=tuple(units), dispatch=dispatch)
     placed, districts = nearest_districts(study.geography, units)
@@ -97,21 +90,10 @@ def changed(study: Study, fleet: Study, change: Change) -> Study:
 
 def _new_unit(study: Study, fleet: Study, place: int) -> Unit:
     """An average one, always on duty, in the district of its kind where it stands."""
-    taken, usual = {unit.id for unit in study.units}, usual_unit(fleet)
+    unit = next(new_units(fleet, {unit.id for unit in study.units}))
     atom = place
     if place >= study.geography.atom_count:
         atom = int(study.geography.minutes_from(np.array([place])).argmin())
-    staffed = sorted({u.district for u in study.units if u.kind == usual.kind} - {NO_DISTRICT})
-    return replace(
-        usual,
-        id=next(name for number in count(1) if (name := f"new-{number}") not in taken),
-        name="",
-        places=(place,),
-        shares=(1.0,),
-        district=next((at for at in staffed if atom in study.districts[at].atoms), NO_DISTRICT),
-        service_minutes=float(f"{60 / fleet.service_per_hour.mean():.6g}"),
-        patrols=False,
-        patrol_rule=None,
-        barred=(),
-        duty=None,
-    )
+    staffed = sorted({u.district for u in study.units if u.kind == unit.kind} - {NO_DISTRICT})
+    district = next((at for at in staffed if atom in study.districts[at].atoms), NO_DISTRICT)
+    return replace(stationed(unit, place), district=district)

@@ -18,6 +18,7 @@ from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning import solve_times
 from hypercube_cli.planning.locate.candidates import siting_problem
 from hypercube_cli.planning.locate.choose import ScoredPlan, Siting
+from hypercube_cli.planning.locate.fleet import fleet_of
 from hypercube_cli.planning.locate.harm import require_todays
 from hypercube_cli.planning.locate.objectives import Proposal
 from hypercube_cli.planning.locate.ranked.changes import (
@@ -27,7 +28,7 @@ from hypercube_cli.planning.locate.ranked.changes import (
     draws_districts,
 )
 from hypercube_cli.planning.locate.ranked.notes import rule_notes
-from hypercube_cli.planning.locate.ranked.rows import Row, Scorer, fleet_of
+from hypercube_cli.planning.locate.ranked.rows import Row, Scorer
 from hypercube_cli.planning.locate.ranked.screen import Estimates, Screen, Spots, screened
 from hypercube_cli.planning.locate.request import LocateRequest
 from hypercube_cli.planning.planned_study import scoring_notes

@@ -11,10 +11,10 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.fleets import call_places
 from hypercube_cli.model.periods import on_duty
 from hypercube_cli.model.study import Study
+from hypercube_cli.planning.locate.fleet import fleet_of
 from hypercube_cli.planning.locate.harm import DistrictLimit, Harm, TodaysDistricts
 from hypercube_cli.planning.locate.ranked.changes import Change, changed
 from hypercube_cli.planning.locate.request import LocateRequest
-from hypercube_cli.planning.planned_study import analytic, planned_fleet
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
@@ -77,11 +77,6 @@ class Scorer:
 
     def excess(self, row: Row) -> float:
         return self.limit.excess(row.harm) if self.limit and row.harm else 0.0
-
-
-def fleet_of(study: Study, request: LocateRequest) -> Study:
-    fleet = analytic(planned_fleet(study, request.kind))
-    return replace(fleet, target_minutes=request.target_minutes or fleet.target_minutes)
 
 
 def _unserved(study: Study) -> int:

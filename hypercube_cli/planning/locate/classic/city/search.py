@@ -8,6 +8,7 @@ from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate.classic.city.lagrange import Ascent, worthiest_plan
 from hypercube_cli.planning.locate.classic.mover import Mover
 from hypercube_cli.planning.locate.classic.totals import Totals
+from hypercube_cli.planning.locate.classic.totals.nearest import NearestTotals
 from hypercube_cli.planning.locate.problem import Choice, Problem
 from hypercube_cli.util.arrays import Ints
 
@@ -126,3 +127,10 @@ class CitySearch:
         self._offer(self.problem.plan_from(few, found.plan))
         self.bound = found.bound or 0.0
         return self.bound > 0
+
+
+def quick_plan(problem: Problem, budget: Budget) -> Ints:
+    """For the least mean travel or, given the share of time `busy`, the most calls in time."""
+    mover = Mover(problem, budget)
+    starts = mover.starts()
+    return first_descent(NearestTotals(problem, starts[0]), starts, mover)
