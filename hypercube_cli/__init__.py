@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from hypercube_cli.errors import HypercubeError, InputError, InputWarning, NoResultError
+from hypercube_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from hypercube_cli.api.allocate import allocate
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from hypercube_cli.api.standards import standards
     from hypercube_cli.api.study import Study, load
 
-__version__ = "1.2.0.dev0"
 __all__ = [
     "HypercubeError",
     "InputError",

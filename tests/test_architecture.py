@@ -22,7 +22,7 @@ LAYERS = [
     {"solvers", "optimize", "reference_systems"},
     {"model", "inputs"},
     {"util"},
-    {"errors"},
+    {"errors", "version"},
 ]
 DECK_LAYERS = [
     {"convert", "plan"},
@@ -54,7 +54,7 @@ def imports():
 
 def own_imports():
     for importer, (package, *name) in imports():
-        if package == "hypercube_cli" and name != ["__version__"]:
+        if package == "hypercube_cli":
             yield importer, tuple(name)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from hypercube_cli import __version__
 from hypercube_cli.batch.processes import WorkerLostError
 from hypercube_cli.errors import InputError, NoResultError
 from hypercube_cli.util.front_end import say
+from hypercube_cli.version import __version__
 
 CONNECT_SECONDS = 10
 # How long the cluster may have no worker at all, at the start or after losing its last.

@@ -11,12 +11,12 @@ from typing import Any, NoReturn
 import click
 from click.exceptions import Exit
 
-from hypercube_cli import __version__
 from hypercube_cli.cli.console import on_the_console, say, steady_standard_streams
 from hypercube_cli.errors import HypercubeError, NoResultError, OptionError, error_text
 from hypercube_cli.util.file_record import guarding, put_in_place
 from hypercube_cli.util.output import write_text
 from hypercube_cli.util.text import printable
+from hypercube_cli.version import __version__
 
 # The summaries stand here so that `--help` imports no command.
 COMMANDS = {

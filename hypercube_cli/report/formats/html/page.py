@@ -8,13 +8,13 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from hypercube_cli import __version__
 from hypercube_cli.report.document import Document, Figures, Map, Table
 from hypercube_cli.report.formats.html.area_maps import Outlines, draw_area_map
 from hypercube_cli.report.formats.html.charts import chart_svg
 from hypercube_cli.report.formats.html.maps import RoadsDrawn, draw_map, shared_breaks
 from hypercube_cli.report.formats.text import cell, labelled
 from hypercube_cli.util.text import printable
+from hypercube_cli.version import __version__
 
 MOST_SHARES_LISTED = 4
 MOST_ROWS_OPEN, MOST_ROWS_OPEN_AFTER_CHAPTERS = 40, 20
