@@ -4,15 +4,20 @@ BIN := $(VENV)/bin
 HYPERCUBE := $(BIN)/hypercube
 against = sample_runs/archive/$(1).txt --known sample_runs/archive/$(1).known.yaml
 
-.PHONY: run test bench mutate regress samples docs clean
+.PHONY: run lint quick test bench mutate regress samples docs clean
 
 run: $(VENV)/.installed
 	@$(HYPERCUBE) run decks/winnipeg.yaml
 
-test: $(VENV)/.installed-dev
+lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+quick: lint
+	$(BIN)/pytest -q -n auto --quick
+
+test: lint
 	$(BIN)/pytest -q -n auto
 
 bench: $(VENV)/.installed-dev
