@@ -50,12 +50,15 @@ __all__ = [
     "standards",
 ]
 
-# Each other function is in the module of its own name.
+# The module of `api` that holds each name. A function not listed has a module of its own name.
 _MODULES = {"load": "study", "Study": "study", "Result": "solve"}
 
 
 def __getattr__(name: str) -> object:
-    """Imports on first use, so that the command line can set NumPy's threads before it loads."""
+    """Import a public name on first use.
+
+    The command line can then set NumPy's number of threads before NumPy is loaded.
+    """
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.api.{_MODULES.get(name, name)}"), name)

@@ -2,19 +2,28 @@
 
 
 class HypercubeError(Exception):
-    """Base of every error that hypercube raises on purpose."""
+    """Base of every error that hypercube raises on purpose.
+
+    `exit_code` is the status with which the command line ends on this error.
+    """
 
     exit_code = 2
 
 
 class InputError(HypercubeError):
-    """The input is wrong. The message lists every fault, with its location and cure."""
+    """A file or an option is wrong; exit code 2.
+
+    The message lists every fault, with its location and cure.
+    """
 
     exit_code = 2
 
 
 class NoResultError(HypercubeError):
-    """The input is valid but gave no result: no convergence, memory or feasible plan."""
+    """The input is valid but gave no result; exit code 3.
+
+    For example, a solver did not converge, memory ran short, or no plan meets the constraints.
+    """
 
     exit_code = 3
 
@@ -31,9 +40,10 @@ class OptionError(InputError):
 
 
 class ContentError(InputError):
-    """A fault in what an input says, found where its file is not at hand.
+    """A fault in an input's contents, found by code that does not know the input's file.
 
-    The caller that read the file adds the location: that of the deck's `key`, if there is one.
+    The caller that read the file adds the location. If the input is a deck, `key` names the deck
+    key at fault.
     """
 
     def __init__(self, problem: str, cure: str, key: str = "") -> None:
@@ -45,7 +55,10 @@ class ContentError(InputError):
 
 
 def error_text(error: HypercubeError, where: str = "") -> str:
-    """An input error names its own locations."""
+    """Return the error as it is printed, beginning with `where` if that is given.
+
+    An `InputError` already names its locations, so `where` is not added to it.
+    """
     if isinstance(error, InputError):
         return str(error)
     return f"{where}: error: {error}" if where else f"error: {error}"

@@ -12,7 +12,8 @@ from hypercube_cli.inputs.source import Location, Source, Text
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees, frame_of, system
 from hypercube_cli.util.arrays import Floats
 
-# A whole region within 180 of these of its system's origin is not in that system.
+# No real region lies within 180 metres or feet of its grid's origin. So coordinates that small, in
+# a file declared in these units, are really degrees.
 SMALL_UNITS = ("m", "ft")
 
 
@@ -45,7 +46,7 @@ class Places:
 
     @cached_property
     def corners(self) -> Floats:
-        """Of the outlines' boxes, or else the points."""
+        """[corner, 2]: the corners of the outlines' bounding boxes, or else the points."""
         if not any(self.outlines):
             return self.points
         import shapely
@@ -58,6 +59,7 @@ class Places:
 
 
 def by_file(rows: Iterable[ParsedRecord]) -> list[Places]:
+    """Return the rows that have a point or an outline, grouped by the file that they came from."""
     groups: dict[Source, list[ParsedRecord]] = {}
     for row in rows:
         if row.get("outline") or None not in (row.get("x"), row.get("y")):
@@ -66,7 +68,10 @@ def by_file(rows: Iterable[ParsedRecord]) -> list[Places]:
 
 
 def known_frame(crs: str | None, location: Location, faults: Faults) -> Frame | None:
-    """The frame of a declared system, if there is one."""
+    """Return the frame of the reference system `crs`, or None if none is declared.
+
+    An unknown system is reported at `location`, and also gives None.
+    """
     try:
         return frame_of(str(crs)) if crs else None
     except ValueError:
@@ -76,9 +81,11 @@ def known_frame(crs: str | None, location: Location, faults: Faults) -> Frame | 
 
 
 def frame_for(files: Sequence[Places], others: Sequence[Frame] = ()) -> Frame:
-    """The frame where none is stated: degrees if a file is in those, or else the first file's.
+    """Return the frame for a deck that states none: degrees if a file is in degrees, or else the
+    first file's frame.
 
-    `others` are those of layers that are not places, such as roads.
+    `others` are the frames of layers that are not places, such as roads. If no file declares a
+    system or shows one, the frame has no unit.
     """
     bare = [places for places in files if not places.source.crs]
     declared = [*filter(None, (known_frame(f.source.crs, f.location, Faults()) for f in files))]
@@ -94,14 +101,19 @@ def frame_for(files: Sequence[Places], others: Sequence[Frame] = ()) -> Frame:
     if not declared:
         return Frame(None)
     first, *_ = declared
-    # Degrees hold any place, where a grid may not; and a deck has no word for the yard.
+    # Degrees can hold any place, which a grid may not. They are also used for a grid whose unit,
+    # such as the yard, a deck cannot name.
     if any(frame.unit == LONLAT for frame in declared) or (first.crs and not first.unit):
         return DEGREES
     return first
 
 
 def bring_into(frame: Frame, places: Places, faults: Faults) -> None:
-    """Restate the rows' coordinates and outlines in the frame."""
+    """Rewrite the rows' coordinates and outlines in `frame`, or report why that cannot be done.
+
+    A file that declares no system is taken to be in `frame`, unless its numbers look like degrees
+    and `frame` is a projection in metres or feet.
+    """
     own = known_frame(places.source.crs, places.location, faults)
     if own is None:
         own = frame

@@ -34,7 +34,16 @@ def allocate(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Report:
-    """Share fire companies among the regions of a table, or describe the table's own allocation."""
+    """Share fire companies among the regions of a table, or describe the table's allocation.
+
+    Returns a report of each region's companies, travel in minutes and miles, and workload. Travel
+    follows the square-root law, and a trip takes `alpha * miles ** beta` minutes.
+
+    `regions` is the path of a table with areas in square miles, calls per hour and service minutes.
+    `total` is the number of companies to share. `tradeoff` is 0 for equal travel times, 1 for the
+    least mean travel, and large for equal workloads. The keywords are the options of `hypercube
+    allocate`.
+    """
     options.check_whole(total=total, most=MOST_COMPANIES)
     options.check_amounts(tradeoff=tradeoff, most=1e9)
     options.check_positive(alpha=alpha)

@@ -34,9 +34,16 @@ def availability(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Report:
-    """The chances of so many calls and busy units, and the wait for each size of fleet.
+    """Return a report on how many calls come, how many units are busy, and how long calls wait.
 
-    The calls come from a study, from a table of `alarms`, or from a rate.
+    It gives the chance of each number of calls in a period of `hours`, and of each number of busy
+    units. For each size of fleet in `units` it gives the mean wait in minutes, and the share of
+    calls that wait longer than `wait` minutes. Calls are assumed to arrive at random, at a steady
+    rate.
+
+    Give one source of calls: a study, a table of `alarms`, or `calls_per_hour`. A rate without
+    `service_minutes` gives only the numbers of calls. The keywords are the options of `hypercube
+    availability`.
     """
     options.check_positive(
         calls_per_hour=calls_per_hour, service_minutes=service_minutes, hours=hours

@@ -10,14 +10,20 @@ from hypercube_cli.report.formats.csv import csv_text, inert
 from hypercube_cli.util.file_record import STANDARD_OUTPUT_NAMES, guarding, is_spoken_for
 from hypercube_cli.util.output import write_text
 
-# A line at the head of the deck for each table. It is what lets the next deck replace the file.
+# The deck begins with this comment for each of its tables. When the deck is written again, only the
+# tables that its comments name may be overwritten.
 OWN_TABLE = "# Written with this deck, and replaced with it: "
 
 
 def write_with_tables(
     path: str, deck: Deck, text_of: Callable[[Deck], str], atoms_layer: Deck | None = None
 ) -> None:
-    """Every file is put in place, or none."""
+    """Write the deck to `path`, and its large tables to CSV files in the same folder.
+
+    `text_of` turns the deck into YAML. `atoms_layer` holds the keys that name a layer of atoms, if
+    the deck can refer to one. Every file is put in place, or none. If `path` is a stream or a link,
+    the tables stay inside the deck.
+    """
     if not _has_a_folder(path):
         write_text(path, text_of(deck))
         return
@@ -40,7 +46,10 @@ def write_with_tables(
 
 
 def _has_a_folder(path: str) -> bool:
-    """A stream has none, and a link has two. A name must also fit in a comment."""
+    """Whether tables can be written beside `path`.
+
+    A stream has no folder, and a link has two. The name must also be printable in a comment.
+    """
     if path in STANDARD_OUTPUT_NAMES or os.path.islink(path) or not Path(path).name.isprintable():
         return False
     return os.path.isfile(path) or not os.path.exists(path)

@@ -41,7 +41,14 @@ def district(
     scenario: str | None = None,
     write_deck: File | None = None,
 ) -> Plan:
-    """Redraw the districts. The keywords are the options of `hypercube district`."""
+    """Redraw the districts toward equal workloads or travel times, keeping each compact.
+
+    Returns a plan: its report compares the districts before and after under the hypercube model,
+    with times in minutes, and its `study` is the redrawn deck.
+
+    `max_travel_increase` is a percentage of mean travel time. After `time_limit` seconds the best
+    design so far is returned. The keywords are the options of `hypercube district`.
+    """
     started = time.monotonic()
     options.check_amounts(max_travel_increase=max_travel_increase)
     options.check_positive(time_limit=time_limit)
@@ -54,7 +61,7 @@ def district(
     with guarding(deck_path):
         study = study_of(study, scenario)
         typed = with_simulated_calls(study, kind)
-        # As released, the simulator's own types do not call for a choice of kind.
+        # Call types under `simulation:` must not force a choice of kind, as no release did.
         if kind is not None or not has_separate_fleets(typed):
             study = typed
         _check_kind(study, kind)

@@ -22,14 +22,14 @@ def fit_travel(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Report:
-    """Fit travel time to distance, from a table of timed runs.
+    """Fit travel time to distance, from the path of a table of timed runs.
 
-    `to_dict()["piecewise"]` is a deck's `travel.curve`.
+    Returns a report of four curves (square root, linear, piecewise and power), which give minutes
+    from miles whatever the table's `distance_unit`. Its `to_dict()["piecewise"]` is a deck's
+    `travel.curve`. `by` names a column whose values are each fitted as well.
     """
-    path, unit = (
-        options.path_of("runs", runs),
-        options.one_of("distance_unit", distance_unit, MILES_PER),
-    )
+    path = options.path_of("runs", runs)
+    unit = options.one_of("distance_unit", distance_unit, MILES_PER)
     whole, groups = read_runs(path, options.table_options(column, decimal, sheet), unit, by)
     with located_at(path):
         found = fit_travel_curves(whole, groups)

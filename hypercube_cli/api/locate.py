@@ -60,7 +60,16 @@ def locate(
     scenario: str | None = None,
     write_deck: File | None = None,
 ) -> Plan:
-    """Choose the stations. The keywords are the options of `hypercube locate`."""
+    """Choose the stations for a study's units, by `objective`.
+
+    Returns a plan: its report compares today's stations with the chosen ones under the hypercube
+    model, and its `study` is the new deck. If `units` is a range, the plan is that of its last
+    size. With `rank`, the report lists the best single changes, and the first is the plan.
+
+    `target` and `max_district_increase` are in minutes, `max_calls` in calls per hour, and
+    `max_district_loss` in percentage points. After `time_limit` seconds the best plan so far is
+    returned. The keywords are the options of `hypercube locate`.
+    """
     options.check_positive(target=target, max_calls=max_calls, time_limit=time_limit)
     options.check_amounts(busy=busy, most=0.999)
     options.check_amounts(max_district_increase=max_district_increase)
@@ -111,12 +120,11 @@ def _check_request(study: Study, request: LocateRequest) -> None:
         problem = f"The deck has several kinds of unit: {listed(kinds)}."
         raise OptionError(f"{problem} Choose one with {option('kind')}.")
     options.check_name("kind", request.kind, "kind", kinds)
+    cure = f"give {option('target')}, or target_minutes in the deck"
     if request.needs_target and not (request.target_minutes or study.target_minutes):
-        cure = f"give {option('target')}, or target_minutes in the deck"
         raise OptionError(f"This objective needs a target: {cure}.")
     has_targets = request.target_minutes or not np.isnan(study.class_targets).any()
     if request.most_district_loss is not None and not has_targets:
-        cure = f"give {option('target')}, or target_minutes in the deck"
         raise OptionError(f"{option('max_district_loss')} needs a target: {cure}.")
     if request.rank:
         _check_question(request)

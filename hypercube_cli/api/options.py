@@ -1,4 +1,8 @@
-"""Checks of the functions' options. Each takes Python's own form, or the command line's text."""
+"""Checks of the public functions' options.
+
+Each accepts a Python value or the command line's text, and raises `OptionError` for a bad one.
+`name`, or a keyword, is the option's name for the message. None is an option that was left out.
+"""
 
 import inspect
 import os
@@ -30,15 +34,17 @@ Pairs = Mapping[str, Any] | Iterable[str]  # as text, KEY=VALUE
 
 
 def invalid(name: str, problem: str) -> OptionError:
+    """Return the error for a bad value of the option `name`, for the caller to raise."""
     return OptionError(f"Invalid value for {option(name)}: {problem}")
 
 
 def check_amounts(*, most: float = LARGEST_NUMBER, **given: float | None) -> None:
-    """Numbers that may be zero. Here and below, None is an option that was left out."""
+    """Check that each option is a number from 0 to `most`."""
     _check_numbers(given, 0, most, "0 or more")
 
 
 def check_positive(*, most: float = LARGEST_NUMBER, **given: float | None) -> None:
+    """Check that each option is a number above 0, and at most `most`."""
     _check_numbers(given, SMALLEST_POSITIVE, most, "above 0")
 
 
@@ -50,6 +56,7 @@ def _check_numbers(given: Mapping[str, Any], least: float, most: float, wanted: 
 
 
 def check_whole(*, least: int = 1, most: int | None = None, **given: int | None) -> None:
+    """Check that each option is a whole number from `least` to `most`."""
     for name, value in given.items():
         if value is None:
             continue
@@ -60,11 +67,13 @@ def check_whole(*, least: int = 1, most: int | None = None, **given: int | None)
 
 
 def check_exactly_one(**given: object) -> None:
+    """Check that exactly one of the options was given."""
     if sum(value is not None for value in given.values()) != 1:
         raise OptionError(f"Give one of {_names(given)}.")
 
 
 def check_at_most_one(**given: object) -> None:
+    """Check that no more than one of the options was given."""
     if sum(value is not None for value in given.values()) > 1:
         raise OptionError(f"Give only one of {_names(given)}.")
 
@@ -75,7 +84,7 @@ def _names(names: Iterable[str]) -> str:
 
 
 def one_of(name: str, value: str, choices: Collection[str]) -> str:
-    """The choice, in its own letter case."""
+    """Return the choice that `value` matches in any letter case, spelled as in `choices`."""
     for choice in choices:
         if choice.casefold() == str(value).casefold():
             return choice
@@ -83,6 +92,7 @@ def one_of(name: str, value: str, choices: Collection[str]) -> str:
 
 
 def check_name(name: str, value: str | None, what: str, known: Collection[str]) -> None:
+    """Raise `InputError` if `value` is not in `known`. `what` is a noun for it, such as `kind`."""
     if value is not None and value not in known:
         faults = Faults()
         faults.unknown(from_option(name, str(value)), what, known)
@@ -90,29 +100,37 @@ def check_name(name: str, value: str | None, what: str, known: Collection[str]) 
 
 
 def path_of(name: str, file: File) -> str:
+    """Return a path as text. Anything else, such as a data frame, is refused."""
     if not isinstance(file, str | os.PathLike):
         raise OptionError(f"{option(name)} takes the path of a file, not a {type(file).__name__}.")
     return os.fspath(file)
 
 
 def optional_path(name: str, file: File | None) -> str | None:
+    """Return a path as text, or None if the option was left out."""
     return None if file is None else path_of(name, file)
 
 
 def ids_of(name: str, given: Ids | None) -> list[Text]:
-    """The items of a list are never split, so an id there may hold a comma."""
+    """Return the ids, each located at the option. Text is split at its commas.
+
+    The items of a list are never split, so an id in a list may hold a comma.
+    """
     if isinstance(given, str):
         given = split_list(given)
     return [] if given is None else [from_option(name, str(id)) for id in items_of(given)]
 
 
 def items_of(given: object) -> list[Any]:
-    """A single value stands for a list of one."""
+    """Return the items as a list. A single value, or text, becomes a list of one."""
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def some_ids(name: str, given: Ids | None) -> list[Text]:
-    """For a selection, where an empty list must not be taken for no selection at all."""
+    """Return the ids as `ids_of` does, but refuse an empty list.
+
+    An empty selection would otherwise be taken to mean everything.
+    """
     ids = ids_of(name, given)
     if not ids and given is not None and not isinstance(given, str):
         raise invalid(name, "the list is empty. Leave it out to take them all.")
@@ -120,6 +138,10 @@ def some_ids(name: str, given: Ids | None) -> list[Text]:
 
 
 def pairs_of(name: str, given: Pairs | None, form: str) -> list[tuple[str, Any]]:
+    """Return the keys and values of a mapping, or of texts such as `x=East`.
+
+    `form`, such as `KEY=HEADER`, is shown in the error.
+    """
     if given is None:
         return []
     if hasattr(given, "items"):  # a mapping, or a series by its labels
@@ -134,6 +156,7 @@ def pairs_of(name: str, given: Pairs | None, form: str) -> list[tuple[str, Any]]
 
 
 def fleet_sizes(given: Sizes | None) -> range | None:
+    """Return the sizes of fleet that `units` asks for. Text such as `4-8` includes both ends."""
     if given is None:
         return None
     sizes = given if isinstance(given, range) else range(0)
@@ -146,18 +169,21 @@ def fleet_sizes(given: Sizes | None) -> range | None:
 
 
 def hours_of(name: str, text: str) -> list[int]:
+    """Return the hours of the day, 0 to 23, in a span such as `23-7`. Its end is left out."""
     if hours := read_hours(str(text)):
         return hours
     raise invalid(name, f"{text!r} is not a span of hours, such as 23-7.")
 
 
 def days_of(name: str, text: str) -> list[int]:
+    """Return the weekdays in text such as `Mon-Fri` or `Sat,Sun`, with 0 for Monday."""
     if days := read_days(str(text)):
         return days
     raise invalid(name, f"{text!r} is not days such as Mon-Fri or Sat,Sun.")
 
 
 def table_options(column: Pairs | None, decimal: str | None, sheet: str | None) -> TableOptions:
+    """Return the options `column`, `decimal` and `sheet`, checked, as one object."""
     columns = {
         from_option("column", key_form(key)): from_option("column", str(header))
         for key, header in pairs_of("column", column, "KEY=HEADER")
@@ -166,7 +192,7 @@ def table_options(column: Pairs | None, decimal: str | None, sheet: str | None) 
 
 
 def check_fleet(study: Study, kind: str | None) -> None:
-    """Fleets that answer separate calls cannot be planned as one."""
+    """Check that `kind` is in the study, and is given if the kinds answer separate calls."""
     check_name("kind", kind, "kind", study.unit_kinds)
     if kind is None and has_separate_fleets(study):
         problem = f"These kinds of unit have separate calls: {', '.join(study.unit_kinds)}."
@@ -178,9 +204,10 @@ R = TypeVar("R")
 
 
 def plain_keywords(function: Callable[P, R]) -> Callable[P, R]:
-    """NumPy's values become Python's, since narrow ones overflow and round in the models.
+    """Decorate a public function so that NumPy values in its keywords become Python's own.
 
-    None is taken only where it is the default, and a switch only as True or False.
+    Narrow NumPy types would overflow or round in the models. The decorator also refuses None where
+    it is not the default, and anything but True or False for a switch.
     """
     defaults = {name: item.default for name, item in inspect.signature(function).parameters.items()}
 

@@ -20,7 +20,13 @@ def relocate(
     closest: int | None = None,
     scenario: str | None = None,
 ) -> Report:
-    """Say which companies should fill the empty houses while the `busy` ones are at a fire."""
+    """Say which companies should fill the empty houses while the `busy` units are at a fire.
+
+    Returns a report of the moves, and of the minutes of first-arrival travel to new alarms with and
+    without them. The fire is expected to last `minutes`. An atom is covered while one of its
+    `closest` nearest houses has a company. Both come by default from the deck's
+    `simulation.relocation`, or else are 60 and 2.
+    """
     options.check_positive(minutes=minutes)
     options.check_whole(closest=closest)
     ids, faults = options.ids_of("busy", busy), Faults()

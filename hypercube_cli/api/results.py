@@ -16,15 +16,18 @@ from hypercube_cli.util.front_end import say
 
 
 def as_dict(document: Document) -> dict[str, Any]:
+    """Return the document's JSON as Python values, with None for what is undefined."""
     return json.loads(render_json(document))
 
 
 def noting_features(document: Document, study: Study, reader: Reader) -> Document:
+    """Return the document, with notes on the study's features that `reader` does not follow."""
     left_out = (note.text for note in notes_on_features(study, reader))
     return replace(document, notes=[*document.notes, *left_out])
 
 
 def as_html(document: Document) -> str:
+    """Return the document as HTML for a notebook's cell."""
     from hypercube_cli.report.formats.html.page import render_fragment
 
     return render_fragment(document)
@@ -43,7 +46,10 @@ class Report:
         self._document = document
 
     def to_dict(self) -> dict[str, Any]:
-        """The command's JSON, with None for what is undefined."""
+        """Return the command's JSON as a dict, with None for what is undefined.
+
+        A key names its unit where it has one, as in `travel_minutes`. Shares are from 0 to 1.
+        """
         return as_dict(self._document)
 
     def _repr_html_(self) -> str:
@@ -67,12 +73,20 @@ class Plan(Report):
 
     @cached_property
     def study(self) -> Study:
-        """The study of the deck that `write_deck` writes."""
+        """The study of the plan's deck, which is the deck that `write_deck` writes.
+
+        It can be passed to `solve` or to any planning function.
+        """
         return study_in(self._deck_text(), "<plan>")
 
 
 class Judgement(Report):
-    """The report of `standards`. `met` is false where `--fail-on-miss` would exit with 1."""
+    """The report of `standards`.
+
+    `met` is true if every line of the standard is met: by the log, or by the deck and each of its
+    scenarios. A line that cannot be judged is not met. Where `met` is false, `--fail-on-miss` would
+    exit with 1.
+    """
 
     def __init__(self, document: Document, met: bool) -> None:
         super().__init__(document)
@@ -80,5 +94,6 @@ class Judgement(Report):
 
 
 def report_text(report: Report, layout: str) -> str:
+    """Return the report in the format `layout`. Notes that it cannot hold are given as warnings."""
     say(*notes_beside(report._document, layout))
     return render([report._document], layout)

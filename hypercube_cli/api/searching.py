@@ -12,9 +12,10 @@ from hypercube_cli.util.front_end import front_end
 
 @contextmanager
 def searching(seconds: float, started: float | None = None) -> Iterator[Budget]:
-    """The first Ctrl-C ends the search and keeps its best plan; a second ends the command.
+    """Give the time budget for a search that may run for `seconds`.
 
-    `started` is the `time.monotonic` from which the seconds count, if that was earlier.
+    The seconds count from `started`, a `time.monotonic()` reading, or else from now. The first
+    Ctrl-C ends the search and keeps its best plan; a second ends the command.
     """
     budget = Budget(seconds, front_end().progress, started=started or time.monotonic())
     usual = signal.default_int_handler

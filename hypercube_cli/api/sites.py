@@ -17,9 +17,11 @@ MOST_DUE = 20
 def sites(
     study: Deck, proposed: Deck | None = None, *, due: int = 3, scenario: str | None = None
 ) -> Report:
-    """First-, second- and third-due travel, for today's stations and for a proposal.
+    """Return a report of travel from the closest companies, today and under a proposal.
 
-    The proposal is a second study, or a `scenario` of the first.
+    It gives minutes and miles for the closest company of each kind, the second closest, and so on
+    up to number `due`. Every company is assumed to be at its station. The proposal is optional: a
+    second study with the same atoms, or a `scenario` of the first.
     """
     options.check_whole(due=due, most=MOST_DUE)
     options.check_at_most_one(proposed=proposed, scenario=scenario)

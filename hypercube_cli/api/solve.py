@@ -22,10 +22,14 @@ from hypercube_cli.util.arrays import Floats
 class Result:
     """The measures of one run, under the same keys as the JSON output. NaN is undefined.
 
-    `solver` and `region` map a key to a value. `units`, `districts`, `atoms`, `priorities`,
-    `kinds` and `periods` map a key to a column, in the deck's order; the last three may be None.
-    `served_by` is an array [atom, unit]: the fraction of the atom's served calls that each unit
-    takes. `notes` are the report's remarks.
+    A key names its unit where it has one, as in `travel_minutes`. Workloads and other shares are
+    fractions from 0 to 1. docs/report.md defines each measure.
+
+    `study` is the study that was solved. `solver` says which method was used and how it went, and
+    `region` has the measures of the whole region; both map a key to a value. `units`, `districts`,
+    `atoms`, `priorities`, `kinds` and `periods` map a key to a column, in the deck's order; the
+    last three may be None. `served_by` is an array [atom, unit]: the fraction of the atom's served
+    calls that each unit takes. `notes` are the report's remarks.
     """
 
     study: Study
@@ -42,7 +46,7 @@ class Result:
     _run: RunResult = field(kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON of `hypercube run`, with None for what is undefined."""
+        """Return the JSON of `hypercube run` as a dict, with None for what is undefined."""
         return as_dict(run_document(self._run))
 
     def _repr_html_(self) -> str:
@@ -56,9 +60,11 @@ class Result:
 def solve(
     study: Study, *, solver: str | None = None, threads: int | None = None, seed: int | None = None
 ) -> Result:
-    """Solve a study with its own solver, or with `solver` if given. `seed` is the simulator's.
+    """Return a study's long-run workloads, travel times and waits, as a `Result`.
 
-    Raises `NoResultError` if the solver does not converge or memory is short.
+    `solver` replaces the deck's own solver. `seed` replaces the simulator's seed. `threads` changes
+    only the speed. Raises `NoResultError` if the units cannot keep up with a queue, the solver does
+    not converge, or memory is short.
     """
     if isinstance(threads, int | float) and math.isfinite(threads):
         threads = max(0, int(threads))  # released scripts pass -1, or a share of the cores

@@ -33,9 +33,14 @@ def sqrt_law(
     speed: float | None = None,
     curve: CurveValues | None = None,
 ) -> Report:
-    """Mean travel from a region's square miles and units, or the units needed for a target.
+    """Estimate mean travel from a region's area and units, or the units needed for a target.
 
-    `curve` is c, d, a and b: in that order, or by name as `fit_travel` gives them.
+    Returns a report with the mean distance in miles and its travel time in minutes. It assumes that
+    the distance is `k * sqrt(area / (units - busy))`, with `area` in square miles and `busy` the
+    mean number of busy units. Give one of `units`, `target_miles` and `target_minutes`.
+
+    Miles become minutes at `speed`, in miles per hour, or by `curve`, or else by Walker's average
+    curve. `curve` is c, d, a and b: in that order, or by name as `fit_travel` gives them.
     """
     goals = {"units": units, "target_miles": target_miles, "target_minutes": target_minutes}
     options.check_positive(area=area, k=k, speed=speed, units=units)

@@ -47,7 +47,13 @@ def staff(
 ) -> Report:
     """Describe a roster of patrol cars, find the fewest that meet standards, or share a budget.
 
-    `max` and `min` map a measure to its limit, such as `max={"queued": 0.2}`.
+    Returns a report of the cars on each tour of each command, with the share of calls queued and
+    the waits in minutes. `rates` is the path of a table of calls per hour. Each hour is taken as a
+    steady queue, so no backlog is carried into the next.
+
+    Give `roster` or `cars` to describe a roster, or `car_hours` to share a budget. Otherwise the
+    fewest cars are found. `max` and `min` map a measure to its limit, such as `max={"queued":
+    0.2}`. The keywords are the options of `hypercube staff`.
     """
     options.check_whole(cars=cars, most=MOST_CARS)
     options.check_whole(car_hours=car_hours, most=10**8)

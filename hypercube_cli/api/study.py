@@ -20,14 +20,15 @@ from hypercube_cli.util.front_end import say
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study(model.Study):
-    """A deck, read and checked. Get one from `load`, and pass it to `solve` or a planning function.
+    """A deck, read and checked. Get it from `load`, and pass it to `solve` or a planning function.
 
-    `title`, `scenario`, `calls_per_hour`, `scenarios`, `with_scenario` and `with_changes` are
-    public; the rest may change between releases.
+    `title` is the deck's title, `scenario` the name of the scenario that the study is, if any, and
+    `calls_per_hour` the whole region's mean call rate. These, `scenarios`, `with_scenario` and
+    `with_changes` are public; the rest may change between releases. A study never changes.
     """
 
     _run: Run = field(kw_only=True)
-    _shared: SharedMethod = field(kw_only=True)  # with the other runs of its deck
+    _shared: SharedMethod = field(kw_only=True)  # the solver's method, common to the deck's runs
     _files: frozenset[Identity] = field(kw_only=True)  # all that it was read from
 
     @property
@@ -36,7 +37,10 @@ class Study(model.Study):
         return [scenario.name for scenario in self._run.scenarios()]
 
     def with_scenario(self, name: str) -> "Study":
-        """The study of one of `scenarios`."""
+        """Return the study of the scenario `name`, which is one of `scenarios` or `base`.
+
+        Raises `InputError` for an unknown name, or if this study is already a scenario.
+        """
         if name == BASE and self.scenario in (None, BASE):
             return self
         if self.scenario not in (None, BASE):
@@ -49,7 +53,11 @@ class Study(model.Study):
         return replace(_study(run, files), _shared=self._shared)
 
     def with_changes(self, **changes: Any) -> "Study":
-        """A checked copy. The keywords are a scenario's keys, such as `remove_units=["2"]`."""
+        """Return a changed and checked copy of the study, which keeps the deck's scenarios.
+
+        The keywords are a scenario's keys, such as `remove_units=["2"]`. Raises `InputError` if the
+        changed deck is not valid.
+        """
         with files_read() as files:
             run = run_of(self).with_changes(changes)
         return _study(run, files)
@@ -61,22 +69,20 @@ Deck = Study | File | Mapping[str, Any]
 def load(
     path: File | Mapping[str, Any], *, run: int | None = None, scenario: str | None = None
 ) -> Study:
-    """Read and validate a deck: a file, or a mapping with the same keys.
+    """Read and validate a deck, and return its `Study`.
 
-    `run` picks one run, counted from 1, of a file that stacks several. `scenario` picks one of the
-    deck's scenarios by name, in place of the base.
+    `path` is a file, or a mapping with the same keys. `run` picks one run, counted from 1, of a
+    file that stacks several. `scenario` picks one of the deck's scenarios by name, in place of the
+    base.
+
     Raises `InputError` with every fault; doubts are issued as `InputWarning`.
     """
     check_whole(run=run)
-    with files_read() as files:
-        runs = (
-            [load_mapping(path)] if isinstance(path, Mapping) else load_runs(path_of("path", path))
-        )
-    return study_of(_study(one_of(runs, run), files), scenario)
+    return study_of(_read(path, run), scenario)
 
 
 def study_of(deck: Deck, scenario: str | None = None) -> Study:
-    """What a function was given in place of a deck, as a study."""
+    """Return the study of a path, a mapping or a study; or that of its `scenario`."""
     if not isinstance(deck, Study | Mapping | str | os.PathLike):
         problem = f"A study, a path or a mapping is needed, not a {type(deck).__name__}."
         raise OptionError(f"{problem} For a plan or a result, give its `.study`.")
@@ -86,31 +92,33 @@ def study_of(deck: Deck, scenario: str | None = None) -> Study:
 
 
 def study_to_simulate(deck: Deck) -> Study:
-    """Checked as the simulator's, whatever solver it names."""
+    """Return a deck's study, checked for the simulator whatever solver the deck names.
+
+    A `Study` is returned as it is.
+    """
     if not isinstance(deck, Mapping | str | os.PathLike):
         return study_of(deck)
-    with files_read() as files:
-        if isinstance(deck, Mapping):
-            runs = [load_mapping(deck, "simulation")]
-        else:
-            runs = load_runs(path_of("path", deck), "simulation")
-    return study_of(_study(one_of(runs, None), files))
+    return study_of(_read(deck, None, "simulation"))
 
 
 def study_in(text: str, name: str) -> Study:
-    """The study of a deck that a command has just drawn up."""
+    """Return the study of a deck's text that a command has made. Messages call it `name`."""
     with files_read() as files:
         (run,) = runs_in(Source(name, text))
     return _study(run, files)
 
 
 def ready_to_solve(study: Study, solver: str | None = None) -> model.Study:
-    """With the method that `hypercube run` would use for it."""
+    """Return the study, set to the method that `hypercube run` would use for it."""
     return study._shared.applied_to(study, solver)
 
 
 def run_of(study: Study) -> Run:
-    """The study with its deck. A script may have changed the public fields with `replace`."""
+    """Return the study together with its parsed deck.
+
+    A script may have changed `title` or `calls_per_hour` with `dataclasses.replace`, so the deck is
+    brought up to date with them.
+    """
     note_read(*study._files)
     changed = {
         key: getattr(study, key)
@@ -122,11 +130,20 @@ def run_of(study: Study) -> Run:
 
 @contextmanager
 def located_in(study: Study) -> Iterator[None]:
-    """A fault that a model finds in the study is shown where the deck has it."""
+    """Turn a `ContentError` in the block into an error that points at the key in the deck."""
     try:
         yield
     except ContentError as error:
         refuse(study._run.deck.at(error.key), error.problem, error.cure)
+
+
+def _read(deck: File | Mapping[str, Any], run: int | None, solver: str | None = None) -> Study:
+    with files_read() as files:
+        if isinstance(deck, Mapping):
+            runs = [load_mapping(deck, solver)]
+        else:
+            runs = load_runs(path_of("path", deck), solver)
+    return _study(one_of(runs, run), files)
 
 
 def _study(run: Run, files: set[Identity]) -> Study:

@@ -14,6 +14,10 @@ from hypercube_cli.util.text import printable
 
 
 def check_decks(paths: Sequence[str], scenario: str | None, layout: str) -> Iterator[Outcome]:
+    """Yield the summary of each valid deck in the format `layout`, and the errors of the others.
+
+    Nothing is solved. Every scenario is checked, unless `scenario` names one.
+    """
     note_inputs(paths)
     for path in paths:
         try:

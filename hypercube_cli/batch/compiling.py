@@ -43,7 +43,10 @@ JOBS: dict[str, Callable[[], None]] = {
 
 
 def fill_cache(ready: Callable[[str], None]) -> list[str]:
-    """Tells `ready` of each job once its code is saved, and returns the folders that hold it."""
+    """Compile every kernel, and return the folders in which the code is saved.
+
+    `ready` is called with the name of each of `JOBS` once its code is saved.
+    """
     from hypercube_cli.util.jit import saved_folders
 
     folders: set[str] = set()

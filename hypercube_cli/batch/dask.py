@@ -18,7 +18,7 @@ SILENT_SECONDS = 60
 
 
 class ClusterWorkers:
-    """The scheduler runs a lost worker's tasks again on the others."""
+    """Workers on the Dask cluster at `address`. Its scheduler reruns a lost worker's tasks."""
 
     def __init__(self, address: str) -> None:
         try:
@@ -26,7 +26,7 @@ class ClusterWorkers:
         except ImportError:
             cure = "Install hypercube with its `cluster` extra: pip install '.[cluster]'."
             raise InputError(f"error: --scheduler needs Dask.\n  {cure}") from None
-        # These log a lost link at length.
+        # These libraries would log a lost connection at length.
         for library in ("distributed", "distributed.client", "tornado", "asyncio"):
             logging.getLogger(library).setLevel(logging.CRITICAL + 1)
         try:
@@ -87,7 +87,10 @@ class ClusterWorkers:
 
     @contextmanager
     def _connected(self) -> Iterator[None]:
-        """What Dask raises on losing its scheduler depends on the moment, so its state decides."""
+        """Turn the loss of the scheduler during the block into a `NoResultError`.
+
+        Dask raises different errors at different moments, so the client's status is checked too.
+        """
         from concurrent.futures import CancelledError
 
         try:

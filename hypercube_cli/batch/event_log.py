@@ -10,7 +10,10 @@ from hypercube_cli.util.text import printable
 
 
 class EventLog:
-    """Of the first run that has events. Runs share their dates, so two would read as one fleet."""
+    """Writes the simulator's events as CSV, for the first run that has any.
+
+    Later runs are left out. All runs have the same dates, so two would read as one fleet.
+    """
 
     def __init__(self, write: Write) -> None:
         self.write = write
@@ -31,6 +34,7 @@ class EventLog:
             self.is_complete, self.remarks = True, remarks
 
     def warnings(self) -> list[str]:
+        """Return what the user should know about the log, once every run has ended."""
         if not self.scenario:
             return ["nothing was simulated, so there is no event log. Add --solver simulation."]
         if not self.left_out_runs:

@@ -1,4 +1,4 @@
-"""A batch writes as it goes, so the files of its last deck must be known before its first runs."""
+"""Noting a batch's input files before it starts, since it writes output as it goes."""
 
 import os
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from hypercube_cli.util.file_record import files_read, identity_of, note_read, o
 
 
 def note_inputs(paths: Sequence[str]) -> None:
-    """Refuse at once an output that is one of these decks, or a file that one names."""
+    """Raise `InputError` if an output is one of these decks, or a file that a deck names."""
     note_read(*(identity_of(0 if path == STDIN else path) for path in paths))
     if not outputs_hold_data():
         return

@@ -13,7 +13,7 @@ from hypercube_cli.util.output import Write
 
 @dataclass(frozen=True)
 class Outcome:
-    """What one run has to say, in a form that can come from another process."""
+    """One run's report, messages and exit code, in a form that another process can send."""
 
     text: str = ""
     messages: tuple[str, ...] = ()
@@ -25,6 +25,7 @@ class Outcome:
 def outcome_of(
     document: Document, layout: str, where: str, messages: tuple[str, ...] = ()
 ) -> Outcome:
+    """Return the outcome of a run that succeeded, in the format `layout`. `where` names the run."""
     messages += notes_beside(document, layout, where)
     if layout == PAGE:
         return Outcome(messages=messages, document=document)
@@ -32,11 +33,15 @@ def outcome_of(
 
 
 def failure(error: HypercubeError, where: str, warnings: tuple[str, ...] = ()) -> Outcome:
+    """Return the outcome of a run that failed: its warnings, its error and its exit code."""
     return Outcome(messages=(*warnings, error_text(error, where)), exit_code=error.exit_code)
 
 
 def write_outcomes(outcomes: Iterable[Outcome], layout: str, write: Write) -> int:
-    """Returns the exit code: 2 if any input was bad, else 3 if any run had no result."""
+    """Write the reports in order, and show each warning once.
+
+    Returns the exit code: 2 if any input was bad, else 3 if any run had no result, else 0.
+    """
     codes, documents, started, said = set(), [], False, set()
     for outcome in outcomes:
         note_read(*outcome.files_read)

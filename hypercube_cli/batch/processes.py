@@ -12,9 +12,9 @@ R = TypeVar("R")
 
 # Small tasks travel in bundles, so that the hand-over does not cost more than the work.
 MOST_PER_BUNDLE = 20
-# Only so many bundles per worker are under way, so that finished results cannot pile up.
+# The most bundles under way for each worker. The limit keeps finished results from piling up.
 BUNDLES_PER_WORKER = 3
-# ProcessPoolExecutor refuses more, since Windows waits on only so many handles.
+# The most workers that ProcessPoolExecutor allows on Windows.
 MOST_ON_WINDOWS = 61
 
 
@@ -23,6 +23,8 @@ class WorkerLostError(Exception):
 
 
 class Workers(Protocol):
+    """Processes that run calls, `count` at a time: on this machine or on a cluster."""
+
     count: int
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
@@ -32,6 +34,8 @@ class Workers(Protocol):
 
 
 class LocalWorkers:
+    """A pool of `count` processes on this machine. It is started again if a process dies."""
+
     def __init__(self, count: int) -> None:
         self.count = min(count, MOST_ON_WINDOWS) if sys.platform == "win32" else count
         self._pool: Any = None
@@ -77,9 +81,12 @@ def _leave_signals_to_parent() -> None:
 def in_order(
     work: Callable[[T], R], tasks: Iterable[T], workers: Workers, lost: Callable[[T], R]
 ) -> Iterator[R]:
-    """`work` on each task. `lost` stands in for a task that kills its worker."""
+    """Yield `work(task)` for each task, computed by the workers, in the order of the tasks.
+
+    A task that kills its worker yields `lost(task)` instead.
+    """
     tasks = iter(tasks)
-    # Bundles grow as the tasks prove many, so that a few long ones still spread out.
+    # Bundles start with one task and then grow, so that a few long tasks still spread out.
     sizes = (min(MOST_PER_BUNDLE, 1 + sent // (2 * workers.count)) for sent in count())
     bundles = iter(lambda: list(islice(tasks, next(sizes))), [])
     running: deque[tuple[list[T], Callable[[], list[R]]]] = deque()

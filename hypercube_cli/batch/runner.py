@@ -27,12 +27,14 @@ from hypercube_cli.util.progress import silent
 from hypercube_cli.util.text import printable
 
 LOST = NoResultError("the process that ran it died, probably for memory. Use fewer --jobs.")
-# With this many files for each local worker, they read their own.
+# With at least this many files for each local worker, the workers read the files themselves.
 MANY_FILES = 8
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunRequest:
+    """The options of `hypercube run` that apply to every deck."""
+
     layout: str
     solver: str | None
     seed: int | None
@@ -69,11 +71,17 @@ Task = Job | Done | End
 
 @dataclass(frozen=True)
 class Runner:
+    """Solves decks and their scenarios, and turns each result into an `Outcome`."""
+
     request: RunRequest
     options: SolveOptions
 
     def outcomes(self, paths: Sequence[str], workers: Workers | None) -> Iterator[Outcome]:
-        """Local workers take whole files if there are many, and otherwise single runs."""
+        """Yield the outcome of each run in order, and each deck's comparison of its scenarios.
+
+        Without `workers` the runs are solved in this process. Local workers take whole files if
+        there are `MANY_FILES` for each, and otherwise single runs.
+        """
         if workers is None:
             yield from self._compared(map(self.work, self._tasks(paths)))
             return
@@ -107,7 +115,7 @@ class Runner:
             self.options.progress(name, task.start + task.size * done)
 
         try:
-            with using(FrontEnd(spell=as_flag)):  # another process starts with Python's
+            with using(FrontEnd(spell=as_flag)):  # a worker would spell options as keywords
                 study = with_seed(task.study, self.request.seed)
                 result = solve_study(study, options=replace(self.options, progress=progress))
                 outcome = self._report(result, task)

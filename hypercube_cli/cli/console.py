@@ -14,13 +14,15 @@ import click
 
 from hypercube_cli.util.front_end import FrontEnd, as_flag, using
 
-# Work that ends sooner shows no bar, and never pays for importing one.
+# Work that ends within this time shows no progress bar, and so never imports Rich.
 QUIET_SECONDS = 0.5
 STANDARD_ERROR = 2
 _SEVERITY = re.compile(r"^(\S.*?: )??(error|warning):", re.MULTILINE)
 
 
 def say(message: str) -> None:
+    """Print a message on standard error, in colour on a terminal. A failed write is ignored."""
+
     def coloured(match: re.Match[str]) -> str:
         colour = "red" if match[2] == "error" else "yellow"
         return (match[1] or "") + click.style(f"{match[2]}:", fg=colour, bold=True)
@@ -34,8 +36,13 @@ def say(message: str) -> None:
 
 
 def steady_standard_streams() -> None:
-    """A closed stream cannot lend its number to a file, and a failing standard error is let be."""
-    # Each takes the lowest free number. Left free, 2 would send a library's messages into a report.
+    """Make closed or failing standard streams harmless.
+
+    A closed stream is opened on the null device, so that no file is given its descriptor. Unless
+    standard error is a terminal, a failed write to it is ignored.
+    """
+    # `os.open` takes the lowest free descriptor. If descriptor 2 were left free, a report file
+    # could take it, and would receive the libraries' error messages.
     while (spare := os.open(os.devnull, os.O_RDWR)) <= STANDARD_ERROR:
         os.set_inheritable(spare, True)
     os.close(spare)
@@ -56,7 +63,7 @@ class _Unfailing(io.FileIO):
 
 
 class _Progress:
-    """The one progress bar. It appears after a quiet spell, and steps aside for any output."""
+    """The progress bar. It appears after `QUIET_SECONDS`, and is hidden before any output."""
 
     def __init__(self) -> None:
         self.bar: Any = None

@@ -7,6 +7,8 @@ from hypercube_cli.util.bundled import STANDARDS
 
 @dataclass(frozen=True)
 class Example:
+    """A bundled example: what it shows, a command to try, and the files that it writes."""
+
     summary: str
     command: str
     files: tuple[str, ...]

@@ -103,14 +103,14 @@ class Commands(click.Group):
                 own = click.Context(self.get_command(ctx, name) or self, ctx, name)
                 raise click.UsageError(error.args[0], own) from None
             except (Exit, BrokenPipeError):
-                # Neither an exit code nor a reader that left early takes back a finished file.
+                # Finished files are kept, even after a non-zero exit or a closed pipe.
                 put_in_place()
                 raise
 
 
 @contextmanager
 def _endings() -> Iterator[None]:
-    """Gives each way of failing its one line and its exit code."""
+    """Turn each kind of failure in the block into a short message and an exit code."""
     try:
         yield
     except HypercubeError as error:
@@ -130,7 +130,7 @@ def _endings() -> Iterator[None]:
 
 
 def _write_help_as_a_report(option: click.Option | None) -> click.Option | None:
-    """Click's own writer ends in a traceback on a full disk."""
+    """Make `--help` write as a report does. Click's own writer crashes on a full disk."""
     if option is not None:
         option.callback = _show_help
     return option
@@ -174,12 +174,13 @@ def cli() -> None:
 
 
 def main() -> NoReturn:
+    """Run the `hypercube` command with the process's arguments, and exit with its code."""
     steady_standard_streams()
     # The solvers do their own threading. A library's threads would only slow the start, and make
     # the last digits depend on the machine.
     for library in ("OPENBLAS", "MKL", "OMP"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    # A batch system's kill then unwinds like an error, and leaves no half-written file.
+    # Treat a batch system's kill signal as an exit, so that half-written files are removed.
     for ending in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(ending) == signal.SIG_DFL:
             signal.signal(ending, lambda number, _: sys.exit(128 + number))

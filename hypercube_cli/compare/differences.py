@@ -21,10 +21,13 @@ LACKING = "lacking"
 
 @dataclass(frozen=True)
 class Tolerance:
+    """How far two figures may differ. By default, one unit in the coarser last printed digit."""
+
     atol: float | None = None  # replaces the unit in the last digit
     rtol: float = 0.0  # adds a share of the archived value
 
     def between(self, new: Figure, old: Figure) -> float:
+        """Return the largest difference allowed between the figures, in their own unit."""
         size = abs(old.value or 0)
         digits = [figure.last_digit for figure in (new, old) if figure.last_digit]
         absolute = max(digits, default=UNPRINTED_TOLERANCE * max(1, size))
@@ -40,7 +43,7 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class Known:
-    """An accepted difference. It holds only while both values stay as pinned."""
+    """An accepted difference. It applies only while the figures still equal `new` and `archive`."""
 
     key: Key
     new: str
@@ -67,6 +70,8 @@ class Known:
 
 @dataclass(frozen=True)
 class Difference:
+    """An archived figure that the new run lacks or does not match. `run` counts from 1."""
+
     run: int
     key: Key
     new: Figure | None  # None if the new run lacks it
@@ -76,6 +81,8 @@ class Difference:
 
 @dataclass
 class Comparison:
+    """The numbers of archived runs and of figures compared, and the differences found."""
+
     runs: int = 0
     compared: int = 0
     differences: list[Difference] = field(default_factory=list)
@@ -88,7 +95,11 @@ def compare(
     tolerance: Tolerance,
     known: Sequence[Known],
 ) -> Comparison:
-    """Runs are paired in order. What only the new side has is no difference."""
+    """Return the differences between each archived run and the new run in the same position.
+
+    A figure that only the new run has is not a difference. Differences that `known` covers are
+    listed as accepted.
+    """
     comparison = Comparison(runs=len(archive))
     for number, (ours, theirs) in enumerate(zip_longest(new[: len(archive)], archive), start=1):
         rows = {key.block_and_row for key in ours or ()}

@@ -9,6 +9,7 @@ from hypercube_cli.report.formats.text import UNDEFINED
 
 
 def comparison_document(comparison: Comparison) -> Document:
+    """Return the report: each difference, each accepted difference, and their counts."""
     lacking = sum(difference.new is None for difference in comparison.differences)
     counts = [
         (Measure("runs", "ARCHIVED RUNS", 0), comparison.runs),

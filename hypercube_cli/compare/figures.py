@@ -28,6 +28,8 @@ _VISIBLE = re.compile(r"\S")
 
 
 class Key(NamedTuple):
+    """Where a figure stands in a report, such as `("units", "E1", "workload")`."""
+
     block: str
     row: str  # empty in the region
     measure: str
@@ -39,6 +41,8 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Figure:
+    """One value of a report, with its precision if it was read from print."""
+
     value: float | None  # None is undefined; NaN is unreadable
     text: str = ""  # as printed
     last_digit: float | None = None  # one unit in it; None at full precision
@@ -48,6 +52,7 @@ RunFigures = dict[Key, Figure]
 
 
 def layout_decimals(key: Key) -> int:
+    """Return the decimals with which our report prints this figure; 3 if it is unknown."""
     name = key.measure.partition(" ")[0].replace(SERVICE_IN_LABEL, "service_minutes")
     for measure in (*BLOCKS.get(key.block, ()), run_measures.SERVED_BY):
         if measure.key == name and measure.decimals is not None:
@@ -56,7 +61,10 @@ def layout_decimals(key: Key) -> int:
 
 
 def json_runs(text: str, name: str) -> list[RunFigures]:
-    """Our JSON, one run on a line or spread over several."""
+    """Return the figures of each run in our JSON output, from the file called `name`.
+
+    A run may be on one line or spread over several. Raises `InputError` for other JSON.
+    """
     runs, decoder = [], json.JSONDecoder()
     start = _VISIBLE.search(text)
     while start:
@@ -89,6 +97,7 @@ def json_runs(text: str, name: str) -> list[RunFigures]:
 
 
 def data_figures(run: dict[str, Any]) -> RunFigures:
+    """Return the figures of one run's parsed JSON, at full precision."""
     figures: RunFigures = {}
     for block, table in BLOCKS.items():
         keys = [measure.key for measure in table if measure.decimals is not None]

@@ -31,6 +31,7 @@ KNOWN_DIFFERENCE = Record(
 
 
 def read_known(path: str) -> list[Known]:
+    """Return the accepted differences in a file: a table if CSV, TSV or xlsx, or else YAML."""
     return [
         Known(
             key=Key(row["block"], row.get("row", ""), row["measure"]),

@@ -23,6 +23,8 @@ from hypercube_cli.util.front_end import option, say
 
 @dataclass(frozen=True, kw_only=True)
 class CompareRequest:
+    """The options of `hypercube compare`."""
+
     tolerance: Tolerance
     known: str | None  # the file of accepted differences
     run: int | None  # of the archive, from 1
@@ -30,6 +32,10 @@ class CompareRequest:
 
 
 def compare_files(new: str, archive: str, request: CompareRequest) -> Comparison:
+    """Return the differences between the files `new` and `archive`. A deck is solved first.
+
+    Raises `InputError` if the two have no figure in common.
+    """
     if new == archive == STDIN:
         raise OptionError("Only one side can be standard input.")
     accepted = read_known(request.known) if request.known else []
@@ -63,7 +69,7 @@ def compare_files(new: str, archive: str, request: CompareRequest) -> Comparison
 
 
 def _saved_figures(source: Source) -> list[RunFigures] | None:
-    """None for a deck."""
+    """Return the figures of a printed or JSON report, or None if the file is a deck."""
     is_json = re.match(r'\s*\[?\s*\{\s*"', source.text) and '"travel":' not in source.text
     if is_json:
         runs = json_runs(source.text, source.name)

@@ -17,6 +17,8 @@ VERBATIM = " "  # the label of a value that is printed alone, ready to be copied
 
 @dataclass(frozen=True)
 class Measure:
+    """How one value or column is named and shown, in print and in the data formats."""
+
     key: str  # in JSON and CSV; empty for a column that is only printed
     label: str  # in print; empty for a measure that is not printed
     decimals: int | None = None  # None for text
@@ -53,8 +55,8 @@ class Table:
     spread: Spread | None = None
     most_printed: int | None = None  # rows; the data formats have them all
     row_keys: Sequence[str] | None = None  # in CSV, where the first column does not tell rows apart
-    id_columns: int = 1  # in print, so many columns are repeated in every panel
-    is_on_page: bool = True  # not if a chapter shows the same
+    id_columns: int = 1  # in print, the leading columns that every panel repeats
+    is_on_page: bool = True  # False if a chapter of the page shows the same figures
 
 
 class Change(float):
@@ -63,6 +65,8 @@ class Change(float):
 
 @dataclass(frozen=True, eq=False)
 class Map:
+    """A map of a study's atoms and units, shaded by a measure or coloured by district."""
+
     title: str
     study: Study
     measure: Measure | None = None  # what shades the atoms; None colours them by district
@@ -74,6 +78,8 @@ class Map:
 
 @dataclass(frozen=True, eq=False)
 class Bars:
+    """A bar chart, with a bar for each name, and a dashed line at `reference` if that is given."""
+
     title: str
     names: Sequence[str]
     values: Any
@@ -85,6 +91,8 @@ class Bars:
 
 @dataclass(frozen=True, eq=False)
 class Series:
+    """One line of a chart, or a set of dots if `points` is true."""
+
     name: str
     x: Any
     y: Any
@@ -100,6 +108,8 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Lines:
+    """A chart of one or more series. `top` fixes the end of the y axis."""
+
     title: str
     x_label: str
     y_label: str
@@ -123,11 +133,15 @@ class Feature:
 
 @dataclass(frozen=True, eq=False)
 class Features:
+    """A report's features for GeoJSON."""
+
     drawing: Drawing | None  # that of the atoms
     make: Callable[[], Iterable[Feature]]  # called only if they are written
 
 
 class Tone(StrEnum):
+    """Whether a finding or a cell is good or bad news, which sets its colour on a page."""
+
     GOOD = "good"
     BAD = "bad"
     OPEN = "open"  # it cannot be told
@@ -136,6 +150,8 @@ class Tone(StrEnum):
 
 @dataclass(frozen=True)
 class Finding:
+    """One conclusion of a report, in sentences."""
+
     lead: str  # a sentence that can stand alone
     text: str
     tone: Tone | None = None  # None for the one that sums up the rest
@@ -148,6 +164,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class Cell:
+    """One cell of a scorecard, with an optional second line and bar."""
+
     text: str
     detail: str = ""
     tone: Tone | None = None
@@ -167,6 +185,8 @@ class Scorecard:
 
 @dataclass(frozen=True, eq=False)
 class Area:
+    """A group of atoms on an `AreaMap`, with the figure that labels it and a longer note."""
+
     name: str
     atoms: Ints
     grade: int | None  # its place in the map's grades; None if it has too few calls
@@ -193,6 +213,8 @@ class AreaMap:
 
 @dataclass(frozen=True)
 class Chapter:
+    """A section of a page: paragraphs, scorecards and maps under one heading."""
+
     heading: str
     text: Sequence[str] = ()
     scorecards: Sequence[Scorecard] = ()
@@ -206,6 +228,8 @@ Picture = Map | Bars | Lines
 
 @dataclass(frozen=True)
 class Document:
+    """One report, which any format can write."""
+
     model: str  # the first line in print
     title: str
     blocks: Sequence[Block]
@@ -220,12 +244,18 @@ class Document:
 
 
 def shown_if(condition: object, label: str) -> str:
-    """A label or heading that is printed only sometimes. The data formats always have its value."""
+    """Return the label if `condition` is true, or else an empty label, which is not printed.
+
+    JSON and CSV have the value either way.
+    """
     return label if condition else ""
 
 
 def pick(measures: Iterable[Measure], values: Mapping[str, Any]) -> list[tuple[Measure, Any]]:
-    """The measures that have values, in the measures' order, each followed by any interval."""
+    """Return each measure that is a key of `values`, with its value, in the measures' order.
+
+    A measure is followed by its confidence interval, if `values` has that too.
+    """
     both = (
         m for one in measures for m in (one, Measure(one.key + SUFFIX, PLUS_MINUS, one.decimals))
     )
@@ -235,5 +265,8 @@ def pick(measures: Iterable[Measure], values: Mapping[str, Any]) -> list[tuple[M
 def from_rows(
     measures: Iterable[Measure], rows: Sequence[Mapping[str, Any]]
 ) -> list[tuple[Measure, Any]]:
-    """Columns of the measures that the rows have; of all of them, if there are no rows."""
+    """Return a table's columns: each measure that the first row has, with its value in every row.
+
+    With no rows, every measure gets an empty column.
+    """
     return [(m, [row.get(m.key) for row in rows]) for m in measures if not rows or m.key in rows[0]]

@@ -18,6 +18,7 @@ NEIGHBOURS = Record(
 
 
 def read_neighbours(path: str, atom_ids: Sequence[str]) -> Neighbours:
+    """Return each atom's neighbours, by position in `atom_ids`. An unknown atom is an error."""
     index, faults = {id: at for at, id in enumerate(atom_ids)}, Faults()
     rows = TableOptions().read(path, NEIGHBOURS)
     for id in (row[end] for row in rows for end in ("from", "to")):

@@ -13,7 +13,7 @@ from hypercube_cli.inputs.field_types import (
 from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
 from hypercube_cli.inputs.table.options import TableOptions
 from hypercube_cli.planning.availability.alarms import Alarm
-from hypercube_cli.tables.shared_columns import RATE_HEADERS
+from hypercube_cli.tables import RATE_HEADERS
 
 STAGE = Record(
     {
@@ -36,6 +36,10 @@ STAGE = Record(
 
 
 def read_alarms(path: str, table: TableOptions) -> list[Alarm]:
+    """Return each type of alarm, with its calls per hour and the units and minutes of its stages.
+
+    A type whose rate is zero is left out.
+    """
     rows = table.read(path, STAGE)
     faults, types = Faults(), dict[str, list[ParsedRecord]]()
     for row in rows:

@@ -5,7 +5,7 @@ from hypercube_cli.inputs.field_types import AMOUNT, ID, POSITIVE, Field, Record
 from hypercube_cli.inputs.table.options import TableOptions
 from hypercube_cli.inputs.table.rows import check_all_or_none
 from hypercube_cli.planning.allocate import Region
-from hypercube_cli.tables.shared_columns import AREA_HEADERS, RATE_HEADERS, UNIT_COUNT
+from hypercube_cli.tables import AREA_HEADERS, RATE_HEADERS, UNIT_COUNT
 
 REGION = Record(
     {
@@ -23,7 +23,10 @@ REGION = Record(
 
 
 def read_regions(path: str, table: TableOptions) -> tuple[list[Region], list[int] | None]:
-    """The regions, and today's allocation if the table has it."""
+    """Return the regions, and today's companies in each, or None if the table lacks that column.
+
+    Rates and service minutes are turned into the mean number of companies busy.
+    """
     rows, faults = table.read(path, REGION), Faults()
     check_known((row["id"] for row in rows), "region", None, faults)
     check_all_or_none(rows, "hazard", faults)

@@ -18,8 +18,9 @@ from hypercube_cli.inputs.field_types import (
 )
 from hypercube_cli.inputs.table.rows import check_all_or_none
 from hypercube_cli.inputs.time_spans import hours_of_week, read_days, read_hours
+from hypercube_cli.model.periods import hour_name
 from hypercube_cli.planning.staff.week import Tour, Week
-from hypercube_cli.tables.shared_columns import AREA_HEADERS, RATE_HEADERS, UNIT_COUNT
+from hypercube_cli.tables import AREA_HEADERS, RATE_HEADERS, UNIT_COUNT
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.clock import WEEKDAYS
 from hypercube_cli.util.front_end import option
@@ -68,6 +69,7 @@ ROSTER = Record(
 
 
 def tour_name(hours: Sequence[int]) -> str:
+    """Return a name such as `8-16` for a tour's hours of the day, given in order."""
     return f"{hours[0]}-{hours[-1] + 1}"
 
 
@@ -78,7 +80,12 @@ def build_week(
     days: Sequence[int],
     defaults: Mapping[str, float],
 ) -> Week:
-    """A tour that has no rates at all is left out."""
+    """Return the week to be staffed: each command's tours, with the rates of each hour.
+
+    `rates` and `commands` are rows of `RATE` and `COMMAND`. `tours` are lists of hours of the day,
+    and `days` count from 0 for Monday. `defaults` fill the values that the tables lack. A tour with
+    no rates is left out; a tour with rates for only some hours is an error.
+    """
     faults = Faults()
     rate_at = _rates_by_hour(rates, defaults, faults)
     names = dict.fromkeys(command for command, _ in rate_at)
@@ -100,7 +107,7 @@ def build_week(
             own = {**NO_OTHER_WORK, **defaults, **facts.get(name, {})}
             slots += [own | rate_at[name, hour] for hour in when]
         elif missing != when:
-            problem = f"{quoted(name)} has no rate for {_hour_name(missing[0])}"
+            problem = f"{quoted(name)} has no rate for {hour_name(missing[0])}"
             cure = f"Add it for the tour {tour.day} {tour.name}, or change {_tours_or_days()}."
             faults.error(rates[0].location._replace(line=0), problem, cure, "no rate")
     if not staffed and not faults.count:
@@ -145,14 +152,17 @@ def _rates_by_hour(
         for when in (hour for day in days for hour in hours_of_week(day, hours)):
             key = str(row.get("command", ONE_COMMAND)), when
             if (first := rate_at.setdefault(key, row)) is not row:
-                problem = f"{_hour_name(when)} already has a rate, on line {first.location.line}"
+                problem = f"{hour_name(when)} already has a rate, on line {first.location.line}"
                 faults.error(row.location, problem, "Keep one for each command and hour.", "twice")
                 break
     return rate_at
 
 
 def read_roster(rows: Sequence[ParsedRecord], week: Week) -> Ints:
-    """Rows for days and hours outside the week's tours are passed over."""
+    """Return the cars on each of the week's tours, from rows of `ROSTER`.
+
+    Every tour needs a row. Rows for other days and hours are ignored.
+    """
     faults, row_for = Faults(), dict[Tour, ParsedRecord]()
     commands, _, names = (list(dict.fromkeys(part)) for part in zip(*week.tours, strict=True))
     for row in rows:
@@ -186,10 +196,6 @@ def _span(
         example = "Mon or Mon-Fri" if key == "day" else "7 or 8-16"
         faults.error(row.at(key), f"{key} is {quoted(row[key])}", f"Write it as {example}.", key)
     return found or []
-
-
-def _hour_name(hour: int) -> str:
-    return f"{WEEKDAYS[hour // 24]} {hour % 24:02}:00"
 
 
 def _tours_or_days() -> str:

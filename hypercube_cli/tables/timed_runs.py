@@ -33,7 +33,10 @@ RUN = Record(
 def read_runs(
     path: str, table: TableOptions, distance_unit: str, by: str | None
 ) -> tuple[Runs, dict[str, Runs]]:
-    """All the runs; and, for each value of the column `by`, its own."""
+    """Return all the runs, in miles and minutes, and the runs for each value of the column `by`.
+
+    The table's distances are in `distance_unit`. Rows with a count of zero are left out.
+    """
     record = RUN
     if by:
         record = Record({**RUN.fields, "group": Field(ID, "the group", required=True)})

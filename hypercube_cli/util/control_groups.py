@@ -8,7 +8,10 @@ MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def group_folders(controller: str, root: Path, membership: Path) -> Iterator[Path]:
-    """The folder of this process's group, and of each one above it, whose limits also bind."""
+    """Yield the folders of this process's control group and of every group above it.
+
+    The limits of all of them apply. `controller` is `cpu` or `memory`.
+    """
     for line in setting(membership).splitlines():
         _, controllers, group = line.split(":", 2)
         if not controllers:  # version 2 has one tree for all
@@ -22,7 +25,7 @@ def group_folders(controller: str, root: Path, membership: Path) -> Iterator[Pat
 
 
 def setting(path: Path) -> str:
-    """Blank if the system has no such file."""
+    """Return the text of a system file, or an empty string if it cannot be read."""
     try:
         return path.read_text(errors="replace").strip()
     except OSError:

@@ -11,7 +11,10 @@ from hypercube_cli.util.control_groups import MEMBERSHIP, ROOT, group_folders, s
 
 @cache
 def available_cores() -> int:
-    """The cores that it may run on, or its container's quota rounded up, whichever is fewer."""
+    """Return the cores that this process may run on, or its container's quota if fewer.
+
+    The quota is rounded up to whole cores.
+    """
     if hasattr(os, "sched_getaffinity"):
         cores = len(os.sched_getaffinity(0))
     else:
@@ -20,7 +23,10 @@ def available_cores() -> int:
 
 
 def cpu_quotas(root: Path, membership: Path) -> Iterator[float]:
-    """In cores. A group with no quota has `max` in version 2, and -1 in version 1."""
+    """Yield the quota, in cores, of each control group that limits this process.
+
+    A group without a quota holds `max` in version 2 of control groups, and -1 in version 1.
+    """
     for folder in group_folders("cpu", root, membership):
         quota, _, period = setting(folder / "cpu.max").partition(" ")
         quota = quota or setting(folder / "cpu.cfs_quota_us")
@@ -30,5 +36,5 @@ def cpu_quotas(root: Path, membership: Path) -> Iterator[float]:
 
 
 def threads_each(processes: int) -> int:
-    """The threads that each of so many processes may use without crowding the others."""
+    """Return the threads, at least 1, that each process gets when `processes` share the cores."""
     return max(1, available_cores() // max(1, processes))

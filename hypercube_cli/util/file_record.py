@@ -33,6 +33,7 @@ class Draft(NamedTuple):
 
     @classmethod
     def of(cls, name: str) -> "Draft":
+        """Return a draft with a fresh hidden name for the output `name`. No file is made yet."""
         target = Path(os.path.realpath(name))
         return cls(
             name, target.with_name(f".{target.name[:50]}.{os.urandom(6).hex()}.part"), target
@@ -55,9 +56,11 @@ _current: ContextVar[_Record | None] = ContextVar("file record", default=None)
 
 @contextmanager
 def guarding(*outputs: str | None) -> Iterator[None]:
-    """Declare outputs for the block; `-` is standard output, and None is no output.
+    """Declare the outputs of the block; `-` is standard output, and None is ignored.
 
-    Blocks within one another share a record, and the outermost puts the files in place.
+    Raises `InputError` if an output cannot be written, or is also an input or another output.
+    Nested blocks share one record. The outermost block puts the finished files in place if it ends
+    without an error, and discards them otherwise.
     """
     outer = _current.get()
     record = outer or _Record()
@@ -98,7 +101,11 @@ def put_in_place() -> None:
 
 @contextmanager
 def files_read(*, checked: bool = True) -> Iterator[set[Identity]]:
-    """Collects what the block reads. A worker leaves it to its parent to check them."""
+    """Give a set that collects the identity of every file that the block reads.
+
+    Afterwards they are checked against the declared outputs. A worker process passes
+    `checked=False`, and sends the set to its parent to be checked.
+    """
     outer, inner = _current.get(), _Record()
     token = _current.set(inner)
     try:
@@ -110,6 +117,7 @@ def files_read(*, checked: bool = True) -> Iterator[set[Identity]]:
 
 
 def note_read(*files: Identity | None) -> None:
+    """Record these files as inputs. Raises `InputError` if one is a declared output."""
     if record := _current.get():
         record.read.update(file for file in files if file)
         for file in record.outputs.keys() & files:
@@ -117,6 +125,7 @@ def note_read(*files: Identity | None) -> None:
 
 
 def check_output(path: str) -> None:
+    """Raise `InputError` if writing to `path` would replace a file that has been read."""
     record = _current.get()
     if record and _output_identity(path) in record.read:
         raise _would_overwrite(path)
@@ -139,7 +148,10 @@ def outputs_hold_data() -> bool:
 
 
 def identity_of(file: str | int) -> Identity | None:
-    """Of a path or an open descriptor. None for a device or a pipe, where nothing can be lost."""
+    """Return the `Identity` of a path or an open descriptor.
+
+    A device or a pipe has None, since writing to it overwrites nothing.
+    """
     try:
         status = os.stat(file)
     except OSError:
@@ -151,7 +163,7 @@ def identity_of(file: str | int) -> Identity | None:
 
 @contextmanager
 def writing_to(name: str) -> Iterator[None]:
-    """Turns the system's refusal into one line that names the output."""
+    """Turn an `OSError` in the block into a one-line `InputError` that names the output."""
     try:
         yield
     except BrokenPipeError:

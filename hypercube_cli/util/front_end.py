@@ -1,4 +1,4 @@
-"""Who is asking: Python or the command line. Work at any depth speaks to the user through it."""
+"""The caller, Python or the command line, through which any code sends warnings and progress."""
 
 import sys
 import warnings
@@ -13,6 +13,7 @@ from hypercube_cli.util.progress import Progress, silent
 
 
 def as_keyword(name: str, value: str) -> str:
+    """Return an option as Python spells it, such as `kind="engine"`. `value` may be empty."""
     key, equals, item = value.partition("=")
     if equals:
         return f'{name}={{"{key}": "{item}"}}'
@@ -20,6 +21,7 @@ def as_keyword(name: str, value: str) -> str:
 
 
 def as_flag(name: str, value: str) -> str:
+    """Return an option as the command line spells it, such as `--max-moves 1`."""
     return f"--{name.rstrip('_').replace('_', '-')} {value}".rstrip()
 
 
@@ -36,7 +38,7 @@ def _warn_in_python(message: str) -> None:
 
 @dataclass(frozen=True)
 class FrontEnd:
-    """The defaults are Python's."""
+    """How options are spelled, and where warnings and progress go. The defaults suit Python."""
 
     spell: Callable[[str, str], str] = as_keyword
     say: Callable[[str], None] = _warn_in_python
@@ -49,11 +51,13 @@ _current = ContextVar("front end", default=_PYTHON)
 
 
 def front_end() -> FrontEnd:
+    """Return the front end in use: Python's, except inside a `using` block."""
     return _current.get()
 
 
 @contextmanager
 def using(chosen: FrontEnd) -> Iterator[None]:
+    """Make `chosen` the front end for the block."""
     token = _current.set(chosen)
     try:
         yield
@@ -62,10 +66,11 @@ def using(chosen: FrontEnd) -> Iterator[None]:
 
 
 def option(name: str, value: str = "") -> str:
-    """An option as this user would write it: `--max-moves 1`, or `max_moves="1"`."""
+    """Return an option as this user would write it: `--max-moves 1`, or `max_moves="1"`."""
     return front_end().spell(name, value)
 
 
 def say(*messages: str) -> None:
+    """Show warnings or notes: on standard error for a command, as `InputWarning` in Python."""
     for message in messages:
         front_end().say(message)

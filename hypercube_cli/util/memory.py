@@ -6,10 +6,10 @@ from pathlib import Path
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.util.control_groups import MEMBERSHIP, ROOT, group_folders, setting
 
-# Smaller needs are not worth the look.
+# Work that needs at most this many bytes is allowed without measuring the free memory.
 ALWAYS_FITS = 32 << 20
 
-# The files of limit and use, in versions 2 and 1 of control groups.
+# The files that give the limit and the current use, in versions 2 and 1 of control groups.
 _GROUP_FILES = (
     ("memory.max", "memory.current"),
     ("memory.limit_in_bytes", "memory.usage_in_bytes"),
@@ -17,6 +17,10 @@ _GROUP_FILES = (
 
 
 def require_memory(need: float, work: str, alternative: str) -> None:
+    """Raise `NoResultError` if `need` bytes are more than is free.
+
+    The message names the `work`, and ends with the advice in `alternative`.
+    """
     if need <= ALWAYS_FITS:
         return
     free = free_bytes()
@@ -28,7 +32,7 @@ def require_memory(need: float, work: str, alternative: str) -> None:
 
 
 def free_bytes() -> int:
-    """The least of what the machine, the container and the process's own limit allow."""
+    """Return the bytes free: the least that the machine, container and process limit allow."""
     import psutil
 
     allowances = [psutil.virtual_memory().available, *container_allowances()]
@@ -41,7 +45,7 @@ def free_bytes() -> int:
 
 
 def container_allowances(root: Path = ROOT, membership: Path = MEMBERSHIP) -> Iterator[int]:
-    """What is left under the limit of this process's control group, and of each one above it."""
+    """Yield the bytes left under the limit of this process's control group, and of its parents."""
     for folder in group_folders("memory", root, membership):
         for limit_file, use_file in _GROUP_FILES:
             limit, use = setting(folder / limit_file), setting(folder / use_file)
@@ -53,6 +57,7 @@ def container_allowances(root: Path = ROOT, membership: Path = MEMBERSHIP) -> It
 
 
 def size_text(count: float) -> str:
+    """Return a number of bytes as text, such as `1.5 GiB`."""
     if count >= 1 << 50:
         return f"{count:.1e} bytes"
     for name, size in (("TiB", 1 << 40), ("GiB", 1 << 30)):

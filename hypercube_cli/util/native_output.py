@@ -11,7 +11,10 @@ STANDARD_OUTPUT = 1
 
 @contextmanager
 def native_output_hidden() -> Iterator[None]:
-    """The whole process shares the stream, so it is left alone where other threads may print."""
+    """Discard whatever a compiled library prints on standard output during the block.
+
+    Nothing is hidden if other threads are running, because their output would be lost too.
+    """
     kept = None
     if threading.active_count() == 1:
         with suppress(OSError):  # it may be closed

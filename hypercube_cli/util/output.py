@@ -23,9 +23,9 @@ Write = Callable[[str], None]
 
 @contextmanager
 def open_output(path: str | None) -> Iterator[Write]:
-    """A function that writes text, as UTF-8 whatever the locale. `-` or None is standard output.
+    """Give a function that writes text to `path` as UTF-8; `-` or None is standard output.
 
-    A file is replaced only if the block ends well and something was written.
+    A file is replaced only if the block ends without an error and something was written.
     """
     if path is None or path in STANDARD_OUTPUT_NAMES:
         yield _write_standard_output
@@ -51,6 +51,7 @@ def open_output(path: str | None) -> Iterator[Write]:
 
 
 def write_text(path: str | None, text: str) -> None:
+    """Write all of `text` to `path`, as `open_output` does."""
     with open_output(path) as write:
         write(text)
 

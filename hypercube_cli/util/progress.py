@@ -12,5 +12,8 @@ def silent(task: str, done: float) -> None:
 
 
 def share_done(error: float, tolerance: float) -> float:
-    """An iteration's progress, counted in digits gained."""
+    """Return an iteration's progress from 0 to 1: the digits gained, over the digits needed.
+
+    Assumes that the error starts near 1, and that `tolerance` is between 0 and 1.
+    """
     return min(1.0, max(0.0, math.log(max(error, tolerance)) / math.log(tolerance)))

@@ -43,8 +43,7 @@ from hypercube_cli.logs.reading.atoms_and_stations import (
 )
 from hypercube_cli.logs.reading.reader import LogFile, read_log
 from hypercube_cli.logs.reading.saved_mapping import mapping_text, read_mapping
-from hypercube_cli.report.commands.calls import calls_document
-from hypercube_cli.report.commands.calls.network import with_travel_fit
+from hypercube_cli.report.commands.calls import calls_document, with_travel_fit
 from hypercube_cli.report.formats.csv import csv_text
 from hypercube_cli.util.file_record import guarding, identity_of, note_read
 from hypercube_cli.util.front_end import say

@@ -1,20 +1,23 @@
 """`hypercube allocate`."""
 
+from typing import Any
+
 import click
 
 from hypercube_cli.api.allocate import allocate
-from hypercube_cli.cli.options.common import (
-    NUMBER,
-    choice,
-    table_options,
-)
+from hypercube_cli.cli.options.common import NUMBER, choice, table_options
 from hypercube_cli.cli.options.output import Output, report_options
 from hypercube_cli.planning.allocate import ALPHA, BETA, POLICIES, SEND_ONE
 
 
 @click.command("allocate")
 @click.argument("path", metavar="REGIONS")
-@click.option("--total", type=int, metavar="N", help="Share so many companies; by default today's.")
+@click.option(
+    "--total",
+    type=int,
+    metavar="N",
+    help="The number of companies to share; by default today's total.",
+)
 @click.option(
     "--tradeoff",
     "-p",
@@ -27,7 +30,7 @@ from hypercube_cli.planning.allocate import ALPHA, BETA, POLICIES, SEND_ONE
     type=choice(*POLICIES),
     default=SEND_ONE,
     show_default=True,
-    help="How many go to an alarm: send-2 sends two if the two closest are both free.",
+    help="Companies sent to an alarm: send-2 sends two if the two closest are both free.",
 )
 @click.option(
     "--alpha",
@@ -45,18 +48,7 @@ from hypercube_cli.planning.allocate import ALPHA, BETA, POLICIES, SEND_ONE
 )
 @report_options()
 @table_options
-def command(
-    path: str,
-    total: int | None,
-    tradeoff: float | None,
-    policy: str,
-    alpha: float,
-    beta: float,
-    column: tuple[str, ...],
-    decimal: str | None,
-    sheet: str | None,
-    output: Output,
-) -> None:
+def command(path: str, output: Output, **options: Any) -> None:
     """Share fire companies among regions, or describe the allocation that the table gives.
 
     REGIONS is a table with the columns region, area, calls_per_hour and service_minutes, and
@@ -67,15 +59,4 @@ def command(
       hypercube allocate regions.csv --policy send-2
       hypercube allocate regions.csv --total 40 --tradeoff 0.25
     """
-    report = allocate(
-        path,
-        total=total,
-        tradeoff=tradeoff,
-        policy=policy,
-        alpha=alpha,
-        beta=beta,
-        column=column,
-        decimal=decimal,
-        sheet=sheet,
-    )
-    output.write(report)
+    output.write(allocate(path, **options))

@@ -1,13 +1,11 @@
 """`hypercube availability`."""
 
+from typing import Any
+
 import click
 
 from hypercube_cli.api.availability import availability
-from hypercube_cli.cli.options.common import (
-    NUMBER,
-    scenario_option,
-    table_options,
-)
+from hypercube_cli.cli.options.common import NUMBER, scenario_option, table_options
 from hypercube_cli.cli.options.output import Output, report_options
 
 
@@ -19,14 +17,14 @@ from hypercube_cli.cli.options.output import Output, report_options
     help="In place of a deck: a table with the columns type, calls_per_hour, units and minutes.",
 )
 @click.option("--calls-per-hour", type=NUMBER, help="In place of a deck or a table: the call rate.")
-@click.option("--service-minutes", type=NUMBER, help="With that rate: the mean time on each call.")
+@click.option("--service-minutes", type=NUMBER, help="With a call rate: the mean time on a call.")
 @click.option("--kind", help="Count only the deck's units of this kind.")
 @click.option(
     "--hours",
     type=NUMBER,
     default=1,
     show_default=True,
-    help="Give the chances of so many calls in a period of this length.",
+    help="The length of the period in which calls are counted.",
 )
 @click.option(
     "--units",
@@ -37,8 +35,8 @@ from hypercube_cli.cli.options.output import Output, report_options
     "--per-alarm",
     type=int,
     metavar="N",
-    help="With a rate, the units that each call takes. Otherwise, give the waits of NBS 1974, in "
-    "which every alarm takes this many.",
+    help="With a rate, the units that each call takes. With a deck or a table, find the waits as "
+    "if every alarm took N units (the method of NBS 1974).",
 )
 @click.option(
     "--wait",
@@ -51,23 +49,8 @@ from hypercube_cli.cli.options.output import Output, report_options
 @scenario_option()
 @report_options()
 @table_options
-def command(
-    deck: str | None,
-    alarms: str | None,
-    calls_per_hour: float | None,
-    service_minutes: float | None,
-    kind: str | None,
-    hours: float,
-    units: str | None,
-    per_alarm: int | None,
-    wait: float,
-    scenario: str | None,
-    column: tuple[str, ...],
-    decimal: str | None,
-    sheet: str | None,
-    output: Output,
-) -> None:
-    """Give the chances of so many calls and busy units, and the wait for each size of fleet.
+def command(deck: str | None, output: Output, **options: Any) -> None:
+    """Give the chance of each number of calls and busy units, and the wait by size of fleet.
 
     The calls come from a deck, from a table of alarms that hold units in stages, or from a rate.
 
@@ -78,19 +61,4 @@ def command(
       hypercube availability --alarms alarms.csv
       hypercube availability fire.yaml --kind engine
     """
-    report = availability(
-        deck,
-        alarms=alarms,
-        calls_per_hour=calls_per_hour,
-        service_minutes=service_minutes,
-        kind=kind,
-        hours=hours,
-        units=units,
-        per_alarm=per_alarm,
-        wait=wait,
-        scenario=scenario,
-        column=column,
-        decimal=decimal,
-        sheet=sheet,
-    )
-    output.write(report)
+    output.write(availability(deck, **options))

@@ -1,13 +1,11 @@
 """`hypercube calls`."""
 
+from typing import Any
+
 import click
 
 from hypercube_cli.api.calls import calls
-from hypercube_cli.cli.options.common import (
-    NUMBER,
-    scenario_option,
-    table_options,
-)
+from hypercube_cli.cli.options.common import NUMBER, scenario_option, table_options
 from hypercube_cli.cli.options.logs import clock_options, day_options, mapping_option, place_options
 from hypercube_cli.cli.options.output import Output, report_and_deck_options
 
@@ -47,7 +45,7 @@ from hypercube_cli.cli.options.output import Output, report_and_deck_options
     "--hold-out",
     type=NUMBER,
     metavar="SHARE",
-    help="Fit the deck on the earlier days, and check it on this share of them, such as 0.3.",
+    help="Check the deck on this last share of the days, such as 0.3, and fit it on the rest.",
 )
 @scenario_option("Use this scenario of the deck in --against.")
 @click.option(
@@ -57,41 +55,7 @@ from hypercube_cli.cli.options.output import Output, report_and_deck_options
 @mapping_option
 @click.option("--save-mapping", metavar="FILE", help="Also save the columns that were used.")
 @table_options
-def command(
-    path: str,
-    dates: str | None,
-    timezone: str | None,
-    units: str | None,
-    kind: str | None,
-    type: str | None,
-    priority: str | None,
-    hours: str,
-    days: str,
-    from_: str | None,
-    to: str | None,
-    coordinates: str | None,
-    crs: str | None,
-    grid: float | None,
-    atoms: str | None,
-    atoms_layer: str | None,
-    atoms_id: str | None,
-    stations: str | None,
-    stations_layer: str | None,
-    stations_id: str | None,
-    network: str | None,
-    network_layer: str | None,
-    shift: tuple[str, ...],
-    against: str | None,
-    hold_out: float | None,
-    scenario: str | None,
-    rates: str | None,
-    mapping: str | None,
-    save_mapping: str | None,
-    column: tuple[str, ...],
-    decimal: str | None,
-    sheet: str | None,
-    output: Output,
-) -> None:
+def command(path: str, output: Output, **options: Any) -> None:
     """Analyse a dispatch log, and turn it into a deck.
 
     LOG is a CSV or xlsx export with a row for each unit dispatched, or for each incident. Its
@@ -107,39 +71,5 @@ def command(
       hypercube calls log.csv --atoms beats.gpkg --network town.osm.pbf -o town.yaml
       hypercube calls log.csv --against town.yaml
     """
-    report = calls(
-        path,
-        dates=dates,
-        timezone=timezone,
-        units=units,
-        kind=kind,
-        type=type,
-        priority=priority,
-        hours=hours,
-        days=days,
-        from_=from_,
-        to=to,
-        coordinates=coordinates,
-        crs=crs,
-        grid=grid,
-        atoms=atoms,
-        atoms_layer=atoms_layer,
-        atoms_id=atoms_id,
-        stations=stations,
-        stations_layer=stations_layer,
-        stations_id=stations_id,
-        network=network,
-        network_layer=network_layer,
-        shift=shift,
-        against=against,
-        hold_out=hold_out,
-        scenario=scenario,
-        rates=rates,
-        write_deck=output.deck,
-        mapping=mapping,
-        save_mapping=save_mapping,
-        column=column,
-        decimal=decimal,
-        sheet=sheet,
-    )
-    output.write(report, rates, save_mapping)
+    report = calls(path, write_deck=output.deck, **options)
+    output.write(report, options["rates"], options["save_mapping"])

@@ -4,9 +4,7 @@ import click
 
 from hypercube_cli.batch.check import check_decks
 from hypercube_cli.batch.outcomes import write_outcomes
-from hypercube_cli.cli.options.common import (
-    scenario_option,
-)
+from hypercube_cli.cli.options.common import scenario_option
 from hypercube_cli.cli.options.output import Output, report_options
 from hypercube_cli.util.output import open_output
 

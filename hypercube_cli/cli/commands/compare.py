@@ -3,10 +3,7 @@
 import click
 
 from hypercube_cli.api.options import check_amounts
-from hypercube_cli.cli.options.common import (
-    NUMBER,
-    scenario_option,
-)
+from hypercube_cli.cli.options.common import NUMBER, scenario_option
 from hypercube_cli.cli.options.output import Output, report_options
 from hypercube_cli.compare.differences import Tolerance
 from hypercube_cli.compare.document import comparison_document

@@ -2,10 +2,7 @@
 
 import click
 
-from hypercube_cli.cli.options.common import (
-    choice,
-    scenario_option,
-)
+from hypercube_cli.cli.options.common import choice, scenario_option
 from hypercube_cli.deck.convert import FORMS, converted
 from hypercube_cli.util.file_record import STANDARD_STREAM, guarding
 from hypercube_cli.util.output import write_text

@@ -1,14 +1,11 @@
 """`hypercube district`."""
 
+from typing import Any
+
 import click
 
 from hypercube_cli.api.district import district
-from hypercube_cli.cli.options.common import (
-    NUMBER,
-    choice,
-    scenario_option,
-    search_options,
-)
+from hypercube_cli.cli.options.common import NUMBER, choice, scenario_option, search_options
 from hypercube_cli.cli.options.output import Output, report_and_deck_options
 from hypercube_cli.planning.district.neighbour_rules import NEIGHBOUR_RULES
 from hypercube_cli.planning.district.redraw import BALANCES
@@ -39,28 +36,19 @@ from hypercube_cli.planning.district.redraw import BALANCES
     "--max-travel-increase",
     type=NUMBER,
     metavar="PERCENT",
-    help="Let mean travel grow only so much; by default there is no limit.",
+    help="The most that mean travel time may rise, in percent. By default there is no limit.",
 )
 @click.option(
-    "--step", type=int, metavar="N", help="Take this step's design, not the one of least cost."
+    "--step",
+    type=int,
+    metavar="N",
+    help="Take the design at step N of the report's trade-off, not the design of least cost.",
 )
-@click.option("--kind", help="Of fleets with separate calls, the one whose districts to redraw.")
+@click.option("--kind", help="The kind of unit to redraw for, where kinds answer separate calls.")
 @scenario_option()
 @search_options
 @report_and_deck_options("the plan's deck", "html", "geojson")
-def command(
-    deck: str,
-    balance: str,
-    adjacency: str | None,
-    neighbours: str,
-    max_travel_increase: float | None,
-    step: int | None,
-    kind: str | None,
-    scenario: str | None,
-    time_limit: float,
-    seed: int,
-    output: Output,
-) -> None:
+def command(deck: str, output: Output, **options: Any) -> None:
     """Redraw the districts toward equal workloads or equal travel times, keeping each compact.
 
     Neighbours come from --adjacency, or else from the atoms' polygons or coordinates, and roads.
@@ -70,17 +58,4 @@ def command(
       hypercube district winnipeg.yaml --balance workload --write-deck balanced.yaml
       hypercube district precinct.yaml --max-travel-increase 3 -f html --report beats.html
     """
-    plan = district(
-        deck,
-        balance=balance,
-        adjacency=adjacency,
-        neighbours=neighbours,
-        max_travel_increase=max_travel_increase,
-        step=step,
-        kind=kind,
-        time_limit=time_limit,
-        seed=seed,
-        scenario=scenario,
-        write_deck=output.deck,
-    )
-    output.write(plan)
+    output.write(district(deck, write_deck=output.deck, **options))

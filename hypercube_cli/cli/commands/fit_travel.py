@@ -1,12 +1,11 @@
 """`hypercube fit-travel`."""
 
+from typing import Any
+
 import click
 
 from hypercube_cli.api.fit_travel import fit_travel
-from hypercube_cli.cli.options.common import (
-    choice,
-    table_options,
-)
+from hypercube_cli.cli.options.common import choice, table_options
 from hypercube_cli.cli.options.output import Output, report_options
 from hypercube_cli.model.speed import MILES_PER
 
@@ -20,18 +19,10 @@ from hypercube_cli.model.speed import MILES_PER
     show_default=True,
     help="The unit of the table's distances. The curves are always in miles.",
 )
-@click.option("--by", metavar="HEADER", help="Also fit each value of this column apart.")
+@click.option("--by", metavar="HEADER", help="Also fit a curve for each value in this column.")
 @report_options("html")
 @table_options
-def command(
-    path: str,
-    distance_unit: str,
-    by: str | None,
-    column: tuple[str, ...],
-    decimal: str | None,
-    sheet: str | None,
-    output: Output,
-) -> None:
+def command(path: str, output: Output, **options: Any) -> None:
     """Fit travel time to distance, and print the `curve:` line for a deck.
 
     RUNS is a table with the columns distance and minutes, and count if a row is the mean of
@@ -42,7 +33,4 @@ def command(
       hypercube fit-travel winnipeg-first-runs.csv
       hypercube fit-travel runs.xlsx --distance-unit km --by weather -f html --report fit.html
     """
-    report = fit_travel(
-        path, distance_unit=distance_unit, by=by, column=column, decimal=decimal, sheet=sheet
-    )
-    output.write(report)
+    output.write(fit_travel(path, **options))

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from typing import Any
 
 import click
 
@@ -30,7 +31,7 @@ from hypercube_cli.util.file_record import put_in_place
 @click.option(
     "--units",
     metavar="P",
-    help="Place so many units, or each number in a range such as 4-8; by default as many as now.",
+    help="The number of units to place, or a range such as 4-8; by default as many as now.",
 )
 @click.option(
     "--objective",
@@ -57,14 +58,14 @@ from hypercube_cli.util.file_record import put_in_place
 )
 @click.option("--pin", metavar="IDS", multiple=True, help="Have a station at these places.")
 @click.option("--pin-unit", metavar="IDS", multiple=True, help="Leave these units where they are.")
-@click.option("--capacity", type=int, metavar="N", help="Put at most so many units at a station.")
+@click.option("--capacity", type=int, metavar="N", help="Put at most N units at a station.")
 @click.option(
     "--max-calls",
     type=NUMBER,
     metavar="RATE",
-    help="For median: give a unit at most so many calls an hour.",
+    help="For median: the most calls an hour that one unit may be given.",
 )
-@click.option("--max-moves", type=int, metavar="N", help="Move at most so many of today's units.")
+@click.option("--max-moves", type=int, metavar="N", help="Move at most N of today's units.")
 @click.option(
     "--busy",
     type=NUMBER,
@@ -77,46 +78,29 @@ from hypercube_cli.util.file_record import put_in_place
     help="List the best single stations to add, close or move. The first is the plan.",
 )
 @click.option(
-    "--top", type=int, metavar="N", help=f"List so many with --rank; by default {DEFAULT_TOP}."
+    "--top",
+    type=int,
+    metavar="N",
+    help=f"With --rank: list the best N changes; by default {DEFAULT_TOP}.",
 )
 @click.option(
     "--max-district-increase",
     type=NUMBER,
     metavar="MINUTES",
-    help="Add at most so much to the mean travel in any of today's districts.",
+    help="The most that mean travel time may rise in any of today's districts, in minutes.",
 )
 @click.option(
     "--max-district-loss",
     type=NUMBER,
     metavar="POINTS",
-    help="Take at most so many percentage points off any district's share within target.",
+    help="The most that any district's share within target may fall, in percentage points.",
 )
 @click.option("--kind", help="Place the units of this kind, and leave the others.")
 @scenario_option()
 @search_options
 @report_and_deck_options("the plan's deck", "html", "geojson")
 def command(
-    deck: str,
-    units: str | None,
-    objective: str,
-    measure: str,
-    target: float | None,
-    candidates: str | None,
-    pin: tuple[str, ...],
-    pin_unit: tuple[str, ...],
-    capacity: int | None,
-    max_calls: float | None,
-    max_moves: int | None,
-    busy: float | None,
-    rank: str | None,
-    top: int | None,
-    max_district_increase: float | None,
-    max_district_loss: float | None,
-    kind: str | None,
-    scenario: str | None,
-    time_limit: float,
-    seed: int,
-    output: Output,
+    deck: str, pin: tuple[str, ...], pin_unit: tuple[str, ...], output: Output, **options: Any
 ) -> None:
     """Choose the stations, and show the plan before and after.
 
@@ -136,34 +120,17 @@ def command(
       hypercube locate winnipeg.yaml --rank close --max-district-increase 1
     """
     plan = locate(
-        deck,
-        units=units,
-        objective=objective,
-        measure=measure,
-        target=target,
-        candidates=candidates,
-        pin=all_ids(pin),
-        pin_unit=all_ids(pin_unit),
-        capacity=capacity,
-        max_calls=max_calls,
-        max_moves=max_moves,
-        busy=busy,
-        rank=rank,
-        top=top,
-        max_district_increase=max_district_increase,
-        max_district_loss=max_district_loss,
-        kind=kind,
-        time_limit=time_limit,
-        seed=seed,
-        scenario=scenario,
-        write_deck=output.deck,
+        deck, pin=all_ids(pin), pin_unit=all_ids(pin_unit), write_deck=output.deck, **options
     )
     output.write(plan)
-    leave_abandoned_search()
+    _leave_abandoned_search()
 
 
-def leave_abandoned_search() -> None:
-    """An integer program that Ctrl-C abandoned is still running, and would crash a normal exit."""
+def _leave_abandoned_search() -> None:
+    """End the process at once if an integer program that Ctrl-C abandoned is still running.
+
+    Its thread would crash a normal exit. The finished output files are put in place first.
+    """
     if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
         put_in_place()
         os._exit(0)

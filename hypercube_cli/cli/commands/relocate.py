@@ -1,13 +1,11 @@
 """`hypercube relocate`."""
 
+from typing import Any
+
 import click
 
 from hypercube_cli.api.relocate import relocate
-from hypercube_cli.cli.options.common import (
-    NUMBER,
-    all_ids,
-    scenario_option,
-)
+from hypercube_cli.cli.options.common import NUMBER, all_ids, scenario_option
 from hypercube_cli.cli.options.output import Output, report_options
 
 
@@ -25,18 +23,11 @@ from hypercube_cli.cli.options.output import Output, report_options
     "--closest",
     type=int,
     metavar="N",
-    help="An atom is covered while one of its N closest houses is held; default 2.",
+    help="An atom is covered while one of its N closest houses has a company; default 2.",
 )
 @scenario_option()
 @report_options()
-def command(
-    deck: str,
-    busy: tuple[str, ...],
-    minutes: float | None,
-    closest: int | None,
-    scenario: str | None,
-    output: Output,
-) -> None:
+def command(deck: str, busy: tuple[str, ...], output: Output, **options: Any) -> None:
     """Say which companies should fill the empty houses while others are at a long fire.
 
     Every atom should have a company in one of its two closest houses of each kind. The defaults
@@ -47,5 +38,4 @@ def command(
       hypercube relocate fire.yaml --busy E1,E2,E3,E5,L1,L2
       hypercube relocate fire.yaml --busy E9,E10 --minutes 120 --format json
     """
-    report = relocate(deck, busy=all_ids(busy), minutes=minutes, closest=closest, scenario=scenario)
-    output.write(report)
+    output.write(relocate(deck, busy=all_ids(busy), **options))

@@ -10,9 +10,7 @@ from hypercube_cli.batch.outcomes import write_outcomes
 from hypercube_cli.batch.processes import LocalWorkers, Workers
 from hypercube_cli.batch.runner import Runner, RunRequest
 from hypercube_cli.cli.console import say
-from hypercube_cli.cli.options.common import (
-    choice,
-)
+from hypercube_cli.cli.options.common import choice
 from hypercube_cli.cli.options.output import Output, report_options
 from hypercube_cli.inputs.limits import LARGEST_SEED
 from hypercube_cli.model.study import SOLVERS
@@ -41,7 +39,7 @@ from hypercube_cli.util.output import open_output
     "--threads",
     type=click.IntRange(1, 1024),
     metavar="N",
-    help="Threads for one solve; by default its share of the cores. Results do not depend on it.",
+    help="Threads for each run; by default the cores are shared out. Results stay the same.",
 )
 @click.option(
     "--jobs",

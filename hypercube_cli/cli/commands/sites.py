@@ -3,9 +3,7 @@
 import click
 
 from hypercube_cli.api.sites import sites
-from hypercube_cli.cli.options.common import (
-    scenario_option,
-)
+from hypercube_cli.cli.options.common import scenario_option
 from hypercube_cli.cli.options.output import Output, report_options
 
 

@@ -1,11 +1,11 @@
 """`hypercube sqrt-law`."""
 
+from typing import Any
+
 import click
 
 from hypercube_cli.api.sqrt_law import sqrt_law
-from hypercube_cli.cli.options.common import (
-    NUMBER,
-)
+from hypercube_cli.cli.options.common import NUMBER
 from hypercube_cli.cli.options.output import Output, report_options
 
 
@@ -17,7 +17,7 @@ from hypercube_cli.cli.options.output import Output, report_options
     type=NUMBER,
     default=0,
     show_default=True,
-    help="How many of them are busy, on average.",
+    help="How many of the region's units are busy, on average.",
 )
 @click.option("--target-miles", type=NUMBER, help="Find the units needed for this mean distance.")
 @click.option("--target-minutes", type=NUMBER, help="Find the units needed for this travel time.")
@@ -30,7 +30,11 @@ from hypercube_cli.cli.options.output import Output, report_options
     help="1 for the trip of the closest unit, 2 for that of the second closest.",
 )
 @click.option("--patrol", is_flag=True, help="Units patrol, and do not wait at stations.")
-@click.option("--k", type=NUMBER, help="The law's constant; by default Walker's for such units.")
+@click.option(
+    "--k",
+    type=NUMBER,
+    help="The law's constant; by default Walker's value for stations or for patrols.",
+)
 @click.option(
     "--speed",
     type=NUMBER,
@@ -43,19 +47,7 @@ from hypercube_cli.cli.options.output import Output, report_options
     help="Turn miles into minutes by this curve, as fit-travel gives it.",
 )
 @report_options()
-def command(
-    area: float,
-    units: float | None,
-    busy: float,
-    target_miles: float | None,
-    target_minutes: float | None,
-    due: int,
-    patrol: bool,
-    k: float | None,
-    speed: float | None,
-    curve: str | None,
-    output: Output,
-) -> None:
+def command(output: Output, **options: Any) -> None:
     """Estimate mean travel from a region's area and units, or the units needed for a target.
 
     \b
@@ -63,16 +55,4 @@ def command(
       hypercube sqrt-law --area 4 --units 10 --busy 1 --k 0.5
       hypercube sqrt-law --area 30 --busy 2.5 --patrol --speed 20 --target-minutes 4
     """
-    report = sqrt_law(
-        area=area,
-        units=units,
-        busy=busy,
-        target_miles=target_miles,
-        target_minutes=target_minutes,
-        due=due,
-        patrol=patrol,
-        k=k,
-        speed=speed,
-        curve=curve,
-    )
-    output.write(report)
+    output.write(sqrt_law(**options))

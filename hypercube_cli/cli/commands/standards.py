@@ -32,7 +32,7 @@ EXIT_MISSED = 1
     "--shift",
     metavar="NAME=SPAN",
     multiple=True,
-    help="A period, such as night=19-7, in place of the day's quarters. May be repeated.",
+    help="Report by this period, such as night=19-7, not by six-hour periods. May be repeated.",
 )
 @click.option("--seed", type=int, metavar="N", help="Seed the deck's simulation with this.")
 @click.option("--title", metavar="TEXT", help="Head the report with this, not the source's name.")

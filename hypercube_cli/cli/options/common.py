@@ -12,7 +12,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 class _Number(click.ParamType):  # type: ignore[type-arg]
-    """Click's own floats take `nan` and `inf`."""
+    """A finite number. Click's own float type would accept `nan` and `inf`."""
 
     name = "number"
 
@@ -27,11 +27,12 @@ NUMBER = _Number()
 
 
 def choice(*values: str) -> "click.Choice[str]":
+    """Return an option type that accepts any of `values`, in any letter case."""
     return click.Choice(values, case_sensitive=False)
 
 
 def together(*options: Callable[[F], F]) -> Callable[[F], F]:
-    """Several options as one decorator, listed in the help in this order."""
+    """Return one decorator that adds several options, listed in the help in this order."""
 
     def decorate(command: F) -> F:
         for option in reversed(options):
@@ -42,49 +43,46 @@ def together(*options: Callable[[F], F]) -> Callable[[F], F]:
 
 
 def all_ids(lists: Iterable[str]) -> list[str]:
-    """The ids of an option that may be repeated, and may hold several each time."""
+    """Return all the ids of a repeatable option, each use of which may list several with commas."""
     return [id for text in lists for id in split_list(text)]
 
 
 def scenario_option(help: str = "Use this scenario of the deck, not its base.") -> Callable[[F], F]:
+    """Return the `--scenario` option, with this help."""
     return click.option("--scenario", metavar="NAME", help=help)
 
 
-def table_options(command: F) -> F:
-    options = together(
-        click.option(
-            "--column",
-            metavar="KEY=HEADER",
-            multiple=True,
-            help="Read KEY from the column with this header. May be repeated.",
-        ),
-        click.option(
-            "--decimal",
-            type=choice(*DECIMAL_MARKS),
-            help="The table's decimal mark, where a number such as 1,234 reads two ways.",
-        ),
-        click.option("--sheet", metavar="NAME", help="Read this sheet of a workbook with several."),
-    )
-    return options(command)
+table_options = together(
+    click.option(
+        "--column",
+        metavar="KEY=HEADER",
+        multiple=True,
+        help="Read KEY from the column with this header. May be repeated.",
+    ),
+    click.option(
+        "--decimal",
+        type=choice(*DECIMAL_MARKS),
+        help="The table's decimal mark, where a number such as 1,234 reads two ways.",
+    ),
+    click.option("--sheet", metavar="NAME", help="Read this sheet of a workbook with several."),
+)
 
 
-def search_options(command: F) -> F:
-    options = together(
-        click.option(
-            "--time-limit",
-            type=NUMBER,
-            default=60,
-            show_default=True,
-            metavar="SECONDS",
-            help="Stop after so long with the best plan so far, as Ctrl-C does.",
-        ),
-        click.option(
-            "--seed",
-            type=int,
-            default=1,
-            show_default=True,
-            metavar="N",
-            help="Seed the search's random choices; one seed gives one plan.",
-        ),
-    )
-    return options(command)
+search_options = together(
+    click.option(
+        "--time-limit",
+        type=NUMBER,
+        default=60,
+        show_default=True,
+        metavar="SECONDS",
+        help="Stop after this many seconds with the best plan so far, as Ctrl-C does.",
+    ),
+    click.option(
+        "--seed",
+        type=int,
+        default=1,
+        show_default=True,
+        metavar="N",
+        help="Seed the search's random choices; the same seed gives the same plan.",
+    ),
+)

@@ -25,12 +25,17 @@ DECK_SUFFIXES = (".yaml", ".yml")
 
 @dataclass(frozen=True)
 class Output:
+    """The report's format (`layout`) and file, and the file for the deck if one was asked for."""
+
     layout: str
     report: str | None  # None is standard output
     deck: str | None = None
 
     def write(self, report: "Report", *others: str | None) -> None:
-        """If the deck or one of the `others` went to standard output, the report gives way."""
+        """Write the report, unless it would share standard output with the deck or `others`.
+
+        `others` are the paths of the command's other outputs.
+        """
         from hypercube_cli.api.results import report_text
 
         if self.report or STANDARD_STREAM not in (self.deck, *others):
@@ -38,7 +43,10 @@ class Output:
 
 
 def report_options(*more_formats: str) -> Callable[[Command], Command]:
-    """`--format`, and `--report`, which is also `--output`."""
+    """Return a decorator that adds `--format` and `--report` (also spelled `--output`).
+
+    The command receives them as `output`. It offers text, JSON, CSV and `more_formats`.
+    """
 
     def decorate(command: Command) -> Command:
         @wraps(command)
@@ -53,7 +61,11 @@ def report_options(*more_formats: str) -> Callable[[Command], Command]:
 
 
 def report_and_deck_options(deck: str, *more_formats: str) -> Callable[[Command], Command]:
-    """`--format`, `--report` and `--write-deck`. Here `--output` is the deck, as released."""
+    """Return a decorator that adds `--format`, `--report` and `--write-deck`.
+
+    The command receives them as `output`. `deck` describes the deck in the help. In these commands
+    `--output` means `--write-deck`, because it was released with that meaning.
+    """
 
     def decorate(command: Command) -> Command:
         @wraps(command)

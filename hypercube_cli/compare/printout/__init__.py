@@ -53,11 +53,18 @@ _REGION_LABELS = {_letters(m.label): m.key for m in run_measures.REGION if m.lab
 
 @dataclass
 class Printout:
+    """The figures of each run in a printed report, and warnings about what was not read."""
+
     runs: list[RunFigures] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
 def read_printout(text: str, name: str) -> Printout:
+    """Return the runs in a printed report, from the file called `name`.
+
+    A line printer's carriage-control column is removed if every line has one. Raises `InputError`
+    for a row that does not fit its table's columns.
+    """
     reader = _Reader(name)
     lines = [line.replace("\f", "").replace("\u2212", "-") for line in text.split("\n")]
     printed = (line for line in lines if line and not _PAGE_HEADING.search(line))
@@ -191,6 +198,7 @@ class _Reader:
 
 
 def printed_figure(key: Key, text: str) -> Figure:
+    """Return the value and precision of a printed number. Unreadable text has the value NaN."""
     if text.upper() == UNDEFINED:
         return Figure(None, text)
     digits = re.sub(r"(?i)MIN[A-Z.]*$", "", text).upper().replace("D", "E")

@@ -31,13 +31,15 @@ _ONE_COLUMN = re.compile(rf"\S+(?: NUMBER| NO\.?)? (?:{_COLUMN.pattern})", re.IG
 _VOCABULARY = ("AVERAGE", "TRAVEL", "WORKLOAD", "FRACTION", "DISPATCHES", "INTER")
 _GARBLED = re.compile(r"[*#?]+|[-+.,0-9OIl]*[0-9][-+.,0-9OIl]*")
 _ID_WORDS = re.compile(r"(?i)^\s*(NUMBER|NO\.?|ID|#|TIME)(?!\S)")
+# The measures that only one block has, and that block.
 _TELLS = {
     "out_of_district": "units",
     "interdistrict": "districts",
     "calls_per_hour": "atoms",
     "share": "priorities",
 }
-# For a table without its telling column. A deck's own word, such as STATION, could mean any block.
+# The block of a table that has none of `_TELLS`, by its first heading. A deck's own word, such as
+# STATION, could mean any block, so it is not listed.
 _BLOCK_OF_WORD = {
     "UNIT": "units",
     "DISTRICT": "districts",
@@ -47,11 +49,14 @@ _BLOCK_OF_WORD = {
 
 
 def is_number(text: str) -> bool:
+    """Whether the text is a number as Fortran prints it, with E or D for an exponent."""
     return _NUMBER.fullmatch(text) is not None
 
 
 @dataclass(frozen=True)
 class Header:
+    """The columns of one printed table, and the block of the report that it belongs to."""
+
     block: str
     _: KW_ONLY
     before: int = 0  # columns between the id and the first measure, such as Dupre's FADS
@@ -88,7 +93,7 @@ class Header:
         return words[0] if self.before else " ".join(words[:start]), figures
 
     def resembles_row(self, line: str) -> bool:
-        """Figures with hardly any words around them; a section's number has more."""
+        """Whether the line has figures and hardly any words, unlike a numbered section heading."""
         words = line.split()
         figures = sum("." in word and is_number(word) for word in words[1:])
         others = sum(not is_number(word) for word in words)
@@ -107,7 +112,11 @@ class Header:
 def read_header(
     line: str, word: str, units: list[str] | None, continued: str | None
 ) -> Header | None:
-    """`word` is what the block calls its rows. `units` is given if columns of shares follow."""
+    """Return the columns that a header line names, or None if the line is not a header.
+
+    `word` is what the block calls its rows. `units` holds the known unit ids if columns of their
+    shares follow. `continued` is the block, if the line may head a later panel of its table.
+    """
     line = line if units is not None else _respelled(line)
     matches = list(_COLUMN.finditer(line))
     keys = [str(match.lastgroup) for match in matches]
@@ -130,7 +139,10 @@ def read_header(
 
 
 def read_own_header(line: str) -> Header | None:
-    """That of the kinds or the periods. A period's row has its kind as part of its id."""
+    """Return the columns of a header of the kinds or periods table, or None for any other line.
+
+    A period's row has its kind as part of its id.
+    """
     text = " ".join(line.upper().split())
     for block in OWN_BLOCKS:
         ids = " ".join(m.label for m in BLOCKS[block] if m.decimals is None)
@@ -153,7 +165,10 @@ def names_columns(line: str) -> bool:
 
 
 def read_partial_header(line: str, word: str, *, under_heading: bool) -> Header | None:
-    """A header that `names_columns`, or None if nothing shows which block it belongs to."""
+    """Return the columns of a line for which `names_columns` is true.
+
+    The result is None if nothing shows which block the table belongs to.
+    """
     line = _respelled(line)
     matches = list(_COLUMN.finditer(line))
     block = _told_block(matches) or _BLOCK_OF_WORD.get(line.split()[0].upper())
@@ -163,6 +178,7 @@ def read_partial_header(line: str, word: str, *, under_heading: bool) -> Header 
 
 
 def has_figures(line: str) -> bool:
+    """Whether any word after the first is a number with a decimal point."""
     return any("." in word and is_number(word) for word in line.split()[1:])
 
 

@@ -32,7 +32,10 @@ ALLOCATION = (
 
 
 def allocate_document(title: str, found: Allocations) -> Document:
-    """In the data, `regions` and `city` are the proposal, or today's plan if there is none."""
+    """Return the report of today's allocation, the proposed allocation, or both.
+
+    In JSON and CSV, `regions` and `city` are the proposal, or today's plan if there is none.
+    """
     request = found.request
     figures = [
         (M("policy", "DISPATCH POLICY"), request.policy),

@@ -9,13 +9,16 @@ from hypercube_cli.report.document import Block, Document, Figures, Table, pick,
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.util.text import listed
 
-# A distribution is listed as far as the chance of a larger count is at least this.
+# A distribution is listed until the chance of a larger count falls below SHOWN in print, and below
+# KEPT in JSON and CSV.
 SHOWN, KEPT = 5e-5, 1e-9
-# Trips that grow as the fleet fills matter if they are this share of the work, and so many wait.
+# Trips get longer as more units are busy. The report warns of that if the extra travel could exceed
+# MUCH_TRAVEL of the work, and more than the share MANY of the calls wait.
 MUCH_TRAVEL, MANY = 0.05, 0.02
 
 
 def availability_document(title: str, found: Availability) -> Document:
+    """Return the report: the distributions of calls and busy units, and each fleet's waits."""
     request, fleets = found.request, found.fleets
     figures = [
         (M("calls_per_hour", "CALLS AN HOUR", 4), found.calls_per_hour),

@@ -31,6 +31,10 @@ COMPARED = (
 
 
 def before_and_after(before: RunResult | None, after: RunResult) -> list[Block]:
+    """Return a printed table of the `COMPARED` measures, and all the region's measures as data.
+
+    `before` is None if today's plan has no result.
+    """
     sides: dict[str, dict[str, Any]] = {
         name: {
             "method": result.solver["method"],
@@ -64,6 +68,7 @@ def before_and_after(before: RunResult | None, after: RunResult) -> list[Block]:
 
 
 def side_by_side(before: RunResult | None, after: RunResult) -> list[Picture]:
+    """Return the maps of both results, each map of `before` followed by the same map of `after`."""
     sides = [
         maps_of(result, prefix)
         for result, prefix in ((before, "Before: "), (after, "After: "))
@@ -73,7 +78,7 @@ def side_by_side(before: RunResult | None, after: RunResult) -> list[Picture]:
 
 
 def cut_short(reason: str | None) -> list[str]:
-    """The note of a search that was stopped."""
+    """Return a list with the note that a search was stopped for `reason`; empty if it was not."""
     if reason is None:
         return []
     return [f"The search was cut short ({reason}), so this is the best plan found so far."]

@@ -7,6 +7,11 @@ from hypercube_cli.report.document import Document, Figures, Measure
 
 
 def summary_document(study: Study, states: int, method: str, scenarios: int) -> Document:
+    """Return the summary of a valid deck: its counts, its load, and its rules.
+
+    `states` is the size of its exact model, `method` the solver that a run would use, and
+    `scenarios` their number.
+    """
     geography = study.geography
     # The deck's service times say nothing of second units, transport or hours off duty.
     has_plain_load = not study.call_types and all(unit.duty is None for unit in study.units)

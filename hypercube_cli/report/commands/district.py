@@ -20,6 +20,7 @@ from hypercube_cli.report.document import Measure as M
 
 
 def district_document(found: Redistricting) -> Document:
+    """Return the report: the districts and units before and after, and each step of the search."""
     before, after, path, chosen = found.before, found.after, found.path, found.chosen
     balance = found.request.balance
     study, ids = after.study, after.study.geography.atom_ids

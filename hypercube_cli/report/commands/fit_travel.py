@@ -41,6 +41,7 @@ Row = dict[str, Any]
 
 
 def curve_line(fit: Fit) -> str:
+    """Return a piecewise fit as the `curve:` line of a deck, to 4 significant digits."""
     digits = {
         key: np.format_float_positional(fit.values[key], 4, fractional=False, trim="-")
         for key in ("c", "d", "a", "b")
@@ -49,6 +50,7 @@ def curve_line(fit: Fit) -> str:
 
 
 def fit_travel_document(title: str, found: TravelFits) -> Document:
+    """Return the report: each curve's parameters and fit, for all the runs and for each group."""
     every: dict[str | None, Fitted] = dict([(None, found.whole), *found.groups.items()])
     fits, parameters = list[Row](), list[Row]()
     for group, fitted in every.items():

@@ -21,19 +21,25 @@ Properties = dict[str, Any]
 
 
 def locate_features(today: Study, before: RunResult | None, after: RunResult) -> Iterator[Feature]:
+    """Yield the atoms, stations and units of a plan of `locate`, each with today's values too."""
     yield from _atoms(today, before, after)
     yield from _stations(today, after.study)
     yield from _units(today, after.study, _workloads(before), _workloads(after))
 
 
 def district_features(before: RunResult, after: RunResult) -> Iterator[Feature]:
+    """Yield the atoms, the old and new districts, and the units of a plan of `district`."""
     yield from _atoms(before.study, before, after)
     yield from _districts(before, after)
     yield from _units(before.study, after.study, _workloads(before), _workloads(after))
 
 
 def sites_features(plans: Mapping[str, Study], depth: int) -> Iterator[Feature]:
-    """An atom has a feature for each kind of unit."""
+    """Yield the atoms with travel from their `depth` closest units, then the stations and units.
+
+    `plans` has the study `current`, and perhaps `proposed`. An atom has a feature for each kind of
+    unit.
+    """
     current, proposed = plans["current"], plans.get("proposed")
     plan, geography = proposed or current, current.geography
     for kind in dict.fromkeys(unit.kind for study in plans.values() for unit in study.units):
@@ -92,7 +98,7 @@ def _atoms(today: Study, before: RunResult | None, after: RunResult) -> Iterator
 
 
 def _districts(before: RunResult, after: RunResult) -> Iterator[Feature]:
-    """Today's are of the kind `district_before`, so that either can be shown alone."""
+    """Yield today's districts and the plan's. Their `kind` differs, so a GIS can show either."""
     for kind, result in (("district_before", before), ("district", after)):
         study = result.study
         for at, district in enumerate(study.districts):
@@ -159,7 +165,7 @@ def _workloads(result: RunResult | None) -> dict[str, float]:
 def _units(
     today: Study, plan: Study, old_loads: dict[str, float], new_loads: dict[str, float]
 ) -> Iterator[Feature]:
-    """The plan's. One that patrols stands at the centre of its patrol."""
+    """Yield the plan's units. A unit that patrols stands at the centre of its patrol."""
     old, new = (
         {unit: station for (_, station), units in _housed(study).items() for unit in units}
         for study in (today, plan)

@@ -27,6 +27,7 @@ NEIGHBOURHOOD = (
 def relocate_document(
     title: str, busy: Sequence[str], rule: Relocation, advice: Advice
 ) -> Document:
+    """Return the report: the moves, their cost in minutes of travel, and what stays uncovered."""
     uncovered = [row for row in advice.neighbourhoods if not row["covered"]]
     costs = [
         (M("cost_minutes", "ADDED, WITH THE MOVES", 2), advice.cost_minutes),

@@ -60,6 +60,11 @@ HEADINGS = {
 def sites_document(
     plans: Mapping[str, Study], tables: Mapping[str, list[Row]], depth: int
 ) -> Document:
+    """Return the report of `sites`, from the `tables` that `evaluate_sites` gives.
+
+    `plans` has the study `current`, and perhaps `proposed`. `depth` is how many of the closest
+    companies are reported.
+    """
     tables = {key: list(map(_with_id, rows)) for key, rows in tables.items()}
     blocks = [
         Table(key, shown_if(tables[key], heading), from_rows((*HEAD, *STATISTICS), tables[key]))

@@ -16,6 +16,7 @@ DUE = (
 
 
 def sqrt_law_document(estimate: TravelEstimate) -> Document:
+    """Return the report: the units, and the miles and minutes from the two closest."""
     request, units, unrounded = estimate.request, estimate.units, estimate.units_unrounded
     due = request.due
     figures = [

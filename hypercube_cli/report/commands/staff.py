@@ -32,6 +32,7 @@ TOTALS = (CAR_HOURS, M("calls", "CALLS", 1), M("patrol_hours", "PATROL HOURS", 1
 
 
 def staff_document(title: str, roster: Roster) -> Document:
+    """Return the report of a roster: for the whole city, for each command and for each tour."""
     tours: dict[str, Any] = {**roster.tours, "cars": roster.cars}
     tours |= zip(("command", "day", "tour"), zip(*roster.week.tours, strict=True), strict=True)
     if roster.meets_standards is not None:
@@ -58,6 +59,7 @@ def staff_document(title: str, roster: Roster) -> Document:
 
 
 def roster_text(roster: Roster) -> str:
+    """Return the cars on each tour as CSV, which `--roster` can read."""
     pairs = zip(roster.week.tours, roster.cars.tolist(), strict=True)
     return csv_text([("command", "day", "tour", "cars"), *((*tour, cars) for tour, cars in pairs)])
 

@@ -20,12 +20,13 @@ _SIGNED_NUMBER = re.compile(r"[+-][0-9]+\.?[0-9]*")
 
 
 def render_csv(document: Document) -> str:
-    """A row for each figure, so that runs of any shape stack under one header."""
+    """Return a row for each figure, without `CSV_HEADER`, so that runs can share one header."""
     run = (document.title, document.extra.get("scenario"))
     return csv_text((*run, *row) for row in _long_rows(document))
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    """Return the rows as CSV, with every text cell made safe by `inert`."""
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(
         [inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
@@ -34,7 +35,7 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
 
 
 def inert(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula."""
+    """Return the text, with an apostrophe before it if a spreadsheet would run it as a formula."""
     text = printable(text)
     return f"'{text}" if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
 

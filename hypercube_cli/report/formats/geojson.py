@@ -20,11 +20,16 @@ NO_COORDINATES = "error: GeoJSON needs x and y for every atom.\n  Add them to th
 
 
 def frame_warnings(document: Document) -> tuple[str, ...]:
+    """Return a warning if the document's features cannot be given in longitude and latitude."""
     drawing = document.features.drawing if document.features else None
     return (LOCAL_WARNING,) if drawing and not drawing.frame.is_on_earth else ()
 
 
 def render_geojson(document: Document) -> str:
+    """Return the document's own features, to stand between `OPENING` and `CLOSING`.
+
+    Raises `InputError` if the atoms have no coordinates.
+    """
     from hypercube_cli.report.formats.geometry import geometry_of
 
     if document.features is None or document.features.drawing is None:
@@ -43,11 +48,16 @@ def render_geojson(document: Document) -> str:
 
 
 def is_local(study: Study) -> bool:
+    """Whether the study has coordinates that cannot be turned into longitude and latitude."""
     drawing = study.geography.drawing
     return drawing is not None and not drawing.frame.is_on_earth
 
 
 def render_features(document: Document, study: Study) -> str:
+    """Return a run's atoms and units as features, to stand between `OPENING` and `CLOSING`.
+
+    `document` is the run's report. Raises `InputError` if the atoms have no coordinates.
+    """
     drawing = study.geography.drawing
     if drawing is None:
         raise InputError(NO_COORDINATES)

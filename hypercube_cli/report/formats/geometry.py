@@ -15,6 +15,11 @@ HAIR = 1e-5
 
 
 def geometry_of(feature: Feature) -> dict[str, Any] | None:
+    """Return a feature's GeoJSON geometry, or None if it has no place.
+
+    It is in longitude and latitude if the drawing is on the earth, or else in the deck's own
+    coordinates.
+    """
     drawing = feature.drawing
     if drawing is None:
         return None

@@ -13,10 +13,12 @@ SMALLEST_SHARE = 1e-9
 
 
 def render_json(document: Document) -> str:
+    """Return the document as one line of JSON."""
     return json.dumps(as_data(document), allow_nan=False) + "\n"
 
 
 def as_data(document: Document) -> dict[str, Any]:
+    """Return the document's JSON object, in built-in types, with None for what is undefined."""
     data = {"format": FORMAT, "title": document.title, **plain(document.extra)}
     if document.findings:
         data["findings"] = [str(finding) for finding in document.findings]
@@ -30,6 +32,7 @@ def as_data(document: Document) -> dict[str, Any]:
 
 
 def records(table: Table) -> list[dict[str, Any]]:
+    """Return a table as a dict for each row. Columns that are only printed are left out."""
     columns = {measure.key: plain(values) for measure, values in table.columns if measure.key}
     if table.spread is not None:
         columns[table.spread.measure.key] = list(_shares(table.spread))
@@ -37,7 +40,7 @@ def records(table: Table) -> list[dict[str, Any]]:
 
 
 def plain(value: Any) -> Any:
-    """Built-in types only, with None for what is undefined."""
+    """Return the value in built-in types only, with None for NaN and infinity."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float):
@@ -50,6 +53,7 @@ def plain(value: Any) -> Any:
 
 
 def data_blocks(document: Document) -> Iterator[Figures | Table]:
+    """Return the blocks that JSON and CSV hold: all but the tables that are only printed."""
     return (block for block in document.blocks if block.key or isinstance(block, Figures))
 
 

@@ -15,6 +15,8 @@ PAGE = "html"
 
 @dataclass(frozen=True)
 class Joints:
+    """The text that a format puts before, between and after its documents."""
+
     opening: str = ""
     between: str = ""
     closing: str = ""
@@ -35,6 +37,7 @@ JOINTS = {
 
 
 def render(documents: Sequence[Document], layout: str) -> str:
+    """Return the documents as one whole file in the format `layout`."""
     if layout == PAGE:
         from hypercube_cli.report.formats.html.page import render_page
 
@@ -44,7 +47,7 @@ def render(documents: Sequence[Document], layout: str) -> str:
 
 
 def notes_beside(document: Document, layout: str, where: str = "") -> tuple[str, ...]:
-    """For standard error: the notes of a report whose format has no place for them."""
+    """Return the notes for standard error if the format, CSV or GeoJSON, has no place for them."""
     if layout not in ("csv", "geojson"):
         return ()
     prefix = f"{where}: " if where else ""

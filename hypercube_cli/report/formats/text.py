@@ -30,6 +30,7 @@ SPARSE_NOTE = "ROWS OF ZEROS ARE LEFT OUT"
 
 
 def render_text(document: Document) -> str:
+    """Return the printed report: its heading, findings and notes, and then its blocks."""
     lines = [document.model]
     for label, value in (("TITLE", document.title), *document.heading):
         if value:
@@ -49,6 +50,7 @@ def render_text(document: Document) -> str:
 
 
 def cell(measure: Measure, value: Any) -> str:
+    """Return one value as it is printed, to the measure's decimals. An undefined number is N/A."""
     if isinstance(value, bool | np.bool_):
         return "YES" if value else "NO"
     if isinstance(value, list | tuple):
@@ -64,7 +66,7 @@ def cell(measure: Measure, value: Any) -> str:
 
 
 def labelled(figures: Figures) -> list[tuple[str, str]]:
-    """Each label with its value in words; an interval joins the value before it."""
+    """Return each printed label with its value as text. An interval joins the value before it."""
     lines: list[tuple[str, str]] = []
     for measure, value in figures.values:
         text = cell(measure, value)

@@ -15,10 +15,10 @@ _kernels: list[Any] = []
 
 
 def kernel(function: F) -> F:
-    """Compile to code that runs without the interpreter's lock, and keep it on disk.
+    """Compile a function to code that runs without the interpreter's lock, cached on disk.
 
-    A kernel may not allocate. In return it does no reference counting, which threads that share
-    arrays would fight over.
+    A kernel may not allocate arrays. Reference counting is turned off, because threads that share
+    an array would slow each other by updating its count.
     """
     options = {"nogil": True, "error_model": "numpy", "_nrt": False}
     # Numba renews its cache only when the kernel's own file changes. Its helpers and constants lie
@@ -39,7 +39,11 @@ def is_compiled(compiled: Any) -> bool:
 
 
 def saved_folders() -> set[str]:
-    """The folders that hold the code which this process has run. Raises if any is not saved."""
+    """Return the folders that hold the compiled code of the kernels that this process has run.
+
+    Raises `NoResultError` if any of that code was not saved, or not in NUMBA_CACHE_DIR when that is
+    set.
+    """
     folders = set()
     for compiled in _kernels:
         for signature in compiled.signatures:
@@ -55,6 +59,6 @@ def saved_folders() -> set[str]:
 
 
 def helper(function: F) -> F:
-    """A function that only kernels call. It is cached as part of them."""
+    """Compile a function that only kernels call. It is inlined and cached as part of them."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     return numba.njit(error_model="numpy", forceinline=True, **options)(function)

@@ -1,4 +1,4 @@
-"""A cache of compiled code that can only save time: a fault in it means compiling again."""
+"""A cache of compiled code that never causes an error: a damaged entry is compiled again."""
 
 import pickle
 import zlib
@@ -17,7 +17,7 @@ from numba.core.caching import (
 
 
 def chosen_folder() -> str:
-    """NUMBA_CACHE_DIR, or nothing if it is not set."""
+    """Return NUMBA_CACHE_DIR, or an empty string if it is not set."""
     return str(config.CACHE_DIR)
 
 
@@ -34,8 +34,10 @@ class _Locating(CompileResultCacheImpl):  # type: ignore[misc]
 
 
 class ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """It writes to the first folder that allows it, but reads the preferred one even so: an image
-    is often filled by one user and run by another.
+    """Numba's cache for one function, made to survive damaged files and read-only folders.
+
+    It writes to the first folder that allows it. It also reads the preferred folder even if that is
+    read-only, because a container image is often built by one user and run by another.
     """
 
     _impl_class = _Locating
@@ -43,7 +45,7 @@ class ForgivingCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         source, name = function.__code__.co_filename, self._impl.filename_base
-        # Not the file's time, which an image's layers round.
+        # A checksum in place of the modification time, which container images round.
         stamp = zlib.crc32(Path(source).read_bytes())
         locator = UserProvidedCacheLocator if chosen_folder() else InTreeCacheLocator
         self.preferred_folder = str(locator(function, source).get_cache_path())
@@ -72,7 +74,7 @@ class ForgivingCache(FunctionCache):  # type: ignore[misc]
 
 
 class _Shelves:
-    """Loads from the first that has the entry, and saves to the last."""
+    """Several cache folders. It loads from the first that has an entry, and saves to the last."""
 
     def __init__(self, shelves: list["_CheckedFiles"]) -> None:
         self.shelves, self.save, self.flush = shelves, shelves[-1].save, shelves[-1].flush

@@ -25,7 +25,7 @@ from hypercube_cli.util.arrays import ratio
 
 Row = dict[str, Any]
 
-# A main kind has at least this share of the responses of the kind that has most.
+# A kind gets pictures only if it has at least this share of the busiest kind's responses.
 MAIN_SHARE = 0.25
 # The map leaves a district with fewer calls blank, since it would show only noise.
 LEAST_MAPPED_CALLS = 10
@@ -81,6 +81,8 @@ PERIODS = (M("id", "PERIOD"), KIND, CALLS, *ARRIVAL, *BUSY)
 
 @dataclass(frozen=True, eq=False)
 class CheckReport:
+    """A deck's scores against a log, and the names under which they are reported."""
+
     key: str  # begins the keys of its tables
     deck: str  # what to call it
     check: Check
@@ -90,6 +92,7 @@ class CheckReport:
 
 
 def with_check(document: Document, report: CheckReport) -> Document:
+    """Return the document, with the check's tables, pictures and warnings added."""
     return replace(
         document,
         blocks=[*document.blocks, *_blocks(report)],

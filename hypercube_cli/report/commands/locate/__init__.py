@@ -40,6 +40,7 @@ VALUES = {
 
 
 def locate_document(found: Siting) -> Document:
+    """Return the report of the plan beside today's; for a range of sizes, also what each adds."""
     request, before = found.request, found.before
     proposal, after = found.plans[-1]
     by_model = request.objective == QUEUEING

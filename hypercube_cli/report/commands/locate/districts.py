@@ -16,6 +16,10 @@ MOST_CHARTED = 20
 
 
 def harm_values(harm: Harm | None) -> dict[str, Any]:
+    """Return the worst-hit districts and their changes, by JSON key; None where there is none.
+
+    The change in travel is in minutes, and the change in coverage is a share of calls.
+    """
     travel, coverage = harm or (None, None)
     return {
         "worst_district": travel and travel.district,
@@ -26,6 +30,7 @@ def harm_values(harm: Harm | None) -> dict[str, Any]:
 
 
 def verdict(found: Siting) -> list[tuple[M, Any]]:
+    """Return the figures on whether the plan is worse than today's, and where it hurts most."""
     before, after = found.before, found.plans[-1].result
     harm = TodaysDistricts(found.today).harm(before, after) if before else None
     timed = COVERAGE in after.region
@@ -56,6 +61,10 @@ def _is_worse(found: Siting) -> bool | None:
 
 
 def worse_notes(found: Siting) -> list[str]:
+    """Return a list with a warning and advice if the plan is worse than today's; else empty.
+
+    Plans are judged by the share of calls within target, or by mean travel if there is no target.
+    """
     if found.before is None or not _is_worse(found):
         return []
     key = _judged_by(found)
@@ -89,6 +98,7 @@ def _advice(found: Siting) -> str:
 
 
 def by_district(found: Siting) -> tuple[Block, list[Picture]]:
+    """Return a table of today's districts before and after the plan, and a chart of the changes."""
     districts, after = TodaysDistricts(found.today), found.plans[-1].result
     rate = found.today.calls_per_hour * districts.calls.sum(axis=1)
     columns = [(M("id", "DISTRICT"), districts.ids), (M("calls_per_hour", "CALLS/H", 3), rate)]

@@ -9,7 +9,12 @@ from hypercube_cli.planning.locate.ranked.changes import NOWHERE, units_at
 from hypercube_cli.planning.locate.ranked.rank import RankedList
 from hypercube_cli.planning.locate.ranked.rows import Row
 from hypercube_cli.report.commands.locate import locate_document
-from hypercube_cli.report.commands.locate.districts import COVERAGE, TRAVEL, harm_values
+from hypercube_cli.report.commands.locate.districts import (
+    COVERAGE,
+    MOST_CHARTED,
+    TRAVEL,
+    harm_values,
+)
 from hypercube_cli.report.document import (
     Bars,
     Change,
@@ -24,39 +29,18 @@ from hypercube_cli.report.document import (
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.util.text import counted
 
-MOST_CHARTED = 20
-
 
 def ranked_document(found: RankedList) -> Document:
+    """Return the ranked list of changes, followed by the report of the best change as a plan."""
     plan, request = locate_document(found.siting), found.siting.request
     records = [_record(found, rank, row) for rank, row in enumerate(found.rows, 1)]
     counts = [
         (M("question", ""), request.rank),
         (M("method", "SOLVER OF EVERY ROW"), found.method),
         (M("allowed", "CHANGES ALLOWED", 0), found.allowed),
-        (
-            M(
-                "screened",
-                shown_if(
-                    found.solved < found.allowed,
-                    "SCREENED",
-                ),
-                0,
-            ),
-            found.screened,
-        ),
+        (M("screened", shown_if(found.solved < found.allowed, "SCREENED"), 0), found.screened),
         (M("solved", "SOLVED", 0), found.solved),
-        (
-            M(
-                "over_limit",
-                shown_if(
-                    found.over_limit,
-                    "OVER THE LIMIT",
-                ),
-                0,
-            ),
-            found.over_limit,
-        ),
+        (M("over_limit", shown_if(found.over_limit, "OVER THE LIMIT"), 0), found.over_limit),
         (M("radius_minutes", ""), found.radius_minutes),
     ]
     heading = f"THE BEST STATION TO {request.rank}, BY {request.measure}".upper()

@@ -14,6 +14,7 @@ MODEL = "HYPERCUBE QUEUING MODEL"
 
 
 def run_document(result: RunResult) -> Document:
+    """Return the tables of one run, labelled in the deck's own words. It has no pictures."""
     study = result.study
     words = {word: label.upper() for word, label in vars(study.labels).items()}
     service = f"{result.region['service_minutes']:.2f}"
@@ -73,7 +74,7 @@ def _periods(periods: Columns) -> Table:
 
 
 def method_name(solver: Mapping[str, Any]) -> str:
-    """Runs whose methods have one name can be compared."""
+    """Return the printed name of a result's method. Runs with the same name can be compared."""
     if solver["method"] != "approximate":
         return solver["method"].upper()
     if solver["form"] == "larson":
@@ -93,6 +94,7 @@ def _method(result: RunResult) -> str:
 
 
 def rules_heading(study: Study, *, simulated: bool = False) -> list[tuple[str, str]]:
+    """Return labels and texts for the head of a report: dispatch policy, queue and set times."""
     policy = [study.dispatch.policy]
     if study.dispatch.district_first:
         policy.append("DISTRICT FIRST")

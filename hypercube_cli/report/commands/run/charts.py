@@ -14,6 +14,7 @@ MOST_KINDS_IN_HEADLINE = 4
 
 
 def illustrated(document: Document, result: RunResult) -> Document:
+    """Return a run's document, with the maps, charts and headline figures of its page."""
     labels, region = result.study.labels, result.region
     names = [unit.name or unit.id for unit in result.study.units]
     workloads = Bars(
@@ -30,6 +31,7 @@ def illustrated(document: Document, result: RunResult) -> Document:
 
 
 def headline(result: RunResult) -> list[tuple[str, str]]:
+    """Return the main figures of a run, each as text with a phrase that says what it means."""
     region, study = result.region, result.study
     tiles = [(f"{region['travel_minutes']:.1f} min", "average travel time")]
     if "within_target" in region:
@@ -57,6 +59,10 @@ def _kind_tiles(kinds: Columns | None) -> list[tuple[str, str]]:
 
 
 def maps_of(result: RunResult, prefix: str = "") -> list[Picture]:
+    """Return a map of travel time, and a map of coverage or, without a target, of the districts.
+
+    The list is empty if the deck has no coordinates. `prefix` begins each title.
+    """
     study = result.study
     if study.geography.drawing is None:
         return []

@@ -12,6 +12,7 @@ HEADING = "EACH KIND IN THE BASE, AND EACH SCENARIO'S DIFFERENCE FROM IT"
 
 
 def kind_figures(kinds: Columns | None) -> KindFigures:
+    """Return the `KIND_SCENARIOS` measures of each kind, from a result's table of kinds."""
     if not kinds:
         return {}
     return {
@@ -21,7 +22,10 @@ def kind_figures(kinds: Columns | None) -> KindFigures:
 
 
 def kinds_table(names: Sequence[str], runs: Sequence[KindFigures]) -> Table:
-    """The first run is the base. Where it has no value, the others' own are printed, unsigned."""
+    """Return a table of each kind in the base, which is the first run, and each scenario's change.
+
+    Where the base has no value, the scenario's own value is printed, without a sign.
+    """
     base = runs[0]
     rows = [(at, kind) for kind in _kinds(runs) for at, run in enumerate(runs) if kind in run]
     columns: list[tuple[Measure, object]] = [
@@ -46,7 +50,10 @@ def kinds_table(names: Sequence[str], runs: Sequence[KindFigures]) -> Table:
 
 
 def kind_charts(names: Sequence[str], runs: Sequence[KindFigures]) -> list[Bars]:
-    """None for a single kind, whose figures are the region's."""
+    """Return a chart for each kind, of its 90th percentile of response minutes in each run.
+
+    The list is empty for a single kind, whose figures are the region's.
+    """
     kinds, minutes = _kinds(runs), Measure("response_p90_minutes", "minutes", 2)
     charts = []
     for kind in kinds if len(kinds) > 1 else ():

@@ -53,6 +53,7 @@ class Summary(NamedTuple):
 
 
 def summarise(name: str, result: RunResult) -> Summary:
+    """Return the few measures of a result that the comparison of scenarios needs."""
     keys = {measure.key for measure in SCENARIOS}
     region = {key: value for key, value in result.region.items() if key in keys}
     samples = {key: values for key, values in result.replications.items() if key in keys}
@@ -62,7 +63,10 @@ def summarise(name: str, result: RunResult) -> Summary:
 
 
 def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
-    """The first run is the base. In print it shows its values, and the others their changes."""
+    """Return the table and charts that compare the scenarios with the base, which is first.
+
+    In print, the base shows its values and each scenario shows its changes.
+    """
     nan, names = float("nan"), [run.name for run in runs]
     columns: list[tuple[Measure, object]] = [(Measure("id", "SCENARIO"), names)]
     charts, without_base = [], []
@@ -134,7 +138,10 @@ def _notes(runs: Sequence[Summary]) -> Iterator[str]:
 
 
 def _paired_interval(run: Summary, base: Summary, key: str) -> float:
-    """Replications of one number share their calls, so each pair gives one difference."""
+    """Return the half-width of the confidence interval of a run's difference from the base.
+
+    Replications with the same number get the same calls, so each pair gives one difference.
+    """
     ours, theirs = run.replications.get(key, ()), base.replications.get(key, ())
     pairs = [a - b for a, b in zip(ours, theirs, strict=False)]
     return float(half_width(pairs)) if pairs and run is not base else float("nan")

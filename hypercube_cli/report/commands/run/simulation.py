@@ -66,6 +66,7 @@ TABLES: dict[str, tuple[str, *tuple[M, ...]]] = {
 
 
 def operations_blocks(operations: Mapping[str, Mapping[str, Any]]) -> list[Block]:
+    """Return the queue's figures and the `TABLES`, from a simulated result's `operations`."""
     blocks: list[Block] = [Figures("queue", HEADING, pick(QUEUE, operations["queue"]))]
     for key, (heading, *measures) in TABLES.items():
         table = operations[key]

@@ -9,9 +9,9 @@ from hypercube_cli.assessment.operations import operations_of
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.selection import selectors
 from hypercube_cli.assessment.verdicts import Verdict
-from hypercube_cli.report.commands.standards.causes import cause_table
+from hypercube_cli.report.commands.standards.causes import cause_table, late_by_cause
 from hypercube_cli.report.commands.standards.columns import column_tables
-from hypercube_cli.report.commands.standards.findings import findings_of, late_by_cause
+from hypercube_cli.report.commands.standards.findings import findings_of
 from hypercube_cli.report.commands.standards.operations import (
     operations_pictures,
     operations_tables,
@@ -35,6 +35,7 @@ SLOW_TRIP_NOTE = (
 
 
 def standards_document(review: Review) -> Document:
+    """Return the report: the findings, each line's verdicts and causes, and how the service ran."""
     main = review.main
     operations = operations_of(main.record, review.periods)
     blocks: list[Block] = [

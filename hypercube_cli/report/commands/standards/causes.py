@@ -1,11 +1,14 @@
 """Each line's late calls, by their main cause."""
 
+from collections import Counter
+
 import numpy as np
 
-from hypercube_cli.assessment.causes import IN_TIME, NAMES, REMEDIES, Cause
+from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause
 from hypercube_cli.assessment.findings import Assessment
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.report.document import Table, from_rows
+from hypercube_cli.util.arrays import Ints
 
 COLUMNS = (
     M("id", "LINE"),
@@ -18,22 +21,33 @@ COLUMNS = (
 
 
 def cause_table(found: Assessment) -> Table:
-    """The commonest cause of each line comes first, and one that no call has is left out."""
-    rows, causes = [], list(Cause)
+    """Return a table of each line's late calls by main cause, the commonest first.
+
+    A cause that no call has is left out.
+    """
+    rows = []
     for result in found.results:
-        counts = np.bincount(result.cause[result.cause != IN_TIME], minlength=len(causes))
+        counts = late_by_cause(result.cause)
         rows += [
             {
                 "id": result.line.id,
-                "cause": str(causes[at]),
-                "": NAMES[causes[at]],
-                "calls": int(counts[at]),
-                "share": counts[at] / counts.sum(),
-                "remedy": REMEDIES[causes[at]],
+                "cause": str(cause),
+                "": NAMES[cause],
+                "calls": calls,
+                "share": calls / counts.total(),
+                "remedy": REMEDIES[cause],
             }
-            for at in np.argsort(-counts, kind="stable")
-            if counts[at]
+            for cause, calls in counts.most_common()
         ]
     keys = [f"{row['id']}: {row['cause']}" for row in rows]
     heading = "WHY LATE CALLS WERE LATE"
     return Table("causes", heading, from_rows(COLUMNS, rows), row_keys=keys, id_columns=2)
+
+
+def late_by_cause(cause: Ints) -> Counter[Cause]:
+    """Return the number of late calls with each main cause.
+
+    `cause` is [call]: a position in `Cause`, or negative for a call that was in time.
+    """
+    counts = np.bincount(cause[cause >= 0], minlength=len(Cause)).tolist()
+    return +Counter(dict(zip(Cause, counts, strict=True)))

@@ -13,6 +13,7 @@ Pair = tuple[LineResult, LineResult]
 
 
 def model_finding(review: Review) -> Iterator[Finding]:
+    """Yield one finding on how well the model matches the log, if the review has both."""
     if not (review.observed and review.modelled):
         return
     pairs = _judged_in_both(review.observed, review.modelled)
@@ -52,6 +53,7 @@ def model_finding(review: Review) -> Iterator[Finding]:
 
 
 def scenario_findings(review: Review) -> Iterator[Finding]:
+    """Yield a finding for each scenario: the lines that it turns, or why it has no result."""
     turns = review.turns()
     for scenario in review.scenarios:
         assert review.modelled is not None

@@ -11,6 +11,10 @@ from hypercube_cli.report.document import Table, from_rows
 
 
 def column_tables(review: Review) -> list[Table]:
+    """Return the tables that set the log, the model and the scenarios side by side.
+
+    The list is empty if the review has only one of them.
+    """
     if len(review.columns) < 2:
         return []
     turns = review.turns()
@@ -22,11 +26,12 @@ def column_tables(review: Review) -> list[Table]:
 
 
 def turn_words(turn: Turn) -> str:
+    """Return `met to missed` or `missed to met`."""
     return "met to missed" if turn.is_loss else "missed to met"
 
 
 def figure_of(line: Line, verdict: Verdict) -> str:
-    """What the line limits."""
+    """Return as text the share in time, the mean minutes, or both: whichever the line limits."""
     figures = [f"{verdict.share:.1%}"] if line.share else []
     figures += [f"mean {verdict.mean_minutes:.2f}"] if line.mean_minutes else []
     return ", ".join(figures) if verdict.calls else ""

@@ -12,25 +12,23 @@ from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.verdicts import LEAST_CALLS, Status, Verdict, Z, is_late, least_calls
 from hypercube_cli.logs.record import Record
 from hypercube_cli.report.commands.standards import words
+from hypercube_cli.report.commands.standards.causes import late_by_cause
 from hypercube_cli.report.commands.standards.changes import model_finding, scenario_findings
 from hypercube_cli.report.commands.standards.words import Limit, figure, joined, many
 from hypercube_cli.report.document import Finding, Tone
-from hypercube_cli.util.arrays import Ints
 
 MOST_AREAS_NAMED = 3
 
 
 def findings_of(review: Review) -> list[Finding]:
-    """The count, then the lines that are clearly missed, and last those that are met."""
+    """Return the findings: how many lines are met, then each line, then the model and scenarios.
+
+    The lines that are clearly missed come first, and the lines that are met come last.
+    """
     main = review.main
     results = sorted(main.results, key=_rank)
     lines = [_of_line(main.record, result) for result in results]
     return [_count(review), *lines, *model_finding(review), *scenario_findings(review)]
-
-
-def late_by_cause(cause: Ints) -> Counter[Cause]:
-    counts = np.bincount(cause[cause >= 0], minlength=len(Cause)).tolist()
-    return +Counter(dict(zip(Cause, counts, strict=True)))
 
 
 def _rank(result: LineResult) -> tuple[int, bool]:

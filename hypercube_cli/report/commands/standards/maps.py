@@ -16,14 +16,16 @@ from hypercube_cli.report.commands.standards.words import Limit, figure, joined,
 from hypercube_cli.report.document import Area, AreaMap
 from hypercube_cli.util.arrays import Floats, Ints
 
+# A zone has at least ZONE_CALLS calls, and more if that would make over MOST_ZONES zones.
 ZONE_CALLS, MOST_ZONES = 40, 200
 MOST_AREAS_LISTED = 12
 
 
 def line_maps(record: Record, result: LineResult, source: str, base: Verdict) -> list[AreaMap]:
-    """`source` says whose figures they are. There is no map on which all would be grey.
+    """Return the maps of one line, by first-due area and by zone, for each of its limits.
 
-    The `base` sets the scale, so that a scenario's maps share it.
+    A map is left out if none of its areas has enough calls to judge. `source` says whose figures
+    they are. The verdict `base` sets the colour scale, so that a scenario's maps can share it.
     """
     if record.atoms is None or (drawing := record.atoms.drawing) is None:
         return []
@@ -68,9 +70,10 @@ def _groupings(
 
 
 def zones(points: Floats, calls: Ints, least: int) -> Ints:
-    """[atom], or -1 without a point. The ground is halved while each half keeps `least` calls.
+    """Return each atom's zone, or -1 for an atom without a point.
 
-    The cuts look only at where calls were, never at whether they were late.
+    The ground is halved again and again while each half keeps `least` calls. The cuts look only at
+    where calls were, never at whether they were late.
     """
     zone, count = np.full(len(points), -1), 0
     pending = [np.flatnonzero(np.isfinite(points).all(axis=1))]
@@ -86,7 +89,10 @@ def zones(points: Floats, calls: Ints, least: int) -> Ints:
 
 
 def _steps(line: Line, limit: Limit, base: Verdict) -> list[float]:
-    """The excesses that part the five grades. A share's step is what the line lets be late."""
+    """Return the four values of `excess` that separate the five grades.
+
+    For a share, one step is about the share of calls that the line allows to be late.
+    """
     if limit == Limit.MEAN:
         step = (line.mean_minutes or 0) / 10
         in_hand, most = 2 * step, math.inf
@@ -141,7 +147,7 @@ def _zone_words(verdicts: Mapping[str, Verdict]) -> str:
 
 
 def _stations(record: Record, drawing: Drawing, result: LineResult) -> dict[str, Floats]:
-    """Those of the units whose areas are shown, on the drawing's plane."""
+    """Return the station of each unit whose area is shown, on the drawing's plane."""
     due, names = result.due.areas, record.runs.unit.names
     shown = {names[unit] for unit in np.flatnonzero(due.of_unit >= 0)} if due else set()
     if record.study:

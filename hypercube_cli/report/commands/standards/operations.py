@@ -31,7 +31,11 @@ TIMES = (
 
 
 def operations_tables(operations: Operations) -> list[Table]:
-    """Every key is always there. A table without rows is not printed, and the last says why."""
+    """Return the tables of concurrent calls, workloads, availability, responses and waits.
+
+    Every table is always in the JSON. A table without rows is not printed, and the last table says
+    why its figures cannot be told.
+    """
     unknown = [{"figure": name, "reason": why} for name, why in operations.unknown.items()]
     return [
         _concurrent(operations),
@@ -45,6 +49,7 @@ def operations_tables(operations: Operations) -> list[Table]:
 
 
 def operations_pictures(operations: Operations) -> list[Picture]:
+    """Return bar charts of the calls in progress at once, and of the busiest units' workloads."""
     pictures: list[Picture] = []
     if levels := operations.concurrent:
         names = [str(level.in_progress) for level in levels]

@@ -9,7 +9,7 @@ from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.selection import selectors
 from hypercube_cli.assessment.verdicts import PERCENTILE, Status
 from hypercube_cli.report.commands.standards import words
-from hypercube_cli.report.commands.standards.findings import late_by_cause
+from hypercube_cli.report.commands.standards.causes import late_by_cause
 from hypercube_cli.report.commands.standards.maps import line_maps
 from hypercube_cli.report.commands.standards.rows import result_words
 from hypercube_cli.report.commands.standards.words import Limit, figure, joined, many
@@ -28,11 +28,12 @@ CHANCE = (
 
 
 def chapters_of(review: Review) -> list[Chapter]:
+    """Return the page's chapters: the lines, any comparison, the maps, and the causes."""
     return [_table(review), *_side_by_side(review), _maps(review), *_causes(review.main)]
 
 
 def _batches(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
-    """At least one."""
+    """Return the items in batches of `size`. With no items there is one empty batch."""
     return [items[start : start + size] for start in range(0, len(items) or 1, size)]
 
 

@@ -23,17 +23,20 @@ VERDICT = (
 
 
 def limits_of(line: Line) -> str:
+    """Return a line's demand in short, such as `travel: 90% in 4 min`."""
     limits = [f"{100 * line.share:g}% in {line.minutes:.3g}"] if line.share else []
     limits += [f"mean {line.mean_minutes:.3g}"] if line.mean_minutes else []
     return f"{line.interval.replace('_', ' ')}: {', '.join(limits)} min"
 
 
 def result_words(verdict: Verdict) -> str:
+    """Return the verdict's status, adding `within chance` if chance could have decided it."""
     is_close = verdict.status in (Status.MET, Status.MISSED) and not verdict.is_clear
     return f"{verdict.status}, within chance" if is_close else str(verdict.status)
 
 
 def verdict_row(verdict: Verdict) -> dict[str, Any]:
+    """Return the verdict's values under the keys of `VERDICT`."""
     return vars(verdict) | {
         "met": verdict.met,
         "status": str(verdict.status),

@@ -22,7 +22,10 @@ Outlines = dict[tuple[Drawing, bytes], Any]  # on the drawing's plane, by their 
 
 
 def draw_area_map(picture: AreaMap, outlines: Outlines) -> dict[str, Any]:
-    """`outlines` is the page's, as its maps mostly show the same areas."""
+    """Return the SVG paths, labels and legend of a map, in pixels, for the page's template.
+
+    `outlines` is a cache for the whole page, because its maps mostly show the same areas.
+    """
     drawing = picture.drawing
     is_shown = ~drawing.strays[: len(drawing.outlines)]
     points = {n: at for n, at in picture.stations.items() if np.isfinite(at).all()}

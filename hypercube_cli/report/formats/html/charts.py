@@ -35,7 +35,10 @@ STYLE: dict[Any, Any] = {
 
 
 def chart_svg(chart: Bars | Lines, name: str) -> str:
-    """`name` keeps the ids inside one chart apart from those of the others on the page."""
+    """Return the chart as an `<svg>` element.
+
+    `name` must be unique on the page. It keeps this chart's ids apart from those of the others.
+    """
     buffer = io.StringIO()
     with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser picks the font

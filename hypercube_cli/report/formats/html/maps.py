@@ -35,7 +35,7 @@ RoadsDrawn = dict[tuple[Any, ...], RoadPaths | None]  # by network and view
 
 
 def shared_breaks(maps: Sequence[Map]) -> dict[str, Floats]:
-    """The class boundaries of each measure, over all the maps that show it."""
+    """Return the boundaries of the colour classes by measure, over all the maps that show it."""
     breaks: dict[str, Floats] = {"within_target": COVERAGE_BREAKS, "miss_percent": MISS_BREAKS}
     for key in {m.measure.key for m in maps if m.measure} - breaks.keys():
         values = np.concatenate(
@@ -54,7 +54,11 @@ def shared_breaks(maps: Sequence[Map]) -> dict[str, Floats]:
 
 
 def draw_map(picture: Map, breaks: dict[str, Floats], roads_drawn: RoadsDrawn) -> dict[str, Any]:
-    """`roads_drawn` is the page's, so that its maps share one copy of the roads."""
+    """Return the SVG paths, markers and legend of a map, in pixels, for the page's template.
+
+    `breaks` come from `shared_breaks`. `roads_drawn` is a cache for the whole page, so that its
+    maps share one copy of the roads.
+    """
     study, drawing = picture.study, picture.study.geography.drawing
     assert drawing is not None
     places = np.where(drawing.strays[:, None], np.nan, drawing.flat(drawing.xy))
@@ -107,7 +111,10 @@ def draw_map(picture: Map, breaks: dict[str, Floats], roads_drawn: RoadsDrawn) -
 
 
 def view_of(corners: Floats) -> tuple[Callable[[Floats], Floats], float, float]:
-    """What puts points on the page so that these fit, its scale, and the map's height."""
+    """Return a function from points to pixels under which all of `corners` fit on the map.
+
+    Also returns its scale, in pixels for one unit of the points, and the map's height in pixels.
+    """
     low, high = corners.min(axis=0), corners.max(axis=0)
     scale = min((np.array([WIDTH, MOST_HEIGHT]) - 2 * MARGIN) / (high - low))
     _, north_south = high - low
@@ -151,7 +158,7 @@ def _colours(picture: Map, breaks: dict[str, Floats]) -> tuple[list[str], list[t
 
 
 def _district_colours(count: int, touching: Sequence[tuple[int, int]]) -> list[str]:
-    """The colours in turn, but for any that a neighbour already has."""
+    """Return a colour for each district: the next in turn, skipping its neighbours' colours."""
     beside: list[set[int]] = [set() for _ in range(count)]
     for a, b in touching:
         beside[max(a, b)].add(min(a, b))
@@ -206,6 +213,7 @@ def _markers(stations: dict[tuple[float, ...], list[str]]) -> list[dict[str, Any
 
 
 def path_of(shape: Any) -> str:
+    """Return a shape's polygons, which are in pixels, as the `d` attribute of an SVG path."""
     parts = shapely.get_parts(shapely.get_parts(shapely.simplify(shape, 0.15)))
     return "".join(
         "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in ring.coords[:-1]) + "Z"
@@ -214,6 +222,7 @@ def path_of(shape: Any) -> str:
 
 
 def scale_bar(pixels_per_mile: float, unit: str | None) -> tuple[float, str] | None:
+    """Return a scale bar's length in pixels and its label; None if the deck has no unit."""
     if unit is None:
         return None
     name, pixels = (

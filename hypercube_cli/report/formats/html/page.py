@@ -21,11 +21,12 @@ MOST_ROWS_OPEN, MOST_ROWS_OPEN_AFTER_CHAPTERS = 40, 20
 
 
 def render_page(documents: Sequence[Document]) -> str:
+    """Return a whole HTML page, with a section for each document."""
     return _render("page.html", documents)
 
 
 def render_fragment(document: Document) -> str:
-    """For a notebook, which puts it inside a page of its own."""
+    """Return one document as HTML that a notebook can put inside its own page."""
     return _render("fragment.html", [document])
 
 

@@ -9,7 +9,7 @@ import shapely
 
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
-# Ends are rounded to the finest of these grids that leaves few enough strokes. In pixels.
+# Road ends are rounded to the finest of these grids, in pixels, that leaves at most MOST_STROKES.
 GRIDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 MOST_STROKES = 40_000  # in one path, at some 5 bytes each
 # On a coarser grid the side streets would be only a mesh over the main roads.
@@ -33,6 +33,8 @@ class RoadPath:
 
 @dataclass(frozen=True)
 class RoadPaths:
+    """The roads of one map. `only_main` is true if the side streets were too dense to draw."""
+
     paths: tuple[RoadPath, ...]
     only_main: bool
 
@@ -43,7 +45,10 @@ class RoadPaths:
 
 
 def road_paths(lines: Floats, is_major: Flags, view: tuple[float, float]) -> RoadPaths | None:
-    """`lines` are [segment, end, 2] on the page, whose `view` is its width and height."""
+    """Return the paths of the main roads and side streets, or None if no road is in view.
+
+    `lines` is [segment, end, 2] in pixels, and `view` is the map's width and height.
+    """
     main, side = (_clipped(lines[kept], view) for kept in (is_major, ~is_major))
     paths = [_path(SIDE_STREET, side), _path(MAIN_ROAD, main)]
     streets, _ = paths

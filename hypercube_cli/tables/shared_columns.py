@@ -1,7 +1,0 @@
-"""Columns that several tables have."""
-
-from hypercube_cli.inputs.field_types import Number
-
-UNIT_COUNT = Number(most=100_000, whole=True)
-AREA_HEADERS = ("square miles", "area sq mi", "sq mi")
-RATE_HEADERS = ("alarms per hour", "alarm rate", "call rate")
