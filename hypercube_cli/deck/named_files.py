@@ -22,7 +22,7 @@ FILE_KEYS = {*TABLE_KEYS, "file", "matrix", "network", "replay", "mapping", "pla
 WORDING_KEYS = {"title", "name"}
 # A name with such an ending is taken for a file even under a misspelt key.
 _TABLE_ENDING = re.compile(
-    r"(?i)\.(csv|tsv|txt|xlsx?|(geo)?json|graphml|osm|pbf|shp|dbf|gpkg|gdb|zip|(geo)?parquet|osm|pbf)$"
+    r"(?i)\.(csv|tsv|txt|xlsx?|(geo)?json|graphml|osm|pbf|shp|dbf|gpkg|gdb|zip|(geo)?parquet)$"
 )
 _PUNCTUATION = re.compile(r"""[\n,{}\[\]"'#]|:\s|-\s""")
 

@@ -22,7 +22,6 @@ from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord, Record, rows_of
 from hypercube_cli.inputs.geometry import centre_outlines
-from hypercube_cli.inputs.limits import MOST_ATOMS
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.inputs.source import Entries, Location, Node, Source, Text
 from hypercube_cli.inputs.yaml import read_yaml
@@ -94,8 +93,6 @@ def read_files(
     return with_places_read(with_overlays(deck, base, calls, faults), faults)
 
 
-def _read_rows(
-    fields: ParsedRecord, key: str, record: Record, faults: Faults, most: int = MOST_ATOMS
-) -> None:
+def _read_rows(fields: ParsedRecord, key: str, record: Record, faults: Faults) -> None:
     if names_a_file(given := fields.get(key)):
-        fields[key] = rows_in_file(given, record, faults, most)
+        fields[key] = rows_in_file(given, record, faults)

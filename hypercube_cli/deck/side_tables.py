@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from hypercube_cli.deck.lookups import districts_of_atoms
 from hypercube_cli.inputs.table.rows import TOTAL_LABEL
 
 MOST_ROWS_INSIDE = 30
@@ -39,10 +40,7 @@ def _with_calls_joined(deck: Deck, layer: Deck, keep: Keep) -> Deck | None:
     counts = [[atom["id"], atom["calls"]] for atom in deck["atoms"]]
     if not (file := keep("calls", [["id", "calls"], *counts])):
         return None
-    districts: dict[str, list[str]] = {}
-    for atom in deck["atoms"]:
-        if "district" in atom:
-            districts.setdefault(atom["district"], []).append(atom["id"])
+    districts = districts_of_atoms(deck["atoms"])
     return (
         deck | {"atoms": layer | {"calls": file}} | ({"districts": districts} if districts else {})
     )

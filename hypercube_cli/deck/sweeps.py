@@ -67,25 +67,18 @@ def _as_change(key: Text, value: Any) -> Entries:
     """`dispatch.policy` or `units.ID.at` with one value, as a scenario would write it."""
 
     def entries(**values: Node) -> Entries:
-        node = Entries(key.location)
-        node.update({Text(name, key.location): item for name, item in values.items()})
-        return node
-
-    def alone(item: Node) -> Items:
-        node = Items(key.location)
-        node.append(item)
-        return node
+        named = {Text(name, key.location): item for name, item in values.items()}
+        return Entries(key.location, named)
 
     first, *rest = key.split(".")
     first = key_form(first)
     if isinstance(value, list):
-        items, value = value, Items(key.location)
-        value += [item or Text("", key.location) for item in items]
+        value = Items(key.location, [item or Text("", key.location) for item in value])
     if first == "units" and len(rest) > 1:
         id = Text(".".join(rest[:-1]), key.location)
-        return entries(change_units=alone(entries(**{"id": id, rest[-1]: value})))
+        return entries(change_units=Items(key.location, [entries(**{"id": id, rest[-1]: value})]))
     is_one_id = first in ("remove_units", "remove_hospitals") and isinstance(value, Text)
-    node: Node = alone(value) if is_one_id else value
+    node: Node = Items(key.location, [value]) if is_one_id else value
     for name in reversed(rest):
         node = entries(**{name: node})
     return entries(**{first: node})

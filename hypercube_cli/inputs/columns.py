@@ -15,7 +15,7 @@ from hypercube_cli.inputs.layers.layer import Layer
 from hypercube_cli.inputs.numbers import number_text
 from hypercube_cli.inputs.source import Location, Source, Text
 from hypercube_cli.inputs.table.file import TableFile
-from hypercube_cli.inputs.table.rows import find_columns, header_form
+from hypercube_cli.inputs.table.rows import find_columns, header_counter
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 
@@ -67,7 +67,7 @@ class KeyedColumns:
         cells = self.cells.get(key)
         if cells is None:
             return [""] * len(self)
-        return cells if isinstance(cells, list) else [_text(cell) for cell in cells.tolist()]
+        return cells if isinstance(cells, list) else [value_text(cell) for cell in cells.tolist()]
 
     def ids(self, key: str, faults: Faults) -> list[str]:
         texts = self.texts(key)
@@ -91,7 +91,7 @@ class KeyedColumns:
         is_sound = (values >= item.spec.least) & (values <= item.spec.most)
         before = faults.count
         for row in np.flatnonzero(~is_sound & (item.required | ~is_blank)).tolist():
-            cell = Text(_text(cells[row]), self.at(row, key))
+            cell = Text(value_text(cells[row]), self.at(row, key))
             cell = self.style.plain(cell, faults) if self.style and cell else cell
             value = item.spec.convert(cell, key, faults)
             values[row] = np.nan if value is None else value
@@ -111,7 +111,7 @@ class KeyedColumns:
         return np.full(len(cells), np.nan)
 
 
-def _text(cell: Any) -> str:
+def value_text(cell: Any) -> str:
     if isinstance(cell, float):
         return "" if np.isnan(cell) else number_text(cell)
     return "" if cell is None else str(cell).strip()
@@ -121,7 +121,7 @@ def columns_of_records(
     rows: list[ParsedRecord], record: Record, location: Location
 ) -> KeyedColumns:
     keys = {key for row in rows for key in row}
-    cells = {key: [_text(row.get(key)) for row in rows] for key in keys}
+    cells = {key: [value_text(row.get(key)) for row in rows] for key in keys}
     places = RowPlaces(location, np.zeros(len(rows), int), [row.location for row in rows])
     return KeyedColumns(record, places, cells)
 
@@ -129,10 +129,7 @@ def columns_of_records(
 def columns_of_table(
     file: TableFile, record: Record, named: Mapping[Text, Text], most: int, faults: Faults
 ) -> KeyedColumns | None:
-    names = [*named.values(), *record.fields]
-    names += [header for item in record.fields.values() for header in item.headers]
-    wanted = {header_form(name) for name in names}
-    table = open_table(file, lambda row: len(wanted & set(map(header_form, row))), faults)
+    table = open_table(file, header_counter(record, named), faults)
     if (found := _find(table, record, named, faults)) is None:
         return None
     lines: list[int] = []

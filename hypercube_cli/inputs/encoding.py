@@ -1,12 +1,13 @@
 """Bytes to text, whichever editor, spreadsheet or mainframe saved them."""
 
 import codecs
+import os
 import sys
 from pathlib import Path
 
 from hypercube_cli.inputs.code_pages import first_garbled
 from hypercube_cli.inputs.diagnostics import nearest, quoted, refuse
-from hypercube_cli.inputs.file_formats import check_is_text
+from hypercube_cli.inputs.file_formats import SIGNATURE_BYTES, check_is_text
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.util.file_record import identity_of, note_read
@@ -58,6 +59,21 @@ def read_bytes(path: str, named_at: Location | None = None) -> bytes:
             "Keep only the rows and columns that the run needs.",
         )
     return data
+
+
+def first_bytes(path: str, count: int = SIGNATURE_BYTES) -> bytes:
+    """Return the start of a file, by which its format can be told.
+
+    The result is empty for a pipe, which can be read only once, and for a folder or a file that
+    cannot be read. `read_bytes` reports those faults.
+    """
+    if not os.path.isfile(path):
+        return b""
+    try:
+        with open(path, "rb") as file:
+            return file.read(count)
+    except OSError:
+        return b""
 
 
 def decode(data: bytes, name: str) -> Source:

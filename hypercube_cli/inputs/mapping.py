@@ -41,11 +41,8 @@ def _node(value: Any, location: Location, depth: int, faults: Faults) -> Node:
     if isinstance(value, Mapping):
         return _entries(value, location, depth, faults)
     if isinstance(value, Sequence) and not isinstance(value, str | bytes):
-        items = Items(location)
-        items += [
-            _node(item, _at(location, at), depth + 1, faults) for at, item in enumerate(value)
-        ]
-        return items
+        items = (_node(item, _at(location, at), depth + 1, faults) for at, item in enumerate(value))
+        return Items(location, items)
     return _text(value, location)
 
 

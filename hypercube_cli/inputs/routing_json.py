@@ -1,7 +1,6 @@
 """The answer of OSRM's table service, and of the services that copy its shape."""
 
 import json
-import os
 import re
 from array import array
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from hypercube_cli.inputs.diagnostics import quoted, refuse
-from hypercube_cli.inputs.encoding import encoding_of, read_source
+from hypercube_cli.inputs.encoding import encoding_of, first_bytes, read_source
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.util.arrays import Floats
@@ -45,13 +44,7 @@ class RoutingTable:
 
 def is_routing_json(path: str) -> bool:
     """Whether a file is JSON, and not GeoJSON."""
-    if not os.path.isfile(path):
-        return False
-    try:
-        with open(path, "rb") as file:
-            data = file.read(HEAD_BYTES)
-    except OSError:
-        return False  # the reader of tables names the fault
+    data = first_bytes(path, HEAD_BYTES)
     head = data.decode(encoding_of(data), errors="replace")
     return bool(_START.match(head)) and not re.search('"features"|"FeatureCollection"', head)
 

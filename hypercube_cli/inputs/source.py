@@ -1,6 +1,6 @@
 """Values that remember where they were written. Every reader produces these."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -74,14 +74,14 @@ class Missing(Text):
 
 
 class Items(list["Node"]):
-    def __init__(self, location: Location) -> None:
-        super().__init__()
+    def __init__(self, location: Location, items: "Iterable[Node]" = ()) -> None:
+        super().__init__(items)
         self.location = location
 
 
 class Entries(dict[Text, "Node"]):
-    def __init__(self, location: Location) -> None:
-        super().__init__()
+    def __init__(self, location: Location, entries: "Mapping[Text, Node] | None" = None) -> None:
+        super().__init__(entries or {})
         self.location = location
 
 

@@ -132,25 +132,22 @@ def _tree(source: Source, cards: dict[Key, Punched], faults: Faults) -> Entries:
         elif card.shape == "settings":
             _reach(root, card.path, location, Entries).update(named)
         elif card.shape == "row":
-            row = Entries(location)
-            row.update(named)
+            row = Entries(location, named)
             _reach(root, card.path, location, Items).append(row)
             if card.name == "UNIT":
                 units[fields[0]] = row
         elif card.shape == "list":
-            items = _items(punched, 0, faults)
+            items = _items(punched, 0)
             single = len(items) == 1 and not layout.is_open_ended(card)
             parent = _reach(root, card.path[:-1], location, Entries)
             parent[Text(card.path[-1], location)] = items[0] if single else items
         elif card.shape == "lists":
-            items = _ties(punched, faults) if card.name == "PREFER" else _items(punched, 1, faults)
+            items = _ties(punched, faults) if card.name == "PREFER" else _items(punched, 1)
             _reach(root, card.path, location, Entries)[fields[0]] = items
         elif fields[0] not in units:
             faults.unknown(fields[0], "unit", units)
         else:
-            value = (
-                _patrol(punched, faults) if card.name == "PATROL" else _items(punched, 1, faults)
-            )
+            value = _patrol(punched, faults) if card.name == "PATROL" else _items(punched, 1)
             units[fields[0]][Text(card.path[-1], location)] = value
     return root
 
@@ -166,14 +163,13 @@ def _reach(
     return node
 
 
-def _items(punched: Punched, start: int, faults: Faults) -> Items:
+def _items(punched: Punched, start: int) -> Items:
     """A list's fields. Where position matters, a gap stays in as a blank for the schema."""
     fields = punched.fields[start:]
     while fields and not fields[-1]:
         fields.pop()
-    items = Items(punched.location)
-    items += fields if punched.card.name in POSITIONAL else filter(None, fields)
-    return items
+    kept = fields if punched.card.name in POSITIONAL else filter(None, fields)
+    return Items(punched.location, kept)
 
 
 def _ties(punched: Punched, faults: Faults) -> Items:

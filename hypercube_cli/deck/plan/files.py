@@ -7,6 +7,7 @@ from typing import Any
 
 from hypercube_cli.deck.frame import FRAME_KEYS, deck_frame, gives_frame
 from hypercube_cli.deck.origins import NamedFile, Origin, origin_of
+from hypercube_cli.deck.scenarios import bare_atoms
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.table.rows import NO_COLUMN
 from hypercube_cli.util.file_record import STANDARD_OUTPUT_NAMES
@@ -38,9 +39,8 @@ def referring_to_files(deck: ParsedRecord, path: str | None) -> tuple[ParsedReco
     changes = {key: _shortest(given) for key, given in options.items()}
     if "network" in changes:
         travel = travel.changed({"network": changes.pop("network")})
-    bare = [atom.changed({}, without=("district",)) for atom in deck["atoms"]]
     names = dict.fromkeys(spell(file) for origin in origins.values() for file in origin.files)
-    return deck.changed({"atoms": bare, "travel": travel, **changes}), list(names)
+    return deck.changed({"atoms": bare_atoms(deck), "travel": travel, **changes}), list(names)
 
 
 def _is_one_bulky_file(rows: list[ParsedRecord]) -> bool:

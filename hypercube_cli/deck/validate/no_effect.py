@@ -7,7 +7,6 @@ from hypercube_cli.deck.validate.unused import (
     Unused,
     unsent_units,
     unused_keys,
-    unused_service_keys,
 )
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
@@ -64,10 +63,8 @@ def warn_of_idle_scenario(
 
 def _one_for_each_key(deck: ParsedRecord, study: Study) -> Iterable[Unused]:
     """Of several reasons, one that makes the key harmful is preferred."""
-    found = [*unused_keys(deck, study), *unused_service_keys(deck, study)]
-    return {
-        unused.key: unused for unused in sorted(found, key=lambda u: not u.is_harmless)
-    }.values()
+    found = sorted(unused_keys(deck, study), key=lambda unused: not unused.is_harmless)
+    return {unused.key: unused for unused in found}.values()
 
 
 def _holds(unused: Unused, key: str) -> bool:

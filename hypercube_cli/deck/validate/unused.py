@@ -16,6 +16,7 @@ from hypercube_cli.util.arrays import shares
 # A key that a deck must have is harmless while it is this near to the values that override it.
 NEAR = 0.25
 REPLAYED = "the calls are replayed from a log"
+FLEET = ("kinds", "units")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ def unused_keys(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
     """Whether or not the deck has them."""
     yield from _by_travel(deck, study)
     yield from _by_fleet(deck, study)
+    yield from _by_solver(deck, study)
+    yield from _by_service(deck, study)
+
+
+def _by_solver(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
     if study.solver != "approximate":
         why = "only Larson's method, `solver: approximate`, has one"
         yield Unused("normalisation", why, "Remove it, or choose that solver.", ("solver",))
@@ -179,11 +185,7 @@ def _steers_by_calls(study: Study) -> bool:
     )
 
 
-FLEET = ("kinds", "units")
-
-
-def unused_service_keys(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
-    """Whether or not the deck has them."""
+def _by_service(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
     yield from _by_zero_means(study)
     if not any(call.transport for call in study.simulation.call_types):
         why, cure = "no call type has transport", "Add `transport` to one, or remove them."

@@ -6,13 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
-from hypercube_cli.inputs.encoding import STDIN, encoding_of, read_source
+from hypercube_cli.inputs.encoding import STDIN, encoding_of, first_bytes, read_source
 from hypercube_cli.inputs.file_formats import (
     DBASE,
     GEOPACKAGE,
     PARQUET,
     SHAPEFILE,
-    SIGNATURE_BYTES,
     format_of,
 )
 from hypercube_cli.inputs.geojson import is_geojson, read_geojson
@@ -63,14 +62,9 @@ def read_binary_layer(file: TableFile, wanted: Wanted, faults: Faults) -> Layer 
 
 
 def _head(path: str) -> bytes:
-    """Nothing of a pipe, which can be read only once."""
-    try:
-        if path != STDIN and os.path.isfile(path) and os.path.getsize(path) <= MOST_FILE_BYTES:
-            with open(path, "rb") as file:
-                return file.read(SIGNATURE_BYTES)
-    except OSError:
-        pass
-    return b""
+    """Return the file's first bytes, or none for standard input or a file over the size limit."""
+    head = b"" if path == STDIN else first_bytes(path)
+    return head if head and os.path.getsize(path) <= MOST_FILE_BYTES else b""
 
 
 def _zipped(path: str) -> list[Dataset]:

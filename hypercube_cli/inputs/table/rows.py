@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -39,6 +39,7 @@ FILE_OPTIONS = {
     "crs": Field(ID, "the reference system of a file that declares none, such as EPSG:2264"),
 }
 TABLE_FILE = Record(FILE_OPTIONS)
+READING_OPTIONS = tuple(key for key in FILE_OPTIONS if key != "file")
 DBASE_NAME_LENGTH = 10
 TOTAL_LABEL = re.compile(r"(?i)(grand )?(total|totaal|sum|summe|gesamt)s?:?")
 # A header that begins so was probably meant for the key.
@@ -156,14 +157,8 @@ def open_columns(
     file: TableFile, record: Record, columns: Mapping[Text, Text], faults: Faults
 ) -> tuple[Table, dict[str, int] | None]:
     """The table, and the column that holds each of the record's keys."""
-    names = [*columns.values(), *record.fields]
-    names += [header for field in record.fields.values() for header in field.headers]
-    wanted = {header_form(name) for name in names}
     table = read_table(
-        file,
-        lambda cells: len(wanted & {header_form(cell) for cell in cells}),
-        faults,
-        _wanted_layer(record, columns),
+        file, header_counter(record, columns), faults, _wanted_layer(record, columns)
     )
     found = find_columns(table, record, columns, faults)
     is_numbered = FEATURE_ID in columns.values()  # which answers a warning, if nothing else
@@ -172,6 +167,14 @@ def open_columns(
         problem = f"naming columns has no effect: {listed(columns)} would be found anyway"
         faults.warn(first.location, problem, "Name only the columns that are not recognised.")
     return table, found
+
+
+def header_counter(record: Record, columns: Mapping[Text, Text]) -> Callable[[list[str]], int]:
+    """Return a function that counts the record's headers, and those in `columns`, in a row."""
+    names = [*columns.values(), *record.fields]
+    names += [header for field in record.fields.values() for header in field.headers]
+    wanted = set(map(header_form, names))
+    return lambda cells: len(wanted & set(map(header_form, cells)))
 
 
 def _wanted_layer(record: Record, columns: Mapping[Text, Text]) -> Wanted:
@@ -194,9 +197,11 @@ def _with_truncations(names: list[str]) -> list[str]:
     return [*names, *(name[:DBASE_NAME_LENGTH] for name in names)]
 
 
-def warn_of_idle_options(options: ParsedRecord, why: str, faults: Faults) -> None:
+def warn_of_idle_options(
+    options: ParsedRecord, keys: Iterable[str], why: str, faults: Faults
+) -> None:
     """For values that come from no table, and so have no use for a table's options."""
-    for key in ("columns", "decimal", "sheet", "layer", "crs"):
+    for key in keys:
         if key in options:
             faults.warn(options.at(key), f"{key} has no effect, since {why}", f"Remove `{key}`.")
 

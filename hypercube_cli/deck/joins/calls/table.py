@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from hypercube_cli.inputs.columns import value_text
 from hypercube_cli.inputs.delimited import Table
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.large.table import column_blocks, open_table
 from hypercube_cli.inputs.layers.layer import Layer
 from hypercube_cli.inputs.layers.reader import read_layer
-from hypercube_cli.inputs.numbers import number_text
 from hypercube_cli.inputs.source import Location, Source, Text
 from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.inputs.table.row_filter import check_values, column_named, refuse_as_none_left
@@ -128,10 +128,4 @@ def _points(shapes: Any) -> Floats | None:
 def _series(values: Any) -> pl.Series:
     if values.dtype.kind in "iuf":
         return pl.Series(values)
-    return pl.Series(list(map(_text, values.tolist())), dtype=pl.String)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, float):
-        return "" if np.isnan(value) else number_text(value)
-    return "" if value is None else str(value).strip()
+    return pl.Series(list(map(value_text, values.tolist())), dtype=pl.String)

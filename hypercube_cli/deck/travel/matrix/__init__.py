@@ -14,7 +14,7 @@ from hypercube_cli.inputs.large.table import open_table
 from hypercube_cli.inputs.routing_json import is_routing_json
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table.file import TableFile
-from hypercube_cli.inputs.table.rows import table_file, warn_of_idle_options
+from hypercube_cli.inputs.table.rows import READING_OPTIONS, table_file, warn_of_idle_options
 
 __all__ = ["MatrixData", "read_matrix"]
 
@@ -31,7 +31,7 @@ def read_matrix(
     prefix = options.get("origin_prefix") or ""
     places = DeckPlaces(deck, prefix)
     if "file" not in options:
-        warn_of_idle_options(options, "the matrix is written in the deck", faults)
+        warn_of_idle_options(options, READING_OPTIONS, "the matrix is written in the deck", faults)
         _refuse_origins(options, faults)
         matrix = _as_meant(_inline(options, faults), options)
     elif (file := table_file(options)) is None:

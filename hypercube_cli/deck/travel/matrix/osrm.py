@@ -11,7 +11,7 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.routing_json import RoutingTable, read_routing_table
 from hypercube_cli.inputs.source import Location
 from hypercube_cli.inputs.table.file import TableFile
-from hypercube_cli.inputs.table.rows import warn_of_idle_options
+from hypercube_cli.inputs.table.rows import READING_OPTIONS, warn_of_idle_options
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.text import counted, listed
@@ -46,7 +46,7 @@ def read_osrm(
     file: TableFile, options: ParsedRecord, places: DeckPlaces, faults: Faults
 ) -> MatrixData | None:
     """As the file has it, before any `transpose`."""
-    warn_of_idle_options(options, "the matrix is JSON", faults)
+    warn_of_idle_options(options, READING_OPTIONS, "the matrix is JSON", faults)
     wanted = "distances" if options.get("unit") in MILES_PER else "durations"
     table = read_routing_table(file, wanted)
     if options.get("unit", table.unit) != table.unit:

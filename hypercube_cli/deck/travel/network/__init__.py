@@ -1,7 +1,6 @@
 """`travel.network`, from whichever source: its settings, and its `edges` as arrays."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from hypercube_cli.deck.schema.network import CLASS_SPEED_KEYS, EDGE, EDGE_COLUMNS, SETTINGS
@@ -18,15 +17,13 @@ from hypercube_cli.inputs.columns import (
     columns_of_table,
 )
 from hypercube_cli.inputs.diagnostics import Faults, refuse
-from hypercube_cli.inputs.encoding import encoding_of, read_source
+from hypercube_cli.inputs.encoding import encoding_of, first_bytes, read_source
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.inputs.file_formats import SIGNATURE_BYTES
 from hypercube_cli.inputs.layers.reader import read_layer
 from hypercube_cli.inputs.limits import MOST_EDGES
 from hypercube_cli.inputs.osm import osm_format, read_ways
 from hypercube_cli.inputs.source import Location, Source, Text
-from hypercube_cli.inputs.table.file import TableFile
-from hypercube_cli.inputs.table.rows import table_file
+from hypercube_cli.inputs.table.rows import table_file, warn_of_idle_options
 from hypercube_cli.model.frames import WGS84, Frame, fit_degrees, frame_of
 from hypercube_cli.reference_systems import is_same, known_frame
 
@@ -52,7 +49,7 @@ def read_network(given: Text | ParsedRecord, faults: Faults) -> ParsedRecord | N
         return None
     edges = _with_crs(edges, network, faults)
     if not isinstance(edges.node_ids, list):
-        _warn_of_idle(network, ("nodes",), "the roads join where they meet", faults)
+        warn_of_idle_options(network, ("nodes",), "the roads join where they meet", faults)
     elif "nodes" in network:
         edges = with_node_table(edges, network, faults)
     if faults.count == before:
@@ -90,7 +87,7 @@ def _is_faulty(value: Any) -> bool:
 
 
 def _written(network: ParsedRecord, faults: Faults) -> Edges:
-    _warn_of_idle(network, _TABLE_OPTIONS, "the edges are written in the deck", faults)
+    warn_of_idle_options(network, _TABLE_OPTIONS, "the edges are written in the deck", faults)
     columns = columns_of_records(network["edges"], EDGE, network.location)
     _warn_of_idle_units(network, columns, faults)
     return table_edges(columns, network, faults)
@@ -99,17 +96,17 @@ def _written(network: ParsedRecord, faults: Faults) -> Edges:
 def _from_file(network: ParsedRecord, faults: Faults) -> Edges | None:
     file = table_file(network)
     assert file is not None
-    head = _head(file)
+    head = first_bytes(file.path)
     if format := osm_format(file.path, head):
         idle = (*_TABLE_OPTIONS, *_UNITS, "directed")
-        _warn_of_idle(network, idle, "the file is an OpenStreetMap extract", faults)
+        warn_of_idle_options(network, idle, "the file is an OpenStreetMap extract", faults)
         return extract_edges(read_ways(file.path, format), Location(Source(file.path)))
     if "<graphml" in head.decode(encoding_of(head), "replace"):
-        _warn_of_idle(
+        warn_of_idle_options(
             network, (*_TABLE_OPTIONS, "time_unit", "cost_unit"), "the file is GraphML", faults
         )
         if network.get("unit", "m") != "m":
-            _warn_of_idle(network, ("unit",), "GraphML's lengths are in metres", faults)
+            warn_of_idle_options(network, ("unit",), "GraphML's lengths are in metres", faults)
         source = read_source(file.path, file.named_at)
         for part in ("edge", "node"):
             _check_size(source.text.count(f"<{part} "), part, Location(source))
@@ -133,17 +130,6 @@ def _from_file(network: ParsedRecord, faults: Faults) -> Edges | None:
     return replace(edges, crs=layer.source.crs or (WGS84 if in_degrees else None))
 
 
-def _head(file: TableFile) -> bytes:
-    """Nothing for a folder, a pipe or a missing file, which the other readers see to."""
-    try:
-        if not Path(file.path).is_file():
-            return b""
-        with open(file.path, "rb") as opened:
-            return opened.read(SIGNATURE_BYTES)
-    except (OSError, ValueError):
-        return b""
-
-
 def _with_crs(edges: Edges, network: ParsedRecord, faults: Faults) -> Edges:
     named = known_frame(network.get("crs"), network.at("crs"), faults)
     if named is None:
@@ -153,7 +139,7 @@ def _with_crs(edges: Edges, network: ParsedRecord, faults: Faults) -> Edges:
         problem = f"crs is {network['crs']}, but the file declares {own.name}"
         faults.error(network.at("crs"), problem, "Remove `crs`: the file's own system is used.")
     if not edges.is_drawn and "nodes" not in network:
-        _warn_of_idle(network, ("crs",), "the network has no coordinates", faults)
+        warn_of_idle_options(network, ("crs",), "the network has no coordinates", faults)
         return edges
     return replace(edges, crs=str(network["crs"]))
 
@@ -170,9 +156,3 @@ def _warn_of_idle_units(network: ParsedRecord, columns: KeyedColumns, faults: Fa
             problem = f"{key} has no effect, since no column holds {column}"
             cure = f"Add `columns: {{{column}: HEADER}}` beside it, or remove it."
             faults.warn(network.at(key), problem, cure)
-
-
-def _warn_of_idle(network: ParsedRecord, keys: tuple[str, ...], why: str, faults: Faults) -> None:
-    for key in keys:
-        if key in network:
-            faults.warn(network.at(key), f"{key} has no effect, since {why}", f"Remove `{key}`.")

@@ -38,7 +38,7 @@ def check_travel(deck: ParsedRecord, names: Names, faults: Faults) -> None:
     elif policy in ("SCM", "MCM") and names.atoms is not None:
         _check_centres(deck, names, policy, faults)
     if travel.get("coordinates") == "lonlat":
-        check_degrees([*rows_of(deck, "atoms"), *rows_of(deck, "sites")], faults)
+        check_degrees(needers, faults)
     elif travel.get("crs"):
         _check_on_earth(deck, faults)
     seen: dict[tuple[str, str], ParsedRecord] = {}
