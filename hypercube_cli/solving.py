@@ -14,6 +14,10 @@ from hypercube_cli.util.front_end import front_end, option
 
 
 def solve_study(study: Study, options: SolveOptions | None = None) -> RunResult:
+    """Return the measures of one run, by the study's own solver.
+
+    Raises `NoResultError` if memory runs out.
+    """
     options = options or SolveOptions(progress=front_end().progress)
     try:
         if study.solver != "simulation":
@@ -29,13 +33,14 @@ def solve_study(study: Study, options: SolveOptions | None = None) -> RunResult:
 
 
 def with_seed(study: Study, seed: int | None) -> Study:
+    """Return the study with this seed for its simulation, or unchanged if the seed is None."""
     if seed is None:
         return study
     return replace(study, simulation=replace(study.simulation, seed=int(seed)))
 
 
 def check_keeps_up(study: Study) -> None:
-    """Refuse, as a run would, a fleet that falls behind once calls wait."""
+    """Raise `NoResultError`, as a run would, if a fleet falls behind once calls wait."""
     if not study.queues:
         return
     require_tables(study)
@@ -52,7 +57,10 @@ def check_keeps_up(study: Study) -> None:
 
 
 def preview(study: Study) -> tuple[int, str]:
-    """The number of states of the exact model, and the method that a run would use."""
+    """Return the number of states of the exact model, and the method that a run would use.
+
+    With real service the states are those of the largest part.
+    """
     from hypercube_cli.solvers.service import most_states
 
     require_tables(study)

@@ -13,10 +13,11 @@ from hypercube_cli.model.study import District, Unit
 def nearest_districts(
     geography: Geography, units: Sequence[Unit]
 ) -> tuple[tuple[Unit, ...], tuple[District, ...]]:
-    """Give each atom to its nearest unit. Units at one place share a district named after it.
+    """Return the units with districts assigned, and the districts, each atom in the nearest's.
 
-    A patrolling unit's district bears the unit's id. An atom that is as near to two goes to the
-    name that sorts first, so that the order of the deck does not matter.
+    Units at one place share a district named after the place. A patrolling unit's district bears
+    the unit's id. An atom that is equally near to two districts goes to the name that sorts first,
+    so that the order of the deck does not matter.
     """
     stations = {geography.place_ids[unit.places[0]] for unit in units if not unit.patrols}
 

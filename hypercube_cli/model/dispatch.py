@@ -31,14 +31,21 @@ class Ranking:
 
 
 def ranking_of(tiers: Ints) -> Ranking:
-    """From [atom, unit]: lower goes first, and equals tie. The numbers need not be consecutive."""
+    """Return the preference lists for tiers [atom, unit].
+
+    A lower tier goes first, and equal tiers tie. The numbers need not be consecutive.
+    """
     order = np.argsort(tiers, axis=1, kind="stable").astype(np.int32)
     opens_tier = np.diff(np.take_along_axis(tiers, order, 1), prepend=-1) != 0
     return Ranking(order, opens_tier, (tiers != BARRED).sum(axis=1))
 
 
 def rank_units(study: Study, *, with_bars: bool = True) -> Ranking:
-    """Explicit preferences first, then the district's own units if asked, then the policy."""
+    """Return each atom's preference list.
+
+    Listed preferences come first, then the district's own units if the deck asks for that, and then
+    the rest by the policy's cost. Without `with_bars`, barred units are ranked like any other.
+    """
     cost = policy_cost(study)
     precedence = precedence_of(study, with_bars=with_bars)
     order = np.empty(cost.shape, np.int32)
@@ -56,7 +63,11 @@ def rank_units(study: Study, *, with_bars: bool = True) -> Ranking:
 
 
 def precedence_of(study: Study, *, with_bars: bool = True) -> Ints:
-    """[atom, unit]: lower goes first whatever the cost; negative for listed preferences."""
+    """Return [atom, unit]: a rank that overrides the policy's cost, with the lowest first.
+
+    It is negative for listed preferences, 1 outside the unit's district under `district_first`,
+    BARRED where the unit may not go, and otherwise 0.
+    """
     precedence = np.zeros(study.in_district.shape, np.int16)
     if study.dispatch.district_first:
         precedence[~study.in_district] = 1
@@ -70,13 +81,17 @@ def precedence_of(study: Study, *, with_bars: bool = True) -> Ints:
 
 
 def policy_cost(study: Study) -> Floats:
-    """[atom, unit]: the dispatcher's estimate of the trip, and any turnout beyond the quickest."""
+    """Return [atom, unit]: the minutes by which the dispatcher compares units.
+
+    They are the policy's estimate of the trip, plus the unit's turnout beyond that of the quickest
+    unit.
+    """
     trips, turnout = _estimated_trips(study), study.unit_turnout
     return trips + (turnout - turnout.min()) if np.ptp(turnout) else trips
 
 
 def _estimated_trips(study: Study) -> Floats:
-    """Dupre 1988, glossary."""
+    """[atom, unit]: the trip as each policy estimates it (Dupre 1988, glossary)."""
     policy = study.dispatch.policy
     if policy == "EMCM":
         return study.unit_minutes
@@ -101,7 +116,11 @@ def _district_means(study: Study, by_atom: Floats) -> Floats:
 
 
 def find_pools(study: Study, tiers: Ints) -> Ints:
-    """[unit]: its pool, numbered in order of first appearance. `tiers` is [atom, unit]."""
+    """Return [unit]: its pool, numbered in order of first appearance.
+
+    A pool is a set of units that cannot be told apart: they have one service time, and tie for
+    every atom. `tiers` is [atom, unit].
+    """
     numbers: dict[tuple[str, bytes], int] = {}
     keys = (
         (f"{rate:.12e}", column.tobytes())

@@ -7,7 +7,10 @@ from hypercube_cli.util.arrays import Floats
 
 
 def draw(duration: Duration, rng: np.random.Generator, count: int) -> Floats:
-    """Minutes; or, for a duration without its own mean, multiples with a mean of one."""
+    """Return `count` random lengths in minutes.
+
+    A duration without its own mean gives multiples with a mean of one instead.
+    """
     if duration.distribution == "exponential":
         multiples = rng.standard_exponential(count)
     elif duration.distribution == "erlang":

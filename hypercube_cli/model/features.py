@@ -297,13 +297,14 @@ FEATURES = (
 
 
 def check_features(study: Study, reader: Reader) -> None:
+    """Raise `ContentError` for the first feature of the study that this reader refuses."""
     for feature in FEATURES:
         if feature.use_by(reader) is Use.REFUSES and (keys := feature.keys_in(study)):
             raise ContentError(feature.says[reader], feature.cure, keys[0].partition(".")[0])
 
 
 def notes_on_features(study: Study, reader: Reader) -> list[Note]:
-    """What the reader leaves out of this study."""
+    """Return notes on the features of the study that this reader leaves out."""
     own, listed = [], []
     for feature in FEATURES:
         if feature.use_by(reader) is Use.NOTES and (keys := feature.keys_in(study)):

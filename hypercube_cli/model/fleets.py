@@ -24,16 +24,21 @@ class Stream:
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
+    """Units that answer the same calls, and so form one hypercube."""
+
     kind: str  # `any` if it is all of the units
     members: Ints
 
     def places_at(self, call: CallType) -> list[int]:
-        """The places in the call's `needs` that it fills."""
+        """Return the positions in the call's `needs` that this fleet's units fill."""
         return [at for at, need in enumerate(call.needs) if self.kind in (need, ANY_KIND)]
 
 
 def fleets_of(study: Study) -> list[Fleet]:
-    """Each kind is a fleet, unless some call takes any unit."""
+    """Return a fleet for each kind, or a single fleet of all units if any call takes any unit.
+
+    A deck without call types has a single fleet too.
+    """
     needed = {kind for call in study.call_types for kind in call.needs}
     if not needed or ANY_KIND in needed:
         return [Fleet(ANY_KIND, np.arange(len(study.units)))]
@@ -42,6 +47,7 @@ def fleets_of(study: Study) -> list[Fleet]:
 
 
 def streams_of(study: Study) -> list[Stream]:
+    """Return a stream for each pair of call type and priority. Their shares sum to one."""
     types, classes = study.call_types or (EVERY_CALL,), study.priorities or (Priority("", 1.0),)
     return [
         Stream(
@@ -58,18 +64,19 @@ def streams_of(study: Study) -> list[Stream]:
 
 
 def has_separate_fleets(study: Study) -> bool:
+    """Return whether there are several kinds of unit, and every call names the kinds it needs."""
     return len(fleets_of(study)) > 1
 
 
 def call_places(study: Study) -> Floats:
-    """[atom]: its share of the calls, of every type."""
+    """Return [atom]: its share of the calls of every type. The shares sum to one."""
     if all(call.places is None for call in study.call_types):
         return study.geography.call_share
     return np.sum([stream.share * stream.places for stream in streams_of(study)], axis=0)
 
 
 def calls_needing(study: Study, kind: str) -> Floats:
-    """[atom]: the share of all calls that arise there, and need this kind or take any."""
+    """Return [atom]: the share of all calls that arise there and need this kind or any unit."""
     if not study.call_types:
         return study.geography.call_share
     own = (s.share * s.places for s in streams_of(study) if {kind, ANY_KIND} & set(s.call.needs))
@@ -77,7 +84,10 @@ def calls_needing(study: Study, kind: str) -> Floats:
 
 
 def of_kind(study: Study, kind: str) -> Study:
-    """One of several separate fleets, with only its own calls, work, districts and lists."""
+    """Return the study of one kind alone, with only its own calls, work, districts and lists.
+
+    Assumes that the study has separate fleets.
+    """
     members = [at for at, unit in enumerate(study.units) if unit.kind == kind]
     held = sorted({study.units[at].district for at in members} - {NO_DISTRICT})
     district_of = {old: new for new, old in enumerate(held)} | {NO_DISTRICT: NO_DISTRICT}

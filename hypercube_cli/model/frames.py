@@ -28,13 +28,13 @@ class Frame:
 
     @property
     def name(self) -> str:
-        """For a message."""
+        """The frame in words, for a message."""
         if self.unit == LONLAT and not self.crs:
             return "longitude and latitude"
         return system(self.crs).name if self.crs else f"plain {self.unit or 'coordinates'}"
 
     def restated(self, points: Floats, other: "Frame") -> Floats:
-        """[point, 2] in the other frame; infinite for a point that it cannot hold."""
+        """Return points [point, 2] in the other frame; infinite where it cannot hold a point."""
         if self == other:
             return points
         if self.crs and other.crs and self.crs != other.crs:
@@ -61,7 +61,10 @@ DEGREES = Frame(LONLAT)
 
 @cache
 def frame_of(crs: str) -> Frame:
-    """A system in its own unit, under its shortest name. A local grid has only a unit."""
+    """Return the frame of a reference system, in its own unit and under its shortest name.
+
+    A local grid gets a unit but no system.
+    """
     found = system(crs)
     code = found.to_authority(min_confidence=90)
     name = ":".join(code) if code else found.to_wkt()
@@ -74,7 +77,10 @@ def frame_of(crs: str) -> Frame:
 
 @cache
 def system(crs: str) -> Any:
-    """The horizontal part of a reference system. Raises ValueError for one that is not known."""
+    """Return the horizontal part of a reference system, as pyproj's CRS.
+
+    Raises ValueError if the system is not known.
+    """
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
@@ -85,7 +91,7 @@ def system(crs: str) -> Any:
 
 
 def fit_degrees(points: Floats) -> bool:
-    """Whether the points could all be longitudes and latitudes. Blanks are passed over."""
+    """Return whether the points could all be longitudes and latitudes. NaN is passed over."""
     return not (np.abs(points) > (180, 90)).any()
 
 
@@ -119,10 +125,10 @@ class Projection:
         self._project: Any = Proj(proj="aeqd", lon_0=east, lat_0=north, ellps="WGS84")
 
     def miles(self, lonlat: Floats) -> Floats:
-        """[point, 2]."""
+        """Return [point, 2]: miles east and north of the centre."""
         miles = np.stack(self._project(*lonlat.T), axis=1) / METRES_PER_MILE
         return np.where(np.isnan(lonlat), np.nan, miles)
 
     def lonlat(self, miles: Floats) -> Floats:
-        """The way back."""
+        """Return [point, 2]: longitude and latitude, from miles east and north of the centre."""
         return np.stack(self._project(*(miles * METRES_PER_MILE).T, inverse=True), axis=1)

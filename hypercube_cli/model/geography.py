@@ -40,13 +40,16 @@ class Geography:
         return self.place_ids[: self.atom_count]
 
     def minutes_from(self, origins: Ints) -> Floats:
-        """τ as [origin, atom]."""
+        """Return [origin, atom]: the minutes of travel τ from these places, NaN where unknown."""
         return self.travel.minutes(origins, np.arange(self.atom_count))
 
     def trips_from(
         self, places: Ints, weights: Floats, progress: Progress = silent
     ) -> Iterator[tuple[Floats, Floats]]:
-        """Weights [origin] and τ [origin, atom], a slab at a time to keep memory flat."""
+        """Yield weights [origin] and minutes [origin, atom], a few origins at a time.
+
+        That keeps memory flat however many places there are.
+        """
         for rows in slabs(len(places), self.atom_count):
             progress("summing trips", rows.start / len(places))
             yield weights[rows], self.minutes_from(places[rows])
@@ -54,21 +57,28 @@ class Geography:
     def mean_minutes_from(
         self, places: Ints, weights: Floats, progress: Progress = silent
     ) -> Floats:
-        """Σ_i weight_i τ_ik as [atom]."""
+        """Return [atom]: the weighted sum of the minutes from these places, Σ_i weight_i τ_ik."""
         total = np.zeros(self.atom_count)
         for weight, minutes in self.trips_from(places, weights, progress):
             total += weight @ minutes
         return total
 
     def job_ends(self, weights: Floats) -> tuple[Ints, Floats]:
-        """The places that trips to queued calls start from, and their weights, from [place]."""
+        """Return the places where trips to queued calls start, and their weights.
+
+        `weights` is [place]: the share of jobs that end there. Stand-ins replace the places if
+        there are any.
+        """
         if self.stand_ins is not None:
             weights = np.bincount(self.stand_ins[: len(weights)], weights).astype(float)
         places = np.flatnonzero(weights)
         return places, weights[places]
 
     def minutes_from_last_call(self, progress: Progress = silent) -> Floats:
-        """Σ_i f_i τ_ik as [atom]: the trip of a unit that comes straight from another call."""
+        """Return [atom]: the mean minutes of a unit that comes straight from another call.
+
+        That is Σ_i f_i τ_ik, with f the atoms' shares of the calls.
+        """
         if not self._last_call:
             self._last_call.append(
                 self._rectilinear_mean()
@@ -87,7 +97,7 @@ class Geography:
         )
 
     def _rectilinear_mean(self) -> Floats:
-        """The same sum in K log K steps: each axis is a running sum over the sorted atoms."""
+        """`minutes_from_last_call` in K log K steps, by running sums along each axis."""
         assert self.plane is not None
         assert isinstance(self.plane.pace, Speed)
         speeds = (self.plane.pace.east_west_mph, self.plane.pace.north_south_mph)

@@ -11,23 +11,29 @@ from hypercube_cli.util.arrays import Floats, shares
 
 @dataclass(frozen=True)
 class Hospital:
+    """A place that patients are taken to."""
+
     place: int
     share: float | None = None  # of all patients, wherever they are; None takes those nearest it
     handover: Duration | None = None  # in place of the call type's
 
 
 def minutes_to_hospitals(geography: Geography, hospitals: tuple[Hospital, ...]) -> Floats:
-    """[atom, hospital]. Where only the trip from a hospital is known, it serves both ways."""
+    """Return [atom, hospital]: the minutes of the drive, before any unit's speed factor.
+
+    Where only the trip from a hospital is known, that trip serves both ways.
+    """
     places = np.array([hospital.place for hospital in hospitals])
     there = geography.travel.minutes(np.arange(geography.atom_count), places)
     return np.where(np.isfinite(there), there, geography.minutes_from(places).T)
 
 
 def destinations(hospitals: tuple[Hospital, ...], transport: Transport, minutes: Floats) -> Floats:
-    """[atom, hospital]: each one's share of an atom's patients, from `minutes_to_hospitals`.
+    """Return [atom, hospital]: the hospital's share of the atom's patients.
 
-    Hospitals with a share take that much, and the rest go to the nearest that has none. If there is
-    no such hospital, the shares are relative weights.
+    A hospital with a `share` receives that share. The rest go to the nearest hospital without a
+    `share`. If every hospital has a `share`, the shares are relative weights. `minutes` is from
+    `minutes_to_hospitals`.
     """
     takes = np.array([not transport.to or hospital.place in transport.to for hospital in hospitals])
     listed = takes * np.array([hospital.share or 0.0 for hospital in hospitals])

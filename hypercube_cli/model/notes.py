@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class NoteKind(Enum):
+    """Why a note was made."""
+
     LEFT_OUT = auto()  # the figures pass over something that the deck says
     ASSUMED = auto()  # the figures rest on something that the deck does not say
     UNSETTLED = auto()  # the waits may have no steady state, or the run was too short to reach it
@@ -14,5 +16,7 @@ class NoteKind(Enum):
 
 
 class Note(NamedTuple):
+    """A remark for the reader of a report, in whole sentences."""
+
     kind: NoteKind
     text: str

@@ -10,23 +10,25 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.clock import WEEK_HOURS, WEEKDAYS
 
-# A day that changes more often than this is reported in blocks of equal length.
+# A day with more than MOST_SPANS changes is reported in blocks of BLOCK_HOURS instead.
 MOST_SPANS, BLOCK_HOURS = 8, 4
 
 
 class Period(NamedTuple):
+    """Some hours of the week that a report shows as one row."""
+
     name: str
     hours: Ints  # of the week, from Monday 00:00
 
 
 def hourly_rates(study: Study) -> Floats:
-    """[hour]: the call rate as a multiple of the week's mean."""
+    """Return [hour of the week]: the call rate as a multiple of the week's mean."""
     profile = np.array(study.week_profile or np.ones(WEEK_HOURS))
     return profile / profile.mean()
 
 
 def on_duty(study: Study) -> Flags:
-    """[hour, unit]."""
+    """Return [hour of the week, unit]: whether the unit is on duty."""
     present = np.ones((WEEK_HOURS, len(study.units)), bool)
     for column, unit in zip(present.T, study.units, strict=True):
         if unit.duty is not None:
@@ -35,7 +37,11 @@ def on_duty(study: Study) -> Flags:
 
 
 def reported_periods(study: Study) -> list[Period]:
-    """None if every hour is alike. Otherwise spans of the day, for weekdays and the weekend."""
+    """Return the spans of the day within which call rates and shifts stay the same.
+
+    Weekdays and the weekend get separate spans if any day differs. The list is empty if every hour
+    is alike.
+    """
     week = np.column_stack([hourly_rates(study), on_duty(study)])
     if (week == week[0]).all():
         return []
@@ -58,10 +64,11 @@ def reported_periods(study: Study) -> list[Period]:
 
 
 def hour_name(hour: int) -> str:
+    """Return the weekday and time of an hour of the week, counted from Monday 00:00."""
     return f"{WEEKDAYS[hour // 24]} {hour % 24:02d}:00"
 
 
 def minutes_in_each_hour(until: float) -> Floats:
-    """[hour of the week]: how long it has lasted in all, from the first Monday."""
+    """Return [hour of the week]: the minutes spent in it from Monday 00:00 to minute `until`."""
     weeks, rest = divmod(until, WEEK_MINUTES)
     return 60 * weeks + np.clip(rest - 60.0 * np.arange(WEEK_HOURS), 0, 60)

@@ -10,6 +10,8 @@ from hypercube_cli.util.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Polylines:
+    """Lines whose points lie end to end in one array, in the order of the lines."""
+
     points: Floats  # [point, 2]
     counts: Ints  # [line]: how many points it has, which is none if its course is not known
 
@@ -31,7 +33,7 @@ class Polylines:
 
     @property
     def line_of(self) -> Ints:
-        """[point]."""
+        """[point]: the line that it belongs to."""
         return np.repeat(np.arange(len(self.counts)), self.counts)
 
     def tips(self) -> tuple[Floats, Floats]:
@@ -56,14 +58,14 @@ class Polylines:
         return self.runs(self.firsts[lines], self.counts[lines], turned)
 
     def runs(self, firsts: Ints, counts: Ints, turned: Any = False) -> "Polylines":
-        """New lines, each of so many consecutive points."""
+        """Return new lines, each of `counts` consecutive points from its index in `firsts`."""
         along = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         backward = np.repeat(np.broadcast_to(turned, counts.shape), counts)
         along = np.where(backward, np.repeat(counts, counts) - 1 - along, along)
         return Polylines(self.points[np.repeat(firsts, counts) + along], counts)
 
     def filled_from(self, others: "Polylines") -> "Polylines":
-        """Each line that has no points takes those of the other."""
+        """Return these lines, with each that has no points replaced by its match in `others`."""
         both = Polylines(np.r_[self.points, others.points], np.r_[self.counts, others.counts])
         lines = np.arange(len(self.counts))
         return both.take(np.where(self.counts > 0, lines, lines + len(lines)))

@@ -21,7 +21,10 @@ class Paths:
     _rows: dict[int, Floats] = field(default_factory=dict)
 
     def between(self, origins: Ints, destinations: Ints) -> Floats:
-        """From many places to a few, such as hospitals, the search starts at the few."""
+        """Return [origin, destination]: the shortest path in the graph's measure, or NaN.
+
+        From many places to a few, such as hospitals, the search runs backward from the few.
+        """
         unknown = sum(node not in self._rows for node in self.node_of[origins].tolist())
         if unknown > 2 * len(destinations):
             return self._backward._from_each(destinations, origins).T
@@ -50,7 +53,7 @@ class Paths:
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """Time is that of the quickest path, or else the pace's for the shortest one."""
+    """Travel on a network: by the quickest path, or else by the shortest at the deck's pace."""
 
     quickest: Paths | None  # in minutes; None if the edges have only lengths
     shortest: Paths | None  # in miles; None unless every edge has a length
@@ -62,7 +65,7 @@ class Roads:
 
     @property
     def paths(self) -> Paths:
-        """Those that set the times."""
+        """The paths that set the travel times."""
         paths = self.quickest or self.shortest
         assert paths is not None
         return paths
@@ -78,7 +81,10 @@ class Roads:
 
 
 def road_graph(starts: Ints, ends: Ints, lengths: Floats, oneway: Flags, nodes: int) -> Any:
-    """Of parallel edges only the shortest is kept, since a sparse matrix would add them up."""
+    """Return the edges' lengths as a sparse matrix [from node, to node].
+
+    Of parallel edges only the shortest is kept, since a sparse matrix would add them up.
+    """
     from scipy.sparse import csr_array
 
     back = ~oneway

@@ -10,7 +10,10 @@ from hypercube_cli.util.arrays import Floats, ratio
 
 @dataclass(frozen=True)
 class Scatter:
-    """sd² = minutes² + (cv × the mean)². A time whose mean is zero is always zero."""
+    """The spread of a time about its mean: sd² = minutes² + (cv × the mean)².
+
+    A time whose mean is zero is always zero.
+    """
 
     minutes: float = 0.0
     cv: float = 0.0

@@ -19,6 +19,11 @@ SPECK_MILES = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
+    """The places' coordinates and the atoms' outlines, as the deck gave them.
+
+    Its *plane* is where maps are drawn and shapes are measured; `flat` puts points on it.
+    """
+
     xy: Floats  # [place, 2], NaN for a site without coordinates
     unit: str | None  # None if the deck does not say
     crs: str | None
@@ -39,13 +44,13 @@ class Drawing:
         return frame.restated(points, self.frame) * MILES_PER.get(self.unit or "", 1.0)
 
     def unflat(self, points: Floats) -> Floats:
-        """Points of that plane, in the drawing's frame."""
+        """Return points of the plane in the drawing's own frame. It undoes `flat`."""
         if self._ground is not None:
             return DEGREES.restated(self._ground.lonlat(points), self.frame)
         return points / MILES_PER.get(self.unit or "", 1.0)
 
     def centre(self, shares: Mapping[int, float]) -> Floats:
-        """On that plane, the weighted centre of some places. NaN if all of them are strays."""
+        """Return the weighted centre of some places on the plane, or NaN if all are strays."""
         places = [place for place, share in shares.items() if share and not self.strays[place]]
         if not places:
             return np.full(2, np.nan)
@@ -70,7 +75,7 @@ class Drawing:
 
     @cached_property
     def _ground(self) -> Projection | None:
-        """None where the coordinates already are distances on the ground."""
+        """The projection to miles, or None if the coordinates need none."""
         if not self.frame.is_on_earth:
             return None
         held = self.xy[~self.strays & ~np.isnan(self.xy).any(axis=1)]
@@ -87,7 +92,7 @@ class Drawing:
 
     @cached_property
     def flat_outlines(self) -> Any:
-        """[atom]: Shapely polygons on that plane, None for an atom without an outline."""
+        """[atom]: Shapely polygons on the plane, None for an atom without an outline."""
         import shapely
 
         shapes = shapely.transform(shapely.from_wkt(self.outlines), self.flat)
@@ -123,7 +128,8 @@ def _nearest_ground(points: Floats) -> Any:
         return shapely.buffer(shapely.points(points), 0.5)
     gaps = KDTree(spots).query(spots, k=min(5, len(spots)))[0][:, -1]
     reach = np.minimum(gaps, 3 * np.median(gaps)) * 0.75
-    # GEOS can tangle the cells of points on one circle, as on a grid. A hair parts them.
+    # GEOS can tangle the cells of points on one circle, as on a grid. A tiny random shift prevents
+    # it.
     hair = 1e-6 * np.median(gaps) * np.random.default_rng(0).uniform(-1, 1, spots.shape)
     cloud = shapely.multipoints(spots + hair)
     frame = shapely.buffer(shapely.envelope(cloud), 2 * reach.max())

@@ -14,6 +14,8 @@ WEEK_MINUTES = 7 * DAY_MINUTES
 
 @dataclass(frozen=True)
 class Duration:
+    """A random length of time."""
+
     distribution: str = "exponential"
     minutes: float | None = None  # the mean; None is that of the unit that serves
     cv: float = 1.0  # lognormal: standard deviation over mean
@@ -33,6 +35,8 @@ class Transport:
 
 @dataclass(frozen=True, eq=False)
 class CallType:
+    """A sort of call: its share of all calls, the units that it needs, and for how long."""
+
     name: str
     share: float
     needs: tuple[str, ...] = (ANY_KIND,)  # a kind for each unit
@@ -50,6 +54,8 @@ class CallType:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
+    """A log's calls, which the simulator takes in place of random calls."""
+
     start: float  # seconds since 1970 of minute 0, a Monday's midnight
     minutes: Floats  # [call], in order
     atom: Ints
@@ -63,12 +69,16 @@ class Replay:
 
 @dataclass(frozen=True)
 class Relocation:
+    """The rule for moving companies into empty houses (Walker 1979)."""
+
     closest: int = 2  # the houses in a response neighbourhood
     minutes: float = 60.0  # the length of a job that leaves a house empty
 
 
 @dataclass(frozen=True)
 class Break:
+    """A unit's daily break, with its start and its length in minutes."""
+
     unit: int
     minute_of_day: float
     minutes: float
@@ -76,6 +86,8 @@ class Break:
 
 @dataclass(frozen=True)
 class OtherWork:
+    """Work that is not a call, and takes a unit out of service."""
+
     per_hour: float = 0.0  # of idle time
     minutes: float = 0.0  # the mean
     share: float = 0.0  # of time on duty, in place of `per_hour`
@@ -87,6 +99,8 @@ class OtherWork:
 
 @dataclass(frozen=True)
 class SimulationSettings:
+    """The deck's `simulation` section. A length or count that is None is chosen by the run."""
+
     service: Duration = Duration()
     call_types: tuple[CallType, ...] = ()
     busy_includes: frozenset[str] | None = None  # None: travel, wherever the time is on scene

@@ -46,7 +46,10 @@ class Pieces(NamedTuple):
 
 
 def part_sizes(plan: StreetPlan) -> tuple[Flags, Ints]:
-    """[edge]: whether it is in the main strongly connected part, and the edges in its own part."""
+    """Return two arrays [edge]: whether it is in the main part, and the size of its own part.
+
+    A part is a strongly connected set of edges, and its size is their number.
+    """
     from scipy.sparse.csgraph import connected_components
 
     ones = np.ones(len(plan.starts))
@@ -61,9 +64,10 @@ def part_sizes(plan: StreetPlan) -> tuple[Flags, Ints]:
 
 
 def find_spots(plan: StreetPlan, points: Floats, near_miles: float) -> tuple[Spots, Flags]:
-    """Each place's spot, and the edges of the main part.
+    """Return where each point meets the roads, and [edge]: whether it is in the main part.
 
-    A place far from that part stays on a sizeable other one that it is near. Moving it across
+    A point more than `near_miles` from the main part stays on another part that is within
+    `near_miles`, if that part has SIZEABLE_PART of the main part's edges. Moving the point across
     would hide that no road joins the two.
     """
     is_main, sizes = part_sizes(plan)
@@ -133,7 +137,10 @@ def _nearest(plan: StreetPlan, allowed: Flags, points: Floats) -> Spots:
 
 
 def cut_edges(plan: StreetPlan, points: Floats, spots: Spots) -> Pieces:
-    """Each spot along an edge becomes a node. The whole edges stay, for trips that pass by."""
+    """Return the network with a new node at each spot that lies along an edge.
+
+    The whole edges stay too, for trips that pass by.
+    """
     import shapely
 
     node_of, node_count = spots.node.copy(), len(plan.node_xy)

@@ -29,6 +29,7 @@ class Speed:
         return miles * (30 / self.east_west_mph + 30 / self.north_south_mph)
 
     def miles(self, minutes: float) -> float:
+        """Return the distance of no particular direction that takes this many minutes."""
         return minutes / float(self.minutes(np.ones(1))[0])
 
 

@@ -10,13 +10,15 @@ MOST_EXACT_WORK = 2e8
 
 
 def are_needed(origins: int, arcs: int) -> bool:
+    """Return whether paths from this many origins, over this many arcs, would take too long."""
     return origins > 2 * STAND_INS and origins * arcs > MOST_EXACT_WORK
 
 
 def stand_ins(points: Floats, calls: Floats) -> Ints:
-    """[atom]: the atom that stands for it, which is the one at the middle of its group's calls.
+    """Return [atom]: the atom that stands for it, of which there are at most STAND_INS.
 
-    The group whose calls are most spread out is halved, again and again.
+    The atoms with calls start as one group. The group whose calls are most spread out is halved,
+    again and again. The atom nearest the centre of a group's calls stands for the group.
     """
     from scipy.spatial import KDTree
 

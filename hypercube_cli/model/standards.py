@@ -13,7 +13,10 @@ ROUNDING = 1e-9
 
 @dataclass(frozen=True, kw_only=True)
 class Line:
-    """The words of `kinds`, `types` and `priorities` may be patterns. None of them selects all."""
+    """One requirement of a standard: which calls, which interval, and how many minutes.
+
+    `kinds`, `types` and `priorities` may hold patterns. An empty one of these selects every call.
+    """
 
     id: str
     interval: str
@@ -24,11 +27,13 @@ class Line:
     types: tuple[str, ...] = ()
     priorities: tuple[str, ...] = ()
     arrival: int | str = 1  # the place in the order of arrival, or LAST
-    people: float | None = None  # in place of that
+    people: float | None = None  # in place of `arrival`: the people who must be on scene
 
 
 @dataclass(frozen=True)
 class Standard:
+    """The lines that a service is judged by."""
+
     lines: tuple[Line, ...]
     title: str = ""
     crews: Mapping[str, float] = field(default_factory=dict)  # by a pattern of kinds or units

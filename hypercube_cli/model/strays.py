@@ -5,15 +5,15 @@ import numpy as np
 from hypercube_cli.util.arrays import Flags, Floats
 
 EARTH_MILES = 3958.8
-# Going out from the middle, the region ends at the first gap that is both so wide...
+# Going out from the middle, the region ends at the first gap that is wider than GAP_MILES...
 GAP_MILES = 60
-# ...and so many times the distance come so far. A thinly settled county has no such gap.
+# ...and GAP_RATIO times the distance come so far. A thinly settled county has no such gap.
 GAP_RATIO = 3
 MOST_TRIED_AS_MIDDLE = 200
 
 
 def on_globe(lonlat: Floats) -> Floats:
-    """[point, 3] in miles, so that the date line parts nothing."""
+    """Return [point, 3]: miles from the earth's centre, so that the date line parts nothing."""
     with np.errstate(invalid="ignore"):
         longitude, latitude = np.radians(lonlat).T
         across = np.cos(latitude)
@@ -23,7 +23,10 @@ def on_globe(lonlat: Floats) -> Floats:
 
 
 def strays_among(miles: Floats, anchors: Flags) -> Flags:
-    """[point]: whether it is out beyond the region in which at least half of the anchors lie."""
+    """Return [point]: whether it lies beyond the region that holds at least half of the anchors.
+
+    `miles` is [point, axis], and the anchors are the points that may define the region.
+    """
     known = np.isfinite(miles).all(axis=1)
     held = miles[anchors & known]
     if not len(held):

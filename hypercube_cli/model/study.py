@@ -31,6 +31,8 @@ PARTIAL_BACKUP = (
 
 @dataclass(frozen=True)
 class Unit:
+    """One vehicle and its crew: where it waits, how long it serves, and when it is on duty."""
+
     id: str
     places: tuple[int, ...]  # where it waits
     shares: tuple[float, ...]  # l: the share of its idle time at each of them
@@ -53,12 +55,16 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class District:
+    """A named set of atoms. Districts may overlap."""
+
     id: str
     atoms: Ints
 
 
 @dataclass(frozen=True)
 class Dispatch:
+    """The deck's rules for choosing which unit goes."""
+
     policy: str = "EMCM"
     district_first: bool = False
     # For an atom, groups of tied units, best first. Other units follow by policy.
@@ -81,11 +87,13 @@ class Dispatch:
 
 @dataclass(frozen=True)
 class Priority:
+    """A class of calls, with its share of all calls."""
+
     name: str
     share: float
     target_minutes: float | None = None
     speed_factor: float = 1.0
-    reserve: int = 0  # its calls wait while no more than so many suitable units are free
+    reserve: int = 0  # its calls wait while no more than this many suitable units are free
 
 
 @dataclass(frozen=True)
@@ -169,7 +177,7 @@ class Study:
         return self.has_real_service or "units.kind" in self.keys
 
     def without_response_times(self) -> "Study":
-        """For a search that needs only workloads and travel, which are far quicker."""
+        """Return a copy without targets, for a search that needs only workloads and travel."""
         if self.has_real_service:  # turnout may decide who goes, and a priority how fast
             classes = tuple(replace(priority, target_minutes=None) for priority in self.priorities)
             return replace(self, target_minutes=None, priorities=classes)
@@ -182,7 +190,10 @@ class Study:
         return is_drawn or self.dispatch.district_first or self.dispatch.goes_by_districts
 
     def with_units_in_place(self, units: Sequence[Unit], **changes: Any) -> "Study":
-        """A copy whose units wait where these do, so their trips need not be found again."""
+        """Return a copy with other units, which keeps this study's tables of trips.
+
+        Assumes that each new unit has the places, speed and district of the unit that it replaces.
+        """
         copy = replace(self, units=tuple(units), **changes)
         vars(copy).update(unit_minutes=self.unit_minutes, in_district=self.in_district)
         return copy
@@ -195,7 +206,7 @@ class Study:
 
     @property
     def utilization(self) -> float:
-        """λ / Σμ."""
+        """The call rate over the fleet's total service rate, λ / Σμ."""
         return float(self.calls_per_hour / self.service_per_hour.sum())
 
     @property
@@ -225,7 +236,7 @@ class Study:
 
     @cached_property
     def service_per_hour(self) -> Floats:
-        """μ as [unit]."""
+        """[unit]: its service rate μ, in calls an hour."""
         return np.array([60 / unit.service_minutes for unit in self.units])
 
     @cached_property
@@ -236,7 +247,7 @@ class Study:
 
     @cached_property
     def unit_speed(self) -> Floats:
-        """[unit]: what its trips are divided by."""
+        """[unit]: its speed factor, by which its travel times are divided."""
         return np.array([unit.speed_factor for unit in self.units])
 
     @cached_property
@@ -246,7 +257,7 @@ class Study:
 
     @cached_property
     def unit_minutes(self) -> Floats:
-        """t as [atom, unit]: the mean trip of an idle unit, at its own speed."""
+        """[atom, unit]: the mean minutes of an idle unit's trip, at its own speed."""
         minutes = np.empty((len(self.units), self.geography.atom_count))
         for index, unit in enumerate(self.units):
             minutes[index] = self.geography.mean_minutes_from(

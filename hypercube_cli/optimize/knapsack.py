@@ -6,7 +6,9 @@ from hypercube_cli.util.arrays import Floats, Ints
 
 
 def cheapest_choices(costs: Floats, sizes: Ints, budget: int) -> Ints:
-    """The steps n [item] with the least Σ costs[item, n] and Σ sizes × n ≤ budget. It is exact.
+    """Return [item]: the steps n with the least Σ costs[item, n] and Σ sizes × n ≤ budget.
+
+    The answer is exact. Assumes that no item's cost rises with another step.
 
     A price on the budget gives a plan and a bound. Only the choices within the gap between those
     can be in the best plan, and dynamic programming decides among them.

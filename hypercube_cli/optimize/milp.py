@@ -25,6 +25,8 @@ GRACE_SECONDS = 0.2  # past the limit, for the solver to hand over what it has
 
 
 class Answer(NamedTuple):
+    """What the solver found for a program, and whether it finished its proof."""
+
     values: Floats | None  # None if no solution was found
     bound: float  # no solution costs less; infinite if there is none
     proven: bool
@@ -41,7 +43,7 @@ class Program:
     def variables(
         self, cost: ArrayLike, low: ArrayLike = 0, high: ArrayLike = 1, *, whole: bool = False
     ) -> Any:
-        """The indexes of the new variables, in the shape of `cost`."""
+        """Add a variable for each cost, and return their indexes in the shape of `cost`."""
         first, shape = sum(block.shape[1] for block in self._columns), np.shape(cost)
         parts = np.broadcast_arrays(*(np.asarray(part, float) for part in (cost, low, high, whole)))
         self._columns.append(np.array(parts).reshape(4, -1))
@@ -54,7 +56,10 @@ class Program:
         low: ArrayLike = -np.inf,
         high: ArrayLike = np.inf,
     ) -> None:
-        """Each term is arrays of row, variable and coefficient, which are broadcast together."""
+        """Add `count` constraints, each holding a sum of terms between `low` and `high`.
+
+        A term is three arrays that are broadcast together: row, variable and coefficient.
+        """
         first = sum(block.shape[1] for block in self._limits)
         for row, variable, coefficient in terms:
             parts = np.broadcast_arrays(np.add(row, first), variable, coefficient)
@@ -75,6 +80,10 @@ class Program:
         return values
 
     def solve(self, budget: Budget | None = None) -> Answer:
+        """Return the best answer within the budget, or the optimum if there is no budget.
+
+        With a budget, a program of more than MOST_ENTRIES entries is not attempted.
+        """
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import csr_array
 

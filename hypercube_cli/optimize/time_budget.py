@@ -11,6 +11,8 @@ from hypercube_cli.util.progress import Progress, silent
 
 @dataclass
 class Budget:
+    """A search's time limit in seconds, and whether the limit or Ctrl-C cut the search short."""
+
     seconds: float = math.inf
     progress: Progress = silent
     interrupted: bool = False  # set from outside, by Ctrl-C
@@ -23,7 +25,7 @@ class Budget:
 
     @property
     def until_limit(self) -> float:
-        """Whether or not the search was interrupted. It is negative once the limit has passed."""
+        """Seconds to the limit, even after an interruption. Negative once the limit has passed."""
         return self.started + self.seconds - time.monotonic()
 
     @property
@@ -31,13 +33,16 @@ class Budget:
         return 1 - self.left / self.seconds if 0 < self.seconds < math.inf else 0.0
 
     def is_spent(self) -> bool:
-        """Ask only when there is more to do, since a yes marks the search as cut short."""
+        """Return whether no time is left, and if so mark the search as cut short.
+
+        Ask only when there is more to do.
+        """
         self.ran_out |= self.left == 0
         return self.left == 0
 
     @contextmanager
     def part(self, share: float) -> Iterator[None]:
-        """For the block, only this share of the time that is left."""
+        """Within the `with` block, allow only this share of the time that is left."""
         whole = self.seconds
         self.seconds = (
             time.monotonic() - self.started + share * self.left if whole < math.inf else whole
@@ -49,7 +54,7 @@ class Budget:
 
     @contextmanager
     def keeping(self, seconds: float) -> Iterator[None]:
-        """For the block, all of the time that is left but this much."""
+        """Within the `with` block, hold back this many seconds for later work."""
         whole = self.seconds
         self.seconds -= seconds
         try:
@@ -58,7 +63,7 @@ class Budget:
             self.seconds = whole
 
     def affords(self, seconds: float) -> bool:
-        """Whether work of this length would end in time. A no marks the search as cut short."""
+        """Return whether this many seconds are left. If not, mark the search as cut short."""
         fits = self.left > seconds
         self.ran_out |= not fits
         return fits

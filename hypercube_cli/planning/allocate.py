@@ -27,6 +27,8 @@ POLICIES = (SEND_ONE, "send-2")
 
 @dataclass(frozen=True)
 class Region:
+    """A part of the city, with its area in square miles and its alarms."""
+
     id: str
     area: float
     calls_per_hour: float
@@ -43,9 +45,10 @@ class Allocator:
     beta: float = BETA
 
     def available(self, region: Region, companies: float) -> float:
-        """A second goes when the two closest are both free, which is taken as (x / M)².
+        """Return the mean number x of a region's M companies that are free.
 
-        So x = M − first − second (x / M)², a quadratic.
+        Under "send 2" a second company goes when the two closest are both free, whose chance is
+        taken as (x / M)². So x = M − first − second (x / M)², a quadratic.
         """
         spare = companies - region.first_busy
         if self.policy == SEND_ONE or spare <= 0:
@@ -82,7 +85,7 @@ class Allocator:
         return math.log(weight * saved) + power * math.log(region.area / now)
 
     def ideal(self, total: int, tradeoff: float) -> Floats:
-        """The fractional allocation."""
+        """Return [region]: its share of the `total` companies, if companies could be divided."""
         from scipy.optimize import brentq
 
         area, demand = np.array([(r.area, r.hazard * r.calls_per_hour) for r in self.regions]).T
@@ -135,6 +138,8 @@ class AllocateRequest:
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
+    """The workloads and travel that some numbers of companies give, by region and for the city."""
+
     regions: dict[str, Any]  # columns
     city: dict[str, float]
 
@@ -146,6 +151,8 @@ class Allocation:
 
 @dataclass(frozen=True)
 class Allocations:
+    """Today's allocation and the proposed allocation. Either may be missing."""
+
     request: AllocateRequest
     current: Allocation | None
     proposed: Allocation | None = None
@@ -155,6 +162,11 @@ class Allocations:
 def allocate_companies(
     regions: Sequence[Region], today: Sequence[int] | None, request: AllocateRequest
 ) -> Allocations:
+    """Return today's allocation and, given a total or a tradeoff, the best allocation.
+
+    `today` is [region]: its companies. The total defaults to today's, and the tradeoff to
+    USUAL_TRADEOFF.
+    """
     model = Allocator(regions, request.policy, request.alpha, request.beta)
     current = None if today is None else model.describe(today)
     if request.total is None and request.tradeoff is None:

@@ -17,7 +17,10 @@ KEY = "simulation.call_types"
 
 
 def planned_fleet(study: Study, kind: str | None) -> Study:
-    """Where the kinds share their calls, this one is taken to answer them all."""
+    """Return the study with only the units of this kind, or unchanged if `kind` is None.
+
+    Where the kinds share their calls, this kind is taken to answer them all.
+    """
     if kind is not None and has_separate_fleets(study):
         return fleet_alone(study, kind)
     own = [unit for unit in study.units if kind in (None, unit.kind)]
@@ -29,7 +32,10 @@ def planned_fleet(study: Study, kind: str | None) -> Study:
 
 
 def fleet_alone(study: Study, kind: str) -> Study:
-    """Where the deck's districts do not matter, the fleet gets those of its own stations."""
+    """Return the study of one of several separate fleets, with only the calls that need it.
+
+    Where the deck's districts do not matter, the fleet gets districts around its own stations.
+    """
     if not calls_needing(study, kind).any():
         raise NoResultError(f"no call needs the kind {kind}. Name it in a call type's `needs`.")
     fleet = of_kind(study, kind)
@@ -40,6 +46,7 @@ def fleet_alone(study: Study, kind: str) -> Study:
 
 
 def fleet_notes(fleet: Study) -> list[str]:
+    """Return notes that the figures are those of one kind, for a study from `fleet_alone`."""
     notes = [
         f"The figures are those of the kind {fleet.units[0].kind}, for the "
         f"{fleet.calls_per_hour:.4g} calls an hour that need it. Other kinds are left as they are."
@@ -53,6 +60,11 @@ def fleet_notes(fleet: Study) -> list[str]:
 
 
 def analytic(study: Study) -> Study:
+    """Return the study without its simulation settings, to be solved by the hypercube model.
+
+    Its scenario and its record of the deck's keys are dropped too, so solves make no notes on those
+    keys.
+    """
     solver = "auto" if study.solver == "simulation" else study.solver
     return replace(
         study, solver=solver, simulation=SimulationSettings(), scenario=None, keys=frozenset()
@@ -60,15 +72,16 @@ def analytic(study: Study) -> Study:
 
 
 def scoring_notes(*results: RunResult | None) -> list[str]:
-    """What the solver said of a search's before and after."""
+    """Return the solver's notes on these results, each text once."""
     return list(dict.fromkeys(note.text for result in results if result for note in result.notes))
 
 
 def with_simulated_calls(study: AnyStudy, kind: str | None) -> AnyStudy:
-    """The study as if those types stood at the top level. `kind` is the one that is planned.
+    """Return the study as if the call types under `simulation:` stood at the top level.
 
-    The model cannot mix calls for any unit with calls for one kind. The largest fleet then takes
-    the former, or else the planned kind, if they are all that it has.
+    The hypercube model cannot mix calls for any unit with calls for one kind. In such a mix, calls
+    for any unit go to the kind with the most units. They go to the planned `kind` instead if no
+    call names that kind.
     """
     if KEY not in study.keys:
         return study
@@ -90,6 +103,7 @@ def _taken_by(call: CallType, kind: str) -> CallType:
 
 
 def simulated_call_notes(study: Study) -> list[str]:
+    """Return a note on whether a search follows the call types under `simulation:`, if needed."""
     if KEY not in study.keys:
         return []
     if not study.call_types:

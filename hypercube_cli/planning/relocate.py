@@ -20,7 +20,10 @@ ALTERNATIVES = 2
 
 @dataclass
 class Advice:
-    """A cost is minutes of first-arrival travel beyond those with every company at home."""
+    """The moves to make, and their alternatives.
+
+    A cost is minutes of first-arrival travel beyond the travel with every company at home.
+    """
 
     neighbourhoods: list[Row] = field(default_factory=list)  # those uncovered before the moves
     moves: list[Row] = field(default_factory=list)
@@ -37,6 +40,11 @@ class Advice:
 
 
 def advise(study: Study, busy: Collection[str], rule: Relocation) -> Advice:
+    """Return the moves to make while the units with the ids in `busy` are at a long fire.
+
+    Each kind is covered separately. The fire lasts `rule.minutes`, and every other company is taken
+    to be at home.
+    """
     kinds = dict.fromkeys(unit.kind for unit in study.units if unit.id in busy)
     concerned = tuple(unit for unit in study.units if unit.kind in kinds)
     check_features(replace(study, units=concerned), Reader.RELOCATE)

@@ -26,7 +26,10 @@ class Due:
 
 
 def dues(study: Study, kind: str, depth: int) -> Due:
-    """Companies that are equally close go in the order of their ids."""
+    """Return each atom's `depth` closest companies of a kind, with their minutes and miles.
+
+    Companies that are equally close go in the order of their ids.
+    """
     members = sorted(
         (at for at, u in enumerate(study.units) if u.kind == kind),
         key=lambda at: study.units[at].id,
@@ -49,7 +52,11 @@ def dues(study: Study, kind: str, depth: int) -> Due:
 
 
 def evaluate_sites(plans: Mapping[str, Study], depth: int) -> dict[str, list[Row]]:
-    """The plans must have the same atoms in the same order. Groups are those of the first."""
+    """Return the tables of travel by the first `depth` companies due, for one plan or two.
+
+    Every company is taken to be at home. The plans must have the same atoms in the same order.
+    Regions and hazards are those of the first plan.
+    """
     first = next(iter(plans.values())).geography
     tables: dict[str, list[Row]] = {
         "summary": [],
@@ -103,7 +110,7 @@ def _groups(
 
 
 def _statistics(study: Study, plan: Due, due: int, atoms: Flags) -> Row:
-    """Of the atoms that have such a company."""
+    """Travel to these atoms, leaving out any atom that has no company this far down its list."""
     lacking = atoms & np.isnan(plan.minutes[:, due])
     atoms = atoms & ~lacking
     minutes, miles = plan.minutes[atoms, due], plan.miles[atoms, due]

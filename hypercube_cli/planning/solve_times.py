@@ -11,7 +11,9 @@ from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.pairwise.sampling import is_worth_sampling, sample_size
 
 PER_STATE, PER_ATOM_AND_UNIT, PER_PART = 5e-7, 4e-7, 0.003
-# For a list of the pairwise solver, each unit on it, and each of the units that its calls reach.
+# The pairwise solver takes PER_STEP seconds for each list, each unit on it, and each of the
+# USUAL_DEPTH units that its calls reach. It makes about PASSES passes, and is WITHOUT_COMPILER
+# times slower in NumPy.
 PER_STEP, USUAL_DEPTH, PASSES, WITHOUT_COMPILER = 6e-9, 40, 17, 8
 # Where travel adds to service, the solver goes several rounds.
 ROUNDS = 2.5
@@ -19,6 +21,7 @@ EXACT_COMPILE, PAIRWISE_COMPILE = 15.0, 3.5
 
 
 def part_count(study: Study) -> int:
+    """Return the number of hypercubes that one solve of the study takes."""
     if not study.has_real_service:
         return 1
     from hypercube_cli.solvers.service.parts import parts_of
@@ -27,11 +30,13 @@ def part_count(study: Study) -> int:
 
 
 def exact_seconds(study: Study, states: int) -> float:
+    """Return the seconds expected for an exact solve with this many states, without compiling."""
     work = min(states, 1 << 60) * (1 + study.geography.atom_count / ATOMS_PER_EXTRA_STATE)
     return _in_all(study, PER_STATE * work)
 
 
 def pairwise_seconds(study: Study, units: int, options: SolveOptions) -> float:
+    """Return the seconds expected for a pairwise solve with this many units, without compiling."""
     lists = study.geography.atom_count
     walked = PASSES * lists
     if options.sampled and is_worth_sampling(lists, units):
@@ -41,6 +46,7 @@ def pairwise_seconds(study: Study, units: int, options: SolveOptions) -> float:
 
 
 def exact_compile_seconds(states: int) -> float:
+    """Return the seconds expected to compile the exact solver, or 0 if cached or not needed."""
     if states <= MOST_UNCOMPILED_STATES:
         return 0.0
     from hypercube_cli.solvers.exact.kernels.measure import measure
@@ -51,6 +57,7 @@ def exact_compile_seconds(states: int) -> float:
 
 
 def pairwise_compile_seconds() -> float:
+    """Return the seconds expected to compile the pairwise kernel, or 0 if it is cached."""
     from hypercube_cli.solvers.pairwise.kernel import walk_lists
     from hypercube_cli.util.jit import is_compiled
 
@@ -63,5 +70,5 @@ def _in_all(study: Study, solving: float) -> float:
     return part_count(study) * (PER_PART + tables + rounds * solving)
 
 
-# So much is always allowed, so that a small deck has its own method under any limit.
+# This many seconds are always allowed, so that a small deck has its own method under any limit.
 GRACE_SECONDS = 1.0

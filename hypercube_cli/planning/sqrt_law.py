@@ -27,6 +27,7 @@ FEW = 2
 
 
 def distance_miles(k: float, area: Any, available: Any) -> Any:
+    """Return the mean miles to a call, for an area in square miles and its mean free units."""
     return k * np.sqrt(area / available)
 
 
@@ -50,6 +51,8 @@ class SqrtLawRequest:
 
 @dataclass(frozen=True, eq=False)
 class TravelEstimate:
+    """The law's mean distance and time for the closest and the second closest unit."""
+
     request: SqrtLawRequest
     units: float
     units_unrounded: float | None  # if they were found for a target
@@ -64,6 +67,10 @@ class TravelEstimate:
 
 
 def apply_sqrt_law(request: SqrtLawRequest) -> TravelEstimate:
+    """Return the mean travel with the given units, or with the fewest that meet a target distance.
+
+    The law assumes that calls and free units are spread evenly over the area.
+    """
     area, busy, due = request.area, request.busy, request.due
     usual = PATROLLING if request.patrol else FIXED
     k = request.k or usual[due - 1]

@@ -24,6 +24,8 @@ Generator = np.random.Generator
 
 
 class Batch(NamedTuple):
+    """Consecutive calls, as columns. Times are minutes from the start of the run."""
+
     minutes: Floats  # [call]: when it is ready for dispatch
     atom: Ints
     type: Ints
@@ -39,24 +41,32 @@ class Batch(NamedTuple):
 
 
 class Purpose(IntEnum):
+    """What a side stream of random numbers is for."""
+
     HANDLING, ON_SCENE_BY_KIND, TRANSPORT, HANDOVER = range(4)
 
 
 def side_stream(seed: np.random.SeedSequence, purpose: Purpose, *key: int) -> Generator:
-    """Draws that leave every other stream as it would be without them."""
+    """Return a random stream for one purpose, whose draws change no other stream."""
     return np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=(0, purpose, *key)))
 
 
 def call_types(study: Study) -> tuple[CallType, ...]:
+    """Return the simulator's call types, or a single unnamed type if the deck has none."""
     return study.simulation.call_types or (EVERY_CALL,)
 
 
 def most_needed(study: Study) -> int:
+    """Return the most units that any one call needs."""
     replay = study.simulation.replay
     return replay.kinds.shape[1] if replay else max(len(t.needs) for t in call_types(study))
 
 
 def batches(study: Study, seed: np.random.SeedSequence, end: float) -> Iterator[Batch]:
+    """Return the replayed calls, or else random calls up to minute `end`, in order of receipt.
+
+    Call handling and transport are added later.
+    """
     if study.simulation.replay:
         return _replayed(study, study.simulation.replay, np.random.default_rng(seed))
     return _random(study, seed, end)

@@ -10,7 +10,10 @@ SUFFIX = "_ci"
 
 
 def half_width(samples: ArrayLike) -> Floats:
-    """Of Student's interval for the mean of [replication, ...]. Undefined samples are left out."""
+    """Return the half-width of Student's 95% interval for the mean of [replication, ...].
+
+    Samples that are not finite are left out. With fewer than two samples the result is NaN.
+    """
     from scipy.special import stdtrit
 
     values = np.asarray(samples, float)

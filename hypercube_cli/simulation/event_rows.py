@@ -16,13 +16,13 @@ TIMES = ("received", "dispatched", "en_route", "arrived", "cleared")
 
 
 def first_second(study: Study) -> float:
-    """Of the simulation's minute 0, since 1970."""
+    """Return the time of the simulation's minute 0, in seconds since 1970."""
     replay = study.simulation.replay
     return replay.start if replay else NOMINAL_START
 
 
 def event_names(study: Study, groups: Groups) -> dict[str, list[str]]:
-    """What the numbers in each of an event's fields stand for."""
+    """Return the names that the numbers in an event's unit, type, priority and atom stand for."""
     return {
         "unit": [unit.id for unit in study.units],
         "type": groups.types,
@@ -32,6 +32,8 @@ def event_names(study: Study, groups: Groups) -> dict[str, list[str]]:
 
 
 class EventRows:
+    """Turns batches of events into the columns of a dispatch log, and hands them to a sink."""
+
     def __init__(self, study: Study, groups: Groups, sink: EventSink) -> None:
         self.study, self.sink = study, sink
         self.names = event_names(study, groups)

@@ -12,7 +12,7 @@ from hypercube_cli.util.arrays import Ints
 def with_handling(
     study: Study, seed: np.random.SeedSequence, batches: Iterator[Batch]
 ) -> Iterator[Batch]:
-    """In the order in which their handling ends."""
+    """Return the calls with handling time added, in the order in which their handling ends."""
     mean = study.call_handling_minutes
     if mean and study.handling_scatter:
         return _with_scatter(study, side_stream(seed, Purpose.HANDLING), batches)

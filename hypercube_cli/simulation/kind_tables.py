@@ -15,7 +15,7 @@ from hypercube_cli.util.clock import WEEK_HOURS
 
 
 def period_of_hour(study: Study) -> Ints:
-    """[hour of the week]; empty if no periods are reported."""
+    """Return [hour of the week]: its reported period. It is empty if no periods are reported."""
     periods = reported_periods(_with_simulated_hours(study)) if study.reports_kinds else []
     numbers = np.zeros(WEEK_HOURS if periods else 0, np.int64)
     for number, period in enumerate(periods):
@@ -31,6 +31,8 @@ def _with_simulated_hours(study: Study) -> Study:
 
 
 class KindTables:
+    """Adds the tables by kind and by period to a result, if the study reports kinds."""
+
     def __init__(self, study: Study, rules: Rules) -> None:
         self.study, self.is_smooth = study, has_scatter(study)
         week = _with_simulated_hours(study)

@@ -38,7 +38,7 @@ HALF_MINUTES_LISTED = 60
 
 
 def pooled(total: Tally, more: Tally) -> Tally:
-    """Adds into `total`."""
+    """Return the sum of two tallies. The arrays of `total` are changed in place."""
     longest = max(total.queue_sums[LONGEST], more.queue_sums[LONGEST])
     for name, sums, addend in zip(total._fields, total, more, strict=True):
         if name != "slowest":
@@ -49,7 +49,10 @@ def pooled(total: Tally, more: Tally) -> Tally:
 
 
 def measure_tally(study: Study, groups: Groups, tally: Tally) -> RunResult:
-    """The classic measures are those of each call's first unit to arrive."""
+    """Return a tally's measures, without confidence intervals.
+
+    The classic measures are those of each call's first unit to arrive.
+    """
     calls, classes, status = tally.atoms[:, CALLS], tally.priorities, tally.status_minutes
     total = {key: classes[key].sum() for key in classes.dtype.names}
     minutes = status[0].sum()  # any unit's statuses fill the whole run

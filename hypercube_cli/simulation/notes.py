@@ -11,11 +11,12 @@ from hypercube_cli.simulation.state import OFF_DUTY, ON_THE_WAY, Tally
 from hypercube_cli.simulation.transport import transports
 from hypercube_cli.util.clock import WEEK_HOURS
 
-# The counted hours stand for the week while their means are this close to its own.
+# The counted hours stand for the week while their means are within this share of the week's.
 TOLERANCE = 0.02
 
 
 def reading_notes(study: Study, tally: Tally) -> Iterator[Note]:
+    """Yield notes on work that the figures miss or count twice, and on why two figures differ."""
     total = {key: tally.priorities[key].sum() for key in tally.priorities.dtype.names}
     if study.queues and total["short"]:
         yield Note(
@@ -69,7 +70,10 @@ def _two_values(study: Study, tally: Tally, total: dict[str, float]) -> Iterator
 
 
 def part_week_notes(study: Study, start: float, end: float) -> Iterator[Note]:
-    """`start` and `end` bound the counted minutes. A replay's are those of its log."""
+    """Yield a note if the counted hours' call rate or fleet is unlike the whole week's.
+
+    `start` and `end` bound the counted minutes. A replay gets no note.
+    """
     settings = study.simulation
     if settings.replay:
         return

@@ -43,7 +43,11 @@ class Load(NamedTuple):
 
 
 def offered_load(study: Study, rules: Rules) -> Load | None:
-    """Of the busiest units, with the work shared as evenly as kinds and barred atoms allow.
+    """Return the load of the busiest units, where 1 is all that they can do.
+
+    The work is shared as evenly as kinds and barred atoms allow. The result is None if that is too
+    large a problem. `at_least` is a sure lower bound, and is given as zero when the estimate is
+    below full load.
 
     None if that is too large a problem. `at_least` is for certain, and is zero below full load.
     """

@@ -11,6 +11,7 @@ from hypercube_cli.util.arrays import Floats
 
 
 def has_scatter(study: Study) -> bool:
+    """Return whether call handling, or any unit's turnout or travel, varies about its mean."""
     by_unit = (unit.travel_scatter or unit.turnout_scatter for unit in study.units)
     return bool(study.handling_scatter) or any(by_unit)
 
@@ -18,9 +19,11 @@ def has_scatter(study: Study) -> bool:
 def percentile(
     histogram: Floats, calls: float, level: float = PERCENTILE, *, is_smooth: bool
 ) -> float:
-    """The mean of the bin that holds it; NaN if too many calls were never reached.
+    """Return a percentile of the `calls` in minutes, or NaN if too many were never reached.
 
-    Smooth times are taken as spread evenly about that mean, as widely as the bin allows.
+    `histogram` is [bin, COUNT or MINUTES]. The result is the mean of the bin that holds the
+    percentile. With `is_smooth`, the bin's times are taken as spread evenly about that mean, as
+    widely as the bin allows.
     """
     running, rank = np.cumsum(histogram[:, COUNT]), max(level * calls, 0.5)
     at = int(np.searchsorted(running, rank))

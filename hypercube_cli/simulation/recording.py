@@ -37,6 +37,8 @@ EVENT_TIMES = (*TIMES, "transport", "at_hospital")
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """Every dispatch of a simulation, with counts of the calls that were not fully served."""
+
     events: Any  # EVENT, in order of call and then of dispatch. Times are seconds since 1970.
     names: dict[str, list[str]]
     spans: Floats  # [span, its first second or its end]: the time in which calls were counted
@@ -48,6 +50,11 @@ class Recording:
 
 
 def record_simulation(asked: Study, progress: Progress) -> Recording:
+    """Simulate the study, and return every dispatch after the warm-up.
+
+    If the deck gives no length, the run has about USUAL_CALLS calls. It is cut, with a note, to
+    MOST_RUNS dispatches and MOST_WEEKS weeks.
+    """
     study, cuts = _within_memory(_with_length(asked))
     groups, relocator = setup.groups_of(study), Relocator(study)
     rules = setup.build_rules(study, rank_units(study), groups, relocator)

@@ -13,6 +13,8 @@ STATES_REMEMBERED = 1 << 14
 
 
 class Relocator:
+    """Chooses the moves when the loop finds a gap. Without a relocation rule it has no houses."""
+
     def __init__(self, study: Study) -> None:
         rule, self.count = study.simulation.relocation, len(study.units)
         self.kinds = [Houses(study, kind, rule) for kind in study.unit_kinds] if rule else []

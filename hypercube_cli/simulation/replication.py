@@ -29,6 +29,8 @@ TakeEvents = Callable[[Any], None]
 
 @dataclass(frozen=True, eq=False)
 class Replications:
+    """What all the replications of a run share. `run` returns the tally of one of them."""
+
     study: Study
     groups: setup.Groups
     rules: Rules

@@ -68,6 +68,7 @@ class ScheduleEntry(NamedTuple):
 
 
 def groups_of(study: Study) -> Groups:
+    """Return the groups of calls that each get a histogram of response time."""
     replay, types = study.simulation.replay, call_types(study)
     most = [
         int((replay.kinds == kind).sum(axis=1).max())
@@ -84,7 +85,7 @@ def groups_of(study: Study) -> Groups:
 
 
 def run_length(study: Study) -> tuple[float, float]:
-    """The minutes at which counting starts and ends."""
+    """Return the minutes at which counting starts and ends. The time before is the warm-up."""
     settings, per_call = study.simulation, 60 / study.calls_per_hour
     if settings.replay:
         return float(settings.replay.observed.min()), float(settings.replay.observed.max())
@@ -103,6 +104,7 @@ def run_length(study: Study) -> tuple[float, float]:
 
 
 def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Relocator) -> Rules:
+    """Return everything that stays fixed during the study's simulation, as arrays."""
     geography, settings, units = study.geography, study.simulation, study.units
     busy = settings.busy_includes or frozenset()
     places = np.array([place for unit in units for place in unit.places])
@@ -212,6 +214,7 @@ def _schedule(study: Study) -> list[ScheduleEntry]:
 
 
 def new_state(study: Study, groups: Groups, seed: int, *, keeps_events: bool) -> State:
+    """Return the state at minute 0, with no calls and every unit about to enter service."""
     count, leaves = len(study.units), 1 << (len(study.units) - 1).bit_length()
     units = np.zeros(count, UNIT)
     # Every unit starts by coming back into service at time zero.
@@ -240,7 +243,7 @@ def new_state(study: Study, groups: Groups, seed: int, *, keeps_events: bool) ->
 
 
 def with_more_room(state: State, tasks_per_call: int) -> State:
-    """For a state whose every call record is in use."""
+    """Return the state with more call records. Assumes that every present record is in use."""
     held = len(state.calls)
     more = max(64, held)
     state.clock["free_calls"] = more
@@ -252,6 +255,7 @@ def with_more_room(state: State, tasks_per_call: int) -> State:
 
 
 def new_tally(study: Study, groups: Groups, period_count: int) -> Tally:
+    """Return an empty tally. A `period_count` of 0 leaves out the counts by kind."""
     atoms, units = study.in_district.shape
     slowest = np.zeros(SLOWEST_KEPT, RESPONSE)
     slowest["minutes"] = -1

@@ -37,6 +37,11 @@ WITH_INTERVAL = {("kinds", "calls_per_hour"), ("periods", "calls_per_hour")}
 
 
 def simulate(study: Study, ranking: Ranking, options: SolveOptions) -> RunResult:
+    """Return the measures pooled over the replications, with 95% confidence intervals.
+
+    An interval's half-width has its measure's key plus `_ci`. Raises `NoResultError` if the fleet
+    cannot keep up.
+    """
     settings, groups = study.simulation, setup.groups_of(study)
     relocator = Relocator(study)
     rules = setup.build_rules(study, ranking, groups, relocator)

@@ -150,6 +150,8 @@ EVENT = _record(
 
 
 class Rules(NamedTuple):
+    """What stays fixed during a simulation. Times are in minutes."""
+
     order: Ints  # [atom, position]: houses, best first
     opens_tier: Flags  # [atom, position]
     allowed: Flags  # [atom, unit]
@@ -195,6 +197,8 @@ class Rules(NamedTuple):
 
 
 class State(NamedTuple):
+    """What changes during one replication."""
+
     seed: int
     clock: Any  # one CLOCK
     units: Any
@@ -212,6 +216,8 @@ class State(NamedTuple):
 
 
 class Tally(NamedTuple):
+    """What is counted after the warm-up."""
+
     first: Floats  # [atom, unit, COUNT or MINUTES of travel]: the first unit to arrive
     atoms: Floats  # [atom, CALLS or those IN_TIME]
     priorities: Any  # TOTALS

@@ -16,19 +16,25 @@ from hypercube_cli.util.text import printable
 
 # A queue forgets its start in about 1 / (1 − √load)² calls. A run should hold this many such spans.
 SPANS_TO_SETTLE = 10
-# A queue has not settled if it stood for this share of a run's calls, and so many, and also grew.
+# A queue has not settled if it stood unbroken for more than LONG_SPELL_SHARE of a run's calls and
+# more than LONG_SPELL_CALLS, and was also GROWTH times as long in the run's second half as in its
+# first.
 LONG_SPELL_SHARE, LONG_SPELL_CALLS, GROWTH = 0.25, 30, 1.25
 
 
 def check_load(study: Study) -> None:
-    """As `checked_load`, for a study that is not about to be simulated."""
+    """Raise `NoResultError` if a simulation of the study could not keep up. Nothing is run."""
     if not study.simulation.replay:
         rules = build_rules(study, rank_units(study), groups_of(study), Relocator(study))
         checked_load(study, rules)
 
 
 def checked_load(study: Study, rules: Rules) -> float | None:
-    """The estimated load, where a queue has one. A fleet that cannot keep up is refused."""
+    """Return the busiest units' estimated load.
+
+    Raises `NoResultError` if it surely reaches 1. The result is None for a zero queue, a replay, or
+    too large a problem.
+    """
     if study.queues:
         _check_reserves(study, rules)
     load = offered_load(study, rules) if study.queues and not study.simulation.replay else None
@@ -72,6 +78,7 @@ def _fleets_needed(study: Study, rules: Rules, priority: int) -> Ints:
 def steady_state_notes(
     study: Study, load: float | None, total: Tally, replications: int
 ) -> list[Note]:
+    """Return a note if the waits may not have settled, and otherwise an empty list."""
     calls = total.priorities["calls"].sum() / replications
     spell = total.backlog[SPELL] / replications
     has_grown = total.backlog[LATE] > GROWTH * total.backlog[EARLY]

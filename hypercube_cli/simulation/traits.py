@@ -10,6 +10,7 @@ from hypercube_cli.util.arrays import Floats
 
 
 def unit_traits(study: Study) -> Any:
+    """Return [unit]: a TRAITS record of its speed, turnout, scatter and other work."""
     traits = np.zeros(len(study.units), TRAITS)
     traits["speed"], traits["turnout"] = study.unit_speed, study.unit_turnout
     traits["extra_turnout"] = study.unit_turnout - study.unit_turnout.min()
@@ -25,8 +26,10 @@ def unit_traits(study: Study) -> Any:
 
 
 def home_minutes(study: Study) -> Floats:
-    """[atom and then hospital, house]: the trip back; or the trip out, where that is all that is
-    known. A patrol needs none from its own beat (Walker 1975, II.H).
+    """Return [atom and then hospital, house]: the minutes back, before the unit's speed factor.
+
+    The trip out stands in where the trip back is not known. A patrol needs no trip from its own
+    beat (Walker 1975, II.H).
     """
     geography, travel = study.geography, study.geography.travel
     hospitals = np.array([hospital.place for hospital in study.hospitals], np.int64)

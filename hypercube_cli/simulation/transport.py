@@ -14,7 +14,10 @@ from hypercube_cli.util.arrays import Floats
 
 
 def transports(study: Study) -> dict[int, Transport]:
-    """By the number of the type. A replayed call has that of the deck's type of its name."""
+    """Return the transport of each call type that has one, by the type's number.
+
+    A replayed type takes the transport of the deck's type with the same name.
+    """
     types, replay = call_types(study), study.simulation.replay
     by_name = {kind.name: kind.transport for kind in types}
     names = replay.type_names if replay else [kind.name for kind in types]
@@ -22,13 +25,14 @@ def transports(study: Study) -> dict[int, Transport]:
 
 
 def handovers(study: Study, transport: Transport) -> list[Duration | None]:
-    """[hospital]."""
+    """Return [hospital]: its own handover, or else the call type's. None takes no time."""
     return [hospital.handover or transport.handover for hospital in study.hospitals]
 
 
 def with_transport(
     study: Study, hospital_minutes: Floats, seed: np.random.SeedSequence, batches: Iterator[Batch]
 ) -> Iterator[Batch]:
+    """Yield the batches with each patient's carrier, hospital and handover minutes filled in."""
     plans = [
         _plan(study, hospital_minutes, seed, number, transport)
         for number, transport in transports(study).items()

@@ -7,7 +7,9 @@ from hypercube_cli.util.arrays import Floats
 
 
 def log_busy_distribution(offered: float, servers: int, *, queues: bool) -> Floats:
-    """log P(k servers busy) for k = 0..N, under an offered load a = λ/μ.
+    """Return log P(k servers busy) for k = 0..N, under an offered load a = λ/μ.
+
+    With a queue, assumes that a is less than N.
 
     P_k ∝ a^k / k!. With a queue the last term is divided by 1 − a/N (Larson 1975, eq. 1 and 12).
     """
@@ -18,7 +20,9 @@ def log_busy_distribution(offered: float, servers: int, *, queues: bool) -> Floa
 
 
 def erlang_c(offered: ArrayLike, servers: ArrayLike) -> Floats:
-    """The chance that a call must wait; 1 if the servers cannot keep up.
+    """Return the chance that a call must wait, which is 1 if the servers cannot keep up.
+
+    `offered` is the call rate times the mean service time.
 
     The incomplete gamma function extends Erlang's formula to a fractional number of servers.
     """

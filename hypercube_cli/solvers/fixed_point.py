@@ -9,6 +9,8 @@ MANY_UNKNOWNS = 5001
 
 
 class Extrapolation:
+    """Proposes the next point of an iteration from its last `memory` steps."""
+
     def __init__(self, memory: int = 8) -> None:
         self.memory = memory
         self.last: tuple[Floats, Floats] | None = None

@@ -36,7 +36,10 @@ class Flows:
 
 
 def analytic_flows(study: Study, solution: Solution) -> Flows:
-    """Add the queued calls to a solution: each unit takes its share of them, wherever they are."""
+    """Return who goes where in a solution, with the queued calls added.
+
+    Each unit takes the same share of the queued calls in every atom.
+    """
     taken, minutes = solution.immediate, solution.immediate * study.unit_minutes
     wait_minutes, queued_travel_minutes = 0.0, np.nan
     if study.queues:
@@ -60,6 +63,10 @@ def analytic_flows(study: Study, solution: Solution) -> Flows:
 
 
 def measure(study: Study, flows: Flows, record: dict[str, str | int | float]) -> RunResult:
+    """Return the measures of the region, units, districts and atoms, with times in minutes.
+
+    `record` describes the solver's work. Response times and the tables by kind are added elsewhere.
+    """
     call_share = study.geography.call_share
     dispatches = call_share @ flows.taken
     outside = call_share @ np.where(study.in_district, 0.0, flows.taken)
@@ -110,7 +117,7 @@ def measure(study: Study, flows: Flows, record: dict[str, str | int | float]) ->
 
 
 def district_sums(study: Study, by_atom: Floats) -> Floats:
-    """Σ f_k x_k over each district's atoms, as [district]."""
+    """Return [district]: the sum over its atoms of a value times the atom's share of the calls."""
     weighted = np.where(study.geography.call_share > 0, study.geography.call_share * by_atom, 0)
     return np.array([weighted[district.atoms].sum() for district in study.districts])
 
@@ -127,7 +134,11 @@ def _taken_by_others(study: Study, flows: Flows) -> Floats:
 
 
 def patrol_passings(study: Study, workload: Floats) -> Floats:
-    """Patrol speed × Σ_n l_nk (1 − ρ_n) / street miles: idle miles driven per mile of street."""
+    """Return [atom]: how many times an hour an idle patrol passes a point on its streets.
+
+    That is the patrol speed × Σ_n l_nk (1 − ρ_n) / street miles, where l_nk is the share of its
+    idle time that unit n spends in atom k.
+    """
     geography = study.geography
     present = np.zeros(len(geography.place_ids))
     for unit, busy in zip(study.units, workload, strict=True):

@@ -29,7 +29,11 @@ SOLVERS = {
 def solve_by(
     method: str, study: Study, ranking: Ranking, options: SolveOptions, jobs: Jobs | None = None
 ) -> tuple[Study, Solution]:
-    """The solution, and the study with its whole service times."""
+    """Return the study with its whole service times, and its solution by the named method.
+
+    Where the study gives time on scene, each unit's mean trip is found and added to its service
+    time.
+    """
     solve = partial(SOLVERS[method], ranking=ranking, options=options)
     if not study.adds_travel:
         return study, solve(study)
@@ -53,11 +57,15 @@ def solve_by(
 
 
 def auto_method(study: Study, ranking: Ranking) -> str:
-    """The choice depends on the deck alone, so a deck gives the same report on any machine."""
+    """Return "exact" if that is quick, and otherwise "pairwise".
+
+    The choice depends on the deck alone, so a deck gives the same report on any machine.
+    """
     return "exact" if is_quick(study, ranking) else "pairwise"
 
 
 def shared_method_note(method: str) -> Note:
+    """Return the note that a run uses this method because another run of its deck needs it."""
     name = "the approximation's bounded form" if method == BOUNDED else f"the {method} solver"
     text = f"One run of this deck needs {name}, so they all use it and can be compared."
     return Note(NoteKind.METHOD, text)

@@ -19,9 +19,13 @@ class EventSink(Protocol):
 
 @dataclass(frozen=True)
 class SolveOptions:
+    """How to run a solve: its threads, where it reports, and which short cuts it may take."""
+
     threads: int | None = None  # None is every core
     progress: Progress = silent
     events: EventSink | None = None
-    repeated: bool = False  # many like it follow, so the compiler pays even for a small solve
+    # Many like solves follow, as in a search. So even a small solve is worth compiling for, and
+    # percentiles and the tables by kind are left out.
+    repeated: bool = False
     compiled: bool | None = None  # whether pairwise passes use the kernel; None goes by their size
     sampled: bool = False  # most pairwise passes may follow only a sample of the lists

@@ -16,7 +16,10 @@ from hypercube_cli.util.arrays import Floats
 
 
 def cobham_minutes(capacity_per_minute: Any, load_ahead: Any, load_through: Any) -> Any:
-    """The mean of a `Wait`, for numbers or arrays."""
+    """Return the mean minutes that a class's calls wait, given that they wait (Cobham).
+
+    The arguments are as in `Wait`, and may be numbers or arrays.
+    """
     return 1 / (capacity_per_minute * (1 - load_ahead) * (1 - load_through))
 
 
@@ -62,5 +65,9 @@ class Wait:
 def class_waits(
     calls_per_hour: float, capacity_per_hour: float, shares: Sequence[float]
 ) -> list[Wait]:
+    """Return each class's wait, for `shares` of the calls with the most urgent class first.
+
+    Assumes that the calls are fewer than the capacity.
+    """
     loads = np.r_[0, np.cumsum(shares)] * calls_per_hour / capacity_per_hour
     return [Wait(capacity_per_hour / 60, *loads[n : n + 2].tolist()) for n in range(len(shares))]

@@ -51,7 +51,7 @@ class KindDetail(Protocol):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RunResult:
-    """The keys are those of the JSON output, and NaN is undefined."""
+    """The measures of one run. The keys are those of the JSON output, and NaN is undefined."""
 
     study: Study
     solver: Mapping[str, str | int | float]
@@ -74,7 +74,7 @@ class RunResult:
 
 
 def columns_of(rows: Sequence[Mapping[str, Any]]) -> Columns:
-    """Text stays a list, and numbers become an array."""
+    """Return rows with the same keys as columns: a list for text, and an array for numbers."""
     columns = {key: [row[key] for row in rows] for key in rows[0]}
     return {
         key: values if isinstance(values[0], str) else np.array(values, float)

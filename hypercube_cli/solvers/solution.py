@@ -32,7 +32,10 @@ class Solution:
 
 
 def lost_share(study: Study, immediate: Floats) -> float:
-    """With partial backup, a call is lost as soon as the units that may go to it are busy."""
+    """Return the share of calls that get no unit at once, from `immediate` [atom, unit].
+
+    With partial backup, a call is lost as soon as the units that may go to it are busy.
+    """
     return max(0.0, 1 - float(study.geography.call_share @ immediate.sum(axis=1)))
 
 
@@ -48,7 +51,7 @@ def with_queue(study: Study, solution: Solution) -> Solution:
 
 
 def with_backlog(solution: Solution, backlog: float) -> Solution:
-    """Add time with every unit busy: `backlog` hours for each hour of the zero queue's."""
+    """Return the solution with `backlog` hours of all units busy added to each of its hours."""
     return replace(
         solution,
         workload=(solution.workload + backlog) / (1 + backlog),

@@ -25,6 +25,11 @@ BYTES_PER_PAIR = 80
 def solve_hypercube(
     study: Study, method: str | None = None, options: SolveOptions | None = None
 ) -> RunResult:
+    """Return the study's measures by the hypercube model.
+
+    `method` overrides the study's own solver. Where Larson's form breaks down, the bounded form is
+    used. Raises an error for a study that is overloaded, or has a feature that the model refuses.
+    """
     options = options or SolveOptions()
     require_tables(study)
     # A deck that was checked for simulation may be passed to another solver from Python.
@@ -47,7 +52,10 @@ def solve_hypercube(
 
 
 def own_method(study: Study, ranking: Ranking) -> str:
-    """That of the study run alone. Of several fleets' methods, it is the roughest."""
+    """Return the method that the study would use if it were run alone.
+
+    If its fleets would use different methods, the pairwise method is named.
+    """
     if study.solver != "auto":
         return study.solver
     if not study.has_real_service:
@@ -80,7 +88,7 @@ def _solve_textbook(
 
 
 def _solve_service(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> RunResult:
-    """A textbook deck starts sooner for never importing that package."""
+    """Import `service` only now, so that a textbook deck starts sooner."""
     from hypercube_cli.solvers.service import solve_service
 
     return solve_service(study, ranking, method, options)
@@ -93,6 +101,7 @@ def _detail(study: Study, ranking: Ranking, solution: Solution, kind: str) -> Ki
 
 
 def require_tables(study: Study) -> None:
+    """Raise an error if a run's tables of atoms by units would not fit in memory."""
     atoms, units = study.geography.atom_count, len(study.units)
     require_memory(
         BYTES_PER_PAIR * atoms * units,
@@ -102,7 +111,10 @@ def require_tables(study: Study) -> None:
 
 
 def common_method(solver: str, studies: Callable[[], Iterable[Study]]) -> str:
-    """The best method that suits them all. A study that cannot be solved has no say."""
+    """Return the best method that suits all the studies, so that their runs can be compared.
+
+    Two methods may differ by more than two plans do. A study that cannot be solved is passed over.
+    """
     if solver == "auto":
         return "pairwise" if _any(studies(), _is_too_large) else "exact"
     if solver == "approximate" and _any(studies(), _needs_bounded_form):

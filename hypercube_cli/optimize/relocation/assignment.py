@@ -25,13 +25,18 @@ class Assignment(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cover:
+    """Which companies to move and which houses to fill, if any company may fill any house."""
+
     held: Ints  # [neighbourhood]: the companies in its houses
     guards: Flags  # [neighbourhood, movable company]
     fills: Flags  # [neighbourhood, empty house]
     costs: Floats  # [movable company, empty house]
 
     def best(self) -> Plan:
-        """With no new gap: the fewest gaps left, then the fewest moves, then the least cost.
+        """Return the best plan of those that uncover no neighbourhood.
+
+        It leaves the fewest neighbourhoods uncovered, then makes the fewest moves, and then costs
+        least.
 
         Several sets of houses may be as small, so the cost chooses among those too.
         """
@@ -53,7 +58,11 @@ class Cover:
         raise AssertionError("moving nobody is always possible")
 
     def _assign(self, houses: Ints, spare: Ints, free: Flags, limit: float) -> Assignment | None:
-        """The cheapest assignment below a limit. If it opens a gap, one of those must stay."""
+        """The cheapest assignment that costs less than `limit` and opens no gap, or None.
+
+        If the cheapest opens a gap, each company that guarded the gap is tried as the one that
+        stays.
+        """
         from scipy.optimize import linear_sum_assignment
 
         companies = np.flatnonzero(free)
@@ -102,4 +111,5 @@ class Cover:
 
 
 def scaled(costs: Floats) -> Floats:
+    """Return the costs scaled so that the largest magnitude is SCALE."""
     return SCALE * costs / (np.abs(costs).max() or 1)

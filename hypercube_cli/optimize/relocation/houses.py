@@ -23,6 +23,8 @@ NO_NEIGHBOURHOOD = -1
 
 
 class Move(NamedTuple):
+    """One company of a group goes from one house to another."""
+
     source: int  # houses
     target: int
     group: int
@@ -42,6 +44,7 @@ class Offers(NamedTuple):
 
 
 def after(present: Ints, moves: Sequence[Move]) -> Ints:
+    """Return [house, group]: the companies that are present once the moves are made."""
     held = present.copy()
     for move in moves:
         held[move.source, move.group] -= 1
@@ -50,6 +53,11 @@ def after(present: Ints, moves: Sequence[Move]) -> Ints:
 
 
 class Houses:
+    """One kind's houses and response neighbourhoods, and the moves that keep those covered.
+
+    Assumes that each unit waits at its first place.
+    """
+
     def __init__(self, study: Study, kind: str, rule: Relocation) -> None:
         self.geography, self.hours = study.geography, rule.minutes / 60
         self.units = np.array([at for at, unit in enumerate(study.units) if unit.kind == kind])
@@ -102,7 +110,11 @@ class Houses:
         return inside
 
     def count(self, places: Flags, occupants: Ints | None = None) -> Ints:
-        """[house, group] for some companies' places. By default each holds its own company."""
+        """Return [house, group]: the companies in the places that are marked.
+
+        `places` has a flag for each company's own place. By default each place holds its own
+        company.
+        """
         groups = self.group_of if occupants is None else self.group_of[occupants]
         counts = np.zeros(self.may_enter.shape, np.intp)
         np.add.at(counts, (self.house_of[places], groups[places]), 1)
@@ -123,9 +135,9 @@ class Houses:
         return (self.home - present).sum(axis=1)
 
     def moves(self, present: Ints, movable: Ints) -> list[Move]:
-        """Stages 2 to 4.
+        """Return the moves to make, by stages 2 to 4 of Walker's method.
 
-        They are first solved as if any company would cover all around its new house. That is quick,
+        The stages are first solved as if any company could cover any neighbourhood. That is quick,
         and if the plan holds under the bars then no other is better.
         """
         from scipy.optimize import linear_sum_assignment
@@ -163,7 +175,10 @@ class Houses:
         return offers.moves(company[plan], house[plan])
 
     def offers(self, present: Ints, movable: Ints, targets: Ints) -> Offers:
-        """A cost is Walker's α_i (T + r_ij) + α_j r_ij − α_j T.
+        """Return what each movable company's move to each target would add to travel minutes.
+
+        The cost is Walker's α_i (T + r_ij) + α_j r_ij − α_j T, with T the fire's length and r the
+        drive.
 
         α is the minutes of travel that a house saves in an hour. He estimates it from the area; the
         deck's travel times give it directly, and show where the company still serves its old region
@@ -210,7 +225,7 @@ class Houses:
         return np.bincount(owner, self.rates * (second - first), self.home.size) * alone
 
     def travel_per_hour(self, present: Ints) -> float:
-        """Minutes of first-arrival travel."""
+        """Return the minutes of first-arrival travel in an hour, with these companies present."""
         times = self._minutes(*np.nonzero(present))
         return float(self.rates @ np.minimum(times.min(axis=1, initial=np.inf), self.farthest))
 

@@ -11,7 +11,7 @@ from hypercube_cli.util.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """Every move that is allowed. A plan is the indexes of those that are made."""
+    """Every move that is allowed. A plan is the indexes of the moves that are made."""
 
     held: Ints  # [neighbourhood]: the companies in its houses that may serve it
     change: Ints  # [neighbourhood, option]: what the move adds to those
@@ -20,7 +20,7 @@ class Options:
     room: Ints  # [house]: the companies that it can take in
 
     def best(self, costs: Floats) -> Ints:
-        """With no new gap: the fewest gaps left, then the fewest moves, then the least cost."""
+        """Return the plan with the fewest gaps, then moves, then cost. It opens no new gap."""
         worth = int(self.room.sum()) + 1
         counting, *_ = self._program(np.ones(len(costs)), worth)
         gaps, moves = divmod(round(counting.solve().bound), worth)

@@ -18,11 +18,13 @@ RARELY = 5e-4
 
 @dataclass(frozen=True, kw_only=True)
 class AvailabilityRequest:
+    """What `availability` is asked."""
+
     calls_per_hour: float | None  # by default that of the alarms
     alarms: Sequence[Alarm]  # none if only the rate is known
-    hours: float  # the calls are counted over so many
+    hours: float  # the calls are counted over this many
     sizes: Sequence[int] | None
-    per_alarm: int | None  # asks for the source's waits, with so many companies as one server
+    per_alarm: int | None  # asks for NBS's waits, with this many companies as one server
     wait_minutes: float
 
 
@@ -36,6 +38,8 @@ class Counts:
 
 @dataclass(frozen=True, eq=False)
 class Fleets:
+    """The number of companies that alarms keep busy, and the waits with each size of fleet."""
+
     busy: Counts
     mean_busy: float
     per_alarm: int
@@ -46,6 +50,8 @@ class Fleets:
 
 @dataclass(frozen=True)
 class Availability:
+    """The chance of each number of calls and, if alarms were described, the fleets' figures."""
+
     request: AvailabilityRequest
     calls_per_hour: float
     calls: Counts
@@ -53,6 +59,11 @@ class Availability:
 
 
 def find_availability(request: AvailabilityRequest) -> Availability:
+    """Return the chance of each number of calls in `request.hours`, and each fleet's waits.
+
+    Calls are Poisson at a steady rate. Waits are in minutes: by Erlang's formula where it holds or
+    `per_alarm` asks for it, and otherwise from a seeded sample.
+    """
     fleets = _fleets(request) if request.alarms else None
     rate = request.calls_per_hour or sum(alarm.calls_per_hour for alarm in request.alarms)
     calls = poisson(rate * request.hours)
@@ -90,12 +101,14 @@ def poisson(mean: float) -> Floats:
         raise NoResultError(f"{mean:g} is too many to tabulate; the limit is {MOST_EXPECTED:,}.")
     if mean == 0:
         return np.ones(1)
-    # It is the number busy among so many servers that no call is lost.
+    # A Poisson count is the number busy in an Erlang system so large that no call is lost.
     return np.exp(log_busy_distribution(mean, int(mean + 10 * mean**0.5) + 29, queues=False))
 
 
 def busy_distribution(alarms: Sequence[Alarm]) -> Floats:
-    """Chaiken's model, in which companies never run out.
+    """Return the chance of each number of busy companies, by Chaiken's model.
+
+    It assumes that companies never run out.
 
     The number of alarms in each stage is then an independent Poisson count whose mean is the rate
     times the stage's length, whatever the distribution of that length.
@@ -123,7 +136,7 @@ def _short(alarms: Sequence[Alarm], busy: Counts, sizes: Ints) -> Floats:
 
 
 def _erlang_waits(alarms: Sequence[Alarm], servers: Ints, minutes: float) -> dict[str, Floats]:
-    """As in the source, each alarm holds one server for its whole length."""
+    """As in NBS 1974, each alarm holds one server for its whole length."""
     rates = np.array([alarm.calls_per_hour for alarm in alarms])
     offered = rates @ [alarm.minutes for alarm in alarms] / 60
     waits = erlang_c(offered, servers)

@@ -12,11 +12,14 @@ from hypercube_cli.util.arrays import Floats, shares
 
 @dataclass(frozen=True)
 class Alarm:
+    """A type of alarm: its rate, and how many companies it holds for how long."""
+
     calls_per_hour: float
     stages: tuple[tuple[int, float], ...]  # in order: companies held, and mean minutes
     spreads: tuple[Duration, ...] = ()  # [stage]: how its length varies; by default exponentially
     trip_minutes: float = 0.0  # the part of the first stage that does not vary
-    # What the trip adds to that when 1, 2 and so on are free; with more, nothing.
+    # The minutes that a longer trip adds to the first stage when 1, 2 and so on companies are free.
+    # With more free than are listed, it adds nothing.
     detours: tuple[float, ...] = ()
 
     @property
@@ -46,7 +49,11 @@ def _trips(by_rank: Floats) -> Floats:
 
 
 def alarms_of(study: Study, kind: str | None) -> list[Alarm]:
-    """The deck's calls. A trip, where it counts as busy time, is that of the closest unit."""
+    """Return the deck's calls as alarms for one kind of unit, or for all units if `kind` is None.
+
+    Where the trip counts as busy time, it is that of the closest unit, with detours for when few
+    units are free.
+    """
     settings, geography = study.simulation, study.geography
     members = [at for at, unit in enumerate(study.units) if kind in (None, unit.kind)]
     units, parts = [study.units[at] for at in members], settings.busy_includes
@@ -101,7 +108,7 @@ def _time_factor(study: Study, call: CallType) -> float:
 def _with_transport(
     alarm: Alarm, study: Study, transport: Transport, places: Floats, pace: float
 ) -> list[Alarm]:
-    """Those that end on scene, and for each length of handover those that go on to hospital."""
+    """Split an alarm into calls that end on scene, and calls for each length of handover."""
     minutes = minutes_to_hospitals(study.geography, study.hospitals)
     flows = places[:, None] * destinations(study.hospitals, transport, minutes)
     handovers = [own.handover or transport.handover or Duration() for own in study.hospitals]

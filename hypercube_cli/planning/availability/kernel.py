@@ -7,7 +7,7 @@ from hypercube_cli.util.jit import helper, kernel
 
 
 class Jobs(NamedTuple):
-    """A job is one company's spell at an alarm. Those asked for together lie together."""
+    """A job is one company's spell at an alarm. Jobs lie in the order that they are asked for."""
 
     asked: Floats  # minutes
     length: Floats
@@ -22,7 +22,11 @@ class Jobs(NamedTuple):
 
 @kernel
 def serve(jobs: Jobs, detours: Floats, free_at: Floats, delays: Floats) -> None:
-    """`free_at` is a heap of when each busy company is next free. A kernel cannot use `heapq`."""
+    """Fill in `delays` [job]: the minutes that each job waits for a company.
+
+    `free_at` has a slot for each company. It is used as a heap of the times at which the busy
+    companies come free, since a kernel cannot use `heapq`.
+    """
     start, busy, size = 0, 0, len(free_at)
     while start < len(delays):
         now, end = jobs.asked[start], start

@@ -20,6 +20,7 @@ from hypercube_cli.util.arrays import Floats, Ints, shares
 JOBS, SEED = 1_500_000, 1
 # The sample is cut into batches. The first warms up, and the others show the sampling error.
 BATCHES, STUDENTS_T = 21, 2.09
+# A mean wait over NOTICED_MINUTES is called rough if its 95% margin is over ROUGH of it.
 ROUGH, NOTICED_MINUTES = 0.2, 0.1
 # With fewer waits than this in the sample, their mean length is not given.
 LEAST_WAITS = 30
@@ -44,7 +45,11 @@ class Waits(NamedTuple):
 
 
 def sample_waits(alarms: Sequence[Alarm], sizes: Ints, minutes: float, enough: float) -> Waits:
-    """It stops after the first size at which a share below `enough` must wait."""
+    """Return the waits of the same sampled alarms with each size of fleet, in minutes.
+
+    `minutes` is the wait that `waits_longer` counts from. The sizes stop after the first at which
+    the share of alarms that wait is below `enough`.
+    """
     jobs = _sample(alarms)
     counted = int((jobs.company == 0).sum()) // BATCHES * (BATCHES - 1)
     detours = np.array([(*alarm.detours, 0.0) for alarm in alarms])
@@ -87,7 +92,10 @@ def _load(alarms: Sequence[Alarm], size: int) -> float:
 
 
 def _waits(jobs: Jobs, detours: Floats, size: int) -> tuple[Floats, Floats]:
-    """[alarm]: for its first company and for its last. It gets no more than the whole fleet."""
+    """[alarm]: the wait for its first company, and for its last.
+
+    An alarm that needs more companies than the fleet has gets the whole fleet.
+    """
     if size <= jobs.company.max():
         jobs = jobs.rows(jobs.company < size)
     delays = np.empty(len(jobs.asked))

@@ -15,6 +15,7 @@ LINKS_TIMED = 12  # of an island's shortest links, when the roads choose between
 
 
 def from_pairs(count: int, pairs: Iterable[Iterable[int]]) -> Neighbours:
+    """Return the neighbours of each of `count` atoms, from pairs that touch, in either order."""
     neighbours: Neighbours = [set() for _ in range(count)]
     for a, b in pairs:
         if a != b:
@@ -24,12 +25,13 @@ def from_pairs(count: int, pairs: Iterable[Iterable[int]]) -> Neighbours:
 
 
 def pairs_of(neighbours: Neighbours) -> Ints:
-    """[pair, 2], each pair once."""
+    """Return [pair, 2]: each pair of neighbours once, with the lower atom first."""
     pairs = [(a, b) for a, near in enumerate(neighbours) for b in sorted(near) if a < b]
     return np.array(pairs, int).reshape(-1, 2)
 
 
 def road_lines(geography: Geography) -> Floats | None:
+    """Return the roads as [segment, end, 2] on the drawing's plane, or None if none are drawn."""
     routes = geography.travel.routes
     return routes.lines if isinstance(routes, Roads) else None
 
@@ -52,7 +54,11 @@ def met_by_roads(borders: Borders, lines: Floats) -> Flags:
 
 
 def joined_up(geography: Geography, pairs: Ints, *, by_road: bool) -> Neighbours:
-    """Each island is joined to the nearest atom outside it, by road if so asked."""
+    """Return the neighbours from these pairs, with links added until all atoms are connected.
+
+    Each island is joined to the nearest atom outside it, by travel time if `by_road`. Assumes that
+    the atoms have coordinates.
+    """
     from scipy.spatial import KDTree
 
     drawing, count = geography.drawing, geography.atom_count

@@ -19,13 +19,19 @@ GAPS_IN_A_BORDER = 5
 
 @dataclass(frozen=True, eq=False)
 class Borders:
+    """The borders between atoms whose shapes touch along a line."""
+
     pairs: Ints  # [border, 2]: its atoms
     lengths: Floats  # [border], on the drawing's plane
     shapes: Any  # [border]: a line, or a thin strip
 
 
 def borders_of(drawing: Drawing) -> Borders:
-    """A corner is no border. The cells of points give a triangulation without its long edges."""
+    """Return the borders between the atoms' cells.
+
+    Cells that meet only at a corner have none. For atoms that are points, this gives a
+    triangulation without its long edges.
+    """
     import shapely
 
     cells = drawing.cells

@@ -10,7 +10,8 @@ from hypercube_cli.planning.district.adjacency import Neighbours, pairs_of
 from hypercube_cli.planning.district.borders import Borders
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
-LENGTH_GRADES = 8  # the search rounds lengths to this part of the mean, so slivers do not sway it
+# The search rounds a border's length to eighths of the mean length, so slivers do not sway it.
+LENGTH_GRADES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Layout:
         return {(a, b) for a, b in np.sort(owner[pairs]).tolist() if 0 <= a < b}
 
     def border_miles(self, owner: Ints) -> float:
-        """Between districts. NaN without shapes, or without a unit for them."""
+        """Return the miles of border between districts, or NaN without shapes or their unit."""
         if not (self.borders and self.drawing and self.drawing.unit):
             return np.nan
         return float(self.borders.lengths @ is_cut(self.borders.pairs, owner))
@@ -56,7 +57,9 @@ class Layout:
         return float(np.mean(scores))
 
     def border_weights(self, today: Ints) -> tuple[Ints, Floats]:
-        """Pairs, and what cutting each adds to a border that is 1 for `today`.
+        """Return pairs of atoms, and what parting each pair adds to a measure of border.
+
+        The measure is 1 for the design `today`.
 
         Pairs cut and length count equally: the first guards small atoms, the second large ones.
         """

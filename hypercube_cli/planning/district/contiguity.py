@@ -15,7 +15,11 @@ Anchors = Mapping[int, int]  # the atoms that may not move, and their districts
 
 
 def station_atoms(study: Study) -> dict[int, int]:
-    """The atom of each fixed unit that has a district: its place, or the shape that holds it."""
+    """Return the atom of each unit that has a station and a district, by the unit's index.
+
+    For a station at a site, that is the atom whose shape is nearest, or else the atom that is
+    quickest to reach.
+    """
     import shapely
 
     drawing, count = study.geography.drawing, study.geography.atom_count
@@ -37,9 +41,11 @@ def station_atoms(study: Study) -> dict[int, int]:
 
 
 def anchors_of(study: Study, neighbours: Neighbours) -> dict[int, int]:
-    """A station's atom is its district's, unless today it lies well outside that district.
+    """Return the atoms that may not change district, each with its district.
 
-    Of two districts with a station in one atom, the second holds the nearest atom that it can.
+    A station's atom is anchored to the station's district, unless today it neither lies in that
+    district nor touches it. A district that is left without an anchor, as when two share a
+    station's atom, gets the nearest atom that is not yet anchored.
     """
     stations, anchors = station_atoms(study), dict[int, int]()
     for at in sorted(stations, key=lambda at: not study.in_district[stations[at], at]):
@@ -58,7 +64,11 @@ def anchors_of(study: Study, neighbours: Neighbours) -> dict[int, int]:
 def in_one_piece(
     study: Study, neighbours: Neighbours, anchors: Anchors, owner: Ints, trips: Floats
 ) -> Ints:
-    """Each district keeps its main piece. Other atoms join the nearest that they touch."""
+    """Return [atom]: its district, changed so that each district is connected where it can be.
+
+    A district keeps the pieces with its anchors, or else the piece with most calls. Every other
+    atom joins the district it touches that has the shortest of `trips` [atom, district].
+    """
     owner, calls, held = owner.copy(), call_places(study), dict(anchors)
     owner[list(anchors)] = list(anchors.values())
     for district in range(len(study.districts)):
@@ -108,9 +118,9 @@ def _link(neighbours: Neighbours, owner: Ints, held: Anchors, start: int, end: i
 def cut_off_by(
     atom: int, neighbours: Neighbours, owner: Sequence[int], most_seen: int
 ) -> list[int] | None:
-    """The atoms that its going would part from the bulk of its district.
+    """Return the atoms that would be cut off from the bulk of this atom's district if it left.
 
-    None if that is not plain after looking at `most_seen` atoms on each side of it.
+    The result is None if that is not plain after looking at `most_seen` atoms on each side of it.
     """
     district = owner[atom]
     waiting = {other for other in neighbours[atom] if owner[other] == district}

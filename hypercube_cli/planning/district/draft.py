@@ -73,7 +73,10 @@ class Board:
 
 
 class Draft:
-    """Its lists and memory views are far quicker than arrays for one number at a time."""
+    """A design under change, with running totals that give the estimated cost of a move.
+
+    It holds lists and memory views, which are far quicker than arrays for one number at a time.
+    """
 
     def __init__(
         self, board: Board, estimate: Estimate, prices: Prices, owner: Ints, start: Ints
@@ -101,7 +104,11 @@ class Draft:
         self.cost = prices.cost(estimate.squared_spread(levels), self.travel, self.border)
 
     def can_spare(self, atoms: list[int]) -> bool:
-        """A district keeps its stations, some calls, and one of the atoms that it started with."""
+        """Return whether these atoms may leave their district.
+
+        A district must keep its stations, some calls, and at least one of the atoms that it started
+        with.
+        """
         source = self.owner[atoms[0]]
         left = self.held_calls[source] - sum(self.calls[atom] for atom in atoms)
         own = sum(self.start[atom] == source for atom in atoms)

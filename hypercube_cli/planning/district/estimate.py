@@ -19,6 +19,8 @@ MOST_BUSY = 0.95
 
 @dataclass(frozen=True)
 class Prices:
+    """How a design's imbalance, mean travel and border are weighed into one cost."""
+
     today_minutes: float
     most_minutes: float
     spread: float = SPREAD_PRICE
@@ -64,12 +66,16 @@ class Estimate:
 
 
 def members_of(study: Study) -> Flags:
-    """[district, unit]."""
+    """Return [district, unit]: whether the unit belongs to the district."""
     return np.asarray(study.unit_district == np.arange(len(study.districts))[:, None])
 
 
 def district_trips(study: Study) -> Floats:
-    """[atom, district]: the trip of its nearest unit; a very long one if none may go."""
+    """Return [atom, district]: the minutes of the district's nearest unit to the atom.
+
+    They include turnout beyond the quickest unit's. If no unit may go, they are twice the longest
+    trip.
+    """
     minutes = study.unit_minutes + study.unit_turnout - study.unit_turnout.min()
     far = 2 * minutes.max()
     for at, unit in enumerate(study.units):
@@ -78,7 +84,11 @@ def district_trips(study: Study) -> Floats:
 
 
 def estimate_near(result: RunResult, owner: Ints, by_travel: bool, response: float) -> Estimate:
-    """`response` scales changes in workloads and patrols' trips, as earlier rounds taught."""
+    """Return first-order estimates for designs near `owner`, whose solution is `result`.
+
+    The levels are the districts' travel minutes if `by_travel`, and otherwise their mean workloads.
+    `response` scales the changes in workloads and in patrols' trips, as earlier rounds taught.
+    """
     study = result.study
     calls, members, trips = call_places(study), members_of(study), district_trips(study)
     workload, staff = np.nan_to_num(result.units["workload"]), members.sum(axis=1)

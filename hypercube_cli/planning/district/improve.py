@@ -18,9 +18,10 @@ MOST_SEEN = 30
 
 
 def power_diagram(board: Board, estimate: Estimate, prices: Prices, trips: Floats) -> Ints:
-    """Each atom goes to the least trip plus handicap, and a high level raises the handicap.
+    """Return [atom]: its district, in the cheapest of a series of power diagrams.
 
-    Of the diagrams on the way to balance, this is the cheapest. A district may be in pieces.
+    In each diagram an atom goes to the district with the least trip plus handicap. A district whose
+    level is high then gets a larger handicap. A district may end up in pieces.
     """
     handicaps = np.where(board.staffed, 0.0, np.inf)
     paces = np.full(len(handicaps), 0.1 * trips.min(axis=1).mean())
@@ -41,7 +42,11 @@ def power_diagram(board: Board, estimate: Estimate, prices: Prices, trips: Float
 
 
 def anneal(draft: Draft, heat: float, rng: np.random.Generator, budget: Budget) -> Ints:
-    """Border atoms change sides, at first even at some cost. Gives the cheapest design passed."""
+    """Return [atom]: its district, in the cheapest design that annealing passes.
+
+    Border atoms change sides, at first even at some cost. `heat` is the cost that is accepted at
+    first, in mean costs of one more pair cut. The draft is changed.
+    """
     board, owner = draft.board, draft.owner
     pairs = board.moves
     best, least = np.array(owner), draft.cost
@@ -66,7 +71,7 @@ def anneal(draft: Draft, heat: float, rng: np.random.Generator, budget: Budget) 
 
 
 def single_moves(draft: Draft) -> Iterator[Ints]:
-    """The designs that are one move away, likeliest first."""
+    """Yield the designs that are one move away, in order of their estimated cost."""
     board, owner = draft.board, draft.owner
     moves = {(atom, owner[other]) for atom, other in board.moves.tolist()}
     moves = {(atom, to) for atom, to in moves if owner[atom] != to and board.staffed[to]}

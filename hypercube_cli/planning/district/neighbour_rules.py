@@ -19,7 +19,11 @@ LEAST_BORDERS_WITH_ROADS = 0.5  # a network that meets fewer is of main roads on
 def layout_of(
     geography: Geography, listed: Neighbours | None, rule: str
 ) -> tuple[Layout, list[str]]:
-    """With notes on how its neighbours were found."""
+    """Return how the atoms lie, with notes on how their neighbours were found.
+
+    Listed neighbours are used as they are. Otherwise atoms are neighbours if their shapes share a
+    border and, where the rule goes by roads, a road meets that border.
+    """
     drawing, lines = geography.drawing, road_lines(geography)
     if listed:
         return Layout(listed, drawing, borders_of(drawing) if drawing else None), []

@@ -45,6 +45,8 @@ TRAVEL_MARGIN = 0.001
 
 @dataclass(frozen=True, kw_only=True)
 class DistrictRequest:
+    """What `district` is asked."""
+
     balance: str
     neighbours: Neighbours | None  # None takes them from the atoms' shapes
     max_travel_increase: float | None  # per cent
@@ -56,6 +58,8 @@ class DistrictRequest:
 
 @dataclass(frozen=True)
 class Redistricting:
+    """The designs that the search passed, and the measures of today's and the chosen design."""
+
     request: DistrictRequest
     before: RunResult
     after: RunResult
@@ -69,6 +73,11 @@ class Redistricting:
 
 
 def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> Redistricting:
+    """Return districts that balance workload or travel, with the measures before and after.
+
+    Both are solved by one method of the hypercube model. In the new design each district's own
+    units are sent first, and the stations stay where they are.
+    """
     check_features(study, Reader.DISTRICT)
     notes = [note.text for note in notes_on_features(study, Reader.DISTRICT)]
     notes += simulated_call_notes(study)

@@ -46,7 +46,8 @@ FIRST_ROUNDS = (
 )
 LATER_ROUNDS = (Round(0.4), Round(0.1))
 LATER_PRICES = (4, 16, 128, 4096)  # of the spread, as multiples of the default
-MOST_CELLS_SOLVED_AT_EACH_STEP = 2500  # atoms × units, with no more units than the next
+# Every step of the path is solved, not estimated, if atoms × units and units are within these.
+MOST_CELLS_SOLVED_AT_EACH_STEP = 2500
 MOST_UNITS_SOLVED_AT_EACH_STEP = 8
 MOST_ATOMS_POLISHED, MOVES_SOLVED = 60, 4
 LEAST_RESPONSE, MOST_RESPONSE = 0.2, 2.0
@@ -54,6 +55,8 @@ LEAST_RESPONSE, MOST_RESPONSE = 0.2, 2.0
 
 @dataclass(frozen=True, eq=False)
 class Design:
+    """One step of the path: each atom's district, the move that led here, and its figures."""
+
     owner: Ints  # [atom]: its district
     move: Move | None
     imbalance: float
@@ -66,11 +69,15 @@ class Design:
 
 
 class Solved(NamedTuple):
+    """A design, as each atom's district, with its solution."""
+
     owner: Ints
     result: RunResult
 
 
 class Designer:
+    """The search for districts. `designs` returns its path, which starts from today's design."""
+
     def __init__(
         self, study: Study, layout: Layout, by_travel: bool, method: str, seed: int
     ) -> None:
@@ -225,7 +232,7 @@ class Designer:
         return solved
 
     def score(self, study: Study) -> RunResult:
-        """So few solves do not repay the compiler, unless each is of many periods."""
+        """Solve a design. The compiler is worth loading only if each solve has many parts."""
         started = time.monotonic()
         result = solve_hypercube(study, self.method, SolveOptions(repeated=study.has_real_service))
         self.solve_seconds = time.monotonic() - started
@@ -233,7 +240,11 @@ class Designer:
 
 
 def redrawn(study: Study, owner: Ints) -> Study:
-    """Dispatch and patrols follow the new districts. Listed patrol weights give way to calls."""
+    """Return the study with each atom in the district `owner` gives, and own units sent first.
+
+    Patrols follow their new districts. Preference lists are dropped, and listed patrol weights give
+    way to the calls.
+    """
     districts = tuple(
         District(d.id, np.flatnonzero(owner == at)) for at, d in enumerate(study.districts)
     )

@@ -22,6 +22,8 @@ Land = tuple[float, complex, float]  # its area, ∫ position, and ∫ |position
 
 @dataclass(frozen=True, eq=False)
 class Sprawl:
+    """The atoms' areas and positions, scaled so that the mean atom has an area of one."""
+
     atoms: Any  # [atom, 3], each row a Land
     spots: Any  # [atom]
     stations: list[complex | None]  # [district]
@@ -55,11 +57,15 @@ class Sprawl:
 
 
 def as_lands(table: Any) -> list[Land]:
+    """Return the rows of a complex table [row, 3] as `Land` tuples."""
     return [(area.real, moment, inertia.real) for area, moment, inertia in table.tolist()]
 
 
 def sprawl_of(drawing: Drawing, anchors: Anchors, districts: int) -> Sprawl:
-    """Each atom counts as a square at its centre, and a stray as nothing."""
+    """Return the measures of sprawl for these atoms, with each district's anchors as its stations.
+
+    Each atom counts as a square at its centre, and a stray as nothing.
+    """
     import shapely
 
     count = len(drawing.cells)

@@ -11,17 +11,22 @@ from hypercube_cli.planning.district.contiguity import cut_off_by
 from hypercube_cli.planning.district.draft import Draft
 from hypercube_cli.util.arrays import Ints
 
-STEPS_WANTED = 12  # more atoms than this move several at a time
+# If more atoms than this must move, each step moves several.
+STEPS_WANTED = 12
 
 
 class Move(NamedTuple):
+    """Some atoms go from one district to another."""
+
     atoms: list[int]
     source: int
     target: int
 
 
 def moves_toward(draft: Draft, goal: Ints) -> Iterator[Move]:
-    """Makes the moves, the most useful first. They end early if the goal cannot be reached.
+    """Change the draft toward `goal`, and yield each move, the most useful first.
+
+    The moves end early if the goal cannot be reached.
 
     Each district has a core that it keeps, and the cores grow until they are the goal.
     """

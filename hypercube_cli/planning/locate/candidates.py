@@ -14,6 +14,11 @@ NO_LIMIT = 1 << 20
 
 
 def siting_problem(study: Study, request: LocateRequest) -> Problem:
+    """Return the candidates with their pins and capacities.
+
+    The number of units is left open. If none is named, every place is a candidate but for strays
+    and places without travel to every atom.
+    """
     geography = study.geography
     place_of = {id: at for at, id in enumerate(geography.place_ids)}
     station_of = {unit.id: unit.places[0] for unit in study.units if not unit.patrols}

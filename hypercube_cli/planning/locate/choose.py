@@ -29,7 +29,8 @@ from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.text import counted, listed
 
 LEAST_SEARCH_SECONDS = 1.0
-# Past so many atoms × units, the objectives take the fleet's load from the scoring of today's plan.
+# Past this many atoms × units, the objectives take the fleet's load from the scoring of today's
+# plan.
 MOST_PAIRS_SOLVED_AGAIN = 5000
 TWO_COVERAGES = (
     "The objective takes units to be busy at random. The hypercube model's share within target, in "
@@ -38,12 +39,16 @@ TWO_COVERAGES = (
 
 
 class ScoredPlan(NamedTuple):
+    """A proposal, and its measures under the hypercube model."""
+
     proposal: Proposal
     result: RunResult
 
 
 @dataclass(frozen=True)
 class Siting:
+    """What `locate` found: a plan for each size of fleet, beside today's."""
+
     request: LocateRequest
     today: Study  # with only the units that were placed
     others: Sequence[Unit]  # those of other kinds, which were left alone
@@ -55,6 +60,11 @@ class Siting:
 
 
 def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Siting:
+    """Return the best plan found for each size of fleet, by the request's objective.
+
+    Whatever the objective, the plans and today's are then scored by one method of the hypercube
+    model.
+    """
     check_features(study, Reader.LOCATE)
     today = fleet_of(study, request)
     others = [unit for unit in study.units if unit.kind != today.units[0].kind]
@@ -177,7 +187,10 @@ def _within(
     request: LocateRequest,
     notes: list[str],
 ) -> list[ScoredPlan]:
-    """The plans that the final scoring bears out. Today's, just as it is, harms no district."""
+    """Keep the plans that the final scoring shows to be within the limit on districts.
+
+    Today's plan harms no district, so it may replace a plan of its own size.
+    """
     today, before, kept = problem.study, require_todays(scoring.before), []
     may_stay = problem.current.sum() == len(problem.homes) and problem.allows(problem.current)
     for plan in plans:

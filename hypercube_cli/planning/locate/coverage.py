@@ -10,21 +10,29 @@ from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.solvers.service.delays import POINTS, Delay, delay_of, normal_share
 from hypercube_cli.util.arrays import Floats, ratio
 
-# The chance is found for so many lengths of trip, in minutes, and interpolated between them.
+# The chance is found for TRIP_LENGTHS trips from SHORTEST to LONGEST minutes, and interpolated.
 TRIP_LENGTHS, SHORTEST, LONGEST = 4000, 1e-3, 1e3
 
 
 def turnout_of(study: Study, unit: Unit) -> float:
+    """Return the unit's mean turnout in minutes: its own, or else the deck's."""
     return study.turnout_minutes if unit.turnout_minutes is None else unit.turnout_minutes
 
 
 def chance_in_time(study: Study, unit: Unit, minutes: Floats) -> Floats:
-    """[atom, candidate], as is `minutes`."""
+    """Return [atom, candidate]: the chance that this unit, if free, is within the target.
+
+    `minutes` is [atom, candidate]: its mean trips.
+    """
     return np.ascontiguousarray(chance_curve(study, unit)(minutes.T).T)
 
 
 def chance_curve(study: Study, unit: Unit) -> Callable[[Floats], Floats]:
-    """From minutes [candidate, atom]. Each call has its own speed and its class's target."""
+    """Return a function from mean trips [candidate, atom] to the chance of being in time.
+
+    It allows for call handling, the unit's turnout, scatter, and each call's own speed and target.
+    The unit is taken to be free.
+    """
     delay = delay_of(study.call_handling_minutes, study.handling_scatter).plus(
         delay_of(turnout_of(study, unit), unit.turnout_scatter)
     )

@@ -15,6 +15,7 @@ from hypercube_cli.planning.planned_study import analytic, planned_fleet
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.clock import WEEK_HOURS
 
+# A whole new plan drops the deck's districts, lists, patrols and bars. Other plans keep them.
 RULES = frozenset(
     {"dispatch.preferences", "districts", "atoms.district", "units.district"}
     | {"units.patrol", "units.never", "units.only"}
@@ -22,9 +23,10 @@ RULES = frozenset(
 
 
 def assign_units(problem: Problem, plan: Ints, units: Sequence[Unit] | None = None) -> list[Unit]:
-    """All units that can stay do, and the rest move as little as possible. New ones are average.
+    """Return named units at the plan's stations.
 
-    Of the units that a smaller plan could drop, it drops the slowest.
+    Every unit that can stay does, and the rest move as little as possible. A larger plan gets new,
+    average units. A smaller plan drops the slowest of the units that it could drop.
     """
     from scipy.optimize import linear_sum_assignment
 
@@ -74,11 +76,14 @@ def _able_to_keep_up(problem: Problem, units: Sequence[Unit], size: int) -> Sequ
 
 
 def stationed(unit: Unit, place: int) -> Unit:
+    """Return the unit waiting at this place, with no patrol and no barred atoms."""
     return replace(unit, places=(place,), shares=(1.0,), patrols=False, patrol_rule=None, barred=())
 
 
 def study_with(study: Study, units: Sequence[Unit], station_of: Ints | None = None) -> Study:
-    """The old districts and lists belong to the old stations, so they go.
+    """Return the study with these units, and new districts around their stations.
+
+    The old districts and preference lists belong to the old stations, so they are dropped.
 
     `station_of` [atom] gives the place that serves each atom; by default it is the nearest.
     """
@@ -96,10 +101,15 @@ def study_with(study: Study, units: Sequence[Unit], station_of: Ints | None = No
 
 
 def feature_notes(study: Study, *, keeps_rules: bool) -> list[str]:
+    """Return notes on what `locate` leaves out of the deck.
+
+    With `keeps_rules`, the plan keeps the keys in RULES, so those need no note.
+    """
     keys = study.keys - RULES if keeps_rules else study.keys
     return [note.text for note in notes_on_features(replace(study, keys=keys), Reader.LOCATE)]
 
 
 def fleet_of(study: Study, request: LocateRequest) -> Study:
+    """Return the study that `locate` works on: the requested kind, with the requested target."""
     fleet = analytic(planned_fleet(study, request.kind))
     return replace(fleet, target_minutes=request.target_minutes or fleet.target_minutes)

@@ -38,7 +38,7 @@ class Harm(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TodaysDistricts:
-    """Those that have calls. Atoms that are in none count as one more."""
+    """Today's districts that have calls. Atoms in no district count as one more district."""
 
     today: Study
 
@@ -62,7 +62,7 @@ class TodaysDistricts:
         return np.array(list(self._calls.values()))
 
     def means(self, result: RunResult | None, key: str) -> Floats:
-        """[district]: of an atom's measure. NaN where the result lacks it."""
+        """Return [district]: the call-weighted mean of an atom measure, or NaN if it is absent."""
         if result is None or key not in result.atoms:
             return np.full(len(self.ids), np.nan)
         values = result.atoms[key]
@@ -84,6 +84,8 @@ class TodaysDistricts:
 
 @dataclass(frozen=True, eq=False)
 class DistrictLimit:
+    """How much worse a plan may make any one of today's districts."""
+
     minutes: float  # the most that a district's mean travel may rise
     share: float  # the most that its share within target may fall
 
@@ -102,7 +104,7 @@ class DistrictLimit:
         return math.isfinite(self.share)
 
     def excess(self, harm: Harm) -> float:
-        """Zero within the limit. Beyond it, the minutes and the points are added."""
+        """Return the minutes plus the percentage points by which the harm is over the limit."""
         return self._minutes_over(harm) + POINTS * self._share_over(harm)
 
     def _minutes_over(self, harm: Harm) -> float:
@@ -112,7 +114,7 @@ class DistrictLimit:
         return max(0.0, -harm.coverage.change - self.share - ROUNDING) if harm.coverage else 0.0
 
     def unmet(self, least: Harm) -> NoResultError:
-        """`least` is the harm of the plan that came closest."""
+        """Return the error for a limit that no plan met. `least` is the closest plan's harm."""
         costs, names = [], []
         if self._minutes_over(least):
             district, minutes = least.travel
@@ -132,6 +134,7 @@ class DistrictLimit:
 
 
 def require_todays(before: RunResult | None) -> RunResult:
+    """Return today's result, or raise `NoResultError` if the model could not solve today's plan."""
     if before is None:
         raise NoResultError(
             "the model cannot solve today's plan, so there is nothing to hold the districts to. "

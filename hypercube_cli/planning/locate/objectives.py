@@ -35,6 +35,8 @@ START_SHARE, TRAVEL_SHARE = 0.12, 0.4
 
 @dataclass(frozen=True)
 class Proposal:
+    """A plan as a study, with its objective's value and its relative gap to the bound."""
+
     study: Study
     value: float  # NaN for the hypercube objective, until the plan is scored
     gap: float  # NaN for a heuristic
@@ -49,7 +51,10 @@ def propose(
     budget: Budget,
     smaller: Proposal | None = None,
 ) -> Proposal:
-    """`smaller` is the plan for the size before, in a range."""
+    """Return the best plan found for `problem.units` units, by the request's objective.
+
+    In a range of sizes, `smaller` is the plan for the size before.
+    """
     objective = request.objective
     if objective != "cover":
         problem.check()

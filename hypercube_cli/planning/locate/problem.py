@@ -20,22 +20,28 @@ from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Flags, Floats, Ints, slabs
 from hypercube_cli.util.text import listed
 
-# Past so many atoms × candidates, only a working set of the candidates gets a dense table.
+# Past this many atoms × candidates, only a working set of the candidates gets a dense table.
 MOST_DENSE_PAIRS = 1_000_000
-# Up to so many, an integer program is quick without a search and a bound to prepare for it.
+# Up to this many atoms × candidates, and this many atoms, an integer program is quick without a
+# search and a bound to prepare for it.
 MOST_SMALL_PAIRS, MOST_SMALL_ATOMS = 40_000, 1000
 # On roads each origin is a search of its own, so a slab has few even where the atoms are few.
 MOST_SLAB_ROWS = 16
 
 
 def usual_unit(study: Study) -> Unit:
-    """The first that has the commonest turnout and speed."""
+    """Return the first unit that has the commonest turnout and speed."""
     timings = [(unit.turnout_minutes, unit.speed_factor) for unit in study.units]
     return study.units[timings.index(max(timings, key=Counter(timings).__getitem__))]
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """A study's candidates, the number of units to place, and the limits on where they go.
+
+    Travel is that of the usual unit.
+    """
+
     study: Study
     places: Ints  # [candidate], in rising order
     least: Ints  # [candidate]: units pinned there
@@ -52,7 +58,10 @@ class Problem:
 
     @property
     def is_large(self) -> bool:
-        """If so, leave `minutes`, `covers` and `in_time` to a `restricted` problem."""
+        """Whether the dense tables are too large, so that only a `restricted` copy may use them.
+
+        They are `minutes`, `covers` and `in_time`.
+        """
         return len(self.places) * len(self.weights) > MOST_DENSE_PAIRS
 
     @property
@@ -117,7 +126,7 @@ class Problem:
 
     @cached_property
     def chance(self) -> Callable[[Floats], Floats]:
-        """The same from any minutes [candidate, atom]."""
+        """The function that gives `in_time` for any minutes [candidate, atom]."""
         return chance_curve(self.study, usual_unit(self.study))
 
     @cached_property
@@ -239,6 +248,8 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Choice:
+    """A plan, with its value in the objective's own unit."""
+
     plan: Ints
     value: float
     bound: float | None = None  # on the best value there can be; None for a heuristic

@@ -15,7 +15,11 @@ DEFAULT_TOP = 10
 
 @dataclass(frozen=True, kw_only=True)
 class LocateRequest:
-    """Ids are known to be the study's. A pin is a place, or else a unit that stays."""
+    """What `locate` is asked.
+
+    Assumes that its ids are the study's. A pin is a place that must have a unit, or else a unit
+    that must stay.
+    """
 
     sizes: Sequence[int] | None
     objective: str

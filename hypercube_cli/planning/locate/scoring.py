@@ -21,8 +21,9 @@ from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import common_method, require_tables, solve_hypercube
 from hypercube_cli.util.front_end import option
 
-# Scoring may take these shares of the time that is left, before it gives way to a quicker method.
-# Sampling changes the figures so little that it is the sooner chosen.
+# The exact solver may take EXACT_SHARE of the time that is left, the full pairwise solver
+# PAIRWISE_SHARE, and compiling COMPILING_SHARE. Beyond that a quicker method is used. Sampling
+# barely changes the figures, so we switch to it more readily than we give up the exact solver.
 EXACT_SHARE, PAIRWISE_SHARE, COMPILING_SHARE = 0.7, 0.25, 0.5
 MARGIN, OVERRUN_NOTED = 1.2, 3.0
 
@@ -33,7 +34,10 @@ class Method(NamedTuple):
 
 
 class Scoring:
-    """It scores today's plan at once, which shows how long the proposals will take."""
+    """Chooses the method that scores every plan, and solves by it.
+
+    It scores today's plan at once, which shows how long the proposals will take.
+    """
 
     def __init__(self, today: Study, sizes: Sequence[int], budget: Budget) -> None:
         self.today, self.sizes, self.budget = today, sizes, budget
@@ -46,14 +50,14 @@ class Scoring:
         self._score_today()
 
     def seconds_for(self, sizes: Sequence[int]) -> float:
-        """What to keep back for plans of these sizes."""
+        """Return the seconds to keep back for scoring plans of these sizes."""
         with suppress(HypercubeError):
             solving = MARGIN * self.slowness * self._expected(self.method, [], sizes)
             return solving + self._compiling(self.method, [], sizes)
         return 0.0
 
     def settle(self, plans: Sequence[Study]) -> None:
-        """The plans may need a rougher method than today's did, and then it is scored again."""
+        """Choose the method again for these plans, and score today's again if it changes."""
         wanted = common_method(self.today.solver, lambda: [self.today, *plans])
         was_planned_for = all(len(plan.units) in self.sizes for plan in plans) and (
             self.method.name != "exact" or all(map(self._is_quick, self.sizes))

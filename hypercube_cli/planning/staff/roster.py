@@ -19,6 +19,8 @@ MOST_CARS = 4096
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StaffRequest:
+    """What `staff` is asked."""
+
     cars: Ints | None  # [tour]: a roster to describe, in place of finding one
     standards: Sequence[Standard]
     every_hour: bool
@@ -28,6 +30,8 @@ class StaffRequest:
 
 @dataclass(frozen=True, eq=False)
 class Roster:
+    """The cars on each tour, with their measures for the city, each command and each tour."""
+
     request: StaffRequest
     week: Week
     cars: Ints  # [tour]
@@ -39,6 +43,11 @@ class Roster:
 
 
 def staff_week(week: Week, request: StaffRequest) -> Roster:
+    """Return the given roster's measures, or else those of the fewest cars that meet the standards.
+
+    With a budget of car-hours, the spare hours then go where they most lower the measure
+    `request.minimise`.
+    """
     cars, meets, unused = request.cars, None, 0
     if cars is None:
         cars = fewest_cars(week, request.standards, request.every_hour)
@@ -60,7 +69,10 @@ def staff_week(week: Week, request: StaffRequest) -> Roster:
 
 
 def fewest_cars(week: Week, standards: Sequence[Standard], every_hour: bool) -> Ints:
-    """By bisection, since no measure gets worse with another car."""
+    """Return [tour]: the fewest cars that keep up and meet the standards.
+
+    Bisection finds them, since no measure gets worse with another car.
+    """
     low, high = np.zeros(len(week.tours), int), np.full(len(week.tours), MOST_CARS)
     if not (possible := week.meets(high, standards, every_hour)).all():
         tour = week.tours[int(possible.argmin())]
@@ -76,7 +88,7 @@ def fewest_cars(week: Week, standards: Sequence[Standard], every_hour: bool) -> 
 
 
 def best_cars(week: Week, least: Ints, car_hours: int, key: str) -> Ints:
-    """The least city-wide mean of a measure, with at least `least` cars on each tour."""
+    """Return [tour]: the cars, at least `least`, with the least city-wide mean of a measure."""
     spare = car_hours - int(least @ week.lengths)
     if spare < 0:
         raise NoResultError(

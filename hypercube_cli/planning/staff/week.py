@@ -36,6 +36,8 @@ MEASURES = {
 
 
 class Tour(NamedTuple):
+    """One command's shift on one day."""
+
     command: str
     day: str  # on which it starts
     name: str
@@ -43,6 +45,8 @@ class Tour(NamedTuple):
 
 @dataclass(frozen=True)
 class Standard:
+    """A limit on a measure: the most that it may be if `is_most`, and otherwise the least."""
+
     key: str
     limit: float
     is_most: bool
@@ -50,7 +54,11 @@ class Standard:
 
 @dataclass(frozen=True, eq=False)
 class Week:
-    """Arrays are [slot]: each hour of each tour, tour by tour. NaN is for what was not given."""
+    """Every command's calls and geography, hour by hour.
+
+    Arrays are [slot]: each hour of each tour, tour by tour. NaN stands for a figure that was not
+    given.
+    """
 
     tours: Sequence[Tour]
     lengths: Ints  # [tour], in hours
@@ -71,7 +79,10 @@ class Week:
         return np.cumsum(self.lengths) - self.lengths
 
     def hourly(self, cars: Ints) -> dict[str, Floats]:
-        """[slot] for cars [tour]. An hour whose calls outrun its cars has endless waits."""
+        """Return each measure as [slot], for `cars` [tour].
+
+        An hour whose calls outrun its cars has infinite waits.
+        """
         fielded = np.repeat(cars, self.lengths)
         offered = self.calls_per_hour * self.service_minutes / 60
         effective = fielded * (1 - self.other_work) - self.other_work_slope * offered
@@ -141,7 +152,7 @@ class Week:
         }
 
     def meets(self, cars: Ints, standards: Sequence[Standard], every_hour: bool) -> Flags:
-        """[tour]. The cars must also keep up with the calls in each hour."""
+        """Return [tour]: whether the cars meet the standards, and keep up in every hour."""
         hourly = self.hourly(cars)
         fails = np.logical_or.reduceat(hourly["available"] <= 1e-9, self.starts)
         for standard in standards:

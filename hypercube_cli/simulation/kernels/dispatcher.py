@@ -65,7 +65,7 @@ def can_be_filled(rules: Rules, state: State, atom: int, own: int, width: int) -
 def free_unit(
     rules: Rules, state: State, call: Any, kind: int, part: int, relief: int, width: int
 ) -> int:
-    """The best free unit, or NONE if there are no more than the call's class must leave.
+    """Return the best free unit, or NONE if no more are free than the priority's reserve.
 
     `relief` is the task, if it was interrupted. A new one has NONE, since no free unit has had a
     part in its call.
@@ -87,6 +87,7 @@ def is_free(state: State, index: int, just_free: int) -> bool:
 
 @helper
 def count_free(rules: Rules, state: State, atom: int, kind: int, just_free: int) -> int:
+    """Return how many free units are of this kind and may go to the atom."""
     count = 0
     for index in range(len(state.units)):
         count += is_free(state, index, just_free) and suits(rules, index, kind, atom)
@@ -151,6 +152,7 @@ def preemptable_unit(rules: Rules, state: State, call: Any, kind: int, width: in
 
 @helper
 def enqueue(state: State, index: int, call: Any, at_front: bool) -> None:
+    """Put task `index` in the queue for its priority and kind, at the front or the back."""
     task, queue = state.tasks[index], state.queue
     task.queued = True
     line = call.priority, task.kind
@@ -168,7 +170,10 @@ def enqueue(state: State, index: int, call: Any, at_front: bool) -> None:
 
 @helper
 def can_start(rules: Rules, state: State, index: int, own: int, width: int) -> bool:
-    """Whether a waiting task can start now that this unit is free. Past a reserve, any may go."""
+    """Whether a waiting task can start now that this unit is free.
+
+    If its priority has a reserve, more than that many must be free, and any of them may go.
+    """
     call, kind = state.calls[own // width], state.tasks[own].kind
     if not rules.allowed[call.atom, index]:
         return False

@@ -52,13 +52,16 @@ from hypercube_cli.util.clock import WEEK_HOURS
 from hypercube_cli.util.jit import helper, kernel
 
 DONE, NEEDS_CALLS, NEEDS_ROOM, NEEDS_ORDERS, PAUSED = range(5)
-# The loop cannot be interrupted, so it comes up for air after this many events.
+# The loop cannot be interrupted, so it returns to Python after this many events.
 EVENTS_PER_CALL = 1 << 20
 
 
 @kernel
 def run(rules: Rules, state: State, tally: Tally, batch: Batch, is_last: bool) -> int:
-    """At one instant, units come free first, then the schedule acts, and then calls come."""
+    """Handle events, and return DONE, PAUSED, or what the loop needs before it can go on.
+
+    At one instant, units come free first, then the schedule acts, and then calls come.
+    """
     clock, width = state.clock[0], batch.kinds.shape[1]
     follow_orders(rules, state, tally)
     for _ in range(EVENTS_PER_CALL):

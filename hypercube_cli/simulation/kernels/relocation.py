@@ -53,6 +53,7 @@ def move(rules: Rules, state: State, tally: Tally, index: int, house: int) -> No
 
 @helper
 def follow_orders(rules: Rules, state: State, tally: Tally) -> None:
+    """Start each move in `state.orders`, count it, and clear the order."""
     for index in range(len(state.orders)):
         if state.orders[index] != NONE:
             move(rules, state, tally, index, state.orders[index])
@@ -62,7 +63,10 @@ def follow_orders(rules: Rules, state: State, tally: Tally) -> None:
 
 @helper
 def reclaim_house(rules: Rules, state: State, tally: Tally, index: int) -> None:
-    """A unit whose place was taken has its own house back, and so in turn has each guest."""
+    """Send a unit back to its own house if another has taken the house where it waited.
+
+    Any guest in its own house goes home in turn.
+    """
     if state.occupant[state.units[index].house] != index:
         state.clock[0].review = True
         while index != NONE:

@@ -14,6 +14,7 @@ SENDINGS_APART = 128  # more would not fit the part of a draw's key
 
 @helper
 def drive_number(part: int, sendings: int) -> int:
+    """Return the number that keys the random draws for one sending to one of a call's places."""
     return 1 + part + MOST_UNITS_PER_CALL * (sendings % SENDINGS_APART)
 
 
@@ -21,7 +22,10 @@ def drive_number(part: int, sendings: int) -> int:
 def scattered(
     traits: Any, seed: int, number: int, drive: int, turnout: float, trip: float
 ) -> tuple[float, float]:
-    """A turnout and a trip with these means. The luck is the call's, whichever unit goes."""
+    """Return a random turnout and trip in minutes, with these means.
+
+    The draws depend on the call and the drive, and not on which unit goes.
+    """
     varies = trip > 0 and (traits.travel_cv > 0 or traits.travel_sd_minutes > 0)
     if not (varies or traits.turnout_log_sd):
         return turnout, trip

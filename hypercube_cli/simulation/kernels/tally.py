@@ -36,6 +36,7 @@ ONLY_KIND = ALL_KINDS + 1  # in a fleet that has one
 
 @helper
 def counted_part(rules: Rules, since: float, until: float) -> float:
+    """Return the minutes between two times that count: after the warm-up, and outside any hole."""
     minutes = min(until, rules.end) - max(since, rules.start)
     for hole in range(len(rules.holes)):
         minutes -= max(
@@ -46,6 +47,7 @@ def counted_part(rules: Rules, since: float, until: float) -> float:
 
 @helper
 def advance(rules: Rules, state: State, tally: Tally, to: float) -> None:
+    """Move the clock to minute `to`, and count the free units and the queue in the meantime."""
     clock = state.clock[0]
     minutes = counted_part(rules, clock.now, to)
     clock.now = to
@@ -125,7 +127,10 @@ def close_call(rules: Rules, state: State, tally: Tally, index: int, width: int)
 
 @helper
 def count_classic(tally: Tally, call: Any, task: Any) -> None:
-    """By mean times: the winner of a race of scattered trips would have too short a one."""
+    """Count the wait and trip of the unit that is first by mean times.
+
+    The winner of a race of scattered trips would have too short a trip.
+    """
     totals, wait = tally.priorities[call.priority], task.sent - call.handled
     totals.served += 1
     totals.wait += wait

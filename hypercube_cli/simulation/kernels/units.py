@@ -36,12 +36,14 @@ def uniform(seed: int, purpose: int, number: int, part: int) -> float:
 
 @helper
 def exponential(state: State, index: int) -> float:
+    """Return the unit's next exponential draw for other work, with a mean of one."""
     state.units[index].draws += 1
     return -math.log1p(-uniform(state.seed, FOR_OTHER_WORK, state.units[index].draws, index))
 
 
 @helper
 def minutes_on_duty(unit: Any, now: float) -> float:
+    """Return the unit's minutes on duty so far. They are kept only where other work is owed."""
     return unit.duty_minutes if unit.status == OFF_DUTY else unit.duty_minutes + now - unit.since
 
 
@@ -49,6 +51,10 @@ def minutes_on_duty(unit: Any, now: float) -> float:
 def set_status(
     rules: Rules, state: State, tally: Tally, index: int, status: int, until: float
 ) -> None:
+    """Count the time in the unit's old status, and give it a new one until minute `until`.
+
+    The tournament tree of next events is brought up to date.
+    """
     unit, now = state.units[index], state.clock[0].now
     minutes = counted_part(rules, unit.since, now)
     tally.status_minutes[index, unit.status] += minutes

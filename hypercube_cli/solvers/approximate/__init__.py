@@ -21,12 +21,13 @@ __all__ = ["BreakdownError", "solve_approximately", "solve_bounded"]
 
 
 def solve_approximately(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
-    """In Larson's form. Raises `BreakdownError` if that does not suit the deck."""
+    """Return the solution by Larson's form. Raises `BreakdownError` if that form does not suit."""
     if study.has_partial_backup:
         raise BreakdownError
     return Larson(study, cut_lists(ranking), queues=study.queues).solve(options)
 
 
 def solve_bounded(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
+    """Return the solution by the bounded form, in which no atom's chances add to over one."""
     form = PartialBackup if study.has_partial_backup else Bounded
     return with_queue(study, form(study, cut_lists(ranking), queues=False).solve(options))

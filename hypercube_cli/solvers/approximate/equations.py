@@ -18,8 +18,8 @@ from hypercube_cli.util.progress import Progress, share_done
 
 LARSON_ITERATIONS = 50
 MOST_ITERATIONS = 500
-# Larson's form is given up if, before normalising, an atom's chances add to this many times too
-# much: at the answer, or on the way to it.
+# Larson's form is given up if, before normalising, an atom's chances add to MOST_EXCESS times the
+# right total at the answer, or to HOPELESS_EXCESS times on the way to it.
 MOST_EXCESS, HOPELESS_EXCESS = 1.35, 5.0
 LEAST_WORKLOAD, MOST_WORKLOAD = 1e-100, 1 - 1e-12
 # While iterating, a list is followed only as far as its chances are above this.
@@ -127,6 +127,8 @@ class _Equations:
 
 
 class Larson(_Equations):
+    """Larson's own form of the equations, which gives up where its chances add to too much."""
+
     excess = 0.0
 
     def chances(self, lists: Lists, workload: Floats, sampling: Sampling) -> Floats:
@@ -154,7 +156,7 @@ class Larson(_Equations):
 
 
 class Bounded(_Equations):
-    """Always a zero queue; the caller adds the queue as it does for the exact model."""
+    """The bounded form, for a zero queue. The caller adds any queue, as for the exact model."""
 
     def chances(self, lists: Lists, workload: Floats, sampling: Sampling) -> Floats:
         chances = bounded_chances(lists, workload, sampling)

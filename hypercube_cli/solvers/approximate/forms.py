@@ -34,7 +34,9 @@ class Sampling:
 
 
 def larson_chances(lists: Lists, workload: Floats, sampling: Sampling) -> Floats:
-    """Larson's eq. 22, with a tier of g units behind z others taken as one step.
+    """Return [atom, position]: the chance that a call goes there at once, by Larson's eq. 22.
+
+    A tier of g units behind z others is taken as one step.
 
     Its chance is Q · Π_ahead ρ · (1 − Π_tier ρ), with Q = (S_z − S_{z+g}) / (r^z (1 − r^g)).
     """
@@ -52,7 +54,9 @@ def larson_chances(lists: Lists, workload: Floats, sampling: Sampling) -> Floats
 
 
 def bounded_chances(lists: Lists, workload: Floats, sampling: Sampling) -> Floats:
-    """As Larson's, but the correction multiplies the odds of being busy, not the chance.
+    """Return [atom, position] as `larson_chances` does, but with chances that cannot pass one.
+
+    The correction multiplies the odds of being busy, not the chance.
 
     Behind z busy units, a unit is busy with odds ρ/(1 − ρ) times odds(S_{z+1}/S_z) / odds(r).
     That is a probability for any ρ, so the chances of a list never sum to more than one.

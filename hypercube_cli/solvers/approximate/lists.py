@@ -44,6 +44,7 @@ class Lists:
 
 
 def cut_lists(ranking: Ranking) -> list[Lists]:
+    """Return the preference lists in slabs of atoms, with the bounds of each position's tier."""
     position = np.arange(ranking.order.shape[1], dtype=np.int32)
     cut = []
     for atoms in slabs(*ranking.order.shape):

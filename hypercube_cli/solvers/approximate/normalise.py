@@ -9,11 +9,11 @@ NEWTON_STEPS = 60
 
 
 def normalise(chances: Floats, lists: Lists, total: float, method: int) -> Floats:
-    """Scale [atom, position] so that each atom's chances sum to `total`.
+    """Return the chances [atom, position], scaled so that each atom's chances sum to `total`.
 
-    1 scales them all. 2 keeps the first preference and scales the rest. 3 keeps it too, and
-    multiplies the chance behind z units by α^z. An atom whose first preference already exceeds
-    the total, or that has no other, gets method 1.
+    Method 1 scales them all. Method 2 keeps the first preference and scales the rest. Method 3
+    keeps the first preference too, and multiplies the chance behind z units by α^z. An atom whose
+    first preference already exceeds the total, or that has no other, gets method 1.
     """
     scaled = chances * (total / chances.sum(axis=1, keepdims=True))
     if method == 1:

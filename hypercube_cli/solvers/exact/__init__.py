@@ -22,9 +22,10 @@ from hypercube_cli.util.cores import available_cores
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.memory import require_memory
 
-# `auto` solves exactly up to this work, which takes under ten seconds on two cores. A state counts
-# once more for each so many atoms, whose lists make the rates slower to build, and for each so many
-# units in the largest pool, whose length takes more sweeps.
+# `auto` solves exactly up to AUTO_STATES of work, which takes under ten seconds on two cores. A
+# state counts once more for each ATOMS_PER_EXTRA_STATE atoms, whose lists make the rates slower to
+# build. It also counts once more for each UNITS_PER_EXTRA_STATE further units in the largest pool,
+# since a long pool takes more sweeps.
 AUTO_STATES = 1 << 24
 ATOMS_PER_EXTRA_STATE = 1000
 UNITS_PER_EXTRA_STATE = 5
@@ -34,17 +35,19 @@ BYTES_PER_STEP_AND_POOL = 64
 
 
 def is_surely_quick(units: int, atoms: int) -> bool:
-    """Whatever the units are like."""
+    """Return whether this many units are within AUTO_STATES of work even if no two are alike."""
     return 2**units * (1 + atoms // ATOMS_PER_EXTRA_STATE) <= AUTO_STATES
 
 
 def is_quick(study: Study, ranking: Ranking) -> bool:
+    """Return whether the study is within AUTO_STATES of work, with identical units pooled."""
     sizes = np.bincount(find_pools(study, ranking.tiers()))
     work = min(state_count(sizes), MOST_STATES) * (1 + (sizes.max() - 1) / UNITS_PER_EXTRA_STATE)
     return work * (1 + study.geography.atom_count // ATOMS_PER_EXTRA_STATE) <= AUTO_STATES
 
 
 def solve_exactly(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
+    """Return the exact solution, with the study's queue. Service times are exponential."""
     with closing(ExactSolver(ranking, options)) as solver:
         return solver.solve(study)
 
@@ -70,7 +73,10 @@ class ExactSolver:
         return _solution(study, chain, pool_of, equilibrium)
 
     def estimate(self, study: Study, slack: float) -> Solution | None:
-        """To about `slack` times the tolerance, or None if that would be no quicker."""
+        """Return a solution to about `slack` times the tolerance, or None for a small chain.
+
+        A small chain is solved in full just as quickly.
+        """
         chain, pool_of, digits = self._chain(study)
         if is_small(chain):
             return None
@@ -83,7 +89,7 @@ class ExactSolver:
         self._sweeps = None
 
     def _chain(self, study: Study) -> tuple[Chain, Ints, tuple[int, int]]:
-        """With each unit's pool, and how many digits go to lanes and to a whole block."""
+        """The chain, each unit's pool, and how many digits go to lanes and to a whole block."""
         pool_of = find_pools(study, self.tiers)
         sizes = np.bincount(pool_of)
         if state_count(sizes) > MOST_STATES:

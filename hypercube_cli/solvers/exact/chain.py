@@ -56,14 +56,17 @@ class Equilibrium:
 
 
 def state_count(sizes: Ints) -> int:
+    """Return the number of states of a chain whose pools have these sizes."""
     return math.prod(size + 1 for size in sizes.tolist())
 
 
 def count_states(study: Study, ranking: Ranking) -> int:
+    """Return the number of states of the study's chain, with identical units pooled."""
     return state_count(np.bincount(find_pools(study, ranking.tiers())))
 
 
 def build_chain(study: Study, tiers: Ints, pool_of: Ints) -> Chain:
+    """Return the study's zero-queue chain. `tiers` is [atom, unit], and `pool_of` is [unit]."""
     _, first, sizes = np.unique(pool_of, return_index=True, return_counts=True)
     tiers = tiers[:, first]
     ahead, group = np.zeros((2, *tiers.shape), np.int64)
@@ -104,7 +107,7 @@ def distinct_rows(table: Ints) -> tuple[Ints, Ints]:
 
 
 def members(pools: int) -> Iterator[int]:
-    """The pools in a set of bits."""
+    """Yield the pools in a set that is held as the bits of an integer."""
     return (pool for pool in range(pools.bit_length()) if pools >> pool & 1)
 
 

@@ -18,6 +18,7 @@ MOST_RATE_WORK = 5e7  # steps × states
 
 
 def is_small(chain: Chain) -> bool:
+    """Return whether elimination is quicker for this chain than the sweeps."""
     return (
         chain.states * len(chain.ahead) <= MOST_RATE_WORK
         and float(np.sum(chain.level_sizes() ** 3)) <= MOST_ELIMINATION_WORK
@@ -25,6 +26,7 @@ def is_small(chain: Chain) -> bool:
 
 
 def solve_directly(chain: Chain) -> Equilibrium:
+    """Return the chain's equilibrium, exact but for rounding. Assumes `is_small(chain)`."""
     radices = chain.sizes + 1
     strides = np.cumprod(radices) // radices
     busy = np.arange(chain.states) // strides[:, None] % radices[:, None]  # [pool, state]

@@ -46,7 +46,7 @@ class _Balance:
 
 
 class Sweeps:
-    """A vector on its way to the solution. Each call goes on from where the last one stopped."""
+    """A vector on its way to the solution. Each call goes on from where the last call stopped."""
 
     def __init__(
         self, vector: Vector, workload: Floats, most: int | None, progress: Progress
@@ -60,7 +60,10 @@ class Sweeps:
         self._start()
 
     def solve(self, backlog_factor: float) -> Equilibrium:
-        """With a queue, `backlog_factor` is λ / (Σμ − λ)."""
+        """Return the zero queue's equilibrium, with a proved bound on its error.
+
+        `backlog_factor` is λ / (Σμ − λ) if a queue will be added, and otherwise 0.
+        """
         self._begin_call()
         self._relax_until(NEARLY_DONE, backlog_factor)
         self._sweep(min(1.0, self.relaxation.factor), backlog_factor)

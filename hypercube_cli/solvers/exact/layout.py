@@ -17,7 +17,8 @@ from hypercube_cli.util.arrays import Floats, Ints
 
 WIDTH = 16  # floats in a vector
 LEAST_LANES, MOST_LANES = 16, 128
-LEAST_FILL = 0.8  # rows are padded to whole vectors, which may waste no more than this leaves
+# Rows are padded to whole vectors. At least this share of a row should be real states.
+LEAST_FILL = 0.8
 MOST_BLOCK_CELLS = 1024
 # Few tasks would leave threads idle; small ones would spend their time on the hand-over.
 LEAST_TASKS, TASK_CELLS, MOST_TASKS = 128, 1 << 18, 4096
@@ -54,7 +55,7 @@ class Layout(NamedTuple):
 
 
 def choose_order(sizes: Ints) -> tuple[Ints, int, int]:
-    """The pool of each digit, and how many digits go to lanes and to the whole block."""
+    """Return the pool of each digit, and how many digits go to lanes and to a whole block."""
     remaining = sorted(range(len(sizes)), key=lambda pool: sizes[pool])
     order = []
     for radix in _lane_radices((sizes + 1).tolist()):
@@ -90,19 +91,20 @@ def _padded(lanes: int) -> int:
 
 
 def digits_of(sizes: Ints, kind: type = np.int64) -> Ints:
-    """[number, digit] for every number with these digits."""
+    """Return [number, digit] for every number whose digits run from 0 to these sizes."""
     grid = np.indices(tuple(sizes[::-1] + 1), kind)
     return grid.reshape(len(sizes), math.prod(sizes + 1))[::-1].T
 
 
 def cell_count(sizes: Ints) -> int:
+    """Return the floats in the vector for pools of these sizes, padding included."""
     order, lane_digits, _ = choose_order(sizes)
     radices = (sizes[order] + 1).tolist()
     return _padded(math.prod(radices[:lane_digits])) * math.prod(radices[lane_digits:])
 
 
 def build_layout(sizes: Ints, rates: Floats, lane_digits: int, low_digits: int) -> Layout:
-    """`sizes` and `rates` are in the order of the digits."""
+    """Return the layout for pools whose `sizes` and hourly `rates` are in the digits' order."""
     radices = sizes + 1
     in_lane, in_row = digits_of(sizes[:lane_digits]), digits_of(sizes[lane_digits:low_digits])
     lanes, rows = _padded(len(in_lane)), len(in_row)

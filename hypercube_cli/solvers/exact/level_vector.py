@@ -28,6 +28,7 @@ MOST_TIE_WORK = 1 << 21  # states × the pools of every group
 
 
 def is_middling(chain: Chain) -> bool:
+    """Return whether the chain is small enough to sweep in SciPy, without the compiler."""
     tied = sum(group.bit_count() for group in set(chain.group.tolist()))
     return (
         chain.states <= MOST_STATES
@@ -37,7 +38,7 @@ def is_middling(chain: Chain) -> bool:
 
 
 class LevelVector:
-    """The states lie in order of level: first the even levels, then the odd."""
+    """A `Vector` in NumPy. The states lie in order of level: the even levels, then the odd."""
 
     def __init__(self, chain: Chain) -> None:
         self.chain = chain

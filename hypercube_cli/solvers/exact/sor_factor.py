@@ -20,10 +20,13 @@ class Trial(NamedTuple):
 
 
 def best_factor(gauss_seidel_rate: float) -> float:
+    """Return Young's best ω, at most LARGEST, from the rate at which plain sweeps shrink errors."""
     return min(LARGEST, 2 / (1 + math.sqrt(max(0, 1 - gauss_seidel_rate))))
 
 
 class Relaxation:
+    """The factor ω for the next sweep, adjusted by the errors that it is shown."""
+
     def __init__(self, factor: float) -> None:
         self.factor = factor
         self.ceiling = LARGEST

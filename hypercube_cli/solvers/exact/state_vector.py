@@ -37,7 +37,7 @@ def aligned(values: Floats) -> Floats:
 
 
 class StateVector:
-    """The chain's pools must already be in the order of the digits."""
+    """A `Vector` for the compiled kernels. Assumes that the pools are in the digits' order."""
 
     def __init__(self, chain: Chain, lane_digits: int, low_digits: int, threads: int) -> None:
         self.digits = lane_digits, low_digits

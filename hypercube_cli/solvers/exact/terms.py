@@ -55,6 +55,10 @@ def bits(sets: Ints, count: int) -> Ints:
 
 
 def expand_shares(chain: Chain) -> Shares:
+    """Return how each step's calls are shared among its pools, as terms.
+
+    A tie of more than MOST_TIE_STATES states is only listed as wide.
+    """
     full = bits(chain.ahead, len(chain.sizes)) * chain.sizes.astype(np.int16)
     none = np.zeros(0, int)
     parts, wide = [(none, none, full[:0], np.zeros(0))], [none]
@@ -90,12 +94,13 @@ def _tie_terms(sizes: tuple[int, ...]) -> tuple[Ints, Ints, Floats]:
 
 
 def locate(layout: Layout, digits: Ints) -> tuple[Ints, Ints]:
-    """For states [state, digit]: the packed high digits, and the cell within a block."""
+    """Return the packed high digits, and the cell within a block, of states [state, digit]."""
     low = layout.low_digits
     return digits[:, low:] @ (1 << layout.shifts[low:]), digits[:, :low] @ layout.strides[:low]
 
 
 def build_terms(chain: Chain, shares: Shares, layout: Layout) -> Terms:
+    """Return the dispatch rates, in calls an hour, as the tables of terms that the kernels read."""
     count = len(chain.sizes)
     # A table is indexed by the state that the dispatch leads to: one higher in the pool's digit.
     least = shares.least + (shares.pool[:, None] == np.arange(count))

@@ -19,6 +19,8 @@ LEAST_LOG = -250
 
 
 class Vector(Protocol):
+    """The unscaled probabilities q of a chain's states, and the passes that are made over them."""
+
     chain: Chain
 
     def set_service(self, chain: Chain) -> None:
@@ -30,7 +32,10 @@ class Vector(Protocol):
         """
 
     def sweep(self, ratio: Floats, relaxation: float) -> Floats:
-        """[sum, level]. `ratio` is each level's weight over that of the level below it."""
+        """Correct every state once, and return [sum, level]: MASS, the flows and IMBALANCE.
+
+        `ratio` is each level's weight over that of the level below it.
+        """
 
     def measure(self, weight: Floats) -> tuple[Floats, Floats]:
         """The mean number busy [pool], and the chance that a call goes to a pool [step, pool]."""
@@ -40,5 +45,6 @@ class Vector(Protocol):
 
 
 def log_binomials(count: int) -> Floats:
+    """Return the logarithm of (count choose k) for k = 0..count."""
     chosen = np.arange(1, count + 1)
     return np.r_[0, np.cumsum(np.log((count - chosen + 1) / chosen))]

@@ -22,7 +22,8 @@ from hypercube_cli.util.arrays import Floats
 
 STAGES = 6
 TOLERANCE, MOST_PASSES = 1e-9, 400
-# Beyond this queue, counted in fleets and in calls, the jobs are all from the queue.
+# Levels are followed up to a queue of about FLEETS_QUEUED calls for each unit, plus CALLS_QUEUED.
+# Beyond that, every job is taken to have come from the queue.
 FLEETS_QUEUED, CALLS_QUEUED = 2, 20
 SHORTEST_TRIP = 1e-6
 
@@ -38,6 +39,8 @@ class Trips:
 
 @dataclass(frozen=True, eq=False)
 class Levels:
+    """The steady state of the number of calls in the system."""
+
     unsaturated: Floats  # [units busy]: its chance, given that some unit is free
     log_odds_of_waiting: float
     queued_wait_minutes: float  # of a call that waits
@@ -45,7 +48,11 @@ class Levels:
 
 
 def trips_of(by_busy: Floats, queued_minutes: float, queued_square: float) -> Trips:
-    """From the mean trip with each number busy, and the first two moments of a queued trip."""
+    """Return a mix of trip lengths that has the given means.
+
+    `by_busy` is [units busy]: the mean minutes of a trip that starts at once. The other two are the
+    mean and the mean square of a trip to a queued call.
+    """
     shortest, longest = max(by_busy.min(), SHORTEST_TRIP), max(by_busy.max(), 2 * SHORTEST_TRIP)
     long = np.clip((by_busy - shortest) / max(longest - shortest, SHORTEST_TRIP), 0, 1)
     queued_minutes = max(queued_minutes, SHORTEST_TRIP)
@@ -61,7 +68,11 @@ def trips_of(by_busy: Floats, queued_minutes: float, queued_square: float) -> Tr
 def solve_levels(
     calls_per_minute: float, scene_minutes: float, trips: Trips, start: Levels | None = None
 ) -> Levels:
-    """The saturated fleet must keep up. `start` is the answer to a similar question."""
+    """Return the steady state of the levels.
+
+    Assumes that the fleet keeps up when all are busy. `start` is the answer to a similar question,
+    from which the passes begin.
+    """
     units = trips.on_arrival.shape[1]
     jobs = np.minimum(np.arange(1, (1 + FLEETS_QUEUED) * units + CALLS_QUEUED), units)
     leaving = jobs / (scene_minutes + trips.minutes @ trips.from_queue)

@@ -42,10 +42,11 @@ def solve_with_travel(
     solve: Callable[[Study], Solution],
     estimate: Callable[[Study, float], Solution | None] | None = None,
 ) -> tuple[Study, Solution]:
-    """Solve, add each unit's mean trip to its time on scene, and repeat until they agree.
+    """Return the study with its whole service times, and its solution.
 
-    `solve` is given zero queues. The study that is returned has the whole service times.
-    `estimate` may stand in for `solve`, with some slack, in any round but the last.
+    Each round solves, and adds each unit's mean trip to its time on scene, until the two agree.
+    `solve` is always given a zero queue. `estimate` may stand in for `solve`, with some slack, in
+    any round but the last.
     """
     queue = SlowingQueue(study, ranking, jobs.queued_trips) if study.queues else None
     on_scene = np.array([unit.service_minutes for unit in study.units])

@@ -17,13 +17,18 @@ from hypercube_cli.solvers.on_scene.levels import Levels, solve_levels, trips_of
 from hypercube_cli.solvers.solution import Queue, Solution, with_backlog
 from hypercube_cli.util.arrays import Floats, shares, slabs
 
-# The spread of queued trips is taken from those that start at so many atoms.
+# The spread of queued trips is taken from trips that start at this many atoms.
 ORIGINS_SAMPLED = 64
 NEWTON_STEPS = 50
 LEAST_POWER, MOST_POWER, HALVINGS = 0.2, 5.0, 40
 
 
 class SlowingQueue:
+    """The queue of a study whose service includes travel.
+
+    Raises `NoResultError` if the units cannot keep up once every call comes from the queue.
+    """
+
     def __init__(
         self, study: Study, ranking: Ranking, queued_trips: tuple[Floats, Floats] | None = None
     ) -> None:
@@ -47,9 +52,10 @@ class SlowingQueue:
         self.offered = 0.0  # the load of the zero queue that is as busy while some unit is free
 
     def lingering_minutes(self, service_minutes: float, immediate_trip: float) -> float:
-        """What to add to the service of a zero queue, which had these means of service and trip.
+        """Return the minutes to add to a zero queue's service, for jobs left by the queue.
 
-        Long jobs from the queue are still under way after it has emptied.
+        Long jobs from the queue are still under way after it has emptied. The arguments are the
+        zero queue's mean service and mean trip, in minutes.
         """
         offered = self.rate * service_minutes
         chances = _unsaturated(offered, len(self.adds))
@@ -60,7 +66,10 @@ class SlowingQueue:
         return self.offered / self.rate - self.scene_minutes - immediate_trip
 
     def added_to(self, solution: Solution) -> Solution:
-        """The solution's odds of saturation grow as the levels' do over Erlang's."""
+        """Return the zero-queue solution with this queue added, after `lingering_minutes`.
+
+        Its odds of saturation grow by the ratio of the levels' odds to Erlang's.
+        """
         assert self.levels is not None
         *free, full = log_busy_distribution(self.offered, len(self.adds), queues=False)
         log_growth = self.levels.log_odds_of_waiting - (full - np.logaddexp.reduce(free))
@@ -71,7 +80,11 @@ class SlowingQueue:
 
 
 def trips_to_queued_calls(study: Study) -> tuple[Floats, Floats]:
-    """[unit]: the mean of its trips to queued calls, and of their squares."""
+    """Return two arrays [unit]: the mean minutes of a trip to a queued call, and the mean square.
+
+    The trip starts at the last call's scene if travel between atoms is known, and otherwise at the
+    unit's own place.
+    """
     geography, share = study.geography, study.geography.call_share
     if not geography.atom_to_atom:
         return share @ study.unit_minutes, share @ study.unit_minutes**2
@@ -103,7 +116,7 @@ def _trip_by_number_busy(study: Study, ranking: Ranking) -> Floats:
 def _bent(by_busy: Floats, chances: Floats, mean: float) -> Floats:
     """Busy units cluster, so trips lengthen sooner than among random ones.
 
-    The trips with all units free, and with one, stay. Between them the curve is raised to the power
+    The curve's ends, with all units free and with one free, stay. Its middle is raised to the power
     that gives the solution's own mean, and whatever that cannot reach is scaled.
     """
     first, rise = by_busy[0], by_busy[-1] - by_busy[0]

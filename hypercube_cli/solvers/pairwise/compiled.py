@@ -8,16 +8,17 @@ from hypercube_cli.solvers.pairwise.kernel import Scratch, Work, walk_lists
 from hypercube_cli.solvers.pairwise.lists import Lists
 from hypercube_cli.solvers.pairwise.walk import Guess, Walked
 
-# A list follows at least this many units, and this many times as many as its calls reach.
+# A list follows at least LEAST_WIDTH units, and WIDTH_PER_DEPTH times as many as its calls reach. A
+# list that must be widened gets SPARE times what it needs.
 LEAST_WIDTH, WIDTH_PER_DEPTH, SPARE = 96, 1.5, 1.25
 # Each slot of lists has its own sums, so that rounding is the same on any number of threads.
 SLOTS, CELLS_WORTH_SLOTS = 4, 50_000
-# A kernel cannot be interrupted, so it gets only so many lists at once.
+# A kernel cannot be interrupted, so it gets only this many lists at once.
 LISTS_PER_CALL = 64
 
 
 def load_kernel() -> None:
-    """Load or compile it now, so that the time of the next solve is that of solving."""
+    """Load or compile the kernel now, so that timing the next solve measures only the solving."""
     one = np.ones(1, int)
     lists = Lists(np.zeros((1, 1), np.int32), one, np.ones(1), one, one, one, uneven_ties=False)
     CompiledWalker(lists, 1).walk(
@@ -26,6 +27,8 @@ def load_kernel() -> None:
 
 
 class CompiledWalker:
+    """A `Walker` that uses the kernel, and follows only the head of each long list."""
+
     def __init__(self, lists: Lists, threads: int) -> None:
         count, self.units = lists.order.shape
         self.taken = np.zeros(lists.order.shape)  # [list, position]: the chance of being sent

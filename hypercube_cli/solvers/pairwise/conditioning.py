@@ -15,7 +15,7 @@ NEARLY = 1 - 1e-9
 def condition(
     busy: Any, usual: Any, loading: Any, variance: Any, sent_busy: Any, sent_usual: Any, shift: Any
 ) -> tuple[Any, Any]:
-    """A unit's chance of being busy if the unit now tried is busy, and if that one is free.
+    """Return a unit's chance of being busy if the unit now tried is busy, and if it is free.
 
     `busy` and `sent_busy` are the two units' chances given that those ahead are busy, and `usual`
     and `sent_usual` their workloads. Their partial correlation is `loading` / √`variance`. `shift`

@@ -20,7 +20,11 @@ THETA_WEIGHT = 0.1  # a change in θ counts as this much of one in a workload
 
 
 class Equations:
-    """The unknowns are one vector: θ, the workloads, and the correlations above the diagonal."""
+    """The pairwise equations of one study.
+
+    The unknowns are one vector: θ, the workloads, and the correlations above the diagonal. θ is the
+    multiple of `erlang_shift` that is applied.
+    """
 
     def __init__(self, study: Study, lists: Lists) -> None:
         self.study, self.lists, self.rates = study, lists, study.service_per_hour

@@ -14,9 +14,11 @@ class ErlangShift(NamedTuple):
 
 
 def erlang_shift(offered: float, units: int) -> ErlangShift:
-    """Given that j of N units are busy, the rest are an Erlang system of N − j with the same calls.
+    """Return the correction to the log odds of being busy at each position of a list.
 
-    Pairs alone would raise the next unit's chance p to p + r (1 − p), and leave r / (1 + r).
+    Given that j of N units are busy, the rest are an Erlang system of N − j with the same calls.
+    Pairs alone would raise the next unit's chance p to p + r (1 − p), and leave a correlation of r
+    / (1 + r). The correction δ is the difference between the two.
     """
     lost, served, free, spare = 1.0, [], [], 0.0
     for count in range(1, units + 1):

@@ -34,6 +34,7 @@ SETBACK = 3
 
 
 def solve_pairwise(study: Study, ranking: Ranking, options: SolveOptions) -> Solution:
+    """Return the solution by the pairwise approximation, with the study's queue."""
     return PairwiseSolver(study, ranking, options).solve(study)
 
 
@@ -57,7 +58,7 @@ class PairwiseSolver:
         self.unknowns = Equations(study, self.lists).start()
 
     def solve(self, study: Study, slack: float = 1.0) -> Solution:
-        """`slack` multiplies the tolerance."""
+        """Return the study's solution, to `slack` times TOLERANCE."""
         equations, walker, stepper = Equations(study, self.lists), self.walker, Stepper()
         unknowns, tolerance = self.unknowns, min(slack * TOLERANCE, LOOSEST_TOLERANCE)
         is_sampled = isinstance(walker, SampledWalker)

@@ -13,6 +13,8 @@ condition = helper(conditioning.condition)
 
 
 class Work(NamedTuple):
+    """The lists as the kernel reads them, and the arrays in which it records each pass."""
+
     order: Ints  # [list, position]: unsigned, so that indexing by it needs no test of sign
     length: Ints  # [list]
     calls_per_hour: Floats  # [list]
@@ -22,6 +24,8 @@ class Work(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    """One thread's working space for a single list."""
+
     factor: Floats  # [step × width + position]
     usual: Floats  # [position], as are the rest
     busy: Floats
@@ -31,6 +35,7 @@ class Scratch(NamedTuple):
 
 @kernel
 def walk_lists(work: Work, chosen: Ints, guess: Guess, scratch: Scratch, sums: Walked) -> None:
+    """Follow the chosen lists: fill in `work.taken`, and add their dispatches to `sums`."""
     for index in chosen:
         width, length, order = work.width[index], work.length[index], work.order[index]
         usual, busy, surplus = scratch.usual, scratch.busy, scratch.surplus

@@ -16,16 +16,20 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate.lists import cut_lists
 from hypercube_cli.util.arrays import Floats, Ints, slabs
 
-# Ties add copies down to this position, and further for each unit that the list's calls keep busy.
+# A tie adds copies if it is within a list's first DEEPEST_TIE positions, plus DEPTH_PER_BUSY_UNIT
+# for each unit that the list's calls keep busy.
 DEEPEST_TIE, DEPTH_PER_BUSY_UNIT = 8, 4
 MOST_COPIES = 360
 LARGEST_ENUMERATED, COPIES_SAMPLED = 5, 120
-# The lists may always number so many cells, or so many for each unit up to a limit.
+# Copies may always fill AFFORDABLE_CELLS cells of list × unit. Or there may be LISTS_PER_UNIT lists
+# for each unit, up to MOST_FOR_UNITS.
 AFFORDABLE_CELLS, LISTS_PER_UNIT, MOST_FOR_UNITS = 60_000, 40, 6000
 
 
 @dataclass(frozen=True, eq=False)
 class Lists:
+    """Preference lists without ties, and the atoms that each list stands for."""
+
     order: Ints  # [list, position]: units
     length: Ints  # [list]: how many may go; barred units fill the positions after them
     calls_per_hour: Floats  # [list]
@@ -36,6 +40,7 @@ class Lists:
 
 
 def strict_lists(study: Study, ranking: Ranking) -> Lists:
+    """Return the distinct preference lists, with each tie shared out over copies of its list."""
     tiers = ranking.tiers()
     pool_of = find_pools(study, tiers)
     rows = tiers.view(np.dtype((np.void, tiers.strides[0]))).ravel()
@@ -122,7 +127,10 @@ def _rotated(order: Ints, start: Ints, size: Ints, turn: Ints) -> Ints:
 
 
 def by_atom(lists: Lists, taken: Floats) -> Floats:
-    """[atom, unit] from each list's chances [list, position]. Identical units share theirs."""
+    """Return [atom, unit]: the chance of being sent at once, from `taken` [list, position].
+
+    Identical units get the mean of their chances.
+    """
     by_unit = np.empty_like(taken)
     np.put_along_axis(by_unit, lists.order, taken, axis=1)
     if len(lists.first_copy) <= len(taken):

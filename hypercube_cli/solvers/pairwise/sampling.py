@@ -14,6 +14,8 @@ LISTS_PER_UNIT, LEAST_LISTS = 8, 200
 
 
 class Walker(Protocol):
+    """Makes a pass down the lists. `widened` says that the last pass must be repeated."""
+
     widened: bool
 
     @property
@@ -23,15 +25,20 @@ class Walker(Protocol):
 
 
 def sample_size(units: int) -> int:
+    """Return how many lists are drawn for a fleet of this many units."""
     return max(LEAST_LISTS, LISTS_PER_UNIT * units)
 
 
 def is_worth_sampling(lists: int, units: int) -> bool:
+    """Return whether there are over three times as many lists as a sample would hold."""
     return lists > 3 * sample_size(units)
 
 
 class SampledWalker:
-    """`taken` is that of every list, as of the last correction."""
+    """A `Walker` that follows a sample of the lists, and subtracts the sample's known error.
+
+    `taken` covers every list, as of the last correction.
+    """
 
     def __init__(self, lists: Lists, walker_of: Callable[[Lists], Walker]) -> None:
         units = lists.order.shape[1]

@@ -12,6 +12,8 @@ SLAB_CELLS = 1 << 20
 
 
 class Guess(NamedTuple):
+    """The current workloads and correlations, from which a pass finds who is sent."""
+
     workload: Floats  # [unit]
     correlation: Floats  # [unit, unit]
     shifts: Floats  # [row, position]: factors on the odds of being busy
@@ -19,11 +21,15 @@ class Guess(NamedTuple):
 
 
 class Walked(NamedTuple):
+    """What a pass down the lists adds up."""
+
     dispatches: Floats  # [unit]: D, an hour
     excess: Floats  # [unit sent, other unit]: H, how much more often the other is then busy
 
 
 class ArrayWalker:
+    """A `Walker` in NumPy, which follows every unit of every list."""
+
     def __init__(self, lists: Lists) -> None:
         self.lists = lists
         self.taken = np.zeros(lists.order.shape)  # [list, position]: the chance of being sent

@@ -11,7 +11,11 @@ from hypercube_cli.util.arrays import Floats, ratio
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """A share in time is of all calls, and means nothing for a class that has no target."""
+    """What a solver found of response times.
+
+    A share in time is of all calls, lost calls included. It means nothing for a class that has no
+    target.
+    """
 
     p90_minutes: float
     atom_in_time: Floats  # [atom]; NaN where it is not known
@@ -22,6 +26,10 @@ class Responses:
 
 
 def with_responses(result: RunResult, responses: Responses) -> RunResult:
+    """Return the result with its 90th percentile, shares within target and table of priorities.
+
+    The result's own tables are changed in place.
+    """
     study = result.study
     targets, by_atom = study.class_targets, responses.atom_in_time
     result.region["response_p90_minutes"] = responses.p90_minutes

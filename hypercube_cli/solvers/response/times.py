@@ -20,10 +20,11 @@ from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, Ints, ratio
 from hypercube_cli.util.progress import Progress
 
-# The trips to queued calls are from every atom to every other. Past so many origins they are
-# thinned, so long as the calls that any one origin stands for stay under this share of all.
+# The trips to queued calls are from every atom to every other. Where origins are many, a sample of
+# at least LEAST_ORIGINS is used. Each origin in it stands for under MOST_CALLS_PER_ORIGIN of all
+# calls.
 LEAST_ORIGINS, MOST_CALLS_PER_ORIGIN = 250, 1e-6
-# What a search may put up with.
+# The same share for a search, which needs less precision.
 ROUGH_CALLS_PER_ORIGIN = 1e-3
 
 
@@ -53,7 +54,10 @@ class ResponseTimes:
         return np.minimum(reached, 1)
 
     def share_within(self, minutes: Floats, mix: Floats | None = None) -> Floats:
-        """Of all calls in the region, or of the classes in another mix."""
+        """Return the share of the region's calls that are reached within each of `minutes`.
+
+        `mix` is [class]: shares to use in place of the deck's.
+        """
         allowed = minutes - self.study.turnout_minutes
         trips, reached = self._immediate
         share = reached[np.searchsorted(trips, allowed + ROUNDING, side="right")]
@@ -64,7 +68,7 @@ class ResponseTimes:
         return share
 
     def percentile(self, mix: Floats | None = None) -> float:
-        """NaN if so many calls are lost that it is never reached."""
+        """Return the 90th percentile in minutes, or NaN if over a tenth of calls are lost."""
         _, running_share = self._immediate
         if running_share[-1] + self.queued < PERCENTILE - ROUNDING:
             return np.nan
@@ -115,7 +119,7 @@ class ResponseTimes:
 
 
 def _thinned(places: Ints, weights: Floats, key: Floats, count: int) -> tuple[Ints, Floats]:
-    """At even steps through the weight, in the order of `key`."""
+    """Sample `count` places at even steps through their weight, in the order of `key`."""
     order = np.argsort(key, kind="stable")
     running, step = np.cumsum(weights[order]), weights.sum() / count
     met = order[np.searchsorted(running, step * (np.arange(count) + 0.5))]
@@ -144,7 +148,11 @@ def _pooled(
 
 
 def with_response_times(result: RunResult, solution: Solution, options: SolveOptions) -> RunResult:
-    """A search needs no percentiles, which take most of the time."""
+    """Return the result with its distribution of response time, and any measures asked of it.
+
+    With `options.repeated` the percentiles are NaN: a search needs none, and they take most of the
+    time.
+    """
     study = result.study
     times = ResponseTimes(study, solution, options.progress, rough=options.sampled)
     result = replace(result, share_within=times.share_within)

@@ -16,6 +16,7 @@ SOME_FURTHER, MANY_FURTHER = 0.02, 0.1
 
 
 def caveats(week: Week) -> Iterator[Note]:
+    """Yield notes on where the week's figures are rough, and on which fleets are exact."""
     yield from max(week.parts, key=lambda steady: steady.queued).solution.notes
     for text in _rough(week):
         yield Note(NoteKind.ROUGH, text)

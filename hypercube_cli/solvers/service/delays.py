@@ -12,13 +12,14 @@ from hypercube_cli.model.standards import PERCENTILE, ROUNDING
 from hypercube_cli.solvers.priority_waits import Wait
 from hypercube_cli.util.arrays import Floats
 
-# A time that is added to another is taken at so many points, each the middle of an equal share.
+# A time that is added to another is taken at this many points, each the middle of an equal share.
 POINTS = 256
 TABLE_LENGTH = 600
 LONGEST_PERCENTILE, HALVINGS = 1e12, 28
 
 
 def normal_share(deviates: Floats) -> Floats:
+    """Return the standard normal distribution function at each deviate."""
     from scipy.special import ndtr
 
     return ndtr(deviates)
@@ -53,7 +54,7 @@ class Delay:
         return np.interp(left, *_table(self.random))
 
     def points(self, count: int) -> Floats:
-        """Equally likely values that stand for it."""
+        """Return `count` equally likely values in minutes, or a single value if it is fixed."""
         if not self.random:
             return np.array([self.constant])
         minutes, shares = _table(self.random)
@@ -61,6 +62,7 @@ class Delay:
 
 
 def delay_of(mean: float, scatter: Scatter) -> Delay:
+    """Return a lognormal delay with this mean in minutes, or a constant if there is no scatter."""
     if mean and scatter:
         return Delay(random=(Lognormal(mean, float(scatter.log_sd(mean))),))
     return Delay(mean)
@@ -103,13 +105,18 @@ class Cells:
 
 
 class Term(NamedTuple):
+    """Some calls whose time is a trip plus a delay. `mass` is their weight in each cell of trip."""
+
     cells: Cells
     delay: Delay
     mass: Floats  # [cell]
 
 
 class Mixture:
-    """Trips and delays, as shares of `calls`. Where calls are lost, they add up to less."""
+    """The distribution of a time, as the sum of some terms over the number of `calls`.
+
+    Where calls are lost, its shares add up to less than one.
+    """
 
     def __init__(self, terms: Iterable[Term], calls: float) -> None:
         masses: dict[tuple[Cells, Delay], Floats] = {}
@@ -125,7 +132,7 @@ class Mixture:
         return sum(parts, np.zeros(len(minutes)))
 
     def percentile(self) -> float:
-        """NaN if so many calls are lost that it is never reached."""
+        """Return the 90th percentile in minutes, or NaN if over a tenth of calls are lost."""
 
         def is_reached(minutes: float) -> bool:
             return bool(self.share_within(np.array([minutes]))[0] >= PERCENTILE - 1e-12)

@@ -25,7 +25,7 @@ class _Answers:
 
 
 class WeekDetail:
-    """Each method takes [hour of the week]: how many such hours to count."""
+    """The `KindDetail` of a solved week. That protocol describes the methods."""
 
     def __init__(self, week: Week, ranking: Ranking, kind: str) -> None:
         self._week, self._kind = week, kind

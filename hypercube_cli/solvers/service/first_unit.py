@@ -21,6 +21,10 @@ class FirstUnits(NamedTuple):
 
 
 def first_units(week: Week) -> FirstUnits:
+    """Return who reaches each atom's calls first over the week, and each priority's mean wait.
+
+    Between fleets, the first unit is judged by mean turnout and travel.
+    """
     study, call_share = week.study, week.call_share
     taken, minutes = np.zeros((2, *study.unit_minutes.shape))
     class_wait, class_served = np.zeros((2, len(study.class_targets)))
@@ -61,7 +65,10 @@ def first_units(week: Week) -> FirstUnits:
 
 
 def queued_trips(study: Study, steady: Steady) -> Floats:
-    """[atom, member]: from where its last job ended, or from its own place if that is not known."""
+    """Return [atom, member]: the mean minutes of a trip to a queued call, at the unit's speed.
+
+    It starts where the last job ended, or at the unit's own place if that is not known.
+    """
     members, start = steady.part.members, steady.part.work.start_minutes
     if start is None:
         return study.unit_minutes[:, members]

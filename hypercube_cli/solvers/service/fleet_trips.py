@@ -13,13 +13,18 @@ from hypercube_cli.util.arrays import Floats, shares
 
 
 class FleetTrips(NamedTuple):
+    """The distribution of one fleet's trips in minutes, before any scatter."""
+
     minutes: Floats  # of a call's first unit, in order
     chances: Floats
     mean_job_trip: float  # over all of its jobs, second units' included
 
 
 def trips_by_fleet(study: Study) -> tuple[dict[str, FleetTrips], float]:
-    """By kind, for a study whose call types name them; and the mean wait of a call's first unit."""
+    """Solve the study, and return each kind's trips and the mean wait of a call in minutes.
+
+    Assumes that the call types name the kinds that they need.
+    """
     week, found = solve_week(study, rank_units(study), study.solver, SolveOptions()), {}
     for kind in dict.fromkeys(steady.part.fleet.kind for steady in week.parts):
         parts = [steady for steady in week.parts if steady.part.fleet.kind == kind]

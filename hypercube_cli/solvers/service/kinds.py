@@ -33,6 +33,10 @@ class Answer:
 
 
 def kind_tables(week: Week) -> tuple[Columns, Columns | None]:
+    """Return the table by kind for the week, and the table by period and kind.
+
+    The second is None if every hour of the week is alike.
+    """
     study = week.study
     answers = {kind: _answers(week, kind) for kind in study.unit_kinds}
     whole = [{"id": k, **_row(week, k, answers[k], np.arange(WEEK_HOURS))} for k in answers]

@@ -11,14 +11,17 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.service.work import Work
 from hypercube_cli.util.arrays import Floats, Ints
 
-# A crew that meets more call rates than this has them merged into bands. In one band the rates
-# differ by at most the first factor, and the shares of time to spare by the second.
+# If the same units on duty meet more than MOST_RATES call rates, the rates are merged into bands.
+# Within a band the rates differ by at most a factor of RATE_BAND, and the shares of time to spare
+# by at most SPARE_BAND.
 MOST_RATES, RATE_BAND, SPARE_BAND = 3, 1.5, 1.12
 LEAST_SPARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    """One fleet in the hours when it has the same units on duty and about the same call rate."""
+
     fleet: Fleet
     work: Work
     members: Ints  # the units on duty
@@ -27,7 +30,11 @@ class Part:
 
 
 def parts_of(study: Study, streams: list[Stream]) -> list[Part]:
-    """An hour without calls, and a fleet that no call needs, have no part."""
+    """Return the parts of the week, fleet by fleet.
+
+    An hour without calls, and a fleet that no call needs, have no part. Raises `NoResultError` for
+    an hour with calls and no unit on duty.
+    """
     rates, present, parts = study.calls_per_hour * hourly_rates(study), on_duty(study), []
     for fleet in fleets_of(study):
         if not any(fleet.places_at(stream.call) for stream in streams):

@@ -22,7 +22,7 @@ RARE = 1e-9
 
 
 class Clock(Enum):
-    """When it starts."""
+    """The moment from which a time is counted."""
 
     DISPATCH = auto()
     HANDLED = auto()  # so that a wait for a unit counts
@@ -42,6 +42,8 @@ class Block(NamedTuple):
 
 
 class Reach:
+    """The distribution of the time until one part's first unit arrives."""
+
     def __init__(self, study: Study, trips: Trips, steady: Steady) -> None:
         self.trips, self.steady = trips, steady
         self.handling = delay_of(study.call_handling_minutes, study.handling_scatter)
@@ -70,7 +72,10 @@ class Reach:
             self.blocks.append(Block(style, True, later))
 
     def terms(self, stream: Stream, clock: Clock, kind: str | None = None) -> Iterator[Term]:
-        """Of the stream's calls in the whole region; with `kind`, of those that it takes."""
+        """Yield the terms of that time for the stream's calls in the whole region.
+
+        With `kind`, only the calls that a unit of that kind takes are counted.
+        """
         for at, block in enumerate(self.blocks):
             if kind in (None, block.style.kind):
                 cells, spread = self.trips.scattered(block.style.scatter, stream.time_factor)

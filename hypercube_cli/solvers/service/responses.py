@@ -9,14 +9,20 @@ from hypercube_cli.solvers.service.reach import Clock
 from hypercube_cli.solvers.service.week import Meeting, Week
 from hypercube_cli.util.arrays import Floats, ratio
 
-# Several fleets share one call's handling, so their race is run at so many of its values.
+# Several fleets share one call's handling time, so their race is run at this many values of it.
 HANDLING_POINTS = 64
-# A race's curve is found at times that crowd between these multiples of a typical response.
+# A race's curve is found at CROWDED times from EARLY to LATE, and at SPARSE times from LATE to
+# LAST. The three are multiples of a typical response.
 EARLY, LATE, LAST, CROWDED, SPARSE = 0.1, 4, 4000, 200, 40
 MOST_CELLS_KEPT = 10_000_000
 
 
 class FirstResponse:
+    """The distribution over a week of the minutes from a call's receipt to its first arrival.
+
+    Fleets are taken to be busy independently of each other.
+    """
+
     def __init__(self, week: Week) -> None:
         self.week, study = week, week.study
         self.handling = delay_of(study.call_handling_minutes, study.handling_scatter)
@@ -77,7 +83,7 @@ class FirstResponse:
         return Cells(np.r_[0, edges[:-1]], edges)
 
     def _race(self, meeting: Meeting, minutes: Floats) -> Floats:
-        """[atom, time]: the chance that some fleet is there so long after the call was handled."""
+        """[atom, time]: the chance that some fleet arrives within `minutes` after handling."""
         stream = meeting.stream
         missed = np.ones((len(stream.places), len(minutes)))
         for steady in meeting.parts:

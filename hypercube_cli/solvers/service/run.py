@@ -33,7 +33,8 @@ from hypercube_cli.util.arrays import ratio
 from hypercube_cli.util.clock import WEEK_HOURS
 from hypercube_cli.util.front_end import option
 
-# `auto` solves a fleet that has several parts exactly if they have so many states in all.
+# `auto` solves a fleet with several parts exactly if the parts have at most this many states in
+# all.
 MOST_STATES_IN_A_WEEK = 1 << 17
 # Taking a period as steady errs by far more than this, so its service times need be no closer.
 PERIOD_TOLERANCE_MINUTES = 1e-2
@@ -41,6 +42,7 @@ PARTS_WORTH_COMPILING = 8
 
 
 def solve_service(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> RunResult:
+    """Return the measures of a study with real service, taking each period as steady."""
     week = solve_week(study, ranking, method, options)
     result = _measured(week, in_full=not options.repeated)
     detail_of = partial(WeekDetail, week, ranking)
@@ -48,6 +50,10 @@ def solve_service(study: Study, ranking: Ranking, method: str, options: SolveOpt
 
 
 def solve_week(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> Week:
+    """Return every part solved by this method, which may be "auto".
+
+    Raises `NoResultError` if a part with a queue cannot keep up.
+    """
     streams, tiers = streams_of(study), ranking.tiers()
     parts = parts_of(study, streams)
     methods = _auto_methods(study, ranking, parts) if method == "auto" else {}
@@ -62,11 +68,13 @@ def solve_week(study: Study, ranking: Ranking, method: str, options: SolveOption
 
 
 def with_kinds(result: RunResult, solution: Solution) -> RunResult:
+    """Return a textbook study's result with the table by kind added."""
     kinds, _ = kind_tables(_textbook_week(result.study, solution))
     return replace(result, kinds=kinds)
 
 
 def textbook_detail(study: Study, ranking: Ranking, solution: Solution, kind: str) -> WeekDetail:
+    """Return one kind's figures for comparing with a log, from a textbook study's solution."""
     return WeekDetail(_textbook_week(study, solution), ranking, kind)
 
 
@@ -90,17 +98,18 @@ def _textbook_week(study: Study, solution: Solution) -> Week:
 
 
 def fleet_methods(study: Study, ranking: Ranking) -> set[str]:
-    """Those that `auto` would use."""
+    """Return the methods that `auto` would use for the study's fleets."""
     return set(_auto_methods(study, ranking, parts_of(study, streams_of(study))).values())
 
 
 def most_states(study: Study, ranking: Ranking) -> int:
-    """Those of the largest part."""
+    """Return the number of states of the exact model of the largest part."""
     tiers = ranking.tiers()
     return max(_states(Sources(study, tiers, p)) for p in parts_of(study, streams_of(study)))
 
 
 def check_fleets_keep_up(study: Study, ranking: Ranking) -> None:
+    """Raise `NoResultError` if some part's queue would grow without end. Nothing is solved."""
     tiers = ranking.tiers()
     for part in parts_of(study, streams_of(study)):
         _check_keeps_up(Sources(study, tiers, part))
@@ -182,7 +191,7 @@ def _measured(week: Week, *, in_full: bool) -> RunResult:
 
 
 def _set_service_times(result: RunResult, week: Week) -> None:
-    """From the work done, since the deck's own times leave out trips, stages and transport."""
+    """Set service times from the work done. The deck's leave out trips, stages and transport."""
     study, region = week.study, result.region
     minutes = ratio(week.job_minutes, week.jobs)
     minutes = np.where(week.jobs > 0, minutes, 60 / study.service_per_hour)

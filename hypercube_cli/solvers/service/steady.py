@@ -26,7 +26,7 @@ NEGLIGIBLE_MINUTES = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Steady:
-    """The arrays' units are the part's members."""
+    """A solved part. In its arrays, the units are only the part's members."""
 
     part: Part
     solution: Solution
@@ -40,6 +40,8 @@ class Steady:
 
 
 class Sources:
+    """A part's sources of jobs, with their hourly rates and minutes, as a textbook study."""
+
     def __init__(self, study: Study, tiers: Ints, part: Part) -> None:
         self.study, self.part, work = study, part, part.work
         self.units = [study.units[at] for at in part.members]
@@ -105,7 +107,11 @@ class Sources:
 
 
 def solve_part(sources: Sources, method: str, options: SolveOptions, tolerance: float) -> Steady:
-    """Time out of service goes with idle time, which only a solution gives. So it takes rounds."""
+    """Return the part's steady state, with service times settled to `tolerance` minutes.
+
+    Time out of service depends on idle time, which only a solution gives. So a part with other work
+    is solved in rounds.
+    """
     ranking, absences, away = sources.ranking(), 0.0, sources.absent_per_idle
     real = len(sources.rates)
     lengths: Floats = np.zeros(len(away))
@@ -143,7 +149,7 @@ def solve_part(sources: Sources, method: str, options: SolveOptions, tolerance: 
 
 
 def _first_guess_of_absent_units(sources: Sources) -> float:
-    """While otherwise idle, if every job had the trip of the nearest unit but one."""
+    """The mean number out of service, if every job had the trip of the second nearest unit."""
     second = min(1, len(sources.units) - 1)
     minutes = sources.stays.mean(axis=1) + np.sort(sources.trips, axis=1)[:, second]
     load = sources.rates @ minutes / 60 * sources.stretch.mean() / len(sources.units)

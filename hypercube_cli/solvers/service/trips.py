@@ -16,7 +16,8 @@ from hypercube_cli.util.arrays import Floats, Ints, shares
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-# A table of trips with more cells than this is taken from evenly spread origins, but never few.
+# A table of more than MOST_CELLS trips is cut to a sample of its origins, but to no fewer than
+# LEAST_ORIGINS.
 MOST_CELLS, LEAST_ORIGINS = 400_000, 32
 # Steps grow in proportion to the time plus this, since no target is a few seconds.
 LADDER_OFFSET = 0.3
@@ -32,6 +33,8 @@ class Origins(NamedTuple):
 
 
 class Trips:
+    """A week's trips, each shared between the two nearest of some fixed lengths, the *nodes*."""
+
     def __init__(self, study: Study, streams: list[Stream], works: set[Work]) -> None:
         self.study = study
         self._patrols = {
@@ -49,7 +52,7 @@ class Trips:
         self._points: dict[float, Cells] = {}
 
     def of_units(self, units: Ints, chances: Floats) -> "csr_array":
-        """[atom, node], from `chances` as [atom, unit]."""
+        """Return [atom, node]: each trip's chance, from the `chances` [atom, unit] of going."""
         study = self.study
         waits = np.array([len(study.units[at].places) == 1 for at in units])
         table = self._shared_out(study.unit_minutes[:, units[waits]].T, chances[:, waits].T)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Lengths(NamedTuple):
-    """A stream of jobs."""
+    """A stream of jobs: their rate, and the mean and mean square of their minutes."""
 
     per_minute: float
     mean: float
@@ -13,11 +13,14 @@ class Lengths(NamedTuple):
 
 
 def trip_and_stay(per_minute: float, trip: float, stay: float, stay_square: float) -> Lengths:
+    """Return the lengths of jobs that are a fixed trip plus a random stay, in minutes."""
     return Lengths(per_minute, trip + stay, stay_square + 2 * stay * trip + trip**2)
 
 
 def wait_scale(streams: list[Lengths], units: int) -> float:
-    """The mean wait is in proportion to this. With exponential jobs it is their mean length.
+    """Return minutes to which the mean wait is proportional, for these jobs and units.
+
+    With exponential jobs that is their mean length.
 
     It is Kimura's interpolation between exponential and constant jobs, with Cosmetatos's
     wait for the latter. For one unit it is exact.

@@ -23,6 +23,8 @@ class Meeting:
 
 
 class Week:
+    """All the solved parts of a study, with each unit's totals over the week."""
+
     def __init__(self, study: Study, streams: list[Stream], parts: list[Steady]) -> None:
         self.study, self.parts = study, parts
         self.hour_share = shares(hourly_rates(study))  # [hour]: of the week's calls
@@ -39,7 +41,7 @@ class Week:
 
     @property
     def call_share(self) -> Floats:
-        """[atom]."""
+        """[atom]: its share of the calls of every type."""
         return np.sum([stream.share * stream.places for stream in self.streams], axis=0)
 
     def reach(self, steady: Steady) -> Reach:

@@ -15,7 +15,7 @@ from hypercube_cli.util.arrays import Floats, ratio, shares
 
 
 class Job(NamedTuple):
-    """That of one unit at one kind of call, apart from the trip there."""
+    """One unit's work at one type of call, apart from the trip there."""
 
     is_own: bool  # whether the unit's own service time comes on top
     minutes: Floats  # [atom]
@@ -25,7 +25,7 @@ class Job(NamedTuple):
 
 
 class Work:
-    """A call's first unit of the fleet is its *turn* 0, its second turn 1, and so on.
+    """One fleet's jobs. A call's first unit of the fleet is *turn* 0, its second turn 1, and so on.
 
     The arrays are [turn, atom]. Each is summed over the jobs, weighted by their share of all calls.
     """

@@ -20,11 +20,15 @@ from hypercube_cli.util.arrays import Floats, Ints
 STEPS, SHAKES = 80, 6  # in a round
 FRUITLESS_ROUNDS = 25
 TOLL_STEPS = 3
-FEW_ATOMS = 30  # so few need no search before the integer program
+# With no more atoms than this, the integer program needs no search before it.
+FEW_ATOMS = 30
 
 
 class LimitedTotals(NearestTotals):
-    """For the bound alone. A toll on a candidate's calls stands for its limit; any will do."""
+    """Totals that serve only for the bound.
+
+    A toll on a candidate's calls stands for its limit, and any toll gives a true bound.
+    """
 
     counts_once = False
     reach = 1.4
@@ -66,6 +70,10 @@ class LimitedTotals(NearestTotals):
 
 
 def limited_median(problem: Problem, budget: Budget) -> Choice:
+    """Return the plan with the least mean travel found, with no unit over its calls an hour.
+
+    The value is in minutes. Raises `NoResultError` if no way to share the calls is found.
+    """
     assert problem.most_calls_per_hour
     assert problem.units
     calls, most = problem.weights * problem.study.calls_per_hour, problem.most_calls_per_hour
@@ -149,7 +157,10 @@ class LimitedSearch:
             fruitless = fruitless + 1 if self.best is before else 0
 
     def _bound_without_limit(self, plan: Ints) -> Floats:
-        """That bound holds too, and rises far sooner. It gives its prices."""
+        """Set the bound to that of the problem without the limit, and return its prices.
+
+        That bound holds here too, and rises far sooner.
+        """
         totals = NearestTotals(self.problem, plan)
         totals.load(self.mover.any_order(), self.budget)
         ascent, has_all = Ascent(totals), totals.pairs.inside.all()

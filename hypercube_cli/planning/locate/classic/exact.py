@@ -28,7 +28,7 @@ LEVELS = 16  # of the chance of being in time
 
 
 def median(problem: Problem, budget: Budget) -> Choice:
-    """The least mean travel from the nearest station: Σ_k f_k min_j τ_jk."""
+    """Return the plan with the least mean minutes from the nearest station, Σ_k f_k min_j τ_jk."""
     if problem.most_calls_per_hour:
         return limited_median(problem, budget)
     if problem.is_small:
@@ -42,7 +42,7 @@ def median(problem: Problem, budget: Budget) -> Choice:
 
 
 def center(problem: Problem, budget: Budget) -> Choice:
-    """The least longest trip."""
+    """Return the plan whose longest trip to any atom is shortest. The value is in minutes."""
     mover = Mover(problem, budget)
     with budget.part(SEARCH_SHARE):
         if problem.is_small:
@@ -55,7 +55,11 @@ def center(problem: Problem, budget: Budget) -> Choice:
 
 
 def cover(problem: Problem, budget: Budget) -> Choice:
-    """The fewest units that can reach every atom in time."""
+    """Return the plan with the fewest units that reaches every atom within the target.
+
+    Raises `NoResultError` if an atom is out of reach, or more units are surely needed than the
+    problem allows.
+    """
     radius = _reach_minutes(problem)
     free = replace(problem, units=None, most_moves=None)
     hard = HardAtoms(free, Mover(free, budget), radius)
@@ -93,12 +97,12 @@ def _out_of_reach(hard: HardAtoms) -> NoResultError:
 
 
 def max_cover(problem: Problem, budget: Budget) -> Choice:
-    """The largest share of calls with a unit in reach."""
+    """Return the plan with the largest share of calls in time, if units were never busy."""
     return expected_cover(replace(problem, given_busy=0.0), budget)
 
 
 def expected_cover(problem: Problem, budget: Budget) -> Choice:
-    """The same, with each unit busy at random."""
+    """Return the plan with the largest share of calls in time, with each unit busy at random."""
     return _most_in_time(problem, budget, problem.study.has_real_service)
 
 

@@ -18,7 +18,7 @@ MOST_RANKED_PAIRS, MOST_SHARED_PAIRS = 150_000, 40_000
 
 
 def median(problem: Problem, best: Ints, budget: Budget) -> Choice:
-    """The least mean travel from the nearest station, given a good plan.
+    """Return the plan with the least mean minutes from the nearest station, given a good plan.
 
     Each atom chooses among its nearest few candidates, or pays for the next. That bounds the cost
     from below, and is exact once no atom has to go further.
@@ -49,11 +49,15 @@ def median(problem: Problem, best: Ints, budget: Budget) -> Choice:
 
 
 def can_share(problem: Problem) -> bool:
+    """Return whether the problem is small enough for `limited_median`."""
     return len(problem.places) * len(problem.weights) <= MOST_SHARED_PAIRS
 
 
 def limited_median(problem: Problem, share: float, budget: Budget) -> tuple[Choice | None, float]:
-    """With at most that share of the calls to a unit. The bound is infinite if there is no way."""
+    """Return the best plan with at most `share` of the calls to a unit, and a bound in minutes.
+
+    The plan is None if none was found. The bound is infinite if none exists.
+    """
     atoms, count = problem.minutes.shape
     program, plan = problem.program()
     goes = program.variables(SCALE * problem.weights[:, None] * problem.minutes, whole=True)
@@ -75,7 +79,10 @@ def limited_median(problem: Problem, share: float, budget: Budget) -> tuple[Choi
 
 
 def center(problem: Problem, budget: Budget) -> Choice:
-    """The least longest trip, by bisection on it: can the units cover every atom within that?"""
+    """Return the plan with the shortest longest trip, in minutes.
+
+    It bisects on the trip, asking each time whether the units can reach every atom within it.
+    """
     cost = swaps.longest_travel(problem)
     best = swaps.improved(
         problem, swaps.searched(problem, swaps.mean_travel(problem), budget), cost, budget
@@ -99,7 +106,7 @@ def center(problem: Problem, budget: Budget) -> Choice:
 
 
 def cover(problem: Problem, best: Ints, budget: Budget) -> Choice:
-    """The fewest units that can reach every atom in time, given a plan that does."""
+    """Return the plan with the fewest units that reach every atom in time, given one that does."""
     program, plan = problem.program(cost=1)
     _cover_all(program, plan, problem.covers)
     answer = program.solve(budget)
@@ -115,12 +122,17 @@ def _gains(problem: Problem) -> Floats:
 
 
 def can_rank(problem: Problem) -> bool:
+    """Return whether `least_late` has a program to solve, and one that is small enough."""
     pairs = int(np.count_nonzero(problem.in_time > 1e-12))
     return 0 < pairs * len(_gains(problem)) <= MOST_RANKED_PAIRS
 
 
 def least_late(problem: Problem, best: Ints, budget: Budget) -> Choice:
-    """1 − Σ_k f_k Σ_r (1 − q) q^r p_kr, where k's unit of rank r is in time with p_kr."""
+    """Return the plan with the least share of calls late, given a good plan.
+
+    That share is 1 − Σ_k f_k Σ_r (1 − q) q^r p_kr. Each unit is busy with chance q, and atom k's
+    unit of rank r is in time with chance p_kr.
+    """
     cost, gains = swaps.late(problem, problem.busy), _gains(problem)
     if not can_rank(problem):
         return Choice(best, cost_of(cost, best), 0.0)
@@ -136,7 +148,11 @@ def least_late(problem: Problem, best: Ints, budget: Budget) -> Choice:
 
 
 def least_uncovered(problem: Problem, best: Ints, budget: Budget) -> Choice:
-    """Σ_k f_k q^(units in reach of k), where each is busy with chance q."""
+    """Return the plan with the least share of calls that find no free unit in reach.
+
+    That share is Σ_k f_k q^(units in reach of k), where each unit is busy with chance q. `best` is
+    a good plan to fall back on.
+    """
     program, plan = problem.program()
     # The nth unit in reach adds less than the one before, so the program takes them in order.
     layers = program.variables(-SCALE * np.outer(problem.weights, _gains(problem)))

@@ -15,19 +15,19 @@ from hypercube_cli.util.arrays import Floats, Ints
 
 # From the costs [atom, station] and the units [station], each atom's station.
 Draw = Callable[[Floats, Ints], Ints]
-# Past so many atoms × stations, tolls take the place of the linear program.
+# Past this many atoms × stations, tolls take the place of the linear program.
 MOST_VARIABLES = 5000
 MOST_ROUNDS = 200
 
 
 def maranzana(problem: Problem, budget: Budget) -> Choice:
-    """Each atom goes to its nearest station, and the mean travel time is the cost."""
+    """Return a locally best plan for the mean minutes, with each atom at its nearest station."""
     found = _alternate(problem, 1, lambda minutes, _: minutes.argmin(axis=1), budget)
     return Choice(found.plan, found.value)
 
 
 def redist(problem: Problem, budget: Budget) -> Choice:
-    """Each unit gets an equal share of the calls, and the mean squared time is the cost."""
+    """Return a locally best plan for the mean squared minutes, with calls shared about equally."""
 
     def balanced(squares: Floats, units: Ints) -> Ints:
         weights, due = problem.weights, units / units.sum()

@@ -16,7 +16,7 @@ MOST_SHAKEN = 3
 
 
 class Mover:
-    """Its chances are seeded, so a search that ends by itself always ends alike."""
+    """Makes and changes plans at random, with a fixed seed so that searches can be repeated."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
@@ -27,7 +27,7 @@ class Mover:
         return self.rng.permutation(len(self.problem.places))
 
     def filled(self, plan: Ints, *, by_calls: bool = True) -> Ints:
-        """Units are added at random where calls, or else atoms, are far from any."""
+        """Return the plan filled up at random, where calls (or else atoms) are far from a unit."""
         problem, plan = self.problem, plan.copy()
         is_atom = problem.places < len(problem.weights)
         nearest = np.minimum(self.rows.least(plan), 1e6)
@@ -48,7 +48,7 @@ class Mover:
         return [*today, self.filled(self.problem.least, by_calls=by_calls)]
 
     def around(self, candidate: int, plan: Ints) -> list[int]:
-        """The plan's stations that are nearest to it."""
+        """Return the plan's stations that are nearest to the candidate, at most NEIGHBOURS."""
         stations = stations_of(plan)
         for station in stations:
             if station not in self._nearest_atom:
@@ -95,7 +95,7 @@ class Mover:
         return None
 
     def shaken(self, plan: Ints) -> tuple[Ints, list[int]]:
-        """A few neighbouring units move at random. The stations near the changes come too."""
+        """Return the plan with a few neighbouring units moved at random, and stations nearby."""
         problem = self.problem
         movable = np.flatnonzero(plan > problem.least)
         if not len(movable):

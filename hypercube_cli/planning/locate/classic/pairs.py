@@ -40,15 +40,19 @@ class Rows:
 
 
 def stations_of(plan: Ints | Flags) -> list[int]:
+    """Return the candidates whose entry in the plan is not zero."""
     return np.flatnonzero(plan).tolist()
 
 
 class Pairs(NamedTuple):
+    """The near pairs of candidate and atom, for a working set of the candidates."""
+
     table: Sparse  # [candidate, column]; empty for a candidate outside the working set
     inside: Flags  # [candidate]: whether it is in the working set
 
 
 def sparse_rows(values: Floats, kept: Flags) -> Sparse:
+    """Return a sparse table of the values where `kept` is true, even those that are zero."""
     from scipy.sparse import csr_array
 
     cells, (count, width) = np.flatnonzero(kept), kept.shape
@@ -60,7 +64,10 @@ def sparse_rows(values: Floats, kept: Flags) -> Sparse:
 def gather(
     problem: Problem, order: Ints, entries: Callable[[Floats], Sparse], share: float, budget: Budget
 ) -> Pairs:
-    """Candidates in that order, until they fill that share of the room or time runs out."""
+    """Return the near pairs of the candidates, taken in `order`.
+
+    It stops when they fill `share` of MOST_PAIRS, or time runs out.
+    """
     from scipy.sparse import csr_array, vstack
 
     blocks, size = [], 0
@@ -87,7 +94,7 @@ def with_entries(table: Sparse, values: Floats, kept: Flags) -> Sparse:
 
 
 def row_sums(table: Sparse, values: Floats) -> Floats:
-    """Of one value for each entry of the table."""
+    """Return [row]: the sum of `values`, which has a value for each entry of the table."""
     sums, filled = np.zeros(table.shape[0]), np.flatnonzero(np.diff(table.indptr))
     sums[filled] = np.add.reduceat(values, table.indptr[filled])
     return sums

@@ -13,7 +13,7 @@ ROUNDING = 1e-12
 
 
 def tolls(costs: Floats, weights: Floats, room: Floats, budget: Budget) -> Floats:
-    """[station]: added to the costs [atom, station], they about fit each one's calls to its room.
+    """Return [station]: tolls that, added to `costs` [atom, station], about fit calls to `room`.
 
     They solve the dual of the transportation problem, with each atom's choice softened.
     """
@@ -53,7 +53,10 @@ def tolls(costs: Floats, weights: Floats, room: Floats, budget: Budget) -> Float
 
 
 def dealt(costs: Floats, weights: Floats, room: Floats, order: Ints | None = None) -> Ints | None:
-    """[atom]: its cheapest station with room. By default, those with most to lose choose first."""
+    """Return [atom]: its cheapest station with room, or None if some atom fits nowhere.
+
+    By default the atoms with most to lose choose first.
+    """
     if order is None:
         cheapest = np.partition(costs, min(1, len(room) - 1), axis=1)[:, :2].copy()
         order = np.argsort(-np.ptp(cheapest, axis=1), kind="stable")
@@ -93,7 +96,10 @@ def _squeezed(
 def recentred(
     problem: Problem, plan: Ints, station_of: Ints, power: int, budget: Budget
 ) -> tuple[Ints, Ints]:
-    """Each station moves within its district, to the least sum of minutes to that power."""
+    """Return the plan and each atom's station, after each station moves within its district.
+
+    A station moves to the candidate with the least call-weighted sum of minutes to that `power`.
+    """
     travel, atoms = problem.study.geography.travel, len(station_of)
     is_site, station_of = problem.places >= atoms, station_of.copy()
     owner = np.where(is_site, -1, station_of[problem.places * ~is_site])

@@ -17,23 +17,29 @@ TIE = 1e-12
 
 
 def nearest_minutes(problem: Problem, plan: Ints) -> Floats:
+    """Return [atom]: the minutes from the plan's nearest station, infinite for an empty plan."""
     return problem.minutes[:, plan > 0].min(axis=1, initial=np.inf)
 
 
 def mean_travel(problem: Problem) -> Cost:
+    """Return the cost function for the mean minutes from the nearest station, weighted by calls."""
     return lambda plan: (
         problem.weights @ np.minimum(problem.minutes, nearest_minutes(problem, plan)[:, None])
     )
 
 
 def longest_travel(problem: Problem) -> Cost:
+    """Return the cost function for the most minutes from any atom's nearest station."""
     return lambda plan: np.minimum(problem.minutes, nearest_minutes(problem, plan)[:, None]).max(
         axis=0
     )
 
 
 def uncovered(problem: Problem, busy: float) -> Cost:
-    """The calls that find every unit within reach busy, or have none (Daskin's MEXCLP)."""
+    """Return the cost function for the share of calls with no free unit in reach.
+
+    Each unit is busy at random with chance `busy`, as in Daskin's MEXCLP.
+    """
     covers = problem.covers * 1.0
 
     def cost(plan: Ints) -> Floats:
@@ -44,7 +50,7 @@ def uncovered(problem: Problem, busy: float) -> Cost:
 
 
 def late(problem: Problem, busy: float) -> Cost:
-    """The calls that the best free unit reaches too late, or that find every unit busy."""
+    """Return the cost function for the share of calls that no free unit reaches in time."""
     if not problem.study.has_real_service:
         return uncovered(problem, busy)
     misses = 1 - problem.in_time
@@ -70,17 +76,20 @@ def _expected_excess(losses: Floats, weights: Floats, busy: float) -> Cost:
 
 
 def cost_of(cost: Cost, plan: Ints) -> float:
+    """Return the cost of a whole plan, which must have at least one unit."""
     last = int(np.flatnonzero(plan)[0])
     return float(cost(changed(plan, last, -1))[last])
 
 
 def changed(plan: Ints, candidate: int, by: int) -> Ints:
+    """Return a copy of the plan with `by` more units at the candidate."""
     other = plan.copy()
     other[candidate] += by
     return other
 
 
 def greedy(problem: Problem, cost: Cost) -> Ints:
+    """Return a plan built from the pinned units by adding the cheapest allowed unit each time."""
     plan = problem.least.copy()
     while plan.sum() < (problem.units or 0):
         # Of equal choices, an empty station is the better.
@@ -89,7 +98,7 @@ def greedy(problem: Problem, cost: Cost) -> Ints:
 
 
 def searched(problem: Problem, cost: Cost, budget: Budget) -> Ints:
-    """From a greedy plan, or from today's if that is better than where the first leads."""
+    """Return a greedy plan improved by swaps, or today's plan improved if today's beats that."""
     best = improved(problem, greedy(problem, cost), cost, budget)
     for today in problem.todays_plans:
         if cost_of(cost, today) < cost_of(cost, best) - TIE:
@@ -98,7 +107,7 @@ def searched(problem: Problem, cost: Cost, budget: Budget) -> Ints:
 
 
 def improved(problem: Problem, plan: Ints, cost: Cost, budget: Budget) -> Ints:
-    """Move one unit at a time while that lowers the cost."""
+    """Return the plan after moving one unit at a time for as long as that lowers the cost."""
     best = cost_of(cost, plan)
     moved = True
     while moved:

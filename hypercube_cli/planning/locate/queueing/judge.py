@@ -19,11 +19,12 @@ from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import solve_hypercube
 
 APPROXIMATIONS = 3000
-# A solve counts once more for each so many atoms × units.
+# A solve counts once more for each PAIRS_PER_EFFORT atoms × units.
 PAIRS_PER_EFFORT = 10_000
-# A study with periods or call types is slow to solve, so each solution counts as so many.
+# A study with periods or call types is slow to solve, so each solve counts as this many.
 REAL_SERVICE_EFFORT = 16
-# The exact solver gets this many states in all, with a small chain counted as a middling one.
+# The exact solver gets EXACT_STATES in all. Each chain counts as at least LEAST_STATES_COUNTED, and
+# a chain of more than MOST_STATES is not solved.
 EXACT_STATES, LEAST_STATES_COUNTED, MOST_STATES = 60_000_000, 150_000, 1 << 22
 # Up to this many states it is as quick as the approximation, and does the whole search.
 TINY_STATES = 128
@@ -33,7 +34,11 @@ ROUGH_AIM = 0.99
 
 
 class Judge:
-    """Values are lower for better plans, and infinite for those that are rejected."""
+    """Solves postings and remembers their values.
+
+    A value is mean travel in minutes, or minus the share within target, so lower is better. It is
+    infinite if the units cannot keep up.
+    """
 
     def __init__(
         self,
@@ -76,7 +81,7 @@ class Judge:
         return self.rough[posting]
 
     def solution(self, posting: Posting) -> RunResult | None:
-        """That behind the estimate, or None if the units cannot keep up."""
+        """Return the solution behind the estimate, or None if the units cannot keep up."""
         started = time.monotonic()
         result = self._solve(posting, "exact" if self.is_tiny else "pairwise")
         self.seconds = time.monotonic() - started

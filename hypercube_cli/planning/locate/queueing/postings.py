@@ -16,6 +16,8 @@ Posting = tuple[int, ...]  # [unit]: its candidate
 
 
 class Postings:
+    """A fleet's units in classes of alike units, and conversions between postings and plans."""
+
     def __init__(self, problem: Problem, plan: Ints) -> None:
         """The plan decides which units a smaller fleet keeps."""
         self.problem, self.fleet = problem, assign_units(problem, plan)
@@ -93,4 +95,5 @@ class Postings:
 
 
 def moved(posting: Posting, candidate_of: Mapping[int, int]) -> Posting:
+    """Return the posting with each unit in `candidate_of` at its new candidate."""
     return tuple(candidate_of.get(unit, candidate) for unit, candidate in enumerate(posting))

@@ -26,7 +26,8 @@ from hypercube_cli.planning.locate.scoring import Scoring
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.text import counted
 
-# A round shakes the surrogate's plan once for each unit. So many rounds in a row may gain nothing.
+# A round shakes the surrogate's plan once for each unit. The search stops after MOST_ROUNDS, or
+# after IDLE_ROUNDS in a row that gain nothing.
 MOST_ROUNDS, IDLE_ROUNDS = 60, 8
 # Where the exact solver can follow, the surrogate leaves it some of the time.
 SURROGATE_SHARE, MOST_UNITS_CONFIRMED = 0.6, 22
@@ -37,11 +38,17 @@ MOST_SMALL_PAIRS = 40_000  # atoms × candidates
 
 
 def is_small(problem: Problem) -> bool:
-    """If so, the exact objectives give it starts, and the solver searches from every one."""
+    """Return whether atoms × candidates are at most MOST_SMALL_PAIRS.
+
+    If so, the exact objectives give the search its starts, and the solver searches from every
+    start.
+    """
     return len(problem.places) * len(problem.weights) <= MOST_SMALL_PAIRS
 
 
 class Search:
+    """One search for the hypercube objective. `run` returns the best plan found, as a study."""
+
     def __init__(
         self,
         problem: Problem,

@@ -16,7 +16,10 @@ NOWHERE = -1
 
 
 class Change(NamedTuple):
-    """Places. All the kind's units leave the station; with no station, a new unit comes."""
+    """A station's place, and the place that all its units of the planned kind go to.
+
+    If `station` is NOWHERE a new unit comes, and if `to` is NOWHERE the station closes.
+    """
 
     station: int
     to: int
@@ -37,6 +40,10 @@ class Choices:
 
 
 def choices_for(question: str, problem: Problem) -> Choices:
+    """Return every allowed change for the question, which is "add", "close" or "move".
+
+    Raises `NoResultError` if there is none.
+    """
     homes, nowhere = problem.homes, np.array([NOWHERE])
     stations, sizes = np.unique(np.array(list(homes.values()), int), return_counts=True)
     if question == "add":
@@ -61,15 +68,19 @@ def choices_for(question: str, problem: Problem) -> Choices:
 
 
 def draws_districts(study: Study) -> bool:
+    """Return whether the deck itself says which atoms each district holds."""
     return not study.keys.isdisjoint(("districts", "atoms.district"))
 
 
 def units_at(study: Study, station: int) -> list[Unit]:
+    """Return the units that wait at this place. Patrols wait at no station."""
     return [unit for unit in study.units if not unit.patrols and unit.places[0] == station]
 
 
 def changed(study: Study, fleet: Study, change: Change) -> Study:
-    """The deck's study, with every kind. `fleet` has the units that are planned.
+    """Return the deck's study, with every kind, after the change.
+
+    `fleet` has only the units that are planned.
 
     Lists, patrols, bars and drawn districts stay. Other districts follow the stations.
     """

@@ -17,6 +17,7 @@ MEANINGS = {
 
 
 def rule_notes(study: Study, today: Study, request: LocateRequest) -> Iterator[str]:
+    """Yield notes on what each row changes, and on what stays as the deck has it."""
     assert request.rank is not None
     yield MEANINGS[request.rank]
     yield from feature_notes(study, keeps_rules=True)

@@ -39,7 +39,8 @@ from hypercube_cli.solvers.pairwise.sampling import is_worth_sampling
 from hypercube_cli.solvers.solve import common_method
 from hypercube_cli.util.arrays import Ints
 
-# So many changes are solved: fewer as atoms times units grow, but some for each row of the list.
+# At most MOST_SOLVED changes are solved, and at most PAIRS_SOLVED over atoms × units. But there are
+# always SOLVED_PER_ROW for each row of the list.
 MOST_SOLVED, PAIRS_SOLVED, SOLVED_PER_ROW = 1500, 20_000_000, 5
 REAL_SERVICE_EFFORT = 4
 FEW_UNITS = 8  # up to here the exact solver is as quick as the approximation
@@ -49,6 +50,8 @@ OVERLOADED_WORKLOAD = 0.9
 
 @dataclass(frozen=True)
 class RankedList:
+    """The best changes in order, with counts of how many were allowed, screened and solved."""
+
     siting: Siting  # of the first row
     rows: Sequence[Row]
     method: str
@@ -60,6 +63,11 @@ class RankedList:
 
 
 def rank_changes(study: Study, request: LocateRequest, budget: Budget) -> RankedList:
+    """Return the best single stations to add, close or move, at most `request.top` of them.
+
+    Changes are screened by a quick estimate, and the most promising are solved by the hypercube
+    model. Raises `NoResultError` if no change can be listed.
+    """
     assert request.rank is not None
     check_features(study, Reader.HYPERCUBE)
     today = fleet_of(study, request)
@@ -106,7 +114,7 @@ def rank_changes(study: Study, request: LocateRequest, budget: Budget) -> Ranked
 
 
 def _pairwise_options(today: Study, request: LocateRequest, budget: Budget) -> SolveOptions:
-    """Those of `run`, unless the list could then not be filled in time."""
+    """The options that `run` uses, or sampling if the list could not be filled in time."""
     units = len(today.units)
     in_full = solve_times.pairwise_seconds(today, units, SolveOptions(compiled=True))
     is_slow = in_full * SOLVED_PER_ROW * request.top > SEARCH_SHARE * budget.seconds

@@ -24,6 +24,8 @@ OVERLOADS, ABANDONS = "overloads the fleet", "leaves calls with no unit"
 
 @dataclass(frozen=True)
 class Row:
+    """One change, with the region's measures after it and its harm to today's districts."""
+
     change: Change
     region: Mapping[str, float] = field(default_factory=dict)
     harm: Harm | None = None

@@ -30,6 +30,8 @@ MOST_TO_ONE_SPOT = 2  # stations in a list of moves
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
+    """What the screen expects of each change."""
+
     cost: Floats  # [station, place]: the change in the measure; infinite if it was not screened
     excess: Floats  # [station, place]: over the limit on districts
     bearings: Floats  # [place, landmark]: minutes to some atoms, which tell how near two places are
@@ -53,7 +55,7 @@ class Heads:
 
 
 class Screen:
-    """For one measure: minutes of travel, or the share of calls that are late."""
+    """Estimates changes in one measure: minutes of travel, or the share of calls that are late."""
 
     def __init__(self, today: Study, workloads: Floats, by_coverage: bool, is_drawn: bool) -> None:
         self.today, self.workloads, self.by_coverage = today, workloads, by_coverage
@@ -126,7 +128,11 @@ def screened(
     seed: int,
     budget: Budget,
 ) -> Estimates:
-    """`screens` has one for travel and one for coverage, as the measure and the limit need."""
+    """Return the estimates for as many of the allowed changes as time and MOST_PAIRS permit.
+
+    `screens` has the screen for coverage under True and that for travel under False, as the measure
+    and the limit need.
+    """
     main, rng = screens[by_coverage], np.random.default_rng(seed)
     geography, calls = main.today.geography, call_places(main.today)
     cost, excess = np.full(choices.allowed.shape, np.inf), np.zeros(choices.allowed.shape)
@@ -167,7 +173,10 @@ def screened(
 
 @dataclass(frozen=True, eq=False)
 class Spots:
-    """Changes are indexes into [station, place]. Two places within `radius` are one spot."""
+    """Tells real alternatives from changes that only repeat a better change.
+
+    A change is an index into [station, place]. Two places within `radius` minutes are one spot.
+    """
 
     bearings: Floats  # [place, landmark]
     radius: float  # minutes

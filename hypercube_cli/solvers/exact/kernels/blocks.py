@@ -61,6 +61,7 @@ def list_coming(layout: Layout, scratch: Scratch, block: int) -> int:
 
 @helper
 def tie_free(layout: Layout, group: int, digits: Ints) -> int:
+    """Return the free units of a tie's pools, counting only the pools in the high digits."""
     free = 0
     for digit in range(layout.low_digits, len(layout.sizes)):
         free += (group >> digit & 1) * (layout.sizes[digit] - digits[digit])

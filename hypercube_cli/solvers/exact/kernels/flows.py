@@ -23,6 +23,10 @@ from hypercube_cli.util.jit import helper
 def gather_flows(
     layout: Layout, terms: Terms, scratch: Scratch, q: Floats, base: int, packed: int
 ) -> None:
+    """Fill in the scratch for one block: its flows from other blocks, and its dispatch rates.
+
+    `base` is the block's first cell, and `packed` holds its high digits.
+    """
     cells, count = layout.rows * layout.lanes, 0
     for digit in range(layout.low_digits, len(layout.sizes)):
         scratch.active[count] = base + layout.strides[digit]
@@ -56,7 +60,7 @@ def choose_terms(
 ) -> tuple[int, bool]:
     """List a table's terms that count in this block, in scratch.active.
 
-    Returns their number, and whether they are so many that `spread_by_edges` is the quicker way.
+    Returns their number, and whether `spread_by_edges` is the quicker way to add them up.
     """
     count = work = 0
     for position in range(scratch.live_start[index], scratch.live_start[index + 1]):
@@ -135,7 +139,7 @@ def build_table(
 def spread_by_edges(
     layout: Layout, terms: Terms, scratch: Scratch, count: int, out: Floats, at: int, lane: int
 ) -> None:
-    """The same as a subset-sum transform, whose cost does not grow with the number of terms."""
+    """Build what `build_table` does by a subset-sum transform, which suits many terms."""
     lanes, origin = layout.lanes, at + lane
     for row in range(layout.rows):
         store(out, origin + row * lanes, splat(0.0))

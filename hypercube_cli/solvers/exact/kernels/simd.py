@@ -89,6 +89,8 @@ def prefetch(_, array, index):
 
 @intrinsic
 def splat(_, value):
+    """Return a vector with this float in every lane."""
+
     def emit(context, builder, signature, arguments):
         index = ir.IntType(32)
         first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], index(0))
@@ -105,17 +107,20 @@ def _call(builder, name, arguments):
 
 @intrinsic
 def fma(_, a, b, c):
-    """a·b + c."""
+    """Return a·b + c in each lane."""
     return vector(a, b, c), lambda context, builder, _, values: _call(builder, "fmuladd", values)
 
 
 @intrinsic
 def magnitude(_, a):
+    """Return the absolute value of each lane."""
     return vector(a), lambda context, builder, _, values: _call(builder, "fabs", values)
 
 
 @intrinsic
 def larger(_, a, b):
+    """Return the larger of a and b in each lane."""
+
     def emit(context, builder, signature, values):
         return builder.select(builder.fcmp_ordered(">", *values), *values)
 

@@ -12,7 +12,7 @@ from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.jit import helper, kernel
 
 FINISHED, PAUSED = -1, -2
-# After so many looks at a neighbour that is not done, a thread lets others have the core.
+# After this many looks at a neighbour that is not done, a thread lets others have the core.
 MOST_SPINS = 200_000
 
 

@@ -21,6 +21,8 @@ PRICE_STEPS = 400
 
 
 class HardAtoms:
+    """The atoms that some plan has missed, each with the candidates within `radius` minutes."""
+
     def __init__(self, problem: Problem, mover: Mover, radius: float) -> None:
         self.problem, self.mover, self.budget = problem, mover, mover.budget
         self.radius = radius  # no larger one will be asked about
@@ -34,7 +36,7 @@ class HardAtoms:
         return np.where(problem.most > 0, minutes / problem.speed_factor, np.inf)
 
     def add(self, atom: int) -> Floats:
-        """It gives the minutes [candidate]."""
+        """Count the atom as hard, and return [candidate]: the minutes to it."""
         minutes = self.minutes_to(np.array([atom]))[0]
         near = np.flatnonzero(minutes <= self.radius * (1 + 1e-9)).astype(np.int32)
         self.near[atom] = near, minutes[near]
@@ -50,7 +52,10 @@ class HardAtoms:
         return least
 
     def add_missed(self, plan: Ints, radius: float) -> bool:
-        """Whether the plan misses any. The farthest join, one from each neighbourhood."""
+        """Return whether the plan misses any atom, and add the farthest as hard atoms.
+
+        Only one atom is added from each neighbourhood.
+        """
         minutes = self.mover.rows.least(plan)
         missed = np.flatnonzero(minutes > radius)
         is_taken = np.zeros(len(plan), bool)
@@ -78,7 +83,7 @@ class HardAtoms:
         return np.unique(np.concatenate([minutes for _, minutes in self.near.values()]))
 
     def search(self, problem: Problem, plan: Ints, radius: float, steps: int) -> Ints | None:
-        """A plan of as many units that reaches every atom, if so many swaps find one."""
+        """Return a plan of the same size that reaches every atom, or None after `steps` swaps."""
         while self.add_missed(plan, radius):
             plan, used = self._swapped(problem, plan, self.table(radius), steps)
             steps -= used + 1
@@ -87,7 +92,7 @@ class HardAtoms:
         return plan
 
     def _swapped(self, problem: Problem, plan: Ints, table: Sparse, steps: int) -> tuple[Ints, int]:
-        """Until the hard atoms are covered. It gives the swaps that it took."""
+        """Swap until the hard atoms are covered, and return the plan and the swaps made."""
         plan, rng, by_candidate = plan.copy(), self.mover.rng, table.T.tocsr()
         self.weights = weights = np.r_[self.weights, np.ones(table.shape[0] - len(self.weights))]
         counts, moved_at = table @ plan, np.full(len(plan), -10)
@@ -124,7 +129,7 @@ class HardAtoms:
         return plan, steps
 
     def without_one(self, plan: Ints, radius: float) -> Ints:
-        """Less the unit that fewest atoms depend on."""
+        """Return the plan without the unit that the fewest atoms depend on."""
         rows, stations = self.mover.rows, stations_of(plan > self.problem.least)
         counts = sum(plan[at] * (rows[at] <= radius) for at in stations_of(plan))
         plan = plan.copy()

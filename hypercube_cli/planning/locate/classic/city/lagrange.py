@@ -10,12 +10,16 @@ from hypercube_cli.util.arrays import Flags, Floats, Ints
 LAST_STEP = 1e-4  # as a share of Polyak's step
 PATIENCE = 15  # steps without a rise, before they shorten
 DEFLECTION = 0.85  # the share of the last direction that is kept, which damps zigzags
-# For so many steps a price may rise by only this share of its scale, so fewer pairs count.
+# For STEPS_PER_TRIM steps a price may rise by only LEEWAY of its scale, so fewer pairs count.
 STEPS_PER_TRIM, LEEWAY = 25, 0.08
 
 
 def worthiest_plan(problem: Problem, worth: Floats, counts_once: bool) -> Ints:
-    """The allowed plan whose units are worth most. First come the units that must stay."""
+    """Return the allowed plan whose units are worth most, by `worth` [candidate].
+
+    Pinned units, and units that must stay, are placed first. With `counts_once`, a station gets a
+    second unit only when no other has room for a first.
+    """
     assert problem.units
     plan, is_open = problem.least.copy(), problem.most > problem.least
     # Sorting is most of the work, and only the best few and today's stations can be chosen.
@@ -37,7 +41,11 @@ def worthiest_plan(problem: Problem, worth: Floats, counts_once: bool) -> Ints:
 
 
 class Ascent:
-    """`bound` is a real one. Within a working set, it rises only when every candidate is priced."""
+    """Raises a lower bound on the cost of any plan, by changing the prices.
+
+    `bound` holds for all candidates. So while the working set lacks some, it rises only in
+    `price_all`.
+    """
 
     def __init__(self, totals: Totals) -> None:
         self.totals, self.problem = totals, totals.problem
@@ -53,7 +61,7 @@ class Ascent:
         return self.step < LAST_STEP
 
     def climb(self, steps: int, target: float, budget: Budget) -> None:
-        """`target` is the cost of the best plan known."""
+        """Take up to `steps` subgradient steps. `target` is the cost of the best plan known."""
         totals = self.totals
         prices = self.prices = np.minimum(self.prices, totals.highest_prices)
         best, stalled = -np.inf, 0

@@ -15,11 +15,13 @@ SWAPS = 1500  # in a first try. Each failure allows as many more.
 FAILURES = 40
 FAILURES_BEFORE_EXACT = 3
 FIRST_CUT = 0.1  # the share by which the radius is cut, until that fails
-FIRST_DROP = 14  # likewise, one unit in so many goes at a time
-ROUNDING = 1e-9  # a road's length may differ so much when it is summed from the other end
+# Until a try fails, each try drops one in this many of the units above the bound.
+FIRST_DROP = 14
+ROUNDING = 1e-9  # a road's length may differ this much when it is summed from the other end
 
 
 def least_radius(problem: Problem, start: Ints, mover: Mover) -> Choice:
+    """Return the best plan found from `start`, with its longest trip and a bound in minutes."""
     budget, best, rows = mover.budget, start, mover.rows
     radius, cut, failures = float(rows.least(start).max()), FIRST_CUT, 0
     hard = HardAtoms(problem, mover, radius)
@@ -61,7 +63,7 @@ class Turns:
 
 
 def _raised_radius(hard: HardAtoms, bound: float, radius: float) -> float:
-    """The least that cannot be refuted, to a part in 200."""
+    """The least radius that cannot be refuted, to a part in 200."""
     radii = hard.radii()
     radii = np.r_[radii[(radii >= bound) & (radii < radius)], radius]
     while radii[-1] > radii[0] * 1.005 and not hard.budget.is_spent():
@@ -95,7 +97,11 @@ def _exactly(hard: HardAtoms, problem: Problem, radius: float) -> tuple[float, I
 
 
 def first_cover(hard: HardAtoms) -> Ints | None:
-    """A unit for each farthest atom in turn, whatever the time. None if one is out of reach."""
+    """Return a plan that reaches every atom, or None if some atom is out of reach.
+
+    It adds a unit for the farthest atom in turn, and ignores the time limit. Today's plan is
+    returned if it is smaller and reaches every atom.
+    """
     problem, rows = hard.problem, hard.mover.rows
     plan = problem.least.copy()
     minutes = rows.least(plan)
@@ -112,6 +118,10 @@ def first_cover(hard: HardAtoms) -> Ints | None:
 
 
 def least_fleet(hard: HardAtoms, best: Ints) -> Choice:
+    """Return the smallest plan found that reaches every atom within `hard.radius`, and a bound.
+
+    Assumes that the plan `best` already reaches every atom.
+    """
     problem, budget, radius = hard.problem, hard.budget, hard.radius
     bound, failures, turns = max(1, int(problem.least.sum())), 0, Turns(budget)
     while best.sum() > bound and failures < FAILURES and not budget.is_spent():

@@ -17,13 +17,13 @@ Exact = Callable[[Problem, Ints, Budget], Choice]
 
 FIRST_SHARE = 0.25  # of the room for pairs, for the first descent
 STEPS, SHAKES = 300, 10  # in a round
-# A search ends after so many rounds in a row that each close less than this share of the gap.
+# A search ends after FRUITLESS_ROUNDS in a row that each close less than LEAST_PROGRESS of the gap.
 FRUITLESS_ROUNDS, LEAST_PROGRESS = 25, 0.01
 ROUNDS_BEFORE_EXACT = 3
 
 
 def first_descent(totals: Totals, starts: list[Ints], mover: Mover) -> Ints:
-    """From the best of the starts, among a sample of the candidates."""
+    """Return the best of the starts, improved by swaps among a sample of the candidates."""
     start = min(starts, key=totals.true_cost)
     totals.go_to(start)
     if not mover.budget.is_spent():
@@ -34,6 +34,8 @@ def first_descent(totals: Totals, starts: list[Ints], mover: Mover) -> Ints:
 
 
 class CitySearch:
+    """Improves a plan and raises a bound on its cost in turn, until they meet or stall."""
+
     def __init__(self, totals: Totals, plan: Ints, mover: Mover) -> None:
         self.totals, self.mover = totals, mover
         self.problem, self.budget = totals.problem, mover.budget
@@ -76,7 +78,7 @@ class CitySearch:
             self._try(self.best)
 
     def _raise_bound(self, order: Ints) -> Ints:
-        """It gives the order in which candidates should join the next working set."""
+        """Raise the bound, and return the order in which candidates join the next working set."""
         if self._is_over():
             return order
         has_all = self.totals.pairs.inside.all()
@@ -130,7 +132,7 @@ class CitySearch:
 
 
 def quick_plan(problem: Problem, budget: Budget) -> Ints:
-    """For the least mean travel or, given the share of time `busy`, the most calls in time."""
+    """Return a plan with short mean travel, within a second or two. It proves nothing."""
     mover = Mover(problem, budget)
     starts = mover.starts()
     return first_descent(NearestTotals(problem, starts[0]), starts, mover)

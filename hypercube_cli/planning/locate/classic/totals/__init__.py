@@ -33,7 +33,7 @@ class Totals(ABC):
 
     @abstractmethod
     def go_to(self, plan: Ints) -> None:
-        """Make that the plan."""
+        """Make this the current plan, and bring `cost` up to date."""
 
     @abstractmethod
     def after_moving(self, origin: int) -> Floats:
@@ -53,11 +53,11 @@ class Totals(ABC):
 
     @abstractmethod
     def worth(self, table: Sparse, prices: Floats) -> Floats:
-        """Of a unit at each of the table's candidates."""
+        """Return [candidate]: what a unit there is worth at these prices."""
 
     @abstractmethod
     def pricing(self, prices: Floats) -> Callable[[Floats], Floats]:
-        """The same for any candidates, from their minutes [candidate, atom]."""
+        """Return a function that gives `worth` for any candidates' minutes [candidate, atom]."""
 
     @abstractmethod
     def base(self, prices: Floats, plan: Ints) -> tuple[float, Floats]:

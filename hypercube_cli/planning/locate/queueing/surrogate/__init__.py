@@ -31,12 +31,15 @@ MOST_LOAD, MOST_BOOST = 0.9, 20.0
 USUAL_BOOST = 0.25
 # Units at one station take their turns in order. It is well within the model's own rounding.
 TIE_MINUTES = 1e-13
-# With scatter, the chance of being in time is tabled at so many trips, up to so many targets.
+# With scatter, the chance of being in time is tabled at TABLED_TRIPS lengths of trip, up to
+# TABLED_TARGETS times the longest target.
 TABLED_TRIPS, TABLED_TARGETS = 128, 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class State:
+    """A posting as the surrogate sees it, with the workloads and prices that balance it."""
+
     posting: Posting
     arrivals: Floats  # [atom, unit]: the trip, and any turnout beyond the usual
     lists: Ints  # [position, atom]: units
@@ -49,6 +52,8 @@ class State:
 
 
 class Surrogate:
+    """Estimates a posting's mean travel in minutes, or with `by_coverage` its share late."""
+
     def __init__(
         self, problem: Problem, fleet: Sequence[Unit], nearby: Nearby, *, by_coverage: bool
     ) -> None:
@@ -79,7 +84,7 @@ class Surrogate:
             self.lateness = 1 - chance_in_time(problem.study, usual, everywhere)
 
     def set_busy_units(self, count: float) -> None:
-        """The mean number that calls keep busy."""
+        """Set the units' loads from the mean number of units that calls keep busy."""
         present = self.present[: self.backstop]
         count = min(count, MOST_LOAD * present.sum())
         # [unit]: its workload if it took every call

@@ -13,7 +13,11 @@ PER_MINUTE, PER_POINT = 1.0, 0.1
 
 
 class DistrictGuard:
-    """Its arrays are [measure, district], for minutes of travel and then the share that is late."""
+    """Adds a penalty to the surrogate's value for each district that is over the limit.
+
+    Its arrays are [measure, district]. The measures are minutes of travel, and the share of calls
+    that are late.
+    """
 
     def __init__(self, limit: DistrictLimit, districts: TodaysDistricts, before: RunResult) -> None:
         self.limit, self.districts = limit, districts
@@ -22,12 +26,12 @@ class DistrictGuard:
         self.error = np.zeros(self.most.shape)  # the surrogate's
 
     def penalty(self, by_atom: Floats) -> float:
-        """From the surrogate's losses [measure, atom]."""
+        """Return the penalty, from the surrogate's losses [measure, atom]."""
         minutes, shares = np.maximum(0, by_atom @ self.weights - self.error - self.most).sum(axis=1)
         return float(PER_MINUTE * minutes + PER_POINT * POINTS * shares)
 
     def correct(self, by_atom: Floats, result: RunResult) -> None:
-        """By a solution of the same plan."""
+        """Measure the surrogate's error in each district against a solution of the same plan."""
         self.error = by_atom @ self.weights - self._solved(result)
 
     def _solved(self, result: RunResult) -> Floats:

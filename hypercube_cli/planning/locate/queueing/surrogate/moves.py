@@ -13,11 +13,14 @@ from hypercube_cli.util.arrays import Floats, Ints
 LEAST_GAIN = 2e-5  # as a share of the value
 NEIGHBOURS_WOKEN, FAR_CANDIDATES, UNITS_WEIGHED = 4, 30, 3
 GUARDED_TRIES = 6
-# When moves are ranked for the solver, each unit tries candidates anywhere up to so many cells.
+# When moves are ranked for the solver, each unit tries far candidates up to this many atoms ×
+# candidates.
 CELLS_RANKED = 100_000
 
 
 class SurrogateMoves:
+    """Finds moves that lower the surrogate's value, and ranks moves for the real solver."""
+
     def __init__(
         self, surrogate: Surrogate, postings: Postings, rng: np.random.Generator, budget: Budget
     ) -> None:

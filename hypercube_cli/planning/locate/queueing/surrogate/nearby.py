@@ -6,8 +6,8 @@ from hypercube_cli.model.travel import Matrix, Plane
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
-# A unit tries the nearest few, and some more drawn from its neighbourhood. That is the candidates
-# that would fall to so many units.
+# A unit tries the NEAREST candidates, and DRAWN more at random from its neighbourhood. A
+# neighbourhood holds NEIGHBOURHOOD_UNITS times the candidates per unit.
 NEAREST, DRAWN, NEIGHBOURHOOD_UNITS = 8, 12, 1.5
 MOST_CELLS_KEPT = 8_000_000
 # On roads each new origin is a search of its own, so most of those tried are known already.
@@ -15,6 +15,8 @@ MOST_NEW_ON_ROADS = 3
 
 
 class Nearby:
+    """Chooses the candidates that a unit tries, and keeps the trips from the latest."""
+
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.problem, self.rng = problem, rng
         routes = problem.study.geography.travel.routes
