@@ -5,12 +5,15 @@ from collections.abc import Iterator, Mapping
 import yaml
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-# A top-level key of so many lines has a blank line on each side.
+# A top-level key that takes at least this many lines gets a blank line on each side.
 LONG_PART = 4
 
 
 def annotated(text: str, remarks: Mapping[tuple[str, str], str]) -> str:
-    """`remarks` are by a top-level key, and the name of a key at any depth below it."""
+    """Return the deck's YAML with the remarks as comments, and blank lines around its long parts.
+
+    The key of a remark is a top-level key, paired with the name of a key at any depth below it.
+    """
     lines = text.split("\n")
     deck = yaml.compose(text, _Loader)
     assert deck is not None

@@ -21,9 +21,10 @@ _PLACE_KEYS = {"id", "x", "y", "outline"}
 def reference_to(
     file: TableFile, id_header: str, ids: Sequence[str], drawing: Drawing
 ) -> dict[str, Any] | None:
-    """The keys that give a deck just these atoms, or None if it would read more or other ones.
+    """Return the keys with which a deck can name this layer as its atoms, or None if it cannot.
 
-    A layer's own column such as `district` would change the deck from the one that was fitted.
+    The layer must give exactly the atoms `ids`, in the drawing's unit, with only their ids and
+    places. Another column, such as `district`, would change the deck that was fitted.
     """
     if not any(drawing.outlines) or not os.path.exists(file.path):
         return None

@@ -33,7 +33,10 @@ class _Places:
 
 
 def with_places_read(section: ParsedRecord, faults: Faults) -> ParsedRecord:
-    """Of a deck or a scenario. A copy if it names a file, since a scenario may be used again."""
+    """Return a deck or scenario with each `places` file replaced by its weight for each atom.
+
+    The section itself is not changed, because a scenario may be used again.
+    """
     inner = section.get("simulation")
     if inner and (filled_inner := with_places_read(inner, faults)) is not inner:
         section = section.changed({"simulation": filled_inner})

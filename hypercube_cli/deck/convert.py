@@ -14,6 +14,10 @@ FORMS = ("cards", "yaml")
 
 
 def converted(path: str, form: str, scenario: str | None) -> str:
+    """Return the text of the deck at `path` as `cards` or `yaml`, with all of its tables inside.
+
+    With `scenario`, only that scenario is written, as a deck of its own.
+    """
     runs = [run.only(scenario) for run in load_runs(path)]
     for run in runs:
         refuse_outside_files(run)

@@ -24,7 +24,7 @@ FRAME_KEYS = ("coordinates", "crs")
 
 
 def deck_frame(travel: ParsedRecord) -> Frame:
-    """Of a deck whose frame is settled."""
+    """Return the frame of a deck's coordinates. `settle_frame` must already have run."""
     unit, crs = (travel.get(key) for key in FRAME_KEYS)
     if unit == LONLAT:
         return DEGREES
@@ -32,6 +32,7 @@ def deck_frame(travel: ParsedRecord) -> Frame:
 
 
 def place_rows(deck: ParsedRecord) -> list[ParsedRecord]:
+    """Return the rows of the atoms and then of the sites, less any that could not be read."""
     tables = (key for key in ("atoms", "sites") if isinstance(deck.get(key), list))
     return [row for key in tables for row in rows_of(deck, key)]
 
@@ -39,7 +40,11 @@ def place_rows(deck: ParsedRecord) -> list[ParsedRecord]:
 def settle_frame(
     deck: ParsedRecord, placed: Collection[int], others: Sequence[Frame], faults: Faults
 ) -> None:
-    """Write the frame into `travel`, and bring into it each row whose `id()` is not in `placed`."""
+    """Choose the deck's frame, write it into `travel`, and convert the places to it.
+
+    `placed` holds the `id()` of each row that is already in the frame. `others` are the frames of
+    layers that are not places, such as roads.
+    """
     travel, rows = deck["travel"], place_rows(deck)
     if None in (travel.get(key, "") for key in FRAME_KEYS):
         return
@@ -57,7 +62,10 @@ def settle_frame(
 
 
 def check_frame_kept(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> None:
-    """A scenario cannot say that a layer's coordinates, once converted, mean something else."""
+    """Report a scenario that changes `coordinates` or `crs` of places from declared layers.
+
+    Those places have already been converted, so the change would misplace them.
+    """
     travel = change.get("travel") or {}
     kept = place_rows(deck.changed({}, without=tuple(change)))
     for key in FRAME_KEYS:

@@ -32,6 +32,8 @@ GEOGRAPHY = ("atoms", "sites", "travel")
 
 @dataclass(frozen=True)
 class Scenario:
+    """A named list of changes to a deck. `swept` is true for a run of its sweep."""
+
     name: str
     changes: Sequence[ParsedRecord]
     swept: bool = False
@@ -39,6 +41,8 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Run:
+    """A valid deck, its study, and the warnings that reading it gave."""
+
     deck: ParsedRecord  # the checked values, with every table read in
     study: Study
     warnings: tuple[str, ...]
@@ -51,7 +55,10 @@ class Run:
         return len(self.deck.get("scenarios", ())) + swept
 
     def scenarios(self) -> Iterator[Scenario]:
-        """Not built yet: a sweep may have very many, and each may fail alone."""
+        """Yield the named scenarios, then the runs of the sweep.
+
+        They are not built here: a sweep may have very many, and each may fail alone.
+        """
         for change in self.deck.get("scenarios", ()):
             yield Scenario(str(change["name"]), [change])
         for point in product(*self.axes) if self.axes else ():
@@ -67,7 +74,7 @@ class Run:
         return found
 
     def with_scenario(self, scenario: Scenario) -> "Run":
-        """Its warnings are only those that the base does not have."""
+        """Return the scenario's run, with only the warnings that the base does not have."""
         try:
             run = self._changed(scenario.changes, is_named=not scenario.swept)
         except InputError as error:
@@ -76,7 +83,7 @@ class Run:
         return replace(run, study=replace(run.study, scenario=scenario.name))
 
     def only(self, name: str | None) -> "Run":
-        """One scenario, or the base, as a deck that has no others. None keeps them all."""
+        """Return one scenario, or the base, as a run with no scenarios. None keeps them all."""
         if name is None:
             return self
         if name == BASE:
@@ -85,7 +92,7 @@ class Run:
         return replace(run, warnings=self.warnings + run.warnings)
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Run":
-        """A new base, changed as a scenario would change it. It keeps the deck's scenarios."""
+        """Return a new base, changed as a scenario would change it. It keeps the scenarios."""
         faults = Faults()
         change = CHANGE.convert(read_mapping(changes, "changes", faults), "the changes", faults)
         faults.check()
@@ -115,10 +122,15 @@ class Run:
 
 
 def load_runs(path: str, solver: str | None = None) -> list[Run]:
+    """Return every run in the file at `path`, or raise `InputError` with all their faults.
+
+    `solver` replaces the deck's own, in its scenarios too.
+    """
     return runs_in(read_source(path), solver)
 
 
 def load_mapping(values: Mapping[Any, Any], solver: str | None = None) -> Run:
+    """Return the run of a deck given as Python values, or raise `InputError` with its faults."""
     faults = Faults()
     tree = read_mapping(values, "deck", faults)
     note_named_files(tree)
@@ -126,7 +138,7 @@ def load_mapping(values: Mapping[Any, Any], solver: str | None = None) -> Run:
 
 
 def runs_in(source: Source, solver: str | None = None) -> list[Run]:
-    """Every stacked run of a file. If any is faulty, the faults of all are raised together."""
+    """Return every run in a file's text, or raise `InputError` with all their faults."""
     runs = runs_or_errors(source, solver)
     if errors := [str(run) for run in runs if isinstance(run, InputError)]:
         raise InputError("\n".join(errors))
@@ -134,7 +146,10 @@ def runs_in(source: Source, solver: str | None = None) -> list[Run]:
 
 
 def runs_or_errors(source: Source, solver: str | None = None) -> list[Run | InputError]:
-    """Stacked runs fail alone, unless the file's syntax is at fault."""
+    """Return each run in a file's text, or the error of a run that is faulty.
+
+    A fault in the file's syntax spoils every run, and gives one error.
+    """
     faults = Faults()
     trees = read_trees(source, faults)
     runs: list[Run | InputError] = []
@@ -150,7 +165,7 @@ def runs_or_errors(source: Source, solver: str | None = None) -> list[Run | Inpu
 
 
 def one_of(runs: Sequence[Run], number: int | None) -> Run:
-    """The only run, or the run of that number from 1."""
+    """Return the run `number`, counted from 1. With None, the file must hold only one run."""
     is_clear = len(runs) <= 1 if number is None else 1 <= number <= len(runs)
     if not is_clear:
         cure = "Give a file with one run, or in Python choose one with `run=`."

@@ -16,7 +16,10 @@ SERVICE_KEYS = ("service_minutes", "on_scene_minutes")
 
 
 def district_of(unit: ParsedRecord, districts: Collection[str]) -> str | None:
-    """The id of a unit's district, which need not exist. None if it has none."""
+    """Return the id of a unit's district, by default its own id, or None for `none`.
+
+    The district need not exist.
+    """
     given = unit.get("district")
     if given is not None and given not in districts and given.casefold() == NONE:
         return None
@@ -24,7 +27,7 @@ def district_of(unit: ParsedRecord, districts: Collection[str]) -> str | None:
 
 
 def districts_of_atoms(atoms: Iterable[Mapping[str, Any]]) -> dict[Text, list[Text]]:
-    """The districts that the atoms' own `district` keys draw."""
+    """Return the atom ids of each district that the atoms' own `district` keys name."""
     districts: dict[Text, list[Text]] = {}
     for atom in atoms:
         if atom.get("district"):
@@ -34,7 +37,7 @@ def districts_of_atoms(atoms: Iterable[Mapping[str, Any]]) -> dict[Text, list[Te
 
 @dataclass(frozen=True)
 class Names:
-    """None stands for a list that could not be read; references to it are not judged."""
+    """The deck's rows by id. None is a list that could not be read, whose ids are not checked."""
 
     atoms: dict[str, ParsedRecord] | None
     sites: dict[str, ParsedRecord] | None
@@ -49,7 +52,7 @@ class Service(NamedTuple):
 
 
 def service_of(unit: ParsedRecord, deck: ParsedRecord) -> Service:
-    """A unit's own time, or else the deck's."""
+    """Return a unit's mean service or on-scene minutes: its own, or else the deck's."""
     for fields in (unit, deck):
         for key in SERVICE_KEYS:
             if key in fields:
@@ -58,6 +61,7 @@ def service_of(unit: ParsedRecord, deck: ParsedRecord) -> Service:
 
 
 def barred_atoms(unit: ParsedRecord, atoms: Iterable[str]) -> list[str]:
+    """Return the atoms to which the unit may not go, from its `only` or its `never`."""
     if unit.get("only"):
         allowed = set(unit["only"])
         return [atom for atom in atoms if atom not in allowed]
@@ -65,12 +69,12 @@ def barred_atoms(unit: ParsedRecord, atoms: Iterable[str]) -> list[str]:
 
 
 def as_group(step: Text | list[Text]) -> list[Text]:
-    """A step of a preference list: one unit, or several that tie."""
+    """Return a step of a preference list as a list: one unit, or several that tie."""
     return step if isinstance(step, list) else [step]
 
 
 def starting_places(names: Names) -> list[str]:
-    """Where the units wait."""
+    """Return the id of each known place where some unit waits or patrols, once each."""
     starts: list[str] = []
     for unit in (names.units or {}).values():
         patrol = unit.get("patrol")
@@ -85,13 +89,17 @@ def starting_places(names: Names) -> list[str]:
 
 
 def has_atom_rows(matrix: MatrixData, callers: list[str]) -> bool:
-    """Whether the matrix is meant to be atom to atom: rows for stations alone are far fewer."""
+    """Whether the matrix is meant to be atom to atom. `callers` are the atoms with calls.
+
+    It is if most of them have a row. A matrix of stations alone has far fewer.
+    """
     present = sum(id in matrix.origins for id in callers)
     square = len(matrix.origins) >= len(callers)
     return present > (0.5 if square else 0.9) * len(callers)
 
 
 def relocation_rule(section: ParsedRecord) -> Relocation | None:
+    """Return the rule of a `simulation:` section's `relocation`, or None if that is off."""
     given = section.get("relocation")
     if isinstance(given, ParsedRecord):
         return Relocation(**given)
@@ -99,7 +107,10 @@ def relocation_rule(section: ParsedRecord) -> Relocation | None:
 
 
 def given_keys(deck: ParsedRecord) -> frozenset[str]:
-    """The keys that are set to more than `false`, as paths of up to two names."""
+    """Return the keys that the deck uses, such as `shifts` or `units.kind`, two levels deep.
+
+    An empty top-level key, and an inner key that is `false`, do not count.
+    """
     keys = {name for name, value in deck.items() if value not in ([], {})}
     for name, value in deck.items():
         rows = value if isinstance(value, list) else [value]
@@ -116,22 +127,24 @@ def types_give_every_time(deck: ParsedRecord) -> bool:
 
 
 def has_own_times(call_type: ParsedRecord) -> bool:
-    """Whether it gives the time on scene of every unit that it needs."""
+    """Whether a call type gives the time on scene of every unit that it needs."""
     by_kind = call_type.get("on_scene_by_kind") or {}
     return "on_scene" in call_type or needs_of(call_type).keys() <= by_kind.keys()
 
 
 def needs_of(call_type: ParsedRecord) -> dict[str, int]:
-    """The number of units of each kind."""
+    """Return the number of units of each kind that a call type needs; by default one of any."""
     needs = call_type.get("needs") or 1
     return needs if isinstance(needs, dict) else {ANY_KIND: needs}
 
 
 def unit_kind(unit: ParsedRecord) -> str:
+    """Return a unit's kind, or the default kind if it has none."""
     return unit.get("kind", DEFAULT_KIND)
 
 
 def hospital_id(given: Text | ParsedRecord) -> Text:
+    """Return the id of a hospital, whether it is written as a bare id or as a row."""
     return given["id"] if isinstance(given, ParsedRecord) else given
 
 
@@ -144,6 +157,7 @@ class DutyPool(NamedTuple):
 
 
 def duty_pools(deck: ParsedRecord) -> list[DutyPool]:
+    """Return each list of `on_duty` numbers with the units that it covers, the kinds' first."""
     units, kinds = rows_of(deck, "units"), deck.get("kinds") or {}
     own = {kind: record for kind, record in kinds.items() if record and record.get("on_duty")}
     pools = [

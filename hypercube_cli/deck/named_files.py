@@ -28,12 +28,13 @@ _PUNCTUATION = re.compile(r"""[\n,{}\[\]"'#]|:\s|-\s""")
 
 
 def note_named_files(tree: Node) -> None:
+    """Record every file that a deck's tree names as an input, so that no output replaces it."""
     for name in _names(tree, ""):
         _note(name, name.location.source)
 
 
 def note_likely_files(source: Source) -> None:
-    """For a deck whose syntax is at fault, so that only its words can be seen."""
+    """Record as inputs the words that look like file names, in a deck that cannot be parsed."""
     for phrase in _PUNCTUATION.split(source.text):
         for name in {phrase.strip(), *phrase.split()}:
             if _TABLE_ENDING.search(name):

@@ -24,19 +24,23 @@ class Stamp(NamedTuple):
 
 @dataclass(frozen=True)
 class NamedFile:
+    """A file that a deck named, with its size and time of change when it was read."""
+
     path: Path  # from the root, since a script may change its working folder
     was_absolute: bool
     stamps: tuple[Stamp | None, ...]  # when it was read
 
     @property
     def can_be_read_again(self) -> bool:
-        """Not a pipe, nor a file that has changed or gone."""
+        """Whether the file is still there unchanged, and is not a pipe."""
         is_stored = os.path.isfile(self.path) or os.path.isdir(self.path)
         return is_stored and str(self.path).isprintable() and self.stamps == _stamps(self.path)
 
 
 @dataclass(frozen=True)
 class Origin:
+    """How a deck named the files of one key."""
+
     location: Location  # of the key; a scenario that replaces its value has another
     options: dict[str, Any]  # as written, with a NamedFile for each file's name
 
@@ -56,7 +60,10 @@ class Origin:
 
 
 def remember_files(deck: ParsedRecord) -> None:
-    """Call this before the files are read, which puts their contents in place of their names."""
+    """Store in `deck.origins` how the deck names the files of its atoms, sites and network.
+
+    Call this before the files are read, which puts their contents in place of their names.
+    """
     for key in ("atoms", "sites", "network"):
         section = _section_of(deck, key)
         given = section.get(key)
@@ -71,7 +78,10 @@ def remember_files(deck: ParsedRecord) -> None:
 
 
 def origin_of(deck: ParsedRecord, key: str) -> Origin | None:
-    """Of `atoms`, `sites` or `network`, if its present value came from files."""
+    """Return how the deck named its `atoms`, `sites` or `network`.
+
+    The result is None unless the key's present value came from files.
+    """
     section, origin = _section_of(deck, key), deck.origins.get(key)
     return origin if origin and key in section and origin.location == section.at(key) else None
 

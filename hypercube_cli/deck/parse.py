@@ -29,7 +29,10 @@ from hypercube_cli.model.frames import LONLAT
 
 
 def read_trees(source: Source, faults: Faults) -> list[Node]:
-    """A tree of located values for each run in the file."""
+    """Return a tree of located values for each run in a file of YAML or cards.
+
+    The files that the deck names are recorded as inputs, even if its syntax is at fault.
+    """
     try:
         trees = (read_cards if looks_like_cards(source) else read_yaml)(source, faults)
     except InputError:
@@ -48,6 +51,10 @@ def read_trees(source: Source, faults: Faults) -> list[Node]:
 
 
 def read_deck(tree: Node, faults: Faults) -> ParsedRecord | None:
+    """Return a tree's values converted by the schema, with every file read in.
+
+    A faulty value becomes None and is added to `faults`. The result is None if the tree is no deck.
+    """
     if not isinstance(tree, Entries):
         faults.error(
             tree.location,
@@ -68,7 +75,11 @@ def read_deck(tree: Node, faults: Faults) -> ParsedRecord | None:
 def read_files(
     deck: ParsedRecord, faults: Faults, base: ParsedRecord | None = None
 ) -> ParsedRecord:
-    """Replace each file name by the file's contents. What a scenario's base has is left alone."""
+    """Return the deck with each file name replaced by the file's contents, all in one frame.
+
+    `deck` itself is changed too. For a scenario, `base` is the deck before it, whose contents are
+    not read or converted again.
+    """
     remember_files(deck)
     calls = read_atoms(deck, faults)
     _read_rows(deck, "sites", schema.SITE, faults)

@@ -31,7 +31,11 @@ VARIATIONS = ("scenarios", "sweep")
 def apply_change(
     deck: ParsedRecord, change: ParsedRecord, faults: Faults, build: Callable[[ParsedRecord], Study]
 ) -> ParsedRecord:
-    """`build` is needed only to reassign atoms in a deck that draws no districts."""
+    """Return the deck as one scenario, or one step of a sweep, changes it. It is not yet checked.
+
+    `build` makes a deck's study. It is needed only to reassign atoms in a deck that draws no
+    districts.
+    """
     base, settings = deck, change.changed({}, without=("name", *EDITS, *HOSPITAL_EDITS))
     check_frame_kept(deck, change, faults)
     for section in SECTIONS:
@@ -62,7 +66,10 @@ def apply_change(
 
 
 def merged(old: ParsedRecord, new: ParsedRecord) -> ParsedRecord:
-    """A new speed takes back an old curve, and so on."""
+    """Return `old` with the keys of `new`. A new key removes its `ALTERNATIVES`.
+
+    For example, a new speed removes an old curve.
+    """
     rivals = [key for group in ALTERNATIVES if group & new.keys() for key in group - new.keys()]
     both = old.changed(new, without=tuple(rivals))
     if "curve" in old and "curve" in new:
@@ -103,7 +110,7 @@ def with_districts(deck: ParsedRecord, study: Study) -> ParsedRecord:
 
 
 def without_units(deck: ParsedRecord, gone: set[str]) -> ParsedRecord:
-    """The deck without these units, in the fleet or on any list."""
+    """Return the deck with the units `gone` taken out of the fleet, lists, shifts and breaks."""
     changes: dict[str, Any] = {"units": [unit for unit in deck["units"] if unit["id"] not in gone]}
     if preferences := deck.get("dispatch", {}).get("preferences"):
         lists = {
@@ -132,7 +139,7 @@ def _rosters_without(section: ParsedRecord, gone: set[str]) -> dict[str, list[Pa
 
 
 def bare_atoms(deck: ParsedRecord) -> list[ParsedRecord]:
-    """The atoms without their own `district` keys."""
+    """Return the deck's atoms without their own `district` keys."""
     return [atom.changed({}, without=("district",)) for atom in deck["atoms"]]
 
 

@@ -11,7 +11,11 @@ from hypercube_cli.inputs.source import Text
 def edit_hospitals(
     base: ParsedRecord, deck: ParsedRecord, change: ParsedRecord, faults: Faults
 ) -> ParsedRecord:
-    """`deck` is the base with the change's settings. A new list of hospitals may close some too."""
+    """Return the deck with the scenario's hospitals closed and its handover times changed.
+
+    `deck` is `base` with the scenario's other settings applied. A hospital that a new list leaves
+    out counts as closed too.
+    """
     removed, handover = change.get("remove_hospitals", []), change.get("handover_minutes")
     check_known(removed, "hospital", _hospital_ids(deck), faults)
     if removed:
@@ -35,9 +39,10 @@ def edit_hospitals(
 
 
 def keep_hours(before: ParsedRecord, deck: ParsedRecord, change: ParsedRecord) -> ParsedRecord:
-    """Under `on_duty`, the units that stay keep their hours, and an added one has every hour.
+    """Return the deck with its `on_duty` numbers adjusted for the units added and removed.
 
-    Where the change gives its own numbers, they stand as written.
+    The units that stay keep their hours, and an added unit is always on duty. Numbers that the
+    scenario gives itself are left as written.
     """
     gone, added = change.get("remove_units", ()), change.get("add_units", ())
     pools_before = {pool.kind: pool for pool in duty_pools(before)}

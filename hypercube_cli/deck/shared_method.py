@@ -12,18 +12,23 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.exact import is_surely_quick
 from hypercube_cli.solvers.solve import common_method
 
-# Of a longer sweep, only so many runs are looked at. If another needs a rougher method, it gets
-# that, and the summary says so.
+# The most runs of a sweep that are examined in choosing the method. If a run that was not examined
+# needs a rougher method, it gets that method, and the summary says so.
 MOST_LOOKED_AT = 200
 
 
 class SharedMethod:
+    """Chooses one method for a deck's base and scenarios, so that their figures can be compared."""
+
     def __init__(self, base: Run) -> None:
         self.base = base
         self._methods: dict[tuple[str, bool], str] = {}
 
     def applied_to(self, study: Study, chosen: str | None = None) -> Study:
-        """The study is the base or one of its scenarios. A `chosen` solver is that of them all."""
+        """Return the study, which is the base or one of its scenarios, set to the shared method.
+
+        `chosen` is a solver that replaces the deck's in every run.
+        """
         study = replace(study, solver=chosen) if chosen else study
         solver, key = study.solver, (study.solver, bool(chosen))
         if solver not in ("auto", "approximate") or not self.base.scenario_count:
@@ -34,7 +39,10 @@ class SharedMethod:
         return study if method in ("exact", solver) else replace(study, shared_method=method)
 
     def _method(self, solver: str, *, every_run: bool) -> str:
-        """A scenario that names another solver is compared by the user's own choice."""
+        """Return the method that suits the runs.
+
+        Unless `every_run`, those of other solvers are ignored.
+        """
         if solver == "auto" and self._are_all_small():
             return "exact"
         return common_method(
@@ -56,7 +64,7 @@ class SharedMethod:
                 yield self.base.with_scenario(scenario).study
 
     def _are_all_small(self) -> bool:
-        """Most decks are settled here, without building any scenario."""
+        """Whether every run is surely quick to solve exactly. No scenario is built."""
         changes = [change for scenario in self._scenarios() for change in scenario.changes]
         if self.base.study.has_real_service or any(
             change.keys() & {"units", "atoms", *SERVICE} for change in changes

@@ -14,9 +14,10 @@ Keep = Callable[[str, Rows], str | None]
 
 
 def with_tables_outside(deck: Deck, keep: Keep, atoms_layer: Deck | None = None) -> Deck:
-    """A copy that names files. A table stays inside if a file would not give it back the same.
+    """Return a copy of a plain deck in which each large table is replaced by a file's name.
 
-    `atoms_layer` holds the keys of a file that has the atoms' ids and places.
+    `keep` writes the files. A table stays inside if a file would not read back the same.
+    `atoms_layer` holds the keys of an existing file that has the atoms' ids and places.
     """
 
     def file_of(name: str, rows: Rows) -> str | None:
@@ -78,7 +79,10 @@ def _with_places_outside(deck: Deck, keep: Keep) -> Deck:
 
 
 def _reads_back(rows: Rows) -> bool:
-    """A table's reader trims cells, and passes over a repeated header and a last row of totals."""
+    """Whether the rows would be read back unchanged from a file.
+
+    The reader trims cells, and skips a repeated header and a last row of totals.
+    """
     header, *body = rows
     label, *_ = body[-1]
     if len(set(header)) < len(header) or TOTAL_LABEL.fullmatch(label):
@@ -90,4 +94,5 @@ def _reads_back(rows: Rows) -> bool:
 
 
 def texts_in(rows: Rows) -> Iterator[str]:
+    """Return the cells that hold text."""
     return (cell for row in rows for cell in row if isinstance(cell, str))

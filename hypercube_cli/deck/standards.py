@@ -19,13 +19,17 @@ Given = list[ParsedRecord] | ParsedRecord
 
 
 def standard_in(trees: Sequence[Node], source: Source, faults: Faults) -> Standard:
+    """Return the standard in a parsed file, or raise `InputError` with its faults."""
     given = _checked(_given_in(trees, source, faults), faults)
     faults.check()
     return standard_of(given)
 
 
 def read_standard(given: Text | Given, faults: Faults) -> Given | None:
-    """A deck's `standards`, checked, with a file's contents in place of its name."""
+    """Return a deck's `standards`, checked, with the contents of a file or example for its name.
+
+    The result is None if the file cannot be read.
+    """
     if not isinstance(given, Text):
         return _checked(given, faults)
     if (file := table_file(given)) is None:
@@ -40,10 +44,12 @@ def read_standard(given: Text | Given, faults: Faults) -> Given | None:
 
 
 def example_path(name: str) -> str:
+    """Return the path of the bundled standard of this name."""
     return str(FOLDER / "standards" / f"{name}.yaml")
 
 
 def standard_of(given: Given) -> Standard:
+    """Return checked lines, or a checked file, as a `Standard` with limits in minutes."""
     if isinstance(given, list):
         return Standard(lines_of(given))
     crews = {str(name): people for name, people in given.get("crews", {}).items()}
@@ -67,6 +73,7 @@ def _checked(given: Given, faults: Faults) -> Given:
 
 
 def check_lines(rows: Sequence[ParsedRecord | None] | None, faults: Faults) -> None:
+    """Report repeated ids, lines without a limit, and keys that do not go together."""
     lines = [row for row in rows or () if row is not None]
     check_known((row["id"] for row in lines), "standard", None, faults)
     for row in lines:

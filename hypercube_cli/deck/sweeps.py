@@ -15,6 +15,10 @@ Axis = list[tuple[str, ParsedRecord]]
 
 
 def read_axes(deck: ParsedRecord, faults: Faults) -> list[Axis]:
+    """Return an axis for each key of the deck's `sweep`: a label and a change for each value.
+
+    The list is empty if there is no sweep, it could not be read, or it has over `MOST_POINTS` runs.
+    """
     sweep = deck.get("sweep") or {}
     if any(
         v is None or None in (v.values() if isinstance(v, ParsedRecord) else v)

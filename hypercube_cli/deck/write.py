@@ -15,11 +15,15 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 
 
 def plain_deck(deck: ParsedRecord) -> dict[str, Any]:
+    """Return the deck in built-in types, with its `format` first and every table written in."""
     return {"format": FORMAT} | plain(deck)
 
 
 def refuse_outside_files(run: Run) -> None:
-    """Logs, and a scenario's tables, are read only when they run, so they cannot be written in."""
+    """Refuse a deck that replays a log, or whose scenarios name table files.
+
+    Those files are read only when they run, so they cannot be written into the deck.
+    """
     if "replay" in (section := run.deck.get("simulation", {})):
         refuse(section.at("replay"), "a replayed log cannot be written in", "Remove it first.")
     swept = (change for axis in run.axes for _, change in axis)
@@ -44,6 +48,10 @@ def refuse_outside_files(run: Run) -> None:
 
 
 def plain(value: Any) -> Any:
+    """Return a parsed value in built-in types.
+
+    NaN becomes None, and whole floats become integers.
+    """
     if isinstance(value, MatrixData):
         columns = list(value.destinations.values())
         rows = {id: value.values[row, columns].tolist() for id, row in value.origins.items()}
@@ -89,6 +97,7 @@ _Dumper.add_representer(list, _Dumper.represent_items)
 
 
 def yaml_text(decks: Iterable[dict[str, Any]], comment: str = "") -> str:
+    """Return plain decks as YAML, a document for each, under the lines of `comment`."""
     text = yaml.dump_all(
         decks,
         Dumper=_Dumper,

@@ -41,7 +41,7 @@ _GARBLED = re.compile("|".join(_NOT_IN_WESTERN_TEXT))
 
 
 def first_garbled(text: str) -> re.Match[str] | None:
-    """The first word that shows that text decoded as Windows-1252 was in another code page."""
+    """Return the first word that shows that the text was not Windows-1252, or None if none does."""
     plausible: set[str] = set()
     for match in _BEYOND_ASCII.finditer(text):
         in_context = text[max(0, match.start() - 1) : match.end() + 1]

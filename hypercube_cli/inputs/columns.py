@@ -37,12 +37,15 @@ class RowPlaces:
         return RowPlaces(self.whole, self.lines[rows], inline)
 
     def report(self, is_faulty: Flags, problem: str, cure: str, faults: Faults) -> None:
+        """Add an error for each row that `is_faulty`, up to `MOST_SHOWN`."""
         for row in np.flatnonzero(is_faulty)[:MOST_SHOWN].tolist():
             faults.error(self[row], problem, cure)
 
 
 @dataclass(frozen=True, eq=False)
 class KeyedColumns:
+    """A table's columns by the keys of `record`. Cells are converted when they are asked for."""
+
     record: Record
     places: RowPlaces
     cells: Mapping[str, Any]  # [row] for each key that has a column: texts, or an array
@@ -77,7 +80,7 @@ class KeyedColumns:
         return texts
 
     def numbers(self, key: str, faults: Faults) -> Floats:
-        """NaN for a blank, and for a cell that is reported."""
+        """Return a column as numbers, with NaN for a blank. Bad cells are added to `faults`."""
         if key not in self:
             return np.full(len(self), np.nan)
         item, cells = self.record.fields[key], self.cells[key]
@@ -100,7 +103,7 @@ class KeyedColumns:
         return values
 
     def _plain_numbers(self, cells: list[str]) -> Floats:
-        """A short cut. What it leaves as NaN is read with care, one cell at a time."""
+        """Return the cells read quickly, or all NaN if they need reading one at a time."""
         style = self.style
         may_group = style and (style.mark == "," or (style.mark is None and style.continental))
         if not may_group and "_" not in "".join(cells):
@@ -112,6 +115,7 @@ class KeyedColumns:
 
 
 def value_text(cell: Any) -> str:
+    """Return a layer's or a record's value as text. None and NaN become an empty string."""
     if isinstance(cell, float):
         return "" if np.isnan(cell) else number_text(cell)
     return "" if cell is None else str(cell).strip()
@@ -120,6 +124,7 @@ def value_text(cell: Any) -> str:
 def columns_of_records(
     rows: list[ParsedRecord], record: Record, location: Location
 ) -> KeyedColumns:
+    """Return rows that are written in a deck as columns."""
     keys = {key for row in rows for key in row}
     cells = {key: [value_text(row.get(key)) for row in rows] for key in keys}
     places = RowPlaces(location, np.zeros(len(rows), int), [row.location for row in rows])
@@ -129,6 +134,10 @@ def columns_of_records(
 def columns_of_table(
     file: TableFile, record: Record, named: Mapping[Text, Text], most: int, faults: Faults
 ) -> KeyedColumns | None:
+    """Return the record's columns from a table of at most `most` rows; None if they are not found.
+
+    `named` maps a key to the header that the user gave for it.
+    """
     table = open_table(file, header_counter(record, named), faults)
     if (found := _find(table, record, named, faults)) is None:
         return None
@@ -148,6 +157,7 @@ def columns_of_table(
 def columns_of_layer(
     file: TableFile, layer: Layer, record: Record, named: Mapping[Text, Text], faults: Faults
 ) -> KeyedColumns | None:
+    """Return the record's columns from a layer's properties; None if they are not found."""
     table = Table(file, layer.source, "", 0, [str(name) for name in layer.columns], [])
     if (found := _find(table, record, named, faults)) is None:
         return None
@@ -160,11 +170,12 @@ def columns_of_layer(
 def columns_of_texts(
     source: Source, lines: list[int], texts: Mapping[str, list[str]], record: Record
 ) -> KeyedColumns:
-    """For a format whose names are fixed, so that they need no search."""
+    """Return columns that are already under their keys, as in a format whose names are fixed."""
     return KeyedColumns(record, RowPlaces(Location(source), np.array(lines, int)), texts)
 
 
 def check_row_count(count: int, most: int, location: Location) -> None:
+    """Refuse a table that has no rows, or more than `most`."""
     if count > most:
         problem = f"the table has too many rows: the limit is {most:,}"
         refuse(location, problem, "Merge or remove some of them.")

@@ -22,6 +22,8 @@ _WEEKDAY = re.compile(rf"^({'|'.join(WEEKDAYS)})[a-z]*\W+", re.IGNORECASE)
 
 
 class Clock(NamedTuple):
+    """A time of day, in seconds from midnight."""
+
     seconds: float
     offset: float | None = None  # seconds ahead of UTC, if stated
 
@@ -35,6 +37,10 @@ class Day(NamedTuple):
 
 
 def read_clock(text: str, latest_seconds: float = DAY) -> Clock | None:
+    """Return a time such as `7:05`, `19:05:30Z` or `7:05 pm`, or None for other text.
+
+    A time past about `latest_seconds` from midnight also gives None.
+    """
     match = _CLOCK.fullmatch(text.lower())
     if not match:
         return None
@@ -56,7 +62,11 @@ def read_clock(text: str, latest_seconds: float = DAY) -> Clock | None:
 
 @lru_cache(maxsize=4096)  # the rows and columns of a log repeat their days
 def read_day(text: str) -> Day | None:
-    """What comes before the time of day; or a whole stamp that has no colon."""
+    """Return the readings of a date, or None if the text is not a date.
+
+    The text is the part of a stamp before its time of day, or a whole stamp without a colon, such
+    as seconds since 1970 or a spreadsheet's count of days.
+    """
     text = _WEEKDAY.sub("", text.lower()).removesuffix(" at").rstrip("t ,-_@")
     if not text.isascii():
         return None

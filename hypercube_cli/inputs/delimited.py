@@ -37,6 +37,8 @@ csv.field_size_limit(1 << 26)  # an outline can be one very long cell
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """An open table: its header, and its rows of text. The rows may be readable only once."""
+
     file: TableFile
     source: Source
     delimiter: str  # empty for a workbook or a layer
@@ -96,6 +98,8 @@ class Table:
 
 @dataclass(frozen=True)
 class NumberStyle:
+    """How one table writes its numbers: its decimal mark, as far as that is known."""
+
     mark: str | None  # None if no cell shows which it is
     continental: bool  # semicolons suggest a locale where 1.234 may be over a thousand
     file: TableFile
@@ -143,7 +147,11 @@ def read_table(
     faults: Faults | None = None,
     wanted: Wanted | None = None,
 ) -> Table:
-    """Open a table. `recognised` counts the cells of a row that are headers the caller wants."""
+    """Open delimited text, a workbook or a layer as a table, and find its header.
+
+    `recognised` counts the cells of a row that are headers the caller wants; the row with the most
+    is the header. `wanted` chooses among a file's layers.
+    """
     faults = faults or Faults()
     wanted = wanted or Wanted(has_columns=lambda names: not recognised or recognised(names) > 1)
     if layer := read_binary_layer(file, wanted, faults):
@@ -206,6 +214,7 @@ def _layer_table(
 
 
 def warn_of_idle_sheet(file: TableFile, text: Source, faults: Faults) -> None:
+    """Warn if a sheet is named for a file that is not a workbook."""
     if file.sheet is not None:
         why = f"{text.name} is not a workbook"
         problem = f"the sheet {quoted(file.sheet)} has no effect, since {why}"
@@ -309,7 +318,7 @@ def _header_index(sample: list[list[str]], recognised: Callable[[list[str]], int
 
 
 def find_header(head: Source, recognised: Callable[[list[str]], int]) -> tuple[str, Row] | None:
-    """The separator and the header of a table, from its first lines. None if they are blank."""
+    """Return a table's separator and header row from its first lines; None if they are blank."""
     delimiter = _choose_delimiter(head, recognised)
     if sample := list(islice(_delimited_rows(head, delimiter), SAMPLE_ROWS)):
         return delimiter, sample[_header_index([cells for _, cells in sample], recognised)]
@@ -317,5 +326,5 @@ def find_header(head: Source, recognised: Callable[[list[str]], int]) -> tuple[s
 
 
 def rows_in(text: str, delimiter: str) -> Iterator[Row]:
-    """The rows of some lines from a table, numbered from the first of those."""
+    """Return the rows of some lines of a table, with the first of these lines numbered 1."""
     return _delimited_rows(Source("", text), delimiter)

@@ -22,6 +22,8 @@ RULER = "".join(f"....+....{tens}" for tens in range(1, 9))
 
 @dataclass(frozen=True)
 class Fault:
+    """One error or warning: where it is, what is wrong, and how to cure it."""
+
     location: Location
     problem: str
     cure: str
@@ -51,7 +53,7 @@ class Refusal(InputError):
 
 
 class Faults:
-    """Errors and warnings so far. Repeats of one kind are counted, not kept."""
+    """The errors and warnings so far. After `MOST_OF_A_KIND`, like errors are only counted."""
 
     def __init__(self) -> None:
         self._errors: dict[Fault, None] = {}
@@ -75,7 +77,7 @@ class Faults:
             self._errors[fault] = None
 
     def attempt(self, read: Callable[[], T]) -> T | None:
-        """A file that cannot be read at all is one fault among the others."""
+        """Return what `read` returns. If it refuses its file, record that error and return None."""
         try:
             return read()
         except Refusal as refusal:
@@ -120,6 +122,7 @@ class Faults:
             self.stop()
 
     def stop(self) -> NoReturn:
+        """Raise `InputError` with the errors so far, in the order of their files and lines."""
         files = list(dict.fromkeys(fault.location.source.name for fault in self._errors))
         ordered = sorted(
             self._errors,
@@ -139,15 +142,17 @@ class Faults:
 
 
 def refuse(location: Location, problem: str, cure: str) -> NoReturn:
-    """Stop at a fault that leaves nothing more to read."""
+    """Raise an error at once, for a fault after which nothing more can be read."""
     raise Refusal(Fault(location, problem, cure))
 
 
 def quoted(text: str) -> str:
+    """Return the text in single quotes for a message, cut to 60 characters."""
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.55) -> str | None:
+    """Return the known name most like `name`; None if its likeness, 0 to 1, is under `cutoff`."""
     # Spreadsheets drop leading zeros, so those are the first thing to look past.
     by_form = {option.casefold().lstrip("0"): option for option in islice(known, 20_000)}
     matches = difflib.get_close_matches(name[:100].casefold().lstrip("0"), by_form, 1, cutoff)
@@ -155,6 +160,7 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.55) -> str | None
 
 
 def suggestion(name: str, known: Collection[str]) -> str:
+    """Return a cure for an unknown name: the nearest known name, or else a list of them."""
     if match := nearest(name, known):
         return f"Did you mean {quoted(match)}?"
     return f"Use one of: {listed(known, 20)}." if known else "None is defined."
@@ -179,7 +185,7 @@ def _quote(location: Location) -> list[str]:
 def check_known(
     ids: Iterable[Text | None], what: str, known: Collection[str] | None, faults: Faults
 ) -> None:
-    """Refuse ids that are not defined, and ids that a list repeats."""
+    """Report each id that is repeated or not in `known`. With None, only repeats are reported."""
     seen: dict[str, Text] = {}
     for id in ids:
         if id is None:

@@ -27,15 +27,20 @@ _MARKS = (
 
 
 def read_source(path: str, named_at: Location | None = None) -> Source:
+    """Return a file's decoded text; `-` is standard input. `named_at` is where a deck named it."""
     return decode(read_bytes(path, named_at), source_name(path))
 
 
 def source_name(path: str) -> str:
+    """Return the name by which messages call a path."""
     return STDIN_NAME if path == STDIN else path
 
 
 def read_bytes(path: str, named_at: Location | None = None) -> bytes:
-    """A file, or standard input for `-`. `named_at` is where a deck gave the path."""
+    """Return a file's bytes, and record it as an input; `-` is standard input.
+
+    A missing, unreadable or oversized file is refused at `named_at`, where a deck gave the path.
+    """
     location = named_at or Location(Source(source_name(path)))
     note_read(identity_of(0 if path == STDIN else path))
     try:
@@ -77,6 +82,10 @@ def first_bytes(path: str, count: int = SIGNATURE_BYTES) -> bytes:
 
 
 def decode(data: bytes, name: str) -> Source:
+    """Return bytes as text with plain line ends. Files that are not text are refused.
+
+    The encoding is UTF-8, UTF-16, UTF-32, EBCDIC or Windows-1252, as the bytes show.
+    """
     check_is_text(data, name)
     encoding = encoding_of(data)
     try:
@@ -102,6 +111,7 @@ def decode(data: bytes, name: str) -> Source:
 
 
 def encoding_of(data: bytes) -> str:
+    """Return Python's name for the encoding that the first bytes show; by default `utf-8`."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

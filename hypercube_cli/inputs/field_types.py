@@ -21,7 +21,10 @@ _SHAPES = {Text: "a single value", Items: "a list", Entries: "keys and values"}
 
 
 class ParsedRecord(dict[str, Any]):
-    """A converted record. A key that is present with None was given, and is already reported."""
+    """A record's converted values, with the location of each.
+
+    A key whose value is None was faulty or missing, and has already been reported.
+    """
 
     def __init__(self, location: Location, **values: Any) -> None:
         super().__init__(values)
@@ -44,6 +47,8 @@ class ParsedRecord(dict[str, Any]):
 
 
 class Spec:
+    """The type of a value. `read` returns the converted value, or None after reporting a fault."""
+
     shape: type[Node] = Text
 
     def read(self, node: Node, name: str, faults: Faults) -> Any:
@@ -86,6 +91,8 @@ class String(Spec):
 
 @dataclass(frozen=True)
 class Number(Spec):
+    """A number from `least` to `most`. It becomes an int if `whole`, and otherwise a float."""
+
     least: float = 0
     most: float = LARGEST_NUMBER
     whole: bool = False
@@ -150,6 +157,8 @@ class Keyword(Spec):
 
 
 class Flag(Spec):
+    """True or false, also written as yes or no, on or off, y or n, and 1 or 0."""
+
     def wanted(self) -> str:
         return "true or false"
 
@@ -181,6 +190,8 @@ class OrMissing(Spec):
 
 @dataclass(frozen=True)
 class ListOf(Spec):
+    """A list of from `least` to `most` items of one type."""
+
     item: Spec
     noun: str = ""  # what an item is called, if not by the list's name
     least: int = 0
@@ -224,6 +235,8 @@ class MapOf(Spec):
 
 @dataclass(frozen=True)
 class Field:
+    """One key of a record: its type, its help, and whether it must be given."""
+
     spec: Spec
     help: str
     _: KW_ONLY
@@ -233,6 +246,8 @@ class Field:
 
 @dataclass(frozen=True)
 class Record(Spec):
+    """Values under fixed keys, each described by a `Field`. An unknown key is an error."""
+
     fields: Mapping[str, Field] = field(default_factory=dict)
     shape = Entries
 
@@ -298,7 +313,7 @@ class Either(Spec):
 
 
 def key_form(name: str) -> str:
-    """`Calls per-hour ` as `calls_per_hour`."""
+    """Return a name as a key is spelled: `Calls per-hour ` becomes `calls_per_hour`."""
     return re.sub(r"[\s_-]+", "_", name.strip().casefold())
 
 
@@ -310,5 +325,5 @@ COUNT = Number(least=1, most=1e9, whole=True)
 
 
 def rows_of(fields: ParsedRecord, key: str) -> list[ParsedRecord]:
-    """The rows under a key, less those that could not be read."""
+    """Return the rows under a key, less any that could not be read; empty if the key is absent."""
     return [row for row in fields.get(key) or () if row is not None]

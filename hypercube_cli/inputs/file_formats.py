@@ -104,6 +104,7 @@ FORMATS = (
 
 
 def format_of(data: bytes) -> Format | None:
+    """Return the first of `FORMATS` that the bytes match, or None, as for plain text."""
     head = data[:SIGNATURE_BYTES]
     candidates = [each for each in FORMATS if re.match(each.start, head, re.DOTALL)]
     members = _members(data) if any(each.member for each in candidates) else []
@@ -114,6 +115,7 @@ def format_of(data: bytes) -> Format | None:
 
 
 def check_is_text(data: bytes, name: str) -> None:
+    """Refuse a file in one of the `FORMATS`, and say how to convert it."""
     if found := format_of(data):
         problem = f"this is {found.name}, which is not read here"
         refuse(Location(Source(name)), problem, found.cure)

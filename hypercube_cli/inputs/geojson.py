@@ -25,11 +25,15 @@ _DAMAGED = b"?"  # no WKB, so it is reported with its feature's number
 
 
 def is_geojson(source: Source) -> bool:
+    """Whether the text is a JSON object that has `features`."""
     return source.text[:100].lstrip().startswith("{") and '"features"' in source.text
 
 
 def read_geojson(source: Source, *, as_written: bool) -> Layer:
-    """`as_written` keeps each number's spelling, for a table whose schema judges it."""
+    """Return a FeatureCollection as a layer.
+
+    With `as_written`, each number keeps its spelling as text, so that the id 1.10 is not changed.
+    """
     number = WrittenNumber if as_written else None
     try:
         document = json.loads(

@@ -61,6 +61,7 @@ def _mended(row: ParsedRecord, shape: Any, faults: Faults) -> Any:
 
 
 def check_degrees(rows: list[ParsedRecord], faults: Faults) -> None:
+    """Report each row whose x is not a longitude, or whose y is not a latitude."""
     for row in rows:
         for axis, name, most in (("x", "longitude", 180), ("y", "latitude", 90)):
             if abs(row.get(axis) or 0) > most:

@@ -34,7 +34,7 @@ class Graph:
 
 
 def read_graphml(source: Source, wanted: set[str]) -> Graph:
-    """Only the `wanted` attributes are kept."""
+    """Return a graph's edges and nodes as columns of text, with only the `wanted` attributes."""
     graph = Graph()
     names: dict[str, str] = {}
     parser = expat.ParserCreate()

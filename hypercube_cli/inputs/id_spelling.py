@@ -17,7 +17,10 @@ _SLIPS: dict[str, Callable[[str], str]] = {
 
 
 def loose_form(id: str, but_for: str = "") -> str:
-    """The same for `Zone 07` and `ZONE7`. It recognises ids, and is never used to match them."""
+    """Return a form of the id that is the same for `Zone 07` and `ZONE7`.
+
+    It serves only to recognise a slip, never to match ids. `but_for` names a slip to leave in.
+    """
     for slip, look_past in _SLIPS.items():
         if slip != but_for:
             id = look_past(id)
@@ -25,7 +28,7 @@ def loose_form(id: str, but_for: str = "") -> str:
 
 
 def spelling_hint(wanted: Iterable[str], written: Iterable[str]) -> str:
-    """A sentence on the first wanted id that is written in another way, if there is one."""
+    """Return a sentence on the first wanted id that is written another way; empty if none is."""
     by_form = {loose_form(id): id for id in written}
     for id in wanted:
         if other := by_form.get(loose_form(id)):
@@ -36,9 +39,9 @@ def spelling_hint(wanted: Iterable[str], written: Iterable[str]) -> str:
 
 
 def without_float_zeros(codes: list[str]) -> list[str]:
-    """A column of whole numbers that a program wrote as `3.0`, as it does if one is missing.
+    """Return a column's codes with `3.0` as `3`, which undoes a program's writing them as floats.
 
-    A column that has any other fraction, such as `1.10`, holds ids and is left as written.
+    A column with any other fraction, such as `1.10`, holds ids and is left as written.
     """
     whole = [re.sub(r"^(-?(?:0|[1-9][0-9]*))[.,]0$", r"\1", code) for code in codes]
     return codes if any(re.fullmatch(r"-?\d+[.,]\d+", code) for code in whole) else whole

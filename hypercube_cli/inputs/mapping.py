@@ -17,7 +17,10 @@ _MISSING_IN_PANDAS = ("NAType", "NaTType")  # by name, since pandas need not be 
 
 
 def read_mapping(values: Mapping[Any, Any], name: str, faults: Faults) -> Entries:
-    """Faults are located as `name['units'][0]['at']`. Paths are relative to the working folder."""
+    """Return Python values as a tree of located text, as if they had been read from YAML.
+
+    Faults are located as `name['units'][0]['at']`. Paths are relative to the working folder.
+    """
     return _entries(values, Location(Source(name, keyed=True)), 0, faults)
 
 

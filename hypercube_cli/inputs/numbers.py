@@ -19,7 +19,10 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
 def parse_number(text: str) -> float | None:
-    """A number with a decimal point and no grouping, such as `.5`, `1e-3` or `1.5D-3`."""
+    """Return a number such as `.5`, `1e-3` or `1.5D-3`, or None for any other text.
+
+    The decimal mark must be a point, and digits may not be grouped.
+    """
     text = text.strip().replace("\u2212", "-")
     if not _PLAIN.fullmatch(text):
         return None
@@ -27,11 +30,12 @@ def parse_number(text: str) -> float | None:
 
 
 def reads_two_ways(text: str) -> bool:
+    """Whether the mark in text such as `1,234` could be a decimal mark or a thousands mark."""
     return _EITHER_WAY.fullmatch(text) is not None
 
 
 def decimal_mark_in(cells: Iterable[str]) -> str | None:
-    """The decimal mark of the first cell that can be read in only one way."""
+    """Return the decimal mark of the first cell that reads only one way, or None if none does."""
     for cell in cells:
         if ("," in cell or "." in cell) and not reads_two_ways(cell):
             fits = [mark for mark in ".," if plain_form(cell, mark) is not None]
@@ -41,7 +45,10 @@ def decimal_mark_in(cells: Iterable[str]) -> str | None:
 
 
 def plain_form(text: str, mark: str) -> str | None:
-    """The number with a decimal point and no grouping, if it is one under this decimal mark."""
+    """Return a number's text with a decimal point and no grouping.
+
+    The result is None if the text is not a number under the decimal mark `mark`.
+    """
     text = text.replace("\u2212", "-")
     if not _WITH_MARK[mark].fullmatch(text):
         return None
@@ -51,15 +58,18 @@ def plain_form(text: str, mark: str) -> str | None:
 
 
 def number_text(value: float) -> str:
-    """The shortest text that reads back as exactly this number."""
+    """Return the shortest text that reads back as exactly this number."""
     return repr(float(value)).removesuffix(".0")
 
 
 class StoredNumbers:
-    """They are known by their spelling, which survives any copying of the cells."""
+    """The cells that a workbook or layer stores as numbers, which need no decimal mark settled.
+
+    `cell in stored` tells them by their spelling, which survives any copying of the cells.
+    """
 
     def __init__(self, marked_texts: set[str], three_decimals: set[str]) -> None:
-        """The file's texts that have a point or a comma, and its numbers such as 1.125."""
+        """Take the file's texts that have a point or a comma, and its numbers such as 1.125."""
         self.marked_texts = marked_texts
         self.also_text = marked_texts & three_decimals
 

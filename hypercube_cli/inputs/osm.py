@@ -18,6 +18,8 @@ UNITS_PER_DEGREE = 1e7  # osmium holds coordinates as whole numbers
 
 @dataclass(frozen=True, eq=False)
 class Ways:
+    """The drivable roads of an extract. Each way's points follow those of the way before."""
+
     classes: list[str]  # [way]
     directions: Ints  # [way]
     limits_kmh: Floats  # [way]
@@ -27,7 +29,7 @@ class Ways:
 
 
 def osm_format(path: str, head: bytes) -> str | None:
-    """osmium's name for the file's format, if it is an extract."""
+    """Return osmium's name for the file's format, or None if it is not an extract."""
     if b"\x0a\x09OSMHeader" in head[:20]:
         return "pbf"
     if head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<") and (
@@ -39,6 +41,7 @@ def osm_format(path: str, head: bytes) -> str | None:
 
 
 def read_ways(path: str, format: str) -> Ways:
+    """Return the ways of an extract that an emergency vehicle may drive. Needs the `gis` extra."""
     location = Location(Source(path))
     try:
         import osmium

@@ -14,7 +14,10 @@ _PLAIN_IN_BRACKETS = re.compile(r"(?:(?!:(?:[ \t\n]|$)|[ \t]#)[^\n,\[\]{}])+")
 
 
 def with_plain_spaces(text: str) -> str:
-    """Those that indent or separate become spaces. Those inside a value or an id are kept."""
+    """Return YAML with plain spaces for the no-break spaces that indent or separate.
+
+    No-break spaces inside a value or an id are kept.
+    """
     if NO_BREAK not in text:
         return text
     text = _INDENT.sub(lambda match: " " * len(match[0]), text)

@@ -38,6 +38,8 @@ _LIMIT = re.compile(r"(\d+(?:\.\d+)?)\s*(mph)?")
 
 
 class Direction(IntEnum):
+    """Which way a road may be driven, relative to the order of its points."""
+
     BOTH = 0
     FORWARD = 1
     BACKWARD = 2
@@ -45,6 +47,7 @@ class Direction(IntEnum):
 
 
 def direction_of(tags: Mapping[str, str]) -> Direction:
+    """Return the way that an emergency vehicle may drive a road. `tags` must have `highway`."""
     if not _is_drivable(tags):
         return Direction.CLOSED
     is_forward_barred, is_backward_barred = (
@@ -77,19 +80,22 @@ def _is_drivable(tags: Mapping[str, str]) -> bool:
 
 
 def packed_tags(text: str) -> dict[str, str]:
-    """Those that GDAL writes in one column, as `"oneway"=>"yes","lanes"=>"2"`."""
+    """Return the tags that GDAL writes in one column, as `"oneway"=>"yes","lanes"=>"2"`."""
     return dict(re.findall(r'"([^"]*)"=>"([^"]*)"', text))
 
 
 @lru_cache(1000)
 def limit_kmh(text: str) -> float:
-    """The mean of the limits in a `maxspeed` such as `30`, `25 mph` or `30;50`, or else NaN."""
+    """Return a `maxspeed` such as `30` or `25 mph` in km/h, or NaN if it has no number.
+
+    Several limits, as in `30;50`, give their mean.
+    """
     found = _LIMIT.findall(text.casefold())
     limits = [float(number) * (KMH_PER_MPH if mph else 1) for number, mph in found]
     return fmean(limits) if limits and all(limits) else float("nan")
 
 
 def class_name(text: str) -> str:
-    """OSMnx lists the classes of the ways that it has merged, and the first stands for all."""
+    """Return a road's class in lower case. Of a list that OSMnx has merged, the first is taken."""
     first, *_ = text.split("', '")
     return first.removeprefix("['").removesuffix("']").strip().casefold()

@@ -35,6 +35,8 @@ _OTHER_SERVICES = {
 
 @dataclass(frozen=True, eq=False)
 class RoutingTable:
+    """A routing service's table, in `unit`, with its waypoints if the answer has them."""
+
     location: Location
     values: Floats  # [source, destination], NaN for null
     unit: str
@@ -50,7 +52,10 @@ def is_routing_json(path: str) -> bool:
 
 
 def read_routing_table(file: TableFile, wanted: str) -> RoutingTable:
-    """`wanted` is `durations` or `distances`."""
+    """Return the answer's table of `durations` in seconds, or of `distances`, as `wanted` says.
+
+    Distances are in metres unless the answer names another unit.
+    """
     text = read_source(file.path, file.named_at).text
     location = Location(Source(file.path))
     if text.lstrip().startswith("["):

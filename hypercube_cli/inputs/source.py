@@ -39,6 +39,8 @@ class Source:
 
 
 class Location(NamedTuple):
+    """A place in a file, which prints as `file:line:column`."""
+
     source: Source
     line: int = 0  # from 1; 0 is the file as a whole
     column: int = 0  # from 1; 0 is the line as a whole
@@ -74,12 +76,16 @@ class Missing(Text):
 
 
 class Items(list["Node"]):
+    """A list that remembers where it was written."""
+
     def __init__(self, location: Location, items: "Iterable[Node]" = ()) -> None:
         super().__init__(items)
         self.location = location
 
 
 class Entries(dict[Text, "Node"]):
+    """Keys and values that remember where they were written."""
+
     def __init__(self, location: Location, entries: "Mapping[Text, Node] | None" = None) -> None:
         super().__init__(entries or {})
         self.location = location

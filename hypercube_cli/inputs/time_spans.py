@@ -1,4 +1,4 @@
-"""Spans of hours and of weekdays, as people write them. None is for text that is neither."""
+"""Spans of hours and of weekdays, as people write them."""
 
 import re
 from collections.abc import Sequence
@@ -9,7 +9,10 @@ _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "su
 
 
 def read_hours(text: str) -> list[int] | None:
-    """`8-16` is the eight hours from 08:00, `23-7` passes midnight, and `9` is one hour."""
+    """Return the hours of the day in the spans of the text, or None if it is not spans.
+
+    `8-16` is the eight hours from 08:00, `23-7` passes midnight, and `9` is one hour.
+    """
     hours: list[int] = []
     for part in text.split(","):
         match = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*(?:[-–]\s*(\d\d?)(?::00)?\s*)?", part)
@@ -25,7 +28,7 @@ def read_hours(text: str) -> list[int] | None:
 
 
 def read_days(text: str) -> list[int] | None:
-    """`Mon-Fri` or `Sat,Sun`, with Monday as 0. Both ends count."""
+    """Return the days in `Mon-Fri` or `Sat,Sun`, with Monday as 0, or None for other text."""
     days: list[int] = []
     for part in text.casefold().split(","):
         ends = [_day(name.strip()) for name in re.split("[-–]", part)]
@@ -37,7 +40,10 @@ def read_days(text: str) -> list[int] | None:
 
 
 def hours_of_week(day: int, hours: Sequence[int]) -> list[int]:
-    """From Monday 00:00. A span that passes midnight goes on into the next day."""
+    """Return a span's hours on weekday `day` as hours of the week, from Monday 00:00.
+
+    A span that passes midnight goes on into the next day.
+    """
     unwrapped = [hour + 24 if hour < hours[0] else hour for hour in hours]
     return [(24 * day + hour) % WEEK_HOURS for hour in unwrapped]
 

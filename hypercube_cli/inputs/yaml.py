@@ -16,7 +16,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
 def read_yaml(source: Source, faults: Faults) -> list[Node]:
-    """One tree for each document that is not empty."""
+    """Return a tree of located text for each YAML document that is not empty. Tags are refused."""
     if control := _CONTROL.search(source.text):
         before = source.text[: control.start()]
         location = Location(source, before.count("\n") + 1, len(before) - before.rfind("\n"))

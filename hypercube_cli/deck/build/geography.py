@@ -18,6 +18,10 @@ from hypercube_cli.util.arrays import Floats, shares
 
 
 def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geography:
+    """Return the deck's places, their shares of the calls, and the travel between them.
+
+    Distances become miles and times become minutes. The deck must have passed `check_deck`.
+    """
     assert names.atoms is not None
     assert names.sites is not None
     assert names.places is not None
@@ -78,10 +82,12 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
 
 
 def column(rows: list[Any], key: str) -> Floats:
+    """Return each row's value of `key`, with NaN for a row that lacks it."""
     return np.array([row.get(key, np.nan) for row in rows], float)
 
 
 def pace_of(travel: ParsedRecord) -> Pace | None:
+    """Return what turns miles into minutes: the curve, or the speed in mph, or None if neither."""
     if "curve" in travel:
         return Curve(**travel["curve"])
     for key, miles in (("speed_mph", 1.0), ("speed_kmh", MILES_PER["km"])):
@@ -111,7 +117,10 @@ def _replaced(
     place_ids: tuple[str, ...],
     intra_miles: Floats | None,
 ) -> dict[int, dict[int, float]]:
-    """Overrides win over intra_minutes, which wins over the √area rule."""
+    """Return the minutes that replace computed travel, by origin and then by destination.
+
+    `overrides` win over `intra_minutes`, which wins over the √area rule.
+    """
     intra = column(atoms, "intra_minutes")
     if intra_miles is not None and (pace := pace_of(travel)):
         by_area = pace.minutes(intra_miles)

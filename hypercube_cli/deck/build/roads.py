@@ -30,6 +30,11 @@ def build_roads(
     pace: Pace | None,
     faults: Faults,
 ) -> Roads:
+    """Return the network as a graph on which the places lie.
+
+    If both the network and every place have coordinates, each place is snapped to a road, with a
+    warning if it is far from one. Otherwise each place must be the node of the same id.
+    """
     edges: Edges = network["edges"]
     if not (edges.is_drawn and drawing and drawing.unit and not np.isnan(drawing.xy).any()):
         return _by_name(network, place_ids, pace, faults)
@@ -43,7 +48,8 @@ def build_roads(
         cure = "That stretch is not counted. Check their coordinates, or raise snap_miles."
         problem = f"these places are far from any connected road: {names}"
         faults.warn(network.location, problem, cure)
-    # The way to the road is free, so a stray site would otherwise be a station at the town's edge.
+    # The trip to the nearest road takes no time. A site far from the region is therefore left off
+    # the roads, or it would act as a station at the town's edge.
     if (is_lost := is_site & drawing.strays & (miles > max(NOWHERE_NEAR_MILES, most))).any():
         points = np.where(is_lost[:, None], np.nan, points)
         return roads_for_points(network, drawing, points, pace, faults, is_site)
@@ -58,9 +64,10 @@ def roads_for_points(
     faults: Faults,
     is_site: Flags | None = None,
 ) -> Roads:
-    """Roads whose places are these points, [point, 2] on the drawing's plane (`drawing.flat`).
+    """Return the network as a graph, with each of the points snapped to a road.
 
-    The network must be drawn. A point that is NaN has no travel.
+    `points` is [point, 2] on the drawing's plane (`drawing.flat`); a point that is NaN has no
+    travel. The network must have coordinates. `is_site` marks the points that are not atoms.
     """
     edges: Edges = network["edges"]
     plan = street_plan(network, drawing, faults)
@@ -101,7 +108,11 @@ def roads_for_points(
 def stand_ins_on(
     roads: Roads, network: ParsedRecord, drawing: Drawing | None, calls: Floats
 ) -> Ints | None:
-    """[place], on a network too large for the paths from every atom. A site stands for itself."""
+    """Return for each place the place that stands in for it as the origin of a trip.
+
+    A site stands for itself. The result is None unless the network is too large to find the paths
+    from every atom, and None if the deck asks for `all_pairs`.
+    """
     is_large = are_needed(int(np.count_nonzero(calls)), roads.paths.graph.nnz)
     if not is_large or network.get("all_pairs") or drawing is None:
         return None
@@ -117,7 +128,11 @@ def check_reach(
     network: ParsedRecord,
     faults: Faults,
 ) -> None:
-    """Places that can reach each other reach the same atoms, so one of each such set is tried."""
+    """Raise `InputError` if no road leads from one of the places `origins` to some atom.
+
+    `atoms` is the number of atoms. Places that can reach each other reach the same atoms, so only
+    one place of each such group is tried.
+    """
     from scipy.sparse.csgraph import connected_components
 
     _, part_of_node = connected_components(roads.paths.graph, connection="strong")
@@ -161,7 +176,10 @@ def _by_name(
 def _paths(
     network: ParsedRecord, miles: Floats, pieces: Pieces, pace: Pace | None
 ) -> tuple[Paths | None, Paths | None]:
-    """The quickest and the shortest."""
+    """Return the quickest paths, in minutes, and the shortest, in miles.
+
+    Either is None if the edges lack its values.
+    """
 
     def paths(values: Floats) -> Paths:
         lengths, oneway = values[pieces.edge] * pieces.share, network["edges"].oneway[pieces.edge]

@@ -23,7 +23,7 @@ from hypercube_cli.util.clock import WEEK_HOURS
 
 
 def with_service(study: Study, deck: ParsedRecord) -> Study:
-    """The study with the top-level keys that every solver follows."""
+    """Return the study with the deck's top-level call types, hours, hospitals and timing added."""
     types = tuple(call_type(row, study) for row in deck.get("call_types", ()))
     duty = _numbers_on_duty(deck, study) | shift_hours(deck, study)
     units = tuple(
@@ -42,12 +42,16 @@ def with_service(study: Study, deck: ParsedRecord) -> Study:
 
 
 def week_profile(section: ParsedRecord) -> tuple[float, ...]:
+    """Return the relative call rate in each hour of the week, from Monday 00:00.
+
+    The result is empty if the rate never changes.
+    """
     profile = np.outer(section.get("by_weekday", np.ones(7)), section.get("by_hour", np.ones(24)))
     return tuple(profile.ravel().tolist()) if np.ptp(profile) else ()
 
 
 def shift_hours(section: ParsedRecord, study: Study) -> dict[int, frozenset[int]]:
-    """For each unit that has a shift, its hours of the week."""
+    """Return the hours of the week on duty, by unit index, for each unit that has a shift."""
     unit_of = {unit.id: index for index, unit in enumerate(study.units)}
     duty: dict[int, frozenset[int]] = {}
     for shift in section.get("shifts", ()):
@@ -60,6 +64,11 @@ def shift_hours(section: ParsedRecord, study: Study) -> dict[int, frozenset[int]
 
 
 def duration(given: ParsedRecord, *, own_mean: bool = True) -> Duration:
+    """Return a deck's duration, in minutes.
+
+    An empirical duration without `minutes` takes the mean of its values. If `own_mean` is false its
+    mean is left as None, for the unit's own time to set.
+    """
     values = {key: value for key, value in given.items() if key != "units"}
     if "values" in values:
         values["values"] = tuple(values["values"])
@@ -68,6 +77,7 @@ def duration(given: ParsedRecord, *, own_mean: bool = True) -> Duration:
 
 
 def call_type(row: ParsedRecord, study: Study) -> CallType:
+    """Return a row of `call_types` as the model's, with its priority and places as indices."""
     given = row.get("needs", 1)
     counts = given if isinstance(given, dict) else {ANY_KIND: given}
     needs = tuple(str(kind) for kind, count in counts.items() for _ in range(count)) or (ANY_KIND,)
@@ -106,7 +116,10 @@ def _hospital(given: str | ParsedRecord, study: Study) -> Hospital:
 
 
 def _numbers_on_duty(deck: ParsedRecord, study: Study) -> dict[int, frozenset[int]]:
-    """The units that come first in the deck are the first to be staffed."""
+    """Return the hours of the week that `on_duty` gives each unit that is sometimes off duty.
+
+    The units that come first in the deck are the first to be staffed.
+    """
     duty: dict[int, frozenset[int]] = {}
     ahead: Counter[str] = Counter()
     for at, unit in enumerate(study.units):
@@ -123,7 +136,7 @@ def _numbers_on_duty(deck: ParsedRecord, study: Study) -> dict[int, frozenset[in
 def _with_own_times(
     unit: Unit, row: ParsedRecord, deck: ParsedRecord, types: tuple[CallType, ...]
 ) -> Unit:
-    """A unit's own key comes before its kind's, and that before the deck's."""
+    """Return the unit with its timing: from its own keys, else its kind's, else the deck's."""
     kind: dict[str, Any] = deck.get("kinds", {}).get(unit.kind, {})
     scatter = {**deck.get("scatter", {}), **kind.get("scatter", {})}
     if not unit.service_minutes:
@@ -140,7 +153,7 @@ def _with_own_times(
 
 
 def _mean_on_scene(kind: str, types: tuple[CallType, ...]) -> float:
-    """A deck needs no service time if its call types give them all."""
+    """Return the mean minutes on scene of this kind's jobs, for a deck with no service time."""
     jobs = [(need, call) for call in types for need in call.needs]
     own = [(need, call) for need, call in jobs if need in (kind, ANY_KIND)] or jobs
     minutes = [(call.on_scene_of(need) or Duration()).minutes or 0.0 for need, call in own]

@@ -11,6 +11,10 @@ from hypercube_cli.model.study import Study
 
 
 def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> SimulationSettings:
+    """Return the simulator's settings, from a checked `simulation:` section.
+
+    The study supplies the top-level call types, hours and shifts. A log to replay is read here.
+    """
     unit_of = {unit.id: index for index, unit in enumerate(study.units)}
     duty = {at: unit.duty for at, unit in enumerate(study.units) if unit.duty is not None}
     own_types = tuple(call_type(row, study) for row in section.get("call_types", ()))
@@ -45,7 +49,7 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
 
 
 def _both_profiles(own: tuple[float, ...], shared: tuple[float, ...]) -> tuple[float, ...]:
-    """One may be by hour and the other by weekday."""
+    """Return the product of the two weekly profiles: one may be by hour, the other by weekday."""
     if own and shared:
         return tuple(a * b for a, b in zip(own, shared, strict=True))
     return own or shared

@@ -14,6 +14,10 @@ from hypercube_cli.util.arrays import Floats
 
 
 def street_plan(network: ParsedRecord, drawing: Drawing, faults: Faults) -> StreetPlan:
+    """Return the network's nodes and the courses of its edges, in miles on the drawing's plane.
+
+    An edge without a course is taken to run straight between its nodes.
+    """
     edges: Edges = network["edges"]
     node_xy = np.full((len(edges.node_ids), 2), np.nan)
     if edges.courses:
@@ -41,7 +45,7 @@ def street_plan(network: ParsedRecord, drawing: Drawing, faults: Faults) -> Stre
 
 
 def _frame(network: ParsedRecord, points: Floats, drawing: Drawing, faults: Faults) -> Frame:
-    """The network's own. One that declares none is in the places', or else in degrees."""
+    """Return the network's frame. If it declares none, that is the places' frame or degrees."""
     crs, places = network["edges"].crs, drawing.frame
     frame = frame_of(crs) if crs else places
     if not crs and places.crs and fit_degrees(points):

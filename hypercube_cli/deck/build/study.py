@@ -40,7 +40,11 @@ from hypercube_cli.util.arrays import shares
 def build_study(
     deck: ParsedRecord, names: Names, faults: Faults, geography: Geography | None = None
 ) -> Study:
-    """The deck must have passed `check_deck`. Pass a geography to share it between studies."""
+    """Return the model's `Study` of a deck that has passed `check_deck`.
+
+    Pass a `geography` to share it between studies. If the deck draws no districts, each atom goes
+    to its nearest unit's.
+    """
     geography = geography or build_geography(deck, names, faults)
     place_of = {id: index for index, id in enumerate(geography.place_ids)}
     if isinstance(roads := geography.travel.routes, Roads):

@@ -151,22 +151,28 @@ CARDS = {
 
 
 def is_open_ended(card: Card) -> bool:
+    """Whether the card's last field may be repeated any number of times."""
     return bool(card.fields) and card.fields[-1].endswith("...")
 
 
 def field_name(card: Card, index: int) -> str:
+    """Return the name of the card's field at `index`, counted from 0 across continuation cards."""
     if card.name == "PATROL" and index > 1:
         index = 2 + index % 2
     return card.fields[min(index, len(card.fields) - 1)].removesuffix("...")
 
 
 def columns_of(index: int) -> str:
+    """Return the columns of the field at `index` as text, such as `10-24`."""
     start = FIELD_STARTS[index % len(FIELD_STARTS)]
     return f"{start}-{start + FIELD_WIDTH - 1}"
 
 
 def where_punched(location: Location, keys: Sequence[str]) -> str:
-    """The cards and columns that hold some deck keys. The card at `location` comes first."""
+    """Return a sentence on which cards and columns hold the deck keys, for an error's cure.
+
+    If the card at `location` holds a key, that card is named. The result is empty if no card does.
+    """
     line = location.source.lines[location.line - 1] if location.line else ""
     own = CARDS.get(line[:TYPE_COLUMNS].strip().upper())
     spots = []

@@ -29,12 +29,17 @@ class Punched:
 
 
 def looks_like_cards(source: Source) -> bool:
+    """Whether more of the file's first lines begin as cards do than as YAML does."""
     lines = source.text[:20_000].split("\n")
     cards = sum(_CARD_LINE.match(line) is not None for line in lines)
     return cards > sum(_YAML_LINE.match(line) is not None for line in lines)
 
 
 def cut_cards(source: Source, faults: Faults) -> list[Punched]:
+    """Return the file's cards in order, each with the fields of its continuation cards.
+
+    Comments and sequence numbers are dropped. Keypunch errors are added to `faults`.
+    """
     cards: list[Punched] = []
     current: Punched | None = None
     lost = False  # after an unknown card, its continuations are not faults of their own
@@ -80,6 +85,7 @@ def cut_cards(source: Source, faults: Faults) -> list[Punched]:
 
 
 def is_mark(value: Text, mark: str) -> bool:
+    """Whether a field is this mark, and not the same text given as a value on a LONG card."""
     return value == mark and not isinstance(value, Verbatim)
 
 

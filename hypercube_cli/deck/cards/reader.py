@@ -16,7 +16,10 @@ POSITIONAL = ("ROW", "MPH", "KMH", "BYHOUR", "BYDAY", "ONDUTY")
 
 
 def read_cards(source: Source, faults: Faults) -> list[Node]:
-    """A tree for each RUN card, and one for any cards after the last."""
+    """Return a tree of located values for each RUN card, and one for any cards after the last.
+
+    A card stays in force in later runs until it is replaced, deleted, or cleared by NEW.
+    """
     source = replace(source, ruled=True, where_keys_go=layout.where_punched)
     standing: dict[Key, Punched] = {}
     this_run: dict[Key, Punched] = {}

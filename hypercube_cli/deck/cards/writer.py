@@ -19,7 +19,10 @@ class _Mark(str):
 
 
 def cards_text(decks: Sequence[tuple[Plain, Location]]) -> str:
-    """Each deck is whole, with a NEW card between them. The location is for refusals."""
+    """Return plain decks as numbered cards, with a NEW card between one deck and the next.
+
+    Raises `InputError`, at the deck's location, for any key or value that cards cannot hold.
+    """
     faults, lines = Faults(), list[str]()
     for number, (deck, location) in enumerate(decks):
         deck = _with_district_lists(deck)

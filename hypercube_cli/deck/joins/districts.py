@@ -21,7 +21,8 @@ from hypercube_cli.reference_systems import Places
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.text import listed
 
-# Shares of an atom's area. Two layers seldom draw a border just alike, which leaves slivers.
+# Shares of an atom's area. A district that holds less than SLIVER is ignored, since two layers
+# seldom draw a border just alike. An atom with over BADLY_SPLIT outside its district is warned of.
 SLIVER = 0.1
 BADLY_SPLIT = 0.25
 
@@ -42,7 +43,7 @@ class DistrictLayer:
         return ground.frame_of_file(self.location, shapely.bounds(self.shapes).reshape(-1, 2))
 
     def merged_on(self, ground: Ground) -> Any:
-        """[name]."""
+        """Return one shape for each of `names`, in the ground's frame."""
         import shapely
 
         parts: dict[Text, list[Any]] = {}
@@ -68,6 +69,7 @@ class FoundDistrict(Text):
 
 
 def read_district_layer(given: Text | ParsedRecord, faults: Faults) -> DistrictLayer | None:
+    """Return the districts' polygons from the file that `given` names, or None if it has faults."""
     before = faults.count
     rows = rows_in_file(given, DISTRICT, faults)
     if not rows or faults.count > before:
@@ -88,7 +90,11 @@ def read_district_layer(given: Text | ParsedRecord, faults: Faults) -> DistrictL
 
 
 def drawn_districts(layer: DistrictLayer, ground: Ground, faults: Faults) -> DrawnDistricts:
-    """Atoms that are in none are reported with those of any other deck."""
+    """Return each district's atoms, by laying the polygons over the ground.
+
+    An atom goes to the district that holds most of its outline, or else its point. A district
+    without atoms is left out. Atoms in no district are reported later, by `check_deck`.
+    """
     import shapely
 
     if not ground.is_drawn:
@@ -145,9 +151,11 @@ def _holders(shapes: Any, ground: Ground) -> tuple[Ints, list[int]]:
 def with_units_in_districts(
     deck: ParsedRecord, faults: Faults, coming: Collection[str] = (), *, afresh: bool = False
 ) -> ParsedRecord:
-    """Where either comes from a layer, a unit that names no district takes its station's.
+    """Return the deck, with units that name no district given that of their station.
 
-    `coming` are districts that a scenario is about to make. With `afresh` the districts are new.
+    This applies only where the districts come from a layer, or the unit has a point of its own.
+    `coming` are districts that a scenario is about to make. With `afresh`, the districts that an
+    earlier call found are found again.
     """
     given = deck.get("districts")
     layer = given.layer if isinstance(given, DrawnDistricts) else None

@@ -10,10 +10,12 @@ from hypercube_cli.inputs.table.rows import read_records, table_file
 
 
 def names_a_file(given: Any) -> TypeGuard[Text | ParsedRecord]:
+    """Whether a key's value is a file's name or options, and not rows written in the deck."""
     return isinstance(given, Text | ParsedRecord)
 
 
 def named_columns_of(given: Text | ParsedRecord) -> dict[Text, Text]:
+    """Return the file's `columns` option, from key to header; empty for a bare name."""
     return (given.get("columns") if isinstance(given, ParsedRecord) else None) or {}
 
 
@@ -24,7 +26,10 @@ def rows_in_file(
     most: int = MOST_ATOMS,
     without: tuple[str, ...] = (),
 ) -> list[ParsedRecord] | None:
-    """The keys in `without` are not read, even if `columns` names them."""
+    """Return at most `most` rows of the file as records, or None if the file is at fault.
+
+    The keys in `without` are not read, even if `columns` names them.
+    """
     if (file := table_file(given)) is None:
         return None
     columns = {key: name for key, name in named_columns_of(given).items() if key not in without}

@@ -15,12 +15,14 @@ from hypercube_cli.reference_systems import SMALL_UNITS, known_frame
 from hypercube_cli.util.arrays import Floats, Ints
 
 OUTSIDE = -1
-# An atom without an outline reaches this many times as far as its nearest neighbour.
+# An atom without an outline takes points up to this many times as far as its nearest neighbour.
 REACH = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Ground:
+    """The atoms' centres and outlines, for finding which atom a point or a shape lies in."""
+
     atoms: list[ParsedRecord]
     frame: Frame
 
@@ -41,7 +43,7 @@ class Ground:
         return self.shapes_from(shapely.from_wkt(texts), self.frame)
 
     def points_from(self, points: Floats, own: Frame) -> Floats:
-        """Points of another frame, comparable with `outlines`."""
+        """Return points of the frame `own` in the frame of `outlines`."""
         points = own.restated(points, self.frame)
         if self._is_at_date_line:
             return np.where(points < (0, -np.inf), points + 360, points)
@@ -54,7 +56,10 @@ class Ground:
         return shapely.make_valid(moved, method="structure", keep_collapsed=False)
 
     def frame_of_file(self, location: Location, points: Floats, in_degrees: bool = False) -> Frame:
-        """`in_degrees` if the file's headers say so. Without a system it is in the atoms' own."""
+        """Return the frame of another file's points. `in_degrees` is true if its headers say so.
+
+        A file that declares no system is in the atoms' frame, unless its points show degrees.
+        """
         usable = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
         # Either way round, so that swapped axes are named as such.
         is_small = not len(usable) or bool(np.median(np.abs(usable), axis=0).max() <= 180)
@@ -75,7 +80,11 @@ class Ground:
         return DEGREES if in_degrees and is_small and own.unit != LONLAT else own
 
     def atoms_at(self, points: Floats, own: Frame) -> Ints:
-        """[point]: the atom whose outline holds it, or else a near one that has no outline."""
+        """Return each point's atom, or `OUTSIDE`. `own` is the points' frame.
+
+        That is the atom whose outline holds the point, or else the nearest atom without an outline,
+        if it is within `REACH`.
+        """
         import shapely
 
         points = self.points_from(points, own)
@@ -125,7 +134,7 @@ class Ground:
 
 
 def first_holding(shapes: Any, points: Floats) -> Ints:
-    """[point]: the first shape that holds it, so that a point on a shared border has just one."""
+    """Return for each point the index of the first shape that holds it, or `OUTSIDE`."""
     import shapely
 
     found = np.full(len(points), OUTSIDE)

@@ -16,7 +16,10 @@ from hypercube_cli.inputs.source import Text
 
 
 def read_atoms(deck: ParsedRecord, faults: Faults) -> Text | ParsedRecord | None:
-    """Returns the file that their calls are still to come from, if there is one."""
+    """Replace the name of the atoms' file in the deck by its rows.
+
+    Returns the second file that the atoms' calls are still to come from, if the deck names one.
+    """
     if not names_a_file(given := deck.get("atoms")):
         return None
     if not (isinstance(given, ParsedRecord) and "calls" in given):
@@ -37,7 +40,11 @@ def with_overlays(
     calls: Text | ParsedRecord | None,
     faults: Faults,
 ) -> ParsedRecord:
-    """Nothing is laid over the atoms of a deck that has a fault, since they may be misplaced."""
+    """Return the deck with the file `calls` counted into its atoms, and its districts drawn.
+
+    `base` is the deck before a scenario changed it. Nothing is laid over the atoms if there is
+    already a fault, since they may be misplaced.
+    """
     given, layer = deck.get("districts"), None
     has_new_atoms = base is None or deck["atoms"] is not base["atoms"]
     if names_a_file(given):

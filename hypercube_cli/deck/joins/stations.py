@@ -35,6 +35,7 @@ class OwnSite(ParsedRecord):
 
 
 def read_units(deck: ParsedRecord, faults: Faults) -> None:
+    """Replace the name of the units' file in the deck by its rows."""
     if not names_a_file(given := deck.get("units")):
         return
     unread = _unread_keys(given, faults, needs_crews="standards" in deck)
@@ -47,8 +48,9 @@ def read_units(deck: ParsedRecord, faults: Faults) -> None:
 def _unread_keys(
     given: Text | ParsedRecord, faults: Faults, *, needs_crews: bool
 ) -> tuple[str, ...]:
-    """Stray columns do no harm, whatever they hold: x and y where every unit has its place, and a
-    `crew` that names a watch.
+    """Return the keys to leave unread, so that stray columns cause no errors.
+
+    These are x and y if every unit has another place, and a `crew` that is not numbers.
     """
     if (file := table_file(given)) is None or Path(file.path).is_fifo():  # read only once
         return POINT_KEYS
@@ -69,6 +71,7 @@ def _is_placed(unit: ParsedRecord) -> bool:
 
 
 def read_hospitals(deck: ParsedRecord, faults: Faults) -> None:
+    """Replace the name of the hospitals' file in the deck by its rows. Each needs a point."""
     if not names_a_file(given := deck.get("hospitals")):
         return
     rows = rows_in_file(given, HOSPITAL, faults, MOST_HOSPITALS, without=("handover",))
@@ -80,11 +83,16 @@ def read_hospitals(deck: ParsedRecord, faults: Faults) -> None:
 
 
 def has_point(row: object) -> bool:
+    """Whether a row has an x or a y of its own."""
     return isinstance(row, ParsedRecord) and not row.keys().isdisjoint("xy")
 
 
 def add_own_sites(deck: ParsedRecord, base: ParsedRecord | None, faults: Faults) -> None:
-    """Put each row that has a point at a site, whose id no other place has."""
+    """Add a site to the deck for each unit or hospital that has a point, and put it there.
+
+    A site whose id another place has is renamed, as in `station 3`. The sites that `base`, the deck
+    before a scenario, made in this way are kept.
+    """
     old = [site for site in rows_of(base, "sites") if isinstance(site, OwnSite)] if base else []
     is_as_before = not base or all(deck.get(key) is base.get(key) for key in ("atoms", "sites"))
     new = {role: _rows_with_points(deck, role, faults) for role in (STATIONS, HOSPITALS)}
@@ -184,7 +192,7 @@ def _names_places(deck: ParsedRecord) -> bool:
 
 
 def check_matrix_rows(deck: ParsedRecord, faults: Faults) -> None:
-    """A row that bears an atom's id is the atom's, and must not pass for a station's."""
+    """Report a matrix row whose id could mean either a renamed site or another place."""
     matrix = deck["travel"].get("matrix")
     for site in rows_of(deck, "sites") if matrix else ():
         if not isinstance(site, OwnSite) or site["id"] in matrix.origins:

@@ -24,10 +24,11 @@ def plan_text(
     path: str | None,
     is_whole: bool = False,
 ) -> str:
-    """The deck of the plan, to be written to `path`. `others` are units that the search left alone.
+    """Return the YAML of the plan's deck, headed by `comment`, for writing to `path`.
 
-    Without `districts` it draws none, so each atom goes to its nearest station. A plan that
-    `is_whole` has the units of every kind, and its own preference lists.
+    `run` is the deck that the plan came from, and `others` are its units that the search left
+    alone. If `districts` is false the deck draws none, so each atom goes to its nearest station. A
+    plan that `is_whole` has the units of every kind, and its own preference lists.
     """
     keeps_others = has_separate_fleets(run.study) and not is_whole
     fleet = [*plan.units, *others]
@@ -97,22 +98,23 @@ def plan_text(
 
 
 def _own_timing(unit: Unit, of_kind: dict[str, Any]) -> dict[str, Any]:
-    """Where an added unit differs from its kind."""
+    """Return the timing keys in which an added unit differs from its kind."""
     usual = {"turnout_minutes": None, "speed_factor": 1.0} | of_kind
     own = {"turnout_minutes": unit.turnout_minutes, "speed_factor": unit.speed_factor}
     return {key: value for key, value in own.items() if value != usual[key]}
 
 
 def _usual_crew(kind: str, today: Study) -> dict[str, Any]:
-    """The commonest among the kind's units; of several, the smallest."""
+    """Return the key `crew` with the kind's commonest crew, the smallest of any that tie."""
     crews = [unit.crew for unit in today.units if unit.kind == kind and unit.crew is not None]
     return {"crew": plain(min(multimode(crews)))} if crews else {}
 
 
 def _beside_others(plan: Study, today: Study) -> Study:
-    """One fleet's plan, with the other fleets and their districts.
+    """Return one fleet's plan, with the other fleets and their districts added.
 
-    If only the plan sends a district's own units first, the others get none, and so go as before.
+    If the plan turns on `district_first`, the other fleets get no districts, so that they are
+    dispatched as before.
     """
     kind = plan.units[0].kind
     others = [unit for unit in today.units if unit.kind != kind]
@@ -145,7 +147,11 @@ def _lists_of(units: Collection[Unit], today: Study) -> dict[str, list[list[str]
 
 
 def _with_rosters_kept(deck: dict[str, Any], old_rows: list[dict[str, Any]]) -> dict[str, Any]:
-    """`on_duty` staffs the first units in the deck, so its numbers follow those that come or go."""
+    """Return the deck with each remaining unit's hours unchanged, and added units always on duty.
+
+    `on_duty` staffs the first units in the deck, so its numbers change with the units that come or
+    go, and added units are put first.
+    """
     new_rows, old_ids = {row["id"]: row for row in deck["units"]}, {row["id"] for row in old_rows}
     kept = [new_rows[row["id"]] for row in old_rows if row["id"] in new_rows]
     added = [row for id, row in new_rows.items() if id not in old_ids]

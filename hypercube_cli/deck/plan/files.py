@@ -12,15 +12,17 @@ from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.table.rows import NO_COLUMN
 from hypercube_cli.util.file_record import STANDARD_OUTPUT_NAMES
 
-# Of a plain table. A layer, or a table with outlines, is never copied.
+# The most rows of a plain table that a plan copies. It refers to a longer table by name, and also
+# to any layer or table with outlines.
 MOST_ROWS_COPIED = 1000
 PLACE_KEYS = ("atoms", "sites")
 
 
 def referring_to_files(deck: ParsedRecord, path: str | None) -> tuple[ParsedRecord, list[str]]:
-    """The deck for a plan that is written to `path`, and the names of the files that it needs.
+    """Return the deck with its large files named in place of their contents, and their names.
 
-    Its atoms lie in no district. With no `path` it can be read from any folder.
+    The names are relative to `path`, where the plan will be written; with no `path` they are
+    absolute. The atoms lose their `district`, since the plan draws its own.
     """
     origins = {
         key: origin

@@ -48,7 +48,7 @@ MATRIX_CELL = Number(most=1e100)
 
 # A scenario changes the keys of these one by one; any other value is replaced whole.
 SECTIONS = ("dispatch", "travel", "labels", "simulation", "scatter", "kinds", "other_work")
-# In these it does so at every depth.
+# In these sections, a scenario changes keys one by one at every depth.
 NESTED_SECTIONS = ("scatter", "kinds")
 # In a later run or a scenario, setting one of a group takes back the others.
 ALTERNATIVES = (
@@ -65,6 +65,7 @@ ALTERNATIVES = (
 def rows_or_file(
     row: Record, noun: str, least: int = 1, most: int = MOST_ATOMS, file: Record = TABLE_FILE
 ) -> Spec:
+    """Return the type of a key that holds a list of rows, a file's name, or a file's options."""
     return Either(ListOf(row, noun, least, most), ID, file)
 
 
@@ -213,7 +214,7 @@ PRIORITY = Record(
         "speed_factor": Field(POSITIVE, "multiplies the speed of trips to its calls; default 1"),
         "reserve": Field(
             Number(most=MOST_UNITS, whole=True),
-            "its calls wait while no more than so many units of the kind are free",
+            "its calls wait while this number of units of the kind, or fewer, are free",
         ),
     }
 )
@@ -242,7 +243,7 @@ SETTINGS = Record(
             Number(least=1, most=3, whole=True),
             "Larson's method, with `solver: approximate`; default 1",
         ),
-        "max_iterations": Field(COUNT, "give up, with exit code 3, after this many"),
+        "max_iterations": Field(COUNT, "give up, with exit code 3, after this many iterations"),
         "dispatch": Field(DISPATCH, "which unit is sent"),
         "travel": Field(TRAVEL, "how long trips take", required=True),
         "atoms": Field(

@@ -54,7 +54,7 @@ CALL_TYPE = Record(
         "on_scene_by_kind": Field(MapOf(DURATION), "for a kind in `needs`, its own time on scene"),
         "stay": Field(
             ListOf(STAGE, "a stage"),
-            "later stages: `units`, and a duration for which the first so many stay on",
+            "later stages: `units`, how many of the first units stay on, and a duration",
         ),
         "priority": Field(ID, "one of the deck's `priorities`; by default drawn by their shares"),
         "places": Field(

@@ -53,7 +53,9 @@ LINE = Record(
         "mean_minutes": Field(POSITIVE, "a limit on the mean, alone or as well"),
         "kind": Field(_WORDS, "only units of this kind count, or of these"),
         "arrival": Field(_Place(), "the unit timed: 1 (default), 2 and so on, or `last`"),
-        "people": Field(POSITIVE, "in place of that: the unit whose `crew` makes up so many"),
+        "people": Field(
+            POSITIVE, "in place of `arrival`: time the unit whose `crew` completes this force"
+        ),
         "types": Field(_WORDS, "only calls of these types"),
         "priorities": Field(_WORDS, "only calls of these priorities"),
     }

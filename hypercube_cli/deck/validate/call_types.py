@@ -26,6 +26,7 @@ PARAMETER = {"lognormal": "cv", "erlang": "shape", "empirical": "values"}
 def check_call_types(
     section: ParsedRecord, deck: ParsedRecord, names: Names, faults: Faults
 ) -> None:
+    """Report faults in the call types of `section`, which is the deck or its `simulation:`."""
     types = rows_of(section, "call_types")
     check_known((row["name"] for row in types), "call type", None, faults)
     priorities = [priority["name"] or "" for priority in rows_of(deck, "priorities")]
@@ -43,6 +44,7 @@ def check_call_types(
 
 
 def check_duration(duration: ParsedRecord | None, faults: Faults, *, needs_mean: bool) -> None:
+    """Report a parameter that the distribution lacks or does not take, and any missing mean."""
     if duration is None or None in duration.values() or None in duration.get("values", ()):
         return
     name = duration.get("distribution", "exponential")

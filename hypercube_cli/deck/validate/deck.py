@@ -13,6 +13,7 @@ from hypercube_cli.model.study import BASE
 
 
 def check_deck(deck: ParsedRecord, faults: Faults) -> Names:
+    """Add to `faults` every conflict between the deck's values, and return its rows by id."""
     names = collect_names(deck, faults)
     check_fleet(deck, names, faults)
     check_travel(deck, names, faults)

@@ -33,12 +33,12 @@ DEFAULTS = {
 
 
 def overlap(key: str, other: str) -> bool:
-    """Whether they are one key, or one lies within the other."""
+    """Whether two dotted keys are the same, or one lies within the other."""
     return f"{key}.".startswith(f"{other}.") or f"{other}.".startswith(f"{key}.")
 
 
 def location_of(deck: ParsedRecord, key: str) -> Location | None:
-    """None if the deck does not give the key, or only spells out its default."""
+    """Return where the deck gives a dotted key; None if it does not, or gives only the default."""
     name, _, inner = key.partition(".")
     if name not in deck:
         return None
@@ -56,7 +56,7 @@ def _section_at(deck: ParsedRecord, path: list[str]) -> Any:
 
 
 def keys_set(change: ParsedRecord) -> Iterator[str]:
-    """By a scenario, or by a step of a sweep."""
+    """Yield the dotted keys that a scenario, or a step of a sweep, sets."""
     for name, value in change.items():
         if name in SECTIONS:
             yield from (f"{name}.{key}" for key in value or ())
@@ -69,6 +69,7 @@ def keys_set(change: ParsedRecord) -> Iterator[str]:
 
 
 def keys_that_differ(old: ParsedRecord, new: ParsedRecord) -> Iterator[str]:
+    """Yield the dotted keys in which two decks differ, apart from title, scenarios and sweep."""
     for name in dict.fromkeys([*old, *new]):
         before, after = old.get(name), new.get(name)
         if before is after or name in ("scenarios", "sweep", "title"):

@@ -10,7 +10,7 @@ from hypercube_cli.util.text import counted, listed
 
 
 def check_hours(section: ParsedRecord, names: Names, faults: Faults) -> None:
-    """The section is the deck itself, or its `simulation:`."""
+    """Report faults in the call rates, shifts, breaks and other work of a deck or `simulation:`."""
     for key in ("by_hour", "by_weekday"):
         if section.get(key) and None not in section[key] and not any(section[key]):
             faults.error(section.at(key), f"{key} has no calls", "Give a positive rate.")
@@ -27,6 +27,7 @@ def check_hours(section: ParsedRecord, names: Names, faults: Faults) -> None:
 
 
 def check_other_work(holder: ParsedRecord, faults: Faults) -> None:
+    """Report an `other_work` that lacks `minutes`, or has not exactly one of its two rates."""
     if (other := holder.get("other_work")) is None:
         return
     if ("share" in other) == ("per_hour" in other):
@@ -38,6 +39,7 @@ def check_other_work(holder: ParsedRecord, faults: Faults) -> None:
 
 
 def check_numbers_on_duty(deck: ParsedRecord, faults: Faults) -> None:
+    """Report `on_duty` lists that have the wrong length, misfit the fleet, or clash with shifts."""
     shifts = [*rows_of(deck, "shifts"), *rows_of(deck.get("simulation") or deck, "shifts")]
     on_shift = {id: id.location for shift in shifts for id in shift["units"] or () if id}
     for pool in duty_pools(deck):

@@ -8,6 +8,7 @@ from hypercube_cli.inputs.source import Text
 
 
 def collect_names(deck: ParsedRecord, faults: Faults) -> Names:
+    """Return the deck's atoms, sites, units, places and districts by id. Repeats are reported."""
     atoms = _by_id(deck, "atoms", "atom", faults)
     sites = _by_id(deck, "sites", "site", faults)
     travel = deck["travel"] or {}

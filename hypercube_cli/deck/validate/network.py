@@ -12,7 +12,10 @@ from hypercube_cli.util.text import listed
 
 
 def check_network(travel: ParsedRecord, pace: str | None, faults: Faults) -> None:
-    """`pace` is the key of travel's own speed or curve."""
+    """Report edges that cannot be timed, and speeds that apply to no road.
+
+    `pace` is the key of the speed or curve under `travel`, if there is one.
+    """
     network = travel["network"]
     edges: Edges = network["edges"]
     _check_classes(network, faults)

@@ -19,9 +19,10 @@ NEEDS = ("solver", "call_types", "simulation.call_types", "simulation.replay", "
 def warn_of_idle_base(
     deck: ParsedRecord, study: Study, steps: Sequence[ParsedRecord], faults: Faults
 ) -> None:
-    """`steps` are the sweep's changes, which are judged here once and not at every point.
+    """Warn of keys in the base or the sweep that have no effect, and of units that are never sent.
 
-    A key is not idle if a scenario or the sweep may bring it into use.
+    `steps` are the sweep's changes, which are judged here once and not in every run. There is no
+    warning for a key that a scenario or the sweep may bring into use.
     """
     swept = {key: step for step in steps for key in keys_set(step)}
     varied = [*swept, *(key for change in deck.get("scenarios", ()) for key in keys_set(change))]
@@ -44,6 +45,10 @@ def warn_of_idle_scenario(
     change: ParsedRecord,
     faults: Faults,
 ) -> None:
+    """Warn if a scenario changes nothing, changes a key with no effect, or leaves a unit unsent.
+
+    `deck` and `study` are the scenario's, and `base` holds the same two before `change`.
+    """
     base_deck, base_study = base
     differing = list(keys_that_differ(base_deck, deck))
     if not differing:

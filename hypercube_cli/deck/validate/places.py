@@ -11,7 +11,8 @@ from hypercube_cli.model.strays import GAP_MILES, on_globe
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.text import counted, listed
 
-# Hardly a town lies beyond these, but the longitudes of the Americas and of India do.
+# Hardly a town lies beyond these latitudes. The longitudes of the Americas and of India do, so such
+# a latitude suggests that x and y are swapped.
 SOUTHMOST, NORTHMOST = -56, 72
 # Cities do use a grid some way beyond the area that it was made for.
 MARGIN_DEGREES = 10
@@ -23,6 +24,10 @@ SLIPS = {
 
 
 def check_places(deck: ParsedRecord, drawing: Drawing, faults: Faults) -> None:
+    """Warn of places far from the rest, and of a region outside its reference system's area.
+
+    The latter is an error if `coordinates` also differs from the system's unit.
+    """
     held = drawing.xy[~drawing.strays & ~np.isnan(drawing.xy).any(axis=1)]
     rows, strays = place_rows(deck), np.flatnonzero(drawing.strays)
     for at in strays[:MOST_OF_A_KIND]:

@@ -11,6 +11,7 @@ ROUNDING = 1e-9
 
 
 def check_service(deck: ParsedRecord, names: Names, faults: Faults) -> None:
+    """Report faults in the top-level call types, hours, kinds and hospitals."""
     section = deck.get("simulation") or ParsedRecord(deck.location)
     for key in SHARED_KEYS:
         if deck.get(key) and section.get(key):

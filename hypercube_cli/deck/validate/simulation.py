@@ -8,6 +8,7 @@ from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 
 
 def check_simulation(deck: ParsedRecord, names: Names, faults: Faults) -> None:
+    """Report faults in the `simulation:` section, and keys there that do not suit the deck."""
     section = deck.get("simulation") or ParsedRecord(deck.location)
     check_duration(section.get("service"), faults, needs_mean=False)
     check_call_types(section, deck, names, faults)

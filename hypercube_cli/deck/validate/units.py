@@ -18,6 +18,10 @@ from hypercube_cli.util.text import listed
 
 
 def check_fleet(deck: ParsedRecord, names: Names, faults: Faults) -> None:
+    """Report faults in the units, districts, preferences, service times and priorities.
+
+    A queue that would grow without end is one, where the deck's own numbers show it.
+    """
     for unit in rows_of(deck, "units"):
         if unit["id"] is not None:
             _check_position(unit, names, faults)

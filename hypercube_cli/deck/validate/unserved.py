@@ -18,6 +18,7 @@ from hypercube_cli.util.text import counted, listed
 
 
 def check_all_served(deck: ParsedRecord, study: Study, faults: Faults) -> None:
+    """Raise `InputError` if some calls could never get a unit, or a hospital has no way back."""
     _check_hospital_trips(deck, study, faults)
     if any(unit.duty is not None for unit in study.units):
         _check_every_hour(deck, study, faults)

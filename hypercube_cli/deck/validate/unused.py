@@ -13,7 +13,7 @@ from hypercube_cli.model.simulation_settings import ANY_KIND, CallType, Replay
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import shares
 
-# A key that a deck must have is harmless while it is this near to the values that override it.
+# A required key that call types override is not warned of if it is within this share of theirs.
 NEAR = 0.25
 REPLAYED = "the calls are replayed from a log"
 FLEET = ("kinds", "units")
@@ -21,6 +21,8 @@ FLEET = ("kinds", "units")
 
 @dataclass(frozen=True)
 class Unused:
+    """A key that cannot affect the figures, with the reason and the cure."""
+
     key: str  # such as `dispatch.policy`, or `units.kind` for that of every row
     why: str
     cure: str
@@ -29,7 +31,7 @@ class Unused:
 
 
 def unused_keys(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
-    """Whether or not the deck has them."""
+    """Yield each key that could have no effect on this study, whether or not the deck gives it."""
     yield from _by_travel(deck, study)
     yield from _by_fleet(deck, study)
     yield from _by_solver(deck, study)
@@ -59,7 +61,7 @@ def _by_solver(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
 
 
 def unsent_units(study: Study) -> list[int]:
-    """Those of a kind that no call asks for."""
+    """Return the indices of the units whose kind no call asks for."""
     settings = study.simulation
     if study.solver != "simulation":
         needed = {kind for call in study.call_types for kind in call.needs}

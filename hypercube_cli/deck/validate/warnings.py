@@ -10,6 +10,7 @@ from hypercube_cli.model.study import Study
 
 
 def warn_of_slips(deck: ParsedRecord, study: Study, faults: Faults) -> None:
+    """Warn of travel that looks wrong, such as a doubtful matrix or degrees read as miles."""
     travel = deck["travel"]
     if "matrix" in travel:
         warn_of_matrix(travel["matrix"], set(study.geography.atom_ids), faults)

@@ -32,7 +32,10 @@ class Columns(NamedTuple):
 
 
 def open_table(file: TableFile, recognised: Callable[[list[str]], int], faults: Faults) -> Table:
-    """As `read_table`, with rows that can be read again."""
+    """Open a table as `read_table` does, but with rows that can be gone through many times.
+
+    A large text file is not held in memory, and is read again on each pass.
+    """
     if text := large_text(file.path):
         head = _head(text)
         is_json_or_xml = head.lstrip().startswith(("{", "<"))
@@ -46,7 +49,7 @@ def open_table(file: TableFile, recognised: Callable[[list[str]], int], faults: 
 
 
 def whole_rows(table: Table, faults: Faults) -> Iterator[Row]:
-    """As `Table.whole_rows`, without holding them."""
+    """Yield the rows that `Table.whole_rows` gives, without holding them all in memory."""
     if isinstance(table.rows, list):
         yield from table.whole_rows(faults)
         return
@@ -61,7 +64,7 @@ def whole_rows(table: Table, faults: Faults) -> Iterator[Row]:
 
 
 def column_blocks(table: Table, faults: Faults) -> Iterator[Columns]:
-    """The whole rows, as columns."""
+    """Yield the table's whole rows a block at a time, each block turned into columns."""
     if not isinstance(table.rows, _FileRows):
         yield _turned(table.whole_rows(faults), len(table.header))
         return
@@ -74,7 +77,7 @@ def column_blocks(table: Table, faults: Faults) -> Iterator[Columns]:
 
 
 def filled_line_count(table: Table) -> int:
-    """At least the rows with more than a label, counted without splitting them."""
+    """Return an upper bound on the rows that have more than a label, without splitting them."""
     if not isinstance(table.rows, _FileRows):
         return sum(len(cells) > 1 for _, cells in table.rows)
     count, blank = 0, table.delimiter + " "

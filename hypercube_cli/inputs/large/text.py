@@ -23,7 +23,7 @@ BLOCK_SIZE = 1 << 17
 
 @dataclass(frozen=True, eq=False)
 class LargeText(Source):
-    """Its `text` stays blank. A line is fetched from the file when a message quotes it."""
+    """A text file that is left on disk, with `text` blank. A line is fetched to be quoted."""
 
     path: str = ""
     encoding: str = "utf-8"
@@ -57,7 +57,11 @@ class LargeText(Source):
 
 
 def large_text(path: str) -> LargeText | None:
-    """None if the file is small or needs the reader of whole files, which names any fault."""
+    """Return the file as a `LargeText`, or None if it should be read whole.
+
+    That is so for a file of at most `LARGE_BYTES`, a pipe, and any file that is not sound plain
+    text, whose fault the other reader names.
+    """
     try:
         if not os.path.isfile(path) or not LARGE_BYTES < os.path.getsize(path) <= MOST_FILE_BYTES:
             return None

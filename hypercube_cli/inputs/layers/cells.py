@@ -20,6 +20,7 @@ class WrittenNumber(str):
 
 
 def cell_text(value: Any) -> str:
+    """Return a value as a table's cell: blank for None or NaN, and a list joined by semicolons."""
     if value is None or isinstance(value, bytes):
         return ""
     if isinstance(value, float | np.floating):
@@ -30,11 +31,13 @@ def cell_text(value: Any) -> str:
 
 
 def cell_texts(values: np.ndarray) -> list[str]:
+    """Return a column's values as a table's cells."""
     # As a Python float, a single-precision 0.1 would gain digits.
     return list(map(cell_text, values if values.dtype == np.float32 else values.tolist()))
 
 
 def stored_numbers(columns: Iterable[np.ndarray]) -> StoredNumbers:
+    """Return what tells the columns' stored numbers from texts that look like numbers."""
     columns = list(columns)
     is_marked = re.compile(MARKED_NUMBER).fullmatch
     words = {v.strip() for c in columns if c.dtype == object for v in c if type(v) is str}

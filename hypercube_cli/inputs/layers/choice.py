@@ -10,6 +10,8 @@ from hypercube_cli.util.text import listed
 
 
 class Wanted(NamedTuple):
+    """What a reader looks for in a file with several layers: a kind of shape, and columns."""
+
     holding: str = ""  # points, lines or polygons
     has_columns: Callable[[list[str]], bool] | None = None
 
@@ -23,6 +25,10 @@ class Listed(NamedTuple):
 
 
 def choose(layers: Sequence[Listed], file: TableFile, wanted: Wanted) -> int:
+    """Return the index of the layer that the file's options name, or else of the one that fits.
+
+    If several layers fit `wanted`, the file is refused.
+    """
     location = file.named_at or Location(Source(file.path))
     every = listed((f"{quoted(each.name)} ({each.holding or 'other'})" for each in layers), 30)
     if not layers:
@@ -54,6 +60,7 @@ def _form(name: str) -> str:
 
 
 def warn_of_idle_layer(file: TableFile, faults: Faults) -> None:
+    """Warn if a layer is named for a file that has only one."""
     if file.layer is not None:
         problem = f"the layer {quoted(file.layer)} has no effect, since {file.path} has no others"
         faults.warn(file.named_at or Location(Source(file.path)), problem, "Remove `layer`.")

@@ -33,13 +33,15 @@ _SIGNATURES = {".shp": SHAPEFILE, ".shx": SHAPEFILE, ".dbf": DBASE, ".gpkg": GEO
 
 
 class Dataset(NamedTuple):
+    """One Shapefile, dBase table, GeoPackage or geodatabase, and the files that it is made of."""
+
     name: str
     ending: str  # .shp, .dbf, .gpkg or .gdb
     parts: Mapping[str, str]  # by ending, or by name in a geodatabase: the path or zip member
 
 
 def datasets_among(paths: Iterable[str]) -> list[Dataset]:
-    """Of the files in a folder or an archive."""
+    """Return the datasets that the files of a folder or an archive make up."""
     by_stem: dict[str, dict[str, str]] = {}
     by_folder: dict[str, dict[str, str]] = {}
     for given in sorted(paths):
@@ -63,7 +65,7 @@ def datasets_among(paths: Iterable[str]) -> list[Dataset]:
 
 
 def companions(path: Path) -> list[Path]:
-    """The other files that a layer of this name is made of."""
+    """Return the files of the layer at `path`: a Shapefile's parts, or a folder's layer files."""
     try:
         if path.is_dir():
             return [each for each in path.iterdir() if _is_part_of_layer(each, path)]
@@ -84,12 +86,16 @@ def _is_part_of_layer(file: Path, folder: Path) -> bool:
 
 
 def note_companions(path: Path) -> None:
+    """Record every file of a Shapefile or a geodatabase as an input."""
     if path.suffix.lower() in SHAPEFILE_PARTS or os.path.isdir(path):
         note_read(*(identity_of(str(each)) for each in companions(path)))
 
 
 def lay_out(dataset: Dataset, archive: str | None, folder: Path, name: str) -> Path:
-    """Put the parts in a new folder, and give the path to open."""
+    """Put a dataset's parts in the new `folder`, check them, and return the path to open.
+
+    `archive` is the zip file that holds them, if any. `name` is for messages.
+    """
     main = folder / f"layer{dataset.ending}"
     (main if dataset.ending == ".gdb" else folder).mkdir(parents=True)
     for key, part in dataset.parts.items():
@@ -111,6 +117,7 @@ def lay_out(dataset: Dataset, archive: str | None, folder: Path, name: str) -> P
 
 
 def damaged(name: str, reason: str) -> NoReturn:
+    """Refuse the file `name` as damaged, for this reason."""
     problem = f"cannot read this file, which may be damaged: {reason.rstrip('.')}"
     refuse(Location(Source(name)), problem, "Export or copy it again.")
 

@@ -12,7 +12,11 @@ _OTHER_PLACES = {"x", "outline", "at", "patrol"}
 def placed_features(
     rows: list[ParsedRecord], layer: LayerTable, record: Record, faults: Faults
 ) -> list[ParsedRecord]:
-    """The rows, less those with no geometry that nothing depends on."""
+    """Return the rows of a layer that have a place, if the record needs one.
+
+    A feature without geometry is left out with a warning, or is an error if it has calls or is a
+    unit. A line, or a set of several points, is an error.
+    """
     if layer.kinds is None or not record.fields.keys() & {"x", "outline"}:
         return rows
     kept = []

@@ -25,6 +25,7 @@ _EXACT_IN_A_FLOAT = 2**53
 def read_datasets(
     file: TableFile, datasets: Sequence[Dataset], is_zip: bool, wanted: Wanted, faults: Faults
 ) -> Layer:
+    """Return the one layer among the datasets that the file's options or `wanted` choose."""
     try:
         from pyogrio.errors import DataLayerError, DataSourceError
     except ImportError:

@@ -103,6 +103,7 @@ def _reading(name: str) -> Iterator[None]:
 
 
 def read_parquet(path: str) -> Layer:
+    """Return a Parquet file as a layer. It has shapes only if it is GeoParquet."""
     with _reading(path):
         # Bytes, not the path, which Polars could take for a pattern or a URL.
         data, has_spatial_type = _without_spatial_types(Path(path).read_bytes())

@@ -26,7 +26,10 @@ from hypercube_cli.util.file_record import identity_of, note_read
 
 
 def read_layer(file: TableFile, faults: Faults, holding: str = "") -> Layer | None:
-    """None for a file that is no layer. `holding` is `lines` or `polygons`, to choose a layer."""
+    """Return the file as a layer, or None if it is not one.
+
+    `holding` is `points`, `lines` or `polygons`, and chooses among several layers.
+    """
     if layer := read_binary_layer(file, Wanted(holding), faults):
         return layer
     head = _head(file.path)
@@ -38,12 +41,16 @@ def read_layer(file: TableFile, faults: Faults, holding: str = "") -> Layer | No
 
 
 def read_text_layer(file: TableFile, source: Source, faults: Faults, *, as_written: bool) -> Layer:
+    """Return GeoJSON text as a layer, in the file's stated `crs` if it declares none."""
     warn_of_idle_layer(file, faults)
     return _with_stated_crs(read_geojson(source, as_written=as_written), file)
 
 
 def read_binary_layer(file: TableFile, wanted: Wanted, faults: Faults) -> Layer | None:
-    """Any format but GeoJSON. None also for a file that cannot be opened, which others report."""
+    """Return a layer in any format but GeoJSON, or None if the file is not one.
+
+    A file that cannot be opened also gives None, and is left for another reader to report.
+    """
     head = _head(file.path)
     is_zip = head.startswith(b"PK")
     if format_of(head) == PARQUET:

@@ -13,7 +13,11 @@ SEVERAL_POINTS = 3
 
 
 def from_wkb(encoded: Any, source: Source) -> Any:
-    """Flat shapes. An empty one is None, and a collection is its parts of the most dimensions."""
+    """Return WKB geometries as Shapely shapes without heights. A damaged one is refused.
+
+    An empty shape becomes None. A collection keeps only its polygons, or else its lines, or else
+    its points.
+    """
     import shapely
 
     encoded = np.asarray(encoded, object)
@@ -59,6 +63,7 @@ def _main_parts(collection: Any) -> Any:
 
 
 def kinds_of(shapes: Any) -> np.ndarray:
+    """Return each shape's kind: `NO_SHAPE`, `POINT`, `LINE`, `POLYGON` or `SEVERAL_POINTS`."""
     import shapely
 
     are_several = shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT
@@ -66,7 +71,7 @@ def kinds_of(shapes: Any) -> np.ndarray:
 
 
 def centres(shapes: Any) -> Floats:
-    """[feature, 2]: a point itself or a polygon's centroid, and otherwise NaN."""
+    """Return [feature, 2]: a point itself or a polygon's centroid, and otherwise NaN."""
     import shapely
 
     kinds = kinds_of(shapes)

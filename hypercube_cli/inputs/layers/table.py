@@ -15,7 +15,11 @@ BLOCK_CELLS = 500_000
 
 
 class LayerTable:
-    """Polygons are given as outlines if the reader takes those, and otherwise as centroids."""
+    """A layer as rows of text, with its geometry in added columns.
+
+    Polygons are given as `outline` if the reader takes outlines, and otherwise as the x and y of
+    their centroids.
+    """
 
     def __init__(self, layer: Layer, takes_outlines: bool) -> None:
         self.layer = layer
@@ -66,7 +70,7 @@ class LayerTable:
         return stored_numbers(self.layer.columns.values())
 
     def texts(self, columns: Sequence[int], start: int, stop: int) -> list[Sequence[str]]:
-        """[column, row]"""
+        """Return the cells [column, row] of these columns, for the rows from `start` to `stop`."""
         own = {at: self.own[at] for at in columns if at < len(self.own)}
         if self._on_demand is not None:
             read = self._on_demand.texts(list(own.values()), start, stop)

@@ -8,6 +8,8 @@ from hypercube_cli.util.front_end import option
 
 @dataclass(frozen=True)
 class TableFile:
+    """A table's path and options. `named_at` is where a deck gave it; None for a command's file."""
+
     path: str
     named_at: Location | None = None
     decimal: str | None = None

@@ -13,6 +13,8 @@ from hypercube_cli.util.front_end import option
 
 @dataclass(frozen=True)
 class TableOptions:
+    """The options `--column`, `--decimal` and `--sheet`."""
+
     columns: Mapping[Text, Text] = field(default_factory=dict)
     decimal: str | None = None
     sheet: str | None = None
@@ -21,15 +23,17 @@ class TableOptions:
         return TableFile(path, None, self.decimal, self.sheet)
 
     def read(self, path: str, record: Record) -> list[ParsedRecord]:
+        """Return the table's rows as records, or raise `InputError` with all their faults."""
         faults = Faults()
         rows = read_records(self.file(path), record, faults, self.columns)
         faults.settle()
         return rows or []
 
     def for_another_file(self) -> "TableOptions":
+        """Return the options for a command's other tables, which share only the decimal mark."""
         return TableOptions(decimal=self.decimal)
 
 
 def from_option(name: str, text: str) -> Text:
-    """An option's value, located at that option."""
+    """Return an option's value as text that is located at that option, for messages."""
     return Text(text, Location(Source(option(name))))

@@ -9,11 +9,12 @@ from hypercube_cli.inputs.source import Text
 
 
 def filtered(table: Table, faults: Faults) -> Table:
+    """Return the table with only the rows that its file's `where` keeps."""
     return replace(table, rows=_wanted_rows(table, faults)) if table.file.where else table
 
 
 def column_named(name: Text, header: Sequence[str]) -> int:
-    """In any letter case, if none is spelt just so."""
+    """Return the position of the header `name`, in any letter case if none is spelt just so."""
     folded = [cell.casefold() for cell in header]
     if name.casefold() not in folded:
         refuse(name.location, f"unknown column {quoted(name)}", suggestion(name, header))
@@ -21,7 +22,7 @@ def column_named(name: Text, header: Sequence[str]) -> int:
 
 
 def check_values(name: Text, wanted: Sequence[Text], held: Collection[str], faults: Faults) -> None:
-    """A value that no row has is probably misspelt."""
+    """Warn of each wanted value that the column `name` never holds; refuse if it holds none."""
     absent = [value for value in wanted if value not in held]
     report = refuse if len(absent) == len(wanted) else faults.warn
     for value in absent:
@@ -30,6 +31,7 @@ def check_values(name: Text, wanted: Sequence[Text], held: Collection[str], faul
 
 
 def refuse_as_none_left(first: Text) -> None:
+    """Refuse a `where` that keeps no row, at its first column's name."""
     refuse(first.location, "no row meets every condition of `where`", "Remove one of them.")
 
 

@@ -48,7 +48,10 @@ NO_COLUMN = "none"  # in `columns`, leaves an optional key unread
 
 
 def table_file(given: Text | ParsedRecord) -> TableFile | None:
-    """The file that a deck names, as a bare path or with options. None if those are faulty."""
+    """Return the file that a deck names, with its path taken from the deck's folder.
+
+    `given` is a bare path or a file's options. The result is None if the options are faulty.
+    """
     options: Mapping[str, Any] = given if isinstance(given, ParsedRecord) else {"file": given}
     if None in options.values() or None in options.get("columns", {}).values():
         return None
@@ -70,7 +73,7 @@ def table_file(given: Text | ParsedRecord) -> TableFile | None:
 
 
 def header_form(name: str) -> str:
-    """`Service Minutes`, `service_minutes` and `ServiceMinutes` alike."""
+    """Return one form for `Service Minutes`, `service_minutes` and `ServiceMinutes`."""
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
@@ -90,7 +93,11 @@ def read_records(
     columns: Mapping[Text, Text] | None = None,
     most: int = MOST_ATOMS,
 ) -> list[ParsedRecord] | None:
-    """A record for each row, or None if the table as a whole is at fault."""
+    """Return a record for each row, or None if the table as a whole is at fault.
+
+    `columns` maps a key to the header that the user gave for it. A last row of totals is left out,
+    with a warning. More than `most` rows is a fault.
+    """
     record, columns = _without_unread(record, columns or {})
     table, found = open_columns(file, record, columns, faults)
     if found is None:
@@ -156,7 +163,7 @@ def _is_total(label: str, row: Entries, above: list[ParsedRecord]) -> bool:
 def open_columns(
     file: TableFile, record: Record, columns: Mapping[Text, Text], faults: Faults
 ) -> tuple[Table, dict[str, int] | None]:
-    """The table, and the column that holds each of the record's keys."""
+    """Return the open table, and what `find_columns` finds in it."""
     table = read_table(
         file, header_counter(record, columns), faults, _wanted_layer(record, columns)
     )
@@ -200,7 +207,7 @@ def _with_truncations(names: list[str]) -> list[str]:
 def warn_of_idle_options(
     options: ParsedRecord, keys: Iterable[str], why: str, faults: Faults
 ) -> None:
-    """For values that come from no table, and so have no use for a table's options."""
+    """Warn that each of `keys` in a file's options has no effect, for the reason `why`."""
     for key in keys:
         if key in options:
             faults.warn(options.at(key), f"{key} has no effect, since {why}", f"Remove `{key}`.")
@@ -209,6 +216,10 @@ def warn_of_idle_options(
 def find_columns(
     table: Table, record: Record, columns: Mapping[Text, Text], faults: Faults
 ) -> dict[str, int] | None:
+    """Return the position of each of the record's keys that has a column; None after any fault.
+
+    The headers in `columns` come first, then a layer's geometry, then each key's usual headers.
+    """
     before = faults.count
     forms = [header_form(cell) for cell in table.header]
     found: dict[str, int] = {}

@@ -22,6 +22,7 @@ _XLS_EXTENT = re.compile(
 
 
 def check_xlsb_extents(archive: ZipFile) -> None:
+    """Raise `ValueError` if a sheet of an xlsb file spans too many cells for Calamine to hold."""
     for part in archive.infolist():
         if part.filename.startswith("xl/worksheets/sheet"):
             with archive.open(part) as file:
@@ -31,6 +32,7 @@ def check_xlsb_extents(archive: ZipFile) -> None:
 
 
 def check_xls_extents(data: bytes) -> None:
+    """Raise `ValueError` if a sheet of an xls file spans too many cells for Calamine to hold."""
     for extent in _XLS_EXTENT.findall(data):
         top, past_bottom, left, past_right = struct.unpack("<2I2H", extent)
         _check_extent(range(top, past_bottom), range(left, past_right), len(data))
@@ -43,6 +45,7 @@ def _check_extent(rows: range, columns: range, size_bytes: int) -> None:
 
 
 def binary_tabs(data: bytes) -> list[Tab]:
+    """Return the worksheets of an xls or xlsb file. Raises `ValueError` if it is damaged."""
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except CalamineError as error:

@@ -12,6 +12,8 @@ MOST_BLANK_CELLS = 50_000_000
 
 
 class Layout:
+    """A sheet's rows as lists of cells, without its empty rows and columns. It fills merges."""
+
     def __init__(self, sheet: Sheet, source: Source) -> None:
         self.sheet, self.source = sheet, source
         self.lines = sorted(sheet.rows)
@@ -53,7 +55,7 @@ class Layout:
                 self._fill(merge, [c for c in covered if self._has_values(c, below)])
 
     def warn(self, header: int, faults: Faults) -> None:
-        """Of all that makes the table differ from what the spreadsheet shows."""
+        """Warn of merges, uncalculated formulas and hidden cells, which may be misread."""
         sheet, location = self.sheet, Location(self.source)
         if merges := [str(merge) for merge in self._filled if merge.first.row > header]:
             problem = f"each cell of a merge is given the merge's whole value: {listed(merges)}"

@@ -16,6 +16,8 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general')
 
 
 class NumberFormat(NamedTuple):
+    """Whether a format shows a date or a time, and the digits to which it pads a number."""
+
     has_date: bool = False
     has_time: bool = False
     whole_digits: int = 0
@@ -34,6 +36,7 @@ GENERAL = NumberFormat()
 
 
 def number_format(code: str) -> NumberFormat:
+    """Return what a format code such as `000` or `yyyy-mm-dd` says of a cell's number."""
     if zeros := re.fullmatch(r"(0+)(?:\.(0+))?", code):
         whole, fraction = zeros.groups("")
         return NumberFormat(whole_digits=len(whole), decimals=len(fraction))

@@ -16,6 +16,7 @@ _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?"
 
 
 def ods_tabs(archive: ZipFile) -> list[Tab]:
+    """Return the sheets of an OpenDocument spreadsheet, all of which are read at once."""
     reader = _Reader()
     stream(archive.open("content.xml"), reader.start, reader.end, reader.characters)
     return [

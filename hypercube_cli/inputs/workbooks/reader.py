@@ -13,14 +13,17 @@ from hypercube_cli.util.text import listed
 
 
 def is_workbook(data: bytes) -> bool:
-    """Whether it begins as one does. The first bytes are enough; `read_sheet` looks inside."""
+    """Whether the first bytes could be a workbook's. Any zip passes; `read_sheet` looks inside."""
     return any(re.match(kind.start, data) for kind in WORKBOOKS)
 
 
 def read_sheet(
     data: bytes, source: Source, name: str | None, setting: Callable[[str, str], str]
 ) -> Sheet:
-    """The sheet of that name, or else the only one that is visible and not empty."""
+    """Return the sheet `name`, or with None the only sheet that is visible and not empty.
+
+    `setting` spells the option by which the user would choose a sheet, for the error.
+    """
     import zlib
     from xml.parsers.expat import ExpatError
     from zipfile import BadZipFile

@@ -10,6 +10,8 @@ from hypercube_cli.util.clock import DAY, HOUR
 
 
 class Cell(NamedTuple):
+    """A cell's position, which prints as a spreadsheet shows it, such as `B7`."""
+
     row: int  # from 1
     column: int  # from 0
 
@@ -18,6 +20,8 @@ class Cell(NamedTuple):
 
 
 class Merge(NamedTuple):
+    """A block of merged cells, from its top left to its bottom right."""
+
     first: Cell
     last: Cell
 
@@ -27,6 +31,8 @@ class Merge(NamedTuple):
 
 @dataclass(eq=False)
 class Sheet:
+    """A sheet's cells as text, and what is merged, hidden or not calculated."""
+
     rows: dict[int, dict[int, str]] = field(default_factory=dict)  # [row][column]
     merges: list[Merge] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
@@ -78,22 +84,26 @@ class Sheet:
 
 
 class Tab(NamedTuple):
+    """A sheet's name, and the function that reads it."""
+
     name: str
     visible: bool
     read: Callable[[], Sheet]
 
 
 def column_letters(column: int) -> str:
+    """Return a column's letters: `A` for 0, and `AA` for 26."""
     earlier, last = divmod(column, 26)
     return (column_letters(earlier - 1) if earlier else "") + chr(ord("A") + last)
 
 
 def stored_number(value: float) -> str:
+    """Return a stored number as text, with no decimals if it is whole."""
     return str(int(value)) if value.is_integer() else repr(value)
 
 
 def elapsed(span: timedelta) -> str:
-    """A time of day or a duration. Its hours may pass 24."""
+    """Return a time of day or a duration as `HH:MM:SS`. Its hours may pass 24."""
     whole, milliseconds = divmod(round(abs(span.total_seconds()) * 1000), 1000)
     sign = "-" if span < timedelta(0) else ""
     clock = f"{sign}{whole // HOUR:02}:{whole % HOUR // 60:02}:{whole % 60:02}"
@@ -101,5 +111,5 @@ def elapsed(span: timedelta) -> str:
 
 
 def span_of(days: float) -> timedelta:
-    """A count of days is not exact beyond the millisecond."""
+    """Return a spreadsheet's count of days as a span, rounded to the millisecond."""
     return timedelta(milliseconds=round(days * DAY * 1000))

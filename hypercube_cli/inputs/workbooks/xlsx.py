@@ -46,6 +46,7 @@ class _Book:
 
 
 def xlsx_tabs(archive: ZipFile) -> list[Tab]:
+    """Return the sheets of an xlsx workbook. Their cells are read only when asked for."""
     parts = {name.replace("\\", "/").casefold(): name for name in archive.namelist()}
     by_id, by_kind = {}, {}
     for tag, link in elements(archive.open(parts["xl/_rels/workbook.xml.rels"])):

@@ -13,6 +13,11 @@ def stream(
     end: Callable[[str], None] | None = None,
     characters: Callable[[str], None] | None = None,
 ) -> None:
+    """Parse an XML file, calling `start`, `end` and `characters` as it goes.
+
+    Entities are refused.
+    """
+
     def no_entities(*_: object) -> None:
         raise ValueError("XML entities are not read")
 
@@ -25,12 +30,12 @@ def stream(
 
 
 def local(name: str) -> str:
-    """A name without its prefix, which each program chooses for itself."""
+    """Return an XML name without its prefix, which each program chooses for itself."""
     return name.rpartition(":")[-1]
 
 
 def elements(part: IO[bytes]) -> list[tuple[str, Attributes]]:
-    """Each element of a small part, in order, with its attributes."""
+    """Return each element of a small XML file, in order, with its attributes and no prefixes."""
     found: list[tuple[str, Attributes]] = []
 
     def start(tag: str, attributes: Attributes) -> None:

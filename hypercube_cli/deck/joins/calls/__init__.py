@@ -28,6 +28,11 @@ MOST_RUNS = 20
 
 
 def calls_of_atoms(given: Text | ParsedRecord, ground: Ground, faults: Faults) -> Floats | None:
+    """Return the number of calls in each atom, from the file that `given` names.
+
+    The file has counts by atom id, or incidents with an atom id or a point. An incident with
+    several rows counts once. The result is None if the file's options are faulty.
+    """
     if (file := table_file(given)) is None:
         return None
     named = named_keys(named_columns_of(given))
@@ -103,7 +108,7 @@ class _Join:
         return None
 
     def _prefers_ids(self) -> bool:
-        """For a file that has places too."""
+        """Whether to join by atom id a file that has points as well."""
         if "id" not in self.found or self.named.keys() & {"x", "y", "point"}:
             return False
         if "id" in self.named or not self.ground.is_drawn:
@@ -150,7 +155,7 @@ class _Join:
         return atoms, counted
 
     def _is_doubtful_weight(self) -> bool:
-        """In an ambulance log it may be the patient's."""
+        """Whether the column `weight` may be the patient's weight, as in an ambulance log."""
         return header_form(self._header("calls")) == "weight" and "incident" in self.found
 
     def _by_id(self) -> tuple[Ints, Flags]:
@@ -230,7 +235,10 @@ class _Join:
         return None
 
     def _first_of_each_incident(self, atoms: Ints) -> Flags:
-        """[row]. A row that has an atom comes before one that has none."""
+        """Return for each row whether it counts.
+
+        One row of each incident does, and a row with an atom is preferred.
+        """
         counted = np.ones(len(atoms), bool)
         if (incidents := self._incidents) is None:
             return counted

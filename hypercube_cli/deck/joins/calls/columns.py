@@ -19,7 +19,7 @@ _NOT_SURELY_INCIDENTS = ("id", "alarm", "response")
 
 
 def named_keys(columns: Mapping[Text, Text]) -> dict[str, Text]:
-    """The deck's `columns`, under the keys' usual names."""
+    """Return the deck's `columns`, with each synonym replaced by its key. Refuses unknown keys."""
     for key in columns:
         if key not in (*KEYS, *SYNONYMS):
             refuse(key.location, f"unknown key '{key}'", suggestion(key, KEYS))
@@ -27,6 +27,7 @@ def named_keys(columns: Mapping[Text, Text]) -> dict[str, Text]:
 
 
 def header_likeness(cells: list[str], names: Iterable[str]) -> int:
+    """Return how many of a row's cells are `names`, or usual headers of a file of calls."""
     known = set(map(header_form, (*names, *KEYS, *SYNONYMS, *COUNT_HEADERS)))
     return sum(
         header_form(cell) in known or any(named_columns([cell], axis) for axis in "xy")
@@ -37,7 +38,11 @@ def header_likeness(cells: list[str], names: Iterable[str]) -> int:
 def find_call_columns(
     header: list[str], named: Mapping[str, Text], id_headers: list[str], *, is_on_earth: bool
 ) -> dict[str, int]:
-    """`id_headers` are those of the atoms' own file, which come first."""
+    """Return the position in `header` of each of the `KEYS` that has a column.
+
+    The columns that the deck `named` win. Next come `id_headers`, the headers of the ids in the
+    atoms' own file.
+    """
     forms = list(map(header_form, header))
 
     def headed(*names: str) -> list[int]:

@@ -58,6 +58,8 @@ class CallRows:
 
 @dataclass(frozen=True, eq=False)
 class CallTable:
+    """An open file of calls: a table, or a layer with its points."""
+
     table: Table  # of a layer, only the header
     layer: Layer | None
     points: Floats | None
@@ -70,6 +72,7 @@ class CallTable:
         return Location(Source(name, is_layer=source.is_layer, crs=crs))
 
     def rows(self, wanted: Collection[int], faults: Faults) -> CallRows:
+        """Return the columns at the positions `wanted`, for the rows that `where` keeps."""
         where = dict(self.table.file.where)
         tested = {name: column_named(name, self.table.header) for name in where}
         rows = self._every_row({*wanted, *tested.values()}, faults)
@@ -106,6 +109,10 @@ class CallTable:
 def open_calls(
     file: TableFile, recognised: Callable[[list[str]], int], faults: Faults
 ) -> CallTable:
+    """Open a file of calls as a layer if it is one, or else as a table.
+
+    `recognised` counts a row's known headers, so that the header row can be found.
+    """
     if (layer := read_layer(file, faults, "points")) is None:
         return CallTable(open_table(file, recognised, faults), None, None)
     table = Table(file, layer.source, "", 0, list(layer.columns), [])

@@ -22,7 +22,11 @@ __all__ = ["MatrixData", "read_matrix"]
 def read_matrix(
     given: Text | ParsedRecord, deck: ParsedRecord, faults: Faults
 ) -> MatrixData | None:
-    """The deck's places help to tell a file's rows and columns."""
+    """Return the matrix that `travel.matrix` names or holds, with origins as rows.
+
+    Values stay in the matrix's own unit. The deck's places help to tell a file's rows from its
+    columns. The result is None if a fault prevents reading it.
+    """
     options = given if isinstance(given, ParsedRecord) else ParsedRecord(given.location, file=given)
     if ("file" in options) == ("rows" in options and "destinations" in options):
         cure = "Give either file, or destinations and rows."

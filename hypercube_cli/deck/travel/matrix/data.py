@@ -50,6 +50,8 @@ class _Renamed:
 
 @dataclass(frozen=True, eq=False)
 class MatrixData:
+    """A matrix's values in its own `unit`. `origins` and `destinations` map an id to its index."""
+
     location: Location
     unit: str
     origins: dict[str, int]
@@ -65,7 +67,7 @@ class MatrixData:
         return self.row_locations.get(origin, self.location)
 
     def transposed(self) -> "MatrixData":
-        """It shares the values."""
+        """Return the matrix with origins and destinations exchanged. The values are not copied."""
         return replace(
             self,
             origins=self.destinations,
@@ -85,6 +87,7 @@ class MatrixData:
 
 
 def check_size(rows: int, columns: int, location: Location, *, so_far: bool = False) -> None:
+    """Refuse a matrix of over `MOST_MATRIX_CELLS`. `so_far` means that it may have still more."""
     if rows * columns > MOST_MATRIX_CELLS:
         refuse(
             location,
@@ -95,6 +98,7 @@ def check_size(rows: int, columns: int, location: Location, *, so_far: bool = Fa
 
 
 def allocate(rows: int, columns: int, location: Location, fill: float = np.nan) -> Floats:
+    """Return an array [row, column] filled with `fill`, after checking its size and the memory."""
     check_size(rows, columns, location)
     require_memory(
         8.0 * rows * columns,
@@ -105,7 +109,7 @@ def allocate(rows: int, columns: int, location: Location, fill: float = np.nan) 
 
 
 def travel_values(cells: Sequence[str], style: NumberStyle) -> Floats:
-    """The cells as travel values, with NaN for any that is not one."""
+    """Return the cells as numbers, with NaN for any that is blank, negative or unreadable."""
     values = _plain_numbers(cells, style)
     if values is None:
         values = np.array([style.value(cell) for cell in cells], float)
@@ -113,7 +117,7 @@ def travel_values(cells: Sequence[str], style: NumberStyle) -> Floats:
 
 
 def _plain_numbers(cells: Sequence[str], style: NumberStyle) -> Floats | None:
-    """The short cut, where Python reads every cell as the table's style does."""
+    """Return the cells read quickly, or None unless Python reads them as the table's style does."""
     joined = "".join(cells)
     points_are_decimal = style.mark == "." or (style.mark is None and not style.continental)
     if not joined.isascii() or "_" in joined or ("." in joined and not points_are_decimal):
@@ -127,6 +131,7 @@ def _plain_numbers(cells: Sequence[str], style: NumberStyle) -> Floats | None:
 
 
 def index_of(ids: Sequence[Text], what: str, faults: Faults) -> dict[str, int]:
+    """Return each id's position. A repeated id is reported as a duplicate `what`."""
     index: dict[str, int] = {}
     for position, id in enumerate(ids):
         if id in index:

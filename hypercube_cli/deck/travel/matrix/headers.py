@@ -47,6 +47,7 @@ _UNIT_WORDS: dict[str, Collection[str]] = {
 
 
 def units_named(header: str) -> Collection[str]:
+    """Return the units that the words of a header allow, or none if it names no unit."""
     words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
     for pattern, units in _UNIT_WORDS.items():
         if any(re.fullmatch(pattern, word) for word in words):
@@ -55,11 +56,15 @@ def units_named(header: str) -> Collection[str]:
 
 
 def suits(header: str, unit: str) -> bool:
+    """Whether a column with this header may be in `unit`. A header that names no unit suits all."""
     return unit in (units_named(header) or [unit])
 
 
 def header_likeness(cells: list[str], atoms: Collection[str], starts: Collection[str]) -> int:
-    """Above zero for a row of column names, or of places; a title or a row of values has none."""
+    """Return a score for a row as a matrix's header.
+
+    It is above zero for a row of column names or of places, and zero for a title or values.
+    """
     words = filter(re.compile(r"[^\W\d]").search, cells)  # a row may hold thousands of numbers
     names = sum(header_form(cell) in _NAMES or bool(units_named(cell)) for cell in words)
     if len(cells) >= 3 and names >= 2 and not any(cell in atoms for cell in cells):
@@ -76,14 +81,14 @@ def _loose_forms(ids: frozenset[str]) -> set[str]:
 
 
 def _respelled_places(cells: list[str], forms: set[str]) -> int:
-    """None, unless the first few all are: a long row of values is then passed over quickly."""
+    """Return how many cells are places in a looser spelling; 0 unless the `FIRST_FEW` all are."""
     if not all(loose_form(cell) in forms for cell in cells[:FIRST_FEW]):
         return 0
     return len(forms.intersection(map(loose_form, cells)))
 
 
 def is_long(header: list[str], atoms: Collection[str], starts: Collection[str]) -> bool:
-    """A wide table has places for headers; a long one has a few words."""
+    """Whether the header is a long table's, with a few words, and not a wide table's, of places."""
     _, *names = header
     if not 3 <= len(list(filter(None, header))) <= 20:
         return False
@@ -104,7 +109,11 @@ def guess_columns(
     starts: Collection[str],
     is_turned: bool = False,
 ) -> dict[Text, Text]:
-    """Add to `named` the columns that only one header, or only one column's contents, can be."""
+    """Return the headers of `from`, `to` and `value`, as far as they can be told.
+
+    The columns that the deck `named` are kept. Another is added only if a single header, or the
+    contents of a single column in `rows`, fits it.
+    """
     columns, headers = dict(named), [header for header in table.header if header]
 
     def settle(key: str, candidates: list[str]) -> None:

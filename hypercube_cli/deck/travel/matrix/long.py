@@ -52,6 +52,10 @@ def read_long(
     starts: Collection[str],
     faults: Faults,
 ) -> MatrixData | None:
+    """Return the matrix of a table with a row for each pair, or None if its columns are not found.
+
+    A pair without a row is NaN. A pair with several rows is reported.
+    """
     unit, named = options.get("unit", "minutes"), options.get("columns", {})
     is_turned = options.get("transpose", False)
     guesses = guess_columns(table, [], unit, named, atoms, starts, is_turned)

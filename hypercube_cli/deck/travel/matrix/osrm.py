@@ -17,8 +17,8 @@ from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.text import counted, listed
 
 METRES_PER_DEGREE = 111_195
-# A waypoint this near its place is that place, and one that far is not. Between the two it is,
-# unless another place is less than half as far.
+# A waypoint within NEAR_METRES of a place matches it, and a waypoint beyond FAR_METRES does not. In
+# between it matches, unless another place is less than half as far away.
 NEAR_METRES, FAR_METRES = 100, 3000
 
 
@@ -45,7 +45,11 @@ class _Side:
 def read_osrm(
     file: TableFile, options: ParsedRecord, places: DeckPlaces, faults: Faults
 ) -> MatrixData | None:
-    """As the file has it, before any `transpose`."""
+    """Return a routing service's table as the file has it, before any `transpose`.
+
+    Its ids come from `origins` and `destinations`, or else from a list of the deck's places that
+    fits it. The result is None if the deck already has faults.
+    """
     warn_of_idle_options(options, READING_OPTIONS, "the matrix is JSON", faults)
     wanted = "distances" if options.get("unit") in MILES_PER else "durations"
     table = read_routing_table(file, wanted)

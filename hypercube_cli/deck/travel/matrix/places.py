@@ -12,6 +12,8 @@ from hypercube_cli.util.arrays import Floats
 
 @dataclass(frozen=True)
 class DeckPlaces:
+    """The ids of a deck's atoms, sites and stations, each in the deck's order."""
+
     deck: ParsedRecord
     origin_prefix: str = ""
 
@@ -29,7 +31,7 @@ class DeckPlaces:
 
     @property
     def starts(self) -> set[str]:
-        """As the matrix's file writes them."""
+        """The ids of the sites and stations as the file has them, without `origin_prefix`."""
         return {id.removeprefix(self.origin_prefix) for id in (*self.sites, *self.stations)}
 
     def degrees(self) -> dict[str, Floats]:

@@ -21,6 +21,10 @@ from hypercube_cli.inputs.source import Location, Text
 
 
 def read_wide(table: Table, unit: str, atoms: Collection[str], faults: Faults) -> MatrixData:
+    """Return the matrix of a table with a row for each origin, with NaN for an unreadable cell.
+
+    `atoms` are the ids expected in the header, by which the column of origins is found.
+    """
     most_rows = filled_line_count(table)
     # The first rows show the width well enough to refuse a table without going through it.
     preview = _with_origins_first(replace(table, rows=list(islice(table.rows, 3))), atoms)

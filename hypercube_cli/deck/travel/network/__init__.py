@@ -32,7 +32,10 @@ _UNITS = ("unit", "time_unit", "cost_unit")
 
 
 def read_network(given: Text | ParsedRecord, faults: Faults) -> ParsedRecord | None:
-    """The network with its edges read in, so that it no longer depends on its files."""
+    """Return the network's settings, with its roads as `Edges` under the key `edges`.
+
+    The result no longer depends on any file. It is None if the network has faults.
+    """
     network = given if isinstance(given, ParsedRecord) else ParsedRecord(given.location, file=given)
     if isinstance(network.get("edges"), Edges):
         return network
@@ -62,12 +65,16 @@ def read_network(given: Text | ParsedRecord, faults: Faults) -> ParsedRecord | N
 
 
 def network_frames(network: ParsedRecord | None) -> list[Frame]:
-    """The frame that the network declares, if it does."""
+    """Return a list with the frame that the network declares; empty if it declares none."""
     return [frame_of(network["edges"].crs)] if network and network["edges"].crs else []
 
 
 def changed_network(old: Any, new: Any) -> Any:
-    """A change that gives only settings keeps the roads, and the speeds that it does not name."""
+    """Return the network after a scenario's change.
+
+    A change that gives only settings keeps the roads, and the speeds that it does not name. Any
+    other change replaces the network.
+    """
     if not isinstance(new, ParsedRecord) or new.keys() - SETTINGS:
         return new
     old = old if isinstance(old, ParsedRecord) else ParsedRecord(old.location, file=old)

@@ -16,7 +16,7 @@ _BY_EDGE = ("starts", "ends", "oneway", "minutes", "miles", "mph", "limit_kmh", 
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """A number is NaN where the file gives none."""
+    """A network's edges, as arrays [edge] unless marked. A number that the file lacks is NaN."""
 
     places: RowPlaces
     node_ids: Any  # [node]: texts, or an array of numbers for nodes that have no names
@@ -31,7 +31,7 @@ class Edges:
     classes: tuple[str, ...]  # blank for an edge that has none
     courses: Polylines | None = None  # from each edge's start to its end
     node_xy: Floats | None = None  # [node, 2], if the nodes were given their own
-    crs: str | None = None  # of those two
+    crs: str | None = None  # of `courses` and `node_xy`
     is_extract: bool = False  # from OpenStreetMap
 
     def __len__(self) -> int:
@@ -60,19 +60,20 @@ class Edges:
         return replace(self, places=self.places.take(rows), courses=courses, **taken)
 
     def directed(self, directions: Ints) -> "Edges":
+        """Return the edges in their `Direction`: closed ones dropped, backward ones turned."""
         rows = np.flatnonzero(directions != Direction.CLOSED)
         edges = replace(self, oneway=directions != Direction.BOTH)
         return edges.take(rows, directions[rows] == Direction.BACKWARD)
 
 
 def coded(texts: list[str]) -> tuple[Ints, list[str]]:
-    """A number for each text, and the distinct texts in the order that they come."""
+    """Return a number for each text, and the distinct texts in order of first appearance."""
     index = {text: at for at, text in enumerate(dict.fromkeys(texts))}
     return np.fromiter(map(index.__getitem__, texts), int, len(texts)), list(index)
 
 
 def written_out(network: ParsedRecord) -> dict[str, Any]:
-    """The keys of a network that is written in the deck, and that reads back as the same."""
+    """Return the keys with which a deck can hold the network itself, and read it back the same."""
     import shapely
 
     edges: Edges = network["edges"]

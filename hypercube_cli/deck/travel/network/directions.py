@@ -20,7 +20,8 @@ from hypercube_cli.inputs.road_tags import (
 from hypercube_cli.util.arrays import Flags, Ints
 from hypercube_cli.util.text import listed
 
-# Two-way rows seldom repeat a pair of nodes, and in a list of arcs every two-way street does.
+# If at least this share of rows have their reverse in another row, each row is probably one
+# direction. A table of two-way roads seldom repeats a pair of nodes.
 MANY_REVERSED = 0.3
 _WORDS = {
     Direction.BOTH: "false no off n 0 0.0 f b both unknown alternating none",
@@ -33,7 +34,11 @@ _MEANINGS = {word: way for way, words in _WORDS.items() for word in words.split(
 
 
 def stated_directions(columns: KeyedColumns, faults: Faults) -> Ints:
-    """[row], from the column `oneway`. Some letters take their meaning from the others there."""
+    """Return each row's `Direction`, from the column `oneway`, or else from OpenStreetMap's tags.
+
+    The letters T, F and N mean different things in different sources, so the column's other values
+    decide.
+    """
     word_of, written = coded(columns.texts("oneway"))
     words = [word.casefold() for word in written]
     meanings = _MEANINGS | {"": Direction.BOTH}
@@ -80,7 +85,11 @@ def _tagged_direction(highway: str, junction: str, other_tags: str) -> Direction
 def with_directions(
     edges: Edges, columns: KeyedColumns, network: ParsedRecord, is_osmnx: bool, faults: Faults
 ) -> Edges:
-    """For rows that name their nodes, and so may give a street's two directions apart."""
+    """Return the edges, made one-way where each row gives only one direction of a street.
+
+    The deck's `directed` decides. Without it, that is guessed from the rows whose reverse is
+    another row.
+    """
     if "directed" in network:
         return replace(edges, oneway=edges.oneway | network["directed"])
     is_paired = _has_reverse(edges)

@@ -31,6 +31,7 @@ _KEYS = {
 
 
 def graphml_edges(source: Source, network: ParsedRecord, faults: Faults) -> Edges:
+    """Return the edges of a GraphML file, with lengths in miles and times in minutes."""
     graph = read_graphml(source, {*_KEYS, "from", "x", "y"} - {"source", "target"})
     if not graph.edges.lines:
         refuse(Location(source), "this graph has no edges", "Save it again from OSMnx.")

@@ -33,6 +33,11 @@ MOST_MISPLACED = 0.05
 
 
 def layer_edges(columns: KeyedColumns, shapes: Any, network: ParsedRecord, faults: Faults) -> Edges:
+    """Return the edges of a layer of lines.
+
+    Lines join at the nodes that their columns name, if those agree with the geometry. Otherwise
+    they are cut and joined wherever they share a point. Footpaths are left out.
+    """
     import shapely
 
     shapes = only_lines(shapes)
@@ -66,6 +71,10 @@ def layer_edges(columns: KeyedColumns, shapes: Any, network: ParsedRecord, fault
 
 
 def extract_edges(ways: Ways, location: Location) -> Edges:
+    """Return the edges of an OpenStreetMap extract, with its ways cut at every junction.
+
+    They have courses in degrees, classes and speed limits, but no lengths or times yet.
+    """
     class_of, classes = coded(ways.classes)
     blank, none = np.full(len(class_of), np.nan), np.zeros(len(class_of), int)
     edges = Edges(

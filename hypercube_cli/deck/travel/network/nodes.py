@@ -17,6 +17,7 @@ from hypercube_cli.util.arrays import Floats
 
 
 def with_node_table(edges: Edges, network: ParsedRecord, faults: Faults) -> Edges:
+    """Return the edges, with their nodes placed by the rows or the file under `nodes`."""
     given, crs = network["nodes"], edges.crs
     if isinstance(given, list):
         nodes = columns_of_records(given, NODE, network.at("nodes"))
@@ -35,7 +36,10 @@ def with_node_table(edges: Edges, network: ParsedRecord, faults: Faults) -> Edge
 
 
 def with_nodes(edges: Edges, nodes: KeyedColumns, faults: Faults) -> Edges:
-    """The edges with their nodes placed, and each course running from its start to its end."""
+    """Return the edges with their nodes placed, and each course turned to run from start to end.
+
+    The edges are returned unchanged if none of their nodes is in `nodes`.
+    """
     row_of = {id: row for row, id in enumerate(node_names(nodes.ids("id", faults)))}
     xy = np.stack([nodes.numbers(axis, faults) for axis in "xy"], axis=1)
     node_xy = np.r_[xy, [(np.nan, np.nan)]][[row_of.get(id, -1) for id in edges.node_ids]]

@@ -12,7 +12,10 @@ from hypercube_cli.util.arrays import Flags, Floats
 
 
 class Timing(NamedTuple):
-    """[edge]: at most one of the two is a number. With neither, travel's own pace is needed."""
+    """Each edge's time or its speed, with NaN for the other.
+
+    An edge with neither needs the speed or curve under `travel`.
+    """
 
     minutes: Floats
     mph: Floats
@@ -23,6 +26,12 @@ class Timing(NamedTuple):
 
 
 def timing_of(network: ParsedRecord, has_pace: bool) -> Timing:
+    """Return each edge's minutes or its speed in mph, from the first source that has one.
+
+    The order is the deck's speed for its class, its own time, its own speed, and then its limit and
+    its class's usual speed as `speeds_from` allows. `has_pace` is whether `travel` has a speed or
+    curve, which by default takes the place of those last two.
+    """
     edges: Edges = network["edges"]
     named = {
         name.casefold(): speed * miles

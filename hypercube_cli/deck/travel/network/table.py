@@ -22,19 +22,20 @@ CLOSED_COST = 1e6  # osm2po writes this reverse_cost for a one-way street
 
 
 def table_edges(columns: KeyedColumns, network: ParsedRecord, faults: Faults) -> Edges:
+    """Return the edges of a table whose rows name their two nodes, with directions applied."""
     edges = joined_by_name(measured(columns, network, faults), columns, faults)
     edges = replace(edges, courses=written_courses(columns, faults))
     return with_costs_or_directions(edges, columns, network, faults)
 
 
 def is_osmnx(columns: KeyedColumns) -> bool:
-    """Its lengths are in metres and its times in seconds."""
+    """Whether OSMnx wrote the table, so that its lengths are in metres and its times in seconds."""
     headers = {*columns.headers.values(), *columns.others}
     return {"u", "v"} <= headers and bool({"key", "osmid"} & headers)
 
 
 def measured(columns: KeyedColumns, network: ParsedRecord, faults: Faults) -> Edges:
-    """An edge for each row, not yet joined to any node."""
+    """Return an edge for each row, in minutes, miles and mph, not yet joined to any node."""
     class_of, classes = coded(columns.texts("class"))
     limit_of, limits = coded(_limits(columns))
     kmh = columns.numbers("speed_kmh", faults)
@@ -61,6 +62,7 @@ def _limits(columns: KeyedColumns) -> list[str]:
 
 
 def joined_by_name(edges: Edges, columns: KeyedColumns, faults: Faults) -> Edges:
+    """Return the edges, joined at the nodes that the columns `from` and `to` name."""
     node_of, written = coded(columns.ids("from", faults) + columns.ids("to", faults))
     same, ids = coded(node_names(written))
     starts, ends = same[node_of].reshape(2, -1)
@@ -68,10 +70,12 @@ def joined_by_name(edges: Edges, columns: KeyedColumns, faults: Faults) -> Edges
 
 
 def node_names(written: list[str]) -> list[str]:
+    """Return the nodes' ids, with `7.0` as `7` if a program wrote whole numbers as floats."""
     return without_float_zeros(written) if any(".0" in id for id in written) else written
 
 
 def written_courses(columns: KeyedColumns, faults: Faults) -> Polylines | None:
+    """Return each row's course, from its WKT or its two ends, or None if the table has neither."""
     if "geometry" in columns:
         import shapely
 
@@ -86,7 +90,7 @@ def written_courses(columns: KeyedColumns, faults: Faults) -> Polylines | None:
 
 
 def only_lines(shapes: Any) -> Any:
-    """None in place of any other shape."""
+    """Return the shapes, with None in place of each that is not a line."""
     import shapely
 
     kinds = shapely.GeometryType
@@ -97,6 +101,7 @@ def only_lines(shapes: Any) -> Any:
 def with_costs_or_directions(
     edges: Edges, columns: KeyedColumns, network: ParsedRecord, faults: Faults
 ) -> Edges:
+    """Return the edges, directed by their two costs if they have both, or else by `oneway`."""
     if has_both_costs(columns):
         return with_costs(edges, columns, network, faults)
     edges = with_one_cost(edges, columns, network, faults)
@@ -107,11 +112,12 @@ def with_costs_or_directions(
 
 
 def has_both_costs(columns: KeyedColumns) -> bool:
+    """Whether the table has a cost for each direction, as pgRouting's tables do."""
     return any(f"cost{end}" in columns and f"reverse_cost{end}" in columns for end in ("", "_s"))
 
 
 def with_costs(edges: Edges, columns: KeyedColumns, network: ParsedRecord, faults: Faults) -> Edges:
-    """pgRouting's convention: a row is two arcs, and one with a negative cost is not there."""
+    """Return two one-way edges for each row, less any with a negative cost, as pgRouting does."""
     if "directed" in network:
         problem = "directed has no effect, since cost and reverse_cost give the directions"
         faults.warn(network.at("directed"), problem, "Remove `directed`.")
@@ -128,7 +134,7 @@ def with_costs(edges: Edges, columns: KeyedColumns, network: ParsedRecord, fault
 def with_one_cost(
     edges: Edges, columns: KeyedColumns, network: ParsedRecord, faults: Faults
 ) -> Edges:
-    """The edges as `oneway` directs them, with their cost if they have one."""
+    """Return the edges as `oneway` directs them, with any cost as their time or length."""
     costs = _cost(columns, "", network, faults)
     if "cost" in columns or "cost_s" in columns:
         edges = _costed(edges, costs, columns, network, faults)

@@ -23,6 +23,11 @@ NO_ROUTE = re.compile(r"(?i)#?n/?a|nan|<?null>?|none|inf(inity)?|[-~]|-(1|9{2,})
 def check_matrix(
     deck: ParsedRecord, names: Names, overridden: Iterable[tuple[str, str]], faults: Faults
 ) -> None:
+    """Report each needed pair that the matrix lacks or holds no number for.
+
+    Travel is needed to every atom from each place where a unit waits. With a queue and an atom to
+    atom matrix, it is also needed from each atom with calls. `overridden` pairs are not needed.
+    """
     matrix: MatrixData = deck["travel"]["matrix"]
     atoms = names.atoms or {}
     starts = starting_places(names)
@@ -85,6 +90,7 @@ def _has_diagonal(matrix: MatrixData) -> bool:
 
 
 def fits_only_turned(deck: ParsedRecord, matrix: MatrixData, atoms: Collection[str]) -> bool:
+    """Whether the matrix has the atoms as rows and the stations as columns, and not the reverse."""
     if matrix.destinations.keys() >= set(atoms) or not matrix.origins.keys() >= set(atoms):
         return False
     stations = [unit["at"] for unit in rows_of(deck, "units") if unit.get("at")]

@@ -21,7 +21,10 @@ MOST_MARKERS = 1000
 
 
 def warn_of_matrix(matrix: MatrixData, atoms: Collection[str], faults: Faults) -> None:
-    """Each goes a few rows at a time, since a copy of the matrix may not fit in memory."""
+    """Warn of rows or columns of zeros, markers for no route, and ids that mean two places.
+
+    Each check goes a few rows at a time, since a copy of the matrix may not fit in memory.
+    """
     _warn_of_zeros(matrix, atoms, faults)
     _warn_of_markers(matrix, faults)
     _warn_of_shared_ids(matrix, atoms, faults)

@@ -23,6 +23,7 @@ CURVE_GAP = 0.05
 
 
 def check_travel(deck: ParsedRecord, names: Names, faults: Faults) -> None:
+    """Report whatever `travel` lacks to time the trips: speeds, coordinates, edges or pairs."""
     travel = deck["travel"]
     if travel is None:
         return

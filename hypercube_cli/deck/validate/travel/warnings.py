@@ -11,9 +11,10 @@ from hypercube_cli.util.arrays import Ints
 
 SAMPLED_UNITS = 50
 SAMPLED_ATOMS = 2000
-# No region is crossed in less, unless its deck is on a small scale of time throughout.
+# A longest trip is suspect if it is under SHORTEST_SHARE_OF_SERVICE of the service time, and also
+# under a floor. This is the floor for a matrix or a network, whose unit of time may be out by 60.
 SHORTEST_CROSSING_MINUTES = 0.75
-# A wrong unit of distance is out by hundreds, where one of time may be out by only 60.
+# The floor for travel from coordinates is lower, since a wrong unit of distance is out by hundreds.
 SHORTEST_DRIVE_MINUTES = 0.2
 SHORTEST_SHARE_OF_SERVICE = 0.02
 # Both are medians against the straight line: slower than walking, or faster than driving.
@@ -22,6 +23,7 @@ PLAUSIBLE_DETOUR = (0.85, 5.0)
 
 
 def warn_of_scale(deck: ParsedRecord, study: Study, faults: Faults) -> None:
+    """Warn if travel takes longer than service, takes only seconds, or implies an absurd speed."""
     geography = study.geography
     sample = study.units[:: 1 + len(study.units) // SAMPLED_UNITS]
     starts = np.array([unit.places[0] for unit in sample])
