@@ -104,6 +104,7 @@ def run(rules: Rules, state: State, tally: Tally, batch: Batch, is_last: bool) -
 
 @helper
 def receive(rules: Rules, state: State, tally: Tally, batch: Batch, width: int) -> None:
+    """Take the batch's next call, and send a unit to each of its tasks, or queue or lose it."""
     clock = state.clock[0]
     row, clock.next_call = clock.next_call, clock.next_call + 1
     clock.free_calls -= 1
@@ -196,6 +197,7 @@ def probe(rules: Rules, state: State, tally: Tally, call: Any) -> None:
 def send(
     rules: Rules, state: State, tally: Tally, index: int, own: int, width: int, moving: bool
 ) -> None:
+    """Send unit `index` to task `own`. A unit that is `moving` needs no fresh turnout."""
     unit, task, call = state.units[index], state.tasks[own], state.calls[own // width]
     now, traits = state.clock[0].now, rules.traits[index]
     mean_trip = trip_to(rules, state, index, call.atom, call.number)
@@ -229,6 +231,7 @@ def send(
 
 @helper
 def leave_for_hospital(rules: Rules, state: State, tally: Tally, index: int, call: Any) -> None:
+    """Start the unit's drive to hospital. It stays busy until the handover ends."""
     unit, traits, now = state.units[index], rules.traits[index], state.clock[0].now
     mean = rules.hospital_minutes[call.atom, call.hospital] / traits.speed
     _, drive = scattered(traits, state.seed, call.number, TO_HOSPITAL, 0.0, mean)
@@ -269,6 +272,7 @@ def interrupt(rules: Rules, state: State, tally: Tally, index: int, width: int) 
 
 @helper
 def start_other_work(rules: Rules, state: State, tally: Tally, index: int) -> None:
+    """Take the unit out of service for an exponential time."""
     unit, traits, now = state.units[index], rules.traits[index], state.clock[0].now
     until = now + traits.other_work_minutes * exponential(state, index)
     if traits.other_work_is_owed:
