@@ -13,7 +13,7 @@ from hypercube_cli.assessment.usual_trips import (
     usual_trips,
 )
 from hypercube_cli.assessment.verdicts import ROUNDING_MINUTES, is_late
-from hypercube_cli.logs.busy import AT_ONCE, HANDLING, JUST_BEFORE, spells_of
+from hypercube_cli.logs.busy import AT_ONCE, HANDLING, JUST_BEFORE
 from hypercube_cli.logs.first_due import FirstDue
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line
@@ -106,7 +106,7 @@ def _before_dispatch(record: Record, rows: Ints, allowed: float) -> dict[Cause, 
     study = record.study if record.is_modelled else None
     if study and not (study.handling_scatter and study.call_handling_minutes):
         wait: Floats = delay - study.call_handling_minutes
-    elif spells_of(record):
+    elif record.spells:
         wait = _wait_minutes(record, rows, allowed)
     else:
         return {Cause.UNKNOWN: delay - allowed}
@@ -119,7 +119,7 @@ def _wait_minutes(record: Record, rows: Ints, allowed: float) -> Floats:
 
     It counts if that unit was sent just afterwards, or if none of its kind was free.
     """
-    runs, spells = record.runs, spells_of(record)
+    runs, spells = record.runs, record.spells
     sent, ready = runs.dispatched[rows], runs.called[rows] + 60 * allowed
     freed = np.minimum(spells.last_end(runs.unit.codes[rows], sent), sent)
     waited = sent - freed <= (AT_ONCE if record.is_modelled else JUST_BEFORE)

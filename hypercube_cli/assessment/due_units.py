@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.assessment.usual_trips import UsualTrips, came_straight, usual_trips
-from hypercube_cli.logs.busy import spells_of
 from hypercube_cli.logs.due_areas import Areas
 from hypercube_cli.logs.first_due import FirstDue, is_stationed
 from hypercube_cli.logs.places import at, places_of
@@ -81,7 +80,7 @@ def _usual_minutes(record: Record, call: Ints, unit: Ints, priorities: tuple[int
 
 def _further_down(record: Record, rows: Ints, trips: UsualTrips) -> DueUnits:
     """For the third of a kind on scene, the due units are the three with the quickest trips."""
-    runs, spells, call = record.runs, spells_of(record), record.call[rows]
+    runs, spells, call = record.runs, record.spells, record.call[rows]
     of_kind = np.flatnonzero(record.kind.codes == record.kind.codes[rows[0]])
     arrived = np.full(record.call_count, np.nan)
     arrived[call] = runs.arrived[rows]
@@ -99,7 +98,7 @@ def _further_down(record: Record, rows: Ints, trips: UsualTrips) -> DueUnits:
     came = ~was_busy & (np.bincount(row, minlength=len(rows)) == 0)
     if spells:
         when = runs.dispatched[rows[row]]
-        was_busy[row[spells.last_end(listed, when) > when]] = True
+        was_busy[row[spells.is_busy(listed, when)]] = True
     return DueUnits(unit, trips.minutes(call, unit), came, was_busy)
 
 

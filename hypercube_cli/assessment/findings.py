@@ -1,6 +1,6 @@
 """One record judged by every line: for the city, and by area, period and atom."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +12,7 @@ from hypercube_cli.assessment.selection import chosen_runs, selectors
 from hypercube_cli.assessment.timing import Timed, timed
 from hypercube_cli.assessment.verdicts import Status, Verdict, is_late, verdict_on, verdicts_by
 from hypercube_cli.logs.call_log import hour_of
+from hypercube_cli.logs.clock import Periods
 from hypercube_cli.logs.first_due import FirstDue, first_due
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line, Standard
@@ -20,7 +21,6 @@ from hypercube_cli.util.cores import available_cores
 from hypercube_cli.util.text import counted, listed
 
 MOST_THREADS = 3  # each holds tables as long as the log
-Periods = Mapping[str, Collection[int]]  # their hours of the day
 QUARTERS: Periods = {f"{hour:02}-{hour + 6:02}": range(hour, hour + 6) for hour in range(0, 24, 6)}
 
 

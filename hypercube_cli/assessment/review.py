@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hypercube_cli.assessment.findings import Assessment, LineResult, Periods
+from hypercube_cli.assessment.findings import Assessment, LineResult
 from hypercube_cli.assessment.verdicts import Status, Verdict, verdicts_by
+from hypercube_cli.logs.clock import Periods
 from hypercube_cli.model.standards import Line, Standard
 
 

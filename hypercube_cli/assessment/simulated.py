@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hypercube_cli.logs.assign_atoms import Atoms
+from hypercube_cli.logs.busy import busy_times
 from hypercube_cli.logs.call_log import UNKNOWN_FRAME, CallLog, Coded
+from hypercube_cli.logs.clock import Clock
 from hypercube_cli.logs.observed_hours import Exposure
-from hypercube_cli.logs.record import Record, crews_of
+from hypercube_cli.logs.record import Record, crews_of, observed_minutes
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.solve import require_tables
 from hypercube_cli.util.arrays import Floats, Ints
@@ -37,12 +39,15 @@ def record_of_deck(
     crew = crews_of(runs.unit, runs.kind, crews)
     in_deck = np.array([unit.crew for unit in study.units], float)
     first_runs = np.flatnonzero(np.diff(runs.incident.codes, prepend=-1))
+    busy, exposure = busy_times(runs, runs.kind), _exposure(recording.spans)
     return Record(
         name=name,
         runs=runs,
         kind=runs.kind,
+        busy=busy,
+        busy_minutes=observed_minutes(busy, Clock(runs, exposure, {}, is_modelled=True)),
         crew=np.where(np.isnan(crew), in_deck[runs.unit.codes], crew),
-        exposure=_exposure(recording.spans),
+        exposure=exposure,
         atoms=Atoms(list(geography.atom_ids), runs.atom.codes[first_runs], geography.drawing),
         study=study,
         is_modelled=True,

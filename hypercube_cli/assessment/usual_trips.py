@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from hypercube_cli.logs.busy import AT_ONCE, spells_of
-from hypercube_cli.logs.kept import kept_with_record
+from hypercube_cli.logs.busy import AT_ONCE
 from hypercube_cli.logs.matching import unit_index
 from hypercube_cli.logs.places import at, places_of
-from hypercube_cli.logs.record import Record
+from hypercube_cli.logs.record import Record, kept_with_record
 from hypercube_cli.model.speed import AVERAGE_CURVE
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
@@ -29,7 +28,7 @@ def trip_minutes(record: Record, rows: Ints) -> Floats:
 
 def came_straight(record: Record, rows: Ints) -> Flags:
     """The unit was sent as it left another run, so it set off from there."""
-    if not (spells := spells_of(record)):
+    if not (spells := record.spells):
         return np.zeros(len(rows), bool)
     sent = record.runs.dispatched[rows]
     return sent - spells.last_end(record.runs.unit.codes[rows], sent) <= AT_ONCE

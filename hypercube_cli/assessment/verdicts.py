@@ -4,15 +4,13 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import pairwise
-from statistics import NormalDist
 
 import numpy as np
 
-from hypercube_cli.model.standards import Line
+from hypercube_cli.logs.scoring import Z, mean_of, wilson_interval
+from hypercube_cli.model.standards import PERCENTILE, Line
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
-CONFIDENCE, PERCENTILE = 0.95, 0.9
-Z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
 LEAST_CALLS = 10
 # A difference of two clock times is a hair off, and a time at the limit is in time.
 ROUNDING_MINUTES = 1e-6
@@ -58,8 +56,8 @@ def verdict_on(line: Line, minutes: Floats, lost: float = 0.0) -> Verdict:
     """`lost` is the share of further calls that no unit answered, and so were late."""
     if not (calls := len(minutes)):
         return Verdict(Status.NO_CALLS)
-    mean = float(minutes.mean())
-    margin = Z * float(minutes.std(ddof=1)) / math.sqrt(calls) if calls > 1 else math.nan
+    mean, error, _ = (float(figure.item()) for figure in mean_of(minutes))
+    margin = Z * error
     share = low = high = math.nan
     # For each limit: whether it is kept, whether clearly so, and whether it is clearly broken.
     tests = []
@@ -90,11 +88,3 @@ def verdicts_by(
     order = np.argsort(group, kind="stable")
     edges = np.searchsorted(group[order], np.arange(groups + 1))
     return [verdict_on(line, minutes[order[start:end]], lost) for start, end in pairwise(edges)]
-
-
-def wilson_interval(share: float, calls: int) -> tuple[float, float]:
-    """Wilson's score interval (1927), which holds near 0 and 1 too."""
-    weight = Z**2 / calls
-    middle = (share + weight / 2) / (1 + weight)
-    margin = math.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
-    return max(0.0, middle - margin), 1.0 if share == 1 else min(1.0, middle + margin)

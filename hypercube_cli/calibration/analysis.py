@@ -8,20 +8,11 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.calibration import chi_square
-from hypercube_cli.logs.call_log import (
-    CallLog,
-    Coded,
-    group_means,
-    hour_of,
-    known_mean,
-    known_quantile,
-    month_of,
-    weekday_of,
-)
-from hypercube_cli.logs.cleaning import Selection, first_arrivals
-from hypercube_cli.logs.fleets import busy_minutes, kinds_of, responses
-from hypercube_cli.logs.observed_hours import Exposure
+from hypercube_cli.logs.call_log import CallLog, Coded, hour_of, month_of, weekday_of
+from hypercube_cli.logs.fleets import responses
+from hypercube_cli.logs.record import Record
 from hypercube_cli.logs.resumed_work import resumptions
+from hypercube_cli.logs.scoring import group_means, known_mean, known_quantile
 from hypercube_cli.solvers.result import Columns
 from hypercube_cli.util.arrays import Floats, Ints, ratio
 from hypercube_cli.util.clock import HOUR, MONTHS, WEEKDAYS
@@ -35,31 +26,25 @@ CYCLES = {
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    log: CallLog  # cleaned and selected
-    exposure: Exposure
-    work: CallLog  # the same with its cancelled runs; its calls are numbered apart
+    """The figures of `hypercube calls`. Times are in minutes."""
+
+    record: Record
 
     @cached_property
     def calls(self) -> CallLog:
-        return first_arrivals(self.log)
-
-    @property
-    def hours(self) -> float:
-        return float(self.exposure.hours.sum())
+        """A row for each call: the unit that got there first, or else the first that was sent."""
+        return self.record.runs.rows(self.record.first_arrival)
 
     @property
     def calls_per_hour(self) -> float:
-        return len(self.calls) / self.hours
-
-    def during(self, selection: Selection) -> "Analysis":
-        chosen = self.log.rows(selection.holds(self.log.wall_clock))
-        work = self.work.rows(selection.holds(self.work.wall_clock))
-        return Analysis(chosen, self.exposure.during(selection), work)
+        return self.record.call_count / self.record.hours
 
     def by_cycle(self, cycle: str) -> Columns:
         index_of, names = CYCLES[cycle]
         calls = np.bincount(index_of(self.calls.wall_clock), minlength=len(names))
-        hours = np.bincount(index_of(self.exposure.starts), self.exposure.hours, len(names))
+        hours = np.bincount(
+            index_of(self.record.exposure.starts), self.record.exposure.hours, len(names)
+        )
         return {"id": names, "calls": calls, "hours": hours, "calls_per_hour": ratio(calls, hours)}
 
     def by_class(self, column: Coded) -> Columns:
@@ -77,9 +62,8 @@ class Analysis:
 
     def by_kind(self) -> Columns:
         """All the work of each kind of unit, and the arrival of its first unit at each call."""
-        work = self.work
-        kind = kinds_of(work)
-        busy, first = busy_minutes(work, kind), responses(work, kind)
+        work, kind, busy = self.record.runs, self.record.kind, self.record.busy_minutes
+        first = responses(work, kind)
         arrival, zero = work.arrival_minutes[first], work.is_zero_trip
         carried = ~np.isnan(work.transport) | ~np.isnan(work.hospital)
         at_hospital = (work.cleared - work.hospital) / 60
@@ -92,7 +76,7 @@ class Analysis:
                 "id": kind.names[code],
                 "units": len(np.unique(work.unit.codes[runs])) if work.unit.names else None,
                 "runs": int(runs.sum()),
-                "units_busy": busy[runs].sum() / (60 * self.hours),
+                "units_busy": busy[runs].sum() / (60 * self.record.hours),
                 "zero_trips": int(zero[runs].sum()),
                 "responses": len(minutes),
                 "arrival_minutes": known_mean(minutes),
@@ -108,30 +92,27 @@ class Analysis:
     @cached_property
     def units(self) -> Columns:
         """The hypercube model sends one unit, so its counterpart is the first to arrive."""
-        names = self.log.unit.names
+        record, unit = self.record, self.record.runs.unit
+        count, first, minutes = len(unit.names), record.first_arrival, 60 * record.hours
 
-        def count(log: CallLog) -> Ints:
-            return np.bincount(log.unit.codes + 1, minlength=len(names) + 1)[1:]
+        def total(rows: Ints, weights: Floats | None = None) -> Ints:
+            return np.bincount(unit.codes[rows] + 1, weights, count + 1)[1:]
 
-        def mean(log: CallLog, minutes: Floats) -> Floats:
-            return group_means(log.unit.codes, minutes, len(names))
+        def mean(minutes: Floats) -> Floats:
+            return group_means(unit.codes[first], minutes, count)
 
-        def workload(log: CallLog) -> Floats:
-            """A run without its times is taken to be as long as the unit's others."""
-            busy = count(log) * mean(log, log.service_minutes)
-            return np.where(count(log), busy, 0) / (60 * self.hours)
-
+        every = np.arange(len(record.runs))
         columns = {
-            "id": np.array(names, object),
-            "dispatches": count(self.log),
-            "workload": workload(self.log),
-            "first_arrivals": count(self.calls),
-            "first_workload": workload(self.calls),
-            "service_minutes": mean(self.calls, self.calls.service_minutes),
-            "turnout_minutes": mean(self.calls, self.calls.turnout_minutes),
-            "travel_minutes": mean(self.calls, self.calls.travel_minutes),
+            "id": np.array(unit.names, object),
+            "dispatches": total(every),
+            "workload": total(every, record.busy_minutes) / minutes,
+            "first_arrivals": total(first),
+            "first_workload": total(first, record.busy_minutes[first]) / minutes,
+            "service_minutes": mean(self.calls.service_minutes),
+            "turnout_minutes": mean(self.calls.turnout_minutes),
+            "travel_minutes": mean(self.calls.travel_minutes),
         }
-        return {key: values[count(self.log) > 0] for key, values in columns.items()}
+        return {key: values[columns["dispatches"] > 0] for key, values in columns.items()}
 
     def service_minutes(self) -> Floats:
         minutes = self.calls.service_minutes
@@ -153,16 +134,17 @@ class Analysis:
         arrival = np.where(self.calls.is_zero_trip, np.nan, self.calls.arrival_minutes)
         return {
             "calls": len(self.calls),
-            "hours": self.hours,
+            "hours": self.record.hours,
             "calls_per_hour": self.calls_per_hour,
-            "calls_per_hour_se": len(self.calls) ** 0.5 / self.hours,
-            "units_per_call": (len(self.log) - len(resumptions(self.log))) / len(self.calls),
+            "calls_per_hour_se": len(self.calls) ** 0.5 / self.record.hours,
+            "units_per_call": (len(self.record.runs) - len(resumptions(self.record.runs)))
+            / len(self.calls),
             "service_minutes": known_mean(service),
             "service_minutes_sd": float(service.std(ddof=1)) if len(service) > 1 else np.nan,
             "turnout_minutes": known_mean(self.calls.turnout_minutes),
             "travel_minutes": known_mean(self.calls.travel_minutes),
             "arrival_minutes": known_mean(arrival),
-            "zero_trips": int(self.log.is_zero_trip.sum()),
+            "zero_trips": int(self.record.runs.is_zero_trip.sum()),
             **_percentiles("service", service),
             **_percentiles("turnout", self.calls.turnout_minutes),
             **_percentiles("travel", self.calls.travel_minutes),
@@ -171,10 +153,10 @@ class Analysis:
 
     def _hourly_counts(self) -> tuple[Ints, Floats]:
         """Calls in each observed hour, and the means that its hour, weekday and month imply."""
-        starts = self.exposure.starts
+        starts = self.record.exposure.starts
         slot = np.searchsorted(starts, self.calls.wall_clock // HOUR * HOUR)
         counts = np.bincount(np.minimum(slot, len(starts) - 1), minlength=len(starts))
-        means = self.exposure.hours.copy()
+        means = self.record.exposure.hours.copy()
         for index_of, names in CYCLES.values():
             index = index_of(starts)
             seen, due = (np.bincount(index, values, len(names)) for values in (counts, means))

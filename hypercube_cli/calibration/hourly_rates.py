@@ -5,15 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from hypercube_cli.calibration.analysis import Analysis
-from hypercube_cli.logs.call_log import (
-    CallLog,
-    group_means,
-    hour_of,
-    known_mean,
-    weekday_of,
-)
+from hypercube_cli.logs.call_log import CallLog, week_hour
+from hypercube_cli.logs.scoring import group_means, known_mean
 from hypercube_cli.solvers.result import Columns
-from hypercube_cli.util.arrays import Floats, Ints, ratio
+from hypercube_cli.util.arrays import ratio
 from hypercube_cli.util.clock import WEEKDAYS
 
 PRIORITY_LEVELS = 3
@@ -23,13 +18,13 @@ NOTABLE_EXTRA_WORK = 0.02  # as a share of the work of the first units to arrive
 def hourly_rates(analysis: Analysis) -> Columns:
     """A row for each command, weekday and hour: the table that `hypercube staff` reads."""
     calls, week = analysis.calls, 7 * 24
-    hours = np.bincount(_hour_of_week(analysis.exposure.starts), analysis.exposure.hours, week)
+    hours = analysis.record.exposure.by_week_hour
     if commands := calls.command.names_in_use():
         command = calls.command.looked_up({name: at for at, name in enumerate(commands)})
     else:
         commands, command = ["all"], np.zeros(len(calls), int)
     known, size = command >= 0, len(commands) * week
-    slot = (command * week + _hour_of_week(calls.wall_clock))[known]
+    slot = (command * week + week_hour(calls.wall_clock))[known]
     # An hour of the week has few calls, so service times and priorities are the command's.
     service = group_means(command, calls.service_minutes, len(commands))
     service = np.where(np.isnan(service), known_mean(calls.service_minutes), service)
@@ -58,7 +53,7 @@ def rate_caveats(analysis: Analysis) -> Iterator[str]:
     if len(calls.priority.names_in_use()) > 1 and not _priority_ranks(calls):
         yield "the rates have no priorities, since those of the log are not all numbers."
     first = np.nansum(calls.service_minutes)
-    more = np.nansum(analysis.log.service_minutes) / first - 1 if first else 0.0
+    more = np.nansum(analysis.record.runs.service_minutes) / first - 1 if first else 0.0
     if more > NOTABLE_EXTRA_WORK:
         yield (
             f"the rates count one unit for each call, and the others add {more:.0%} to the work. "
@@ -72,7 +67,3 @@ def _priority_ranks(calls: CallLog) -> dict[str, int]:
     if len(names) < 2 or not all(name.isdecimal() for name in names):
         return {}
     return {name: rank for rank, name in enumerate(sorted(names, key=int))}
-
-
-def _hour_of_week(wall_clock: Floats) -> Ints:
-    return 24 * weekday_of(wall_clock) + hour_of(wall_clock)

@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.check.modelled import has_shifts, workload_of_all_time
-from hypercube_cli.calibration.check.observed import week_hours
 from hypercube_cli.errors import InputError
-from hypercube_cli.logs.call_log import group_means, known_mean
 from hypercube_cli.logs.matching import (
     deck_atoms,
     deck_kinds,
@@ -14,6 +11,8 @@ from hypercube_cli.logs.matching import (
     unit_index,
     unit_kinds,
 )
+from hypercube_cli.logs.record import Record
+from hypercube_cli.logs.scoring import group_means, known_mean
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.solvers.result import Columns, RunResult
 from hypercube_cli.util.arrays import ratio
@@ -21,37 +20,32 @@ from hypercube_cli.util.arrays import ratio
 WHOLE_FLEET = "all"
 
 
-def side_by_side(analysis: Analysis, result: RunResult) -> Columns:
+def side_by_side(record: Record, result: RunResult) -> Columns:
     """A row for each of the deck's units, matched by id or name, and one for the fleet."""
-    study, calls = result.study, analysis.calls
+    study, first = result.study, record.first_arrival
+    calls = record.runs.rows(first)
     index = unit_index(study)
     unit = calls.unit.looked_up(index)
-    if (unit < 0).all() and not is_pool_of(study, analysis.work):
+    if (unit < 0).all() and not is_pool_of(study, record.runs):
         raise InputError(
             "error: none of the deck's units is in the log.\n"
             "  Give each unit the id, or the name, that the log has for it."
         )
-    count, atom = len(study.units), deck_atoms(calls, study)
+    count, atom = len(study.units), deck_atoms(record.placed_calls, study)
     outside = np.where((atom >= 0) & (unit >= 0), ~study.in_district[atom, unit], np.nan)
-    work = analysis.log if _sends_several(study) else calls
-    if study.call_types:  # a deck made from a log counts the cancelled runs in them
-        work = analysis.work
-    worker = work.unit.looked_up(index)
-    runs = np.bincount(worker[worker >= 0], minlength=count)
-    busy = runs * group_means(worker, work.service_minutes, count)
+    worker = record.runs.unit.looked_up(index)
+    counted = np.arange(len(worker)) if study.call_types or _sends_several(study) else first
+    busy = np.bincount(worker[counted] + 1, record.busy_minutes[counted], count + 1)[1:]
     # A unit that is not in the log at all stays blank, since its name may only be misspelt.
-    in_log = np.isin(np.arange(count), analysis.log.unit.looked_up(index))
-    busy[in_log & (runs == 0)] = 0
-    workload = busy / (60 * analysis.hours)
+    in_log = np.isin(np.arange(count), worker)
+    workload = np.where(in_log, busy, np.nan) / (60 * record.hours)
     # The model's whole fleet includes its pools, whose posts the log does not name.
     kind, of_unit = deck_kinds(calls, study).codes, unit_kinds(study)
     pooled = (kind >= 0) & ~np.isin(kind, of_unit[in_log])
     outside[pooled & ~np.isin(kind, of_unit[study.unit_district != NO_DISTRICT])] = 1
     travel = np.where((unit >= 0) | pooled, calls.travel_minutes, np.nan)
-    if study.call_types:
-        travel[calls.is_zero_trip] = np.nan
     observed = np.r_[group_means(unit, travel, count), known_mean(travel)]
-    busy_share = workload_of_all_time(result, week_hours(analysis))
+    busy_share = workload_of_all_time(result, record.exposure.by_week_hour)
     # The two means must be over the same units, unless the log names none of them.
     compared = in_log if study.has_real_service and in_log.any() else slice(None)
     modelled = np.r_[result.units["travel_minutes"], result.region["travel_minutes"]]
@@ -70,12 +64,10 @@ def side_by_side(analysis: Analysis, result: RunResult) -> Columns:
 
 
 def notes_on_model(result: RunResult) -> list[str]:
+    """Return the solver's notes, and what the log's workloads beside the model count."""
     notes = [f"Of the model: {note.text}" for note in result.notes]
     if result.study.call_types:
-        notes.append(
-            "The model has call types, so the log's workloads beside it count every run, "
-            "cancelled ones too, and its travel leaves out trips of zero minutes."
-        )
+        notes.append("The model has call types, so the log's workloads beside it count every run.")
     elif _sends_several(result.study):
         notes.append(
             "The model sends several units to a call, so the log's workloads beside it count "

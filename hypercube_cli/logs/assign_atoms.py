@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.logs.call_log import CallLog, Coded, group_means
+from hypercube_cli.errors import ContentError
+from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.log_frame import frame_beside, lands_on
+from hypercube_cli.logs.scoring import group_means
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.front_end import option
 
 # Without a stated size, a grid has about this many cells across the bulk of the calls.
 CELLS_ACROSS = 14
@@ -77,3 +80,27 @@ def _at_means(calls: CallLog, of_call: Ints) -> Drawing | None:
     if np.isnan(xy).any():
         return None
     return Drawing(xy.round(6), calls.frame.unit, calls.frame.crs, (None,) * count)
+
+
+def atoms_of(
+    calls: CallLog, given: tuple[list[str], Drawing] | None, grid: float | None
+) -> Atoms | None:
+    """Return the given atoms (ids and shapes), or cells of `grid` miles, or the log's own atoms.
+
+    A log with only coordinates gets a grid. There are no atoms if it gives no places.
+    """
+    unit = calls.frame.unit
+    has_points = not np.isnan(calls.xy).all()
+    if given:
+        atoms = given_atoms(calls, *given)
+        if (atoms.of_call < 0).all():
+            raise ContentError(
+                "no call lies in any of the atoms", "Check their ids or coordinates."
+            )
+        return atoms
+    if grid and not (has_points and unit):
+        cure = f"Add {option('coordinates')} or {option('crs')}, or name the columns."
+        raise ContentError(f"{option('grid')} needs x and y, and their unit", cure)
+    if (calls.atom.codes >= 0).any() and not grid:
+        return own_atoms(calls)
+    return grid_atoms(calls, grid) if has_points else None

@@ -1,33 +1,61 @@
-"""When each unit was on a run."""
+"""When each unit was on a run. This is the one rule for busy time, in logs and simulations."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.logs.fleets import busy_minutes
-from hypercube_cli.logs.kept import kept_with_record
-from hypercube_cli.logs.record import Record
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.logs.call_log import CallLog, Coded
+from hypercube_cli.logs.scoring import group_means, known_mean
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 # Seconds. The standards allow about a minute for handling a call.
 HANDLING, JUST_BEFORE, AT_ONCE = 60.0, 60.0, 1.0
 
 
-class Spells:
-    """Each is [run], by unit and then by time. A run with no end lasts as its kind's others do."""
+class BusyTimes(NamedTuple):
+    """Each is [run], in seconds on the clock of the runs. One unit's spans never overlap."""
 
-    def __init__(self, record: Record) -> None:
-        runs = record.runs
-        ends = runs.dispatched + 60 * busy_minutes(runs, record.kind)
-        ends = np.where(np.isnan(runs.cleared), ends, runs.cleared)
-        rows = np.flatnonzero((runs.unit.codes >= 0) & (ends > runs.dispatched))
-        self._origin = runs.dispatched[rows].min() if len(rows) else 0.0
-        keys = self._keys_of(runs.unit.codes[rows], runs.dispatched[rows])
+    start: Floats
+    end: Floats
+
+
+def busy_times(runs: CallLog, kind: Coded) -> BusyTimes:
+    """Return when each run kept its unit busy: from dispatch until clearing.
+
+    A run without a clearing time lasts the mean of its kind's others, but not past its unit's next
+    dispatch. Time that two runs of a unit share belongs to the earlier one. The end is NaN for a
+    run that was never dispatched, and for every run of a log without clearing times.
+    """
+    minutes = runs.service_minutes
+    usual = group_means(kind.codes, minutes, len(kind.names))
+    usual = np.nan_to_num(usual, nan=known_mean(minutes))
+    is_guessed = np.isnan(minutes)
+    start = runs.dispatched.copy()
+    end = np.where(is_guessed, start + 60 * usual[kind.codes], runs.cleared)
+    rows = np.flatnonzero((runs.unit.codes >= 0) & ~np.isnan(end))
+    rows = rows[np.lexsort((start[rows], runs.unit.codes[rows]))]
+    for own in np.split(rows, np.flatnonzero(np.diff(runs.unit.codes[rows])) + 1):
+        earlier, later = own[:-1], own[1:]
+        end[earlier] = np.minimum(end[earlier], np.where(is_guessed[earlier], start[later], np.inf))
+        covered_until = np.maximum.accumulate(end[earlier])
+        start[later] = np.minimum(np.maximum(start[later], covered_until), end[later])
+    return BusyTimes(start, end)
+
+
+class Spells:
+    """The runs that took some time, by unit and then by time, to ask who was busy at a moment.
+
+    It is false for a log without units or without clearing times.
+    """
+
+    def __init__(self, unit: Ints, kind: Ints, busy: BusyTimes) -> None:
+        rows = np.flatnonzero((unit >= 0) & (busy.end > busy.start))
+        self._origin = busy.start[rows].min() if len(rows) else 0.0
+        keys = self._keys_of(unit[rows], busy.start[rows])
         order = np.argsort(keys)
         rows, self._keys = rows[order], keys[order]
-        self.unit, self.kind = runs.unit.codes[rows], record.kind.codes[rows]
-        self.start, self.end = runs.dispatched[rows], ends[rows]
-        # A unit that is diverted has left its earlier run.
-        follows = np.flatnonzero(np.diff(self.unit) == 0)
-        self.end[follows] = np.minimum(self.end[follows], self.start[follows + 1])
+        self.unit, self.kind = unit[rows], kind[rows]
+        self.start, self.end = busy.start[rows], busy.end[rows]
 
     def __bool__(self) -> bool:
         return bool(len(self.unit))
@@ -41,6 +69,10 @@ class Spells:
         keys = self._keys_of(unit, np.nan_to_num(when, nan=self._origin))
         at = np.searchsorted(self._keys, keys) - 1
         return np.where((at >= 0) & (self.unit[at] == unit), self.end[at], -np.inf)
+
+    def is_busy(self, unit: Ints, when: Floats) -> Flags:
+        """Whether each unit was then on a run that it had begun earlier."""
+        return self.last_end(unit, when) > when
 
     def free_units(self, kind: int, when: Floats) -> Ints:
         """How many of the kind's units were on no run."""
@@ -57,9 +89,3 @@ class Spells:
         count = np.maximum(np.searchsorted(when[order], self.end[own]) - first, 0)
         at = np.arange(count.sum()) + np.repeat(first - (np.cumsum(count) - count), count)
         return order[at], np.repeat(self.unit[own], count)
-
-
-@kept_with_record
-def spells_of(record: Record) -> Spells:
-    """Empty for a log without units or clearing times."""
-    return Spells(record)

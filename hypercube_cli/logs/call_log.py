@@ -145,21 +145,5 @@ def month_of(wall_clock: Floats) -> Ints:
     return (wall_clock // DAY).astype(int).astype("M8[D]").astype("M8[M]").astype(int) % 12
 
 
-def group_means(group: Ints, values: Floats, groups: int) -> Floats:
-    """The mean of the known values of each group; NaN if it has none."""
-    known = ~np.isnan(values) & (group >= 0)
-    counts = np.bincount(group[known], minlength=groups)
-    return np.bincount(group[known], values[known], groups) / np.where(counts, counts, np.nan)
-
-
-def known_mean(values: Floats) -> float:
-    return float(group_means(np.zeros(len(values), int), values, 1)[0])
-
-
-def known_quantile(values: Floats, share: float) -> float:
-    known = values[~np.isnan(values)]
-    return float(np.quantile(known, share)) if len(known) else np.nan
-
-
 def week_hour(wall_clock: Floats) -> Ints:
     return 24 * weekday_of(wall_clock) + hour_of(wall_clock)

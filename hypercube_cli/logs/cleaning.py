@@ -18,6 +18,8 @@ NUMBER_REUSED_AFTER = 12 * HOUR
 
 @dataclass(frozen=True)
 class Selection:
+    """The runs that a user chose. None chooses all; hours and days are of the call's time."""
+
     units: Collection[str] | None = None
     types: Collection[str] | None = None
     priorities: Collection[str] | None = None
@@ -27,6 +29,7 @@ class Selection:
     end: float | None = None
 
     def holds(self, wall_clock: Floats) -> Flags:
+        """Return which of these times fall in the chosen hours, days and period."""
         chosen = np.isin(hour_of(wall_clock), list(self.hours))
         chosen &= np.isin(weekday_of(wall_clock), list(self.days))
         if self.start is not None:
@@ -34,52 +37,28 @@ class Selection:
         return chosen if self.end is None else chosen & (wall_clock < self.end)
 
 
-def clean(log: CallLog) -> tuple[CallLog, CallLog]:
-    """The runs that stand; and the work, which has the cancelled runs too.
+def clean(log: CallLog) -> CallLog:
+    """Return the log's runs in order of call, without unreadable rows and duplicates.
 
-    Each has one incident code for each call, and each call's rows share its time.
+    Calls are numbered from 0, and each call's rows share its time. Cancelled runs stay, since
+    they kept a unit busy, and are listed in `gaps`.
     """
-    log = _sound(log)
-    if not len(log):
-        return log, log
-    log = log.rows(np.lexsort((log.called, log.incident.codes)))
-    work, cancelled = _numbered(log), _cancelled(log)
-    if not cancelled.any():
-        return work, work
-    log = log.without(cancelled, "cancelled")
-    return _numbered(log) if len(log) else log, work
-
-
-def _sound(log: CallLog) -> CallLog:
     log = log.without(np.isnan(log.called), "no readable dispatch time")
     if log.unit.names:
         log = log.without(log.unit.codes < 0, "no unit")
     if not len(log):
         return log
-    return _with_sound_times(_without_duplicates(log))
-
-
-def select(log: CallLog, selection: Selection) -> CallLog:
-    for name, column, chosen in (
-        ("unit", log.unit, selection.units),
-        ("type", log.type, selection.types),
-        ("priority", log.priority, selection.priorities),
+    log = _with_sound_times(_without_duplicates(log))
+    log = log.rows(np.lexsort((log.called, log.incident.codes)))
+    cancelled = _cancelled(log)
+    log = log.noting(cancelled, "cancelled")
+    for name, missing in (
+        ("arrived", np.isnan(log.arrived) & ~cancelled),
+        ("cleared", np.isnan(log.cleared)),
     ):
-        if chosen is not None:
-            wanted = [at for at, text in enumerate(column.names) if text in chosen]
-            log = log.without(~np.isin(getattr(log, name).codes, wanted), f"{name} not selected")
-    log = log.without(~selection.holds(log.wall_clock), "time not selected")
-    for name in ("arrived", "cleared"):
-        missing = np.isnan(getattr(log, name))
-        log = log.noting(missing & ~missing.all(), f"no usable {name} time")
-    return log.noting(log.is_zero_trip, "a trip of zero minutes")
-
-
-def first_arrivals(log: CallLog) -> CallLog:
-    """A row for each call, in order of time: that of the unit that got there first."""
-    order = np.lexsort((log.unit.codes, log.dispatched, log.arrived, log.incident.codes))
-    first = order[np.diff(log.incident.codes[order], prepend=-1) != 0]
-    return log.rows(first[np.argsort(log.called[first], kind="stable")])
+        if not np.isnan(getattr(log, name)).all():
+            log = log.noting(missing, f"no usable {name} time")
+    return _numbered(log.noting(log.is_zero_trip, "a trip of zero minutes"))
 
 
 def _without_duplicates(log: CallLog) -> CallLog:
@@ -115,8 +94,8 @@ def _with_sound_times(log: CallLog) -> CallLog:
 
 
 def _cancelled(log: CallLog) -> Flags:
-    """Without a mark, a run that has no arrival was cancelled if it ended before half arrive;
-    or, where another unit did reach the call, before nearly all do.
+    """In a log without marks, a run with no arrival was cancelled if it ended sooner than the
+    median arrival; or sooner than 95% of arrivals, if another unit reached the call.
 
     A log that marks pre-emption says itself why a run was cut short, so nothing is guessed.
     """

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.logs.busy import spells_of
 from hypercube_cli.logs.call_log import week_hour
 from hypercube_cli.logs.matching import unit_index
 from hypercube_cli.logs.places import at, places_of
@@ -18,8 +17,6 @@ from hypercube_cli.util.arrays import Flags, Floats, Ints
 LEAST_VOTES, MOST_CALLS_WEIGHED = 8, 50_000
 # Added to the calls that a unit was free for, so that one run in one chance does not win.
 DOUBT = 2
-# A fleet roves if a place's favourite, when free, is sent to fewer of its other calls than this.
-ROVING_SHARE, LEAST_TRIALS, MOST_TRIALS = 1 / 3, 20, 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +32,21 @@ class Areas:
     duty: Flags | None = None  # [hour of the week, unit of the log]
 
 
-def by_deck(record: Record, study: Study, fleet: Flags) -> Areas | None:
-    """`fleet` is [unit of the log]. None if the deck names none of them."""
+def by_deck(record: Record, study: Study, fleet: Flags, *, by_station: bool) -> Areas | None:
+    """Return the areas of the units that head the deck's lists, or None if it names none of them.
+
+    `fleet` is [unit of the log]. With `by_station`, the units that wait together share an area.
+    Otherwise each of the deck's units has its own, in the deck's order.
+    """
     units = record.runs.unit
     in_deck = units._replace(codes=np.arange(len(units.names))).looked_up(unit_index(study))
     kinds = {study.units[unit].kind for unit in in_deck[fleet] if unit >= 0}
     if not kinds or record.atoms is None:
         return None
     own = np.array([unit.kind in kinds for unit in study.units])
-    names, area = _deck_stations(study, own)
+    names, area = [unit.id for unit in study.units], np.where(own, np.arange(len(own)), -1)
+    if by_station:
+        names, area = _deck_stations(study, own)
     ranking, atom = rank_units(study), record.atoms.of_call
     allowed = np.arange(len(own)) < ranking.length[:, None]
 
@@ -90,7 +93,7 @@ def _deck_stations(study: Study, own: Flags) -> tuple[list[str], Ints]:
 
 
 def by_stations(record: Record, fleet: Flags) -> Areas | None:
-    """None unless the units that have a station made most of the fleet's runs."""
+    """Return the areas of the nearest given stations, if their units made most of the runs."""
     from scipy.spatial import KDTree
 
     places, units = places_of(record), record.runs.unit
@@ -126,9 +129,12 @@ def by_stations(record: Record, fleet: Flags) -> Areas | None:
 
 
 def by_habit(record: Record, first: Ints) -> Areas:
-    """`first` has the row of the fleet's first unit to each call."""
+    """Return the areas of the units that were usually sent first, when they were free.
+
+    `first` has the row of the fleet's first unit to each call.
+    """
     places, units = places_of(record), record.runs.unit
-    favourite = _favourites(record, _sample(record, first))
+    favourite = favourites(record, _sample(record, first))
     heads = np.unique(favourite[favourite >= 0])
     of_unit = np.full(len(units.names), -1)
     of_unit[heads] = np.arange(len(heads))
@@ -138,19 +144,6 @@ def by_habit(record: Record, first: Ints) -> Areas:
     if places.points is not None:
         basis += f", with the nearest atoms added where it has fewer than {LEAST_VOTES} calls"
     return Areas([units.names[unit] for unit in heads], of_unit, of_place, of_call, of_call, basis)
-
-
-def roves(record: Record, first: Ints) -> bool:
-    """Half of the calls choose each place's favourite, and the other half try it."""
-    runs, spells = record.runs, spells_of(record)
-    rows = first[places_of(record).of_call[record.call[first]] >= 0][-2 * MOST_TRIALS :]
-    choosing, trying = rows[::2], rows[1::2]
-    favourite = _favourites(record, choosing)[places_of(record).of_call[record.call[trying]]]
-    went, could = favourite == runs.unit.codes[trying], favourite >= 0
-    if spells:
-        when = runs.dispatched[trying]
-        could &= went | (spells.last_end(favourite, when) <= when)
-    return bool(could.sum() >= LEAST_TRIALS and went[could].mean() < ROVING_SHARE)
 
 
 def _sample(record: Record, rows: Ints) -> Ints:
@@ -164,7 +157,7 @@ def _sample(record: Record, rows: Ints) -> Ints:
     return rows[np.arange(len(rows)) * np.sqrt(2) % 1 < share]
 
 
-def _favourites(record: Record, rows: Ints) -> Ints:
+def favourites(record: Record, rows: Ints) -> Ints:
     """[place]: the unit that was sent to the largest share of the calls that it was free for."""
     from scipy.sparse import csr_array
 
@@ -176,7 +169,7 @@ def _favourites(record: Record, rows: Ints) -> Ints:
         return favourite
     pools = places.pools(calls, LEAST_VOTES)
     sent = (pools @ csr_array((np.ones(len(rows)), (place, unit)), shape)).tocoo()
-    call, busy_unit = spells_of(record).during(runs.dispatched[rows], np.unique(unit))
+    call, busy_unit = record.spells.during(runs.dispatched[rows], np.unique(unit))
     busy = pools @ csr_array((1.0 * (busy_unit != unit[call]), (place[call], busy_unit)), shape)
     share = sent.data / ((pools @ calls)[sent.row] - busy[sent.row, sent.col] + DOUBT)
     order = np.lexsort((sent.col, -share, sent.row))

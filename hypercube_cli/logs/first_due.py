@@ -5,12 +5,12 @@ from itertools import islice
 
 import numpy as np
 
-from hypercube_cli.logs.busy import AT_ONCE, HANDLING, JUST_BEFORE, spells_of
+from hypercube_cli.logs.busy import AT_ONCE, HANDLING, JUST_BEFORE
 from hypercube_cli.logs.call_log import Coded, week_hour
-from hypercube_cli.logs.due_areas import Areas, by_deck, by_habit, by_stations, roves
-from hypercube_cli.logs.kept import kept_with_record
+from hypercube_cli.logs.due_areas import Areas, by_deck, by_habit, by_stations
 from hypercube_cli.logs.places import at, places_of
-from hypercube_cli.logs.record import Record, matching
+from hypercube_cli.logs.record import Record, kept_with_record, matching
+from hypercube_cli.logs.roving import roves
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
 
@@ -27,7 +27,7 @@ class FirstDue:
 
 @kept_with_record
 def first_due(record: Record, kinds: tuple[str, ...]) -> FirstDue:
-    """Among the units of these kinds, as a line names them; none is all."""
+    """Return each call's first-due area among the kinds that these patterns match, or all."""
     names, unknown = record.kind.names, np.full(record.call_count, np.nan)
     asked = matching(kinds or ["*"], names)
     by_rank = _kinds_by_first_arrivals(record)
@@ -49,18 +49,18 @@ def first_due(record: Record, kinds: tuple[str, ...]) -> FirstDue:
         return FirstDue(area, unknown, of_atom, f"{rule} The areas are those of kind {words}.")
     of_kind = f" of kind {words}" if len(by_rank) > 1 else ""
     rule = f"A call's first-due unit is the one{of_kind} {areas.basis}."
-    if not spells_of(record):
+    if not record.spells:
         rule += " Whether it was free cannot be told: the log has no clearing times."
     return FirstDue(area, was_free, of_atom, rule, areas, tuple(fleet))
 
 
 @kept_with_record
 def _of_fleet(record: Record, kinds: tuple[int, ...]) -> tuple[Areas, Floats]:
-    first, units = _first_sent(record, kinds), _units_of(record, kinds)
+    first, units = first_sent(record, kinds), _units_of(record, kinds)
     areas = _given_areas(record, units) or by_habit(record, first)
-    if not spells_of(record):
+    if not record.spells:
         return areas, np.full(record.call_count, np.nan)
-    return areas, _was_free(record, areas, first)
+    return areas, due_was_free(record, areas, first)
 
 
 def _lack(record: Record, kinds: set[int]) -> str:
@@ -94,7 +94,7 @@ def _units_of(record: Record, kinds: tuple[int, ...]) -> Flags:
 
 
 def _given_areas(record: Record, units: Flags) -> Areas | None:
-    found = by_deck(record, record.study, units) if record.study else None
+    found = by_deck(record, record.study, units, by_station=True) if record.study else None
     return found or (by_stations(record, units) if record.stations else None)
 
 
@@ -109,11 +109,11 @@ def is_stationed(record: Record, kind: int) -> bool:
     is_given = np.array([name in given for name in record.runs.unit.names])
     if is_given[record.runs.unit.codes[record.kind.codes == kind]].mean() > 0.5:
         return True
-    return not roves(record, _first_sent(record, (kind,)))
+    return not roves(record, first_sent(record, (kind,)))
 
 
 @kept_with_record
-def _first_sent(record: Record, kinds: tuple[int, ...]) -> Ints:
+def first_sent(record: Record, kinds: tuple[int, ...]) -> Ints:
     """For each call that had one, the row of its first unit of these kinds.
 
     Of those sent together it is the first on scene.
@@ -127,12 +127,16 @@ def _first_sent(record: Record, kinds: tuple[int, ...]) -> Ints:
     return rows[np.diff(record.call[rows], prepend=-1) != 0]
 
 
-def _was_free(record: Record, areas: Areas, first: Ints) -> Floats:
-    """[call]. A call that was held for a unit was ready before that unit came free."""
-    runs, spells = record.runs, spells_of(record)
+def due_was_free(record: Record, areas: Areas, first: Ints) -> Floats:
+    """Return for each call 1 if a first-due unit was free, 0 if none was, and NaN if unknown.
+
+    `first` has the row of the fleet's first unit to each call. A call that was held for a unit is
+    judged just before that unit came free.
+    """
+    runs, spells = record.runs, record.spells
     ready = np.fmin.reduceat(runs.dispatched, record.first_run)
     sent, called = runs.dispatched[first], runs.called[first]
-    freed = spells.last_end(runs.unit.codes[first], sent)
+    freed = np.minimum(spells.last_end(runs.unit.codes[first], sent), sent)
     was_held = (sent - freed <= AT_ONCE) & (freed > called)
     if not record.is_modelled:
         was_held |= (sent - freed <= JUST_BEFORE) & (freed > called + HANDLING)
@@ -147,7 +151,7 @@ def _was_free(record: Record, areas: Areas, first: Ints) -> Floats:
         members = np.delete(members, position)
         call = np.flatnonzero(at(unit_of, due) >= 0)
         unit = unit_of[due[call]]
-        is_free = spells.last_end(unit, ready[call]) <= ready[call]
+        is_free = ~spells.is_busy(unit, ready[call])
         if areas.duty is not None:
             is_free &= areas.duty[week_hour(runs.wall_clock[record.first_run[call]]), unit]
         was_free[call] = np.fmax(was_free[call], is_free)

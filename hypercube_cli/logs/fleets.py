@@ -1,15 +1,15 @@
-"""The fleets of a log: each run's kind of unit, its busy time, and the runs that were responses."""
+"""The fleets of a log: each run's kind of unit, and the runs that were responses."""
 
 import re
 from string import ascii_uppercase
 
 import numpy as np
 
-from hypercube_cli.logs.call_log import CallLog, Coded, group_means, known_mean
+from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.model.study import DEFAULT_KIND
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Ints
 
-# So many prefixes that run A, B, C and on name sectors or shifts, and not kinds of unit.
+# Three or more prefixes that run A, B, C and on name sectors or shifts, and not kinds of unit.
 LEAST_SECTORS = 3
 
 
@@ -35,15 +35,6 @@ def _prefixes(ids: list[str]) -> list[str]:
     letters = sorted({prefix.upper() for prefix in prefixes})
     are_sectors = len(letters) >= LEAST_SECTORS and letters == list(ascii_uppercase[: len(letters)])
     return [DEFAULT_KIND] * len(ids) if are_sectors else prefixes
-
-
-def busy_minutes(log: CallLog, kind: Coded) -> Floats:
-    """[run]: one without its times is taken to be as long as its kind's others."""
-    minutes = log.service_minutes
-    usual = np.nan_to_num(
-        group_means(kind.codes, minutes, len(kind.names)), nan=known_mean(minutes)
-    )
-    return np.where(np.isnan(minutes), usual[kind.codes], minutes)
 
 
 def responses(log: CallLog, kind: Coded) -> Ints:

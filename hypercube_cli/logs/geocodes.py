@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hypercube_cli.logs.call_log import CallLog, group_means
+from hypercube_cli.logs.call_log import CallLog
+from hypercube_cli.logs.scoring import group_means
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 FEWEST_PLACES = 10

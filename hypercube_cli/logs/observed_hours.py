@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.logs.call_log import CallLog
+from hypercube_cli.logs.call_log import CallLog, week_hour
 from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.util.arrays import Floats
-from hypercube_cli.util.clock import DAY, HOUR
+from hypercube_cli.util.clock import DAY, HOUR, WEEK_HOURS
 
 # A quiet spell in which this many calls were due is a hole in the log.
 IMPOSSIBLE_SILENCE = 30
@@ -16,9 +16,16 @@ SHORTEST_HOLE = 2 * DAY
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
+    """The hours that were observed, and the holes between them."""
+
     starts: Floats  # [slot]: each hour of the wall clock that was observed, in order
     hours: Floats  # [slot]: 1, or 2 where the clock went back
     holes: list[tuple[float, float]]
+
+    @property
+    def by_week_hour(self) -> Floats:
+        """[hour of the week]: how many such hours were observed."""
+        return np.bincount(week_hour(self.starts), self.hours, WEEK_HOURS).astype(float)
 
     def during(self, selection: Selection) -> "Exposure":
         chosen = selection.holds(self.starts)

@@ -1,31 +1,119 @@
-"""One frame for a log and the places that go with it, for `calls`."""
+"""Open a log with the atoms and stations that go with it, all in one frame."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hypercube_cli.inputs.diagnostics import Faults, refuse
-from hypercube_cli.inputs.located import whole_file
+from hypercube_cli.inputs.located import located_at, whole_file
 from hypercube_cli.inputs.table.options import from_option
-from hypercube_cli.logs.assign_atoms import Atoms
-from hypercube_cli.logs.call_log import CallLog
+from hypercube_cli.logs.assign_atoms import atoms_of
+from hypercube_cli.logs.call_log import UNKNOWN_FRAME, CallLog
+from hypercube_cli.logs.cleaning import Selection, clean
 from hypercube_cli.logs.log_frame import frame_beside, lands_on, restated
 from hypercube_cli.logs.reading.atoms_and_stations import (
     GivenAtoms,
     PlacesFile,
     StationRows,
+    Stations,
     read_atoms,
     read_stations,
+    stations_among,
 )
+from hypercube_cli.logs.reading.reader import LogFile, read_log
+from hypercube_cli.logs.record import Record, record_of
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
 from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.model.study import Study
 from hypercube_cli.reference_systems import SMALL_UNITS, known_frame
 from hypercube_cli.util.front_end import option
 
+# Rows dropped for these reasons were calls all the same, so many of them make the rate too low.
+UNREAD = ("no readable dispatch time", "more cells than the header", "no unit")
+LARGE_LOSS = 0.01
+
+
+class Layers(NamedTuple):
+    """The places that the user gave beside a log."""
+
+    atoms: GivenAtoms | None
+    stations: StationRows
+    stated: Frame  # of the files that declare none
+
+
+@dataclass(frozen=True, eq=False)
+class OpenedLog:
+    path: str
+    runs: CallLog  # clean
+    layers: Layers
+
+    def record(self, selection: Selection, grid_miles: float | None, faults: Faults) -> Record:
+        """Return the chosen runs, with their calls in the given atoms, a grid, or the log's own."""
+        given = self.layers.atoms
+        shapes = (given.ids, given.drawing) if given else None
+        with located_at(self.path):
+            record = record_of(self.runs, selection)
+            atoms = atoms_of(record.placed_calls, shapes, grid_miles)
+        return self._with_strays_noted(replace(record, atoms=atoms), faults)
+
+    def record_beside(self, study: Study, selection: Selection, faults: Faults) -> Record:
+        """Return the chosen runs, with their calls in the deck's atoms."""
+        with located_at(self.path):
+            record = record_of(self.runs, selection)
+        return self._with_strays_noted(record.beside(study), faults)
+
+    def stations(self, atom_ids: list[str]) -> Stations:
+        """Return the given stations. One may name any of these atoms as its place."""
+        units, layers = set(self.runs.unit.names), self.layers
+        return stations_among(layers.stations, atom_ids, units, self.runs.frame, layers.stated)
+
+    def _with_strays_noted(self, record: Record, faults: Faults) -> Record:
+        if (atoms := record.atoms) is None:
+            return record
+        is_stray, calls = atoms.of_call < 0, record.placed_calls
+        outside = np.count_nonzero(is_stray & ~np.isnan(calls.xy).any(axis=1))
+        if outside and atoms.drawing and all(atoms.drawing.outlines):
+            problem = f"{outside:,} of {len(calls):,} calls lie outside every atom's polygon"
+            cure = "They count in the call rate, but in no atom. The report lists their lines."
+            faults.warn(whole_file(self.path), problem, cure)
+        noted = record.runs.noting(np.isin(record.runs.line, calls.line[is_stray]), "in no atom")
+        return replace(record, runs=noted)
+
+
+def open_log(
+    file: LogFile,
+    faults: Faults,
+    declared: Frame = UNKNOWN_FRAME,
+    *,
+    atoms: PlacesFile | None = None,
+    stations: PlacesFile | None = None,
+    roads: Drawing | None = None,
+) -> OpenedLog:
+    """Read and clean a log, and warn if over 1% of its rows are lost for any one reason.
+
+    Its coordinates end in the frame of the atoms, if there are any, and otherwise in its own.
+    `declared` is what the user says of files that state no reference system.
+    """
+    path = file.table.path
+    log = _with_declared_frame(read_log(file, faults), declared, path)
+    stated = declared if declared.unit or declared.crs else log.frame
+    has_places = atoms or log.atom.names or not np.isnan(log.xy).all()
+    layers = Layers(
+        read_atoms(atoms, stated, faults) if atoms else None,
+        read_stations(stations) if stations and has_places else StationRows(),
+        stated,
+    )
+    runs = clean(_in_one_frame(log, layers, roads, path, faults))
+    for reason in UNREAD:
+        if (count := len(runs.dropped.get(reason, ()))) > LARGE_LOSS * len(runs) > 0:
+            cure = "The call rate is too low by that much; `hypercube calls` lists their lines."
+            faults.warn(whole_file(path), f"{count:,} rows are dropped: {reason}", cure)
+    return OpenedLog(path, runs, layers)
+
 
 def declared_frame(unit: str | None, crs: str | None) -> Frame:
-    """What the two options say of places that declare no system."""
+    """Return the frame that `--coordinates` and `--crs` give to places that declare none."""
     if crs is None:
         return Frame(unit)
     faults, location = Faults(), from_option("crs", crs).location
@@ -40,7 +128,7 @@ def declared_frame(unit: str | None, crs: str | None) -> Frame:
     return Frame(unit, named.crs)
 
 
-def with_declared_frame(log: CallLog, declared: Frame, path: str) -> CallLog:
+def _with_declared_frame(log: CallLog, declared: Frame, path: str) -> CallLog:
     """The reader has already given the log its system. A unit overrules what headers suggest."""
     if declared.unit == LONLAT and not fit_degrees(log.xy):
         cure = f"Give their unit with {option('coordinates')}, or their {option('crs')}."
@@ -50,29 +138,7 @@ def with_declared_frame(log: CallLog, declared: Frame, path: str) -> CallLog:
     return log
 
 
-class Layers(NamedTuple):
-    atoms: GivenAtoms | None
-    stations: StationRows
-    stated: Frame  # of the files that declare none
-
-
-def read_layers(
-    log: CallLog,
-    declared: Frame,
-    atoms: PlacesFile | None,
-    stations: PlacesFile | None,
-    faults: Faults,
-) -> Layers:
-    stated = declared if declared.unit or declared.crs else log.frame
-    has_places = atoms or log.atom.names or not np.isnan(log.xy).all()
-    return Layers(
-        read_atoms(atoms, stated, faults) if atoms else None,
-        read_stations(stations) if stations and has_places else StationRows(),
-        stated,
-    )
-
-
-def in_one_frame(
+def _in_one_frame(
     log: CallLog, layers: Layers, roads: Drawing | None, path: str, faults: Faults
 ) -> CallLog:
     """The log in the frame of the deck to be: the atoms', or else its own."""
@@ -106,11 +172,3 @@ def _taken_beside(log: CallLog, layer: Drawing) -> CallLog:
             f"If they are not, give {option('crs')}."
         )
     return replace(log, frame=frame)
-
-
-def warn_of_calls_outside(calls: CallLog, atoms: Atoms, path: str, faults: Faults) -> None:
-    outside = np.count_nonzero((atoms.of_call < 0) & ~np.isnan(calls.xy).any(axis=1))
-    if outside and atoms.drawing and all(atoms.drawing.outlines):
-        problem = f"{outside:,} of {len(calls):,} calls lie outside every atom's polygon"
-        cure = "They count in the call rate, but in no atom. The report lists their lines."
-        faults.warn(whole_file(path), problem, cure)

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.logs.assign_atoms import grid_atoms
-from hypercube_cli.logs.kept import kept_with_record
-from hypercube_cli.logs.record import Record
+from hypercube_cli.logs.record import Record, kept_with_record
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.util.arrays import Floats, Ints
 

@@ -1,27 +1,46 @@
-"""The runs that are judged: a log's, or a deck's as simulated."""
+"""The record of runs: a log's, or a deck's as simulated."""
 
-from collections.abc import Iterable, Mapping
+import threading
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from hypercube_cli.errors import ContentError
 from hypercube_cli.logs.assign_atoms import Atoms
+from hypercube_cli.logs.busy import BusyTimes, Spells, busy_times
 from hypercube_cli.logs.call_log import CallLog, Coded
-from hypercube_cli.logs.observed_hours import Exposure
+from hypercube_cli.logs.cleaning import Selection
+from hypercube_cli.logs.clock import Clock
+from hypercube_cli.logs.fleets import kinds_of
+from hypercube_cli.logs.matching import deck_atoms
+from hypercube_cli.logs.observed_hours import Exposure, find_exposure
 from hypercube_cli.model.study import Study
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Flags, Floats, Ints
+from hypercube_cli.util.text import listed
+
+OBSERVED = "observed"
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
+    """Every command counts calls, runs and busy time from this. A run is one unit sent to one
+    call, even if it was cancelled; a call is an incident with at least one run.
+    """
+
     name: str  # heads its column
     runs: CallLog  # cancelled ones too, in order of call; `incident` numbers the calls from 0
     kind: Coded  # [run]
+    busy: BusyTimes
+    busy_minutes: Floats  # [run]: the part of `busy` that lies in the hours observed
     crew: Floats  # [run], NaN where it is not known
     exposure: Exposure
-    atoms: Atoms | None  # `of_call` is [call]
+    atoms: Atoms | None = None  # `of_call` is [call]
     study: Study | None = None  # the deck that was simulated, or that stands beside the log
     is_modelled: bool = False
     stations: Mapping[str, Floats] = field(default_factory=dict)  # units' x and y, as the atoms'
@@ -41,6 +60,13 @@ class Record:
         return np.flatnonzero(np.diff(self.call, prepend=-1))
 
     @cached_property
+    def first_arrival(self) -> Ints:
+        """[call]: the row of the unit that got there first, or else of the first that was sent."""
+        runs = self.runs
+        order = np.lexsort((runs.unit.codes, runs.dispatched, runs.arrived, self.call))
+        return order[self.first_run]
+
+    @cached_property
     def received(self) -> Floats:
         """[run]: when its call came. NaN if no row says, where `called` would be the dispatch."""
         if self.runs.received is None:
@@ -51,10 +77,100 @@ class Record:
     def call_count(self) -> int:
         return len(self.first_run)
 
+    @property
+    def hours(self) -> float:
+        """The hours that were observed."""
+        return float(self.exposure.hours.sum())
+
+    @cached_property
+    def job_minutes(self) -> Floats:
+        """[run]: how long it would keep a free unit busy, even past the hours observed.
+
+        A run that never arrived counts only while its unit was on no other.
+        """
+        start = np.where(np.isnan(self.runs.arrived), self.busy.start, self.runs.dispatched)
+        return (self.busy.end - start) / 60
+
+    @cached_property
+    def spells(self) -> Spells:
+        return Spells(self.runs.unit.codes, self.kind.codes, self.busy)
+
+    @cached_property
+    def placed_calls(self) -> CallLog:
+        """A row for each call: the first of those that say most about its place."""
+        lacks = (self.runs.atom.codes < 0).astype(int) + np.isnan(self.runs.xy).any(axis=1)
+        order = np.lexsort((lacks, self.call))
+        return self.runs.rows(order[self.first_run])
+
+    def without(self, unwanted: Flags, reason: str) -> "Record":
+        """Return the other runs, with their calls numbered afresh and their busy times unchanged.
+
+        The rows that go are listed in `runs.dropped` under the reason.
+        """
+        if not unwanted.any():
+            return self
+        kept, atoms = ~unwanted, self.atoms
+        calls, number = np.unique(self.call[kept], return_inverse=True)
+        return replace(
+            self,
+            runs=replace(self.runs.without(unwanted, reason), incident=Coded(number, [])),
+            kind=Coded(self.kind.codes[kept], self.kind.names),
+            busy=BusyTimes(self.busy.start[kept], self.busy.end[kept]),
+            busy_minutes=self.busy_minutes[kept],
+            crew=self.crew[kept],
+            atoms=atoms and replace(atoms, of_call=atoms.of_call[calls]),
+        )
+
+    def selected(self, selection: Selection) -> "Record":
+        """Return the runs that the selection chooses, and the observed hours that it holds."""
+        record = replace(self, exposure=self.exposure.during(selection))
+        for name, chosen in (
+            ("unit", selection.units),
+            ("type", selection.types),
+            ("priority", selection.priorities),
+        ):
+            if chosen is not None:
+                column: Coded = getattr(record.runs, name)
+                wanted = [at for at, text in enumerate(column.names) if text in chosen]
+                record = record.without(~np.isin(column.codes, wanted), f"{name} not selected")
+        return record.without(~selection.holds(record.runs.wall_clock), "time not selected")
+
+    def beside(self, study: Study) -> "Record":
+        """Return the record with its calls in the deck's atoms."""
+        geography = study.geography
+        of_call = deck_atoms(self.placed_calls, study)
+        atoms = Atoms(list(geography.atom_ids), of_call, geography.drawing)
+        return replace(self, study=study, atoms=atoms)
+
     def with_crews_else(self, crews: Mapping[str, float]) -> "Record":
         """These crews for the runs that have none yet."""
         given = crews_of(self.runs.unit, self.kind, crews)
         return replace(self, crew=np.where(np.isnan(self.crew), given, self.crew))
+
+
+def record_of(runs: CallLog, selection: Selection) -> Record:
+    """Return the record of the chosen runs of a clean log, without atoms.
+
+    Busy times are worked out before any run is left out, so a selection does not change them.
+    Raises `ContentError` if no run is left.
+    """
+    if len(runs):
+        kind = kinds_of(runs)
+        busy = busy_times(runs, kind)
+        exposure = find_exposure(runs, Selection(start=selection.start, end=selection.end))
+        minutes = observed_minutes(busy, Clock(runs, exposure, {}))
+        unknown = np.full(len(runs), np.nan)
+        record = Record(OBSERVED, runs, kind, busy, minutes, unknown, exposure).selected(selection)
+        if len(runs := record.runs):
+            return record
+    reasons = listed(f"{len(lines):,} {reason}" for reason, lines in runs.dropped.items())
+    raise ContentError(f"no row is left: {reasons}", "Check the columns and the selection.")
+
+
+def observed_minutes(busy: BusyTimes, clock: Clock) -> Floats:
+    """Return each run's busy minutes within the hours observed; all NaN if no run has an end."""
+    minutes = (clock.reading(busy.end) - clock.reading(busy.start)) / 60
+    return minutes if np.isnan(minutes).all() else np.nan_to_num(minutes)
 
 
 def matching(patterns: Iterable[str], names: Iterable[str]) -> list[int]:
@@ -76,3 +192,19 @@ def crews_of(unit: Coded, kind: Coded, crews: Mapping[str, float]) -> Floats:
             of_name[matching([pattern], column.names)] = people
         crew = np.where(np.isnan(crew), of_name[column.codes], crew)
     return crew
+
+
+def kept_with_record(function: Function) -> Function:
+    """Cache a function's results for as long as its first argument, a record, lives."""
+    found: WeakKeyDictionary[Record, dict[Any, Any]] = WeakKeyDictionary()
+    lock = threading.RLock()  # lines are judged on several threads, and one does the work for all
+
+    @wraps(function)
+    def kept(record: Record, *arguments: Any) -> Any:
+        with lock:
+            results = found.setdefault(record, {})
+            if arguments not in results:
+                results[arguments] = function(record, *arguments)
+            return results[arguments]
+
+    return cast(Function, kept)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.logs.call_log import CallLog
+from hypercube_cli.logs.record import Record
 
 
 def resumptions(log: CallLog) -> dict[int, int]:
@@ -28,9 +29,10 @@ def resumptions(log: CallLog) -> dict[int, int]:
     return pairs
 
 
-def with_resumed_work_joined(log: CallLog) -> CallLog:
-    """One row for each unit that a call needed, which clears after all of its time on scene."""
-    pairs, cleared = resumptions(log), log.cleared.copy()
+def with_resumed_work_joined(record: Record) -> Record:
+    """Return one run for each unit that a call needed, which lasts for all of its time on scene."""
+    pairs, end = resumptions(record.runs), record.busy.end.copy()
     for row, successor in pairs.items():
-        cleared[successor] += np.nan_to_num(cleared[row] - log.arrived[row])
-    return replace(log, cleared=cleared).rows(~np.isin(np.arange(len(log)), list(pairs)))
+        end[successor] += np.nan_to_num(end[row] - record.runs.arrived[row])
+    record = replace(record, busy=record.busy._replace(end=end))
+    return record.without(np.isin(np.arange(len(end)), list(pairs)), "carried on by another run")

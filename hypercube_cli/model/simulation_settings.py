@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 DISTRIBUTIONS = ("exponential", "lognormal", "erlang", "constant", "empirical")
 BUSY_PARTS = ("turnout", "travel", "return")
@@ -63,6 +63,7 @@ class Replay:
     priority: Ints
     kinds: Ints  # [call, unit needed]: into the study's kinds, -1 past the last
     on_scene: Floats  # [call, unit needed], NaN where the log does not say
+    is_whole: Flags  # likewise: the run never arrived, so `on_scene` is all of its busy time
     type_names: tuple[str, ...]
     observed: Floats  # [span, its first minute or its end]: the time that the log covers
 

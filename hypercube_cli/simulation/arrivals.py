@@ -33,6 +33,7 @@ class Batch(NamedTuple):
     kinds: Ints  # [call, unit needed], NO_UNIT past the last
     work: Floats  # [call, unit needed]
     relative: Flags  # [call, unit needed]: `work` is a multiple of the serving unit's mean
+    is_whole: Flags  # likewise: `work` is the whole busy time, whatever the trip takes
     number: Ints  # [call]: from 1, in order of receipt
     received: Floats
     carrier: Ints  # [call]: which of its units goes on to a hospital, or NONE
@@ -86,6 +87,7 @@ def _batch(
         kinds=kinds,
         work=work,
         relative=relative,
+        is_whole=np.zeros(relative.shape, bool),
         number=np.arange(before + 1, before + count + 1),
         received=minutes,
         carrier=np.full(count, NONE),
@@ -184,4 +186,5 @@ def _replayed(study: Study, replay: Replay, rng: Generator) -> Iterator[Batch]:
         columns = (replay.atom, replay.type, replay.priority, replay.kinds)
         atom, type_of, priority, kinds = (np.array(column[part], np.int64) for column in columns)
         work = np.where(unknown, drawn, replay.on_scene[part])
-        yield _batch(start, replay.minutes[part], atom, type_of, priority, kinds, work, unknown)
+        batch = _batch(start, replay.minutes[part], atom, type_of, priority, kinds, work, unknown)
+        yield batch._replace(is_whole=replay.is_whole[part])

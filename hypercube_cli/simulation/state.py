@@ -91,6 +91,7 @@ TASK = _record(
     kind=int,
     work=float,
     relative=bool,
+    is_whole=bool,
     adds_travel=bool,
     unit=int,  # the first to arrive, or the one on its way
     holder=int,  # the last to be sent, unless it was called off on its way

@@ -11,7 +11,8 @@ import pytest
 from support import write
 
 import hypercube_cli
-from hypercube_cli.api.standards.log import LogOptions, record_of_log
+from hypercube_cli.api.log_options import LogOptions
+from hypercube_cli.api.standards.log import record_of_log
 from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause, causes_of
 from hypercube_cli.assessment.simulated import record_of_deck
 from hypercube_cli.assessment.timing import timed

@@ -10,7 +10,8 @@ import pytest
 from support import write
 
 import hypercube_cli
-from hypercube_cli.api.standards.log import LogOptions, record_of_log
+from hypercube_cli.api.log_options import LogOptions
+from hypercube_cli.api.standards.log import record_of_log
 from hypercube_cli.assessment.findings import QUARTERS
 from hypercube_cli.assessment.operations import operations_of
 from hypercube_cli.assessment.simulated import record_of_deck

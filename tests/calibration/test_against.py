@@ -5,6 +5,8 @@ from calibration.small_logs import at, run, two_days, write_log
 from support import column, data, hypercube, line_deck, write
 
 BOTH_UNITS = [{"id": "A", "at": "a"}, {"id": "B", "at": "c"}]
+# Minutes. The run without a clearing time lasts the mean of the log's other eight.
+A_AS_FIRST = 30 + 20 + 40 + 250 / 8
 
 
 def against(units=BOTH_UNITS):
@@ -23,7 +25,7 @@ def test_observed_out_of_district_is_the_share_of_first_arrivals_outside_it():
 
 def test_observed_workload_and_travel_are_those_of_first_arrivals():
     rows = against()
-    a, b = 4 * 30 / (48 * 60), 2 * 55 / (48 * 60)
+    a, b = A_AS_FIRST / (48 * 60), 2 * 55 / (48 * 60)
     assert column(rows, "observed_workload") == pytest.approx([a, b, (a + b) / 2])
     assert column(rows, "observed_travel_minutes") == pytest.approx([20 / 4, 8 / 2, 28 / 6])
 
@@ -51,14 +53,14 @@ def test_a_unit_is_matched_by_name_and_those_not_in_the_deck_are_left_out():
 def test_a_unit_that_is_never_first_has_no_workload_and_counts_in_the_fleets():
     units = [{"id": "A", "at": "a"}, {"id": "B", "at": "c"}, {"id": "C", "at": "b"}]
     rows = data("calls", two_days(), "--against", write(line_deck(units=units)))["against"]
-    expected = [minutes / (48 * 60) for minutes in (120, 110, 0, 230 / 3)]
+    expected = [minutes / (48 * 60) for minutes in (A_AS_FIRST, 110, 0, (A_AS_FIRST + 110) / 3)]
     assert column(rows, "observed_workload") == pytest.approx(expected)
 
 
 def test_a_unit_that_is_not_in_the_log_is_blank_and_left_out_of_the_fleets_workload():
     *_, absent, fleet = against([*BOTH_UNITS, {"id": "Z", "at": "b"}])
     assert absent["observed_workload"] is None
-    assert fleet["observed_workload"] == pytest.approx((120 + 110) / 2 / (48 * 60))
+    assert fleet["observed_workload"] == pytest.approx((A_AS_FIRST + 110) / 2 / (48 * 60))
 
 
 def test_stations_are_advised_only_where_giving_them_could_help():

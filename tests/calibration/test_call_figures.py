@@ -56,10 +56,10 @@ def test_a_units_workload_counts_every_run_and_its_times_only_first_arrivals():
         "turnout_minutes": [(1 + 1 + 3 + 2) / 4, (2 + 1) / 2, None],
         "travel_minutes": [(4 + 2 + 8 + 6) / 4, (5 + 3) / 2, None],
     }
-    # A's run without a cleared time counts as the mean of its others.
+    # A's run without a cleared time counts as the mean of its kind's other eight.
     busy = {
-        "workload": [5 * (30 + 20 + 40 + 12) / 4, 15 + 60 + 50, 23],
-        "first_workload": [4 * (30 + 20 + 40) / 3, 60 + 50, 0],
+        "workload": [30 + 20 + 40 + 12 + 250 / 8, 15 + 60 + 50, 23],
+        "first_workload": [30 + 20 + 40 + 250 / 8, 60 + 50, 0],
     }
     for key, minutes in busy.items():
         expected[key] = [total / MINUTES_OBSERVED for total in minutes]

@@ -219,15 +219,16 @@ def test_every_dropped_row_is_counted_by_reason():
     )
     assert {row["reason"]: row["first_lines"] for row in found["dropped"]} == {
         "duplicate": [4],
-        "cancelled": [5],
         "no readable dispatch time": [8],
         "no unit": [9],
         "more cells than the header": [10],
         "time not selected": [11],
     }
     summary = found["summary"]
-    assert (summary["rows"], summary["calls"], summary["hours"]) == (10, 3, 12)
-    assert (summary["service_minutes"], summary["travel_minutes"]) == (40, 4)  # B arrived first
+    assert (summary["rows"], summary["calls"], summary["hours"]) == (10, 4, 12)
+    # B arrived first at call 1. The cancelled call 2 kept its unit for 3 minutes.
+    assert summary["service_minutes"] == pytest.approx((30 + 3 + 50) / 3)
+    assert summary["travel_minutes"] == 4
 
 
 def test_a_stray_date_does_not_dilute_the_rate():

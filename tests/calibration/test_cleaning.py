@@ -50,7 +50,7 @@ def test_marked_runs_and_those_under_thirty_seconds_are_cancelled():
             run(4, "A", at(hour=4), turnout=None, travel=None, service=30 / 60),
         ]
     )
-    assert reasons(data("calls", log)["dropped"]) == {"cancelled": (2, [3, 4])}
+    assert reasons(data("calls", log)["gaps"])["cancelled"] == (2, [3, 4])
 
 
 def test_an_unmarked_run_to_a_call_that_another_reached_is_cancelled_if_it_ends_soon():
@@ -61,8 +61,8 @@ def test_an_unmarked_run_to_a_call_that_another_reached_is_cancelled_if_it_ends_
         run(2, "B", at(hour=2), travel=None, service=20.1),
     ]
     found = data("calls", write_log([*unfinished, *arrivals]))
-    assert reasons(found["dropped"]) == {"cancelled": (1, [2])}
     assert reasons(found["gaps"]) == {
+        "cancelled": (1, [2]),
         "no usable arrived time": (1, [3]),
         "a trip of zero minutes": (1, [4]),
     }
@@ -134,4 +134,4 @@ def test_a_calls_only_run_is_cancelled_if_it_ends_before_half_of_arrivals():
         run("later", "B", at(hour=2), travel=None, service=11.1),
     ]
     found = data("calls", write_log([*unfinished, *arrivals]))
-    assert reasons(found["dropped"]) == {"cancelled": (1, [2])}
+    assert reasons(found["gaps"])["cancelled"] == (1, [2])

@@ -104,7 +104,7 @@ def test_the_work_of_later_arrivals_is_given_as_a_share_of_the_first():
 @pytest.mark.parametrize("priority", [0, "TEST"])
 def test_the_priority_of_a_dropped_row_does_not_move_the_shares(priority):
     kept = [run(n, "A", at(hour=n), priority=p) for n, p in enumerate([1, 2, 2, 3, 3, 3])]
-    dropped = run(9, "A", at(hour=9), priority=priority, cancelled="yes")
+    dropped = run(9, "", at(hour=9), priority=priority)
     row, *_ = data("calls", write_log([*kept, dropped]))["hourly_rates"]
     assert (row["priority_1"], row["priority_2"]) == pytest.approx((1 / 6, 2 / 6))
 

@@ -206,9 +206,9 @@ def test_each_kind_has_its_work_and_its_arrivals():
     ("option", "calls", "runs"),
     [
         ("--kind MEDIC", 1, {"MEDIC": (1,)}),
-        ("--type fi*", 1, {"ENGINE": (2,)}),
+        ("--type fi*", 2, {"ENGINE": (2,)}),
         ("--priority 2", 1, {"ENGINE": (1,), "MEDIC": (1,)}),
-        ("--kind ENGINE --priority 1,2", 2, {"ENGINE": (3,)}),
+        ("--kind ENGINE --priority 1,2", 3, {"ENGINE": (3,)}),
     ],
 )
 def test_filters_select_the_calls_and_the_work(option, calls, runs):

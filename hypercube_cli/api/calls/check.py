@@ -6,13 +6,13 @@ import numpy as np
 
 from hypercube_cli.api import options
 from hypercube_cli.api.study import Study, ready_to_solve
-from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.check.comparison import compare
 from hypercube_cli.calibration.check.misses import warnings_of
 from hypercube_cli.errors import ContentError, InputError, NoResultError
 from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.logs.log_frame import lands_on
 from hypercube_cli.logs.matching import deck_atoms
+from hypercube_cli.logs.record import Record
 from hypercube_cli.model import study as model
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.report.commands.calls.check import CheckReport, with_check
@@ -26,13 +26,16 @@ from hypercube_cli.util.text import printable
 
 
 def check_hold_out(share: float | None) -> None:
+    """Refuse a share of days that is not between 0 and 1."""
     options.check_positive(hold_out=share)
     if share is not None and share >= 1:
         raise options.invalid("hold_out", f"{share:g} is not a share below 1, such as 0.3.")
 
 
 def solve_for_check(study: Study) -> RunResult:
-    """The percentiles of the race between fleets take most of a solve, and no check uses them."""
+    """Solve a deck, without the percentiles of the race between fleets: they take most of the
+    time, and no check uses them.
+    """
     ready = ready_to_solve(study)
     is_race = ready.solver != "simulation" and has_separate_fleets(ready)
     return solve_study(ready, SolveOptions(progress=front_end().progress, repeated=is_race))
@@ -41,21 +44,21 @@ def solve_for_check(study: Study) -> RunResult:
 class LogCheck:
     """Divides the log's days, and gathers the checks of decks on the days that are scored."""
 
-    def __init__(self, analysis: Analysis, selection: Selection, hold_out: float | None) -> None:
-        self.scored, self.earlier_days = analysis, selection
-        self._past: Analysis | None = None
+    def __init__(self, record: Record, selection: Selection, hold_out: float | None) -> None:
+        self.scored, self.earlier_days = record, selection
+        self._past: Record | None = None
         self._units = selection.units
         self._reports: list[CheckReport] = []
         self._notes: list[str] = []
         if hold_out is None:
             return
-        days = np.unique(analysis.exposure.starts // DAY)
+        days = np.unique(record.exposure.starts // DAY)
         held = max(1, min(round(hold_out * len(days)), len(days) - 1))
         cut = float(days[-held] * DAY)
         self.earlier_days = replace(selection, end=cut)
-        self._past = analysis.during(Selection(end=cut))
-        self.scored = analysis.during(Selection(start=cut))
-        if not len(self._past.log) or not len(self.scored.log):
+        self._past = record.selected(Selection(end=cut))
+        self.scored = record.selected(Selection(start=cut))
+        if not len(self._past.runs) or not len(self.scored.runs):
             raise ContentError(
                 f"{option('hold_out')} needs calls both on the earlier days and on the later ones",
                 "Give a log of more days, or another share.",
@@ -82,7 +85,7 @@ class LogCheck:
         return replace(document, notes=[*document.notes, *dict.fromkeys(self._notes)])
 
     def _check_places(self, study: model.Study) -> None:
-        calls, drawing = self.scored.calls, study.geography.drawing
+        calls, drawing = self.scored.placed_calls, study.geography.drawing
         if drawing is None:
             return
         is_placed = deck_atoms(calls, study) >= 0

@@ -10,7 +10,6 @@ from typing import Any
 from hypercube_cli.api.calls.network import seen_from
 from hypercube_cli.api.deck_files import write_with_tables
 from hypercube_cli.api.study import Study, study_in
-from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.deck_fit import Draft, Network, draft_deck
 from hypercube_cli.deck.annotate import annotated
 from hypercube_cli.deck.atoms_layer import reference_to
@@ -20,10 +19,10 @@ from hypercube_cli.deck.write import plain, yaml_text
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.located import located_at, whole_file
 from hypercube_cli.inputs.source import Source
-from hypercube_cli.logs.assign_atoms import Atoms
 from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.logs.reading.atoms_and_stations import GivenAtoms, Stations
 from hypercube_cli.logs.reading.columns import missing_columns
+from hypercube_cli.logs.record import Record
 from hypercube_cli.model import study as model
 from hypercube_cli.util.front_end import option, say
 from hypercube_cli.util.text import printable
@@ -98,30 +97,21 @@ class FittedDeck:
 
 def fit_deck(
     path: str,
-    analysis: Analysis,
-    atoms: Atoms | None,
+    record: Record,
     stations: Stations,
     shifts: Mapping[str, Selection],
     *,
     may_redraw: bool,
     network: Network | None,
 ) -> FittedDeck:
-    """`path` is the log's."""
-    if atoms is None:
-        return FittedDeck(
-            path, len(analysis.calls), None, tuple(missing_columns(analysis.log.headers))
-        )
+    """Return the deck of the log at `path`, which is fitted when it is first asked for."""
+    if record.atoms is None:
+        missing = tuple(missing_columns(record.runs.headers))
+        return FittedDeck(path, record.call_count, None, missing)
     fit = partial(
-        draft_deck,
-        analysis,
-        atoms,
-        stations,
-        shifts,
-        _trial_study,
-        may_redraw=may_redraw,
-        network=network,
+        draft_deck, record, stations, shifts, _trial_study, may_redraw=may_redraw, network=network
     )
-    return FittedDeck(path, len(analysis.calls), fit)
+    return FittedDeck(path, record.call_count, fit)
 
 
 def _trial_study(deck: dict[str, Any]) -> model.Study:

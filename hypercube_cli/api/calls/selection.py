@@ -22,6 +22,7 @@ def filtered(
     type: Ids | None,
     priority: Ids | None,
 ) -> Selection:
+    """Return the period narrowed to the units, types and priorities that the patterns match."""
     faults = Faults()
 
     def matching(name: str, given: Ids | None, noun: str, known: list[str]) -> set[str] | None:

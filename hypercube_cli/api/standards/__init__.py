@@ -6,16 +6,17 @@ from datetime import date
 from pathlib import Path
 
 from hypercube_cli.api import options
-from hypercube_cli.api.log_options import check_goes_with
+from hypercube_cli.api.log_options import LogOptions, check_goes_with
 from hypercube_cli.api.options import File, Pairs, plain_keywords
 from hypercube_cli.api.results import Judgement
 from hypercube_cli.api.standards.choice import GivenStandard, chosen_standard, is_deck
-from hypercube_cli.api.standards.log import LogOptions, record_of_log
+from hypercube_cli.api.standards.log import record_of_log
 from hypercube_cli.api.study import Deck, Study, located_in, study_to_simulate
-from hypercube_cli.assessment.findings import QUARTERS, Assessment, Periods, assess
+from hypercube_cli.assessment.findings import QUARTERS, Assessment, assess
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.errors import HypercubeError, OptionError
 from hypercube_cli.inputs.numbers import parse_number
+from hypercube_cli.logs.clock import Periods
 from hypercube_cli.model.standards import Standard
 from hypercube_cli.model.study import BASE
 from hypercube_cli.report.commands.standards import standards_document

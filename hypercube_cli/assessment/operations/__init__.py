@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hypercube_cli.assessment.findings import Periods
 from hypercube_cli.assessment.operations import availability as fleets
 from hypercube_cli.assessment.operations import busy as busy
 from hypercube_cli.assessment.operations import times as times
-from hypercube_cli.assessment.operations.clock import Clock
+from hypercube_cli.logs.clock import Clock, Periods
 from hypercube_cli.logs.record import Record
 
 
@@ -43,12 +42,12 @@ def _add_busy_time(found: Operations, record: Record, periods: Periods) -> None:
         reason = "no run has times of both dispatch and clearing"
         found.unknown |= dict.fromkeys(("concurrent calls", *of_units), reason)
         return
-    clock, ends = Clock(record, periods), busy.ends_of(record)
-    found.concurrent = busy.concurrency(record, clock, ends)
+    clock = Clock(record.runs, record.exposure, periods, is_modelled=record.is_modelled)
+    found.concurrent = busy.concurrency(record, clock)
     if not record.runs.unit.names:
         found.unknown |= dict.fromkeys(of_units, "the log names no units")
         return
-    spans, main = busy.busy_spans(record, clock, ends), fleets.main_fleets(record)
+    spans, main = busy.busy_spans(record, clock), fleets.main_fleets(record)
     seconds = clock.seconds_by_hour(spans, len(record.runs.unit.names))
     found.units = busy.workloads(record, clock, seconds)
     found.first_due = list(fleets.reliability(record, main))

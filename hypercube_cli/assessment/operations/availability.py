@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.assessment.operations.busy import kinds_of_units
-from hypercube_cli.assessment.operations.clock import ALL, Clock, Spans, ratio
+from hypercube_cli.assessment.operations.times import ALL
 from hypercube_cli.logs.call_log import hour_of, week_hour
+from hypercube_cli.logs.clock import Clock, Spans
 from hypercube_cli.logs.first_due import FirstDue, first_due
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.periods import on_duty
-from hypercube_cli.util.arrays import Flags, Floats, Ints
+from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 
 CITY, COMMAND, AREA = "city", "command", "first-due area"
 MAIN_SHARE = 0.05  # of the runs

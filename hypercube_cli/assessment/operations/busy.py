@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.assessment.operations.clock import Clock, Spans, ratio
-from hypercube_cli.logs.fleets import busy_minutes
+from hypercube_cli.logs.clock import Clock, Spans
 from hypercube_cli.logs.record import Record
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Floats, Ints, ratio
 
 
 @dataclass(frozen=True)
@@ -30,17 +29,10 @@ class Workload:
     by_hour: dict[str, float]
 
 
-def ends_of(record: Record) -> Floats:
-    """[run]. One without a clearing time lasts as long as its kind's others."""
-    runs = record.runs
-    usual = runs.dispatched + 60 * busy_minutes(runs, record.kind)
-    return np.where(np.isnan(runs.cleared), usual, runs.cleared)
-
-
-def concurrency(record: Record, clock: Clock, ends: Floats) -> list[Concurrency]:
+def concurrency(record: Record, clock: Clock) -> list[Concurrency]:
     """A call is in progress from its receipt until its last unit clears."""
     start = record.runs.called[record.first_run]
-    end = np.fmax(start, np.fmax.reduceat(ends, record.first_run))
+    end = np.fmax(start, np.fmax.reduceat(record.busy.end, record.first_run))
     order = np.argsort(start, kind="stable")
     start, end = start[order], end[order]
     lasts = end > start
@@ -54,11 +46,11 @@ def concurrency(record: Record, clock: Clock, ends: Floats) -> list[Concurrency]
     ]
 
 
-def busy_spans(record: Record, clock: Clock, ends: Floats) -> Spans:
-    """By unit, with overlapping runs counted once."""
-    runs = record.runs
-    spans = Spans(runs.unit.codes.astype(int), clock.reading(runs.dispatched), clock.reading(ends))
-    return clock.merged(spans.only(spans.group >= 0))
+def busy_spans(record: Record, clock: Clock) -> Spans:
+    """Return the spans in which each unit was on a run, by unit and then by time."""
+    spells = record.spells
+    spans = Spans(spells.unit.astype(int), clock.reading(spells.start), clock.reading(spells.end))
+    return clock.merged(spans)
 
 
 def kinds_of_units(record: Record) -> Ints:

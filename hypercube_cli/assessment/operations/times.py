@@ -6,15 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from hypercube_cli.assessment.operations.clock import ALL
 from hypercube_cli.assessment.timing import arrivals
 from hypercube_cli.assessment.verdicts import ROUNDING_MINUTES
 from hypercube_cli.logs.busy import AT_ONCE, HANDLING
-from hypercube_cli.logs.call_log import Coded, known_mean
+from hypercube_cli.logs.call_log import Coded
 from hypercube_cli.logs.record import Record
+from hypercube_cli.logs.scoring import known_mean
 from hypercube_cli.util.arrays import Floats, Ints
 
-LAST, NOT_GIVEN = "last", "not given"
+ALL, LAST, NOT_GIVEN = "all", "last", "not given"
 FIXED_SHARE = 0.05  # of calls that take the least time
 CLASS_MINUTES, CLASSES = 0.5, 61  # the last class has no upper end
 

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.check.modelled import Modelled, modelled
-from hypercube_cli.calibration.check.observed import Estimate, Observed, means, observe, week_hours
+from hypercube_cli.calibration.check.observed import Observed, observe
+from hypercube_cli.logs.record import Record
+from hypercube_cli.logs.scoring import Estimate, mean_of, means, quantile_of
 from hypercube_cli.model.dispatch import Ranking, rank_units
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.periods import Period, reported_periods
+from hypercube_cli.model.standards import PERCENTILE
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
@@ -88,9 +90,12 @@ class Check:
     notes: list[str]
 
 
-def compare(analysis: Analysis, result: RunResult, selected: Collection[str] | None) -> Check:
-    """`selected` is the units that the analysis was limited to, if any."""
-    study, hours = result.study, week_hours(analysis)
+def compare(record: Record, result: RunResult, selected: Collection[str] | None) -> Check:
+    """Return the solved deck's figures beside the log's, over the hours that the log covers.
+
+    `selected` is the units that the record was limited to, if any.
+    """
+    study, hours = result.study, record.exposure.by_week_hour
     ranking, periods = rank_units(study), _periods(result, hours)
     areas, atom_area = _districts(study, ranking)
     period_of = np.full(WEEK_HOURS, -1)
@@ -99,17 +104,19 @@ def compare(analysis: Analysis, result: RunResult, selected: Collection[str] | N
     period_ids = [period.name for period in periods]
     period_hours = np.array([hours[period.hours].sum() for period in periods])
     kinds = []
-    for kind, log in observe(analysis, study).items():
+    for kind, log in observe(record, study).items():
         model = modelled(result, kind, hours, periods)
         own, in_log = np.array([unit.kind == kind for unit in study.units]), log.in_log(selected)
-        busy = log.busy(np.zeros(len(log.unit), int), np.array([analysis.hours]))
-        by_unit = log.busy(log.unit, np.where(in_log, analysis.hours, 0))
+        busy = log.busy(np.zeros(len(log.unit), int), np.array([record.hours]))
+        by_unit = log.busy(log.unit, np.where(in_log, record.hours, 0))
         period_means = means(period_of[log.hour], log.arrival, max(1, len(periods)))
         period_busy = log.busy(period_of[log.run_hour], period_hours)
         check = KindCheck(
             kind=kind,
-            mean=Beside([kind], log.mean(), np.array([model.mean])),
-            percentile=Beside([kind], log.percentile(), np.array([model.percentile])),
+            mean=Beside([kind], mean_of(log.arrival), np.array([model.mean])),
+            percentile=Beside(
+                [kind], quantile_of(log.arrival, PERCENTILE), np.array([model.percentile])
+            ),
             busy=Beside([kind], busy, np.array([model.workload.sum()])),
             workloads=Beside(
                 [unit.id for unit in study.units if unit.kind == kind],
@@ -119,14 +126,14 @@ def compare(analysis: Analysis, result: RunResult, selected: Collection[str] | N
             period_means=Beside(period_ids, period_means, model.period_mean),
             period_busy=Beside(period_ids, period_busy, model.period_busy),
             districts=_by_district(log, model, areas, atom_area),
-            first_due=_first_due(study, log, model, ranking, own, in_log),
+            first_due=_first_due(study, log, model, own, in_log),
             curves=_curves(log, model),
-            rate_ratio=float(ratio(model.calls_per_hour * analysis.hours, len(log.arrival))),
+            rate_ratio=float(ratio(model.calls_per_hour * record.hours, len(log.arrival))),
             units_not_in_deck=log.units_not_in_deck,
         )
         kinds.append(check)
     kinds.sort(key=lambda check: -check.mean.log.calls.item())
-    return Check(study, analysis.hours, kinds, atom_area, _notes(result, kinds, hours))
+    return Check(study, record.hours, kinds, atom_area, _notes(result, kinds, hours))
 
 
 def _periods(result: RunResult, hours: Floats) -> list[Period]:
@@ -161,12 +168,12 @@ def _by_district(log: Observed, model: Modelled, ids: list[str], of_atom: Ints) 
 
 
 def _first_due(
-    study: Study, log: Observed, model: Modelled, ranking: Ranking, own: Flags, in_log: Flags
+    study: Study, log: Observed, model: Modelled, own: Flags, in_log: Flags
 ) -> FirstDue | None:
     # Where kinds share their calls, a busy unit's calls may leave the kind altogether.
     if model.arrivals is None or not (own.all() or has_separate_fleets(study)):
         return None
-    seen = log.by_first_due(ranking, own, in_log)
+    seen = log.by_first_due(in_log)
     if not seen.calls.all():
         return None
     calls, busy_calls = model.arrivals.calls.sum(), model.arrivals.busy_calls.sum()

@@ -8,7 +8,7 @@ import numpy as np
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
-from hypercube_cli.logs.call_log import group_means, known_mean
+from hypercube_cli.logs.scoring import group_means, known_mean
 from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.text import rounded
 
@@ -173,7 +173,7 @@ def _described(
     is_apart = several and len(history.kind.names) > 1 and len(atoms) >= LEAST_FOR_PLACES
     if len(atoms) and (group.area or is_apart):
         places, calls = np.unique(atoms, return_counts=True)
-        row["places"] = {history.atom_ids[at]: int(n) for at, n in zip(places, calls, strict=True)}
+        row["places"] = {history.atoms.ids[at]: int(n) for at, n in zip(places, calls, strict=True)}
     return row
 
 

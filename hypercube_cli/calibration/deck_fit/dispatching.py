@@ -6,7 +6,7 @@ from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.calibration.deck_fit.stations import Roads
 from hypercube_cli.logs.call_log import hour_of
-from hypercube_cli.util.arrays import Flags, Floats, Ints
+from hypercube_cli.util.arrays import Floats, Ints
 
 MOST_CALLS, LEAST_CLEAR_CALLS = 20_000, 30
 # A unit is clearly the nearest if the next free one is this many times as far.
@@ -35,7 +35,8 @@ def absent_share(history: History, roster: Roster, roads: Roads, homes: dict[int
         own = roster.rows[runs.unit.codes[roster.rows] == unit]
         sent[at] = np.isin(history.call[asked], history.call[own])
         is_on = roster.is_on_duty(unit, hour_of(runs.wall_clock[asked]))
-        free[at] = sent[at] | (is_on & ~_is_busy(history, own, runs.dispatched[asked]))
+        is_busy = history.record.spells.is_busy(np.full(len(asked), unit), runs.dispatched[asked])
+        free[at] = sent[at] | (is_on & ~is_busy)
     miles = np.where(
         free, roads.miles(np.array(list(homes.values())), history.miles[asked]), np.inf
     )
@@ -44,15 +45,9 @@ def absent_share(history: History, roster: Roster, roads: Roads, homes: dict[int
     if clear.sum() < LEAST_CLEAR_CALLS:
         return 0.0
     passed_over = 1 - sent[miles.argmin(axis=0), np.arange(len(asked))][clear].mean()
-    workload = history.busy_minutes[roster.rows].sum() / (60 * history.hours * len(units))
+    workload = history.busy_minutes[roster.rows].sum() / (60 * history.record.hours * len(units))
     share = float(passed_over * (1 - workload))
     return min(share, MOST_ABSENCE) if share >= LEAST_ABSENCE else 0.0
-
-
-def _is_busy(history: History, own: Ints, moments: Floats) -> Flags:
-    starts = history.runs.dispatched[own]
-    ends = np.r_[-np.inf, np.maximum.accumulate(starts + 60 * history.busy_minutes[own])]
-    return ends[np.searchsorted(starts, moments)] > moments
 
 
 def runs_by_atom(
@@ -61,7 +56,7 @@ def runs_by_atom(
     """[regular unit, atom]: a count of these runs, or a sum of their weights."""
     units, totals = (
         list(roster.regulars),
-        np.zeros((len(history.runs.unit.names), len(history.atom_ids))),
+        np.zeros((len(history.runs.unit.names), len(history.atoms.ids))),
     )
     placed = history.atom[rows] >= 0
     cells = history.runs.unit.codes[rows[placed]], history.atom[rows[placed]]

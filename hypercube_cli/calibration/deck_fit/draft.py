@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.deck_fit.call_mix import call_groups, call_types, slowing
 from hypercube_cli.calibration.deck_fit.duty import Roster, pooled, roster_of
 from hypercube_cli.calibration.deck_fit.history import History, history_of
@@ -19,14 +18,16 @@ from hypercube_cli.calibration.deck_fit.placing import (
 from hypercube_cli.calibration.deck_fit.rhythm import peak_rates, rhythm_of
 from hypercube_cli.calibration.deck_fit.shifts import shift_scenario
 from hypercube_cli.calibration.deck_fit.sites import Given, given_points
-from hypercube_cli.calibration.deck_fit.stations import roves, trips_of
 from hypercube_cli.calibration.deck_fit.streets import Network
 from hypercube_cli.calibration.deck_fit.timing import Deck, fit_to_runs, handling_keys, turnout_keys
 from hypercube_cli.errors import ContentError, NoResultError
 from hypercube_cli.logs.assign_atoms import Atoms
-from hypercube_cli.logs.call_log import Coded
+from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.cleaning import Selection
+from hypercube_cli.logs.first_due import first_sent
 from hypercube_cli.logs.reading.atoms_and_stations import Stations
+from hypercube_cli.logs.record import Record
+from hypercube_cli.logs.roving import roves
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
@@ -47,8 +48,7 @@ class Draft:
 
 
 def draft_deck(
-    analysis: Analysis,
-    atoms: Atoms,
+    record: Record,
     stations: Stations,
     shifts: Mapping[str, Selection],
     load: Callable[[Deck], Study],
@@ -57,12 +57,14 @@ def draft_deck(
     network: Network | None = None,
 ) -> Draft:
     """`load` reads a trial deck. The atoms may be redrawn unless the user chose them."""
-    _check_can_be_fitted(analysis, atoms, stations, network)
+    atoms = record.atoms
+    assert atoms is not None
+    _check_can_be_fitted(record.runs, atoms, stations, network)
     draft = Draft()
-    history = _without_rare_kinds(history_of(analysis, atoms, may_redraw=may_redraw), draft)
-    if history.atom_ids != atoms.ids:
+    history = _without_rare_kinds(history_of(record, may_redraw=may_redraw), draft)
+    if history.atoms.ids != atoms.ids:
         draft.comments.append(
-            f"The calls are grouped by their places into {len(history.atom_ids)} atoms."
+            f"The calls are grouped by their places into {len(history.atoms.ids)} atoms."
         )
     given = Given()
     if history.drawing and atoms.drawing:
@@ -87,7 +89,7 @@ def draft_deck(
         )
     if draft.explained:
         draft.comments.append(verdict(draft.explained))
-    deck = {"calls_per_hour": rounded(len(history.firsts) / history.hours), **rhythm}
+    deck = {"calls_per_hour": rounded(len(history.firsts) / history.record.hours), **rhythm}
     deck |= handling_keys(history) | {"travel": placing.travel}
     deck |= _fleet_keys(history, rosters, placing, draft)
     slower = slowing(history, placing.expected)
@@ -104,10 +106,10 @@ def draft_deck(
 
 
 def _check_can_be_fitted(
-    analysis: Analysis, atoms: Atoms, stations: Stations, network: Network | None
+    log: CallLog, atoms: Atoms, stations: Stations, network: Network | None
 ) -> None:
     """One error names all that is lacking."""
-    log, cures = analysis.log, dict[str, str]()
+    cures = dict[str, str]()
     if not log.unit.names:
         cures["each run's unit"] = f"Name its column with {option('column', 'unit=HEADER')}."
     if not (log.service_minutes > 0).any():
@@ -166,7 +168,7 @@ def _without_rare_kinds(history: History, draft: Draft) -> History:
         codes = np.where(
             (is_rare | is_spare)[history.kind.codes] & is_alone, runs.argmax(), history.kind.codes
         )
-        history = replace(history, kind=Coded(codes, history.kind.names))
+        history = History(replace(history.record, kind=Coded(codes, history.kind.names)))
         runs = np.bincount(codes, minlength=len(runs))
     if not runs[is_rare].any():
         return history
@@ -174,7 +176,7 @@ def _without_rare_kinds(history: History, draft: Draft) -> History:
     draft.remarks.append(
         f"These kinds made only {runs[is_rare].sum():,} runs, and are left out: {listed(names)}."
     )
-    return history.only(~is_rare[history.kind.codes])
+    return History(history.record.without(is_rare[history.kind.codes], "of a rare kind"))
 
 
 def _rosters(history: History, given: Given, peaks: Floats, draft: Draft) -> dict[int, Roster]:
@@ -183,10 +185,10 @@ def _rosters(history: History, given: Given, peaks: Floats, draft: Draft) -> dic
     for kind in np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)].tolist():
         roster, why = roster_of(history, kind, stationed, peaks), "change from day to day"
         may_rove = roster.regulars and history.drawing and not stationed & set(roster.regulars)
-        if may_rove and roves(history, roster, trips_of(history, roster)):
+        if may_rove and roves(history.record, first_sent(history.record, (kind,))):
             roster, why = (
                 pooled(history, roster, peaks),
-                "rove, for no station explains their trips",
+                "rove, for no unit is usual at any place",
             )
         if not roster.regulars:
             draft.remarks.append(
@@ -237,9 +239,9 @@ def _fleet_keys(
 
 def _place_keys(history: History, placing: Placing) -> Deck:
     atom = history.atom[history.firsts]
-    counts = np.bincount(atom[atom >= 0], minlength=len(history.atom_ids)).tolist()
+    counts = np.bincount(atom[atom >= 0], minlength=len(history.atoms.ids)).tolist()
     rows: list[Deck] = [
-        {"id": id, "calls": n} for id, n in zip(history.atom_ids, counts, strict=True)
+        {"id": id, "calls": n} for id, n in zip(history.atoms.ids, counts, strict=True)
     ]
     if drawing := history.drawing:
         for row, (x, y), outline in zip(rows, drawing.xy.tolist(), drawing.outlines, strict=True):

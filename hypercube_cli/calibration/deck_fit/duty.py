@@ -94,14 +94,14 @@ def pooled(history: History, roster: Roster, peaks: Floats) -> Roster:
         float(np.mean(gaps[joins])) if joins.any() else 0.0
     )  # before its first run, as between any
     on, off = np.sort(start[np.r_[True, ~joins]] - idle), np.sort(end[np.r_[~joins, True]])
-    middles = history.exposure.starts + HOUR / 2
+    middles = history.record.exposure.starts + HOUR / 2
     present = np.searchsorted(on, middles) - np.searchsorted(off, middles)
     block = hour_of(middles) // BLOCK_HOURS
     blocks = 24 // BLOCK_HOURS
     seen = np.nan_to_num(
         ratio(np.bincount(block, present, blocks), np.bincount(block, None, blocks))
     )
-    load = history.busy_minutes[rows].sum() / 60 / history.hours
+    load = history.busy_minutes[rows].sum() / 60 / history.record.hours
     delays = (runs.dispatched - runs.called)[rows[np.isin(rows, history.firsts)]] / 60
     wait = max(delays.mean() - np.median(delays) if len(delays) else 0.0, LEAST_WAIT_MINUTES)
     jobs_waited = wait / history.busy_minutes[rows].mean()

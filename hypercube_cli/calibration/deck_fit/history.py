@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hypercube_cli.calibration.analysis import Analysis
-from hypercube_cli.logs.assign_atoms import Atoms, given_atoms
-from hypercube_cli.logs.call_log import CallLog, Coded, group_means
-from hypercube_cli.logs.fleets import busy_minutes, kinds_of, responses
-from hypercube_cli.logs.observed_hours import Exposure
+from hypercube_cli.logs.assign_atoms import Atoms
+from hypercube_cli.logs.call_log import CallLog, Coded
+from hypercube_cli.logs.fleets import responses
+from hypercube_cli.logs.record import Record
 from hypercube_cli.logs.resumed_work import with_resumed_work_joined
+from hypercube_cli.logs.scoring import group_means
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.model.speed import MILES_PER
@@ -24,20 +24,47 @@ MOST_ATOMS, WIDEST_ATOM = 400, 0.3
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """The arrays are [run]."""
+    """A record with atoms, and what the fit derives from it. The arrays are [run]."""
 
-    runs: CallLog
-    exposure: Exposure
-    kind: Coded
-    busy_minutes: Floats
-    atom_ids: list[str]
-    drawing: Drawing | None
-    atom: Ints  # -1 if it is not known
-    xy: Floats  # in the drawing's frame; its atom's if it has none of its own
+    record: Record
 
     @property
-    def hours(self) -> float:
-        return float(self.exposure.hours.sum())
+    def runs(self) -> CallLog:
+        return self.record.runs
+
+    @property
+    def kind(self) -> Coded:
+        return self.record.kind
+
+    @property
+    def call(self) -> Ints:
+        return self.record.call
+
+    @property
+    def atoms(self) -> Atoms:
+        assert self.record.atoms is not None
+        return self.record.atoms
+
+    @property
+    def drawing(self) -> Drawing | None:
+        return self.atoms.drawing
+
+    @cached_property
+    def busy_minutes(self) -> Floats:
+        return np.nan_to_num(self.record.job_minutes)
+
+    @cached_property
+    def atom(self) -> Ints:
+        """-1 if it is not known."""
+        return self.atoms.of_call[self.call]
+
+    @cached_property
+    def xy(self) -> Floats:
+        """In the drawing's frame: the call's own point, or else its atom's."""
+        xy = self.record.placed_calls.xy[self.call]
+        if self.drawing is None:
+            return xy
+        return np.where(np.isnan(xy) & (self.atom >= 0)[:, None], self.drawing.xy[self.atom], xy)
 
     @cached_property
     def miles(self) -> Floats:
@@ -51,28 +78,13 @@ class History:
     @cached_property
     def trip_minutes(self) -> Floats:
         """NaN for a trip of zero."""
-        return np.where(self.runs.is_zero_trip, np.nan, self.runs.travel_minutes)
+        return self.runs.travel_minutes
 
     @cached_property
     def firsts(self) -> Ints:
         """[call]: the row of its first dispatch."""
         order = np.lexsort((self.runs.dispatched, self.runs.incident.codes))
-        return order[np.diff(self.runs.incident.codes[order], prepend=-1) != 0]
-
-    @cached_property
-    def call(self) -> Ints:
-        """Its number among `firsts`."""
-        return np.unique(self.runs.incident.codes, return_inverse=True)[1]
-
-    def only(self, kept: Flags) -> "History":
-        return replace(
-            self,
-            runs=self.runs.rows(kept),
-            kind=Coded(self.kind.codes[kept], self.kind.names),
-            busy_minutes=self.busy_minutes[kept],
-            atom=self.atom[kept],
-            xy=self.xy[kept],
-        )
+        return order[self.record.first_run]
 
     def in_log_units(self, miles: Floats) -> Floats:
         """Back from the plane, by Newton's method."""
@@ -86,22 +98,12 @@ class History:
         return xy
 
 
-def history_of(analysis: Analysis, atoms: Atoms, *, may_redraw: bool) -> History:
-    runs = with_resumed_work_joined(analysis.work)
-    kind, drawing = kinds_of(runs), atoms.drawing
-    atom, xy = given_atoms(runs, atoms.ids, drawing).of_call, runs.xy
-    # The report's own placing comes first, since a call may lie nearer the middle of another cell.
-    by_line = np.full(max(runs.line.max(), analysis.calls.line.max()) + 1, -1)
-    by_line[analysis.calls.line] = atoms.of_call
-    by_call = np.full(runs.incident.codes.max() + 1, -1)
-    np.maximum.at(by_call, runs.incident.codes, by_line[runs.line])
-    atom = np.where(by_call[runs.incident.codes] >= 0, by_call[runs.incident.codes], atom)
-    if drawing is not None:
-        xy = np.where(np.isnan(xy) & (atom >= 0)[:, None], drawing.xy[atom], xy)
+def history_of(record: Record, *, may_redraw: bool) -> History:
+    """Return the record as the fit sees it. It must have atoms, which may be drawn afresh."""
     # In a deck, that word stands for every kind.
-    kind = Coded(kind.codes, [f"{name} (log)" if name == ANY_KIND else name for name in kind.names])
-    busy = busy_minutes(runs, kind)
-    history = History(runs, analysis.exposure, kind, busy, atoms.ids, drawing, atom, xy)
+    names = [f"{name} (log)" if name == ANY_KIND else name for name in record.kind.names]
+    record = replace(record, kind=Coded(record.kind.codes, names))
+    history = History(with_resumed_work_joined(record))
     return _redrawn(history) if may_redraw and _needs_other_atoms(history) else history
 
 
@@ -113,7 +115,7 @@ def _needs_other_atoms(history: History) -> bool:
         for group in (history.atom, history.runs.unit.codes)
     ]
     in_atoms, about_units = spreads
-    return len(history.atom_ids) > MOST_ATOMS or bool(in_atoms > WIDEST_ATOM * about_units + 1e-9)
+    return len(history.atoms.ids) > MOST_ATOMS or bool(in_atoms > WIDEST_ATOM * about_units + 1e-9)
 
 
 def _means(group: Ints, points: Floats) -> Floats:
@@ -144,4 +146,5 @@ def _redrawn(history: History) -> History:
         history.drawing, xy=_means(atom, history.xy).round(6), outlines=(None,) * len(cells)
     )
     ids = [f"Z{number + 1}" for number in range(len(cells))]
-    return replace(history, atom_ids=ids, drawing=drawing, atom=atom)
+    atoms = Atoms(ids, atom[history.record.first_run], drawing)
+    return History(replace(history.record, atoms=atoms))

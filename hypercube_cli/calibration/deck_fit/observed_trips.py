@@ -5,7 +5,7 @@ import numpy as np
 from hypercube_cli.calibration.deck_fit.dispatching import runs_by_atom
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
-from hypercube_cli.logs.call_log import group_means, known_mean
+from hypercube_cli.logs.scoring import group_means, known_mean
 from hypercube_cli.util.arrays import Floats
 
 # A mean of a few trips is drawn toward what is usual, which counts for so many trips.
@@ -22,7 +22,7 @@ def observed_minutes(history: History, roster: Roster) -> Floats:
     timed = roster.rows[history.trip_minutes[roster.rows] > 0]
     minutes, atom = history.trip_minutes[timed], history.atom[timed]
     usual = known_mean(minutes if len(timed) else history.trip_minutes)
-    trips = np.bincount(atom[atom >= 0], minlength=len(history.atom_ids))
+    trips = np.bincount(atom[atom >= 0], minlength=len(history.atoms.ids))
     means = np.nan_to_num(group_means(atom, minutes, len(trips)))
     by_atom = (trips * means + usual) / (trips + 1)
     if not roster.regulars:

@@ -63,7 +63,7 @@ def place_by_observed_trips(history: History, rosters: list[Roster]) -> Placing:
         ):
             placing.units.append({"id": id, "kind": roster.kind, "at": f"{id} station"})
             rows[f"{id} station"] = minutes.round(3).tolist()
-    placing.travel = {"matrix": {"destinations": history.atom_ids, "rows": rows}}
+    placing.travel = {"matrix": {"destinations": history.atoms.ids, "rows": rows}}
     placing.remarks.append(
         "The log has no coordinates, so travel is each unit's observed mean, and a guess for trips "
         "that it never made. The effect of moving or closing a station is then rough: give "
@@ -88,7 +88,7 @@ def place_on_the_map(
     for roster in rosters:
         ids = unit_ids(history, roster)
         if not roster.regulars:
-            places = [history.atom_ids[at] for at in _posts(history, roster, roads, atoms)]
+            places = [history.atoms.ids[at] for at in _posts(history, roster, roads, atoms)]
         else:
             homes = fleet_homes[roster.kind]
             places = [sites.place_of(unit, home) for unit, home in homes.items()]
@@ -180,9 +180,9 @@ def _add_routes(
     for place, own, kept in zip(
         places, minutes, is_near & (np.abs(factors - 1) >= LEAST_CHANGE), strict=True
     ):
-        if place not in routes and place not in history.atom_ids:
+        if place not in routes and place not in history.atoms.ids:
             routes[place] = [
-                {"from": place, "to": history.atom_ids[at], "minutes": rounded(own[at], 3)}
+                {"from": place, "to": history.atoms.ids[at], "minutes": rounded(own[at], 3)}
                 for at in np.flatnonzero(kept)
             ]
 

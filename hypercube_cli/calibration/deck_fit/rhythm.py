@@ -15,13 +15,13 @@ LEAST_WEEKS = 4
 
 def rhythm_of(history: History) -> dict[str, list[float]]:
     """The deck's keys. Hours and days that were not observed get the mean rate."""
-    moments, exposure = history.runs.wall_clock[history.firsts], history.exposure
+    moments, exposure = history.runs.wall_clock[history.firsts], history.record.exposure
     keys: dict[str, Floats] = {}
     by_hour = _relative_rates(hour_of(moments), hour_of(exposure.starts), exposure.hours, 24)
     if by_hour is not None:
         keys["by_hour"] = (np.roll(by_hour, 1) + 2 * by_hour + np.roll(by_hour, -1)) / 4
     by_day = _relative_rates(weekday_of(moments), weekday_of(exposure.starts), exposure.hours, 7)
-    if by_day is not None and history.hours >= LEAST_WEEKS * 7 * 24:
+    if by_day is not None and history.record.hours >= LEAST_WEEKS * 7 * 24:
         keys["by_weekday"] = by_day
     return {key: [rounded(rate, 3) for rate in rates] for key, rates in keys.items()}
 

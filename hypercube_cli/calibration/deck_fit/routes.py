@@ -67,7 +67,7 @@ def _misses(history: History, roster: Roster, rows: Ints, expected: Floats) -> l
     ratios = history.trip_minutes[rows] / expected
     ratios = np.minimum(ratios, LONGEST_RATIO * np.median(ratios))
     ratios = ratios / np.average(ratios, weights=expected) - 1
-    atoms = len(history.atom_ids)
+    atoms = len(history.atoms.ids)
     pairs, pair, runs = np.unique(
         history.runs.unit.codes[rows].astype(np.int64) * atoms + history.atom[rows],
         return_inverse=True,

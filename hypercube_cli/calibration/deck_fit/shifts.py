@@ -34,7 +34,7 @@ def shift_scenario(
     during = hours.holds(history.runs.wall_clock)
     if not during.any():
         raise ContentError(f"the shift {name!r} has no calls", "Check its hours.")
-    observed, day = history.exposure.during(hours).hours.sum(), np.array(list(hours.hours))
+    observed, day = history.record.exposure.during(hours).hours.sum(), np.array(list(hours.hours))
     rate = during[history.firsts].sum() / observed
     scenario: dict[str, Any] = {"name": name, "calls_per_hour": rounded(rate)}
     scenario |= {key: [1] * len(deck[key]) for key in ("by_hour", "by_weekday") if key in deck}
@@ -55,7 +55,7 @@ def shift_scenario(
         else:
             number = int(np.ceil(np.array(roster.on_duty)[day].mean()))
             if own_mix:  # the deck's number is only enough for the whole day's mix
-                peaks = np.full(24, jobs * history.hours / len(roster.rows))
+                peaks = np.full(24, jobs * history.record.hours / len(roster.rows))
                 number = max(number, min(pooled(history, roster, peaks).on_duty))
                 added += _further_posts(deck, history, roster, number)
             kinds[roster.kind] = {"on_duty": [number] * 24}

@@ -72,7 +72,9 @@ class Sites:
         assert history.drawing is not None
         self.rows: list[dict[str, Any]] = []
         self._history, self._drawing, self._given = history, history.drawing, given
-        self._at = dict(zip(map(tuple, history.drawing.xy.tolist()), history.atom_ids, strict=True))
+        self._at = dict(
+            zip(map(tuple, history.drawing.xy.tolist()), history.atoms.ids, strict=True)
+        )
         self._guessed: list[str] = []
         self._matched: list[str] = []
 
@@ -83,7 +85,7 @@ class Sites:
         if point is None and choices:
             gaps = self._drawing.flat(np.array(list(choices.values()))) - home
             label, point = list(choices.items())[np.hypot(*gaps.T).argmin()]
-            name = f"station {label}" if label in self._history.atom_ids else label
+            name = f"station {label}" if label in self._history.atoms.ids else label
             self._matched.append(f"{id} at {label}")
         elif point is None:
             point = self._history.in_log_units(home).round(6)

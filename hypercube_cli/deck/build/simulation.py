@@ -18,11 +18,12 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
     unit_of = {unit.id: index for index, unit in enumerate(study.units)}
     duty = {at: unit.duty for at, unit in enumerate(study.units) if unit.duty is not None}
     own_types = tuple(call_type(row, study) for row in section.get("call_types", ()))
+    busy = frozenset(section["busy_includes"]) if "busy_includes" in section else None
     replay = None
     if "replay" in section:
         from hypercube_cli.deck.build.replay import read_replay
 
-        replay = read_replay(section["replay"], study, faults)
+        replay = read_replay(section["replay"], study, {"travel"} if busy is None else busy, faults)
     return SimulationSettings(
         **{
             key: section[key]
@@ -31,7 +32,7 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
         },
         service=duration(section.get("service", ParsedRecord(section.location)), own_mean=False),
         call_types=own_types or study.call_types,
-        busy_includes=frozenset(section["busy_includes"]) if "busy_includes" in section else None,
+        busy_includes=busy,
         week_profile=_both_profiles(week_profile(section), study.week_profile),
         duty_hours=tuple((duty | shift_hours(section, study)).items()),
         breaks=tuple(

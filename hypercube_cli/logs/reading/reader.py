@@ -16,7 +16,7 @@ from hypercube_cli.logs.reading.chunks import LINE, RAGGED, coded, pieces
 from hypercube_cli.logs.reading.columns import DATE_PARTS, TIMES
 from hypercube_cli.logs.reading.header_words import says_longitude
 from hypercube_cli.logs.reading.places import Coordinates, log_frame, points_of, split_points
-from hypercube_cli.logs.reading.recognise import open_log
+from hypercube_cli.logs.reading.recognise import recognise_log
 from hypercube_cli.logs.reading.remarks import remarks_on
 from hypercube_cli.logs.reading.timestamps import (
     DATE,
@@ -54,7 +54,7 @@ class LogFile:
 
 
 def read_log(file: LogFile, faults: Faults) -> CallLog:
-    opened = open_log(file.table, file.columns, file.saved, faults)
+    opened = recognise_log(file.table, file.columns, file.saved, faults)
     table, found = opened.table, opened.found
     parts = [key for key in DATE_PARTS if key in found]
     if parts and len(parts) < len(DATE_PARTS):

@@ -37,7 +37,7 @@ class LogColumns:
     unused: list[str]  # the headers of times and places that are not read
 
 
-def open_log(
+def recognise_log(
     file: TableFile, named: Mapping[Text, Text], saved: Mapping[Text, Text], faults: Faults
 ) -> LogColumns:
     """Columns that are `named` overrule those of a `saved` mapping, and both the headers."""

@@ -128,6 +128,7 @@ def receive(rules: Rules, state: State, tally: Tally, batch: Batch, width: int) 
         task.kind, task.arrived, task.queued = batch.kinds[row, part], math.inf, False
         task.unit = task.holder = NONE
         task.work, task.relative = batch.work[row, part], batch.relative[row, part]
+        task.is_whole = batch.is_whole[row, part]
         task.adds_travel, task.sendings = not task.relative, 0
     displaced = NONE  # a chain of the tasks whose units were taken
     # Places for a named kind are filled first, or one for any kind might take their only unit.
@@ -221,7 +222,8 @@ def send(
         away += rules.hospital_minutes[call.atom, call.hospital] / traits.speed + call.handover
     unit.long_job = away >= rules.long_minutes
     state.clock[0].review |= unit.long_job
-    unit.working_from = now + turnout * rules.turnout_is_busy + trip * adds_travel
+    on_the_way = turnout * rules.turnout_is_busy + trip * adds_travel
+    unit.working_from = now if task.is_whole else now + on_the_way
     if task.unit == NONE:  # work that is resumed has had its response
         task.unit, task.sent, task.arrived, task.trip = index, now, unit.due, mean_trip
         task.expected = now + mean_turnout + mean_trip

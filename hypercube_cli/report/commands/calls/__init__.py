@@ -9,7 +9,6 @@ import numpy as np
 from hypercube_cli.calibration.analysis import CYCLES, Analysis
 from hypercube_cli.calibration.deck_fit.network_fit import Explained, doubts
 from hypercube_cli.calibration.hourly_rates import hourly_rates
-from hypercube_cli.logs.assign_atoms import Atoms
 from hypercube_cli.report.document import (
     Bars,
     Block,
@@ -111,15 +110,10 @@ HYPOTHESES = {
 }
 
 
-def calls_document(
-    title: str, analysis: Analysis, atoms: Atoms | None, against: Columns | None
-) -> Document:
-    """Return the report on a log: its summary, the rows dropped, and its calls by class and time.
-
-    `atoms` are the places in which calls are counted, if not the log's own. `against` has the
-    columns that set each unit beside a deck's model, if a deck was given.
-    """
-    log, calls, starts = analysis.log, analysis.calls, analysis.exposure.starts
+def calls_document(title: str, analysis: Analysis, against: Columns | None) -> Document:
+    """Return the report on a log. `against` sets a deck's figures beside the log's, by unit."""
+    record, calls = analysis.record, analysis.calls
+    log, atoms, starts = record.runs, record.atoms, record.exposure.starts
     means = analysis.summary()
     summary = means | {
         "rows": len(log) + sum(map(len, log.dropped.values())),
@@ -130,9 +124,9 @@ def calls_document(
     blocks: list[Block] = [
         Figures("summary", "", pick(SUMMARY, summary)),
         _reasons("dropped", "ROWS DROPPED", log.dropped),
-        _reasons("gaps", "ROWS KEPT AS CALLS, WITHOUT SOME OF THEIR VALUES", log.gaps),
+        _reasons("gaps", "ROWS KEPT AS RUNS, WITHOUT SOME OF THEIR VALUES", log.gaps),
         _tests(analysis),
-        Table("by_kind", "KINDS OF UNIT, WITH CANCELLED RUNS", pick(KINDS, analysis.by_kind())),
+        Table("by_kind", "KINDS OF UNIT", pick(KINDS, analysis.by_kind())),
         Table("units", "UNITS; TIMES ARE THOSE OF FIRST ARRIVALS", pick(UNITS, analysis.units)),
     ]
     if against is not None:
@@ -162,7 +156,7 @@ def calls_document(
         Table("hourly_rates", "", [(M(key, ""), values) for key, values in rates.items()])
     )
     notes = []
-    for start, end in analysis.exposure.holes:
+    for start, end in record.exposure.holes:
         notes.append(
             f"There is no call from {_day(start)} to {_day(end - DAY)}, so those days do not count "
             "as observed. Give --from and --to if they should."

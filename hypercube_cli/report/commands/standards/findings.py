@@ -9,8 +9,9 @@ import numpy as np
 from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause
 from hypercube_cli.assessment.findings import LineResult
 from hypercube_cli.assessment.review import Review
-from hypercube_cli.assessment.verdicts import LEAST_CALLS, Status, Verdict, Z, is_late, least_calls
+from hypercube_cli.assessment.verdicts import LEAST_CALLS, Status, Verdict, is_late, least_calls
 from hypercube_cli.logs.record import Record
+from hypercube_cli.logs.scoring import Z
 from hypercube_cli.report.commands.standards import words
 from hypercube_cli.report.commands.standards.causes import late_by_cause
 from hypercube_cli.report.commands.standards.changes import model_finding, scenario_findings

@@ -7,8 +7,7 @@ import numpy as np
 
 from hypercube_cli.assessment.operations import Operations
 from hypercube_cli.assessment.operations.availability import AREA, CITY
-from hypercube_cli.assessment.operations.clock import ALL
-from hypercube_cli.assessment.operations.times import CLASS_MINUTES, LAST, Response, Waits
+from hypercube_cli.assessment.operations.times import ALL, CLASS_MINUTES, LAST, Response, Waits
 from hypercube_cli.assessment.verdicts import LEAST_CALLS
 from hypercube_cli.report.document import Bars, Picture, Table, from_rows, shown_if
 from hypercube_cli.report.document import Measure as M

@@ -7,7 +7,8 @@ from hypercube_cli.assessment.causes import NAMES, REMEDIES, RULE, Cause
 from hypercube_cli.assessment.findings import Assessment, LineResult
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.selection import selectors
-from hypercube_cli.assessment.verdicts import PERCENTILE, Status
+from hypercube_cli.assessment.verdicts import Status
+from hypercube_cli.model.standards import PERCENTILE
 from hypercube_cli.report.commands.standards import words
 from hypercube_cli.report.commands.standards.causes import late_by_cause
 from hypercube_cli.report.commands.standards.maps import line_maps

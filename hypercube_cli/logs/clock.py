@@ -1,17 +1,16 @@
-"""Spells of time on a clock that runs only while the record was kept."""
+"""Spells of time on a clock that runs only while the log was kept."""
 
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.assessment.findings import Periods
-from hypercube_cli.logs.call_log import hour_of
-from hypercube_cli.logs.observed_hours import to_steady_clock
-from hypercube_cli.logs.record import Record
-from hypercube_cli.util.arrays import Flags, Floats, Ints
+from hypercube_cli.logs.call_log import CallLog, hour_of
+from hypercube_cli.logs.observed_hours import Exposure, to_steady_clock
+from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 from hypercube_cli.util.clock import HOUR
 
-ALL = "all"
+Periods = Mapping[str, Collection[int]]  # their hours of the day
 
 
 class Spans(NamedTuple):
@@ -28,13 +27,15 @@ class Spans(NamedTuple):
 class Clock:
     """It counts observed seconds from 0, so that a hole in the log takes no time."""
 
-    def __init__(self, record: Record, periods: Periods) -> None:
-        opens = _openings(record)
-        closes = opens + HOUR * record.exposure.hours
+    def __init__(
+        self, runs: CallLog, exposure: Exposure, periods: Periods, *, is_modelled: bool = False
+    ) -> None:
+        opens = _openings(runs, exposure, is_modelled)
+        closes = opens + HOUR * exposure.hours
         closes[:-1] = np.minimum(closes[:-1], opens[1:])
         self.edges = np.append(0, np.cumsum(closes - opens))  # of the exposure's slots
         self.total = float(self.edges[-1])
-        self.hour = hour_of(record.exposure.starts)  # [slot]
+        self.hour = hour_of(exposure.starts)  # [slot]
         self.seconds = np.bincount(self.hour, closes - opens, 24)  # [hour of the day]
         self.periods = list(periods)
         hours = [range(24), *periods.values()]
@@ -42,6 +43,9 @@ class Clock:
         self._times = np.column_stack([opens, closes]).ravel()
 
     def reading(self, when: Floats) -> Floats:
+        """Return the observed seconds that had passed by each of these times."""
+        if not self.total:
+            return 0 * when
         return np.interp(when, self._times, np.repeat(self.edges, 2)[1:-1])
 
     def seconds_by_hour(self, spans: Spans, groups: int) -> Floats:
@@ -78,15 +82,10 @@ class Clock:
         return spans.only(spans.end > spans.start)
 
 
-def ratio(part: Floats | Ints, whole: Floats | Ints) -> Floats:
-    return part / np.where(whole > 0, whole, np.nan)
-
-
-def _openings(record: Record) -> Floats:
+def _openings(runs: CallLog, exposure: Exposure, is_modelled: bool) -> Floats:
     """[slot]: when it began, on the clock of the runs' times."""
-    runs, exposure = record.runs, record.exposure
     starts = exposure.starts
-    if record.is_modelled:
+    if is_modelled:
         # A replication may begin within an hour.
         is_late = np.zeros(len(starts), bool)
         is_late[:1] = True
@@ -96,6 +95,6 @@ def _openings(record: Record) -> Floats:
     if runs.time_zone:
         return to_steady_clock(starts, runs.time_zone, "earliest")
     # Times that state their own offset from UTC: that of the next call holds.
-    rows = record.first_run[np.argsort(runs.wall_clock[record.first_run])]
+    rows = np.argsort(runs.wall_clock)
     rows = rows[np.searchsorted(runs.wall_clock[rows], starts).clip(max=len(rows) - 1)]
     return np.maximum.accumulate(starts + np.round(runs.called[rows] - runs.wall_clock[rows]))
