@@ -118,6 +118,7 @@ FEATURES = (
         lambda study: study.dispatch.policy != "EMCM",
     ),
     Feature("District first", "FFNFFN.F", "dispatch.district_first"),
+    Feature("Districts that are redrawn", "FFFFFFFF", "dispatch.redraw"),
     Feature(
         "Preference lists",
         "FFNNNN.F",

@@ -67,6 +67,7 @@ class Dispatch:
 
     policy: str = "EMCM"
     district_first: bool = False
+    redraw: bool = False  # whether the districts follow a change of stations
     # For an atom, groups of tied units, best first. Other units follow by policy.
     preferences: Mapping[int, tuple[tuple[int, ...], ...]] = field(default_factory=dict)
 

@@ -133,6 +133,7 @@ def _dispatch(given: ParsedRecord, units: tuple[Unit, ...], place_of: dict[str, 
     return Dispatch(
         policy=given.get("policy", "EMCM"),
         district_first=given.get("district_first", False),
+        redraw=given.get("redraw", False),
         preferences={
             place_of[atom]: tuple(tuple(unit_of[id] for id in as_group(step)) for step in steps)
             for atom, steps in given.get("preferences", {}).items()

@@ -82,7 +82,9 @@ CARDS = {
         _card("ONDUTY", "list", "on_duty", "number...", "The units on duty in each hour"),
         _card("QUEUE", "settings", "", "queue", "INFINITE or ZERO"),
         _card("SOLVER", "settings", "", "solver normalisation max_iterations", "The solver"),
-        _card("POLICY", "settings", "dispatch", "policy district_first", "The dispatch policy"),
+        _card(
+            "POLICY", "settings", "dispatch", "policy district_first redraw", "The dispatch policy"
+        ),
         _card("LABELS", "settings", "labels", "unit district atom", "The report's words"),
         _card(
             "COORDS", "settings", "travel", "coordinates metric factor crs", "How x and y are read"

@@ -195,6 +195,9 @@ DISPATCH = Record(
     {
         "policy": Field(Keyword(POLICIES), "how units are ranked; default EMCM"),
         "district_first": Field(Flag(), "try the district's own units first; default false"),
+        "redraw": Field(
+            Flag(), "districts follow units that are moved, added or removed; default false"
+        ),
         "preferences": Field(
             MapOf(ListOf(Either(ID, ListOf(ID, least=1)), least=1)),
             "for an atom, the units to try first; an inner list is a tie",

@@ -21,6 +21,7 @@ DEFAULTS = {
     "call_handling_minutes": 0,
     "dispatch.policy": "EMCM",
     "dispatch.district_first": False,
+    "dispatch.redraw": False,
     "travel.metric": "rectilinear",
     "travel.factor": 1,
     "travel.area_unit": "sq_mile",
