@@ -93,6 +93,8 @@ FEATURES = (
         "travel.crs travel.metric travel.factor travel.speed_mph travel.speed_kmh travel.curve. "
         "travel.matrix. travel.network. travel.intra_factor travel.area_unit travel.overrides.",
     ),
+    Feature("The pace of the ground, and access", "FFFFFFFF", "travel.pace. atoms.access_minutes"),
+    Feature("The error of a fit", "...F....", "travel.route_error"),
     Feature(
         "Service time",
         "FF.FF.FF",

@@ -1,5 +1,7 @@
 """The deck's keys. This one table drives validation, JSON Schema and the deck reference."""
 
+from dataclasses import replace
+
 from hypercube_cli.deck.schema.joins import (
     ATOMS_FILE,
     DISTRICTS,
@@ -78,6 +80,7 @@ ATOM = Record(
         "area": Field(AMOUNT, "its area, in `travel.area_unit`"),
         "street_miles": Field(AMOUNT, "miles of street to patrol"),
         "intra_minutes": Field(AMOUNT, "travel time within the atom"),
+        "access_minutes": Field(AMOUNT, "the time to enter it, added to every trip there"),
         "region": Field(ID, "for `sites`: the part of the city that it is summed in"),
         "hazard": Field(
             Flag(), "for `sites`: whether it is a target hazard", headers=("target_hazard",)
@@ -122,8 +125,9 @@ UNIT = Record(
         "at": Field(ID, "the atom or site where it waits"),
         **OWN_POINT,
         "patrol": Field(
-            Either(Keyword(("uniform", "calls")), MapOf(AMOUNT)),
-            "in place of `at`: `uniform` or `calls` over its district, or a weight for each atom",
+            Either(Keyword(("uniform", "calls", "region")), MapOf(AMOUNT)),
+            "in place of `at`: `uniform` or `calls` over its district, `region` for the calls of "
+            "the whole region, or a weight for each atom",
         ),
         "district": Field(ID, "its district, or `none`; by default the one that bears its id"),
         "service_minutes": Field(POSITIVE, "its own mean service time"),
@@ -170,6 +174,15 @@ OVERRIDE = Record(
     }
 )
 
+PACE = Record(
+    {
+        **{axis: replace(XY_FIELDS[axis], required=True) for axis in ("x", "y")},
+        "factor": Field(
+            POSITIVE, "multiplies the minutes of travel near this point", required=True
+        ),
+    }
+)
+
 _SPEED = Either(POSITIVE, ListOf(POSITIVE, least=2, most=2))
 
 TRAVEL = Record(
@@ -183,6 +196,8 @@ TRAVEL = Record(
         "curve": Field(CURVE, "in place of a speed: the square-root/linear curve"),
         "matrix": Field(Either(ID, MATRIX), "a table of travel, with origins as rows"),
         "network": Field(Either(ID, NETWORK), "in place of a matrix: a road network"),
+        "pace": Field(rows_or_file(PACE, "a point"), "where travel is slower or quicker"),
+        "route_error": Field(AMOUNT, "the fit's error on a route that it did not see, in minutes"),
         "intra_factor": Field(AMOUNT, "distance within an atom = this × √area"),
         "area_unit": Field(Keyword(("sq_mile", "sq_km")), "default sq_mile"),
         "overrides": Field(rows_or_file(OVERRIDE, "an override", 0), "single travel times"),
@@ -277,6 +292,8 @@ SETTINGS = Record(
 
 _UNIT_EDIT = Record({key: item for key, item in UNIT.fields.items() if key not in OWN_POINT})
 EDITS = {
+    "add_sites": Field(ListOf(SITE, "a site"), "places to put in, as under `sites`"),
+    "close_stations": Field(ListOf(ID), "atoms or sites whose units are all taken out"),
     "remove_units": Field(ListOf(ID), "units to take out"),
     "add_units": Field(ListOf(UNIT, "a unit", most=MOST_UNITS), "units to put in"),
     "move_units": Field(MapOf(ID), "for a unit, the atom or site where it now waits"),
