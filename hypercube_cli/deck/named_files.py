@@ -14,6 +14,7 @@ TABLE_KEYS = {
     "candidates",
     "units",
     "overrides",
+    "pace",
     "nodes",
     "districts",
     "hospitals",

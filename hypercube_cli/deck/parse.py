@@ -89,6 +89,7 @@ def read_files(
     add_own_sites(deck, base, faults)
     if travel := deck.get("travel"):
         _read_rows(travel, "overrides", schema.OVERRIDE, faults)
+        _read_rows(travel, "pace", schema.PACE, faults)
         if roads := travel.get("network"):
             travel["network"] = faults.attempt(lambda: read_network(roads, faults))
         placed = {id(row) for row in place_rows(base)} if base else set()

@@ -23,7 +23,7 @@ def with_tables_outside(deck: Deck, keep: Keep, atoms_layer: Deck | None = None)
     def file_of(name: str, rows: Rows) -> str | None:
         return keep(name, rows) if _reads_back(rows) else None
 
-    travel = _with_records_outside(deck["travel"], ("overrides",), file_of)
+    travel = _with_records_outside(deck["travel"], ("overrides", "pace"), file_of)
     if matrix := travel.get("matrix"):
         rows = [[origin, *values] for origin, values in matrix["rows"].items()]
         is_large = max(len(rows), len(matrix["destinations"])) > MOST_ROWS_INSIDE
@@ -85,7 +85,7 @@ def _reads_back(rows: Rows) -> bool:
     """
     header, *body = rows
     label, *_ = body[-1]
-    if len(set(header)) < len(header) or TOTAL_LABEL.fullmatch(label):
+    if len(set(header)) < len(header) or TOTAL_LABEL.fullmatch(str(label)):
         return False
     if list(map(str, header)) in (list(map(str, row)) for row in body):
         return False

@@ -36,6 +36,7 @@ def refuse_outside_files(run: Run) -> None:
                 "districts",
                 "hospitals",
                 "overrides",
+                "pace",
                 "matrix",
                 "network",
             }:

@@ -101,9 +101,10 @@ def _estimated_trips(study: Study) -> Floats:
     assert plane is not None, "validation refuses SCM and MCM without coordinates"
     centres = np.array([u.shares @ plane.xy_miles[list(u.places)] for u in study.units])
     scenes = plane.xy_miles[: study.geography.atom_count]
+    access = study.geography.access_minutes[:, None]
     if policy == "SCM":
-        scenes = _district_means(study, scenes)
-    return plane.minutes_between(scenes, centres) / study.unit_speed
+        scenes, access = _district_means(study, scenes), _district_means(study, access)
+    return (plane.minutes_between(scenes, centres) + access) / study.unit_speed
 
 
 def _district_means(study: Study, by_atom: Floats) -> Floats:

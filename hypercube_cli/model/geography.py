@@ -39,6 +39,12 @@ class Geography:
     def atom_ids(self) -> tuple[str, ...]:
         return self.place_ids[: self.atom_count]
 
+    @property
+    def access_minutes(self) -> Floats:
+        """[atom]: the time to enter it, which `travel` includes."""
+        access = self.travel.access_minutes
+        return np.zeros(self.atom_count) if access is None else access[: self.atom_count]
+
     def minutes_from(self, origins: Ints) -> Floats:
         """Return [origin, atom]: the minutes of travel τ from these places, NaN where unknown."""
         return self.travel.minutes(origins, np.arange(self.atom_count))
@@ -93,6 +99,7 @@ class Geography:
             isinstance(routes, Plane)
             and routes.metric == "rectilinear"
             and isinstance(routes.pace, Speed)
+            and not routes.surface
             and not self.travel.replaced
         )
 
@@ -108,4 +115,4 @@ class Geography:
             from_below = np.cumsum(np.cumsum(share)[:-1] * gaps)
             from_above = np.cumsum(np.cumsum(share[::-1])[:-1] * gaps[::-1])[::-1]
             total[order] += (np.r_[0, from_below] + np.r_[from_above, 0]) * 60 / mph
-        return total * self.plane.factor
+        return total * self.plane.factor + self.access_minutes

@@ -62,6 +62,7 @@ class Roads:
     is_major: Flags = field(default_factory=lambda: np.zeros(0, bool))  # [segment]
     snap_miles: Floats | None = None  # [place]: how far it lies from its road
     credit: str = ""  # what their licence asks a map of them to say
+    paced: Paths | None = None  # with no `quickest`: in miles, each times the ground's factor
 
     @property
     def paths(self) -> Paths:
@@ -72,7 +73,12 @@ class Roads:
 
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
         lengths = self.paths.between(origins, destinations)
-        return lengths if self.quickest or not self.pace else self.pace.minutes(lengths)
+        if self.quickest or not self.pace:
+            return lengths
+        minutes = self.pace.minutes(lengths)
+        if self.paced:
+            minutes *= self.paced.between(origins, destinations) / np.where(lengths, lengths, 1)
+        return minutes
 
     def miles(self, origins: Ints, destinations: Ints) -> Floats:
         if self.shortest is None:

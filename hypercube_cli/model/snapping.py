@@ -43,6 +43,7 @@ class Pieces(NamedTuple):
     share: Floats  # of its edge
     node_of: Ints  # [place]
     node_count: int
+    start: Floats  # how far along its edge it begins, as a share
 
 
 def part_sizes(plan: StreetPlan) -> tuple[Flags, Ints]:
@@ -164,6 +165,7 @@ def cut_edges(plan: StreetPlan, points: Floats, spots: Spots) -> Pieces:
         share=np.r_[np.ones(len(plan.starts)), share - share_before, 1 - share[is_last]],
         node_of=node_of,
         node_count=node_count + len(first),
+        start=np.r_[np.zeros(len(plan.starts)), share_before, share[is_last]],
     )
 
 

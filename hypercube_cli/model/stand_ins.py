@@ -1,4 +1,4 @@
-"""A few atoms that stand for all, where the paths from every atom would take too long to find."""
+"""A few atoms that stand for all, where the trips from every atom would take too long to find."""
 
 import numpy as np
 
@@ -7,11 +7,18 @@ from hypercube_cli.util.arrays import Floats, Ints
 STAND_INS = 100
 # Origins times arcs. Shortest paths get through about twenty million of these in a second.
 MOST_EXACT_WORK = 2e8
+# Origins times atoms. About five million lines across a surface are timed in a second.
+MOST_EXACT_LINES = 1e6
 
 
 def are_needed(origins: int, arcs: int) -> bool:
     """Return whether paths from this many origins, over this many arcs, would take too long."""
     return origins > 2 * STAND_INS and origins * arcs > MOST_EXACT_WORK
+
+
+def are_needed_on_surface(origins: int, atoms: int) -> bool:
+    """Return whether lines from this many origins to this many atoms would take too long."""
+    return origins > 2 * STAND_INS and origins * atoms > MOST_EXACT_LINES
 
 
 def stand_ins(points: Floats, calls: Floats) -> Ints:

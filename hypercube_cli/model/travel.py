@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from hypercube_cli.model.speed import Pace, Speed
+from hypercube_cli.model.surface import Surface
 from hypercube_cli.util.arrays import Floats, Ints
 
 
@@ -26,6 +27,7 @@ class Plane:
     metric: Literal["rectilinear", "euclidean"] = "rectilinear"
     factor: float = 1.0
     pace: Pace | None = None
+    surface: Surface | None = None
 
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
         return self.minutes_between(self.xy_miles[origins], self.xy_miles[destinations])
@@ -35,6 +37,10 @@ class Plane:
 
     def minutes_between(self, starts: Floats, ends: Floats) -> Floats:
         """[start, end] for any points. Without a pace it is miles, which rank alike."""
+        minutes = self._even_minutes(starts, ends)
+        return minutes * self.surface.between(starts, ends) if self.surface else minutes
+
+    def _even_minutes(self, starts: Floats, ends: Floats) -> Floats:
         if isinstance(self.pace, Speed):
             per_mile = 60 / np.array([self.pace.east_west_mph, self.pace.north_south_mph])
             return self._distance(starts * per_mile, ends * per_mile)
@@ -67,10 +73,15 @@ class Matrix:
     scale: float = 1.0  # turns the values into miles or minutes, which spares a second table
     missing: float | None = None  # the value of a gap in a row, but for a place to itself
     atom_count: int = 0  # an atom without a column is such a gap, and a site without one is not
+    plane: Plane | None = None  # its surface, if it has one, multiplies the minutes
 
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
         values = self._look_up(origins, destinations)
-        return values if self.pace is None else self.pace.minutes(values)
+        minutes = values if self.pace is None else self.pace.minutes(values)
+        if self.plane and self.plane.surface:
+            xy = self.plane.xy_miles
+            minutes *= self.plane.surface.between(xy[origins], xy[destinations])
+        return minutes
 
     def miles(self, origins: Ints, destinations: Ints) -> Floats:
         values = self._look_up(origins, destinations)
@@ -96,10 +107,13 @@ class Travel:
     routes: Routes
     replaced: Mapping[int, Mapping[int, float]] = field(default_factory=dict)  # origin, destination
     intra_miles: Floats | None = None  # [atom], NaN where the routes' own distance stands
+    access_minutes: Floats | None = None  # [place]: added to each route that ends there
 
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
         """τ as [origin, destination]. Each destination may be asked for only once."""
         minutes = self.routes.minutes(origins, destinations)
+        if self.access_minutes is not None:
+            minutes += self.access_minutes[destinations]
         if self.replaced and len(destinations):
             column_of = np.full(destinations.max() + 1, -1)
             column_of[destinations] = np.arange(len(destinations))

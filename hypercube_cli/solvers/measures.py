@@ -21,6 +21,10 @@ STAND_IN_NOTE = Note(
     f"The network is large, so trips to queued calls start from {STAND_INS} atoms that stand for "
     "all. `all_pairs: true` under `travel.network` finds every trip, and takes longer.",
 )
+SURFACE_STAND_IN_NOTE = Note(
+    NoteKind.ROUGH,
+    f"The atoms are many, so trips to queued calls start from {STAND_INS} that stand for all.",
+)
 
 
 @dataclass(frozen=True, eq=False)

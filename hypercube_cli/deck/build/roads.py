@@ -1,6 +1,7 @@
 """A validated network as a graph, with places put on it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from hypercube_cli.model.roads import Paths, Roads, road_graph
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.snapping import Pieces, cut_edges, find_spots, keep_starting_nodes
 from hypercube_cli.model.speed import Pace, Speed
-from hypercube_cli.model.stand_ins import are_needed, stand_ins
+from hypercube_cli.model.surface import Surface
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
 
@@ -29,6 +30,7 @@ def build_roads(
     drawing: Drawing | None,
     pace: Pace | None,
     faults: Faults,
+    surface: Surface | None,
 ) -> Roads:
     """Return the network as a graph on which the places lie.
 
@@ -40,7 +42,7 @@ def build_roads(
         return _by_name(network, place_ids, pace, faults)
     is_site = np.arange(len(place_ids)) >= len(drawing.outlines)
     points = drawing.flat(drawing.xy)
-    roads = roads_for_points(network, drawing, points, pace, faults, is_site)
+    roads = roads_for_points(network, drawing, points, pace, faults, is_site, surface)
     miles, most = roads.snap_miles, network.get("snap_miles", FAR_SNAP_MILES)
     assert miles is not None
     if far := [k for k in np.argsort(-miles, kind="stable") if miles[k] > most]:
@@ -52,7 +54,7 @@ def build_roads(
     # the roads, or it would act as a station at the town's edge.
     if (is_lost := is_site & drawing.strays & (miles > max(NOWHERE_NEAR_MILES, most))).any():
         points = np.where(is_lost[:, None], np.nan, points)
-        return roads_for_points(network, drawing, points, pace, faults, is_site)
+        return roads_for_points(network, drawing, points, pace, faults, is_site, surface)
     return roads
 
 
@@ -63,11 +65,13 @@ def roads_for_points(
     pace: Pace | None,
     faults: Faults,
     is_site: Flags | None = None,
+    surface: Surface | None = None,
 ) -> Roads:
     """Return the network as a graph, with each of the points snapped to a road.
 
     `points` is [point, 2] on the drawing's plane (`drawing.flat`); a point that is NaN has no
     travel. The network must have coordinates. `is_site` marks the points that are not atoms.
+    Each stretch of road takes the mean factor of the `surface` along it.
     """
     edges: Edges = network["edges"]
     plan = street_plan(network, drawing, faults)
@@ -98,26 +102,15 @@ def roads_for_points(
     if edges.courses:
         drawn = np.where(edges.courses.counts > 0, plan.courses.lengths(), np.nan)
         miles = np.where(np.isnan(miles), drawn, miles)
-    quickest, shortest = _paths(network, miles, cut_edges(plan, points, spots), pace)
+    pieces, factors = cut_edges(plan, points, spots), None
+    if surface:
+        surface = replace(surface, reach=plan.courses.points)
+        factors = surface.on_courses(plan.courses, pieces.edge, pieces.start, pieces.share)
+    quickest, shortest, paced = _paths(network, miles, pieces, pace, factors)
     lines, edge_of = plan.courses.segments()
     is_major = _is_major(edges)[edge_of]
     credit = "© OpenStreetMap contributors" if edges.is_extract else ""
-    return Roads(quickest, shortest, pace, lines, is_major, spots.miles, credit)
-
-
-def stand_ins_on(
-    roads: Roads, network: ParsedRecord, drawing: Drawing | None, calls: Floats
-) -> Ints | None:
-    """Return for each place the place that stands in for it as the origin of a trip.
-
-    A site stands for itself. The result is None unless the network is too large to find the paths
-    from every atom, and None if the deck asks for `all_pairs`.
-    """
-    is_large = are_needed(int(np.count_nonzero(calls)), roads.paths.graph.nnz)
-    if not is_large or network.get("all_pairs") or drawing is None:
-        return None
-    atoms = stand_ins(drawing.flat(drawing.xy[: len(calls)]), calls)
-    return np.r_[atoms, np.arange(len(calls), len(drawing.xy))]
+    return Roads(quickest, shortest, pace, lines, is_major, spots.miles, credit, paced)
 
 
 def check_reach(
@@ -168,32 +161,32 @@ def _by_name(
     is_bare = np.isnan(timing_of(network, pace is not None).minutes) & np.isnan(edges.miles)
     edges.places.report(is_bare, "this edge has no time and no length", cure, faults)
     faults.check()
-    every = np.arange(len(edges))
-    pieces = Pieces(edges.starts, edges.ends, every, np.ones(len(edges)), node_of, len(index))
-    return Roads(*_paths(network, edges.miles, pieces, pace), pace)
+    every, whole = np.arange(len(edges)), np.ones(len(edges))
+    pieces = Pieces(edges.starts, edges.ends, every, whole, node_of, len(index), 1 - whole)
+    quickest, shortest, _ = _paths(network, edges.miles, pieces, pace, None)
+    return Roads(quickest, shortest, pace)
 
 
 def _paths(
-    network: ParsedRecord, miles: Floats, pieces: Pieces, pace: Pace | None
-) -> tuple[Paths | None, Paths | None]:
-    """Return the quickest paths, in minutes, and the shortest, in miles.
+    network: ParsedRecord, miles: Floats, pieces: Pieces, pace: Pace | None, factors: Floats | None
+) -> tuple[Paths | None, Paths | None, Paths | None]:
+    """Return the `quickest`, `shortest` and `paced` paths of `Roads`. `factors` is [piece]."""
 
-    Either is None if the edges lack its values.
-    """
-
-    def paths(values: Floats) -> Paths:
+    def paths(values: Floats, factors: Floats | None = None) -> Paths:
         lengths, oneway = values[pieces.edge] * pieces.share, network["edges"].oneway[pieces.edge]
+        if factors is not None:
+            lengths *= factors
         graph = road_graph(pieces.starts, pieces.ends, lengths, oneway, pieces.node_count)
         return Paths(graph, pieces.node_of)
 
     timing = timing_of(network, pace is not None)
     shortest = None if np.isnan(miles).any() else paths(miles)
     if timing.needs_pace.all():
-        return None, shortest
+        return None, shortest, paths(miles, factors) if shortest and factors is not None else None
     minutes = np.where(np.isnan(timing.mph), timing.minutes, 60 * miles / timing.mph)
     if isinstance(pace, Speed):
         minutes = np.where(timing.needs_pace, pace.minutes(miles), minutes)
-    return paths(minutes), shortest
+    return paths(minutes, factors), shortest, None
 
 
 def _is_major(edges: Edges) -> Flags:

@@ -12,6 +12,7 @@ from hypercube_cli.deck.validate.network import check_network
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.geometry import check_degrees
+from hypercube_cli.inputs.source import Location
 from hypercube_cli.model.frames import DEGREES
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.reference_systems import by_file, known_frame
@@ -37,9 +38,15 @@ def check_travel(deck: ParsedRecord, names: Names, faults: Faults) -> None:
     elif travel.get("network") and travel["network"]["edges"].needs_coordinates:
         _check_coordinates(travel, needers, "places are snapped to the network", faults)
     elif policy in ("SCM", "MCM") and names.atoms is not None:
-        _check_centres(deck, names, policy, faults)
+        why, cure = f"policy {policy} works from coordinates", "use ESCM or EMCM"
+        _check_placed(deck, names, deck["dispatch"].at("policy"), why, cure, faults)
+    elif travel.get("pace") and names.atoms is not None:
+        why, cure = "pace is laid out by coordinates", "remove pace"
+        _check_placed(deck, names, travel.at("pace"), why, cure, faults)
+    if travel.get("pace"):
+        _check_surface(travel, faults)
     if travel.get("coordinates") == "lonlat":
-        check_degrees(needers, faults)
+        check_degrees([*needers, *rows_of(travel, "pace")], faults)
     elif travel.get("crs"):
         _check_on_earth(deck, faults)
     seen: dict[tuple[str, str], ParsedRecord] = {}
@@ -117,17 +124,30 @@ def _check_coordinates(
         faults.error(where, problem, f"Give both x and y, since {why}.", keys=["x", "y"])
 
 
-def _check_centres(deck: ParsedRecord, names: Names, policy: str, faults: Faults) -> None:
-    why = f"policy {policy} works from coordinates"
+def _check_surface(travel: ParsedRecord, faults: Faults) -> None:
+    if travel.get("network") and not travel["network"]["edges"].is_drawn:
+        cure = "Add `nodes:` with their coordinates, or remove pace."
+        faults.error(travel.at("pace"), "pace needs to know where the roads lie", cure)
+    seen: dict[tuple[float, float], ParsedRecord] = {}
+    for row in rows_of(travel, "pace"):
+        point = row["x"], row["y"]
+        if None not in point and seen.setdefault(point, row)["factor"] != row["factor"]:
+            problem = f"this point already has another factor, at {seen[point].location}"
+            faults.error(row.location, problem, "Keep one of the two rows.")
+
+
+def _check_placed(
+    deck: ParsedRecord, names: Names, key: Location, why: str, cure: str, faults: Faults
+) -> None:
+    """Report atoms and units' places without the coordinates that the key at `key` needs."""
     atoms, sites = names.atoms or {}, names.sites or {}
     if not any("x" in atom for atom in atoms.values()):
-        cure = "Give the atoms x and y, or use ESCM or EMCM."
-        faults.error(deck["dispatch"].at("policy"), f"{why}, and the atoms have none", cure)
+        faults.error(key, f"{why}, and the atoms have none", f"Give the atoms x and y, or {cure}.")
         return
     used = [id for id in starting_places(names) if id not in atoms]
     if bare := [id for id in used if id not in sites]:
         problem = f"{why}, and these places have none: {listed(bare)}"
-        faults.error(deck["dispatch"].at("policy"), problem, "List them under `sites:`.")
+        faults.error(key, problem, "List them under `sites:`.")
     needers = [*atoms.values(), *(sites[id] for id in used if id in sites)]
     _check_coordinates(deck["travel"], needers, why, faults)
 
