@@ -1,14 +1,14 @@
 """Each test plants one truth in a synthetic log, and finds it in the deck."""
 
 import random
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from calibration.small_logs import at, by_id, run, whole_deck, write_log
 from support import column, data, write
 
-from benchmarks import closures, towns
+import hypercube_cli
+from benchmarks import towns
 
 STATIONS = {"E1": (1, 1), "E2": (5, 1), "E3": (3, 5)}
 DAYS, TURNOUT, ON_SCENE = 20, 1, 20
@@ -236,6 +236,15 @@ def test_time_out_of_service_that_the_log_hides_is_found(absence):
 
 @pytest.mark.filterwarnings("ignore::hypercube_cli.InputWarning")
 def test_the_deck_foresees_the_closing_of_a_station_within_fifteen_percent():
-    market, *_ = closures.TOWNS
-    found = list(closures.closures(replace(market, days=60), [0], Path(), calls=10_000))
-    assert [closure.error for closure in found] == pytest.approx([0, 0], abs=closures.TOLERANCE)
+    town = towns.Town("market", 1, miles=6, stations=6, ambulances=4, calls_per_hour=2, days=60)
+    towns.write_log(town, Path("log.csv"))
+    study = hypercube_cli.calls("log.csv").study
+    closing = [unit.id for unit in towns.regular_units(town) if unit.station == 0]
+    before, after = (
+        {row["id"]: row["arrival_minutes"] for row in hypercube_cli.solve(plan).to_dict()["kinds"]}
+        for plan in (study, study.with_changes(remove_units=closing))
+    )
+    was, now = (towns.true_means(town, closed, 10_000) for closed in (None, 0))
+    for kind in towns.ENGINE, towns.AMBULANCE:
+        true = now[kind].arrival - was[kind].arrival
+        assert after[kind] - before[kind] == pytest.approx(true, rel=0.15)
