@@ -182,7 +182,7 @@ def keys(name: str) -> str:
 def measure_rows(name: str) -> str:
     words = {"unit": "UNIT", "district": "DISTRICT", "atom": "ATOM", "service": "*m*"}
     rows = [
-        (measure.label.format(**words), f"`{measure.key}`", measure.meaning)
+        (measure.label.format(**words) or "Not printed", f"`{measure.key}`", measure.meaning)
         for measure in getattr(run_measures, name)
         if measure.key != "id"
     ]

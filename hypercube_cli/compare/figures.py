@@ -100,7 +100,7 @@ def data_figures(run: dict[str, Any]) -> RunFigures:
     """Return the figures of one run's parsed JSON, at full precision."""
     figures: RunFigures = {}
     for block, table in BLOCKS.items():
-        keys = [measure.key for measure in table if measure.decimals is not None]
+        keys = [m.key for m in table if m.label and m.decimals is not None]  # those that print
         for row in [run[block]] if block == "region" else run.get(block, []):
             id = "" if block == "region" else str(row["id"])
             if block == "periods":

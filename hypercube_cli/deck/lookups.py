@@ -26,6 +26,11 @@ def district_of(unit: ParsedRecord, districts: Collection[str]) -> str | None:
     return given or unit["id"]
 
 
+def redraws(deck: ParsedRecord) -> bool:
+    """Whether the deck has `dispatch.redraw: true`."""
+    return bool(deck.get("dispatch", {}).get("redraw"))
+
+
 def districts_of_atoms(atoms: Iterable[Mapping[str, Any]]) -> dict[Text, list[Text]]:
     """Return the atom ids of each district that the atoms' own `district` keys name."""
     districts: dict[Text, list[Text]] = {}

@@ -5,21 +5,29 @@ from typing import Any
 
 from hypercube_cli.deck.frame import check_frame_kept, place_rows, settle_frame
 from hypercube_cli.deck.joins.districts import with_units_in_districts
-from hypercube_cli.deck.joins.stations import add_own_sites, check_matrix_rows, has_point
+from hypercube_cli.deck.joins.files import names_a_file, rows_in_file
+from hypercube_cli.deck.joins.stations import (
+    POINT_KEYS,
+    add_own_sites,
+    check_matrix_rows,
+    has_point,
+)
 from hypercube_cli.deck.lookups import (
     NONE,
     SERVICE_KEYS,
     as_group,
     district_of,
     districts_of_atoms,
+    redraws,
     unit_kind,
 )
+from hypercube_cli.deck.new_units import like_its_kind, with_shifts_of_kind
 from hypercube_cli.deck.parse import read_files
-from hypercube_cli.deck.schema import ALTERNATIVES, EDITS, NESTED_SECTIONS, SECTIONS
+from hypercube_cli.deck.schema import ALTERNATIVES, EDITS, NESTED_SECTIONS, SECTIONS, SITE
 from hypercube_cli.deck.schema.service import HOSPITAL_EDITS
 from hypercube_cli.deck.service_edits import edit_hospitals, keep_hours
 from hypercube_cli.deck.travel.network import changed_network
-from hypercube_cli.inputs.diagnostics import Faults, check_known
+from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.limits import MOST_UNITS
 from hypercube_cli.inputs.source import Text
@@ -43,6 +51,8 @@ def apply_change(
             merge = _merged_throughout if section in NESTED_SECTIONS else merged
             settings[section] = merge(deck[section], settings[section])
     deck = merged(deck, settings).changed({}, without=VARIATIONS)
+    if "add_sites" in change:
+        deck = _with_sites_added(deck, change, faults)
     deck = read_files(deck, faults, base)
     faults.check()
     if change.keys() & EDITS:
@@ -143,6 +153,25 @@ def bare_atoms(deck: ParsedRecord) -> list[ParsedRecord]:
     return [atom.changed({}, without=("district",)) for atom in deck["atoms"]]
 
 
+def _with_sites_added(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> ParsedRecord:
+    if names_a_file(sites := deck.get("sites", [])):
+        sites = rows_in_file(sites, SITE, faults)
+        faults.check()
+    known, new = {site["id"]: site for site in sites}, []
+    for site in change["add_sites"]:
+        if (old := known.get(site["id"])) is None:
+            new.append(site)
+        elif any(site[axis] != old.get(axis) for axis in POINT_KEYS if axis in site):
+            problem = f"the deck already has the site {quoted(site['id'])}, at another place"
+            cure = "Give the new site another id. To move a station there, add move_units."
+            faults.error(site.at("id"), problem, cure)
+    if not new:
+        return deck
+    deck = deck.changed({"sites": sites + new})
+    deck.origins["sites"] = None  # no file holds them all
+    return deck
+
+
 def _edit_units(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> ParsedRecord:
     known = [unit["id"] for unit in deck["units"]]
     edits = [
@@ -154,19 +183,55 @@ def _edit_units(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> Par
         check_known([edit["id"]], "unit", known, faults)
         units = [merged(unit, edit) if unit["id"] == edit["id"] else unit for unit in units]
     check_known(change.get("remove_units", []), "unit", known, faults)
+    gone = {*change.get("remove_units", []), *_units_closed(deck, units, change, faults)}
+    added = change.get("add_units", [])
+    if redraws(deck):
+        # A unit that is removed and added again is the same unit, with its own times and hours.
+        back = {row["id"]: row for row in reversed(added) if row["id"] in gone}
+        units = [
+            _returned(unit, back[unit["id"]]) if unit["id"] in back else unit for unit in units
+        ]
+        gone -= back.keys()
+        added = [
+            like_its_kind(row, deck, faults) for row in added if back.get(row["id"]) is not row
+        ]
     kinds_before, edited = set(map(unit_kind, deck["units"])), deck.changed({"units": units})
-    deck = without_units(edited, set(change.get("remove_units", [])))
-    deck["units"] += change.get("add_units", [])
-    deck = keep_hours(edited, deck, change)
+    staffed = with_shifts_of_kind(edited, added, change) if redraws(deck) else edited
+    deck = without_units(staffed, gone)
+    deck["units"] += added
+    deck = keep_hours(edited, deck, change, gone, added)
     if "kinds" in deck:
         disbanded = kinds_before - set(map(unit_kind, deck["units"]))
         deck["kinds"] = {kind: own for kind, own in deck["kinds"].items() if kind not in disbanded}
     if not deck["units"]:
-        faults.error(change.at("remove_units"), "no unit is left", "Keep at least one.")
+        key = "remove_units" if "remove_units" in change else "close_stations"
+        faults.error(change.at(key), "no unit is left", "Keep at least one.")
     elif len(deck["units"]) > MOST_UNITS:
         problem = f"this makes {len(deck['units']):,} units, and the limit is {MOST_UNITS:,}"
         faults.error(change.at("add_units"), problem, "Add fewer, or remove others.")
     return deck
+
+
+def _units_closed(
+    deck: ParsedRecord, moved: list[ParsedRecord], change: ParsedRecord, faults: Faults
+) -> list[str]:
+    """Return the ids of the units at `close_stations`, less those that the scenario moves away."""
+    closed = change.get("close_stations", [])
+    stations = dict.fromkeys(unit["at"] for unit in deck["units"] if "at" in unit)
+    homes = {unit["id"]: unit["at"] for unit in deck["units"] if "at" in unit}
+    check_known(closed, "station", None, faults)
+    for place in (place for place in closed if place not in stations):
+        cure = suggestion(place, stations)
+        if place in homes:
+            cure = f"The unit {quoted(place)} waits at {quoted(homes[place])}."
+        elif not stations:
+            cure = "Every unit patrols. Use remove_units."
+        faults.error(place.location, f"no unit waits at {quoted(place)}", cure, "unknown station")
+    return [u["id"] for u in moved if u.get("at") in closed and u["at"] == homes.get(u["id"])]
+
+
+def _returned(unit: ParsedRecord, added: ParsedRecord) -> ParsedRecord:
+    return merged(unit.changed({}, without=("at", "patrol")) if has_point(added) else unit, added)
 
 
 def _with_added_units_placed(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from hypercube_cli.deck.lookups import duty_pools, hospital_id
+from hypercube_cli.deck.lookups import duty_pools, hospital_id, redraws
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Text
@@ -38,13 +38,18 @@ def edit_hospitals(
     return deck
 
 
-def keep_hours(before: ParsedRecord, deck: ParsedRecord, change: ParsedRecord) -> ParsedRecord:
-    """Return the deck with its `on_duty` numbers adjusted for the units added and removed.
+def keep_hours(
+    before: ParsedRecord,
+    deck: ParsedRecord,
+    change: ParsedRecord,
+    gone: set[str],
+    added: list[ParsedRecord],
+) -> ParsedRecord:
+    """Return the deck with its `on_duty` numbers adjusted for the units `gone` and `added`.
 
-    The units that stay keep their hours, and an added unit is always on duty. Numbers that the
-    scenario gives itself are left as written.
+    The units that stay keep their hours. An added unit is always on duty, but under `redraw` not in
+    hours that had no unit. Numbers that the scenario gives itself are left as written.
     """
-    gone, added = change.get("remove_units", ()), change.get("add_units", ())
     pools_before = {pool.kind: pool for pool in duty_pools(before)}
     for pool in duty_pools(deck):
         written = change if pool.kind is None else change.get("kinds", {}).get(pool.kind, {})
@@ -52,7 +57,10 @@ def keep_hours(before: ParsedRecord, deck: ParsedRecord, change: ParsedRecord) -
             continue
         stays = [unit["id"] not in gone for unit in pools_before[pool.kind].units]
         new = [unit for unit in pool.units if any(unit is row for row in added)]
-        numbers = [n - stays[:n].count(False) + len(new) for n in pool.holder["on_duty"]]
+        numbers = [
+            n - stays[:n].count(False) + (len(new) if n or not redraws(deck) else 0)
+            for n in pool.holder["on_duty"]
+        ]
         if pool.kind is None:
             deck = deck.changed({"on_duty": numbers})
         else:

@@ -11,6 +11,7 @@ from hypercube_cli.inputs.numbers import number_text
 from hypercube_cli.inputs.source import Entries, Items, Node, Text
 
 MOST_POINTS = 1_000_000
+ONE_AT_A_TIME = ("remove_units", "close_stations", "remove_hospitals")
 Axis = list[tuple[str, ParsedRecord]]
 
 
@@ -81,7 +82,7 @@ def _as_change(key: Text, value: Any) -> Entries:
     if first == "units" and len(rest) > 1:
         id = Text(".".join(rest[:-1]), key.location)
         return entries(change_units=Items(key.location, [entries(**{"id": id, rest[-1]: value})]))
-    is_one_id = first in ("remove_units", "remove_hospitals") and isinstance(value, Text)
+    is_one_id = first in ONE_AT_A_TIME and isinstance(value, Text)
     node: Node = Items(key.location, [value]) if is_one_id else value
     for name in reversed(rest):
         node = entries(**{name: node})

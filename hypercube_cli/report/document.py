@@ -257,7 +257,9 @@ def pick(measures: Iterable[Measure], values: Mapping[str, Any]) -> list[tuple[M
     A measure is followed by its confidence interval, if `values` has that too.
     """
     both = (
-        m for one in measures for m in (one, Measure(one.key + SUFFIX, PLUS_MINUS, one.decimals))
+        m
+        for one in measures
+        for m in (one, Measure(one.key + SUFFIX, one.label and PLUS_MINUS, one.decimals))
     )
     return [(measure, values[measure.key]) for measure in both if measure.key in values]
 

@@ -11,6 +11,9 @@ BLOCK_HEADING = "PERFORMANCE MEASURES THAT ARE SPECIFIC TO EACH {}"
 _IN_TIME = "With a target: counts handling, wait, turnout and travel, and lost calls as late"
 _SLOWEST = "Not in the classic report; undefined if over a tenth of the calls are lost"
 _WITHIN_TARGET = M("within_target", "WITHIN TARGET", 4, meaning="As for the region")
+_ARRIVAL = M(
+    "arrival_minutes", "", 3, meaning="From dispatch to the first unit on scene: turnout and travel"
+)
 
 REGION = (
     M("service_minutes", "AVERAGE SERVICE TIME", 2, MINUTES, "Harmonic mean over the units"),
@@ -58,6 +61,7 @@ REGION = (
     M("wait_minutes", "AVERAGE WAIT IN QUEUE", 3, MINUTES, "Over all served calls, queued or not"),
     M("within_target", "FRACTION OF CALLS REACHED WITHIN TARGET", 5, meaning=_IN_TIME),
     M("response_p90_minutes", "90TH PERCENTILE OF RESPONSE TIME", 3, MINUTES, _SLOWEST),
+    _ARRIVAL,
 )
 
 UNITS = (
@@ -90,6 +94,7 @@ DISTRICTS = (
     ),
     M("travel_minutes", "AVERAGE TRAVEL TIME", 3, meaning="Over its served calls"),
     _WITHIN_TARGET,
+    _ARRIVAL,
 )
 
 ATOMS = (
@@ -103,6 +108,7 @@ ATOMS = (
         3,
         meaning="Times an hour that a patrol passes a point; needs street miles and a patrol speed",
     ),
+    _ARRIVAL,
 )
 
 PRIORITIES = (
@@ -142,6 +148,7 @@ SCENARIOS = (
     M("interdistrict", "INTER-DIST", 5),
     M("within_target", "IN TIME", 5, meaning="Share of calls reached in time"),
     M("response_p90_minutes", "P90", 3, meaning="Time to reach 9 calls in 10"),
+    M("arrival_minutes", "", 3),
 )
 
 # And those of each kind, since the first unit to arrive may hide a change in another fleet.

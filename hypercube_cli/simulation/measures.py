@@ -26,6 +26,7 @@ from hypercube_cli.simulation.state import (
     OUT_OF_SERVICE,
     RETURNING,
     SLOWEST_KEPT,
+    TURNOUT,
     Tally,
 )
 from hypercube_cli.solvers.measures import Flows, measure, patrol_passings
@@ -66,6 +67,10 @@ def measure_tally(study: Study, groups: Groups, tally: Tally) -> RunResult:
         workload=np.nan_to_num(ratio(busy, on_duty)),
         taken=first[..., COUNT],
         minutes=first[..., MINUTES],
+        # An atom without calls is only probed for who would go.
+        turnout_minutes=np.where(
+            calls > 0, ratio(tally.atoms[:, TURNOUT], calls), first[..., COUNT] @ study.unit_turnout
+        ),
         saturation=float(ratio(total["blocked"], total["calls"])),
         wait_minutes=float(ratio(total["wait"], total["served"])),
         queued_travel_minutes=float(ratio(total["delayed_travel"], total["delayed"])),

@@ -261,7 +261,7 @@ def new_tally(study: Study, groups: Groups, period_count: int) -> Tally:
     slowest["minutes"] = -1
     return Tally(
         first=np.zeros((atoms, units, 2)),
-        atoms=np.zeros((atoms, 2)),
+        atoms=np.zeros((atoms, 3)),
         priorities=np.zeros(len(groups.priorities), TOTALS),
         status_minutes=np.zeros((units, STATUSES)),
         activity=np.zeros(units, ACTIVITY),

@@ -19,7 +19,7 @@ FIRST, LAST = range(2)  # the ends of a queue
 
 # The last axes of a tally's arrays.
 COUNT, MINUTES = range(2)
-CALLS, IN_TIME = range(2)
+CALLS, IN_TIME, TURNOUT = range(3)
 CALL_MINUTES, LONGEST = range(2)
 SPELL, EARLY, LATE = range(3)
 BEGINS, ENDS = range(2)  # of a hole
@@ -220,7 +220,7 @@ class Tally(NamedTuple):
     """What is counted after the warm-up."""
 
     first: Floats  # [atom, unit, COUNT or MINUTES of travel]: the first unit to arrive
-    atoms: Floats  # [atom, CALLS or those IN_TIME]
+    atoms: Floats  # [atom, CALLS, those IN_TIME, or their first units' minutes of TURNOUT]
     priorities: Any  # TOTALS
     status_minutes: Floats  # [unit, status]
     activity: Any

@@ -34,6 +34,7 @@ class Flows:
     workload: Floats  # [unit]
     taken: Floats  # [atom, unit]: the chance that this unit takes the call, at once or later
     minutes: Floats  # [atom, unit]: that chance times the mean trip
+    turnout_minutes: Floats  # [atom]: each unit's chance times its mean turnout, summed
     saturation: float
     wait_minutes: float
     queued_travel_minutes: float
@@ -60,6 +61,7 @@ def analytic_flows(study: Study, solution: Solution) -> Flows:
         workload=solution.workload,
         taken=taken,
         minutes=minutes,
+        turnout_minutes=taken @ study.unit_turnout,
         saturation=solution.saturation,
         wait_minutes=float(wait_minutes),
         queued_travel_minutes=float(queued_travel_minutes),
@@ -77,6 +79,7 @@ def measure(study: Study, flows: Flows, record: dict[str, str | int | float]) ->
     minutes = call_share @ flows.minutes
     served = flows.taken.sum(axis=1)
     atom_minutes = flows.minutes.sum(axis=1)
+    arrival = atom_minutes + flows.turnout_minutes
     workload = flows.workload
     service_minutes = float(60 / study.service_per_hour.mean())
     offered = study.calls_per_hour * service_minutes / 60
@@ -93,6 +96,7 @@ def measure(study: Study, flows: Flows, record: dict[str, str | int | float]) ->
         "workload_imbalance": float(np.ptp(workload)),
         "interdistrict": float(ratio(outside.sum(), dispatches.sum())),
         "wait_minutes": flows.wait_minutes,
+        "arrival_minutes": float(ratio(call_share @ arrival, dispatches.sum())),
     }
     units: Columns = {
         "id": [unit.id for unit in study.units],
@@ -106,6 +110,7 @@ def measure(study: Study, flows: Flows, record: dict[str, str | int | float]) ->
         "id": list(study.geography.atom_ids),
         "calls_per_hour": study.calls_per_hour * call_share,
         "travel_minutes": ratio(atom_minutes, served),
+        "arrival_minutes": ratio(arrival, served),
     }
     if study.geography.patrol_mph and not np.isnan(study.geography.street_miles).all():
         atoms["patrol_passings_per_hour"] = patrol_passings(study, workload)
@@ -114,6 +119,7 @@ def measure(study: Study, flows: Flows, record: dict[str, str | int | float]) ->
         "workload": offered * district_sums(study, np.ones_like(served)),
         "interdistrict": ratio(_taken_by_others(study, flows), district_sums(study, served)),
         "travel_minutes": ratio(district_sums(study, atom_minutes), district_sums(study, served)),
+        "arrival_minutes": ratio(district_sums(study, arrival), district_sums(study, served)),
     }
     notes = (OWN_PLACE_NOTE,) if study.queues and not study.geography.atom_to_atom else ()
     served_by = ratio(flows.taken, served[:, None])

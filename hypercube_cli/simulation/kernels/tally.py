@@ -24,6 +24,7 @@ from hypercube_cli.simulation.state import (
     MINUTES,
     NONE,
     SPELL,
+    TURNOUT,
     Rules,
     State,
     Tally,
@@ -138,6 +139,7 @@ def count_classic(tally: Tally, call: Any, task: Any) -> None:
     totals.delayed_travel += task.trip * (wait > 0)
     tally.first[call.atom, task.unit, COUNT] += 1
     tally.first[call.atom, task.unit, MINUTES] += task.trip
+    tally.atoms[call.atom, TURNOUT] += task.expected - task.sent - task.trip
 
 
 @helper

@@ -57,6 +57,7 @@ def first_units(week: Week) -> FirstUnits:
         workload=np.nan_to_num(ratio(week.busy_hours, on_duty(study).sum(axis=0))),
         taken=taken,
         minutes=minutes,
+        turnout_minutes=taken @ study.unit_turnout,
         saturation=saturation,
         wait_minutes=float(class_wait.sum()),
         queued_travel_minutes=float(ratio(queued_minutes, queued_share)),

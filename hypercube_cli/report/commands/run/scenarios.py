@@ -69,7 +69,7 @@ def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
     """
     nan, names = float("nan"), [run.name for run in runs]
     columns: list[tuple[Measure, object]] = [(Measure("id", "SCENARIO"), names)]
-    charts, without_base = [], []
+    charts, without_base = [], list[str]()
     for measure in SCENARIOS:
         if not any(measure.key in (run.region or ()) for run in runs):
             continue
@@ -78,7 +78,7 @@ def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
         printed = [values[0], *changes[1:]]
         if math.isnan(values[0]) and not all(map(math.isnan, values)):
             printed = values
-            without_base.append(measure.label)
+            without_base += filter(None, [measure.label])
         columns += [
             (Measure(measure.key, ""), values),
             (Measure(f"{measure.key}_change", ""), changes),
@@ -86,9 +86,8 @@ def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
         ]
         if measure.key in runs[0].replications:
             widths = [_paired_interval(run, runs[0], measure.key) for run in runs]
-            columns.append(
-                (Measure(f"{measure.key}_change_ci", PLUS_MINUS, measure.decimals), widths)
-            )
+            label = measure.label and PLUS_MINUS
+            columns.append((Measure(f"{measure.key}_change_ci", label, measure.decimals), widths))
         if measure.meaning and len(runs) <= MOST_CHARTED:
             timed = measure.key.endswith("minutes")
             shown = values if timed else [100 * value for value in values]
