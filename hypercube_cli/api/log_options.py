@@ -53,9 +53,15 @@ class LogOptions:
             end=None if self.to is None else _midnight("to", self.to) + DAY,
         )
 
-    def open(self, path: str, faults: Faults, roads: Drawing | None = None) -> OpenedLog:
+    def open(
+        self,
+        path: str,
+        faults: Faults,
+        roads: Drawing | None = None,
+        on_scene_minutes: float | None = None,
+    ) -> OpenedLog:
         """Check the options, and open the log with its atoms and stations."""
-        options.check_positive(grid=self.grid)
+        options.check_positive(grid=self.grid, on_scene_minutes=on_scene_minutes)
         options.check_at_most_one(grid=self.grid, atoms=self.atoms)
         if self.timezone is not None:
             _check_time_zone(self.timezone)
@@ -82,7 +88,15 @@ class LogOptions:
         saved = read_mapping(mapping) if mapping else {}
         table_file = replace(table.file(path), crs=system)
         file = LogFile(table_file, table.columns, order, self.timezone, saved)
-        return open_log(file, faults, declared, atoms=atoms, stations=stations, roads=roads)
+        return open_log(
+            file,
+            faults,
+            declared,
+            atoms=atoms,
+            stations=stations,
+            roads=roads,
+            on_scene_minutes=on_scene_minutes,
+        )
 
 
 def check_goes_with(name: str, main: object, **settings: object) -> None:

@@ -77,6 +77,7 @@ def _runs(study: Study, recording: "Recording") -> CallLog:
         line=np.arange(len(events)),
         incident=Coded(np.cumsum(opens) - 1, list(map(str, range(1, opens.sum() + 1)))),
         unit=unit,
+        station=Coded(np.full(len(events), -1), []),
         kind=Coded(kind_of_unit[unit.codes], study.unit_kinds),
         type=named("type"),
         priority=named("priority"),

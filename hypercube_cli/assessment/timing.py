@@ -34,7 +34,7 @@ def timed(record: Record, line: Line) -> Timed:
         return Timed(np.zeros(0, int), np.zeros(0), problem=problem)
     runs, chosen = record.runs, chosen_runs(record, line)
     sent = _completing(record, line, _in_order(record, chosen, runs.dispatched))
-    if line.interval == "call_handling" or "arrived" not in runs.headers:
+    if line.interval == "call_handling" or not runs.has_times("arrived"):
         run = sent
     else:
         run = _completing(record, line, arrivals(record, chosen))
@@ -86,9 +86,11 @@ def _problem(record: Record, line: Line) -> str:
     needs = NEEDED_TIMES[line.interval]
     if line.people or line.arrival != 1:
         needs = (*needs, "arrived")
-    if lacking := [time for time in dict.fromkeys(needs) if time not in runs.headers]:
+    if lacking := [time for time in dict.fromkeys(needs) if not runs.has_times(time)]:
         return f"the log has no time for {' or '.join(lacking)}"
-    if not record.is_modelled and runs.has_dates_only:
+    if not runs.has_times(*(ends := NEEDED_TIMES[line.interval])):
+        return f"the log does not give the time from {' to '.join(ends)}"
+    if not record.is_modelled and runs.has_dates_only and set(ends) <= runs.headers.keys():
         return "the log has dates without times"
     for selector in selectors(record, line):
         if selector.words and not selector.matched:

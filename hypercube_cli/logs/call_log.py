@@ -37,6 +37,7 @@ class CallLog:
     line: Ints
     incident: Coded
     unit: Coded
+    station: Coded  # the one that sent the unit
     kind: Coded  # the unit's type
     type: Coded
     priority: Coded
@@ -55,6 +56,14 @@ class CallLog:
     cleared: Floats
     headers: dict[str, str]  # the column that each value was read from
     received: Floats | None = None  # as the log has it, blanks and all
+    # In a row for a whole incident, until `first_arrivals.py` makes runs of them.
+    second_unit: Coded | None = None
+    second_station: Coded | None = None
+    second_arrived: Floats | None = None
+    linked: tuple[frozenset[str], ...] = ()  # see `has_times`; by default one set, the `headers`
+    has_only_first_arrivals: bool = False  # or the first two; it does not list every unit sent
+    made_units: Mapping[str, str] = field(default_factory=dict)  # with the station that each is for
+    assumed: tuple[str, ...] = ()  # sentences on what stands in for values that the log lacks
     unused: list[str] = field(default_factory=list)  # headers of times and places not read
     remarks: tuple[str, ...] = ()
     frame: Frame = UNKNOWN_FRAME  # of x and y
@@ -96,13 +105,21 @@ class CallLog:
     def remarking(self, *remarks: str) -> Self:
         return replace(self, remarks=(*self.remarks, *remarks))
 
+    def assuming(self, *sentences: str) -> Self:
+        return replace(self, assumed=(*self.assumed, *sentences))
+
+    def has_times(self, *names: str) -> bool:
+        """Whether stamps or durations give these times and the spans between, with none assumed."""
+        return any(all(name in group for name in names) for group in self.linked or [self.headers])
+
     @property
     def in_degrees(self) -> bool:
         return self.frame.unit == LONLAT
 
     @property
     def has_dates_only(self) -> bool:
-        is_timed = (self.wall_clock % DAY > 0).any() or not np.isnan(self.cleared).all()
+        has_ends = "cleared" in self.headers and not np.isnan(self.cleared).all()
+        is_timed = (self.wall_clock % DAY > 0).any() or has_ends
         return not is_timed and len(np.unique(self.wall_clock[self.wall_clock > 0])) > 1
 
     @property
@@ -111,7 +128,9 @@ class CallLog:
 
     @property
     def turnout_minutes(self) -> Floats:
-        return (self.en_route - self.dispatched) / 60
+        """NaN if the log gives travel alone, so that the unit is only assumed to leave at once."""
+        is_assumed = len(self.linked) > 1 and not self.has_times("dispatched", "en_route")
+        return (self.en_route - self.dispatched) / 60 + (np.nan if is_assumed else 0)
 
     @property
     def arrival_minutes(self) -> Floats:
@@ -133,17 +152,20 @@ class CallLog:
 
 
 def hour_of(wall_clock: Floats) -> Ints:
+    """Return the hour of the day, from 0 to 23."""
     return (wall_clock // HOUR % 24).astype(int)
 
 
 def weekday_of(wall_clock: Floats) -> Ints:
-    """Monday is 0."""
+    """Return the day of the week, with Monday as 0."""
     return ((wall_clock // DAY + 3) % 7).astype(int)
 
 
 def month_of(wall_clock: Floats) -> Ints:
+    """Return the month, with January as 0."""
     return (wall_clock // DAY).astype(int).astype("M8[D]").astype("M8[M]").astype(int) % 12
 
 
 def week_hour(wall_clock: Floats) -> Ints:
+    """Return the hour of the week, counted from Monday's midnight."""
     return 24 * weekday_of(wall_clock) + hour_of(wall_clock)

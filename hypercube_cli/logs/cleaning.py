@@ -46,6 +46,8 @@ def clean(log: CallLog) -> CallLog:
     log = log.without(np.isnan(log.called), "no readable dispatch time")
     if log.unit.names:
         log = log.without(log.unit.codes < 0, "no unit")
+    elif log.station.names:
+        log = log.without(log.station.codes < 0, "no station")
     if not len(log):
         return log
     log = _with_sound_times(_without_duplicates(log))
@@ -69,6 +71,8 @@ def _without_duplicates(log: CallLog) -> CallLog:
     keys = [np.nan_to_num(log.dispatched), log.unit.codes, log.incident.codes]
     if not log.unit.names and not log.incident.names:  # only the place tells two calls apart
         keys += [log.atom.codes, *np.nan_to_num(log.xy).T]
+    if not log.unit.names and log.station.names:  # a station may send two units at once
+        keys += [log.station.codes, log.kind.codes, np.nan_to_num(log.arrived)]
     order = np.lexsort((missing, *keys))
     repeated = np.zeros(len(log), bool)
     repeated[order[1:]] = np.logical_and.reduce([np.diff(key[order]) == 0 for key in keys])

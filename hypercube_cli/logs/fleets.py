@@ -18,7 +18,7 @@ def kinds_of(log: CallLog) -> Coded:
     units = len(log.unit.names)
     if not units:
         return Coded(np.zeros(len(log), int), [DEFAULT_KIND])
-    words = _prefixes(log.unit.names)
+    words = [DEFAULT_KIND] * units if log.made_units else _prefixes(log.unit.names)
     if (typed := (log.kind.codes >= 0) & (log.unit.codes >= 0)).any():
         counts = np.zeros((units, len(log.kind.names)))
         np.add.at(counts, (log.unit.codes[typed], log.kind.codes[typed]), 1)

@@ -19,6 +19,7 @@ MANY_ATOMS = 5
 
 
 def with_sound_places(log: CallLog) -> CallLog:
+    """Return the log without coordinates that are unreadable, far away, or a geocoder's default."""
     if not log.headers.keys() & {"x", "point"}:
         return log
     lost = np.isnan(log.xy).any(axis=1) | _at_false_origin(log)
@@ -28,6 +29,10 @@ def with_sound_places(log: CallLog) -> CallLog:
     rows = np.flatnonzero(~lost)
     east, north = log.xy[rows].T
     points, of_row, counts = np.unique(east + 1j * north, return_inverse=True, return_counts=True)
+    if len(points) == 1 and (points[0] == 0 or len(np.unique(log.atom.codes[rows])) > 1):
+        return replace(log, xy=np.full(log.xy.shape, np.nan)).remarking(
+            f"Every x is {east[0]:.10g} and every y is {north[0]:.10g}, so they are ignored."
+        )
     if len(points) < FEWEST_PLACES:
         return log
     place = np.full(len(log), -1)

@@ -11,6 +11,8 @@ from hypercube_cli.inputs.table.options import from_option
 from hypercube_cli.logs.assign_atoms import atoms_of
 from hypercube_cli.logs.call_log import UNKNOWN_FRAME, CallLog
 from hypercube_cli.logs.cleaning import Selection, clean
+from hypercube_cli.logs.first_arrivals import with_arrivals_as_runs
+from hypercube_cli.logs.houses import assumed_clearing, with_units_made
 from hypercube_cli.logs.log_frame import frame_beside, lands_on, restated
 from hypercube_cli.logs.reading.atoms_and_stations import (
     GivenAtoms,
@@ -30,7 +32,7 @@ from hypercube_cli.reference_systems import SMALL_UNITS, known_frame
 from hypercube_cli.util.front_end import option
 
 # Rows dropped for these reasons were calls all the same, so many of them make the rate too low.
-UNREAD = ("no readable dispatch time", "more cells than the header", "no unit")
+UNREAD = ("no readable dispatch time", "more cells than the header", "no unit", "no station")
 LARGE_LOSS = 0.01
 
 
@@ -65,8 +67,7 @@ class OpenedLog:
 
     def stations(self, atom_ids: list[str]) -> Stations:
         """Return the given stations. One may name any of these atoms as its place."""
-        units, layers = set(self.runs.unit.names), self.layers
-        return stations_among(layers.stations, atom_ids, units, self.runs.frame, layers.stated)
+        return stations_among(self.layers.stations, atom_ids, self.runs, self.layers.stated)
 
     def _with_strays_noted(self, record: Record, faults: Faults) -> Record:
         if (atoms := record.atoms) is None:
@@ -89,16 +90,18 @@ def open_log(
     atoms: PlacesFile | None = None,
     stations: PlacesFile | None = None,
     roads: Drawing | None = None,
+    on_scene_minutes: float | None = None,
 ) -> OpenedLog:
     """Read and clean a log, and warn if over 1% of its rows are lost for any one reason.
 
     Its coordinates end in the frame of the atoms, if there are any, and otherwise in its own.
     `declared` is what the user says of files that state no reference system.
+    `on_scene_minutes` ends the runs of a log that has no time of clearing.
     """
     path = file.table.path
     log = _with_declared_frame(read_log(file, faults), declared, path)
     stated = declared if declared.unit or declared.crs else log.frame
-    has_places = atoms or log.atom.names or not np.isnan(log.xy).all()
+    has_places = atoms or log.atom.names or log.station.names or not np.isnan(log.xy).all()
     layers = Layers(
         read_atoms(atoms, stated, faults) if atoms else None,
         read_stations(stations) if stations and has_places else StationRows(),
@@ -109,7 +112,28 @@ def open_log(
         if (count := len(runs.dropped.get(reason, ()))) > LARGE_LOSS * len(runs) > 0:
             cure = "The call rate is too low by that much; `hypercube calls` lists their lines."
             faults.warn(whole_file(path), f"{count:,} rows are dropped: {reason}", cure)
+    if len(runs):
+        runs = _completed(runs, layers.stations, on_scene_minutes, path)
     return OpenedLog(path, runs, layers)
+
+
+def _completed(
+    runs: CallLog, stations: StationRows, on_scene_minutes: float | None, path: str
+) -> CallLog:
+    """The clean log with the runs, units and clearing times that a log of first arrivals lacks."""
+    runs = with_arrivals_as_runs(runs)
+    runs = runs.remarking(*stations.unmatched(runs))
+    if runs.station.names and not runs.unit.names:
+        runs = with_units_made(runs, stations.counts(runs), on_scene_minutes)
+    if on_scene_minutes is None:
+        return runs
+    if not np.isnan(runs.cleared).all():
+        cure = f"Leave out {option('on_scene_minutes')}."
+        refuse(whole_file(path), "the log says when its units cleared", cure)
+    return replace(runs, cleared=assumed_clearing(runs, on_scene_minutes)).assuming(
+        f"The log has no time of clearing, so each unit is taken to stay {on_scene_minutes:g} "
+        "minutes on scene. Service times, workloads and waits rest on that."
+    )
 
 
 def declared_frame(unit: str | None, crs: str | None) -> Frame:

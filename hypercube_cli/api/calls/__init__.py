@@ -57,6 +57,7 @@ def calls(
     stations: File | None = None,
     stations_layer: str | None = None,
     stations_id: str | None = None,
+    on_scene_minutes: float | None = None,
     network: File | None = None,
     network_layer: str | None = None,
     shift: Pairs | None = None,
@@ -110,7 +111,7 @@ def calls(
     mapping_path = options.optional_path("save_mapping", save_mapping)
     with guarding(deck_path, rates_path, mapping_path):
         roads = open_network(network, network_layer) if network else None
-        opened = reading.open(path, faults, roads.drawing if roads else None)
+        opened = reading.open(path, faults, roads.drawing if roads else None, on_scene_minutes)
         chosen = filtered(period, opened.runs, units=units, kind=kind, type=type, priority=priority)
         record = fit_on = opened.record(chosen, grid, faults)
         with located_at(path):
@@ -118,7 +119,7 @@ def calls(
         if hold_out is not None:
             fit_on = opened.record(check.earlier_days, grid, Faults())
         faults.settle()
-        homes = opened.stations(fit_on.atoms.ids) if stations and fit_on.atoms else Stations()
+        homes = opened.stations(fit_on.atoms.ids) if fit_on.atoms else Stations()
         beside, model_notes = None, []
         if against is not None:
             result = solve_for_check(study_of(against, scenario))

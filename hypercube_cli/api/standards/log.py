@@ -37,7 +37,7 @@ def record_of_log(
         record = log.record_beside(study, period, faults)
         record = replace(record, kind=_kinds(record, study))
     faults.settle()
-    notes = list(record.runs.remarks)
+    notes = [*record.runs.assumed, *record.runs.remarks]
     if record.atoms and (nowhere := np.count_nonzero(record.atoms.of_call < 0)):
         calls = record.call_count
         notes.append(f"{nowhere:,} of {calls:,} calls have no known place, and so no area.")
@@ -67,12 +67,12 @@ def _stations(log: OpenedLog, atoms: Atoms | None) -> dict[str, Floats]:
     if atoms is None or atoms.drawing is None:
         raise OptionError(f"{option('stations')} needs a log whose calls have x and y.")
     homes = log.stations(atoms.ids)
-    if not homes.of_unit:
+    if not homes.unit_places:
         raise OptionError(
             f"{option('stations')} names none of the log's units. Give it a column `unit`, or fit "
             f"a deck with `hypercube calls` and give that as {option('against')}."
         )
     return {
         unit: atoms.drawing.xy[atoms.ids.index(at)] if isinstance(at, str) else np.array(at)
-        for unit, at in homes.of_unit.items()
+        for unit, at in homes.unit_places.items()
     }

@@ -25,12 +25,12 @@ class Operations:
 
 
 def operations_of(record: Record, periods: Periods) -> Operations:
-    found = Operations(record.is_modelled, "received" in record.runs.headers)
+    found = Operations(record.is_modelled, times.is_from_receipt(record.runs))
     _add_busy_time(found, record, periods)
     found.responses = times.responses(record)
     if not found.responses:
         found.unknown["response by order of arrival"] = "no run has a time of arrival"
-    found.waits = times.waits(record) if found.is_from_receipt else []
+    found.waits = times.waits(record) if record.runs.has_times("received", "dispatched") else []
     if not found.waits:
         found.unknown["waits"] = "no call has times of both receipt and dispatch"
     return found

@@ -9,7 +9,7 @@ import numpy as np
 from hypercube_cli.assessment.timing import arrivals
 from hypercube_cli.assessment.verdicts import ROUNDING_MINUTES
 from hypercube_cli.logs.busy import AT_ONCE, HANDLING
-from hypercube_cli.logs.call_log import Coded
+from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.record import Record
 from hypercube_cli.logs.scoring import known_mean
 from hypercube_cli.util.arrays import Floats, Ints
@@ -47,12 +47,17 @@ class Waits:
     times: Times
 
 
+def is_from_receipt(runs: CallLog) -> bool:
+    """Return whether responses are timed from receipt, as they are if the log allows it."""
+    return runs.has_times("received", "arrived") or runs.has_times("received", "dispatched")
+
+
 def responses(record: Record) -> list[Response]:
     """From receipt, or from dispatch in a log without it. The commonest types come first."""
     runs = record.runs
     rows = arrivals(record, np.ones(len(runs), bool))
     call, kind = record.call[rows], record.kind.codes[rows]
-    start = runs.called if "received" in runs.headers else runs.dispatched
+    start = runs.called if is_from_receipt(runs) else runs.dispatched
     minutes = (runs.arrived[rows] - start[rows]) / 60
     types = _of_calls(record, runs.type)
     fleets = [(ALL, np.arange(len(rows)))]

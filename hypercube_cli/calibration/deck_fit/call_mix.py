@@ -66,7 +66,8 @@ def call_groups(history: History, rosters: dict[int, Roster], slower: Floats) ->
     # A type has one speed. That of its least slowed kind keeps the first arrival right.
     factor = np.where(counts > 0, slower.T[priority], np.inf).min(axis=1)
     groups = _groups(counts, np.where(factor > 1, priority, -1))
-    if main := next((roster for roster in rosters.values() if roster.regulars), None):
+    main = next((roster for roster in rosters.values() if roster.regulars), None)
+    if main and history.runs.has_times("cleared"):
         area = _areas(history, main)
         groups = [part for group in groups for part in _split_by_area(group, area)]
     return groups
@@ -184,7 +185,7 @@ def _on_scene(history: History, of_kind: np.ndarray, in_group: np.ndarray) -> di
     minutes = max(
         busy.mean() - np.nan_to_num(known_mean(history.trip_minutes[rows])), LEAST_ON_SCENE
     )
-    if len(busy) < LEAST_FOR_SHAPE:
+    if len(busy) < LEAST_FOR_SHAPE or not history.runs.has_times("cleared"):
         return {"minutes": float(minutes)}
     cv = np.clip(busy.std() / minutes, LEAST_CV, 3)
     return {"distribution": "lognormal", "minutes": float(minutes), "cv": rounded(cv, 2)}

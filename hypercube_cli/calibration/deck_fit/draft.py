@@ -60,7 +60,7 @@ def draft_deck(
     atoms = record.atoms
     assert atoms is not None
     _check_can_be_fitted(record.runs, atoms, stations, network)
-    draft = Draft()
+    draft = Draft(comments=list(record.runs.assumed))
     history = _without_rare_kinds(history_of(record, may_redraw=may_redraw), draft)
     if history.atoms.ids != atoms.ids:
         draft.comments.append(
@@ -111,10 +111,14 @@ def _check_can_be_fitted(
     """One error names all that is lacking."""
     cures = dict[str, str]()
     if not log.unit.names:
-        cures["each run's unit"] = f"Name its column with {option('column', 'unit=HEADER')}."
+        cures["each run's unit"] = (
+            f"Name its column with {option('column', 'unit=HEADER')}, "
+            f"or its station's with {option('column', 'station=HEADER')}."
+        )
     if not (log.service_minutes > 0).any():
         cures["service times"] = (
-            f"Name the time a unit was free with {option('column', 'cleared=HEADER')}."
+            f"Name the time a unit was free with {option('column', 'cleared=HEADER')}. If the log "
+            f"has none, assume a time on scene, as in {option('on_scene_minutes', '30')}."
         )
     if atoms.drawing is None and not (log.travel_minutes > 0).any():
         cures["coordinates or travel times"] = (

@@ -39,10 +39,11 @@ def given_points(
     def miles_off(point: Floats) -> float:
         return float(np.hypot(*(scenes - drawing.flat(point[None])).T).min())
 
+    places = stations.unit_places
     for code, id in enumerate(units):
-        if id not in stations.of_unit:
+        if id not in places:
             continue
-        point = point_of(stations.of_unit[id])
+        point = point_of(places[id])
         if (away := miles_off(point)) <= limit:
             given.of_unit[code] = point
         else:
@@ -51,11 +52,11 @@ def given_points(
                 f"The station given for {id} is {distance} from the nearest call, so it is "
                 "estimated instead. Check its x and y."
             )
-    if unknown := [id for id in stations.of_unit if id not in units]:
+    if unknown := [id for id in places if id not in units]:
         remarks.append(
             f"These units have a station but no runs, and are left out: {listed(unknown)}."
         )
-    points = {name: point_of(station) for name, station in stations.listed.items()}
+    points = {name: point_of(station) for name, station in stations.listed.items() if not places}
     given.listed.update({name: at for name, at in points.items() if miles_off(at) <= limit})
     if far := [name for name in points if name not in given.listed]:
         remarks.append(

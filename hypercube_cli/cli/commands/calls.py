@@ -28,6 +28,12 @@ from hypercube_cli.cli.options.output import Output, report_and_deck_options
 @day_options
 @place_options
 @click.option(
+    "--on-scene-minutes",
+    type=NUMBER,
+    metavar="MINUTES",
+    help="Assume this time on scene, for a log that does not say when units cleared.",
+)
+@click.option(
     "--network",
     metavar="FILE",
     help="Fit travel on these roads: OpenStreetMap, GraphML, a layer of lines, or a YAML file of "
@@ -59,9 +65,11 @@ def command(path: str, output: Output, **options: Any) -> None:
     """Analyse a dispatch log, and turn it into a deck.
 
     LOG is a CSV or xlsx export with a row for each unit dispatched, or for each incident. Its
-    columns are recognised by their headers, or named with --column: incident, unit, kind, type,
-    priority, atom, x, y, point, command, date, year, month, day, received, dispatched, en_route,
-    arrived, transport, hospital, cleared, cancelled and preempted.
+    columns are recognised by their headers, or named with --column: incident, unit, station, kind,
+    type, priority, atom, x, y, point, command, date, year, month, day, received, dispatched,
+    en_route, arrived, transport, hospital, cleared, cancelled, preempted, second_unit and
+    second_station. A duration is NAME_seconds or NAME_minutes, where NAME is call_handling,
+    turnout, travel, arrival, response, service, second_arrival or second_response.
 
     \b
     Examples:

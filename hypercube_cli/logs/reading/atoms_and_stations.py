@@ -1,7 +1,8 @@
 """The tables or layers of atoms and of stations that go with a log."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,7 +15,9 @@ from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.inputs.table.options import from_option
 from hypercube_cli.inputs.table.rows import open_columns, read_records
+from hypercube_cli.logs.call_log import CallLog
 from hypercube_cli.logs.reading.columns import STATION
+from hypercube_cli.logs.reading.station_names import house_of_units, same_stations
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.reference_systems import (
@@ -34,6 +37,7 @@ _SHAPE = Record(
         "outline": OUTLINE_FIELD,
     }
 )
+MOST_NAMED = 20
 _STATION_NAMES = ("unit", "id", "name")
 
 
@@ -42,13 +46,23 @@ Station = str | tuple[float, float]  # an atom, or a point
 
 @dataclass(frozen=True)
 class Stations:
-    """What the user gave: each unit's place, or stations by name whose units are not known."""
+    """The houses of a log's units. It is false if the user gave no station's place.
 
-    of_unit: Mapping[str, Station] = field(default_factory=dict)
-    listed: Mapping[str, Station] = field(default_factory=dict)
+    `of_unit` comes from the file, or else from the log's column of stations. A station that only
+    the log names is not in `listed`.
+    """
+
+    listed: Mapping[str, Station] = field(default_factory=dict)  # the file's places, by name
+    of_unit: Mapping[str, str] = field(default_factory=dict)  # the name of each unit's station
+    counts: Mapping[str, int] = field(default_factory=dict)  # units given, or made, for a station
 
     def __bool__(self) -> bool:
-        return bool(self.of_unit or self.listed)
+        return bool(self.listed)
+
+    @property
+    def unit_places(self) -> dict[str, Station]:
+        """The place of each unit whose station is listed."""
+        return {unit: self.listed[at] for unit, at in self.of_unit.items() if at in self.listed}
 
 
 @dataclass(frozen=True)
@@ -86,9 +100,37 @@ class StationRows:
         (places,) = files
         return Drawing(places.points, frame.unit, frame.crs, ())
 
+    def of_stations(self, runs: CallLog) -> dict[str, list[ParsedRecord]]:
+        """The rows for each of the log's stations, by the column that names the most of them."""
+        by_column = []
+        for key in ("name", "id", "unit"):
+            rows = [row for row in self.rows if key in row]
+            same = same_stations(runs.station.names_in_use(), [row[key] for row in rows])
+            by_column.append({name: [rows[at] for at in found] for name, found in same.items()})
+        return max(by_column, key=len)
+
+    def counts(self, runs: CallLog) -> dict[str, int]:
+        """The units at each of the log's stations: its `count`, or its rows if it has several."""
+        return {
+            name: sum(int(row.get("count", len(rows) > 1)) for row in rows)
+            for name, rows in self.of_stations(runs).items()
+        }
+
+    def unmatched(self, runs: CallLog) -> Iterator[str]:
+        """Yield a sentence on the stations that only the log has, and one on the file's own."""
+        if not (self.rows and runs.station.names) or _unit_key(self.rows, runs):
+            return
+        found, file = self.of_stations(runs), option("stations")
+        if lacking := [name for name in runs.station.names_in_use() if name not in found]:
+            yield f"These stations of the log are not in {file}: {listed(lacking, MOST_NAMED)}."
+        used = {id(row) for rows in found.values() for row in rows}
+        named = zip(_station_names(self.rows, None), self.rows, strict=True)
+        if idle := [name for name, row in named if id(row) not in used]:
+            yield f"These stations in {file} have no run in the log: {listed(idle, MOST_NAMED)}."
+
 
 def read_atoms(file: PlacesFile, stated: Frame, faults: Faults) -> GivenAtoms:
-    """`stated` is the frame of places that declare none."""
+    """Return the atoms of `--atoms`. `stated` is the frame of places that declare none."""
     rows = _named_rows(file, _SHAPE, ("id",), faults)
     faults.check()
     frame = stated
@@ -111,20 +153,23 @@ def read_atoms(file: PlacesFile, stated: Frame, faults: Faults) -> GivenAtoms:
 
 
 def read_stations(file: PlacesFile) -> StationRows:
+    """Return the rows of `--stations`, each with a point or an atom."""
     faults = Faults()
     rows = _named_rows(file, STATION, _STATION_NAMES, faults)
     for row in rows:
         if "at" not in row and not {"x", "y"} <= row.keys():
             faults.error(row.location, "this unit has no place", "Give it an atom, or x and y.")
     faults.check()
+    for key in _STATION_NAMES:
+        _respell(rows, key)
     return StationRows(rows)
 
 
 def stations_among(
-    read: StationRows, atoms: Collection[str], units: Collection[str], frame: Frame, stated: Frame
+    read: StationRows, atoms: Collection[str], runs: CallLog, stated: Frame
 ) -> Stations:
-    """In the atoms' `frame`. A file that names none of the log's `units` lists stations."""
-    rows, faults = read.rows, Faults()
+    """Return the stations in the frame of the runs, and the station of each unit that has one."""
+    rows, faults, frame = read.rows, Faults(), runs.frame
     if not all(row["at"] in atoms for row in rows if "at" in row):
         _respell(rows, "at")
     for row in rows:
@@ -132,17 +177,33 @@ def stations_among(
     for places in by_file(row for row in rows if "at" not in row) if frame.unit else ():
         _bring_stations(places, frame, stated, faults)
     faults.check()
-    for key in _STATION_NAMES:
-        _respell(rows, key)
-    key = "unit"
-    if not any("unit" in row for row in rows):
-        key = max(("id", "name"), key=lambda key: _matches(rows, key, units))
-        if not _matches(rows, key, units):
-            return Stations(listed=_listed(rows))
-    homes = [(unit, _place(row)) for row in rows if key in row for unit in _units(row[key], units)]
-    check_known((unit for unit, _ in homes), "unit", None, faults)
-    faults.check()
-    return Stations({str(unit): place for unit, place in homes})
+    key, units = _unit_key(rows, runs), set(runs.unit.names)
+    named = list(zip(_station_names(rows, key), rows, strict=True))
+    name_of = {id(row): name for name, row in named}
+    in_file = {name: name_of[id(own[0])] for name, own in read.of_stations(runs).items()}
+    of_unit = {unit: in_file.get(name, name) for unit, name in house_of_units(runs).items()}
+    if key:
+        homes = [(u, name) for name, row in named if key in row for u in _units(row[key], units)]
+        check_known((unit for unit, _ in homes), "unit", None, faults)
+        faults.check()
+        of_unit = {str(unit): name for unit, name in homes}
+    counts = Counter[str]()
+    for name, row in named:
+        counts[name] += int(row.get("count", 0))
+    if runs.made_units:
+        counts = Counter({**counts, **Counter(of_unit.values())})
+    return Stations({name: _place(row) for name, row in named}, of_unit, dict(+counts))
+
+
+def _unit_key(rows: list[ParsedRecord], runs: CallLog) -> str | None:
+    """The column that names the log's units; None if the file lists stations."""
+    if runs.made_units or not runs.unit.names:
+        return None
+    if any("unit" in row for row in rows):
+        return "unit"
+    units = set(runs.unit.names)
+    key = max(("id", "name"), key=lambda key: _matches(rows, key, units))
+    return key if _matches(rows, key, units) else None
 
 
 def _named_rows(
@@ -231,9 +292,15 @@ def _place(row: ParsedRecord) -> Station:
     return str(row["at"]) if "at" in row else (row["x"], row["y"])
 
 
-def _listed(rows: list[ParsedRecord]) -> Mapping[str, Station]:
-    """By their names, if those tell them apart."""
-    for key in ("name", "id"):
-        if len({row[key] for row in rows if key in row}) == len(rows):
-            return {str(row[key]): _place(row) for row in rows}
-    return {f"station {number}": _place(row) for number, row in enumerate(rows, start=1)}
+def _station_names(rows: list[ParsedRecord], unit_key: str | None) -> list[str]:
+    """Each row's station: by a column that tells the places apart, or else by its first unit."""
+    for key in ("name", "id") if unit_key else ("name", "id", "unit"):
+        if key != unit_key and all(key in row for row in rows):
+            names = [str(row[key]) for row in rows]
+            if len(set(zip(names, map(_place, rows), strict=True))) == len(set(names)):
+                return names
+    at: dict[Station, str] = {}
+    for number, row in enumerate(rows, start=1):
+        units = _units(row[unit_key], ()) if unit_key and unit_key in row else []
+        at.setdefault(_place(row), f"{units[0]} station" if units else f"station {number}")
+    return [at[_place(row)] for row in rows]

@@ -2,19 +2,48 @@
 
 from collections.abc import Collection
 from itertools import product
+from typing import NamedTuple
 
-from hypercube_cli.inputs.field_types import ID, SIGNED, Field, Record
+from hypercube_cli.inputs.field_types import ID, SIGNED, Field, Number, Record
+from hypercube_cli.inputs.limits import MOST_UNITS
 
 STARTS = ("received", "dispatched")
 TO_HOSPITAL = ("transport", "hospital")
 TIMES = (*STARTS, "en_route", "arrived", *TO_HOSPITAL, "cleared")
 DATE_PARTS = ("year", "month", "day")
 # A column headed `Hospital` or `Day` may hold names, so its contents must bear the header out.
-BY_WORDS_ONLY = ("point", *TO_HOSPITAL, *DATE_PARTS)
+BY_WORDS_ONLY = ("point", *TO_HOSPITAL, *DATE_PARTS, "station")
+
+
+class Interval(NamedTuple):
+    start: str
+    end: str
+    usual_minutes: tuple[float, float]  # for a median; too narrow to hold it in two units
+    meaning: str
+
+
+INTERVALS = {
+    "call_handling": Interval("received", "dispatched", (0.15, 8), "receipt to dispatch"),
+    "turnout": Interval("dispatched", "en_route", (0.15, 8), "dispatch to setting off"),
+    "travel": Interval("en_route", "arrived", (0.8, 45), "setting off to arrival"),
+    "arrival": Interval("dispatched", "arrived", (0.8, 45), "dispatch to arrival"),
+    "response": Interval("received", "arrived", (1, 55), "receipt to arrival"),
+    "service": Interval("dispatched", "cleared", (4, 230), "dispatch to clearing"),
+}
+SECONDS_IN = {"seconds": 1, "minutes": 60}
+SECOND = "second_"
+# Each column of durations, with its interval and its unit.
+DURATIONS = {
+    f"{name}_{unit}": (name.removeprefix(SECOND), unit)
+    for name in (*INTERVALS, "second_arrival", "second_response")
+    for unit in SECONDS_IN
+}
 
 
 def missing_columns(found: Collection[str]) -> list[str]:
-    """What a full account of a run has, and these columns do not."""
+    """Return what a full account of a run has, and these columns do not."""
+    ends = [INTERVALS[DURATIONS[key][0]].end for key in found if key in DURATIONS]
+    found = {*found, *ends, *(["unit"] if "station" in found else [])}
     missing = [key for key in ("incident", "unit", "arrived", "cleared") if key not in found]
     has_place = "atom" in found or "point" in found or ("x" in found and "y" in found)
     return missing if has_place else [*missing, "a place (atom, point, or x and y)"]
@@ -53,6 +82,7 @@ LOG = Record(
         "unit": Field(
             ID, "the unit sent", headers=_numbered("unit", "vehicle", "apparatus", "callsign")
         ),
+        "station": Field(ID, "the station that sent it"),
         "kind": Field(ID, "the unit's type, such as engine", headers=("unit type",)),
         "type": Field(
             ID, "the kind of call", headers=("call type", "incident type", "nature", "problem")
@@ -107,6 +137,14 @@ LOG = Record(
             headers=("canceled", "disposition", "status"),
         ),
         "preempted": Field(ID, "yes or 1 if the unit was taken away for another call"),
+        "second_unit": Field(ID, "the second unit to arrive, in a row for a whole incident"),
+        "second_station": Field(ID, "the station that sent that unit"),
+        **{
+            key: Field(
+                ID, INTERVALS[name].meaning + (" of that unit" if key.startswith(SECOND) else "")
+            )
+            for key, (name, _) in DURATIONS.items()
+        },
     }
 )
 
@@ -115,6 +153,11 @@ STATION = Record(
         "unit": Field(ID, "as in the log; a cell may list several", headers=("units", "unit id")),
         "id": Field(ID, "a unit or a station", headers=("station id", "station no", "station")),
         "name": Field(ID, "likewise", headers=("station name",)),
+        "count": Field(
+            Number(most=MOST_UNITS, whole=True),
+            "how many units it houses",
+            headers=("unit count", "number of units"),
+        ),
         "at": Field(ID, "the atom where it waits", headers=("atom",)),
         "x": _X,
         "y": _Y,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_cli.inputs.dates import read_clock, read_day
+from hypercube_cli.logs.reading.durations import clock_seconds, in_sixtieths, plausible_unit
 from hypercube_cli.logs.reading.places import POINT
 from hypercube_cli.logs.reading.timestamps import LATEST_CLOCK, bare_clocks
 from hypercube_cli.util.arrays import Floats
@@ -17,7 +18,7 @@ from hypercube_cli.util.clock import DAY, HOUR
 # One of a row's times follows another if it is no more than this much later.
 LONGEST_STEP = 8 * HOUR
 FEWEST_TO_JUDGE = 5
-_BLANKS = {"", "null", "na", "n/a", "nan", "nat", "none", "-"}
+BLANKS = {"", "null", "na", "n/a", "nan", "nat", "none", "-"}
 _STAMP = re.compile(r"(?P<day>.*?)(?P<clock>\d{1,2}:\d\d.*)?", re.DOTALL)
 _DATED = r".{6,}[ T]\d{1,2}:\d\d.*"
 _FRACTION = re.compile(r"(?<=:\d\d:\d\d)[.,]\d+")
@@ -34,7 +35,7 @@ class Contents:
 
     @cached_property
     def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell.casefold() not in _BLANKS]
+        return [cell for cell in self.cells if cell.casefold() not in BLANKS]
 
     def mostly(self, holds: Callable[[str], object]) -> bool:
         return 2 * sum(bool(holds(cell)) for cell in self.filled) > len(self.filled)
@@ -95,6 +96,21 @@ class Contents:
     def numbers(self) -> list[float]:
         plain = (cell for cell in self.filled if re.fullmatch(r"-?\d+([.,]\d+)?", cell))
         return [float(cell.replace(",", ".")) for cell in plain]
+
+    def duration_unit(self, interval: str, *, may_be_stamps: bool) -> str | None:
+        """Return the unit in which the cells are usual lengths of the interval, or else None.
+
+        Under a header that `may_be_stamps`, cells that all read as `14:05` or `1405` are none.
+        """
+        if self.mostly(clock_seconds):
+            median = np.median([s for cell in self.filled if (s := clock_seconds(cell))])
+            return "seconds" if plausible_unit(interval, float(median)) == "seconds" else None
+        if may_be_stamps and np.count_nonzero(~np.isnan(self.clock)) == len(self.filled):
+            return None
+        values = [v for v in (*self.numbers, *map(in_sixtieths, self.filled)) if v]
+        if 2 * len(values) <= len(self.filled):
+            return None
+        return plausible_unit(interval, float(np.median(values)))
 
     def steps_to(self, later: "Contents") -> Floats:
         """Seconds from this column's time to the other's, within half a day either way."""

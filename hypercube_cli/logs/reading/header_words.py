@@ -18,8 +18,19 @@ _UNIT = "unit apparatus app vehicle veh resource pump "
 _ID = "id identifier no nbr nr number num code name "
 _OF_TIMES = _WHOSE + _WHICH + _CLOCK + _UNIT + "arriving lu"
 _OF_PLACES = _WHOSE + "geo gis gps map scene address location loc point coordinate coord cord "
-_OF_PLACES += "decimal degrees dd wgs84 state plane approx block"
+_OF_PLACES += "decimal degrees dd wgs84 state plane approx block rounded"
 _OF_CLASSES = _WHOSE + _WHICH + "description desc text code name level dispatch "
+_OF_STATIONS = _ID + _UNIT + "fire ems ambulance appliance engine home from of responding arriving "
+_OF_STATIONS += "arrived attending deployed dispatched mobilised mobilized sent assigned "
+_SECONDS, _MINUTES = "seconds|secs|sec|s", "minutes|mins|min"
+_OF_DURATIONS = (
+    _WHOSE + _UNIT + "time tm duration interval elapsed total in of to appliance engine "
+)
+_OF_DURATIONS += f"arriving qy hhmmss hms mmss {_SECONDS} {_MINUTES} "
+_FIRST, _SECOND = "first 1st primary", "second 2nd"
+_STATION = "station stn firehouse house base depot quarters deployedfrom"
+_ARRIVAL = "attendance arrival arrive dispatchtoarrival dispatchtoscene dispatchtoonscene"
+_RESPONSE = "response calltoarrival calltoscene alarmtoarrival receivedtoarrival"
 
 
 class Wording(NamedTuple):
@@ -36,6 +47,9 @@ WORDINGS = {
         "unit callsign radioname apparatus vehicle resource appliance ambulance",
         _WHICH + _ID + _UNIT + "responding assigned dispatched ems fire cad",
     ),
+    "station": Wording(_STATION, _OF_STATIONS + _FIRST),
+    "second_station": Wording(_STATION, _OF_STATIONS + _SECOND),
+    "second_unit": Wording("unit callsign apparatus vehicle", _OF_STATIONS + _SECOND),
     "kind": Wording(
         "unittype apparatustype vehicletype resourcetype appliancetype apptype typeofunit "
         "unitclass unitcategory unitkind kind",
@@ -43,7 +57,8 @@ WORDINGS = {
     ),
     "type": Wording(
         "calltype incidenttype inctype eventtype nature problem typeofincident typeofcall "
-        "natureofcall complaint type typ incidentcategory callcategory classification description",
+        "natureofcall complaint type typ incidentcategory callcategory classification description "
+        "incidentgroup",
         _OF_CLASSES + "chief group",
     ),
     "priority": Wording("priority prio pri severity urgency acuity", _OF_CLASSES + "response num"),
@@ -101,6 +116,16 @@ WORDINGS = {
         "released completed complete finished closed close left end",
         _OF_TIMES,
     ),
+    "call_handling": Wording(
+        "handling processing calltodispatch alarmtodispatch", _OF_DURATIONS + "alarm"
+    ),
+    "turnout": Wording("turnout chute mobilisation mobilization", _OF_DURATIONS + _FIRST),
+    "travel": Wording("travel drive driving", _OF_DURATIONS + _FIRST),
+    "arrival": Wording(_ARRIVAL, _OF_DURATIONS + _FIRST),
+    "response": Wording(_RESPONSE, _OF_DURATIONS + _FIRST),
+    "service": Wording("service busy committed ontask dispatchtoclear", _OF_DURATIONS + _FIRST),
+    "second_arrival": Wording(_ARRIVAL, _OF_DURATIONS + _SECOND),
+    "second_response": Wording(_RESPONSE, _OF_DURATIONS + _SECOND),
 }
 # Of two headers with one phrase, the earlier group wins: a final value, then a plain one. A time
 # of the incident's first or last unit comes after the row's own.
@@ -120,10 +145,12 @@ def _pattern(key: str) -> re.Pattern[str]:
 
 
 def rank(header: str, key: str) -> tuple[bool, bool, int, bool, int] | None:
-    """How well the header names the key, the least being best; None if it does not."""
+    """Return how well the header names the key, the least being best; None if it does not."""
     whole = _DECORATION.sub("", header[:LONGEST_HEADER])
     for text in (whole, _INITIALS.sub("", whole, count=1)):
         form = header_form(text)
+        if key.startswith("second_") and not re.search("second(?!s$)|2nd", form):
+            continue
         if match := _pattern(key).fullmatch(form):
             phrase = WORDINGS[key].phrases.split().index(match[1])
             is_of_another = bool(_OF_ANOTHER.search(form))
@@ -132,16 +159,27 @@ def rank(header: str, key: str) -> tuple[bool, bool, int, bool, int] | None:
 
 
 def named_columns(header: list[str], key: str) -> list[int]:
-    """The columns whose headers name the key, the best first."""
+    """Return the positions of the headers that name the key, the best first."""
     ranks = {at: found for at, cell in enumerate(header) if (found := rank(cell, key))}
     return sorted(ranks, key=ranks.__getitem__)
 
 
+def stated_unit(header: str) -> str | None:
+    """Return `seconds` or `minutes` if the header gives that unit, as `Travel (min)` does."""
+    last = re.findall(r"[A-Z]?[a-z]+|[A-Z]+|$", header)[-2:][0].casefold()
+    for unit, words in (("seconds", _SECONDS), ("minutes", _MINUTES)):
+        if re.fullmatch(words, last) or unit in header_form(header):
+            return unit
+    return None
+
+
 def says_final(header: str) -> bool:
+    """Return whether the header calls its value the final or current one."""
     return bool(_FINAL.search(header_form(header)))
 
 
 def says_longitude(header: str) -> bool:
+    """Return whether the header of x says that it is in degrees."""
     return bool(re.search("longitude|(lon|long|lng)$", header_form(header))) or (
         rank(header, "x") is not None and bool(re.search("lon|lng", header_form(header)))
     )

@@ -13,11 +13,21 @@ from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.geocodes import with_sound_places
 from hypercube_cli.logs.observed_hours import to_steady_clock, to_wall_clock
 from hypercube_cli.logs.reading.chunks import LINE, RAGGED, coded, pieces
-from hypercube_cli.logs.reading.columns import DATE_PARTS, TIMES
-from hypercube_cli.logs.reading.header_words import says_longitude
+from hypercube_cli.logs.reading.columns import (
+    DATE_PARTS,
+    DURATIONS,
+    INTERVALS,
+    SECOND,
+    STARTS,
+    TIMES,
+)
+from hypercube_cli.logs.reading.contents import BLANKS
+from hypercube_cli.logs.reading.durations import implied_times, read_seconds
+from hypercube_cli.logs.reading.header_words import says_longitude, stated_unit
 from hypercube_cli.logs.reading.places import Coordinates, log_frame, points_of, split_points
 from hypercube_cli.logs.reading.recognise import recognise_log
 from hypercube_cli.logs.reading.remarks import remarks_on
+from hypercube_cli.logs.reading.station_names import with_one_spelling
 from hypercube_cli.logs.reading.timestamps import (
     DATE,
     Stamps,
@@ -25,6 +35,7 @@ from hypercube_cli.logs.reading.timestamps import (
     read_stamps,
     split_stamps,
 )
+from hypercube_cli.logs.scoring import known_quantile
 from hypercube_cli.util.arrays import Flags, Floats
 from hypercube_cli.util.clock import DAY
 from hypercube_cli.util.front_end import option
@@ -32,6 +43,9 @@ from hypercube_cli.util.front_end import option
 TEXTS = (
     "incident",
     "unit",
+    "second_unit",
+    "station",
+    "second_station",
     "kind",
     "type",
     "priority",
@@ -39,6 +53,7 @@ TEXTS = (
     "command",
     "cancelled",
     "preempted",
+    *DURATIONS,
 )
 _YES = r"(?i)^(y|yes|true|1)$"
 _CANCELLED = r"(?i)cancel|^(y|yes|true|1|can|cx|cxl)$"
@@ -54,6 +69,7 @@ class LogFile:
 
 
 def read_log(file: LogFile, faults: Faults) -> CallLog:
+    """Return the file's rows as they stand, with the times that its durations imply filled in."""
     opened = recognise_log(file.table, file.columns, file.saved, faults)
     table, found = opened.table, opened.found
     parts = [key for key in DATE_PARTS if key in found]
@@ -83,7 +99,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     def text(key: str) -> Coded:
         if key not in found:
             return Coded(np.full(len(lines), -1, np.int32), [])
-        return coded(frame[key], natural_order=key != "incident")
+        return coded(frame[key], natural_order=key != "incident" and key not in DURATIONS)
 
     stamps = read_stamps(frame, stamped, file.date_order, location_of)
     first = next(key for key in TIMES if key in stamps)
@@ -94,7 +110,27 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         refuse(location_of(first, 0), "no row has a date and time that can be read", cure)
     steady, local, repeated = _steady_clock(wall, stamps, file.time_zone)
     missing = np.full(len(lines), np.nan)
-    dispatched = steady.get("dispatched", steady[first])
+    headers = {key: table.header[at] for key, at in found.items()}
+    seconds = {
+        key: read_seconds(key, text(key), headers[key], lines, table, faults)
+        for key in found
+        if key in DURATIONS
+    }
+    times, linked, assumed = implied_times(
+        {k: t if k in STARTS else np.where(repeated, np.nan, t) for k, t in steady.items()},
+        {DURATIONS[key][0]: values for key, values in seconds.items() if SECOND not in key},
+    )
+    dispatched = times.get("dispatched", times[first])
+    called = np.where(
+        np.isnan(times.get("received", missing)), dispatched, times.get("received", 0)
+    )
+    if first != "received":  # a duration may put the call before its stamp
+        local = local - np.nan_to_num(dispatched - called)
+    second_arrived = missing if any(key.startswith(SECOND) for key in found) else None
+    for key in (key for key in seconds if SECOND in key):
+        second_arrived = times.get(INTERVALS[DURATIONS[key][0]].start, missing) + seconds[key]
+    unit, second_unit = _sharing_names(frame, "unit")
+    station, second_station = with_one_spelling(*_sharing_names(frame, "station"))
     xy, in_degrees = np.c_[missing, missing], False
     if "point" in found:
         xy, in_degrees = points_of(frame, table.header[found["point"]])
@@ -102,7 +138,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         xy, in_degrees = frame.select("x", "y").to_numpy(), says_longitude(table.header[found["x"]])
 
     def known(key: str) -> Floats:
-        return np.where(repeated, np.nan, steady[key]) if key in steady else missing
+        return times.get(key, missing)
 
     marks = text("cancelled")
     is_cancelled = pl.Series([*marks.names, ""], dtype=pl.String).str.contains(_CANCELLED)
@@ -111,7 +147,8 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     log = CallLog(
         line=lines,
         incident=text("incident"),
-        unit=text("unit"),
+        unit=unit,
+        station=station,
         kind=text("kind"),
         type=text("type"),
         priority=text("priority"),
@@ -121,20 +158,35 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         marked_cancelled=is_cancelled.to_numpy()[marks.codes].astype(float),
         preempted=is_taken[taken.codes].astype(float) if taken.names else missing,
         wall_clock=local,
-        called=np.where(np.isnan(steady[first]), dispatched, steady[first]),
+        called=called,
         dispatched=dispatched,
         en_route=known("en_route"),
         arrived=known("arrived"),
         transport=known("transport"),
         hospital=known("hospital"),
         cleared=known("cleared"),
-        headers={key: table.header[at] for key, at in found.items()},
-        received=steady.get("received"),
+        headers=headers,
+        received=times.get("received"),
+        second_unit=second_unit,
+        second_station=second_station,
+        second_arrived=second_arrived,
+        linked=linked,
+        assumed=tuple(assumed),
         unused=opened.unused,
         frame=log_frame(xy, in_degrees, table, faults),
         time_zone=file.time_zone,
     )
     unreadable = np.logical_or.reduce([stamps[key].unreadable for key in TIMES if key in stamps])
+    for key, values in seconds.items():
+        cells = text(key)
+        is_blank = np.array([*(name.casefold() in BLANKS for name in cells.names), True])
+        unreadable |= np.isnan(values) & ~is_blank[cells.codes]
+        if key not in {*file.columns, *file.saved} and not stated_unit(headers[key]):
+            meaning = INTERVALS[DURATIONS[key][0]].meaning
+            log = log.assuming(
+                f"'{headers[key]}' is read as the time from {meaning}, with a median of "
+                f"{known_quantile(values, 0.5) / 60:.1f} minutes."
+            )
     log = log.noting(unreadable & ~np.isnan(log.called), "a time is unreadable")
     log = with_sound_places(log).remarking(*remarks_on(log, stamps))
     if redated.any():
@@ -144,6 +196,18 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         )
     log = log.noting(repeated, "in the hour of a clock change")
     return log.without(frame[RAGGED].to_numpy(), "more cells than the header")
+
+
+def _sharing_names(frame: pl.DataFrame, key: str) -> tuple[Coded, Coded | None]:
+    """The key's column and that of the second arrival, coded by one list of names."""
+    if key not in frame.columns:
+        return Coded(np.full(frame.height, -1, np.int32), []), None
+    if SECOND + key not in frame.columns:
+        return coded(frame[key], natural_order=True), None
+    cells = pl.concat([frame[key].cast(pl.String), frame[SECOND + key].cast(pl.String)])
+    cells = cells.set(cells.str.to_lowercase().is_in(BLANKS), "")
+    codes, names = coded(cells.cast(pl.Categorical), natural_order=True)
+    return Coded(codes[: frame.height], names), Coded(codes[frame.height :], names)
 
 
 def _with_whole_priorities(frame: pl.DataFrame) -> pl.DataFrame:

@@ -10,17 +10,27 @@ from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import Record
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table.file import TableFile
-from hypercube_cli.inputs.table.rows import find_columns, header_form
+from hypercube_cli.inputs.table.rows import NO_COLUMN, find_columns, header_form
 from hypercube_cli.logs.reading.columns import (
     BY_WORDS_ONLY,
     DATE_PARTS,
+    DURATIONS,
+    INTERVALS,
     LOG,
+    SECOND,
     STARTS,
     TIMES,
     TO_HOSPITAL,
 )
 from hypercube_cli.logs.reading.contents import Contents
-from hypercube_cli.logs.reading.header_words import WORDINGS, named_columns, rank, says_final
+from hypercube_cli.logs.reading.durations import linked_times
+from hypercube_cli.logs.reading.header_words import (
+    WORDINGS,
+    named_columns,
+    rank,
+    says_final,
+    stated_unit,
+)
 from hypercube_cli.logs.reading.proposal import refuse_with_proposal
 from hypercube_cli.util.text import listed
 
@@ -28,6 +38,7 @@ SAMPLE_ROWS = 500
 # These are the time of dispatch only where no header says more.
 _VAGUE = ("datetime", "timestamp", "time")
 _PLACES = ("atom", "x", "y", "point")
+_NEED_A_LOOK = {*BY_WORDS_ONLY, *DURATIONS, "second_unit", "second_station"}
 
 
 @dataclass(frozen=True)
@@ -40,7 +51,10 @@ class LogColumns:
 def recognise_log(
     file: TableFile, named: Mapping[Text, Text], saved: Mapping[Text, Text], faults: Faults
 ) -> LogColumns:
-    """Columns that are `named` overrule those of a `saved` mapping, and both the headers."""
+    """Open the log, and return the position of each key's column.
+
+    Columns that are `named` overrule those of a `saved` mapping, and both overrule the headers.
+    """
     given = {**saved, **named}
     names = [*given.values(), *LOG.fields, *(h for f in LOG.fields.values() for h in f.headers)]
     known = {header_form(name) for name in names}
@@ -92,21 +106,36 @@ def _is_time_or_place(header: str, column: Contents) -> bool:
     )
 
 
+def _how_to_name(key: str) -> str:
+    cure = f"If it is right, name it as the column of {key}."
+    interval = {"en_route": "turnout", "arrived": "arrival", "cleared": "service"}.get(key)
+    if interval is None:
+        return cure
+    return f"{cure} If it is a duration, name it as one, such as {interval}_minutes."
+
+
 class _Search:
     def __init__(
         self, table: Table, contents: list[Contents], given: Mapping[Text, Text], faults: Faults
     ) -> None:
-        self.table, self.contents, self.given, self.faults = table, contents, given, faults
+        self.table, self.contents, self.faults = table, contents, faults
+        self.unread = {k for k, header in given.items() if header == NO_COLUMN and k in LOG.fields}
+        self.given = {key: header for key, header in given.items() if key not in self.unread}
         self.found: dict[str, int] = {}
 
     def run(self) -> dict[str, int] | None:
-        fields = {k: f for k, f in LOG.fields.items() if k in self.given or k not in BY_WORDS_ONLY}
+        fields = {k: f for k, f in LOG.fields.items() if k in self.given or k not in _NEED_A_LOOK}
+        fields = {key: field for key, field in fields.items() if key not in self.unread}
         exact = find_columns(self.table, Record(fields), self.given, Faults())
         if exact is None:
             return find_columns(self.table, LOG, self.given, self.faults)
         self.found = dict(exact)
-        self._find_times()
+        clashing = self._find_times()
         self._find_date()
+        self._find_durations()
+        for key, at in clashing.items():
+            if at not in self.found.values():
+                self._check_order(key, at, f"It is not read. {_how_to_name(key)}")
         self._find_places()
         self._find_labels()
         self._warn_of_misspellings(fields.keys() - self.found.keys() - exact.keys())
@@ -114,10 +143,12 @@ class _Search:
 
     def _free(self, key: str) -> list[int]:
         taken = self.found.values()
-        return [at for at in named_columns(self.table.header, key) if at not in taken]
+        named = [] if key in self.unread else named_columns(self.table.header, key)
+        return [at for at in named if at not in taken]
 
-    def _find_times(self) -> None:
-        """Dispatch comes first, since the others are judged by it."""
+    def _find_times(self) -> dict[str, int]:
+        """Return the columns that are out of order. Dispatch is first, as it judges the others."""
+        clashing = {}
         exact = {k: self.found.pop(k) for k in TIMES if k in self.found and k not in self.given}
         vague = None
         if "dispatched" in exact and header_form(self.table.header[exact["dispatched"]]) in _VAGUE:
@@ -126,6 +157,8 @@ class _Search:
             if key in self.given:
                 self._check_order(key, self.found[key], "Check the columns that you named.")
                 continue
+            if key in self.unread:
+                continue
             options = [exact[key]] if key in exact else []
             options += [at for at in self._worded_times(key) if at not in exact.values()]
             if key == "dispatched" and vague is not None:
@@ -133,8 +166,47 @@ class _Search:
             if fitting := [at for at in options if not self._clash(key, at)]:
                 self.found[key] = fitting[0]
             elif options:
-                cure = f"It is not read. If it is right, name it as the column of {key}."
-                self._check_order(key, options[0], cure)
+                clashing[key] = options[0]
+        return clashing
+
+    def _find_durations(self) -> None:
+        """A duration that the user did not name is read only if no stamp gives its end."""
+        for name in dict.fromkeys(key.rpartition("_")[0] for key in DURATIONS):
+            interval = name.removeprefix(SECOND)
+            wanted = "received" if name == "call_handling" else INTERVALS[interval].end
+            is_stamped = name == interval and {wanted, INTERVALS[interval].end} <= self.found.keys()
+            if is_stamped or any(key.startswith(f"{name}_") for key in (*self.given, *self.unread)):
+                continue
+            for at in self._free(name):
+                if unit := self._duration_unit(interval, at):
+                    self.found[f"{name}_{unit}"] = at
+                    break
+        self._anchor_durations()
+
+    def _duration_unit(self, interval: str, at: int) -> str | None:
+        header, column = self.table.header[at], self.contents[at]
+        may_be_stamps = any(rank(header, key) for key in TIMES)
+        return stated_unit(header) or column.duration_unit(interval, may_be_stamps=may_be_stamps)
+
+    def _anchor_durations(self) -> None:
+        """Durations that run from receipt make a plain `time` the time of receipt."""
+        own = {DURATIONS[k][0]: k for k in self.found if k in DURATIONS and SECOND not in k}
+        if "received" in self.found or "dispatched" not in self.found:
+            return
+        header = self.table.header[self.found["dispatched"]]
+        is_vague = header_form(header) in _VAGUE or rank(header, "date")
+        if (
+            is_vague
+            and "dispatched" not in self.given
+            and own.keys() & {"call_handling", "response"}
+        ):
+            self.found["received"] = self.found.pop("dispatched")
+        elif "response" in own and "received" not in linked_times(self.found, own):
+            key = own["response"]
+            name = quoted(self.table.header[self.found.pop(key)])
+            problem = f"{name} is not read: response runs from receipt, which the log does not time"
+            cure = f"If it runs from dispatch, name it as {key.replace('response', 'arrival')}."
+            self.faults.warn(self.table.location, problem, cure)
 
     def _worded_times(self, key: str) -> list[int]:
         """A date's column serves too, if it has the time of day."""
@@ -222,9 +294,9 @@ class _Search:
         ]
 
     def _find_labels(self) -> None:
-        for key in ("kind", "unit", "incident", "type", "priority"):
+        for key in ("kind", "unit", "incident", "type", "priority", "station"):
             options = [] if key in self.given else self._labels(key)
-            if key in ("unit", "incident"):
+            if key in ("unit", "incident", "station"):
                 options = [at for at in options if not self._is_count(key, at)]
             if key in self.found:
                 is_final = key == "priority" and options
@@ -232,6 +304,9 @@ class _Search:
                     self.found[key] = options[0]
             elif options:
                 self.found[key] = options[0]
+        for key in ("unit", "station"):
+            if key in self.found and (options := self._free(SECOND + key)):
+                self.found.setdefault(SECOND + key, options[0])
 
     def _is_count(self, key: str, at: int) -> bool:
         """`Num Apparatus` counts units, and an `Alarm Number` of 1 or 2 names no incident."""

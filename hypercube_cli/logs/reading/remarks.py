@@ -17,6 +17,7 @@ LONGEST_STEP = 200
 
 
 def remarks_on(log: CallLog, stamps: Mapping[str, Stamps]) -> Iterator[str]:
+    """Yield a sentence for each way in which the log's figures could mislead."""
     if step := _step_between_incidents(log.incident.names):
         yield (
             f"The log looks like a sample: its incident numbers rise by {step:.1f} a call. Unless "
@@ -30,12 +31,15 @@ def remarks_on(log: CallLog, stamps: Mapping[str, Stamps]) -> Iterator[str]:
         )
     if log.has_dates_only:
         yield "The log has dates without times, so every call is in hour 0. Trust no hourly figure."
-    if "unit" not in log.headers and "cleared" in log.headers:
+    if log.second_arrived is not None:
+        return
+    names_sender = log.headers.keys() & {"unit", "station"}
+    if not names_sender and log.has_times("cleared"):
         yield (
             "No column names the unit, so each row counts as one unit's run. If a row is a whole "
             "incident, the work of further units is missing."
         )
-    elif "incident" not in log.headers and "unit" in log.headers:
+    elif "incident" not in log.headers and names_sender:
         yield (
             "No column names the incident, so each row counts as a call with one unit. If a row "
             "is a whole incident, the work of further units is missing."

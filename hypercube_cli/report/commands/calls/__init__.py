@@ -116,8 +116,8 @@ def calls_document(title: str, analysis: Analysis, against: Columns | None) -> D
     log, atoms, starts = record.runs, record.atoms, record.exposure.starts
     means = analysis.summary()
     summary = means | {
-        "rows": len(log) + sum(map(len, log.dropped.values())),
-        "rows_used": len(log),
+        "rows": len(np.unique(np.concatenate([log.line, *log.dropped.values()]))),
+        "rows_used": len(np.unique(log.line)),
         "first_day": _day(starts[0]),
         "last_day": _day(starts[-1]),
     }
@@ -155,7 +155,7 @@ def calls_document(title: str, analysis: Analysis, against: Columns | None) -> D
     blocks.append(
         Table("hourly_rates", "", [(M(key, ""), values) for key, values in rates.items()])
     )
-    notes = []
+    notes = list(log.assumed)
     for start, end in record.exposure.holes:
         notes.append(
             f"There is no call from {_day(start)} to {_day(end - DAY)}, so those days do not count "
@@ -196,12 +196,13 @@ def _day(seconds: float) -> str:
 
 
 def _reasons(key: str, heading: str, lines: dict[str, Ints]) -> Table:
+    lines = {reason: np.unique(found) for reason, found in lines.items()}  # a row may be two runs
     columns = [
         (M("reason", "REASON"), list(lines)),
         (M("rows", "ROWS", 0), [len(found) for found in lines.values()]),
         (
             M("first_lines", "FIRST ON LINES"),
-            [np.sort(found)[:MOST_LINES_NAMED].tolist() for found in lines.values()],
+            [found[:MOST_LINES_NAMED].tolist() for found in lines.values()],
         ),
     ]
     return Table(key, heading, columns)
