@@ -37,9 +37,9 @@ def notes(found):
     return " ".join(found.get("notes", []))
 
 
-def minutes_judged(log, **line):
+def minutes_judged(log, intervals=INTERVALS, **line):
     """The 90th percentile of each interval that `standards` can judge."""
-    lines = [{"id": i, "interval": i, "minutes": 9, "share": 0.9} | line for i in INTERVALS]
+    lines = [{"id": i, "interval": i, "minutes": 9, "share": 0.9} | line for i in intervals]
     found = data("standards", log, "--standard", write({"standards": lines}, "standard.yaml"))
     return {row["id"]: row["p90_minutes"] for row in found["standards"] if row["calls"]}
 
@@ -191,7 +191,7 @@ def test_second_arrivals_are_runs_and_prove_a_second_unit():
     runs = {unit["id"]: unit["dispatches"] for unit in found["units"]}
     assert runs == {"Bow 1": 12, "Bow 2": 6, "Kew": 3}
     assert [kind["id"] for kind in found["by_kind"]] == ["unit"]
-    assert minutes_judged(two_pumps(), arrival=2) == {"arrival": 6}
+    assert minutes_judged(two_pumps(), ["arrival"], arrival=2) == {"arrival": 6}
 
 
 def test_only_a_log_of_first_arrivals_is_flagged():
