@@ -66,18 +66,8 @@ class LogOptions:
         if self.timezone is not None:
             _check_time_zone(self.timezone)
         table = options.table_options(self.column, self.decimal, self.sheet)
-
-        def places(
-            role: str, file: File | None, layer: str | None, id: str | None
-        ) -> PlacesFile | None:
-            check_goes_with(role, file, **{f"{role}_layer": layer, f"{role}_id": id})
-            if not (name := options.optional_path(role, file)):
-                return None
-            note_read(identity_of(name))  # even if a log without places leaves it unread
-            return PlacesFile(name, decimal=table.decimal, layer=layer, role=role, id_header=id)
-
-        atoms = places("atoms", self.atoms, self.atoms_layer, self.atoms_id)
-        stations = places("stations", self.stations, self.stations_layer, self.stations_id)
+        atoms = self.places("atoms", self.atoms, self.atoms_layer, self.atoms_id)
+        stations = self.places("stations", self.stations, self.stations_layer, self.stations_id)
         order = self.dates and options.one_of("dates", self.dates, ORDERS)
         unit = self.coordinates and options.one_of("coordinates", self.coordinates, COORDINATES)
         system = None if self.crs is None else str(self.crs)
@@ -97,6 +87,17 @@ class LogOptions:
             roads=roads,
             on_scene_minutes=on_scene_minutes,
         )
+
+    def places(
+        self, role: str, file: File | None, layer: str | None, id: str | None
+    ) -> PlacesFile | None:
+        """Return the file of the option `role` with its settings, or None if it is not given."""
+        check_goes_with(role, file, **{f"{role}_layer": layer, f"{role}_id": id})
+        if not (name := options.optional_path(role, file)):
+            return None
+        note_read(identity_of(name))  # even if a log without places leaves it unread
+        decimal = options.table_options(None, self.decimal, None).decimal
+        return PlacesFile(name, decimal=decimal, layer=layer, role=role, id_header=id)
 
 
 def check_goes_with(name: str, main: object, **settings: object) -> None:

@@ -1,14 +1,14 @@
 """Open a log with the atoms and stations that go with it, all in one frame."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.located import located_at, whole_file
 from hypercube_cli.inputs.table.options import from_option
-from hypercube_cli.logs.assign_atoms import atoms_of
+from hypercube_cli.logs.assign_atoms import Atoms, atoms_of
 from hypercube_cli.logs.call_log import UNKNOWN_FRAME, CallLog
 from hypercube_cli.logs.cleaning import Selection, clean
 from hypercube_cli.logs.first_arrivals import with_arrivals_as_runs
@@ -19,6 +19,7 @@ from hypercube_cli.logs.reading.atoms_and_stations import (
     PlacesFile,
     StationRows,
     Stations,
+    hospitals_among,
     read_atoms,
     read_stations,
     stations_among,
@@ -68,6 +69,18 @@ class OpenedLog:
     def stations(self, atom_ids: list[str]) -> Stations:
         """Return the given stations. One may name any of these atoms as its place."""
         return stations_among(self.layers.stations, atom_ids, self.runs, self.layers.stated)
+
+    def hospitals(self, file: PlacesFile, atoms: Atoms | None) -> list[dict[str, Any]]:
+        """Return the file's hospitals as a deck's rows. The log must time its handovers."""
+        if np.isnan(self.runs.cleared - self.runs.hospital).all():
+            problem = f"{option('hospitals')} needs the times of reaching hospital and of clearing"
+            cure = f"Name their columns, as in {option('column', 'hospital=HEADER')}."
+            refuse(whole_file(self.path), problem, cure)
+        if atoms is None or atoms.drawing is None:
+            cure = f"Name the log's x and y, or give {option('atoms', 'FILE')} with coordinates."
+            refuse(whole_file(self.path), f"{option('hospitals')} needs the calls' places", cure)
+        centres = dict(zip(atoms.ids, atoms.drawing.xy, strict=True))
+        return hospitals_among(read_stations(file), centres, self.runs.frame, self.layers.stated)
 
     def _with_strays_noted(self, record: Record, faults: Faults) -> Record:
         if (atoms := record.atoms) is None:

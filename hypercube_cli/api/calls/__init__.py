@@ -30,7 +30,7 @@ from hypercube_cli.logs.reading.saved_mapping import mapping_text
 from hypercube_cli.report.commands.calls import calls_document, with_travel_fit
 from hypercube_cli.report.formats.csv import csv_text
 from hypercube_cli.util.file_record import guarding
-from hypercube_cli.util.front_end import say
+from hypercube_cli.util.front_end import option, say
 from hypercube_cli.util.output import write_text
 
 
@@ -57,6 +57,9 @@ def calls(
     stations: File | None = None,
     stations_layer: str | None = None,
     stations_id: str | None = None,
+    hospitals: File | None = None,
+    hospitals_layer: str | None = None,
+    hospitals_id: str | None = None,
     on_scene_minutes: float | None = None,
     network: File | None = None,
     network_layer: str | None = None,
@@ -72,9 +75,34 @@ def calls(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Plan:
-    """Analyse a dispatch log. The result's `study` is the deck that the log gives.
+    """Analyse a dispatch log, and fit a deck to it.
 
-    The keywords are the options of `hypercube calls`, with `from_` for `--from`.
+    `log` is a table or a GIS layer with a row for each unit sent, or for each incident. The result
+    holds the report's figures, with times in minutes. Its `study` is the fitted deck, which is made
+    when it is first asked for. The keywords are the options of `hypercube calls`.
+
+    Args:
+        dates: `dmy`, `mdy` or `ymd`, if the log's dates do not show their order.
+        timezone: The local zone, such as `Europe/London`, to allow for clock changes.
+        units, kind, type, priority: Count only the runs that match these names or patterns.
+        hours, days: Count only the calls in these spans, such as `23-7` and `Sat,Sun`.
+        from_, to: The first and last days to count.
+        coordinates, crs: The unit, or the reference system, of x and y that declare none.
+        grid: Put the calls in square atoms this many miles wide.
+        atoms, stations, hospitals: Tables or layers of these places. For each, the keyword that
+            ends in `_layer` picks a layer, and that in `_id` names the column of ids.
+        on_scene_minutes: The time on scene to assume, if the log has no time of clearing.
+        network, network_layer: Fit travel on these roads.
+        shift: Give the deck a scenario for each span of hours, as in `{"night": "19-7"}`.
+        against, scenario: Set this deck's figures, or its scenario's, beside the log's.
+        hold_out: Check the deck on this last share of the days, and fit it on the rest.
+        rates, write_deck, save_mapping: Write the hourly rates, the deck or the columns to a file.
+        mapping, column: A saved file, or a mapping, that gives the header of each key.
+        decimal, sheet: The decimal mark of the tables, and the sheet of a workbook.
+
+    Raises:
+        InputError: A file cannot be read, or lacks what the deck needs.
+        OptionError: A keyword has a bad value, or conflicts with another.
     """
     reading = LogOptions(
         dates=dates,
@@ -120,6 +148,7 @@ def calls(
             fit_on = opened.record(check.earlier_days, grid, Faults())
         faults.settle()
         homes = opened.stations(fit_on.atoms.ids) if fit_on.atoms else Stations()
+        hospitals_file = reading.places("hospitals", hospitals, hospitals_layer, hospitals_id)
         beside, model_notes = None, []
         if against is not None:
             result = solve_for_check(study_of(against, scenario))
@@ -128,12 +157,18 @@ def calls(
             check.add_given(result)
         analysis = Analysis(record)
         document = calls_document(Path(path).name, analysis, beside)
+        if deck_path and not hospitals_file and record.runs.has_times("hospital", "cleared"):
+            model_notes.append(
+                "The deck counts the drive to hospital and the handover as time on scene. "
+                f"With {option('hospitals', 'FILE')} it gives them apart, for scenarios to change."
+            )
         document = replace(document, notes=[*document.notes, *model_notes])
         fitted = fit_deck(
             path,
             fit_on,
             homes,
             shifts,
+            hospitals=opened.hospitals(hospitals_file, fit_on.atoms) if hospitals_file else (),
             may_redraw=not (grid or atoms),
             network=roads.network if roads else None,
         )

@@ -1,7 +1,7 @@
 """The deck that `calls` fits to a log."""
 
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -101,6 +101,7 @@ def fit_deck(
     stations: Stations,
     shifts: Mapping[str, Selection],
     *,
+    hospitals: Sequence[dict[str, Any]],
     may_redraw: bool,
     network: Network | None,
 ) -> FittedDeck:
@@ -109,7 +110,14 @@ def fit_deck(
         missing = tuple(missing_columns(record.runs.headers))
         return FittedDeck(path, record.call_count, None, missing)
     fit = partial(
-        draft_deck, record, stations, shifts, _trial_study, may_redraw=may_redraw, network=network
+        draft_deck,
+        record,
+        stations,
+        shifts,
+        _trial_study,
+        hospitals=hospitals,
+        may_redraw=may_redraw,
+        network=network,
     )
     return FittedDeck(path, record.call_count, fit)
 

@@ -1,6 +1,6 @@
 """A deck, as plain values, from an analysed log."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 
@@ -20,6 +20,7 @@ from hypercube_cli.calibration.deck_fit.shifts import shift_scenario
 from hypercube_cli.calibration.deck_fit.sites import Given, given_points
 from hypercube_cli.calibration.deck_fit.streets import Network
 from hypercube_cli.calibration.deck_fit.timing import Deck, fit_to_runs, handling_keys, turnout_keys
+from hypercube_cli.calibration.deck_fit.transport import add_transport
 from hypercube_cli.errors import ContentError, NoResultError
 from hypercube_cli.logs.assign_atoms import Atoms
 from hypercube_cli.logs.call_log import CallLog, Coded
@@ -53,6 +54,7 @@ def draft_deck(
     shifts: Mapping[str, Selection],
     load: Callable[[Deck], Study],
     *,
+    hospitals: Sequence[Deck] = (),
     may_redraw: bool,
     network: Network | None = None,
 ) -> Draft:
@@ -97,6 +99,7 @@ def draft_deck(
     deck["call_types"] = call_types(history, groups, slower)
     deck |= _place_keys(history, placing)
     draft.deck = _fitted(deck, history, load, draft)
+    draft.comments += add_transport(draft.deck, history, groups, hospitals, load)
     if shifts:
         draft.deck["scenarios"] = [
             shift_scenario(name, hours, draft.deck, history, fleets, groups)
@@ -225,7 +228,7 @@ def _fleet_keys(
     draft.comments += [
         "Each kind's speed_factor and travel scatter are fitted to its mean and 90th percentile of "
         "arrival. A call type's speed_factor is that of its priority.",
-        "Times on scene hold all busy time but the trip there, so turnout and transport too.",
+        "Times on scene hold all busy time that the deck does not give apart, so turnout too.",
     ]
     if "overrides" in placing.travel:
         basis = "curve" if "curve" in placing.travel else "network's times"

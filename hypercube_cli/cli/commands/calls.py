@@ -28,6 +28,15 @@ from hypercube_cli.cli.options.output import Output, report_and_deck_options
 @day_options
 @place_options
 @click.option(
+    "--hospitals",
+    metavar="FILE",
+    help="A table or layer of hospitals, so that the deck gives the drive and the handover apart.",
+)
+@click.option(
+    "--hospitals-layer", metavar="NAME", help="The hospitals' layer, in a file with several."
+)
+@click.option("--hospitals-id", metavar="HEADER", help="The column that names the hospitals.")
+@click.option(
     "--on-scene-minutes",
     type=NUMBER,
     metavar="MINUTES",

@@ -1,9 +1,10 @@
-"""The tables or layers of atoms and of stations that go with a log."""
+"""The tables or layers of atoms, stations and hospitals that go with a log."""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.inputs.table.options import from_option
 from hypercube_cli.inputs.table.rows import open_columns, read_records
 from hypercube_cli.logs.call_log import CallLog
-from hypercube_cli.logs.reading.columns import STATION
+from hypercube_cli.logs.reading.columns import HOSPITAL, STATION
 from hypercube_cli.logs.reading.station_names import house_of_units, same_stations
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees
 from hypercube_cli.model.shapes import Drawing
@@ -27,6 +28,7 @@ from hypercube_cli.reference_systems import (
     by_file,
     frame_for,
 )
+from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 
@@ -153,12 +155,13 @@ def read_atoms(file: PlacesFile, stated: Frame, faults: Faults) -> GivenAtoms:
 
 
 def read_stations(file: PlacesFile) -> StationRows:
-    """Return the rows of `--stations`, each with a point or an atom."""
+    """Return the rows of `--stations` or `--hospitals`, each with a point or an atom."""
     faults = Faults()
-    rows = _named_rows(file, STATION, _STATION_NAMES, faults)
+    record, noun = (HOSPITAL, "hospital") if file.role == "hospitals" else (STATION, "unit")
+    rows = _named_rows(file, record, _STATION_NAMES, faults)
     for row in rows:
         if "at" not in row and not {"x", "y"} <= row.keys():
-            faults.error(row.location, "this unit has no place", "Give it an atom, or x and y.")
+            faults.error(row.location, f"this {noun} has no place", "Give it an atom, or x and y.")
     faults.check()
     for key in _STATION_NAMES:
         _respell(rows, key)
@@ -169,14 +172,8 @@ def stations_among(
     read: StationRows, atoms: Collection[str], runs: CallLog, stated: Frame
 ) -> Stations:
     """Return the stations in the frame of the runs, and the station of each unit that has one."""
-    rows, faults, frame = read.rows, Faults(), runs.frame
-    if not all(row["at"] in atoms for row in rows if "at" in row):
-        _respell(rows, "at")
-    for row in rows:
-        check_known([row.get("at")], "atom", atoms, faults)
-    for places in by_file(row for row in rows if "at" not in row) if frame.unit else ():
-        _bring_stations(places, frame, stated, faults)
-    faults.check()
+    rows, faults = read.rows, Faults()
+    _settle_places(rows, atoms, runs.frame, stated)
     key, units = _unit_key(rows, runs), set(runs.unit.names)
     named = list(zip(_station_names(rows, key), rows, strict=True))
     name_of = {id(row): name for name, row in named}
@@ -193,6 +190,41 @@ def stations_among(
     if runs.made_units:
         counts = Counter({**counts, **Counter(of_unit.values())})
     return Stations({name: _place(row) for name, row in named}, of_unit, dict(+counts))
+
+
+def hospitals_among(
+    read: StationRows, centres: Mapping[str, Floats], frame: Frame, stated: Frame
+) -> list[dict[str, Any]]:
+    """Return the hospitals as a deck's rows, in the `frame` of the atoms' `centres`."""
+    _settle_places(read.rows, centres, frame, stated)
+    hospitals = []
+    for number, row in enumerate(read.rows, start=1):
+        x, y = centres[row["at"]].tolist() if "at" in row else (row["x"], row["y"])
+        name = str(row.get("name") or row.get("id") or f"hospital {number}")
+        share = {"share": row["share"]} if "share" in row else {}
+        hospitals.append({"id": name, "x": round(x, 6), "y": round(y, 6)} | share)
+    faults = Faults()
+    check_known((row.get("name") or row.get("id") for row in read.rows), "hospital", None, faults)
+    sharing = [row for row in read.rows if "share" in row]
+    if len(sharing) < len(read.rows) and (total := sum(r["share"] for r in sharing)) > 1 + 1e-9:
+        cure = "Keep the sum to 1 at most, or give every hospital a share."
+        faults.error(sharing[-1].at("share"), f"the shares add up to {total:g}", cure)
+    faults.check()
+    return hospitals
+
+
+def _settle_places(
+    rows: list[ParsedRecord], atoms: Collection[str], frame: Frame, stated: Frame
+) -> None:
+    """Check the atoms that the rows name, and bring their points into the frame."""
+    faults = Faults()
+    if not all(row["at"] in atoms for row in rows if "at" in row):
+        _respell(rows, "at")
+    for row in rows:
+        check_known([row.get("at")], "atom", atoms, faults)
+    for places in by_file(row for row in rows if "at" not in row) if frame.unit else ():
+        _bring_stations(places, frame, stated, faults)
+    faults.check()
 
 
 def _unit_key(rows: list[ParsedRecord], runs: CallLog) -> str | None:
@@ -217,7 +249,7 @@ def _named_rows(
         record = Record({"id": Field(ID, "its name"), **others})
     rows = read_records(file, record, faults, columns) or []
     # A layer of stations says enough by its points.
-    if record is STATION and all(row.location.source.is_layer for row in rows):
+    if record in (STATION, HOSPITAL) and all(row.location.source.is_layer for row in rows):
         return rows
     unnamed = [row for row in rows if not row.keys() & set(names)]
     if rows and len(unnamed) == len(rows):
@@ -267,7 +299,7 @@ def _bring_stations(places: Places, frame: Frame, stated: Frame, faults: Faults)
 
 
 def _refuse_unknown_grid(places: Places) -> None:
-    problem = "the stations are on the earth, but the system of the calls' x and y is not known"
+    problem = "these places are on the earth, but the system of the calls' x and y is not known"
     refuse(places.location, problem, f"Give it, as in {option('crs', 'EPSG:2264')}.")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from itertools import product
 from typing import NamedTuple
 
-from hypercube_cli.inputs.field_types import ID, SIGNED, Field, Number, Record
+from hypercube_cli.inputs.field_types import ID, POSITIVE, SIGNED, Field, Number, Record
 from hypercube_cli.inputs.limits import MOST_UNITS
 
 STARTS = ("received", "dispatched")
@@ -145,6 +145,17 @@ LOG = Record(
             )
             for key, (name, _) in DURATIONS.items()
         },
+    }
+)
+
+HOSPITAL = Record(
+    {
+        "id": Field(ID, "the hospital", headers=("hospital id", "hospital")),
+        "name": Field(ID, "likewise", headers=("hospital name",)),
+        "share": Field(POSITIVE, "of all patients; by default it takes those nearest to it"),
+        "at": Field(ID, "the atom where it stands", headers=("atom",)),
+        "x": _X,
+        "y": _Y,
     }
 )
 
