@@ -29,7 +29,7 @@ DECK_LAYERS = [
     {"write", "shared_method", "side_tables", "atoms_layer", "annotate"},
     {"load"},
     {"scenarios", "sweeps", "validate", "build"},
-    {"parse", "service_edits", "new_units"},
+    {"parse", "service_edits", "new_units", "district_edits"},
     {"cards", "joins"},
     {"lookups", "named_files", "call_places", "origins"},
     {"travel"},

@@ -16,7 +16,7 @@ from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.planning.locate.choose import Siting, choose_stations
-from hypercube_cli.planning.locate.ranked.changes import draws_districts
+from hypercube_cli.planning.locate.fleet import draws_districts
 from hypercube_cli.planning.locate.ranked.rank import rank_changes
 from hypercube_cli.planning.locate.request import (
     DEFAULT_TOP,

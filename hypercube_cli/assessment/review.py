@@ -35,6 +35,8 @@ class Review:
     modelled: Assessment | None  # the deck as it stands
     scenarios: Sequence[Assessment] = ()
     failures: Mapping[str, str] = field(default_factory=dict)  # scenarios without a result, and why
+    # For a scenario, the deck with only its redrawing, where that sends calls to other units.
+    redrawn: Mapping[str, Assessment] = field(default_factory=dict)
 
     @property
     def main(self) -> Assessment:
@@ -55,14 +57,18 @@ class Review:
         return not self.failures and all(column.is_all_met for column in self.columns)
 
     def turns(self) -> list[Turn]:
-        if self.modelled is None:
-            return []
-        return [
-            turn
-            for scenario in self.scenarios
-            for before, after in zip(self.modelled.results, scenario.results, strict=True)
-            for turn in _turns(self.modelled, before, scenario, after)
-        ]
+        """Return the scenarios' turns, less the gains that redrawing alone would bring."""
+        turns = []
+        for scenario in self.scenarios:
+            alone = self.redrawn.get(scenario.record.name)
+            gains = {(t.line, t.area) for t in self._turns(alone) if not t.is_loss} if alone else ()
+            turns += [turn for turn in self._turns(scenario) if (turn.line, turn.area) not in gains]
+        return turns
+
+    def _turns(self, changed: Assessment) -> Iterator[Turn]:
+        assert self.modelled is not None
+        for before, after in zip(self.modelled.results, changed.results, strict=True):
+            yield from _turns(self.modelled, before, changed, after)
 
 
 def _turns(

@@ -1,6 +1,7 @@
 """Solve the decks and scenarios of one `run` command, here or in other processes."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from hypercube_cli.deck.load import Run, Scenario, runs_or_errors
 from hypercube_cli.deck.shared_method import SharedMethod
 from hypercube_cli.errors import HypercubeError, NoResultError
 from hypercube_cli.inputs.encoding import STDIN, read_source, source_name
+from hypercube_cli.model.redraw import redrawing_alone
 from hypercube_cli.model.study import BASE, Study
 from hypercube_cli.report.commands.run import run_document
 from hypercube_cli.report.commands.run.charts import illustrated
@@ -51,6 +53,7 @@ class Job(NamedTuple):
     swept: bool
     start: float  # the share of the whole command that comes before it
     size: float
+    alone: Study | None = None  # the base with only this scenario's redrawing
 
 
 class Done(NamedTuple):
@@ -116,12 +119,20 @@ class Runner:
 
         try:
             with using(FrontEnd(spell=as_flag)):  # a worker would spell options as keywords
-                study = with_seed(task.study, self.request.seed)
-                result = solve_study(study, options=replace(self.options, progress=progress))
-                outcome = self._report(result, task)
+                options, name = (
+                    replace(self.options, progress=progress),
+                    task.study.scenario or BASE,
+                )
+                result = solve_study(with_seed(task.study, self.request.seed), options=options)
+                outcome, summary = self._report(result, task), summarise(name, result)
+                if task.alone:
+                    with suppress(NoResultError):  # the base itself may not keep up
+                        alone = solve_study(
+                            with_seed(task.alone, self.request.seed), options=options
+                        )
+                        summary = summary._replace(alone=summarise(name, alone))
         except HypercubeError as error:
             return _failed(task, error)
-        summary = summarise(task.study.scenario or BASE, result)
         return Done(outcome, summary, task.start + task.size)
 
     def _report(self, result: RunResult, job: Job) -> Outcome:
@@ -167,7 +178,8 @@ class Runner:
                 return
             count = len(scenarios)
         size, shared = size / (1 + count), SharedMethod(base)
-        if not names or BASE in names or self.request.summary_only:
+        has_base = not names or BASE in names or self.request.summary_only
+        if has_base:
             yield Job(shared.applied_to(base.study), where, base.warnings, False, start, size)
         else:
             yield Done(Outcome(messages=base.warnings))
@@ -179,6 +191,8 @@ class Runner:
                 yield Done(failure(error, named), Summary(scenario.name, None))
             else:
                 swept = scenario.swept and not names
+                is_compared = has_base and self._writes_comparison
+                alone = redrawing_alone(base.study, run.study) if is_compared else None
                 yield Job(
                     shared.applied_to(run.study),
                     named,
@@ -186,6 +200,7 @@ class Runner:
                     swept,
                     start + index * size,
                     size,
+                    alone and shared.applied_to(alone),
                 )
         yield End(base.study.title, where)
 
@@ -215,8 +230,11 @@ class Runner:
     def _shows_comparison(self, summaries: Sequence[Summary]) -> bool:
         if not any(summary.region for summary in summaries) or summaries[0].name != BASE:
             return False
-        is_read_by_people = self.request.layout in ("text", PAGE)
-        return self.request.summary_only or (len(summaries) > 1 and is_read_by_people)
+        return self.request.summary_only or (len(summaries) > 1 and self._writes_comparison)
+
+    @property
+    def _writes_comparison(self) -> bool:
+        return self.request.summary_only or self.request.layout in ("text", PAGE)
 
 
 def _first_runs(tasks: Iterator[Task], most: int) -> tuple[list[Task], int]:

@@ -15,6 +15,7 @@ from hypercube_cli.deck.sweeps import Axis, read_axes
 from hypercube_cli.deck.validate.deck import check_deck
 from hypercube_cli.deck.validate.no_effect import warn_of_idle_base, warn_of_idle_scenario
 from hypercube_cli.deck.validate.places import check_places
+from hypercube_cli.deck.validate.units import warn_of_rules_left_behind
 from hypercube_cli.deck.validate.unserved import check_all_served
 from hypercube_cli.deck.validate.warnings import warn_of_slips
 from hypercube_cli.errors import InputError
@@ -106,18 +107,30 @@ class Run:
         return Run(deck, replace(_study_of(deck, Faults()), scenario=self.study.scenario), ())
 
     def _changed(self, changes: Sequence[ParsedRecord], *, is_named: bool = False) -> "Run":
+        built = [(self.deck, self.study.geography)]
+
         def build(deck: ParsedRecord, faults: Faults) -> Study:
-            same = all(deck.get(key) is self.deck.get(key) for key in GEOGRAPHY)
-            return _study_of(deck, faults, self.study.geography if same else None)
+            same = (
+                geography
+                for other, geography in built
+                if all(deck.get(key) is other.get(key) for key in GEOGRAPHY)
+            )
+            study = _study_of(deck, faults, next(same, None))
+            built.append((deck, study.geography))
+            return study
+
+        def draft(deck: ParsedRecord) -> Study:
+            return self.study if deck is self.deck else build(deck, Faults())
 
         faults, deck = Faults(), self.deck
         for change in changes:
-            deck = apply_change(deck, change, faults, lambda draft: build(draft, Faults()))
+            deck = apply_change(deck, change, faults, draft)
         deck = _with_solver(deck, self.solver)
         study = build(deck, faults)
         if is_named:
             (change,) = changes
             warn_of_idle_scenario((self.deck, self.study), deck, study, change, faults)
+            warn_of_rules_left_behind(self.study, study, change, faults)
         return Run(deck, study, tuple(w for w in faults.warnings if w not in self.warnings))
 
 

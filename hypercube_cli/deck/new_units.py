@@ -1,6 +1,7 @@
 """What a scenario's new unit takes from its kind, under `dispatch.redraw`."""
 
 from statistics import fmean, median_low
+from typing import Any
 
 from hypercube_cli.deck.lookups import SERVICE_KEYS, unit_kind
 from hypercube_cli.inputs.diagnostics import Faults, quoted
@@ -31,6 +32,16 @@ def like_its_kind(unit: ParsedRecord, deck: ParsedRecord, faults: Faults) -> Par
         if key not in given and peers and all(key in peer for peer in peers)
     }
     return unit.changed(usual)
+
+
+def new_timing(kind: str, deck: ParsedRecord) -> dict[str, Any]:
+    """Return a new unit's `turnout_minutes`, None for the deck's, and its `speed_factor`."""
+    own = like_its_kind(ParsedRecord(deck.location, kind=kind), deck, Faults())
+    given = deck.get("kinds", {}).get(kind, {}) | own
+    return {
+        "turnout_minutes": given.get("turnout_minutes"),
+        "speed_factor": given.get("speed_factor", 1.0),
+    }
 
 
 def with_shifts_of_kind(

@@ -3,6 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from hypercube_cli.deck.district_edits import (
+    bare_atoms,
+    districts_drawn,
+    following_stations,
+    with_districts,
+    with_districts_pending,
+)
 from hypercube_cli.deck.frame import check_frame_kept, place_rows, settle_frame
 from hypercube_cli.deck.joins.districts import with_units_in_districts
 from hypercube_cli.deck.joins.files import names_a_file, rows_in_file
@@ -13,11 +20,9 @@ from hypercube_cli.deck.joins.stations import (
     has_point,
 )
 from hypercube_cli.deck.lookups import (
-    NONE,
     SERVICE_KEYS,
     as_group,
     district_of,
-    districts_of_atoms,
     redraws,
     unit_kind,
 )
@@ -30,8 +35,7 @@ from hypercube_cli.deck.travel.network import changed_network
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.limits import MOST_UNITS
-from hypercube_cli.inputs.source import Text
-from hypercube_cli.model.study import NO_DISTRICT, Study
+from hypercube_cli.model.study import Study
 
 VARIATIONS = ("scenarios", "sweep")
 
@@ -41,10 +45,10 @@ def apply_change(
 ) -> ParsedRecord:
     """Return the deck as one scenario, or one step of a sweep, changes it. It is not yet checked.
 
-    `build` makes a deck's study. It is needed only to reassign atoms in a deck that draws no
-    districts.
+    `build` makes a deck's study, where districts have to be worked out.
     """
     base, settings = deck, change.changed({}, without=("name", *EDITS, *HOSPITAL_EDITS))
+    draws = bool(change.keys() & {"districts", "reassign"})
     check_frame_kept(deck, change, faults)
     for section in SECTIONS:
         if section in settings and section in deck:
@@ -58,6 +62,8 @@ def apply_change(
     if change.keys() & EDITS:
         deck = _edit_units(deck, change, faults)
         faults.check()
+        if redraws(deck) and not draws:
+            deck = with_districts_pending(base, deck)
         deck = _with_added_units_placed(deck, change, faults)
     if change.keys() & {"hospitals", *HOSPITAL_EDITS}:
         deck = edit_hospitals(base, deck, change, faults)
@@ -68,11 +74,12 @@ def apply_change(
             faults.error(change.at(key), problem, "Change each unit's, with change_units.")
             faults.stop()
     if "reassign" in change:
-        has_districts = deck.get("districts") or any("district" in a for a in deck["atoms"])
         deck = _reassign(
-            deck if has_districts else with_districts(deck, build(deck)), change, faults
+            deck if districts_drawn(deck) else with_districts(deck, build(deck)), change, faults
         )
-    return deck
+    if draws or not change.keys() & {*EDITS, "units", "sites"}:
+        return deck
+    return following_stations(base, deck, change, build)
 
 
 def merged(old: ParsedRecord, new: ParsedRecord) -> ParsedRecord:
@@ -96,27 +103,6 @@ def _merged_throughout(old: Any, new: Any) -> Any:
     if isinstance(old, ParsedRecord) and isinstance(new, ParsedRecord):
         return merged(old, new.changed(inner))
     return old | inner
-
-
-def with_districts(deck: ParsedRecord, study: Study) -> ParsedRecord:
-    """The deck with the study's districts written out, for the atoms and for the units."""
-    location, atoms = deck.at("districts"), study.geography.atom_ids
-    names = [Text(district.id, location) for district in study.districts]
-    districts = {
-        name: [Text(atoms[atom], location) for atom in district.atoms]
-        for name, district in zip(names, study.districts, strict=True)
-    }
-    units = [
-        row.changed(
-            {
-                "district": Text(NONE, location)
-                if unit.district == NO_DISTRICT
-                else names[unit.district]
-            }
-        )
-        for row, unit in zip(deck["units"], study.units, strict=True)
-    ]
-    return deck.changed({"atoms": bare_atoms(deck), "districts": districts, "units": units})
 
 
 def without_units(deck: ParsedRecord, gone: set[str]) -> ParsedRecord:
@@ -146,11 +132,6 @@ def _rosters_without(section: ParsedRecord, gone: set[str]) -> dict[str, list[Pa
         for key, rows in section.items()
         if key in ("shifts", "breaks")
     }
-
-
-def bare_atoms(deck: ParsedRecord) -> list[ParsedRecord]:
-    """Return the deck's atoms without their own `district` keys."""
-    return [atom.changed({}, without=("district",)) for atom in deck["atoms"]]
 
 
 def _with_sites_added(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> ParsedRecord:
@@ -247,7 +228,7 @@ def _with_added_units_placed(
 
 
 def _reassign(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> ParsedRecord:
-    districts = deck.get("districts") or districts_of_atoms(deck["atoms"])
+    districts = districts_drawn(deck)
     staffed = {district_of(unit, districts) for unit in deck["units"]}
     # A new district is one that a unit belongs to; any other new name is a slip.
     check_known(change["reassign"], "district", {*districts, *filter(None, staffed)}, faults)

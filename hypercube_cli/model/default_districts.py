@@ -6,19 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.model.dispatch import TIE_TOLERANCE
-from hypercube_cli.model.geography import Geography
-from hypercube_cli.model.study import District, Unit
+from hypercube_cli.model.study import District, Study, Unit
 
 
-def nearest_districts(
-    geography: Geography, units: Sequence[Unit]
-) -> tuple[tuple[Unit, ...], tuple[District, ...]]:
-    """Return the units with districts assigned, and the districts, each atom in the nearest's.
+def with_nearest_districts(study: Study, units: Sequence[Unit]) -> Study:
+    """Return the study with these units, and with each atom in the district of the nearest.
 
     Units at one place share a district named after the place. A patrolling unit's district bears
     the unit's id. An atom that is equally near to two districts goes to the name that sorts first,
-    so that the order of the deck does not matter.
+    so that the order of the deck does not matter. Under `redraw`, turnout and speed count too, and
+    a tie goes to the unit that is listed first, so that names do not matter.
     """
+    geography, redraws = study.geography, study.dispatch.redraw
     stations = {geography.place_ids[unit.places[0]] for unit in units if not unit.patrols}
 
     def name(unit: Unit) -> str:
@@ -26,19 +25,22 @@ def nearest_districts(
             return geography.place_ids[unit.places[0]]
         return f"{unit.id} patrol" if unit.id in stations else unit.id
 
-    holders = {name(unit): unit for unit in units}
-    index_of = {district: index for index, district in enumerate(holders)}
+    index_of = {district: index for index, district in enumerate(dict.fromkeys(map(name, units)))}
     best = np.full(geography.atom_count, np.inf)
     owner = np.zeros(geography.atom_count, int)
-    for district, unit in sorted(holders.items()):
+    turnouts = replace(study, units=tuple(units)).unit_turnout
+    order = range(len(units)) if redraws else np.argsort(list(map(name, units)), kind="stable")
+    for at in order:
+        unit = units[at]
         minutes = geography.mean_minutes_from(np.array(unit.places), np.array(unit.shares))
-        minutes[list(set.intersection(*(set(u.barred) for u in units if name(u) == district)))] = (
-            np.inf
-        )
+        if redraws:
+            minutes = turnouts[at] + minutes / unit.speed_factor
+        minutes[list(unit.barred)] = np.inf
         nearer = minutes + TIE_TOLERANCE * np.maximum(1, minutes) < best
         best[nearer] = minutes[nearer]
-        owner[nearer] = index_of[district]
-    return (
-        tuple(replace(unit, district=index_of[name(unit)]) for unit in units),
-        tuple(District(id, np.flatnonzero(owner == index)) for id, index in index_of.items()),
+        owner[nearer] = index_of[name(unit)]
+    return replace(
+        study,
+        units=tuple(replace(unit, district=index_of[name(unit)]) for unit in units),
+        districts=tuple(District(id, np.flatnonzero(owner == at)) for id, at in index_of.items()),
     )

@@ -145,6 +145,8 @@ class Study:
     candidates: tuple[Candidate, ...] = ()  # none means every place
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
     standard: Standard | None = None
+    # Under `redraw`, for each kind, a new unit's `turnout_minutes` and `speed_factor`.
+    new_timing: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.units)} units, {self.geography.atom_count} atoms>"

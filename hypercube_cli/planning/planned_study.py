@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.default_districts import nearest_districts
+from hypercube_cli.model.default_districts import with_nearest_districts
 from hypercube_cli.model.fleets import calls_needing, has_separate_fleets, of_kind
 from hypercube_cli.model.simulation_settings import ANY_KIND, CallType, SimulationSettings
 from hypercube_cli.model.study import Dispatch, Study
@@ -26,9 +26,8 @@ def planned_fleet(study: Study, kind: str | None) -> Study:
     own = [unit for unit in study.units if kind in (None, unit.kind)]
     if len(own) == len(study.units):
         return study
-    units, districts = nearest_districts(study.geography, own)
-    dispatch = Dispatch(study.dispatch.policy)
-    return replace(study, units=units, districts=districts, dispatch=dispatch)
+    dispatch = Dispatch(study.dispatch.policy, redraw=study.dispatch.redraw)
+    return with_nearest_districts(replace(study, dispatch=dispatch), own)
 
 
 def fleet_alone(study: Study, kind: str) -> Study:
@@ -41,8 +40,7 @@ def fleet_alone(study: Study, kind: str) -> Study:
     fleet = of_kind(study, kind)
     if fleet.districts and study.districts_matter:
         return fleet
-    units, districts = nearest_districts(fleet.geography, fleet.units)
-    return replace(fleet, units=units, districts=districts)
+    return with_nearest_districts(fleet, fleet.units)
 
 
 def fleet_notes(fleet: Study) -> list[str]:
@@ -74,6 +72,18 @@ def analytic(study: Study) -> Study:
 def scoring_notes(*results: RunResult | None) -> list[str]:
     """Return the solver's notes on these results, each text once."""
     return list(dict.fromkeys(note.text for result in results if result for note in result.notes))
+
+
+def redrawing_note(before: RunResult, alone: RunResult) -> str:
+    """Return a note on what a plan gains by its districts, with today's stations as they are."""
+    old, new = before.region, alone.region
+    parts = [f"travel by {new['travel_minutes'] - old['travel_minutes']:+z.3f} minutes"]
+    if "within_target" in old:
+        parts.append(f"the share in time by {new['within_target'] - old['within_target']:+z.4f}")
+    return (
+        f"Redrawing alone, with every unit where it is today, changes {' and '.join(parts)}. That "
+        "part of the plan's difference from today needs no change of stations."
+    )
 
 
 def with_simulated_calls(study: AnyStudy, kind: str | None) -> AnyStudy:

@@ -159,6 +159,15 @@ KIND_SCENARIOS = (
     M("within_target", "WITHIN TARGET", 4),
 )
 
+# Of those, the ones whose difference is split into redrawing alone and the rest.
+REDRAWING_PARTS = (
+    M("travel_minutes", "TRAVEL", 3),
+    M("arrival_minutes", "ARRIVAL", 3),
+    M("response_minutes", "RESPONSE", 3),
+    M("within_target", "IN TIME", 5),
+    M("response_p90_minutes", "P90", 3),
+)
+
 SERVED_BY = M(
     "served_by",
     "FRACTION OF CALLS SERVED BY {unit}",

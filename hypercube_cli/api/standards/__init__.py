@@ -17,6 +17,7 @@ from hypercube_cli.assessment.review import Review
 from hypercube_cli.errors import HypercubeError, OptionError
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.logs.clock import Periods
+from hypercube_cli.model.redraw import redrawing_alone
 from hypercube_cli.model.standards import Standard
 from hypercube_cli.model.study import BASE
 from hypercube_cli.report.commands.standards import standards_document
@@ -100,12 +101,14 @@ def standards(
             of_deck = {u.id: u.crew for u in study.units if u.crew is not None} if study else {}
             record = record_of_log(log, reading, study, (crews, of_deck, asked.crews))
             observed = assess(record, asked, periods)
-        scenarios, failures = [], {}
+        scenarios, failures, redrawn = [], {}, {}
         if study:
             modelled = _modelled(study, "modelled" if log else BASE, asked, crews, periods, seed)
             for name in names:
                 try:
                     changed = study.with_scenario(name)
+                    if alone := redrawing_alone(study, changed):
+                        redrawn[name] = _modelled(alone, name, asked, crews, periods, seed)
                     scenarios.append(_modelled(changed, name, asked, crews, periods, seed))
                 except HypercubeError as error:
                     if scenario is not None:
@@ -121,6 +124,7 @@ def standards(
         modelled,
         scenarios,
         failures,
+        redrawn,
     )
     for result in review.main.results:
         if problem := result.times.problem:

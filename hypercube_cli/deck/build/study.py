@@ -17,10 +17,11 @@ from hypercube_cli.deck.lookups import (
     service_of,
     starting_places,
 )
+from hypercube_cli.deck.new_units import new_timing
 from hypercube_cli.deck.standards import standard_of
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.model.default_districts import nearest_districts
+from hypercube_cli.model.default_districts import with_nearest_districts
 from hypercube_cli.model.geography import Geography
 from hypercube_cli.model.roads import Roads
 from hypercube_cli.model.study import (
@@ -88,8 +89,6 @@ def build_study(
             )
         )
     fleet = tuple(units)
-    if not districts:
-        fleet, districts = nearest_districts(geography, units)
     study = Study(
         title=str(deck.get("title", "")),
         calls_per_hour=deck["calls_per_hour"],
@@ -110,6 +109,10 @@ def build_study(
         labels=Labels(**{word: str(label) for word, label in deck.get("labels", {}).items()}),
     )
     study = with_service(study, deck)
+    if study.dispatch.redraw:
+        study = replace(study, new_timing={k: new_timing(k, deck) for k in study.unit_kinds})
+    if not districts:
+        study = with_nearest_districts(study, study.units)
     section = deck.get("simulation", ParsedRecord(deck.location))
     return replace(study, simulation=build_settings(section, study, faults))
 

@@ -81,6 +81,7 @@ def plan_text(
     deck["dispatch"] = {
         "policy": plan.dispatch.policy,
         "district_first": plan.dispatch.district_first,
+        **({"redraw": True} if run.study.dispatch.redraw else {}),
     }
     lists = _lists_of(others, run.study) if keeps_others else _lists_of(plan.units, plan)
     if lists and (keeps_others or is_whole):

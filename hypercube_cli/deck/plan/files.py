@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from hypercube_cli.deck.district_edits import bare_atoms
 from hypercube_cli.deck.frame import FRAME_KEYS, deck_frame, gives_frame
 from hypercube_cli.deck.origins import NamedFile, Origin, origin_of
-from hypercube_cli.deck.scenarios import bare_atoms
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.table.rows import NO_COLUMN
 from hypercube_cli.util.file_record import STANDARD_OUTPUT_NAMES

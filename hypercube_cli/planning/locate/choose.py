@@ -10,10 +10,18 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.fleets import has_separate_fleets
+from hypercube_cli.model.redraw import redrawing_alone
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.locate.candidates import siting_problem
-from hypercube_cli.planning.locate.fleet import feature_notes, fleet_of, stationed, study_with
+from hypercube_cli.planning.locate.fleet import (
+    draws_districts,
+    feature_notes,
+    fleet_of,
+    stationed,
+    study_with,
+    with_todays_areas,
+)
 from hypercube_cli.planning.locate.harm import DistrictLimit, TodaysDistricts, require_todays
 from hypercube_cli.planning.locate.objectives import Proposal, propose
 from hypercube_cli.planning.locate.problem import Problem
@@ -21,6 +29,7 @@ from hypercube_cli.planning.locate.request import QUEUEING, LocateRequest
 from hypercube_cli.planning.locate.scoring import Scoring
 from hypercube_cli.planning.planned_study import (
     fleet_notes,
+    redrawing_note,
     scoring_notes,
     simulated_call_notes,
 )
@@ -87,21 +96,47 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
     if limit := DistrictLimit.asked_in(request):
         require_todays(scoring.before)
     proposals = _proposals(problem, request, scoring, budget, notes)
+    keeps_areas = today.dispatch.redraw and today.dispatch.district_first and draws_districts(study)
+    if keeps_areas:  # only now, so that the search moves no unit for the sake of redrawing
+        proposals = [_in_todays_areas(today, proposal) for proposal in proposals]
     scoring.settle([proposal.study for proposal in proposals])
-    plans = [_scored(proposal, problem, scoring, request, notes) for proposal in proposals]
+    plans = [_scored(each, problem, scoring, request, notes) for each in proposals]
     before, whole = scoring.before, None
     if limit:
         plans = _within(limit, plans, problem, scoring, request, notes)
         if plans[-1].proposal.study is today:
             whole = replace(study, target_minutes=today.target_minutes)
-    notes[:0] = feature_notes(study, keeps_rules=whole is not None)
+    notes[:0] = feature_notes(study, keeps_rules=whole is not None, keeps_areas=keeps_areas)
     if before is None:
         notes.append("The model cannot solve today's plan. Run it with `solver: auto` to see why.")
+    else:
+        notes += _redrawing_notes(today, before, plans[-1].proposal, scoring)
     notes += scoring.notes
     if request.objective == "expected-cover":
         notes.append(TWO_COVERAGES)
     notes += scoring_notes(before, plans[-1].result)
     return Siting(request, today, others, before, plans, budget.stopped, notes, whole)
+
+
+def _in_todays_areas(today: Study, proposal: Proposal) -> Proposal:
+    """An objective that draws districts of its own keeps them."""
+    if proposal.own_districts:
+        return proposal
+    return replace(proposal, study=with_todays_areas(today, proposal.study), own_districts=True)
+
+
+def _redrawing_notes(
+    today: Study, before: RunResult, plan: Proposal, scoring: Scoring
+) -> list[str]:
+    """Say how much of the plan's difference from today needs no change of stations."""
+    alone = None
+    if today.dispatch.redraw:
+        alone = redrawing_alone(today, plan.study)
+    elif today.dispatch.district_first and not plan.own_districts:
+        alone = None if _has_plain_dispatch(today) else study_with(today, today.units)
+    with suppress(NoResultError):
+        return [redrawing_note(before, scoring.solve(alone))] if alone else []
+    return []
 
 
 def _simplifications(today: Study, request: LocateRequest) -> Iterator[str]:
@@ -170,6 +205,8 @@ def _scored(
     size = len(proposal.study.units)
     if is_worse and size == len(today.units) and replace(problem, units=size).todays_plans:
         staying = study_with(today, [stationed(unit, unit.places[0]) for unit in today.units])
+        if proposal.own_districts:
+            staying = with_todays_areas(today, staying)
         as_today = (
             before if before and _has_plain_dispatch(today) else _solved(staying, scoring, notes)
         )

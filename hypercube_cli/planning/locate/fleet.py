@@ -6,9 +6,10 @@ from itertools import count, islice
 
 import numpy as np
 
-from hypercube_cli.model.default_districts import nearest_districts
+from hypercube_cli.model.default_districts import with_nearest_districts
 from hypercube_cli.model.features import Reader, notes_on_features
-from hypercube_cli.model.study import Dispatch, District, Study, Unit
+from hypercube_cli.model.redraw import redrawn
+from hypercube_cli.model.study import NO_DISTRICT, District, Study, Unit
 from hypercube_cli.planning.locate.problem import Problem, usual_unit
 from hypercube_cli.planning.locate.request import LocateRequest
 from hypercube_cli.planning.planned_study import analytic, planned_fleet
@@ -16,10 +17,8 @@ from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.clock import WEEK_HOURS
 
 # A whole new plan drops the deck's districts, lists, patrols and bars. Other plans keep them.
-RULES = frozenset(
-    {"dispatch.preferences", "districts", "atoms.district", "units.district"}
-    | {"units.patrol", "units.never", "units.only"}
-)
+AREAS = frozenset({"districts", "atoms.district", "units.district"})
+RULES = AREAS | {"dispatch.preferences", "units.patrol", "units.never", "units.only"}
 
 
 def assign_units(problem: Problem, plan: Ints, units: Sequence[Unit] | None = None) -> list[Unit]:
@@ -87,25 +86,38 @@ def study_with(study: Study, units: Sequence[Unit], station_of: Ints | None = No
 
     `station_of` [atom] gives the place that serves each atom; by default it is the nearest.
     """
-    fleet, districts = nearest_districts(study.geography, units)
-    dispatch = Dispatch(
-        study.dispatch.policy, study.dispatch.district_first or station_of is not None
+    is_first = study.dispatch.district_first or station_of is not None
+    dispatch = replace(study.dispatch, district_first=is_first, preferences={})
+    plan = with_nearest_districts(replace(study, dispatch=dispatch), units)
+    if station_of is None:
+        return plan
+    place_of = {unit.district: unit.places[0] for unit in plan.units}
+    districts = tuple(
+        District(d.id, np.flatnonzero(station_of == place_of[at]))
+        for at, d in enumerate(plan.districts)
     )
-    if station_of is not None:
-        place_of = {unit.district: unit.places[0] for unit in fleet}
-        districts = tuple(
-            District(d.id, np.flatnonzero(station_of == place_of[at]))
-            for at, d in enumerate(districts)
-        )
-    return replace(study, units=fleet, districts=districts, dispatch=dispatch)
+    return replace(plan, districts=districts)
 
 
-def feature_notes(study: Study, *, keeps_rules: bool) -> list[str]:
+def with_todays_areas(today: Study, plan: Study) -> Study:
+    """Return the plan with today's districts, redrawn only where its stations differ."""
+    district_of = {unit.id: unit.district for unit in today.units}
+    units = tuple(replace(u, district=district_of.get(u.id, NO_DISTRICT)) for u in plan.units)
+    return redrawn(today, replace(plan, units=units, districts=today.districts))
+
+
+def draws_districts(study: Study) -> bool:
+    """Return whether the deck itself says which atoms each district holds."""
+    return not study.keys.isdisjoint(("districts", "atoms.district"))
+
+
+def feature_notes(study: Study, *, keeps_rules: bool, keeps_areas: bool = False) -> list[str]:
     """Return notes on what `locate` leaves out of the deck.
 
-    With `keeps_rules`, the plan keeps the keys in RULES, so those need no note.
+    With `keeps_rules`, the plan keeps the keys in RULES, so those need no note. With `keeps_areas`
+    it keeps those in AREAS.
     """
-    keys = study.keys - RULES if keeps_rules else study.keys
+    keys = study.keys - (RULES if keeps_rules else AREAS if keeps_areas else set())
     return [note.text for note in notes_on_features(replace(study, keys=keys), Reader.LOCATE)]
 
 

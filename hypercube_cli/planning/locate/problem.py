@@ -30,9 +30,13 @@ MOST_SLAB_ROWS = 16
 
 
 def usual_unit(study: Study) -> Unit:
-    """Return the first unit that has the commonest turnout and speed."""
+    """Return the first unit that has the commonest turnout and speed.
+
+    Under `redraw` it is given those of a new unit of its kind.
+    """
     timings = [(unit.turnout_minutes, unit.speed_factor) for unit in study.units]
-    return study.units[timings.index(max(timings, key=Counter(timings).__getitem__))]
+    unit = study.units[timings.index(max(timings, key=Counter(timings).__getitem__))]
+    return replace(unit, **study.new_timing.get(unit.kind, {}))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_cli.errors import NoResultError
-from hypercube_cli.model.default_districts import nearest_districts
+from hypercube_cli.model.default_districts import with_nearest_districts
+from hypercube_cli.model.redraw import at_old_stations, redrawn
 from hypercube_cli.model.study import NO_DISTRICT, Study, Unit
-from hypercube_cli.planning.locate.fleet import new_units, stationed
+from hypercube_cli.planning.locate.fleet import draws_districts, new_units, stationed
 from hypercube_cli.planning.locate.problem import Problem
 from hypercube_cli.util.arrays import Flags, Ints
 
@@ -67,11 +68,6 @@ def choices_for(question: str, problem: Problem) -> Choices:
     return choices
 
 
-def draws_districts(study: Study) -> bool:
-    """Return whether the deck itself says which atoms each district holds."""
-    return not study.keys.isdisjoint(("districts", "atoms.district"))
-
-
 def units_at(study: Study, station: int) -> list[Unit]:
     """Return the units that wait at this place. Patrols wait at no station."""
     return [unit for unit in study.units if not unit.patrols and unit.places[0] == station]
@@ -82,7 +78,7 @@ def changed(study: Study, fleet: Study, change: Change) -> Study:
 
     `fleet` has only the units that are planned.
 
-    Lists, patrols, bars and drawn districts stay. Other districts follow the stations.
+    Lists, patrols and bars stay. So do drawn districts, unless the deck has `redraw`.
     """
     leaving = {unit.id for unit in units_at(fleet, change.station)}
     units, dispatch = list(study.units), study.dispatch
@@ -93,10 +89,11 @@ def changed(study: Study, fleet: Study, change: Change) -> Study:
     else:
         kept = [at for at, unit in enumerate(units) if unit.id not in leaving]
         units, dispatch = [units[at] for at in kept], dispatch.for_units(kept)
+    after = replace(study, units=tuple(units), dispatch=dispatch)
     if draws_districts(study):
-        return replace(study, units=tuple(units), dispatch=dispatch)
-    placed, districts = nearest_districts(study.geography, units)
-    return replace(study, units=placed, districts=districts, dispatch=dispatch)
+        return redrawn(study, after) if dispatch.redraw else after
+    after = at_old_stations(study, after) if dispatch.redraw else after
+    return with_nearest_districts(after, after.units)
 
 
 def _new_unit(study: Study, fleet: Study, place: int) -> Unit:

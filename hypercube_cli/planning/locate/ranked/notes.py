@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import Study
-from hypercube_cli.planning.locate.fleet import RULES, feature_notes
-from hypercube_cli.planning.locate.ranked.changes import draws_districts
+from hypercube_cli.planning.locate.fleet import RULES, draws_districts, feature_notes
 from hypercube_cli.planning.locate.request import LocateRequest
 from hypercube_cli.planning.planned_study import fleet_notes, simulated_call_notes
 
@@ -29,9 +28,14 @@ def rule_notes(study: Study, today: Study, request: LocateRequest) -> Iterator[s
     if study.simulation.replay:
         yield "The list uses the deck's own call rate, and the plan's deck replays no log."
     by_district = today.dispatch.district_first and draws_districts(study)
-    if request.rank == "add" and by_district:
+    if by_district and today.dispatch.redraw:
+        yield (
+            "The districts are redrawn as a scenario's are. The list is in order of the change "
+            "less its part from redrawing alone, which today's stations could have too."
+        )
+    elif request.rank == "add" and by_district:
         yield "The districts stay as drawn, and the new unit joins the one where it stands."
-    if request.rank == "move" and by_district:
+    elif request.rank == "move" and by_district:
         yield "A unit that moves is still sent first to its old district, which holds it near."
     if request.rank != "close" and today.dispatch.preferences:
         yield (

@@ -18,14 +18,13 @@ from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning import solve_times
 from hypercube_cli.planning.locate.candidates import siting_problem
 from hypercube_cli.planning.locate.choose import ScoredPlan, Siting
-from hypercube_cli.planning.locate.fleet import fleet_of
+from hypercube_cli.planning.locate.fleet import draws_districts, fleet_of
 from hypercube_cli.planning.locate.harm import require_todays
 from hypercube_cli.planning.locate.objectives import Proposal
 from hypercube_cli.planning.locate.ranked.changes import (
     Choices,
     changed,
     choices_for,
-    draws_districts,
 )
 from hypercube_cli.planning.locate.ranked.notes import rule_notes
 from hypercube_cli.planning.locate.ranked.rows import Row, Scorer
@@ -137,7 +136,7 @@ def _estimates(scorer: Scorer, choices: Choices, budget: Budget) -> Estimates:
         needed.add(False)
     if request.most_district_loss is not None:
         needed.add(True)
-    is_drawn = draws_districts(scorer.study)
+    is_drawn = draws_districts(scorer.study) and not today.dispatch.redraw
     screens = {each: Screen(today, workloads, each, is_drawn) for each in needed}
     return screened(choices, screens, request.by_coverage, limit, request.seed, budget)
 

@@ -10,6 +10,7 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.fleets import call_places
 from hypercube_cli.model.periods import on_duty
+from hypercube_cli.model.redraw import redrawing_alone
 from hypercube_cli.model.study import Study
 from hypercube_cli.planning.locate.fleet import fleet_of
 from hypercube_cli.planning.locate.harm import DistrictLimit, Harm, TodaysDistricts
@@ -30,6 +31,10 @@ class Row:
     region: Mapping[str, float] = field(default_factory=dict)
     harm: Harm | None = None
     fault: str | None = None  # why it has no figures
+    redrawing: Mapping[str, float] = field(default_factory=dict)  # what that alone adds to each
+
+    def without_redrawing(self, key: str) -> float:
+        return self.region[key] - self.redrawing.get(key, 0.0)
 
 
 class Scorer:
@@ -68,14 +73,20 @@ class Scorer:
         if after is None:
             return Row(change, fault=OVERLOADS)
         harm = self.districts.harm(self.before, after) if self.before else None
-        return Row(change, after.region, harm)
+        return Row(change, after.region, harm, redrawing=self._redrawing(plan))
+
+    def _redrawing(self, plan: Study) -> dict[str, float]:
+        study = redrawing_alone(self.today, plan) if plan.dispatch.redraw else None
+        if not (self.before and study and (alone := self.solved(study))):
+            return {}
+        return {key: value - self.before.region[key] for key, value in alone.region.items()}
 
     def cost(self, row: Row) -> tuple[float, float]:
         """Lower is better. Travel decides between equal shares."""
         if row.fault:
             return math.inf, math.inf
-        late = -round(row.region["within_target"], 10) if self.request.by_coverage else 0.0
-        return late, round(row.region["travel_minutes"], 10)
+        late = -row.without_redrawing("within_target") if self.request.by_coverage else 0.0
+        return round(late, 10), round(row.without_redrawing("travel_minutes"), 10)
 
     def excess(self, row: Row) -> float:
         return self.limit.excess(row.harm) if self.limit and row.harm else 0.0

@@ -83,6 +83,8 @@ def _record(found: RankedList, rank: int, row: Row) -> dict[str, Any]:
             value = row.region.get(key)
             change = Change(value - before.region[key]) if before and value is not None else None
             record |= {key: value, f"{key}_change": change}
+            if today.dispatch.redraw and today.dispatch.district_first:
+                record[f"{key}_redrawing"] = Change(row.redrawing.get(key, 0.0))
     return record | harm_values(row.harm) | {"fault": row.fault}
 
 
@@ -96,10 +98,12 @@ def _columns(found: RankedList) -> list[M]:
         M("unit_ids", shown_if(found.siting.request.rank != "add", "UNITS")),
         M(TRAVEL, "TRAVEL", 3),
         M(f"{TRAVEL}_change", "CHANGE", 3),
+        M(f"{TRAVEL}_redrawing", "BY REDRAWING", 3),
         M("worst_district", "WORST HIT"),
         M("worst_district_change", "ITS CHANGE", 3),
         M(COVERAGE, "IN TIME", 4),
         M(f"{COVERAGE}_change", "CHANGE", 4),
+        M(f"{COVERAGE}_redrawing", "BY REDRAWING", 4),
         M("worst_coverage_district", shown_if(timed, "WORST HIT")),
         M("worst_coverage_change", shown_if(timed, "ITS CHANGE"), 4),
         *(M(key + end, "") for key in ("wait_minutes", "saturation") for end in ("", "_change")),

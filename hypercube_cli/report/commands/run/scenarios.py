@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from hypercube_cli.model.notes import Note, NoteKind
@@ -20,7 +21,7 @@ from hypercube_cli.report.document import (
     Table,
     shown_if,
 )
-from hypercube_cli.report.run_measures import SCENARIOS
+from hypercube_cli.report.run_measures import REDRAWING_PARTS, SCENARIOS
 from hypercube_cli.simulation.confidence import half_width
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.arrays import Floats
@@ -33,6 +34,11 @@ MIXED_METHODS = (
 )
 KINDS_BY_CHANCE = (
     "A small difference in a kind's figures may be chance. Each run's report gives its intervals."
+)
+REDRAWING = (
+    "Some atoms change hands whose first-due unit was not the quickest. 'Redrawing alone' gives "
+    "those atoms to their quickest station and leaves every unit as it is, so that part needs no "
+    "change of stations. Judge the scenario by 'the rest'."
 )
 MOST_CHARTED = 30
 MOST_NOTES = 10
@@ -50,6 +56,7 @@ class Summary(NamedTuple):
     notes: Sequence[Note] = ()
     lost: float = 0.0  # the share of calls that go to the backup system
     kinds: Mapping[str, Mapping[str, float]] = {}
+    alone: "Summary | None" = None  # the base with only this scenario's redrawing
 
 
 def summarise(name: str, result: RunResult) -> Summary:
@@ -113,7 +120,43 @@ def comparison_document(title: str, runs: Sequence[Summary]) -> Document:
         charts += kind_charts(names, kinds) if len(runs) <= MOST_CHARTED else []
         if runs[0].replications:
             notes.append(KINDS_BY_CHANCE)
+    if redrawing := list(_redrawing_rows(runs)):
+        tables.append(_redrawing_table(redrawing))
+        notes.insert(0, REDRAWING)
     return Document(HEADING, title, tables, notes=notes, pictures=charts)
+
+
+def _redrawing_rows(runs: Sequence[Summary]) -> Iterator[dict[str, object]]:
+    """Split each difference in two: for the first unit to arrive, and for each of several kinds."""
+    base = runs[0]
+    for run in runs:
+        if not (run.alone and run.alone.region and run.region and base.region):
+            continue
+        steps = {None: (base.region, run.alone.region, run.region)} | {
+            kind: (base.kinds[kind], run.alone.kinds[kind], run.kinds[kind])
+            for kind in base.kinds
+            if len(base.kinds) > 1 and kind in run.kinds
+        }
+        for kind, (today, alone, changed) in steps.items():
+            for part, old, new in (("redrawing alone", today, alone), ("the rest", alone, changed)):
+                yield {"id": run.name, "kind": kind, "part": part} | {
+                    f"{m.key}_change": Change(new[m.key] - old[m.key])
+                    for m in REDRAWING_PARTS
+                    if m.key in old and m.key in new and not math.isnan(new[m.key] - old[m.key])
+                }
+
+
+def _redrawing_table(rows: list[dict[str, object]]) -> Table:
+    kind = Measure("kind", shown_if(any(row["kind"] for row in rows), "KIND"))
+    measures = [replace(m, key=f"{m.key}_change") for m in REDRAWING_PARTS]
+    columns = [
+        (measure, [row.get(measure.key) for row in rows])
+        for measure in (Measure("id", "SCENARIO"), kind, Measure("part", "PART"), *measures)
+        if any(measure.key in row for row in rows)
+    ]
+    keys = ["/".join(str(row[key]) for key in ("id", "kind", "part") if row[key]) for row in rows]
+    heading = "HOW MUCH OF EACH DIFFERENCE IS REDRAWING ALONE"
+    return Table("redrawing", heading, columns, row_keys=keys, id_columns=3)
 
 
 def _notes(runs: Sequence[Summary]) -> Iterator[str]:

@@ -10,6 +10,11 @@ from hypercube_cli.report.commands.standards.words import figure, joined, many
 from hypercube_cli.report.document import Finding, Tone
 
 Pair = tuple[LineResult, LineResult]
+REDRAWING = (
+    "Some places change hands whose first-due unit was not the quickest. Giving them to their "
+    "quickest station is redrawing alone: it needs no change of stations, and the scenario gets no "
+    "credit for it."
+)
 
 
 def model_finding(review: Review) -> Iterator[Finding]:
@@ -58,7 +63,7 @@ def scenario_findings(review: Review) -> Iterator[Finding]:
     for scenario in review.scenarios:
         assert review.modelled is not None
         own = [turn for turn in turns if turn.scenario == scenario.record.name]
-        yield _of_scenario(review.modelled, scenario, own)
+        yield _of_scenario(review.modelled, scenario, own, review.redrawn.get(scenario.record.name))
     for name, why in review.failures.items():
         yield Finding(f"The scenario '{name}' has no result.", why, Tone.OPEN)
 
@@ -68,7 +73,9 @@ def _judged_in_both(one: Assessment, other: Assessment) -> list[Pair]:
     return [(a, b) for a, b in pairs if a.city.met is not None and b.city.met is not None]
 
 
-def _of_scenario(base: Assessment, scenario: Assessment, turns: list[Turn]) -> Finding:
+def _of_scenario(
+    base: Assessment, scenario: Assessment, turns: list[Turn], alone: Assessment | None
+) -> Finding:
     city = [turn for turn in turns if turn.area is None]
     changes = [
         f"{joined(ids)} from {change}"
@@ -78,14 +85,33 @@ def _of_scenario(base: Assessment, scenario: Assessment, turns: list[Turn]) -> F
     change = ", and ".join(changes) or "no line for the city as a whole"
     lead = f"In simulation, the scenario '{scenario.record.name}' turns {change}."
     points = {}
-    for before, after in zip(base.results, scenario.results, strict=True):
+    for at, (before, after) in enumerate(zip(base.results, scenario.results, strict=True)):
         own = [turn for turn in turns if turn.line == before.line]
-        points[before.line.id] = " ".join([*_shift(before, after, own), *_area_turns(own)])
+        shift = list(_shift(before, after, own))
+        if alone:
+            shift = list(_two_steps(before, alone.results[at], after)) or shift
+        points[before.line.id] = " ".join([*shift, *_area_turns(own)])
     tone = Tone.GOOD if city else Tone.NEUTRAL
     if any(turn.is_loss for turn in city):
         tone = Tone.BAD
     text = "" if any(points.values()) else "No line's figure moves beyond chance."
-    return Finding(lead, text, tone, points)
+    return Finding(lead, f"{text} {REDRAWING}".strip() if alone else text, tone, points)
+
+
+def _two_steps(before: LineResult, alone: LineResult, after: LineResult) -> Iterator[str]:
+    """Yield what redrawing alone does to a line, and then the rest, unless it does nothing."""
+    line, verdicts = before.line, (before.city, alone.city, after.city)
+    if any(verdict.met is None for verdict in verdicts):
+        return
+    limit = words.telling_limit(line, before.city if after.city.met else after.city)
+    was, redrawn, now = (f"{figure(line, limit, v)} ({v.status})" for v in verdicts)
+    if was == redrawn:
+        return
+    doubt = "" if words.are_apart(limit, alone.city, after.city) else ", which may be chance"
+    yield f"Redrawing alone takes it from {was} to {redrawn}."
+    yield f"The rest of the scenario takes it from there to {now}{doubt}."
+    means = alone.city.mean_minutes, after.city.mean_minutes
+    yield f"The rest takes the mean from {means[0]:.2f} to {means[1]:.2f} minutes."
 
 
 def _shift(before: LineResult, after: LineResult, turns: list[Turn]) -> Iterator[str]:

@@ -22,7 +22,9 @@ def column_tables(review: Review) -> list[Table]:
     if review.observed and review.modelled:
         rows = [{"id": r.line.id, **verdict_row(r.city)} for r in review.modelled.results]
         tables.append(Table("modelled", "", from_rows((M("id", ""), *VERDICT), rows)))
-    return [*tables, _turn_table(turns)] if review.scenarios else tables
+    if review.scenarios:
+        tables.append(_turn_table(turns))
+    return [*tables, _redrawing_table(review)] if review.redrawn else tables
 
 
 def turn_words(turn: Turn) -> str:
@@ -65,6 +67,18 @@ def _every_column(review: Review, turns: list[Turn]) -> Table:
     measures = M("id", "LINE"), M("column", "COLUMN"), *VERDICT, M("change", "")
     keys = [f"{row['id']}: {row['column']}" for row in rows]
     return Table("columns", "EACH COLUMN", from_rows(measures, rows), row_keys=keys, id_columns=2)
+
+
+def _redrawing_table(review: Review) -> Table:
+    rows = [
+        {"scenario": name, "id": result.line.id, **verdict_row(result.city)}
+        for name, alone in review.redrawn.items()
+        for result in alone.results
+    ]
+    columns = from_rows((M("scenario", "SCENARIO"), M("id", "LINE"), *VERDICT), rows)
+    keys = [f"{row['scenario']}: {row['id']}" for row in rows]
+    heading = "THE BASE WITH EACH SCENARIO'S REDRAWING ALONE"
+    return Table("redrawing", heading, columns, row_keys=keys, id_columns=2)
 
 
 def _turn_table(turns: list[Turn]) -> Table:
