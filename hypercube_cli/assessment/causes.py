@@ -21,6 +21,8 @@ from hypercube_cli.util.arrays import Floats, Ints
 
 
 class Cause(StrEnum):
+    """The main reason why a call was late. The values are the JSON's names."""
+
     CALL_HANDLING = "call_handling"
     WAIT = "wait"
     TURNOUT = "turnout"
@@ -58,13 +60,16 @@ RULE = (
     "the record lacks what is needed, or units rove, the cause is 'cannot tell'."
 )
 IN_TIME = -1
-# A trip that is in time on nine calls in ten takes about this share of its limit on most.
+# If nine trips in ten are within a limit, the usual trip takes about this share of the limit.
 COMFORTABLE_SHARE = 2 / 3
 PLACE = {cause: place for place, cause in enumerate(Cause)}
 
 
 def causes_of(record: Record, line: Line, times: Timed, due: FirstDue) -> Ints:
-    """[timed call]: its main cause's place in `Cause`, or -1 if it was in time."""
+    """Return each timed call's main cause of lateness, by `RULE`.
+
+    A cause is given as its position in `Cause`. A call that was in time has `IN_TIME`.
+    """
     cause, late = np.full(len(times.run), IN_TIME), is_late(line, times.minutes)
     if not late.any():
         return cause
@@ -94,7 +99,7 @@ def causes_of(record: Record, line: Line, times: Timed, due: FirstDue) -> Ints:
 
 
 def _largest(parts: dict[Cause, Floats]) -> Ints:
-    """A part that is NaN is none. If all are, the cause is unknown."""
+    """Return each call's cause with the most minutes, or `UNKNOWN` if every part is NaN."""
     minutes = np.array(list(parts.values()))
     largest = np.nan_to_num(minutes, nan=-np.inf).argmax(axis=0)
     places = np.array([PLACE[cause] for cause in parts])
@@ -115,9 +120,10 @@ def _before_dispatch(record: Record, rows: Ints, allowed: float) -> dict[Cause, 
 
 
 def _wait_minutes(record: Record, rows: Ints, allowed: float) -> Floats:
-    """From when the call should have been ready until the unit that was sent came free.
+    """Return the minutes from when each call should have been ready until its unit came free.
 
-    It counts if that unit was sent just afterwards, or if none of its kind was free.
+    The wait is zero unless the unit was sent just after it came free, or no unit of its kind was
+    free when the call was ready.
     """
     runs, spells = record.runs, record.spells
     sent, ready = runs.dispatched[rows], runs.called[rows] + 60 * allowed
@@ -138,13 +144,13 @@ def _of_travel(
     allowance: float,
     priorities: tuple[int, ...],
 ) -> Ints:
-    """The rows are all of one kind."""
+    """Return the cause for each run whose trip made it late. The runs must be of one kind."""
     runs, call, kind = record.runs, record.call[rows], int(record.kind.codes[rows[0]])
     if (wanted := due_units(record, line, due, rows, priorities)) is None:
         return np.full(len(rows), PLACE[Cause.UNKNOWN])
     trips, taken = usual_trips(record, kind, priorities), trip_minutes(record, rows)
     from_due, from_own = wanted.minutes, trips.minutes(call, runs.unit.codes[rows])
-    # Where a unit set off from is not known if it came from another run, or seldom goes there.
+    # A unit has no usual trip if it came from another run, or seldom goes to the call's place.
     from_own = np.where(came_straight(record, rows) | np.isnan(from_own), taken, from_own)
     extra = np.where(wanted.came, 0, np.maximum(np.minimum(from_own, taken) - from_due, 0))
     far = np.where(from_due > allowance, from_due - COMFORTABLE_SHARE * allowance, np.nan)
@@ -159,7 +165,7 @@ def _of_travel(
     if kind not in due.kinds:  # a station of another kind that the line accepts may be near
         is_near = ~(first_due_minutes(record, due, call, priorities) > allowance)
         found[is_near & (found == PLACE[Cause.TOO_FAR])] = PLACE[Cause.UNKNOWN]
-    # Without the time of setting off, turnout may be what looks like a long or a slow trip.
+    # Without an en-route time, a slow turnout cannot be told from a long or a slow trip.
     is_sure = found == PLACE[Cause.FIRST_DUE_BUSY]
     is_far = trips.is_given[wanted.unit] & (trips.yardstick(call, wanted.unit) > allowance)
     is_sure |= (found == PLACE[Cause.TOO_FAR]) & is_far

@@ -29,7 +29,10 @@ class DueUnits:
 def due_units(
     record: Record, line: Line, due: FirstDue, rows: Ints, priorities: tuple[int, ...]
 ) -> DueUnits | None:
-    """The rows are all of one kind. None if no unit of that kind is due anywhere."""
+    """Return the unit that was due in place of each of these runs, which must be of one kind.
+
+    The result is None if the kind roves, since no unit of it is then due anywhere.
+    """
     kind = int(record.kind.codes[rows[0]])
     if not is_stationed(record, kind):
         return None
@@ -50,14 +53,14 @@ def due_units(
 def first_due_minutes(
     record: Record, due: FirstDue, call: Ints, priorities: tuple[int, ...]
 ) -> Floats:
-    """The usual trip of each call's first-due unit; NaN where it cannot be told."""
+    """Return the usual minutes of travel of each call's first-due unit, or NaN if not known."""
     if due.areas is None:
         return np.full(len(call), np.nan)
     return _usual_minutes(record, call, _first_due_unit(record, due.areas, call), priorities)
 
 
 def _first_due_unit(record: Record, areas: Areas, call: Ints) -> Ints:
-    """Of several in one area, the one with most runs."""
+    """Return each call's first-due unit: of several in its area, the one with most runs."""
     runs = np.bincount(record.runs.unit.codes, minlength=len(areas.of_unit))
     members = np.flatnonzero(areas.of_unit >= 0)
     members = members[np.argsort(-runs[members], kind="stable")]
@@ -68,7 +71,7 @@ def _first_due_unit(record: Record, areas: Areas, call: Ints) -> Ints:
 
 
 def _usual_minutes(record: Record, call: Ints, unit: Ints, priorities: tuple[int, ...]) -> Floats:
-    """For units of any kinds."""
+    """Return each unit's usual minutes of travel to its call. The units may be of any kinds."""
     kind_of = np.full(len(record.runs.unit.names), -1)
     kind_of[record.runs.unit.codes] = record.kind.codes
     kind, minutes = at(kind_of, unit), np.full(len(call), np.nan)
@@ -79,7 +82,10 @@ def _usual_minutes(record: Record, call: Ints, unit: Ints, priorities: tuple[int
 
 
 def _further_down(record: Record, rows: Ints, trips: UsualTrips) -> DueUnits:
-    """For the third of a kind on scene, the due units are the three with the quickest trips."""
+    """Return the due units of later arrivals.
+
+    For the third unit of a kind on scene, they are the three with the quickest usual trips.
+    """
     runs, spells, call = record.runs, record.spells, record.call[rows]
     of_kind = np.flatnonzero(record.kind.codes == record.kind.codes[rows[0]])
     arrived = np.full(record.call_count, np.nan)
@@ -103,7 +109,10 @@ def _further_down(record: Record, rows: Ints, trips: UsualTrips) -> DueUnits:
 
 
 def _quickest_units(record: Record, call: Ints, sent: Ints, trips: UsualTrips, most: int) -> Ints:
-    """[call, position], by the usual trip to one call of its place; -1 where they run out."""
+    """Return the units [call, position] with the quickest usual trips, padded with -1.
+
+    Calls at one place share a list.
+    """
     units, runs = np.unique(sent, return_counts=True)
     units = units[runs >= SPARE_SHARE * np.median(runs)]
     place = places_of(record).of_call[call]

@@ -26,6 +26,8 @@ QUARTERS: Periods = {f"{hour:02}-{hour + 6:02}": range(hour, hour + 6) for hour 
 
 @dataclass(frozen=True, eq=False)
 class LineResult:
+    """One line's verdicts for the city, each area and each period, and why calls were late."""
+
     line: Line
     times: Timed
     city: Verdict
@@ -37,6 +39,8 @@ class LineResult:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """A record's result for each line, and the doubts about them as sentences."""
+
     record: Record
     results: Sequence[LineResult]
     doubts: Sequence[str]
@@ -47,6 +51,11 @@ class Assessment:
 
 
 def assess(record: Record, standard: Standard, periods: Periods = QUARTERS) -> Assessment:
+    """Judge a record by each line of a standard, and return the results in the lines' order.
+
+    `periods` gives the hours of the day in each period. A call belongs to the period in which it
+    came.
+    """
     with ThreadPoolExecutor(min(MOST_THREADS, available_cores())) as pool:
         results = list(pool.map(partial(_result, record, periods), standard.lines))
     doubts = [text for result in results for text in _doubts(record, result, standard)]

@@ -17,7 +17,7 @@ class Turn:
 
     scenario: str
     line: Line
-    area: str | None  # one of the base's; None is the city
+    area: str | None  # a first-due area of the base deck; None is the city
     before: Verdict
     after: Verdict
 
@@ -28,6 +28,8 @@ class Turn:
 
 @dataclass(frozen=True, eq=False)
 class Review:
+    """Everything that `standards` reports: a log, a deck and its scenarios, by one standard."""
+
     title: str
     standard: Standard
     periods: Periods
@@ -40,7 +42,7 @@ class Review:
 
     @property
     def main(self) -> Assessment:
-        """That of the source: the log, or else the deck."""
+        """The assessment of the source: the log, or else the deck."""
         main = self.observed or self.modelled
         assert main is not None
         return main
@@ -51,7 +53,10 @@ class Review:
 
     @property
     def is_all_met(self) -> bool:
-        """Of the log; or of the deck and each scenario. A line that cannot be judged is not met."""
+        """Whether the log meets every line; or, without a log, the deck and each scenario.
+
+        A line that cannot be judged is not met.
+        """
         if self.observed:
             return self.observed.is_all_met
         return not self.failures and all(column.is_all_met for column in self.columns)

@@ -12,6 +12,8 @@ from hypercube_cli.util.arrays import Flags
 
 @dataclass(frozen=True, eq=False)
 class Selector:
+    """A line's choice of kinds, types or priorities, and the column that it chooses from."""
+
     key: str
     noun: str
     words: tuple[str, ...]  # none selects all
@@ -29,12 +31,15 @@ class Selector:
 
     @property
     def is_rough(self) -> bool:
-        """Whether it takes a whole group for the type that heads it."""
+        """Whether it matches a fitted deck's group of calls, which holds other types too."""
         return self.names_groups and any(": " in name for name in self.matched)
 
 
 def selectors(record: Record, line: Line) -> list[Selector]:
-    """A call has the type and priority of its first row."""
+    """Return the line's selectors of kinds, types and priorities.
+
+    Every run of a call has the type and priority of the call's first row.
+    """
     runs, of_call = record.runs, record.first_run[record.call]
     types, priorities = (Coded(c.codes[of_call], c.names) for c in (runs.type, runs.priority))
     return [
@@ -45,7 +50,7 @@ def selectors(record: Record, line: Line) -> list[Selector]:
 
 
 def chosen_runs(record: Record, line: Line) -> Flags:
-    """[run]: it is of the line's kinds, to a call of its types and priorities."""
+    """Return which runs are of the line's kinds, and to calls of its types and priorities."""
     chosen = np.ones(len(record.runs), bool)
     for selector in selectors(record, line):
         if selector.words:

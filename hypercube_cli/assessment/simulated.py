@@ -29,7 +29,10 @@ COLUMNS = (
 def record_of_deck(
     study: Study, name: str, crews: Mapping[str, float], progress: Progress = silent
 ) -> Record:
-    """By the simulator, whatever the deck's solver. `crews` come before the deck's own."""
+    """Simulate a deck, whatever its solver, and return its runs as a record called `name`.
+
+    `crews` gives the people on each unit or kind, and overrides the deck's own crews.
+    """
     require_tables(study)
     progress("loading the simulator", 0)
     from hypercube_cli.simulation.recording import record_simulation
@@ -59,8 +62,10 @@ def record_of_deck(
 
 
 def _runs(study: Study, recording: "Recording") -> CallLog:
-    """A unit clears when the model frees it, so its busy time is exact. With a busy time that is
-    drawn without regard to the trip, that may be before it arrives.
+    """Return the simulated runs as the rows of a log.
+
+    A unit clears when the model frees it, so its busy time is exact. If the busy time was drawn
+    without regard to the trip, the unit may clear before it arrives.
     """
     events, drawing = recording.events, study.geography.drawing
 
@@ -100,14 +105,14 @@ def _runs(study: Study, recording: "Recording") -> CallLog:
 
 
 def _coded(numbers: Ints, names: list[str]) -> Coded:
-    """The simulator gives a deck without types or priorities one that has no name."""
+    """Return a column in which the simulator's unnamed type or priority is blank."""
     given = [name for name in names if name]
     code_of = {name: code for code, name in enumerate(given)}
     return Coded(np.array([code_of.get(name, -1) for name in names])[numbers], given)
 
 
 def _exposure(spans: Floats) -> Exposure:
-    """An hour that a span only enters counts in part."""
+    """Return the hours that the simulated spans cover. A partly covered hour counts in part."""
     bounds = np.round(spans.ravel(), 3)
     edges = np.arange(bounds.min() // HOUR, np.ceil(bounds.max() / HOUR) + 1) * HOUR
     lengths = np.diff(bounds, prepend=bounds.min())

@@ -22,6 +22,8 @@ NEEDED_TIMES: dict[str, tuple[str, ...]] = {
 
 @dataclass(frozen=True, eq=False)
 class Timed:
+    """The calls that a line judges, with their minutes, and counts of those that it cannot."""
+
     run: Ints  # [timed call]: the row of the unit that is timed
     minutes: Floats  # [timed call]
     unreached: int = 0  # calls that were sent enough units, of which too few arrived
@@ -30,6 +32,11 @@ class Timed:
 
 
 def timed(record: Record, line: Line) -> Timed:
+    """Return the run that is judged, and its minutes, for each call that the line selects.
+
+    Calls that too few units reached, or whose times are missing or out of order, are counted but
+    not timed. If no call can be timed, `problem` says why.
+    """
     if problem := _problem(record, line):
         return Timed(np.zeros(0, int), np.zeros(0), problem=problem)
     runs, chosen = record.runs, chosen_runs(record, line)
@@ -54,13 +61,13 @@ def timed(record: Record, line: Line) -> Timed:
 
 
 def arrivals(record: Record, chosen: Flags) -> Ints:
-    """The chosen rows that got there, by call and then by time. A trip of zero minutes is none."""
+    """Return the chosen rows that arrived, by call and then time, without zero-minute trips."""
     runs = record.runs
     return _in_order(record, chosen & ~runs.is_zero_trip, runs.arrived)
 
 
 def _in_order(record: Record, chosen: Flags, times: Floats) -> Ints:
-    """A unit that comes to one call twice counts once."""
+    """Return the chosen rows by call and then by time, with each unit once for each call."""
     rows, unit = np.flatnonzero(chosen & ~np.isnan(times)), record.runs.unit
     rows = rows[np.lexsort((record.runs.dispatched[rows], times[rows], record.call[rows]))]
     if not unit.names:
@@ -70,7 +77,10 @@ def _in_order(record: Record, chosen: Flags, times: Floats) -> Ints:
 
 
 def _completing(record: Record, line: Line, rows: Ints) -> Ints:
-    """Of rows in order, the one of each call that makes up the line's units or people."""
+    """Return each call's row that completes the units or people that the line asks for.
+
+    `rows` must be in order of call and then of time.
+    """
     call = record.call[rows]
     if line.arrival == LAST:
         return rows[np.diff(call, append=-1) != 0]

@@ -11,15 +11,18 @@ from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 TURNOUT_MINUTES = 1.0
 LEAST_TRIPS, LEAST_WITHOUT_DISTANCES, MOST_TRIPS = 5, 3, 60_000
-# Trips that take longer than so many times the yardstick are slow, however usual they are.
+# A trip of over 1.5 times its yardstick is slow, however usual it is.
 SLOWEST_PACE = 1.5
 QUICKEST_SHARE, LEAST_STEP_MINUTES = 0.1, 0.25
-# Added to both sides of a ratio of trips, since the shortest are the least regular.
+# Added to both sides of a ratio of trips, since very short trips vary the most.
 PADDING_MINUTES = 0.5
 
 
 def trip_minutes(record: Record, rows: Ints) -> Floats:
-    """For a run without a time of setting off, turnout is taken to be the yardstick's."""
+    """Return each run's minutes of travel, or NaN if it never arrived.
+
+    A run without an en-route time is taken to set off `TURNOUT_MINUTES` after its dispatch.
+    """
     runs = record.runs
     left = runs.en_route[rows]
     left = np.where(np.isnan(left), runs.dispatched[rows] + 60 * TURNOUT_MINUTES, left)
@@ -27,7 +30,7 @@ def trip_minutes(record: Record, rows: Ints) -> Floats:
 
 
 def came_straight(record: Record, rows: Ints) -> Flags:
-    """The unit was sent as it left another run, so it set off from there."""
+    """Return which runs began as their unit left another run, and so not at its station."""
     if not (spells := record.spells):
         return np.zeros(len(rows), bool)
     sent = record.runs.dispatched[rows]
@@ -35,7 +38,11 @@ def came_straight(record: Record, rows: Ints) -> Flags:
 
 
 class UsualTrips:
-    """A yardstick, from the deck or from distance, times the pace that the record shows."""
+    """Each unit's usual trip to a place: its yardstick times its pace.
+
+    The yardstick is the trip by the deck, or by distance. The pace is the median ratio of the
+    record's trips to the yardstick.
+    """
 
     def __init__(self, record: Record, rows: Ints) -> None:
         units, self._places = record.runs.unit, places_of(record)
@@ -60,7 +67,7 @@ class UsualTrips:
         self._unit_pace = _medians(unit, pace, LEAST_TRIPS)
 
     def minutes(self, call: Ints, unit: Ints) -> Floats:
-        """NaN where it cannot be told."""
+        """Return each unit's usual minutes of travel to its call, or NaN if not known."""
         pair = self._pair(call, unit)
         pace = _looked_up(self._pair_pace, pair)
         pace = np.where(np.isnan(pace), _looked_up(self._unit_pace, unit), pace)
@@ -69,6 +76,7 @@ class UsualTrips:
         return np.where(np.isnan(usual), _looked_up(self._own, pair), usual)
 
     def yardstick(self, call: Ints, unit: Ints) -> Floats:
+        """Return each unit's minutes to its call by the deck, or else by the average curve."""
         if self._by_deck is not None:
             place = self._places.of_call[call]
             minutes = np.where(place >= 0, self._by_deck[place, unit], np.nan)
@@ -104,7 +112,7 @@ class UsualTrips:
             self.is_given = ~np.isnan(self._homes[:, 0])
 
     def _place_others(self, call: Ints, unit: Ints, minutes: Floats) -> None:
-        """The middle of a unit's quickest trips stands in for a station that is not given."""
+        """Place each unit that has no given station at the median scene of its quickest trips."""
         scenes = self._places.scenes
         assert scenes is not None
         order = np.lexsort((minutes, unit))
@@ -127,9 +135,11 @@ class UsualTrips:
 
 
 def _pace_with_distance(yardstick: Floats, minutes: Floats) -> float:
-    """From the nearer half of the trips to the further, so that no fixed part of a trip counts.
+    """Return the minutes that trips gain for each minute of yardstick, and at least 1.
 
-    This tells a fleet that drives slowly from one whose stations are far from all of its calls.
+    The slope runs from the nearer half of the trips to the further, so no fixed part of a trip
+    counts. It tells a fleet that drives slowly from one whose stations are far from all of its
+    calls.
     """
     known = np.flatnonzero(~np.isnan(yardstick))
     if len(known) < 2 * LEAST_TRIPS:
@@ -143,7 +153,10 @@ def _pace_with_distance(yardstick: Floats, minutes: Floats) -> float:
 
 @kept_with_record
 def usual_trips(record: Record, kind: int, priorities: tuple[int, ...]) -> UsualTrips:
-    """From the kind's trips to calls of these priorities, as others may be driven more slowly."""
+    """Return the usual trips of a kind's units from their stations.
+
+    Only calls of these priorities count, since units may drive more slowly to others.
+    """
     runs = record.runs
     counts = (record.kind.codes == kind) & ~np.isnan(runs.arrived) & ~runs.is_zero_trip
     rows = np.flatnonzero(counts)
@@ -153,7 +166,7 @@ def usual_trips(record: Record, kind: int, priorities: tuple[int, ...]) -> Usual
 
 
 def _medians(group: Ints, values: Floats, least: int) -> tuple[Ints, Floats]:
-    """The groups that have so many known values, in order, and the median of each."""
+    """Return the groups with at least `least` known values, in order, and the median of each."""
     known = (group >= 0) & ~np.isnan(values)
     group, values = group[known], values[known]
     values = values[np.lexsort((values, group))]

@@ -12,11 +12,13 @@ from hypercube_cli.model.standards import PERCENTILE, Line
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 LEAST_CALLS = 10
-# A difference of two clock times is a hair off, and a time at the limit is in time.
+# Allows for rounding in a difference of clock times, so that a time at the limit is in time.
 ROUNDING_MINUTES = 1e-6
 
 
 class Status(StrEnum):
+    """Whether a line is met, or why that cannot be said."""
+
     MET = "met"
     MISSED = "missed"
     TOO_FEW = "too few calls"
@@ -25,6 +27,8 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Verdict:
+    """A line's figures for some calls. Each `_low` and `_high` pair is a 95% interval."""
+
     status: Status
     calls: int = 0
     share: float = math.nan
@@ -42,18 +46,25 @@ class Verdict:
 
 
 def is_late(line: Line, minutes: Floats) -> Flags:
-    """Where a line limits only the mean, the calls that are over it."""
+    """Return which times are over the line's limit, or over its mean if it limits only that."""
     return minutes > (line.minutes or line.mean_minutes or math.inf) + ROUNDING_MINUTES
 
 
 def least_calls(line: Line) -> int:
-    """With fewer, the line could not allow even one late call."""
+    """Return the fewest calls that a verdict needs.
+
+    That is `LEAST_CALLS`, or more if the line's share would not allow one late call among them.
+    """
     allowed = 1 - (line.share or 0)
     return max(LEAST_CALLS, math.ceil(round(1 / allowed, 6)) if allowed else 0)
 
 
 def verdict_on(line: Line, minutes: Floats, lost: float = 0.0) -> Verdict:
-    """`lost` is the share of further calls that no unit answered, and so were late."""
+    """Return the line's verdict on calls that took these minutes.
+
+    `lost` is the share of all calls that no unit answered. They lower the share in time, but are
+    not in the mean or the percentile. Calls are taken to be independent.
+    """
     if not (calls := len(minutes)):
         return Verdict(Status.NO_CALLS)
     mean, error, _ = (float(figure.item()) for figure in mean_of(minutes))
@@ -71,7 +82,7 @@ def verdict_on(line: Line, minutes: Floats, lost: float = 0.0) -> Verdict:
     kept, clearly_kept, clearly_broken = zip(*tests, strict=True)
     status = Status.MET if all(kept) else Status.MISSED
     if calls < least_calls(line):
-        # One late call can put the interval below 90%, and must not condemn an area.
+        # Among few calls, one late call can put the whole interval below the line's share.
         is_hopeless = any(clearly_broken) and is_late(line, minutes).sum() >= LEAST_CALLS / 2
         status = Status.MISSED if is_hopeless else Status.TOO_FEW
     is_clear = status != Status.TOO_FEW and (all(clearly_kept) or any(clearly_broken))
@@ -84,7 +95,7 @@ def verdict_on(line: Line, minutes: Floats, lost: float = 0.0) -> Verdict:
 def verdicts_by(
     line: Line, minutes: Floats, group: Ints, groups: int, lost: float = 0.0
 ) -> list[Verdict]:
-    """[group]. A call whose group is -1 is in none."""
+    """Return a verdict for each group of calls. A call whose group is -1 is left out."""
     order = np.argsort(group, kind="stable")
     edges = np.searchsorted(group[order], np.arange(groups + 1))
     return [verdict_on(line, minutes[order[start:end]], lost) for start, end in pairwise(edges)]

@@ -10,11 +10,13 @@ from hypercube_cli.inputs.source import Location, Source
 
 
 def whole_file(path: str) -> Location:
+    """Return a location that names a file, for a fault that belongs to no one line of it."""
     return Location(Source(source_name(path)))
 
 
 @contextmanager
 def located_at(path: str) -> Iterator[None]:
+    """Turn a `ContentError` raised in the block into a refusal that names the file."""
     try:
         yield
     except ContentError as error:

@@ -58,7 +58,16 @@ def standards(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Judgement:
-    """Judge a dispatch log or a deck by a standard: a file, an example's name, or a list of lines.
+    """Judge a dispatch log or a deck by a standard of response.
+
+    Returns a report of each line's share of calls in time, mean and 90th percentile in minutes, and
+    verdict: for the city, each first-due area and each period. It also gives the causes of late
+    calls and how busy the units were. Its `met` is true if every line is met.
+
+    `source` is a log, which is read as `calls` reads it, or a deck. A deck is simulated with each
+    of its scenarios, whatever its solver. `against` is a deck to simulate beside a log. `standard`
+    is a file, an example's name, a mapping or a list of lines; by default it is the deck's own. A
+    call that lacks the times that a line needs is counted, but not judged.
 
     The keywords are the options of `hypercube standards`, with `from_` for `--from`.
     """

@@ -29,6 +29,11 @@ _DECK_KEY = re.compile(r"""(?im)^[\s{"']*(calls[_ -]per[_ -]hour|travel|atoms|un
 
 
 def chosen_standard(given: GivenStandard | None, of_deck: Standard | None) -> Standard:
+    """Return the standard that was given, or else the deck's. Refuse if there is neither.
+
+    A text names a file if the file exists or the text looks like a path, and otherwise a bundled
+    example.
+    """
     faults = Faults()
     if given is None:
         if of_deck is None:
@@ -59,7 +64,7 @@ def _example_named(name: str) -> str:
 
 
 def is_deck(path: str) -> bool:
-    """By its name, or failing that its first lines."""
+    """Return whether a file is a deck and not a log, by its suffix or else its first lines."""
     if Path(path).suffix.lower() in (".yaml", ".yml", ".cards"):
         return True
     head = _head(path)
@@ -70,7 +75,7 @@ def is_deck(path: str) -> bool:
 
 
 def _head(path: str) -> bytes:
-    """Without using up a pipe. A fault in the file is left for its reader to report."""
+    """Return the file's first bytes without using up a pipe, or none if it cannot be read."""
     try:
         if path != STDIN:
             if not os.path.isfile(path):

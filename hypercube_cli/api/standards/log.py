@@ -5,17 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from hypercube_cli.api.log_options import (
-    LogOptions,
-)
+from hypercube_cli.api.log_options import LogOptions
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.logs.assign_atoms import Atoms
 from hypercube_cli.logs.call_log import Coded
 from hypercube_cli.logs.matching import deck_kinds, unit_index
-from hypercube_cli.logs.opening import (
-    OpenedLog,
-)
+from hypercube_cli.logs.opening import OpenedLog
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.study import DEFAULT_KIND, Study
 from hypercube_cli.util.arrays import Floats
@@ -27,7 +23,7 @@ def record_of_log(
 ) -> Record:
     """Return the log's runs in the chosen period, with their kinds, stations and crews.
 
-    Beside a deck, the calls are put in its atoms. An earlier of the `crews` beats a later.
+    Beside a deck, the calls are put in its atoms. Of the `crews`, the first to name a unit counts.
     """
     faults, period = Faults(), given.period
     log = given.open(path, faults)
@@ -49,7 +45,7 @@ def record_of_log(
 
 
 def _kinds(record: Record, study: Study) -> Coded:
-    """The log's own. If it states none, a deck's are better than the letters of the ids."""
+    """Return each run's kind: as the log states it, or else as the deck has its unit."""
     runs, own = record.runs, record.kind
     if runs.kind.names or study.unit_kinds == [DEFAULT_KIND]:
         return own

@@ -13,6 +13,8 @@ from hypercube_cli.logs.record import Record
 
 @dataclass(eq=False)
 class Operations:
+    """The tables of how a service ran. A table that the record cannot give is empty."""
+
     is_modelled: bool
     is_from_receipt: bool  # or else from dispatch
     concurrent: list[busy.Concurrency] = field(default_factory=list)
@@ -25,6 +27,11 @@ class Operations:
 
 
 def operations_of(record: Record, periods: Periods) -> Operations:
+    """Return the record's concurrent calls, workloads, availability, response times and waits.
+
+    Shares of time are over the hours observed. `unknown` gives the reason for each table that the
+    record lacks the columns for.
+    """
     found = Operations(record.is_modelled, times.is_from_receipt(record.runs))
     _add_busy_time(found, record, periods)
     found.responses = times.responses(record)

@@ -26,33 +26,40 @@ STEADY_SHARE = 0.95  # of a region's busy time
 
 @dataclass(frozen=True)
 class Reliability:
+    """The share of an area's calls that found a first-due unit of the kind free."""
+
     kind: str
     area: str
-    calls: int  # for which it is known
+    calls: int  # for which the record shows whether the unit was free
     first_due_free: float
 
 
 @dataclass(frozen=True)
 class Availability:
+    """A region's mean units busy and free in a period, and the share of time with none free."""
+
     kind: str
     by: str
     region: str
     period: str
     units: int
     busy: float
-    free: float  # NaN, like the next, where the number on duty is not known
+    free: float  # NaN, as is `none_free`, where the number on duty is not known
     none_free: float
 
 
 def main_fleets(record: Record) -> dict[int, FirstDue]:
-    """By kind, the one with most runs first. Not all of them have first-due units."""
+    """Return the first-due areas of each kind that made at least 5% of the runs.
+
+    The kind with most runs comes first. A roving kind is included, but has no first-due units.
+    """
     runs = np.bincount(record.kind.codes)
     main = [int(kind) for kind in np.argsort(-runs) if runs[kind] >= MAIN_SHARE * runs.sum()]
     return {kind: first_due(record, (record.kind.names[kind],)) for kind in main}
 
 
 def reliability(record: Record, fleets: Mapping[int, FirstDue]) -> Iterator[Reliability]:
-    """Each kind's whole city, then its areas from the least often free."""
+    """Yield a row for each kind's whole city, and then for its areas, least often free first."""
     for kind, due in fleets.items():
         known = ~np.isnan(due.was_free) & (due.area.codes >= 0)
         if not known.any():
@@ -68,7 +75,11 @@ def reliability(record: Record, fleets: Mapping[int, FirstDue]) -> Iterator[Reli
 def availability(
     record: Record, clock: Clock, busy: Spans, seconds: Floats, fleets: Mapping[int, FirstDue]
 ) -> Iterator[Availability]:
-    """`busy` is by unit, and `seconds` is its sum, [unit, hour of the day]."""
+    """Yield the units busy and free for each kind, region and period.
+
+    `busy` has each unit's spans on a run, and `seconds` their sums, [unit, hour of the day]. A log
+    has no roster, so its free units are counted only where they seem to work round the clock.
+    """
     count = len(seconds)
     if record.is_modelled:
         is_known, away = np.ones(count, bool), _busy_or_off_duty(record, clock, busy)
@@ -95,7 +106,7 @@ def availability(
 def _regions(
     record: Record, fleets: Mapping[int, FirstDue]
 ) -> Iterator[tuple[int, str, str, Ints]]:
-    """A kind, what it is grouped by, the region's name, and its units."""
+    """Yield each region as its kind, what it is grouped by, its name, and its units."""
     kind_of, runs = kinds_of_units(record), record.runs
     kinds = dict.fromkeys([*fleets, *np.unique(kind_of[kind_of >= 0]).tolist()])
     groupings = [(kind, CITY, [ALL], np.zeros(len(kind_of), int)) for kind in kinds]
@@ -122,7 +133,7 @@ def _busy_or_off_duty(record: Record, clock: Clock, busy: Spans) -> Spans:
 
 
 def _round_the_clock(record: Record) -> Flags:
-    """[unit]: its runs show neither a shift nor an absence. A log has no roster."""
+    """Return which units seem always on duty: their runs show neither a shift nor an absence."""
     units, hour = record.runs.unit, hour_of(record.runs.wall_clock)
     named, count = units.codes >= 0, len(units.names)
     unit = units.codes[named].astype(int)
@@ -140,7 +151,7 @@ def _round_the_clock(record: Record) -> Flags:
     longest = np.maximum.reduceat(gaps, np.searchsorted(marks, firsts))
     stays = longest * runs <= (np.log(runs.clip(min=1)) + LONGEST_GAP) * calls
     is_shown = (runs >= LEAST_RUNS) & stays & ~is_lull.any(axis=1)
-    # A quiet unit's few runs show little, so it goes with its kind unless they speak against it.
+    # A unit with few runs is judged as most of its kind are, unless its runs show a shift or a gap.
     kind = record.kind.codes[named]
     is_usual = ratio(np.bincount(kind, is_shown[unit]), np.bincount(kind)) >= USUAL_SHARE
     has_shift = (is_lull & (expected >= TELLING_RUNS)).any(axis=1)

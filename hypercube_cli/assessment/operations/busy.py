@@ -11,14 +11,18 @@ from hypercube_cli.util.arrays import Floats, Ints, ratio
 
 @dataclass(frozen=True)
 class Concurrency:
+    """How often a given number of calls were in progress at once."""
+
     in_progress: int
     share: float  # of the time
-    calls: int  # that came while so many others were in progress
+    calls: int  # that came while `in_progress` other calls were in progress
     share_of_calls: float
 
 
 @dataclass(frozen=True)
 class Workload:
+    """One unit's runs and busy time. Its workloads are shares of the hours observed."""
+
     id: str
     kind: str
     runs: int
@@ -30,7 +34,10 @@ class Workload:
 
 
 def concurrency(record: Record, clock: Clock) -> list[Concurrency]:
-    """A call is in progress from its receipt until its last unit clears."""
+    """Return a row for each number of calls in progress, from 0 to the most that was seen.
+
+    A call is in progress from its receipt until its last unit clears.
+    """
     start = record.runs.called[record.first_run]
     end = np.fmax(start, np.fmax.reduceat(record.busy.end, record.first_run))
     order = np.argsort(start, kind="stable")
@@ -54,7 +61,7 @@ def busy_spans(record: Record, clock: Clock) -> Spans:
 
 
 def kinds_of_units(record: Record) -> Ints:
-    """[unit]. -1 for a log's unit that has no run left; a deck's idle unit has its kind."""
+    """Return each unit's kind. It is -1 for a log's unit with no run in the record."""
     units, study = record.runs.unit, record.study
     kind = np.full(len(units.names), -1)
     if study and record.is_modelled:
@@ -64,7 +71,10 @@ def kinds_of_units(record: Record) -> Ints:
 
 
 def workloads(record: Record, clock: Clock, seconds: Floats) -> list[Workload]:
-    """The busiest first. `seconds` is [unit, hour of the day]."""
+    """Return each unit's workload, the busiest first.
+
+    `seconds` is the busy time, [unit, hour of the day].
+    """
     units, kind = record.runs.unit, kinds_of_units(record)
     named, count = units.codes >= 0, len(units.names)
     runs = np.bincount(units.codes[named], minlength=count)

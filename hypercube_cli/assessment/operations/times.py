@@ -21,6 +21,8 @@ CLASS_MINUTES, CLASSES = 0.5, 61  # the last class has no upper end
 
 @dataclass(frozen=True)
 class Times:
+    """The spread of some times. `histogram` counts them in classes of `CLASS_MINUTES`."""
+
     calls: int
     mean_minutes: float
     sd_minutes: float
@@ -32,6 +34,8 @@ class Times:
 
 @dataclass(frozen=True)
 class Response:
+    """The response times to one call type, for one kind of unit and order of arrival."""
+
     type: str
     kind: str
     arrival: str  # its order among the units of the kind
@@ -40,6 +44,8 @@ class Response:
 
 @dataclass(frozen=True)
 class Waits:
+    """The minutes from receipt to dispatch for one priority. `delayed` is a share of calls."""
+
     priority: str
     delayed_over_minutes: float
     delayed: float
@@ -53,7 +59,10 @@ def is_from_receipt(runs: CallLog) -> bool:
 
 
 def responses(record: Record) -> list[Response]:
-    """From receipt, or from dispatch in a log without it. The commonest types come first."""
+    """Return the response times by call type, kind and order of arrival, commonest type first.
+
+    They are minutes from receipt, or from dispatch in a log without times of receipt.
+    """
     runs = record.runs
     rows = arrivals(record, np.ones(len(runs), bool))
     call, kind = record.call[rows], record.kind.codes[rows]
@@ -77,7 +86,7 @@ def responses(record: Record) -> list[Response]:
 
 
 def waits(record: Record) -> list[Waits]:
-    """From receipt to the first dispatch."""
+    """Return the minutes from receipt to first dispatch, for all calls and for each priority."""
     runs = record.runs
     sent = np.fmin.reduceat(runs.dispatched, record.first_run)
     minutes = (sent - runs.called[record.first_run]) / 60
@@ -102,7 +111,7 @@ def _of_calls(record: Record, column: Coded) -> Coded:
 
 
 def _by_name(column: Coded, call: Ints, values: Floats) -> Iterator[tuple[str, Floats]]:
-    """All of the values, and then each name's if the calls have several names."""
+    """Yield all of the values, and then each name's if the calls have several names."""
     if len(values):
         yield ALL, values
     if column.codes.min() < column.codes.max():
@@ -110,7 +119,7 @@ def _by_name(column: Coded, call: Ints, values: Floats) -> Iterator[tuple[str, F
 
 
 def _groups(codes: Ints) -> Iterator[tuple[int, Ints]]:
-    """Each code in use, with its positions."""
+    """Yield each code in use, with its positions."""
     edges = np.append(0, np.cumsum(np.bincount(codes)))
     # Small integers are sorted by radix, several times quicker.
     order = np.argsort(codes.astype(np.min_scalar_type(len(edges))), kind="stable")
