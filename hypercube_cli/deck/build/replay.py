@@ -117,11 +117,15 @@ def _within_deck(whole: Record, study: Study, location: Location, faults: Faults
 
 
 def _minutes_beyond_the_trip(record: Record, busy: Collection[str]) -> Floats:
-    """[run]: its busy time, less the parts that the simulator adds itself. NaN if not known."""
+    """[run]: its busy time, less the parts that the simulator adds itself. NaN if not known.
+
+    A run without a dispatch time has only its time on scene.
+    """
     runs = record.runs
     turnout = np.nan_to_num(runs.turnout_minutes)
     added = ("turnout" in busy) * turnout + ("travel" in busy) * (runs.arrival_minutes - turnout)
-    return np.maximum(record.job_minutes - np.nan_to_num(added), 0)
+    minutes = np.maximum(record.job_minutes - np.nan_to_num(added), 0)
+    return np.where(np.isnan(minutes), (runs.cleared - runs.arrived) / 60, minutes)
 
 
 def _spans(exposure: Exposure) -> Floats:
