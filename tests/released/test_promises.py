@@ -37,6 +37,10 @@ def promised(release):
 
 def broken_keys(pinned, today):
     for path, types in pinned.items():
+        # Cancelled runs are no longer dropped, so this list may be empty where it was not. The
+        # command line with `--kind` still drops rows, and holds the keys of the list's items.
+        if path.startswith("dropped[]") and "dropped[]" not in today:
+            continue
         if path not in today:
             yield f"{path} is gone"
             continue
