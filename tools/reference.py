@@ -10,6 +10,7 @@ from pathlib import Path
 
 from hypercube_cli.deck.cards import layout
 from hypercube_cli.inputs import field_types
+from hypercube_cli.logs.reading.columns import DURATIONS
 from hypercube_cli.model.features import FEATURES, Reader, Use
 from hypercube_cli.report import run_measures
 
@@ -69,6 +70,7 @@ TEXTS = {
     "tour": "span of hours",
     **dict.fromkeys(("received", "dispatched", "en_route", "arrived", "cleared"), "time"),
     **dict.fromkeys(("transport", "hospital"), "time"),
+    **dict.fromkeys(DURATIONS, "duration"),
 }
 HEADER_FAMILIES = {
     "†": ("{} id", "{} no", "{} number", "{} num"),

@@ -12,7 +12,7 @@ from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.front_end import option
 
-# Without a stated size, a grid has about this many cells across the bulk of the calls.
+# Without a stated size, a grid has about 14 cells across the bulk of the calls.
 CELLS_ACROSS = 14
 
 
@@ -35,7 +35,10 @@ def own_atoms(calls: CallLog) -> Atoms:
 
 
 def grid_atoms(calls: CallLog, miles: float | None) -> Atoms:
-    """A cell is named by its column and row, and lies at the mean of its calls."""
+    """Return square atoms this many miles wide, or else a grid of `CELLS_ACROSS`.
+
+    A cell is named by its column and row, and lies at the mean of its calls.
+    """
     known = ~np.isnan(calls.xy).any(axis=1)
     bulk = np.quantile(calls.xy[known], [0.01, 0.99], axis=0)
     frame = Drawing(bulk, calls.frame.unit, calls.frame.crs, ())
@@ -51,7 +54,7 @@ def grid_atoms(calls: CallLog, miles: float | None) -> Atoms:
 
 
 def given_atoms(calls: CallLog, ids: list[str], drawing: Drawing | None) -> Atoms:
-    """By id if the log names these atoms; else by the outline that holds a call, or the nearest."""
+    """Return these atoms with the calls put in them: by id, or else by outline or nearest point."""
     index = {id: at for at, id in enumerate(ids)}
     of_call = calls.atom.looked_up(index)
     lacking = np.flatnonzero(~np.isnan(calls.xy).any(axis=1) & (of_call < 0))

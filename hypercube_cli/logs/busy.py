@@ -8,7 +8,8 @@ from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.scoring import group_means, known_mean
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
-# Seconds. The standards allow about a minute for handling a call.
+# In seconds: the usual allowance for handling a call, and the gaps between a unit's clearing and
+# its next dispatch that show a held call, in a log and in a simulation.
 HANDLING, JUST_BEFORE, AT_ONCE = 60.0, 60.0, 1.0
 
 

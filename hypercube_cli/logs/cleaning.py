@@ -9,7 +9,7 @@ from hypercube_cli.logs.call_log import CallLog, Coded, hour_of, weekday_of
 from hypercube_cli.util.arrays import Flags, Floats
 from hypercube_cli.util.clock import DAY, HOUR
 
-# Dupre 1988, 5.3: a unit that is free again this soon was turned back.
+# Dupre 1988, 5.3: a unit that is free again within half a minute was turned back.
 SHORTEST_SERVICE_MINUTES = 0.5
 LONGEST_SERVICE = DAY
 # Many systems start their incident numbers again each day or year.

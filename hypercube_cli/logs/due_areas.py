@@ -15,7 +15,7 @@ from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 LEAST_VOTES, MOST_CALLS_WEIGHED = 8, 50_000
-# Added to the calls that a unit was free for, so that one run in one chance does not win.
+# Two calls are added to those that a unit was free for, so one run in one chance does not win.
 DOUBT = 2
 
 
@@ -158,7 +158,10 @@ def _sample(record: Record, rows: Ints) -> Ints:
 
 
 def favourites(record: Record, rows: Ints) -> Ints:
-    """[place]: the unit that was sent to the largest share of the calls that it was free for."""
+    """Return each place's unit that was sent to the largest share of the calls it was free for.
+
+    Only these rows count. A place without calls in it or near it has -1.
+    """
     from scipy.sparse import csr_array
 
     places, runs = places_of(record), record.runs

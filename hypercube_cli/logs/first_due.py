@@ -100,7 +100,7 @@ def _given_areas(record: Record, units: Flags) -> Areas | None:
 
 @kept_with_record
 def is_stationed(record: Record, kind: int) -> bool:
-    """Its units have stations, given or shown by where they are sent."""
+    """Return whether the kind's units have stations, given or shown by where they are sent."""
     if _lack(record, {kind}):
         return False
     given = set(record.stations)
@@ -114,9 +114,9 @@ def is_stationed(record: Record, kind: int) -> bool:
 
 @kept_with_record
 def first_sent(record: Record, kinds: tuple[int, ...]) -> Ints:
-    """For each call that had one, the row of its first unit of these kinds.
+    """Return the row of the first unit of these kinds that was sent to each call that had one.
 
-    Of those sent together it is the first on scene.
+    Among units that were sent together, it is the first on scene.
     """
     runs = record.runs
     rows = np.flatnonzero(np.isin(record.kind.codes, kinds) & ~np.isnan(runs.dispatched))

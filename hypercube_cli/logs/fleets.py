@@ -14,7 +14,7 @@ LEAST_SECTORS = 3
 
 
 def kinds_of(log: CallLog) -> Coded:
-    """[run]: its unit's usual type; or else the letters that begin the unit's id."""
+    """Return each run's kind: its unit's usual type, or else the letters that begin its id."""
     units = len(log.unit.names)
     if not units:
         return Coded(np.zeros(len(log), int), [DEFAULT_KIND])
@@ -38,7 +38,7 @@ def _prefixes(ids: list[str]) -> list[str]:
 
 
 def responses(log: CallLog, kind: Coded) -> Ints:
-    """The rows of each call's first unit of each kind on scene. A trip of zero minutes is none."""
+    """Return the row of the first unit of each kind to reach each call, without zero trips."""
     rows = np.flatnonzero(~np.isnan(log.arrived) & ~log.is_zero_trip)
     rows = rows[np.lexsort((log.arrived[rows], kind.codes[rows], log.incident.codes[rows]))]
     pair = log.incident.codes[rows].astype(np.int64) * len(kind.names) + kind.codes[rows]

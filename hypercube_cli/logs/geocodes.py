@@ -9,11 +9,11 @@ from hypercube_cli.logs.scoring import group_means
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 FEWEST_PLACES = 10
-# An outlier is this many times as far from the middle as nine places in ten. A town's service
-# may cover a wide countryside, so the limits are generous.
+# Nine places in ten lie within some distance of the middle. An outlier lies beyond 10 times that
+# distance in degrees, or 30 times on a plane, since a town may serve a wide countryside.
 FAR_IN_DEGREES, FAR_ON_A_PLANE = 10, 30
 NEVER_FAR_DEGREES = 1.0
-# A suspect point has this many rows, this share of them, and this many times the next point's.
+# A point may be a geocoder's default if it has 10 rows, 2% of all, and 5 times the next point's.
 CROWD_ROWS, CROWD_SHARE, CROWD_RATIO = 10, 0.02, 5
 MANY_ATOMS = 5
 

@@ -10,7 +10,7 @@ from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.front_end import option
 
-# A house has a further unit if it sent one in this share of its chances, and this many times. A
+# A house has a further unit if it sent one in a third of its chances, and at least 3 times. A
 # house without one seldom does, and then only through a visiting unit or a slip in the log.
 LEAST_SHARE, LEAST_TIMES = 1 / 3, 3
 # Without a time of clearing, a unit counts as surely out only until 3 minutes after it arrives,
@@ -106,10 +106,14 @@ def _unit_names(station: str, count: int, taken: set[str]) -> list[str]:
 
 
 def _how_counted(units: int, stations: int, given: int) -> str:
-    made = f"The log names stations and not units, so its {stations} are given {units} units."
+    made = f"The log names stations and not units, so units are made: {units} for its {stations}."
     if given == stations:
         return f"{made} The number at each is the `count` in {option('stations')}."
-    which = f"{given} have a `count` in {option('stations')}, and each other" if given else "Each"
+    which = (
+        f"{given} have a `count` in {option('stations')}, and each other"
+        if given
+        else "Each station"
+    )
     return (
         f"{made} {which} has as many as the log shows at work together, which may be too few. "
         f"A column `count` in {option('stations')} sets the numbers."

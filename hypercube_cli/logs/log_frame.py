@@ -8,12 +8,12 @@ from hypercube_cli.logs.call_log import CallLog
 from hypercube_cli.model.frames import DEGREES, Frame, fit_degrees
 from hypercube_cli.model.shapes import Drawing
 
-# A log lands on a region if its middle is within this of the region's box, or within its width.
+# A log lands on a region if its middle is within 10 miles, or one width, of the region's box.
 LANDING_MILES = 10
 
 
 def frame_beside(log: CallLog, drawing: Drawing) -> Frame:
-    """A log that declares no system is in the drawing's, unless its numbers are plainly degrees."""
+    """Return the log's frame. If it declares none, that is the drawing's, or plainly degrees."""
     own, theirs = log.frame, drawing.frame
     if own.is_on_earth or not theirs.crs:
         return own if own.is_on_earth else theirs
@@ -23,7 +23,10 @@ def frame_beside(log: CallLog, drawing: Drawing) -> Frame:
 
 
 def lands_on(log: CallLog, drawing: Drawing) -> bool:
-    """Two plain grids are taken on trust, since neither has a system that could be mistaken."""
+    """Return whether the middle of the calls lies on or near the drawing.
+
+    Two plain grids always agree, since neither has a reference system that could be mistaken.
+    """
     known = log.xy[~np.isnan(log.xy).any(axis=1)]
     if not len(known) or not (log.frame.is_on_earth or drawing.frame.is_on_earth):
         return True
@@ -39,7 +42,7 @@ def lands_on(log: CallLog, drawing: Drawing) -> bool:
 
 
 def restated(log: CallLog, frame: Frame) -> CallLog:
-    """A place that the frame cannot hold is lost."""
+    """Return the log with x and y in this frame. A place that the frame cannot hold is NaN."""
     is_known = log.frame.is_on_earth and frame.is_on_earth
     xy = log.frame.restated(log.xy, frame) if is_known else log.xy
     return replace(log, xy=np.where(np.isfinite(xy), xy, np.nan), frame=frame)

@@ -11,23 +11,26 @@ from hypercube_cli.logs.log_frame import lands_on
 from hypercube_cli.model.study import DEFAULT_KIND, NO_DISTRICT, Study
 from hypercube_cli.util.arrays import Ints
 
-# Ids that agree with the coordinates for fewer calls than this are another map's.
+# If the log's ids agree with its coordinates for under 20% of calls, they are another map's.
 LEAST_AGREEMENT = 0.2
 
 
 def unit_index(study: Study) -> dict[str, int]:
-    """By id or name."""
+    """Return each unit's position in the deck, under both its id and its name."""
     index = {unit.name: at for at, unit in enumerate(study.units) if unit.name}
     return index | {unit.id: at for at, unit in enumerate(study.units)}
 
 
 def unit_kinds(study: Study) -> Ints:
-    """[unit]: its place in `study.unit_kinds`."""
+    """Return the position of each unit's kind in `study.unit_kinds`."""
     return np.array([study.unit_kinds.index(unit.kind) for unit in study.units])
 
 
 def deck_kinds(log: CallLog, study: Study) -> Coded:
-    """[run]: its unit's kind in the deck; for a unit that is not there, that of its fellows."""
+    """Return each run's kind in the deck, or -1 if it has none there.
+
+    A unit that the deck lacks takes the deck's kind for the other units of its kind in the log.
+    """
     names, own = list(study.unit_kinds), kinds_of(log)
     unit = log.unit.looked_up(unit_index(study))
     named = np.where(unit >= 0, unit_kinds(study)[unit], -1)
@@ -41,7 +44,7 @@ def deck_kinds(log: CallLog, study: Study) -> Coded:
 
 
 def is_pool_of(study: Study, log: CallLog) -> bool:
-    """Whether the deck's units stand for one of the log's kinds, without being named there."""
+    """Return whether the deck's units stand for a kind of the log, under other names."""
     kinds = set(kinds_of(log).names_in_use())
     return any(
         unit.kind in kinds and (unit.kind != DEFAULT_KIND or unit.district == NO_DISTRICT)
@@ -50,7 +53,10 @@ def is_pool_of(study: Study, log: CallLog) -> bool:
 
 
 def deck_atoms(log: CallLog, study: Study) -> Ints:
-    """[run], -1 for one in no atom. A deck whose atoms were redrawn may reuse the log's ids."""
+    """Return each run's atom in the deck, or -1 if it is in none.
+
+    Atoms that were redrawn may reuse the log's ids, so ids yield to coordinates that belie them.
+    """
     ids, drawing = list(study.geography.atom_ids), study.geography.drawing
     found = given_atoms(log, ids, drawing).of_call
     by_id = log.atom.looked_up({id: at for at, id in enumerate(ids)})

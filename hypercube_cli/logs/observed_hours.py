@@ -9,7 +9,7 @@ from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.clock import DAY, HOUR, WEEK_HOURS
 
-# A quiet spell in which this many calls were due is a hole in the log.
+# A quiet spell of over two days, in which 30 calls were due, is a hole in the log.
 IMPOSSIBLE_SILENCE = 30
 SHORTEST_HOLE = 2 * DAY
 
@@ -33,7 +33,7 @@ class Exposure:
 
 
 def find_exposure(log: CallLog, selection: Selection) -> Exposure:
-    """Whole days from the first call to the last, less the holes; or the stated period."""
+    """Return the hours observed: the stated period, or the log's whole days less its holes."""
     times = np.unique(log.wall_clock)
     gaps = np.diff(times)
     # The median is not moved by the holes themselves, or by a stray date.
@@ -61,11 +61,15 @@ def find_exposure(log: CallLog, selection: Selection) -> Exposure:
 
 
 def to_steady_clock(wall_clock: Floats, zone: str, ambiguous: str) -> Floats:
-    """NaN for a time that the clock skipped."""
+    """Return the zone's local times as seconds of UTC; NaN for a time that the clock skipped.
+
+    `ambiguous` is `earliest` or `latest`, for the hour that is repeated.
+    """
     return _converted(wall_clock, zone, "UTC", ambiguous)
 
 
 def to_wall_clock(steady: Floats, zone: str) -> Floats:
+    """Return seconds of UTC as the zone's local clock showed them."""
     return _converted(steady, "UTC", zone, "earliest")
 
 

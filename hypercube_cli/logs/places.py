@@ -50,6 +50,7 @@ class Places:
 
 @kept_with_record
 def places_of(record: Record) -> Places:
+    """Return the record's atoms, or else a grid over its calls; none if it gives no places."""
     atoms = record.atoms
     if atoms is None and np.isfinite(record.runs.xy[record.first_run]).all(axis=1).any():
         atoms = grid_atoms(record.runs.rows(record.first_run), None)
@@ -67,5 +68,5 @@ def places_of(record: Record) -> Places:
 
 
 def at(values: Any, index: Ints, otherwise: float = -1) -> Any:
-    """`values[index]`, with `otherwise` where the index is -1."""
+    """Return `values[index]`, with `otherwise` where the index is -1."""
     return np.append(values, otherwise)[index]

@@ -174,7 +174,7 @@ def observed_minutes(busy: BusyTimes, clock: Clock) -> Floats:
 
 
 def matching(patterns: Iterable[str], names: Iterable[str]) -> list[int]:
-    """The positions of the names that are, or fit, one of the patterns, in any letter case."""
+    """Return the positions of the names that equal or fit a pattern, in any letter case."""
     wanted = [pattern.casefold() for pattern in patterns]
     return [
         at
@@ -184,7 +184,10 @@ def matching(patterns: Iterable[str], names: Iterable[str]) -> list[int]:
 
 
 def crews_of(unit: Coded, kind: Coded, crews: Mapping[str, float]) -> Floats:
-    """[run]. A unit's own id comes before its kind, and an earlier pattern before a later."""
+    """Return the people on each run, or NaN if no pattern matches its unit or its kind.
+
+    A match of the unit's id beats one of its kind, and an earlier pattern beats a later.
+    """
     crew = np.full(len(unit.codes), np.nan)
     for column in (unit, kind):
         of_name = np.full(len(column.names) + 1, np.nan)  # the last is for a blank

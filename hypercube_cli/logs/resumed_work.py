@@ -9,7 +9,7 @@ from hypercube_cli.logs.record import Record
 
 
 def resumptions(log: CallLog) -> dict[int, int]:
-    """For each pre-empted row of a clean log, the row that carries it on, if one does.
+    """Return the row that carries on each pre-empted row of a clean log, where one does.
 
     That is the next dispatch to the same call. A row is listed before the one that carries it on.
     """

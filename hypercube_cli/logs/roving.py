@@ -8,7 +8,7 @@ from hypercube_cli.logs.record import Record
 from hypercube_cli.util.arrays import Ints
 
 # On a scale from 0 (any free unit is as likely to go) to 1 (a place's favourite always goes when
-# it is free), a fleet below this roves. Units that take turns at one station score about 0.3.
+# it is free), a fleet below 0.15 roves. Units that take turns at one station score about 0.3.
 LEAST_HABIT = 0.15
 LEAST_TRIALS, MOST_TRIALS = 20, 5000
 

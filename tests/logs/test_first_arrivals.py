@@ -69,6 +69,12 @@ def test_a_duration_is_read_in_any_spelling(header, cell):
     assert data("calls", hourly(**{header: cell}))["summary"]["arrival_minutes"] == 4.5
 
 
+@pytest.mark.parametrize("header", ["Attendance", "Response", "Arrivals", "Service"])
+def test_a_count_or_a_code_is_no_duration(header):
+    found = data("calls", hourly(stamp="received", **{header: [4, 5, 70]}))
+    assert list(found["columns"]) == ["received"]
+
+
 def test_two_parts_are_hours_and_minutes_where_seconds_would_be_absurd():
     assert data("calls", hourly(service_minutes="0:45"))["summary"]["service_minutes"] == 45
 
@@ -143,7 +149,7 @@ def test_a_column_can_be_left_unread():
 def test_a_call_goes_to_the_first_free_unit_of_the_count():
     rows = [
         {"dispatched": at(0, 0, minute), "station": name, "x": minute, "y": 1, "arrival_minutes": 5}
-        for minute, name in [(0, "Bow"), (10, "BOW"), (40, "Bow"), (41, "Ham 2"), (42, "Kew")]
+        for minute, name in [(0, "Bow"), (10, "\uff22OW"), (40, "Bow"), (41, "Ham 2"), (42, "Kew")]
     ]
     file = "name,x,y,count\nbow,0,0,2\nHam2 Fire Station,5,0,1\nSoho,9,9,3\n"
     log = opened(write_log(rows), file, on_scene_minutes=30)

@@ -24,7 +24,7 @@ class _IrregularError(Exception):
 
 
 def pieces(table: Table, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
-    """Frames of trimmed text, with each row's line and whether it has too many cells."""
+    """Yield frames of trimmed text, with each row's line and whether it has too many cells."""
     if table.layer:
         for start in range(0, table.layer.count, LAYER_PIECE_ROWS):
             texts = table.layer.texts(list(columns.values()), start, start + LAYER_PIECE_ROWS)
@@ -84,7 +84,7 @@ def _tidied(frame: pl.DataFrame, table: Table, columns: Mapping[str, int]) -> pl
 
 
 def coded(column: pl.Series, *, natural_order: bool = False) -> Coded:
-    """A categorical column as codes. Natural order puts E2 before E10."""
+    """Return a categorical column as codes. Natural order puts E2 before E10."""
     distinct = column.unique(maintain_order=True)
     distinct = distinct.filter(distinct != "")
     texts, physical = distinct.cast(pl.String), distinct.to_physical().to_numpy()

@@ -15,7 +15,7 @@ from hypercube_cli.logs.reading.timestamps import LATEST_CLOCK, bare_clocks
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.clock import DAY, HOUR
 
-# One of a row's times follows another if it is no more than this much later.
+# One of a row's times follows another if it is at most 8 hours later.
 LONGEST_STEP = 8 * HOUR
 FEWEST_TO_JUDGE = 5
 BLANKS = {"", "null", "na", "n/a", "nan", "nat", "none", "-"}

@@ -111,6 +111,8 @@ def implied_times(stamps: Mapping[str, Floats], seconds: Mapping[str, Floats]) -
             _fill(times, seconds)
             linked.append(group)
             assumed.append(sentence)
+    if "response" in seconds and "dispatched" not in times:
+        assumed.append(_UNSTATED["dispatched"])
     return Implied(times, tuple(linked), assumed)
 
 

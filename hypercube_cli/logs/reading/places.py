@@ -23,6 +23,7 @@ POINT = (
 
 
 def split_points(piece: pl.DataFrame) -> pl.DataFrame:
+    """Return the piece with any column `point` cut into its two numbers and their order."""
     if "point" not in piece.columns:
         return piece
     parts = piece["point"].str.extract_groups(POINT).struct.unnest()
@@ -34,8 +35,11 @@ def split_points(piece: pl.DataFrame) -> pl.DataFrame:
 
 
 def points_of(frame: pl.DataFrame, header: str) -> tuple[Floats, bool]:
-    """x and y, and whether they are degrees. A pair in degrees has its latitude first, unless its
-    header or its size says otherwise; WKT and a GeoJSON position have it last."""
+    """Return the points as x and y, and whether they are in degrees.
+
+    A pair in degrees has its latitude first, unless its header or its size says otherwise. WKT
+    and a GeoJSON position have it last.
+    """
     pairs = frame.select("first", "second").to_numpy()
     pairs = np.where(np.abs(pairs) < 1e15, pairs, np.nan)
     known = pairs[(np.abs(pairs) > 0).all(axis=1)]
@@ -54,7 +58,10 @@ def points_of(frame: pl.DataFrame, header: str) -> tuple[Floats, bool]:
 
 
 def log_frame(xy: Floats, says_degrees: bool, table: Table, faults: Faults) -> Frame:
-    """Beside a declared grid the numbers decide, since exports keep headers such as `longitude`."""
+    """Return the frame of a log's x and y: the one declared, or degrees, or else unknown.
+
+    Beside a declared grid the numbers decide, since exports keep headers such as `longitude`.
+    """
     crs = table.source.crs or table.file.crs
     declared = known_frame(crs, table.file.named_at or table.location, faults)
     faults.check()

@@ -15,9 +15,9 @@ from hypercube_cli.logs.reading.contents import Contents
 from hypercube_cli.util.front_end import as_flag, front_end, option
 from hypercube_cli.util.text import listed
 
-# A time that fewer rows have, such as a transport, is no step of the usual run.
+# A time that under 30% of the rows have, such as a transport, is no step of the usual run.
 USUAL_SHARE = 0.3
-# The stay on scene is the first step that is at least this share of the longest one.
+# The stay on scene is the first step that is at least 60% of the longest one.
 LONG_STEP = 0.6
 _UP_TO_ARRIVAL = {
     1: ("dispatched",),
@@ -30,6 +30,7 @@ _UP_TO_ARRIVAL = {
 def refuse_with_proposal(
     table: Table, contents: list[Contents], found: Mapping[str, int]
 ) -> NoReturn:
+    """Refuse a log with no time of dispatch, and offer the columns that its contents suggest."""
     problem = "no column holds the time of dispatch"
     if others := [key for key in missing_columns(found) if key != "dispatched"]:
         problem += f", and none is recognised as {listed(others)}"

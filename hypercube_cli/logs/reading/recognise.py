@@ -1,5 +1,6 @@
 """Which column of a log holds what: by its header, checked against its contents."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
@@ -185,8 +186,11 @@ class _Search:
 
     def _duration_unit(self, interval: str, at: int) -> str | None:
         header, column = self.table.header[at], self.contents[at]
-        may_be_stamps = any(rank(header, key) for key in TIMES)
-        return stated_unit(header) or column.duration_unit(interval, may_be_stamps=may_be_stamps)
+        if unit := stated_unit(header):
+            return unit
+        if column.is_numbers and not re.search("time|tm|duration|interval", header_form(header)):
+            return None  # `Response` may hold a code, and `Attendance` a count
+        return column.duration_unit(interval, may_be_stamps=any(rank(header, k) for k in TIMES))
 
     def _anchor_durations(self) -> None:
         """Durations that run from receipt make a plain `time` the time of receipt."""

@@ -10,9 +10,9 @@ from hypercube_cli.logs.reading.timestamps import Stamps
 from hypercube_cli.util.front_end import option
 
 FEWEST_INCIDENTS = 10
-# A log with under this share of the numbers in its range looks like a sample.
+# A log with under 60% of the numbers in its range looks like a sample.
 SAMPLE_SHARE = 0.6
-# Longer steps are a new day's or year's series, or the numbers are no counter at all.
+# Steps of over 200 are a new day's or year's series, or the numbers are no counter at all.
 LONGEST_STEP = 200
 
 

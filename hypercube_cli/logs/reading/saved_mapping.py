@@ -12,10 +12,12 @@ from hypercube_cli.inputs.yaml import read_yaml
 
 
 def mapping_text(headers: Mapping[str, str]) -> str:
+    """Return YAML with a line of `key: header` for each column."""
     return yaml.safe_dump(dict(headers), sort_keys=False, allow_unicode=True)
 
 
 def read_mapping(path: str, named_at: Location | None = None) -> dict[Text, Text]:
+    """Return the header of each key, from a file that `mapping_text` or the user wrote."""
     source, faults = read_source(path, named_at), Faults()
     documents = read_yaml(source, faults)
     faults.check()

@@ -1,6 +1,7 @@
 """The names of stations, which logs and files spell in different ways."""
 
 import re
+import unicodedata
 from collections import defaultdict
 
 import numpy as np
@@ -12,6 +13,7 @@ from hypercube_cli.logs.reading.contents import BLANKS
 
 def _form(name: str) -> str:
     """One form for `St John's` and `ST JOHNS`. `1-2` and `12` stay apart."""
+    name = unicodedata.normalize("NFKC", name)
     return header_form(re.sub(r"(?<=\d)\W+(?=\d)", "x", name)) or name
 
 

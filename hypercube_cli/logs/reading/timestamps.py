@@ -25,7 +25,7 @@ _FRACTION = r"(:\d\d:\d\d)[.,](\d+)"
 
 
 def join_date_parts(frame: pl.DataFrame) -> pl.DataFrame:
-    """Columns of year, month and day as one of dates."""
+    """Return the frame with any columns of year, month and day joined into one of dates."""
     if "year" not in frame.columns:
         return frame
     year, month, day = (pl.col(key).str.replace(r"[.,]0+$", "") for key in DATE_PARTS)
@@ -34,7 +34,7 @@ def join_date_parts(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def split_stamps(frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
-    """Replace each column by its date, its time of day, and its fraction of a second."""
+    """Return the frame with each of these columns cut into date, time of day and fraction."""
     if not keys:
         return frame
     # Each step takes all the columns at once, so that Polars can spread them over the cores.
@@ -70,6 +70,10 @@ def read_stamps(
     order: str | None,
     location_of: Callable[[str, int], Location],
 ) -> dict[str, Stamps]:
+    """Return the day, time and offset in each column that `split_stamps` cut.
+
+    `order` is that of day, month and year. Without it the dates must settle it, or are refused.
+    """
     dates = {key: coded(frame[key]) for key in keys}
     counted = {key for key in keys if any(map(_DAY_AND_FRACTION.fullmatch, dates[key].names))}
     bare = {k: {} if k == DATE or k in counted else bare_clocks(dates[k].names) for k in keys}
@@ -108,7 +112,10 @@ def _spread(column: Coded, values: list[float | None]) -> Floats:
 
 
 def bare_clocks(names: list[str]) -> dict[str, float]:
-    """A column of HHMM or HHMMSS, perhaps without its leading zeros, or of fractions of a day."""
+    """Return the seconds since midnight for each name such as HHMM, HHMMSS or a part of a day.
+
+    Leading zeros may be missing. A name that is no such time is left out.
+    """
     digits = [name for name in names if name.isascii() and name.isdigit() and len(name) <= 6]
     width = 6 if any(len(name) > 4 for name in digits) else 4
     clocks = {
