@@ -12,6 +12,7 @@ from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.logs.opening import open_log
 from hypercube_cli.logs.reading.atoms_and_stations import PlacesFile
+from hypercube_cli.logs.reading.columns import DURATIONS
 from hypercube_cli.logs.reading.reader import LogFile
 from hypercube_cli.model.frames import Frame
 
@@ -72,7 +73,7 @@ def test_a_duration_is_read_in_any_spelling(header, cell):
 @pytest.mark.parametrize("header", ["Attendance", "Response", "Arrivals", "Service"])
 def test_a_count_or_a_code_is_no_duration(header):
     found = data("calls", hourly(stamp="received", **{header: [4, 5, 70]}))
-    assert list(found["columns"]) == ["received"]
+    assert found["columns"].keys().isdisjoint(DURATIONS)
 
 
 def test_two_parts_are_hours_and_minutes_where_seconds_would_be_absurd():
