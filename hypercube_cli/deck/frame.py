@@ -61,6 +61,14 @@ def settle_frame(
         deck["travel"] = travel.changed(added)
 
 
+def settle_pace(travel: ParsedRecord, faults: Faults) -> None:
+    """Convert newly read rows of `pace` to the deck's frame. `settle_frame` must have run."""
+    keys = [travel.get(key, "") for key in FRAME_KEYS]
+    if None not in keys and any(keys) and not faults.count:
+        for places in by_file(rows_of(travel, "pace")):
+            bring_into(deck_frame(travel), places, faults)
+
+
 def check_frame_kept(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> None:
     """Report a scenario that changes `coordinates` or `crs` of places from declared layers.
 

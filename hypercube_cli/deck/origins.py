@@ -14,6 +14,7 @@ from hypercube_cli.inputs.table.rows import table_file
 
 # Among a file's options, a single value under one of these names a further file.
 NESTED_FILE_KEYS = ("file", "nodes", "calls")
+TRAVEL_KEYS = ("network", "pace")
 SHAPEFILE_PARTS = (".dbf", ".prj", ".DBF", ".PRJ")
 
 
@@ -60,12 +61,12 @@ class Origin:
 
 
 def remember_files(deck: ParsedRecord) -> None:
-    """Store in `deck.origins` how the deck names the files of its atoms, sites and network.
+    """Store in `deck.origins` how the deck names the files of its atoms, sites, network and pace.
 
     Call this before the files are read, which puts their contents in place of their names.
     """
-    for key in ("atoms", "sites", "network"):
-        section = _section_of(deck, key)
+    for key in ("atoms", "sites", *TRAVEL_KEYS):
+        section = section_of(deck, key)
         given = section.get(key)
         if isinstance(given, ParsedRecord) and isinstance(given.get("edges"), Edges):
             # A scenario keeps these roads, though perhaps not their speeds.
@@ -78,11 +79,11 @@ def remember_files(deck: ParsedRecord) -> None:
 
 
 def origin_of(deck: ParsedRecord, key: str) -> Origin | None:
-    """Return how the deck named its `atoms`, `sites` or `network`.
+    """Return how the deck named its `atoms`, `sites`, `network` or `pace`.
 
     The result is None unless the key's present value came from files.
     """
-    section, origin = _section_of(deck, key), deck.origins.get(key)
+    section, origin = section_of(deck, key), deck.origins.get(key)
     return origin if origin and key in section and origin.location == section.at(key) else None
 
 
@@ -91,8 +92,9 @@ def _with_settings(origin: Origin, network: ParsedRecord, location: Location) ->
     return Origin(location, options | {key: network[key] for key in SETTINGS if key in network})
 
 
-def _section_of(deck: ParsedRecord, key: str) -> ParsedRecord:
-    return (deck.get("travel") or ParsedRecord(deck.location)) if key == "network" else deck
+def section_of(deck: ParsedRecord, key: str) -> ParsedRecord:
+    """Return what holds one of those keys: the deck, or its `travel`."""
+    return (deck.get("travel") or ParsedRecord(deck.location)) if key in TRAVEL_KEYS else deck
 
 
 def _with_files_found(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from hypercube_cli.deck import schema
 from hypercube_cli.deck.call_places import with_places_read
 from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.cards.reader import read_cards
-from hypercube_cli.deck.frame import place_rows, settle_frame
+from hypercube_cli.deck.frame import place_rows, settle_frame, settle_pace
 from hypercube_cli.deck.joins.files import names_a_file, rows_in_file
 from hypercube_cli.deck.joins.overlay import read_atoms, with_overlays
 from hypercube_cli.deck.joins.stations import (
@@ -94,6 +94,8 @@ def read_files(
             travel["network"] = faults.attempt(lambda: read_network(roads, faults))
         placed = {id(row) for row in place_rows(base)} if base else set()
         settle_frame(deck, placed, network_frames(travel.get("network")), faults)
+        if base is None or travel.get("pace") is not base["travel"].get("pace"):
+            settle_pace(deck["travel"], faults)
     if base is None or deck["atoms"] is not base["atoms"]:
         in_degrees = (deck.get("travel") or {}).get("coordinates") == LONLAT
         centre_outlines(rows_of(deck, "atoms"), faults, in_degrees=in_degrees)

@@ -104,7 +104,7 @@ def _estimated_trips(study: Study) -> Floats:
     access = study.geography.access_minutes[:, None]
     if policy == "SCM":
         scenes, access = _district_means(study, scenes), _district_means(study, access)
-    return (plane.minutes_between(scenes, centres) + access) / study.unit_speed
+    return (study.geography.minutes_between(scenes, centres) + access) / study.unit_speed
 
 
 def _district_means(study: Study, by_atom: Floats) -> Floats:

@@ -2,14 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.speed import Speed
+from hypercube_cli.model.stand_ins import RoughFactors
+from hypercube_cli.model.surface import Surface
 from hypercube_cli.model.travel import Plane, Travel
 from hypercube_cli.util.arrays import Floats, Ints, slabs
 from hypercube_cli.util.progress import Progress, silent
+
+MOST_FACTORS_KEPT = 8_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +34,11 @@ class Geography:
     patrol_mph: float | None = None
     drawing: Drawing | None = None  # set if every atom has coordinates, in whatever unit
     stand_ins: Ints | None = None  # [place]: where a trip to a queued call is taken to start
+    surface: Surface | None = None  # the pace of the ground, which `travel` includes
+    route_error: float | None = None  # minutes: the fit's error on a route that it did not see
+    overridden: frozenset[int] = frozenset()  # the places from which some trip is an override
     _last_call: list[Floats] = field(default_factory=list, init=False)  # kept once it is found
+    _factor_rows: dict[int, Floats] = field(default_factory=dict, init=False)  # by origin
 
     @property
     def atom_count(self) -> int:
@@ -47,7 +56,50 @@ class Geography:
 
     def minutes_from(self, origins: Ints) -> Floats:
         """Return [origin, atom]: the minutes of travel τ from these places, NaN where unknown."""
-        return self.travel.minutes(origins, np.arange(self.atom_count))
+        factors = self._factors_from(origins) if self.travel.surface and len(origins) else None
+        return self.travel.minutes(origins, np.arange(self.atom_count), factors)
+
+    def _factors_from(self, origins: Ints) -> Floats:
+        """[origin, atom]. The latest rows are kept, since every plan asks for its stations'."""
+        assert self.surface is not None
+        kept, xy, asked = self._factor_rows, self.travel.xy_miles, origins.tolist()
+        if new := [origin for origin in asked if origin not in kept]:
+            found = self.surface.between(xy[new], xy[: self.atom_count])
+            kept.update(zip(new, map(np.copy, found), strict=True))
+        for origin in asked:
+            kept[origin] = kept.pop(origin)
+        factors = np.array([kept[origin] for origin in asked])
+        while len(kept) * self.atom_count > MOST_FACTORS_KEPT:
+            del kept[next(iter(kept))]
+        return factors
+
+    def drives_from(self, origins: Ints) -> Floats:
+        """Return `minutes_from` less the atoms' access, which tells how near each atom is."""
+        return self.minutes_from(origins) - self.access_minutes
+
+    def minutes_between(self, starts: Floats, ends: Floats) -> Floats:
+        """Return [start, end]: the drive between points of the `plane`, at the ground's pace."""
+        assert self.plane is not None
+        minutes = self.plane.minutes_between(starts, ends)
+        return minutes * self.surface.between(starts, ends) if self.surface else minutes
+
+    @property
+    def has_rough_factors(self) -> bool:
+        """Whether there are too many atoms to lay a line across the surface between every two."""
+        return self.stand_ins is not None and self.travel.surface is not None
+
+    def rough_minutes_from(self, origins: Ints) -> Floats:
+        """Return `minutes_from`, for origins that may be all the atoms. See `RoughFactors`."""
+        if not self.has_rough_factors:
+            return self.minutes_from(origins)
+        factors = self._rough_factors.of(origins)
+        return self.travel.minutes(origins, np.arange(self.atom_count), factors)
+
+    @cached_property
+    def _rough_factors(self) -> RoughFactors:
+        assert self.surface is not None
+        assert self.stand_ins is not None
+        return RoughFactors(self.surface, self.travel.xy_miles, self.stand_ins, self.atom_count)
 
     def trips_from(
         self, places: Ints, weights: Floats, progress: Progress = silent
@@ -99,7 +151,7 @@ class Geography:
             isinstance(routes, Plane)
             and routes.metric == "rectilinear"
             and isinstance(routes.pace, Speed)
-            and not routes.surface
+            and not self.travel.surface
             and not self.travel.replaced
         )
 

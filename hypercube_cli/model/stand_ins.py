@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hypercube_cli.model.surface import Surface
 from hypercube_cli.util.arrays import Floats, Ints
 
 STAND_INS = 100
@@ -9,6 +10,7 @@ STAND_INS = 100
 MOST_EXACT_WORK = 2e8
 # Origins times atoms. About five million lines across a surface are timed in a second.
 MOST_EXACT_LINES = 1e6
+NEAR_OFFSETS = 4
 
 
 def are_needed(origins: int, arcs: int) -> bool:
@@ -53,3 +55,29 @@ def stand_ins(points: Floats, calls: Floats) -> Ints:
     for group, middle in zip(groups, middles, strict=True):
         chosen[group] = middle
     return chosen
+
+
+class RoughFactors:
+    """A surface's mean factors from places to every atom, for a small share of the work.
+
+    A long trip from an atom takes the factor of the line from its stand-in, which crosses much the
+    same ground. A trip has its own if it starts at a site, or is shorter than NEAR_OFFSETS times
+    the way to the stand-in.
+    """
+
+    def __init__(self, surface: Surface, xy_miles: Floats, chosen: Ints, atom_count: int) -> None:
+        self.surface, self.xy, self.atoms = surface, xy_miles, xy_miles[:atom_count]
+        middles, row_of = np.unique(chosen[:atom_count], return_inverse=True)
+        self.table = surface.between(xy_miles[middles], self.atoms)
+        self.row_of = np.pad(row_of, (0, len(xy_miles) - atom_count))
+        self.near_miles = NEAR_OFFSETS * np.hypot(*(xy_miles - xy_miles[chosen]).T)
+        self.near_miles[atom_count:] = np.inf
+
+    def of(self, origins: Ints) -> Floats:
+        """Return [origin, atom]."""
+        from scipy.spatial.distance import cdist
+
+        factors, starts = self.table[self.row_of[origins]], self.xy[origins]
+        rows, atoms = np.nonzero(~(cdist(starts, self.atoms) >= self.near_miles[origins, None]))
+        factors[rows, atoms] = self.surface.along(starts[rows], self.atoms[atoms])
+        return factors

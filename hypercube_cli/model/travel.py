@@ -27,7 +27,6 @@ class Plane:
     metric: Literal["rectilinear", "euclidean"] = "rectilinear"
     factor: float = 1.0
     pace: Pace | None = None
-    surface: Surface | None = None
 
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
         return self.minutes_between(self.xy_miles[origins], self.xy_miles[destinations])
@@ -37,10 +36,6 @@ class Plane:
 
     def minutes_between(self, starts: Floats, ends: Floats) -> Floats:
         """[start, end] for any points. Without a pace it is miles, which rank alike."""
-        minutes = self._even_minutes(starts, ends)
-        return minutes * self.surface.between(starts, ends) if self.surface else minutes
-
-    def _even_minutes(self, starts: Floats, ends: Floats) -> Floats:
         if isinstance(self.pace, Speed):
             per_mile = 60 / np.array([self.pace.east_west_mph, self.pace.north_south_mph])
             return self._distance(starts * per_mile, ends * per_mile)
@@ -73,15 +68,10 @@ class Matrix:
     scale: float = 1.0  # turns the values into miles or minutes, which spares a second table
     missing: float | None = None  # the value of a gap in a row, but for a place to itself
     atom_count: int = 0  # an atom without a column is such a gap, and a site without one is not
-    plane: Plane | None = None  # its surface, if it has one, multiplies the minutes
 
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
         values = self._look_up(origins, destinations)
-        minutes = values if self.pace is None else self.pace.minutes(values)
-        if self.plane and self.plane.surface:
-            xy = self.plane.xy_miles
-            minutes *= self.plane.surface.between(xy[origins], xy[destinations])
-        return minutes
+        return values if self.pace is None else self.pace.minutes(values)
 
     def miles(self, origins: Ints, destinations: Ints) -> Floats:
         values = self._look_up(origins, destinations)
@@ -102,16 +92,28 @@ class Matrix:
 
 @dataclass(frozen=True, eq=False)
 class Travel:
-    """Routes, with the single pairs that replace them (intra-atom times among them)."""
+    """Routes at the ground's pace, plus access, with the single pairs that replace them.
+
+    Times within atoms are among those pairs. Roads hold their own pace, and have no `surface` here.
+    """
 
     routes: Routes
     replaced: Mapping[int, Mapping[int, float]] = field(default_factory=dict)  # origin, destination
     intra_miles: Floats | None = None  # [atom], NaN where the routes' own distance stands
     access_minutes: Floats | None = None  # [place]: added to each route that ends there
+    surface: Surface | None = None
+    xy_miles: Floats = field(default_factory=lambda: np.zeros((0, 2)))  # [place], on the surface
 
-    def minutes(self, origins: Ints, destinations: Ints) -> Floats:
-        """τ as [origin, destination]. Each destination may be asked for only once."""
+    def minutes(self, origins: Ints, destinations: Ints, factors: Floats | None = None) -> Floats:
+        """τ as [origin, destination]. Each destination may be asked for only once.
+
+        `factors`, of the same shape, are used in place of the surface's.
+        """
         minutes = self.routes.minutes(origins, destinations)
+        if factors is not None:
+            minutes *= factors
+        elif self.surface:
+            minutes *= self.surface.between(self.xy_miles[origins], self.xy_miles[destinations])
         if self.access_minutes is not None:
             minutes += self.access_minutes[destinations]
         if self.replaced and len(destinations):

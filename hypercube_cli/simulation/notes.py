@@ -32,6 +32,12 @@ def reading_notes(study: Study, tally: Tally) -> Iterator[Note]:
             "transport comes on top. If the log's units cleared at the hospital, that counts it "
             "twice: remove `transport`.",
         )
+    if study.geography.has_rough_factors and (study.queues or study.simulation.dispatch_on_return):
+        yield Note(
+            NoteKind.ROUGH,
+            "The atoms are many, so a long trip from the last call takes the pace of a line from "
+            "an atom nearby.",
+        )
     for text in _two_values(study, tally, total):
         yield Note(NoteKind.TWO_VALUES, text)
 

@@ -121,9 +121,12 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
     travel = np.empty((len(origins), geography.atom_count))
     row_of = np.full(len(geography.place_ids), AT_HOUSE)
     for rows in slabs(*travel.shape):
-        travel[rows] = geography.minutes_from(origins[rows])
+        travel[rows] = geography.rough_minutes_from(origins[rows])
         known = ~np.isnan(travel[rows]).any(axis=1)
         row_of[origins[rows][known]] = np.arange(len(origins))[rows][known]
+    if geography.has_rough_factors:  # trips from stations and hospitals are never rough
+        fixed = np.union1d([u.places[0] for u in units if not u.patrols], hospitals).astype(int)
+        travel[np.searchsorted(origins, fixed)] = geography.minutes_from(fixed)
     _, type_group, order_group, district_group, _ = groups.bounds()
     arrival_kinds = [kind for kind, _ in groups.arrivals]
     speeds = {kind.name: kind.speed_factor for kind in call_types(study)}

@@ -8,7 +8,6 @@ from functools import partial
 from hypercube_cli.errors import HypercubeError, InputError
 from hypercube_cli.model.dispatch import Ranking, rank_units
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
-from hypercube_cli.model.roads import Roads
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.approximate import BreakdownError
 from hypercube_cli.solvers.measures import (
@@ -51,8 +50,10 @@ def solve_hypercube(
         result = solve(study, ranking, BOUNDED, options)
     notes = (*result.notes, *notes_on_features(study, Reader.HYPERCUBE))
     if study.queues and study.geography.stand_ins is not None:
-        is_network = isinstance(study.geography.travel.routes, Roads)
-        notes = (*notes, STAND_IN_NOTE if is_network else SURFACE_STAND_IN_NOTE)
+        notes = (
+            *notes,
+            SURFACE_STAND_IN_NOTE if study.geography.has_rough_factors else STAND_IN_NOTE,
+        )
     if chosen == study.shared_method != own_method(study, ranking):
         notes = (shared_method_note(chosen), *notes)
     return replace(result, notes=notes)

@@ -1,5 +1,6 @@
 """A checked deck's atoms, sites and travel as a Geography."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from hypercube_cli.model.stand_ins import are_needed, are_needed_on_surface, sta
 from hypercube_cli.model.surface import Surface
 from hypercube_cli.model.travel import Matrix, Plane, Routes, Travel
 from hypercube_cli.util.arrays import Floats, Ints, shares
+
+Pairs = dict[int, dict[int, float]]  # minutes, by origin and then by destination
 
 
 def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geography:
@@ -45,12 +48,11 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
             metric=travel.get("metric", "rectilinear"),
             factor=travel.get("factor", 1.0),
             pace=pace,
-            surface=surface,
         )
     routes: Routes | None = plane
     atom_to_atom = True
     if "matrix" in travel:
-        routes = _matrix(travel["matrix"], place_ids, len(atoms), pace, plane)
+        routes = _matrix(travel["matrix"], place_ids, len(atoms), pace)
         callers = [id for id, atom in names.atoms.items() if atom["calls"]]
         atom_to_atom = has_atom_rows(travel["matrix"], callers)
     square_miles = column(atoms, "area")
@@ -66,12 +68,25 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
     if travel.get("intra_factor") and pace:
         intra_miles = travel["intra_factor"] * np.sqrt(square_miles)
     access = np.nan_to_num(column([given.get(id, {}) for id in place_ids], "access_minutes"))
-    intra = _intra_minutes(atoms, intra_miles, pace, plane, access)
-    replaced = _replaced(travel, intra, place_ids)
+    intra = column(atoms, "intra_minutes")
+    if intra_miles is not None and pace:
+        by_area = pace.minutes(intra_miles)
+        if plane and surface:
+            by_area *= surface.along(plane.xy_miles, plane.xy_miles)[: len(atoms)]
+        intra = np.where(np.isnan(intra), by_area + access[: len(atoms)], intra)
+    overrides = _overrides(travel, place_ids, xy, len(atoms))
+    trips = Travel(
+        routes, _replaced(intra, overrides), intra_miles, access if access.any() else None
+    )
+    if plane and surface and not network:
+        trips = replace(trips, surface=surface, xy_miles=plane.xy_miles)
     return Geography(
         place_ids=place_ids,
         call_share=shares(column(atoms, "calls")),
-        travel=Travel(routes, replaced, intra_miles, access if access.any() else None),
+        travel=trips,
+        surface=surface,
+        route_error=travel.get("route_error"),
+        overridden=frozenset(overrides),
         plane=plane,
         drawing=drawing,
         stand_ins=_stand_ins(travel, routes, drawing, column(atoms, "calls")),
@@ -105,7 +120,7 @@ def pace_of(travel: ParsedRecord) -> Pace | None:
 
 def _surface(rows: list[ParsedRecord], drawing: Drawing) -> Surface:
     xy = np.stack([column(rows, axis) for axis in "xy"], axis=1)
-    reach = drawing.flat(drawing.xy[~drawing.strays])
+    reach = drawing.flat(drawing.xy[~drawing.strays & ~np.isnan(drawing.xy).any(axis=1)])
     return Surface(drawing.flat(xy), column(rows, "factor"), reach)
 
 
@@ -129,11 +144,7 @@ def _stand_ins(
 
 
 def _matrix(
-    data: MatrixData,
-    place_ids: tuple[str, ...],
-    atom_count: int,
-    pace: Pace | None,
-    plane: Plane | None,
+    data: MatrixData, place_ids: tuple[str, ...], atom_count: int, pace: Pace | None
 ) -> Matrix:
     return Matrix(
         values=data.values,
@@ -143,38 +154,41 @@ def _matrix(
         pace=pace if data.unit in MILES_PER else None,
         missing=data.missing,
         atom_count=atom_count,
-        plane=plane,
     )
 
 
-def _intra_minutes(
-    atoms: list[ParsedRecord],
-    intra_miles: Floats | None,
-    pace: Pace | None,
-    plane: Plane | None,
-    access: Floats,
-) -> Floats:
-    """Return [atom]: its `intra_minutes`, or else the trip by the √area rule, or else NaN."""
-    stated = column(atoms, "intra_minutes")
-    if intra_miles is None or pace is None:
-        return stated
-    by_area = pace.minutes(intra_miles)
-    if plane and plane.surface:
-        xy = plane.xy_miles[: len(atoms)]
-        by_area *= plane.surface.along(xy, xy)
-    return np.where(np.isnan(stated), by_area + access[: len(atoms)], stated)
-
-
-def _replaced(
-    travel: ParsedRecord, intra: Floats, place_ids: tuple[str, ...]
-) -> dict[int, dict[int, float]]:
-    """Return the minutes that replace computed travel, by origin and then by destination.
-
-    `overrides` win over `intra`, the minutes within each atom.
-    """
+def _replaced(intra: Floats, overrides: Pairs) -> Pairs:
+    """Return the minutes that replace computed travel. An override wins over `intra` [atom]."""
     replaced = {int(at): {int(at): float(intra[at])} for at in np.flatnonzero(~np.isnan(intra))}
-    if overrides := travel.get("overrides"):
-        index = {id: at for at, id in enumerate(place_ids)}
-        for pair in overrides:
-            replaced.setdefault(index[pair["from"]], {})[index[pair["to"]]] = pair["minutes"]
+    for origin, minutes in overrides.items():
+        replaced.setdefault(origin, {}).update(minutes)
     return replaced
+
+
+def _overrides(
+    travel: ParsedRecord, place_ids: tuple[str, ...], xy: Floats, atom_count: int
+) -> Pairs:
+    """Return the deck's overrides, with those that sites take from a place at the same point.
+
+    A site takes those from such a place, and those to such a site, where it has none of its own. A
+    matrix gives every site times of its own.
+    """
+    if not travel.get("overrides"):
+        return {}
+    index = {id: at for at, id in enumerate(place_ids)}
+    points = list(map(tuple, xy.tolist()))
+    sites = () if "matrix" in travel else range(atom_count, len(place_ids))
+
+    def twins(holders: set[int]) -> list[tuple[int, int]]:
+        holder_at = {points[at]: at for at in sorted(holders, reverse=True)}
+        bare = (at for at in sites if at not in holders and points[at] in holder_at)
+        return [(at, holder_at[points[at]]) for at in bare]
+
+    pairs: Pairs = {}
+    for row in travel["overrides"]:
+        pairs.setdefault(index[row["from"]], {})[index[row["to"]]] = row["minutes"]
+    for site, twin in twins({to for row in pairs.values() for to in row if to >= atom_count}):
+        for row in pairs.values():
+            if twin in row:
+                row[site] = row[twin]
+    return pairs | {site: pairs[twin] for site, twin in twins(set(pairs))}

@@ -100,7 +100,8 @@ CARDS = {
             "ATOM",
             "row",
             "atoms",
-            "id x y calls area street_miles intra_minutes region hazard serious_calls",
+            "id x y calls area street_miles intra_minutes region hazard serious_calls "
+            "access_minutes",
             "An atom",
         ),
         _card("SITE", "row", "sites", "id x y", "A place that is not an atom"),
@@ -145,6 +146,8 @@ CARDS = {
             f"A row of the matrix, with {MISSING} for a missing value",
         ),
         _card("TIME", "row", "travel overrides", "from to minutes", "One override", keys=2),
+        _card("PACE", "row", "travel pace", "x y factor", "The pace near one point", keys=2),
+        _card("FITERROR", "settings", "travel", "route_error", "The error of the fit"),
         _card("RUN", "control", "", "", "Run the deck as it stands"),
         _card("DELETE", "control", "", "card id to", "Take back an earlier run's card"),
         _card("NEW", "control", "", "", "Forget every card so far"),

@@ -7,7 +7,7 @@ from typing import Any
 
 from hypercube_cli.deck.district_edits import bare_atoms
 from hypercube_cli.deck.frame import FRAME_KEYS, deck_frame, gives_frame
-from hypercube_cli.deck.origins import NamedFile, Origin, origin_of
+from hypercube_cli.deck.origins import TRAVEL_KEYS, NamedFile, Origin, origin_of, section_of
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.table.rows import NO_COLUMN
 from hypercube_cli.util.file_record import STANDARD_OUTPUT_NAMES
@@ -26,10 +26,10 @@ def referring_to_files(deck: ParsedRecord, path: str | None) -> tuple[ParsedReco
     """
     origins = {
         key: origin
-        for key in (*PLACE_KEYS, "network")
+        for key in (*PLACE_KEYS, *TRAVEL_KEYS)
         if (origin := origin_of(deck, key))
         and all(file.can_be_read_again for file in origin.files)
-        and (key == "network" or _is_one_bulky_file(rows_of(deck, key)))
+        and (key == "network" or _is_one_bulky_file(rows_of(section_of(deck, key), key)))
     }
     travel, origins = _keeping_the_frame(deck, origins)
     spell = partial(_name_from, _folder_of(path))
@@ -39,8 +39,7 @@ def referring_to_files(deck: ParsedRecord, path: str | None) -> tuple[ParsedReco
     if "atoms" in options and has_districts:
         options["atoms"]["columns"] = options["atoms"].get("columns", {}) | {"district": NO_COLUMN}
     changes = {key: _shortest(given) for key, given in options.items()}
-    if "network" in changes:
-        travel = travel.changed({"network": changes.pop("network")})
+    travel = travel.changed({key: changes.pop(key) for key in TRAVEL_KEYS if key in changes})
     names = dict.fromkeys(spell(file) for origin in origins.values() for file in origin.files)
     return deck.changed({"atoms": bare_atoms(deck), "travel": travel, **changes}), list(names)
 

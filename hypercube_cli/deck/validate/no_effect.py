@@ -11,6 +11,7 @@ from hypercube_cli.deck.validate.unused import (
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.source import Location
+from hypercube_cli.model.overrides import UNFAIR, lost_overrides
 from hypercube_cli.model.study import Study
 
 NEEDS = ("solver", "call_types", "simulation.call_types", "simulation.replay", "units.kind")
@@ -47,6 +48,7 @@ def warn_of_idle_scenario(
 ) -> None:
     """Warn if a scenario changes nothing, changes a key with no effect, or leaves a unit unsent.
 
+    Warn too if it moves a unit away from its overrides.
     `deck` and `study` are the scenario's, and `base` holds the same two before `change`.
     """
     base_deck, base_study = base
@@ -54,6 +56,9 @@ def warn_of_idle_scenario(
     if not differing:
         problem = f"scenario {quoted(change['name'])} leaves the deck as it was"
         faults.warn(change.at("name"), problem, "Give it a value that differs from the deck's.")
+    if lost := lost_overrides(base_study, study):
+        cure = f"{UNFAIR} Give the new place overrides too, or use `travel.pace` in place of them."
+        faults.warn(change.at("name"), f"in scenario {quoted(change['name'])}, {lost}", cure)
     written = list(keys_set(change))
     for unused in _one_for_each_key(deck, study):
         if any(_holds(unused, key) and _touches(written, [key]) for key in differing):

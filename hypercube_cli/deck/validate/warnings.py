@@ -3,7 +3,7 @@
 import numpy as np
 
 from hypercube_cli.deck.validate.matrix.warnings import warn_of_matrix
-from hypercube_cli.deck.validate.travel.warnings import warn_of_scale
+from hypercube_cli.deck.validate.travel.warnings import warn_of_scale, warn_of_stray_pace
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.study import Study
@@ -17,6 +17,7 @@ def warn_of_slips(deck: ParsedRecord, study: Study, faults: Faults) -> None:
     elif "network" not in travel and travel["coordinates"] != "lonlat":
         _warn_of_degrees(deck, faults)
     warn_of_scale(deck, study, faults)
+    warn_of_stray_pace(travel, study.geography, faults)
     has_streets = not np.isnan(study.geography.street_miles).all()
     if study.geography.patrol_mph and not has_streets:
         problem = "there is a patrol speed, but no atom has street_miles"

@@ -10,6 +10,7 @@ import numpy as np
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.fleets import has_separate_fleets
+from hypercube_cli.model.overrides import lost_override_notes
 from hypercube_cli.model.redraw import redrawing_alone
 from hypercube_cli.model.study import Study, Unit
 from hypercube_cli.optimize.time_budget import Budget
@@ -115,6 +116,7 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
     if request.objective == "expected-cover":
         notes.append(TWO_COVERAGES)
     notes += scoring_notes(before, plans[-1].result)
+    notes += lost_override_notes(today, plans[-1].proposal.study)
     return Siting(request, today, others, before, plans, budget.stopped, notes, whole)
 
 

@@ -35,12 +35,12 @@ def check_travel(deck: ParsedRecord, names: Names, faults: Faults) -> None:
         check_network(travel, next((key for key in PACES if key in travel), None), faults)
     if not travel.keys() & {"matrix", "network"}:
         _check_coordinates(travel, needers, "travel has no matrix", faults)
-    elif travel.get("network") and travel["network"]["edges"].needs_coordinates:
+    elif travel.get("network") and _is_snapped(travel):
         _check_coordinates(travel, needers, "places are snapped to the network", faults)
     elif policy in ("SCM", "MCM") and names.atoms is not None:
         why, cure = f"policy {policy} works from coordinates", "use ESCM or EMCM"
         _check_placed(deck, names, deck["dispatch"].at("policy"), why, cure, faults)
-    elif travel.get("pace") and names.atoms is not None:
+    elif travel.get("pace") and travel.get("matrix") and names.atoms is not None:
         why, cure = "pace is laid out by coordinates", "remove pace"
         _check_placed(deck, names, travel.at("pace"), why, cure, faults)
     if travel.get("pace"):
@@ -122,6 +122,11 @@ def _check_coordinates(
             else place.location._replace(field=missing[0])
         )
         faults.error(where, problem, f"Give both x and y, since {why}.", keys=["x", "y"])
+
+
+def _is_snapped(travel: ParsedRecord) -> bool:
+    edges = travel["network"]["edges"]
+    return bool(edges.needs_coordinates or (edges.is_drawn and "pace" in travel))
 
 
 def _check_surface(travel: ParsedRecord, faults: Faults) -> None:

@@ -55,6 +55,19 @@ def warn_of_scale(deck: ParsedRecord, study: Study, faults: Faults) -> None:
         _warn_of_speed(deck["travel"], geography, starts, faults)
 
 
+def warn_of_stray_pace(travel: ParsedRecord, geography: Geography, faults: Faults) -> None:
+    """Warn if one row of `pace` is nearest to every place, as when its coordinates are wrong."""
+    surface = geography.surface
+    if surface is None or surface.reach is None or not np.ptp(surface.factors):
+        return
+    rows = np.unique(surface.shares(surface.reach, surface.reach).indices)
+    if len(rows) == 1:
+        (factor,) = surface.factors[rows]
+        problem = f"one row of pace is nearest to every place, so every factor is {factor:g}"
+        cure = f"Check that its x and y are in the deck's coordinates ({travel['coordinates']})."
+        faults.warn(travel.at("pace"), problem, cure)
+
+
 def _warn_of_speed(
     travel: ParsedRecord, geography: Geography, starts: Ints, faults: Faults
 ) -> None:

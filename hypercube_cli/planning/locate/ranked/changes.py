@@ -101,7 +101,7 @@ def _new_unit(study: Study, fleet: Study, place: int) -> Unit:
     unit = next(new_units(fleet, {unit.id for unit in study.units}))
     atom = place
     if place >= study.geography.atom_count:
-        atom = int(study.geography.minutes_from(np.array([place])).argmin())
+        atom = int(study.geography.drives_from(np.array([place])).argmin())
     staffed = sorted({u.district for u in study.units if u.kind == unit.kind} - {NO_DISTRICT})
     district = next((at for at in staffed if atom in study.districts[at].atoms), NO_DISTRICT)
     return replace(stationed(unit, place), district=district)

@@ -13,6 +13,7 @@ from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.fleets import call_places
+from hypercube_cli.model.overrides import lost_override_notes
 from hypercube_cli.model.study import Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning import solve_times
@@ -29,6 +30,7 @@ from hypercube_cli.planning.locate.ranked.changes import (
 from hypercube_cli.planning.locate.ranked.notes import rule_notes
 from hypercube_cli.planning.locate.ranked.rows import Row, Scorer
 from hypercube_cli.planning.locate.ranked.screen import Estimates, Screen, Spots, screened
+from hypercube_cli.planning.locate.ranked.ties import with_ties
 from hypercube_cli.planning.locate.request import LocateRequest
 from hypercube_cli.planning.planned_study import scoring_notes
 from hypercube_cli.solvers.exact import is_surely_quick
@@ -83,7 +85,8 @@ def rank_changes(study: Study, request: LocateRequest, budget: Budget) -> Ranked
     allowed = int(choices.allowed.sum())
     radius = 0.0
     if request.rank != "close" and allowed > request.top:
-        radius = float(call_places(today) @ today.unit_minutes.min(axis=1))
+        access = today.geography.access_minutes[:, None] / today.unit_speed
+        radius = max(0.0, float(call_places(today) @ (today.unit_minutes - access).min(axis=1)))
     spots = Spots(estimates.bearings, radius)
 
     rows: dict[int, Row] = {}
@@ -102,7 +105,7 @@ def rank_changes(study: Study, request: LocateRequest, budget: Budget) -> Ranked
         raise _no_change(scorer, rows.values())
     return RankedList(
         siting=_siting(scorer, listed[0], budget, is_proven=is_small and solved == allowed),
-        rows=listed,
+        rows=with_ties(scorer, listed),
         method=scorer.method,
         allowed=allowed,
         screened=int(np.isfinite(estimates.cost).sum()),
@@ -227,6 +230,7 @@ def _siting(scorer: Scorer, best: Row, budget: Budget, *, is_proven: bool) -> Si
     gap = 0.0 if is_proven else np.nan
     proposal = Proposal(after.study, value, gap, confirmed=scorer.method == "exact")
     notes = [*rule_notes(study, today, request), *scoring_notes(before, after)]
+    notes += lost_override_notes(today, after.study)
     if scorer.options.sampled:
         notes.append(
             "To keep within the time limit, the pairwise solver stops sooner than `run` does, for "

@@ -32,6 +32,8 @@ class Row:
     harm: Harm | None = None
     fault: str | None = None  # why it has no figures
     redrawing: Mapping[str, float] = field(default_factory=dict)  # what that alone adds to each
+    standard_error: float | None = None  # of its difference from the best, by the fit's error
+    is_tied: bool | None = None  # whether the fit cannot tell it from the best
 
     def without_redrawing(self, key: str) -> float:
         return self.region[key] - self.redrawing.get(key, 0.0)

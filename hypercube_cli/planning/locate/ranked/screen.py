@@ -101,7 +101,8 @@ class Screen:
         cost = minutes + turnout_of(today, usual) - today.unit_turnout.min()
         key = cost + STEP * self.own_first
         if self.own_first and NOWHERE in stations:
-            home = today.atom_district[trips.argmin(axis=0)]
+            drives = trips - today.geography.access_minutes[:, None]
+            home = today.atom_district[drives.argmin(axis=0)]
             key = cost + STEP * (today.atom_district[:, None] != home)
         joined = self.heads.gain(key, loss, float(self.workloads.mean()))
         totals = np.tile(weights @ joined, (len(stations), 1, 1))
@@ -159,7 +160,7 @@ def screened(
         budget.progress("screening", part.start / len(order))
         columns = order[part]
         places = choices.places[columns]
-        trips = np.ascontiguousarray(geography.minutes_from(places).T)
+        trips = np.ascontiguousarray(geography.rough_minutes_from(places).T)
         bearings[columns] = trips[landmarks].T
         for screen in screens.values():
             totals = screen.changes(choices.stations, trips, weights)

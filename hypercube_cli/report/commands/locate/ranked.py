@@ -85,17 +85,21 @@ def _record(found: RankedList, rank: int, row: Row) -> dict[str, Any]:
             record |= {key: value, f"{key}_change": change}
             if today.dispatch.redraw and today.dispatch.district_first:
                 record[f"{key}_redrawing"] = Change(row.redrawing.get(key, 0.0))
+    if today.geography.route_error is not None:
+        record |= {"standard_error": row.standard_error, "tied_with_best": row.is_tied}
     return record | harm_values(row.harm) | {"fault": row.fault}
 
 
 def _columns(found: RankedList) -> list[M]:
     timed = COVERAGE in found.siting.plans[-1].result.region
+    ties = [M("tied_with_best", "TIED"), M("standard_error", "")]
     return [
         M("rank", "RANK", 0),
         M("change", "WHAT"),
         M("from", ""),
         M("at", ""),
         M("unit_ids", shown_if(found.siting.request.rank != "add", "UNITS")),
+        *(ties if found.siting.today.geography.route_error is not None else ()),
         M(TRAVEL, "TRAVEL", 3),
         M(f"{TRAVEL}_change", "CHANGE", 3),
         M(f"{TRAVEL}_redrawing", "BY REDRAWING", 3),
@@ -119,6 +123,8 @@ def _notes(found: RankedList) -> Iterator[str]:
             "nearer ones, or where fewer calls are served. New districts or lists may gain more, "
             "with the station open."
         )
+    if found.siting.today.geography.route_error is not None:
+        yield "TIED: the fit cannot tell this change from the first, within two standard errors."
     if found.radius_minutes:
         yield (
             f"Places within {found.radius_minutes:.2f} minutes of each other count as one spot, "
@@ -143,6 +149,8 @@ def _notes(found: RankedList) -> Iterator[str]:
 
 def _headline(found: RankedList, best: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield best["change"], "is the first choice, and the plan that is mapped"
+    if tied := sum(bool(row.is_tied) for row in found.rows):
+        yield counted(tied, "other"), "that the fit cannot tell from it"
     if found.siting.before is None:
         return
     yield f"{best[f'{TRAVEL}_change']:+z.3f} min", "average travel"
