@@ -74,8 +74,8 @@ class Geography:
         return factors
 
     def drives_from(self, origins: Ints) -> Floats:
-        """Return `minutes_from` less the atoms' access, which tells how near each atom is."""
-        return self.minutes_from(origins) - self.access_minutes
+        """Return `minutes_from` less the atoms' access: the way there, or the way back."""
+        return np.maximum(0, self.minutes_from(origins) - self.access_minutes)
 
     def minutes_between(self, starts: Floats, ends: Floats) -> Floats:
         """Return [start, end]: the drive between points of the `plane`, at the ground's pace."""

@@ -25,7 +25,7 @@ def minutes_to_hospitals(geography: Geography, hospitals: tuple[Hospital, ...]) 
     """
     places = np.array([hospital.place for hospital in hospitals])
     there = geography.travel.minutes(np.arange(geography.atom_count), places)
-    return np.where(np.isfinite(there), there, geography.minutes_from(places).T)
+    return np.where(np.isfinite(there), there, geography.drives_from(places).T)
 
 
 def destinations(hospitals: tuple[Hospital, ...], transport: Transport, minutes: Floats) -> Floats:

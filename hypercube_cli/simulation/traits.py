@@ -35,7 +35,8 @@ def home_minutes(study: Study) -> Floats:
     hospitals = np.array([hospital.place for hospital in study.hospitals], np.int64)
     starts = np.r_[np.arange(geography.atom_count), hospitals]
     minutes = np.empty((len(starts), len(study.units)))
-    minutes[: geography.atom_count] = study.unit_minutes * study.unit_speed
+    drives = study.unit_minutes * study.unit_speed - geography.access_minutes[:, None]
+    minutes[: geography.atom_count] = np.maximum(0, drives)
     known = slice(0 if geography.atom_to_atom else geography.atom_count, None)
     for column, unit in zip(minutes.T, study.units, strict=True):
         places = np.array(unit.places)
