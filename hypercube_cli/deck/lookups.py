@@ -9,9 +9,11 @@ from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.model.simulation_settings import ANY_KIND, Relocation
 from hypercube_cli.model.study import DEFAULT_KIND
+from hypercube_cli.util.arrays import shares
 
 NONE = "none"  # the district of a unit that has none
 
+TURNOUT_KEYS = ("turnout_minutes", "turnout_by_hour")
 SERVICE_KEYS = ("service_minutes", "on_scene_minutes")
 
 
@@ -146,6 +148,19 @@ def needs_of(call_type: ParsedRecord) -> dict[str, int]:
 def unit_kind(unit: ParsedRecord) -> str:
     """Return a unit's kind, or the default kind if it has none."""
     return unit.get("kind", DEFAULT_KIND)
+
+
+def turnout_holder(deck: ParsedRecord, kind: str) -> ParsedRecord:
+    """Return the kind's record if it gives a turnout, and otherwise the deck."""
+    own = deck.get("kinds", {}).get(kind, {})
+    return own if own.keys() & TURNOUT_KEYS else deck
+
+
+def mean_turnout(holder: Mapping[str, Any], deck: ParsedRecord) -> float | None:
+    """Return a kind's or the deck's turnout in minutes, as a mean over the day's calls, or None."""
+    if "turnout_by_hour" not in holder:
+        return holder.get("turnout_minutes")
+    return round(float(shares(deck.get("by_hour", [1] * 24)) @ holder["turnout_by_hour"]), 12)
 
 
 def hospital_id(given: Text | ParsedRecord) -> Text:

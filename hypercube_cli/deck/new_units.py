@@ -3,7 +3,7 @@
 from statistics import fmean, median_low
 from typing import Any
 
-from hypercube_cli.deck.lookups import SERVICE_KEYS, unit_kind
+from hypercube_cli.deck.lookups import SERVICE_KEYS, mean_turnout, turnout_holder, unit_kind
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.study import DEFAULT_KIND
@@ -26,6 +26,8 @@ def like_its_kind(unit: ParsedRecord, deck: ParsedRecord, faults: Faults) -> Par
     given = {*unit, *deck.get("kinds", {}).get(unit_kind(unit), ())}
     if given.intersection(SERVICE_KEYS):
         given.update(SERVICE_KEYS)
+    if "turnout_by_hour" in turnout_holder(deck, unit_kind(unit)):
+        given.add("turnout_minutes")
     usual = {
         key: (median_low if key == "crew" else fmean)([peer[key] for peer in peers])
         for key in ("turnout_minutes", "speed_factor", *SERVICE_KEYS, "crew")
@@ -39,7 +41,7 @@ def new_timing(kind: str, deck: ParsedRecord) -> dict[str, Any]:
     own = like_its_kind(ParsedRecord(deck.location, kind=kind), deck, Faults())
     given = deck.get("kinds", {}).get(kind, {}) | own
     return {
-        "turnout_minutes": given.get("turnout_minutes"),
+        "turnout_minutes": mean_turnout(given, deck),
         "speed_factor": given.get("speed_factor", 1.0),
     }
 

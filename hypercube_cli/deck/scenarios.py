@@ -30,7 +30,7 @@ from hypercube_cli.deck.new_units import like_its_kind, with_shifts_of_kind
 from hypercube_cli.deck.parse import read_files
 from hypercube_cli.deck.schema import ALTERNATIVES, EDITS, NESTED_SECTIONS, SECTIONS, SITE
 from hypercube_cli.deck.schema.service import HOSPITAL_EDITS
-from hypercube_cli.deck.service_edits import edit_hospitals, keep_hours
+from hypercube_cli.deck.service_edits import edit_hospitals, keep_hours, keep_turnout_differences
 from hypercube_cli.deck.travel.network import changed_network
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
 from hypercube_cli.inputs.field_types import ParsedRecord
@@ -59,6 +59,7 @@ def apply_change(
         deck = _with_sites_added(deck, change, faults)
     deck = read_files(deck, faults, base)
     faults.check()
+    deck = keep_turnout_differences(base, deck)
     if change.keys() & EDITS:
         deck = _edit_units(deck, change, faults)
         faults.check()

@@ -1,8 +1,15 @@
-"""A scenario's edits to hospitals, and the numbers on duty when its fleet changes."""
+"""A scenario's edits to hospitals, and what follows from its changes to the fleet and turnout."""
 
 from collections.abc import Callable
 
-from hypercube_cli.deck.lookups import duty_pools, hospital_id, redraws
+from hypercube_cli.deck.lookups import (
+    duty_pools,
+    hospital_id,
+    mean_turnout,
+    redraws,
+    turnout_holder,
+    unit_kind,
+)
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.source import Text
@@ -70,6 +77,26 @@ def keep_hours(
         others = [unit for unit in deck["units"] if not any(unit is row for row in new)]
         deck = deck.changed({"units": new + others})
     return deck
+
+
+def keep_turnout_differences(base: ParsedRecord, deck: ParsedRecord) -> ParsedRecord:
+    """Return the deck with each unit's own turnout as far from its kind's as it is in `base`.
+
+    This holds for the kinds whose turnout `base` gives by hour. A scenario's own list of units is
+    left as written.
+    """
+
+    def shifted(unit: ParsedRecord) -> ParsedRecord:
+        old, new = (turnout_holder(each, unit_kind(unit)) for each in (base, deck))
+        if "turnout_minutes" not in unit or "turnout_by_hour" not in old:
+            return unit
+        rise = (mean_turnout(new, deck) or 0.0) - (mean_turnout(old, base) or 0.0)
+        return unit.changed({"turnout_minutes": max(0.0, unit["turnout_minutes"] + rise)})
+
+    if deck["units"] is not base["units"]:
+        return deck
+    units = list(map(shifted, deck["units"]))
+    return deck if units == deck["units"] else deck.changed({"units": units})
 
 
 def _hospital_ids(deck: ParsedRecord) -> list[Text]:

@@ -204,6 +204,12 @@ FEATURES = (
             "These figures go by travel alone, and leave out the units' own turnout.",
         ),
     ),
+    Feature(
+        "Turnout by hour",
+        "FF.FF..F",
+        "turnout_by_hour kinds.",
+        lambda study: study.has_hourly_turnout,
+    ),
     Feature("Call types", "FFFFFFFF", "call_types."),
     Feature(
         "A call type's speed",

@@ -7,7 +7,7 @@ import numpy as np
 
 from hypercube_cli.model.simulation_settings import WEEK_MINUTES
 from hypercube_cli.model.study import Study
-from hypercube_cli.util.arrays import Flags, Floats, Ints
+from hypercube_cli.util.arrays import Flags, Floats, Ints, shares
 from hypercube_cli.util.clock import WEEK_HOURS, WEEKDAYS
 
 # A day with more than MOST_SPANS changes is reported in blocks of BLOCK_HOURS instead.
@@ -27,6 +27,11 @@ def hourly_rates(study: Study) -> Floats:
     return profile / profile.mean()
 
 
+def day_shares(by_hour: Floats) -> Floats:
+    """Return [hour of the day]: its share of an amount that is given by hour of the week."""
+    return shares(by_hour.reshape(7, 24).sum(axis=0))
+
+
 def on_duty(study: Study) -> Flags:
     """Return [hour of the week, unit]: whether the unit is on duty."""
     present = np.ones((WEEK_HOURS, len(study.units)), bool)
@@ -37,12 +42,14 @@ def on_duty(study: Study) -> Flags:
 
 
 def reported_periods(study: Study) -> list[Period]:
-    """Return the spans of the day within which call rates and shifts stay the same.
+    """Return the spans of the day within which call rates, shifts and turnouts stay the same.
 
     Weekdays and the weekend get separate spans if any day differs. The list is empty if every hour
     is alike.
     """
-    week = np.column_stack([hourly_rates(study), on_duty(study)])
+    week = np.column_stack(
+        [hourly_rates(study), on_duty(study), np.tile(study.hourly_turnout, (7, 1))]
+    )
     if (week == week[0]).all():
         return []
     changes = (week != np.roll(week, 1, axis=0)).any(axis=1)

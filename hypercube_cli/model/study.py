@@ -44,7 +44,8 @@ class Unit:
     kind: str = DEFAULT_KIND
     adds_travel: bool = False  # its service_minutes are time on scene, and travel comes on top
     barred: tuple[int, ...] = ()  # atoms that it may never go to
-    turnout_minutes: float | None = None  # None is the deck's
+    turnout_minutes: float | None = None  # its mean over the day's calls; None is the deck's
+    turnout_swing: tuple[float, ...] = ()  # the minutes that each hour from 00:00 adds to that
     speed_factor: float = 1.0
     travel_scatter: Scatter = field(default_factory=Scatter)
     turnout_scatter: Scatter = field(default_factory=Scatter)
@@ -166,6 +167,7 @@ class Study:
             or any(priority.speed_factor != 1 for priority in self.priorities)
             or any(
                 unit.turnout_minutes is not None
+                or unit.turnout_swing
                 or unit.speed_factor != 1
                 or unit.travel_scatter
                 or unit.turnout_scatter
@@ -244,9 +246,23 @@ class Study:
 
     @cached_property
     def unit_turnout(self) -> Floats:
-        """[unit]: its mean turnout in minutes."""
+        """[unit]: its mean turnout in minutes, by which it is dispatched in every hour."""
         own = np.array([unit.turnout_minutes for unit in self.units], float)
         return np.where(np.isnan(own), self.turnout_minutes, own)
+
+    @property
+    def has_hourly_turnout(self) -> bool:
+        return any(unit.turnout_swing for unit in self.units)
+
+    def turnout_by_hour(self, unit: Unit) -> Floats:
+        """Return [hour of the day]: the unit's mean turnout in minutes."""
+        mean = self.turnout_minutes if unit.turnout_minutes is None else unit.turnout_minutes
+        return np.maximum(mean + np.array(unit.turnout_swing or np.zeros(24)), 0)
+
+    @cached_property
+    def hourly_turnout(self) -> Floats:
+        """[hour of the day, unit]: its mean turnout in minutes."""
+        return np.column_stack([self.turnout_by_hour(unit) for unit in self.units])
 
     @cached_property
     def unit_speed(self) -> Floats:

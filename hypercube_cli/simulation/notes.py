@@ -88,6 +88,8 @@ def part_week_notes(study: Study, start: float, end: float) -> Iterator[Note]:
     for _, hours in settings.duty_hours:
         on_duty -= [hour not in hours for hour in range(WEEK_HOURS)]
     patterns = {"call rate": settings.week_profile or np.ones(WEEK_HOURS), "fleet on duty": on_duty}
+    if study.has_hourly_turnout:
+        patterns["turnout"] = np.tile(study.hourly_turnout.mean(axis=1), 7)
     for name, by_hour in patterns.items():
         share = np.average(by_hour, weights=counted) / np.mean(by_hour)
         if abs(share - 1) > TOLERANCE:

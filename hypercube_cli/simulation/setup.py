@@ -37,7 +37,7 @@ from hypercube_cli.simulation.state import (
     State,
     Tally,
 )
-from hypercube_cli.simulation.traits import home_minutes, unit_traits
+from hypercube_cli.simulation.traits import home_minutes, unit_traits, unit_turnouts
 from hypercube_cli.util.arrays import slabs
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.memory import require_memory
@@ -94,7 +94,7 @@ def run_length(study: Study) -> tuple[float, float]:
     calls = max(LEAST_WARM_UP_CALLS, 20 * len(study.units), 5 / (1 - load**0.5) ** 2)
     warm_up = min(calls, MOST_WARM_UP_CALLS) * per_call
     length = max(CALLS_PER_REPLICATION * per_call, 10 * warm_up)
-    if settings.follows_the_week:
+    if settings.follows_the_week or study.has_hourly_turnout:
         warm_up, length = (math.ceil(m / WEEK_MINUTES) * WEEK_MINUTES for m in (warm_up, length))
     if settings.warm_up_days is not None:
         warm_up = settings.warm_up_days * DAY_MINUTES
@@ -159,6 +159,7 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         place_running=np.concatenate([np.cumsum(unit.shares) for unit in units]),
         kind=kind_of,
         traits=unit_traits(study),
+        turnouts=unit_turnouts(study),
         mean_minutes=np.array([unit.service_minutes for unit in units], float),
         adds_travel=np.array([unit.adds_travel for unit in units]),
         quiet_atoms=np.flatnonzero(

@@ -38,15 +38,14 @@ def _record(**fields: type) -> np.dtype[Any]:
 # What is fixed about a unit.
 TRAITS = _record(
     speed=float,
-    turnout=float,
-    extra_turnout=float,  # beyond that of the quickest unit
-    turnout_log_sd=float,
+    extra_turnout=float,  # beyond that of the quickest unit, over the whole day
     travel_sd_minutes=float,
     travel_cv=float,
     other_work_per_minute=float,  # of idle time; or of time on duty, if it is owed
     other_work_is_owed=bool,
     other_work_minutes=float,
 )
+HOURS_TURNOUT = _record(minutes=float, log_sd=float)
 UNIT = _record(
     status=int,
     since=float,
@@ -168,6 +167,7 @@ class Rules(NamedTuple):
     place_running: Floats  # the running share of idle time
     kind: Ints  # [unit]; a task may have ALL_KINDS
     traits: Any  # TRAITS
+    turnouts: Any  # HOURS_TURNOUT as [hour of the day, unit]
     mean_minutes: Floats  # [unit]
     adds_travel: Flags  # [unit]
     quiet_atoms: Ints  # atoms without calls, which are probed in turn

@@ -91,6 +91,7 @@ TRIALS = {
     "Own speed": (BUSY_TRAVEL, {"kinds": {"engine": {"speed_factor": 0.7}}}),
     "Unlike speeds within a kind": (BUSY_TRAVEL, {"unit": {"speed_factor": 0.7}}),
     "Own turnout": ({"target_minutes": 5}, {"unit": {"turnout_minutes": 3}}),
+    "Turnout by hour": ({"target_minutes": 5}, {"turnout_by_hour": [1, 3] * 12}),
     "Call types": ({}, {"call_types": [CALL | {"needs": 2, "places": {"a": 1, "f": 2}}]}),
     "A call type's speed": ({"call_types": [CALL]}, {"call_types": [CALL | {"speed_factor": 0.7}]}),
     "Calls for any of several kinds": ({"call_types": [CALL]}, {"unit": LADDER}),

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hypercube_cli.deck.lookups import mean_turnout, turnout_holder
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.time_spans import hours_of_week, read_days, read_hours
 from hypercube_cli.model.hospitals import Hospital
@@ -33,6 +34,7 @@ def with_service(study: Study, deck: ParsedRecord) -> Study:
     return replace(
         study,
         units=units,
+        turnout_minutes=mean_turnout(deck, deck) or 0.0,
         call_handling_minutes=deck.get("call_handling_minutes", 0.0),
         handling_scatter=Scatter(**deck.get("scatter", {}).get("call_handling", {})),
         call_types=types,
@@ -139,11 +141,14 @@ def _with_own_times(
     """Return the unit with its timing: from its own keys, else its kind's, else the deck's."""
     kind: dict[str, Any] = deck.get("kinds", {}).get(unit.kind, {})
     scatter = {**deck.get("scatter", {}), **kind.get("scatter", {})}
+    holder = turnout_holder(deck, unit.kind)
+    by_hour, mean = holder.get("turnout_by_hour", ()), mean_turnout(holder, deck)
     if not unit.service_minutes:
         unit = replace(unit, service_minutes=_mean_on_scene(unit.kind, types), adds_travel=True)
     return replace(
         unit,
-        turnout_minutes=row.get("turnout_minutes", kind.get("turnout_minutes")),
+        turnout_minutes=row.get("turnout_minutes", mean_turnout(kind, deck)),
+        turnout_swing=tuple(minutes - mean for minutes in by_hour) if len({*by_hour}) > 1 else (),
         crew=row.get("crew", kind.get("crew")),
         speed_factor=row.get("speed_factor", kind.get("speed_factor", 1.0)),
         travel_scatter=Scatter(**scatter.get("travel", {})),

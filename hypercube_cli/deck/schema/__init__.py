@@ -59,6 +59,7 @@ ALTERNATIVES = (
     {"matrix", "network"},
     {"at", "patrol"},
     {"service_minutes", "on_scene_minutes"},
+    {"turnout_minutes", "turnout_by_hour"},
     {"never", "only"},
     {"share", "per_hour"},
 )

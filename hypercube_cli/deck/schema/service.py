@@ -38,10 +38,15 @@ OWN_TIMING = {
     "turnout_minutes": Field(AMOUNT, "its own mean turnout, which dispatch takes into account"),
     "speed_factor": Field(POSITIVE, "multiplies its speed; default 1"),
 }
+TURNOUT_BY_HOUR = Field(
+    ListOf(AMOUNT, least=24, most=24),
+    "in place of `turnout_minutes`: [the mean in each hour](service.md#turnout-by-hour) from 00:00",
+)
 CREW = Field(AMOUNT, "its people, for a standard that counts them")
 KIND = Record(
     {
         **OWN_TIMING,
+        "turnout_by_hour": TURNOUT_BY_HOUR,
         "scatter": Field(
             Record({part: SCATTER.fields[part] for part in ("travel", "turnout")}),
             "its own, for `travel` or `turnout`",
@@ -82,6 +87,7 @@ HOSPITAL_EDITS = {
 }
 
 SERVICE = {
+    "turnout_by_hour": TURNOUT_BY_HOUR,
     "call_handling_minutes": Field(AMOUNT, "from receipt to dispatch, apart from any wait"),
     "scatter": Field(SCATTER, "[how times vary](service.md#scatter) about their means"),
     "kinds": Field(MapOf(KIND), "for a kind of unit, [its own times and hours](service.md#fleets)"),

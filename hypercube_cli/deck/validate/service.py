@@ -21,6 +21,7 @@ def check_service(deck: ParsedRecord, names: Names, faults: Faults) -> None:
     check_call_types(deck, deck, names, faults)
     check_hours(deck, names, faults)
     check_numbers_on_duty(deck, faults)
+    _check_turnout(deck, faults)
     _check_kinds(deck, faults)
     _check_hospitals(deck, names, faults)
 
@@ -32,6 +33,13 @@ def _check_kinds(deck: ParsedRecord, faults: Faults) -> None:
         check_known(kinds, "kind of unit", known, faults)
     for kind in filter(None, kinds.values()):
         check_other_work(kind, faults)
+        _check_turnout(kind, faults)
+
+
+def _check_turnout(holder: ParsedRecord, faults: Faults) -> None:
+    if "turnout_minutes" in holder and "turnout_by_hour" in holder:
+        problem = "turnout_minutes and turnout_by_hour are both given"
+        faults.error(holder.at("turnout_by_hour"), problem, "Keep one of the two.")
 
 
 def _check_hospitals(deck: ParsedRecord, names: Names, faults: Faults) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.deck.lookups import SERVICE_KEYS
+from hypercube_cli.deck.lookups import SERVICE_KEYS, TURNOUT_KEYS
 from hypercube_cli.deck.schema.service import SHARED_KEYS
 from hypercube_cli.deck.travel.network.speeds import timing_of
 from hypercube_cli.inputs.field_types import ParsedRecord
@@ -197,6 +197,8 @@ def _by_service(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
         yield Unused("turnout_minutes", why, cure, FLEET)
     kinds = [deck.get("kinds", {}).get(kind, {}) for kind in study.unit_kinds]
     why, cure = "every kind has its own", "Remove it, or change theirs."
+    if all(kind.keys() & TURNOUT_KEYS for kind in kinds):
+        yield Unused("turnout_by_hour", why, cure, FLEET)
     if all("other_work" in kind for kind in kinds):
         yield Unused("other_work", why, cure, FLEET)
     for part in ("travel", "turnout"):

@@ -205,8 +205,14 @@ def send(
     mean_trip *= rules.time_factor[call.type, call.priority]
     if rules.preempt:  # nothing else asks where a busy unit is
         set_out(rules, state, index, call.number)
-    drive, mean_turnout = drive_number(own % width, task.sendings), traits.turnout
-    turnout, trip = scattered(traits, state.seed, call.number, drive, mean_turnout, mean_trip)
+    drive, usual = (
+        drive_number(own % width, task.sendings),
+        rules.turnouts[int(now / 60) % 24, index],
+    )
+    mean_turnout = usual.minutes
+    turnout, trip = scattered(
+        traits, state.seed, call.number, drive, mean_turnout, usual.log_sd, mean_trip
+    )
     if moving:
         turnout = mean_turnout = max(0.0, unit.left - now)
     task.sendings += 1
@@ -236,7 +242,7 @@ def leave_for_hospital(rules: Rules, state: State, tally: Tally, index: int, cal
     """Start the unit's drive to hospital. It stays busy until the handover ends."""
     unit, traits, now = state.units[index], rules.traits[index], state.clock[0].now
     mean = rules.hospital_minutes[call.atom, call.hospital] / traits.speed
-    _, drive = scattered(traits, state.seed, call.number, TO_HOSPITAL, 0.0, mean)
+    _, drive = scattered(traits, state.seed, call.number, TO_HOSPITAL, 0.0, 0.0, mean)
     unit.has_patient, unit.left_scene, unit.at_hospital = True, now, now + drive
     unit.goal = rules.row_of_hospital[call.hospital]
     set_status(rules, state, tally, index, BUSY, unit.at_hospital + call.handover)

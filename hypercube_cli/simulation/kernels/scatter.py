@@ -20,18 +20,18 @@ def drive_number(part: int, sendings: int) -> int:
 
 @helper
 def scattered(
-    traits: Any, seed: int, number: int, drive: int, turnout: float, trip: float
+    traits: Any, seed: int, number: int, drive: int, turnout: float, log_sd: float, trip: float
 ) -> tuple[float, float]:
-    """Return a random turnout and trip in minutes, with these means.
+    """Return a random turnout and trip in minutes, with these means. `log_sd` is the turnout's.
 
     The draws depend on the call and the drive, and not on which unit goes.
     """
     varies = trip > 0 and (traits.travel_cv > 0 or traits.travel_sd_minutes > 0)
-    if not (varies or traits.turnout_log_sd):
+    if not (varies or log_sd):
         return turnout, trip
     for_turnout, for_trip = _normal_pair(seed, number, drive)
-    if traits.turnout_log_sd:
-        turnout *= _multiple(traits.turnout_log_sd, for_turnout)
+    if log_sd:
+        turnout *= _multiple(log_sd, for_turnout)
     if varies:
         squared_cv = (traits.travel_sd_minutes / trip) ** 2 + traits.travel_cv**2
         trip *= _multiple(math.sqrt(math.log(1 + squared_cv)), for_trip)

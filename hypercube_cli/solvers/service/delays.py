@@ -61,6 +61,7 @@ class Delay:
         return self.constant + np.interp((np.arange(count) + 0.5) / count, shares, minutes)
 
 
+@lru_cache(maxsize=1024)
 def delay_of(mean: float, scatter: Scatter) -> Delay:
     """Return a lognormal delay with this mean in minutes, or a constant if there is no scatter."""
     if mean and scatter:

@@ -21,7 +21,9 @@ from hypercube_cli.util.clock import WEEK_HOURS
 class _Answers:
     steady: Steady
     streams: list[Stream]
-    arrivals: Arrivals  # for one call of any type
+    trips: Arrivals  # for one call of any type, without turnout
+    sent: Floats  # [atom, member]: its part in that call
+    sent_instead: Floats  # likewise, where the first-due unit is on another call
 
 
 class WeekDetail:
@@ -42,18 +44,23 @@ class WeekDetail:
     def arrivals(self, hours: Floats) -> Arrivals:
         totals = np.zeros((4, self._week.study.geography.atom_count))
         for part in self._parts:
-            own = part.arrivals
+            own, day = part.trips, self._day(part.steady, hours)
             sums = np.array([own.calls, own.minutes, own.busy_calls, own.busy_minutes])
-            totals += self._calls(part.steady, hours) * sums
+            totals += day.sum() * sums
+            turnout = day @ self._week.study.hourly_turnout[:, part.steady.part.members]
+            totals[1] += part.sent @ turnout
+            totals[3] += part.sent_instead @ turnout
         return Arrivals(*totals)
 
     def distribution(self, hours: Floats) -> Mixture:
         """Of the minutes from dispatch to arrival. Some call must be reached in these hours."""
         terms = (
-            term._replace(mass=self._calls(part.steady, hours) * stream.share * term.mass)
+            term
             for part in self._parts
             for stream in part.streams
-            for term in self._week.reach(part.steady).terms(stream, Clock.DISPATCH, self._kind)
+            for term in self._week.reach(part.steady).terms(
+                stream, Clock.DISPATCH, stream.share * self._day(part.steady, hours), self._kind
+            )
         )
         return Mixture(terms, self.arrivals(hours).calls.sum())
 
@@ -61,12 +68,13 @@ class WeekDetail:
         """[unit]: its share of all these hours that is spent on calls. Other kinds have zero."""
         busy = np.zeros(len(self._own))
         for steady in (part.steady for part in self._parts):
-            like_hours = self._calls(steady, hours) / steady.part.calls_per_hour
+            like_hours = self._day(steady, hours).sum() / steady.part.calls_per_hour
             busy[steady.part.members] += like_hours * steady.workload
         return ratio(busy * self._own, hours.sum())
 
-    def _calls(self, steady: Steady, hours: Floats) -> float:
-        return float((hours * self._rates)[steady.part.hours].sum())
+    def _day(self, steady: Steady, hours: Floats) -> Floats:
+        """[hour of the day]: the number of calls that the part gets in these hours."""
+        return steady.part.by_hour_of_day(hours * self._rates)
 
     def _answers(self, steady: Steady, place: Floats) -> _Answers:
         study, members = self._week.study, steady.part.members
@@ -77,7 +85,7 @@ class WeekDetail:
         at_once, later = steady.immediate * own, steady.queued * steady.pickup * own
         sent = at_once + later
         trips = at_once * study.unit_minutes[:, members] + later * queued_trips(study, steady)
-        minutes = slowed[:, None] * trips + demand[:, None] * sent * study.unit_turnout[members]
+        minutes = slowed[:, None] * trips
 
         first = np.where(own, place[:, members], np.inf).argmin(axis=1)
         is_other = np.arange(len(members)) != first[:, None]
@@ -85,10 +93,13 @@ class WeekDetail:
         # A lost call has no arrival, and a unit that takes a waiting call is free by then.
         lost = np.maximum(0, 1 - steady.immediate.sum(axis=1) - steady.queued)
         busy = np.clip(steady.workload[first] - lost - later[first], 0, others)
+        instead = np.nan_to_num(ratio(busy, others))[:, None] * is_other
         arrivals = Arrivals(
             calls=demand * sent.sum(axis=1),
             minutes=minutes.sum(axis=1),
             busy_calls=demand * busy,
-            busy_minutes=np.nan_to_num(ratio(busy, others)) * (minutes * is_other).sum(axis=1),
+            busy_minutes=(minutes * instead).sum(axis=1),
         )
-        return _Answers(steady, streams, arrivals)
+        return _Answers(
+            steady, streams, arrivals, demand[:, None] * sent, demand[:, None] * sent * instead
+        )

@@ -27,13 +27,16 @@ def first_units(week: Week) -> FirstUnits:
     """
     study, call_share = week.study, week.call_share
     taken, minutes = np.zeros((2, *study.unit_minutes.shape))
+    turnouts = np.zeros(len(call_share))
     class_wait, class_served = np.zeros((2, len(study.class_targets)))
     saturation = queued_share = queued_minutes = 0.0
     for meeting in week.meetings:
         stream = meeting.stream
         # An atom without calls is given the region's mix of them.
         weight = meeting.share * np.nan_to_num(ratio(stream.places, call_share), nan=1.0)[:, None]
-        at_once = _race(study, meeting)
+        turnout = study.unit_turnout + meeting.day @ (study.hourly_turnout - study.unit_turnout)
+        at_once = _race(study, meeting, turnout)
+        turnouts += weight[:, 0] * (at_once @ turnout)
         taken += weight * at_once
         minutes += weight * stream.time_factor * at_once * study.unit_minutes
         blocked = max(0.0, 1 - float(stream.places @ at_once.sum(axis=1)))
@@ -51,13 +54,14 @@ def first_units(week: Week) -> FirstUnits:
             pickup = steady.pickup * rate / sum(rates)
             trips = stream.time_factor * queued_trips(study, steady) * pickup
             taken[:, steady.part.members] += weight * blocked * pickup
+            turnouts += weight[:, 0] * blocked * (pickup @ turnout[steady.part.members])
             minutes[:, steady.part.members] += weight * blocked * trips
             queued_minutes += meeting.share * (blocked or TINY) * (stream.places @ trips).sum()
     flows = Flows(
         workload=np.nan_to_num(ratio(week.busy_hours, on_duty(study).sum(axis=0))),
         taken=taken,
         minutes=minutes,
-        turnout_minutes=taken @ study.unit_turnout,
+        turnout_minutes=turnouts,
         saturation=saturation,
         wait_minutes=float(class_wait.sum()),
         queued_travel_minutes=float(ratio(queued_minutes, queued_share)),
@@ -76,7 +80,7 @@ def queued_trips(study: Study, steady: Steady) -> Floats:
     return start[:, None] / study.unit_speed[members]
 
 
-def _race(study: Study, meeting: Meeting) -> Floats:
+def _race(study: Study, meeting: Meeting, turnout: Floats) -> Floats:
     """[atom, unit]: the chance that it is sent at once, and by mean times is the first there."""
     chances = np.zeros(study.unit_minutes.shape)
     for steady in meeting.parts:
@@ -85,7 +89,7 @@ def _race(study: Study, meeting: Meeting) -> Floats:
         return chances
     units = np.concatenate([steady.part.members for steady in meeting.parts])
     fleet = np.repeat(range(len(meeting.parts)), [len(s.part.members) for s in meeting.parts])
-    arrival = study.unit_turnout[units] + meeting.stream.time_factor * study.unit_minutes[:, units]
+    arrival = turnout[units] + meeting.stream.time_factor * study.unit_minutes[:, units]
     order = np.argsort(arrival, axis=1, kind="stable")
     sent, owner = np.take_along_axis(chances[:, units], order, 1), fleet[order]
     first = sent.copy()

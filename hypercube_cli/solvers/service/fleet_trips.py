@@ -33,9 +33,8 @@ def trips_by_fleet(study: Study) -> tuple[dict[str, FleetTrips], float]:
             for steady in (own for own in parts if own.part.fleet.places_at(stream.call)):
                 reach, calls = week.reach(steady), week.hour_share[steady.part.hours].sum()
                 minutes.append(stream.time_factor * reach.trips.nodes)
-                chances.append(
-                    stream.share * calls * sum(stream.places @ b.chances for b in reach.blocks)
-                )
+                tables = (table for block in reach.blocks for table in block.chances)
+                chances.append(stream.share * calls * sum(stream.places @ own for own in tables))
         every, weights = np.concatenate(minutes), np.concatenate(chances)
         order, hours = np.argsort(every), np.array([len(steady.part.hours) for steady in parts])
         jobs = hours @ [steady.jobs_per_hour.sum() for steady in parts]

@@ -1,6 +1,7 @@
 """A row for each kind of unit, for the whole week and for each period."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from hypercube_cli.solvers.service.first_unit import queued_trips
 from hypercube_cli.solvers.service.reach import Clock
 from hypercube_cli.solvers.service.steady import Steady
 from hypercube_cli.solvers.service.week import Week
-from hypercube_cli.util.arrays import Ints, ratio
+from hypercube_cli.util.arrays import Floats, Ints, ratio
 from hypercube_cli.util.clock import WEEK_HOURS
 
 
@@ -21,15 +22,12 @@ from hypercube_cli.util.clock import WEEK_HOURS
 class Answer:
     """What a kind does for one stream in one part. Each figure is summed over a call's chances."""
 
-    hours: Ints
-    share: float  # the stream's, of all calls
+    steady: Steady
+    stream: Stream
     needed: float
     served: float
-    arrival_minutes: float
+    arrival_minutes: Floats  # [hour of the day]
     wait_minutes: float
-    in_time: float
-    arrivals: list[Term]
-    responses: list[Term]
 
 
 def kind_tables(week: Week) -> tuple[Columns, Columns | None]:
@@ -64,25 +62,20 @@ def _answers(week: Week, kind: str) -> list[Answer]:
 
 
 def _answer(week: Week, kind: str, steady: Steady, stream: Stream) -> Answer:
-    study, members, reach = week.study, steady.part.members, week.reach(steady)
+    study, members = week.study, steady.part.members
     own = np.array([study.units[at].kind == kind for at in members])
     at_once, later = steady.immediate * own, steady.queued * steady.pickup * own
     trips = at_once * study.unit_minutes[:, members] + later * queued_trips(study, steady)
     sent = stream.places @ at_once + later
-    responses = list(reach.terms(stream, Clock.RECEIPT, kind))
-    target = np.nan_to_num(study.class_targets[[stream.priority]])
     return Answer(
-        hours=steady.part.hours,
-        share=stream.share,
+        steady=steady,
+        stream=stream,
         # Where kinds share their calls, a kind's calls are those that it takes.
         needed=1.0 if steady.part.fleet.kind == kind or len(study.unit_kinds) == 1 else sent.sum(),
         served=sent.sum(),
         arrival_minutes=stream.time_factor * (stream.places @ trips).sum()
-        + sent @ study.unit_turnout[members],
+        + study.hourly_turnout[:, members] @ sent,
         wait_minutes=later.sum() * steady.waits[stream.priority].mean_minutes if later.any() else 0,
-        in_time=Mixture(responses, 1.0).share_within(target)[0] if target.any() else 0.0,
-        arrivals=list(reach.terms(stream, Clock.DISPATCH, kind)),
-        responses=responses,
     )
 
 
@@ -91,13 +84,21 @@ def _row(week: Week, kind: str, answers: list[Answer], hours: Ints) -> dict[str,
     # [hour]: calls an hour, averaged over these hours
     rates = np.isin(np.arange(WEEK_HOURS), hours) * week.hour_share
     rates *= study.calls_per_hour * WEEK_HOURS / len(hours)
-    weighted = [(a.share * rates[a.hours].sum(), a) for a in answers if rates[a.hours].any()]
-    needed = sum(weight * answer.needed for weight, answer in weighted)
-    served = sum(weight * answer.served for weight, answer in weighted)
-    arrival = float(ratio(sum(weight * a.arrival_minutes for weight, a in weighted), served))
-    wait = float(ratio(sum(weight * answer.wait_minutes for weight, answer in weighted), served))
-    arrivals = (t._replace(mass=weight * t.mass) for weight, a in weighted for t in a.arrivals)
-    responses = (t._replace(mass=weight * t.mass) for weight, a in weighted for t in a.responses)
+    needed = served = arrival = wait = 0.0
+    arrivals: list[Term] = []
+    responses: list[list[Term]] = [[] for _ in study.class_targets]
+    for answer in answers:
+        stream, reach = answer.stream, week.reach(answer.steady)
+        day = stream.share * answer.steady.part.by_hour_of_day(rates)
+        if not (weight := day.sum()):
+            continue
+        needed += weight * answer.needed
+        served += weight * answer.served
+        arrival += float(day @ answer.arrival_minutes)
+        wait += weight * answer.wait_minutes
+        arrivals += reach.terms(stream, Clock.DISPATCH, day, kind)
+        responses[stream.priority] += reach.terms(stream, Clock.RECEIPT, day, kind)
+    arrival, wait = ratio([arrival, wait], served).tolist()
     row = {
         "calls_per_hour": needed,
         "busy_units": sum(
@@ -109,9 +110,15 @@ def _row(week: Week, kind: str, answers: list[Answer], hours: Ints) -> dict[str,
         "arrival_minutes": arrival,
         "arrival_p90_minutes": Mixture(arrivals, served).percentile() if served else np.nan,
         "response_minutes": study.call_handling_minutes + wait + arrival,
-        "response_p90_minutes": Mixture(responses, needed).percentile() if served else np.nan,
+        "response_p90_minutes": Mixture(chain(*responses), needed).percentile()
+        if served
+        else np.nan,
         "within_target": np.nan,
     }
     if not np.isnan(study.class_targets).any():
-        row["within_target"] = float(ratio(sum(w * a.in_time for w, a in weighted), needed))
+        in_time = (
+            Mixture(own, 1.0).share_within(np.array([target]))[0]
+            for own, target in zip(responses, study.class_targets, strict=True)
+        )
+        row["within_target"] = float(ratio(sum(in_time), needed))
     return row

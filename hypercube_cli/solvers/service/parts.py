@@ -28,6 +28,10 @@ class Part:
     hours: Ints  # of the week
     calls_per_hour: float  # of every type, whether or not they need this fleet
 
+    def by_hour_of_day(self, calls: Floats) -> Floats:
+        """Return [hour of the day]: the part's own share of `calls` [hour of the week]."""
+        return np.bincount(self.hours % 24, calls[self.hours], 24).astype(float)
+
 
 def parts_of(study: Study, streams: list[Stream]) -> list[Part]:
     """Return the parts of the week, fleet by fleet.

@@ -36,7 +36,9 @@ class FirstResponse:
         for meeting in self.week.meetings if has_targets else ():
             stream, target = meeting.stream, targets[[meeting.stream.priority]]
             if len(meeting.parts) == 1:
-                reached = self.week.reach(meeting.parts[0]).by_atom(stream, Clock.RECEIPT, target)
+                reached = self.week.reach(meeting.parts[0]).by_atom(
+                    stream, Clock.RECEIPT, meeting.day, target
+                )
             else:
                 reached = self._race(meeting, target - self.handling.points(HANDLING_POINTS))
             share = meeting.share * np.minimum(reached.mean(axis=1), 1)
@@ -65,7 +67,9 @@ class FirstResponse:
         for meeting in self.week.meetings:
             stream, cells = meeting.stream, self._cells
             if len(meeting.parts) == 1:
-                own = list(self.week.reach(meeting.parts[0]).terms(stream, Clock.RECEIPT))
+                own = list(
+                    self.week.reach(meeting.parts[0]).terms(stream, Clock.RECEIPT, meeting.day)
+                )
             else:
                 reached = stream.places @ self._race(meeting, cells.high)
                 own = [Term(cells, self.handling, np.diff(reached, prepend=0))]
@@ -87,11 +91,12 @@ class FirstResponse:
         stream = meeting.stream
         missed = np.ones((len(stream.places), len(minutes)))
         for steady in meeting.parts:
-            key = steady, stream.time_factor, stream.priority, minutes.tobytes()
+            day = self.week.like_hours(steady, meeting)
+            key = steady, stream.time_factor, stream.priority, minutes.tobytes(), day.tobytes()
             if key not in self._missed:
                 if len(self._missed) * missed.size > MOST_CELLS_KEPT:
                     del self._missed[next(iter(self._missed))]
                 reach = self.week.reach(steady)
-                self._missed[key] = 1 - reach.by_atom(stream, Clock.HANDLED, minutes)
+                self._missed[key] = 1 - reach.by_atom(stream, Clock.HANDLED, day, minutes)
             missed *= self._missed[key]
         return 1 - missed

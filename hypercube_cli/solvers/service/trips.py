@@ -25,6 +25,8 @@ LADDER_OFFSET = 0.3
 FINEST_GAP, WIDEST_GAP, USUAL_TARGET = 0.004, 0.03, 8.0
 # Cells are narrow up to twice the longest mean trip, and wide in the tail beyond.
 CELL_GAP, TAIL_CELLS, TAIL = 0.01, 40, 100
+# More than MOST_TURNOUTS hourly turnouts are shared out over a ladder with this relative gap.
+MOST_TURNOUTS, TURNOUT_GAP = 24, 0.12
 
 
 class Origins(NamedTuple):
@@ -46,6 +48,7 @@ class Trips:
             for work in works
             if work.start_minutes is not None
         }
+        self.turnouts = _turnout_rungs(study)
         self.nodes = self._nodes(streams)
         self._tables: dict[tuple[object, float], csr_array] = {}
         self._shares: dict[object, Floats] = {}
@@ -68,6 +71,13 @@ class Trips:
 
     def between_jobs(self, work: Work, speed_factor: float) -> "csr_array":
         return self._table((work, speed_factor), self._between_jobs[work])
+
+    def turnout_shares(self, minutes: Floats) -> Floats:
+        """Add an axis [rung]: each turnout shared between two of `turnouts`, keeping its mean."""
+        rungs = np.arange(len(self.turnouts))
+        return np.maximum(
+            1 - np.abs(np.interp(minutes, self.turnouts, rungs)[..., None] - rungs), 0
+        )
 
     def scattered(self, scatter: Scatter, factor: float) -> tuple[Cells, Floats | None]:
         """Cells of real trip time, and the chances [node, cell]; or None if each node is a cell."""
@@ -133,11 +143,18 @@ class Trips:
             distinct = np.unique(np.concatenate([[0, longest], study.unit_minutes.ravel(), *trips]))
             if len(distinct) <= len(ladder):
                 return distinct
-        allowed = np.subtract.outer(study.class_targets, np.unique(study.unit_turnout)).ravel()
+        allowed = np.subtract.outer(study.class_targets, self.turnouts).ravel()
         factors = [stream.time_factor for stream in streams]
         edges = np.divide.outer(allowed - study.call_handling_minutes + ROUNDING / 2, factors)
         edges = edges[edges > 0]
         return np.unique(np.r_[ladder, edges, edges * (1 + 1e-7)])
+
+
+def _turnout_rungs(study: Study) -> Floats:
+    """The mean turnouts themselves, or a ladder if the hours make them too many."""
+    distinct = np.unique(study.hourly_turnout)
+    are_many = study.has_hourly_turnout and len(distinct) > MOST_TURNOUTS
+    return _ladder(distinct[-1], TURNOUT_GAP) if are_many else distinct
 
 
 def _relative_scatter(study: Study, at: int) -> float:

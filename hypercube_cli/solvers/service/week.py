@@ -5,21 +5,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hypercube_cli.model.fleets import Stream
-from hypercube_cli.model.periods import hourly_rates
+from hypercube_cli.model.periods import day_shares, hourly_rates
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.service.reach import Reach
 from hypercube_cli.solvers.service.steady import Steady
 from hypercube_cli.solvers.service.trips import Trips
 from hypercube_cli.util.arrays import Floats, shares
+from hypercube_cli.util.clock import WEEK_HOURS
+
+# A slow hour slows every fleet at once, so fleets race apart in this many bands of turnout.
+TURNOUT_BANDS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Meeting:
-    """Calls that are alike in the parts that answer them, in their speed and in their priority."""
+    """Calls that are alike in the parts that answer them, in their speed and in their priority.
+
+    Calls for several fleets are also in one band of turnout.
+    """
 
     stream: Stream
     parts: tuple[Steady, ...]  # one for each fleet that they need
     share: float  # of the week's calls
+    day: Floats  # [hour of the day]: its share of these calls
 
 
 class Week:
@@ -28,6 +36,9 @@ class Week:
     def __init__(self, study: Study, streams: list[Stream], parts: list[Steady]) -> None:
         self.study, self.parts = study, parts
         self.hour_share = shares(hourly_rates(study))  # [hour]: of the week's calls
+        turnout = study.hourly_turnout.mean(axis=1)
+        edges = np.linspace(turnout.min(), turnout.max(), TURNOUT_BANDS + 1)[1:-1]
+        self._band = np.searchsorted(edges, turnout)  # [hour of the day]
         self.streams = _merged(streams, parts)
         self.meetings = [meeting for stream in self.streams for meeting in self._meetings(stream)]
         # [unit], in a week
@@ -58,11 +69,20 @@ class Week:
         ):
             for hour in steady.part.hours:
                 by_hour[hour].append(steady)
-        together: dict[tuple[Steady, ...], float] = {}
-        for parts, share in zip(map(tuple, by_hour), self.hour_share.tolist(), strict=True):
-            if share:
-                together[parts] = together.get(parts, 0.0) + share
-        return [Meeting(stream, parts, stream.share * share) for parts, share in together.items()]
+        together: dict[tuple[tuple[Steady, ...], int], Floats] = {}
+        for hour in np.flatnonzero(self.hour_share):
+            parts = tuple(by_hour[hour])
+            key = parts, self._band[hour % 24] if len(parts) > 1 else 0
+            together.setdefault(key, np.zeros(WEEK_HOURS))[hour] = self.hour_share[hour]
+        return [
+            Meeting(stream, parts, stream.share * float(calls.sum()), day_shares(calls))
+            for (parts, _), calls in together.items()
+        ]
+
+    def like_hours(self, steady: Steady, meeting: Meeting) -> Floats:
+        """Return [hour of the day]: its share of the part's calls in the meeting's turnout band."""
+        is_alike = self._band == self._band[meeting.day.argmax()]
+        return shares(steady.part.by_hour_of_day(self.hour_share) * is_alike)
 
 
 def _needed(stream: Stream, parts: list[Steady]) -> list[Steady]:

@@ -108,7 +108,7 @@ def rules_heading(study: Study, *, simulated: bool = False) -> list[tuple[str, s
     timing = [
         ("TARGET", study.target_minutes),
         ("CALL HANDLING", study.call_handling_minutes),
-        ("TURNOUT", study.turnout_minutes),
+        ("MEAN TURNOUT" if study.has_hourly_turnout else "TURNOUT", study.turnout_minutes),
     ]
     rules = [("DISPATCH POLICY", ", ".join(policy)), ("QUEUE", queue)]
     return rules + [(label, f"{minutes:g} MINUTES") for label, minutes in timing if minutes]
