@@ -23,6 +23,7 @@ LISTS_OF = {
     "only": "atom ids",
     "destinations": "place ids",
     "remove_units": "unit ids",
+    "close_stations": "place ids",
     "remove_hospitals": "hospital ids",
     "to": "hospital ids",
     "units": "unit ids",

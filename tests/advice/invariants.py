@@ -118,11 +118,16 @@ INVARIANTS = (idle_changes, closures, openings, reopenings)
 
 
 def _arrivals(result):
-    """[1 + kind, atom]: the minutes to the first unit on scene, and to the first of each kind."""
-    rows = [result.atoms["arrival_minutes"]]
-    for kind in sorted(result.study.unit_kinds):
-        own = result.detail_of(kind).arrivals(np.ones(168))
-        rows.append(own.minutes / np.where(own.calls > 0, own.calls, np.nan))
+    """[1 + kind, atom]: the minutes to the first unit on scene, and to the first of each kind.
+
+    A kind's minutes include its mean wait. A far unit that comes at once has a longer trip than a
+    near one that the call would have waited for, and yet is no slower.
+    """
+    rows, kinds = [result.atoms["arrival_minutes"]], result.kinds or {"id": []}
+    for at in np.argsort(kinds["id"]):
+        own = result.detail_of(kinds["id"][at]).arrivals(np.ones(168))
+        wait = kinds["response_minutes"][at] - kinds["arrival_minutes"][at]
+        rows.append(wait + own.minutes / np.where(own.calls > 0, own.calls, np.nan))
     return np.array(rows)
 
 
