@@ -117,6 +117,9 @@ DISTRICTS = {
         reached("c", TARGET),
     ],
 }
+REGION["arrival_minutes"] = TURNOUT + REGION["travel_minutes"]
+for table in (ATOMS, DISTRICTS):
+    table["arrival_minutes"] = [TURNOUT + minutes for minutes in table["travel_minutes"]]
 TABLES = {"units": UNITS, "districts": DISTRICTS, "atoms": ATOMS}
 IDS = {"units": ["west", "east"], "districts": ["W", "E"], "atoms": ["a", "b", "c"]}
 SERVED_BY = [

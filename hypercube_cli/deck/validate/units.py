@@ -11,7 +11,6 @@ from hypercube_cli.deck.lookups import (
 )
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
 from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
-from hypercube_cli.model.redraw import at_old_stations
 from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.model.study import PARTIAL_BACKUP, Study
 from hypercube_cli.util.front_end import option
@@ -53,19 +52,16 @@ def warn_of_rules_left_behind(
     old, rules, location = homes(before), after.dispatch, change.at("name")
     come = [id for id, place in homes(after).items() if old.get(id) != place]
     moved = [id for id in come if id in old]
-    cure = "Add `redraw: true` under `dispatch`."
     if rules.redraw:
         if come and rules.preferences and "preferences" not in change.get("dispatch", ()):
             problem = f"preference lists are not redrawn, and may hold back {listed(come)}"
             faults.warn(location, problem, "Give the scenario its own `dispatch.preferences`.")
-    elif moved and "travel.overrides" in after.keys and at_old_stations(before, after) is not after:
-        problem = "a unit goes to a station's spot under another id, and so lacks its overrides"
-        faults.warn(location, problem, cure)
     elif moved and rules.district_first and after.keys & {"districts", "atoms.district"}:
         edits = [key for unit in change.get("change_units", ()) for key in unit]
         if {*change, *edits}.isdisjoint(("districts", "reassign", "district", "units")):
             problem = f"{listed(moved)} will still be sent first to the old district after moving"
-            faults.warn(location, problem, f"{cure} Or give the new district with `reassign`.")
+            cure = "Add `redraw: true` under `dispatch`, or give the new district with `reassign`."
+            faults.warn(location, problem, cure)
 
 
 def _check_position(unit: ParsedRecord, names: Names, faults: Faults) -> None:
