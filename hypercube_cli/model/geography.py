@@ -8,7 +8,7 @@ import numpy as np
 
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.speed import Speed
-from hypercube_cli.model.stand_ins import RoughFactors
+from hypercube_cli.model.stand_ins import STAND_INS, RoughFactors
 from hypercube_cli.model.surface import Surface
 from hypercube_cli.model.travel import Plane, Travel
 from hypercube_cli.util.arrays import Floats, Ints, slabs
@@ -39,6 +39,8 @@ class Geography:
     overridden: frozenset[int] = frozenset()  # the places from which some trip is an override
     _last_call: list[Floats] = field(default_factory=list, init=False)  # kept once it is found
     _factor_rows: dict[int, Floats] = field(default_factory=dict, init=False)  # by origin
+    # The means from every atom that has calls, which all units that rove the region share.
+    _wide_means: dict[tuple[bytes, bytes], Floats] = field(default_factory=dict, init=False)
 
     @property
     def atom_count(self) -> int:
@@ -106,19 +108,26 @@ class Geography:
     ) -> Iterator[tuple[Floats, Floats]]:
         """Yield weights [origin] and minutes [origin, atom], a few origins at a time.
 
-        That keeps memory flat however many places there are.
+        That keeps memory flat however many places there are. From very many, as on a patrol of the
+        whole region, the minutes are `rough_minutes_from`.
         """
+        minutes_from = self.rough_minutes_from if len(places) > 2 * STAND_INS else self.minutes_from
         for rows in slabs(len(places), self.atom_count):
             progress("summing trips", rows.start / len(places))
-            yield weights[rows], self.minutes_from(places[rows])
+            yield weights[rows], minutes_from(places[rows])
 
     def mean_minutes_from(
         self, places: Ints, weights: Floats, progress: Progress = silent
     ) -> Floats:
         """Return [atom]: the weighted sum of the minutes from these places, Σ_i weight_i τ_ik."""
+        key = places.tobytes(), weights.tobytes()
+        if key in self._wide_means:
+            return self._wide_means[key].copy()
         total = np.zeros(self.atom_count)
         for weight, minutes in self.trips_from(places, weights, progress):
             total += weight @ minutes
+        if len(places) == np.count_nonzero(self.call_share) > 2 * STAND_INS:
+            self._wide_means[key] = total.copy()
         return total
 
     def job_ends(self, weights: Floats) -> tuple[Ints, Floats]:

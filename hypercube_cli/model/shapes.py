@@ -28,6 +28,7 @@ class Drawing:
     unit: str | None  # None if the deck does not say
     crs: str | None
     outlines: tuple[str | None, ...]  # [atom], as WKT
+    centres_on_atoms: bool = False  # so that the plane stays put when a site is added
 
     @property
     def frame(self) -> Frame:
@@ -78,7 +79,10 @@ class Drawing:
         """The projection to miles, or None if the coordinates need none."""
         if not self.frame.is_on_earth:
             return None
-        held = self.xy[~self.strays & ~np.isnan(self.xy).any(axis=1)]
+        is_held = ~self.strays & ~np.isnan(self.xy).any(axis=1)
+        if self.centres_on_atoms:
+            is_held[len(self.outlines) :] = False
+        held = self.xy[is_held]
         ground = Projection(self.degrees(held))
         if self.unit not in MILES_PER:
             return ground

@@ -12,6 +12,7 @@ from hypercube_cli.util.arrays import Floats, Ints, slabs
 
 SAMPLES = 32  # along each line, at the middles of equal stretches
 MOST_PIXELS = 1 << 18
+WIDEST_REACH = 8  # times the pixels of the core
 LINES_AT_ONCE = 1 << 14
 
 
@@ -26,12 +27,14 @@ class Surface:
     """Factors on the minutes of travel. Each point of the ground has that of the nearest row.
 
     Lines must lie within the box around `reach`, or around the rows if there is no `reach`. An end
-    outside that box is taken to be on its edge.
+    outside that box is taken to be on its edge. The box around `core` sets how finely the ground
+    is held, so that a new place beyond it does not change the trips within it.
     """
 
     xy_miles: Floats  # [row, east and north]
     factors: Floats  # [row]
     reach: Floats | None = None  # [point, east and north]
+    core: Floats | None = None  # [point, east and north]; by default all of the reach
 
     def along(self, starts: Floats, ends: Floats) -> Floats:
         """Return [line]: the mean factor from each start to its own end, both [line, 2] in miles.
@@ -121,8 +124,10 @@ class Surface:
             low, high = np.nanmin(self.reach, axis=0), np.nanmax(self.reach, axis=0)
         most = max(MOST_PIXELS, 16 * len(self.xy_miles))
         pixel_miles = spacing / 4096
-        while np.prod((high - low) / pixel_miles + 3) > most:
-            pixel_miles *= 2
+        core = high - low if self.core is None else np.ptp(self.core, axis=0)
+        for sides, pixels in ((core, most), (high - low, WIDEST_REACH * most)):
+            while np.prod(sides / pixel_miles + 3) > pixels:
+                pixel_miles *= 2
         corner = tree.mins + (np.floor((low - tree.mins) / pixel_miles) - 1) * pixel_miles
         counts = np.ceil((high - corner) / pixel_miles).astype(int) + 1
         middles = corner + (np.moveaxis(np.indices(counts), 0, -1) + 0.5) * pixel_miles

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import yaml
 from numpy.testing import assert_allclose
-from support import data, hypercube, line_deck, refusal, write
+from support import city, data, hypercube, line_deck, refusal, write
 from support.layers import write_layer
 
 from hypercube_cli.api.deck_files import write_with_tables
@@ -279,6 +279,9 @@ def test_many_atoms_take_stand_ins_that_are_close_and_noted(monkeypatch):
     near, true = rough.rough_minutes_from(places), exact.minutes_from(places)
     assert 0 < np.abs(near - true).mean() < 0.02 * true.mean()
     assert_allclose(near[-1], true[-1])
+    for shares in (rough.call_share, rough.call_share, np.linspace(0, 1, rough.atom_count)):
+        patrol = rough.mean_minutes_from(places[:-1], shares)
+        assert_allclose(patrol, shares @ true[:-1], rtol=0.02)
 
 
 def test_a_long_table_is_written_beside_a_deck_and_a_plan_names_it():
@@ -301,3 +304,16 @@ def test_a_converted_deck_keeps_the_keys(form):
     geography = load_runs("converted")[0].study.geography
     assert_allclose(geography.minutes_from(np.array([0])), [[0, 2, 6.5]])
     assert geography.route_error == 0.4
+
+
+@pytest.mark.parametrize(("unit", "scale"), [("mile", 1), ("lonlat", 0.015)])
+def test_a_new_site_beyond_the_atoms_changes_no_trip_between_them(unit, scale):
+    def at(x, y):
+        return {"x": 40 + scale * x, "y": 50 + scale * y}
+
+    rng = np.random.default_rng(0)
+    pace = [at(5 * x, 5 * y) | {"factor": 1 + f} for x, y, f in rng.random((50, 3)).tolist()]
+    deck = city(2, travel=PLAIN | {"coordinates": unit, "pace": pace})
+    deck["atoms"] = [atom | at(atom["x"], atom["y"]) for atom in deck["atoms"]]
+    wider = deck | {"sites": [{"id": "out"} | at(12, -4)]}
+    assert_allclose(minutes_of(wider)[:-1], minutes_of(deck))

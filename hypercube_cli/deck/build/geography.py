@@ -40,7 +40,7 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
     if not np.isnan(xy[: len(atoms)]).any():
         outlines = tuple(str(atom["outline"]) if "outline" in atom else None for atom in atoms)
         frame = deck_frame(travel)
-        drawing = Drawing(xy, frame.unit, frame.crs, outlines)
+        drawing = Drawing(xy, frame.unit, frame.crs, outlines, centres_on_atoms="pace" in travel)
     if drawing and drawing.unit:
         surface = _surface(travel["pace"], drawing) if "pace" in travel else None
         plane = Plane(
@@ -120,8 +120,10 @@ def pace_of(travel: ParsedRecord) -> Pace | None:
 
 def _surface(rows: list[ParsedRecord], drawing: Drawing) -> Surface:
     xy = np.stack([column(rows, axis) for axis in "xy"], axis=1)
-    reach = drawing.flat(drawing.xy[~drawing.strays & ~np.isnan(drawing.xy).any(axis=1)])
-    return Surface(drawing.flat(xy), column(rows, "factor"), reach)
+    held = np.flatnonzero(~drawing.strays & ~np.isnan(drawing.xy).any(axis=1))
+    reach = drawing.flat(drawing.xy[held])
+    atoms = reach[held < len(drawing.outlines)]
+    return Surface(drawing.flat(xy), column(rows, "factor"), reach, core=atoms)
 
 
 def _stand_ins(

@@ -104,7 +104,7 @@ def roads_for_points(
         miles = np.where(np.isnan(miles), drawn, miles)
     pieces, factors = cut_edges(plan, points, spots), None
     if surface:
-        surface = replace(surface, reach=plan.courses.points)
+        surface = replace(surface, reach=plan.courses.points, core=None)
         factors = surface.on_courses(plan.courses, pieces.edge, pieces.start, pieces.share)
     quickest, shortest, paced = _paths(network, miles, pieces, pace, factors)
     lines, edge_of = plan.courses.segments()
