@@ -61,6 +61,11 @@ TRIALS = {
     "Calls": ({}, {"calls_per_hour": 0.6, "atom": {"calls": 1}}),
     "Stations": ({}, {"unit": {"at": "c"}}),
     "Travel": ({"simulation": {"busy_includes": ["travel"]}}, {"travel": {"speed_mph": 20}}),
+    "The pace of the ground, and access": (
+        BUSY_TRAVEL,
+        {"travel": {"pace": [{"x": 0, "y": 0, "factor": 2}]}, "atom": {"access_minutes": 1}},
+    ),
+    "The error of a fit": ({}, {"travel": {"route_error": 1}}),
     "Service time": ({}, {"service_minutes": 35}),
     "A busy fleet": ({}, {"calls_per_hour": 3}),
     "A zero queue": ({"calls_per_hour": 5}, {"queue": "zero"}),
@@ -137,6 +142,7 @@ WITHOUT_TRIAL = {"Scenarios", "Names"}
 # A rule of another row decides these, or the feature cannot reach this small town's figures.
 DECIDED_ELSEWHERE = {
     ("Stations", Reader.AVAILABILITY),
+    ("The error of a fit", Reader.LOCATE),  # needs --rank
     ("Patrols", Reader.AVAILABILITY),
     ("Patrols with listed weights", Reader.AVAILABILITY),
     ("Patrols with listed weights", Reader.RELOCATE),
