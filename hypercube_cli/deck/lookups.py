@@ -20,12 +20,12 @@ SERVICE_KEYS = ("service_minutes", "on_scene_minutes")
 def district_of(unit: ParsedRecord, districts: Collection[str]) -> str | None:
     """Return the id of a unit's district, by default its own id, or None for `none`.
 
-    The district need not exist.
+    A roving unit has none by default. The district need not exist.
     """
     given = unit.get("district")
     if given is not None and given not in districts and given.casefold() == NONE:
         return None
-    return given or unit["id"]
+    return given or (None if unit.get("patrol") == "region" else unit["id"])
 
 
 def redraws(deck: ParsedRecord) -> bool:
@@ -85,7 +85,9 @@ def starting_places(names: Names) -> list[str]:
     starts: list[str] = []
     for unit in (names.units or {}).values():
         patrol = unit.get("patrol")
-        if isinstance(patrol, str):
+        if patrol == "region":
+            starts += [id for id, atom in (names.atoms or {}).items() if atom["calls"]]
+        elif isinstance(patrol, str):
             districts = names.districts or {}
             starts += districts.get(district_of(unit, districts) or "", [])
         elif patrol:

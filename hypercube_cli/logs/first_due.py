@@ -105,7 +105,8 @@ def is_stationed(record: Record, kind: int) -> bool:
         return False
     given = set(record.stations)
     if record.study:
-        given |= {name for unit in record.study.units for name in (unit.id, unit.name)}
+        fixed = (unit for unit in record.study.units if not unit.roves)
+        given |= {name for unit in fixed for name in (unit.id, unit.name)}
     is_given = np.array([name in given for name in record.runs.unit.names])
     if is_given[record.runs.unit.codes[record.kind.codes == kind]].mean() > 0.5:
         return True

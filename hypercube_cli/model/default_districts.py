@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.model.dispatch import TIE_TOLERANCE
-from hypercube_cli.model.study import District, Study, Unit
+from hypercube_cli.model.study import NO_DISTRICT, District, Study, Unit
 
 
 def with_nearest_districts(study: Study, units: Sequence[Unit]) -> Study:
@@ -15,7 +15,8 @@ def with_nearest_districts(study: Study, units: Sequence[Unit]) -> Study:
     Units at one place share a district named after the place. A patrolling unit's district bears
     the unit's id. An atom that is equally near to two districts goes to the name that sorts first,
     so that the order of the deck does not matter. Under `redraw`, turnout and speed count too, and
-    a tie goes to the unit that is listed first, so that names do not matter.
+    a tie goes to the unit that is listed first, so that names do not matter. A roving unit gets
+    no district.
     """
     geography, redraws = study.geography, study.dispatch.redraw
     stations = {geography.place_ids[unit.places[0]] for unit in units if not unit.patrols}
@@ -25,12 +26,13 @@ def with_nearest_districts(study: Study, units: Sequence[Unit]) -> Study:
             return geography.place_ids[unit.places[0]]
         return f"{unit.id} patrol" if unit.id in stations else unit.id
 
-    index_of = {district: index for index, district in enumerate(dict.fromkeys(map(name, units)))}
+    names = dict.fromkeys(name(unit) for unit in units if not unit.roves)
+    index_of = {district: index for index, district in enumerate(names)}
     best = np.full(geography.atom_count, np.inf)
     owner = np.zeros(geography.atom_count, int)
     turnouts = replace(study, units=tuple(units)).unit_turnout
     order = range(len(units)) if redraws else np.argsort(list(map(name, units)), kind="stable")
-    for at in order:
+    for at in (at for at in order if not units[at].roves):
         unit = units[at]
         minutes = geography.mean_minutes_from(np.array(unit.places), np.array(unit.shares))
         if redraws:
@@ -41,6 +43,9 @@ def with_nearest_districts(study: Study, units: Sequence[Unit]) -> Study:
         owner[nearer] = index_of[name(unit)]
     return replace(
         study,
-        units=tuple(replace(unit, district=index_of[name(unit)]) for unit in units),
+        units=tuple(
+            replace(unit, district=NO_DISTRICT if unit.roves else index_of[name(unit)])
+            for unit in units
+        ),
         districts=tuple(District(id, np.flatnonzero(owner == at)) for id, at in index_of.items()),
     )

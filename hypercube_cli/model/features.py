@@ -8,8 +8,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum, auto
 
+import numpy as np
+
 from hypercube_cli.errors import ContentError
-from hypercube_cli.model.fleets import has_separate_fleets
+from hypercube_cli.model.fleets import fleets_of, has_separate_fleets
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.simulation_settings import ANY_KIND
 from hypercube_cli.model.study import PARTIAL_BACKUP, Study
@@ -48,17 +50,36 @@ class Feature:
     # A reader's own note, in place of the usual list of keys; or its refusal, and the way round.
     says: Mapping[Reader, str] = field(default_factory=dict)
     cure: str = ""
+    is_of_units: bool = False  # so that a command for one kind asks only of that kind's units
 
     def use_by(self, reader: Reader) -> Use:
         return Use(self.uses[reader])
 
-    def keys_in(self, study: Study) -> list[str]:
+    def keys_in(self, study: Study, kind: str | None = None) -> list[str]:
+        if kind and self.is_of_units:
+            study = replace(study, units=tuple(unit for unit in study.units if unit.kind == kind))
         given = [key.rstrip(".") for key in self.keys.split() if key.rstrip(".") in study.keys]
         return given if given and self.applies(study) else []
 
 
 def _has_listed_patrols(study: Study) -> bool:
     return any(unit.patrols and unit.patrol_rule is None for unit in study.units)
+
+
+def _has_unlike_rovers(study: Study) -> bool:
+    """Whether a fleet with a roving unit is anything but a set of alike roving units."""
+
+    def traits(at: int) -> object:
+        unit = study.units[at]
+        numbers = np.r_[unit.service_minutes, unit.speed_factor, study.hourly_turnout[:, at]]
+        return unit.roves, unit.kind, unit.adds_travel, *numbers.round(9)
+
+    return any(
+        len({*map(traits, fleet.members)}) > 1
+        or any(study.units[at].barred for at in fleet.members)
+        for fleet in fleets_of(study)
+        if any(study.units[at].roves for at in fleet.members)
+    )
 
 
 def _mixes_any_with_kinds(study: Study) -> bool:
@@ -140,7 +161,7 @@ FEATURES = (
         "Patrols",
         "FFFNFRFF",
         "units.patrol",
-        lambda study: any(unit.patrols for unit in study.units),
+        lambda study: any(unit.patrols and not unit.roves for unit in study.units),
         says={
             Reader.LOCATE: "In the plan every unit waits at a station, and none patrols.",
             Reader.RELOCATE: "one of these units patrols, and relocation is between stations",
@@ -153,6 +174,41 @@ FEATURES = (
         "units.patrol",
         _has_listed_patrols,
         says={Reader.DISTRICT: "From step 0 on, listed patrol weights give way to the calls."},
+    ),
+    Feature(
+        "Roving units",
+        "FFNNRRFF",
+        "units.patrol",
+        lambda study: any(unit.roves for unit in study.units),
+        says={
+            Reader.SITES: "Roving units have no station, and are left out. `hypercube run` gives "
+            "their travel.",
+            Reader.LOCATE: "Today's units rove, and the plan parks them. It compares units that "
+            "are at random places, drawn as the calls are, with units that are at their posts "
+            "whenever they are free. Any gain is that of such posting, and is smaller if today's "
+            "units already keep apart, or if the drive back to a post takes time.",
+            Reader.DISTRICT: "these units rove the whole region, and have no districts to draw",
+            Reader.RELOCATE: "one of these units roves, and relocation is between stations",
+        },
+        cure="Give them `at`, or `patrol: calls` and a district. Or choose another kind.",
+        is_of_units=True,
+    ),
+    Feature(
+        "Roving units beside unlike ones",
+        "RF.RRRNF",
+        "units.patrol",
+        _has_unlike_rovers,
+        says={
+            **dict.fromkeys(
+                (Reader.HYPERCUBE, Reader.LOCATE, Reader.DISTRICT, Reader.RELOCATE),
+                "the hypercube model needs all the units that share calls with a roving unit to "
+                "rove too, with one kind, speed, turnout and service time, and no barred atoms",
+            ),
+            Reader.AVAILABILITY: "In a kind whose units do not all rove, a roving unit's trips are "
+            "taken to start at a random place, and so are too long.",
+        },
+        cure="Make them alike, or give them a kind and `call_types` of their own, or run the deck "
+        "by simulation.",
     ),
     Feature(
         "Patrol passings",
@@ -305,18 +361,18 @@ FEATURES = (
 )
 
 
-def check_features(study: Study, reader: Reader) -> None:
-    """Raise `ContentError` for the first feature of the study that this reader refuses."""
+def check_features(study: Study, reader: Reader, kind: str | None = None) -> None:
+    """Raise `ContentError` for the first feature that this reader refuses, in planning `kind`."""
     for feature in FEATURES:
-        if feature.use_by(reader) is Use.REFUSES and (keys := feature.keys_in(study)):
+        if feature.use_by(reader) is Use.REFUSES and (keys := feature.keys_in(study, kind)):
             raise ContentError(feature.says[reader], feature.cure, keys[0].partition(".")[0])
 
 
-def notes_on_features(study: Study, reader: Reader) -> list[Note]:
-    """Return notes on the features of the study that this reader leaves out."""
+def notes_on_features(study: Study, reader: Reader, kind: str | None = None) -> list[Note]:
+    """Return notes on the features of the study that this reader leaves out, in planning `kind`."""
     own, listed = [], []
     for feature in FEATURES:
-        if feature.use_by(reader) is Use.NOTES and (keys := feature.keys_in(study)):
+        if feature.use_by(reader) is Use.NOTES and (keys := feature.keys_in(study, kind)):
             if reader in feature.says:
                 own.append(feature.says[reader])
             else:

@@ -39,7 +39,7 @@ class Unit:
     service_minutes: float
     district: int = NO_DISTRICT
     patrols: bool = False
-    patrol_rule: str | None = None  # uniform or calls, if its patrol follows its district
+    patrol_rule: str | None = None  # uniform or calls over its district, or region
     name: str = ""
     kind: str = DEFAULT_KIND
     adds_travel: bool = False  # its service_minutes are time on scene, and travel comes on top
@@ -52,6 +52,11 @@ class Unit:
     duty: frozenset[int] | None = None  # its hours of the week; None is all of them
     other_work: OtherWork = field(default_factory=OtherWork)
     crew: float | None = None  # people
+
+    @property
+    def roves(self) -> bool:
+        """Whether it patrols the whole region, and is sent when it is truly the nearest."""
+        return self.patrol_rule == "region"
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +173,7 @@ class Study:
             or any(
                 unit.turnout_minutes is not None
                 or unit.turnout_swing
+                or unit.roves
                 or unit.speed_factor != 1
                 or unit.travel_scatter
                 or unit.turnout_scatter
@@ -279,8 +285,10 @@ class Study:
         """[atom, unit]: the mean minutes of an idle unit's trip, at its own speed."""
         minutes = np.empty((len(self.units), self.geography.atom_count))
         for index, unit in enumerate(self.units):
-            minutes[index] = self.geography.mean_minutes_from(
-                np.array(unit.places), np.array(unit.shares)
+            minutes[index] = (
+                self.geography.minutes_from_last_call()
+                if unit.roves
+                else self.geography.mean_minutes_from(np.array(unit.places), np.array(unit.shares))
             )
         minutes /= self.unit_speed[:, None]
         return np.ascontiguousarray(minutes.T)

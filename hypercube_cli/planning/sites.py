@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import TIE_TOLERANCE
 from hypercube_cli.model.fleets import calls_needing
 from hypercube_cli.model.study import Study
@@ -28,10 +29,10 @@ class Due:
 def dues(study: Study, kind: str, depth: int) -> Due:
     """Return each atom's `depth` closest companies of a kind, with their minutes and miles.
 
-    Companies that are equally close go in the order of their ids.
+    Companies that are equally close go in the order of their ids. Roving units are left out.
     """
     members = sorted(
-        (at for at, u in enumerate(study.units) if u.kind == kind),
+        (at for at, u in enumerate(study.units) if u.kind == kind and not u.roves),
         key=lambda at: study.units[at].id,
     )
     atoms, travel = np.arange(study.geography.atom_count), study.geography.travel
@@ -57,6 +58,8 @@ def evaluate_sites(plans: Mapping[str, Study], depth: int) -> dict[str, list[Row
     Every company is taken to be at home. The plans must have the same atoms in the same order.
     Regions and hazards are those of the first plan.
     """
+    if all(unit.roves for study in plans.values() for unit in study.units):
+        raise NoResultError("every unit roves, so there are no stations. Use `hypercube run`.")
     first = next(iter(plans.values())).geography
     tables: dict[str, list[Row]] = {
         "summary": [],

@@ -186,6 +186,7 @@ def build_rules(study: Study, ranking: Ranking, groups: Groups, relocator: Reloc
         travel_is_busy=NONE if settings.busy_includes is None else int("travel" in busy),
         return_is_busy="return" in busy and not settings.dispatch_on_return,
         closest=settings.closest,
+        has_rovers=any(unit.roves for unit in units),
         preempt=settings.preempt,
         queues=study.queues,
         start=start,

@@ -38,6 +38,7 @@ def _record(**fields: type) -> np.dtype[Any]:
 # What is fixed about a unit.
 TRAITS = _record(
     speed=float,
+    roves=bool,
     extra_turnout=float,  # beyond that of the quickest unit, over the whole day
     travel_sd_minutes=float,
     travel_cv=float,
@@ -190,6 +191,7 @@ class Rules(NamedTuple):
     travel_is_busy: int  # 1, 0, or NONE for only where the time is on scene
     return_is_busy: bool
     closest: bool
+    has_rovers: bool
     preempt: bool
     queues: bool
     start: float  # calls and time count from here

@@ -15,6 +15,7 @@ def unit_traits(study: Study) -> Any:
     traits["speed"] = study.unit_speed
     traits["extra_turnout"] = study.unit_turnout - study.unit_turnout.min()
     for own, unit in zip(traits, study.units, strict=True):
+        own["roves"] = unit.roves
         own["travel_sd_minutes"] = unit.travel_scatter.minutes
         own["travel_cv"] = unit.travel_scatter.cv
         work = unit.other_work if unit.other_work.per_minute else study.simulation.other_work

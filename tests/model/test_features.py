@@ -36,6 +36,12 @@ HIGH, LOW = {"name": "high", "share": 0.3}, {"name": "low", "share": 0.7}
 CLASSES = [HIGH, LOW]
 CALL = {"name": "x", "share": 1, "on_scene": {"minutes": 20}}
 LADDER, AT_F = {"kind": "ladder", "speed_factor": 0.8}, {"places": {"f": 1}}
+ROVERS = [{"id": id, "patrol": "region", "kind": "engine"} for id in "ABD"]
+TWO_FLEETS = {
+    "units": [*TOWN["units"][:3], {"id": "E", "at": "e", "kind": "ladder"}],
+    "call_types": [CALL | {"needs": {"engine": 1, "ladder": 1}}],
+}
+ENGINES_ROVE = {"units": [*ROVERS, TWO_FLEETS["units"][3]]}
 BUSY_TRAVEL = {"simulation": {"busy_includes": ["travel"]}}
 LOG = (
     "unit,atom,dispatched,arrived,cleared\nA,c,2024-01-01 08:00,2024-01-01 08:05,2024-01-01 09:00\n"
@@ -77,6 +83,11 @@ TRIALS = {
     "Districts": ({}, {"districts": DISTRICTS}),
     "Patrols": ({"districts": DISTRICTS}, {"unit": {"at": None, "patrol": "uniform"}}),
     "Patrols with listed weights": ({}, {"unit": {"at": None, "patrol": {"b": 1, "f": 5}}}),
+    "Roving units": (TWO_FLEETS, ENGINES_ROVE),
+    "Roving units beside unlike ones": (
+        TWO_FLEETS | ENGINES_ROVE,
+        {"unit": {"turnout_minutes": 3}},
+    ),
     "Patrol passings": ({}, {"atom": {"street_miles": 9}, "travel": {"patrol_speed_mph": 9}}),
     "Several kinds of unit": ({}, {"unit": {"kind": "ladder"}}),
     "Barred atoms": ({"queue": "zero"}, {"unit": {"never": ["c", "f"]}}),
@@ -146,6 +157,8 @@ DECIDED_ELSEWHERE = {
     ("Patrols", Reader.AVAILABILITY),
     ("Patrols with listed weights", Reader.AVAILABILITY),
     ("Patrols with listed weights", Reader.RELOCATE),
+    ("Roving units", Reader.AVAILABILITY),  # needs --kind, as does the next
+    ("Roving units beside unlike ones", Reader.AVAILABILITY),
     ("Several kinds of unit", Reader.AVAILABILITY),
     ("Several kinds of unit", Reader.SIMULATION),
     ("Barred atoms with a queue", Reader.AVAILABILITY),

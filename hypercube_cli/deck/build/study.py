@@ -24,6 +24,7 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.default_districts import with_nearest_districts
 from hypercube_cli.model.geography import Geography
 from hypercube_cli.model.roads import Roads
+from hypercube_cli.model.roving import roving_places
 from hypercube_cli.model.study import (
     DEFAULT_KIND,
     NO_DISTRICT,
@@ -68,6 +69,8 @@ def build_study(
             weights = {place_of[row["at"]]: 1.0}
         elif isinstance(row["patrol"], dict):
             weights = {place_of[id]: weight for id, weight in row["patrol"].items()}
+        elif row["patrol"] == "region":
+            weights = dict(zip(*(own.tolist() for own in roving_places(geography)), strict=True))
         else:
             by_calls = row["patrol"] == "calls"
             weights = {int(k): geography.call_share[k] if by_calls else 1.0 for k in own_atoms}

@@ -66,7 +66,7 @@ def plan_text(
         for key in ("at", "patrol", "district", *(() if unit.barred else ("never", "only"))):
             row.pop(key, None)
         if unit.patrols:
-            rule = unit.patrol_rule if districts and is_planned else None
+            rule = unit.patrol_rule if unit.roves or (districts and is_planned) else None
             row["patrol"] = rule or {
                 ids[at]: share for at, share in zip(unit.places, unit.shares, strict=True)
             }

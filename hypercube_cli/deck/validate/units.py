@@ -31,9 +31,13 @@ def check_fleet(deck: ParsedRecord, names: Names, faults: Faults) -> None:
     _check_districts(deck, names, faults)
     preferences = (deck.get("dispatch") or {}).get("preferences") or {}
     check_known(preferences, "atom", names.atoms, faults)
+    rovers = {unit["id"] for unit in rows_of(deck, "units") if unit.get("patrol") == "region"}
     for groups in preferences.values():
-        units = (id for group in groups or () for id in as_group(group))
+        units = [id for group in groups or () for id in as_group(group)]
         check_known(units, "unit", names.units, faults)
+        for id in (id for id in units if id in rovers):
+            problem = f"unit {quoted(id)} roves, and is sent whenever it is the nearest"
+            faults.error(id.location, problem, "Take it off the preference lists.")
     _check_calls(deck, faults)
     _check_service(deck, faults)
     _check_backup(deck, names, faults)
@@ -95,7 +99,11 @@ def _check_district(unit: ParsedRecord, names: Names, faults: Faults) -> None:
             problem = f"unit {name} has no district, and no district bears its id"
             faults.error(unit.at("id"), problem, cure, "unit without district", keys=["district"])
             return
-    if isinstance(unit.get("patrol"), str):
+    if unit.get("patrol") == "region":
+        if district is not None:
+            problem = f"unit {name} roves the whole region, so it cannot have a district"
+            faults.error(unit.at("district"), problem, "Use `district: none`, or `patrol: calls`.")
+    elif isinstance(unit.get("patrol"), str):
         atoms = names.districts.get(district or "", [])
         known = [names.atoms[id] for id in atoms if id in names.atoms] if names.atoms else []
         if not atoms:

@@ -183,7 +183,7 @@ def _steers_by_calls(study: Study) -> bool:
     return (
         study.dispatch.policy in ("SCM", "ESCM")
         or study.simulation.relocation is not None
-        or any(unit.patrol_rule == "calls" for unit in study.units)
+        or any(unit.patrol_rule in ("calls", "region") for unit in study.units)
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hypercube_cli.model.hospitals import destinations, minutes_to_hospitals
+from hypercube_cli.model.roving import roving_trips
 from hypercube_cli.model.simulation_settings import CallType, Duration, Transport
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Floats, shares
@@ -65,6 +66,8 @@ def alarms_of(study: Study, kind: str | None) -> list[Alarm]:
     for call in settings.call_types or (CallType("", 1.0, (kind or "",)),):
         places = geography.call_share if call.places is None else call.places
         trips, slowing = _trips(places @ by_rank), _time_factor(study, call)
+        if all(unit.roves for unit in units):
+            trips = pace * roving_trips(geography).means(len(units))[1:] @ places
         on_scene = [call.on_scene_of(need) for need in call.needs if kind in (None, need)]
         if not on_scene:
             continue

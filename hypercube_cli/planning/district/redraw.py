@@ -78,7 +78,7 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
     Both are solved by one method of the hypercube model. In the new design each district's own
     units are sent first, and the stations stay where they are.
     """
-    check_features(study, Reader.DISTRICT)
+    check_features(study, Reader.DISTRICT, request.kind)
     notes = [note.text for note in notes_on_features(study, Reader.DISTRICT)]
     notes += simulated_call_notes(study)
     if request.kind is not None and has_separate_fleets(study):

@@ -107,7 +107,9 @@ def choose_stations(study: Study, request: LocateRequest, budget: Budget) -> Sit
         plans = _within(limit, plans, problem, scoring, request, notes)
         if plans[-1].proposal.study is today:
             whole = replace(study, target_minutes=today.target_minutes)
-    notes[:0] = feature_notes(study, keeps_rules=whole is not None, keeps_areas=keeps_areas)
+    notes[:0] = feature_notes(
+        study, request.kind, keeps_rules=whole is not None, keeps_areas=keeps_areas
+    )
     if before is None:
         notes.append("The model cannot solve today's plan. Run it with `solver: auto` to see why.")
     else:

@@ -111,14 +111,16 @@ def draws_districts(study: Study) -> bool:
     return not study.keys.isdisjoint(("districts", "atoms.district"))
 
 
-def feature_notes(study: Study, *, keeps_rules: bool, keeps_areas: bool = False) -> list[str]:
+def feature_notes(
+    study: Study, kind: str | None, *, keeps_rules: bool, keeps_areas: bool = False
+) -> list[str]:
     """Return notes on what `locate` leaves out of the deck.
 
     With `keeps_rules`, the plan keeps the keys in RULES, so those need no note. With `keeps_areas`
     it keeps those in AREAS.
     """
     keys = study.keys - (RULES if keeps_rules else AREAS if keeps_areas else set())
-    return [note.text for note in notes_on_features(replace(study, keys=keys), Reader.LOCATE)]
+    return [note.text for note in notes_on_features(replace(study, keys=keys), Reader.LOCATE, kind)]
 
 
 def fleet_of(study: Study, request: LocateRequest) -> Study:

@@ -105,32 +105,39 @@ def best_unit(
     just_free: int,
     width: int,
 ) -> int:
-    """The first free unit on the atom's list, or the truly closest. Ties are drawn by lot."""
-    chosen, tied, best, lot = NONE, 0, math.inf, 0.0
-    for position in range(rules.order.shape[1]):
-        if tied and rules.opens_tier[call.atom, position] and not rules.closest:
-            break
-        index = state.occupant[rules.order[call.atom, position]]
-        if index == NONE or not is_free(state, index, just_free):
-            continue
-        if not suits(rules, index, kind, call.atom):
-            continue
-        if relief != NONE and not may_join(rules, state, index, relief, width):
-            continue
-        if rules.closest:
-            minutes = trip_to(rules, state, index, call.atom, call.number)
-            if state.units[index].status != ON_THE_WAY:
-                factor = rules.time_factor[call.type, call.priority]
-                minutes += rules.traits[index].extra_turnout / factor
-            if minutes > best + TIE_MINUTES:
+    """The first free unit on the atom's list, or the truly closest. Ties are drawn by lot.
+
+    Roving units are on no list. The closest of them goes if it is quicker than the list's unit.
+    """
+    chosen = NONE
+    for by_minutes in range(int(rules.closest), 1 + int(rules.closest or rules.has_rovers)):
+        listed, tied, best, lot = chosen, 0, math.inf, 0.0
+        for position in range(rules.order.shape[1]):
+            if tied and rules.opens_tier[call.atom, position] and not by_minutes:
+                break
+            index = state.occupant[rules.order[call.atom, position]]
+            if index == NONE or not is_free(state, index, just_free):
                 continue
-            if minutes < best - TIE_MINUTES:
-                best, tied = minutes, 0
-        tied += 1
-        if tied > 1:
-            lot = uniform(state.seed, FOR_TIES, call.number, (index + 977 * part) & 0x3FFF)
-        if tied == 1 or lot * tied < 1:
-            chosen = index
+            if rules.traits[index].roves != by_minutes and not (rules.closest or index == listed):
+                continue
+            if not suits(rules, index, kind, call.atom):
+                continue
+            if relief != NONE and not may_join(rules, state, index, relief, width):
+                continue
+            if by_minutes:
+                minutes = trip_to(rules, state, index, call.atom, call.number)
+                if state.units[index].status != ON_THE_WAY:
+                    factor = rules.time_factor[call.type, call.priority]
+                    minutes += rules.traits[index].extra_turnout / factor
+                if minutes > best + TIE_MINUTES:
+                    continue
+                if minutes < best - TIE_MINUTES:
+                    best, tied = minutes, 0
+            tied += 1
+            if tied > 1:
+                lot = uniform(state.seed, FOR_TIES, call.number, (index + 977 * part) & 0x3FFF)
+            if tied == 1 or lot * tied < 1:
+                chosen = index
     return chosen
 
 

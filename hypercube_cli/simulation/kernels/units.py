@@ -87,8 +87,12 @@ def rows_now(rules: Rules, state: State, index: int, number: int) -> tuple[int, 
     place, last = rules.place_start[unit.house], rules.place_start[unit.house + 1] - 1
     if last > place:
         drawn = uniform(state.seed, FOR_PLACE, number, index)
-        while place < last and rules.place_running[place] <= drawn:
-            place += 1
+        while place < last:
+            middle = (place + last) // 2
+            if rules.place_running[middle] <= drawn:
+                place = middle + 1
+            else:
+                last = middle
     house = rules.place_row[place]
     goal = house if unit.goal == AT_HOUSE else unit.goal
     if now >= unit.due:

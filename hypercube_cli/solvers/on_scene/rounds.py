@@ -73,7 +73,7 @@ def solve_with_travel(
             solution = replace(solution, record={**solution.record, "service_rounds": rounds})
             if queue is None:
                 return _with_service(study, minutes), solution
-            solution = replace(queue.added_to(solution), notes=_notes(queue))
+            solution = replace(queue.added_to(solution), notes=queue_notes(queue.full_load))
             flows = analytic_flows(study, solution)
             trips = adds * _trips(share @ flows.taken, share @ flows.minutes)
             return _with_service(study, on_scene + trips), solution
@@ -97,11 +97,12 @@ def _with_service(study: Study, minutes: Floats, **changes: bool) -> Study:
     )
 
 
-def _notes(queue: SlowingQueue) -> tuple[Note, ...]:
-    if queue.full_load <= ROUGH_LOAD:
+def queue_notes(full_load: float) -> tuple[Note, ...]:
+    """Return a note if the load, while every call comes from the queue, makes the wait rough."""
+    if full_load <= ROUGH_LOAD:
         return ()
     text = (
-        f"Once calls wait, their longer trips load the units to {queue.full_load:.1%} of what they "
+        f"Once calls wait, their longer trips load the units to {full_load:.1%} of what they "
         "can serve. So near overload, the wait and saturation are rough: check them by simulation."
     )
     return (Note(NoteKind.ROUGH, text),)

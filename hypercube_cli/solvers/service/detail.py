@@ -84,7 +84,7 @@ class WeekDetail:
         slowed = np.sum([s.share * s.time_factor * s.places for s in streams], axis=0)
         at_once, later = steady.immediate * own, steady.queued * steady.pickup * own
         sent = at_once + later
-        trips = at_once * study.unit_minutes[:, members] + later * queued_trips(study, steady)
+        trips = at_once * steady.trips(study) + later * queued_trips(study, steady)
         minutes = slowed[:, None] * trips
 
         first = np.where(own, place[:, members], np.inf).argmin(axis=1)
@@ -93,6 +93,7 @@ class WeekDetail:
         # A lost call has no arrival, and a unit that takes a waiting call is free by then.
         lost = np.maximum(0, 1 - steady.immediate.sum(axis=1) - steady.queued)
         busy = np.clip(steady.workload[first] - lost - later[first], 0, others)
+        busy *= steady.free is None  # no roving unit is first due anywhere
         instead = np.nan_to_num(ratio(busy, others))[:, None] * is_other
         arrivals = Arrivals(
             calls=demand * sent.sum(axis=1),

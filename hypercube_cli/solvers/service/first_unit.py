@@ -35,10 +35,10 @@ def first_units(week: Week) -> FirstUnits:
         # An atom without calls is given the region's mix of them.
         weight = meeting.share * np.nan_to_num(ratio(stream.places, call_share), nan=1.0)[:, None]
         turnout = study.unit_turnout + meeting.day @ (study.hourly_turnout - study.unit_turnout)
-        at_once = _race(study, meeting, turnout)
+        at_once, travelled = _race(week, meeting, turnout)
         turnouts += weight[:, 0] * (at_once @ turnout)
         taken += weight * at_once
-        minutes += weight * stream.time_factor * at_once * study.unit_minutes
+        minutes += weight * stream.time_factor * travelled
         blocked = max(0.0, 1 - float(stream.places @ at_once.sum(axis=1)))
         if not study.has_partial_backup:  # the product keeps its digits where it is tiny
             blocked = float(np.prod([steady.solution.saturation for steady in meeting.parts]))
@@ -80,21 +80,32 @@ def queued_trips(study: Study, steady: Steady) -> Floats:
     return start[:, None] / study.unit_speed[members]
 
 
-def _race(study: Study, meeting: Meeting, turnout: Floats) -> Floats:
-    """[atom, unit]: the chance that it is sent at once, and by mean times is the first there."""
-    chances = np.zeros(study.unit_minutes.shape)
-    for steady in meeting.parts:
-        chances[:, steady.part.members] = steady.immediate
+def _race(week: Week, meeting: Meeting, turnout: Floats) -> tuple[Floats, Floats]:
+    """[atom, unit]: the chance that it is sent at once, and by mean times is the first there; and
+    that chance times its trip.
+    """
+    study = week.study
+    chances, minutes = np.zeros((2, *study.unit_minutes.shape))
     if len(meeting.parts) == 1:
-        return chances
-    units = np.concatenate([steady.part.members for steady in meeting.parts])
-    fleet = np.repeat(range(len(meeting.parts)), [len(s.part.members) for s in meeting.parts])
-    arrival = turnout[units] + meeting.stream.time_factor * study.unit_minutes[:, units]
-    order = np.argsort(arrival, axis=1, kind="stable")
-    sent, owner = np.take_along_axis(chances[:, units], order, 1), fleet[order]
-    first = sent.copy()
-    for rival in range(len(meeting.parts)):
+        [steady] = meeting.parts
+        chances[:, steady.part.members] = steady.immediate
+        minutes[:, steady.part.members] = steady.immediate * steady.trips(study)
+        return chances, minutes
+    entrants = [week.entrants(steady) for steady in meeting.parts]
+    sent, trips, units = (np.hstack(own) for own in zip(*entrants, strict=True))
+    fleet = np.repeat(range(len(entrants)), [len(own.units) for own in entrants])
+    order = np.argsort(turnout[units] + meeting.stream.time_factor * trips, axis=1, kind="stable")
+    in_order, owner = np.take_along_axis(sent, order, 1), fleet[order]
+    first = in_order.copy()
+    for rival in range(len(entrants)):
         is_rival = owner == rival
-        first *= np.where(is_rival, 1, 1 - np.cumsum(sent * is_rival, axis=1))
-    np.put_along_axis(chances, units[order], np.maximum(first, 0), 1)
-    return chances
+        first *= np.where(is_rival, 1, 1 - np.cumsum(in_order * is_rival, axis=1))
+    np.put_along_axis(sent, order, np.maximum(first, 0), 1)
+    for at, steady in enumerate(meeting.parts):
+        for total, own in (
+            (chances, sent[:, fleet == at]),
+            (minutes, (sent * trips)[:, fleet == at]),
+        ):
+            members = steady.part.members
+            total[:, members] = own if steady.free is None else own.sum(1)[:, None] / len(members)
+    return chances, minutes

@@ -65,7 +65,7 @@ def _answer(week: Week, kind: str, steady: Steady, stream: Stream) -> Answer:
     study, members = week.study, steady.part.members
     own = np.array([study.units[at].kind == kind for at in members])
     at_once, later = steady.immediate * own, steady.queued * steady.pickup * own
-    trips = at_once * study.unit_minutes[:, members] + later * queued_trips(study, steady)
+    trips = at_once * steady.trips(study) + later * queued_trips(study, steady)
     sent = stream.places @ at_once + later
     return Answer(
         steady=steady,

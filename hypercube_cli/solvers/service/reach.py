@@ -72,7 +72,11 @@ class Reach:
             groups = (group == at for at in range(len(hourly)))
             return [trips.of_units(units[own], chances[:, own]) for own in groups]
 
-        yield Block(style, False, from_own_places(steady.immediate[:, columns]), turnouts)
+        if steady.free is None:
+            yield Block(style, False, from_own_places(steady.immediate[:, columns]), turnouts)
+        else:
+            at_once = trips.of_rovers(steady.free, self.study.unit_speed[units[0]])
+            yield Block(style, False, [at_once], turnouts[:1])
         if steady.queued < RARE:
             return
         queued, work = steady.queued * steady.pickup[columns], steady.part.work

@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hypercube_cli.model.dispatch import BARRED, Ranking, ranking_of
+from hypercube_cli.model.roving import roving_trips
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.solvers.methods import solve_by
 from hypercube_cli.solvers.on_scene.rounds import Jobs
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.priority_waits import Wait, class_waits
 from hypercube_cli.solvers.service.parts import Part
+from hypercube_cli.solvers.service.roving import solve_roving
 from hypercube_cli.solvers.service.wait_shape import Lengths, trip_and_stay, wait_scale
 from hypercube_cli.solvers.solution import Solution
 from hypercube_cli.util.arrays import Floats, Ints, ratio, shares
@@ -37,6 +39,13 @@ class Steady:
     workload: Floats  # [unit]: on calls alone
     jobs_per_hour: Floats  # [unit]
     job_minutes: Floats  # [unit]: the sum of their lengths
+    free: Floats | None = None  # [number]: the chance that so many are free, if the units rove
+
+    def trips(self, study: Study) -> Floats:
+        """Return [atom, unit]: the mean minutes of its trip when it is sent at once."""
+        if self.free is None:
+            return study.unit_minutes[:, self.part.members]
+        return _roving_minutes(study, self.part, self.free)
 
 
 class Sources:
@@ -59,6 +68,7 @@ class Sources:
         speed, adds = study.unit_speed[part.members], [unit.adds_travel for unit in self.units]
         own_minutes = [unit.service_minutes for unit in self.units]
         trip_factor = per_job(work.trip) + per_job(work.own_trip) * adds
+        self.atom, self.trip_factor = atom, trip_factor
         # [source, unit], these three: the minutes for which a job keeps a unit busy
         self.stays = per_job(work.minutes) + per_job(work.own) * own_minutes
         self.stays += per_job(work.drive) / speed
@@ -101,6 +111,12 @@ class Sources:
         vars(study).update(unit_minutes=trips)
         return study, Jobs(stays - usual, (queued, real * self.stretch**2 * self.queued_square))
 
+    def roving_trips(self, calls_per_hour: float) -> Floats:
+        """[units free]: the busy minutes of a trip, as a mean over this many jobs and absences."""
+        means = roving_trips(self.study.geography).means(len(self.units))[:, self.atom]
+        scale = self.stretch[0] / self.units[0].speed_factor / calls_per_hour
+        return scale * means @ (self.rates * self.trip_factor[:, 0])
+
     def absence_lengths(self) -> Floats:
         """[unit]: all free units begin one equally often, so their lengths set their shares."""
         return self.absence_minutes * self.absent_per_idle / self.absent_per_idle.mean()
@@ -113,7 +129,7 @@ def solve_part(sources: Sources, method: str, options: SolveOptions, tolerance: 
     is solved in rounds.
     """
     ranking, absences, away = sources.ranking(), 0.0, sources.absent_per_idle
-    real = len(sources.rates)
+    real, trips, free = len(sources.rates), sources.trips, None
     lengths: Floats = np.zeros(len(away))
     if away.any():
         lengths = sources.absence_lengths()
@@ -121,7 +137,14 @@ def solve_part(sources: Sources, method: str, options: SolveOptions, tolerance: 
     for _ in range(MOST_ABSENCE_ROUNDS):
         study, jobs = sources.hypercube(absences)
         jobs = replace(jobs, tolerance_minutes=tolerance)
-        solved, solution = solve_by(method, study, ranking, options, jobs)
+        if sources.units[0].roves:
+            assert all(unit.roves for unit in sources.units), "the table of features refuses a mix"
+            solved = study
+            solution, free = solve_roving(study, jobs, sources.roving_trips(study.calls_per_hour))
+            trips = _roving_minutes(sources.study, sources.part, free)[sources.atom]
+            trips = trips * sources.trip_factor
+        else:
+            solved, solution = solve_by(method, study, ranking, options, jobs)
         queue = solution.queue_in(solved)
         queued = solution.saturation if study.queues else 0.0
         absent = absences / 60 * lengths * (solution.immediate[-1] + queued * queue.pickup)
@@ -134,7 +157,7 @@ def solve_part(sources: Sources, method: str, options: SolveOptions, tolerance: 
     capacity = rate + (queue.capacity_per_hour - rate) / _wait_factor(sources, study, jobs)
     at_once, later = solution.immediate[:real], queued * queue.pickup
     minutes = (at_once + later) * sources.stays
-    minutes += at_once * sources.trips + later * sources.queued_trips
+    minutes += at_once * trips + later * sources.queued_trips
     return Steady(
         part=sources.part,
         solution=solution,
@@ -145,7 +168,14 @@ def solve_part(sources: Sources, method: str, options: SolveOptions, tolerance: 
         workload=np.maximum(workload, 0),
         jobs_per_hour=sources.rates @ (at_once + later),
         job_minutes=sources.rates @ minutes,
+        free=free,
     )
+
+
+def _roving_minutes(study: Study, part: Part, free: Floats) -> Floats:
+    """[atom, unit]: the mean trip of the nearest free unit, given that one is free."""
+    nearest = shares(free[1:]) @ roving_trips(study.geography).means(len(part.members))[1:]
+    return nearest[:, None] / study.unit_speed[part.members]
 
 
 def _first_guess_of_absent_units(sources: Sources) -> float:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from hypercube_cli.model.fleets import Stream
+from hypercube_cli.model.roving import roving_trips
 from hypercube_cli.model.scatter import Scatter
 from hypercube_cli.model.standards import ROUNDING
 from hypercube_cli.model.study import Study, Unit
@@ -39,9 +40,10 @@ class Trips:
 
     def __init__(self, study: Study, streams: list[Stream], works: set[Work]) -> None:
         self.study = study
+        patrols = (unit for unit in study.units if len(unit.places) > 1 and not unit.roves)
         self._patrols = {
             (unit.places, unit.shares): self._origins(np.array(unit.places), np.array(unit.shares))
-            for unit in {(u.places, u.shares): u for u in study.units if len(u.places) > 1}.values()
+            for unit in {(u.places, u.shares): u for u in patrols}.values()
         }
         self._between_jobs = {
             work: self._origins(*study.geography.job_ends(shares(work.ends)))
@@ -68,6 +70,11 @@ class Trips:
             own = self._table(patrol, self._patrols[unit.places, unit.shares])
             table = table + own.multiply(chance[:, None])
         return table.tocsr()
+
+    def of_rovers(self, free: Floats, speed_factor: float) -> "csr_array":
+        """Return [atom, node]: each trip's chance, if `free[k]` is that of k units being free."""
+        roving = roving_trips(self.study.geography)
+        return self._shared_out(roving.minutes / speed_factor, roving.chances(free))
 
     def between_jobs(self, work: Work, speed_factor: float) -> "csr_array":
         return self._table((work, speed_factor), self._between_jobs[work])
@@ -129,6 +136,8 @@ class Trips:
         """The trips themselves if they are few; or else a ladder, with a step at each target."""
         study, speeds = self.study, np.unique(self.study.unit_speed)
         tables = [own.minutes for own in (*self._patrols.values(), *self._between_jobs.values())]
+        if any(unit.roves for unit in study.units):
+            tables.append(roving_trips(study.geography).minutes)
         longest = (
             max(table.max() for table in (study.unit_minutes * speeds[0], *tables)) / speeds[0]
         )

@@ -1,20 +1,32 @@
 """A solved week: each part's reach, and the sets of parts that are at work together."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from hypercube_cli.model.fleets import Stream
 from hypercube_cli.model.periods import day_shares, hourly_rates
+from hypercube_cli.model.roving import roving_trips
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.service.reach import Reach
 from hypercube_cli.solvers.service.steady import Steady
 from hypercube_cli.solvers.service.trips import Trips
-from hypercube_cli.util.arrays import Floats, shares
+from hypercube_cli.util.arrays import Floats, Ints, shares
 from hypercube_cli.util.clock import WEEK_HOURS
 
 # A slow hour slows every fleet at once, so fleets race apart in this many bands of turnout.
 TURNOUT_BANDS = 3
+# In a race between fleets, the nearest roving unit's trip is taken to have this many lengths.
+ROVING_LENGTHS = 16
+
+
+class Entrants(NamedTuple):
+    """The trips with which one part may answer a call at once."""
+
+    chances: Floats  # [atom, entrant]
+    minutes: Floats  # [atom, entrant]
+    units: Ints  # [entrant]: the unit that makes the trip, or one that is like it
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +61,7 @@ class Week:
             self.job_minutes[steady.part.members] += len(steady.part.hours) * steady.job_minutes
         self._trips: Trips | None = None
         self._reaches: dict[Steady, Reach] = {}
+        self._roving: dict[Steady, Entrants] = {}
 
     @property
     def call_share(self) -> Floats:
@@ -61,6 +74,17 @@ class Week:
         if steady not in self._reaches:
             self._reaches[steady] = Reach(self.study, self._trips, steady)
         return self._reaches[steady]
+
+    def entrants(self, steady: Steady) -> Entrants:
+        """Return the part's units; or if they rove, some lengths of the nearest one's trip."""
+        study, members = self.study, steady.part.members
+        if steady.free is None:
+            return Entrants(steady.immediate, steady.trips(study), members)
+        if steady not in self._roving:
+            chances, minutes = roving_trips(study.geography).grouped(steady.free, ROVING_LENGTHS)
+            units = members[:1].repeat(ROVING_LENGTHS)
+            self._roving[steady] = Entrants(chances, minutes / study.unit_speed[units], units)
+        return self._roving[steady]
 
     def _meetings(self, stream: Stream) -> list[Meeting]:
         by_hour: list[list[Steady]] = [[] for _ in self.hour_share]

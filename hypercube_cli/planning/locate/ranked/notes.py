@@ -19,7 +19,7 @@ def rule_notes(study: Study, today: Study, request: LocateRequest) -> Iterator[s
     """Yield notes on what each row changes, and on what stays as the deck has it."""
     assert request.rank is not None
     yield MEANINGS[request.rank]
-    yield from feature_notes(study, keeps_rules=True)
+    yield from feature_notes(study, None, keeps_rules=True)
     yield from simulated_call_notes(study)
     if has_separate_fleets(study):
         yield from fleet_notes(today)

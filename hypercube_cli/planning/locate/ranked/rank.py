@@ -9,7 +9,7 @@ from itertools import chain
 
 import numpy as np
 
-from hypercube_cli.errors import NoResultError
+from hypercube_cli.errors import ContentError, NoResultError
 from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.features import Reader, check_features
 from hypercube_cli.model.fleets import call_places
@@ -39,6 +39,7 @@ from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.pairwise.sampling import is_worth_sampling
 from hypercube_cli.solvers.solve import common_method
 from hypercube_cli.util.arrays import Ints
+from hypercube_cli.util.front_end import option
 
 # At most MOST_SOLVED changes are solved, and at most PAIRS_SOLVED over atoms × units. But there are
 # always SOLVED_PER_ROW for each row of the list.
@@ -72,6 +73,10 @@ def rank_changes(study: Study, request: LocateRequest, budget: Budget) -> Ranked
     assert request.rank is not None
     check_features(study, Reader.HYPERCUBE)
     today = fleet_of(study, request)
+    if today.units[0].roves:
+        problem = "these units rove, so there is no station to add to, close or move"
+        cure = f"Leave out {option('rank')} to give them all posts, or use a scenario to add one."
+        raise ContentError(problem, cure, "units")
     choices = choices_for(request.rank, siting_problem(today, request))
     is_small = len(today.units) <= FEW_UNITS and today.solver != "pairwise"
     if is_small:
