@@ -63,6 +63,26 @@ def test_each_removal_costs_the_same():
     assert fewer[0] > base
 
 
+def test_rovers_are_not_taken_to_wait_at_the_first_atom():
+    deck = line(5, on_scene_minutes=4)
+    del deck["service_minutes"]
+    assert hypercube("check", write(deck)).stderr == ""
+
+
+def test_scenarios_under_redraw_keep_the_rovers_alike():
+    deck = ambulances() | {"dispatch": {"redraw": True, "district_first": True}}
+    deck["scenarios"] = [
+        {"name": "closed", "close_stations": [deck["units"][0]["at"]]},
+        {"name": "more", "add_units": [{"id": "N", "kind": "medic", **ROVING}]},
+    ]
+    runs = [
+        {k["id"]: k["arrival_minutes"] for k in r["kinds"]} for r in json_lines("run", write(deck))
+    ]
+    base, closed, more = runs
+    assert closed["engine"] > base["engine"] == pytest.approx(more["engine"])
+    assert more["medic"] < base["medic"] == pytest.approx(closed["medic"])
+
+
 def ambulances(**changes):
     """Roving medics with hours, hospitals and scatter, and engines at stations."""
     deck = city(5, atoms=40, calls_per_hour=5, target_minutes=6)

@@ -26,7 +26,11 @@ def warn_of_scale(deck: ParsedRecord, study: Study, faults: Faults) -> None:
     """Warn if travel takes longer than service, takes only seconds, or implies an absurd speed."""
     geography = study.geography
     sample = study.units[:: 1 + len(study.units) // SAMPLED_UNITS]
-    starts = np.array([unit.places[0] for unit in sample])
+    # Roving units all have the same places, so they are spread through them.
+    along = [unit.roves * (at + 0.5) / len(sample) for at, unit in enumerate(sample)]
+    starts = np.array(
+        [u.places[int(x * len(u.places))] for u, x in zip(sample, along, strict=True)]
+    )
     nearest = geography.minutes_from(starts).min(axis=0)
     # With fewer stations the nearest is further off, as the square-root law has it.
     minutes = geography.call_share @ nearest * (len(sample) / len(study.units)) ** 0.5
