@@ -21,17 +21,17 @@ class BusyTimes(NamedTuple):
 
 
 def busy_times(runs: CallLog, kind: Coded) -> BusyTimes:
-    """Return when each run kept its unit busy: from dispatch until clearing.
+    """Return when each run kept its unit busy: from when it `began` until clearing.
 
     A run without a clearing time lasts the mean of its kind's others, but not past its unit's next
     dispatch. Time that two runs of a unit share belongs to the earlier one. The end is NaN for a
-    run that was never dispatched, and for every run of a log without clearing times.
+    run that never began, and for every run of a log without clearing times.
     """
-    minutes = runs.service_minutes
+    start = runs.began.copy()
+    minutes = (runs.cleared - start) / 60
     usual = group_means(kind.codes, minutes, len(kind.names))
     usual = np.nan_to_num(usual, nan=known_mean(minutes))
     is_guessed = np.isnan(minutes)
-    start = runs.dispatched.copy()
     end = np.where(is_guessed, start + 60 * usual[kind.codes], runs.cleared)
     rows = np.flatnonzero((runs.unit.codes >= 0) & ~np.isnan(end))
     rows = rows[np.lexsort((start[rows], runs.unit.codes[rows]))]

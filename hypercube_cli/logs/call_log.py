@@ -123,6 +123,13 @@ class CallLog:
         return not is_timed and len(np.unique(self.wall_clock[self.wall_clock > 0])) > 1
 
     @property
+    def began(self) -> Floats:
+        """When the unit was sent; or if that is blank, when it set off, or else arrived."""
+        return np.where(
+            np.isnan(self.dispatched), np.fmin(self.en_route, self.arrived), self.dispatched
+        )
+
+    @property
     def service_minutes(self) -> Floats:
         return (self.cleared - self.dispatched) / 60
 

@@ -88,7 +88,7 @@ class Record:
 
         A run that never arrived counts only while its unit was on no other.
         """
-        start = np.where(np.isnan(self.runs.arrived), self.busy.start, self.runs.dispatched)
+        start = np.where(np.isnan(self.runs.arrived), self.busy.start, self.runs.began)
         return (self.busy.end - start) / 60
 
     @cached_property
@@ -157,6 +157,7 @@ def record_of(runs: CallLog, selection: Selection) -> Record:
     if len(runs):
         kind = kinds_of(runs)
         busy = busy_times(runs, kind)
+        runs = runs.noting(busy.start > runs.began, "began during another run of its unit")
         exposure = find_exposure(runs, Selection(start=selection.start, end=selection.end))
         minutes = observed_minutes(busy, Clock(runs, exposure, {}))
         unknown = np.full(len(runs), np.nan)

@@ -85,8 +85,8 @@ def _add_patients(batch: Batch, plan: _Plan) -> None:
     for stay, rng, applies in plan.stays:
         batch.handover[rows] += draw(stay, rng, len(rows)) * applies[hospital]
     carried = rows[whether < plan.share]
-    if plan.kind is None:
-        batch.carrier[carried] = 0
-        return
     for part in reversed(range(batch.kinds.shape[1])):
-        batch.carrier[carried[batch.kinds[carried, part] == plan.kind]] = part
+        kinds = batch.kinds[carried, part]
+        can_carry = kinds >= 0 if plan.kind is None else kinds == plan.kind
+        # A replayed run that never arrived has no patient.
+        batch.carrier[carried[can_carry & ~batch.is_whole[carried, part]]] = part

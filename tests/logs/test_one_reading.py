@@ -62,3 +62,26 @@ def test_a_replay_with_the_logs_units_and_trips_counts_the_same(busy):
 def test_a_selection_leaves_a_units_busy_time_as_it_was():
     found = data("calls --units E1", write_log(RUNS))
     assert by_unit(found["units"], "workload", 1440) == pytest.approx({"E1": BUSY_MINUTES["E1"]})
+
+
+def test_runs_that_overlap_are_listed():
+    gaps = data("calls", write_log(RUNS))["gaps"]
+    assert [row["rows"] for row in gaps if "during another run" in str(row)] == [1]
+
+
+def test_a_run_without_a_time_of_dispatch_is_busy_from_when_it_set_off():
+    blank = run(2, "M1", at(hour=3), 1, 3, 61, received=at(hour=3), **MEDIC) | {"dispatched": ""}
+    found = data("calls", write_log([RUNS[0] | {"received": at(hour=1)}, blank]))
+    assert by_unit(found["units"], "workload", 1440) == pytest.approx({"E1": 30, "M1": 60})
+
+
+def test_a_replayed_run_that_was_cancelled_takes_no_patient():
+    transport = {"share": 1, "handover": {"minutes": 30}}
+    deck = line_deck(
+        units=[{"id": "M1", "kind": "medic", "at": "b"}],
+        hospitals=["b"],
+        call_types=[{"name": "ems", "share": 1, "transport": transport}],
+        solver="simulation",
+        simulation={"replay": str(write_log([RUNS[3] | {"type": "ems"}]))},
+    )
+    assert by_unit(data("run", write(deck))["units"], "workload", 1440) == pytest.approx({"M1": 2})
