@@ -106,3 +106,17 @@ def test_the_command_line_has_no_means_to_compute_a_figure():
     models = ("planning", "calibration", "simulation", "solvers", "solving", "optimize", "model")
     names = {name[-1] for name in used if name[0] == "hypercube_cli" and name[1] in models}
     assert {name for name in names if not name.isupper()} == {"SolveOptions"}
+
+
+def test_every_function_that_another_module_imports_has_a_docstring():
+    """A module that is imported whole is taken to offer all of its public functions."""
+    imported = {module_of(name) for _, name in own_imports()}
+    bare = []
+    for path in PACKAGE.rglob("*.py"):
+        module = module_of(path.relative_to(PACKAGE).with_suffix("").parts)
+        for node in ast.parse(path.read_text("utf-8")).body:
+            is_public = isinstance(node, ast.FunctionDef) and not node.name.startswith("_")
+            if is_public and not ast.get_docstring(node):
+                name = f"{module}.{node.name}"
+                bare += [name] if imported & {module, name} else []
+    assert not bare, "\n".join(sorted(bare))

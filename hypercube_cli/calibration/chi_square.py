@@ -18,6 +18,7 @@ class ChiSquare(NamedTuple):
 
 
 def chi_square(observed: Ints | Floats, expected: Floats, fitted: int = 0) -> ChiSquare:
+    """Return Pearson's test of observed counts against the expected ones."""
     freedom = len(observed) - 1 - fitted
     if freedom < 1:
         return ChiSquare()

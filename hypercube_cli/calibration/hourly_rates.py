@@ -47,6 +47,7 @@ def hourly_rates(analysis: Analysis) -> Columns:
 
 
 def rate_caveats(analysis: Analysis) -> Iterator[str]:
+    """Say what work a table of hourly call rates leaves out, a sentence for each part."""
     calls = analysis.calls
     if calls.command.names_in_use() and (blank := (calls.command.codes < 0).sum()):
         yield f"{blank:,} calls have no command, and are shared among the commands in proportion."

@@ -66,6 +66,7 @@ class TravelFits:
 
 
 def fit_travel_curves(runs: Runs, groups: Mapping[str, Runs]) -> TravelFits:
+    """Return the four curves for all the runs, and for each group that has enough distances."""
     if not runs.can_be_fitted:
         problem = f"a fit needs runs of at least {LEAST_DISTANCES} different distances"
         raise ContentError(problem, "Add more runs.")

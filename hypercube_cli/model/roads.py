@@ -63,6 +63,7 @@ class Roads:
     snap_miles: Floats | None = None  # [place]: how far it lies from its road
     credit: str = ""  # what their licence asks a map of them to say
     paced: Paths | None = None  # with no `quickest`: in miles, each times the ground's factor
+    node_points: Floats | None = None  # [node, 2] on the drawing's plane
 
     @property
     def paths(self) -> Paths:

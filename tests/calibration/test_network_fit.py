@@ -56,7 +56,8 @@ def test_an_extracts_own_times_get_a_speed_factor_and_stations_are_found_on_it()
     with pytest.warns(hc.InputWarning, match="are estimated"):
         hc.calls(log, network=town.extract(mph=30), write_deck="town.yaml")
     deck = written("town.yaml")
-    assert deck["travel"] == {"coordinates": "lonlat", "network": {"file": "town.osm"}}
+    assert deck["travel"]["network"] == {"file": "town.osm"}
+    assert "curve" not in deck["travel"]
     assert deck["kinds"]["M"]["speed_factor"] == pytest.approx(24 / 30, rel=0.06)
     study = hc.load("town.yaml")
     drawing, ids = study.geography.drawing, study.geography.place_ids

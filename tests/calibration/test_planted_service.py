@@ -181,7 +181,7 @@ def test_units_whose_trips_no_station_explains_rove():
         for hour, scene in hourly_calls()
     ]
     deck, warnings = deck_of(runs)
-    assert "rove, for no unit is usual at any place" in warnings
+    assert "rove, for no stations explain their runs" in warnings
     assert len(deck["units"]) == 3
     (medics,) = data("run town.yaml")["kinds"]
     assert medics["arrival_minutes"] == pytest.approx(TURNOUT + 6, rel=0.05)

@@ -110,9 +110,16 @@ def test_the_logs_own_atoms_lie_at_the_mean_of_their_calls():
 
 
 def test_atoms_as_wide_as_a_trip_are_drawn_afresh():
-    log = log_of_places([("a", 0, 0), ("a", 0, 9), ("b", 1, 0), ("b", 1, 9)])
+    log = log_of_places([("a", 0, 0), ("a", 0, 9), ("b", 9, 0), ("b", 9, 9)])
     deck, _ = written_deck(log, "--coordinates mile")
-    assert sorted(by_id(deck["atoms"], "x", "y").values()) == [(0, 0), (0, 9), (1, 0), (1, 9)]
+    assert sorted(by_id(deck["atoms"], "x", "y").values()) == [(0, 0), (0, 9), (9, 0), (9, 9)]
+
+
+def test_wide_atoms_that_the_user_chose_are_kept_with_a_warning():
+    log = log_of_places([("a", 0, 0), ("a", 0, 9), ("b", 9, 0), ("b", 9, 9)])
+    deck, warnings = written_deck(log, "--coordinates mile --grid 20")
+    assert len(deck["atoms"]) == 1
+    assert "atoms are wide beside a usual trip" in warnings
 
 
 def test_a_call_goes_to_the_given_atom_that_it_names_or_else_to_the_nearest():

@@ -149,7 +149,8 @@ TRIALS = {
     "Replay": ({}, {"simulation": {"replay": "log.csv"}}),
 }
 # These have no figure of their own: other tests show that each command takes --scenario.
-WITHOUT_TRIAL = {"Scenarios", "Names"}
+# Redrawing needs a change of stations, which tests/advice makes for each command.
+WITHOUT_TRIAL = {"Scenarios", "Names", "Districts that are redrawn"}
 # A rule of another row decides these, or the feature cannot reach this small town's figures.
 DECIDED_ELSEWHERE = {
     ("Stations", Reader.AVAILABILITY),

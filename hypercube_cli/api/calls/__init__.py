@@ -1,5 +1,6 @@
 """`calls`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -19,6 +20,7 @@ from hypercube_cli.api.study import Deck, study_of
 from hypercube_cli.calibration.analysis import Analysis
 from hypercube_cli.calibration.hourly_rates import hourly_rates, rate_caveats
 from hypercube_cli.calibration.log_vs_model import notes_on_model, side_by_side
+from hypercube_cli.calibration.travel.ground import Unseen
 from hypercube_cli.deck.write import plain
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.located import located_at
@@ -27,7 +29,8 @@ from hypercube_cli.logs.reading.atoms_and_stations import (
     Stations,
 )
 from hypercube_cli.logs.reading.saved_mapping import mapping_text
-from hypercube_cli.report.commands.calls import calls_document, with_travel_fit
+from hypercube_cli.report.commands.calls import calls_document
+from hypercube_cli.report.commands.calls.travel import with_travel_fit, with_unseen_routes
 from hypercube_cli.report.formats.csv import csv_text
 from hypercube_cli.util.file_record import guarding
 from hypercube_cli.util.front_end import option, say
@@ -176,14 +179,16 @@ def calls(
             document = with_travel_fit(document, fitted.draft.explained)
         if deck_path:
             fitted.write(deck_path, opened.layers.atoms)
+        unseen: Sequence[Unseen] = ()
         if deck_path or (hold_out is not None and against is None):
+            unseen = fitted.draft.unseen
             is_mapped = bool(fit_on.atoms and fit_on.atoms.drawing)
             check.add_fitted(fitted.study, lacks_stations=is_mapped and not stations)
         if rates_path:
             write_text(rates_path, _rates_text(analysis))
         if mapping_path:
             write_text(mapping_path, mapping_text(opened.runs.headers))
-    return Plan(check.added_to(document), fitted.text)
+    return Plan(with_unseen_routes(check.added_to(document), unseen), fitted.text)
 
 
 def _rates_text(analysis: Analysis) -> str:

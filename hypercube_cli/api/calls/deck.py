@@ -13,12 +13,11 @@ from hypercube_cli.api.study import Study, study_in
 from hypercube_cli.calibration.deck_fit import Draft, Network, draft_deck
 from hypercube_cli.deck.annotate import annotated
 from hypercube_cli.deck.atoms_layer import reference_to
-from hypercube_cli.deck.load import runs_in
+from hypercube_cli.deck.load import load_mapping
 from hypercube_cli.deck.schema import FORMAT
 from hypercube_cli.deck.write import plain, yaml_text
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.located import located_at, whole_file
-from hypercube_cli.inputs.source import Source
 from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.logs.reading.atoms_and_stations import GivenAtoms, Stations
 from hypercube_cli.logs.reading.columns import missing_columns
@@ -31,7 +30,7 @@ SOURCE_NAME = "<fitted deck>"
 BESIDE_KEYS = {
     ("kinds", "speed_factor"): "fitted to this kind's mean arrival",
     ("call_types", "speed_factor"): "fitted to the trips of this priority",
-    ("units", "speed_factor"): "fitted to this unit's trips",
+    ("units", "speed_factor"): "stands for the time that it is held back",
 }
 BESIDE_NETWORK = {
     ("travel", "c"): "minutes from road miles",
@@ -123,5 +122,4 @@ def fit_deck(
 
 
 def _trial_study(deck: dict[str, Any]) -> model.Study:
-    (run,) = runs_in(Source(SOURCE_NAME, yaml_text([plain(deck)])))
-    return run.study
+    return load_mapping(plain(deck)).study

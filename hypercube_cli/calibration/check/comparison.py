@@ -72,6 +72,7 @@ class KindCheck:
     curves: Curves | None
     rate_ratio: float  # the model's responses an hour, over the log's
     units_not_in_deck: list[str]
+    roves: bool
 
     def workload_error_percent(self, forecast: Floats) -> float:
         """Summed over the units that the log names, as a share of the kind's total."""
@@ -109,6 +110,11 @@ def compare(record: Record, result: RunResult, selected: Collection[str] | None)
         own, in_log = np.array([unit.kind == kind for unit in study.units]), log.in_log(selected)
         busy = log.busy(np.zeros(len(log.unit), int), np.array([record.hours]))
         by_unit = log.busy(log.unit, np.where(in_log, record.hours, 0))
+        workloads = Beside(
+            [unit.id for unit in study.units if unit.kind == kind],
+            Estimate(*(column[own] for column in by_unit)),
+            model.workload[own],
+        )
         period_means = means(period_of[log.hour], log.arrival, max(1, len(periods)))
         period_busy = log.busy(period_of[log.run_hour], period_hours)
         check = KindCheck(
@@ -118,11 +124,7 @@ def compare(record: Record, result: RunResult, selected: Collection[str] | None)
                 [kind], quantile_of(log.arrival, PERCENTILE), np.array([model.percentile])
             ),
             busy=Beside([kind], busy, np.array([model.workload.sum()])),
-            workloads=Beside(
-                [unit.id for unit in study.units if unit.kind == kind],
-                Estimate(*(column[own] for column in by_unit)),
-                model.workload[own],
-            ),
+            workloads=_by_house(study, own, workloads) if record.runs.made_units else workloads,
             period_means=Beside(period_ids, period_means, model.period_mean),
             period_busy=Beside(period_ids, period_busy, model.period_busy),
             districts=_by_district(log, model, areas, atom_area),
@@ -130,10 +132,25 @@ def compare(record: Record, result: RunResult, selected: Collection[str] | None)
             curves=_curves(log, model),
             rate_ratio=float(ratio(model.calls_per_hour * record.hours, len(log.arrival))),
             units_not_in_deck=log.units_not_in_deck,
+            roves=all(unit.patrols for unit in study.units if unit.kind == kind),
         )
         kinds.append(check)
     kinds.sort(key=lambda check: -check.mean.log.calls.item())
     return Check(study, record.hours, kinds, atom_area, _notes(result, kinds, hours))
+
+
+def _by_house(study: Study, own: Flags, units: Beside) -> Beside:
+    """Each unit has the mean of its house, since the log does not say which of them went."""
+    house = np.unique(
+        [study.units[at].places[0] for at in np.flatnonzero(own)], return_inverse=True
+    )[1]
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(house, np.nan_to_num(values))[house].astype(float)
+
+    log, size = units.log, total(np.ones(len(house)))
+    shared = Estimate(total(log.value) / size, total(log.error**2) ** 0.5 / size, total(log.calls))
+    return Beside(units.ids, shared, total(units.model) / size)
 
 
 def _periods(result: RunResult, hours: Floats) -> list[Period]:

@@ -29,8 +29,9 @@ def is_miss(beside: Beside) -> Flags:
 
 
 def warnings_of(check: Check, past: Check | None, *, lacks_stations: bool) -> list[str]:
-    """`past` is the same deck's check on the earlier days, if the later ones were held out.
+    """Return a sentence for each miss, with its likely cause and cure.
 
+    `past` is the same deck's check on the earlier days, if the later ones were held out.
     `lacks_stations` says whether giving them could cure a miss.
     """
     before = {kind.kind: kind for kind in past.kinds} if past else {}
@@ -73,16 +74,18 @@ def _warnings(kind: KindCheck, past: KindCheck | None, lacks_stations: bool) -> 
             )
             yield f"{_figures('the 90th percentile of arrival', kind.percentile)} {cause}"
         if kind.districts and missed(kind.districts):
-            yield (
-                f"the model misses mean arrival in the districts {rows(kind.districts)}. A station "
-                "is likely misplaced, or the roads there are unlike the rest. "
+            cause = (
+                "A station is likely misplaced, or the roads there are unlike the rest. "
                 + cure("put a road network or a travel matrix in the deck")
             )
+            if kind.roves:
+                cause = "Its free units likely wait elsewhere, so trust only its totals."
+            yield f"the model misses mean arrival in the districts {rows(kind.districts)}. {cause}"
         if missed(kind.period_means):
             yield (
                 f"the model misses mean arrival in the periods {rows(kind.period_means)}. Turnout "
-                "or traffic likely changes with the hour. Fit those hours apart, with "
-                f"{option('hours')}."
+                "or traffic likely changes with the hour or the day. Correct the kind's "
+                f"turnout_by_hour, or fit those hours apart, with {option('hours')}."
             )
     if missed(kind.busy):
         cause = _changed(past.busy if past else None) or _cause_of_busy(kind)

@@ -25,6 +25,7 @@ class Modelled:
 
 
 def modelled(result: RunResult, kind: str, hours: Floats, periods: list[Period]) -> Modelled:
+    """Return one kind's figures. `hours` counts the log's hours at each hour of the week."""
     if result.detail_of is None:
         return _simulated(result, kind, periods)
     return _solved(result.detail_of(kind), hours, periods)
@@ -80,6 +81,7 @@ def _cell(table: Columns | None, key: str, **wanted: str) -> float:
 
 
 def has_shifts(study: Study) -> bool:
+    """Return whether the study's solver has some unit off duty at some hour."""
     is_simulated = study.solver == "simulation"
     return (is_simulated and bool(study.simulation.duty_hours)) or not on_duty(study).all()
 

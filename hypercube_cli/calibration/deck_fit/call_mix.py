@@ -57,6 +57,7 @@ def slowing(history: History, expected: Floats) -> Floats:
 
 
 def call_groups(history: History, rosters: dict[int, Roster], slower: Floats) -> list[CallGroup]:
+    """Return the calls sorted into types, by the units sent, their speed and the jobs' length."""
     counts = np.zeros((len(history.firsts), len(history.kind.names)), int)
     np.add.at(counts, (history.call, history.kind.codes), 1)
     most = MOST_UNITS_PER_CALL // max(1, min(len(rosters), 4))
@@ -74,6 +75,7 @@ def call_groups(history: History, rosters: dict[int, Roster], slower: Floats) ->
 
 
 def call_types(history: History, groups: list[CallGroup], slower: Floats) -> list[dict[str, Any]]:
+    """Return the deck's row for each group, in order, each with a name of its own."""
     types = [_described(history, group, slower, several=len(groups) > 1) for group in groups]
     names = [row["name"] for row in types]
     for at, row in enumerate(types):

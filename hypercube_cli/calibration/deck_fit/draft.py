@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hypercube_cli.calibration.deck_fit.call_mix import call_groups, call_types, slowing
-from hypercube_cli.calibration.deck_fit.duty import Roster, pooled, roster_of
+from hypercube_cli.calibration.deck_fit.duty import Roster, roster_of
 from hypercube_cli.calibration.deck_fit.history import History, history_of
-from hypercube_cli.calibration.deck_fit.network_fit import Explained, verdict
+from hypercube_cli.calibration.deck_fit.houses import stationed_fleets
 from hypercube_cli.calibration.deck_fit.placing import (
     Placing,
     place_by_observed_trips,
@@ -17,18 +17,19 @@ from hypercube_cli.calibration.deck_fit.placing import (
 )
 from hypercube_cli.calibration.deck_fit.rhythm import peak_rates, rhythm_of
 from hypercube_cli.calibration.deck_fit.shifts import shift_scenario
-from hypercube_cli.calibration.deck_fit.sites import Given, given_points
-from hypercube_cli.calibration.deck_fit.streets import Network
-from hypercube_cli.calibration.deck_fit.timing import Deck, fit_to_runs, handling_keys, turnout_keys
+from hypercube_cli.calibration.deck_fit.sites import Given, given_stations
+from hypercube_cli.calibration.deck_fit.timing import Deck, fit_to_runs, handling_keys
 from hypercube_cli.calibration.deck_fit.transport import add_transport
+from hypercube_cli.calibration.travel.ground import Unseen
+from hypercube_cli.calibration.travel.network_fit import Explained, verdict
+from hypercube_cli.calibration.travel.stations import Fleet
+from hypercube_cli.calibration.travel.streets import Network
 from hypercube_cli.errors import ContentError, NoResultError
 from hypercube_cli.logs.assign_atoms import Atoms
 from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.cleaning import Selection
-from hypercube_cli.logs.first_due import first_sent
 from hypercube_cli.logs.reading.atoms_and_stations import Stations
 from hypercube_cli.logs.record import Record
-from hypercube_cli.logs.roving import roves
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
@@ -36,8 +37,6 @@ from hypercube_cli.util.text import listed, rounded
 
 # A kind with fewer runs than both of these says too little to be a fleet.
 LEAST_RUNS, LEAST_SHARE, SPARE_SHARE = 10, 0.01, 0.25
-# The log cannot show how long each spell out of service lasts. It matters little.
-ABSENCE_MINUTES = 30
 
 
 @dataclass
@@ -46,6 +45,7 @@ class Draft:
     remarks: list[str] = field(default_factory=list)  # what was estimated, for the user to check
     comments: list[str] = field(default_factory=list)  # what the deck's figures stand for
     explained: list[Explained] = field(default_factory=list)  # by the network, and without it
+    unseen: tuple[Unseen, ...] = ()  # by the fitted ground, and by the plain curve
 
 
 def draft_deck(
@@ -58,7 +58,10 @@ def draft_deck(
     may_redraw: bool,
     network: Network | None = None,
 ) -> Draft:
-    """`load` reads a trial deck. The atoms may be redrawn unless the user chose them."""
+    """Return the deck that describes the record's service, with a scenario for each shift.
+
+    `load` reads a trial deck. The atoms are drawn afresh where they are unfit, if `may_redraw`.
+    """
     atoms = record.atoms
     assert atoms is not None
     _check_can_be_fitted(record.runs, atoms, stations, network)
@@ -66,23 +69,29 @@ def draft_deck(
     history = _without_rare_kinds(history_of(record, may_redraw=may_redraw), draft)
     if history.atoms.ids != atoms.ids:
         draft.comments.append(
-            f"The calls are grouped by their places into {len(history.atoms.ids)} atoms."
+            f"The calls are grouped by their places into {len(history.atoms.ids):,} atoms."
+        )
+    if history.drawing and not may_redraw and history.has_wide_atoms:
+        draft.remarks.append(
+            f"The atoms are wide beside a usual trip of {history.trip_miles:.2g} miles, so the "
+            "deck will blur the effect of a change of stations. Give smaller ones, or leave out "
+            f"{option('atoms')} and {option('grid')}."
         )
     given = Given()
     if history.drawing and atoms.drawing:
         centres = dict(zip(atoms.ids, atoms.drawing.xy, strict=True))
-        given = given_points(history, stations, centres, draft.remarks)
+        given = given_stations(history, stations, centres, draft.remarks)
     rhythm = rhythm_of(history)
-    rosters = _rosters(history, given, peak_rates(rhythm), draft)
+    rosters, stationed = _rosters(history, given, peak_rates(rhythm), draft)
     fleets = list(rosters.values())
     draft.remarks += _guesses(history, fleets)
     placing = (
-        place_on_the_map(history, fleets, given, network)
+        place_on_the_map(history, fleets, stationed, given, network)
         if history.drawing
         else place_by_observed_trips(history, fleets)
     )
     draft.remarks += placing.remarks
-    draft.explained = placing.explained
+    draft.explained, draft.unseen = placing.explained, placing.unseen
     if network:
         draft.comments.append(
             "Travel takes the network's own times. Each kind's speed_factor scales them to the log."
@@ -186,42 +195,53 @@ def _without_rare_kinds(history: History, draft: Draft) -> History:
     return History(history.record.without(is_rare[history.kind.codes], "of a rare kind"))
 
 
-def _rosters(history: History, given: Given, peaks: Floats, draft: Draft) -> dict[int, Roster]:
-    """By the kind's code, with the busiest fleet first."""
-    runs, rosters, stationed = np.bincount(history.kind.codes), {}, set(given.of_unit)
-    for kind in np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)].tolist():
-        roster, why = roster_of(history, kind, stationed, peaks), "change from day to day"
-        may_rove = roster.regulars and history.drawing and not stationed & set(roster.regulars)
-        if may_rove and roves(history.record, first_sent(history.record, (kind,))):
-            roster, why = (
-                pooled(history, roster, peaks),
-                "rove, for no unit is usual at any place",
+def _rosters(
+    history: History, given: Given, peaks: Floats, draft: Draft
+) -> tuple[dict[int, Roster], dict[str, Fleet]]:
+    """The fleets by their kinds' codes, the busiest first; and those that wait at stations."""
+    runs, log = np.bincount(history.kind.codes), history.runs
+    kinds = np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)].tolist()
+    # A log's own column of stations names one for every reserve too.
+    regular = set() if log.station.names else set(given.of_unit)
+    regular |= {code for code, id in enumerate(log.unit.names) if id in log.made_units}
+    rosters = {kind: roster_of(history, kind, regular, peaks) for kind in kinds}
+    stationed = stationed_fleets(history, list(rosters.values()), given) if history.drawing else {}
+    for kind, roster in rosters.items():
+        if (
+            given.counts
+            and len(stationed) == 1
+            and roster.kind in stationed
+            and not roster.regulars
+        ):
+            rosters[kind] = roster = replace(roster, on_duty=[sum(given.counts.values())] * 24)
+        if history.drawing and roster.kind not in stationed:
+            rosters[kind] = roster = roster_of(history, kind, regular, peaks, roves=True)
+            draft.remarks.append(
+                f"The units of the kind {roster.kind} rove, for no stations explain their runs. "
+                "In the deck a free one may be anywhere that calls arise, so ask it how many are "
+                f"needed, and not where. If they do wait at stations, give {option('stations')}."
             )
         if not roster.regulars:
             draft.remarks.append(
-                f"The units of the kind {roster.kind} {why}. The deck has a number of them on duty "
-                f"by hour, up to {roster.size}, at posts that are spread as their calls are."
+                f"The units of the kind {roster.kind} change from day to day. The deck has a "
+                f"number of them on duty by hour, up to {roster.size}."
             )
         elif roster.reserves:
-            ids = [history.runs.unit.names[code] for code in roster.reserves]
+            ids = [log.unit.names[code] for code in roster.reserves]
             draft.remarks.append(
                 f"These are taken for reserves, and their work is given to the other units of the "
                 f"kind {roster.kind}: {listed(ids)}. To keep one, name it in {option('stations')}."
             )
-        rosters[kind] = roster
-    return rosters
+    return rosters, stationed
 
 
 def _fleet_keys(
     history: History, rosters: dict[int, Roster], placing: Placing, draft: Draft
 ) -> Deck:
-    kinds, spans = {}, dict[tuple[int, int], list[str]]()
-    for kind, roster in rosters.items():
-        kinds[roster.kind] = keys = turnout_keys(history, kind)
+    kinds, spans = placing.kinds, dict[tuple[int, int], list[str]]()
+    for roster in rosters.values():
         if len(set(roster.on_duty)) > 1:
-            keys["on_duty"] = roster.on_duty
-        if share := placing.absence.get(roster.kind):
-            keys["other_work"] = {"share": rounded(share, 2), "minutes": ABSENCE_MINUTES}
+            kinds[roster.kind]["on_duty"] = roster.on_duty
         for unit, span in roster.regulars.items():
             if span:
                 spans.setdefault(span, []).append(history.runs.unit.names[unit])
@@ -230,15 +250,20 @@ def _fleet_keys(
         "arrival. A call type's speed_factor is that of its priority.",
         "Times on scene hold all busy time that the deck does not give apart, so turnout too.",
     ]
-    if "overrides" in placing.travel:
-        basis = "curve" if "curve" in placing.travel else "network's times"
+    if placing.unseen:
         draft.comments.append(
-            f"The overrides are routes that the runs show to depart from the {basis}."
+            "The pace of the ground and the atoms' access_minutes are fitted to the trips, and "
+            "hold for any station. route_error is their error on routes that the fit did not see."
         )
-    if any(placing.absence.values()):
+    if "district" in placing.atoms:
         draft.comments.append(
-            "other_work is time out of service that the log does not show, from how often the "
-            "nearest free unit was passed over."
+            "The districts are first-due areas: in some, the log sends a unit that is not the "
+            "quickest. They are redrawn when stations change."
+        )
+    if any("other_work" in keys for keys in kinds.values()):
+        draft.comments.append(
+            "other_work is time out of service that the log does not show, from how often a free "
+            "first-due unit was passed over."
         )
     shifts = [{"units": ids, "hours": f"{first}-{end}"} for (first, end), ids in spans.items()]
     return {"kinds": kinds} | ({"shifts": shifts} if shifts else {})
@@ -253,12 +278,12 @@ def _place_keys(history: History, placing: Placing) -> Deck:
     if drawing := history.drawing:
         for row, (x, y), outline in zip(rows, drawing.xy.tolist(), drawing.outlines, strict=True):
             row.update(x=x, y=y, **({"outline": outline} if outline else {}))
-    for row, district in zip(rows, placing.districts, strict=False):
-        row["district"] = district
-    keys: Deck = {"dispatch": {"district_first": True}} if placing.districts else {}
+    for key, values in placing.atoms.items():
+        for row, value in zip(rows, values, strict=True):
+            row[key] = value
+    first = {"district_first": True} if "district" in placing.atoms else {}
     return (
-        keys
-        | {"units": placing.units}
+        {"dispatch": first | {"redraw": True}, "units": placing.units}
         | ({"sites": placing.sites} if placing.sites else {})
         | {"atoms": rows}
     )

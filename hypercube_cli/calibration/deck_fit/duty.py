@@ -10,17 +10,20 @@ from hypercube_cli.solvers.erlang import erlang_c
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 from hypercube_cli.util.clock import HOUR
 
-# A unit was away if it missed so many times its usual wait for a run, counted in its fleet's runs.
+# A unit was away during a silence of 6 times its usual wait for a run, counted in its fleet's runs.
 SILENT_WAITS = 6
-# It is off duty in hours of the day when so many runs were due, and it had under this share.
+# A unit is off duty for a daily stretch of 4 hours or more if the runs expected of it then exceed
+# 8, plus 20 for each run that it did make.
 RUNS_DUE, STRAY_RUNS, SHORTEST_REST = 8, 0.05, 4
-# A regular unit is present for this share of its hours. One with few runs for the fleet must also
-# have made this share of the runs near its own.
+# A regular unit is present for half of its hours. If it has under 8 runs, and under a fifth of the
+# usual number, it must also have made 40% of the runs near its own.
 LEAST_PRESENCE, FEW_RUNS, SMALL_SHARE, OWN_GROUND = 0.5, 8, 0.2, 0.4
+# A station stays staffed whoever is away, but a roving unit that is often away is one unit fewer.
+ROVING_PRESENCE = 0.9
 # If regular units do less than this share of the work, the ids say little, and a number stands in.
 LEAST_REGULAR_WORK = 0.8
 BLOCK_HOURS = 4
-# A unit whose runs lie further apart than so many of its fleet's usual gaps went home between them.
+# A unit went home between runs that lie 4 of its fleet's usual gaps apart, kept to 3 to 8 hours.
 GAPS_IN_A_SHIFT, SHIFT_GAP_HOURS = 4, (3, 8)
 # A log shows a unit only when it works, so a count of them runs short. There must be enough for
 # calls to wait no longer than the log allows, which is taken to be at least this.
@@ -32,6 +35,7 @@ class Roster:
     """One kind's. It has regular units, or else numbers on duty."""
 
     kind: str
+    code: int  # the log's, for the kind
     rows: Ints  # its runs, in order of dispatch
     regulars: dict[int, tuple[int, int] | None] = field(default_factory=dict)  # first and end hour
     reserves: list[int] = field(default_factory=list)
@@ -48,11 +52,16 @@ class Roster:
         return (hours - first) % 24 < (end - first) % 24
 
 
-def roster_of(history: History, kind: int, stationed: set[int], peaks: Floats) -> Roster:
-    """`stationed` units are known to be regular. `peaks` is each hour's greatest relative rate."""
+def roster_of(
+    history: History, kind: int, stationed: set[int], peaks: Floats, *, roves: bool = False
+) -> Roster:
+    """Return the kind's regular units and their hours, or else its numbers on duty.
+
+    `stationed` units are known to be regular. `peaks` is each hour's greatest relative rate.
+    """
     rows = np.flatnonzero(history.kind.codes == kind)
     rows = rows[np.argsort(history.runs.dispatched[rows], kind="stable")]
-    roster, unit = Roster(history.kind.names[kind], rows), history.runs.unit.codes[rows]
+    roster, unit = Roster(history.kind.names[kind], kind, rows), history.runs.unit.codes[rows]
     hours, (units, counts) = (
         hour_of(history.runs.wall_clock[rows]),
         np.unique(unit, return_counts=True),
@@ -60,13 +69,16 @@ def roster_of(history: History, kind: int, stationed: set[int], peaks: Floats) -
     usual = np.median(np.repeat(counts, counts))  # the runs of the unit that made the usual run
     for code, count in zip(units.tolist(), counts.tolist(), strict=True):
         own = unit == code
-        roster.regulars[code] = _daily_span(hours, own)
-        is_regular = _presence(own[roster.is_on_duty(code, hours)]) >= LEAST_PRESENCE
+        roster.regulars[code] = None if history.runs.made_units else _daily_span(hours, own)
+        presence = _presence(own[roster.is_on_duty(code, hours)])
+        is_regular = presence >= (ROVING_PRESENCE if roves else LEAST_PRESENCE)
         if count < min(FEW_RUNS, SMALL_SHARE * usual):
             is_regular = is_regular and _has_own_ground(history, rows, own)
         if not (is_regular or code in stationed):
             del roster.regulars[code]
             roster.reserves.append(code)
+    if history.runs.made_units and len(history.kind.names) == 1:  # a given unit may have no run
+        roster.regulars = dict.fromkeys(sorted(stationed))
     if np.isin(unit, list(roster.regulars)).mean() < LEAST_REGULAR_WORK and not stationed & {
         *units
     }:
@@ -79,7 +91,7 @@ def roster_of(history: History, kind: int, stationed: set[int], peaks: Floats) -
 
 
 def pooled(history: History, roster: Roster, peaks: Floats) -> Roster:
-    """The fleet as a number on duty, in blocks of hours."""
+    """Return the fleet as a number on duty, in blocks of hours."""
     runs, rows = history.runs, roster.rows
     rows = rows[np.argsort(runs.unit.codes[rows], kind="stable")]
     start = runs.wall_clock[rows] + runs.dispatched[rows] - runs.called[rows]
@@ -107,7 +119,9 @@ def pooled(history: History, roster: Roster, peaks: Floats) -> Roster:
     jobs_waited = wait / history.busy_minutes[rows].mean()
     needed = [_enough(load * rates.max(), jobs_waited) for rates in peaks.reshape(blocks, -1)]
     numbers = np.maximum(np.round(seen), needed).astype(int)
-    return Roster(roster.kind, roster.rows, on_duty=np.repeat(numbers, BLOCK_HOURS).tolist())
+    return Roster(
+        roster.kind, roster.code, roster.rows, on_duty=np.repeat(numbers, BLOCK_HOURS).tolist()
+    )
 
 
 def _enough(offered: float, jobs_waited: float) -> int:

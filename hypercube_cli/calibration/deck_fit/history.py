@@ -1,12 +1,11 @@
 """Every run of a log, with its kind of unit, its busy time and its place."""
 
-import heapq
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from hypercube_cli.logs.assign_atoms import Atoms
+from hypercube_cli.logs.assign_atoms import Atoms, grid_atoms
 from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.fleets import responses
 from hypercube_cli.logs.record import Record
@@ -14,12 +13,12 @@ from hypercube_cli.logs.resumed_work import with_resumed_work_joined
 from hypercube_cli.logs.scoring import group_means
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.simulation_settings import ANY_KIND
-from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
-# A deck's atoms are drawn afresh if the log has more than this, or if their calls lie further from
-# their middles than this share of a usual trip.
-MOST_ATOMS, WIDEST_ATOM = 400, 0.3
+# An atom's side is this share of a usual trip. Wider atoms average a closure's effect away.
+ATOM_SIDE, MOST_ATOMS = 1 / 3, 5000
+# A main fleet makes at least this share of the busiest fleet's runs.
+MAIN_FLEET = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +71,12 @@ class History:
         return self.xy if self.drawing is None else self.drawing.flat(self.xy)
 
     @cached_property
+    def atom_miles(self) -> Floats:
+        """[atom, 2]: the atoms on that plane. They must have coordinates."""
+        assert self.drawing is not None
+        return self.drawing.flat(self.drawing.xy)
+
+    @cached_property
     def is_response(self) -> Flags:
         return np.isin(np.arange(len(self.runs)), responses(self.runs, self.kind))
 
@@ -86,16 +91,34 @@ class History:
         order = np.lexsort((self.runs.dispatched, self.runs.incident.codes))
         return order[self.record.first_run]
 
-    def in_log_units(self, miles: Floats) -> Floats:
-        """Back from the plane, by Newton's method."""
-        assert self.drawing is not None
-        xy, step = np.nanmedian(self.drawing.xy, axis=0), 1e-4
-        if self.drawing.crs:  # so small a part of a metre is lost in reprojection
-            step = 0.01 / MILES_PER[self.drawing.unit or "mile"]
-        for _ in range(4):
-            here, *moved = self.drawing.flat(xy + step * np.array([(0, 0), (1, 0), (0, 1)]))
-            xy = xy + step * np.linalg.solve((np.array(moved) - here).T, miles - here)
-        return xy
+    @cached_property
+    def was_on_its_way_home(self) -> Flags:
+        """Whether its unit had cleared another run too lately to be back at its station."""
+        runs, trips = self.runs, self.trip_minutes[self.trip_minutes > 0]
+        since = runs.dispatched - self.record.spells.last_end(runs.unit.codes, runs.dispatched)
+        return since < 60 * (np.median(trips) if len(trips) else 0)
+
+    @cached_property
+    def trip_miles(self) -> float:
+        """The usual trip of the main fleet whose trips are shortest, known before any station is.
+
+        Two scenes of one unit lie about √2 trips apart.
+        """
+        rows = np.flatnonzero(~np.isnan(self.miles[:, 0]))
+        rows = rows[np.argsort(self.runs.unit.codes[rows], kind="stable")]
+        gaps = np.abs(np.diff(self.miles[rows], axis=0)).sum(axis=1) / np.sqrt(2)
+        is_pair = (np.diff(self.runs.unit.codes[rows]) == 0) & (gaps > 0)
+        gaps, kind = gaps[is_pair], self.kind.codes[rows[1:]][is_pair]
+        pairs = np.bincount(kind)
+        main = np.flatnonzero(pairs >= MAIN_FLEET * pairs.max(initial=1))
+        return min((float(np.median(gaps[kind == code])) for code in main), default=1.0)
+
+    @property
+    def has_wide_atoms(self) -> bool:
+        """Whether calls lie further from their atom's middle than in a square of the right size."""
+        middles = _means(self.atom, self.miles)[self.atom]
+        off_middle = np.nanmean(np.abs(self.miles - middles).sum(axis=1)[self.atom >= 0])
+        return bool(off_middle > ATOM_SIDE * self.trip_miles / 2)
 
 
 def history_of(record: Record, *, may_redraw: bool) -> History:
@@ -104,18 +127,10 @@ def history_of(record: Record, *, may_redraw: bool) -> History:
     names = [f"{name} (log)" if name == ANY_KIND else name for name in record.kind.names]
     record = replace(record, kind=Coded(record.kind.codes, names))
     history = History(with_resumed_work_joined(record))
-    return _redrawn(history) if may_redraw and _needs_other_atoms(history) else history
-
-
-def _needs_other_atoms(history: History) -> bool:
-    if history.drawing is None:
-        return False
-    spreads = [
-        np.nanmean(np.abs(history.miles - _means(group, history.miles)[group]).sum(axis=1))
-        for group in (history.atom, history.runs.unit.codes)
-    ]
-    in_atoms, about_units = spreads
-    return len(history.atoms.ids) > MOST_ATOMS or bool(in_atoms > WIDEST_ATOM * about_units + 1e-9)
+    if not (may_redraw and history.drawing):
+        return history
+    is_unfit = len(history.atoms.ids) > MOST_ATOMS or history.has_wide_atoms
+    return _redrawn(history) if is_unfit else history
 
 
 def _means(group: Ints, points: Floats) -> Floats:
@@ -123,28 +138,10 @@ def _means(group: Ints, points: Floats) -> Floats:
 
 
 def _redrawn(history: History) -> History:
-    """Halve the cell whose calls lie furthest from its middle, in sum, again and again."""
+    """With a square grid for its atoms."""
     assert history.drawing is not None
-
-    def cell(rows: Ints) -> tuple[float, int, Ints]:
-        points = history.miles[rows]
-        return -float(np.abs(points - points.mean(axis=0)).sum()), int(rows[0]), rows
-
-    cells = [cell(np.flatnonzero(~np.isnan(history.miles[:, 0])))]
-    while len(cells) < MOST_ATOMS and cells[0][0] < -1e-6:
-        *_, rows = heapq.heappop(cells)
-        along = history.miles[rows, history.miles[rows].var(axis=0).argmax()]
-        for half in (along <= along.mean(), along > along.mean()):
-            heapq.heappush(cells, cell(rows[half]))
-    atom = np.full(len(history.atom), -1)
-    from_north = sorted(
-        (rows for *_, rows in cells), key=lambda rows: -history.miles[rows, 1].mean()
-    )
-    for number, rows in enumerate(from_north):
-        atom[rows] = number
-    drawing = replace(
-        history.drawing, xy=_means(atom, history.xy).round(6), outlines=(None,) * len(cells)
-    )
-    ids = [f"Z{number + 1}" for number in range(len(cells))]
-    atoms = Atoms(ids, atom[history.record.first_run], drawing)
+    first, side = history.record.first_run, ATOM_SIDE * history.trip_miles
+    calls = replace(history.runs.rows(first), xy=history.xy[first], frame=history.drawing.frame)
+    while len((atoms := grid_atoms(calls, side)).ids) > MOST_ATOMS:
+        side *= 1.1
     return History(replace(history.record, atoms=atoms))

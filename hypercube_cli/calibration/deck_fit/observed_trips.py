@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from hypercube_cli.calibration.deck_fit.dispatching import runs_by_atom
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.logs.scoring import group_means, known_mean
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.arrays import Floats, Ints
 
 # A mean of a few trips is drawn toward what is usual, which counts for so many trips.
 USUAL_WEIGHT = 3
@@ -27,8 +26,8 @@ def observed_minutes(history: History, roster: Roster) -> Floats:
     by_atom = (trips * means + usual) / (trips + 1)
     if not roster.regulars:
         return np.tile(by_atom, (roster.size, 1))
-    runs = runs_by_atom(history, roster, roster.rows)
-    counts, sums = (runs_by_atom(history, roster, timed, w) for w in (None, minutes))
+    runs = _runs_by_atom(history, roster, roster.rows)
+    counts, sums = (_runs_by_atom(history, roster, timed, w) for w in (None, minutes))
     is_first = runs == runs.max(axis=0)
     detour = USUAL_DETOUR
     if counts[~is_first].sum() >= LEAST_TRIPS and sums[is_first].sum():
@@ -39,3 +38,14 @@ def observed_minutes(history: History, roster: Roster) -> Floats:
     away = np.maximum(away, LEAST_DETOUR * home)
     never = np.max(away * (runs > 0) * ~is_first, axis=0).clip(detour * home) * LEAST_DETOUR
     return np.where(is_first, home, np.where(runs > 0, away, never))
+
+
+def _runs_by_atom(
+    history: History, roster: Roster, rows: Ints, weights: Floats | None = None
+) -> Floats:
+    """[regular unit, atom]: a count of these runs, or a sum of their weights."""
+    totals = np.zeros((len(history.runs.unit.names), len(history.atoms.ids)))
+    placed = history.atom[rows] >= 0
+    cells = history.runs.unit.codes[rows[placed]], history.atom[rows[placed]]
+    np.add.at(totals, cells, 1 if weights is None else weights[placed])
+    return totals[list(roster.regulars)]

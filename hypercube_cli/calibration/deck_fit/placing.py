@@ -1,61 +1,59 @@
-"""The deck's units, sites and travel: each fleet at its stations, or at posts if it roves."""
+"""The deck's units, sites and travel: each fleet at its stations, or roving."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from hypercube_cli.calibration.deck_fit.dispatching import absent_share, first_due
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
-from hypercube_cli.calibration.deck_fit.network_fit import (
-    Explained,
-    best_on_streets,
-    doubts,
-    explained,
-)
+from hypercube_cli.calibration.deck_fit.houses import Houses, fit_houses
+from hypercube_cli.calibration.deck_fit.learning import Learned, learn
 from hypercube_cli.calibration.deck_fit.observed_trips import observed_minutes
-from hypercube_cli.calibration.deck_fit.routes import route_factors
 from hypercube_cli.calibration.deck_fit.sites import Given, Sites
-from hypercube_cli.calibration.deck_fit.stations import (
-    Roads,
-    fit_roads,
-    fit_stations,
-    posts,
-    trips_of,
-    unfitted_roads,
-)
-from hypercube_cli.calibration.deck_fit.streets import Network, streets_of
+from hypercube_cli.calibration.deck_fit.timing import Deck
+from hypercube_cli.calibration.deck_fit.turnout import crew_turnouts, turnout_keys, turns_in_houses
+from hypercube_cli.calibration.travel.ground import Unseen
+from hypercube_cli.calibration.travel.network_fit import Explained, doubts
+from hypercube_cli.calibration.travel.stations import Fleet
+from hypercube_cli.calibration.travel.streets import Network
+from hypercube_cli.logs.places import at
+from hypercube_cli.logs.scoring import known_mean
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
-from hypercube_cli.util.text import rounded
+from hypercube_cli.util.text import listed, rounded
 
-# The log's first-due areas are written if so many calls have a first-due unit that is not nearest.
-OTHER_FIRST_DUE = 0.03
-MOST_POST_CHOICES = 1500
-NEAR_STATIONS, LEAST_CHANGE = 6, 0.02
+# The log cannot show how long each spell out of service lasts. It matters little.
+ABSENCE_MINUTES = 30
+# A factor this near 1, and minutes this near 0, are not worth a place in the deck.
+NEGLIGIBLE = 0.02
+# The minutes of turnout that put a unit behind the one in its house that goes first.
+NEXT_IN_TURN = 0.01
 
 
 @dataclass
 class Placing:
-    expected: Floats  # [run]: its trip by distance alone; 1 where distance is not known
-    travel: dict[str, Any] = field(default_factory=dict)
-    units: list[dict[str, Any]] = field(default_factory=list)
-    sites: list[dict[str, Any]] = field(default_factory=list)
-    districts: list[str] = field(default_factory=list)  # [atom], if they are first-due areas
-    absence: dict[str, float] = field(default_factory=dict)  # by kind
+    expected: Floats  # [run]: its trip's fitted minutes; 1 where its start is not known
+    travel: Deck = field(default_factory=dict)
+    kinds: dict[str, Deck] = field(default_factory=dict)  # turnout and time out of service
+    units: list[Deck] = field(default_factory=list)
+    sites: list[Deck] = field(default_factory=list)
+    atoms: dict[str, list[Any]] = field(default_factory=dict)  # further keys, as columns
     explained: list[Explained] = field(default_factory=list)  # by the network, and without it
+    unseen: tuple[Unseen, ...] = ()  # by the fitted ground, and by the plain curve
     remarks: list[str] = field(default_factory=list)
 
 
 def unit_ids(history: History, roster: Roster) -> list[str]:
+    """Return the ids of the fleet's units in the deck."""
     names = history.runs.unit.names
     return [names[code] for code in roster.regulars] or [
-        f"{roster.kind} post {number + 1}" for number in range(roster.size)
+        f"{roster.kind} pool {number + 1}" for number in range(roster.size)
     ]
 
 
 def place_by_observed_trips(history: History, rosters: list[Roster]) -> Placing:
+    """Return the units, and a matrix of their mean trips, for a log without coordinates."""
     placing, rows = Placing(np.ones(len(history.runs))), {}
     for roster in rosters:
         for id, minutes in zip(
@@ -63,6 +61,9 @@ def place_by_observed_trips(history: History, rosters: list[Roster]) -> Placing:
         ):
             placing.units.append({"id": id, "kind": roster.kind, "at": f"{id} station"})
             rows[f"{id} station"] = minutes.round(3).tolist()
+        placing.kinds[roster.kind] = turnout_keys(
+            history, roster.code, history.runs.turnout_minutes, is_logged=True
+        )
     placing.travel = {"matrix": {"destinations": history.atoms.ids, "rows": rows}}
     placing.remarks.append(
         "The log has no coordinates, so travel is each unit's observed mean, and a guess for trips "
@@ -73,133 +74,120 @@ def place_by_observed_trips(history: History, rosters: list[Roster]) -> Placing:
 
 
 def place_on_the_map(
-    history: History, rosters: list[Roster], given: Given, network: Network | None
+    history: History,
+    rosters: list[Roster],
+    stationed: dict[str, Fleet],
+    given: Given,
+    network: Network | None,
 ) -> Placing:
-    """The stationed fleet with the most runs gives the curve, and the first-due areas."""
-    drawing = history.drawing
-    assert drawing is not None
-    placing, sites = Placing(np.ones(len(history.runs))), Sites(history, given)
-    stationed = [roster for roster in rosters if roster.regulars]
-    main = next(iter(stationed), None)
-    roads, fleet_homes = _fit_travel(history, stationed, given, network, placing)
-    is_timed = bool(roads.streets and roads.streets.is_timed)
-    atoms = drawing.flat(drawing.xy)
-    routes: dict[str, list[dict[str, Any]]] = {}
-    for roster in rosters:
-        ids = unit_ids(history, roster)
-        if not roster.regulars:
-            places = [history.atoms.ids[at] for at in _posts(history, roster, roads, atoms)]
-        else:
-            homes = fleet_homes[roster.kind]
-            places = [sites.place_of(unit, home) for unit, home in homes.items()]
-            for unit, home in homes.items():
-                own = roster.rows[history.runs.unit.codes[roster.rows] == unit]
-                placing.expected[own] = roads.minutes(home[None], history.miles[own])[0]
-            placing.expected[
-                roster.rows[np.isin(history.runs.unit.codes[roster.rows], roster.reserves)]
-            ] = np.nan
-            # The deck keeps a network's own times, and leaves their scale to the speed factor.
-            measure = roads.miles if is_timed else roads.minutes
-            minutes = measure(np.array(list(homes.values())), atoms)
-            if (factors := route_factors(history, roster, placing.expected)) is not None:
-                minutes *= factors
-                _add_routes(routes, history, places, minutes, factors)
-            if roster is main:
-                main_minutes = minutes
-            placing.absence[roster.kind] = absent_share(history, roster, roads, homes)
-        placing.units += [
-            {"id": id, "kind": roster.kind, "at": at} for id, at in zip(ids, places, strict=True)
-        ]
-    if main:
-        _add_first_due_areas(placing, history, main, main_minutes)
+    """Return the units at their stations, and the travel that their trips show.
+
+    `stationed` has the fleets that wait at stations, the busiest first. The others rove.
+    """
+    houses = fit_houses(history, list(stationed.values()), given, network)
+    usual, excess = crew_turnouts(history, houses.crew_of_unit)
+    waiting = [roster for roster in rosters if roster.kind in stationed]
+    learned = learn(history, waiting, houses, usual + excess)
+    ground, sites = learned.ground, Sites(history, given, houses.homes, houses.crew_of_unit)
+    placing = Placing(learned.expected.copy(), _travel_keys(history, houses, learned))
     placing.sites = sites.rows
-    placing.travel = {"coordinates": drawing.unit} | ({"crs": drawing.crs} if drawing.crs else {})
-    placing.travel |= roads.streets.travel if roads.streets else {"metric": roads.metric}
-    if not is_timed:
-        placing.travel["curve"] = {key: rounded(value) for key, value in vars(roads.curve).items()}
-    if overrides := [row for rows in routes.values() for row in rows]:
-        placing.travel["overrides"] = overrides
-    placing.remarks += sites.remarks()
-    if not roads.is_fitted and not is_timed:
-        placing.remarks.append(
-            "Too few runs from stations have travel times, so the curve is Walker's average one."
-        )
+    placing.explained, placing.unseen = houses.explained, learned.unseen
+    # Without times en route, the minutes that every trip takes whatever its length are turnout.
+    is_logged = not np.isnan(history.runs.en_route).all()
+    turnout, access = history.runs.turnout_minutes, ground.access + ground.fixed_minutes
+    if not is_logged and learned.unseen:
+        turnout = history.trip_minutes - learned.expected + ground.fixed_minutes
+        access = ground.access
+    if access.max() >= NEGLIGIBLE:
+        scale = ground.curve.b if houses.ways.is_timed else 1.0
+        placing.atoms["access_minutes"] = (access / scale).round(2).tolist()
+    turns = turns_in_houses(history, houses.crew_of_unit)
+    for roster in rosters:
+        keys = turnout_keys(history, roster.code, turnout, is_logged=is_logged)
+        placing.kinds[roster.kind] = keys | _absence_keys(history, roster, learned)
+        units: list[Deck] = [{"id": id, "kind": roster.kind} for id in unit_ids(history, roster)]
+        placing.units += units
+        if roster.kind not in stationed:
+            placing.expected[roster.rows] = 1
+            for unit in units:
+                unit["patrol"] = "region"
+            continue
+        crews = _crews(history, roster, houses, sites)
+        own = (excess + ground.start)[crews]
+        own[np.abs(own) < NEGLIGIBLE] = 0
+        own += NEXT_IN_TURN * turns[list(roster.regulars)] if roster.regulars else 0
+        mean = usual[crews[0]] if is_logged else np.nan_to_num(known_mean(turnout[roster.rows]))
+        for unit, crew, minutes in zip(units, crews, own.tolist(), strict=True):
+            unit["at"] = sites.of_crew[crew]
+            if minutes:
+                unit["turnout_minutes"] = round(max(float(mean) + minutes, 0.0), 3)
+            if crew in learned.rotas:
+                unit["speed_factor"] = rounded(1 / learned.rotas[crew].slowness, 3)
+            if learned.due is not None and crew in learned.due:
+                unit["district"] = unit["at"]
+    if learned.due is not None:
+        placing.atoms["district"] = [sites.of_crew[crew] for crew in learned.due]
+        for unit in placing.units:
+            unit.setdefault("district", "none")
+    placing.remarks = sites.remarks(placing.units)
+    placing.remarks += _remarks(history, houses, learned, has_network=bool(network))
     return placing
 
 
-def _fit_travel(
-    history: History,
-    stationed: list[Roster],
-    given: Given,
-    network: Network | None,
-    placing: Placing,
-) -> tuple[Roads, dict[str, dict[int, Floats]]]:
-    """The roads, from the first fleet, and by kind each unit's station on the plane."""
-    drawing = history.drawing
+def _crews(history: History, roster: Roster, houses: Houses, sites: Sites) -> list[int]:
+    """Each unit's crew. A pool is dealt to its houses by their given counts, or else their runs."""
+    if roster.regulars:
+        return houses.crew_of_unit[list(roster.regulars)].tolist()
+    runs = np.bincount(at(houses.crew_of_unit, history.runs.unit.codes[roster.rows]))
+    counts = np.where(runs > 0, sites.counts[: len(runs)], 0)
+    claims = (counts if counts.any() else runs)[:, None] / (np.arange(roster.size) + 0.5)
+    return (np.argsort(-claims.ravel(), kind="stable")[: roster.size] // roster.size).tolist()
+
+
+def _travel_keys(history: History, houses: Houses, learned: Learned) -> Deck:
+    drawing, ways, ground = history.drawing, houses.ways, learned.ground
     assert drawing is not None
-    known = {unit: drawing.flat(point[None])[0] for unit, point in given.of_unit.items()}
-    choices = drawing.flat(np.array(list(given.listed.values()))) if given.listed else None
-    fleets = {roster.kind: trips_of(history, roster, choices) for roster in stationed}
-    main = next(iter(fleets), None)
-    plain, homes = unfitted_roads(None), {}
-    for kind, fleet in fleets.items():
-        if kind == main:
-            plain, homes[kind] = fit_roads(fleet, known)
-        else:
-            homes[kind] = fit_stations(plain, fleet, known)
-    if network is None:
-        return plain, homes
-    estimates = [history.in_log_units(home) for own in homes.values() for home in own.values()]
-    stations = [*given.of_unit.values(), *given.listed.values(), *estimates]
-    ways = streets_of(network, history, stations)
-    roads, snapped = unfitted_roads(ways[0]), {}
-    for kind, fleet in fleets.items():
-        if kind == main:
-            roads, snapped[kind], rows = best_on_streets(ways, fleet, homes[kind], known)
-            placing.explained = rows and [*rows, explained(plain, fleet, homes[kind])]
-        else:
-            snapped[kind] = fit_stations(roads, fleet, known, homes[kind])
-    if placing.explained:
-        placing.remarks += doubts(placing.explained)
-    else:
-        placing.remarks.append(
-            "Too few runs from stations have travel times to judge the network by."
+    travel: Deck = {"coordinates": drawing.unit} | ({"crs": drawing.crs} if drawing.crs else {})
+    travel |= ways.streets.travel if ways.streets else {"metric": ways.metric}
+    if not ways.is_timed:  # the deck keeps a network's own times, and the speed factor scales them
+        travel["curve"] = {key: rounded(value) for key, value in vars(ground.curve).items()}
+    if learned.unseen:
+        travel["route_error"] = round(learned.unseen[0].error_minutes, 2)
+    if np.abs(ground.factors - 1).max() >= NEGLIGIBLE:
+        points = drawing.unflat(learned.cells.flat_surface.xy_miles).round(6).tolist()
+        travel["pace"] = [
+            {"x": x, "y": y, "factor": factor}
+            for (x, y), factor in zip(points, ground.factors.round(3).tolist(), strict=True)
+        ]
+    return travel
+
+
+def _absence_keys(history: History, roster: Roster, learned: Learned) -> Deck:
+    if roster.kind not in learned.absence or not learned.absence[roster.kind].chance:
+        return {}
+    workload = history.busy_minutes[roster.rows].sum() / (60 * history.record.hours * roster.size)
+    share = learned.absence[roster.kind].chance * max(1 - workload, 0)
+    return {"other_work": {"share": rounded(share, 2), "minutes": ABSENCE_MINUTES}} if share else {}
+
+
+def _remarks(history: History, houses: Houses, learned: Learned, *, has_network: bool) -> list[str]:
+    remarks = []
+    if houses.explained:
+        remarks += doubts(houses.explained)
+    elif has_network:
+        remarks.append("Too few runs from stations have travel times to judge the network by.")
+    if not houses.ways.is_fitted and not houses.ways.is_timed:
+        remarks.append(
+            "Too few runs from stations have travel times, so the curve is Walker's average one."
         )
-    return roads, snapped
-
-
-def _add_routes(
-    routes: dict[str, list[dict[str, Any]]],
-    history: History,
-    places: list[str],
-    minutes: Floats,
-    factors: Floats,
-) -> None:
-    """For the few stations nearest each atom. Of units that share a station, the first speaks."""
-    is_near = minutes <= np.sort(minutes, axis=0)[:NEAR_STATIONS][-1]
-    for place, own, kept in zip(
-        places, minutes, is_near & (np.abs(factors - 1) >= LEAST_CHANGE), strict=True
-    ):
-        if place not in routes and place not in history.atoms.ids:
-            routes[place] = [
-                {"from": place, "to": history.atoms.ids[at], "minutes": rounded(own[at], 3)}
-                for at in np.flatnonzero(kept)
-            ]
-
-
-def _posts(history: History, roster: Roster, roads: Roads, atoms: Floats) -> list[int]:
-    placed = history.atom[roster.rows]
-    calls = np.bincount(placed[placed >= 0], minlength=len(atoms)).astype(float)
-    choices = np.argsort(-calls, kind="stable")[:MOST_POST_CHOICES]
-    return choices[posts(roads, atoms[choices], calls[choices], roster.size)].tolist()
-
-
-def _add_first_due_areas(placing: Placing, history: History, main: Roster, minutes: Floats) -> None:
-    due, placed = first_due(history, main, minutes), history.atom[main.rows]
-    is_further = minutes[due, np.arange(len(due))] > minutes.min(axis=0) + 1e-9
-    if is_further[placed[placed >= 0]].sum() < OTHER_FIRST_DUE * len(placed):
-        return
-    ids = unit_ids(history, main)
-    placing.districts = [ids[at] for at in due]
-    for unit in placing.units:
-        unit["district"] = unit["id"] if unit["id"] in placing.districts else "none"
+    held = []
+    for crew, rota in learned.rotas.items():
+        ids = [history.runs.unit.names[at] for at in np.flatnonzero(houses.crew_of_unit == crew)]
+        held.append(f"{'/'.join(ids)} ({rota.share:.0%})")
+    if held:
+        remarks.append(
+            "For these shares of the calls in their areas, these units were held back as on a "
+            f"rota, and went only as backups: {listed(held)}. A deck has no weeks, so each gets a "
+            "lower speed_factor that costs as much on average. Delete it to end the rota."
+        )
+    return remarks

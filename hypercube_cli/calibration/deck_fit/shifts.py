@@ -31,6 +31,7 @@ def shift_scenario(
     rosters: list[Roster],
     groups: list[CallGroup],
 ) -> dict[str, Any]:
+    """Return the scenario for these hours: their rate, units, turnout and mix of calls."""
     during = hours.holds(history.runs.wall_clock)
     if not during.any():
         raise ContentError(f"the shift {name!r} has no calls", "Check its hours.")
@@ -41,7 +42,8 @@ def shift_scenario(
     if own_mix := _types_during(deck["call_types"], groups, during[history.firsts]):
         scenario["call_types"] = own_mix
     types = own_mix or deepcopy(deck["call_types"])
-    gone, added, kinds, is_overloaded = [], [], {}, False
+    gone, added, changed, is_overloaded = [], [], [], False
+    kinds: dict[str, dict[str, Any]] = {}
     for roster in rosters:
         rows, number = roster.rows[during[roster.rows]], roster.size
         jobs = rate * _jobs(types, roster.kind).sum()
@@ -57,8 +59,23 @@ def shift_scenario(
             if own_mix:  # the deck's number is only enough for the whole day's mix
                 peaks = np.full(24, jobs * history.record.hours / len(roster.rows))
                 number = max(number, min(pooled(history, roster, peaks).on_duty))
-                added += _further_posts(deck, history, roster, number)
+                added += _further_units(deck, history, roster, number)
             kinds[roster.kind] = {"on_duty": [number] * 24}
+        if by_hour := deck["kinds"][roster.kind].get("turnout_by_hour"):
+            rates = np.array(deck.get("by_hour", [1] * 24))
+            turnout = float(np.average(np.array(by_hour)[day], weights=rates[day]))
+            kinds.setdefault(roster.kind, {})["turnout_minutes"] = round(turnout, 3)
+            later = turnout - float(np.average(by_hour, weights=rates))
+            changed += [
+                {
+                    "id": unit["id"],
+                    "turnout_minutes": round(max(unit["turnout_minutes"] + later, 0), 3),
+                }
+                for unit in deck["units"]
+                if unit["kind"] == roster.kind
+                and "turnout_minutes" in unit
+                and unit["id"] not in gone
+            ]
         usual = history.busy_minutes[roster.rows].mean()
         longer = history.busy_minutes[rows].mean() - usual if len(rows) else 0.0
         if abs(longer) > OTHER_LENGTH * usual:
@@ -70,14 +87,14 @@ def shift_scenario(
         scenario["queue"] = "zero" if is_overloaded else "infinite"
     if "shifts" in deck:
         scenario["shifts"] = []
-    changes = {"kinds": kinds, "remove_units": gone, "add_units": added}
+    changes = {"kinds": kinds, "remove_units": gone, "add_units": added, "change_units": changed}
     return scenario | {key: value for key, value in changes.items() if value}
 
 
-def _further_posts(
+def _further_units(
     deck: dict[str, Any], history: History, roster: Roster, number: int
 ) -> list[dict[str, Any]]:
-    """Those that bring a pool up to this number, at its posts in turn."""
+    """Those that bring a pool up to this number, each like one of its units in turn."""
     posts = [unit for unit in deck["units"] if unit["kind"] == roster.kind]
     ids = unit_ids(history, replace(roster, on_duty=[number]))[len(posts) :]
     return [post | {"id": id} for id, post in zip(ids, cycle(posts))]

@@ -1,7 +1,7 @@
-"""Turnout, call handling, and the three figures of each kind that are set by running the deck.
+"""Call handling, and the three figures of each kind that are set by running the deck.
 
-These are its speed, its scatter, and a scale on its times on scene. They take up what stations and
-one curve cannot say, such as stray trips and units that were sent from the road.
+These are its speed, its scatter, and a scale on its times on scene. They absorb what fixed stations
+and the fitted ground miss, such as unusually long trips and units dispatched away from a station.
 """
 
 from collections.abc import Callable
@@ -11,6 +11,7 @@ import numpy as np
 
 from hypercube_cli.calibration.deck_fit.call_mix import LEAST_ON_SCENE
 from hypercube_cli.calibration.deck_fit.history import History
+from hypercube_cli.logs.call_log import hour_of
 from hypercube_cli.model.scatter import Scatter
 from hypercube_cli.model.standards import PERCENTILE
 from hypercube_cli.model.study import Study
@@ -30,7 +31,10 @@ LONGER_WAIT, LEAST_EXCESS_WAIT = 1.5, 1.0
 
 
 def mean_and_scatter(minutes: Floats) -> tuple[float, dict[str, float]]:
-    """The slowest hundredth count in the mean, but would make a lognormal's middle far too low."""
+    """Return the mean of the known minutes, and the deck's keys for their scatter, if any.
+
+    The slowest hundredth count in the mean, but would make a lognormal's middle far too low.
+    """
     minutes = minutes[minutes >= 0]
     if not len(minutes) or not minutes.any():
         return 0.0, {}
@@ -39,18 +43,12 @@ def mean_and_scatter(minutes: Floats) -> tuple[float, dict[str, float]]:
     return rounded(minutes.mean(), 4), {"cv": rounded(min(cv, 3), 2)} if is_scattered else {}
 
 
-def turnout_keys(history: History, kind: int) -> Deck:
-    own = history.kind.codes == kind
-    responded = own & history.is_response
-    mean, scatter = mean_and_scatter(
-        history.runs.turnout_minutes[responded if responded.any() else own]
-    )
-    return ({"turnout_minutes": mean} if mean else {}) | (
-        {"scatter": {"turnout": scatter}} if scatter else {}
-    )
-
-
 def handling_keys(history: History) -> Deck:
+    """Return `call_handling_minutes` and its scatter, from each call's receipt to first dispatch.
+
+    The result is empty if the log shows no delay. The mean still includes any wait for a free unit,
+    which `fit_to_runs` takes out.
+    """
     firsts = history.runs.rows(history.firsts)
     mean, scatter = mean_and_scatter((firsts.dispatched - firsts.called) / 60)
     keys: Deck = {"call_handling_minutes": mean} if mean else {}
@@ -89,16 +87,22 @@ def _fit_kind(deck: Deck, history: History, kind: str, model: FleetTrips) -> flo
     """Returns the share by which its workload was out, which says whether to go round again."""
     own, keys = history.kind.codes == history.kind.names.index(kind), deck["kinds"][kind]
     arrivals = history.runs.arrival_minutes[own & history.is_response]
-    turnout, slower = keys.get("turnout_minutes", 0.0), 1.0
+    turnout, slower = model.turnout, 1.0
     if len(arrivals) and (trip := model.minutes @ model.chances) > 0:
         before = keys.get("speed_factor", 1.0)
         speed = before * trip / max(arrivals.mean() - turnout, 1e-3)
         keys["speed_factor"] = rounded(np.clip(speed, *SPEED_LIMITS), 4)
         slower = before / keys["speed_factor"]
+        for unit in deck["units"]:
+            if unit["kind"] == kind and "speed_factor" in unit:
+                unit["speed_factor"] = rounded(unit["speed_factor"] / slower, 4)
     if len(arrivals) >= LEAST_FOR_SCATTER:
         spread = Scatter(**keys.get("scatter", {}).get("turnout", {}))
         slowest = float(np.quantile(arrivals, PERCENTILE))
-        cv = _travel_cv(model.minutes * slower, model.chances, turnout, spread, slowest)
+        hours = hour_of(history.runs.wall_clock[own & history.is_response])
+        by_hour = np.array(keys.get("turnout_by_hour", [0] * 24))[hours]
+        turnouts = (turnout + by_hour - by_hour.mean()).clip(min=0)
+        cv = _travel_cv(model.minutes * slower, model.chances, turnouts, spread, slowest)
         keys.setdefault("scatter", {})["travel"] = {"cv": cv}
     types = [row for row in deck["call_types"] if kind in row["needs"]]
     jobs = np.array([row["share"] * row["needs"][kind] for row in types])
@@ -114,7 +118,7 @@ def _fit_kind(deck: Deck, history: History, kind: str, model: FleetTrips) -> flo
 
 
 def _travel_cv(
-    trips: Floats, chances: Floats, turnout: float, spread: Scatter, slowest: float
+    trips: Floats, chances: Floats, turnouts: Floats, spread: Scatter, slowest: float
 ) -> float:
     """The least scatter that brings the 90th percentile nearest to the log's."""
     rng = np.random.default_rng(0)
@@ -124,7 +128,8 @@ def _travel_cv(
     def multiples(log_sd: Floats, deviates: Floats) -> Floats:
         return np.exp(log_sd * deviates - log_sd**2 / 2)
 
-    left, best = slowest - turnout * multiples(spread.log_sd(1.0), first), (np.inf, 0.0)
+    turnout = rng.choice(turnouts, DRAWS) * multiples(spread.log_sd(1.0), first)
+    left, best = slowest - turnout, (np.inf, 0.0)
     for cv in TRIAL_CVS.tolist():
         scattered = trip * multiples(Scatter(cv=cv).log_sd(1.0), second)
         late = float(np.mean(scattered > left + 1e-6))

@@ -110,7 +110,10 @@ def roads_for_points(
     lines, edge_of = plan.courses.segments()
     is_major = _is_major(edges)[edge_of]
     credit = "© OpenStreetMap contributors" if edges.is_extract else ""
-    return Roads(quickest, shortest, pace, lines, is_major, spots.miles, credit, paced)
+    nodes = np.resize(plan.node_xy, (pieces.node_count, 2))
+    is_along = pieces.node_of >= len(plan.node_xy)
+    nodes[pieces.node_of[is_along]] = points[is_along]
+    return Roads(quickest, shortest, pace, lines, is_major, spots.miles, credit, paced, nodes)
 
 
 def check_reach(

@@ -18,6 +18,7 @@ class FleetTrips(NamedTuple):
     minutes: Floats  # of a call's first unit, in order
     chances: Floats
     mean_job_trip: float  # over all of its jobs, second units' included
+    turnout: float  # the mean of its units, by their jobs
 
 
 def trips_by_fleet(study: Study) -> tuple[dict[str, FleetTrips], float]:
@@ -41,5 +42,9 @@ def trips_by_fleet(study: Study) -> tuple[dict[str, FleetTrips], float]:
         job = hours @ [steady.job_minutes.sum() for steady in parts] / jobs
         work = parts[0].part.work
         stay = (work.minutes.sum() + work.drive.sum()) / work.jobs.sum()
-        found[kind] = FleetTrips(every[order], shares(weights[order]), float(job - stay))
+        turnouts = [
+            steady.jobs_per_hour @ study.unit_turnout[steady.part.members] for steady in parts
+        ]
+        turnout = float(hours @ turnouts / jobs)
+        found[kind] = FleetTrips(every[order], shares(weights[order]), float(job - stay), turnout)
     return found, first_units(week).flows.wait_minutes

@@ -1,13 +1,10 @@
 """The report on a dispatch log."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
 
 from hypercube_cli.calibration.analysis import CYCLES, Analysis
-from hypercube_cli.calibration.deck_fit.network_fit import Explained, doubts
 from hypercube_cli.calibration.hourly_rates import hourly_rates
 from hypercube_cli.report.document import (
     Bars,
@@ -272,21 +269,3 @@ def _service_curve(service: np.ndarray) -> Lines:
         Series("exponential", minutes, 100 * np.exp(-minutes / service.mean())),
     ]
     return Lines("Service times", "minutes", "% of calls that take longer", series, top=100)
-
-
-def with_travel_fit(document: Document, rows: Sequence[Explained]) -> Document:
-    """Return the document, with a table of how well a road network explains the log's trips.
-
-    `rows` are the network's fit and then plain distance's, or empty if there were too few trips.
-    """
-    if not rows:
-        return document
-    columns = [
-        (M("id", "FITTED ON"), [row.basis for row in rows]),
-        (M("trips", "TRIPS", 0), [row.trips for row in rows]),
-        (M("miss_minutes", "MEAN MISS, MINUTES", 2), [row.miss_minutes for row in rows]),
-        (M("r_squared", "R SQUARED", 3), [row.r_squared for row in rows]),
-    ]
-    table = Table("travel_fit", "TRIPS EXPLAINED BY THE NETWORK AND BY PLAIN DISTANCE", columns)
-    notes = [*document.notes, *(f"Warning: {doubt}" for doubt in doubts(rows))]
-    return replace(document, blocks=[*document.blocks, table], notes=notes)

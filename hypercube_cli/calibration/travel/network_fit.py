@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.calibration.deck_fit.stations import (
-    Roads,
-    Trips,
+from hypercube_cli.calibration.travel.stations import (
+    Fleet,
+    Homes,
     fit_on_streets,
     lengths_and_minutes,
 )
-from hypercube_cli.calibration.deck_fit.streets import Streets
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.calibration.travel.streets import Streets
+from hypercube_cli.calibration.travel.ways import Ways
 from hypercube_cli.util.front_end import option
 
 # One account of travel is called worse than another if it misses the trips by this much more.
@@ -28,36 +28,36 @@ class Explained(NamedTuple):
     r_squared: float
 
 
-def explained(roads: Roads, fleet: dict[int, Trips], homes: dict[int, Floats]) -> Explained:
-    """At its best speed, since the deck's speed factor is fitted afterwards."""
-    lengths, minutes = lengths_and_minutes(roads, fleet, homes)
-    expected = roads.curve.minutes(lengths)
+def explained(ways: Ways, fleet: Fleet, homes: Homes) -> Explained:
+    """Return how well the curve explains the trips, at the speed that suits it best."""
+    lengths, minutes = lengths_and_minutes(ways, fleet, homes)
+    expected = ways.curve.minutes(lengths)
     misses = minutes - expected * minutes.sum() / expected.sum()
     share = 1 - misses.var() / minutes.var() if minutes.var() else np.nan
-    basis = f"{roads.metric} distance"
-    if roads.streets:
-        basis = "network times" if roads.streets.is_timed else "road miles"
+    basis = f"{ways.metric} distance"
+    if ways.streets:
+        basis = "network times" if ways.streets.is_timed else "road miles"
     return Explained(basis, len(minutes), float(np.abs(misses).mean()), float(share))
 
 
 def best_on_streets(
-    ways: list[Streets], fleet: dict[int, Trips], homes: dict[int, Floats], known: dict[int, Floats]
-) -> tuple[Roads, dict[int, Floats], list[Explained]]:
-    """The first way, unless the last is clearly better. The one that is chosen is listed first.
+    networks: list[Streets], fleet: Fleet, homes: Homes, known: Homes
+) -> tuple[Ways, Homes, list[Explained]]:
+    """Return the fit on the first network, or the last if it is clearly better, and both records.
 
     One factor on a network's times cannot slow the start of each trip, as a curve on its miles can.
     """
-    fits = [fit_on_streets(streets, fleet, homes, known) for streets in ways]
-    if not all(roads.is_fitted for roads, _ in fits):
+    fits = [fit_on_streets(streets, fleet, homes, known) for streets in networks]
+    if not all(ways.is_fitted for ways, _ in fits):
         return *fits[0], []
-    rows = [explained(roads, fleet, found) for roads, found in fits]
+    rows = [explained(ways, fleet, found) for ways, found in fits]
     if rows[0].miss_minutes > WORSE * rows[-1].miss_minutes:
         return *fits[-1], rows[::-1]
     return *fits[0], rows
 
 
 def verdict(rows: Sequence[Explained]) -> str:
-    """Here and below, the deck's account is first, and plain distance is last."""
+    """Return a sentence on the first row, which is the deck's, and the last, by plain distance."""
     network, *_, plain = rows
     return (
         f"Fitted on {network.basis}, a trip is missed by {network.miss_minutes:.2f} minutes on "
@@ -66,6 +66,7 @@ def verdict(rows: Sequence[Explained]) -> str:
 
 
 def doubts(rows: Sequence[Explained]) -> list[str]:
+    """Return a warning if the network does worse than plain distance."""
     network, *_, plain = rows
     if network.miss_minutes <= WORSE * plain.miss_minutes:
         return []
