@@ -50,7 +50,7 @@ class Observed:
         )
 
     def in_log(self, selected: Collection[str] | None) -> Flags:
-        """[unit]: whether the log can speak for it. A pool's posts are not named there."""
+        """[unit]: whether the log can speak for it. A pool's units are not named there."""
         names = self._runs.unit._replace(codes=np.arange(len(self._runs.unit.names)))
         unit = names.looked_up(unit_index(self._study))
         counted = [selected is None or name in selected for name in names.names]
