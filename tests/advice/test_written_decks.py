@@ -33,7 +33,7 @@ def response(result):
 def test_a_site_at_a_stations_spot_has_its_times_over_the_hills():
     deck, _ = deck_of("hills", "--stations", LOGS / "hills-stations.csv")
     assert "overrides" not in deck["travel"]
-    assert max(column(deck["travel"]["pace"], "factor")) > 1.3
+    assert np.ptp(column(deck["travel"]["pace"], "factor")) > 0.3
     site = deck["sites"][-1] | {"id": "again"}
     moved = run_of(deck, add_sites=[site], move_units={"E4": "again"})
     assert moved["atoms"] == run_of(deck)["atoms"]

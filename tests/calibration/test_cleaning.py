@@ -85,6 +85,7 @@ def test_rows_with_unsound_times_count_as_calls_but_not_in_the_means():
         "a time is unreadable": (1, [5]),
         "no usable arrived time": (2, [3, 4]),
         "no usable cleared time": (3, [3, 4, 5]),
+        "began during another run of its unit": (3, [3, 4, 5]),
     }
     keys = ("calls", "service_minutes", "turnout_minutes", "travel_minutes")
     assert [found["summary"][key] for key in keys] == [4, day, (2 + 4) / 2, (3 + 7) / 2]

@@ -76,7 +76,8 @@ def test_a_layer_that_lists_stations_has_its_units_found_and_the_deck_names_the_
     deck, warned = written_deck(log, "--atoms", atoms, "--atoms-id BEAT --stations", listed)
     assert {unit["id"]: unit["at"] for unit in deck["units"]} == {"M1": "North", "M2": "South"}
     assert "M1 at North, M2 at South" in warned
-    assert "--stations" not in warned
+    assert "Give --stations" not in warned
+    assert "keeps as sites: Closed" in warned
     assert deck["atoms"] == {"file": atoms, "columns": {"id": "BEAT"}, "calls": "town-calls.csv"}
     assert deck["travel"]["crs"] == FEET
     counts = np.array(list(calls_by_bank().values()))
@@ -138,5 +139,5 @@ def test_a_deck_that_names_the_layer_keeps_its_first_due_areas():
     ]
     atoms = town.layer("squares.geojson", MERCATOR, squares)
     plan = hc.calls(town.town_log(), atoms=atoms, stations=town.stations(), write_deck="town.yaml")
-    assert "4,3" in yaml.safe_load(Path("town.yaml").read_text())["districts"]["M2"]
+    assert "4,3" in yaml.safe_load(Path("town.yaml").read_text())["districts"]["M2 station"]
     assert np.array_equal(hc.load("town.yaml").in_district, plan.study.in_district)

@@ -126,4 +126,4 @@ def test_the_new_keys_have_cards():
 
 def test_a_deck_without_them_has_the_classic_measures_only():
     assert "TARGET" not in hypercube("run", LARSON).stdout
-    assert list(data("run", LARSON)["region"])[-1] == "wait_minutes"
+    assert list(data("run", LARSON)["region"])[-2:] == ["wait_minutes", "arrival_minutes"]

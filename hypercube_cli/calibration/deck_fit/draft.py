@@ -8,7 +8,7 @@ import numpy as np
 
 from hypercube_cli.calibration.deck_fit.call_mix import call_groups, call_types, slowing
 from hypercube_cli.calibration.deck_fit.duty import Roster, roster_of
-from hypercube_cli.calibration.deck_fit.history import History, history_of
+from hypercube_cli.calibration.deck_fit.history import ATOM_SIDE, History, history_of
 from hypercube_cli.calibration.deck_fit.houses import stationed_fleets
 from hypercube_cli.calibration.deck_fit.placing import (
     Placing,
@@ -71,7 +71,7 @@ def draft_deck(
         draft.comments.append(
             f"The calls are grouped by their places into {len(history.atoms.ids):,} atoms."
         )
-    if history.drawing and not may_redraw and history.has_wide_atoms:
+    if history.drawing and not may_redraw and history.atom_side > 2 * ATOM_SIDE:
         draft.remarks.append(
             f"The atoms are wide beside a usual trip of {history.trip_miles:.2g} miles, so the "
             "deck will blur the effect of a change of stations. Give smaller ones, or leave out "

@@ -114,11 +114,11 @@ class History:
         return min((float(np.median(gaps[kind == code])) for code in main), default=1.0)
 
     @property
-    def has_wide_atoms(self) -> bool:
-        """Whether calls lie further from their atom's middle than in a square of the right size."""
+    def atom_side(self) -> float:
+        """In usual trips: the side of a square whose calls lie as far from its middle."""
         middles = _means(self.atom, self.miles)[self.atom]
         off_middle = np.nanmean(np.abs(self.miles - middles).sum(axis=1)[self.atom >= 0])
-        return bool(off_middle > ATOM_SIDE * self.trip_miles / 2)
+        return float(2 * off_middle / self.trip_miles)
 
 
 def history_of(record: Record, *, may_redraw: bool) -> History:
@@ -129,7 +129,7 @@ def history_of(record: Record, *, may_redraw: bool) -> History:
     history = History(with_resumed_work_joined(record))
     if not (may_redraw and history.drawing):
         return history
-    is_unfit = len(history.atoms.ids) > MOST_ATOMS or history.has_wide_atoms
+    is_unfit = len(history.atoms.ids) > MOST_ATOMS or history.atom_side > ATOM_SIDE
     return _redrawn(history) if is_unfit else history
 
 

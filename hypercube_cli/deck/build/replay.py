@@ -125,7 +125,7 @@ def _minutes_beyond_the_trip(record: Record, busy: Collection[str]) -> Floats:
     turnout = np.nan_to_num(runs.turnout_minutes)
     added = ("turnout" in busy) * turnout + ("travel" in busy) * (runs.arrival_minutes - turnout)
     minutes = np.maximum(record.job_minutes - np.nan_to_num(added), 0)
-    return np.where(np.isnan(minutes), (runs.cleared - runs.arrived) / 60, minutes)
+    return np.where(np.isnan(runs.dispatched), (runs.cleared - runs.arrived) / 60, minutes)
 
 
 def _spans(exposure: Exposure) -> Floats:
