@@ -36,6 +36,7 @@ class Geography:
     stand_ins: Ints | None = None  # [place]: where a trip to a queued call is taken to start
     surface: Surface | None = None  # the pace of the ground, which `travel` includes
     route_error: float | None = None  # minutes: the fit's error on a route that it did not see
+    counted_calls: float = np.inf  # the sum of the atoms' calls, which a fitted deck counts
     overridden: frozenset[int] = frozenset()  # the places from which some trip is an override
     _last_call: list[Floats] = field(default_factory=list, init=False)  # kept once it is found
     _factor_rows: dict[int, Floats] = field(default_factory=dict, init=False)  # by origin

@@ -12,7 +12,10 @@ def deck_with(error, candidates):
     return line_deck(
         calls_per_hour=1e-6,
         travel=travel | ({} if error is None else {"route_error": error}),
-        atoms=[{"id": "w", "x": -10, "y": 0, "calls": 6}, {"id": "e", "x": 10, "y": 0, "calls": 4}],
+        atoms=[
+            {"id": "w", "x": -10, "y": 0, "calls": 6e9},
+            {"id": "e", "x": 10, "y": 0, "calls": 4e9},
+        ],
         sites=[{"id": id, "x": x, "y": 0} for id, x in (("home", 0), ("near w", -9))],
         units=[{"id": "U", "at": "home"}],
         candidates=candidates,
@@ -39,7 +42,7 @@ def test_candidates_a_tenth_of_a_trip_apart_share_nine_tenths_of_their_error():
 def test_atoms_of_one_neighbourhood_have_one_error():
     deck = deck_with(1, ["w", "e"])
     west, east = deck["atoms"]
-    deck["atoms"] = [west | {"calls": 3}, west | {"id": "w2", "y": 0.1, "calls": 3}, east]
+    deck["atoms"] = [west | {"calls": 3e9}, west | {"id": "w2", "y": 0.1, "calls": 3e9}, east]
     assert ranking(deck)[1]["standard_error"] == pytest.approx(math.hypot(0.6, 0.4))
 
 
@@ -64,3 +67,13 @@ def test_each_format_has_the_mark_only_with_a_route_error(form, mark):
         report = hypercube("locate", write(deck_with(error, ["w", "e"])), f"--rank add -f {form}")
         assert report.exit_code == 0
         assert (mark in report.stdout) == (error is not None)
+
+
+def test_a_deck_of_few_calls_cannot_tell_which_place_has_more():
+    """The plans differ by -10 minutes at 6 calls and by 10 at 4: a variance of 96, in 10 calls."""
+    deck = deck_with(0, ["w", "e"])
+    for atom in deck["atoms"]:
+        atom["calls"] /= 1e9
+    _, second = ranking(deck)
+    assert second["standard_error"] == pytest.approx(math.sqrt(96 / 10))
+    assert second["tied_with_best"]

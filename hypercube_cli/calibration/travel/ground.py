@@ -202,8 +202,10 @@ class GroundFit:
         weights = np.bincount(data.route, data.weights).astype(float)
         means = np.bincount(data.route, data.weights * misses) / weights
         beyond_chance = np.average(means**2 - 1 / weights, weights=weights)
+        # An error too small for so few trips to show is not known to be nothing.
+        unseeable = np.sqrt(2 * len(means)) / weights.sum()
         miss = np.average(np.abs(means), weights=weights)
-        return Unseen(len(means), float(miss), float(max(beyond_chance, 0) ** 0.5))
+        return Unseen(len(means), float(miss), float(max(beyond_chance, unseeable) ** 0.5))
 
 
 def _joined(slope: float, joint: float) -> Curve:

@@ -86,6 +86,7 @@ def build_geography(deck: ParsedRecord, names: Names, faults: Faults) -> Geograp
         travel=trips,
         surface=surface,
         route_error=travel.get("route_error"),
+        counted_calls=float(column(atoms, "calls").sum()),
         overridden=frozenset(overrides),
         plane=plane,
         drawing=drawing,

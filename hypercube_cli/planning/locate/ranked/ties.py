@@ -1,7 +1,8 @@
 """How far the error of a fit, `travel.route_error`, could move each change against the best.
 
 Today's routes were seen, so only the calls that get another first station carry the error. It is
-drawn afresh for each station and neighbourhood, and stations close together share it.
+drawn afresh for each station and neighbourhood, and stations close together share it. The
+atoms' calls are a sample too, and another would favour other places.
 """
 
 from collections.abc import Sequence
@@ -31,10 +32,13 @@ def with_ties(scorer: Scorer, rows: Sequence[Row]) -> list[Row]:
         return list(rows)
     routes, measure = _Routes(today), "within_target" if by_coverage else "travel_minutes"
     best, *others = rows
-    of_best = routes.effects(scorer.plan(best.change), by_coverage)
+    of_best, best_outcomes = routes.effects(scorer.plan(best.change), by_coverage)
 
     def judged(row: Row) -> Row:
-        error = routes.spread(routes.effects(scorer.plan(row.change), by_coverage), of_best)
+        effects, outcomes = routes.effects(scorer.plan(row.change), by_coverage)
+        of_calls = np.cov(outcomes - best_outcomes, aweights=routes.calls, ddof=0)
+        sampling = (of_calls / today.geography.counted_calls) ** 0.5
+        error = float(np.hypot(routes.spread(effects, of_best), sampling))
         gap = abs(row.without_redrawing(measure) - best.without_redrawing(measure))
         return replace(
             row, standard_error=error, is_tied=bool(gap <= STANDARD_ERRORS * error + 1e-9)
@@ -64,21 +68,24 @@ class _Routes:
                 cells = np.floor((scenes - scenes.min(axis=0)) / trip)
                 self.neighbourhood = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
 
-    def effects(self, plan: Study, by_coverage: bool) -> dict[int, Floats]:
-        """By new first station, [neighbourhood]: what one `route_error` does to the measure."""
+    def effects(self, plan: Study, by_coverage: bool) -> tuple[dict[int, Floats], Floats]:
+        """By new first station, [neighbourhood]: what one `route_error` does to the measure.
+
+        And [atom]: the measure itself, when the first station answers.
+        """
         error = plan.geography.route_error
         assert error is not None
         first, minutes = _first_due(plan)
-        effect = self.calls * error
+        effect, outcomes = self.calls * error, minutes
         if by_coverage:
             either_side = np.maximum(0, minutes[:, None] + [-error, error])
             sooner, later = chance_in_time(plan, usual_unit(plan), either_side).T
-            effect = self.calls * (sooner - later) / 2
+            effect, outcomes = self.calls * (sooner - later) / 2, (sooner + later) / 2
         is_new = first != self.first
         return {
             place: np.bincount(self.neighbourhood, effect * is_new * (first == place)).astype(float)
             for place in np.unique(first[is_new]).tolist()
-        }
+        }, outcomes
 
     def spread(self, one: dict[int, Floats], other: dict[int, Floats]) -> float:
         """The standard deviation of the difference between two plans' effects."""
