@@ -125,6 +125,11 @@ class Travel:
                         minutes[row, column_of[destination]] = value
         return minutes
 
+    def drives(self, origins: Ints, destinations: Ints) -> Floats:
+        """Return `minutes` less the destinations' access: how near the places are."""
+        minutes, access = self.minutes(origins, destinations), self.access_minutes
+        return minutes if access is None else np.maximum(0, minutes - access[destinations])
+
     def miles(self, origins: Ints, destinations: Ints) -> Floats:
         """[origin, destination]. A replaced time says nothing of distance, so it changes none."""
         miles = self.routes.miles(origins, destinations)

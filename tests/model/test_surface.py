@@ -165,6 +165,11 @@ def test_a_trip_out_that_stands_for_the_trip_back_loses_its_access():
     assert_allclose(home_minutes(study)[:3, 0], [1, 2, 3])
 
 
+def test_a_slow_entry_makes_a_place_no_further_away():
+    travel = load_mapping(strip(PLAIN, access_minutes=5)).study.geography.travel
+    assert_allclose(travel.drives(np.array([1]), np.arange(3)), [[2, 0, 2]])
+
+
 def town():
     """A synthetic town across HALVES, and the same town with its trips written out as a matrix."""
     rng = np.random.default_rng(3)

@@ -98,7 +98,8 @@ class Houses:
     def trips(self) -> Floats:
         """[from, to] minutes. Where travel to a site is not known, its nearest atom stands in."""
         minutes = self.geography.travel.minutes(self.places, self.places)
-        minutes = np.where(np.isnan(minutes), self.minutes[self.minutes.argmin(axis=0)].T, minutes)
+        to_atoms = self.geography.drives_from(self.places)
+        minutes = np.where(np.isnan(minutes), to_atoms[:, to_atoms.argmin(axis=1)], minutes)
         np.fill_diagonal(minutes, 0)
         return minutes
 

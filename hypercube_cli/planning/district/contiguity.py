@@ -36,7 +36,7 @@ def station_atoms(study: Study) -> dict[int, int]:
             nearest = np.flatnonzero(gaps <= gaps.min() + 1e-9)
             atoms[at] = int(nearest[study.in_district[nearest, at].argmax()])
         else:
-            atoms[at] = int(study.unit_minutes[:, at].argmin())
+            atoms[at] = int(study.geography.drives_from(np.array([place])).argmin())
     return atoms
 
 

@@ -112,7 +112,7 @@ class Problem:
 
     def near(self, place: int, count: int) -> Ints:
         """The candidates nearest to a place, nearest first. It takes one row of travel."""
-        minutes = self.study.geography.travel.minutes(np.array([place]), self.places)[0]
+        minutes = self.study.geography.travel.drives(np.array([place]), self.places)[0]
         return np.argsort(minutes, kind="stable")[:count]
 
     @cached_property
