@@ -207,8 +207,8 @@ FEATURES = (
             Reader.AVAILABILITY: "In a kind whose units do not all rove, a roving unit's trips are "
             "taken to start at a random place, and so are too long.",
         },
-        cure="Make them alike, or give them a kind and `call_types` of their own, or run the deck "
-        "by simulation.",
+        cure="Make them alike, with `patrol: region` in place of any `at`; or give them a kind and "
+        "`call_types` of their own; or run the deck by simulation.",
     ),
     Feature(
         "Patrol passings",
