@@ -1,6 +1,6 @@
 """Which fleets wait at stations, where those are, and the ways that their units drive."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from hypercube_cli.calibration.travel.stations import (
     fit_stations,
     fit_ways,
     in_shared_houses,
+    misplaced,
     scenes_of,
     stations_explain,
     unfitted_ways,
@@ -33,7 +34,8 @@ class Houses:
     ways: Ways
     homes: Floats  # [crew, 2], on the plane
     crew_of_unit: Ints  # [unit of the log], -1 for a reserve and for a unit that roves
-    explained: list[Explained] = field(default_factory=list)  # by the network, and without it
+    explained: list[Explained]  # by the network, and without it
+    misplaced: dict[Mates, float]  # miles from a given station to where the trips seem to start
 
 
 def stationed_fleets(history: History, rosters: list[Roster], given: Given) -> dict[str, Fleet]:
@@ -80,7 +82,10 @@ def fit_houses(
         for fleet in fleets[1:]:
             homes |= fit_stations(ways, fleet, known, estimates)
     homes = in_shared_houses(ways, fleets, homes, known)
-    return Houses(ways, *_crews(history, fleets, homes), rows)
+    astray: dict[Mates, float] = {}
+    for fleet in fleets:
+        astray |= misplaced({m: fleet[m] for m in fleet if m in known or given.choices}, homes)
+    return Houses(ways, *_crews(history, fleets, homes), rows, astray)
 
 
 def _fleet_of(history: History, roster: Roster, given: Given) -> Fleet:

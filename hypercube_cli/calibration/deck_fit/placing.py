@@ -171,7 +171,13 @@ def _absence_keys(history: History, roster: Roster, learned: Learned) -> Deck:
 
 
 def _remarks(history: History, houses: Houses, learned: Learned, *, has_network: bool) -> list[str]:
-    remarks = []
+    remarks, names = [], history.runs.unit.names
+    if astray := [f"{names[m[0]]} ({miles:.1f} miles)" for m, miles in houses.misplaced.items()]:
+        remarks.append(
+            f"The trips of these units seem to start far from their stations: {listed(astray)}. "
+            f"The deck obeys {option('stations')}, and a wrong place there spoils the travel of "
+            "every unit. Check the file."
+        )
     if houses.explained:
         remarks += doubts(houses.explained)
     elif has_network:
@@ -182,7 +188,7 @@ def _remarks(history: History, houses: Houses, learned: Learned, *, has_network:
         )
     held = []
     for crew, rota in learned.rotas.items():
-        ids = [history.runs.unit.names[at] for at in np.flatnonzero(houses.crew_of_unit == crew)]
+        ids = [names[at] for at in np.flatnonzero(houses.crew_of_unit == crew)]
         held.append(f"{'/'.join(ids)} ({rota.share:.0%})")
     if held:
         remarks.append(

@@ -107,14 +107,25 @@ def fit_stations(ways: Ways, fleet: Fleet, known: Homes, start: Homes | None = N
 
 def stations_explain(fleet: Fleet) -> bool:
     """Return whether trips start from fixed places. Half find the places, and half judge."""
-    placing, judging = (
-        {mates: scenes.taken(slice(half, None, 2)) for mates, scenes in fleet.items()}
-        for half in (0, 1)
-    )
-    miles, minutes = lengths_and_minutes(Ways(), judging, fit_stations(Ways(), placing, {}))
-    if len(miles) < 2 * LEAST_RUNS or not (np.ptp(miles) and np.ptp(minutes)):
-        return False
-    return bool(np.corrcoef(np.sqrt(miles), np.log(minutes))[0, 1] >= EXPLAINED**0.5)
+    placing, judging = _halves(fleet)
+    return _explained(judging, fit_stations(Ways(), placing, {})) >= EXPLAINED
+
+
+def misplaced(fleet: Fleet, homes: Homes) -> dict[Mates, float]:
+    """Return the units whose trips a place far from their home explains much better.
+
+    Each has the miles to that place.
+    """
+    if not fleet:
+        return {}
+    placing, judging = _halves({mates: replace(own, choices=None) for mates, own in fleet.items()})
+    estimates, miles = fit_stations(Ways(), placing, {}), {}
+    for mates, own in judging.items():
+        gap = float(np.hypot(*(estimates[mates] - homes[mates])))
+        there, here = (_explained({mates: own}, places) for places in (estimates, homes))
+        if gap > own.spread and there - here > EXPLAINED * (1 - here):
+            miles[mates] = gap
+    return miles
 
 
 def in_shared_houses(ways: Ways, fleets: list[Fleet], homes: Homes, known: Homes) -> Homes:
@@ -154,6 +165,18 @@ def lengths_and_minutes(ways: Ways, fleet: Fleet, homes: Homes) -> tuple[Floats,
     """Return the length and the minutes of each of the fleet's timed trips."""
     lengths = [ways.lengths(homes[mates][None], own.timed)[0] for mates, own in fleet.items()]
     return np.concatenate(lengths), np.concatenate([own.minutes for own in fleet.values()])
+
+
+def _halves(fleet: Fleet) -> list[Fleet]:
+    return [{m: own.taken(slice(half, None, 2)) for m, own in fleet.items()} for half in (0, 1)]
+
+
+def _explained(fleet: Fleet, homes: Homes) -> float:
+    """The share of the variance of the trips that distance from these homes accounts for."""
+    miles, minutes = lengths_and_minutes(Ways(), fleet, homes)
+    if len(miles) < 2 * LEAST_RUNS or not (np.ptp(miles) and np.ptp(minutes)):
+        return 0.0
+    return max(float(np.corrcoef(np.sqrt(miles), np.log(minutes))[0, 1]), 0.0) ** 2
 
 
 def _misfit(ways: Ways, fleet: Fleet, homes: Homes) -> float:
