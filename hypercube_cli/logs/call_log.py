@@ -61,7 +61,7 @@ class CallLog:
     second_station: Coded | None = None
     second_arrived: Floats | None = None
     linked: tuple[frozenset[str], ...] = ()  # see `has_times`; by default one set, the `headers`
-    has_only_first_arrivals: bool = False  # or the first two; it does not list every unit sent
+    assumed_on_scene_minutes: float = 0.0  # if `cleared` is not the log's own
     made_units: Mapping[str, str] = field(default_factory=dict)  # with the station that each is for
     assumed: tuple[str, ...] = ()  # sentences on what stands in for values that the log lacks
     unused: list[str] = field(default_factory=list)  # headers of times and places not read

@@ -1,6 +1,5 @@
 """Logs with a row for each incident, which give only the first unit to arrive, or the first two."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,17 +8,13 @@ from hypercube_cli.logs.call_log import CallLog, Coded
 
 
 def with_arrivals_as_runs(runs: CallLog) -> CallLog:
-    """Return the clean log with a run for each second arrival, and `has_only_first_arrivals` set.
+    """Return the clean log with a run for each second arrival.
 
     A second unit is taken to be dispatched with the first. Its other times are not known.
     """
-    named = [h for key, h in runs.headers.items() if key.startswith(("unit", "station", "arriv"))]
-    says_first = any(re.search("(?i)first|1st|primary", header) for header in named)
-    by_station = bool(runs.station.names) and not runs.unit.names
-    has_lone_runs = len(runs) == runs.incident.codes.max() + 1
-    runs = replace(runs, has_only_first_arrivals=has_lone_runs and (says_first or by_station))
     if (second_arrived := runs.second_arrived) is None:
         return runs
+    by_station = bool(runs.station.names) and not runs.unit.names
     who = runs.second_station if by_station else runs.second_unit
     is_named = np.full(len(runs), not (by_station or runs.unit.names))
     is_timed = ~np.isnan(second_arrived)
@@ -48,7 +43,6 @@ def with_arrivals_as_runs(runs: CallLog) -> CallLog:
         station=second(both.station, both.second_station),
         kind=both.kind if by_station else second(both.kind, None),
         second_arrived=None,
-        has_only_first_arrivals=True,
     ).assuming(
         f"{is_run.sum():,} calls have a second arrival, whose unit is taken to be dispatched with "
         "the first. The work of any further units is missing."

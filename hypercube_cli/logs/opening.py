@@ -143,7 +143,8 @@ def _completed(
     if not np.isnan(runs.cleared).all():
         cure = f"Leave out {option('on_scene_minutes')}."
         refuse(whole_file(path), "the log says when its units cleared", cure)
-    return replace(runs, cleared=assumed_clearing(runs, on_scene_minutes)).assuming(
+    cleared = assumed_clearing(runs, on_scene_minutes)
+    return replace(runs, cleared=cleared, assumed_on_scene_minutes=on_scene_minutes).assuming(
         f"The log has no time of clearing, so each unit is taken to stay {on_scene_minutes:g} "
         "minutes on scene. Service times, workloads and waits rest on that."
     )

@@ -201,12 +201,6 @@ def test_second_arrivals_are_runs_and_prove_a_second_unit():
     assert minutes_judged(two_pumps(), ["arrival"], arrival=2) == {"arrival": 6}
 
 
-def test_only_a_log_of_first_arrivals_is_flagged():
-    assert opened(two_pumps()).runs.has_only_first_arrivals
-    assert opened(CASES / "no-unit.csv").runs.has_only_first_arrivals
-    assert not opened(CASES / "duration-column.csv").runs.has_only_first_arrivals
-
-
 def test_units_keep_their_names_and_live_at_their_usual_station():
     log = hourly(unit=["E1", "E2", "M1"], base=["North", "south", "North"], x=[1, 2], y=1)
     stations = opened(log, "name,x,y\nNorth,0,5\nSouth,0,0\n").stations([])

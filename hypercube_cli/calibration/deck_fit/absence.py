@@ -60,7 +60,8 @@ def _clear_calls(choices: Choices, due: Ints, minutes: Floats, atoms: Floats) ->
     calls, crew = np.arange(len(choices.atom)), due[choices.atom]
     others = np.where(choices.free > 0, minutes.T.astype(np.float32)[choices.atom], np.inf)
     others[calls, crew] = np.inf
-    calls = calls[(choices.free[calls, crew] > 0) & np.isfinite(others.min(axis=1))]
+    is_free = (choices.free[calls, crew] > 0) & ~choices.is_in_doubt[calls, crew]
+    calls = calls[is_free & np.isfinite(others.min(axis=1))]
     if not len(calls):
         return calls
     lead = others[calls].min(axis=1) / (minutes[crew, choices.atom][calls] + 1e-9)

@@ -7,9 +7,11 @@ import numpy as np
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.logs.call_log import hour_of
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 MOST_CALLS = 150_000
+# Where the time on scene is assumed, a unit may have stayed up to this many times as long.
+LONGEST_STAY = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,7 @@ class Choices:
     atom: Ints  # [call]
     free: Ints  # [call, crew]: a number of units
     sent: Ints
+    is_in_doubt: Flags  # [call, crew]: `free` rests on a time of clearing that was assumed
 
     def due_by(self, lengths: Floats) -> Ints:
         """[row]: the crew that would have made the run if the nearest free units always went.
@@ -57,12 +60,15 @@ def choices_of(history: History, roster: Roster, crew_of_unit: Ints) -> Choices:
     crews = crew_of_unit[list(roster.regulars)]
     free, sent = np.zeros((2, len(firsts), crew_of_unit.max() + 1), np.int16)
     hours, spells = hour_of(runs.wall_clock[firsts]), history.record.spells
+    is_in_doubt = np.zeros(free.shape, bool)
     for unit, column in zip(roster.regulars, crews, strict=True):
         went = np.zeros(len(firsts), bool)
         went[call[runs.unit.codes[rows] == unit]] = True
-        is_busy = spells.is_busy(np.full(len(firsts), unit), when)
+        units = np.full(len(firsts), unit)
+        is_busy = spells.is_busy(units, when)
+        if overrun := 60 * (LONGEST_STAY - 1) * runs.assumed_on_scene_minutes:
+            is_in_doubt[:, column] |= when < spells.last_end(units, when) + overrun
         sent[:, column] += went
         free[:, column] += went | (roster.is_on_duty(unit, hours) & ~is_busy)
-    return Choices(
-        np.unique(crews), rows, call, crew[rows], firsts, history.atom[firsts], free, sent
-    )
+    atom = history.atom[firsts]
+    return Choices(np.unique(crews), rows, call, crew[rows], firsts, atom, free, sent, is_in_doubt)
