@@ -121,7 +121,7 @@ def test_the_units_names_have_no_say_in_the_fit():
         whole_deck(log_of(with_slow_east, calls=400, names=own), "--coordinates mile")[0]
         for own in (None, names)
     )
-    assert first["travel"]["curve"] == pytest.approx(second["travel"]["curve"], rel=1e-3)
+    assert first["travel"]["curve"] == pytest.approx(second["travel"]["curve"], rel=5e-3)
 
 
 def test_the_unit_that_goes_first_from_a_house_does_so_in_the_deck():

@@ -100,8 +100,8 @@ def _trips(history: History, rows: Ints, driven: Lines, due: Ints) -> Trips | No
     rows, lines = rows[is_timed], Lines._make(column[is_timed] for column in driven)
     area = (history.atom_miles // (AREA_SIDE * history.trip_miles)).astype(int)
     speed_class = numbered(history.kind.codes[rows], history.runs.priority.codes[rows])
-    minutes = history.trip_minutes[rows]
-    return Trips(lines, minutes, speed_class, due[is_timed], numbered(*area.T)[lines.atom])
+    minutes, call = history.trip_minutes[rows], history.call[rows]
+    return Trips(lines, minutes, call, speed_class, due[is_timed], numbered(*area.T)[lines.atom])
 
 
 def _usual(history: History, houses: Houses, choices: Choices) -> Ints:

@@ -23,6 +23,8 @@ from hypercube_cli.util.arrays import Flags, Floats, Ints
 # between neighbours' factors, of an atom's access and of a crew's start, the last two in minutes.
 FIRST_SIZES = np.array([0.4, 0.1, 0.2, 0.1])
 LEAST_FACTOR = 0.25
+# The units at one call are often late together, so it takes this many to show a slow entry.
+LEAST_SLOW_CALLS = 3
 ROUNDS, ORDER_ROUNDS = 2, 4
 # The unknowns begin with these two, which are not penalised. Then come cells, atoms and crews.
 FIXED, SCALE, FIRST_CELL = range(3)
@@ -162,7 +164,9 @@ class GroundFit:
         over = data.minutes - self.ground.minutes(lines) + access[lines.atom] - np.median(access)
         weights = np.bincount(lines.atom, 1 / data.variance, len(access)) + 1e-9
         means = np.bincount(lines.atom, over / data.variance, len(access)) / weights
-        return np.where(means * np.sqrt(weights) > OUTLIER, means, 0.0)
+        firsts = np.unique(self.trips.call, return_index=True)[1]
+        has_calls = np.bincount(lines.atom[firsts], minlength=len(access)) >= LEAST_SLOW_CALLS
+        return np.where(has_calls & (means * np.sqrt(weights) > OUTLIER), means, 0.0)
 
     def _take(self, unknowns: Floats) -> None:
         is_inner = self._cells.is_inner

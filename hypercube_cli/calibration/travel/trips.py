@@ -23,6 +23,7 @@ class Trips:
 
     lines: Lines
     minutes: Floats
+    call: Ints
     speed_class: Ints  # its kind and priority, numbered from 0
     due: Ints  # the crew that would have gone if the nearest free units always did
     area: Ints  # where it ends; with `due`, that makes its route
