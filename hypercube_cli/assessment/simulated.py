@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hypercube_cli.logs.assign_atoms import Atoms
-from hypercube_cli.logs.busy import busy_times
+from hypercube_cli.logs.busy import Absences, busy_times
 from hypercube_cli.logs.call_log import UNKNOWN_FRAME, CallLog, Coded
 from hypercube_cli.logs.clock import Clock
 from hypercube_cli.logs.observed_hours import Exposure
@@ -57,6 +57,7 @@ def record_of_deck(
         stations=_stations(study),
         lost_share=recording.lost / recording.calls,
         short_calls=recording.short,
+        absences=_absences(study, recording),
         notes=(*_notes(study, recording), *(note.text for note in recording.notes)),
     )
 
@@ -102,6 +103,12 @@ def _runs(study: Study, recording: "Recording") -> CallLog:
         headers={key: key for key in COLUMNS},
         frame=drawing.frame if drawing else UNKNOWN_FRAME,
     )
+
+
+def _absences(study: Study, recording: "Recording") -> Absences:
+    unit, start, end = (recording.absences[key] for key in ("unit", "dispatched", "cleared"))
+    kind_of_unit = np.array([study.unit_kinds.index(own.kind) for own in study.units])
+    return Absences(unit, kind_of_unit[unit], start, end)
 
 
 def _coded(numbers: Ints, names: list[str]) -> Coded:

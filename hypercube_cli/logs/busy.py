@@ -20,6 +20,15 @@ class BusyTimes(NamedTuple):
     end: Floats
 
 
+class Absences(NamedTuple):
+    """Each is [spell] of other work, of a break or off duty, in seconds on the runs' clock."""
+
+    unit: Ints
+    kind: Ints
+    start: Floats
+    end: Floats
+
+
 def busy_times(runs: CallLog, kind: Coded) -> BusyTimes:
     """Return when each run kept its unit busy: from when it `began` until clearing.
 

@@ -1,6 +1,6 @@
 """Each call's first-due area, and whether that area's unit was free."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -60,7 +60,7 @@ def _of_fleet(record: Record, kinds: tuple[int, ...]) -> tuple[Areas, Floats]:
     areas = _given_areas(record, units) or by_habit(record, first)
     if not record.spells:
         return areas, np.full(record.call_count, np.nan)
-    return areas, due_was_free(record, areas, first)
+    return areas, due_was_free(record, replace(areas, due=areas.of_call), first)
 
 
 def _lack(record: Record, kinds: set[int]) -> str:
@@ -134,7 +134,7 @@ def due_was_free(record: Record, areas: Areas, first: Ints) -> Floats:
     `first` has the row of the fleet's first unit to each call. A call that was held for a unit is
     judged just before that unit came free.
     """
-    runs, spells = record.runs, record.spells
+    runs, spells = record.runs, record.not_free
     ready = np.fmin.reduceat(runs.dispatched, record.first_run)
     sent, called = runs.dispatched[first], runs.called[first]
     freed = np.minimum(spells.last_end(runs.unit.codes[first], sent), sent)

@@ -12,7 +12,7 @@ import numpy as np
 
 from hypercube_cli.errors import ContentError
 from hypercube_cli.logs.assign_atoms import Atoms
-from hypercube_cli.logs.busy import BusyTimes, Spells, busy_times
+from hypercube_cli.logs.busy import Absences, BusyTimes, Spells, busy_times
 from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.logs.clock import Clock
@@ -48,6 +48,7 @@ class Record:
     lost_share: float = 0.0
     short_calls: int = 0
     notes: tuple[str, ...] = ()
+    absences: Absences | None = None  # known only in a simulation
 
     @property
     def call(self) -> Ints:
@@ -94,6 +95,15 @@ class Record:
     @cached_property
     def spells(self) -> Spells:
         return Spells(self.runs.unit.codes, self.kind.codes, self.busy)
+
+    @cached_property
+    def not_free(self) -> Spells:
+        """The `spells` on runs, with those on other work, on a break or off duty."""
+        if not self.absences:
+            return self.spells
+        unit, kind, start, end = self.absences
+        times = BusyTimes(np.r_[self.busy.start, start], np.r_[self.busy.end, end])
+        return Spells(np.r_[self.runs.unit.codes, unit], np.r_[self.kind.codes, kind], times)
 
     @cached_property
     def placed_calls(self) -> CallLog:

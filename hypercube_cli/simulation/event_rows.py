@@ -6,6 +6,7 @@ import numpy as np
 
 from hypercube_cli.model.study import DEFAULT_KIND, Study
 from hypercube_cli.simulation.setup import Groups
+from hypercube_cli.simulation.state import ABSENCE
 from hypercube_cli.simulation.transport import transports
 from hypercube_cli.solvers.options import EventSink
 from hypercube_cli.util.arrays import Floats, Ints
@@ -44,7 +45,9 @@ class EventRows:
         self.rows = self.lengthened = 0
 
     def take(self, events: Any) -> None:
-        start = first_second(self.study)
+        start, events = first_second(self.study), events[events["number"] != ABSENCE]
+        if not len(events):
+            return
         finished = np.flatnonzero(~events["preempted"])
         events["cleared"][finished] = self._cleared_after_arrival(
             *(events[key][finished] for key in ("unit", "arrived", "cleared"))

@@ -20,7 +20,7 @@ from hypercube_cli.simulation.measures import pooled
 from hypercube_cli.simulation.notes import part_week_notes, reading_notes
 from hypercube_cli.simulation.relocation_policy import Relocator
 from hypercube_cli.simulation.replication import Replications
-from hypercube_cli.simulation.state import EVENT
+from hypercube_cli.simulation.state import ABSENCE, EVENT
 from hypercube_cli.simulation.steady_state import checked_load, steady_state_notes
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.util.arrays import Floats, shares
@@ -40,6 +40,7 @@ class Recording:
     """Every dispatch of a simulation, with counts of the calls that were not fully served."""
 
     events: Any  # EVENT, in order of call and then of dispatch. Times are seconds since 1970.
+    absences: Any  # EVENT: a unit's other work, break or time off, from `dispatched` to `cleared`
     names: dict[str, list[str]]
     spans: Floats  # [span, its first second or its end]: the time in which calls were counted
     replications: int
@@ -71,6 +72,7 @@ def record_simulation(asked: Study, progress: Progress) -> Recording:
     total = reduce(pooled, map(run, range(count)))
     events = np.concatenate(parts)
     parts.clear()
+    absences, events = events[events["number"] == ABSENCE], events[events["number"] != ABSENCE]
     if not len(events):
         raise NoResultError("no unit was sent in the simulated time. Raise simulation.days.")
     calls, served, short = (
@@ -86,6 +88,7 @@ def record_simulation(asked: Study, progress: Progress) -> Recording:
     )
     return Recording(
         events=events[np.lexsort((events["dispatched"], events["number"], events["received"]))],
+        absences=absences,
         names=event_names(study, groups),
         spans=np.add.outer(starts, 60 * counted_minutes).reshape(-1, 2),
         replications=count,

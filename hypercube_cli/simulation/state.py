@@ -12,6 +12,7 @@ STATUSES = 6
 # What the week's schedule does to a unit.
 GO_OFF, COME_ON, TAKE_BREAK = range(3)
 NONE = -1
+ABSENCE = -2  # in place of an event's call: other work, a break, or time off duty
 AT_HOUSE = -1  # in place of a row of the travel table
 ALL_KINDS = 0  # in place of a kind of unit; the real ones count from 1
 ROOT = 1  # of the tournament tree, where the soonest event is

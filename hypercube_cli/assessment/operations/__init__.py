@@ -54,7 +54,7 @@ def _add_busy_time(found: Operations, record: Record, periods: Periods) -> None:
     if not record.runs.unit.names:
         found.unknown |= dict.fromkeys(of_units, "the log names no units")
         return
-    spans, main = busy.busy_spans(record, clock), fleets.main_fleets(record)
+    spans, main = busy.spans_of(record.spells, clock), fleets.main_fleets(record)
     seconds = clock.seconds_by_hour(spans, len(record.runs.unit.names))
     found.units = busy.workloads(record, clock, seconds)
     found.first_due = list(fleets.reliability(record, main))

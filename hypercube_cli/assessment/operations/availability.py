@@ -6,13 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hypercube_cli.assessment.operations.busy import kinds_of_units
+from hypercube_cli.assessment.operations.busy import kinds_of_units, spans_of
 from hypercube_cli.assessment.operations.times import ALL
-from hypercube_cli.logs.call_log import hour_of, week_hour
+from hypercube_cli.logs.call_log import hour_of
 from hypercube_cli.logs.clock import Clock, Spans
 from hypercube_cli.logs.first_due import FirstDue, first_due
 from hypercube_cli.logs.record import Record
-from hypercube_cli.model.periods import on_duty
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 
 CITY, COMMAND, AREA = "city", "command", "first-due area"
@@ -82,7 +81,7 @@ def availability(
     """
     count = len(seconds)
     if record.is_modelled:
-        is_known, away = np.ones(count, bool), _busy_or_off_duty(record, clock, busy)
+        is_known, away = np.ones(count, bool), spans_of(record.not_free, clock)
         away_seconds = clock.seconds_by_hour(away, count)
     else:
         is_known, away, away_seconds = _round_the_clock(record), busy, seconds
@@ -122,14 +121,6 @@ def _regions(
     for kind, by, names, region in groupings:
         for at in np.unique(region[(kind_of == kind) & (region >= 0)]):
             yield kind, by, names[at], np.flatnonzero((kind_of == kind) & (region == at))
-
-
-def _busy_or_off_duty(record: Record, clock: Clock, busy: Spans) -> Spans:
-    assert record.study is not None
-    slot, unit = np.nonzero(~on_duty(record.study)[week_hour(record.exposure.starts)])
-    off_duty = Spans(unit, clock.edges[slot], clock.edges[slot + 1])
-    both = [np.append(own, other) for own, other in zip(busy, off_duty, strict=True)]
-    return clock.merged(Spans._make(both))
 
 
 def _round_the_clock(record: Record) -> Flags:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hypercube_cli.logs.busy import Spells
 from hypercube_cli.logs.clock import Clock, Spans
 from hypercube_cli.logs.record import Record
 from hypercube_cli.util.arrays import Floats, Ints, ratio
@@ -53,9 +54,8 @@ def concurrency(record: Record, clock: Clock) -> list[Concurrency]:
     ]
 
 
-def busy_spans(record: Record, clock: Clock) -> Spans:
-    """Return the spans in which each unit was on a run, by unit and then by time."""
-    spells = record.spells
+def spans_of(spells: Spells, clock: Clock) -> Spans:
+    """Return the spells on the clock of the hours observed, by unit and then by time."""
     spans = Spans(spells.unit.astype(int), clock.reading(spells.start), clock.reading(spells.end))
     return clock.merged(spans)
 

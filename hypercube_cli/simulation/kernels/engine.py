@@ -69,7 +69,7 @@ def run(rules: Rules, state: State, tally: Tally, batch: Batch, is_last: bool) -
             clock.review = False
             if has_gap(rules, state):
                 return NEEDS_ORDERS
-        if len(state.events) and clock.events + width >= len(state.events):
+        if len(state.events) and clock.events + width + len(state.units) >= len(state.events):
             return PAUSED
         call_at = entry_at = math.inf
         if clock.next_call < len(batch.minutes):

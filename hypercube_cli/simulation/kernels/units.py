@@ -7,11 +7,13 @@ import numpy as np
 
 from hypercube_cli.simulation.kernels.tally import counted_part
 from hypercube_cli.simulation.state import (
+    ABSENCE,
     ALL_KINDS,
     AT_HOUSE,
     BUSY,
     OFF_DUTY,
     ON_THE_WAY,
+    OUT_OF_SERVICE,
     RETURNING,
     Rules,
     State,
@@ -58,6 +60,11 @@ def set_status(
     unit, now = state.units[index], state.clock[0].now
     minutes = counted_part(rules, unit.since, now)
     tally.status_minutes[index, unit.status] += minutes
+    if len(state.events) and minutes > 0 and unit.status >= OUT_OF_SERVICE:
+        event = state.events[state.clock[0].events]
+        state.clock[0].events += 1
+        event.number, event.unit = ABSENCE, index
+        event.dispatched, event.cleared = max(unit.since, rules.start), min(now, rules.end)
     if len(tally.kinds) and unit.status in (BUSY, RETURNING):
         tally.kinds[unit.period, rules.kind[index]].busy += minutes
     if rules.traits[index].other_work_is_owed:

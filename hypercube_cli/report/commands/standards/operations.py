@@ -129,7 +129,11 @@ def _availability(operations: Operations) -> list[Table]:
         *(M("units", "UNITS", 0), M("busy", "MEAN BUSY", 2), M("free", "MEAN FREE", 2)),
         M("none_free", "TIME WITH NONE FREE", 4),
     )
-    duty = "THE DECK'S SHIFTS, WITHOUT BREAKS" if operations.is_modelled else "24-HOUR UNITS"
+    duty = (
+        "ON DUTY, AND NOT ON A RUN, OTHER WORK OR A BREAK"
+        if operations.is_modelled
+        else "24-HOUR UNITS"
+    )
     city = [row for row in rows if row["by"] == CITY]
     regions = [row for row in rows if row["by"] != CITY and row["period"] == ALL]
     regions = [row for row in regions if row["by"] != AREA] or regions
