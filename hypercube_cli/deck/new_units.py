@@ -9,12 +9,15 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.model.study import DEFAULT_KIND
 from hypercube_cli.util.text import listed
 
+PLACES = ("at", "patrol", "x", "y")
+
 
 def like_its_kind(unit: ParsedRecord, deck: ParsedRecord, faults: Faults) -> ParsedRecord:
     """Return a new unit's row, with the keys that it would otherwise lack.
 
     It gets the deck's only kind. Where every unit of the kind has its own turnout, speed, service
-    time or crew, and `kinds` gives none, it gets their mean, or their median crew.
+    time or crew, and `kinds` gives none, it gets their mean, or their median crew. Without a place,
+    it roves if they all do.
     """
     kinds = list(dict.fromkeys(map(unit_kind, deck["units"])))
     if "kind" not in unit and DEFAULT_KIND not in kinds:
@@ -23,6 +26,12 @@ def like_its_kind(unit: ParsedRecord, deck: ParsedRecord, faults: Faults) -> Par
             faults.error(unit.at("id"), problem, f"Add its kind, as in `kind: {kinds[0]}`.")
         unit = unit.changed({"kind": kinds[0]})
     peers = _peers(unit, deck)
+    if (
+        peers
+        and all(peer.get("patrol") == "region" for peer in peers)
+        and unit.keys().isdisjoint(PLACES)
+    ):
+        unit = unit.changed({"patrol": peers[0]["patrol"]})
     given = {*unit, *deck.get("kinds", {}).get(unit_kind(unit), ())}
     if given.intersection(SERVICE_KEYS):
         given.update(SERVICE_KEYS)

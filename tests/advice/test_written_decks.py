@@ -110,6 +110,8 @@ def test_roving_units_keep_their_number_and_are_alike():
     assert run_of(deck)["region"]["arrival_minutes"] == pytest.approx(3.5, abs=0.05)
     without = [response(run_of(deck, remove_units=[id])) for id in ("P1", "P3", "P5")]
     assert without == pytest.approx([without[0]] * 3)
+    swapped = run_of(deck, remove_units=["P1"], add_units=[{"id": "P6"}])
+    assert response(swapped) == pytest.approx(response(run_of(deck)))
 
 
 def test_each_shift_has_its_own_turnout():

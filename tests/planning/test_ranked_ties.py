@@ -77,3 +77,13 @@ def test_a_deck_of_few_calls_cannot_tell_which_place_has_more():
     _, second = ranking(deck)
     assert second["standard_error"] == pytest.approx(math.sqrt(96 / 10))
     assert second["tied_with_best"]
+
+
+def test_where_turnouts_differ_the_list_is_in_order_of_arrival():
+    """Each closure adds 20 minutes of travel, to 40% of the calls or to 60%. But w's crew takes
+    9 minutes to set off, so closing e costs 0.4 × 29 minutes, and closing w 0.6 × 11.
+    """
+    units = [{"id": "w", "at": "w", "turnout_minutes": 9}, {"id": "e", "at": "e"}]
+    rows = ranking(deck_with(None, ["w", "e"]) | {"units": units}, "--rank close")
+    assert column(rows, "change") == ["close w", "close e"]
+    assert column(rows, "arrival_minutes_change") == pytest.approx([6.6, 11.6], abs=0.01)

@@ -48,6 +48,7 @@ class Scorer:
         self.options = options
         self.study, self.request, self.method = study, request, method
         self.today = fleet_of(study, request)
+        self.minutes_key = minutes_key(self.today)
         self.districts = TodaysDistricts(self.today)
         self.limit = DistrictLimit.asked_in(request)
         started = time.monotonic()
@@ -84,14 +85,19 @@ class Scorer:
         return {key: value - self.before.region[key] for key, value in alone.region.items()}
 
     def cost(self, row: Row) -> tuple[float, float]:
-        """Lower is better. Travel decides between equal shares."""
+        """Lower is better. The minutes decide between equal shares."""
         if row.fault:
             return math.inf, math.inf
         late = -row.without_redrawing("within_target") if self.request.by_coverage else 0.0
-        return round(late, 10), round(row.without_redrawing("travel_minutes"), 10)
+        return round(late, 10), round(row.without_redrawing(self.minutes_key), 10)
 
     def excess(self, row: Row) -> float:
         return self.limit.excess(row.harm) if self.limit and row.harm else 0.0
+
+
+def minutes_key(today: Study) -> str:
+    """Return the mean that ranks changes: arrival if the units' turnouts differ, or else travel."""
+    return "arrival_minutes" if np.ptp(today.unit_turnout) else "travel_minutes"
 
 
 def _unserved(study: Study) -> int:

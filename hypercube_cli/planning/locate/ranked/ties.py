@@ -30,7 +30,7 @@ def with_ties(scorer: Scorer, rows: Sequence[Row]) -> list[Row]:
     today, by_coverage = scorer.today, scorer.request.by_coverage
     if today.geography.route_error is None:
         return list(rows)
-    routes, measure = _Routes(today), "within_target" if by_coverage else "travel_minutes"
+    routes, measure = _Routes(today), "within_target" if by_coverage else scorer.minutes_key
     best, *others = rows
     of_best, best_outcomes = routes.effects(scorer.plan(best.change), by_coverage)
 

@@ -7,7 +7,7 @@ from typing import Any
 from hypercube_cli.planning.locate.harm import POINTS
 from hypercube_cli.planning.locate.ranked.changes import NOWHERE, units_at
 from hypercube_cli.planning.locate.ranked.rank import RankedList
-from hypercube_cli.planning.locate.ranked.rows import Row
+from hypercube_cli.planning.locate.ranked.rows import Row, minutes_key
 from hypercube_cli.report.commands.locate import locate_document
 from hypercube_cli.report.commands.locate.districts import (
     COVERAGE,
@@ -28,6 +28,8 @@ from hypercube_cli.report.document import (
 )
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.util.text import counted
+
+ARRIVAL = "arrival_minutes"
 
 
 def ranked_document(found: RankedList) -> Document:
@@ -78,7 +80,7 @@ def _record(found: RankedList, rank: int, row: Row) -> dict[str, Any]:
         words = f"add {to}"
     record: dict[str, Any] = {"rank": rank, "change": words, "from": station, "at": to}
     record["unit_ids"] = [unit.id for unit in units_at(today, row.change.station)]
-    for key in (TRAVEL, COVERAGE, "wait_minutes", "saturation"):
+    for key in (TRAVEL, ARRIVAL, COVERAGE, "wait_minutes", "saturation"):
         if key in found.siting.plans[-1].result.region:
             value = row.region.get(key)
             change = Change(value - before.region[key]) if before and value is not None else None
@@ -92,6 +94,7 @@ def _record(found: RankedList, rank: int, row: Row) -> dict[str, Any]:
 
 def _columns(found: RankedList) -> list[M]:
     timed = COVERAGE in found.siting.plans[-1].result.region
+    by_arrival = minutes_key(found.siting.today) == ARRIVAL
     ties = [M("tied_with_best", "TIED"), M("standard_error", "")]
     return [
         M("rank", "RANK", 0),
@@ -103,6 +106,9 @@ def _columns(found: RankedList) -> list[M]:
         M(TRAVEL, "TRAVEL", 3),
         M(f"{TRAVEL}_change", "CHANGE", 3),
         M(f"{TRAVEL}_redrawing", "BY REDRAWING", 3),
+        M(ARRIVAL, shown_if(by_arrival, "ARRIVAL"), 3),
+        M(f"{ARRIVAL}_change", shown_if(by_arrival, "CHANGE"), 3),
+        M(f"{ARRIVAL}_redrawing", ""),
         M("worst_district", "WORST HIT"),
         M("worst_district_change", "ITS CHANGE", 3),
         M(COVERAGE, "IN TIME", 4),
@@ -123,6 +129,8 @@ def _notes(found: RankedList) -> Iterator[str]:
             "nearer ones, or where fewer calls are served. New districts or lists may gain more, "
             "with the station open."
         )
+    if minutes_key(found.siting.today) == ARRIVAL and not found.siting.request.by_coverage:
+        yield "The units' turnouts differ, so the list is in order of arrival: turnout plus travel."
     if found.siting.today.geography.route_error is not None:
         yield "TIED: the fit cannot tell this change from the first, within two standard errors."
     if found.radius_minutes:
