@@ -84,6 +84,18 @@ def test_a_unit_that_is_diverted_to_the_call_was_not_busy(tmp_path):
     assert (due["free_calls"], due["busy_calls"]) == (4, 2)
 
 
+def test_a_first_due_unit_that_clears_and_arrives_first_was_not_busy(tmp_path):
+    """E1 is busy when E2 is sent, but is sent too, and is first on scene."""
+    late = [
+        (6, "E1", "A", 700, 702, 721),
+        (7, "E2", "A", 720, 730, 740),
+        (7, "E1", "A", 722, 724, 740),
+    ]
+    log = write_log(tmp_path / "log.csv", [*DAY_OF_RUNS, *late])
+    [due] = hypercube.calls(log, against=PAIR).to_dict()["check_first_due"]
+    assert (due["free_calls"], due["busy_calls"]) == (5, 2)
+
+
 def test_a_miss_on_a_few_calls_is_no_warning(by_hand):
     assert by_hand["check_warnings"] == []
 

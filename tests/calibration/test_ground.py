@@ -115,6 +115,18 @@ def test_a_slow_crew_keeps_its_turnout_and_the_area_that_the_dispatcher_gives_it
     assert calls / 1500 == pytest.approx(0.25, abs=0.04)
 
 
+def test_near_neighbours_with_areas_of_their_own_are_not_taken_for_one_house():
+    """Their trips scatter too much to tell stations 0.4 miles apart, but their scenes do."""
+    rng, homes = np.random.default_rng(0), {"E1": (1.3, 1), "E2": (1.7, 1)}
+    runs = []
+    for call, (x, y) in enumerate(rng.uniform(0, (3, 2), (60, 2)).round(2)):
+        unit = "E1" if x < 1.5 else "E2"
+        minutes = plain(homes[unit], (x, y)) * rng.lognormal(0, 0.5)
+        runs.append(run(call, unit, at(hour=10 * call), 1, minutes, 30, x=x, y=y))
+    deck, _ = whole_deck(write_log(runs), "--coordinates mile")
+    assert len(set(column(deck["units"], "at"))) == 2
+
+
 def test_the_units_names_have_no_say_in_the_fit():
     names = dict(zip(STATIONS, ["E9", "E3", "E7", "E1"], strict=True))
     first, second = (

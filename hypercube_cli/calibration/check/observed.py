@@ -28,7 +28,8 @@ class Observed:
         self.unit = self._runs.unit.looked_up(unit_index(study))  # [run]
         self.run_hour = week_hour(self._runs.wall_clock)
         first = responses(self._runs, record.kind._replace(codes=record.kind.codes[own]))
-        self._call = self._runs.incident.codes[first]  # [response], as are the next three
+        self._call = self._runs.incident.codes[first]  # [response], as are the next four
+        self._responder = self._runs.unit.codes[first]
         self.arrival, self.hour = self._runs.arrival_minutes[first], self.run_hour[first]
         self.atom = record.atoms.of_call[self._call]
 
@@ -63,8 +64,10 @@ class Observed:
         areas = by_deck(record, self._study, fleet, by_station=False)
         if areas and record.spells:
             was_free = due_was_free(record, areas, first_sent(record, (self._kind,)))[self._call]
-            is_known = ~np.isnan(was_free) & in_log[areas.due[self._call]]
-            busy = np.where(is_known, was_free == 0, -1)
+            due = areas.due[self._call]
+            # Arrival runs from its own dispatch, so a first-due unit that came first lost nothing.
+            was_busy = (was_free == 0) & (areas.of_unit[self._responder] != due)
+            busy = np.where(~np.isnan(was_free) & in_log[due], was_busy, -1)
         return means(busy, self.arrival, 2)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -43,13 +44,17 @@ class Scenes:
     minutes: Floats
     choices: Floats | None = None  # [station, 2], if they must wait at one of these
 
-    @property
+    @cached_property
     def middle(self) -> Floats:
         return np.median(self.every, axis=0)
 
-    @property
+    @cached_property
     def spread(self) -> float:
         return float(np.median(np.abs(self.every - self.middle).sum(axis=1))) or 1.0
+
+    def is_like(self, other: "Scenes") -> bool:
+        """Whether the two go to the same places. Neighbours' middles are some two spreads apart."""
+        return bool(np.abs(self.middle - other.middle).sum() < min(self.spread, other.spread) / 2)
 
     def taken(self, chosen: slice) -> "Scenes":
         return replace(self, timed=self.timed[chosen], minutes=self.minutes[chosen])
@@ -131,7 +136,8 @@ def misplaced(fleet: Fleet, homes: Homes) -> dict[Mates, float]:
 def in_shared_houses(ways: Ways, fleets: list[Fleet], homes: Homes, known: Homes) -> Homes:
     """Return the homes, with those estimates joined that the trips cannot tell apart.
 
-    Each estimate may join the nearest house of units that made more runs, or a known house.
+    Each estimate may join the nearest house of units that made more runs, or a known house. Units
+    of one kind must also go to the same places.
     """
     scenes = {mates: own for fleet in fleets for mates, own in fleet.items()}
     pace, homes = dict[Mates, float](), dict(homes)
@@ -146,9 +152,10 @@ def in_shared_houses(ways: Ways, fleets: list[Fleet], homes: Homes, known: Homes
         own = scenes[mates]
         if mates in known or own.choices is not None or len(own.minutes) < LEAST_RUNS:
             continue
-        gaps = [np.hypot(*(homes[house[0]] - homes[mates])) for house in houses]
-        if houses:
-            house = houses[int(np.argmin(gaps))]
+        fleet = next(fleet for fleet in fleets if mates in fleet)
+        rivals = {other for other in fleet if not own.is_like(fleet[other])}
+        if open_to_it := [house for house in houses if rivals.isdisjoint(house)]:
+            house = min(open_to_it, key=lambda house: np.hypot(*(homes[house[0]] - homes[mates])))
             there, here = homes[house[0]], homes[mates]
             steps = np.linspace(0, 0 if house[0] in known else 1, GRID_POINTS)
             points = there + steps[:, None] * (here - there)
