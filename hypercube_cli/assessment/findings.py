@@ -10,7 +10,7 @@ import numpy as np
 from hypercube_cli.assessment.causes import causes_of
 from hypercube_cli.assessment.selection import chosen_runs, selectors
 from hypercube_cli.assessment.timing import Timed, timed
-from hypercube_cli.assessment.verdicts import Status, Verdict, is_late, verdict_on, verdicts_by
+from hypercube_cli.assessment.verdicts import Status, Verdict, verdict_on, verdicts_by
 from hypercube_cli.logs.call_log import hour_of
 from hypercube_cli.logs.clock import Periods
 from hypercube_cli.logs.first_due import FirstDue, first_due
@@ -18,7 +18,7 @@ from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line, Standard
 from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.cores import available_cores
-from hypercube_cli.util.text import counted, listed
+from hypercube_cli.util.text import listed
 
 MOST_THREADS = 3  # each holds tables as long as the log
 QUARTERS: Periods = {f"{hour:02}-{hour + 6:02}": range(hour, hour + 6) for hour in range(0, 24, 6)}
@@ -35,6 +35,15 @@ class LineResult:
     areas: Mapping[str, Verdict]
     periods: Mapping[str, Verdict]
     cause: Ints  # [timed call]: its place in `Cause`, or -1 if it was in time
+
+    @property
+    def problem(self) -> str:
+        """Why the city has no verdict, unless that is for too few calls."""
+        city = self.city
+        if city.status != Status.UNDECIDED:
+            return self.times.problem
+        calls = city.in_doubt + (city.unserved if self.line.mean_minutes else 0)
+        return f"the verdict turns on {calls:,} of the {self.line.case}s, whose times are not known"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,18 +72,23 @@ def assess(record: Record, standard: Standard, periods: Periods = QUARTERS) -> A
 
 
 def _result(record: Record, periods: Periods, line: Line) -> LineResult:
-    times, due, lost = timed(record, line), first_due(record, line.kinds), record.lost_share
-    area = due.area.codes[record.call[times.run]]
-    by_area = verdicts_by(line, times.minutes, area, len(due.area.names), lost)
-    hour = hour_of(record.runs.wall_clock[times.run])
+    times, due = timed(record, line), first_due(record, line.kinds)
+    area_of_atom = np.append(due.of_atom.codes, -1) if due.of_atom else None
+    atom = record.atom_of_every_call[record.call_count :]
+    area = np.r_[
+        due.area.codes, np.full(len(atom), -1) if area_of_atom is None else area_of_atom[atom]
+    ]
+    by_area = verdicts_by(line, times.cases, area, len(due.area.names))
+    came = np.r_[record.runs.wall_clock[record.first_run], record.runless.wall_clock]
+    hour = np.where(np.isnan(came), -1, hour_of(np.nan_to_num(came)))[times.cases.call]
     return LineResult(
         line=line,
         times=times,
-        city=verdict_on(line, times.minutes, lost),
+        city=verdict_on(line, times.cases),
         due=due,
         areas=dict(zip(due.area.names, by_area, strict=True)),
         periods={
-            name: verdict_on(line, times.minutes[np.isin(hour, list(hours))], lost)
+            name: verdict_on(line, times.cases.only(np.isin(hour, list(hours))))
             for name, hours in periods.items()
         },
         cause=causes_of(record, line, times, due),
@@ -99,11 +113,5 @@ def _doubts(record: Record, result: LineResult, standard: Standard) -> Iterator[
         lacking = np.unique(record.kind.codes[chosen_runs(record, line) & np.isnan(record.crew)])
         if kinds := [record.kind.names[code] for code in lacking]:
             yield f"{name} counts no people on units with no crew, of the kinds {listed(kinds)}."
-    needs_several = line.people or line.arrival != 1
-    left_out = times.unreached + times.untimed + (record.short_calls if needs_several else 0)
-    in_time = np.count_nonzero(~is_late(line, times.minutes))
-    if result.city.met and line.share and in_time < line.share * (len(times.run) + left_out):
-        yield (
-            f"{name} is met only if the {counted(left_out, 'call')} that could not be timed, for "
-            "want of an arrival or a time, would mostly have been in time."
-        )
+    if line.interval == "turnout" and line.is_force:
+        yield f"{name} judges the turnout of every unit, so `arrival` and `people` do not apply."

@@ -83,9 +83,8 @@ def _turns(
     # A closed station has no area any more, so the scenario's calls are put in the base's areas.
     old, new, areas = base.record.atoms, scenario.record.atoms, before.due.of_atom
     if old and new and areas and old.ids == new.ids:
-        area = np.append(areas.codes, -1)[new.of_call[scenario.record.call[after.times.run]]]
-        lost = scenario.record.lost_share
-        verdicts = verdicts_by(after.line, after.times.minutes, area, len(areas.names), lost)
+        area = np.append(areas.codes, -1)[scenario.record.atom_of_every_call]
+        verdicts = verdicts_by(after.line, after.times.cases, area, len(areas.names))
         pairs += [
             (name, before.areas[name], verdict)
             for name, verdict in zip(areas.names, verdicts, strict=True)

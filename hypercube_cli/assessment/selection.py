@@ -1,11 +1,12 @@
-"""The runs that a line's kinds, types and priorities select."""
+"""The calls and runs that a line's kinds, types and priorities select."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from hypercube_cli.logs.call_log import Coded
-from hypercube_cli.logs.record import Record, matching
+from hypercube_cli.logs.patterns import matching
+from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line
 from hypercube_cli.util.arrays import Flags
 
@@ -17,42 +18,61 @@ class Selector:
     key: str
     noun: str
     words: tuple[str, ...]  # none selects all
-    column: Coded  # [run]
+    column: Coded  # [run] for kinds, and otherwise [every call]
+    excepted: tuple[str, ...] = ()
     # A deck from `calls` names a group of calls as "its commonest type: its units".
     names_groups: bool = False
 
     def codes(self, *words: str) -> list[int]:
-        groups = [f"{word}: *" for word in words] if self.names_groups else []
-        return matching([*words, *groups], self.column.names)
+        names = self.column.names
+        types = [name.rsplit(": ", 1)[0] for name in names] if self.names_groups else []
+        return sorted({*matching(words, names), *matching(words, types)})
+
+    @property
+    def is_narrow(self) -> bool:
+        return bool(self.words or self.excepted)
+
+    @property
+    def takes(self) -> Flags:
+        """[name]: whether the line takes it. The last entry is for a blank."""
+        takes = np.full(len(self.column.names) + 1, not self.words)
+        takes[self.codes(*self.words)] = True
+        takes[self.codes(*self.excepted)] = False
+        return takes
 
     @property
     def matched(self) -> list[str]:
-        return [self.column.names[code] for code in self.codes(*self.words)]
+        return [self.column.names[code] for code in np.flatnonzero(self.takes[:-1])]
 
     @property
     def is_rough(self) -> bool:
         """Whether it matches a fitted deck's group of calls, which holds other types too."""
-        return self.names_groups and any(": " in name for name in self.matched)
+        return self.names_groups and self.is_narrow and any(": " in name for name in self.matched)
 
 
 def selectors(record: Record, line: Line) -> list[Selector]:
-    """Return the line's selectors of kinds, types and priorities.
-
-    Every run of a call has the type and priority of the call's first row.
-    """
-    runs, of_call = record.runs, record.first_run[record.call]
-    types, priorities = (Coded(c.codes[of_call], c.names) for c in (runs.type, runs.priority))
+    """Return the line's selectors of kinds, types and priorities, in that order."""
+    types, priorities = record.of_every_call("type"), record.of_every_call("priority")
     return [
         Selector("kinds", "kind of unit", line.kinds, record.kind),
-        Selector("types", "call type", line.types, types, names_groups=record.is_modelled),
+        Selector("types", "call type", line.types, types, line.except_types, record.is_modelled),
         Selector("priorities", "priority", line.priorities, priorities),
     ]
 
 
+def chosen_calls(record: Record, line: Line) -> Flags:
+    """Return [every call]: whether it is of the line's types and priorities."""
+    _, types, priorities = selectors(record, line)
+    return types.takes[types.column.codes] & priorities.takes[priorities.column.codes]
+
+
+def chosen_kinds(record: Record, line: Line) -> Flags:
+    """Return [kind]: whether the line counts its units."""
+    return selectors(record, line)[0].takes[:-1]
+
+
 def chosen_runs(record: Record, line: Line) -> Flags:
-    """Return which runs are of the line's kinds, and to calls of its types and priorities."""
-    chosen = np.ones(len(record.runs), bool)
-    for selector in selectors(record, line):
-        if selector.words:
-            chosen &= np.isin(selector.column.codes, selector.codes(*selector.words))
-    return chosen
+    """Return which runs were sent, of the line's kinds, to calls of its types and priorities."""
+    is_sent = ~np.isnan(record.runs.began)
+    of_kind = chosen_kinds(record, line)[record.kind.codes]
+    return is_sent & of_kind & chosen_calls(record, line)[record.call]

@@ -1,7 +1,8 @@
 """A deck, simulated, as the record that `standards` judges."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -42,10 +43,11 @@ def record_of_deck(
     crew = crews_of(runs.unit, runs.kind, crews)
     in_deck = np.array([unit.crew for unit in study.units], float)
     first_runs = np.flatnonzero(np.diff(runs.incident.codes, prepend=-1))
+    calls = recording.calls
     busy, exposure = busy_times(runs, runs.kind), _exposure(recording.spans)
     return Record(
         name=name,
-        runs=runs,
+        runs=replace(runs, runless=_runless(runs, recording)),
         kind=runs.kind,
         busy=busy,
         busy_minutes=observed_minutes(busy, Clock(runs, exposure, {}, is_modelled=True)),
@@ -55,9 +57,8 @@ def record_of_deck(
         study=study,
         is_modelled=True,
         stations=_stations(study),
-        lost_share=recording.lost / recording.calls,
-        short_calls=recording.short,
         absences=_absences(study, recording),
+        needs=np.r_[calls.needs[calls.has_run], calls.needs[~calls.has_run]],
         notes=(*_notes(study, recording), *(note.text for note in recording.notes)),
     )
 
@@ -111,6 +112,18 @@ def _absences(study: Study, recording: "Recording") -> Absences:
     return Absences(unit, kind_of_unit[unit], start, end)
 
 
+def _runless(runs: CallLog, recording: "Recording") -> CallLog:
+    """Return a row for each call that no unit went to. It has only a time, a place and a class."""
+    calls, lost = recording.calls, ~recording.calls.has_run
+    columns: dict[str, Any] = {
+        key: _coded(getattr(calls, key)[lost], recording.names[key])
+        for key in ("atom", "type", "priority")
+    }
+    received = calls.received[lost]
+    blank = runs.blank_rows(len(received))
+    return replace(blank, **columns, called=received, wall_clock=received)
+
+
 def _coded(numbers: Ints, names: list[str]) -> Coded:
     """Return a column in which the simulator's unnamed type or priority is blank."""
     given = [name for name in names if name]
@@ -137,21 +150,12 @@ def _stations(study: Study) -> dict[str, Floats]:
 
 
 def _notes(study: Study, recording: "Recording") -> Iterator[str]:
-    days, calls = np.diff(recording.spans).sum() / DAY, recording.calls
+    days, calls = np.diff(recording.spans).sum() / DAY, len(recording.calls.received)
     source = "the replayed log's " if study.simulation.replay else ""
     repeats = f"{recording.replications} replications, " if recording.replications > 1 else ""
     yield (
         f"These figures are simulated, from {source}{calls:,} calls in {days:,.6g} days "
         f"({repeats}seed {study.simulation.seed})."
     )
-    if lost := recording.lost:
-        yield (
-            f"No unit went to {lost:,} of the simulated calls ({lost / calls:.1%}). Every share in "
-            "time counts so many as late, in each area and period alike. The other figures are "
-            "of the calls that were answered."
-        )
-    if short := recording.short:
-        yield (
-            f"Fewer units than were needed went to {short:,} of the simulated calls "
-            f"({short / calls:.1%}). A line that needs a missing unit leaves the call out."
-        )
+    if lost := np.count_nonzero(~recording.calls.has_run):
+        yield f"No unit went to {lost:,} of the simulated calls ({lost / calls:.1%})."

@@ -54,7 +54,8 @@ def standard_of(given: Given) -> Standard:
         return Standard(lines_of(given))
     crews = {str(name): people for name, people in given.get("crews", {}).items()}
     is_example = given.location.source.name in map(example_path, STANDARDS)
-    return Standard(lines_of(given["standards"]), str(given.get("title", "")), crews, is_example)
+    title, assumes = str(given.get("title", "")), tuple(map(str, given.get("assumes", ())))
+    return Standard(lines_of(given["standards"]), title, crews, is_example, assumes)
 
 
 def _given_in(trees: Sequence[Node], source: Source, faults: Faults) -> Given:
@@ -80,14 +81,19 @@ def check_lines(rows: Sequence[ParsedRecord | None] | None, faults: Faults) -> N
         for one, other in (("minutes", "seconds"), ("arrival", "people")):
             if one in row and other in row:
                 faults.error(row.at(other), f"this line has {one} and {other}", "Keep one.")
+        is_force = "people" in row or row.get("arrival", 1) != 1
+        if row.get("conveying") and (
+            is_force or row.get("interval") in ("call_handling", "turnout")
+        ):
+            problem = "conveying times the arrival of one unit"
+            cure = "Remove it, or time travel, arrival or response without arrival and people."
+            faults.error(row.at("conveying"), problem, cure)
         has_limit = "minutes" in row or "seconds" in row
         if not has_limit and "mean_minutes" not in row:
             faults.error(row.location, "this line has no limit", "Give minutes, or mean_minutes.")
         elif not has_limit and "share" in row:
             faults.error(row.at("share"), "a share needs a limit", "Add minutes, or remove share.")
-        if row.get("interval") == "call_handling" and (
-            "people" in row or row.get("arrival", 1) != 1
-        ):
+        if row.get("interval") == "call_handling" and is_force:
             problem = "call handling ends at the first dispatch, whichever unit arrives"
             faults.error(row.at("interval"), problem, "Remove arrival and people from this line.")
 
@@ -110,7 +116,10 @@ def _line(row: ParsedRecord) -> Line:
         mean_minutes=row.get("mean_minutes"),
         kinds=words("kind"),
         types=words("types"),
+        except_types=words("except_types"),
         priorities=words("priorities"),
         arrival=row.get("arrival", 1),
         people=row.get("people"),
+        conveying=row.get("conveying", False),
+        only_if_sent=row.get("only_if_sent", False),
     )

@@ -69,6 +69,7 @@ class CallLog:
     frame: Frame = UNKNOWN_FRAME  # of x and y
     time_zone: str | None = None
     dropped: dict[str, Ints] = field(default_factory=dict)  # for each reason, the lines
+    runless: "CallLog | None" = None  # a row for each call whose rows were all dropped
     gaps: dict[str, Ints] = field(default_factory=dict)  # rows kept without some of their values
 
     def __len__(self) -> int:
@@ -82,6 +83,16 @@ class CallLog:
                 columns[column.name] = Coded(value.codes[chosen], value.names)
             elif isinstance(value, np.ndarray):
                 columns[column.name] = value[chosen]
+        return replace(self, **columns)
+
+    def blank_rows(self, count: int) -> Self:
+        """Return a log with these columns and names, and `count` rows that have no values."""
+        columns: dict[str, Any] = {"line": np.full(count, -1)}
+        for name, value in vars(self).items():
+            if isinstance(value, Coded):
+                columns[name] = Coded(np.full(count, -1), value.names)
+            elif isinstance(value, np.ndarray) and name != "line":
+                columns[name] = np.full((count, *value.shape[1:]), np.nan)
         return replace(self, **columns)
 
     def without(self, unwanted: Any, reason: str) -> Self:

@@ -14,6 +14,13 @@ SHORTEST_SERVICE_MINUTES = 0.5
 LONGEST_SERVICE = DAY
 # Many systems start their incident numbers again each day or year.
 NUMBER_REUSED_AFTER = 12 * HOUR
+DISPATCHED, EN_ROUTE, ARRIVED, CLEARED = range(4)
+# The stamps that a row out of order may lose. The first choice that leaves it in order is taken.
+SUSPECTS = (
+    *([EN_ROUTE], [CLEARED], [ARRIVED], [DISPATCHED]),
+    *([EN_ROUTE, CLEARED], [EN_ROUTE, ARRIVED], [ARRIVED, CLEARED], [EN_ROUTE, ARRIVED, CLEARED]),
+)
+BAD_HOSPITAL_TIMES = "hospital times out of order"
 
 
 @dataclass(frozen=True)
@@ -41,8 +48,9 @@ def clean(log: CallLog) -> CallLog:
     """Return the log's runs in order of call, without unreadable rows and duplicates.
 
     Calls are numbered from 0, and each call's rows share its time. Cancelled runs stay, since
-    they kept a unit busy, and are listed in `gaps`.
+    they kept a unit busy, and are listed in `gaps`. A call that keeps no row is put in `runless`.
     """
+    whole = log
     log = log.without(np.isnan(log.called), "no readable dispatch time")
     if log.unit.names:
         log = log.without(log.unit.codes < 0, "no unit")
@@ -50,9 +58,10 @@ def clean(log: CallLog) -> CallLog:
         log = log.without(log.station.codes < 0, "no station")
     if not len(log):
         return log
+    log = replace(log, runless=_runless(whole, log))
     log = _with_sound_times(_without_duplicates(log))
     log = log.rows(np.lexsort((log.called, log.incident.codes)))
-    cancelled = _cancelled(log)
+    cancelled = cancelled_runs(log)
     log = log.noting(cancelled, "cancelled")
     for name, missing in (
         ("arrived", np.isnan(log.arrived) & ~cancelled),
@@ -61,6 +70,20 @@ def clean(log: CallLog) -> CallLog:
         if not np.isnan(getattr(log, name)).all():
             log = log.noting(missing, f"no usable {name} time")
     return _numbered(log.noting(log.is_zero_trip, "a trip of zero minutes"))
+
+
+def _runless(whole: CallLog, kept: CallLog) -> CallLog:
+    """A row for each call of the whole log that has none among those kept."""
+    if len(kept) == len(whole):
+        return kept.rows(slice(0))
+    is_kept = np.isin(whole.line, kept.line)
+    order = np.lexsort((whole.called, whole.incident.codes))
+    log, is_kept = _numbered(whole.rows(order)), is_kept[order]
+    is_named = (whole.incident.codes[order] >= 0) | ~np.isnan(log.called)  # not a line of totals
+    call = log.incident.codes
+    return log.rows(
+        (np.diff(call, prepend=-1) != 0) & is_named & (np.bincount(call, is_kept) == 0)[call]
+    )
 
 
 def _without_duplicates(log: CallLog) -> CallLog:
@@ -80,26 +103,47 @@ def _without_duplicates(log: CallLog) -> CallLog:
 
 
 def _with_sound_times(log: CallLog) -> CallLog:
+    """The log without the fewest stamps that leave each row in order, and within a day."""
     times = np.stack([log.dispatched, log.en_route, log.arrived, log.cleared])
-    backwards = (times < np.fmax.accumulate(times)).any(axis=0)
-    too_long = (times > log.dispatched + LONGEST_SERVICE).any(axis=0)
-    times[1:, backwards | too_long] = np.nan
-    log = log.noting(backwards, "times out of order").noting(too_long, "busy for over a day")
-    _, en_route, arrived, cleared = times
-    log = replace(log, en_route=en_route, arrived=arrived, cleared=cleared)
+    too_long = times > log.dispatched + LONGEST_SERVICE
+    times[too_long] = np.nan
+    backwards = _is_backwards(times)
+    # Of an arrival and an earlier clearing, the arrival is wrong if no sound row took so long.
+    to_scene = times[ARRIVED] - times[DISPATCHED]
+    is_stray = to_scene > np.fmax.reduce(to_scene[~backwards], initial=HOUR)
+    times[ARRIVED, is_stray & (times[ARRIVED] > times[CLEARED])] = np.nan
+    for suspects in SUSPECTS:
+        rows = np.flatnonzero(backwards)[_is_backwards(times[:, backwards])]
+        trial = times[:, rows]
+        trial[suspects] = np.nan
+        times[:, rows] = np.where(_is_backwards(trial), times[:, rows], trial)
+    log = log.noting(backwards, "times out of order")
+    log = log.noting(too_long.any(axis=0), "busy for over a day")
+    dispatched, en_route, arrived, cleared = times
+    log = replace(log, dispatched=dispatched, en_route=en_route, arrived=arrived, cleared=cleared)
     if np.isnan(log.transport).all() and np.isnan(log.hospital).all():
         return log
-    # A slip in these two leaves the run's other times standing.
-    times = np.stack([np.fmax(log.dispatched, arrived), log.transport, log.hospital, cleared])
-    unsound = (times < np.fmax.accumulate(times)).any(axis=0) | backwards | too_long
+    times = np.stack([np.fmax(dispatched, arrived), log.transport, log.hospital, cleared])
+    unsound = _is_backwards(times) | (times > dispatched + LONGEST_SERVICE).any(axis=0)
     transport, hospital = np.where(unsound, np.nan, [log.transport, log.hospital])
-    log = log.noting(unsound & ~backwards & ~too_long, "hospital times out of order")
-    return replace(log, transport=transport, hospital=hospital)
+    return replace(log.noting(unsound, BAD_HOSPITAL_TIMES), transport=transport, hospital=hospital)
 
 
-def _cancelled(log: CallLog) -> Flags:
-    """In a log without marks, a run with no arrival was cancelled if it ended sooner than the
-    median arrival; or sooner than 95% of arrivals, if another unit reached the call.
+def _is_backwards(times: Floats) -> Flags:
+    return np.asarray((times < np.fmax.accumulate(times)).any(axis=0))
+
+
+def conveying_runs(log: CallLog) -> Flags:
+    """Return which runs of a clean log took a patient, even if their hospital times were bad."""
+    has_time = ~np.isnan(log.transport) | ~np.isnan(log.hospital)
+    return has_time | np.isin(log.line, log.gaps.get(BAD_HOSPITAL_TIMES, ()))
+
+
+def cancelled_runs(log: CallLog) -> Flags:
+    """Return which runs were cancelled, by their marks or their times.
+
+    In a log without marks, a run with no arrival was cancelled if it ended sooner than the median
+    arrival; or sooner than 95% of arrivals, if another unit reached the call.
 
     A log that marks pre-emption says itself why a run was cut short, so nothing is guessed.
     """

@@ -8,8 +8,9 @@ import numpy as np
 from hypercube_cli.logs.busy import AT_ONCE, HANDLING, JUST_BEFORE
 from hypercube_cli.logs.call_log import Coded, week_hour
 from hypercube_cli.logs.due_areas import Areas, by_deck, by_habit, by_stations
+from hypercube_cli.logs.patterns import matching
 from hypercube_cli.logs.places import at, places_of
-from hypercube_cli.logs.record import Record, kept_with_record, matching
+from hypercube_cli.logs.record import Record, kept_with_record
 from hypercube_cli.logs.roving import roves
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed

@@ -16,6 +16,7 @@ NEVER_FAR_DEGREES = 1.0
 # A point may be a geocoder's default if it has 10 rows, 2% of all, and 5 times the next point's.
 CROWD_ROWS, CROWD_SHARE, CROWD_RATIO = 10, 0.02, 5
 MANY_ATOMS = 5
+NO_COORDINATES = "no readable coordinates"
 
 
 def with_sound_places(log: CallLog) -> CallLog:
@@ -25,7 +26,7 @@ def with_sound_places(log: CallLog) -> CallLog:
     lost = np.isnan(log.xy).any(axis=1) | _at_false_origin(log)
     if log.in_degrees:
         lost |= (np.abs(log.xy) > (180, 90)).any(axis=1)
-    log = _set_aside(log, lost, "no readable coordinates")
+    log = _set_aside(log, lost, NO_COORDINATES)
     rows = np.flatnonzero(~lost)
     east, north = log.xy[rows].T
     points, of_row, counts = np.unique(east + 1j * north, return_inverse=True, return_counts=True)

@@ -1,9 +1,8 @@
 """The record of runs: a log's, or a deck's as simulated."""
 
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
 from functools import cached_property, wraps
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
@@ -11,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from hypercube_cli.errors import ContentError
-from hypercube_cli.logs.assign_atoms import Atoms
+from hypercube_cli.logs.assign_atoms import Atoms, given_atoms
 from hypercube_cli.logs.busy import Absences, BusyTimes, Spells, busy_times
 from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.cleaning import Selection
@@ -19,6 +18,7 @@ from hypercube_cli.logs.clock import Clock
 from hypercube_cli.logs.fleets import kinds_of
 from hypercube_cli.logs.matching import deck_atoms
 from hypercube_cli.logs.observed_hours import Exposure, find_exposure
+from hypercube_cli.logs.patterns import matching
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.text import listed
@@ -44,9 +44,8 @@ class Record:
     study: Study | None = None  # the deck that was simulated, or that stands beside the log
     is_modelled: bool = False
     stations: Mapping[str, Floats] = field(default_factory=dict)  # units' x and y, as the atoms'
-    # Simulated calls that have no row, as no unit went; and those that got too few units.
-    lost_share: float = 0.0
-    short_calls: int = 0
+    # In a deck, [every call, any kind and then each kind]: the units that it needed.
+    needs: Ints | None = None
     notes: tuple[str, ...] = ()
     absences: Absences | None = None  # known only in a simulation
 
@@ -77,6 +76,33 @@ class Record:
     @property
     def call_count(self) -> int:
         return len(self.first_run)
+
+    @cached_property
+    def runless(self) -> CallLog:
+        """A row for each call that has no run: no unit went, or the log names none."""
+        runs = self.runs
+        return runs.rows(slice(0)) if runs.runless is None else runs.runless
+
+    @property
+    def every_call(self) -> int:
+        """How many calls there are with the `runless`, which are numbered after the others."""
+        return self.call_count + len(self.runless)
+
+    def of_every_call(self, key: str) -> Coded:
+        """[every call]: its `type` or its `priority`, from the first of its rows that has one."""
+        column: Coded = getattr(self.runs, key)
+        rows = np.where(column.codes >= 0, np.arange(len(self.runs)), len(self.runs))
+        codes = np.append(column.codes, -1)[np.minimum.reduceat(rows, self.first_run)]
+        return Coded(np.r_[codes, getattr(self.runless, key).codes], column.names)
+
+    @cached_property
+    def atom_of_every_call(self) -> Ints:
+        """[every call]: its place in `atoms`, or -1."""
+        if (atoms := self.atoms) is None:
+            return np.full(self.every_call, -1)
+        if not len(self.runless):
+            return atoms.of_call
+        return np.r_[atoms.of_call, given_atoms(self.runless, atoms.ids, atoms.drawing).of_call]
 
     @property
     def hours(self) -> float:
@@ -165,6 +191,9 @@ def record_of(runs: CallLog, selection: Selection) -> Record:
     Raises `ContentError` if no run is left.
     """
     if len(runs):
+        if (lone := runs.runless) is not None and selection != Selection():
+            lone = lone.rows(~np.isnan(lone.wall_clock))
+            runs = replace(runs, runless=lone.rows(selection.holds(lone.wall_clock)))
         kind = kinds_of(runs)
         busy = busy_times(runs, kind)
         runs = runs.noting(busy.start > runs.began, "began during another run of its unit")
@@ -182,16 +211,6 @@ def observed_minutes(busy: BusyTimes, clock: Clock) -> Floats:
     """Return each run's busy minutes within the hours observed; all NaN if no run has an end."""
     minutes = (clock.reading(busy.end) - clock.reading(busy.start)) / 60
     return minutes if np.isnan(minutes).all() else np.nan_to_num(minutes)
-
-
-def matching(patterns: Iterable[str], names: Iterable[str]) -> list[int]:
-    """Return the positions of the names that equal or fit a pattern, in any letter case."""
-    wanted = [pattern.casefold() for pattern in patterns]
-    return [
-        at
-        for at, name in enumerate(map(str.casefold, names))
-        if any(name == pattern or fnmatchcase(name, pattern) for pattern in wanted)
-    ]
 
 
 def crews_of(unit: Coded, kind: Coded, crews: Mapping[str, float]) -> Floats:

@@ -2,9 +2,10 @@
 
 import math
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.simulation_settings import DAY_MINUTES, WEEK_MINUTES
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation import setup
-from hypercube_cli.simulation.arrivals import NO_UNIT, call_types
+from hypercube_cli.simulation.arrivals import NO_UNIT, batches, call_types
 from hypercube_cli.simulation.event_rows import TIMES, event_names, first_second
 from hypercube_cli.simulation.measures import pooled
 from hypercube_cli.simulation.notes import part_week_notes, reading_notes
@@ -23,7 +24,7 @@ from hypercube_cli.simulation.replication import Replications
 from hypercube_cli.simulation.state import ABSENCE, EVENT
 from hypercube_cli.simulation.steady_state import checked_load, steady_state_notes
 from hypercube_cli.solvers.options import SolveOptions
-from hypercube_cli.util.arrays import Floats, shares
+from hypercube_cli.util.arrays import Flags, Floats, Ints, shares
 from hypercube_cli.util.progress import Progress
 from hypercube_cli.util.text import counted
 
@@ -35,18 +36,27 @@ MOST_RUNS, MOST_WEEKS = 1_000_000, 5200
 EVENT_TIMES = (*TIMES, "transport", "at_hospital")
 
 
+class Calls(NamedTuple):
+    """The calls after the warm-up, in order of receipt. Each array is [call]."""
+
+    received: Floats  # seconds since 1970
+    atom: Ints
+    type: Ints
+    priority: Ints
+    needs: Ints  # [call, the study's kinds]: how many units
+    has_run: Flags
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Every dispatch of a simulation, with counts of the calls that were not fully served."""
+    """Every dispatch of a simulation, and every call, even if no unit went to it."""
 
     events: Any  # EVENT, in order of call and then of dispatch. Times are seconds since 1970.
     absences: Any  # EVENT: a unit's other work, break or time off, from `dispatched` to `cleared`
     names: dict[str, list[str]]
     spans: Floats  # [span, its first second or its end]: the time in which calls were counted
     replications: int
-    calls: int  # with those that no unit reached
-    lost: int
-    short: int  # reached, but by fewer units than they need
+    calls: Calls
     notes: tuple[Note, ...]
 
 
@@ -65,9 +75,14 @@ def record_simulation(asked: Study, progress: Progress) -> Recording:
     # A shift of whole weeks keeps each call's hour and weekday.
     starts = first_second(study) + 60 * _whole_weeks(rules.end - rules.start) * np.arange(count)
     parts = [np.zeros(0, EVENT)]
+    calls: list[Calls] = []
 
     def run(number: int) -> Any:
-        return work.run_into(number, lambda events: parts.append(_dated(events, starts[number])))
+        before, start = len(parts), starts[number]
+        tally = work.run_into(number, lambda events: parts.append(_dated(events, start)))
+        answered = np.concatenate([part["number"] for part in (parts[0], *parts[before:])])
+        calls.extend(_calls(work, number, start, answered))
+        return tally
 
     total = reduce(pooled, map(run, range(count)))
     events = np.concatenate(parts)
@@ -75,9 +90,6 @@ def record_simulation(asked: Study, progress: Progress) -> Recording:
     absences, events = events[events["number"] == ABSENCE], events[events["number"] != ABSENCE]
     if not len(events):
         raise NoResultError("no unit was sent in the simulated time. Raise simulation.days.")
-    calls, served, short = (
-        int(total.priorities[key].sum()) for key in ("calls", "served", "short")
-    )
     counted_minutes = np.r_[rules.start, rules.holes.ravel(), rules.end]
     notes = (
         *cuts,
@@ -92,11 +104,26 @@ def record_simulation(asked: Study, progress: Progress) -> Recording:
         names=event_names(study, groups),
         spans=np.add.outer(starts, 60 * counted_minutes).reshape(-1, 2),
         replications=count,
-        calls=calls,
-        lost=calls - served,
-        short=short - (calls - served),
+        calls=Calls._make(map(np.concatenate, zip(*calls, strict=True))),
         notes=notes,
     )
+
+
+def _calls(work: Replications, number: int, start: float, answered: Ints) -> Iterator[Calls]:
+    """One replication's calls, drawn again. `answered` has the numbers of those with a run."""
+    study, rules = work.study, work.rules
+    for batch in batches(study, work.seed_of(number), rules.end):
+        needs = (batch.kinds[:, :, None] == np.arange(len(study.kinds))).sum(1, dtype=np.int16)
+        has_run = np.isin(batch.number, answered)
+        columns = (
+            start + 60 * batch.received,
+            batch.atom,
+            batch.type,
+            batch.priority,
+            needs,
+            has_run,
+        )
+        yield Calls._make(column[batch.received >= rules.start] for column in columns)
 
 
 def _dated(events: Any, start: float) -> Any:

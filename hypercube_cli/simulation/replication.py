@@ -49,8 +49,11 @@ class Replications:
         finally:
             log.close()
 
+    def seed_of(self, number: int) -> np.random.SeedSequence:
+        return np.random.SeedSequence([self.study.simulation.seed, number])
+
     def run_into(self, number: int, log: TakeEvents | None) -> Tally:
-        seed = np.random.SeedSequence([self.study.simulation.seed, number])
+        seed = self.seed_of(number)
         key = int(seed.generate_state(1, np.uint64)[0] >> np.uint64(1))
         state = setup.new_state(self.study, self.groups, key, keeps_events=log is not None)
         tally = setup.new_tally(self.study, self.groups, self.period_count)

@@ -106,12 +106,6 @@ def test_a_lost_call_is_late():
     assert (line["share"], line["met"]) == (pytest.approx(0.8, abs=0.015), False)
 
 
-def test_calls_that_need_more_units_than_exist_are_said():
-    types = [{"name": "big", "share": 1, "needs": 3}]
-    found = record(line_deck(calls_per_hour=0.2, simulation={"days": 7, "call_types": types}))
-    assert any(f"needed went to {found.call_count} of" in note for note in found.notes)
-
-
 def test_replications_keep_the_decks_hours_and_count_only_their_own_time():
     shifts = [{"units": ["west"], "hours": "12-24"}]
     length = {"replications": 30, "days": 1.5, "warm_up_days": 0.3}

@@ -53,14 +53,14 @@ def counted(interval, place, call_type=None):
             calls[row["Incident"]].append({key: datetime.fromisoformat(row[key]) for key in TIMES})
     start, end = ENDS[interval]
     ordered = (sorted(runs, key=lambda run: run["Arrived"]) for runs in calls.values())
-    runs = [runs[place - 1] for runs in ordered if len(runs) >= place]
+    runs = [run for runs in ordered for run in (runs[place - 1 : place] if place else runs)]
     return [((run[end] - run[start]).total_seconds() / 60, run["Received"].hour) for run in runs]
 
 
 @pytest.mark.parametrize(
     ("line", "count"),
     [
-        ({"interval": "turnout", "minutes": 1.25}, ("turnout", 1)),
+        ({"interval": "turnout", "minutes": 1.25}, ("turnout", None)),
         ({"interval": "travel", "minutes": 4, "kind": "e"}, ("travel", 1)),
         ({"interval": "arrival", "minutes": 6, "arrival": 2}, ("arrival", 2)),
         ({"minutes": 7, "people": 8, "types": ["FIRE"]}, ("response", 2, "fire")),
@@ -130,7 +130,7 @@ FIRE = [
         ({"kind": ["engine", "ladder"], "arrival": 2}, 7),
         ({"arrival": 3}, 10),
         ({"people": 9}, 7),
-        ({"people": 10, "interval": "travel"}, 7),
+        ({"people": 10, "interval": "travel"}, 8),
         ({"interval": "call_handling"}, 0.5),
         ({"interval": "call_handling", "kind": "engine"}, 0.75),
     ],
@@ -179,7 +179,9 @@ def test_calls_that_were_never_reached_are_counted_and_cast_doubt():
     never = [("E1", "engine", 60, 140, None)]
     report = data("standards", log_of(*[ON_TIME] * 10, *[never] * 5), standard({"minutes": 8}))
     assert report["selections"][0]["unreached"] == 5
-    assert any("is met only if the 5 calls" in note for note in report["notes"])
+    (row,) = report["standards"]
+    assert (row["met"], row["status"], row["in_doubt"]) == (None, "cannot be judged", 5)
+    assert (row["share_least"], row["share_most"]) == (pytest.approx(10 / 15), 1)
 
 
 def test_a_miss_changes_the_exit_code_only_on_request():

@@ -68,13 +68,13 @@ def test_an_unmarked_run_to_a_call_that_another_reached_is_cancelled_if_it_ends_
     }
 
 
-def test_rows_with_unsound_times_count_as_calls_but_not_in_the_means():
+def test_an_unsound_stamp_loses_only_the_times_that_need_it():
     day = 24 * 60
     log = write_log(
         [
             run(1, "A", at(hour=1), turnout=2, travel=3, service=day),
-            run(2, "A", at(hour=2), service=day + 1),
-            run(3, "A", at(hour=3), travel=10, service=5),
+            run(2, "A", at(hour=2), turnout=1, travel=4, service=day + 1),
+            run(3, "A", at(hour=3), turnout=1, travel=10, service=5),
             run(4, "A", at(hour=4), turnout=4, travel=7, cleared="soon"),
         ]
     )
@@ -83,12 +83,11 @@ def test_rows_with_unsound_times_count_as_calls_but_not_in_the_means():
         "busy for over a day": (1, [3]),
         "times out of order": (1, [4]),
         "a time is unreadable": (1, [5]),
-        "no usable arrived time": (2, [3, 4]),
         "no usable cleared time": (3, [3, 4, 5]),
         "began during another run of its unit": (3, [3, 4, 5]),
     }
     keys = ("calls", "service_minutes", "turnout_minutes", "travel_minutes")
-    assert [found["summary"][key] for key in keys] == [4, day, (2 + 4) / 2, (3 + 7) / 2]
+    assert [found["summary"][key] for key in keys] == [4, day, 8 / 4, 24 / 4]
 
 
 def test_a_call_without_coordinates_is_in_no_atom():

@@ -67,7 +67,8 @@ def standards(
     `source` is a log, which is read as `calls` reads it, or a deck. A deck is simulated with each
     of its scenarios, whatever its solver. `against` is a deck to simulate beside a log. `standard`
     is a file, an example's name, a mapping or a list of lines; by default it is the deck's own. A
-    call that lacks the times that a line needs is counted, but not judged.
+    call that never got its unit or its force is a miss. Where calls that cannot be timed could turn
+    a verdict, the line's `met` is None.
 
     The keywords are the options of `hypercube standards`, with `from_` for `--from`.
     """
@@ -136,7 +137,7 @@ def standards(
         redrawn,
     )
     for result in review.main.results:
-        if problem := result.times.problem:
+        if problem := result.problem:
             say(printable(f"warning: the line '{result.line.id}' cannot be judged: {problem}"))
     return Judgement(standards_document(review), review.is_all_met)
 

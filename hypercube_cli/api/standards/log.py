@@ -8,10 +8,12 @@ import numpy as np
 from hypercube_cli.api.log_options import LogOptions
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.located import whole_file
 from hypercube_cli.logs.assign_atoms import Atoms
 from hypercube_cli.logs.call_log import Coded
+from hypercube_cli.logs.geocodes import NO_COORDINATES
 from hypercube_cli.logs.matching import deck_kinds, unit_index
-from hypercube_cli.logs.opening import OpenedLog
+from hypercube_cli.logs.opening import LARGE_LOSS, OpenedLog
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.study import DEFAULT_KIND, Study
 from hypercube_cli.util.arrays import Floats
@@ -32,8 +34,16 @@ def record_of_log(
     else:
         record = log.record_beside(study, period, faults)
         record = replace(record, kind=_kinds(record, study))
+    if (unread := len(record.runs.gaps.get(NO_COORDINATES, ()))) > LARGE_LOSS * len(record.runs):
+        problem = f"{unread:,} of {len(record.runs):,} rows have {NO_COORDINATES}"
+        cure = "Write x and y as plain numbers. `hypercube calls` lists the lines."
+        faults.warn(whole_file(path), problem, cure)
     faults.settle()
     notes = [*record.runs.assumed, *record.runs.remarks]
+    if gaps := [f"{why} ({len(lines):,})" for why, lines in record.runs.gaps.items()]:
+        notes.append(
+            f"Some rows lack values: {', '.join(gaps)}. `hypercube calls` gives their lines."
+        )
     if record.atoms and (nowhere := np.count_nonzero(record.atoms.of_call < 0)):
         calls = record.call_count
         notes.append(f"{nowhere:,} of {calls:,} calls have no known place, and so no area.")

@@ -10,6 +10,7 @@ from hypercube_cli.inputs.field_types import (
     POSITIVE,
     Either,
     Field,
+    Flag,
     Json,
     Keyword,
     ListOf,
@@ -56,8 +57,15 @@ LINE = Record(
         "people": Field(
             POSITIVE, "in place of `arrival`: time the unit whose `crew` completes this force"
         ),
+        "conveying": Field(
+            Flag(), "in place of `arrival`: time the unit that takes the patient, if one does"
+        ),
         "types": Field(_WORDS, "only calls of these types"),
+        "except_types": Field(_WORDS, "no calls of these types"),
         "priorities": Field(_WORDS, "only calls of these priorities"),
+        "only_if_sent": Field(
+            Flag(), "leave out the calls that were not sent the unit or the force; default false"
+        ),
     }
 )
 LINES = ListOf(LINE, "a standard", 1, MOST_LINES)
@@ -66,5 +74,6 @@ STANDARD_FILE = Record(
         "title": Field(String(blank=True), "heads the report"),
         "standards": Field(LINES, "its lines", required=True),
         "crews": Field(MapOf(AMOUNT), "for a kind or a unit, its people, where no deck says"),
+        "assumes": Field(ListOf(String()), "sentences that the report gives as notes"),
     }
 )

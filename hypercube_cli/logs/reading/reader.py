@@ -13,6 +13,7 @@ from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.geocodes import with_sound_places
 from hypercube_cli.logs.observed_hours import to_steady_clock, to_wall_clock
 from hypercube_cli.logs.reading.chunks import LINE, RAGGED, coded, pieces
+from hypercube_cli.logs.reading.clock_changes import with_clock_changes
 from hypercube_cli.logs.reading.columns import (
     DATE_PARTS,
     DURATIONS,
@@ -109,6 +110,11 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         cure = f"Name the date's column with {naming}, or write it as 2024-03-31 14:05."
         refuse(location_of(first, 0), "no row has a date and time that can be read", cure)
     steady, local, repeated = _steady_clock(wall, stamps, file.time_zone)
+    changes: list[str] = []
+    if not file.time_zone and all(np.isnan(stamps[key].offset).all() for key in steady):
+        steady, changes = with_clock_changes(steady)
+    for change in changes:
+        faults.warn(Location(table.source), change, f"To be sure, give {option('timezone')}.")
     missing = np.full(len(lines), np.nan)
     headers = {key: table.header[at] for key, at in found.items()}
     seconds = {
@@ -189,6 +195,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
             )
     log = log.noting(unreadable & ~np.isnan(log.called), "a time is unreadable")
     log = with_sound_places(log).remarking(*remarks_on(log, stamps))
+    log = log.remarking(*(f"Without {option('timezone')}, {change}." for change in changes))
     if redated.any():
         log = log.remarking(
             f"The call's date is stamped on its later times, so those of {redated.sum():,} rows "

@@ -7,7 +7,6 @@ from hypercube_cli.assessment.causes import Cause
 from hypercube_cli.assessment.findings import Assessment
 from hypercube_cli.assessment.operations import operations_of
 from hypercube_cli.assessment.review import Review
-from hypercube_cli.assessment.selection import selectors
 from hypercube_cli.assessment.verdicts import Verdict
 from hypercube_cli.report.commands.standards.causes import cause_table, late_by_cause
 from hypercube_cli.report.commands.standards.columns import column_tables
@@ -18,9 +17,9 @@ from hypercube_cli.report.commands.standards.operations import (
 )
 from hypercube_cli.report.commands.standards.pictures import chapters_of
 from hypercube_cli.report.commands.standards.rows import VERDICT, limits_of, verdict_row
+from hypercube_cli.report.commands.standards.selection import selection_tables
 from hypercube_cli.report.document import Block, Document, Figures, Table, from_rows
 from hypercube_cli.report.document import Measure as M
-from hypercube_cli.util.text import listed
 
 EXAMPLE_NOTE = (
     "This standard is a bundled example, and no copy of the real one. Check its limits against "
@@ -43,7 +42,7 @@ def standards_document(review: Review) -> Document:
         _city(main),
         *column_tables(review),
         cause_table(main),
-        _selections(main),
+        *selection_tables(main),
         _by("period", "BY PERIOD", {result.line.id: result.periods for result in main.results}),
         _by("area", "BY FIRST-DUE AREA", {result.line.id: result.areas for result in main.results}),
         *operations_tables(operations),
@@ -65,6 +64,7 @@ def standards_document(review: Review) -> Document:
 def _notes(review: Review) -> Iterator[str]:
     if review.standard.is_example:
         yield EXAMPLE_NOTE
+    yield from (f"The standard assumes: {text}" for text in review.standard.assumes)
     missed = (late_by_cause(r.cause) for r in review.main.results if r.city.met is False)
     if any(late and max(late, key=late.__getitem__) == Cause.SLOW_TRIP for late in missed):
         yield SLOW_TRIP_NOTE
@@ -84,41 +84,12 @@ def _city(found: Assessment) -> Table:
             "id": result.line.id,
             "asks": limits_of(result.line),
             **verdict_row(result.city),
-            "problem": result.times.problem or None,
+            "problem": result.problem or None,
         }
         for result in found.results
     ]
     columns = M("id", "LINE"), M("asks", "ASKS"), *VERDICT, M("problem", "")
     return Table("standards", "THE CITY", from_rows(columns, rows))
-
-
-def _selections(found: Assessment) -> Table:
-    rows = []
-    for result in found.results:
-        words = {
-            selector.key: selector.matched if selector.words else None
-            for selector in selectors(found.record, result.line)
-        }
-        given = (names for names in words.values() if names is not None)
-        shown = "; ".join(listed(names, 4) or "nothing" for names in given)
-        counts = {"unreached": result.times.unreached, "untimed": result.times.untimed}
-        rows.append(
-            {
-                "id": result.line.id,
-                "areas_by": result.due.rule,
-                **words,
-                "": shown or "all",
-                **counts,
-            }
-        )
-    columns = (
-        *(M("id", "LINE"), M("unreached", "SENT, NEVER ARRIVED", 0), M("untimed", "NO TIME", 0)),
-        *(M("kinds", ""), M("types", ""), M("priorities", ""), M("", "SELECTS")),
-        M("areas_by", ""),
-    )
-    return Table(
-        "selections", "WHAT EACH LINE SELECTS, AND THE CALLS LEFT OUT", from_rows(columns, rows)
-    )
 
 
 def _by(group: str, heading: str, verdicts: Mapping[str, Mapping[str, Verdict]]) -> Table:

@@ -1,5 +1,6 @@
 """Findings that compare: the model with the log, and each scenario with the deck as it stands."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -38,7 +39,9 @@ def model_finding(review: Review) -> Iterator[Finding]:
                 f"It simulates {figure(line, limit, made.city)} where "
                 f"{figure(line, limit, seen.city)} was observed"
             )
-            if words.are_apart(limit, seen.city, made.city):
+            if not math.isfinite(gap):
+                points[line.id] += f"{told}. "
+            elif words.are_apart(limit, seen.city, made.city):
                 is_off = True
                 side = "worse" if gap > 0 else "better"
                 points[line.id] += f"{told}: {words.gap_words(limit, gap)} {side}. "
@@ -111,13 +114,14 @@ def _two_steps(before: LineResult, alone: LineResult, after: LineResult) -> Iter
     yield f"Redrawing alone takes it from {was} to {redrawn}."
     yield f"The rest of the scenario takes it from there to {now}{doubt}."
     means = alone.city.mean_minutes, after.city.mean_minutes
-    yield f"The rest takes the mean from {means[0]:.2f} to {means[1]:.2f} minutes."
+    if not (alone.city.unserved or after.city.unserved):
+        yield f"The rest takes the mean from {means[0]:.2f} to {means[1]:.2f} minutes."
 
 
 def _shift(before: LineResult, after: LineResult, turns: list[Turn]) -> Iterator[str]:
     line, was, now = before.line, before.city, after.city
     if was.met is not None and now.met is None:
-        why = after.times.problem or "it has too few calls"
+        why = after.problem or "it has too few calls"
         yield f"It was {was.status}, and cannot be judged in the scenario: {why}."
     if was.met is None and now.met is not None:
         yield f"It can be judged only in the scenario, and is {now.status}."

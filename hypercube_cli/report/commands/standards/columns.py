@@ -35,7 +35,8 @@ def turn_words(turn: Turn) -> str:
 def figure_of(line: Line, verdict: Verdict) -> str:
     """Return as text the share in time, the mean minutes, or both: whichever the line limits."""
     figures = [f"{verdict.share:.1%}"] if line.share else []
-    figures += [f"mean {verdict.mean_minutes:.2f}"] if line.mean_minutes else []
+    if line.mean_minutes:
+        figures.append("no mean" if verdict.unserved else f"mean {verdict.mean_minutes:.2f}")
     return ", ".join(figures) if verdict.calls else ""
 
 
@@ -91,8 +92,8 @@ def _turn_table(turns: list[Turn]) -> Table:
             "change": turn_words(turn),
             "share_before": turn.before.share,
             "share": turn.after.share,
-            "mean_minutes_before": turn.before.mean_minutes,
-            "mean_minutes": turn.after.mean_minutes,
+            "mean_minutes_before": verdict_row(turn.before)["mean_minutes"],
+            "mean_minutes": verdict_row(turn.after)["mean_minutes"],
             "clear": turn.before.is_clear and turn.after.is_clear,
         }
         for turn in sorted(turns, key=lambda turn: (not turn.is_loss, turn.area is not None))

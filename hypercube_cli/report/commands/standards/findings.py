@@ -9,12 +9,13 @@ import numpy as np
 from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause
 from hypercube_cli.assessment.findings import LineResult
 from hypercube_cli.assessment.review import Review
-from hypercube_cli.assessment.verdicts import LEAST_CALLS, Status, Verdict, is_late, least_calls
+from hypercube_cli.assessment.verdicts import LEAST_CALLS, Status, Verdict, least_calls
 from hypercube_cli.logs.record import Record
 from hypercube_cli.logs.scoring import Z
 from hypercube_cli.report.commands.standards import words
 from hypercube_cli.report.commands.standards.causes import late_by_cause
 from hypercube_cli.report.commands.standards.changes import model_finding, scenario_findings
+from hypercube_cli.report.commands.standards.selection import how_counted
 from hypercube_cli.report.commands.standards.words import Limit, figure, joined, many
 from hypercube_cli.report.document import Finding, Tone
 
@@ -54,7 +55,7 @@ def _count(review: Review) -> Finding:
     sentences = [f"{joined(rest)}."] if rest else []
     if close := sum(v.met is not None and not v.is_clear for v in verdicts):
         sentences.append(f"For {many(close, 'line')}, chance could have decided the result.")
-    calls = many(record.call_count, "call")
+    calls = many(record.every_call, "call")
     if record.is_modelled:
         sentences.append(f"These figures are simulated, not observed: {calls} made by the model.")
     else:
@@ -74,41 +75,48 @@ def _count(review: Review) -> Finding:
 def _of_line(record: Record, result: LineResult) -> Finding:
     line, city, is_modelled = result.line, result.city, record.is_modelled
     if city.met is None:
-        why = result.times.problem or "it selects no call"
+        why = result.problem or "it selects no call"
         if city.status == Status.TOO_FEW:
-            why = f"it has {many(city.calls, 'call')}, and needs {least_calls(line)}"
-        return Finding(f"'{line.id}' cannot be judged.", f"{why[0].upper()}{why[1:]}.", Tone.OPEN)
+            why = f"it has {many(city.calls, line.case)}, and needs {least_calls(line)}"
+        told = [f"{why[0].upper()}{why[1:]}.", *_bounds(result), *how_counted(result, is_modelled)]
+        return Finding(f"'{line.id}' cannot be judged.", " ".join(told), Tone.OPEN)
     lead = f"'{line.id}' is {city.status}{' in simulation' if is_modelled else ''}"
     lead += "." if city.is_clear else ", but within chance."
     limit = words.telling_limit(line, city)
     sentences = [_against_limit(result, each, is_modelled) for each in words.limits(line)]
-    sentences += _doubts(record, result)
+    sentences += [*_doubts(result), *how_counted(result, is_modelled)]
     points = {"Where": " ".join(_where(result, limit)), "When": " ".join(_when(result, limit))}
     if not city.met:
         points["Why"] = " ".join([*_why(result, is_modelled), *_why_there(record, result, limit)])
     return Finding(lead, " ".join(sentences), words.TONES[city.status], points)
 
 
-def _doubts(record: Record, result: LineResult) -> Iterator[str]:
+def _doubts(result: LineResult) -> Iterator[str]:
     line, city = result.line, result.city
     for limit in words.limits(line):
         if not city.is_clear and words.is_unsure(line, limit, city):
             likely = words.interval_words(limit, city)
             yield f"In the long run the {limit.value} could be anywhere from {likely}."
-    if record.lost_share and line.share:
-        lost = words.beside(100 * record.lost_share, 0, 1)
-        yield f"The share counts as late a further {lost}% of all calls, which got no unit."
-    left_out = result.times.unreached + result.times.untimed
-    if city.met and city.share * city.calls < (line.share or 0) * (city.calls + left_out) - 1e-9:
-        yield f"That leaves out {many(left_out, 'call')} with no time, enough to undo the result."
+
+
+def _bounds(result: LineResult) -> Iterator[str]:
+    line, city = result.line, result.city
+    if city.status != Status.UNDECIDED:
+        return
+    if city.share_least < city.share_most:
+        yield f"The share in time is from {city.share_least:.1%} to {city.share_most:.1%}."
+    if line.mean_minutes and city.unserved < city.calls:
+        yield f"The mean of those that were timed is {city.mean_minutes:.2f} minutes."
 
 
 def _against_limit(result: LineResult, limit: Limit, is_modelled: bool) -> str:
     line, city = result.line, result.city
-    calls = many(city.calls, "simulated call" if is_modelled else "call")
+    calls = many(city.calls, f"simulated {line.case}" if is_modelled else line.case)
     shown, gap = figure(line, limit, city), words.excess(line, limit, city)
     is_broken = words.is_broken(line, limit, city)
     if limit == Limit.MEAN:
+        if gap == math.inf:
+            return f"Of {calls}, over a tenth were never served, so no limit on the mean is kept."
         side = f"{words.gap_words(limit, gap)} over" if is_broken else "within"
         most = words.duration(line.mean_minutes or 0)
         return f"The mean of {calls} was {shown}, {side} the limit of {most}."
@@ -119,11 +127,11 @@ def _against_limit(result: LineResult, limit: Limit, is_modelled: bool) -> str:
     told += f", {words.gap_words(limit, gap)} short of the {asked} asked."
     if is_modelled:  # how many calls were simulated says nothing of the town
         more = words.beside(1000 * gap, 0, 0)
-        return f"{told} Of every 1,000 such calls, {more} more would have to be in time."
-    late = int(is_late(line, result.times.minutes).sum())
+        return f"{told} Of every 1,000 such {line.case}s, {more} more would have to be in time."
+    late = round((1 - city.share) * city.calls)
     over = math.ceil(round(gap * city.calls, 6))
     were = "was" if late == 1 else "were"
-    return f"{told} {many(late, 'call')} {were} late, {over:,} more than the line allows."
+    return f"{told} {many(late, line.case)} {were} late, {over:,} more than the line allows."
 
 
 def _worst_first(result: LineResult, limit: Limit, groups: Mapping[str, Verdict]) -> list[str]:
@@ -159,7 +167,7 @@ def _where(result: LineResult, limit: Limit) -> Iterator[str]:
     named = []
     for name in clear[:MOST_AREAS_NAMED]:
         shown = figure(result.line, words.telling_limit(result.line, areas[name]), areas[name], 0)
-        named.append(f"{name} ({shown}, {many(areas[name].calls, 'call')})")
+        named.append(f"{name} ({shown}, {many(areas[name].calls, result.line.case)})")
     if len(clear) < len(missed):
         told += f", in {len(clear)} of them beyond chance"
     if len(clear) > len(named):

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from hypercube_cli.assessment.findings import LineResult
-from hypercube_cli.assessment.verdicts import Verdict, least_calls, verdicts_by
+from hypercube_cli.assessment.verdicts import Status, Verdict, least_calls, verdicts_by
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.standards import Line
@@ -59,13 +59,15 @@ def _groupings(
         yield "by first-due area", result.due.of_atom.codes, areas, True
         if line.interval in ("call_handling", "turnout"):  # these do not depend on the distance
             return
-    count, atom = len(record.atoms.ids), record.atoms.of_call[record.call[result.times.run]]
-    calls = np.bincount(atom[atom >= 0], minlength=count)
+    count, atom = len(record.atoms.ids), record.atom_of_every_call
+    cases = result.times.cases
+    judged = atom[cases.call[~np.isnan(cases.minutes)]]
+    calls = np.bincount(judged[judged >= 0], minlength=count)
     points = np.where(drawing.strays[:count, None], np.nan, drawing.flat(drawing.xy[:count]))
     zone = zones(points, calls, max(ZONE_CALLS, least_calls(line), calls.sum() // MOST_ZONES))
     if (zone_count := zone.max(initial=-1) + 1) >= 2 * max(len(areas), 1):
         of_call = np.append(zone, -1)[atom]
-        verdicts = verdicts_by(line, result.times.minutes, of_call, zone_count, record.lost_share)
+        verdicts = verdicts_by(line, cases, of_call, zone_count)
         yield "by zone", zone, {f"Zone {n}": v for n, v in enumerate(verdicts, 1)}, False
 
 
@@ -101,7 +103,7 @@ def _steps(line: Line, limit: Limit, base: Verdict) -> list[float]:
         step = min(max(1 - share, 0.02), share / 4)
         in_hand, most = min(step, 1 - share) / 2, share - step
     whole = min(words.excess(line, limit, base), most) / step
-    if whole > 4:  # the whole city would be in the last grade
+    if 4 < whole < math.inf:  # the whole city would be in the last grade
         return [-in_hand, 0, round(whole / 2) * step, round(whole) * step]
     return [-in_hand, 0, step, 3 * step]
 
@@ -120,9 +122,10 @@ def _grade_names(line: Line, limit: Limit, base: Verdict) -> list[str]:
 def _area(
     line: Line, limit: Limit, base: Verdict, name: str, verdict: Verdict, atoms: Ints
 ) -> Area:
-    calls = many(verdict.calls, "call")
+    calls = many(verdict.calls, line.case)
     if verdict.met is None:
-        return Area(name, atoms, None, "", f"{name}: {calls}, too few to judge")
+        why = "cannot be judged" if verdict.status == Status.UNDECIDED else "too few to judge"
+        return Area(name, atoms, None, "", f"{name}: {calls}, {why}")
     steps, is_broken = _steps(line, limit, base), words.is_broken(line, limit, verdict)
     grade = bisect_left(steps, words.excess(line, limit, verdict) - 1e-9)
     first_bad = AreaMap.GOOD_GRADES

@@ -1,5 +1,6 @@
 """The chapters of the study's page: the table, the maps and the causes."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
@@ -24,7 +25,8 @@ CHANCE = (
     "A line is one demand of the standard. The likely range is a 95% confidence interval. "
     "'Within chance' means that it includes the limit, so other calls might give the other result. "
     "The upright mark on a bar is the share asked. Nine calls in ten take no longer than the 90th "
-    "percentile. Calls that were not timed lack an arrival or a time, and count neither way."
+    "percentile. A call that never got its unit or its force is late, and leaves no mean. A line "
+    "cannot be judged if the calls in doubt could turn it."
 )
 
 
@@ -57,21 +59,23 @@ def _table(review: Review) -> Chapter:
 
 def _row(found: Assessment, result: LineResult) -> list[Cell]:
     line, city, times = result.line, result.city, result.times
-    chosen = [listed(each.matched, 3) for each in selectors(found.record, line) if each.words]
+    chosen = [listed(each.matched, 3) for each in selectors(found.record, line) if each.is_narrow]
     only = f". Only: {'; '.join(chosen)}" if chosen and all(chosen) else ""
     name = Cell(line.id, words.asks(line) + only)
     if not city.calls:
         return [name, _status(result, times.problem), *[Cell("–")] * 3, Cell("0")]
-    share, mean = Cell("–"), Cell(f"{city.mean_minutes:.2f} min")
+    share, mean = Cell("–"), Cell("–" if city.unserved else f"{city.mean_minutes:.2f} min")
     if Limit.SHARE in words.limits(line):
         likely = f"likely {words.interval_words(Limit.SHARE, city)}"
         share = Cell(figure(line, Limit.SHARE, city), likely, bar=city.share, mark=line.share)
-    if Limit.MEAN in words.limits(line) and city.calls > 1:
+    if Limit.MEAN in words.limits(line) and city.calls - city.unserved > 1:
         likely = f"likely {words.interval_words(Limit.MEAN, city)}"
         mean = Cell(figure(line, Limit.MEAN, city), likely)
-    left_out = times.unreached + times.untimed
-    calls = Cell(f"{city.calls:,}", f"{left_out:,} more not timed" if left_out else "")
-    slowest = Cell(f"{words.beside(city.p90_minutes, line.minutes or 0, 2)} min")
+    counts = {"never served": city.unserved, "in doubt": city.in_doubt}
+    calls = Cell(f"{city.calls:,}", ", ".join(f"{n:,} {what}" for what, n in counts.items() if n))
+    slowest = Cell("never")
+    if city.p90_minutes < math.inf:
+        slowest = Cell(f"{words.beside(city.p90_minutes, line.minutes or 0, 2)} min")
     if (
         line.share == PERCENTILE
         and city.share < PERCENTILE

@@ -1,5 +1,6 @@
 """A line and its verdict as a table's cells."""
 
+import math
 from typing import Any
 
 from hypercube_cli.assessment.verdicts import Status, Verdict
@@ -15,6 +16,11 @@ VERDICT = (
     M("mean_low", "", 2),
     M("mean_high", "", 2),
     M("p90_minutes", "90TH PERCENTILE", 2),
+    M("unserved", "", 0),
+    M("reached_mean_minutes", "", 2),
+    M("in_doubt", "", 0),
+    M("share_least", "", 3),
+    M("share_most", "", 3),
     M("met", ""),
     M("status", ""),
     M("clear", ""),
@@ -36,8 +42,15 @@ def result_words(verdict: Verdict) -> str:
 
 
 def verdict_row(verdict: Verdict) -> dict[str, Any]:
-    """Return the verdict's values under the keys of `VERDICT`."""
+    """Return the verdict's values under the keys of `VERDICT`.
+
+    Calls that were never served have no time, so with any of them there is no mean.
+    """
+    means = ("mean_minutes", "mean_low", "mean_high") if verdict.unserved else ()
     return vars(verdict) | {
+        **dict.fromkeys(means, math.nan),
+        "reached_mean_minutes": verdict.mean_minutes,
+        "p90_minutes": verdict.p90_minutes if verdict.p90_minutes < math.inf else math.nan,
         "met": verdict.met,
         "status": str(verdict.status),
         "clear": verdict.is_clear,

@@ -1,5 +1,6 @@
 """A line and its figures in the words of a council's papers."""
 
+import math
 from enum import Enum
 
 from hypercube_cli.assessment.findings import QUARTERS
@@ -36,6 +37,8 @@ def excess(line: Line, limit: Limit, verdict: Verdict) -> float:
     """Return by how much the limit is missed, as a share or in minutes; negative if it is met."""
     if limit == Limit.SHARE:
         return (line.share or 0) - verdict.share
+    if verdict.p90_minutes == math.inf:  # so many calls were unserved that no mean could do
+        return math.inf
     return verdict.mean_minutes - (line.mean_minutes or 0)
 
 
@@ -83,7 +86,10 @@ def figure(line: Line, limit: Limit, verdict: Verdict, decimals: int = 1) -> str
         percent = 100 * verdict.share  # nor may it round to none, or to all
         shown = (beside(percent, edge, decimals) for edge in (100 * (line.share or 0), 0, 100))
         return max(shown, key=lambda text: len(text.partition(".")[-1])) + "%"
-    return beside(verdict.mean_minutes, line.mean_minutes or 0, decimals + 1) + " min"
+    if verdict.p90_minutes == math.inf:
+        return "no mean"
+    mean = beside(verdict.mean_minutes, line.mean_minutes or 0, decimals + 1)
+    return f"{mean} min if reached" if verdict.unserved else f"{mean} min"
 
 
 def interval_words(limit: Limit, verdict: Verdict) -> str:
@@ -115,8 +121,12 @@ def demand(line: Line, limit: Limit) -> str:
 
 def asks(line: Line) -> str:
     """Return a line's whole demand in words: its limits, the time measured, and which unit."""
-    if line.people:
-        who = f"the unit that brings the force to {line.people:g} people"
+    if line.interval == "turnout":
+        who = "each unit"
+    elif line.people:
+        who = f"a force of {line.people:g} people"
+    elif line.conveying:
+        who = "the unit that takes the patient, or else the first"
     elif line.arrival == LAST:
         who = "the last unit"
     else:
