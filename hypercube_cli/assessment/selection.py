@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.logs.call_log import Coded
-from hypercube_cli.logs.patterns import matching
+from hypercube_cli.logs.patterns import HAS_WORDS, matching
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line
 from hypercube_cli.util.arrays import Flags
@@ -25,8 +25,12 @@ class Selector:
 
     def codes(self, *words: str) -> list[int]:
         names = self.column.names
-        types = [name.rsplit(": ", 1)[0] for name in names] if self.names_groups else []
-        return sorted({*matching(words, names), *matching(words, types)})
+        if not self.names_groups:
+            return matching(words, names)
+        types = [name.rsplit(": ", 1)[0] for name in names]
+        # A word is not sought among the units, or "Alarms: ENGINE + MEDIC" would be medical.
+        whole = [word for word in words if not word.startswith(HAS_WORDS)]
+        return sorted({*matching(whole, names), *matching(words, types)})
 
     @property
     def is_narrow(self) -> bool:

@@ -146,6 +146,13 @@ def test_a_lost_call_counts_only_for_its_own_kind_type_and_area():
         assert sum(row["unserved"] for row in aid["report"][groups]) == aid["unserved"]
 
 
+def test_a_word_is_not_sought_in_the_units_of_a_fitted_decks_group():
+    types = [{"name": name, "share": 1} for name in ("Alarms: MEDIC", "Medic call: ENGINE")]
+    deck = write(line_deck(simulation={"days": 2, "call_types": types}))
+    (row,) = judged(deck, {"types": "~medic", "minutes": 9})["report"]["selections"]
+    assert row["types"] == ["Medic call: ENGINE"]
+
+
 GOOD = [[run()]] * 12
 NOBODY = run("", None, None, None, None)
 

@@ -44,7 +44,7 @@ def random_runs(rng):
     """
     steps = rng.integers(1, (20, 90, 480, 900), (40, len(UNITS), 4))
     steps[..., 0] += rng.choice([0, 0, 300], steps.shape[:2])
-    steps[..., 1] = steps[:, :1, 1]  # see the docs on a first unit that overtakes in turnout
+    steps[..., 1] = steps[:, :1, 1]  # a first unit's own trip ignores another's turnout
     return steps.cumsum(axis=2).astype(float)
 
 

@@ -47,6 +47,9 @@ def broken_keys(pinned, today):
         allowed, found = set(types.split()), set(today[path].split())
         if "number" in allowed:
             allowed.add("integer")
+        # Null wherever a line is judged, as a force that is never sent now is: it is missed.
+        if path == "standards[].problem" and not found:
+            continue
         if allowed and not (found and found <= allowed):
             yield f"{path} was {types}, and is {today[path] or 'null'}"
 

@@ -131,6 +131,8 @@ def _shift(before: LineResult, after: LineResult, turns: list[Turn]) -> Iterator
     told = f"It goes from {figure(line, limit, was)} to {figure(line, limit, now)}"
     if was.met != now.met:
         yield f"{told}." if was.is_clear and now.is_clear else f"{told}; the turn may be chance."
+    elif math.isinf(words.excess(line, limit, was)) and math.isinf(words.excess(line, limit, now)):
+        yield f"The calls that are never served go from {was.unserved:,} to {now.unserved:,}."
     elif words.are_apart(limit, was, now) or turns:
         yield f"{told}, and stays {now.status}."
 
