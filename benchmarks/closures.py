@@ -25,7 +25,7 @@ import yaml
 
 from benchmarks.street_towns import QUESTIONS, STYLES, Town, make_town, questions, truth, write_logs
 from benchmarks.street_towns.changes import NEW_UNIT
-from benchmarks.street_towns.logs import write_table
+from benchmarks.street_towns.logs import write_roads, write_table
 
 TOLERANCE = 0.15
 NEW_SITE = "new site"
@@ -75,8 +75,11 @@ def foresee(town: Town, answers: dict[str, dict], logs: Path, log: str, stations
     folder = logs / f"{log}-{stations}"
     folder.mkdir(exist_ok=True)
     options = ["--coordinates", "mile", "-o", "deck.yaml", "--report", "report.txt"]
-    if stations == "given":
+    if stations != "estimated":
         options += ["--stations", "../units.csv" if log == "runs" else "../stations.csv"]
+    if stations == "given-with-roads":
+        write_roads(town, logs)
+        options += ["--network", "../roads.yaml"]
     if log == "first-arrivals":
         options += ["--on-scene-minutes", "30"]
     _hypercube(folder, "calls", f"../{log}.csv", *options)
@@ -185,7 +188,8 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--seeds", type=int, default=4, help="towns of each style")
     parser.add_argument("--first-seed", type=int, default=1, help="raise it to get fresh towns")
     parser.add_argument("--log", choices=["runs", "first-arrivals"], default="runs")
-    parser.add_argument("--stations", choices=["given", "estimated"], default="given")
+    stations = ["given", "given-with-roads", "estimated"]
+    parser.add_argument("--stations", choices=stations, default="given")
     parser.add_argument("--cache", type=Path, help="keep truths, logs and decks in this folder")
     options = parser.parse_args(arguments)
     if min(options.seeds, options.first_seed, *options.weeks) < 1:

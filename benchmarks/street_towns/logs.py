@@ -63,6 +63,18 @@ def write_logs(town: Town, weeks: float, folder: Path) -> None:
     write_table(folder / "station-names.csv", name=counts, count=counts.values())
 
 
+def write_roads(town: Town, folder: Path) -> None:
+    """Write the streets' lengths, which show the bridges but not the hills, as roads.yaml."""
+    start, end = town.streets.blocks.nonzero()
+    miles = [BLOCK_MILES] * len(start)
+    write_table(folder / "edges.csv", **{"from": start, "to": end, "length": miles})
+    x, y = town.streets.xy.round(3).T
+    write_table(folder / "nodes.csv", id=range(len(x)), x=x, y=y)
+    (folder / "roads.yaml").write_text(
+        "network: {file: edges.csv, nodes: nodes.csv, unit: mile}\n", "utf-8"
+    )
+
+
 def write_table(path: Path, **columns: Iterable) -> None:
     """Write the columns as CSV, under their keywords."""
     with path.open("w", newline="") as file:
