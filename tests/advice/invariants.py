@@ -82,7 +82,7 @@ def openings(deck, tries=3, seed=1):
     trial, faults = Trial(deck, seed), []
     geography, today = trial.study.geography, _arrivals(trial.base)
     for place in trial.some(range(geography.atom_count), tries):
-        [kind] = trial.some([unit.kind for unit in trial.study.units], 1)
+        [kind] = [unit.kind for unit in trial.stationed(1)]
         name = f"a new {kind} at {geography.place_ids[place]}"
         new = {"id": "trial unit", "kind": kind, "at": geography.place_ids[place]}
         study = trial.changed(add_units=[new])
