@@ -1,172 +1,139 @@
-"""Why late calls were late."""
+"""A line's late calls, shared among their causes, with the change that removes each part."""
 
-from enum import StrEnum
+from bisect import bisect_left
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from hypercube_cli.assessment.due_units import due_units, first_due_minutes
+from hypercube_cli.assessment.added_units import added_units
+from hypercube_cli.assessment.delays import PROMPT_MINUTES, Cause, Delays
 from hypercube_cli.assessment.timing import Timed
-from hypercube_cli.assessment.usual_trips import (
-    TURNOUT_MINUTES,
-    came_straight,
-    trip_minutes,
-    usual_trips,
-)
-from hypercube_cli.assessment.verdicts import ROUNDING_MINUTES, is_late
-from hypercube_cli.logs.busy import AT_ONCE, HANDLING, JUST_BEFORE
-from hypercube_cli.logs.first_due import FirstDue
-from hypercube_cli.logs.record import Record
+from hypercube_cli.assessment.verdicts import LEAST_CALLS, is_late
+from hypercube_cli.logs.places import places_of
+from hypercube_cli.logs.record import Record, kept_with_record
 from hypercube_cli.model.standards import Line
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Ints
+
+ORDER = (Cause.DISTANCE, Cause.BUSY, Cause.SENT_LATE, Cause.CALL_HANDLING, Cause.TURNOUT)
+MOST_SAVED = 1.08  # times its part, by a change
 
 
-class Cause(StrEnum):
-    """The main reason why a call was late. The values are the JSON's names."""
+@dataclass(frozen=True)
+class Part:
+    """One cause's late cases. `saves` is how many its `change` would bring in time, made alone."""
 
-    CALL_HANDLING = "call_handling"
-    WAIT = "wait"
-    TURNOUT = "turnout"
-    FIRST_DUE_BUSY = "first_due_busy"
-    TOO_FAR = "too_far"
-    SLOW_TRIP = "slow_trip"
-    UNKNOWN = "unknown"
-
-
-NAMES = {
-    Cause.CALL_HANDLING: "call handling",
-    Cause.WAIT: "a wait for a unit",
-    Cause.TURNOUT: "turnout",
-    Cause.FIRST_DUE_BUSY: "the first-due unit busy",
-    Cause.TOO_FAR: "too far from any station",
-    Cause.SLOW_TRIP: "a slow trip",
-    Cause.UNKNOWN: "cannot tell",
-}
-REMEDIES = {
-    Cause.CALL_HANDLING: "a procedure: quicker call taking and dispatch",
-    Cause.WAIT: "a unit: more on duty at those hours",
-    Cause.TURNOUT: "a procedure: quicker alerting and turnout",
-    Cause.FIRST_DUE_BUSY: "a unit: another at that station, or fewer runs for it",
-    Cause.TOO_FAR: "a station: a new one, or one moved",
-    Cause.SLOW_TRIP: "a procedure: routes, signals, and where units are when called",
-    Cause.UNKNOWN: "a fuller log: units, places and every time of a run",
-}
-RULE = (
-    "A late call's time is split into the parts that the line counts. Call handling and turnout "
-    "are allowed a minute each, a wait for a unit nothing, and travel the rest of the limit; the "
-    "part that is furthest over is the cause. If that is travel, the largest of three decides. "
-    "Too far: where the usual trip from the first-due station is itself over the allowance, its "
-    "excess over two thirds of that. First-due unit busy: the extra for coming from elsewhere "
-    "while it was on another run. Slow trip: the time beyond what is usual for that trip. Where "
-    "the record lacks what is needed, or units rove, the cause is 'cannot tell'."
-)
-IN_TIME = -1
-# If nine trips in ten are within a limit, the usual trip takes about this share of the limit.
-COMFORTABLE_SHARE = 2 / 3
-PLACE = {cause: place for place, cause in enumerate(Cause)}
+    cause: Cause
+    calls: int
+    saves: int | None = None
+    change: dict[str, Any] = field(default_factory=dict)  # under a scenario's keys
+    first_saves: int = 0  # the first of several added units
+    minutes: float = np.nan  # today's mean; for the background, the usual trip that is near
+    about: tuple[str, ...] = ()  # the causes that act together, or what a log lacks
 
 
-def causes_of(record: Record, line: Line, times: Timed, due: FirstDue) -> Ints:
-    """Return each timed call's main cause of lateness, by `RULE`.
+@dataclass(frozen=True, eq=False)
+class Causes:
+    parts: list[Part]  # the largest first; they add up to the late cases
+    first: Ints  # [case]: the place in `Cause` of the first that makes it late, or -1
 
-    A cause is given as its position in `Cause`. A call that was in time has `IN_TIME`.
+
+@kept_with_record
+def causes_of(record: Record, line: Line, times: Timed) -> Causes:
+    """Share a line's late cases among their causes.
+
+    Each case keeps its own luck. With every cause cured, the cases still late are the background.
+    The causes are put back in `ORDER`, and each takes the cases that it makes late.
     """
-    cause, late = np.full(len(times.run), IN_TIME), is_late(line, times.minutes)
+    late, first = is_late(line, times.cases.minutes), np.full(len(times.cases.call), -1)
     if not late.any():
-        return cause
-    rows, limit = times.run[late], line.minutes or line.mean_minutes or 0.0
-    over: dict[Cause, Floats] = {}
-    allowance = limit
-    if line.interval in ("call_handling", "response"):
-        over |= _before_dispatch(record, rows, min(HANDLING / 60, limit))
-        allowance -= HANDLING / 60
-    if line.interval in ("turnout", "arrival", "response"):
-        over[Cause.TURNOUT] = record.runs.turnout_minutes[rows] - TURNOUT_MINUTES
-        allowance -= TURNOUT_MINUTES
-    if line.interval in ("travel", "arrival", "response"):
-        allowance = max(allowance, limit / 2)
-        over[Cause.SLOW_TRIP] = trip_minutes(record, rows) - allowance
-    found = _largest(over)
-    if line.interval == "response":
-        found[np.isnan(record.runs.dispatched[rows])] = PLACE[Cause.UNKNOWN]
-    on_the_road = np.flatnonzero(found == PLACE[Cause.SLOW_TRIP])
-    priorities = np.unique(record.runs.priority.codes[record.first_run[record.call[times.run]]])
-    kind = record.kind.codes[rows[on_the_road]]
-    for code in np.unique(kind).tolist():
-        own = on_the_road[kind == code]
-        found[own] = _of_travel(record, line, due, rows[own], allowance, tuple(priorities))
-    cause[late] = found
-    return cause
+        return Causes([], first)
+    delays, place = Delays(record, line, times), list(Cause).index
+    for step, cause in enumerate((Cause.BACKGROUND, *ORDER)):
+        first[late & (first < 0) & delays.late(delays.parts(ORDER[step:]))] = place(cause)
+    first[late & (first < 0)] = place(Cause.UNKNOWN)
+    lacks = _mark_unknown(delays, first)
+    count = dict(zip(Cause, np.bincount(first[late], minlength=len(Cause)).tolist(), strict=True))
+    alone = {c: int(late.sum() - delays.late(delays.parts([c])).sum()) for c in ORDER}
+    goals = {cause: max(min(count[cause], alone[cause]), 0) for cause in ORDER}
+    goals[Cause.TOGETHER] = sum(count[cause] - goals[cause] for cause in ORDER)
+    parts = []
+    for cause in ORDER:
+        if goal := goals.pop(cause):
+            part = _change(delays, cause, goal)
+            # A station may save more than its part, which then grows: to double, or to half of all.
+            room = sum(goals.values())
+            most = min(max(goal, (room - goal) / 2), room)
+            more = np.clip((part.saves or 0) / MOST_SAVED - goal, 0, most)
+            left = np.round(np.cumsum([0, *goals.values()]) * (1 - more / max(room, 1)))
+            goals = dict(zip(goals, np.diff(left).astype(int).tolist(), strict=True))
+            parts.append(replace(part, calls=goal + room - int(left[-1])))
+    is_busy = first == place(Cause.BUSY)
+    if 2 * is_busy[np.unique(delays.case[delays.counted_wait > 0])].sum() > is_busy.sum():
+        parts = [replace(p, cause=Cause.WAIT) if p.cause == Cause.BUSY else p for p in parts]
+        first[is_busy] = place(Cause.WAIT)
+    parts += [
+        Part(Cause.BACKGROUND, count[Cause.BACKGROUND], minutes=delays.near_minutes),
+        Part(Cause.TOGETHER, goals[Cause.TOGETHER], about=_acting(delays)),
+        Part(Cause.UNKNOWN, count[Cause.UNKNOWN], about=lacks),
+    ]
+    return Causes(sorted((part for part in parts if part.calls), key=lambda p: -p.calls), first)
 
 
-def _largest(parts: dict[Cause, Floats]) -> Ints:
-    """Return each call's cause with the most minutes, or `UNKNOWN` if every part is NaN."""
-    minutes = np.array(list(parts.values()))
-    largest = np.nan_to_num(minutes, nan=-np.inf).argmax(axis=0)
-    places = np.array([PLACE[cause] for cause in parts])
-    return np.where(np.isnan(minutes).all(axis=0), PLACE[Cause.UNKNOWN], places[largest])
+def _acting(delays: Delays) -> tuple[Cause, ...]:
+    """The causes that make some case late when all the others are cured."""
+    background = delays.late(delays.parts(ORDER)).sum()
+    return tuple(c for c in ORDER if delays.late(delays.parts({*ORDER} - {c})).sum() > background)
 
 
-def _before_dispatch(record: Record, rows: Ints, allowed: float) -> dict[Cause, Floats]:
-    delay = (record.runs.dispatched[rows] - record.runs.called[rows]) / 60
-    study = record.study if record.is_modelled else None
-    if study and not (study.handling_scatter and study.call_handling_minutes):
-        wait: Floats = delay - study.call_handling_minutes
-    elif record.spells:
-        wait = _wait_minutes(record, rows, allowed)
-    else:
-        return {Cause.UNKNOWN: delay - allowed}
-    wait = np.where(wait > ROUNDING_MINUTES, wait, np.nan)
-    return {Cause.CALL_HANDLING: delay - np.nan_to_num(wait) - allowed, Cause.WAIT: wait}
+def _change(delays: Delays, cause: Cause, goal: int) -> Part:
+    """The least change that alone brings about `goal` late cases in time."""
+    if cause in (Cause.DISTANCE, Cause.BUSY):
+        units, saves, first = (
+            added_units(delays, cause, goal) if goal >= LEAST_CALLS else ([], 0, 0)
+        )
+        return Part(cause, goal, saves, {"add_units": units}, first) if units else Part(cause, goal)
+    if cause == Cause.SENT_LATE or cause == delays.line.interval:
+        return Part(cause, goal, goal)
+    parts = delays.parts()
+    late, mean = delays.late(parts).sum(), float(parts[cause][parts[cause] > 0].mean())
+
+    def saved(seconds: float) -> int:
+        return int(late - delays.late(parts | {cause: parts[cause] * seconds / 60 / mean}).sum())
+
+    steps = range(int(60 * mean), -1, -1)
+    seconds = steps[min(bisect_left(steps, goal, key=saved), len(steps) - 1)]
+    if saved(min(seconds, 60 * PROMPT_MINUTES)) <= goal * MOST_SAVED:
+        seconds = min(seconds, round(60 * PROMPT_MINUTES))
+    return Part(cause, goal, saved(seconds), {f"{cause}_minutes": round(seconds / 60, 3)}, 0, mean)
 
 
-def _wait_minutes(record: Record, rows: Ints, allowed: float) -> Floats:
-    """Return the minutes from when each call should have been ready until its unit came free.
-
-    The wait is zero unless the unit was sent just after it came free, or no unit of its kind was
-    free when the call was ready.
-    """
-    runs, spells = record.runs, record.spells
-    sent, ready = runs.dispatched[rows], runs.called[rows] + 60 * allowed
-    freed = np.minimum(spells.last_end(runs.unit.codes[rows], sent), sent)
-    waited = sent - freed <= (AT_ONCE if record.is_modelled else JUST_BEFORE)
-    kind, in_doubt = record.kind.codes[rows], (freed > ready) & ~waited
-    for code in np.unique(kind[in_doubt]):
-        own = in_doubt & (kind == code)
-        waited[own] = spells.free_units(code, ready[own]) <= 0
-    return np.where(waited, (freed - ready) / 60, 0)
-
-
-def _of_travel(
-    record: Record,
-    line: Line,
-    due: FirstDue,
-    rows: Ints,
-    allowance: float,
-    priorities: tuple[int, ...],
-) -> Ints:
-    """Return the cause for each run whose trip made it late. The runs must be of one kind."""
-    runs, call, kind = record.runs, record.call[rows], int(record.kind.codes[rows[0]])
-    if (wanted := due_units(record, line, due, rows, priorities)) is None:
-        return np.full(len(rows), PLACE[Cause.UNKNOWN])
-    trips, taken = usual_trips(record, kind, priorities), trip_minutes(record, rows)
-    from_due, from_own = wanted.minutes, trips.minutes(call, runs.unit.codes[rows])
-    # A unit has no usual trip if it came from another run, or seldom goes to the call's place.
-    from_own = np.where(came_straight(record, rows) | np.isnan(from_own), taken, from_own)
-    extra = np.where(wanted.came, 0, np.maximum(np.minimum(from_own, taken) - from_due, 0))
-    far = np.where(from_due > allowance, from_due - COMFORTABLE_SHARE * allowance, np.nan)
-    found = _largest(
-        {
-            Cause.TOO_FAR: far,
-            Cause.SLOW_TRIP: taken - from_due - extra,
-            Cause.FIRST_DUE_BUSY: np.where(wanted.was_busy, extra, np.nan),
-            Cause.UNKNOWN: np.where(wanted.was_busy, np.nan, extra),
-        }
-    )
-    if kind not in due.kinds:  # a station of another kind that the line accepts may be near
-        is_near = ~(first_due_minutes(record, due, call, priorities) > allowance)
-        found[is_near & (found == PLACE[Cause.TOO_FAR])] = PLACE[Cause.UNKNOWN]
-    # Without an en-route time, a slow turnout cannot be told from a long or a slow trip.
-    is_sure = found == PLACE[Cause.FIRST_DUE_BUSY]
-    is_far = trips.is_given[wanted.unit] & (trips.yardstick(call, wanted.unit) > allowance)
-    is_sure |= (found == PLACE[Cause.TOO_FAR]) & is_far
-    return np.where(is_sure | ~np.isnan(runs.en_route[rows]), found, PLACE[Cause.UNKNOWN])
+def _mark_unknown(delays: Delays, first: Ints) -> tuple[str, ...]:
+    """Move to `UNKNOWN` the cases whose cause the record cannot show. Return the reasons."""
+    record, place, rows = delays.record, list(Cause).index, delays.judged
+    runs, has_places = record.runs, (places_of(record).of_call >= 0).any()
+    is_placed = record.study is not None or bool(record.stations)
+    blind = "the units rove, so distance cannot be told from busy units"
+    blind = blind if runs.unit.names and has_places else "the log gives no units, or no places"
+    doubts = {
+        "without units and clearing times, a wait for a unit looks like slow dispatch": (
+            [Cause.CALL_HANDLING, Cause.SENT_LATE],
+            np.full(len(rows), not record.spells),
+        ),
+        "without times of dispatch and of setting off, turnout looks like a slow trip": (
+            [Cause.BACKGROUND],
+            np.isnan(runs.turnout_minutes[delays.run[rows]]) & (delays.line.interval != "travel"),
+        ),
+        blind: ([Cause.BACKGROUND], delays.is_blind),
+        "even the nearest places are slow to reach, and without --stations that may be distance": (
+            [Cause.BACKGROUND],
+            (delays.near > 2 * delays.near_minutes) & (not is_placed),
+        ),
+    }
+    reasons = []
+    for reason, (causes, is_in_doubt) in doubts.items():
+        cases = delays.case[is_in_doubt & delays.decides]
+        if len(cases := cases[np.isin(first[cases], [place(cause) for cause in causes])]):
+            first[cases] = place(Cause.UNKNOWN)
+            reasons.append(reason)
+    return tuple(reasons) or ("the record lacks one of its times",)

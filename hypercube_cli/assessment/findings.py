@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from hypercube_cli.assessment.causes import causes_of
 from hypercube_cli.assessment.selection import chosen_runs, selectors
 from hypercube_cli.assessment.timing import Timed, timed
 from hypercube_cli.assessment.verdicts import Status, Verdict, verdict_on, verdicts_by
@@ -16,7 +15,6 @@ from hypercube_cli.logs.clock import Periods
 from hypercube_cli.logs.first_due import FirstDue, first_due
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line, Standard
-from hypercube_cli.util.arrays import Ints
 from hypercube_cli.util.cores import available_cores
 from hypercube_cli.util.text import listed
 
@@ -26,7 +24,7 @@ QUARTERS: Periods = {f"{hour:02}-{hour + 6:02}": range(hour, hour + 6) for hour 
 
 @dataclass(frozen=True, eq=False)
 class LineResult:
-    """One line's verdicts for the city, each area and each period, and why calls were late."""
+    """One line's verdicts for the city, each area and each period."""
 
     line: Line
     times: Timed
@@ -34,7 +32,6 @@ class LineResult:
     due: FirstDue
     areas: Mapping[str, Verdict]
     periods: Mapping[str, Verdict]
-    cause: Ints  # [timed call]: its place in `Cause`, or -1 if it was in time
 
     @property
     def problem(self) -> str:
@@ -91,7 +88,6 @@ def _result(record: Record, periods: Periods, line: Line) -> LineResult:
             name: verdict_on(line, times.cases.only(np.isin(hour, list(hours))))
             for name, hours in periods.items()
         },
-        cause=causes_of(record, line, times, due),
     )
 
 

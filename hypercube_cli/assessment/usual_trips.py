@@ -1,182 +1,124 @@
-"""How long a unit's trip from its station to a call's place usually takes."""
+"""How long a trip usually takes to each place: from the units' stations, and from new sites."""
+
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from hypercube_cli.logs.busy import AT_ONCE
+from hypercube_cli.logs.first_due import is_stationed
 from hypercube_cli.logs.matching import unit_index
-from hypercube_cli.logs.places import at, places_of
+from hypercube_cli.logs.places import places_of
 from hypercube_cli.logs.record import Record, kept_with_record
-from hypercube_cli.model.speed import AVERAGE_CURVE
-from hypercube_cli.util.arrays import Flags, Floats, Ints
+from hypercube_cli.util.arrays import Floats, Ints
 
-TURNOUT_MINUTES = 1.0
-LEAST_TRIPS, LEAST_WITHOUT_DISTANCES, MOST_TRIPS = 5, 3, 60_000
-# A trip of over 1.5 times its yardstick is slow, however usual it is.
-SLOWEST_PACE = 1.5
-QUICKEST_SHARE, LEAST_STEP_MINUTES = 0.1, 0.25
-# Added to both sides of a ratio of trips, since very short trips vary the most.
-PADDING_MINUTES = 0.5
+CELLS_ACROSS, MOST_SITES, QUICKEST_SHARE = 40, 300, 0.1
 
 
-def trip_minutes(record: Record, rows: Ints) -> Floats:
-    """Return each run's minutes of travel, or NaN if it never arrived.
-
-    A run without an en-route time is taken to set off `TURNOUT_MINUTES` after its dispatch.
-    """
-    runs = record.runs
-    left = runs.en_route[rows]
-    left = np.where(np.isnan(left), runs.dispatched[rows] + 60 * TURNOUT_MINUTES, left)
-    return np.maximum(runs.arrived[rows] - left, 0) / 60
-
-
-def came_straight(record: Record, rows: Ints) -> Flags:
-    """Return which runs began as their unit left another run, and so not at its station."""
-    if not (spells := record.spells):
-        return np.zeros(len(rows), bool)
-    sent = record.runs.dispatched[rows]
-    return sent - spells.last_end(record.runs.unit.codes[rows], sent) <= AT_ONCE
-
-
+@dataclass(frozen=True, eq=False)
 class UsualTrips:
-    """Each unit's usual trip to a place: its yardstick times its pace.
+    """One kind's minutes, infinite where unknown. The last place and unit stand for a blank."""
 
-    The yardstick is the trip by the deck, or by distance. The pace is the median ratio of the
-    record's trips to the yardstick.
-    """
-
-    def __init__(self, record: Record, rows: Ints) -> None:
-        units, self._places = record.runs.unit, places_of(record)
-        self._unit_count = len(units.names)
-        call, unit, minutes = record.call[rows], units.codes[rows], trip_minutes(record, rows)
-        self._by_deck: Floats | None = None  # [atom, unit]
-        self._homes = np.full((self._unit_count, 2), np.nan)
-        self._lead = np.zeros(self._unit_count)  # minutes from the station to a stand-in for it
-        self._scale = 1.0
-        self.is_given: Flags = np.zeros(self._unit_count, bool)  # [unit]: placed by the user
-        self._take_deck(record, unit)
-        if self._by_deck is None and self._places.scenes is not None:
-            self._take_stations(record)
-            self._place_others(call, unit, minutes)
-        is_absolute = self._by_deck is not None or self._places.are_in_miles
-        self._slowest = SLOWEST_PACE if is_absolute and not record.is_modelled else np.inf
-
-        pair = self._pair(call, unit)
-        self._own = _medians(pair, minutes, LEAST_WITHOUT_DISTANCES)
-        pace = (minutes + PADDING_MINUTES) / (self.yardstick(call, unit) + PADDING_MINUTES)
-        self._pair_pace = _medians(pair, pace, LEAST_TRIPS)
-        self._unit_pace = _medians(unit, pace, LEAST_TRIPS)
-
-    def minutes(self, call: Ints, unit: Ints) -> Floats:
-        """Return each unit's usual minutes of travel to its call, or NaN if not known."""
-        pair = self._pair(call, unit)
-        pace = _looked_up(self._pair_pace, pair)
-        pace = np.where(np.isnan(pace), _looked_up(self._unit_pace, unit), pace)
-        pace = np.minimum(np.nan_to_num(pace, nan=1.0), self._slowest)
-        usual = (self.yardstick(call, unit) + PADDING_MINUTES) * pace - PADDING_MINUTES
-        return np.where(np.isnan(usual), _looked_up(self._own, pair), usual)
-
-    def yardstick(self, call: Ints, unit: Ints) -> Floats:
-        """Return each unit's minutes to its call by the deck, or else by the average curve."""
-        if self._by_deck is not None:
-            place = self._places.of_call[call]
-            minutes = np.where(place >= 0, self._by_deck[place, unit], np.nan)
-        elif self._places.scenes is not None:
-            minutes = AVERAGE_CURVE.minutes(self._miles(call, unit)) + self._lead[unit]
-        else:
-            minutes = np.full(len(call), np.nan)
-        return np.where(unit >= 0, minutes, np.nan)
-
-    def _pair(self, call: Ints, unit: Ints) -> Ints:
-        place = self._places.of_call[call].astype(np.int64)
-        return np.where((place >= 0) & (unit >= 0), place * self._unit_count + unit, -1)
-
-    def _miles(self, call: Ints, unit: Ints) -> Floats:
-        assert self._places.scenes is not None
-        return self._scale * np.abs(self._places.scenes[call] - self._homes[unit]).sum(axis=1)
-
-    def _take_deck(self, record: Record, unit: Ints) -> None:
-        if record.study is None or record.atoms is None:
-            return
-        names = record.runs.unit._replace(codes=np.arange(self._unit_count))
-        in_deck = names.looked_up(unit_index(record.study))
-        if record.is_modelled or (in_deck[unit] >= 0).any():
-            self.is_given = in_deck >= 0
-            self._by_deck = np.where(self.is_given, record.study.unit_minutes[:, in_deck], np.nan)
-
-    def _take_stations(self, record: Record) -> None:
-        assert self._places.drawing is not None
-        given = [record.stations.get(name, (np.nan, np.nan)) for name in record.runs.unit.names]
-        homes = self._places.drawing.flat(np.array(given, float))
-        self._homes = np.where(np.isfinite(homes), homes, np.nan)
-        if self._places.are_in_miles:
-            self.is_given = ~np.isnan(self._homes[:, 0])
-
-    def _place_others(self, call: Ints, unit: Ints, minutes: Floats) -> None:
-        """Place each unit that has no given station at the median scene of its quickest trips."""
-        scenes = self._places.scenes
-        assert scenes is not None
-        order = np.lexsort((minutes, unit))
-        order = order[~np.isnan(scenes[call[order], 0])]
-        quickest = {}
-        for own in np.split(order, np.flatnonzero(np.diff(unit[order])) + 1):
-            if len(own) >= LEAST_TRIPS and np.isnan(self._homes[unit[own[0]], 0]):
-                best = own[: max(LEAST_WITHOUT_DISTANCES, int(QUICKEST_SHARE * len(own)))]
-                quickest[unit[own[0]]] = best
-                self._homes[unit[own[0]]] = np.median(scenes[call[best]], axis=0)
-        if not self._places.are_in_miles:
-            lengths = self._miles(call, unit)
-            if (is_long := lengths > 0).any():
-                usual = AVERAGE_CURVE.miles(float(np.median(minutes[is_long])))
-                self._scale = usual / float(np.median(lengths[is_long]))
-        yardstick = self.yardstick(call, unit)
-        pace = _pace_with_distance(yardstick, minutes)
-        for number, best in quickest.items():
-            self._lead[number] = max(0.0, float(np.median(minutes[best] / pace - yardstick[best])))
-
-
-def _pace_with_distance(yardstick: Floats, minutes: Floats) -> float:
-    """Return the minutes that trips gain for each minute of yardstick, and at least 1.
-
-    The slope runs from the nearer half of the trips to the further, so no fixed part of a trip
-    counts. It tells a fleet that drives slowly from one whose stations are far from all of its
-    calls.
-    """
-    known = np.flatnonzero(~np.isnan(yardstick))
-    if len(known) < 2 * LEAST_TRIPS:
-        return 1.0
-    near, far = np.array_split(known[np.argsort(yardstick[known])], 2)
-    step = np.median(yardstick[far]) - np.median(yardstick[near])
-    if step < LEAST_STEP_MINUTES:
-        return 1.0
-    return max(1.0, float((np.median(minutes[far]) - np.median(minutes[near])) / step))
+    place: Ints  # [every call]
+    from_units: Floats  # [place, unit]
+    from_sites: Floats  # [place, site]
+    sites: list[dict[str, Any]]  # as a scenario places a unit: `at`, or `x` and `y`
 
 
 @kept_with_record
-def usual_trips(record: Record, kind: int, priorities: tuple[int, ...]) -> UsualTrips:
-    """Return the usual trips of a kind's units from their stations.
+def usual_trips(record: Record, kind: int) -> UsualTrips:
+    """Return the usual trips of a kind's units: a simulated deck's own, or else fitted to the log.
 
-    Only calls of these priorities count, since units may drive more slowly to others.
+    The sites are the places of evenly spaced calls. No trip of a roving kind is known.
     """
-    runs = record.runs
-    counts = (record.kind.codes == kind) & ~np.isnan(runs.arrived) & ~runs.is_zero_trip
-    rows = np.flatnonzero(counts)
-    rows = rows[np.isin(runs.priority.codes[record.first_run[record.call[rows]]], priorities)]
-    rows = rows[:: 1 + len(rows) // MOST_TRIPS]
-    return UsualTrips(record, rows[~came_straight(record, rows)])
+    runs, study, places = record.runs, record.study, places_of(record)
+    trips = np.flatnonzero((record.kind.codes == kind) & (runs.travel_minutes >= 0))
+    place, points = _cells(record)
+    trips = trips[(place[record.call[trips]] >= 0) & (runs.unit.codes[trips] >= 0)]
+    count, units = len(points), len(runs.unit.names)
+    if not (len(trips) and is_stationed(record, kind)):
+        unknown = np.full((count + 1, units + 1), np.inf)
+        return UsualTrips(place, unknown, unknown[:, :0], [])
+    to, unit = place[record.call[trips]], runs.unit.codes[trips]
+    minutes = runs.travel_minutes[trips]
+    sites = np.unique(to if len(np.unique(to)) <= MOST_SITES else to[:: 1 + len(to) // MOST_SITES])
+    ids = study.geography.atom_ids if study else record.atoms.ids if record.atoms else []
+    if study:
+        in_deck = runs.unit._replace(codes=np.arange(units)).looked_up(unit_index(study))
+        table = np.where(in_deck >= 0, study.unit_minutes[:, in_deck], np.nan)
+        speed = np.median(study.unit_speed[in_deck[unit]])
+        table = np.c_[table, study.geography.minutes_from(sites).T / speed]
+    else:
+        origins = np.r_[_stations(record, points[to], unit, minutes), points[sites]]
+        table = np.abs(points[:, None] - origins).sum(axis=2)
+    if not record.is_modelled:
+        atom = np.zeros(count, int)
+        atom[place[: record.call_count][places.of_call >= 0]] = places.of_call[places.of_call >= 0]
+        table = _fitted(table, atom, to, unit, minutes)
+    table = np.pad(np.nan_to_num(table, nan=np.inf), ((0, 1), (0, 0)), constant_values=np.inf)
+    own = np.isin(np.arange(units), runs.unit.codes[record.kind.codes == kind])
+    from_units = np.c_[np.where(own, table[:, :units], np.inf), np.full(count + 1, np.inf)]
+    # Where distances are unknown, a new station serves its own place as well as any is served.
+    from_sites, spot = table[:, units:], (sites, np.arange(len(sites)))
+    quickest = np.quantile(from_units[to, unit], QUICKEST_SHARE, method="lower")
+    from_sites[spot] = np.where(np.isinf(from_sites[spot]), quickest, from_sites[spot])
+    if study or places.drawing is None:
+        return UsualTrips(place, from_units, from_sites, [{"at": ids[site]} for site in sites])
+    xy = places.drawing.unflat(points[sites]).round(4).tolist()
+    return UsualTrips(place, from_units, from_sites, [{"x": x, "y": y} for x, y in xy])
 
 
-def _medians(group: Ints, values: Floats, least: int) -> tuple[Ints, Floats]:
-    """Return the groups with at least `least` known values, in order, and the median of each."""
-    known = (group >= 0) & ~np.isnan(values)
-    group, values = group[known], values[known]
-    values = values[np.lexsort((values, group))]
-    groups, counts = np.unique(group, return_counts=True)
-    start = np.cumsum(counts) - counts
-    middle = (values[start + (counts - 1) // 2] + values[start + counts // 2]) / 2
-    return groups[counts >= least], middle[counts >= least]
+def _cells(record: Record) -> tuple[Ints, Floats]:
+    """Every call's place, and each place's point: on a fine grid for a log with coordinates."""
+    places = places_of(record)
+    if record.study or places.scenes is None:
+        return record.atom_of_every_call, np.full((places.count, 2), np.nan)
+    known = np.flatnonzero(np.isfinite(places.scenes).all(axis=1))
+    scenes, place = places.scenes[known], np.full(record.every_call, -1)
+    side = np.ptp(np.quantile(scenes, [0.01, 0.99], axis=0), axis=0).max() / CELLS_ACROSS or 1
+    _, cell = np.unique(np.floor(scenes / side) @ [1, 1j], return_inverse=True)
+    place[known] = cell
+    return place, np.column_stack([np.bincount(cell, own) / np.bincount(cell) for own in scenes.T])
 
 
-def _looked_up(table: tuple[Ints, Floats], group: Ints) -> Floats:
-    groups, values = table
-    position = np.searchsorted(groups, group)
-    return np.where(at(groups, position) == group, at(values, position, np.nan), np.nan)
+def _stations(record: Record, scenes: Floats, unit: Ints, minutes: Floats) -> Floats:
+    """[unit, 2]: its given station, or else the middle of its quickest trips."""
+    names, drawing = record.runs.unit.names, places_of(record).drawing
+    homes = np.array([record.stations.get(name, (np.nan, np.nan)) for name in names], float)
+    homes = drawing.flat(homes) if drawing else np.nan * homes
+    for number in np.unique(unit[~np.isfinite(homes[unit, 0])]):
+        own = unit == number
+        quickest = np.argsort(minutes[own])[: max(3, int(QUICKEST_SHARE * own.sum()))]
+        homes[number] = np.median(scenes[own][quickest], axis=0)
+    return homes
+
+
+def _fitted(lengths: Floats, atom: Ints, to: Ints, unit: Ints, minutes: Floats) -> Floats:
+    """[place, origin]: a curve of the length, times a factor for the atom and one for the route.
+
+    `atom` is [place], and the rest are [trip]. Without lengths, only the routes driven are known.
+    """
+    from scipy.optimize import nnls
+
+    length, minutes = lengths[to, unit], np.clip(minutes, *np.quantile(minutes, [0.01, 0.99]))
+    route = atom[:, None] * lengths.shape[1] + np.arange(lengths.shape[1])
+    if (known := np.isfinite(length)).any():
+        start, root, slope = nnls(length[known, None] ** [0, 0.5, 1], minutes[known])[0]
+        usual = start + root * np.sqrt(lengths) + slope * lengths
+    else:
+        usual = np.where(np.isin(route, route[to, unit]), minutes.mean(), np.nan)
+    if not (seen := usual[to, unit] > 0).any():
+        return np.asarray(usual)
+    to, unit, minutes = to[seen], unit[seen], minutes[seen]
+    for group in (np.broadcast_to(atom[:, None], route.shape), route):
+        usual = usual * _factors(group[to, unit], minutes / usual[to, unit], route.max() + 1)[group]
+    return np.asarray(usual * np.median(minutes / usual[to, unit]))
+
+
+def _factors(group: Ints, ratio: Floats, size: int) -> Floats:
+    """Each group's mean ratio, drawn toward the common mean by as much as chance could explain."""
+    trips, common = np.bincount(group, minlength=size), ratio.mean()
+    mean, groups = np.bincount(group, ratio, size) / trips.clip(1), np.count_nonzero(trips)
+    within = np.sum((ratio - mean[group]) ** 2) / max(len(ratio) - groups, 1)
+    excess = ((mean - common) ** 2 - within / trips.clip(1))[trips > 1]
+    between = max(excess.mean(), 0) if len(excess) else 0
+    return common + (mean - common) * trips * between / (trips * between + within + 1e-12)

@@ -33,9 +33,17 @@ def _sample_alarms() -> None:
     sample_waits([Alarm(1.0, ((2, 30.0),))], np.array([4]), minutes=1.0, enough=0.0)
 
 
+def _replay_runs() -> None:
+    from hypercube_cli.assessment.replay import replay, spare_units
+
+    table, who = np.ones((2, 2)), np.zeros((2, 2), np.int64)
+    replay(table, np.argsort(table), *spare_units(1, 1, 0.0), who, 1, *np.ones((6, 2)))
+
+
 # The quickest comes first, so that a cache which cannot be written is found early.
 JOBS: dict[str, Callable[[], None]] = {
     "the alarm queue of availability": _sample_alarms,
+    "the added units of standards": _replay_runs,
     "the exact solver": lambda: _solve("exact", units=16),
     "the pairwise approximation": lambda: _solve("pairwise", units=160, calls_per_hour=16),
     "the simulator": lambda: _solve("simulation", units=2, simulation={"replications": 2}),

@@ -3,24 +3,29 @@
 import csv
 import random
 from collections import Counter
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
 from support import write
 
 import hypercube_cli
+from benchmarks.street_towns import Unit, make_town, write_logs
+from benchmarks.street_towns.service import answer, draw_calls
 from hypercube_cli.api.log_options import LogOptions
 from hypercube_cli.api.standards.log import record_of_log
-from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause, causes_of
+from hypercube_cli.assessment.causes import causes_of
+from hypercube_cli.assessment.delays import Cause
 from hypercube_cli.assessment.simulated import record_of_deck
 from hypercube_cli.assessment.timing import timed
 from hypercube_cli.logs.first_due import first_due
 from hypercube_cli.model.standards import Line
 
 STATIONS = {"E1": (0, 0), "E2": (2.5, 0), "E3": (0, 2.5), "E4": (2.5, 2.5)}  # miles
-PLANTED = [cause for cause in Cause if cause != Cause.UNKNOWN]
+PLANTED = [c for c in Cause if c not in (Cause.UNKNOWN, Cause.TOGETHER, Cause.SENT_LATE)]
+CASES = Path(__file__).parent / "cases"
 KNOWN = {"stations": (), "coordinates": (), "atoms": ("x", "y")}  # and the columns left out
 RESPONSE = Line(id="first", types=("fire",), interval="response", minutes=6, share=0.9)
 
@@ -41,11 +46,12 @@ class Town:
     def fire(self, now, cause, units):
         home = self.random.choice(list(STATIONS))
         place = self.near(home)
-        if cause == Cause.TOO_FAR:
+        if cause == Cause.DISTANCE:
             place = tuple(at + (1.5 if at > 1.25 else -1.5) for at in place)
-        if cause == Cause.FIRST_DUE_BUSY:
-            last_due = sorted(STATIONS, key=lambda unit: miles(unit, place))[units - 1]
-            self.call("errand", now - 15, self.near(last_due), until=now + 20)
+        if cause == Cause.BUSY:
+            by_miles = sorted(STATIONS, key=lambda unit: miles(unit, place))
+            for unit in by_miles[units - 1 : 2 * units - 1]:
+                self.call("errand", now - 15, self.near(unit), until=now + 20)
         if cause == Cause.WAIT:
             for unit in STATIONS:
                 until = now + (5 if unit == home else 9)
@@ -62,7 +68,9 @@ class Town:
         for unit in self.random.sample(order, units) if self.roving else order[:units]:
             sent = max(ready, self.free_at[unit] + 0.2)
             left = sent + self.about(0.9) + (3 if cause == Cause.TURNOUT else 0)
-            trip = self.about(0.5 + 2 * miles(unit, place)) * (3 if cause == Cause.SLOW_TRIP else 1)
+            trip = self.about(0.5 + 2 * miles(unit, place)) * (
+                3 if cause == Cause.BACKGROUND else 1
+            )
             self.free_at[unit] = max(until, left + trip + 1)
             times = zip(
                 ("received", "dispatched", "en route", "arrived", "cleared"),
@@ -97,11 +105,12 @@ class Town:
 def shares(record, line=RESPONSE):
     """Of the late calls, by cause."""
     times = timed(record, line)
-    cause = causes_of(record, line, times, first_due(record, line.kinds))
-    assert ((cause >= 0) == (times.minutes > line.minutes + 1e-6)).all()
-    late = [list(Cause)[place] for place in cause[cause >= 0]]
-    assert len(late) >= 10
-    return Counter({cause: count / len(late) for cause, count in Counter(late).items()})
+    parts, late = (
+        causes_of(record, line, times).parts,
+        np.sum(times.cases.minutes > line.minutes + 1e-6),
+    )
+    assert sum(part.calls for part in parts) == late >= 10
+    return Counter({part.cause: part.calls / late for part in parts})
 
 
 def area_names(record, kinds=()):
@@ -123,16 +132,18 @@ def deck(**changes):
     return hypercube_cli.load(write(keys | changes))
 
 
-@pytest.mark.parametrize("share", [0.25, 1])
+@pytest.mark.parametrize("known", KNOWN)
 @pytest.mark.parametrize("cause", PLANTED)
-def test_a_cause_planted_on_some_calls_or_on_all_is_recovered(cause, share):
-    town = Town(cause, share, fires=150 if cause == Cause.TOO_FAR else 70)
-    # With no distances, trips that are all slow cannot be told from places that are all far.
-    needs_distances = cause == Cause.SLOW_TRIP and share == 1
-    for known in ("stations", "coordinates") if needs_distances else KNOWN:
-        found = shares(town.record(known))
-        assert found[cause] > 0.5, known
-        assert found[cause] >= 0.75 * (1 - found[Cause.UNKNOWN]), known
+def test_a_cause_planted_on_some_calls_is_recovered(cause, known):
+    assert shares(Town(cause, 0.25, fires=150).record(known))[cause] > 0.75
+
+
+@pytest.mark.parametrize("known", KNOWN)
+@pytest.mark.parametrize("cause", [cause for cause in PLANTED if cause != Cause.BACKGROUND])
+def test_a_cause_planted_on_every_call_is_recovered_or_said_to_be_unknown(cause, known):
+    found = shares(Town(cause, fires=150).record(known))
+    is_in_doubt = cause == Cause.DISTANCE and known != "stations"
+    assert found[cause] + is_in_doubt * found[Cause.UNKNOWN] > 0.75
 
 
 @pytest.mark.parametrize("force", [{"arrival": 2}, {"people": 8}, {"arrival": "last"}])
@@ -140,15 +151,15 @@ def test_a_later_unit_is_judged_by_the_units_due_further_down(force):
     def travel(minutes):
         return Line(id="second", types=("fire",), interval="travel", minutes=minutes, **force)
 
-    busy, plain = Town(Cause.FIRST_DUE_BUSY, units=2), Town(units=2)
-    assert shares(busy.record("stations"), travel(6)).most_common()[0][0] == Cause.FIRST_DUE_BUSY
-    assert shares(plain.record("stations"), travel(3))[Cause.TOO_FAR] >= 0.9
+    busy, plain = Town(Cause.BUSY, units=2), Town(units=2)
+    assert shares(busy.record("stations"), travel(7)).most_common()[0][0] == Cause.BUSY
+    assert shares(plain.record("stations"), travel(3))[Cause.DISTANCE] >= 0.9
 
 
 def test_only_parts_within_the_interval_are_causes():
     record = Town(Cause.CALL_HANDLING).record()
     found = shares(record, Line(id="trip", interval="travel", minutes=2))
-    assert set(found) <= {Cause.TOO_FAR, Cause.SLOW_TRIP}
+    assert set(found) <= {Cause.DISTANCE, Cause.BACKGROUND}
 
 
 @pytest.mark.parametrize(
@@ -156,10 +167,8 @@ def test_only_parts_within_the_interval_are_causes():
     [
         (Cause.WAIT, ["cleared"]),
         (Cause.WAIT, ["unit"]),
-        (Cause.FIRST_DUE_BUSY, ["cleared"]),
-        (Cause.TURNOUT, ["en route"]),
-        (Cause.TOO_FAR, ["atom", "x", "y"]),
-        (Cause.SLOW_TRIP, ["unit"]),
+        (Cause.DISTANCE, ["atom", "x", "y"]),
+        (Cause.BACKGROUND, ["unit"]),
     ],
 )
 def test_a_cause_that_the_log_cannot_show_is_unknown(cause, without):
@@ -168,13 +177,19 @@ def test_a_cause_that_the_log_cannot_show_is_unknown(cause, without):
 
 @pytest.mark.parametrize("known", KNOWN)
 def test_first_due_is_the_nearest_unit_though_it_is_mostly_busy(known):
-    town = Town(Cause.FIRST_DUE_BUSY, 0.7, fires=200)
+    town = Town(Cause.BUSY, 0.7, fires=200)
     record = town.record(known)
     nearest = [min(STATIONS, key=lambda u: miles(u, (row["x"], row["y"]))) for row in town.rows]
     by_line = [nearest[line - 2] for line in record.runs.line]
     assert area_names(record) == by_line
     went = [town.rows[line - 2]["unit"] == nearest[line - 2] for line in record.runs.line]
     assert first_due(record, ()).was_free.tolist() == went
+
+
+def test_a_log_without_times_of_setting_off_blames_no_slow_driving_for_turnout():
+    found = shares(Town(Cause.TURNOUT, 0.25).record(without=["en route"]))
+    assert found[Cause.UNKNOWN] >= 0.5
+    assert not found[Cause.BACKGROUND]
 
 
 def test_a_unit_that_a_call_waited_for_was_not_free():
@@ -201,16 +216,16 @@ def test_a_roving_fleet_has_no_first_due_unit():
     [
         (Cause.CALL_HANDLING, {"call_handling_minutes": 7}),
         (Cause.TURNOUT, {"turnout_minutes": 7}),
-        (Cause.FIRST_DUE_BUSY, {}),
+        (Cause.BUSY, {}),
         (Cause.WAIT, {"calls_per_hour": 7.2}),
-        (Cause.TOO_FAR, {"calls_per_hour": 0.1, "units": [{"id": "E1", "at": "at E1"}]}),
+        (Cause.DISTANCE, {"calls_per_hour": 0.1, "units": [{"id": "E1", "at": "at E1"}]}),
     ],
 )
 def test_a_cause_planted_in_a_deck_is_recovered(cause, changes):
     record = record_of_deck(deck(**changes), "modelled", {})
     found = shares(record, Line(id="first", interval="response", minutes=4.5))
     assert found[cause] >= 0.8
-    assert found[Cause.SLOW_TRIP] + found[Cause.UNKNOWN] < 0.01
+    assert found[Cause.BACKGROUND] + found[Cause.UNKNOWN] < 0.01
 
 
 def test_a_lone_units_first_due_is_free_as_often_as_it_is_idle():
@@ -227,5 +242,146 @@ def test_beside_a_deck_its_lists_decide_who_is_first_due():
     assert area_names(record) == [swapped[unit].removeprefix("at ") for unit in went]
 
 
-def test_every_cause_has_a_name_and_a_remedy():
-    assert list(NAMES) == list(REMEDIES) == list(Cause)
+def causes_in(report):
+    return {row["cause"]: row for row in report["causes"]}
+
+
+def test_ordinary_scatter_on_a_long_trip_is_distance():
+    """Lognormal trips with a cv of 0.35 pass 4 minutes 37.4% of the time if their mean is 3.8,
+    and 0.6% if it is 1.8. Five calls in 21 are at `mid`.
+    """
+    report = hypercube_cli.standards(CASES / "slow-trip.yaml").to_dict()
+    found, calls = causes_in(report), report["standards"][0]["calls"]
+    assert found["too_far"]["calls"] / calls == pytest.approx(5 / 21 * 0.368, rel=0.1)
+    assert found["too_far"]["change"] == {"add_units": [{"kind": "engine", "at": "mid"}]}
+    assert found["slow_trip"]["share"] < 0.1
+
+
+def test_a_unit_on_other_work_is_not_free():
+    """Other work takes 30% of its time, and 0.15 calls an hour of about 21 minutes take 5%."""
+    report = hypercube_cli.standards(CASES / "other-work.yaml").to_dict()
+    assert report["first_due"][0]["first_due_free"] == pytest.approx(0.65, abs=0.015)
+    assert [(row["cause"], row["share"]) for row in report["causes"]] == [("first_due_busy", 1)]
+
+
+@pytest.mark.parametrize(
+    ("away", "share"),
+    [
+        ({"shifts": [{"units": ["E1"], "hours": "6-18"}]}, 1 / 2),
+        ({"breaks": [{"units": ["E1"], "at": "12:00", "minutes": 360}]}, 1 / 4),
+    ],
+)
+def test_a_unit_off_duty_or_on_a_break_is_not_free(away, share):
+    study = deck(calls_per_hour=0.2, service_minutes=6, simulation={"days": 1400} | away)
+    record = record_of_deck(study, "modelled", {})
+    was_free = first_due(record, ()).was_free[np.array(area_names(record)) == "E1"]
+    assert was_free.mean() == pytest.approx(1 - share, abs=0.02)
+    assert shares(record, Line(id="first", interval="travel", minutes=4)) == {Cause.BUSY: 1}
+
+
+def test_an_engine_that_was_sent_late_is_not_call_handling():
+    report = hypercube_cli.standards(CASES / "late-added.csv", standard=CASES / "third.yaml")
+    assert [(row["cause"], row["calls"]) for row in report.to_dict()["causes"]] == [
+        ("sent_late", 20)
+    ]
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be judged")
+def test_a_force_that_was_never_sent_and_a_lost_call_have_causes():
+    short = hypercube_cli.standards(CASES / "nfpa-short-force.csv", standard="nfpa-1710")
+    assert [(row["cause"], row["calls"]) for row in short.to_dict()["causes"]] == [
+        ("sent_late", 40)
+    ]
+    (lost,) = hypercube_cli.standards(CASES / "lost-medic.yaml").to_dict()["causes"]
+    assert (lost["cause"], lost["share"]) == ("wait", 1)
+    assert {unit["kind"] for unit in lost["change"]["add_units"]} == {"medic"}
+
+
+def test_calls_that_need_two_changes_are_put_down_to_neither():
+    record = record_of_deck(deck(call_handling_minutes=7, turnout_minutes=7), "modelled", {})
+    line = Line(id="first", interval="response", minutes=4.5)
+    assert shares(record, line)[Cause.TOGETHER] > 0.99
+
+
+TRAVEL = Line(id="first", interval="travel", minutes=4)
+WHOLE = Line(id="first", interval="response", minutes=6.5)
+
+
+def grid_town(seed, stations, load, needs=1, **changes):
+    """Random stations and demand on 8 by 8 atoms. `load` is the calls an hour for each unit."""
+    rng, rate = np.random.default_rng(seed), load * stations
+    atoms = [
+        {"id": n, "x": n % 8 * 0.55, "y": n // 8 * 0.55, "calls": calls, "intra_minutes": 0.8}
+        for n, calls in enumerate(rng.lognormal(0, 0.8, 64).tolist())
+    ]
+    homes = rng.choice(64, stations, replace=False).tolist()
+    keys = {
+        "calls_per_hour": rate,
+        "travel": {"coordinates": "mile", "speed_mph": 30},
+        "scatter": {"travel": {"cv": 0.3}, "turnout": {"cv": 0.3}},
+        "turnout_minutes": 1.7,
+        "call_handling_minutes": 1,
+        "call_types": [{"name": "fire", "share": 1, "needs": needs, "on_scene": {"minutes": 30}}],
+        "atoms": atoms,
+        "units": [{"id": f"E{at}", "kind": "engine", "at": at} for at in homes],
+        "simulation": {"days": round(600 / rate), "replications": 1},
+    }
+    return hypercube_cli.load(write(keys | changes))
+
+
+@pytest.mark.parametrize(
+    ("town", "line"),
+    [
+        ({"seed": 1, "stations": 6, "load": 0.1}, WHOLE),
+        ({"seed": 2, "stations": 6, "load": 0.3}, TRAVEL),
+        ({"seed": 3, "stations": 6, "load": 1.1}, WHOLE),
+        ({"seed": 4, "stations": 6, "load": 0.9, "queue": "zero"}, WHOLE),
+        (
+            {"seed": 5, "stations": 6, "load": 0.3, "other_work": {"share": 0.2, "minutes": 40}},
+            WHOLE,
+        ),
+        (
+            {"seed": 7, "stations": 9, "load": 0.1, "needs": 3},
+            Line(id="second", interval="response", minutes=9, arrival=2),
+        ),
+    ],
+)
+def test_the_change_that_a_cause_names_removes_its_part_in_the_simulator(town, line):
+    def late(study):
+        return np.sum(
+            timed(record_of_deck(study, "changed", {}), line).cases.minutes > line.minutes
+        )
+
+    study = grid_town(**town)
+    record, before = record_of_deck(study, "modelled", {}), late(study)
+    parts = [part for part in causes_of(record, line, timed(record, line)).parts if part.change]
+    assert len(parts) == (3 if line is WHOLE else 2)
+    for part in parts:
+        change = dict(part.change)
+        if units := change.get("add_units"):
+            change["add_units"] = [unit | {"id": f"new {n}"} for n, unit in enumerate(units)]
+        removed = before - late(study.with_changes(**change))
+        assert removed == pytest.approx(part.calls, rel=0.2), part.cause
+
+
+@pytest.mark.parametrize(("seed", "style"), [(1, "flat"), (3, "river")])
+def test_the_units_that_a_log_names_remove_their_part_in_its_town(seed, style):
+    def late(own):
+        first = answer(own, calls).first_arrivals()
+        return np.mean(first.arrived - first.en_route > 4)
+
+    town = make_town(seed, style)
+    calls, units = draw_calls(town, 20, town.random(9)), {unit.id: unit for unit in town.units}
+    write_logs(town, 12, Path())
+    standard = write({"standards": [{"id": "first", "interval": "travel", "minutes": 4}]})
+    report = hypercube_cli.standards("runs.csv", standard=standard, coordinates="mile")
+    found = causes_in(report.to_dict())
+    for part in found["too_far"], found["first_due_busy"]:
+        new = [
+            units[unit["beside"]]._replace(id=f"N{n}")
+            if "beside" in unit
+            else Unit(f"N{n}", f"N{n}", town.streets.corner(unit["x"], unit["y"]), 1.0)
+            for n, unit in enumerate(part["change"]["add_units"])
+        ]
+        removed = 1 - late(replace(town, units=(*town.units, *new))) / late(town)
+        assert removed == pytest.approx(part["share"], rel=0.2), part["cause"]

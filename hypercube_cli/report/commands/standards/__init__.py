@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Mapping
 from functools import partial
 
-from hypercube_cli.assessment.causes import Cause
 from hypercube_cli.assessment.findings import Assessment
 from hypercube_cli.assessment.operations import operations_of
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.verdicts import Verdict
-from hypercube_cli.report.commands.standards.causes import cause_table, late_by_cause
+from hypercube_cli.report.commands.standards.causes import cause_table
 from hypercube_cli.report.commands.standards.columns import column_tables
 from hypercube_cli.report.commands.standards.findings import findings_of
 from hypercube_cli.report.commands.standards.operations import (
@@ -24,12 +23,6 @@ from hypercube_cli.report.document import Measure as M
 EXAMPLE_NOTE = (
     "This standard is a bundled example, and no copy of the real one. Check its limits against "
     "your own edition, and what each line selects. `hypercube example standards` writes a copy."
-)
-
-SLOW_TRIP_NOTE = (
-    "'A slow trip' does not rule out a station. It includes ordinary variation where the usual "
-    "trip is only just in time, and any detour that no deck's roads show. If the map has the "
-    "misses together, try a station there in a deck."
 )
 
 
@@ -65,9 +58,6 @@ def _notes(review: Review) -> Iterator[str]:
     if review.standard.is_example:
         yield EXAMPLE_NOTE
     yield from (f"The standard assumes: {text}" for text in review.standard.assumes)
-    missed = (late_by_cause(r.cause) for r in review.main.results if r.city.met is False)
-    if any(late and max(late, key=late.__getitem__) == Cause.SLOW_TRIP for late in missed):
-        yield SLOW_TRIP_NOTE
     said = [*review.main.doubts, *review.main.record.notes]
     yield from said
     for column in review.columns[1:]:

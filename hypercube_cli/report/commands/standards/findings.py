@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from hypercube_cli.assessment.causes import NAMES, REMEDIES, Cause
+from hypercube_cli.assessment.delays import Cause
 from hypercube_cli.assessment.findings import LineResult
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.verdicts import LEAST_CALLS, Status, Verdict, least_calls
 from hypercube_cli.logs.record import Record
 from hypercube_cli.logs.scoring import Z
 from hypercube_cli.report.commands.standards import words
-from hypercube_cli.report.commands.standards.causes import late_by_cause
+from hypercube_cli.report.commands.standards.causes import NAMES, causes, remedy
 from hypercube_cli.report.commands.standards.changes import model_finding, scenario_findings
 from hypercube_cli.report.commands.standards.selection import how_counted
 from hypercube_cli.report.commands.standards.words import Limit, figure, joined, many
@@ -87,7 +87,7 @@ def _of_line(record: Record, result: LineResult) -> Finding:
     sentences += [*_doubts(result), *how_counted(result, is_modelled)]
     points = {"Where": " ".join(_where(result, limit)), "When": " ".join(_when(result, limit))}
     if not city.met:
-        points["Why"] = " ".join([*_why(result, is_modelled), *_why_there(record, result, limit)])
+        points["Why"] = " ".join([*_why(record, result), *_why_there(record, result, limit)])
     return Finding(lead, " ".join(sentences), words.TONES[city.status], points)
 
 
@@ -194,55 +194,35 @@ def _when(result: LineResult, limit: Limit) -> Iterator[str]:
         yield f"{opening} is worst {told}, though that may be chance."
 
 
-def _why(result: LineResult, is_modelled: bool) -> Iterator[str]:
-    counts = late_by_cause(result.cause)
-    late, unknown = counts.total(), counts.pop(Cause.UNKNOWN, 0)
-    if not counts:
-        if late:
-            yield f"Why calls were late cannot be told{'' if is_modelled else ' from this log'}."
-        return
-    (cause, most), *others = counts.most_common()
-    if result.line.interval == Cause.TURNOUT:
-        yield f"The line times turnout alone, so it points to {REMEDIES[cause]}."
-        return
-
-    line = result.line
+def _why(record: Record, result: LineResult) -> Iterator[str]:
+    line, parts = result.line, causes(record, result).parts
+    late = sum(part.calls for part in parts)
     if words.telling_limit(line, result.city) == Limit.MEAN:
         over = words.duration(line.minutes or line.mean_minutes or 0)
         yield f"Causes are sought only for calls over {over}, though every call adds to the mean."
-
-    def part(number: int) -> str:
-        return f"{number / late:.0%} of late calls" if is_modelled else f"{number:,} of {late:,}"
-
-    if late < LEAST_CALLS:
-        named = joined([f"{number} to '{NAMES[each]}'" for each, number in counts.most_common()])
-        yield f"With only {many(late, 'late call')}, no main cause can be named."
-        yield f"The rule puts down {named}."
+    if 0 < late < LEAST_CALLS:
+        yield f"With only {many(late, f'late {line.case}')}, no main cause can be named."
         return
-    share = part(most) if is_modelled else f"{part(most)} late calls"
-    if unknown >= most:
-        yield f"No main cause can be named: it is unknown for {unknown / late:.0%} of late calls."
-        yield f"The commonest that is known is '{NAMES[cause]}' ({share})."
-        return
-    yield f"The main cause is '{NAMES[cause]}' ({share}), which points to {REMEDIES[cause]}."
-    for second, number in others[:1]:
-        if most - number < Z * math.sqrt(most + number):  # the sign test
-            told = f"About as common is '{NAMES[second]}' ({part(number)})"
-            yield f"{told}, which points to {REMEDIES[second]}."
-        else:
-            yield f"Next is '{NAMES[second]}' ({part(number)})."
-    if unknown >= late / 10:
-        yield f"For {part(unknown)} the cause cannot be told."
+    for rank, part in enumerate(part for part in parts if part.calls >= late / 10):
+        share = f"{part.calls:,} of {many(late, f'late {line.case}')}"
+        share = f"{part.calls / late:.0%} of late {line.case}s" if record.is_modelled else share
+        if part.cause == Cause.UNKNOWN:
+            yield f"For {share} the cause cannot be told: {'; '.join(part.about)}."
+            continue
+        most = parts[0].calls
+        is_close = most - part.calls < Z * math.sqrt(most + part.calls)  # the sign test
+        lead = "The main cause" if not rank else "About as large" if is_close else "Next"
+        yield f"{lead} is '{NAMES[part.cause]}' ({share}), which points to {remedy(line, part)}."
 
 
 def _why_there(record: Record, result: LineResult, limit: Limit) -> Iterator[str]:
     """One area may need a station, though the city's late calls are mostly of another cause."""
-    areas, area = result.areas, result.due.area.codes[record.call[result.times.run]]
-    usual = [cause for cause, _ in late_by_cause(result.cause).most_common(1)]
+    found, areas, call = causes(record, result), result.areas, result.times.cases.call
+    area = np.r_[result.due.area.codes, np.full(len(record.runless), -1)][call]
     worst = _worst_first(result, limit, areas)
     for name in [n for n in worst if not areas[n].met and areas[n].is_clear][:MOST_AREAS_NAMED]:
-        counts = late_by_cause(result.cause[area == result.due.area.names.index(name)])
-        for cause, most in counts.most_common(1):
-            if most >= LEAST_CALLS and cause not in (*usual, Cause.UNKNOWN):
-                told = f"In {name} the main cause is '{NAMES[cause]}' ({most / counts.total():.0%})"
-                yield f"{told}, which points to {REMEDIES[cause]}."
+        own = found.first[(area == result.due.area.names.index(name)) & (found.first >= 0)]
+        counts = np.bincount(own, minlength=len(Cause))
+        cause = list(Cause)[counts.argmax()]
+        if counts.max() >= LEAST_CALLS and cause not in (found.parts[0].cause, Cause.UNKNOWN):
+            yield f"In {name} the main cause is '{NAMES[cause]}' ({counts.max() / len(own):.0%})."

@@ -4,14 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from hypercube_cli.assessment.causes import NAMES, REMEDIES, RULE, Cause
 from hypercube_cli.assessment.findings import Assessment, LineResult
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.selection import selectors
 from hypercube_cli.assessment.verdicts import Status
 from hypercube_cli.model.standards import PERCENTILE
 from hypercube_cli.report.commands.standards import words
-from hypercube_cli.report.commands.standards.causes import late_by_cause
+from hypercube_cli.report.commands.standards.causes import NAMES, RULE, causes, remedy
 from hypercube_cli.report.commands.standards.maps import line_maps
 from hypercube_cli.report.commands.standards.rows import result_words
 from hypercube_cli.report.commands.standards.words import Limit, figure, joined, many
@@ -163,30 +162,21 @@ def _scenario_maps(review: Review) -> Iterator[AreaMap]:
 
 
 def _causes(found: Assessment) -> Iterator[Chapter]:
-    late = {r.line.id: counts for r in found.results if (counts := late_by_cause(r.cause))}
-    if not late:
-        return
     cards = []
-    for ids in _batches(list(late), MOST_COLUMNS):
-        rows = []
-        for cause in Cause:
-            if not any(late[id][cause] for id in ids):
-                continue
-            row = [Cell(NAMES[cause].capitalize(), f"Points to {REMEDIES[cause]}")]
-            for id in ids:
-                count = late[id][cause]
-                share = count / late[id].total()
-                row.append(
-                    Cell(f"{words.beside(100 * share, 0, 0)}%", many(count, "call"), bar=share)
-                    if count
-                    else Cell("–")
-                )
-            rows.append(row)
-        header = [f"{id} ({late[id].total():,} late)" for id in ids]
-        cards.append(Scorecard(["Main cause", *header], rows, is_chart=True))
+    for result in found.results:
+        line, parts = result.line, causes(found.record, result).parts
+        late, rows = sum(part.calls for part in parts), []
+        for part in parts:
+            share = part.calls / late
+            percent = f"{words.beside(100 * share, 0, 0)}%"
+            name = Cell(NAMES[part.cause].capitalize(), f"Points to {remedy(line, part)}")
+            rows.append([name, Cell(percent, many(part.calls, line.case), bar=share)])
+        if rows:
+            cards.append(Scorecard(["Cause", f"{line.id} ({late:,} late)"], rows, is_chart=True))
     text = (
-        f"Each {'simulated ' if found.record.is_modelled else ''}late call is given one main "
-        "cause. The bars are shares of each line's late calls. A cause shows where to look first; "
-        "it does not prove what a remedy would gain."
+        f"Each line's {'simulated ' if found.record.is_modelled else ''}late calls are shared "
+        "among their causes. Each cause names a change that would remove about its share. Try that "
+        "change in a deck before acting on it."
     )
-    yield Chapter("Why calls were late", [text], cards, small_print=[f"The rule. {RULE}"])
+    if cards:
+        yield Chapter("Why calls were late", [text], cards, small_print=[f"The rule. {RULE}"])
