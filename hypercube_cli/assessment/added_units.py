@@ -96,15 +96,17 @@ def added_units(delays: Delays, cause: Cause, goal: int) -> tuple[list[dict[str,
     while options and saved[len(units)] < ENOUGH * goal and len(units) < MOST_ADDED:
         now = np.minimum(usual[rows], delays.due) if is_far else usual[rows] + waits
         risk = np.interp(now[hit], grid, chance)
+        grown = set()
         for _ in range(1 + len(units) // 10):
             if (gains := np.maximum(risk[:, None] - risks, 0).sum(axis=0)).any():
                 fleet, at = options[gains.argmax()]
                 fleet.added.append(at)
+                grown.add(fleet)
                 units.append({"kind": delays.record.kind.names[fleet.kind], **fleet.sites[at]})
                 risk = np.minimum(risk, risks[:, gains.argmax()])
-        if len(units) in saved:
+        if not grown:
             break
-        for fleet in fleets:
+        for fleet in grown:
             fleet.replay(usual, wait)
         waits = np.maximum(delays.counted_wait + wait[rows] - delays.wait[rows], 0)
         changed = parts | {Cause.BUSY: waits, Cause.DISTANCE: delays.trip_from(usual[rows])}

@@ -120,7 +120,7 @@ def _mark_unknown(delays: Delays, first: Ints) -> tuple[str, ...]:
             [Cause.CALL_HANDLING, Cause.SENT_LATE],
             np.full(len(rows), not record.spells),
         ),
-        "without times of dispatch and of setting off, turnout looks like a slow trip": (
+        "they are late even near a free unit, and the log does not part turnout from travel": (
             [Cause.BACKGROUND],
             np.isnan(runs.turnout_minutes[delays.run[rows]]) & (delays.line.interval != "travel"),
         ),

@@ -212,7 +212,11 @@ def _why(record: Record, result: LineResult) -> Iterator[str]:
         most = parts[0].calls
         is_close = most - part.calls < Z * math.sqrt(most + part.calls)  # the sign test
         lead = "The main cause" if not rank else "About as large" if is_close else "Next"
+        if rank == 1 and parts[0].cause == Cause.UNKNOWN:
+            lead = "The largest known cause"
         yield f"{lead} is '{NAMES[part.cause]}' ({share}), which points to {remedy(line, part)}."
+        if part.saves is not None and abs(part.saves - part.calls) > part.calls / 5:
+            yield f"That change would bring {part.saves / late:.0%} of the late calls in time."
 
 
 def _why_there(record: Record, result: LineResult, limit: Limit) -> Iterator[str]:
