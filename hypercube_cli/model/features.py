@@ -99,6 +99,14 @@ def _has_unlike_speeds(study: Study) -> bool:
     return len({(unit.kind, unit.speed_factor) for unit in study.units}) > len(study.unit_kinds)
 
 
+def _leaves_turnout_out(study: Study) -> bool:
+    """Whether the deck has turnout and times on scene, and does not say what is busy time."""
+    settings = study.simulation
+    on_scene = study.adds_travel or any(c.on_scene or c.on_scene_by_kind for c in study.call_types)
+    is_said = study.busy_includes is not None or settings.busy_includes is not None
+    return on_scene and bool(study.unit_turnout.any()) and not (is_said or settings.replay)
+
+
 def _has_time_off(study: Study) -> bool:
     return any(unit.duty is not None or unit.other_work.per_minute for unit in study.units)
 
@@ -266,6 +274,19 @@ FEATURES = (
         "turnout_by_hour kinds.",
         lambda study: study.has_hourly_turnout,
     ),
+    Feature("Busy time", "FF.FF.FF", "busy_includes"),
+    Feature(
+        "Turnout beside times on scene, without `busy_includes`",
+        "NN.NN.NN",
+        "turnout_minutes turnout_by_hour kinds. units.turnout_minutes",
+        _leaves_turnout_out,
+        says=dict.fromkeys(
+            Reader,
+            "Turnout is not counted as busy time. To count it, add `busy_includes: [turnout, "
+            "travel]` to the deck. If the times on scene already hold it, add `busy_includes: "
+            "[travel]`.",
+        ),
+    ),
     Feature("Call types", "FFFFFFFF", "call_types."),
     Feature(
         "A call type's speed",
@@ -349,7 +370,9 @@ FEATURES = (
             "units, or to this kind if no call names it. Check the plan by simulation.",
         ),
     ),
-    Feature("Busy time", "NF.NN.FF", "simulation.busy_includes simulation.dispatch_on_return"),
+    Feature(
+        "Simulated busy time", "NF.NN.FF", "simulation.busy_includes simulation.dispatch_on_return"
+    ),
     Feature("The truly closest unit", "NF.NN..F", "simulation.closest"),
     Feature("Pre-emption", "NF.NN.NF", "simulation.preempt"),
     Feature("Call rates by hour", "NF.NNNNF", "simulation.by_hour simulation.by_weekday"),

@@ -143,7 +143,8 @@ class Study:
     call_handling_minutes: float = 0.0
     handling_scatter: Scatter = field(default_factory=Scatter)
     priorities: tuple[Priority, ...] = ()  # most urgent first
-    # Every solver follows these three. `simulation` repeats the first two, or has its own.
+    # Every solver follows these four. `simulation` repeats the first three, or has its own.
+    busy_includes: frozenset[str] | None = None  # None: travel, wherever the time is on scene
     call_types: tuple[CallType, ...] = ()
     week_profile: tuple[float, ...] = ()  # a relative rate for each hour from Monday 00:00
     hospitals: tuple[Hospital, ...] = ()
@@ -167,6 +168,7 @@ class Study:
         """Whether it departs from one steady fleet whose times all take their means."""
         return bool(
             self.call_types
+            or self.busy_includes is not None
             or self.week_profile
             or self.call_handling_minutes
             or any(priority.speed_factor != 1 for priority in self.priorities)
@@ -231,6 +233,10 @@ class Study:
     def adds_travel(self) -> bool:
         """Whether any unit's service time is time on scene."""
         return any(unit.adds_travel for unit in self.units)
+
+    def counts_as_busy(self, part: str) -> bool:
+        """Return whether the top-level `busy_includes` names this one of `BUSY_PARTS`."""
+        return part in (self.busy_includes or ())
 
     @property
     def has_partial_backup(self) -> bool:

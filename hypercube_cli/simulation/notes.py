@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hypercube_cli.model.features import Reader, notes_on_features
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.periods import minutes_in_each_hour
 from hypercube_cli.model.study import Study
@@ -38,6 +39,7 @@ def reading_notes(study: Study, tally: Tally) -> Iterator[Note]:
             "The atoms are many, so a long trip from the last call takes the pace of a line from "
             "an atom nearby.",
         )
+    yield from notes_on_features(study, Reader.SIMULATION)
     for text in _two_values(study, tally, total):
         yield Note(NoteKind.TWO_VALUES, text)
 

@@ -10,6 +10,7 @@ from hypercube_cli.model.dispatch import BARRED, Ranking, rank_units
 from hypercube_cli.model.hospitals import minutes_to_hospitals
 from hypercube_cli.model.simulation_settings import DAY_MINUTES, WEEK_MINUTES
 from hypercube_cli.model.study import NO_DISTRICT, Study
+from hypercube_cli.model.trips_home import home_minutes
 from hypercube_cli.simulation.arrivals import call_types, most_needed
 from hypercube_cli.simulation.kind_tables import period_of_hour
 from hypercube_cli.simulation.relocation_policy import Relocator
@@ -37,7 +38,7 @@ from hypercube_cli.simulation.state import (
     State,
     Tally,
 )
-from hypercube_cli.simulation.traits import home_minutes, unit_traits, unit_turnouts
+from hypercube_cli.simulation.traits import unit_traits, unit_turnouts
 from hypercube_cli.util.arrays import slabs
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.memory import require_memory

@@ -137,7 +137,12 @@ TRIALS = {
         {"unit": LADDER},
         {"simulation": {"call_types": [CALL, {"name": "y", "share": 1, "needs": {"ladder": 1}}]}},
     ),
-    "Busy time": ({}, {"simulation": {"busy_includes": ["return"]}}),
+    "Busy time": ({"turnout_minutes": 2}, {"busy_includes": ["turnout", "return"]}),
+    "Turnout beside times on scene, without `busy_includes`": (
+        {"call_types": [CALL]},
+        {"turnout_minutes": 2},
+    ),
+    "Simulated busy time": ({}, {"simulation": {"busy_includes": ["return"]}}),
     "The truly closest unit": ({"dispatch": {"policy": "SCM"}}, {"simulation": {"closest": True}}),
     "Pre-emption": (
         {"priorities": CLASSES, "calls_per_hour": 5},

@@ -15,7 +15,7 @@ from hypercube_cli.deck.write import yaml_text
 from hypercube_cli.model import stand_ins
 from hypercube_cli.model.hospitals import minutes_to_hospitals
 from hypercube_cli.model.surface import SAMPLES, Surface
-from hypercube_cli.simulation.traits import home_minutes
+from hypercube_cli.model.trips_home import home_minutes
 
 # West of x = 2 the factor is 1, and east of it 2.
 HALVES = [{"x": 1, "y": 0, "factor": 1}, {"x": 3, "y": 0, "factor": 2}]

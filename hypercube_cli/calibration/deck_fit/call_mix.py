@@ -181,12 +181,11 @@ def _described(
 
 
 def _on_scene(history: History, of_kind: np.ndarray, in_group: np.ndarray) -> dict[str, Any]:
-    """All of a run's busy time but the trip there: turnout, transport and handover too."""
+    """All of a run's busy time but its turnout and the trip there: transport and handover too."""
     rows = of_kind & in_group if (of_kind & in_group).any() else of_kind
     busy = history.busy_minutes[rows]
-    minutes = max(
-        busy.mean() - np.nan_to_num(known_mean(history.trip_minutes[rows])), LEAST_ON_SCENE
-    )
+    arrival = np.nan_to_num(known_mean(history.runs.arrival_minutes[rows]))
+    minutes = max(busy.mean() - arrival, LEAST_ON_SCENE)
     if len(busy) < LEAST_FOR_SHAPE or not history.runs.has_times("cleared"):
         return {"minutes": float(minutes)}
     cv = np.clip(busy.std() / minutes, LEAST_CV, 3)

@@ -105,6 +105,7 @@ def draft_deck(
     deck |= _fleet_keys(history, rosters, placing, draft)
     slower = slowing(history, placing.expected)
     groups = call_groups(history, rosters, slower)
+    deck["busy_includes"] = ["turnout", "travel"]
     deck["call_types"] = call_types(history, groups, slower)
     deck |= _place_keys(history, placing)
     draft.deck = _fitted(deck, history, load, draft)
@@ -248,7 +249,8 @@ def _fleet_keys(
     draft.comments += [
         "Each kind's speed_factor and travel scatter are fitted to its mean and 90th percentile of "
         "arrival. A call type's speed_factor is that of its priority.",
-        "Times on scene hold all busy time that the deck does not give apart, so turnout too.",
+        "A unit is busy from its dispatch. Times on scene hold all busy time after its arrival that "
+        "the deck does not give apart.",
     ]
     if placing.unseen:
         draft.comments.append(

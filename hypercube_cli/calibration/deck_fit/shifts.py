@@ -61,6 +61,7 @@ def shift_scenario(
                 number = max(number, min(pooled(history, roster, peaks).on_duty))
                 added += _further_units(deck, history, roster, number)
             kinds[roster.kind] = {"on_duty": [number] * 24}
+        later = 0.0  # than the whole day's turnout
         if by_hour := deck["kinds"][roster.kind].get("turnout_by_hour"):
             rates = np.array(deck.get("by_hour", [1] * 24))
             turnout = float(np.average(np.array(by_hour)[day], weights=rates[day]))
@@ -78,8 +79,8 @@ def shift_scenario(
             ]
         usual = history.busy_minutes[roster.rows].mean()
         longer = history.busy_minutes[rows].mean() - usual if len(rows) else 0.0
-        if abs(longer) > OTHER_LENGTH * usual:
-            stay = _mean_stay(deck["call_types"], roster.kind) + longer
+        if abs(longer - later) > OTHER_LENGTH * usual:
+            stay = _mean_stay(deck["call_types"], roster.kind) + longer - later
             _set_mean_stay(types, roster.kind, stay)
             scenario["call_types"] = types
         is_overloaded |= jobs * (usual + longer) / 60 >= FULL * number

@@ -109,12 +109,12 @@ def _fit_kind(deck: Deck, history: History, kind: str, model: FleetTrips) -> flo
     stays = [row["on_scene_by_kind"][kind] for row in types]
     stay = jobs @ [duration["minutes"] for duration in stays] / jobs.sum()
     wanted = history.busy_minutes[own].sum() / jobs.sum()
-    scale = np.clip((wanted - slower * model.mean_job_trip) / stay, *STAY_LIMITS)
+    scale = np.clip((wanted - turnout - slower * model.mean_job_trip) / stay, *STAY_LIMITS)
     for duration in stays:
         duration["minutes"] = rounded(max(duration["minutes"] * scale, LEAST_ON_SCENE), 4)
-    if stay <= LEAST_ON_SCENE * (1 + SETTLED):  # the trips alone are as long as the log's jobs
+    if stay <= LEAST_ON_SCENE * (1 + SETTLED):  # getting there takes as long as the log's jobs
         return abs(slower - 1)
-    return float(abs((stay + model.mean_job_trip) / wanted - 1))
+    return float(abs((stay + turnout + model.mean_job_trip) / wanted - 1))
 
 
 def _travel_cv(

@@ -37,6 +37,7 @@ def with_service(study: Study, deck: ParsedRecord) -> Study:
         turnout_minutes=mean_turnout(deck, deck) or 0.0,
         call_handling_minutes=deck.get("call_handling_minutes", 0.0),
         handling_scatter=Scatter(**deck.get("scatter", {}).get("call_handling", {})),
+        busy_includes=frozenset(deck["busy_includes"]) if "busy_includes" in deck else None,
         call_types=types,
         week_profile=week_profile(deck),
         hospitals=tuple(_hospital(given, study) for given in deck.get("hospitals", ())),

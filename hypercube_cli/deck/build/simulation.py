@@ -13,12 +13,15 @@ from hypercube_cli.model.study import Study
 def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> SimulationSettings:
     """Return the simulator's settings, from a checked `simulation:` section.
 
-    The study supplies the top-level call types, hours and shifts. A log to replay is read here.
+    The study supplies the top-level call types, busy time, hours and shifts. A log to replay is
+    read here.
     """
     unit_of = {unit.id: index for index, unit in enumerate(study.units)}
     duty = {at: unit.duty for at, unit in enumerate(study.units) if unit.duty is not None}
     own_types = tuple(call_type(row, study) for row in section.get("call_types", ()))
-    busy = frozenset(section["busy_includes"]) if "busy_includes" in section else None
+    busy = (
+        frozenset(section["busy_includes"]) if "busy_includes" in section else study.busy_includes
+    )
     replay = None
     if "replay" in section:
         from hypercube_cli.deck.build.replay import read_replay

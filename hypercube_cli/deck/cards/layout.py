@@ -80,6 +80,7 @@ CARDS = {
         _card("BYHOUR", "list", "by_hour", "rate...", "Relative call rates from midnight"),
         _card("BYDAY", "list", "by_weekday", "rate...", "Relative call rates from Monday"),
         _card("ONDUTY", "list", "on_duty", "number...", "The units on duty in each hour"),
+        _card("BUSY", "list", "busy_includes", "part...", "Any of TURNOUT, TRAVEL and RETURN"),
         _card("QUEUE", "settings", "", "queue", "INFINITE or ZERO"),
         _card("SOLVER", "settings", "", "solver normalisation max_iterations", "The solver"),
         _card(

@@ -92,6 +92,10 @@ SERVICE = {
     "scatter": Field(SCATTER, "[how times vary](service.md#scatter) about their means"),
     "kinds": Field(MapOf(KIND), "for a kind of unit, [its own times and hours](service.md#fleets)"),
     **{key: SIMULATION.fields[key] for key in SHARED_KEYS},
+    "busy_includes": Field(
+        SIMULATION.fields["busy_includes"].spec,
+        "[what keeps a unit busy](service.md#busy-time), beside its time on scene",
+    ),
     "on_duty": Field(ON_DUTY, "[how many units are on duty](service.md#hours) in each hour"),
     "hospitals": Field(
         Either(ListOf(Either(ID, HOSPITAL), "a hospital", most=MOST_HOSPITALS), ID, ROWS_FILE),

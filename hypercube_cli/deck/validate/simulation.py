@@ -18,16 +18,22 @@ def check_simulation(deck: ParsedRecord, names: Names, faults: Faults) -> None:
     if relocation_rule(section) and any("at" not in unit for unit in rows_of(deck, "units")):
         problem = "relocation is between stations, and some units patrol"
         faults.error(section.at("relocation"), problem, "Give every unit `at`.")
-    types = rows_of(section, "call_types") or rows_of(deck, "call_types")
+    for holder in (deck, section):
+        _check_busy_travel(holder, deck, faults)
+
+
+def _check_busy_travel(holder: ParsedRecord, deck: ParsedRecord, faults: Faults) -> None:
+    """Warn if the `busy_includes` of the deck or its section counts the trip twice, or never."""
+    types = rows_of(holder, "call_types") or rows_of(deck, "call_types")
     on_scene = (
-        "on_scene_minutes" in deck
-        or "replay" in section
+        any("on_scene_minutes" in row for row in (deck, *rows_of(deck, "units")))
+        or "replay" in holder
         or (types and all(map(has_own_times, types)))
     )
-    if (
-        "travel" in (section.get("busy_includes") or ())
-        and not on_scene
-        and not any("on_scene_minutes" in u for u in rows_of(deck, "units"))
-    ):
+    parts = holder.get("busy_includes") or ()
+    if "travel" in parts and not on_scene:
         problem = "service_minutes already includes travel, which is now counted twice"
-        faults.warn(section.at("busy_includes"), problem, "Give on_scene_minutes in its place.")
+        faults.warn(holder.at("busy_includes"), problem, "Give on_scene_minutes in its place.")
+    elif holder is deck and parts and "travel" not in parts and on_scene:
+        problem = "busy_includes leaves out travel, so the trip to a call is not busy time"
+        faults.warn(deck.at("busy_includes"), problem, "Add travel to the list.")

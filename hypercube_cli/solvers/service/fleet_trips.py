@@ -24,7 +24,8 @@ class FleetTrips(NamedTuple):
 def trips_by_fleet(study: Study) -> tuple[dict[str, FleetTrips], float]:
     """Solve the study, and return each kind's trips and the mean wait of a call in minutes.
 
-    Assumes that the call types name the kinds that they need.
+    Assumes that the call types name the kinds that they need, and that turnout and travel are busy
+    time.
     """
     week, found = solve_week(study, rank_units(study), study.solver, SolveOptions()), {}
     for kind in dict.fromkeys(steady.part.fleet.kind for steady in week.parts):
@@ -46,5 +47,6 @@ def trips_by_fleet(study: Study) -> tuple[dict[str, FleetTrips], float]:
             steady.jobs_per_hour @ study.unit_turnout[steady.part.members] for steady in parts
         ]
         turnout = float(hours @ turnouts / jobs)
-        found[kind] = FleetTrips(every[order], shares(weights[order]), float(job - stay), turnout)
+        trip = float(job - stay - turnout)
+        found[kind] = FleetTrips(every[order], shares(weights[order]), trip, turnout)
     return found, first_units(week).flows.wait_minutes

@@ -59,7 +59,7 @@ def parts_of(study: Study, streams: list[Stream]) -> list[Part]:
             if turns not in works:
                 works[turns] = Work(study, fleet, streams, turns)
             members, work = fleet.members[crew], works[turns]
-            loads = rates[hours] * _load_per_call(study, work, members)
+            loads = rates[hours] * _load_per_call(study, work, members)[hours % 24]
             parts += [
                 Part(fleet, work, members, hours[band], float(rates[hours[band]].mean()))
                 for band in _bands(loads, queues=study.queues)
@@ -67,11 +67,13 @@ def parts_of(study: Study, streams: list[Stream]) -> list[Part]:
     return parts
 
 
-def _load_per_call(study: Study, work: Work, members: Ints) -> float:
-    """Roughly: the share of the units' time that one call an hour would take."""
+def _load_per_call(study: Study, work: Work, members: Ints) -> Floats:
+    """[hour of the day]: roughly, the share of the units' time that one call an hour would take."""
     trips = work.trip.sum(axis=0) @ study.unit_minutes[:, members].mean(axis=1)
     minutes = work.minutes.sum() + work.drive.sum() + work.own.sum() * work.usual_minutes + trips
-    return float(minutes / 60 / sum(1 - study.units[at].other_work.share for at in members))
+    turnout = study.counts_as_busy("turnout") * study.hourly_turnout[:, members].mean(axis=1)
+    present = sum(1 - study.units[at].other_work.share for at in members)
+    return (minutes + turnout * work.jobs.sum()) / 60 / present
 
 
 def _bands(loads: Floats, *, queues: bool) -> list[Ints]:

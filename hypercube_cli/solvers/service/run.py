@@ -195,7 +195,7 @@ def _set_service_times(result: RunResult, week: Week) -> None:
     study, region = week.study, result.region
     minutes = ratio(week.job_minutes, week.jobs)
     minutes = np.where(week.jobs > 0, minutes, 60 / study.service_per_hour)
-    if study.adds_travel or study.call_types:
+    if study.adds_travel or study.call_types or study.busy_includes:
         result.units["service_minutes"] = minutes
     service = float(1 / (1 / minutes).mean())
     if study.call_types:

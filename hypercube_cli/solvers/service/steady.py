@@ -9,8 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hypercube_cli.model.dispatch import BARRED, Ranking, ranking_of
+from hypercube_cli.model.periods import hourly_rates
 from hypercube_cli.model.roving import roving_trips
 from hypercube_cli.model.study import NO_DISTRICT, Study
+from hypercube_cli.model.trips_home import home_minutes
 from hypercube_cli.solvers.methods import solve_by
 from hypercube_cli.solvers.on_scene.rounds import Jobs
 from hypercube_cli.solvers.options import SolveOptions
@@ -68,15 +70,30 @@ class Sources:
         speed, adds = study.unit_speed[part.members], [unit.adds_travel for unit in self.units]
         own_minutes = [unit.service_minutes for unit in self.units]
         trip_factor = per_job(work.trip) + per_job(work.own_trip) * adds
+        if study.busy_includes is not None:
+            trip_factor = per_job(work.trip + work.own_trip) * np.ones(len(speed))
+            trip_factor *= study.counts_as_busy("travel")
         self.atom, self.trip_factor = atom, trip_factor
+        day = shares(part.by_hour_of_day(hourly_rates(study)))
+        # [unit]: the minutes of turnout that are busy time
+        self.turnout = study.counts_as_busy("turnout") * day @ study.hourly_turnout[:, part.members]
         # [source, unit], these three: the minutes for which a job keeps a unit busy
         self.stays = per_job(work.minutes) + per_job(work.own) * own_minutes
-        self.stays += per_job(work.drive) / speed
+        self.stays += per_job(work.drive) / speed + self.turnout
         self.trips = self.queued_trips = study.unit_minutes[:, part.members][atom] * trip_factor
         self.queued_square = shares(self.rates) @ self.trips**2
         if work.start_minutes is not None:
             self.queued_trips = work.start_minutes[atom, None] * trip_factor / speed
             self.queued_square = work.start_square * (shares(self.rates) @ self.queued_trips) ** 2
+        # A unit takes a waiting call from where it is, so it drives home once for each job that it
+        # starts from home.
+        self.returns: Floats = np.zeros((len(atom), 1))
+        if study.counts_as_busy("return"):
+            home = home_minutes(study)[:, part.members] / speed
+            carried = np.nan_to_num(ratio(work.to_hospital[kept], work.jobs[kept][:, None]))
+            self.returns = (1 - carried.sum(axis=1, keepdims=True)) * home[atom]
+            self.returns += carried @ home[study.geography.atom_count :]
+            self.trips = self.trips + self.returns
         # Other work that falls due during a job is done after it, and so stretches it.
         others = [unit.other_work for unit in self.units]
         self.stretch = 1 / (1 - np.array([other.share for other in others]))
@@ -115,7 +132,8 @@ class Sources:
         """[units free]: the busy minutes of a trip, as a mean over this many jobs and absences."""
         means = roving_trips(self.study.geography).means(len(self.units))[:, self.atom]
         scale = self.stretch[0] / self.units[0].speed_factor / calls_per_hour
-        return scale * means @ (self.rates * self.trip_factor[:, 0])
+        returns = self.stretch[0] / calls_per_hour * self.rates @ self.returns[:, 0]
+        return scale * means @ (self.rates * self.trip_factor[:, 0]) + returns
 
     def absence_lengths(self) -> Floats:
         """[unit]: all free units begin one equally often, so their lengths set their shares."""
@@ -142,7 +160,7 @@ def solve_part(sources: Sources, method: str, options: SolveOptions, tolerance: 
             solved = study
             solution, free = solve_roving(study, jobs, sources.roving_trips(study.calls_per_hour))
             trips = _roving_minutes(sources.study, sources.part, free)[sources.atom]
-            trips = trips * sources.trip_factor
+            trips = trips * sources.trip_factor + sources.returns
         else:
             solved, solution = solve_by(method, study, ranking, options, jobs)
         queue = solution.queue_in(solved)
@@ -204,8 +222,8 @@ def _wait_factor(sources: Sources, study: Study, jobs: Jobs) -> float:
     """The real wait over that of the hypercube, whose times on scene are all exponential."""
     assert jobs.queued_trips is not None
     work, weights, units = sources.part.work, shares(sources.rates), len(sources.units)
-    stay = float(weights @ sources.stays.mean(axis=1))
-    trip = float(weights @ sources.queued_trips.mean(axis=1))
+    stay = float(weights @ sources.stays.mean(axis=1) - sources.turnout.mean())
+    trip = float(weights @ sources.queued_trips.mean(axis=1) + sources.turnout.mean())
     # The drives were squared before the units' speeds were known, so only the shape is kept.
     plain = work.minutes.sum() + work.drive.sum() + work.own.sum() * work.usual_minutes
     square = stay**2 * work.square * work.jobs.sum() / plain**2

@@ -39,6 +39,7 @@ class Work:
         # Jobs that take the unit's own service time; and trip factors, for those and for others.
         self.own, self.own_trip, self.trip = np.zeros((3, *shape))
         self.ends = np.zeros(len(geography.place_ids))  # [place]: where units come free
+        self.to_hospital = np.zeros((*shape, len(study.hospitals)))  # jobs that end at each
         self.class_jobs = np.zeros(len(study.class_targets))
         self.square = 0.0  # of a job's minutes
         self.hospital_minutes: Floats = np.zeros((geography.atom_count, 0))
@@ -55,6 +56,7 @@ class Work:
         self.jobs[turn] += weight
         self.minutes[turn] += weight * job.minutes
         self.drive[turn] += weight * job.drive
+        self.to_hospital[turn] += weight[:, None] * job.to_hospital
         self.own[turn] += weight * job.is_own
         (self.own_trip if job.is_own else self.trip)[turn] += weight * stream.time_factor
         self.class_jobs[stream.priority] += stream.share
