@@ -1,9 +1,14 @@
 """Run a study by the method that it asks for: the hypercube model, or the simulator."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from hypercube_cli.errors import NoResultError
 from hypercube_cli.model.dispatch import rank_units
+from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.on_scene.slowing_queue import SlowingQueue
@@ -11,6 +16,14 @@ from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import own_method, require_tables, solve_hypercube
 from hypercube_cli.util.front_end import front_end, option
+
+WHY_SIMULATED = Note(
+    NoteKind.METHOD,
+    "This deck is simulated, because some calls take several units of a kind at once. The "
+    "hypercube model takes them as separate jobs, and could misjudge the mean response by over 5%, "
+    "or a closure's effect by over 15%. That model still gives each unit's service time, and the "
+    "figures of anything that the simulation never met, such as an atom without calls.",
+)
 
 
 def solve_study(study: Study, options: SolveOptions | None = None) -> RunResult:
@@ -20,16 +33,46 @@ def solve_study(study: Study, options: SolveOptions | None = None) -> RunResult:
     """
     options = options or SolveOptions(progress=front_end().progress)
     try:
-        if study.solver != "simulation":
-            return solve_hypercube(study, options=options)
-        require_tables(study)
-        options.progress("loading the simulator", 0)
-        from hypercube_cli.simulation.simulate import simulate
-
-        return simulate(study, rank_units(study), options)
+        if study.solver == "simulation":
+            return _simulated(study, options)
+        result = solve_hypercube(study, options=options)
+        return _simulated_instead(result, study, options) if study.auto_simulates else result
     except MemoryError:
         cure = f"Use fewer jobs, or {option('solver', 'pairwise')}."
         raise NoResultError(f"memory ran out during the solve. {cure}") from None
+
+
+def _simulated(study: Study, options: SolveOptions) -> RunResult:
+    require_tables(study)
+    options.progress("loading the simulator", 0)
+    from hypercube_cli.simulation.simulate import simulate
+
+    return simulate(study, rank_units(study), options)
+
+
+def _simulated_instead(modelled: RunResult, study: Study, options: SolveOptions) -> RunResult:
+    """A simulation of the usual length, with the model's figures for what it never met.
+
+    So the result has every key and figure that the hypercube model gives.
+    """
+    settings = replace(study.simulation, replications=None, days=None, warm_up_days=None)
+    result = _simulated(study.with_units_in_place(study.units, simulation=settings), options)
+    tables = {
+        name: _completed(getattr(result, name), getattr(modelled, name))
+        for name in ("solver", "region", "units", "districts", "atoms", "priorities", "kinds")
+        if getattr(modelled, name)
+    }
+    served_by = np.where(np.isnan(result.served_by), modelled.served_by, result.served_by)
+    return replace(result, **tables, served_by=served_by, notes=(WHY_SIMULATED, *result.notes))
+
+
+def _completed(table: Mapping[str, Any], stand_ins: Mapping[str, Any]) -> Any:
+    whole = dict(table)
+    for key, other in stand_ins.items():
+        own = whole.setdefault(key, other)
+        if np.asarray(own).dtype.kind == "f":
+            whole[key] = np.where(np.isnan(own), other, own)[()]
+    return whole
 
 
 def with_seed(study: Study, seed: int | None) -> Study:
@@ -66,4 +109,5 @@ def preview(study: Study) -> tuple[int, str]:
     require_tables(study)
     ranking = rank_units(study)
     states = most_states if study.has_real_service else count_states
-    return states(study, ranking), study.shared_method or own_method(study, ranking)
+    method = study.shared_method or own_method(study, ranking)
+    return states(study, ranking), "simulation" if study.auto_simulates else method

@@ -10,7 +10,7 @@ from hypercube_cli.deck.schema.service import SERVICE
 from hypercube_cli.errors import InputError
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.exact import is_surely_quick
-from hypercube_cli.solvers.solve import common_method
+from hypercube_cli.solvers.solve import any_needs_simulator, common_method
 
 # The most runs of a sweep that are examined in choosing the method. If a run that was not examined
 # needs a rougher method, it gets that method, and the summary says so.
@@ -23,6 +23,7 @@ class SharedMethod:
     def __init__(self, base: Run) -> None:
         self.base = base
         self._methods: dict[tuple[str, bool], str] = {}
+        self._simulates: dict[bool, bool] = {}
 
     def applied_to(self, study: Study, chosen: str | None = None) -> Study:
         """Return the study, which is the base or one of its scenarios, set to the shared method.
@@ -31,12 +32,28 @@ class SharedMethod:
         """
         study = replace(study, solver=chosen) if chosen else study
         solver, key = study.solver, (study.solver, bool(chosen))
+        # A replay would put a log's calls in place of the deck's, which only the user may ask for.
+        if (
+            solver == "auto"
+            and not study.simulation.replay
+            and self._needs_simulator(study, every_run=bool(chosen))
+        ):
+            study = replace(study, auto_simulates=True)
         if solver not in ("auto", "approximate") or not self.base.scenario_count:
             return study
         if key not in self._methods:
             self._methods[key] = self._method(solver, every_run=bool(chosen))
         method = self._methods[key]
         return study if method in ("exact", solver) else replace(study, shared_method=method)
+
+    def _needs_simulator(self, study: Study, *, every_run: bool) -> bool:
+        """Whether this run needs it, or another that `auto` solves."""
+        if every_run not in self._simulates:
+            changes = [change for scenario in self._scenarios() for change in scenario.changes]
+            may = self.base.study.sends_several or any("call_types" in own for own in changes)
+            runs = (own for own in self._studies() if every_run or own.solver == "auto")
+            self._simulates[every_run] = bool(changes and may) and any_needs_simulator(runs)
+        return self._simulates[every_run] or any_needs_simulator([study])
 
     def _method(self, solver: str, *, every_run: bool) -> str:
         """Return the method that suits the runs.

@@ -134,6 +134,7 @@ class Study:
     dispatch: Dispatch = field(default_factory=Dispatch)
     solver: str = "auto"
     shared_method: str | None = None  # in place of `solver`, for the sake of the deck's other runs
+    auto_simulates: bool = False  # whether `auto` chose the simulator over the hypercube model
     normalisation: int = 1  # of the approximation: Larson 1975, section IV
     max_iterations: int | None = None
     labels: Labels = field(default_factory=Labels)
@@ -233,6 +234,11 @@ class Study:
     def adds_travel(self) -> bool:
         """Whether any unit's service time is time on scene."""
         return any(unit.adds_travel for unit in self.units)
+
+    @property
+    def sends_several(self) -> bool:
+        """Whether some type of call takes several units."""
+        return any(len(call.needs) > 1 for call in self.call_types)
 
     def counts_as_busy(self, part: str) -> bool:
         """Return whether the top-level `busy_includes` names this one of `BUSY_PARTS`."""

@@ -130,6 +130,23 @@ def common_method(solver: str, studies: Callable[[], Iterable[Study]]) -> str:
     return solver
 
 
+def any_needs_simulator(studies: Iterable[Study]) -> bool:
+    """Return whether `auto` should simulate, for the sake of any of these studies.
+
+    It does where calls that take several units of a kind put the hypercube model too far out.
+    """
+    return _any(studies, _needs_simulator)
+
+
+def _needs_simulator(study: Study) -> bool:
+    if not study.sends_several:
+        return False
+    from hypercube_cli.solvers.service import is_too_rough
+
+    require_tables(study)
+    return is_too_rough(study)
+
+
 def _any(studies: Iterable[Study], holds: Callable[[Study], bool]) -> bool:
     for study in studies:
         with suppress(HypercubeError):

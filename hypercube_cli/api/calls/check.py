@@ -35,8 +35,10 @@ def check_hold_out(share: float | None) -> None:
 def solve_for_check(study: Study) -> RunResult:
     """Solve a deck, without the percentiles of the race between fleets: they take most of the
     time, and no check uses them.
+
+    `auto` keeps to the hypercube model, since the check needs its tables by atom and hour.
     """
-    ready = ready_to_solve(study)
+    ready = replace(ready_to_solve(study), auto_simulates=False)
     is_race = ready.solver != "simulation" and has_separate_fleets(ready)
     return solve_study(ready, SolveOptions(progress=front_end().progress, repeated=is_race))
 

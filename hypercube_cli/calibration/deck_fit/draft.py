@@ -249,8 +249,8 @@ def _fleet_keys(
     draft.comments += [
         "Each kind's speed_factor and travel scatter are fitted to its mean and 90th percentile of "
         "arrival. A call type's speed_factor is that of its priority.",
-        "A unit is busy from its dispatch. Times on scene hold all busy time after its arrival that "
-        "the deck does not give apart.",
+        "A unit is busy from its dispatch. Times on scene hold all busy time after its arrival "
+        "that the deck does not give apart.",
     ]
     if placing.unseen:
         draft.comments.append(

@@ -19,9 +19,8 @@ def build_settings(section: ParsedRecord, study: Study, faults: Faults) -> Simul
     unit_of = {unit.id: index for index, unit in enumerate(study.units)}
     duty = {at: unit.duty for at, unit in enumerate(study.units) if unit.duty is not None}
     own_types = tuple(call_type(row, study) for row in section.get("call_types", ()))
-    busy = (
-        frozenset(section["busy_includes"]) if "busy_includes" in section else study.busy_includes
-    )
+    parts = section.get("busy_includes", study.busy_includes)
+    busy = None if parts is None else frozenset(parts)
     replay = None
     if "replay" in section:
         from hypercube_cli.deck.build.replay import read_replay

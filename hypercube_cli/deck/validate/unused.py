@@ -44,7 +44,8 @@ def _by_solver(deck: ParsedRecord, study: Study) -> Iterator[Unused]:
         yield Unused("normalisation", why, "Remove it, or choose that solver.", ("solver",))
     if study.solver != "simulation":
         why, cure = "the solver is analytic", "Add `solver: simulation`."
-        if not study.standard:  # a deck is judged by simulation, whatever its solver
+        # A deck is judged by simulation whatever its solver, and `auto` may choose to simulate.
+        if not (study.standard or (study.solver == "auto" and study.sends_several)):
             yield Unused("simulation", why, cure, ("solver",), is_harmless=True)
         if study.call_types:
             yield from _by_call_types(study, study.call_types)

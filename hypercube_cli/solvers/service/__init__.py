@@ -7,6 +7,7 @@ from hypercube_cli.solvers.service.fleet_trips import FleetTrips, trips_by_fleet
 from hypercube_cli.solvers.service.run import (
     check_fleets_keep_up,
     fleet_methods,
+    is_too_rough,
     most_states,
     solve_service,
     textbook_detail,
@@ -17,6 +18,7 @@ __all__ = [
     "FleetTrips",
     "check_fleets_keep_up",
     "fleet_methods",
+    "is_too_rough",
     "most_states",
     "solve_service",
     "textbook_detail",

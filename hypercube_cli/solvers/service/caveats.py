@@ -1,9 +1,11 @@
 """Where taking each fleet and period as a hypercube of its own is rough."""
 
+import math
 from collections.abc import Iterator
 
 from hypercube_cli.model.notes import Note, NoteKind
-from hypercube_cli.solvers.service.steady import Steady
+from hypercube_cli.model.simulation_settings import ANY_KIND
+from hypercube_cli.solvers.service.together import misfits
 from hypercube_cli.solvers.service.week import Week
 from hypercube_cli.util.clock import WEEK_HOURS
 
@@ -11,8 +13,6 @@ from hypercube_cli.util.clock import WEEK_HOURS
 OFTEN_QUEUED = 0.15
 # From this share on, the waits matter.
 SOMETIMES_QUEUED = 0.02
-# Shares of a fleet's time that go to calls' second and later units: docs/validation.md.
-SOME_FURTHER, MANY_FURTHER = 0.02, 0.1
 
 
 def caveats(week: Week) -> Iterator[Note]:
@@ -34,18 +34,6 @@ def _rough(week: Week) -> Iterator[str]:
             "calls wait. Real waits then come later, and a short peak's are shorter. Check them by "
             "simulation."
         )
-    further = max(map(_workload_of_further_units, week.parts))
-    if further >= MANY_FURTHER:
-        yield (
-            f"A call's further units take up to {further:.0%} of a fleet's time. They are taken as "
-            "separate jobs, but really empty neighbouring stations together, so these times are "
-            "too short, and the waits most of all. Decide by simulation."
-        )
-    elif further >= SOME_FURTHER:
-        yield (
-            "A call's further units are taken as separate jobs, so these times may be a few per "
-            "cent short."
-        )
     is_queued = max(steady.queued for steady in week.parts) >= SOMETIMES_QUEUED
     if is_queued and any(unit.other_work.per_hour for unit in study.units):
         yield (
@@ -54,7 +42,30 @@ def _rough(week: Week) -> Iterator[str]:
         )
 
 
-def _workload_of_further_units(steady: Steady) -> float:
-    work = steady.part.work
-    minutes = (work.minutes + work.own * work.usual_minutes).sum(axis=1)
-    return float(steady.workload.mean() * minutes[1:].sum() / minutes.sum())
+def together_notes(week: Week) -> Iterator[Note]:
+    """Yield notes on how far out the figures may be, where a call takes several units of a kind."""
+    found = list(misfits(week.study, [steady.part for steady in week.parts]))
+    for misfit in (own for own in found if own.matters):
+        who = "units" if misfit.kind == ANY_KIND else f"units of the kind {misfit.kind}"
+        yield Note(
+            NoteKind.ROUGH,
+            f"Some calls take several of the {misfit.units} {who} at once, which the hypercube "
+            "model takes as separate jobs. Their mean response may be out by up to about "
+            f"{_rounded_up(misfit.response_error)} minutes, and the effect of closing one by "
+            f"{_rounded_up(misfit.closure_error)}. Check any decision by simulation: "
+            "`hypercube run --solver simulation`, with the change as a scenario.",
+        )
+    if found and not any(own.matters for own in found):
+        yield Note(
+            NoteKind.ROUGH,
+            "Some calls take several units of a kind, which the hypercube model takes as separate "
+            "jobs. Here that is estimated to move the mean response by under 5%, and a closure's "
+            "effect on it by under 15% or 0.01 minutes.",
+        )
+
+
+def _rounded_up(minutes: float) -> str:
+    """To one significant figure."""
+    minutes = max(minutes, 0.01)
+    step = 10 ** math.floor(math.log10(minutes))
+    return f"{math.ceil(minutes / step) * step:g}"

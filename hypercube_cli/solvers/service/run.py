@@ -19,13 +19,14 @@ from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.priority_waits import class_waits
 from hypercube_cli.solvers.response.measures import Responses, with_responses
 from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.service.caveats import caveats
+from hypercube_cli.solvers.service.caveats import caveats, together_notes
 from hypercube_cli.solvers.service.detail import WeekDetail
 from hypercube_cli.solvers.service.first_unit import first_units
 from hypercube_cli.solvers.service.kinds import kind_tables
 from hypercube_cli.solvers.service.parts import Part, parts_of
 from hypercube_cli.solvers.service.responses import FirstResponse
 from hypercube_cli.solvers.service.steady import Sources, Steady, solve_part
+from hypercube_cli.solvers.service.together import misfits
 from hypercube_cli.solvers.service.week import Week
 from hypercube_cli.solvers.service.work import Work
 from hypercube_cli.solvers.solution import Solution
@@ -46,7 +47,8 @@ def solve_service(study: Study, ranking: Ranking, method: str, options: SolveOpt
     week = solve_week(study, ranking, method, options)
     result = _measured(week, in_full=not options.repeated)
     detail_of = partial(WeekDetail, week, ranking)
-    return replace(result, notes=(*result.notes, *caveats(week)), detail_of=detail_of)
+    together = () if options.repeated else together_notes(week)
+    return replace(result, notes=(*together, *result.notes, *caveats(week)), detail_of=detail_of)
 
 
 def solve_week(study: Study, ranking: Ranking, method: str, options: SolveOptions) -> Week:
@@ -100,6 +102,11 @@ def _textbook_week(study: Study, solution: Solution) -> Week:
 def fleet_methods(study: Study, ranking: Ranking) -> set[str]:
     """Return the methods that `auto` would use for the study's fleets."""
     return set(_auto_methods(study, ranking, parts_of(study, streams_of(study))).values())
+
+
+def is_too_rough(study: Study) -> bool:
+    """Return whether calls that take several units of a kind put the model too far out."""
+    return any(own.matters for own in misfits(study, parts_of(study, streams_of(study))))
 
 
 def most_states(study: Study, ranking: Ranking) -> int:
