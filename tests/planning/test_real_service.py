@@ -73,7 +73,7 @@ def report(*arguments):
 
 
 def kinds_of(path):
-    found = report("run", path)
+    found = report("run --solver exact", path)
     return {row["id"]: row for row in found.get("runs", [found])[0]["kinds"]}
 
 

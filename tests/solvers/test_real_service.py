@@ -15,7 +15,7 @@ def assert_kinds_agree(analytic, simulated, **bounds):
 @pytest.mark.parametrize("example", ["fire-scatter", "ambulance"])
 def test_the_examples_kinds_agree_with_the_simulator(example):
     run = ("run", ROOT / "decks" / f"{example}.yaml", "--scenario", "base", "--solver")
-    analytic, simulated = data(*run, "auto"), data(*run, "simulation")
+    analytic, simulated = data(*run, "exact"), data(*run, "simulation")
     assert_kinds_agree(
         analytic, simulated, arrival_minutes=0.05, arrival_p90_minutes=0.07, busy_units=0.02
     )
@@ -24,7 +24,7 @@ def test_the_examples_kinds_agree_with_the_simulator(example):
 @pytest.mark.parametrize("seed", range(16))
 def test_mixed_towns_agree_with_the_simulator(seed):
     deck = with_real_service(mixed_deck(seed), seed) | {"simulation": {"replications": 4}}
-    analytic, simulated = (solve(deck, solver).to_dict() for solver in ("auto", "simulation"))
+    analytic, simulated = (solve(deck, solver).to_dict() for solver in ("exact", "simulation"))
     assert_kinds_agree(
         analytic, simulated, calls_per_hour=0.03, arrival_minutes=0.05, busy_units=0.04
     )

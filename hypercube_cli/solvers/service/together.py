@@ -129,13 +129,14 @@ def _second_comes_first(study: Study, part: Part, arrivals: Floats, order: Ints)
         return np.zeros(1 + len(study.units))
     from scipy.special import ndtr
 
-    variance = sum(
+    travel, turnout = (
         (mean > 0) * (scatter.minutes**2 + (scatter.cv * mean) ** 2)
         for scatter, mean in (
             (unit.travel_scatter, arrivals - turnouts),
             (unit.turnout_scatter, turnouts),
         )
     )
+    variance = travel + turnout
 
     def saved(first: int, second: int) -> Floats:
         if second >= arrivals.shape[1]:
