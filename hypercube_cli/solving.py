@@ -15,14 +15,17 @@ from hypercube_cli.solvers.on_scene.slowing_queue import SlowingQueue
 from hypercube_cli.solvers.options import SolveOptions
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import own_method, require_tables, solve_hypercube
+from hypercube_cli.util.arrays import Floats, shares
 from hypercube_cli.util.front_end import front_end, option
 
+# An atom with this many simulated calls keeps its own figures.
+ENOUGH_CALLS = 2000
 WHY_SIMULATED = Note(
     NoteKind.METHOD,
     "This deck is simulated, because some calls take several units of a kind at once. The "
     "hypercube model takes them as separate jobs, and could misjudge the mean response by over 5%, "
-    "or a closure's effect by over 15%. That model still gives each unit's service time, and the "
-    "figures of anything that the simulation never met, such as an atom without calls.",
+    "or a closure's effect by over 15%. That model still gives each unit's service time, and it "
+    "steadies the figures of atoms that had few simulated calls.",
 )
 
 
@@ -62,8 +65,21 @@ def _simulated_instead(modelled: RunResult, study: Study, options: SolveOptions)
         for name in ("solver", "region", "units", "districts", "atoms", "priorities", "kinds")
         if getattr(modelled, name)
     }
+    calls = result.solver["calls"] * shares(modelled.atoms["calls_per_hour"])
+    for key in ("travel_minutes", "arrival_minutes"):
+        tables["atoms"][key] = _steadied(tables["atoms"][key], modelled.atoms[key], calls)
     served_by = np.where(np.isnan(result.served_by), modelled.served_by, result.served_by)
     return replace(result, **tables, served_by=served_by, notes=(WHY_SIMULATED, *result.notes))
+
+
+def _steadied(simulated: Floats, modelled: Floats, calls: Floats) -> Floats:
+    """[atom]: the simulated minutes, drawn toward the model's where the calls were few.
+
+    Chance would else make a closure seem to speed up a quiet atom. The mean over all calls is kept.
+    """
+    gaps, trust = np.nan_to_num(simulated - modelled), np.minimum(calls / ENOUGH_CALLS, 1)
+    usual = shares(calls * (1 - trust)) @ gaps
+    return simulated - (1 - trust) * (gaps - usual)
 
 
 def _completed(table: Mapping[str, Any], stand_ins: Mapping[str, Any]) -> Any:

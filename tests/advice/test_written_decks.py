@@ -11,6 +11,8 @@ import pytest
 from calibration.small_logs import whole_deck
 from support import column, data, write
 
+from benchmarks import street_towns
+
 LOGS = Path(__file__).parent / "logs"
 NEW_SITE = {"add_sites": [{"id": "new", "x": 3, "y": 1}]}
 
@@ -112,6 +114,17 @@ def test_roving_units_keep_their_number_and_are_alike():
     assert without == pytest.approx([without[0]] * 3)
     swapped = run_of(deck, remove_units=["P1"], add_units=[{"id": "P6"}])
     assert response(swapped) == pytest.approx(response(run_of(deck)))
+
+
+def test_a_simulated_closure_speeds_up_no_quiet_atom(tmp_path):
+    street_towns.write_logs(street_towns.make_town(13, "hills"), 12, tmp_path)
+    deck, _ = whole_deck(
+        tmp_path / "runs.csv", "--coordinates mile --stations", tmp_path / "units.csv"
+    )
+    base, closed = run_of(deck), run_of(deck, remove_units=[deck["units"][2]["id"]])
+    assert base["solver"]["method"] == closed["solver"]["method"] == "simulation"
+    before, after = (np.array(column(run["atoms"], "arrival_minutes")) for run in (base, closed))
+    assert (before - after).max() < 0.05
 
 
 def test_each_shift_has_its_own_turnout():
