@@ -23,7 +23,7 @@ standards:
     types: [fire, "~structure fire", "~structural fire", "~building fire", "~dwelling fire",
       "~house fire", "~residential fire", "~apartment fire", "~commercial fire", "~working fire",
       "~fire structure", "~fire building", "~fire dwelling", "~fire house", "~fire residential",
-      "~fire in building", "~fire in structure"]
+      "~fire in building", "~fire in structure", "~struct fire"]
     except_types: ["~fire alarm", "~fire drill", "~fire inspection"]
     people: 15
     interval: travel

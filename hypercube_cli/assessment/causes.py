@@ -114,7 +114,8 @@ def _mark_unknown(delays: Delays, first: Ints) -> tuple[str, ...]:
     runs, has_places = record.runs, (places_of(record).of_call >= 0).any()
     is_placed = record.study is not None or bool(record.stations)
     blind = "the units rove, so distance cannot be told from busy units"
-    blind = blind if runs.unit.names and has_places else "the log gives no units, or no places"
+    if not (runs.unit.names and has_places):
+        blind = f"the log gives no {'units' if has_places else 'places'}"
     doubts = {
         "without units and clearing times, a wait for a unit looks like slow dispatch": (
             [Cause.CALL_HANDLING, Cause.SENT_LATE],

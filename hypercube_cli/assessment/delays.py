@@ -53,7 +53,7 @@ class Delays:
         real = np.flatnonzero(kinds[record.kind.codes] & ~np.isnan(runs.began))
         lacking = lacking_units(record, line)
         unserved = self.cases.call[self.cases.outcome == Outcome.UNSERVED]
-        lacking[unserved] = np.maximum(lacking[unserved], 1)
+        lacking[unserved] = np.maximum(lacking[unserved], self._shortfall(real)[unserved])
         short = np.repeat(np.arange(record.every_call), lacking)
         # Each is [row]. A unit that never came borrows another run's turnout and length.
         self.run = np.r_[real, np.resize(real, len(short))]
@@ -66,6 +66,13 @@ class Delays:
             self.kind[len(real) :] = np.where(named.any(1), named.argmax(1), self.kind[len(real) :])
         self._take_apart(self._find_judged(), *self._find_waits())
         self._find_trips()
+
+    def _shortfall(self, real: Ints) -> Ints:
+        """[every call]: the further units, with the largest crew, that make up the line's force."""
+        record, line = self.record, self.line
+        crew = np.nan_to_num(record.crew[real]) if line.people else np.ones(len(real))
+        short = line.asked * self.has_trip - np.bincount(record.call[real], crew, record.every_call)
+        return np.ceil(short / crew.max(initial=1) - 1e-6).clip(1).astype(int)
 
     def _find_waits(self) -> tuple[Floats, Floats]:
         """Set each row's `ready` and `wait`. Return its call handling and its lag in sending."""

@@ -100,6 +100,9 @@ def _doubts(record: Record, result: LineResult, standard: Standard) -> Iterator[
         idle = [word for word in selector.words if not selector.codes(word)]
         if idle and not standard.is_example:
             yield f"{name} names a {selector.noun} that no call has: {listed(idle)}."
+        blanks = np.count_nonzero(selector.column.codes < 0)
+        if blanks and selector.words and selector.key != "kinds":
+            yield f"{name} leaves out the calls that have no {selector.noun} ({blanks:,})."
         if selector.is_rough:
             yield (
                 "A fitted deck groups calls by the units sent, under each group's commonest type. "

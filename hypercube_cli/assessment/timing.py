@@ -66,7 +66,7 @@ def timed(record: Record, line: Line) -> Timed:
         find = _dispatches if line.interval == "call_handling" else _arrivals
         cases = find(record, line, chosen).only(chosen_calls(record, line))
     if np.isnan(cases.minutes).all():
-        was_sent = cases.count(Outcome.NOT_NEEDED) < len(cases.call)
+        was_sent = cases.count(Outcome.NOT_NEEDED, Outcome.PERHAPS_NEEDED) < len(cases.call)
         problem = "no call has both of its times" if was_sent else "no call was sent such a force"
     return Timed(cases, problem)
 

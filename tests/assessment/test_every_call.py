@@ -251,3 +251,28 @@ def test_a_clock_change_is_allowed_for_with_a_warning(start, shift, says):
 def test_a_slow_call_on_another_night_is_no_clock_change():
     log = log_of([run(arrived=65, cleared=90)], start=datetime(2025, 3, 23, 0, 57))
     assert "clocks" not in hypercube("calls", log).stderr
+
+
+def test_a_force_that_is_two_engines_short_is_not_cured_by_one():
+    # The town has two engines of 4 people, and a fire needs 15.
+    (part,) = (p for p in case("nfpa-turnout", "nfpa-1710")["causes"] if p["id"] == "full alarm")
+    assert (len(part["change"]["add_units"]), part["saves"]) == (2, 12)
+    assert part["remedy"].startswith("2 more units, engine beside E1")
+
+
+def test_calls_without_a_type_are_not_left_out_in_silence():
+    log = log_of(*[[run()]] * 12, *[[run(type="", arrived=20)]] * 3)
+    report = judged(log, {"types": ["fire"], "minutes": 6})["report"]
+    assert "leaves out the calls that have no call type (3)" in json.dumps(report)
+
+
+def test_the_findings_name_no_worst_period_or_lone_cause_where_there_is_none():
+    told = json.dumps(case("force-travel", "force.yaml")["findings"])
+    assert "several causes at once" in told
+    assert "is worst from" not in told
+    assert "In E1 the main cause" not in told
+
+
+def test_a_force_that_no_call_was_sent_is_not_said_to_lack_times():
+    *_, row = case("nfpa-words", "nfpa-1710")["standards"]
+    assert row["problem"] == "no call was sent such a force"

@@ -70,13 +70,16 @@ def remedy(line: Line, part: Part) -> str:
     name, units = NAMES[part.cause], part.change.get("add_units", [])
     if part.cause in (Cause.DISTANCE, Cause.BUSY, Cause.WAIT):
         is_far = part.cause == Cause.DISTANCE
-        counts = Counter(_site(unit, len({u["kind"] for u in units}) > 1) for unit in units)
+        with_kind = len({unit["kind"] for unit in units}) > 1 or (line.is_force and not line.kinds)
+        counts = Counter(_site(unit, with_kind) for unit in units)
         if not units:
             return "a station at the late places" if is_far else "more units, or less work for them"
         what = many(len(counts), "new station") if is_far else many(len(units), "more unit")
         if len(counts) > MOST_SITES_NAMED:
             return f"{what}; the first, {next(iter(counts))}, saves {max(part.first_saves, 0):,}"
         sites = [f"{n} units {site}" if n > 1 else site for site, n in counts.items()]
+        if len(counts) == 1 and not is_far:
+            sites = list(counts)
         return f"{what}, {joined(sites)}"
     if part.change:
         (minutes,) = part.change.values()

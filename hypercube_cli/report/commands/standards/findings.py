@@ -190,7 +190,7 @@ def _when(result: LineResult, limit: Limit) -> Iterator[str]:
     elif words.are_apart(limit, worst, best):
         other = f"{words.period_words(judged[-1])} ({figure(line, limit, best, 0)})"
         yield f"{opening} is worst {told} and best {other}."
-    else:
+    elif words.excess(line, limit, worst) > words.excess(line, limit, best):
         yield f"{opening} is worst {told}, though that may be chance."
 
 
@@ -224,6 +224,8 @@ def _why_there(record: Record, result: LineResult, limit: Limit) -> Iterator[str
     found, areas, call = causes(record, result), result.areas, result.times.cases.call
     area = np.r_[result.due.area.codes, np.full(len(record.runless), -1)][call]
     worst = _worst_first(result, limit, areas)
+    if found.parts and found.parts[0].cause == Cause.TOGETHER:
+        return  # the cause that first makes a call late is then not enough to cure
     for name in [n for n in worst if not areas[n].met and areas[n].is_clear][:MOST_AREAS_NAMED]:
         own = found.first[(area == result.due.area.names.index(name)) & (found.first >= 0)]
         counts = np.bincount(own, minlength=len(Cause))
