@@ -65,7 +65,7 @@ def _simulated_instead(modelled: RunResult, study: Study, options: SolveOptions)
         for name in ("solver", "region", "units", "districts", "atoms", "priorities", "kinds")
         if getattr(modelled, name)
     }
-    calls = result.solver["calls"] * shares(modelled.atoms["calls_per_hour"])
+    calls = float(result.solver["calls"]) * shares(modelled.atoms["calls_per_hour"])
     for key in ("travel_minutes", "arrival_minutes"):
         tables["atoms"][key] = _steadied(tables["atoms"][key], modelled.atoms[key], calls)
     served_by = np.where(np.isnan(result.served_by), modelled.served_by, result.served_by)

@@ -3,13 +3,13 @@
 title: Modelled on England's ambulance response categories
 standards:
   - id: category 1
-    priorities: ["^1", "^C1", "^cat 1", "^category 1"]
+    priorities: ["^1", "^C1", "^cat 1", "^category 1", "^cat 01", "^category one"]
     interval: response
     mean_minutes: 7
     minutes: 15
     share: 0.9
   - id: category 2
-    priorities: ["^2", "^C2", "^cat 2", "^category 2"]
+    priorities: ["^2", "^C2", "^cat 2", "^category 2", "^cat 02", "^category two"]
     conveying: true
     interval: response
     mean_minutes: 18

@@ -226,8 +226,9 @@ def test_every_dropped_row_is_counted_by_reason():
     }
     summary = found["summary"]
     assert (summary["rows"], summary["calls"], summary["hours"]) == (10, 4, 12)
-    # B arrived first at call 1. The cancelled call 2 kept its unit for 3 minutes.
-    assert summary["service_minutes"] == pytest.approx((30 + 3 + 50) / 3)
+    # B arrived first at call 1. The cancelled call 2 kept its unit for 3 minutes. Call 4 loses
+    # only its arrival.
+    assert summary["service_minutes"] == pytest.approx((30 + 3 + 50 + 30) / 4)
     assert summary["travel_minutes"] == 4
 
 
