@@ -194,7 +194,7 @@ def test_clock_changes_alter_durations_and_exposure():
     assert (spring["service_minutes"], spring["hours"]) == (20, 23)
     log("1,A,2024-11-03 00:50,,,2024-11-03 02:10", "2,A,2024-11-03 01:50,,,2024-11-03 01:10")
     autumn = data("calls log.csv --timezone America/Winnipeg")["summary"]
-    assert (autumn["service_minutes"], autumn["hours"], autumn["calls"]) == (140, 25, 2)
+    assert (autumn["service_minutes"], autumn["hours"], autumn["calls"]) == (80, 25, 2)
     log("1,A,2024-07-01T03:00Z,,,2024-06-30T22:30-05:00")
     local = data("calls log.csv --timezone America/Winnipeg")
     assert (local["by_hour"][22]["calls"], local["summary"]["service_minutes"]) == (1, 30)

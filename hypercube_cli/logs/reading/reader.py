@@ -28,6 +28,7 @@ from hypercube_cli.logs.reading.header_words import says_longitude, stated_unit
 from hypercube_cli.logs.reading.places import Coordinates, log_frame, points_of, split_points
 from hypercube_cli.logs.reading.recognise import recognise_log
 from hypercube_cli.logs.reading.remarks import remarks_on
+from hypercube_cli.logs.reading.repeated_hour import shortest_reading
 from hypercube_cli.logs.reading.station_names import with_one_spelling
 from hypercube_cli.logs.reading.timestamps import (
     DATE,
@@ -37,7 +38,7 @@ from hypercube_cli.logs.reading.timestamps import (
     split_stamps,
 )
 from hypercube_cli.logs.scoring import known_quantile
-from hypercube_cli.util.arrays import Flags, Floats
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.clock import DAY
 from hypercube_cli.util.front_end import option
 
@@ -109,7 +110,8 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         naming = option("column", "date=HEADER")
         cure = f"Name the date's column with {naming}, or write it as 2024-03-31 14:05."
         refuse(location_of(first, 0), "no row has a date and time that can be read", cure)
-    steady, local, repeated = _steady_clock(wall, stamps, file.time_zone)
+    incident = text("incident")
+    steady, local, in_doubt = _steady_clock(wall, stamps, file.time_zone, incident.codes)
     changes: list[str] = []
     if not file.time_zone and all(np.isnan(stamps[key].offset).all() for key in steady):
         steady, changes = with_clock_changes(steady)
@@ -123,7 +125,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         if key in DURATIONS
     }
     times, linked, assumed = implied_times(
-        {k: t if k in STARTS else np.where(repeated, np.nan, t) for k, t in steady.items()},
+        {k: t if k in STARTS else np.where(in_doubt, np.nan, t) for k, t in steady.items()},
         {DURATIONS[key][0]: values for key, values in seconds.items() if SECOND not in key},
     )
     dispatched = times.get("dispatched", times[first])
@@ -152,7 +154,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     is_taken = pl.Series([*taken.names, ""], dtype=pl.String).str.contains(_YES).to_numpy()
     log = CallLog(
         line=lines,
-        incident=text("incident"),
+        incident=incident,
         unit=unit,
         station=station,
         kind=text("kind"),
@@ -201,7 +203,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
             f"The call's date is stamped on its later times, so those of {redated.sum():,} rows "
             "that pass midnight are read as the next day's."
         )
-    log = log.noting(repeated, "in the hour of a clock change")
+    log = log.noting(in_doubt, "in the hour of a clock change")
     return log.without(frame[RAGGED].to_numpy(), "more cells than the header")
 
 
@@ -252,23 +254,29 @@ def _wall_clock(stamps: Mapping[str, Stamps]) -> tuple[dict[str, Floats], Flags]
 
 
 def _steady_clock(
-    wall: Mapping[str, Floats], stamps: Mapping[str, Stamps], zone: str | None
-) -> tuple[dict[str, Floats], Floats, np.ndarray]:
+    wall: Mapping[str, Floats], stamps: Mapping[str, Stamps], zone: str | None, incident: Ints
+) -> tuple[dict[str, Floats], Floats, Flags]:
     """Each time without clock changes; the call's local time; and rows whose times are in doubt."""
-    steady: dict[str, Floats] = {}
     first = next(iter(wall))
-    repeated = np.zeros(len(wall[first]), bool)
     assumed = np.nan_to_num(stamps[first].offset)
-    for key, times in wall.items():
-        stated = ~np.isnan(stamps[key].offset)
-        implied: Floats = times - assumed
-        if zone and not stated.all():
-            implied, late = (to_steady_clock(times, zone, side) for side in ("earliest", "latest"))
-            repeated |= ~stated & ~np.isnan(times) & (implied != late)
-        steady[key] = np.where(stated, times - stamps[key].offset, implied)
+
+    def reading(key: str, side: str) -> Floats:
+        times, offset = wall[key], stamps[key].offset
+        is_local = np.isnan(offset)
+        implied = to_steady_clock(times, zone, side) if zone and is_local.any() else times - assumed
+        return np.where(is_local, implied, times - offset)
+
+    steady = {key: reading(key, "earliest") for key in wall}
+    in_doubt = np.zeros(len(incident), bool)
+    if zone:
+        early, late = np.stack([*steady.values()]), np.stack([reading(k, "latest") for k in wall])
+        times, in_doubt = shortest_reading(early, late, incident)
+        steady = dict(zip(wall, times, strict=True))
+        for key in wall:  # a time that the clock skipped
+            in_doubt |= np.isnan(steady[key]) & ~np.isnan(wall[key])
     called = next(iter(steady.values()))
     local = to_wall_clock(called, zone) if zone else wall[first]
     if "dispatched" in wall:
         later = to_wall_clock(steady["dispatched"], zone) if zone else wall["dispatched"]
         local = np.where(np.isnan(local), later, local)
-    return steady, local, repeated
+    return steady, local, in_doubt
