@@ -93,6 +93,8 @@ def _change(delays: Delays, cause: Cause, goal: int) -> Part:
             added_units(delays, cause, goal) if goal >= LEAST_CALLS else ([], 0, 0)
         )
         return Part(cause, goal, saves, {"add_units": units}, first) if units else Part(cause, goal)
+    if cause == Cause.SENT_LATE and (delays.is_blind & delays.is_unasked[delays.judged]).any():
+        return Part(cause, goal, about=("how far some of the further units would have to come",))
     if cause == Cause.SENT_LATE or cause == delays.line.interval:
         return Part(cause, goal, goal)
     parts = delays.parts()
@@ -113,7 +115,7 @@ def _mark_unknown(delays: Delays, first: Ints) -> tuple[str, ...]:
     record, place, rows = delays.record, list(Cause).index, delays.judged
     runs, has_places = record.runs, (places_of(record).of_call >= 0).any()
     is_placed = record.study is not None or bool(record.stations)
-    blind = "the units rove, so distance cannot be told from busy units"
+    blind = "some units have no fixed station, so distance cannot be told from busy units"
     if not (runs.unit.names and has_places):
         blind = f"the log gives no {'units' if has_places else 'places'}"
     doubts = {

@@ -51,12 +51,13 @@ class Delays:
         self.has_trip = line.interval in ("travel", "arrival", "response")
         runs, kinds = record.runs, chosen_kinds(record, line)
         real = np.flatnonzero(kinds[record.kind.codes] & ~np.isnan(runs.began))
+        crew = np.nan_to_num(record.crew[real]) if line.people else np.ones(len(real))
         lacking = lacking_units(record, line)
         unserved = self.cases.call[self.cases.outcome == Outcome.UNSERVED]
-        lacking[unserved] = np.maximum(lacking[unserved], self._shortfall(real)[unserved])
+        lacking[unserved] = np.maximum(lacking[unserved], self._shortfall(real, crew)[unserved])
         short = np.repeat(np.arange(record.every_call), lacking)
         # Each is [row]. A unit that never came borrows another run's turnout and length.
-        self.run = np.r_[real, np.resize(real, len(short))]
+        self.run = np.r_[real, np.resize(real[crew == crew.max(initial=0)], len(short))]
         self.call = np.r_[record.call[real], short]
         self.is_missing = np.arange(len(self.run)) >= len(real)
         self.unit = np.where(self.is_missing, -1, runs.unit.codes[self.run])
@@ -67,10 +68,9 @@ class Delays:
         self._take_apart(self._find_judged(), *self._find_waits())
         self._find_trips()
 
-    def _shortfall(self, real: Ints) -> Ints:
+    def _shortfall(self, real: Ints, crew: Floats) -> Ints:
         """[every call]: the further units, with the largest crew, that make up the line's force."""
         record, line = self.record, self.line
-        crew = np.nan_to_num(record.crew[real]) if line.people else np.ones(len(real))
         short = line.asked * self.has_trip - np.bincount(record.call[real], crew, record.every_call)
         return np.ceil(short / crew.max(initial=1) - 1e-6).clip(1).astype(int)
 
@@ -96,7 +96,7 @@ class Delays:
         if away and not study:
             free = [away.free_units(kind, self.ready[is_unasked]) for kind in np.unique(self.kind)]
             is_unasked[is_unasked] = np.sum(free, axis=0) > 0
-        self.wait[is_unasked] = 0
+        self.wait[is_unasked], self.is_unasked = 0, is_unasked
         lag = np.where(is_unasked, NEVER_MINUTES, (self.ready - first[self.call]) / 60)
         return (first[record.call] - record.received)[self.run] / 60, lag
 
@@ -110,7 +110,7 @@ class Delays:
         case = np.where(self.is_missing, -1, of_run[self.run])
         if self.has_trip and not line.conveying:  # a later unit might have come in time
             case = np.where(np.isnan(runs.travel_minutes[self.run]), case, of_call[self.call])
-            case[at(cases.run, case) < 0] = -1
+            case[(at(cases.run, case) < 0) & ~np.isinf(cases.minutes[case])] = -1
         unserved = np.flatnonzero(cases.outcome == Outcome.UNSERVED)
         is_miss = self.is_missing & np.isin(self.call, cases.call[unserved])
         case[self.is_missing] = -1
@@ -118,13 +118,24 @@ class Delays:
         self.judged = np.flatnonzero(case >= 0)
         self.case, run, is_miss = case[self.judged], self.run[self.judged], is_miss[self.judged]
         after = np.nan_to_num(end[run] - end[cases.run[self.case]]) / 60
-        self.decides = is_miss | (after <= 0)  # it is of the force that stopped the clock
+        is_short = np.isinf(cases.minutes[self.case])
+        self.decides = is_short | (after <= 0)  # it is of the force that stopped the clock
         self.brings = np.ones(len(run))
         if line.people and self.has_trip:
             self.brings[~is_miss] = np.nan_to_num(self.record.crew[run[~is_miss]])
         whole = np.bincount(self.case, self.brings * self.decides, len(cases.call))
         self.needs = whole if line.arrival == LAST else np.minimum(whole, line.asked)
-        return np.where(is_miss, np.inf, cases.minutes[self.case] + after)
+        starts = {"travel": runs.en_route, "arrival": runs.dispatched}
+        start = starts.get(line.interval, self.record.received)[run]
+        own = (end[run] - self._least_in_case(np.where(is_miss, np.nan, start))) / 60
+        minutes = np.where(is_short, np.nan_to_num(own), cases.minutes[self.case] + after)
+        return np.where(is_miss, np.inf, minutes)
+
+    def _least_in_case(self, values: Floats) -> Floats:
+        """[judged row]: the least of these values among the rows of its case."""
+        least = np.full(len(self.cases.call), np.nan)
+        np.fmin.at(least, self.case, values)
+        return least[self.case]
 
     def _take_apart(self, minutes: Floats, handling: Floats, lag: Floats) -> None:
         """Set the parts of each judged row's minutes that the line counts, and the `rest`."""
@@ -138,11 +149,14 @@ class Delays:
         self.counted_wait = np.fmin(self.wait[rows], rest.clip(0))
         self.lag = np.minimum(np.nan_to_num(lag[rows]), (rest - self.counted_wait).clip(0))
         self.rest = np.where(np.isinf(minutes), 0, rest - self.counted_wait - self.lag)
+        if interval == "travel":  # a further unit may set off after the first
+            behind = np.nan_to_num(turnout - self._least_in_case(turnout))
+            self.rest += behind * self.is_unasked[rows]
 
     def _find_trips(self) -> None:
         """Set each row's `usual` trip, and each judged row's `luck` and its trips if cured."""
         record, rows = self.record, self.judged
-        self.usual, best, due = np.full((3, len(self.run)), np.inf)
+        self.usual, best, due, spare = np.full((4, len(self.run)), np.inf)
         # A unit that came straight from another run did not start at its station.
         sent, is_odd = record.runs.began[self.run], self.is_missing.copy()
         if record.spells:
@@ -154,10 +168,14 @@ class Delays:
             best[own] = trips.from_sites.min(axis=1, initial=np.inf)[place]
             if trips.sites:
                 due[own] = self._due_minutes(kind, own, np.where(is_odd, np.inf, self.usual)[own])
+                own = own[self.is_unasked[own]]
+                due[own] = self._further_minutes(kind, own, if_free=False)
+                spare[own] = self._further_minutes(kind, own, if_free=True)
         usual, is_odd, typical = self.usual[rows], is_odd[rows], np.median(self.trip)
         self.is_blind = np.isinf(due[rows]) | (np.isinf(usual) & ~is_odd)
         self.is_blind |= np.isnan(record.runs.travel_minutes[self.run[rows]]) & ~is_odd
         self.due = np.where(self.is_blind, typical, due[rows])
+        self.spare = spare[rows]  # for a unit that was not asked for: the next that was free
         prompt = sum(min(part.mean(), PROMPT_MINUTES) for part in (self.handling, self.turnout))
         self.near_minutes = max(self.limit - prompt, 0) / 2
         self.near = np.maximum(best[rows], self.near_minutes)
@@ -172,6 +190,11 @@ class Delays:
         self.luck = np.zeros(len(rows))
         self.luck[fair] = (luck - self._centre) / np.interp(usual[fair], *self._spreads)
         self.luck[is_odd] = np.resize(self.luck[np.sort(fair)], is_odd.sum())
+        # A unit that was not asked for has the luck of the run that it borrows.
+        lent = self.usual[np.searchsorted(self.run[~self.is_missing], self.run[rows])]
+        own = np.flatnonzero(self.is_unasked[rows] & np.isfinite(lent) & (self.trip > 0))
+        luck = np.log((self.trip[own] + TINY_MINUTES) / (lent[own] + TINY_MINUTES))
+        self.luck[own] = (luck - self._centre) / np.interp(lent[own], *self._spreads)
         self.usual[np.isinf(self.usual)] = typical
         self.usual[rows[is_odd & ~self.is_blind]] = (
             self.trip[is_odd & ~self.is_blind] + TINY_MINUTES
@@ -207,6 +230,27 @@ class Delays:
             left = left[~is_due]
         return due
 
+    def _further_minutes(self, kind: int, rows: Ints, *, if_free: bool) -> Floats:
+        """For units that were not asked for, the usual trips of the nearest that were not sent."""
+        record, trips, call = self.record, usual_trips(self.record, kind), self.call[rows]
+        width, is_sent = trips.from_units.shape[1], (self.kind == kind) & (self.unit >= 0)
+        went, fleet = self.call[is_sent] * width + self.unit[is_sent], np.unique(self.unit[is_sent])
+        table, found = trips.from_units[:, fleet], np.full(len(rows), NEVER_MINUTES)
+        ahead, left = np.arange(len(rows)) - np.searchsorted(call, call), np.arange(len(rows))
+        for column in np.argsort(table).T:
+            if not len(left):
+                break
+            place = trips.place[call[left]]
+            unit = fleet[column[place]]
+            counts = ~np.isin(call[left] * width + unit, went)
+            if if_free and record.not_free:
+                counts &= ~record.not_free.is_busy(unit, self.ready[rows[left]] + AT_ONCE)
+            ahead[left] -= counts
+            is_next = ahead[left] < 0
+            found[left[is_next]] = trips.from_units[place, unit][is_next]
+            left = left[~is_next]
+        return found
+
     def trip_from(self, usual: Floats) -> Floats:
         """Return [judged row]: its trip, with its own luck, if this were the usual trip."""
         luck = np.exp(self._centre + self.luck * np.interp(usual, *self._spreads))
@@ -225,8 +269,10 @@ class Delays:
             Cause.TURNOUT: (self.turnout, prompt),
         }
         found = {c: own.clip(max=most) if c in cured else own for c, (own, most) in spans.items()}
-        if Cause.SENT_LATE in cured:  # a unit that is asked for comes from where it is due
-            usual = np.where(self.lag == NEVER_MINUTES, np.minimum(usual, self.due), usual)
+        if Cause.SENT_LATE in cured:
+            usual = np.where(self.lag == NEVER_MINUTES, np.minimum(usual, self.spare), usual)
+            is_none_left = (usual == NEVER_MINUTES) & (self.spare == NEVER_MINUTES)
+            found[Cause.SENT_LATE] += NEVER_MINUTES * is_none_left
         return found | {Cause.DISTANCE: self.trip_from(usual)}
 
     def late(self, parts: dict[Cause, Floats]) -> Flags:

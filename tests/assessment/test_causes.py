@@ -292,6 +292,9 @@ def test_a_force_that_was_never_sent_and_a_lost_call_have_causes():
     assert [(row["cause"], row["calls"]) for row in short.to_dict()["causes"]] == [
         ("sent_late", 40)
     ]
+    (part,) = short.to_dict()["causes"]  # the log has no places
+    assert part["saves"] is None
+    assert "it may save fewer" in part["remedy"]
     (lost,) = hypercube_cli.standards(CASES / "lost-medic.yaml").to_dict()["causes"]
     assert (lost["cause"], lost["share"]) == ("wait", 1)
     assert {unit["kind"] for unit in lost["change"]["add_units"]} == {"medic"}
@@ -385,3 +388,30 @@ def test_the_units_that_a_log_names_remove_their_part_in_its_town(seed, style):
         ]
         removed = 1 - late(replace(town, units=(*town.units, *new))) / late(town)
         assert removed == pytest.approx(part["share"], rel=0.2), part["cause"]
+
+
+@pytest.mark.parametrize(
+    ("town", "minutes"),
+    [
+        ({"seed": 1, "stations": 9, "load": 0.02}, 5),
+        ({"seed": 2, "stations": 6, "load": 0.02}, 6),
+        ({"seed": 3, "stations": 9, "load": 0.15}, 6),
+        ({"seed": 4, "stations": 2, "load": 0.1}, 9),
+    ],
+)
+def test_sending_the_whole_force_at_once_removes_its_part_in_the_simulator(town, minutes):
+    """A tenth of the calls are fires. They are sent one engine, and the line asks for three."""
+
+    def record(needs):
+        work = {"on_scene": {"minutes": 30}}
+        fire = {"name": "fire", "share": 0.1, "needs": min(needs, town["stations"])} | work
+        types = [fire, {"name": "other", "share": 0.9} | work]
+        days = {"days": round(250 / town["load"] / town["stations"]), "replications": 1}
+        return record_of_deck(grid_town(**town, call_types=types, simulation=days), "town", {})
+
+    line = Line(id="third", types=("fire",), interval="travel", minutes=minutes, arrival=3)
+    short = record(1)
+    parts = causes_of(short, line, timed(short, line)).parts
+    named = sum(p.calls for p in parts if p.cause == Cause.SENT_LATE) / sum(p.calls for p in parts)
+    in_time = np.mean(timed(record(3), line).cases.minutes <= minutes)
+    assert named == pytest.approx(in_time, rel=0.1)

@@ -89,7 +89,8 @@ def remedy(line: Line, part: Part) -> str:
         near = duration(round(part.minutes, 1))
         return f"quicker driving or entry: late even {near} from a free unit"
     if part.cause == Cause.SENT_LATE:
-        return "sending all that the line asks for with the first alarm"
+        doubt = "".join(f"; it may save fewer, as the log does not show {a}" for a in part.about)
+        return f"sending all that the line asks for with the first alarm{doubt}"
     if part.cause == Cause.TOGETHER:
         return f"changes made together, among {joined([NAMES[Cause(c)] for c in part.about])}"
     if part.cause == Cause.UNKNOWN:
