@@ -4,7 +4,9 @@ title: Modelled on NFPA 1710
 standards:
   - id: turnout, fire
     kind: &engine ["~engine", "~engines", "~pumper", "~pumpers", "~eng", E]
-    types: ["~fire", "~fires", "~wildfire"]
+    types: ["~fire", "~fires", "~wildfire", "~structurefire", "~structfire", "~strucfire",
+      "~strfire", "~bldgfire", "~buildingfire", "~housefire", "~aptfire", "~vehfire",
+      "~vehiclefire", "~carfire", "~brushfire", "~grassfire"]
     except_types: ["~non fire", "~no fire", "~fire arm"]
     interval: turnout
     seconds: 80
@@ -13,7 +15,7 @@ standards:
     kind: *engine
     types: ["~medical", "~medic", "~paramedic", "~ems", "~als", "~bls", "~injury", "~injuries",
       "~cardiac", "~chest pain", "~breathing", "~stroke", "~seizure", "~overdose", "~unconscious",
-      "~sick", "~trauma"]
+      "~sick", "~trauma", "~medicalaid", "~medaid", "~med aid", "~med emerg", med]
     except_types: ["~non medical", "~non ems", "~non injury", "~no injury", "~no injuries"]
     interval: turnout
     seconds: 60
@@ -23,7 +25,10 @@ standards:
     types: [fire, "~structure fire", "~structural fire", "~building fire", "~dwelling fire",
       "~house fire", "~residential fire", "~apartment fire", "~commercial fire", "~working fire",
       "~fire structure", "~fire building", "~fire dwelling", "~fire house", "~fire residential",
-      "~fire in building", "~fire in structure", "~struct fire"]
+      "~fire in building", "~fire in structure", "~struct fire", "~struc fire", "~str fire",
+      "~bldg fire", "~apt fire", "~fire struct", "~fire struc", "~fire bldg", "~structurefire",
+      "~structfire", "~strucfire", "~strfire", "~bldgfire", "~buildingfire", "~housefire",
+      "~aptfire"]
     except_types: ["~fire alarm", "~fire drill", "~fire inspection"]
     people: 15
     interval: travel

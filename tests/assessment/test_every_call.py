@@ -276,3 +276,15 @@ def test_the_findings_name_no_worst_period_or_lone_cause_where_there_is_none():
 def test_a_force_that_no_call_was_sent_is_not_said_to_lack_times():
     *_, row = case("nfpa-words", "nfpa-1710")["standards"]
     assert row["problem"] == "no call was sent such a force"
+
+
+def test_the_fire_example_takes_a_dispatch_systems_spellings_as_whole_words():
+    buildings = {"STRUCTFIRE", "STRFIRE", "STRUC FIRE", "BLDG FIRE", "FIRE-BLDG", "STR_FIRE"}
+    medical = {"MEDICAL-AID", "MEDICALAID", "MED AID", "MED"}
+    others = {"firearm", "alarm systems", "MISFIRE", "GUNFIRE", "MED HAZMAT"}
+    types = sorted({*buildings, *medical, *others, "VEHFIRE", "BLDG FIRE ALARM"})
+    report = data("standards --standard nfpa-1710", log_of(*([run(type=t)] for t in types)))
+    took = {row["id"]: set(row["types"] or ()) for row in report["selections"]}
+    assert took["full alarm"] == buildings
+    assert took["turnout, fire"] == {*buildings, "VEHFIRE", "BLDG FIRE ALARM"}
+    assert took["turnout, medical"] == medical
