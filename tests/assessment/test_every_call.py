@@ -288,3 +288,9 @@ def test_the_fire_example_takes_a_dispatch_systems_spellings_as_whole_words():
     assert took["full alarm"] == buildings
     assert took["turnout, fire"] == {*buildings, "VEHFIRE", "BLDG FIRE ALARM"}
     assert took["turnout, medical"] == medical
+
+
+def test_csv_has_a_row_for_each_unit_that_a_change_adds():
+    text = hypercube("standards -f csv --standard nfpa-1710", CASES / "nfpa-turnout.csv").stdout
+    added = [row.split(",change,add_units,")[1] for row in text.splitlines() if "add_units" in row]
+    assert added == ["kind: engine; beside: E1"] * 2

@@ -56,11 +56,18 @@ def _long_rows(document: Document) -> Iterator[tuple[Any, ...]]:
         for id, row in rows:
             for key, value in row.items():
                 if isinstance(value, dict):
-                    yield from ((block.key, id, key, name, item) for name, item in value.items())
+                    for name, items in value.items():
+                        yield from ((block.key, id, key, name, cell) for cell in _cells(items))
                 elif width := widths.get(key):  # a histogram: each class goes by its lower end
                     yield from (
                         (block.key, id, key, n * width, item) for n, item in enumerate(value)
                     )
                 else:
-                    items = value if isinstance(value, list) else [value]
-                    yield from ((block.key, id, key, None, item) for item in items)
+                    yield from ((block.key, id, key, None, cell) for cell in _cells(value))
+
+
+def _cells(value: Any) -> Iterator[Any]:
+    """A cell for each item of a list. A mapping is written as `kind: engine; at: D3`."""
+    for item in value if isinstance(value, list) else [value]:
+        is_mapping = isinstance(item, dict)
+        yield "; ".join(f"{key}: {own}" for key, own in item.items()) if is_mapping else item
