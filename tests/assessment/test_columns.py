@@ -57,3 +57,18 @@ def test_a_deck_stands_beside_the_log_and_leaves_its_figures_alone():
 def test_a_deck_refuses_the_options_of_a_log():
     assert "--timezone is for a log" in refusal("standards --timezone UTC", town())
     assert "--against is for a log" in refusal("standards --against deck.yaml", town())
+
+
+def test_closing_every_unit_of_a_needed_kind_is_said_to_miss_its_lines():
+    units = [
+        {"id": "west", "at": "a", "kind": "engine"},
+        {"id": "east", "at": "c", "kind": "medic"},
+    ]
+    types = [{"name": "ill", "share": 1, "needs": {"engine": 1, "medic": 1}}]
+    deck = town(units=units, call_types=types)
+    report, alone = data("standards", deck), hypercube("standards --scenario 'close east'", deck)
+    assert not report["met"]
+    assert alone.exit_code
+    for text in report["findings"][-1], alone.stderr:
+        assert "leaves no unit of the kind 'medic'" in text
+        assert "would be missed, with 0% of its calls in time" in text
