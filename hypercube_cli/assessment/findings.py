@@ -16,6 +16,7 @@ from hypercube_cli.logs.first_due import FirstDue, first_due
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line, Standard
 from hypercube_cli.util.cores import available_cores
+from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 
 MOST_THREADS = 3  # each holds tables as long as the log
@@ -37,7 +38,7 @@ class LineResult:
     def problem(self) -> str:
         """Why the city has no verdict, unless that is for too few calls."""
         city = self.city
-        if city.status != Status.UNDECIDED:
+        if city.status != Status.UNDECIDED or not city.calls:
             return self.times.problem
         calls = city.in_doubt + (city.unserved if self.line.mean_minutes else 0)
         return f"the verdict turns on {calls:,} of the {self.line.case}s, whose times are not known"
@@ -99,7 +100,7 @@ def _doubts(record: Record, result: LineResult, standard: Standard) -> Iterator[
     for selector in selectors(record, line):
         idle = [word for word in selector.words if not selector.codes(word)]
         if idle and not standard.is_example:
-            yield f"{name} names a {selector.noun} that no call has: {listed(idle)}."
+            yield f"{name} has a name that selects nothing: {selector.none_fits(idle)}."
         blanks = np.count_nonzero(selector.column.codes < 0)
         if blanks and selector.words and selector.key != "kinds":
             yield f"{name} leaves out the calls that have no {selector.noun} ({blanks:,})."
@@ -111,6 +112,9 @@ def _doubts(record: Record, result: LineResult, standard: Standard) -> Iterator[
     if line.people:
         lacking = np.unique(record.kind.codes[chosen_runs(record, line) & np.isnan(record.crew)])
         if kinds := [record.kind.names[code] for code in lacking]:
-            yield f"{name} counts no people on units with no crew, of the kinds {listed(kinds)}."
+            yield (
+                f"{name} counts no people on units of the kinds {listed(kinds)}, as their crews "
+                f"are not given. Give them with {option('crew')}."
+            )
     if line.interval == "turnout" and line.is_force:
         yield f"{name} judges the turnout of every unit, so `arrival` and `people` do not apply."

@@ -1,14 +1,17 @@
 """The calls and runs that a line's kinds, types and priorities select."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hypercube_cli.logs.call_log import Coded
-from hypercube_cli.logs.patterns import HAS_WORDS, matching
+from hypercube_cli.logs.patterns import BEGINS_WITH_WORDS, HAS_WORDS, matching
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.standards import Line
 from hypercube_cli.util.arrays import Flags
+
+MOST_WORDS_NAMED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,19 @@ class Selector:
         # A word is not sought among the units, or "Alarms: ENGINE + MEDIC" would be medical.
         whole = [word for word in words if not word.startswith(HAS_WORDS)]
         return sorted({*matching(whole, names), *matching(words, types)})
+
+    def none_fits(self, patterns: Sequence[str]) -> str:
+        """Return a clause such as `no priority begins with '1' or 'cat 1'`."""
+        verbs = {HAS_WORDS: "includes", BEGINS_WITH_WORDS: "begins with"}
+        groups: dict[str, list[str]] = {}
+        for pattern in patterns[:MOST_WORDS_NAMED]:
+            verb = verbs.get(pattern[:1], "fits" if {*pattern} & {*"*?"} else "is")
+            words = pattern[1:] if pattern[:1] in verbs else pattern
+            groups.setdefault(verb, []).append(f"'{words}'")
+        told = [f"{verb} {' or '.join(own)}" for verb, own in groups.items()]
+        if len(patterns) > MOST_WORDS_NAMED:
+            told.append("fits any other name that the line gives")
+        return f"no {self.noun} {', or '.join(told)}"
 
     @property
     def is_narrow(self) -> bool:

@@ -305,8 +305,7 @@ def _problem(record: Record, line: Line) -> str:
         if selector.words and not selector.matched:
             names = selector.column.names
             has = f"has {listed(names, 12)}" if any(names) else "gives none"
-            words = listed(selector.words, 6).replace(", ", " or ")
-            return f"no {selector.noun} is {words}; the {source} {has}"
+            return f"{selector.none_fits(selector.words)}; the {source} {has}"
     if not chosen_calls(record, line).any():
         return "no call has all that the line selects"
     crews = record.crew[chosen_runs(record, line)]

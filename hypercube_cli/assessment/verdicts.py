@@ -81,7 +81,7 @@ def verdict_on(line: Line, cases: Cases) -> Verdict:
     )
     verdict = _on_minutes(line, minutes)
     if not verdict.calls:
-        return verdict
+        return Verdict(Status.UNDECIDED, in_doubt=len(most)) if len(most) else verdict
     is_open = is_late(line, cases.most) & ~is_late(line, cases.least)
     if line.mean_minutes:
         is_open |= cases.most > cases.least + ROUNDING_MINUTES

@@ -72,3 +72,9 @@ def test_closing_every_unit_of_a_needed_kind_is_said_to_miss_its_lines():
     for text in report["findings"][-1], alone.stderr:
         assert "leaves no unit of the kind 'medic'" in text
         assert "would be missed, with 0% of its calls in time" in text
+
+
+def test_a_turn_that_chance_could_explain_is_said_to_be_unsure():
+    # The closure leaves 2 in 3 of about 170 calls in time, which chance moves by 7 points.
+    deck = town(standards=[NEAR | {"share": 0.7}], simulation={"days": 7, "replications": 1})
+    assert "too near the limit to be sure" in data("standards", deck)["findings"][-1]

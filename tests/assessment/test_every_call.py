@@ -294,3 +294,17 @@ def test_csv_has_a_row_for_each_unit_that_a_change_adds():
     text = hypercube("standards -f csv --standard nfpa-1710", CASES / "nfpa-turnout.csv").stdout
     added = [row.split(",change,add_units,")[1] for row in text.splitlines() if "add_units" in row]
     assert added == ["kind: engine; beside: E1"] * 2
+
+
+def test_a_line_whose_calls_are_all_in_doubt_is_not_said_to_have_no_calls():
+    log = log_of(*[[run(arrived=None)]] * 12, [run(type="other")])
+    found = judged(log, {"types": ["fire"], "minutes": 6})
+    assert (found["status"], found["calls"], found["in_doubt"]) == ("cannot be judged", 0, 12)
+    assert "leave 12 calls in doubt" in json.dumps(found["report"]["findings"])
+    assert "cannot be judged" in hypercube("standards -f html --standard standard.yaml", log).stdout
+
+
+def test_a_limit_in_seconds_is_shown_so_and_turnout_is_not_its_own_reason():
+    report = case("nfpa-turnout", "nfpa-1710")
+    assert report["standards"][0]["asks"] == "turnout: 90% in 80 s"
+    assert "main cause is 'turnout'" not in json.dumps(report["findings"])

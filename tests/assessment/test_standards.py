@@ -144,9 +144,11 @@ def test_which_unit_of_a_call_is_timed(line, minutes):
 @pytest.mark.parametrize(
     ("line", "says"),
     [
-        ({"kind": "medic"}, "no kind of unit is medic; the log has engine"),
-        ({"types": ["flood"]}, "no call type is flood"),
-        ({"priorities": [2]}, "no priority is 2"),
+        ({"kind": "medic"}, "no kind of unit is 'medic'; the log has engine"),
+        ({"types": ["flood"]}, "no call type is 'flood'"),
+        ({"priorities": [2]}, "no priority is '2'"),
+        ({"priorities": ["^2", "^cat 2"]}, "no priority begins with '2' or 'cat 2';"),
+        ({"types": ["~flood", "spill"]}, "no call type includes 'flood', or is 'spill';"),
         ({"arrival": 2}, "no call was sent such a force"),
         ({"people": 4}, "no unit has a crew"),
         ({"interval": "travel"}, "the log has no time for en_route"),
@@ -225,7 +227,7 @@ def test_the_examples_hold_the_published_limits_and_ask_to_be_checked():
         asks[name] = [row["asks"] for row in report["standards"]]
     assert asks == {
         "NFPA1710": [
-            *("turnout: 90% in 1.33 min", "turnout: 90% in 1 min"),
+            *("turnout: 90% in 80 s", "turnout: 90% in 1 min"),
             *("travel: 90% in 4 min", "travel: 90% in 8 min"),
         ],
         "england": ["response: 90% in 15, mean 7 min", "response: 90% in 40, mean 18 min"],

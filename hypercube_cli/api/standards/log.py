@@ -42,7 +42,8 @@ def record_of_log(
     notes = [*record.runs.assumed, *record.runs.remarks]
     if gaps := [f"{why} ({len(lines):,})" for why, lines in record.runs.gaps.items()]:
         notes.append(
-            f"Some rows lack values: {', '.join(gaps)}. `hypercube calls` gives their lines."
+            f"Some rows of the log are incomplete or odd: {', '.join(gaps)}. `hypercube calls` "
+            "gives their line numbers."
         )
     if record.atoms and (nowhere := np.count_nonzero(record.atoms.of_call < 0)):
         calls = record.call_count

@@ -14,7 +14,7 @@ def shortest_reading(early: Floats, late: Floats, incident: Ints) -> tuple[Float
     hour. The rows of an `incident` are read together; -1 is none. A call that lies wholly in the
     hour is put in the first pass. Also return [row]: whether no reading puts it in order.
     """
-    times, is_repeated = early.copy(), (late > early).any(axis=0)
+    times, is_repeated = early.copy(), np.asarray((late > early).any(axis=0))
     opens, waiting = np.fmin.reduce(early), is_repeated.copy()
     near = np.flatnonzero(np.isin(incident, incident[is_repeated]) & (incident >= 0))
     for row in np.flatnonzero(is_repeated):

@@ -13,7 +13,7 @@ from hypercube_cli.report.document import Measure as M
 from hypercube_cli.report.document import Table, from_rows
 
 NAMES = {
-    Cause.BACKGROUND: "background",
+    Cause.BACKGROUND: "slow trips",
     Cause.DISTANCE: "distance",
     Cause.BUSY: "busy or absent units",
     Cause.WAIT: "no unit free",
@@ -24,7 +24,7 @@ NAMES = {
     Cause.UNKNOWN: "cannot tell",
 }
 RULE = (
-    "Each call is timed again with its own luck. The background is the calls that would be late "
+    "Each call is timed again with its own luck. Slow trips are the calls that would be late "
     "even near a free unit, with a minute each for call handling and turnout. Distance, busy or "
     "absent units, late sending, call handling and turnout are put back in turn, and each takes "
     "the calls that it makes late. Each change is sized to remove its part when made alone."
@@ -32,7 +32,7 @@ RULE = (
 MOST_SITES_NAMED = 4
 COLUMNS = (
     *(M("id", "LINE"), M("cause", ""), M("", "CAUSE"), M("calls", "LATE", 0)),
-    *(M("share", "SHARE OF THE LATE", 3), M("saves", "THE CHANGE SAVES", 0)),
+    *(M("share", "SHARE OF THE LATE", 3), M("saves", "IN TIME AFTER THE CHANGE", 0)),
     *(M("remedy", "THE CHANGE"), M("change", "")),
 )
 
@@ -76,7 +76,8 @@ def remedy(line: Line, part: Part) -> str:
             return "a station at the late places" if is_far else "more units, or less work for them"
         what = many(len(counts), "new station") if is_far else many(len(units), "more unit")
         if len(counts) > MOST_SITES_NAMED:
-            return f"{what}; the first, {next(iter(counts))}, saves {max(part.first_saves, 0):,}"
+            saved = many(max(part.first_saves, 0), "call")
+            return f"{what}; the first, {next(iter(counts))}, would bring {saved} in time"
         sites = [f"{n} units {site}" if n > 1 else site for site, n in counts.items()]
         if len(counts) == 1 and not is_far:
             sites = list(counts)
@@ -87,7 +88,7 @@ def remedy(line: Line, part: Part) -> str:
         return f"a mean {name} of {mean}, not {now}"
     if part.cause == Cause.BACKGROUND:
         near = duration(round(part.minutes, 1))
-        return f"quicker driving or entry: late even {near} from a free unit"
+        return f"quicker driving or access, as a free unit {near} away would still be late"
     if part.cause == Cause.SENT_LATE:
         doubt = "".join(f"; it may save fewer, as the log does not show {a}" for a in part.about)
         return f"sending all that the line asks for with the first alarm{doubt}"

@@ -130,7 +130,8 @@ def _shift(before: LineResult, after: LineResult, turns: list[Turn]) -> Iterator
     limit = words.telling_limit(line, was if now.met else now)
     told = f"It goes from {figure(line, limit, was)} to {figure(line, limit, now)}"
     if was.met != now.met:
-        yield f"{told}." if was.is_clear and now.is_clear else f"{told}; the turn may be chance."
+        doubt = "" if was.is_clear and now.is_clear else ", too near the limit to be sure"
+        yield f"{told}{doubt}."
     elif math.isinf(words.excess(line, limit, was)) and math.isinf(words.excess(line, limit, now)):
         yield f"The calls that are never served go from {was.unserved:,} to {now.unserved:,}."
     elif words.are_apart(limit, was, now) or turns:
@@ -144,7 +145,8 @@ def _area_turns(turns: list[Turn]) -> Iterator[str]:
             if turn.area is not None and turn.is_loss == is_loss:
                 limit = words.telling_limit(turn.line, turn.after if is_loss else turn.before)
                 was, now = (figure(turn.line, limit, v, 0) for v in (turn.before, turn.after))
-                doubt = "" if turn.before.is_clear and turn.after.is_clear else ", maybe by chance"
+                is_clear = turn.before.is_clear and turn.after.is_clear
+                doubt = "" if is_clear else ", too near the limit to be sure"
                 named.append(f"{turn.area} ({was} to {now}{doubt})")
         if named:
             areas = "area" if len(named) == 1 else "areas"

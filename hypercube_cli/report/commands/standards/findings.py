@@ -49,7 +49,7 @@ def _count(review: Review) -> Finding:
     lead = f"{source} {count[True] or 'none'} of {lines}."
     if count[None] == len(verdicts):
         lead = "No line of the standard can be judged."
-    rest = [f"{are(count[False])} missed"] if count[False] else []
+    rest = [f"{are(count[False])} missed"] if 0 < count[False] < len(verdicts) else []
     if 0 < count[None] < len(verdicts):
         rest.append(f"{count[None]} cannot be judged")
     sentences = [f"{joined(rest)}."] if rest else []
@@ -162,14 +162,14 @@ def _where(result: LineResult, limit: Limit) -> Iterator[str]:
         among = f"{'all' if len(missed) == len(judged) else len(missed)} of {among}"
     told = f"It is {'still ' if result.city.met else ''}missed in {among}"
     if not clear:
-        yield f"{told}, but nowhere beyond chance."
+        yield f"{told}, but only by margins that chance could explain."
         return
     named = []
     for name in clear[:MOST_AREAS_NAMED]:
         shown = figure(result.line, words.telling_limit(result.line, areas[name]), areas[name], 0)
         named.append(f"{name} ({shown}, {many(areas[name].calls, result.line.case)})")
     if len(clear) < len(missed):
-        told += f", in {len(clear)} of them beyond chance"
+        told += f", in {len(clear)} of them by more than chance could explain"
     if len(clear) > len(named):
         yield f"{told}. Of those, it is worst in {joined(named)}."
     else:
@@ -197,6 +197,8 @@ def _when(result: LineResult, limit: Limit) -> Iterator[str]:
 def _why(record: Record, result: LineResult) -> Iterator[str]:
     line, parts = result.line, causes(record, result).parts
     late = sum(part.calls for part in parts)
+    if [part.cause for part in parts] == [line.interval]:
+        return  # to say that turnout was late because of turnout says nothing
     if words.telling_limit(line, result.city) == Limit.MEAN:
         over = words.duration(line.minutes or line.mean_minutes or 0)
         yield f"Causes are sought only for calls over {over}, though every call adds to the mean."

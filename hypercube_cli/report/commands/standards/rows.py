@@ -30,9 +30,12 @@ VERDICT = (
 
 def limits_of(line: Line) -> str:
     """Return a line's demand in short, such as `travel: 90% in 4 min`."""
-    limits = [f"{100 * line.share:g}% in {line.minutes:.3g}"] if line.share else []
-    limits += [f"mean {line.mean_minutes:.3g}"] if line.mean_minutes else []
-    return f"{line.interval.replace('_', ' ')}: {', '.join(limits)} min"
+    given = filter(None, (line.minutes, line.mean_minutes))
+    is_round = all(abs(minutes - round(minutes, 2)) < 1e-9 for minutes in given)
+    scale, unit = (1, "min") if is_round else (60, "s")
+    limits = [f"{100 * line.share:g}% in {scale * (line.minutes or 0):g}"] if line.share else []
+    limits += [f"mean {scale * line.mean_minutes:g}"] if line.mean_minutes else []
+    return f"{line.interval.replace('_', ' ')}: {', '.join(limits)} {unit}"
 
 
 def result_words(verdict: Verdict) -> str:

@@ -112,7 +112,8 @@ def _took_and_left(rows: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
 def how_counted(result: LineResult, is_modelled: bool) -> Iterator[str]:
     """Yield a sentence on each group of the line's calls that was not simply timed."""
     line, city, cases = result.line, result.city, result.times.cases
-    what = "the force" if line.is_force else "the unit"
+    what = "the whole force" if line.is_force else "such a unit" if line.kinds else "a unit"
+    what = f"{line.people:g} people" if line.people else what
     if city.unserved and is_modelled:
         yield f"A share of {city.unserved / city.calls:.1%} never got {what}, and counts as late."
     elif city.unserved:
@@ -120,15 +121,19 @@ def how_counted(result: LineResult, is_modelled: bool) -> Iterator[str]:
             f"{many(city.unserved, 'call')} never got {what}, and each counts as late. If such "
             "calls do not need it, give the line `only_if_sent: true`."
         )
-    if city.in_doubt and city.met is not None:
-        yield f"With {many(city.in_doubt, line.case)} in doubt, the result holds either way."
+    if city.in_doubt:
+        doubt = f"Gaps in the log leave {many(city.in_doubt, line.case)} in doubt"
+        if city.met is not None:
+            yield f"{doubt}, but the result is the same however those went."
+        elif not city.calls:
+            yield f"{doubt}."
     if perhaps := cases.count(Outcome.PERHAPS_NEEDED):
         yield (
             f"The log cannot say whether {many(perhaps, 'call')} without {what} needed it: give "
             "the line the `types` that do, or `only_if_sent: true`."
         )
     left_out = {
-        "cancelled in time": cases.count(Outcome.CALLED_OFF),
+        "cancelled before the limit": cases.count(Outcome.CALLED_OFF),
         f"not sent {what}": 0 if is_modelled else cases.count(Outcome.NOT_NEEDED),
     }
     if parts := [f"{many(count, line.case)} {why}" for why, count in left_out.items() if count]:
