@@ -13,6 +13,8 @@ from hypercube_cli.util.arrays import Floats, Ints, ratio
 
 CONFIDENCE = 0.95
 Z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+# A difference is real if chance alone would give it less often than this.
+BY_CHANCE = 0.01
 
 
 class Estimate(NamedTuple):
@@ -72,3 +74,24 @@ def wilson_interval(share: float, calls: int) -> tuple[float, float]:
     middle = (share + weight / 2) / (1 + weight)
     margin = math.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
     return max(0.0, middle - margin), 1.0 if share == 1 else min(1.0, middle + margin)
+
+
+def real_excess(group: Ints, values: Floats, groups: int) -> Floats:
+    """Return each group's mean less the mean of all, without the part that is likely chance.
+
+    All are 0 unless an analysis of variance tells the groups apart.
+    """
+    from scipy.special import fdtrc
+
+    counts = np.bincount(group, minlength=groups)
+    used = np.count_nonzero(counts)
+    if not 1 < used < len(values) or not np.ptp(values) > 1e-9:
+        return np.zeros(groups)
+    values = np.minimum(values, np.quantile(values, 0.99))  # or one slip would speak for its group
+    excess = np.nan_to_num(group_means(group, values, groups) - values.mean())
+    within = ((values - values.mean() - excess[group]) ** 2).sum() / (len(values) - used) + 1e-12
+    between = counts @ excess**2 / (used - 1)
+    if fdtrc(used - 1, len(values) - used, between / within) > BY_CHANCE:
+        return np.zeros(groups)
+    real = (between - within) * used / len(values)
+    return excess * real * counts / (real * counts + within)

@@ -8,7 +8,7 @@ import numpy as np
 from hypercube_cli.calibration.deck_fit.duty import Roster
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
-from hypercube_cli.logs.scoring import group_means, known_mean
+from hypercube_cli.logs.scoring import group_means, known_mean, real_excess
 from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.text import rounded
 
@@ -113,14 +113,9 @@ def _areas(history: History, roster: Roster) -> Ints:
 
     Jobs are often shorter in a city's centre, and one mean for all would overload the units there.
     """
-    _, unit, runs = np.unique(
-        history.runs.unit.codes[roster.rows], return_inverse=True, return_counts=True
-    )
+    units, unit = np.unique(history.runs.unit.codes[roster.rows], return_inverse=True)
     lengths = history.busy_minutes[roster.rows] / history.busy_minutes[roster.rows].mean()
-    excess = np.bincount(unit, lengths) / runs - 1
-    by_chance = lengths.var() / runs
-    real = max(0.0, float(runs @ (excess**2 - by_chance) / runs.sum()))
-    excess *= real / (real + by_chance + 1e-12)
+    excess = real_excess(unit, lengths, len(units))
     area = np.full(len(history.firsts), AREAS.index("elsewhere"))
     area[history.call[roster.rows]] = np.digitize(excess, [-OTHER_LENGTH, OTHER_LENGTH])[unit]
     return area

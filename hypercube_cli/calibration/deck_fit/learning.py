@@ -58,14 +58,18 @@ def learn(history: History, rosters: list[Roster], houses: Houses, turnout: Floa
             due[roster.rows] = -1
             due[choices.rows] = choices.due_by(lengths)
     trips = _trips(history, rows, driven, due[rows])
-    ground, fit = Ground(ways.curve, surface.factors, np.zeros(len(atoms)), 0 * turnout), None
+    flat, fit = Ground(ways.curve, surface.factors, np.zeros(len(atoms)), 0 * turnout), None
     if ways.is_fitted and trips:
-        fit = GroundFit(trips, ground, cells, is_timed=ways.is_timed)
+        fit = GroundFit(trips, flat, cells, is_timed=ways.is_timed)
+
+    def ground() -> Ground:
+        """As it stands: the fit changes when it learns from the dispatcher's choices."""
+        return fit.ground if fit else flat
 
     def trips_by(near: Lines) -> Floats:
         """[crew, atom], and infinite for a crew that is not among the nearest."""
         minutes = np.full(lengths.shape, np.inf)
-        minutes[near.crew, near.atom] = (fit.ground if fit else ground).minutes(near)
+        minutes[near.crew, near.atom] = ground().minutes(near)
         return np.where(np.isnan(minutes), np.inf, minutes)
 
     absence, areas = dict[str, Absence](), None
@@ -81,14 +85,14 @@ def learn(history: History, rosters: list[Roster], houses: Houses, turnout: Floa
         minutes = trips_by(near)
         quickest = (minutes + turnout[:, None]).argmin(axis=0)
         # Many dispatchers go by the drive alone, and so send a crew that is slow to set off.
-        by_drive = (minutes - (fit.ground if fit else ground).start[:, None]).argmin(axis=0)
+        by_drive = (minutes - ground().start[:, None]).argmin(axis=0)
         first = by_drive if is_preferred(choices, by_drive, quickest) else quickest
         first = np.where(drawn < 0, first, drawn)
         absence[kind] = absence_of(choices, first, minutes, atoms)
         areas = first if is_main and (first != quickest).any() else areas
-    ground, expected = fit.ground if fit else ground, np.full(len(crew), np.nan)
-    expected[rows] = ground.minutes(driven)
-    return Learned(cells, ground, expected, fit.unseen if fit else (), areas, absence)
+    expected = np.full(len(crew), np.nan)
+    expected[rows] = ground().minutes(driven)
+    return Learned(cells, ground(), expected, fit.unseen if fit else (), areas, absence)
 
 
 def _trips(history: History, rows: Ints, driven: Lines, due: Ints) -> Trips | None:

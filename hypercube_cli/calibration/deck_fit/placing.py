@@ -88,43 +88,31 @@ def place_on_the_map(
     usual, excess = crew_turnouts(history, houses.crew_of_unit)
     waiting = [roster for roster in rosters if roster.kind in stationed]
     learned = learn(history, waiting, houses, usual + excess)
-    ground, sites = learned.ground, Sites(history, given, houses.homes, houses.crew_of_unit)
+    sites = Sites(history, given, houses.homes, houses.crew_of_unit)
     placing = Placing(learned.expected.copy(), _travel_keys(history, houses, learned))
     placing.sites = sites.rows
     placing.explained, placing.unseen = houses.explained, learned.unseen
-    # Without times en route, the minutes that every trip takes whatever its length are turnout.
-    is_logged = not np.isnan(history.runs.en_route).all()
-    turnout, access = history.runs.turnout_minutes, ground.access + ground.fixed_minutes
-    if not is_logged and learned.unseen:
-        turnout = history.trip_minutes - learned.expected + ground.fixed_minutes
-        access = ground.access
+    turnout, access = _turnout_and_access(history, learned)
     if access.max() >= NEGLIGIBLE:
-        scale = ground.curve.b if houses.ways.is_timed else 1.0
+        scale = learned.ground.curve.b if houses.ways.is_timed else 1.0
         placing.atoms["access_minutes"] = (access / scale).round(2).tolist()
-    turns = turns_in_houses(history, houses.crew_of_unit)
+    is_logged, turns = _logs_turnout(history), turns_in_houses(history, houses.crew_of_unit)
     for roster in rosters:
         keys = turnout_keys(history, roster.code, turnout, is_logged=is_logged)
         placing.kinds[roster.kind] = keys | _absence_keys(history, roster, learned)
         units: list[Deck] = [{"id": id, "kind": roster.kind} for id in unit_ids(history, roster)]
-        placing.units += units
         if roster.kind not in stationed:
             placing.expected[roster.rows] = 1
-            for unit in units:
-                unit["patrol"] = "region"
+            placing.units += [unit | {"patrol": "region"} for unit in units]
             continue
         crews = _crews(history, roster, houses, sites)
-        own = (excess + ground.start)[crews]
+        own = (excess + learned.ground.start)[crews]
         own[np.abs(own) < NEGLIGIBLE] = 0
         own += NEXT_IN_TURN * turns[list(roster.regulars)] if roster.regulars else 0
         mean = usual[crews[0]] if is_logged else np.nan_to_num(known_mean(turnout[roster.rows]))
         for unit, crew, minutes in zip(units, crews, own.tolist(), strict=True):
-            unit["at"] = sites.of_crew[crew]
-            if minutes:
-                unit["turnout_minutes"] = round(max(float(mean) + minutes, 0.0), 3)
-            if crew in learned.rotas:
-                unit["speed_factor"] = rounded(1 / learned.rotas[crew].slowness, 3)
-            if learned.due is not None and crew in learned.due:
-                unit["district"] = unit["at"]
+            own_turnout = round(max(float(mean) + minutes, 0.0), 3) if minutes else None
+            placing.units.append(unit | _station_keys(crew, sites, learned, own_turnout))
     if learned.due is not None:
         placing.atoms["district"] = [sites.of_crew[crew] for crew in learned.due]
         for unit in placing.units:
@@ -132,6 +120,32 @@ def place_on_the_map(
     placing.remarks = sites.remarks(placing.units)
     placing.remarks += _remarks(history, houses, learned, has_network=bool(network))
     return placing
+
+
+def _logs_turnout(history: History) -> bool:
+    return not np.isnan(history.runs.en_route).all()
+
+
+def _turnout_and_access(history: History, learned: Learned) -> tuple[Floats, Floats]:
+    """Each run's turnout, and each atom's access, in minutes.
+
+    Without times en route, the minutes that every trip takes whatever its length are turnout.
+    """
+    ground = learned.ground
+    if _logs_turnout(history) or not learned.unseen:
+        return history.runs.turnout_minutes, ground.access + ground.fixed_minutes
+    return history.trip_minutes - learned.expected + ground.fixed_minutes, ground.access
+
+
+def _station_keys(crew: int, sites: Sites, learned: Learned, turnout: float | None) -> Deck:
+    keys: Deck = {"at": sites.of_crew[crew]}
+    if turnout is not None:
+        keys["turnout_minutes"] = turnout
+    if crew in learned.rotas:
+        keys["speed_factor"] = rounded(1 / learned.rotas[crew].slowness, 3)
+    if learned.due is not None and crew in learned.due:
+        keys["district"] = keys["at"]
+    return keys
 
 
 def _crews(history: History, roster: Roster, houses: Houses, sites: Sites) -> list[int]:

@@ -13,6 +13,7 @@ from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.calibration.deck_fit.placing import unit_ids
 from hypercube_cli.errors import ContentError
 from hypercube_cli.logs.cleaning import Selection
+from hypercube_cli.logs.scoring import BY_CHANCE
 from hypercube_cli.util.arrays import Flags, Floats
 from hypercube_cli.util.text import rounded
 
@@ -20,7 +21,6 @@ from hypercube_cli.util.text import rounded
 OTHER_LENGTH = 0.05
 FULL = 0.999
 # A shift gets its own mix of calls if that of the whole day would give it less often than this.
-BY_CHANCE = 0.01
 
 
 def shift_scenario(

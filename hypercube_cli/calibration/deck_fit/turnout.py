@@ -6,11 +6,9 @@ from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.calibration.deck_fit.timing import Deck, mean_and_scatter
 from hypercube_cli.logs.call_log import hour_of
 from hypercube_cli.logs.places import at
-from hypercube_cli.logs.scoring import group_means, known_mean
+from hypercube_cli.logs.scoring import BY_CHANCE, known_mean, real_excess
 from hypercube_cli.util.arrays import Floats, Ints, ratio
 from hypercube_cli.util.text import rounded
-
-BY_CHANCE = 0.01
 
 
 def turnout_keys(history: History, kind: int, minutes: Floats, *, is_logged: bool) -> Deck:
@@ -64,27 +62,6 @@ def turns_in_houses(history: History, crew_of_unit: Ints) -> Ints:
         if chdtrc(own.sum() - 1, own.sum() * runs[own].var() / runs[own].mean()) < BY_CHANCE:
             turns[own] = np.argsort(np.argsort(-runs[own], kind="stable"))
     return turns
-
-
-def real_excess(group: Ints, values: Floats, groups: int) -> Floats:
-    """Return each group's mean less the mean of all, without the part that is likely chance.
-
-    All are 0 unless an analysis of variance tells the groups apart.
-    """
-    from scipy.special import fdtrc
-
-    counts = np.bincount(group, minlength=groups)
-    used = np.count_nonzero(counts)
-    if not 1 < used < len(values) or not np.ptp(values) > 1e-9:
-        return np.zeros(groups)
-    values = np.minimum(values, np.quantile(values, 0.99))  # or one slip would speak for its group
-    excess = np.nan_to_num(group_means(group, values, groups) - values.mean())
-    within = ((values - values.mean() - excess[group]) ** 2).sum() / (len(values) - used) + 1e-12
-    between = counts @ excess**2 / (used - 1)
-    if fdtrc(used - 1, len(values) - used, between / within) > BY_CHANCE:
-        return np.zeros(groups)
-    real = (between - within) * used / len(values)
-    return excess * real * counts / (real * counts + within)
 
 
 def _rows_of(history: History, kind: int, minutes: Floats) -> Ints:
