@@ -27,6 +27,11 @@ WHY_SIMULATED = Note(
     "or a closure's effect by over 15%. That model still gives each unit's service time, and it "
     "steadies the figures of atoms that had few simulated calls.",
 )
+LENGTH_LEFT_OUT = Note(
+    NoteKind.LEFT_OUT,
+    "The simulation has its usual length. It follows the deck's days, replications and "
+    "warm_up_days only under `solver: simulation`.",
+)
 
 
 def solve_study(study: Study, options: SolveOptions | None = None) -> RunResult:
@@ -69,7 +74,8 @@ def _simulated_instead(modelled: RunResult, study: Study, options: SolveOptions)
     for key in ("travel_minutes", "arrival_minutes"):
         tables["atoms"][key] = _steadied(tables["atoms"][key], modelled.atoms[key], calls)
     served_by = np.where(np.isnan(result.served_by), modelled.served_by, result.served_by)
-    return replace(result, **tables, served_by=served_by, notes=(WHY_SIMULATED, *result.notes))
+    notes = [WHY_SIMULATED, *([LENGTH_LEFT_OUT] if settings != study.simulation else [])]
+    return replace(result, **tables, served_by=served_by, notes=(*notes, *result.notes))
 
 
 def _steadied(simulated: Floats, modelled: Floats, calls: Floats) -> Floats:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 
 from hypercube_cli.deck.load import Run, Scenario
 from hypercube_cli.deck.schema.service import SERVICE
 from hypercube_cli.errors import InputError
+from hypercube_cli.model.features import has_unlike_rovers
 from hypercube_cli.model.study import Study
 from hypercube_cli.solvers.exact import is_surely_quick
 from hypercube_cli.solvers.solve import any_needs_simulator, common_method
@@ -33,18 +35,23 @@ class SharedMethod:
         study = replace(study, solver=chosen) if chosen else study
         solver, key = study.solver, (study.solver, bool(chosen))
         # A replay would put a log's calls in place of the deck's, which only the user may ask for.
-        if (
-            solver == "auto"
-            and not study.simulation.replay
-            and self._needs_simulator(study, every_run=bool(chosen))
-        ):
-            study = replace(study, auto_simulates=True)
+        if solver == "auto" and not study.simulation.replay:
+            if self._has_unlike_rovers:
+                return replace(study, solver="simulation")
+            if self._needs_simulator(study, every_run=bool(chosen)):
+                study = replace(study, auto_simulates=True)
         if solver not in ("auto", "approximate") or not self.base.scenario_count:
             return study
         if key not in self._methods:
             self._methods[key] = self._method(solver, every_run=bool(chosen))
         method = self._methods[key]
         return study if method in ("exact", solver) else replace(study, shared_method=method)
+
+    @cached_property
+    def _has_unlike_rovers(self) -> bool:
+        """Whether some run mixes roving units with others, which only the simulator can solve."""
+        roves = any(unit.roves for unit in self.base.study.units)
+        return roves and any(map(has_unlike_rovers, self._studies()))
 
     def _needs_simulator(self, study: Study, *, every_run: bool) -> bool:
         """Whether this run needs it, or another that `auto` solves."""

@@ -66,7 +66,7 @@ def _has_listed_patrols(study: Study) -> bool:
     return any(unit.patrols and unit.patrol_rule is None for unit in study.units)
 
 
-def _has_unlike_rovers(study: Study) -> bool:
+def has_unlike_rovers(study: Study) -> bool:
     """Whether a fleet with a roving unit is anything but a set of alike roving units."""
 
     def traits(at: int) -> object:
@@ -205,7 +205,7 @@ FEATURES = (
         "Roving units beside unlike ones",
         "RF.RRRNF",
         "units.patrol",
-        _has_unlike_rovers,
+        has_unlike_rovers,
         says={
             **dict.fromkeys(
                 (Reader.HYPERCUBE, Reader.LOCATE, Reader.DISTRICT, Reader.RELOCATE),

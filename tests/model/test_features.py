@@ -203,10 +203,12 @@ def outcome(reader, deck):
 @cache  # most trials start from the same deck
 def outcome_once(reader, deck_json):
     deck = json.loads(deck_json)
-    analytic = reader is Reader.HYPERCUBE and deck.get("solver") == "simulation"
-    result = hypercube(
-        "run --solver auto" if analytic else COMMANDS[reader], write(deck), "-f json"
-    )
+    command = COMMANDS[reader]
+    if reader is Reader.HYPERCUBE and deck.get("solver") == "simulation":
+        command = "run --solver auto"
+    elif reader is Reader.HYPERCUBE and '"patrol": "region"' in deck_json:
+        command = "run --solver exact"  # `auto` would simulate what the model refuses
+    result = hypercube(command, write(deck), "-f json")
     figures = json.loads(result.stdout or "{}")
     return result.exit_code, figures.pop("notes", []), figures
 

@@ -136,18 +136,26 @@ def test_a_station_among_rovers_is_simulated_but_not_solved():
     """Sampled directly: the nearer of a rover and a unit at one end."""
     deck = line(1, calls_per_hour=0.001)
     deck["units"].append({"id": "S", "at": 0})
-    assert "run the deck by simulation" in refusal("run", write(deck))
+    assert "run the deck by simulation" in refusal("run --solver exact", write(deck))
     call, rover = np.random.default_rng(0).random((2, 10**6))
     expected = 10 * np.minimum(call, np.abs(call - rover)).mean()
     travel = solve(deck, "simulation").to_dict()["region"]["travel_minutes"]
     assert travel == pytest.approx(expected, rel=0.015)
 
 
+def test_a_scenario_that_parks_a_unit_among_rovers_is_simulated_with_its_base():
+    post = {"name": "post", "add_units": [{"id": "S", "at": 100}]}
+    deck = line(2, calls_per_hour=1, scenarios=[post])
+    base, posted = json_lines("run", write(deck))
+    assert base["solver"]["method"] == posted["solver"]["method"] == "simulation"
+    assert posted["region"]["travel_minutes"] < base["region"]["travel_minutes"]
+
+
 @pytest.mark.parametrize("own", [{"speed_factor": 2}, {"turnout_minutes": 1}, {"kind": "van"}])
 def test_unlike_rovers_are_refused(own):
     deck = line(3)
     deck["units"][1] |= own
-    assert "Make them alike" in refusal("run", write(deck))
+    assert "Make them alike" in refusal("run --solver exact", write(deck))
 
 
 def test_a_rover_has_no_district_and_is_on_no_list():

@@ -32,6 +32,12 @@ def test_the_default_run_matches_a_separate_simulation():
     assert "This deck is simulated" in base["notes"][0]
 
 
+def test_auto_says_that_it_sets_the_decks_length_of_simulation_aside():
+    deck = FURTHER | {"scenarios": [], "simulation": {"days": 2}}
+    assert "its usual length" in words("run", write(deck))
+    assert "its usual length" not in words("run --solver simulation", write(deck))
+
+
 @pytest.mark.parametrize("multiple", [1, 2.5, 4])
 def test_the_fire_example_would_be_simulated(multiple):
     deck = yaml.safe_load((FOLDER / "fire-scatter.yaml").read_text())

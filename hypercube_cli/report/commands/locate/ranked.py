@@ -45,7 +45,9 @@ def ranked_document(found: RankedList) -> Document:
         (M("over_limit", shown_if(found.over_limit, "OVER THE LIMIT"), 0), found.over_limit),
         (M("radius_minutes", ""), found.radius_minutes),
     ]
-    heading = f"THE BEST STATION TO {request.rank}, BY {request.measure}".upper()
+    by_arrival = not request.by_coverage and minutes_key(found.siting.today) == ARRIVAL
+    measure = "arrival" if by_arrival else request.measure
+    heading = f"THE BEST STATION TO {request.rank}, BY {measure}".upper()
     table = Table("ranking", heading, from_rows(_columns(found), records), id_columns=2)
     of_plan = plan.features
     assert of_plan is not None
