@@ -23,6 +23,7 @@ from hypercube_cli.deck.lookups import (
     SERVICE_KEYS,
     as_group,
     district_of,
+    needs_of,
     redraws,
     unit_kind,
 )
@@ -33,7 +34,7 @@ from hypercube_cli.deck.schema.service import HOSPITAL_EDITS
 from hypercube_cli.deck.service_edits import edit_hospitals, keep_hours, keep_turnout_differences
 from hypercube_cli.deck.travel.network import changed_network
 from hypercube_cli.inputs.diagnostics import Faults, check_known, quoted, suggestion
-from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.field_types import ParsedRecord, rows_of
 from hypercube_cli.inputs.limits import MOST_UNITS
 from hypercube_cli.model.study import Study
 
@@ -182,12 +183,19 @@ def _edit_units(deck: ParsedRecord, change: ParsedRecord, faults: Faults) -> Par
     deck = without_units(staffed, gone)
     deck["units"] += added
     deck = keep_hours(edited, deck, change, gone, added)
+    disbanded = kinds_before - set(map(unit_kind, deck["units"]))
     if "kinds" in deck:
-        disbanded = kinds_before - set(map(unit_kind, deck["units"]))
         deck["kinds"] = {kind: own for kind, own in deck["kinds"].items() if kind not in disbanded}
+    key = "remove_units" if "remove_units" in change else "close_stations"
+    needed = {kind for row in rows_of(deck, "call_types") for kind in needs_of(row)}
     if not deck["units"]:
-        key = "remove_units" if "remove_units" in change else "close_stations"
         faults.error(change.at(key), "no unit is left", "Keep at least one.")
+    elif lacking := sorted(disbanded & needed):
+        problem = (
+            f"this leaves no unit of the kind {quoted(lacking[0])}, so no call that needs one "
+            "would get it in time"
+        )
+        faults.error(change.at(key), problem, "Keep one, or give the scenario other call_types.")
     elif len(deck["units"]) > MOST_UNITS:
         problem = f"this makes {len(deck['units']):,} units, and the limit is {MOST_UNITS:,}"
         faults.error(change.at("add_units"), problem, "Add fewer, or remove others.")

@@ -71,7 +71,7 @@ def test_closing_every_unit_of_a_needed_kind_is_said_to_miss_its_lines():
     assert alone.exit_code
     for text in report["findings"][-1], alone.stderr:
         assert "leaves no unit of the kind 'medic'" in text
-        assert "would be missed, with 0% of its calls in time" in text
+        assert "no call that needs one would get it in time" in text
 
 
 def test_a_turn_that_chance_could_explain_is_said_to_be_unsure():

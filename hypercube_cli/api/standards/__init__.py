@@ -14,8 +14,7 @@ from hypercube_cli.api.standards.log import record_of_log
 from hypercube_cli.api.study import Deck, Study, located_in, study_to_simulate
 from hypercube_cli.assessment.findings import QUARTERS, Assessment, assess
 from hypercube_cli.assessment.review import Review
-from hypercube_cli.errors import HypercubeError, InputError, OptionError
-from hypercube_cli.inputs.diagnostics import quoted
+from hypercube_cli.errors import HypercubeError, OptionError
 from hypercube_cli.inputs.numbers import parse_number
 from hypercube_cli.logs.clock import Periods
 from hypercube_cli.model.redraw import redrawing_alone
@@ -122,14 +121,10 @@ def standards(
                         redrawn[name] = _modelled(alone, name, asked, crews, periods, seed)
                     scenarios.append(_modelled(changed, name, asked, crews, periods, seed))
                 except HypercubeError as error:
-                    closure = _closure(study, error)
                     if scenario is not None:
-                        if closure:
-                            raise InputError(closure) from None
                         raise
-                    why = closure or str(error)
-                    say(printable(f"warning: the scenario '{name}' has no column"), why)
-                    failures[name], *_ = why.splitlines()
+                    say(printable(f"warning: the scenario '{name}' has no column"), str(error))
+                    failures[name], *_ = str(error).splitlines()
     own_title = study.title if study and not log else Path(str(log)).name
     review = Review(
         own_title if title is None else str(title),
@@ -160,17 +155,6 @@ def _modelled(
     with located_in(study):
         record = record_of_deck(with_seed(study, seed), name, crews, front_end().progress)
     return assess(record.with_crews_else(asked.crews), asked, periods)
-
-
-def _closure(study: Study, error: HypercubeError) -> str:
-    """A sentence for a scenario that is refused for lacking a kind that the base has, or ""."""
-    kinds = [k for k in map(quoted, study.unit_kinds) if f"unknown kind of unit {k}" in str(error)]
-    if not kinds:
-        return ""
-    return printable(
-        f"The scenario leaves no unit of the kind {' or '.join(kinds)}, so it cannot be simulated: "
-        "any line that needs such a unit would be missed, with 0% of its calls in time."
-    )
 
 
 def _scenario_names(study: Study, chosen: str | None) -> list[str]:

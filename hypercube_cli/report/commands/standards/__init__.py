@@ -24,11 +24,6 @@ EXAMPLE_NOTE = (
     "This standard is a bundled example, and no copy of the real one. Check its limits against "
     "your own edition, and what each line selects. `hypercube example standards` writes a copy."
 )
-KEY_NOTE = (
-    "In the tables, IN TIME is the share of calls within the limit, and 95% FROM and TO is the "
-    "range that chance allows it. Times are in minutes. 'Within chance' means that the range "
-    "includes the limit, so other calls might give the other result."
-)
 
 
 def standards_document(review: Review) -> Document:
@@ -71,7 +66,6 @@ def _notes(review: Review) -> Iterator[str]:
         said += own
     for name, why in review.failures.items():
         yield f"The scenario '{name}' has no column, and meets nothing: {why}"
-    yield KEY_NOTE
 
 
 def _city(found: Assessment) -> Table:

@@ -13,7 +13,7 @@ from hypercube_cli.report.document import Measure as M
 from hypercube_cli.report.document import Table, from_rows
 
 NAMES = {
-    Cause.BACKGROUND: "slow trips",
+    Cause.BACKGROUND: "background",
     Cause.DISTANCE: "distance",
     Cause.BUSY: "busy or absent units",
     Cause.WAIT: "no unit free",
@@ -24,7 +24,7 @@ NAMES = {
     Cause.UNKNOWN: "cannot tell",
 }
 RULE = (
-    "Each call is timed again with its own luck. Slow trips are the calls that would be late "
+    "Each call is timed again with its own luck. The background is the calls that would be late "
     "even near a free unit, with a minute each for call handling and turnout. Distance, busy or "
     "absent units, late sending, call handling and turnout are put back in turn, and each takes "
     "the calls that it makes late. Each change is sized to remove its part when made alone."
