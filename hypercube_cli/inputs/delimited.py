@@ -30,7 +30,8 @@ from hypercube_cli.inputs.workbooks.reader import is_workbook, read_sheet
 
 Row = tuple[int, list[str]]  # the line, and its cells up to the last that is not blank
 # In order of preference: a comma may also be a decimal mark, so the others are tried first.
-DELIMITERS = "\t;|,"
+# NFIRS alone uses `^`, which is last.
+DELIMITERS = "\t;|,^"
 SAMPLE_ROWS = 60
 csv.field_size_limit(1 << 26)  # an outline can be one very long cell
 
@@ -146,11 +147,13 @@ def read_table(
     recognised: Callable[[list[str]], int] | None = None,
     faults: Faults | None = None,
     wanted: Wanted | None = None,
+    other_text: Callable[[Source], Table | None] | None = None,
 ) -> Table:
     """Open delimited text, a workbook or a layer as a table, and find its header.
 
     `recognised` counts the cells of a row that are headers the caller wants; the row with the most
-    is the header. `wanted` chooses among a file's layers.
+    is the header. `wanted` chooses among a file's layers. `other_text` may read text of another
+    form, such as JSON.
     """
     faults = faults or Faults()
     wanted = wanted or Wanted(has_columns=lambda names: not recognised or recognised(names) > 1)
@@ -168,6 +171,8 @@ def read_table(
         return _layer_table(file, layer, recognised, faults)
     warn_of_idle_sheet(file, source, faults)
     warn_of_idle_layer(file, faults)
+    if other_text and (table := other_text(source)):
+        return table
     delimiter = _choose_delimiter(source, recognised)
     rows = _delimited_rows(source, delimiter)
     sample = _first_rows(rows, source)

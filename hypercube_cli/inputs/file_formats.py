@@ -28,6 +28,11 @@ _FROM_OSM = "It holds roads: name it under `travel.network`."
 _AS_LAYER = "Name the file itself, not a pipe, where a table belongs, as in `atoms: FILE`."
 _COPY_OUT = "Copy its table into a spreadsheet and save that as CSV; save a deck as plain text."
 _SAVE_AS = "Open it in its own program, and save it as xlsx or CSV."
+_FROM_NEMSIS = (
+    "Export a CSV report from your records system, with headers such as eResponse.03, "
+    "eResponse.14, eScene.11 and eTimes.01 to eTimes.14."
+)
+_FROM_NFIRS = "Export a table with headers, as basicincident.txt of the public data release has."
 _UNPACK = "Unpack it, and name the file inside."
 
 
@@ -84,6 +89,8 @@ FORMATS = (
     Format("an Access database", "Export a table as CSV.", rb".{4}Standard (Jet|ACE) DB"),
     Format("an OpenStreetMap PBF file", _FROM_OSM, rb".{4}\x0a\x09OSMHeader"),
     Format("an OpenStreetMap XML file", _FROM_OSM, _XML + rb"osm\b"),
+    Format("a NEMSIS XML file", _FROM_NEMSIS, _XML + rb"(\w+:)?(EMS|DEM|CAD)DataSet\b"),
+    Format("an NFIRS transaction file", _FROM_NFIRS, rb"\^\r?\n"),
     Format("a KML file", _FROM_GIS, _XML + rb"kml\b"),
     Format("a GPX file", _FROM_GIS, _XML + rb"gpx\b"),
     Format("a GML file", _FROM_GIS, _XML + rb"\w+:FeatureCollection\b"),

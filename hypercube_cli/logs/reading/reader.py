@@ -204,7 +204,8 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
             "that pass midnight are read as the next day's."
         )
     log = log.noting(in_doubt, "in the hour of a clock change")
-    return log.without(frame[RAGGED].to_numpy(), "more cells than the header")
+    log = log.without(frame[RAGGED].to_numpy(), "more cells than the header")
+    return opened.export.applied_to(log)
 
 
 def _sharing_names(frame: pl.DataFrame, key: str) -> tuple[Coded, Coded | None]:

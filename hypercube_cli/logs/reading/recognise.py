@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain, islice
 
-from hypercube_cli.inputs.delimited import Table, read_table
+from hypercube_cli.inputs.delimited import Table
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import Record
 from hypercube_cli.inputs.source import Text
@@ -25,6 +25,7 @@ from hypercube_cli.logs.reading.columns import (
 )
 from hypercube_cli.logs.reading.contents import Contents
 from hypercube_cli.logs.reading.durations import linked_times
+from hypercube_cli.logs.reading.exports import Export, open_export
 from hypercube_cli.logs.reading.header_words import (
     WORDINGS,
     named_columns,
@@ -47,6 +48,7 @@ class LogColumns:
     table: Table
     found: dict[str, int]
     unused: list[str]  # the headers of times and places that are not read
+    export: Export
 
 
 def recognise_log(
@@ -69,7 +71,9 @@ def recognise_log(
     def recognised(cells: list[str]) -> int:
         return sum(map(is_header, set(cells)))
 
-    table = read_table(file, recognised, faults)
+    export = open_export(file, recognised, given, faults)
+    table, saved = export.table, {**export.columns, **saved}
+    given = {**saved, **named}
     rows = iter(table.rows)
     first = list(islice(rows, SAMPLE_ROWS))
     table = replace(table, rows=chain(first, rows))
@@ -77,12 +81,15 @@ def recognise_log(
         Contents([cells[at].strip() if at < len(cells) else "" for _, cells in first])
         for at in range(len(table.header))
     ]
-    found = _Search(table, contents, given, faults).run()
+    # A standard's other fields are hidden from the search, and still listed if they are unused.
+    shown = replace(table, header=export.without_others(table.header, ""))
+    searched = export.without_others(contents, Contents([""] * len(first)))
+    found = _Search(shown, searched, given, faults).run()
     if found is None:
         faults.stop()
     if not found.keys() & {"dispatched", "received"}:
         refuse_with_proposal(table, contents, found)
-    if named and found == _Search(table, contents, saved, Faults()).run():
+    if named and found == _Search(shown, searched, saved, Faults()).run():
         problem = f"naming columns has no effect: {listed(named)} would be found anyway"
         cure = "Name only the columns that are not recognised."
         faults.warn(next(iter(named.values())).location, problem, cure)
@@ -91,7 +98,7 @@ def recognise_log(
         for at, (header, column) in enumerate(zip(table.header, contents, strict=True))
         if at not in found.values() and _is_time_or_place(header, column)
     ]
-    return LogColumns(table, found, unused)
+    return LogColumns(table, found, unused, export)
 
 
 def _is_time_or_place(header: str, column: Contents) -> bool:
