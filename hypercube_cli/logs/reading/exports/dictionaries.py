@@ -76,7 +76,8 @@ def _of_unit(*names: str) -> list[str]:
     return [rf"^{path}(time )?({name})( time)?$" for name in names]
 
 
-_POINT = "(incidents? base|base|incident) point", "(incidents? )?dispatch point"
+_PLACES = "^(incidents? base|base|incident)", "^(incidents? )?dispatch"
+_AXIS = "( point| location)? ((geometry )?coordinates {}|{})$"
 _CANCELED = "cancell?ed enroute"
 
 # Each field has its name in the API, and then any other name in the framework's dictionary.
@@ -86,7 +87,6 @@ NERIS = Dictionary(
     r"|canceled enroute|dispatch (time )?call (answer(ed|ing)|create))$|unit responses",
     own=r"^(incidents?_)?(base|dispatch|unit_responses?|incident_(types|status)|department|weather"
     r"|parcel|aids|exposures|tactic_timestamps|\w+_details?|casualty_rescues|census_tract)_"
-    r"(?!(location_)?l(at|on)\w*$)"
     r"|^(time )?(incident clear|staging|at patient|hospital (clear(ed)?|destination)"
     r"|transfer(red)? to \w+|last modified|unit dispatch point|submitter account type)$",
     fields={
@@ -94,9 +94,9 @@ NERIS = Dictionary(
         "unit": _of_unit("reported unit id|unit id reported", "unit neris id|unit id linked"),
         "type": _of_call("incident types (0 )?type|final type", "incident type", "incident code"),
         "priority": _of_unit("response mode"),
-        "x": [f"^{point} (geometry )?coordinates 0$" for point in _POINT],
-        "y": [f"^{point} (geometry )?coordinates 1$" for point in _POINT],
-        "point": [f"^{point}( geometry)?( coordinates)?$" for point in _POINT],
+        "x": [place + _AXIS.format(0, "lon(gitude)?") for place in _PLACES],
+        "y": [place + _AXIS.format(1, "lat(itude)?") for place in _PLACES],
+        "point": [f"{place} point( geometry)?( coordinates)?$" for place in _PLACES],
         "received": _of_call("call arrival", "call answer(ed|ing)", "call (create|open time)"),
         "dispatched": _of_unit("dispatch"),
         "en_route": _of_unit("enroute to scene"),
