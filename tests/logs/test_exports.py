@@ -56,9 +56,10 @@ def test_each_export_is_read_and_named_by_calls_and_standards(name):
 
 def test_a_deck_replays_a_log_in_json():
     calls = [{**incident(n, unit("west", 0, 5, 30)), "zone": "a"} for n in range(3)]
-    deck = line_deck(simulation={"replay": {"file": str(write(json.dumps(calls), "log.json"))}})
-    found = data("simulate", write(deck))
-    assert found["units"][0]["workload"] == pytest.approx(3 * 30 / 1440)
+    deck = line_deck(solver="simulation", simulation={"replay": "log.json"})
+    write(json.dumps(calls), "log.json")
+    found = data("run", write(deck))
+    assert found["units"][0]["workload"] == pytest.approx(3 * 25 / 1440)  # on scene, with no drive
 
 
 @pytest.mark.parametrize("name", RIGHT)
@@ -185,10 +186,22 @@ def test_neris_tables_with_dotted_paths_or_the_frameworks_names():
     header, *rows = rows_of("neris.csv")
     call = [f"dispatch.{cell}" for cell in header[:7]]
     dotted = call + [f"dispatch.unit_responses.{cell}" for cell in header[7:]]
-    framework = """incident_internal_id dispatch_incident_code latitude longitude
-        dispatch_time_call_arrival dispatch_time_call_answering dispatch_time_call_open_time
-        unit_id_linked time_dispatch time_enroute_to_scene time_on_scene time_enroute_hospital
-        time_arrived_hospital time_unit_clear""".split()
+    framework = [
+        "incident_internal_id",
+        "dispatch_incident_code",
+        "latitude",
+        "longitude",
+        "dispatch_time_call_arrival",
+        "dispatch_time_call_answering",
+        "dispatch_time_call_open_time",
+        "unit_id_linked",
+        "time_dispatch",
+        "time_enroute_to_scene",
+        "time_on_scene",
+        "time_enroute_hospital",
+        "time_arrived_hospital",
+        "time_unit_clear",
+    ]
     for names in (dotted, framework):
         found = data("calls", saved([names, *rows]))
         check(found, TIMED)
@@ -204,12 +217,13 @@ def test_neris_tables_with_dotted_paths_or_the_frameworks_names():
         ('{"a":' * 200 + "1" + "}" * 200, "nested over 30 deep"),
         (json.dumps(INCIDENTS)[:-40], "log.json:1:"),
         ("[]", "no incident"),
+        ("// March\n" + json.dumps(INCIDENTS), "log.json:1:1: error: cannot read this JSON"),
         ("[{}, 3]", "item 2"),
         (json.dumps({str(key): 1 for key in range(6000)}), "5,000 keys"),
         ('<?xml version="1.0"?>\n<EMSDataSet xmlns="">', "NEMSIS XML"),
         ("^\n01^CT^20260313^1000^0^1000^\n", "NFIRS transaction file"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(text, cause):
     assert cause in refusal("calls", write(text, "log.json"))
@@ -221,7 +235,8 @@ def test_huge_json_is_refused_from_its_size():
     assert "limit of 200 MiB" in refusal("calls log.json")
 
 
-NFIRS = """STATE^FDID^INC_DATE^INC_NO^EXP_NO^DEPT_STA^INC_TYPE^ALARM^ARRIVAL^INC_CONT^LU_CLEAR^ALARMS
+NFIRS = """\
+STATE^FDID^INC_DATE^INC_NO^EXP_NO^DEPT_STA^INC_TYPE^ALARM^ARRIVAL^INC_CONT^LU_CLEAR^ALARMS
 CT^01^3042026^7^1^1^111^30420262350^30420262358^30520260010^30520260050^1
 CT^01^3042026^7^0^1^111^30420262350^30420262354^30520260010^30520260050^1
 CT^01^3052026^7^0^1^321^30520260100^30520260106^^30520260130^1
@@ -252,3 +267,12 @@ def test_stamps_that_a_spreadsheet_rounded_are_refused():
     message = refusal("calls", write(rounded, "log.txt"))
     assert "log.txt:2, column 'ALARM'" in message
     assert "'3.04203E+10' was rounded by a spreadsheet" in message
+    whole = re.sub(r"\d{11}", lambda stamp: f"{int(stamp[0]):.10E}", NFIRS)
+    check(data("calls", write(whole, "log.txt")), {"calls": 3, "arrival_minutes": 5})
+
+
+def test_a_list_of_units_that_cannot_be_matched_is_a_warning():
+    call = incident(1, unit("E1", 1, 5, 31), reported=[{"unit_neris_id": "FD09001001S001U001"}])
+    log = write(json.dumps(call), "log.json")
+    check(data("calls", log), {"rows_used": 1})
+    assert "a second list of units is not read" in hypercube("calls", log).stderr

@@ -16,7 +16,8 @@ MOST_BYTES = 200 << 20  # parsed JSON takes several times the room of its text
 MOST_DEPTH = 30
 MOST_COLUMNS = 5_000
 MOST_CELLS = 100_000_000
-_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
+# A comment or a fence above the JSON is then refused as a fault in JSON, and not in a table.
+_START = re.compile(r'\s*(?:(?://|/\*|#|```).*\n\s*){0,20}(\{\s*["}]|\[\s*[\[\]{])')
 _SPACE = re.compile(r"\s*")
 _WRAPPERS = ("incidents", "calls", "data", "items", "records", "results")
 _UNIT_LISTS = re.compile(r"(?i)unit_?responses?|units|apparatus|vehicles")
@@ -43,18 +44,27 @@ def json_table(file: TableFile, source: Source, faults: Faults) -> Table | None:
     whole = Source(source.name, crs=source.crs)
     rows: list[Cells] = []
     header: dict[str, str] = {}
+    incomplete: list[int] = []
     for number, incident in enumerate(_incidents(source, faults), start=1):
         if not isinstance(incident, dict):
             _refuse(whole, f"item {number} is not an object with keys")
         lists: list[list[Cells]] = []
         shared = dict(_flattened(incident, "", lists, whole))
-        for unit in _merged(lists) or [{}]:
+        units, is_complete = _merged(lists)
+        incomplete += [] if is_complete else [number]
+        for unit in units or [{}]:
             # Rows share the text of their keys, which would otherwise take most of the memory.
             rows.append({header.setdefault(k, k): cell for k, cell in (shared | unit).items()})
         if len(header) > MOST_COLUMNS or len(rows) * len(header) > MOST_CELLS:
             _refuse(whole, f"it has over {MOST_COLUMNS:,} keys or {MOST_CELLS:,} cells")
     if not header:
         _refuse(whole, "it holds no incident")
+    if incomplete:
+        problem = (
+            f"in {len(incomplete):,} of the incidents a second list of units is not read, since it "
+            f"has another kind of id than the first; the first such is incident {incomplete[0]:,}"
+        )
+        faults.warn(Location(whole), problem, "If it has further units, give both lists one id.")
     cells = ([row.get(key, "") for key in header] for row in rows)
     return Table(file, whole, "", 0, list(header), enumerate(cells, start=1))
 
@@ -125,13 +135,15 @@ def _text(value: object) -> str:
     return text if text.isascii() else text.encode(errors="replace").decode()
 
 
-def _merged(lists: list[list[Cells]]) -> list[Cells]:
-    """The units of several lists, each once. NERIS lists them under the dispatch and the report.
+def _merged(lists: list[list[Cells]]) -> tuple[list[Cells], bool]:
+    """The units of several lists, each once, and whether every entry is among them.
 
+    NERIS lists units under both the dispatch and the report.
     Entries that share an id are one unit, and the earlier list's cells stand. An entry whose kind
     of id the earlier list does not use cannot be told from those units, and is left out.
     """
     units, *others = lists or [[]]
+    is_complete = True
     for other in others:
         unmatched = {pair: unit for unit in reversed(units) for pair in _ids(unit)}
         kinds = {key for key, _ in unmatched}
@@ -140,7 +152,9 @@ def _merged(lists: list[list[Cells]]) -> list[Cells]:
                 same[0].update(entry | same[0])
             elif kinds & entry.keys():
                 units.append(entry)
-    return units
+            else:
+                is_complete = False
+    return units, is_complete
 
 
 def _ids(unit: Cells) -> list[tuple[str, str]]:

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from hypercube_cli.inputs.delimited import Table, read_table
-from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.logs.call_log import CallLog
@@ -66,7 +66,7 @@ def open_export(
         return Export(table)
     every = {str(at): at for at in range(len(table.header))}
     if not (frames := [piece for piece in pieces(table, every) if piece.height]):
-        return Export(table)
+        refuse(table.location, "there are no rows below the header", "Export the log again.")
     fields = Fields(dictionary, table, pl.concat(frames), given)
     further = further_rows(fields, faults)
     rows = zip(fields.lines, map(list, fields.frame().iter_rows()), strict=True)

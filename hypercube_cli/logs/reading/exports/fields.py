@@ -15,7 +15,7 @@ from hypercube_cli.logs.reading.exports.nfirs import with_plain_stamps
 
 # A blank in one of these is filled from the key's next field. Other fields differ in their codes.
 _FILLED_IN = ("incident", "unit", "x", "y", "point", *TIMES)
-_ROUNDED = r"^\d([.,]\d+)?[eE]\+\d\d$"
+_EXPONENT = r"^[0-9](?:[.,]([0-9]+))?[eE]\+([0-9]{2})$"
 _CANCELLED_BY = "cancelled by "
 # A row without a station is no run, so an optional field must be nearly full to be read.
 MOST_BLANK_STATIONS = 0.02
@@ -43,6 +43,10 @@ class Fields:
         self.found: dict[str, int] = {}
         if dictionary is NERIS:
             self._check_one_unit_to_a_row()
+        for key in ("incident", "date", *TIMES):
+            for at in self.fitting(*dictionary.fields.get(key, ()))[:1]:
+                if key not in given or self.named.get(key) == at:
+                    self._restore_digits(at)
         if dictionary is NFIRS:
             dates = self.fitting("^inc date$")
             self.cells = [
@@ -97,8 +101,6 @@ class Fields:
         first, *others = options
         if self.named.get(key) != first and (key in self.given or self._is_beaten(key, first)):
             return
-        if key in ("incident", *TIMES):
-            self._check_digits(first)
         self.found[key] = first
         for at in others if key in _FILLED_IN else ():
             self._fill_blanks(first, at)
@@ -114,14 +116,24 @@ class Fields:
             return bool(places & {"x", "point"} or self.fitting("(^|_)lat(itude)?$"))
         return {"x": "point", "y": "point", "point": "x"}.get(key) in places
 
-    def _check_digits(self, at: int) -> None:
+    def _restore_digits(self, at: int) -> None:
         """A spreadsheet shows 30420240008 as 3.04202E+10, and saves what it shows."""
-        for row in self.cells[at].str.contains(_ROUNDED).arg_true().head(1):
+        cells = self.cells[at]
+        fraction, power = cells.str.extract_groups(_EXPONENT).struct.unnest().get_columns()
+        if not (has_exponent := power.is_not_null()).any():
+            return
+        # A whole number may have lost only zeros, so the column is judged by most of its cells.
+        is_short = fraction.str.len_chars().fill_null(0) < power.cast(pl.Int64)
+        if 2 * is_short.sum() >= has_exponent.sum():
+            row = is_short.arg_true()[0]
             refuse(
                 Location(self.table.source, self.lines[row], field=self.header[at]),
-                f"{quoted(self.cells[at][row])} was rounded by a spreadsheet, and has lost digits",
+                f"{quoted(cells[row])} was rounded by a spreadsheet, and has lost digits",
                 "Give the export as it came, or import this column into the spreadsheet as text.",
             )
+        number = cells.str.replace(",", ".").cast(pl.Float64, strict=False).round()
+        whole = number.cast(pl.Int64, strict=False).cast(pl.String)
+        self.cells[at] = whole.zip_with(has_exponent & whole.is_not_null(), cells)
 
     def _fill_blanks(self, first: int, other: int) -> None:
         fills = (self.cells[first] == "") & (self.cells[other] != "")
