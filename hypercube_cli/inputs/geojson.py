@@ -2,14 +2,16 @@
 
 import json
 import struct
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from hypercube_cli.inputs.diagnostics import refuse
+from hypercube_cli.inputs.diagnostics import quoted, refuse
 from hypercube_cli.inputs.layers.cells import WrittenNumber
 from hypercube_cli.inputs.layers.layer import Layer, layer_source
 from hypercube_cli.inputs.layers.shapes import from_wkb
+from hypercube_cli.inputs.limits import MOST_NESTING
 from hypercube_cli.inputs.source import Location, Source
 
 _WKB_CODES = {
@@ -21,6 +23,9 @@ _WKB_CODES = {
     "MultiPolygon": 6,
     "GeometryCollection": 7,
 }
+# Every feature gets a cell for each name of a property, even a name that only one feature has.
+MOST_CELLS, MOST_CELLS_PER_LETTER = 10_000_000, 10
+_TOO_DEEP = f"nests lists or objects more than {MOST_NESTING} deep"
 _DAMAGED = b"?"  # no WKB, so it is reported with its feature's number
 
 
@@ -46,7 +51,9 @@ def read_geojson(source: Source, *, as_written: bool) -> Layer:
         features = list(document["features"])
         records = [dict(feature.get("properties") or {}) for feature in features]
         counted = layer_source(source.name, _declared(document.get("crs")))
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+    except RecursionError:
+        refuse(Location(Source(source.name)), f"this GeoJSON {_TOO_DEEP}", "Export it again.")
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         problem = getattr(error, "msg", "it is not a FeatureCollection")
         location = Location(source, getattr(error, "lineno", 0), getattr(error, "colno", 0))
         refuse(location, f"cannot read this GeoJSON: {problem}", "Export it again from your GIS.")
@@ -57,7 +64,12 @@ def read_geojson(source: Source, *, as_written: bool) -> Layer:
         if "id" in feature and "id" not in map(str.casefold, record):
             record["id"] = feature["id"]
     names = dict.fromkeys(key for record in records for key in record)
-    columns = {name: _array([record.get(name) for record in records]) for name in names}
+    if len(names) * len(records) > max(MOST_CELLS, MOST_CELLS_PER_LETTER * len(source.text)):
+        problem = f"its {len(records):,} features have {len(names):,} different properties"
+        refuse(Location(Source(source.name)), problem, "Keep only the properties that are needed.")
+    columns = {
+        name: _array([record.get(name) for record in records], name, counted) for name in names
+    }
     geometries = (feature.get("geometry") or None for feature in features)
     encoded = [each if isinstance(each, bytes | None) else _DAMAGED for each in geometries]
     return Layer(counted, columns, from_wkb(encoded, counted))
@@ -72,11 +84,27 @@ def _declared(crs: Any) -> str | None:
     return str(name) if name else None
 
 
-def _array(values: list[Any]) -> np.ndarray:
+def _array(values: list[Any], name: str, source: Source) -> np.ndarray:
     kinds = set(map(type, values))
     if kinds == {int} or (float in kinds and kinds <= {int, float, type(None)}):
-        return np.array(values, float if float in kinds else None)
+        with suppress(OverflowError):
+            return np.array(values, float if float in kinds else None)
+    if kinds & {list, dict}:
+        for number, value in enumerate(values, start=1):
+            if _is_too_deep(value):
+                problem = f"the property {quoted(name)} {_TOO_DEEP}"
+                refuse(Location(source, number), problem, "Remove that property.")
     return np.fromiter(values, object, len(values))
+
+
+def _is_too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(MOST_NESTING + 1):
+        level = [each for each in level if isinstance(each, list | dict)]
+        if not level:
+            return False
+        level = [v for each in level for v in (each.values() if isinstance(each, dict) else each)]
+    return True
 
 
 def _packed(member: dict[str, Any]) -> Any:

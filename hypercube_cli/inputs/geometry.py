@@ -1,12 +1,28 @@
 """The columns that give a row its place, in any table, and their checks."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from hypercube_cli.inputs.diagnostics import Faults, quoted
-from hypercube_cli.inputs.field_types import ID, SIGNED, Field, ParsedRecord
+from hypercube_cli.inputs.field_types import SIGNED, Field, ParsedRecord, String
+from hypercube_cli.inputs.layers.shapes import TOO_DEEP, is_wkt_too_deep
+from hypercube_cli.inputs.source import Text
 from hypercube_cli.util.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Wkt(String):
+    """A shape as text, which is safe to hand to Shapely."""
+
+    def convert(self, node: Text, name: str, faults: Faults) -> Any:
+        if is_wkt_too_deep(node):
+            problem, cure = TOO_DEEP
+            faults.error(node.location, f"{name} {problem}", cure)
+            return None
+        return super().convert(node, name, faults)
+
 
 XY_FIELDS = {
     "x": Field(
@@ -14,7 +30,9 @@ XY_FIELDS = {
     ),
     "y": Field(SIGNED, "north coordinate, or latitude", headers=("lat", "latitude")),
 }
-OUTLINE_FIELD = Field(ID, "its polygon, as WKT; x and y default to the centroid", headers=("wkt",))
+OUTLINE_FIELD = Field(
+    Wkt(), "its polygon, as WKT; x and y default to the centroid", headers=("wkt",)
+)
 # Real outlines often touch themselves. That matters only if mending changes the area by this share.
 TANGLED = 0.01
 

@@ -42,6 +42,7 @@ class RoutingTable:
     unit: str
     sources: Floats | None  # [source, longitude and latitude and metres moved to reach a road]
     destinations: Floats | None
+    guesses: list[tuple[int, int]]  # each source and destination whose value is not by road
 
 
 def is_routing_json(path: str) -> bool:
@@ -66,7 +67,8 @@ def read_routing_table(file: TableFile, wanted: str) -> RoutingTable:
         where = Location(location.source, error.lineno, error.colno)
         refuse(where, f"this JSON is damaged or cut short: {error.msg}", "Save it again.")
     except RecursionError:
-        _refuse_shape({}, location)
+        problem = "this JSON nests lists or objects too deep to be a table"
+        refuse(location, problem, "Save the service's answer unchanged.")
     if (code := answer.get("code", "Ok")) != "Ok":
         said = f" ({quoted(str(answer['message']))})" if "message" in answer else ""
         problem = f"the routing service answered {quoted(str(code))}{said}, and gave no table"
@@ -86,6 +88,7 @@ def read_routing_table(file: TableFile, wanted: str) -> RoutingTable:
         "seconds" if wanted == "durations" else _distance_unit(answer),
         _waypoints(answer.get("sources"), rows),
         _waypoints(answer.get("destinations"), columns),
+        _guesses(answer.get("fallback_speed_cells") or [], rows, columns, location),
     )
 
 
@@ -106,11 +109,25 @@ def _distance_unit(answer: dict[str, Any]) -> str:
         return "m"
 
 
+def _guesses(cells: Any, rows: int, columns: int, location: Location) -> list[tuple[int, int]]:
+    try:
+        pairs = [(int(row), int(column)) for row, column in cells]
+    except (TypeError, ValueError, OverflowError):
+        pairs = []
+    if cells and not (pairs and all(0 <= row < rows and 0 <= at < columns for row, at in pairs)):
+        problem = "fallback_speed_cells is not a list of this table's rows and columns"
+        refuse(location, problem, "Save the service's answer unchanged.")
+    return pairs
+
+
 def _waypoints(given: Any, count: int) -> Floats | None:
     try:
         points = np.array(
             [
-                [*point["location"], point.get("distance") or point.get("snapped_distance") or 0]
+                [
+                    *point["location"][:2],
+                    point.get("distance") or point.get("snapped_distance") or 0,
+                ]
                 if point
                 else [np.nan] * 3
                 for point in given

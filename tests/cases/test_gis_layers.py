@@ -153,7 +153,7 @@ def test_geoparquet_is_in_degrees_unless_it_says_otherwise(tmp_path):
 
 def test_only_the_formats_of_gdal_need_the_extra(tmp_path, monkeypatch):
     paths = {ending: write_layer(tmp_path / f"a.{ending}", [ATOM]) for ending in FORMATS}
-    monkeypatch.setitem(sys.modules, "pyogrio.errors", None)
+    monkeypatch.setitem(sys.modules, "pyogrio", None)
     assert read(paths["geojson"])[0] == read(paths["parquet"])[0]
     with pytest.raises(InputError, match="`gis` extra"):
         read(paths["gpkg"])

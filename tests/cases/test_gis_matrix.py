@@ -225,3 +225,23 @@ def test_kilometres_read_as_metres_earn_a_warning():
 def test_times_are_compared_with_the_coordinates():
     table = ",a,b,c\ns1,10,30,50\ns2,45,20,10\n"
     assert "mph in a straight line" in warnings_of(deck(table, placed(unit="seconds")))
+
+
+def test_a_pair_that_osrm_guessed_is_named(expected):
+    path = deck(osrm(fallback_speed_cells=[[0, 2]]))
+    assert "guessed from the straight line: s1 to c\n" in warnings_of(path)
+    assert minutes(path) == expected
+    turned = osrm("abc", ("s1", "s2"), durations=np.transpose(SECONDS).tolist())
+    path = deck(turned | {"fallback_speed_cells": [[2, 0]]}, transpose=True)
+    assert "guessed from the straight line: s1 to c\n" in warnings_of(path)
+    assert "guessed" not in warnings_of(deck(osrm(fallback_speed_cells=[])))
+    assert "fallback_speed_cells" in refusal("run", deck(osrm(fallback_speed_cells=[[2, 0]])))
+
+
+@pytest.mark.parametrize("key", ["distance", "snapped_distance"])
+def test_a_place_that_the_service_moved_far_is_named(key):
+    answer = osrm()
+    answer["destinations"][1] = {"location": DEGREES["b"], key: 5566}
+    answer["sources"][0] = {"location": DEGREES["s1"], key: 900}
+    answer["sources"][1] = {"location": DEGREES["s2"], key: 800}
+    assert "far from any road: b (5.6 km), s1 (0.9 km)\n" in warnings_of(deck(answer))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
+from hypercube_cli.inputs.limits import MOST_ATOMS, MOST_EDGES, MOST_LAYER_ROWS
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.util.text import listed
@@ -14,6 +15,20 @@ class Wanted(NamedTuple):
 
     holding: str = ""  # points, lines or polygons
     has_columns: Callable[[list[str]], bool] | None = None
+
+    def most_rows(self, file: TableFile) -> int:
+        """Return the limit on the layer's rows: that of roads, of places, or of anything else."""
+        if self.holding == "lines":
+            return MOST_EDGES
+        is_of_places = self.holding and self.has_columns and not file.where
+        return MOST_ATOMS if is_of_places else MOST_LAYER_ROWS
+
+
+def check_rows(count: int, most: int, name: str) -> None:
+    """Refuse the file `name` if its `count` of rows is over `most`."""
+    if count > most:
+        problem = f"the table has too many rows: the limit is {most:,}"
+        refuse(Location(Source(name)), problem, "Keep only the rows that the run needs.")
 
 
 class Listed(NamedTuple):
@@ -38,7 +53,13 @@ def choose(layers: Sequence[Listed], file: TableFile, wanted: Wanted) -> int:
         meant = [at for at, name in enumerate(names) if name == file.layer] or [
             at for at, name in enumerate(names) if _form(name) == _form(file.layer)
         ]
-        if len(meant) != 1:
+        if len(meant) > 1:
+            sharing = listed(quoted(names[at]) for at in meant)
+            problem = f"the layer {quoted(file.layer)} is ambiguous: {file.path} has {sharing}"
+            refuse(
+                location, problem, f"Choose one, as with {file.setting('layer', names[meant[0]])}."
+            )
+        if not meant:
             refuse(location, f"{file.path} has no layer {quoted(file.layer)}", f"It has {every}.")
         return meant[0]
     fitting = list(range(len(layers)))

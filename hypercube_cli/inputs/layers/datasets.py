@@ -7,29 +7,28 @@ taken for a URL or a virtual file system, and a file is known by its contents.
 import os
 import shutil
 import struct
-import zipfile
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, NoReturn
+from zipfile import BadZipFile, ZipFile
 
+from hypercube_cli.inputs.apart import apart
+from hypercube_cli.inputs.archives import BOUNDED_METHODS, check_unpacked
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.file_formats import (
-    DBASE,
     GEOPACKAGE,
     SHAPEFILE,
     SIGNATURE_BYTES,
     format_of,
 )
-from hypercube_cli.inputs.limits import MOST_FILE_BYTES
+from hypercube_cli.inputs.layers.dbase_text import LANGUAGE_AT
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.util.file_record import identity_of, note_read
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _NEEDED_PARTS = {".shx": "its index", ".dbf": "its columns"}
-# dBase language bytes that say nothing, or that GIS programs write whatever the text is.
-_LANGUAGE_AT, _VAGUE_LANGUAGES = 29, (0x00, 0x03, 0x57)
-_SIGNATURES = {".shp": SHAPEFILE, ".shx": SHAPEFILE, ".dbf": DBASE, ".gpkg": GEOPACKAGE}
+_SIGNATURES = {".shp": SHAPEFILE, ".shx": SHAPEFILE, ".gpkg": GEOPACKAGE}
 
 
 class Dataset(NamedTuple):
@@ -91,29 +90,29 @@ def note_companions(path: Path) -> None:
         note_read(*(identity_of(str(each)) for each in companions(path)))
 
 
-def lay_out(dataset: Dataset, archive: str | None, folder: Path, name: str) -> Path:
-    """Put a dataset's parts in the new `folder`, check them, and return the path to open.
+def lay_out(datasets: Sequence[Dataset], name: str, is_zip: bool, folder: Path) -> list[Path]:
+    """Put each dataset's parts in a new folder below `folder`, check them, and return its path.
 
-    `archive` is the zip file that holds them, if any. `name` is for messages.
+    `name` is the file or folder that the user gave. If `is_zip`, the parts are its members.
     """
-    main = folder / f"layer{dataset.ending}"
-    (main if dataset.ending == ".gdb" else folder).mkdir(parents=True)
-    for key, part in dataset.parts.items():
-        target = main / key if dataset.ending == ".gdb" else main.with_suffix(key)
-        try:
-            _place(part, archive, target, name)
-            with target.open("rb") as file:
-                head = file.read(SIGNATURE_BYTES)
-        except (OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-            damaged(name, f"{Path(part).name}: {getattr(error, 'strerror', None) or error}")
+    mains, targets = [], {}
+    for number, dataset in enumerate(datasets):
+        main = folder / str(number) / f"layer{dataset.ending}"
+        (main if dataset.ending == ".gdb" else main.parent).mkdir(parents=True)
+        mains.append(main)
+        for key, part in dataset.parts.items():
+            targets[main / key if dataset.ending == ".gdb" else main.with_suffix(key)] = part
+    (_unzip if is_zip else _link)(targets, name)
+    for target, part in targets.items():
         # Some programs leave a dBase table's date blank, so its size is what is checked.
-        if key in _SIGNATURES and key != ".dbf" and format_of(head) != _SIGNATURES[key]:
-            damaged(name, f"{Path(part).name} is not {_SIGNATURES[key].name}")
-    if dataset.ending == ".shp":
-        _check_shapefile(dataset, main, name)
-    if ".dbf" in dataset.parts:
-        _check_dbase(main, name)
-    return main
+        if (kind := _SIGNATURES.get(target.suffix)) and format_of(_start(target)) != kind:
+            damaged(name, f"{Path(part).name} is not {kind.name}")
+    for dataset, main in zip(datasets, mains, strict=True):
+        if dataset.ending == ".shp":
+            _check_shapefile(dataset, main, name)
+        if ".dbf" in dataset.parts:
+            _check_dbase(main, name)
+    return mains
 
 
 def damaged(name: str, reason: str) -> NoReturn:
@@ -122,20 +121,46 @@ def damaged(name: str, reason: str) -> NoReturn:
     refuse(Location(Source(name)), problem, "Export or copy it again.")
 
 
-def _place(part: str, archive: str | None, target: Path, name: str) -> None:
-    if archive is None:
+def _start(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(SIGNATURE_BYTES)
+
+
+def _link(targets: Mapping[Path, str], name: str) -> None:
+    for target, part in targets.items():
         note_read(identity_of(part))
+        if not os.path.isfile(part):  # to open a pipe would wait for ever
+            damaged(name, f"{Path(part).name} is not a file")
+        try:
+            _start(Path(part))
+        except OSError as error:
+            damaged(name, f"{Path(part).name}: {error.strerror}")
         try:
             target.symlink_to(os.path.abspath(part))
         except OSError:  # Windows allows links only to some users
             shutil.copyfile(part, target)
-        return
-    with zipfile.ZipFile(archive) as opened:
-        if opened.getinfo(part).file_size > MOST_FILE_BYTES:
-            problem = f"{part} is larger than the limit of {MOST_FILE_BYTES >> 30} GiB"
-            refuse(Location(Source(name)), problem, "Keep only the features that the run needs.")
-        with opened.open(part) as packed, target.open("wb") as unpacked:
-            shutil.copyfileobj(packed, unpacked)
+
+
+def _unzip(targets: Mapping[Path, str], name: str) -> None:
+    with ZipFile(name) as archive:
+        members = list(map(archive.getinfo, targets.values()))
+    total = sum(member.file_size for member in members)
+    check_unpacked(total, name, "Unpack it, and name the one layer that is needed.")
+    if all(member.compress_type in BOUNDED_METHODS for member in members):
+        _unpack(targets, name)
+    else:
+        apart(name, total, "zipfile", _unpack, targets, name)
+
+
+def _unpack(targets: Mapping[Path, str], name: str) -> None:
+    """A member that is longer than it states is cut there, and then fails its checksum."""
+    with ZipFile(name) as archive:
+        for target, part in targets.items():
+            try:
+                with archive.open(part) as packed, target.open("wb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
+            except (OSError, BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+                damaged(name, f"{Path(part).name}: {getattr(error, 'strerror', None) or error}")
 
 
 def _check_shapefile(dataset: Dataset, main: Path, name: str) -> None:
@@ -153,17 +178,10 @@ def _check_shapefile(dataset: Dataset, main: Path, name: str) -> None:
 
 
 def _check_dbase(main: Path, name: str) -> None:
-    """Also states the encoding where the file does not: UTF-8 if it can be, as for any text."""
-    data = main.with_suffix(".dbf").read_bytes()
+    dbf = main.with_suffix(".dbf")
+    data = _start(dbf)
     count, start, width = struct.unpack("<4xIHH", data[:12].ljust(12, b"\xff"))
-    if len(data) < start + count * width or start <= _LANGUAGE_AT or b"\0" not in data[:32]:
+    if dbf.stat().st_size < start + count * width or start <= LANGUAGE_AT or b"\0" not in data[:32]:
         damaged(name, "its .dbf file is cut short, or is no dBase table")
     if main.suffix == ".shp" and (main.with_suffix(".shx").stat().st_size - 100) // 8 != count:
         damaged(name, "its .shx and .dbf files have different numbers of features")
-    if not main.with_suffix(".cpg").exists() and data[_LANGUAGE_AT] in _VAGUE_LANGUAGES:
-        try:
-            data[start:].decode()
-        except UnicodeDecodeError:
-            main.with_suffix(".cpg").write_text("1252")
-        else:
-            main.with_suffix(".cpg").write_text("UTF-8")

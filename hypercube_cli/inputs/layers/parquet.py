@@ -1,6 +1,7 @@
 """Parquet tables and GeoParquet layers, read by Polars a block at a time."""
 
 import json
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,15 +11,21 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from hypercube_cli.inputs.apart import apart
+from hypercube_cli.inputs.archives import check_unpacked
 from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.layers.cells import MARKED_NUMBER, THREE_DECIMALS
 from hypercube_cli.inputs.layers.datasets import damaged
 from hypercube_cli.inputs.layers.layer import Layer, layer_source
+from hypercube_cli.inputs.layers.parquet_footer import StatedSize
 from hypercube_cli.inputs.layers.shapes import from_wkb
+from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.numbers import StoredNumbers
 from hypercube_cli.inputs.source import Location, Source
 
 DEFAULT_CRS = "OGC:CRS84"
+TRIAL_COLUMNS = 100  # that are decoded at once
+USUAL_PACKING = 20  # a file may unpack to this many times its size, even past 1 GiB
 # In the footer's Thrift, a column's logical type when it is GEOMETRY (17) or GEOGRAPHY (18).
 _SPATIAL_TYPE = re.compile(rb"(?<=[\x1c\x6c]\x0c)[\x22\x24]")
 _BSON_TYPE = b"\x1a"  # 13, another kind of plain bytes
@@ -102,8 +109,20 @@ def _reading(name: str) -> Iterator[None]:
         damaged(name, reason)
 
 
-def read_parquet(path: str) -> Layer:
-    """Return a Parquet file as a layer. It has shapes only if it is GeoParquet."""
+def read_parquet(path: str, size: StatedSize) -> Layer:
+    """Return a Parquet file as a layer. It has shapes only if it is GeoParquet.
+
+    It is refused if it unpacks to too much, by its stated `size` or in a trial by another process.
+    """
+    packed = os.path.getsize(path)
+    most, cure = (
+        max(MOST_FILE_BYTES, USUAL_PACKING * packed),
+        "Keep only the columns that are needed.",
+    )
+    check_unpacked(size.unpacked_bytes, path, cure, most)
+    # A footer may overstate too, so the allowance rests on the rows and the true size.
+    allowed = min(size.unpacked_bytes, USUAL_PACKING * packed) + packed + size.rows
+    check_unpacked(apart(path, allowed, "polars", _text_bytes, path), path, cure, most)
     with _reading(path):
         # Bytes, not the path, which Polars could take for a pattern or a URL.
         data, has_spatial_type = _without_spatial_types(Path(path).read_bytes())
@@ -118,14 +137,40 @@ def read_parquet(path: str) -> Layer:
         column, crs = described
         source = layer_source(path, crs)
         encoded = frame.select(column).collect().to_series().to_list()
+        if not set(map(type, encoded)) <= {bytes, str, type(None)}:
+            damaged(path, "its geometry column does not hold WKB")
         return Layer(source, ParquetColumns(frame.drop(column), path), from_wkb(encoded, source))
+
+
+def _text_bytes(path: str) -> int:
+    """Decode all but plain numbers, and return the length of the texts with all their repeats."""
+    data, _ = _without_spatial_types(Path(path).read_bytes())
+    frame = pl.scan_parquet(data)
+    sizes = []
+    for at, kind in enumerate(frame.collect_schema().dtypes()):
+        if kind.is_numeric() or kind.is_temporal():
+            continue
+        values = pl.nth(at)
+        if storage := getattr(kind, "ext_storage", None):  # as GeoArrow marks its WKB
+            values, kind = values.ext.storage(), storage()
+        while isinstance(kind, pl.List | pl.Array):
+            values, kind = values.explode(), kind.inner  # type: ignore[assignment]
+        if kind in (pl.Categorical, pl.Enum):
+            lengths = values.cat.len_bytes()
+        elif kind in (pl.String, pl.Binary):
+            lengths = values.cast(pl.Binary).bin.size()
+        else:
+            lengths = values.is_null() * 0
+        sizes.append(lengths.cast(pl.Int64).sum().alias(str(at)))
+    batches = (sizes[at : at + TRIAL_COLUMNS] for at in range(0, len(sizes), TRIAL_COLUMNS))
+    return sum(sum(frame.select(each).collect(engine="streaming").row(0)) for each in batches)
 
 
 def _with_index_first(frame: pl.LazyFrame, data: bytes) -> pl.LazyFrame:
     """pandas stores its index last, and a matrix needs the labels of its rows first."""
     try:
         index = list(json.loads(pl.read_parquet_metadata(data)["pandas"])["index_columns"])
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         return frame
     names = frame.collect_schema().names()
     return frame.select(pl.nth(sorted(range(len(names)), key=lambda at: names[at] not in index)))
@@ -155,9 +200,9 @@ def _described(data: bytes, path: str) -> tuple[str, str | None] | None:
         if isinstance(crs, dict):
             code = crs.get("id")
             crs = f"{code['authority']}:{code['code']}" if code else json.dumps(crs)
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         damaged(path, "its GeoParquet metadata are incomplete")
     if encoding != "WKB":
         problem = f"this GeoParquet file's geometry is encoded as {encoding}, and only WKB is read"
         refuse(Location(Source(path)), problem, "Export it with the WKB encoding.")
-    return column, crs
+    return str(column), crs

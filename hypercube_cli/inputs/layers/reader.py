@@ -5,6 +5,7 @@ import zipfile
 from dataclasses import replace
 from pathlib import Path
 
+from hypercube_cli.inputs.archives import open_zip
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
 from hypercube_cli.inputs.encoding import STDIN, encoding_of, first_bytes, read_source
 from hypercube_cli.inputs.file_formats import (
@@ -15,10 +16,11 @@ from hypercube_cli.inputs.file_formats import (
     format_of,
 )
 from hypercube_cli.inputs.geojson import is_geojson, read_geojson
-from hypercube_cli.inputs.layers.choice import Wanted, warn_of_idle_layer
+from hypercube_cli.inputs.layers.choice import Wanted, check_rows, warn_of_idle_layer
 from hypercube_cli.inputs.layers.datasets import Dataset, companions, datasets_among
 from hypercube_cli.inputs.layers.gdal import read_datasets
 from hypercube_cli.inputs.layers.layer import Layer
+from hypercube_cli.inputs.layers.parquet_footer import StatedSize, stated_size
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.inputs.table.file import TableFile
@@ -53,12 +55,14 @@ def read_binary_layer(file: TableFile, wanted: Wanted, faults: Faults) -> Layer 
     """
     head = _head(file.path)
     is_zip = head.startswith(b"PK")
-    if format_of(head) == PARQUET:
-        from hypercube_cli.inputs.layers.parquet import read_parquet
-
+    if size := parquet_size(file.path):
         note_read(identity_of(file.path))
         warn_of_idle_layer(file, faults)
-        return _with_stated_crs(read_parquet(file.path), file)
+        check_rows(size.rows, wanted.most_rows(file), file.path)
+
+        from hypercube_cli.inputs.layers.parquet import read_parquet
+
+        return _with_stated_crs(read_parquet(file.path, size), file)
     if datasets := _zipped(file.path) if is_zip else _unzipped(file.path, head):
         note_read(identity_of(file.path))
         if not (is_zip or os.path.isdir(file.path) or format_of(head) == GEOPACKAGE):
@@ -66,6 +70,12 @@ def read_binary_layer(file: TableFile, wanted: Wanted, faults: Faults) -> Layer 
             file = replace(file, layer=None)
         return _with_stated_crs(read_datasets(file, datasets, is_zip, wanted, faults), file)
     return None
+
+
+def parquet_size(path: str) -> StatedSize | None:
+    """Return the size that a Parquet file states, or None for any other file."""
+    head = _head(path)
+    return stated_size(path) if head.startswith(b"PAR1") and format_of(head) == PARQUET else None
 
 
 def _head(path: str) -> bytes:
@@ -76,7 +86,7 @@ def _head(path: str) -> bytes:
 
 def _zipped(path: str) -> list[Dataset]:
     try:
-        with zipfile.ZipFile(path) as archive:
+        with open(path, "rb") as file, open_zip(file, path) as archive:
             return datasets_among(archive.namelist())
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
         return []

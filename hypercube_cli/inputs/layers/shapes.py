@@ -1,15 +1,24 @@
 """Features' geometries in their plainest form."""
 
+import re
+import struct
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from hypercube_cli.inputs.diagnostics import refuse
+from hypercube_cli.inputs.limits import MOST_NESTING
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.util.arrays import Floats
 
 NO_SHAPE, POINT, LINE, POLYGON = -1, 0, 1, 2  # Shapely's dimensions
 SEVERAL_POINTS = 3
+TOO_DEEP = f"nests collections more than {MOST_NESTING} deep", "Save it as one plain shape."
+_WKB_HEADER_BYTES = 9  # of a collection: its byte order, type and number of parts
+_WKB_POINT, _WKB_LINES, _WKB_POLYGON = 1, (2, 8), 3
+_HEX_PAIR = "[0-9A-Fa-f]{2}"
+_PLAIN_WKB = tuple(struct.pack("<BI", 1, code) for code in (1, 2, 3))
 
 
 def from_wkb(encoded: Any, source: Source) -> Any:
@@ -20,7 +29,11 @@ def from_wkb(encoded: Any, source: Source) -> Any:
     """
     import shapely
 
-    encoded = np.asarray(encoded, object)
+    encoded = np.fromiter(encoded, object, len(encoded))
+    for at, each in enumerate(encoded.tolist()):
+        if each and len(each) > _WKB_HEADER_BYTES * MOST_NESTING and _is_too_deep(each):
+            problem, cure = TOO_DEEP
+            refuse(Location(source, at + 1), f"this feature's geometry {problem}", cure)
     try:
         with np.errstate(all="ignore"):
             shapes = shapely.from_wkb(encoded, on_invalid="fix")
@@ -42,6 +55,48 @@ def from_wkb(encoded: Any, source: Source) -> Any:
     shapes[is_lone] = shapely.get_geometry(shapes[is_lone], 0)
     shapes[shapely.is_empty(shapes)] = None
     return shapes
+
+
+def _is_too_deep(wkb: bytes | str) -> bool:
+    """GEOS reads collections by recursion, and crashes on deep ones. Other damage is left to it."""
+    data = wkb if isinstance(wkb, bytes) else bytes.fromhex("".join(re.findall(_HEX_PAIR, wkb)))
+    if data.startswith(_PLAIN_WKB):
+        return False
+    at, order, unread = 0, "<I", [1]  # the parts still to come, in each collection that is open
+    with suppress(struct.error, IndexError):
+        while 0 < len(unread) <= MOST_NESTING + 1:
+            if not unread[-1]:
+                unread.pop()
+                continue
+            unread[-1] -= 1
+            order = {0: ">I", 1: "<I"}.get(data[at], order)
+            (code,) = struct.unpack_from(order, data, at + 1)
+            at += 9 if code >> 29 & 1 else 5  # PostGIS may add the reference system
+            extras, kind = divmod(code & 0xFFFF, 1000)
+            has_z, has_m = code >> 31 or extras in (1, 3), code >> 30 & 1 or extras in (2, 3)
+            point_bytes = 8 * (2 + has_z + has_m)
+            if kind == _WKB_POINT:
+                at += point_bytes
+                continue
+            (count,) = struct.unpack_from(order, data, at)
+            at += 4
+            if kind in _WKB_LINES:
+                at += count * point_bytes
+            elif kind == _WKB_POLYGON:
+                for _ in range(count):
+                    at += 4 + struct.unpack_from(order, data, at)[0] * point_bytes
+            else:
+                unread.append(count)
+    return len(unread) > MOST_NESTING + 1
+
+
+def is_wkt_too_deep(text: str) -> bool:
+    """Whether WKT nests so deep that it must not be given to GEOS, which could crash."""
+    if text.count("(") <= MOST_NESTING:
+        return False
+    letters = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    brackets = letters[(letters == ord("(")) | (letters == ord(")"))]
+    return bool(np.where(brackets == ord("("), 1, -1).cumsum().max() > MOST_NESTING)
 
 
 def _main_parts(collection: Any) -> Any:

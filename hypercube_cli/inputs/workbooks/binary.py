@@ -7,8 +7,9 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 from zipfile import ZipFile
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from hypercube_cli.inputs.apart import apart
 from hypercube_cli.inputs.workbooks.sheet import Cell, Merge, Sheet, Tab, elapsed, stored_number
 
 # Calamine takes 32 bytes for every cell out to the farthest, and ends the process if it cannot.
@@ -44,24 +45,23 @@ def _check_extent(rows: range, columns: range, size_bytes: int) -> None:
         raise ValueError(f"a sheet has a stray cell as far as {Cell(rows.stop, columns.stop - 1)}")
 
 
-def binary_tabs(data: bytes) -> list[Tab]:
-    """Return the worksheets of an xls or xlsb file. Raises `ValueError` if it is damaged."""
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except CalamineError as error:
-        raise ValueError(error) from None
-    return [
-        Tab(tab.name, tab.visible == SheetVisibleEnum.Visible, partial(_read_sheet, book, tab.name))
-        for tab in book.sheets_metadata
+def binary_tabs(data: bytes, file: str, unpacked_bytes: int) -> list[Tab]:
+    """Return the worksheets of an xls or xlsb file. It is refused if it is damaged."""
+    ask = partial(apart, file, unpacked_bytes, "python_calamine")
+    tabs = ask(_visible_by_name, data)
+    return [Tab(name, tabs[name], partial(ask, _read_sheet, data, name)) for name in tabs]
+
+
+def _visible_by_name(data: bytes) -> dict[str, bool]:
+    return {
+        tab.name: tab.visible == SheetVisibleEnum.Visible
+        for tab in CalamineWorkbook.from_filelike(io.BytesIO(data)).sheets_metadata
         if tab.typ == SheetTypeEnum.WorkSheet
-    ]
+    }
 
 
-def _read_sheet(book: CalamineWorkbook, name: str) -> Sheet:
-    try:
-        cells = book.get_sheet_by_name(name)
-    except CalamineError as error:
-        raise ValueError(error) from None
+def _read_sheet(data: bytes, name: str) -> Sheet:
+    cells = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(name)
     sheet = Sheet(errors_look_blank=True)
     if cells.start is None:
         return sheet

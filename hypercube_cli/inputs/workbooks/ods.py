@@ -10,7 +10,8 @@ from hypercube_cli.inputs.workbooks.sheet import Cell, Merge, Sheet, Tab, elapse
 from hypercube_cli.inputs.workbooks.xml_parts import Attributes, stream
 
 # A few bytes can repeat one value over a whole sheet.
-MOST_REPEATED_CELLS = 20_000_000
+MOST_REPEATED_CELLS = 500_000
+REPEATS_PER_CELL = 20  # each cell that is written out allows this many more
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
@@ -81,7 +82,7 @@ class _Reader:
         kind = self.cell.get("office:value-type", "")
         if not (shown or kind or "table:formula" in self.cell):
             return
-        self.repeated += len(self.rows) * len(self.columns) - 1
+        self.repeated += len(self.rows) * len(self.columns) - 1 - REPEATS_PER_CELL
         if self.repeated > MOST_REPEATED_CELLS:
             raise ValueError(f"it repeats values over more than {MOST_REPEATED_CELLS:,} cells")
         down = int(self.cell.get("table:number-rows-spanned", 1)) - 1

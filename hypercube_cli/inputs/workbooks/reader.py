@@ -3,13 +3,19 @@
 import io
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from zipfile import BadZipFile
 
+from hypercube_cli.inputs.archives import BOUNDED_METHODS, check_unpacked, open_zip
 from hypercube_cli.inputs.diagnostics import quoted, refuse, suggestion
 from hypercube_cli.inputs.file_formats import ODS, WORKBOOKS, XLS, XLSX, check_is_text, format_of
 from hypercube_cli.inputs.limits import MOST_FILE_BYTES
 from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.inputs.workbooks.sheet import Sheet, Tab
 from hypercube_cli.util.text import listed
+
+# A real sheet packs to between a fifth and a hundredth of its size.
+MOST_PACKING, ALWAYS_UNPACKED_BYTES = 200, 20 << 20
 
 
 def is_workbook(data: bytes) -> bool:
@@ -26,7 +32,6 @@ def read_sheet(
     """
     import zlib
     from xml.parsers.expat import ExpatError
-    from zipfile import BadZipFile
 
     location = Location(source)
     damage = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ExpatError)
@@ -42,8 +47,6 @@ def read_sheet(
 
 
 def _tabs(data: bytes, location: Location) -> list[Tab]:
-    from zipfile import ZipFile
-
     from hypercube_cli.inputs.workbooks.binary import (
         binary_tabs,
         check_xls_extents,
@@ -52,22 +55,27 @@ def _tabs(data: bytes, location: Location) -> list[Tab]:
     from hypercube_cli.inputs.workbooks.ods import ods_tabs
     from hypercube_cli.inputs.workbooks.xlsx import xlsx_tabs
 
+    name = location.source.name
+    if data.startswith(b"PK"):
+        with suppress(BadZipFile):  # `check_is_text` names a zip that is cut short
+            archive = open_zip(io.BytesIO(data), name)
     kind = format_of(data)
     if kind not in WORKBOOKS:
-        check_is_text(data, location.source.name)  # names what else the container holds
+        check_is_text(data, name)  # names what else the container holds
     if kind == XLS:
         check_xls_extents(data)
-        return binary_tabs(data)
-    archive = ZipFile(io.BytesIO(data))
-    if sum(part.file_size for part in archive.infolist()) > MOST_FILE_BYTES:
-        limit = f"the limit of {MOST_FILE_BYTES >> 30} GiB"
-        refuse(location, f"the workbook unpacks to more than {limit}", "Save it as CSV.")
+        return binary_tabs(data, name, len(data))
+    if any(part.compress_type not in BOUNDED_METHODS for part in archive.infolist()):
+        raise ValueError("it is not packed as a spreadsheet program packs it")
+    total = sum(part.file_size for part in archive.infolist())
+    most = min(MOST_FILE_BYTES, max(ALWAYS_UNPACKED_BYTES, MOST_PACKING * len(data)))
+    check_unpacked(total, name, "Save it as CSV.", most)
     if kind == XLSX:
         return xlsx_tabs(archive)
     if kind == ODS:
         return ods_tabs(archive)
     check_xlsb_extents(archive)
-    return binary_tabs(data)
+    return binary_tabs(data, name, total)
 
 
 def _only_sheet(tabs: list[Tab], location: Location, choice: str) -> Sheet:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from hypercube_cli.deck.travel.matrix.data import MatrixData, allocate, index_of
+from hypercube_cli.deck.travel.matrix.data import MatrixData, allocate, check_size, index_of
 from hypercube_cli.deck.travel.matrix.headers import header_likeness, is_long
 from hypercube_cli.deck.travel.matrix.long import read_long
 from hypercube_cli.deck.travel.matrix.osrm import read_osrm
@@ -11,12 +11,18 @@ from hypercube_cli.deck.travel.matrix.wide import read_wide
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.large.table import open_table
+from hypercube_cli.inputs.layers.choice import check_rows
+from hypercube_cli.inputs.layers.reader import parquet_size
+from hypercube_cli.inputs.limits import MOST_LAYER_ROWS
 from hypercube_cli.inputs.routing_json import is_routing_json
-from hypercube_cli.inputs.source import Text
+from hypercube_cli.inputs.source import Location, Source, Text
 from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.inputs.table.rows import READING_OPTIONS, table_file, warn_of_idle_options
+from hypercube_cli.util.memory import require_memory
 
 __all__ = ["MatrixData", "read_matrix"]
+
+TEXT_CELL_BYTES = 80  # a cell of a Parquet file, once it is held as text
 
 
 def read_matrix(
@@ -74,6 +80,11 @@ def _from_table(
         as_origins = header_likeness(cells, starts, ()) if is_turned else 0
         return max(as_origins, header_likeness(cells, atoms, starts))
 
+    if size := parquet_size(file.path):
+        check_rows(size.rows, MOST_LAYER_ROWS, file.path)
+        check_size(size.rows, size.columns - 1, Location(Source(file.path)))
+        work = f"a matrix of {size.rows:,} rows and {size.columns:,} columns in Parquet"
+        require_memory(TEXT_CELL_BYTES * size.rows * size.columns, work, "Save it as CSV.")
     table = open_table(file, likeness, faults)
     if "columns" in options or is_long(table.header, atoms, starts):
         return read_long(table, options, atoms, starts, faults)

@@ -20,6 +20,7 @@ METRES_PER_DEGREE = 111_195
 # A waypoint within NEAR_METRES of a place matches it, and a waypoint beyond FAR_METRES does not. In
 # between it matches, unless another place is less than half as far away.
 NEAR_METRES, FAR_METRES = 100, 3000
+FAR_SNAP_METRES = 805  # half a mile, as for a network
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +81,7 @@ def read_osrm(
         if side.key in options and (problem := _misplaced(side, options[side.key], degrees)):
             faults.warn(options.at(side.key), problem, f"Check the order of `{side.key}`.")
     row_ids, column_ids = (end_ids, start_ids) if turned else (start_ids, end_ids)
+    _warn_of_marks(table, row_ids, column_ids, turned, faults)
     return MatrixData(
         location=table.location,
         unit=table.unit,
@@ -87,6 +89,31 @@ def read_osrm(
         destinations={str(id): at for at, id in enumerate(column_ids)},
         values=table.values,
     )
+
+
+def _warn_of_marks(
+    table: RoutingTable, row_ids: list[str], column_ids: list[str], turned: bool, faults: Faults
+) -> None:
+    """Name the pairs that the service guessed, and the places that it moved far to reach a road."""
+    if table.guesses:
+        trip = "{1} to {0}" if turned else "{0} to {1}"
+        pairs = listed(trip.format(row_ids[row], column_ids[at]) for row, at in table.guesses)
+        problem = f"the routing service found no route, and guessed from the straight line: {pairs}"
+        cure = "Move those places to a connected road, or ask again without `fallback_speed`."
+        faults.warn(table.location, problem, cure)
+    far = {
+        id: metres
+        for ids, waypoints in ((row_ids, table.sources), (column_ids, table.destinations))
+        if waypoints is not None
+        for id, (_, _, metres) in zip(ids, waypoints, strict=True)
+        if metres > FAR_SNAP_METRES
+    }
+    if far:
+        farthest_first = sorted(far, key=lambda id: -far[id])
+        names = listed(f"{id} ({far[id] / 1000:,.1f} km)" for id in farthest_first)
+        problem = f"the routing service found these places far from any road: {names}"
+        cure = "That stretch is not counted. Check their coordinates, and that its map covers them."
+        faults.warn(table.location, problem, cure)
 
 
 def _given(side: _Side, options: ParsedRecord, faults: Faults) -> list[str]:
