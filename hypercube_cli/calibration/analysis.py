@@ -1,7 +1,7 @@
 """What a log says about demand, service and each unit (NBS 1974, section 3)."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -32,12 +32,28 @@ class Analysis:
 
     @cached_property
     def calls(self) -> CallLog:
-        """A row for each call: the unit that got there first, or else the first that was sent."""
-        return self.record.runs.rows(self.record.first_arrival)
+        """A row for each call: the unit that got there first, or else the first that was sent.
+
+        The calls without a run come last, and have no times but their own.
+        """
+        record = self.record
+        lone = record.runless.rows(~np.isnan(record.runless.called))
+        keys = ("type", "priority", "atom", "command", "called", "wall_clock")
+        bare = replace(record.runs.blank_rows(len(lone)), **{k: getattr(lone, k) for k in keys})
+        return record.runs.rows(record.first_arrival).followed_by(bare)
+
+    @property
+    def places(self) -> Coded:
+        """The atom of each of the `calls`."""
+        record = self.record
+        if record.atoms is None:
+            return self.calls.atom
+        is_dated = np.r_[np.ones(record.call_count, bool), ~np.isnan(record.runless.called)]
+        return Coded(record.atom_of_every_call[is_dated], record.atoms.ids)
 
     @property
     def calls_per_hour(self) -> float:
-        return self.record.call_count / self.record.hours
+        return len(self.calls) / self.record.hours
 
     def by_cycle(self, cycle: str) -> Columns:
         index_of, names = CYCLES[cycle]
@@ -99,7 +115,7 @@ class Analysis:
             return np.bincount(unit.codes[rows] + 1, weights, count + 1)[1:]
 
         def mean(minutes: Floats) -> Floats:
-            return group_means(unit.codes[first], minutes, count)
+            return group_means(self.calls.unit.codes, minutes, count)
 
         every = np.arange(len(record.runs))
         columns = {
@@ -134,11 +150,13 @@ class Analysis:
         arrival = np.where(self.calls.is_zero_trip, np.nan, self.calls.arrival_minutes)
         return {
             "calls": len(self.calls),
+            "unserved_calls": int(self.record.is_unserved.sum()),
+            "runs": len(self.record.runs),
             "hours": self.record.hours,
             "calls_per_hour": self.calls_per_hour,
             "calls_per_hour_se": len(self.calls) ** 0.5 / self.record.hours,
             "units_per_call": (len(self.record.runs) - len(resumptions(self.record.runs)))
-            / len(self.calls),
+            / self.record.call_count,
             "service_minutes": known_mean(service),
             "service_minutes_sd": float(service.std(ddof=1)) if len(service) > 1 else np.nan,
             "turnout_minutes": known_mean(self.calls.turnout_minutes),

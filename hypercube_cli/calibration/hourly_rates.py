@@ -10,6 +10,7 @@ from hypercube_cli.logs.scoring import group_means, known_mean
 from hypercube_cli.solvers.result import Columns
 from hypercube_cli.util.arrays import ratio
 from hypercube_cli.util.clock import WEEKDAYS
+from hypercube_cli.util.text import counted
 
 PRIORITY_LEVELS = 3
 NOTABLE_EXTRA_WORK = 0.02  # as a share of the work of the first units to arrive
@@ -53,6 +54,8 @@ def rate_caveats(analysis: Analysis) -> Iterator[str]:
         yield f"{blank:,} calls have no command, and are shared among the commands in proportion."
     if len(calls.priority.names_in_use()) > 1 and not _priority_ranks(calls):
         yield "the rates have no priorities, since those of the log are not all numbers."
+    if unserved := int(analysis.record.is_unserved.sum()):
+        yield f"the rates count {counted(unserved, 'call')} that no unit was sent to."
     first = np.nansum(calls.service_minutes)
     more = np.nansum(analysis.record.runs.service_minutes) / first - 1 if first else 0.0
     if more > NOTABLE_EXTRA_WORK:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.errors import ContentError
-from hypercube_cli.logs.call_log import CallLog, Coded
+from hypercube_cli.logs.call_log import CallLog
 from hypercube_cli.logs.log_frame import frame_beside, lands_on
 from hypercube_cli.logs.scoring import group_means
 from hypercube_cli.model.shapes import Drawing
@@ -21,10 +21,6 @@ class Atoms:
     ids: list[str]
     of_call: Ints  # [call], -1 for a call in none
     drawing: Drawing | None
-
-    @property
-    def coded(self) -> Coded:
-        return Coded(self.of_call, self.ids)
 
 
 def own_atoms(calls: CallLog) -> Atoms:

@@ -1,6 +1,6 @@
 """A dispatch log as columns, with a row for each unit dispatched."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
@@ -68,9 +68,12 @@ class CallLog:
     remarks: tuple[str, ...] = ()
     frame: Frame = UNKNOWN_FRAME  # of x and y
     time_zone: str | None = None
+    rows_read: int = 0  # `accounting.py` says what became of them
+    row_hash: Ints | None = None  # the same for rows that are alike in every cell, read or not
     dropped: dict[str, Ints] = field(default_factory=dict)  # for each reason, the lines
     runless: "CallLog | None" = None  # a row for each call whose rows were all dropped
     gaps: dict[str, Ints] = field(default_factory=dict)  # rows kept without some of their values
+    unread: dict[str, Ints] = field(default_factory=dict)  # for each time or place, lines that fail
 
     def __len__(self) -> int:
         return len(self.line)
@@ -95,16 +98,35 @@ class CallLog:
                 columns[name] = np.full((count, *value.shape[1:]), np.nan)
         return replace(self, **columns)
 
+    def followed_by(self, other: Self) -> Self:
+        """Return these rows and then the other's. The two logs must share their names."""
+        columns: dict[str, Any] = {}
+        for name, value in vars(self).items():
+            more = getattr(other, name)
+            if isinstance(value, Coded):
+                columns[name] = Coded(np.r_[value.codes, more.codes], value.names)
+            elif isinstance(value, np.ndarray):
+                columns[name] = np.concatenate([value, more])
+        return replace(self, **columns)
+
     def without(self, unwanted: Any, reason: str) -> Self:
+        """Return the other rows. Every row that leaves a log goes this way, with its reason."""
         if not np.any(unwanted):
             return self
         gone = self.line[unwanted]
         gaps = {gap: lines[~np.isin(lines, gone)] for gap, lines in self.gaps.items()}
         return replace(
             self.rows(~unwanted),
-            dropped=self.dropped | {reason: gone},
+            dropped=self.dropped | {reason: np.r_[self.dropped.get(reason, gone[:0]), gone]},
             gaps={gap: lines for gap, lines in gaps.items() if len(lines)},
         )
+
+    def without_runless(self, unwanted: Callable[["CallLog"], Flags], reason: str) -> Self:
+        """Return the log without the calls among its `runless` that the test picks."""
+        if self.runless is None:
+            return self
+        left = replace(self.runless, dropped=self.dropped).without(unwanted(self.runless), reason)
+        return replace(self, runless=left, dropped=left.dropped)
 
     def noting(self, lacking: Any, reason: str) -> Self:
         return (

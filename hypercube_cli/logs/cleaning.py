@@ -5,8 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hypercube_cli.logs.accounting import (
+    LOOKS_REPEATED,
+    NEVER_SENT,
+    NO_STATION,
+    NO_UNIT,
+    UNREADABLE_TIME,
+)
 from hypercube_cli.logs.call_log import CallLog, Coded, hour_of, weekday_of
-from hypercube_cli.util.arrays import Flags, Floats
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.clock import DAY, HOUR
 
 # Dupre 1988, 5.3: a unit that is free again within half a minute was turned back.
@@ -34,6 +41,7 @@ class Selection:
     days: Collection[int] = range(7)
     start: float | None = None  # on the wall clock
     end: float | None = None
+    is_end_stated: bool = True  # by the user, who so vouches that the log was kept until then
 
     def holds(self, wall_clock: Floats) -> Flags:
         """Return which of these times fall in the chosen hours, days and period."""
@@ -53,9 +61,10 @@ def clean(log: CallLog) -> CallLog:
     whole = log
     log = log.without(np.isnan(log.called), "no readable dispatch time")
     if log.unit.names:
-        log = log.without(log.unit.codes < 0, "no unit")
+        log = log.without(log.unit.codes < 0, NO_UNIT)
     elif log.station.names:
-        log = log.without(log.station.codes < 0, "no station")
+        log = log.without(log.station.codes < 0, NO_STATION)
+    log = log.without(_never_sent(log), NEVER_SENT)
     if not len(log):
         return log
     log = replace(log, runless=_runless(whole, log))
@@ -64,12 +73,28 @@ def clean(log: CallLog) -> CallLog:
     cancelled = cancelled_runs(log)
     log = log.noting(cancelled, "cancelled")
     for name, missing in (
+        ("dispatched", np.isnan(log.dispatched)),
         ("arrived", np.isnan(log.arrived) & ~cancelled),
         ("cleared", np.isnan(log.cleared)),
     ):
         if not np.isnan(getattr(log, name)).all():
             log = log.noting(missing, f"no usable {name} time")
+    if log.atom.names and np.isnan(log.xy).all():
+        unplaced = {f"place in '{log.headers['atom']}'": log.line[log.atom.codes < 0]}
+        log = replace(log, unread=log.unread | unplaced)
     return _numbered(log.noting(log.is_zero_trip, "a trip of zero minutes"))
+
+
+def _never_sent(log: CallLog) -> Flags:
+    """The rows with no time of a run, in a log whose other rows have one.
+
+    A call is closed even if no unit went, so a time of clearing shows a run only beside a unit.
+    """
+    has_times: Flags = ~np.isnan(np.fmax.reduce([log.began, log.transport, log.hospital]))
+    if not has_times.any():
+        return has_times
+    has_times |= np.isin(log.line, log.gaps.get(UNREADABLE_TIME, ()))
+    return np.asarray(~has_times & (np.isnan(log.cleared) | (log.unit.codes < 0)))
 
 
 def _runless(whole: CallLog, kept: CallLog) -> CallLog:
@@ -79,7 +104,7 @@ def _runless(whole: CallLog, kept: CallLog) -> CallLog:
     is_kept = np.isin(whole.line, kept.line)
     order = np.lexsort((whole.called, whole.incident.codes))
     log, is_kept = _numbered(whole.rows(order)), is_kept[order]
-    is_named = (whole.incident.codes[order] >= 0) | ~np.isnan(log.called)  # not a line of totals
+    is_named = (whole.incident.codes[order] >= 0) | ~np.isnan(log.called)
     call = log.incident.codes
     return log.rows(
         (np.diff(call, prepend=-1) != 0) & is_named & (np.bincount(call, is_kept) == 0)[call]
@@ -87,19 +112,33 @@ def _runless(whole: CallLog, kept: CallLog) -> CallLog:
 
 
 def _without_duplicates(log: CallLog) -> CallLog:
-    """Of rows with one incident, unit and dispatch time, the most complete stays."""
-    if log.has_dates_only and not log.incident.names:  # nothing tells a day's calls apart
-        return log
-    missing = np.isnan([log.en_route, log.arrived, log.cleared]).sum(axis=0)
-    keys = [np.nan_to_num(log.dispatched), log.unit.codes, log.incident.codes]
-    if not log.unit.names and not log.incident.names:  # only the place tells two calls apart
-        keys += [log.atom.codes, *np.nan_to_num(log.xy).T]
-    if not log.unit.names and log.station.names:  # a station may send two units at once
-        keys += [log.station.codes, log.kind.codes, np.nan_to_num(log.arrived)]
-    order = np.lexsort((missing, *keys))
-    repeated = np.zeros(len(log), bool)
-    repeated[order[1:]] = np.logical_and.reduce([np.diff(key[order]) == 0 for key in keys])
-    return log.without(repeated, "duplicate")
+    """Of rows with one incident, unit and dispatch time, the most complete stays.
+
+    None of the three may be blank. In a log without units, the rows must be alike in every cell.
+    Other rows that look alike may be two calls or two units, so they stay and are noted.
+    """
+    times = [log.called, log.dispatched, log.en_route, log.arrived, log.cleared]
+    sender = log.unit.codes if log.unit.names else log.row_hash
+    assert sender is not None
+    has_key = (log.incident.codes >= 0) & ~np.isnan(log.dispatched)
+    missing = np.isnan(times[2:]).sum(axis=0)
+    is_duplicate = has_key & _repeats([log.dispatched, sender, log.incident.codes], missing)
+    in_doubt = np.flatnonzero(~(has_key & bool(log.unit.names)) & ~is_duplicate)
+    if len(in_doubt) and not log.has_dates_only:  # a day's calls may well look alike
+        texts = (log.incident, log.unit, log.station, log.kind, log.type, log.priority, log.atom)
+        cells = [*times, *log.xy.T, *(text.codes for text in texts)]
+        alike = in_doubt[_repeats([column[in_doubt] for column in cells], in_doubt)]
+        log = log.noting(np.isin(np.arange(len(log)), alike), LOOKS_REPEATED)
+    return log.without(is_duplicate, "duplicate")
+
+
+def _repeats(keys: list[Floats | Ints], rank: Ints) -> Flags:
+    """Which rows have the same keys as another row that ranks before them."""
+    known = [np.nan_to_num(key) for key in keys]
+    order = np.lexsort((rank, *known))
+    repeats = np.zeros(len(rank), bool)
+    repeats[order[1:]] = np.logical_and.reduce([np.diff(key[order]) == 0 for key in known])
+    return repeats
 
 
 def _with_sound_times(log: CallLog) -> CallLog:

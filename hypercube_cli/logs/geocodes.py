@@ -16,7 +16,6 @@ NEVER_FAR_DEGREES = 1.0
 # A point may be a geocoder's default if it has 10 rows, 2% of all, and 5 times the next point's.
 CROWD_ROWS, CROWD_SHARE, CROWD_RATIO = 10, 0.02, 5
 MANY_ATOMS = 5
-NO_COORDINATES = "no readable coordinates"
 
 
 def with_sound_places(log: CallLog) -> CallLog:
@@ -26,7 +25,7 @@ def with_sound_places(log: CallLog) -> CallLog:
     lost = np.isnan(log.xy).any(axis=1) | _at_false_origin(log)
     if log.in_degrees:
         lost |= (np.abs(log.xy) > (180, 90)).any(axis=1)
-    log = _set_aside(log, lost, NO_COORDINATES)
+    log = _set_aside(log, lost, "no readable coordinates")
     rows = np.flatnonzero(~lost)
     east, north = log.xy[rows].T
     points, of_row, counts = np.unique(east + 1j * north, return_inverse=True, return_counts=True)
@@ -55,7 +54,9 @@ def with_sound_places(log: CallLog) -> CallLog:
 def _set_aside(log: CallLog, rows: Flags, reason: str) -> CallLog:
     if not rows.any():
         return log
-    return replace(log.noting(rows, reason), xy=np.where(rows[:, None], np.nan, log.xy))
+    xy = np.where(rows[:, None], np.nan, log.xy)
+    unread = log.unread | {"coordinates": log.line[np.isnan(xy).any(axis=1)]}
+    return replace(log.noting(rows, reason), xy=xy, unread=unread)
 
 
 def _at_false_origin(log: CallLog) -> Flags:

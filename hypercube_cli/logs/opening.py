@@ -8,6 +8,7 @@ import numpy as np
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.located import located_at, whole_file
 from hypercube_cli.inputs.table.options import from_option
+from hypercube_cli.logs.accounting import warn_of_losses
 from hypercube_cli.logs.assign_atoms import Atoms, atoms_of
 from hypercube_cli.logs.call_log import UNKNOWN_FRAME, CallLog
 from hypercube_cli.logs.cleaning import Selection, clean
@@ -32,10 +33,6 @@ from hypercube_cli.model.study import Study
 from hypercube_cli.reference_systems import SMALL_UNITS, known_frame
 from hypercube_cli.util.front_end import option
 
-# Rows dropped for these reasons were calls all the same, so many of them make the rate too low.
-UNREAD = ("no readable dispatch time", "more cells than the header", "no unit", "no station")
-LARGE_LOSS = 0.01
-
 
 class Layers(NamedTuple):
     """The places that the user gave beside a log."""
@@ -47,9 +44,13 @@ class Layers(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class OpenedLog:
-    path: str
+    file: LogFile
     runs: CallLog  # clean
     layers: Layers
+
+    @property
+    def path(self) -> str:
+        return self.file.table.path
 
     def record(self, selection: Selection, grid_miles: float | None, faults: Faults) -> Record:
         """Return the chosen runs, with their calls in the given atoms, a grid, or the log's own."""
@@ -58,13 +59,13 @@ class OpenedLog:
         with located_at(self.path):
             record = record_of(self.runs, selection)
             atoms = atoms_of(record.placed_calls, shapes, grid_miles)
-        return self._with_strays_noted(replace(record, atoms=atoms), faults)
+        return self._with_losses_noted(replace(record, atoms=atoms), faults)
 
     def record_beside(self, study: Study, selection: Selection, faults: Faults) -> Record:
         """Return the chosen runs, with their calls in the deck's atoms."""
         with located_at(self.path):
             record = record_of(self.runs, selection)
-        return self._with_strays_noted(record.beside(study), faults)
+        return self._with_losses_noted(record.beside(study), faults)
 
     def stations(self, atom_ids: list[str]) -> Stations:
         """Return the given stations. One may name any of these atoms as its place."""
@@ -82,7 +83,8 @@ class OpenedLog:
         centres = dict(zip(atoms.ids, atoms.drawing.xy, strict=True))
         return hospitals_among(read_stations(file), centres, self.runs.frame, self.layers.stated)
 
-    def _with_strays_noted(self, record: Record, faults: Faults) -> Record:
+    def _with_losses_noted(self, record: Record, faults: Faults) -> Record:
+        warn_of_losses(record.runs, whole_file(self.path), faults)
         if (atoms := record.atoms) is None:
             return record
         is_stray, calls = atoms.of_call < 0, record.placed_calls
@@ -105,7 +107,7 @@ def open_log(
     roads: Drawing | None = None,
     on_scene_minutes: float | None = None,
 ) -> OpenedLog:
-    """Read and clean a log, and warn if over 1% of its rows are lost for any one reason.
+    """Read and clean a log.
 
     Its coordinates end in the frame of the atoms, if there are any, and otherwise in its own.
     `declared` is what the user says of files that state no reference system.
@@ -121,13 +123,9 @@ def open_log(
         stated,
     )
     runs = clean(_in_one_frame(log, layers, roads, path, faults))
-    for reason in UNREAD:
-        if (count := len(runs.dropped.get(reason, ()))) > LARGE_LOSS * len(runs) > 0:
-            cure = "The call rate is too low by that much; `hypercube calls` lists their lines."
-            faults.warn(whole_file(path), f"{count:,} rows are dropped: {reason}", cure)
     if len(runs):
         runs = _completed(runs, layers.stations, on_scene_minutes, path)
-    return OpenedLog(path, runs, layers)
+    return OpenedLog(file, runs, layers)
 
 
 def _completed(

@@ -1,15 +1,16 @@
 """The record of runs: a log's, or a deck's as simulated."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from hypercube_cli.errors import ContentError
+from hypercube_cli.logs.accounting import NOT_SELECTED, account_of, by_reason
 from hypercube_cli.logs.assign_atoms import Atoms, given_atoms
 from hypercube_cli.logs.busy import Absences, BusyTimes, Spells, busy_times
 from hypercube_cli.logs.call_log import CallLog, Coded
@@ -21,16 +22,17 @@ from hypercube_cli.logs.observed_hours import Exposure, find_exposure
 from hypercube_cli.logs.patterns import matching
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints
-from hypercube_cli.util.text import listed
+from hypercube_cli.util.front_end import option
+from hypercube_cli.util.text import counted, listed
 
-OBSERVED = "observed"
+OBSERVED, STRAY = "observed", "on a stray day"
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
     """Every command counts calls, runs and busy time from this. A run is one unit sent to one
-    call, even if it was cancelled; a call is an incident with at least one run.
+    call, even if it was cancelled; `call_count` counts the calls that have a run.
     """
 
     name: str  # heads its column
@@ -87,6 +89,25 @@ class Record:
     def every_call(self) -> int:
         """How many calls there are with the `runless`, which are numbered after the others."""
         return self.call_count + len(self.runless)
+
+    def notes_on_calls(self) -> list[str]:
+        """Return sentences on the days that are not observed, and on the calls without a run."""
+        notes = self.exposure.notes(f"Give {option('from_')} and {option('to')} if they should.")
+        lone = self.runless
+        for lines, what in (
+            (lone.line[self.is_unserved], "No unit was sent to {}"),
+            (lone.line[~np.isnan(lone.called + lone.began)], "The log names no unit for {}"),
+        ):
+            if len(lines):
+                where = f"line{'s' * (len(lines) > 1)} {listed(map(str, np.sort(lines)), 5)}"
+                fact = what.format(counted(len(lines), "call"))
+                notes.append(f"{fact} ({where}). Each counts as a call, and not as a run.")
+        return notes
+
+    @property
+    def is_unserved(self) -> Flags:
+        """[runless call]: it has a time of its own, and none that shows a unit on its way."""
+        return ~np.isnan(self.runless.called) & np.isnan(self.runless.began)
 
     def of_every_call(self, key: str) -> Coded:
         """[every call]: its `type` or its `priority`, from the first of its rows that has one."""
@@ -166,10 +187,15 @@ class Record:
             ("priority", selection.priorities),
         ):
             if chosen is not None:
-                column: Coded = getattr(record.runs, name)
-                wanted = [at for at, text in enumerate(column.names) if text in chosen]
-                record = record.without(~np.isin(column.codes, wanted), f"{name} not selected")
-        return record.without(~selection.holds(record.runs.wall_clock), "time not selected")
+                record = record.without_any(partial(_lacks, name, chosen), f"{name} {NOT_SELECTED}")
+        if selection == Selection():  # even a call without a readable time is chosen
+            return record
+        return record.without_any(partial(_is_outside, selection), f"time {NOT_SELECTED}")
+
+    def without_any(self, unwanted: Callable[[CallLog], Flags], reason: str) -> "Record":
+        """Return the record without the runs, and the calls with no run, that the test picks."""
+        record = replace(self, runs=self.runs.without_runless(unwanted, reason))
+        return record.without(unwanted(record.runs), reason)
 
     def beside(self, study: Study) -> "Record":
         """Return the record with its calls in the deck's atoms."""
@@ -184,27 +210,38 @@ class Record:
         return replace(self, crew=np.where(np.isnan(self.crew), given, self.crew))
 
 
+def _lacks(name: str, chosen: Collection[str], log: CallLog) -> Flags:
+    column: Coded = getattr(log, name)
+    return ~np.isin(column.codes, [at for at, text in enumerate(column.names) if text in chosen])
+
+
+def _is_outside(selection: Selection, log: CallLog) -> Flags:
+    return np.isnan(log.wall_clock) | ~selection.holds(np.nan_to_num(log.wall_clock))
+
+
 def record_of(runs: CallLog, selection: Selection) -> Record:
-    """Return the record of the chosen runs of a clean log, without atoms.
+    """Return the record of the chosen runs of a clean log, without atoms or stray calls.
 
     Busy times are worked out before any run is left out, so a selection does not change them.
     Raises `ContentError` if no run is left.
     """
+    cure = "Check the columns and the selection."
     if len(runs):
-        if (lone := runs.runless) is not None and selection != Selection():
-            lone = lone.rows(~np.isnan(lone.wall_clock))
-            runs = replace(runs, runless=lone.rows(selection.holds(lone.wall_clock)))
         kind = kinds_of(runs)
         busy = busy_times(runs, kind)
         runs = runs.noting(busy.start > runs.began, "began during another run of its unit")
-        exposure = find_exposure(runs, Selection(start=selection.start, end=selection.end))
+        calls = runs.wall_clock[np.diff(runs.incident.codes, prepend=-1) != 0]
+        calls = calls if runs.runless is None else np.r_[calls, runs.runless.wall_clock]
+        exposure = find_exposure(calls[~np.isnan(calls)], runs.time_zone, selection)
         minutes = observed_minutes(busy, Clock(runs, exposure, {}))
         unknown = np.full(len(runs), np.nan)
         record = Record(OBSERVED, runs, kind, busy, minutes, unknown, exposure).selected(selection)
+        record = record.without_any(lambda log: exposure.is_stray(log.wall_clock), STRAY)
         if len(runs := record.runs):
             return record
-    reasons = listed(f"{len(lines):,} {reason}" for reason, lines in runs.dropped.items())
-    raise ContentError(f"no row is left: {reasons}", "Check the columns and the selection.")
+        if STRAY in runs.dropped:
+            cure = f"To count stray days, give both {option('from_')} and {option('to')}."
+    raise ContentError(f"no row is left: {by_reason(account_of(runs).set_aside)}", cure)
 
 
 def observed_minutes(busy: BusyTimes, clock: Clock) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hypercube_cli.logs.accounting import RESUMED
 from hypercube_cli.logs.call_log import CallLog
 from hypercube_cli.logs.record import Record
 
@@ -35,4 +36,4 @@ def with_resumed_work_joined(record: Record) -> Record:
     for row, successor in pairs.items():
         end[successor] += np.nan_to_num(end[row] - record.runs.arrived[row])
     record = replace(record, busy=record.busy._replace(end=end))
-    return record.without(np.isin(np.arange(len(end)), list(pairs)), "carried on by another run")
+    return record.without(np.isin(np.arange(len(end)), list(pairs)), RESUMED)

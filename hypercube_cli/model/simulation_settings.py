@@ -66,6 +66,7 @@ class Replay:
     is_whole: Flags  # likewise: the run never arrived, so `on_scene` is all of its busy time
     type_names: tuple[str, ...]
     observed: Floats  # [span, its first minute or its end]: the time that the log covers
+    notes: tuple[str, ...] = ()  # on the rows and days of the log that are used or set aside
 
 
 @dataclass(frozen=True)

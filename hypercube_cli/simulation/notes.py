@@ -26,6 +26,8 @@ def reading_notes(study: Study, tally: Tally) -> Iterator[Note]:
             "may go there. They count as short of units, and the work of the missing units is in "
             "no figure.",
         )
+    if study.simulation.replay:
+        yield from (Note(NoteKind.LEFT_OUT, text) for text in study.simulation.replay.notes)
     if study.simulation.replay and transports(study):
         yield Note(
             NoteKind.ROUGH,

@@ -57,7 +57,7 @@ class LogCheck:
         days = np.unique(record.exposure.starts // DAY)
         held = max(1, min(round(hold_out * len(days)), len(days) - 1))
         cut = float(days[-held] * DAY)
-        self.earlier_days = replace(selection, end=cut)
+        self.earlier_days = replace(selection, end=cut, is_end_stated=selection.end is not None)
         self._past = record.selected(Selection(end=cut))
         self.scored = record.selected(Selection(start=cut))
         if not len(self._past.runs) or not len(self.scored.runs):

@@ -8,12 +8,11 @@ import numpy as np
 from hypercube_cli.api.log_options import LogOptions
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.diagnostics import Faults
-from hypercube_cli.inputs.located import whole_file
+from hypercube_cli.logs.accounting import by_reason
 from hypercube_cli.logs.assign_atoms import Atoms
 from hypercube_cli.logs.call_log import Coded
-from hypercube_cli.logs.geocodes import NO_COORDINATES
 from hypercube_cli.logs.matching import deck_kinds, unit_index
-from hypercube_cli.logs.opening import LARGE_LOSS, OpenedLog
+from hypercube_cli.logs.opening import OpenedLog
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model.study import DEFAULT_KIND, Study
 from hypercube_cli.util.arrays import Floats
@@ -34,15 +33,11 @@ def record_of_log(
     else:
         record = log.record_beside(study, period, faults)
         record = replace(record, kind=_kinds(record, study))
-    if (unread := len(record.runs.gaps.get(NO_COORDINATES, ()))) > LARGE_LOSS * len(record.runs):
-        problem = f"{unread:,} of {len(record.runs):,} rows have {NO_COORDINATES}"
-        cure = "Write x and y as plain numbers. `hypercube calls` lists the lines."
-        faults.warn(whole_file(path), problem, cure)
     faults.settle()
-    notes = [*record.runs.assumed, *record.runs.remarks]
-    if gaps := [f"{why} ({len(lines):,})" for why, lines in record.runs.gaps.items()]:
+    notes = [*record.runs.assumed, *record.notes_on_calls(), *record.runs.remarks]
+    if gaps := by_reason(record.runs.gaps):
         notes.append(
-            f"Some rows of the log are incomplete or odd: {', '.join(gaps)}. `hypercube calls` "
+            f"Some rows of the log are incomplete or odd: {gaps}. `hypercube calls` "
             "gives their line numbers."
         )
     if record.atoms and (nowhere := np.count_nonzero(record.atoms.of_call < 0)):

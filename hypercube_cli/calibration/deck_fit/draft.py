@@ -33,7 +33,7 @@ from hypercube_cli.logs.record import Record
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
-from hypercube_cli.util.text import listed, rounded
+from hypercube_cli.util.text import counted, listed, rounded
 
 # A kind with fewer runs than both of these says too little to be a fleet.
 LEAST_RUNS, LEAST_SHARE, SPARE_SHARE = 10, 0.01, 0.25
@@ -66,6 +66,12 @@ def draft_deck(
     assert atoms is not None
     _check_can_be_fitted(record.runs, atoms, stations, network)
     draft = Draft(comments=list(record.runs.assumed))
+    if lone := np.count_nonzero(~np.isnan(record.runless.called)):
+        draft.remarks.append(
+            f"calls_per_hour leaves out {counted(int(lone), 'call')} with no run, since a deck "
+            f"sends a unit to every call. If such calls need one, raise it by "
+            f"{lone / record.call_count:.1%}."
+        )
     history = _without_rare_kinds(history_of(record, may_redraw=may_redraw), draft)
     if history.atoms.ids != atoms.ids:
         draft.comments.append(

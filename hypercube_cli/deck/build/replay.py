@@ -11,6 +11,7 @@ from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.limits import MOST_UNITS_PER_CALL
 from hypercube_cli.inputs.source import Location, Text
 from hypercube_cli.inputs.table.rows import table_file
+from hypercube_cli.logs.accounting import account_of, warn_of_losses
 from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.logs.log_frame import lands_on
 from hypercube_cli.logs.matching import deck_kinds
@@ -24,7 +25,7 @@ from hypercube_cli.model.simulation_settings import Replay
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.clock import DAY, HOUR
-from hypercube_cli.util.text import listed
+from hypercube_cli.util.text import counted, listed
 
 FIRST_MONDAY = 4 * DAY  # of 1970
 NO_CALLS = "the log has no call to replay", "Check it with `hypercube calls`."
@@ -50,8 +51,12 @@ def read_replay(
     if not len(opened.runs):
         refuse(given.location, *NO_CALLS)
     whole = record_of(opened.runs, Selection()).beside(study)
-    record = with_resumed_work_joined(_within_deck(whole, study, given.location, faults))
+    record = with_resumed_work_joined(_within_deck(whole, study, given.location))
     log = record.runs
+    warn_of_losses(log, given.location, faults)
+    notes = [str(account_of(log)), *record.exposure.notes(cure="")]
+    if len(record.runless):
+        notes.append(f"The replay leaves out {counted(len(record.runless), 'call')} with no run.")
     assert record.atoms is not None
     rows = np.lexsort((log.arrived, record.call, log.wall_clock))
     opens = np.diff(record.call[rows], prepend=-1) != 0
@@ -85,10 +90,11 @@ def read_replay(
         is_whole=by_part(np.isnan(log.arrived) & ~np.isnan(record.busy.end), False),
         type_names=("", *log.type.names),
         observed=(observed - start) / 60,
+        notes=tuple(notes),
     )
 
 
-def _within_deck(whole: Record, study: Study, location: Location, faults: Faults) -> Record:
+def _within_deck(whole: Record, study: Study, location: Location) -> Record:
     """The runs that the deck has an atom and a kind for, with the deck's kinds.
 
     Where the log states no kinds, or the deck knows none of them, any unit may take a strange run.
@@ -101,9 +107,6 @@ def _within_deck(whole: Record, study: Study, location: Location, faults: Faults
     place_in_call = np.arange(len(record.runs)) - record.first_run[record.call]
     too_many = f"beyond {MOST_UNITS_PER_CALL} to one call"
     record = record.without(place_in_call >= MOST_UNITS_PER_CALL, too_many)
-    if dropped := record.runs.dropped:
-        reasons = listed(f"{len(lines):,} {reason}" for reason, lines in dropped.items())
-        faults.warn(location, f"rows left out of the replay: {reasons}", "See `hypercube calls`.")
     drawing = study.geography.drawing
     if not len(record.runs) and drawing and not lands_on(whole.runs, drawing):
         problem = f"the log's x and y do not land on the atoms, which are in {drawing.frame.name}"

@@ -14,7 +14,8 @@ from hypercube_cli.logs.call_log import Coded
 PIECE_CHARACTERS = 1 << 23
 PIECE_ROWS = 50_000
 LAYER_PIECE_ROWS = 125_000
-LINE, RAGGED = "line", "ragged"
+LINE, RAGGED, ROW_HASH, IS_HEADER, IS_TOTALS = "line", "ragged", "hash", "header", "totals"
+_TOTALS = r"(?i)^(grand |sub-? ?)?totals?( (rows|records|calls|incidents|count))?[ :=]*[\d,.]*$"
 # The apostrophe that keeps a spreadsheet from running a cell as a formula, as in an event log.
 FORMULA_GUARD = r"^'(\s*[=+\-@])"
 
@@ -24,19 +25,26 @@ class _IrregularError(Exception):
 
 
 def pieces(table: Table, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
-    """Yield frames of trimmed text, with each row's line and whether it has too many cells."""
+    """Yield frames of trimmed text, with a row for each line that is not empty.
+
+    Each row has its line and a hash of all its cells. Flags say whether it has too many cells,
+    repeats the header or gives totals.
+    """
     if table.layer:
         for start in range(0, table.layer.count, LAYER_PIECE_ROWS):
             texts = table.layer.texts(list(columns.values()), start, start + LAYER_PIECE_ROWS)
             frame = pl.DataFrame(dict(zip(columns, texts, strict=True)))
             lines = pl.int_range(start + 1, start + 1 + frame.height)
-            yield _tidied(frame.with_columns(line=lines, ragged=False), table, columns)
+            if "unit" not in columns:  # a column that is not read may tell the runs apart
+                texts = table.layer.texts(range(len(table.header)), start, start + frame.height)
+            hashes = pl.DataFrame({str(at): cells for at, cells in enumerate(texts)}).hash_rows()
+            yield _tidied(frame.with_columns(line=lines, ragged=False, hash=hashes), table, columns)
         return
     done = table.header_line
     if table.delimiter:
         try:
             for frame in _regular_pieces(table, columns):
-                done = frame[LINE][-1]
+                done = frame[LINE][-1] if frame.height else done
                 yield _tidied(frame, table, columns)
             return
         except _IrregularError:
@@ -47,6 +55,7 @@ def pieces(table: Table, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         extra = {
             LINE: [line for line, _ in piece],
             RAGGED: [len(c) > len(table.header) for _, c in piece],
+            ROW_HASH: pl.Series([(table.delimiter or "\t").join(c) for _, c in piece]).hash(),
         }
         yield _tidied(pl.DataFrame({**data, **extra}), table, columns)
 
@@ -66,21 +75,30 @@ def _regular_pieces(table: Table, columns: Mapping[str, int]) -> Iterator[pl.Dat
             frame = pl.read_csv(data, separator=table.delimiter, infer_schema=False)
         except pl.exceptions.PolarsError:
             raise _IrregularError from None
-        if frame.height != piece.count("\n") + 1:
+        whole = pl.Series(piece.split("\n")).str.strip_chars_end(f'{table.delimiter}" \t\r')
+        if frame.height != len(whole):
             raise _IrregularError
         yield frame.select(
             **{key: pl.col(names[at]) for key, at in columns.items()},
             line=pl.int_range(line + 1, line + 1 + frame.height),
             ragged=False,
-        )
+            hash=whole.hash(),
+        ).filter(whole != "")
         start, line = end, line + frame.height
 
 
 def _tidied(frame: pl.DataFrame, table: Table, columns: Mapping[str, int]) -> pl.DataFrame:
-    frame = frame.with_columns(pl.col(list(columns)).fill_null("").str.strip_chars())
-    blank = pl.all_horizontal(pl.col(list(columns)) == "")
-    repeated = pl.all_horizontal(pl.col(key) == table.header[at] for key, at in columns.items())
-    return frame.filter(~blank & ~repeated)
+    """The cells of a header or of totals are emptied, so that they name no unit or call."""
+    cells = pl.col(list(columns))
+    frame = frame.with_columns(cells.fill_null("").str.strip_chars())
+    is_sparse = 2 * pl.sum_horizontal(cells == "") >= len(columns) - 1
+    frame = frame.with_columns(
+        header=pl.all_horizontal(pl.col(key) == table.header[at] for key, at in columns.items()),
+        totals=is_sparse & pl.any_horizontal(cells.str.contains(_TOTALS)),
+    )
+    if not (is_empty := frame[IS_HEADER] | frame[IS_TOTALS]).any():
+        return frame
+    return frame.with_columns(frame[key].set(is_empty, "") for key in columns)
 
 
 def coded(column: pl.Series, *, natural_order: bool = False) -> Coded:

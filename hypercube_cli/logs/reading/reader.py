@@ -1,7 +1,7 @@
 """A dispatch export as a CallLog."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -9,10 +9,19 @@ import polars as pl
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.source import Location, Text
 from hypercube_cli.inputs.table.file import TableFile
+from hypercube_cli.logs.accounting import HEADER_AGAIN, TOTALS, UNREADABLE_TIME
 from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.geocodes import with_sound_places
 from hypercube_cli.logs.observed_hours import to_steady_clock, to_wall_clock
-from hypercube_cli.logs.reading.chunks import LINE, RAGGED, coded, pieces
+from hypercube_cli.logs.reading.chunks import (
+    IS_HEADER,
+    IS_TOTALS,
+    LINE,
+    RAGGED,
+    ROW_HASH,
+    coded,
+    pieces,
+)
 from hypercube_cli.logs.reading.clock_changes import with_clock_changes
 from hypercube_cli.logs.reading.columns import (
     DATE_PARTS,
@@ -57,6 +66,7 @@ TEXTS = (
     "preempted",
     *DURATIONS,
 )
+_NO_RUNS = {IS_HEADER: HEADER_AGAIN, IS_TOTALS: TOTALS, RAGGED: "more cells than the header"}
 _YES = r"(?i)^(y|yes|true|1)$"
 _CANCELLED = r"(?i)cancel|^(y|yes|true|1|can|cx|cxl)$"
 
@@ -83,7 +93,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         numbers.convert(split_stamps(join_date_parts(split_points(piece)), stamped)).with_columns(
             pl.col([key for key in TEXTS if key in found]).cast(pl.Categorical)
         )
-        for piece in pieces(table, found)
+        for piece in map(_without_nulls, pieces(table, found))
         if piece.height
     ]
     if not frames:
@@ -184,18 +194,21 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         frame=log_frame(xy, in_degrees, table, faults),
         time_zone=file.time_zone,
     )
-    unreadable = np.logical_or.reduce([stamps[key].unreadable for key in TIMES if key in stamps])
+    unreadable = {key: stamps[key].unreadable for key in TIMES if key in stamps}
     for key, values in seconds.items():
         cells = text(key)
         is_blank = np.array([*(name.casefold() in BLANKS for name in cells.names), True])
-        unreadable |= np.isnan(values) & ~is_blank[cells.codes]
+        unreadable[key] = np.isnan(values) & ~is_blank[cells.codes]
         if key not in {*file.columns, *file.saved} and not stated_unit(headers[key]):
             meaning = INTERVALS[DURATIONS[key][0]].meaning
             log = log.assuming(
                 f"'{headers[key]}' is read as the time from {meaning}, with a median of "
                 f"{known_quantile(values, 0.5) / 60:.1f} minutes."
             )
-    log = log.noting(unreadable & ~np.isnan(log.called), "a time is unreadable")
+    unread = {f"time in '{headers[key]}'": lines[rows] for key, rows in unreadable.items()}
+    log = replace(log, rows_read=len(np.unique(lines)), unread=unread)
+    log = replace(log, row_hash=frame[ROW_HASH].to_numpy().view(np.int64))
+    log = log.noting(np.any([*unreadable.values()], axis=0), UNREADABLE_TIME)
     log = with_sound_places(log).remarking(*remarks_on(log, stamps))
     log = log.remarking(*(f"Without {option('timezone')}, {change}." for change in changes))
     if redated.any():
@@ -204,8 +217,17 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
             "that pass midnight are read as the next day's."
         )
     log = log.noting(in_doubt, "in the hour of a clock change")
-    log = log.without(frame[RAGGED].to_numpy(), "more cells than the header")
+    for flag, reason in _NO_RUNS.items():
+        log = log.without(np.isin(log.line, lines[frame[flag].to_numpy()]), reason)
     return opened.export.applied_to(log)
+
+
+def _without_nulls(piece: pl.DataFrame) -> pl.DataFrame:
+    """A database's word for a blank, such as NULL, is no incident, unit, station or time."""
+    words = [form for word in BLANKS for form in (word, word.upper(), word.title())]
+    keys = [key for key in ("incident", "unit", "station", *TIMES) if key in piece.columns]
+    is_null = piece.select(pl.col(keys).is_in([*words, "NaN", "NaT"]))
+    return piece.with_columns(piece[key].set(is_null[key], "") for key in keys)
 
 
 def _sharing_names(frame: pl.DataFrame, key: str) -> tuple[Coded, Coded | None]:

@@ -1,11 +1,12 @@
 """The report on a dispatch log."""
 
-from datetime import UTC, datetime
-
 import numpy as np
 
 from hypercube_cli.calibration.analysis import CYCLES, Analysis
 from hypercube_cli.calibration.hourly_rates import hourly_rates
+from hypercube_cli.logs.accounting import account_of
+from hypercube_cli.logs.observed_hours import day_of
+from hypercube_cli.report.commands.log_rows import ROWS, lines_by_reason, row_counts, rows_set_aside
 from hypercube_cli.report.document import (
     Bars,
     Block,
@@ -20,12 +21,9 @@ from hypercube_cli.report.document import (
 )
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.solvers.result import Columns
-from hypercube_cli.util.arrays import Ints
-from hypercube_cli.util.clock import DAY
 
 MOST_PRINTED_CLASSES = 40
 MOST_CHARTED_CLASSES = 15
-MOST_LINES_NAMED = 5
 SIGNIFICANCE = 0.01
 
 
@@ -37,14 +35,15 @@ def _percentiles(name: str) -> tuple[M, M]:
 
 
 SUMMARY = (
-    M("rows", "ROWS READ", 0),
-    M("rows_used", "ROWS USED", 0),
+    *ROWS,
     M("first_day", "FIRST DAY"),
     M("last_day", "LAST DAY"),
     M("hours", "HOURS OBSERVED", 0),
     M("calls", "CALLS", 0),
     M("calls_per_hour", "CALLS PER HOUR", 4),
     M("calls_per_hour_se", "ITS STANDARD ERROR", 4),
+    M("unserved_calls", "CALLS THAT NO UNIT WAS SENT TO", 0),
+    M("runs", "RUNS", 0),
     M("units_per_call", "UNITS SENT PER CALL", 3),
     M("service_minutes", "AVERAGE SERVICE TIME OF THE FIRST UNIT TO ARRIVE", 2, "MINUTES"),
     M("service_minutes_sd", "ITS STANDARD DEVIATION", 2, "MINUTES"),
@@ -110,18 +109,14 @@ HYPOTHESES = {
 def calls_document(title: str, analysis: Analysis, against: Columns | None) -> Document:
     """Return the report on a log. `against` sets a deck's figures beside the log's, by unit."""
     record, calls = analysis.record, analysis.calls
-    log, atoms, starts = record.runs, record.atoms, record.exposure.starts
-    means = analysis.summary()
-    summary = means | {
-        "rows": len(np.unique(np.concatenate([log.line, *log.dropped.values()]))),
-        "rows_used": len(np.unique(log.line)),
-        "first_day": _day(starts[0]),
-        "last_day": _day(starts[-1]),
-    }
+    log, starts = record.runs, record.exposure.starts
+    means, account = analysis.summary(), account_of(log)
+    days = {"first_day": day_of(starts[0]), "last_day": day_of(starts[-1])}
+    summary = {**means, **row_counts(account), **days}
     blocks: list[Block] = [
         Figures("summary", "", pick(SUMMARY, summary)),
-        _reasons("dropped", "ROWS DROPPED", log.dropped),
-        _reasons("gaps", "ROWS KEPT AS RUNS, WITHOUT SOME OF THEIR VALUES", log.gaps),
+        rows_set_aside(account),
+        lines_by_reason("gaps", "ROWS KEPT AS RUNS, WITHOUT SOME OF THEIR VALUES", log.gaps),
         _tests(analysis),
         Table("by_kind", "KINDS OF UNIT", pick(KINDS, analysis.by_kind())),
         Table("units", "UNITS; TIMES ARE THOSE OF FIRST ARRIVALS", pick(UNITS, analysis.units)),
@@ -132,7 +127,7 @@ def calls_document(title: str, analysis: Analysis, against: Columns | None) -> D
     classes = {
         "type": calls.type,
         "priority": calls.priority,
-        "place": atoms.coded if atoms else calls.atom,
+        "place": analysis.places,
     }
     tables |= {name: analysis.by_class(column) for name, column in classes.items()}
     # The data formats keep all twelve months, so that a month can be found by its position.
@@ -152,13 +147,7 @@ def calls_document(title: str, analysis: Analysis, against: Columns | None) -> D
     blocks.append(
         Table("hourly_rates", "", [(M(key, ""), values) for key, values in rates.items()])
     )
-    notes = list(log.assumed)
-    for start, end in record.exposure.holes:
-        notes.append(
-            f"There is no call from {_day(start)} to {_day(end - DAY)}, so those days do not count "
-            "as observed. Give --from and --to if they should."
-        )
-    notes += log.remarks
+    notes = [*log.assumed, *record.notes_on_calls(), *log.remarks]
     columns = [("COLUMNS", ", ".join(f"{key}={header}" for key, header in log.headers.items()))]
     if log.unused:
         columns.append(("TIMES AND PLACES NOT USED", ", ".join(log.unused)))
@@ -186,23 +175,6 @@ def calls_document(title: str, analysis: Analysis, against: Columns | None) -> D
 def _observed(table: Columns) -> Columns:
     seen = np.flatnonzero(table["hours"])
     return {key: [values[at] for at in seen] for key, values in table.items()}
-
-
-def _day(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds, UTC).date().isoformat()
-
-
-def _reasons(key: str, heading: str, lines: dict[str, Ints]) -> Table:
-    lines = {reason: np.unique(found) for reason, found in lines.items()}  # a row may be two runs
-    columns = [
-        (M("reason", "REASON"), list(lines)),
-        (M("rows", "ROWS", 0), [len(found) for found in lines.values()]),
-        (
-            M("first_lines", "FIRST ON LINES"),
-            [found[:MOST_LINES_NAMED].tolist() for found in lines.values()],
-        ),
-    ]
-    return Table(key, heading, columns)
 
 
 def _tests(analysis: Analysis) -> Table:

@@ -7,6 +7,7 @@ from hypercube_cli.assessment.findings import Assessment
 from hypercube_cli.assessment.operations import operations_of
 from hypercube_cli.assessment.review import Review
 from hypercube_cli.assessment.verdicts import Verdict
+from hypercube_cli.report.commands.log_rows import row_blocks
 from hypercube_cli.report.commands.standards.causes import cause_table
 from hypercube_cli.report.commands.standards.columns import column_tables
 from hypercube_cli.report.commands.standards.findings import findings_of
@@ -39,6 +40,7 @@ def standards_document(review: Review) -> Document:
         _by("period", "BY PERIOD", {result.line.id: result.periods for result in main.results}),
         _by("area", "BY FIRST-DUE AREA", {result.line.id: result.areas for result in main.results}),
         *operations_tables(operations),
+        *([] if main.record.is_modelled else row_blocks(main.record.runs)),
     ]
     source = "a simulation of the deck" if main.record.is_modelled else "the log"
     return Document(
