@@ -37,11 +37,12 @@ def hourly_rates(analysis: Analysis) -> Columns:
         "calls_per_hour": ratio(counts, np.tile(hours, len(commands))),
         "service_minutes": np.repeat(service, week),
     }
-    if ranks := _priority_ranks(calls):
-        level = calls.priority.looked_up(ranks)
+    answered = calls.rows(slice(analysis.record.call_count))
+    if ranks := _priority_ranks(answered):
+        level = answered.priority.looked_up(ranks)
         for rank in range(PRIORITY_LEVELS - 1):
             is_rank = np.where(level < 0, np.nan, level == rank)
-            share = group_means(command, is_rank, len(commands))
+            share = group_means(command[: len(answered)], is_rank, len(commands))
             columns[f"priority_{rank + 1}"] = np.repeat(share, week)
     observed = ~np.isnan(columns["calls_per_hour"])
     return {key: values[observed] for key, values in columns.items()}
@@ -52,7 +53,8 @@ def rate_caveats(analysis: Analysis) -> Iterator[str]:
     calls = analysis.calls
     if calls.command.names_in_use() and (blank := (calls.command.codes < 0).sum()):
         yield f"{blank:,} calls have no command, and are shared among the commands in proportion."
-    if len(calls.priority.names_in_use()) > 1 and not _priority_ranks(calls):
+    answered = calls.rows(slice(analysis.record.call_count))
+    if len(answered.priority.names_in_use()) > 1 and not _priority_ranks(answered):
         yield "the rates have no priorities, since those of the log are not all numbers."
     if unserved := int(analysis.record.is_unserved.sum()):
         yield f"the rates count {counted(unserved, 'call')} that no unit was sent to."

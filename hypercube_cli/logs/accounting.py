@@ -50,15 +50,15 @@ class RowAccount:
 def account_of(log: CallLog) -> RowAccount:
     """Return the account of the rows that were read.
 
-    A row that gave two runs is used if either is left. A row with two reasons has the later one.
+    A row that gave two runs is used if either is left.
     """
     seen, set_aside = np.unique(log.line), {}
     used = len(seen)
-    for reason, lines in reversed(log.dropped.items()):
+    for reason, lines in log.dropped.items():
         if len(own := np.setdiff1d(lines, seen)):
             set_aside[reason], seen = own, np.r_[seen, own]
     assert len(seen) == log.rows_read, "a row was left out without a reason"
-    return RowAccount(used, dict(reversed(set_aside.items())))
+    return RowAccount(used, set_aside)
 
 
 def by_reason(lines: dict[str, Ints]) -> str:
@@ -70,7 +70,7 @@ def warn_of_losses(log: CallLog, location: Location, faults: Faults) -> None:
     """Warn if over 2% of the rows are lost, look repeated, or lack a column's value."""
     for lines, what, cure in _losses(log):
         if len(lines) > LARGE_LOSS * log.rows_read:
-            share = f"{len(lines):,} of {log.rows_read:,} rows ({len(lines) / log.rows_read:.1%})"
+            share = f"{len(lines):,} of {log.rows_read:,} rows"
             faults.warn(location, f"{share} {what}", f"The first is on line {lines.min()}. {cure}")
 
 

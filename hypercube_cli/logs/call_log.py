@@ -1,6 +1,6 @@
 """A dispatch log as columns, with a row for each unit dispatched."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
@@ -120,13 +120,6 @@ class CallLog:
             dropped=self.dropped | {reason: np.r_[self.dropped.get(reason, gone[:0]), gone]},
             gaps={gap: lines for gap, lines in gaps.items() if len(lines)},
         )
-
-    def without_runless(self, unwanted: Callable[["CallLog"], Flags], reason: str) -> Self:
-        """Return the log without the calls among its `runless` that the test picks."""
-        if self.runless is None:
-            return self
-        left = replace(self.runless, dropped=self.dropped).without(unwanted(self.runless), reason)
-        return replace(self, runless=left, dropped=left.dropped)
 
     def noting(self, lacking: Any, reason: str) -> Self:
         return (

@@ -105,6 +105,8 @@ def _runless(whole: CallLog, kept: CallLog) -> CallLog:
     order = np.lexsort((whole.called, whole.incident.codes))
     log, is_kept = _numbered(whole.rows(order)), is_kept[order]
     is_named = (whole.incident.codes[order] >= 0) | ~np.isnan(log.called)
+    if "dispatched" not in log.headers:  # it is only assumed, and does not show that a unit went
+        log = replace(log, dispatched=np.full(len(log), np.nan))
     call = log.incident.codes
     return log.rows(
         (np.diff(call, prepend=-1) != 0) & is_named & (np.bincount(call, is_kept) == 0)[call]

@@ -34,8 +34,7 @@ def kept_calls(calls: Floats, silence: float) -> tuple[Flags, list[tuple[float, 
     runs_on = (np.diff(days) == 1) & (np.diff(calls)[np.cumsum(counts)[:-1] - 1] < silence)
     is_kept |= np.r_[runs_on & is_kept[1:], False] | np.r_[False, runs_on & is_kept[:-1]]
     kept = np.flatnonzero(is_kept[day_of_call])
-    empty_days = np.diff(calls[kept] // DAY) - 1
-    is_break = (np.diff(kept) > 1) | (empty_days * rate > IMPOSSIBLE_SILENCE)
+    is_break = (np.diff(kept) > 1) | (np.diff(calls[kept]) / DAY * rate > IMPOSSIBLE_SILENCE)
     spells = [(kept[at], kept[at + 1]) for at in np.flatnonzero(is_break)]
     spells += [(0, kept[0]), (kept[-1], len(calls) - 1)]
     is_stray, holes, longest_lull = ~is_kept[day_of_call], [], 0.0

@@ -194,8 +194,8 @@ class Record:
 
     def without_any(self, unwanted: Callable[[CallLog], Flags], reason: str) -> "Record":
         """Return the record without the runs, and the calls with no run, that the test picks."""
-        record = replace(self, runs=self.runs.without_runless(unwanted, reason))
-        return record.without(unwanted(record.runs), reason)
+        runs = replace(self.runs, runless=self.runless.rows(~unwanted(self.runless)))
+        return replace(self, runs=runs).without(unwanted(runs), reason)
 
     def beside(self, study: Study) -> "Record":
         """Return the record with its calls in the deck's atoms."""

@@ -14,6 +14,9 @@ def test_the_summary_describes_each_calls_first_arrival():
         {
             "rows": 9,
             "rows_used": 9,
+            "rows_set_aside": 0,
+            "unserved_calls": 0,
+            "runs": 9,
             "first_day": "2024-01-31",
             "last_day": "2024-02-01",
             "hours": 48,

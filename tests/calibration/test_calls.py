@@ -225,7 +225,7 @@ def test_every_dropped_row_is_counted_by_reason():
         "time not selected": [11],
     }
     summary = found["summary"]
-    assert (summary["rows"], summary["calls"], summary["hours"]) == (10, 4, 12)
+    assert (summary["rows"], summary["calls"], summary["hours"]) == (10, 5, 12)
     # B arrived first at call 1. The cancelled call 2 kept its unit for 3 minutes. Call 4 loses
     # only its arrival.
     assert summary["service_minutes"] == pytest.approx((30 + 3 + 50 + 30) / 4)
@@ -236,7 +236,7 @@ def test_a_stray_date_does_not_dilute_the_rate():
     lines = synthetic_log.log_lines(28)
     lines[5] = lines[5].replace("2025-", "2015-")
     found = data("calls", write("\n".join(lines), "log.csv"))
-    assert found["summary"]["calls_per_hour"] == 659 / (29 * 24)
+    assert found["summary"]["calls_per_hour"] == 658 / (28 * 24)
     assert "no call from 2015-02-04 to 2025-02-02" in found["notes"][0]
 
 

@@ -35,10 +35,12 @@ def test_the_most_complete_of_duplicates_stays_and_five_lines_are_named():
     assert (summary["rows"], summary["rows_used"], summary["service_minutes"]) == (8, 1, 25)
 
 
-def test_without_incidents_or_units_the_place_tells_calls_apart():
+def test_rows_without_an_incident_number_are_never_duplicates():
     places = [("a", 1, 1), ("b", 1, 1), ("a", 2, 1), ("a", 1, 2), ("a", 1, 1)]
     log = write_log([{"dispatched": at(), "atom": id, "x": x, "y": y} for id, x, y in places])
-    assert reasons(data("calls", log)["dropped"]) == {"duplicate": (1, [6])}
+    found = data("calls", log)
+    assert (found["summary"]["calls"], found["dropped"]) == (5, [])
+    assert reasons(found["gaps"]) == {"same as another row in all that is read": (1, [6])}
 
 
 def test_marked_runs_and_those_under_thirty_seconds_are_cancelled():

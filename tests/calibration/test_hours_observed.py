@@ -36,9 +36,8 @@ def test_a_hole_is_longer_than_two_days(silent_hours, days):
     assert data("calls", log_of(before + after))["summary"]["hours"] == 24 * days
 
 
-@pytest.mark.parametrize(("silent_days", "left_out"), [(43, 0), (44, 43)])
+@pytest.mark.parametrize(("silent_days", "left_out"), [(30, 0), (31, 30)])
 def test_a_hole_is_a_silence_in_which_thirty_calls_were_due(silent_days, left_out):
-    # A Poisson stream whose median gap is a day has 30 calls in 30 / ln 2 = 43.3 days.
     days = [*range(10), *range(9 + silent_days, 70)]
     found = data("calls", log_of(at(day, 12) for day in days))
     assert found["summary"]["hours"] == 24 * (70 - left_out)
