@@ -16,6 +16,9 @@ LARGE_LOSS = 0.02
 HEADER_AGAIN, TOTALS = "a repeated header", "a line of totals"
 NO_UNIT, NO_STATION, NEVER_SENT = "no unit", "no station", "never dispatched"
 RESUMED = "carried on by another run"
+FURTHER_PATIENT = "a further patient of the same run"
+FURTHER_EXPOSURE = "a further exposure of the same fire"
+NO_LOSS = (HEADER_AGAIN, TOTALS, RESUMED, FURTHER_PATIENT, FURTHER_EXPOSURE)
 NOT_SELECTED = "not selected"  # ends the reason for each row that the user's own options left out
 UNREADABLE_TIME, LOOKS_REPEATED = "a time is unreadable", "same as another row in all that is read"
 
@@ -37,7 +40,7 @@ class RowAccount:
         return {
             reason: lines
             for reason, lines in self.set_aside.items()
-            if reason not in (HEADER_AGAIN, TOTALS, RESUMED) and not reason.endswith(NOT_SELECTED)
+            if reason not in NO_LOSS and not reason.endswith(NOT_SELECTED)
         }
 
     def __str__(self) -> str:

@@ -4,14 +4,12 @@ import polars as pl
 
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.source import Location
+from hypercube_cli.logs.accounting import FURTHER_EXPOSURE, FURTHER_PATIENT
 from hypercube_cli.logs.reading.chunks import RAGGED
 from hypercube_cli.logs.reading.columns import TIMES
 from hypercube_cli.logs.reading.exports.dictionaries import NEMSIS
 from hypercube_cli.logs.reading.exports.fields import Fields
 from hypercube_cli.util.text import listed
-
-FURTHER_PATIENT = "a further patient of the same run"
-FURTHER_EXPOSURE = "a further exposure of the same fire"
 
 
 def further_rows(fields: Fields, faults: Faults) -> dict[str, pl.Series]:
@@ -20,7 +18,7 @@ def further_rows(fields: Fields, faults: Faults) -> dict[str, pl.Series]:
     The ids in `fields` are first made distinct among departments and, in NFIRS, among days.
     """
     _part_departments(fields, faults)
-    further = {"more cells than the header": fields.is_ragged}
+    further = {}
     column = {key: pl.col(str(at)) for key, at in fields.found.items()}
     if fields.dictionary is NEMSIS and {"incident", "unit", "dispatched"} <= column.keys():
         run = [column[key] for key in ("incident", "unit", "dispatched")]
