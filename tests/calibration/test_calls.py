@@ -237,7 +237,7 @@ def test_a_stray_date_does_not_dilute_the_rate():
     lines[5] = lines[5].replace("2025-", "2015-")
     found = data("calls", write("\n".join(lines), "log.csv"))
     assert found["summary"]["calls_per_hour"] == 658 / (28 * 24)
-    assert "no call from 2015-02-04 to 2025-02-02" in found["notes"][0]
+    assert "1 stray call from 2015-02-03 to 2025-02-02, dated 2015-02-03" in found["notes"][0]
 
 
 def test_given_polygons_and_stations():

@@ -1,13 +1,17 @@
 """`calls`."""
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from hypercube_cli.api import options
 from hypercube_cli.api.calls.check import LogCheck, check_hold_out, solve_for_check
 from hypercube_cli.api.calls.deck import fit_deck
+from hypercube_cli.api.calls.lacking import check_can_make_deck
 from hypercube_cli.api.calls.network import open_network
 from hypercube_cli.api.calls.selection import filtered
 from hypercube_cli.api.log_options import (
@@ -107,6 +111,7 @@ def calls(
         InputError: A file cannot be read, or lacks what the deck needs.
         OptionError: A keyword has a bad value, or conflicts with another.
     """
+    given = _other_than_defaults(locals())
     reading = LogOptions(
         dates=dates,
         timezone=timezone,
@@ -150,6 +155,9 @@ def calls(
         if hold_out is not None:
             fit_on = opened.record(check.earlier_days, grid, Faults())
         faults.settle()
+        check_log = partial(check_can_make_deck, opened, fit_on, given)
+        if deck_path:
+            check_log()
         homes = opened.stations(fit_on.atoms.ids) if fit_on.atoms else Stations()
         hospitals_file = reading.places("hospitals", hospitals, hospitals_layer, hospitals_id)
         beside, model_notes = None, []
@@ -171,6 +179,7 @@ def calls(
             fit_on,
             homes,
             shifts,
+            check=check_log,
             hospitals=opened.hospitals(hospitals_file, fit_on.atoms) if hospitals_file else (),
             may_redraw=not (grid or atoms),
             network=roads.network if roads else None,
@@ -189,6 +198,13 @@ def calls(
         if mapping_path:
             write_text(mapping_path, mapping_text(opened.runs.headers))
     return Plan(with_unseen_routes(check.added_to(document), unseen), fitted.text)
+
+
+def _other_than_defaults(values: Mapping[str, Any]) -> dict[str, Any]:
+    keywords = list(inspect.signature(calls).parameters.values())[1:]
+    given = {key.name: values[key.name] for key in keywords if values[key.name] is not None}
+    defaults = [(key.name, key.default) for key in keywords]
+    return {k: v for k, v in given.items() if not isinstance(v, str) or (k, v) not in defaults}
 
 
 def _rates_text(analysis: Analysis) -> str:

@@ -16,14 +16,12 @@ from hypercube_cli.deck.atoms_layer import reference_to
 from hypercube_cli.deck.load import load_mapping
 from hypercube_cli.deck.schema import FORMAT
 from hypercube_cli.deck.write import plain, yaml_text
-from hypercube_cli.inputs.diagnostics import refuse
 from hypercube_cli.inputs.located import located_at, whole_file
 from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.logs.reading.atoms_and_stations import GivenAtoms, Stations
-from hypercube_cli.logs.reading.columns import missing_columns
 from hypercube_cli.logs.record import Record
 from hypercube_cli.model import study as model
-from hypercube_cli.util.front_end import option, say
+from hypercube_cli.util.front_end import say
 from hypercube_cli.util.text import printable
 
 SOURCE_NAME = "<fitted deck>"
@@ -44,17 +42,12 @@ class FittedDeck:
 
     log_path: str
     calls: int
-    fit: Callable[[], Draft] | None  # None for a log without places
-    missing_columns: tuple[str, ...] = ()
+    check: Callable[[], None]  # refuses a log that lacks what a deck needs
+    fit: Callable[[], Draft]
 
     @cached_property
     def draft(self) -> Draft:
-        if self.fit is None:
-            cure = f"Name it with {option('column', 'atom=HEADER')}, or x and y."
-            problem = "a deck needs each call's place"
-            if self.missing_columns:
-                problem += f"; no column is recognised as {', '.join(self.missing_columns)}"
-            refuse(whole_file(self.log_path), problem, cure)
+        self.check()
         with located_at(self.log_path):
             draft = self.fit()
         say(*(f"warning: {printable(remark)}" for remark in draft.remarks))
@@ -100,14 +93,12 @@ def fit_deck(
     stations: Stations,
     shifts: Mapping[str, Selection],
     *,
+    check: Callable[[], None],
     hospitals: Sequence[dict[str, Any]],
     may_redraw: bool,
     network: Network | None,
 ) -> FittedDeck:
     """Return the deck of the log at `path`, which is fitted when it is first asked for."""
-    if record.atoms is None:
-        missing = tuple(missing_columns(record.runs.headers))
-        return FittedDeck(path, record.call_count, None, missing)
     fit = partial(
         draft_deck,
         record,
@@ -118,7 +109,7 @@ def fit_deck(
         may_redraw=may_redraw,
         network=network,
     )
-    return FittedDeck(path, record.call_count, fit)
+    return FittedDeck(path, record.call_count, check, fit)
 
 
 def _trial_study(deck: dict[str, Any]) -> model.Study:

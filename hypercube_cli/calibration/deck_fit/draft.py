@@ -24,9 +24,8 @@ from hypercube_cli.calibration.travel.ground import Unseen
 from hypercube_cli.calibration.travel.network_fit import Explained, verdict
 from hypercube_cli.calibration.travel.stations import Fleet
 from hypercube_cli.calibration.travel.streets import Network
-from hypercube_cli.errors import ContentError, NoResultError
-from hypercube_cli.logs.assign_atoms import Atoms
-from hypercube_cli.logs.call_log import CallLog, Coded
+from hypercube_cli.errors import NoResultError
+from hypercube_cli.logs.call_log import Coded
 from hypercube_cli.logs.cleaning import Selection
 from hypercube_cli.logs.reading.atoms_and_stations import Stations
 from hypercube_cli.logs.record import Record
@@ -60,11 +59,11 @@ def draft_deck(
 ) -> Draft:
     """Return the deck that describes the record's service, with a scenario for each shift.
 
+    The record must have units, service times and atoms, with coordinates or else travel times.
     `load` reads a trial deck. The atoms are drawn afresh where they are unfit, if `may_redraw`.
     """
     atoms = record.atoms
     assert atoms is not None
-    _check_can_be_fitted(record.runs, atoms, stations, network)
     draft = Draft(comments=list(record.runs.assumed))
     if lone := np.count_nonzero(~np.isnan(record.runless.called)):
         draft.remarks.append(
@@ -122,42 +121,6 @@ def draft_deck(
             for name, hours in shifts.items()
         ]
     return draft
-
-
-def _check_can_be_fitted(
-    log: CallLog, atoms: Atoms, stations: Stations, network: Network | None
-) -> None:
-    """One error names all that is lacking."""
-    cures = dict[str, str]()
-    if not log.unit.names:
-        cures["each run's unit"] = (
-            f"Name its column with {option('column', 'unit=HEADER')}, "
-            f"or its station's with {option('column', 'station=HEADER')}."
-        )
-    if not (log.service_minutes > 0).any():
-        cures["service times"] = (
-            f"Name the time a unit was free with {option('column', 'cleared=HEADER')}. If the log "
-            f"has none, assume a time on scene, as in {option('on_scene_minutes', '30')}."
-        )
-    if atoms.drawing is None and not (log.travel_minutes > 0).any():
-        cures["coordinates or travel times"] = (
-            f"Give {option('atoms', 'FILE')} with x and y, or name the time of arrival with "
-            f"{option('column', 'arrived=HEADER')}."
-        )
-    if atoms.drawing and not atoms.drawing.unit:
-        cures["the unit of x and y"] = (
-            f"Add {option('coordinates')} mile, km, m, ft or lonlat, or {option('crs')}."
-        )
-    if stations and atoms.drawing is None:
-        cures[f"atoms with coordinates for {option('stations')}"] = (
-            f"Add {option('atoms', 'FILE')}, or leave the stations out."
-        )
-    if network and atoms.drawing is None:
-        cures[f"the calls' coordinates for {option('network')}"] = (
-            f"Name the log's x and y, or give {option('atoms', 'FILE')} with coordinates."
-        )
-    if cures:
-        raise ContentError(f"a deck needs {'; and '.join(cures)}", " ".join(cures.values()))
 
 
 def _guesses(history: History, fleets: list[Roster]) -> list[str]:

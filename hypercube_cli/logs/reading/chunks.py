@@ -9,12 +9,14 @@ import polars as pl
 
 from hypercube_cli.inputs.delimited import Table
 from hypercube_cli.inputs.id_spelling import without_float_zeros
+from hypercube_cli.logs.accounting import HEADER_AGAIN, TOTALS
 from hypercube_cli.logs.call_log import Coded
 
 PIECE_CHARACTERS = 1 << 23
 PIECE_ROWS = 50_000
 LAYER_PIECE_ROWS = 125_000
 LINE, RAGGED, ROW_HASH, IS_HEADER, IS_TOTALS = "line", "ragged", "hash", "header", "totals"
+NO_RUNS = {IS_HEADER: HEADER_AGAIN, IS_TOTALS: TOTALS, RAGGED: "more cells than the header"}
 _TOTALS = r"(?i)^(grand |sub-? ?)?totals?( (rows|records|calls|incidents|count))?[ :=]*[\d,.]*$"
 # The apostrophe that keeps a spreadsheet from running a cell as a formula, as in an event log.
 FORMULA_GUARD = r"^'(\s*[=+\-@])"

@@ -9,19 +9,11 @@ import polars as pl
 from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.source import Location, Text
 from hypercube_cli.inputs.table.file import TableFile
-from hypercube_cli.logs.accounting import HEADER_AGAIN, TOTALS, UNREADABLE_TIME
+from hypercube_cli.logs.accounting import UNREADABLE_TIME
 from hypercube_cli.logs.call_log import CallLog, Coded
 from hypercube_cli.logs.geocodes import with_sound_places
 from hypercube_cli.logs.observed_hours import to_steady_clock, to_wall_clock
-from hypercube_cli.logs.reading.chunks import (
-    IS_HEADER,
-    IS_TOTALS,
-    LINE,
-    RAGGED,
-    ROW_HASH,
-    coded,
-    pieces,
-)
+from hypercube_cli.logs.reading.chunks import LINE, NO_RUNS, ROW_HASH, coded, pieces
 from hypercube_cli.logs.reading.clock_changes import with_clock_changes
 from hypercube_cli.logs.reading.columns import (
     DATE_PARTS,
@@ -66,7 +58,6 @@ TEXTS = (
     "preempted",
     *DURATIONS,
 )
-_NO_RUNS = {IS_HEADER: HEADER_AGAIN, IS_TOTALS: TOTALS, RAGGED: "more cells than the header"}
 _YES = r"(?i)^(y|yes|true|1)$"
 _CANCELLED = r"(?i)cancel|^(y|yes|true|1|can|cx|cxl)$"
 
@@ -217,7 +208,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
             "that pass midnight are read as the next day's."
         )
     log = log.noting(in_doubt, "in the hour of a clock change")
-    for flag, reason in _NO_RUNS.items():
+    for flag, reason in NO_RUNS.items():
         log = log.without(np.isin(log.line, lines[frame[flag].to_numpy()]), reason)
     return opened.export.applied_to(log)
 
