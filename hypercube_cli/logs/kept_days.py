@@ -17,6 +17,7 @@ STRAY_CALL = 7
 # A service has lulls of its own, such as a weekend. They end within a week, and have a call at
 # least every two days.
 LONGEST_LULL, LONGEST_QUIET = 7 * DAY, 2 * DAY
+THIN_DAY = 1 / 3  # of the usual calls
 MOST_ROUNDS = 10
 
 
@@ -37,12 +38,14 @@ def kept_calls(calls: Floats, silence: float) -> tuple[Flags, list[tuple[float, 
     is_break = (np.diff(kept) > 1) | (np.diff(calls[kept]) / DAY * rate > IMPOSSIBLE_SILENCE)
     spells = [(kept[at], kept[at + 1]) for at in np.flatnonzero(is_break)]
     spells += [(0, kept[0]), (kept[-1], len(calls) - 1)]
-    is_stray, holes, longest_lull = ~is_kept[day_of_call], [], 0.0
+    is_stray, holes = ~is_kept[day_of_call], []
+    # Thin days at either end are a lull only in a log that has such days within it.
+    has_lulls = (counts[day_of_call[kept[0]] + 1 : day_of_call[kept[-1]]] < THIN_DAY * rate).any()
     for first, last in spells:
-        length = calls[last] - calls[first]
-        is_lull = length <= (longest_lull if is_stray[[first, last]].any() else LONGEST_LULL)
-        if is_lull and (np.diff(calls[first : last + 1]) <= LONGEST_QUIET).all():
-            is_stray[first : last + 1], longest_lull = False, max(longest_lull, length)
+        spell = calls[first : last + 1]
+        longest = LONGEST_LULL if has_lulls or not is_stray[[first, last]].any() else 0
+        if np.ptp(spell) <= longest and (np.diff(spell) <= LONGEST_QUIET).all():
+            is_stray[first : last + 1] = False
         else:
             start, end = calls[[first, last]] // DAY + [not is_stray[first], is_stray[last]]
             holes.append((float(start * DAY), float(end * DAY)))

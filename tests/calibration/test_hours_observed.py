@@ -33,10 +33,10 @@ def test_a_hole_is_left_out_unless_the_whole_period_is_stated(period, days, hole
 def test_a_hole_is_longer_than_two_days(silent_hours, days):
     before = [at(0, hour) for hour in range(13)]
     after = [at(0, hour) for hour in range(12 + silent_hours, 4 * 24)]
-    assert data("calls", log_of(before + after))["summary"]["hours"] == 24 * days
+    assert data("calls", log_of(2 * (before + after)))["summary"]["hours"] == 24 * days
 
 
-@pytest.mark.parametrize(("silent_days", "left_out"), [(30, 0), (31, 30)])
+@pytest.mark.parametrize(("silent_days", "left_out"), [(31, 0), (32, 31)])
 def test_a_hole_is_a_silence_in_which_thirty_calls_were_due(silent_days, left_out):
     days = [*range(10), *range(9 + silent_days, 70)]
     found = data("calls", log_of(at(day, 12) for day in days))

@@ -26,7 +26,7 @@ def days_and_strays(calls):
         [2] * 60,  # a village
         [0.2] * 365,
         [2] * 30 + [150] + [2] * 30,  # with a storm
-        [5] * 140 + [50] * 90 + [5] * 135,  # a resort
+        [8] * 140 + [60] * 90 + [8] * 135,  # a resort
         ([100] * 5 + [6] * 2) * 4,  # quiet weekends
         [400] * 6 + [10],
     ],
