@@ -12,7 +12,7 @@ from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.logs.call_log import CallLog
-from hypercube_cli.logs.reading.chunks import NO_RUNS, pieces
+from hypercube_cli.logs.reading.chunks import LINE, NO_RUNS, RAGGED, pieces
 from hypercube_cli.logs.reading.exports.dictionaries import DICTIONARIES, NFIRS, fitting
 from hypercube_cli.logs.reading.exports.fields import Fields
 from hypercube_cli.logs.reading.exports.further_rows import further_rows
@@ -68,7 +68,7 @@ def open_export(
     if not (frames := [piece for piece in pieces(table, every) if piece.height]):
         refuse(table.location, "there are no rows below the header", "Export the log again.")
     frame = pl.concat(frames)
-    fields = Fields(dictionary, table, frame, given)
+    fields = Fields(dictionary, table, frame.select(*every, LINE, RAGGED), given)
     further = {reason: frame[flag] for flag, reason in NO_RUNS.items()}
     further |= further_rows(fields, faults)
     rows = zip(fields.lines, map(list, fields.frame().iter_rows()), strict=True)
