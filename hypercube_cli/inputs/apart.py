@@ -26,9 +26,7 @@ T = TypeVar("T")
 SECONDS, SECONDS_PER_BYTE = 2.0, 0.5e-6  # of the processor, so that a busy machine does no harm
 MEMORY_BYTES, MEMORY_PER_BYTE = 200 << 20, 60
 WATCH_SECONDS = 0.02
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; from hypercube_cli.inputs.apart import serve; serve()"
-)
+_START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(sys.argv[1])"
 _NOT_NEEDED = ("pandas", "geopandas", "pyarrow", "pyproj")  # pyogrio would import them, slowly
 
 _idle: dict[int, list[Any]] = {}  # by our own process id, since a forked worker needs its own
@@ -44,7 +42,7 @@ def apart(name: str, size_bytes: int, library: str, function: Callable[..., T], 
     memory = MEMORY_BYTES + MEMORY_PER_BYTE * size_bytes
     idle = _idle.setdefault(os.getpid(), [])
     idle[:] = [each for each in idle if each.poll() is None]  # Ctrl-C ends them too
-    child, watch = idle.pop() if idle else _started(), None
+    child, watch = idle.pop() if idle else _started(library), None
     try:
         _send((os.getcwd(), (library, function.__module__), seconds), child.stdin)
         watch = _Watch(pickle.load(child.stdout), seconds, memory)
@@ -70,6 +68,13 @@ def apart(name: str, size_bytes: int, library: str, function: Callable[..., T], 
         cure = "Export or copy it again. If the layer is an SQL view, save its rows as a table."
         refuse(Location(Source(name)), problem, cure if library == "pyogrio" else "Save it again.")
     return result
+
+
+def prepare(module: str) -> None:
+    """Have the second process start and import `module`, while this process does other work."""
+    idle = _idle.setdefault(os.getpid(), [])
+    if not idle:
+        idle.append(_started(module))
 
 
 class _Watch(threading.Thread):
@@ -110,9 +115,9 @@ class _Watch(threading.Thread):
                 self.process.kill()
 
 
-def _started() -> Any:
+def _started(first_module: str) -> Any:
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", _START, *map(os.path.abspath, sys.path)],
+        [sys.executable, "-P", "-c", _START, first_module, *map(os.path.abspath, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -137,11 +142,12 @@ def _send(message: object, pipe: Any) -> None:
     pipe.flush()
 
 
-def serve() -> None:
+def serve(first_module: str) -> None:
     """Answer the calls of `apart` from standard input, until that is closed."""
     calls, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not pass for an answer
     sys.modules.update(dict.fromkeys(_NOT_NEEDED))  # type: ignore[arg-type]
+    import_module(first_module)
     while calls.peek(1):
         folder, modules, seconds = pickle.load(calls)
         os.chdir(folder)

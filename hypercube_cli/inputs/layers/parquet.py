@@ -24,7 +24,6 @@ from hypercube_cli.inputs.numbers import StoredNumbers
 from hypercube_cli.inputs.source import Location, Source
 
 DEFAULT_CRS = "OGC:CRS84"
-TRIAL_COLUMNS = 100  # that are decoded at once
 USUAL_PACKING = 20  # a file may unpack to this many times its size, even past 1 GiB
 # In the footer's Thrift, a column's logical type when it is GEOMETRY (17) or GEOGRAPHY (18).
 _SPATIAL_TYPE = re.compile(rb"(?<=[\x1c\x6c]\x0c)[\x22\x24]")
@@ -143,12 +142,13 @@ def read_parquet(path: str, size: StatedSize) -> Layer:
 
 
 def _text_bytes(path: str) -> int:
-    """Decode all but plain numbers, and return the length of the texts with all their repeats."""
+    """Decode every value, and return the length of the texts with all their repeats."""
     data, _ = _without_spatial_types(Path(path).read_bytes())
     frame = pl.scan_parquet(data)
-    sizes = []
+    sizes, plain = [], []
     for at, kind in enumerate(frame.collect_schema().dtypes()):
         if kind.is_numeric() or kind.is_temporal():
+            plain.append(at)
             continue
         values = pl.nth(at)
         if storage := getattr(kind, "ext_storage", None):  # as GeoArrow marks its WKB
@@ -162,8 +162,10 @@ def _text_bytes(path: str) -> int:
         else:
             lengths = values.is_null() * 0
         sizes.append(lengths.cast(pl.Int64).sum().alias(str(at)))
-    batches = (sizes[at : at + TRIAL_COLUMNS] for at in range(0, len(sizes), TRIAL_COLUMNS))
-    return sum(sum(frame.select(each).collect(engine="streaming").row(0)) for each in batches)
+    # Numbers are decoded too, since Polars prints a trace of its own if one is damaged.
+    if plain:
+        frame.select(pl.nth(plain).max()).collect(engine="streaming")
+    return sum(frame.select(sizes).collect(engine="streaming").row(0)) if sizes else 0
 
 
 def _with_index_first(frame: pl.LazyFrame, data: bytes) -> pl.LazyFrame:

@@ -5,6 +5,7 @@ import zipfile
 from dataclasses import replace
 from pathlib import Path
 
+from hypercube_cli.inputs.apart import prepare
 from hypercube_cli.inputs.archives import open_zip
 from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
 from hypercube_cli.inputs.encoding import STDIN, encoding_of, first_bytes, read_source
@@ -59,6 +60,7 @@ def read_binary_layer(file: TableFile, wanted: Wanted, faults: Faults) -> Layer 
         note_read(identity_of(file.path))
         warn_of_idle_layer(file, faults)
         check_rows(size.rows, wanted.most_rows(file), file.path)
+        prepare("hypercube_cli.inputs.layers.parquet")
 
         from hypercube_cli.inputs.layers.parquet import read_parquet
 
