@@ -1,6 +1,6 @@
 """A long table as one array for each key. A cell's place is worked out only if it is at fault."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
@@ -15,8 +15,11 @@ from hypercube_cli.inputs.layers.layer import Layer
 from hypercube_cli.inputs.numbers import number_text
 from hypercube_cli.inputs.source import Location, Source, Text
 from hypercube_cli.inputs.table.file import TableFile
-from hypercube_cli.inputs.table.rows import find_columns, header_counter
+from hypercube_cli.inputs.table.rows import find_columns, header_counter, header_form
 from hypercube_cli.util.arrays import Flags, Floats, Ints
+
+# Given the header, it returns a key and a position for each column that it knows by its own rules.
+Claim = Callable[[list[str]], dict[str, int]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,14 +135,19 @@ def columns_of_records(
 
 
 def columns_of_table(
-    file: TableFile, record: Record, named: Mapping[Text, Text], most: int, faults: Faults
+    file: TableFile,
+    record: Record,
+    named: Mapping[Text, Text],
+    most: int,
+    faults: Faults,
+    claim: Claim | None = None,
 ) -> KeyedColumns | None:
     """Return the record's columns from a table of at most `most` rows; None if they are not found.
 
     `named` maps a key to the header that the user gave for it.
     """
     table = open_table(file, header_counter(record, named), faults)
-    if (found := _find(table, record, named, faults)) is None:
+    if (found := _find(table, record, named, faults, claim)) is None:
         return None
     lines: list[int] = []
     cells: dict[str, list[str]] = {key: [] for key in found}
@@ -149,17 +157,23 @@ def columns_of_table(
             cells[key] += block.cells[at]
         check_row_count(len(lines) or 1, most, table.location)
     check_row_count(len(lines), most, table.location)
-    numeric = (cells[key] for key in found if isinstance(record.fields[key].spec, Number))
+    specs = {key: item.spec for key, item in record.fields.items()}
+    numeric = (cells[key] for key in found if isinstance(specs.get(key), Number))
     columns = _keyed(table, record, found, cells, np.array(lines))
     return replace(columns, style=table.number_style(chain.from_iterable(numeric)))
 
 
 def columns_of_layer(
-    file: TableFile, layer: Layer, record: Record, named: Mapping[Text, Text], faults: Faults
+    file: TableFile,
+    layer: Layer,
+    record: Record,
+    named: Mapping[Text, Text],
+    faults: Faults,
+    claim: Claim | None = None,
 ) -> KeyedColumns | None:
     """Return the record's columns from a layer's properties; None if they are not found."""
     table = Table(file, layer.source, "", 0, [str(name) for name in layer.columns], [])
-    if (found := _find(table, record, named, faults)) is None:
+    if (found := _find(table, record, named, faults, claim)) is None:
         return None
     values = list(layer.columns.values())
     count = len(next(iter(values), ()) if layer.shapes is None else layer.shapes)
@@ -184,14 +198,21 @@ def check_row_count(count: int, most: int, location: Location) -> None:
 
 
 def _find(
-    table: Table, record: Record, named: Mapping[Text, Text], faults: Faults
+    table: Table, record: Record, named: Mapping[Text, Text], faults: Faults, claim: Claim | None
 ) -> dict[str, int] | None:
+    claimed = claim(table.header) if claim else {}
+    taken = {table.header[at] for at in claimed.values()}
+    # A layer's geometry is found by its position, so there every column stays in place.
+    rest = [at for at, cell in enumerate(table.header) if cell not in taken or table.layer]
+    table = replace(table, header=[table.header[at] for at in rest])
+    forms = set(map(header_form, taken))
+    named = {key: header for key, header in named.items() if header_form(header) not in forms}
     found = find_columns(table, record, named, faults)
     if named and found is not None and found == find_columns(table, record, {}, Faults()):
         first, *_ = named.values()
         problem = f"naming columns has no effect: {', '.join(named)} would be found anyway"
         faults.warn(first.location, problem, "Name only the columns that are not recognised.")
-    return found
+    return None if found is None else {key: rest[at] for key, at in found.items()} | claimed
 
 
 def _keyed(

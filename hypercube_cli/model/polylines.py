@@ -79,10 +79,12 @@ class Polylines:
             shapely.linestrings(self.points, indices=self.line_of, out=shapes)
         return shapes
 
-    def cut_at_junctions(self, node_of: Ints) -> tuple["Polylines", Ints, Ints, Ints]:
-        """The pieces between points that are shared, with the line, start and end of each."""
+    def cut_at_junctions(
+        self, node_of: Ints, also: Any = False
+    ) -> tuple["Polylines", Ints, Ints, Ints]:
+        """The pieces between shared points and those in `also`, with their lines, starts, ends."""
         line_of = self.line_of
-        is_cut = np.bincount(node_of)[node_of] > 1
+        is_cut = (np.bincount(node_of)[node_of] > 1) | also
         is_cut |= (np.diff(line_of, prepend=-1) != 0) | (np.diff(line_of, append=-1) != 0)
         cuts = np.flatnonzero(is_cut)
         within = line_of[cuts[1:]] == line_of[cuts[:-1]]

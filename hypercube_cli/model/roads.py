@@ -1,5 +1,6 @@
 """Travel by the shortest path through a road network."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -64,6 +65,7 @@ class Roads:
     credit: str = ""  # what their licence asks a map of them to say
     paced: Paths | None = None  # with no `quickest`: in miles, each times the ground's factor
     node_points: Floats | None = None  # [node, 2] on the drawing's plane
+    cut_off: Sequence[int] = ()  # the places that were moved far, since their street joins no other
 
     @property
     def paths(self) -> Paths:

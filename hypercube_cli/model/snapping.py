@@ -13,6 +13,8 @@ from hypercube_cli.util.arrays import Flags, Floats, Ints
 SAME_SPOT = 1e-5
 # A separate part with this share of the main part's edges is a district, and no stray fragment.
 SIZEABLE_PART = 0.2
+# A place that is moved this much further than the street beside it has a time that is not its own.
+FAR_PAST_MILES = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,7 @@ class StreetPlan:
     oneway: Flags  # [edge]
     courses: Polylines  # [edge]
     node_xy: Floats  # [node, 2], NaN where not known
+    handicap_miles: Floats  # [edge]: in choosing a place's road, it counts as this much further off
 
 
 class Spots(NamedTuple):
@@ -103,7 +106,31 @@ def keep_starting_nodes(plan: StreetPlan, is_main: Flags, points: Floats, spots:
     spots.miles[kept], spots.node[kept], spots.edge[kept] = 0, nodes[nearest], -1
 
 
+def moved_across(plan: StreetPlan, is_main: Flags, points: Floats, spots: Spots) -> Flags:
+    """Return [point]: whether it was taken far past a street that is cut off from its spot."""
+    is_moved = np.isfinite(spots.miles) & (spots.miles > FAR_PAST_MILES)
+    if is_moved.any():
+        beside = _nearest_of(plan, ~is_main & (plan.handicap_miles == 0), points[is_moved])
+        is_moved[is_moved] = spots.miles[is_moved] > beside.miles + FAR_PAST_MILES
+    return is_moved
+
+
 def _nearest(plan: StreetPlan, allowed: Flags, points: Floats) -> Spots:
+    """The best spots after the handicaps. A point that is exactly at a node has none."""
+    handicaps = np.unique(plan.handicap_miles[allowed]).tolist() or [0.0]
+    spots = _nearest_of(plan, allowed & (plan.handicap_miles == handicaps[0]), points)
+    scores = np.where(spots.miles <= SAME_SPOT, 0, spots.miles + handicaps[0])
+    for handicap in handicaps[1:]:
+        other = _nearest_of(plan, allowed & (plan.handicap_miles == handicap), points)
+        is_at_node = (other.node >= 0) & (other.miles <= SAME_SPOT)
+        other_scores = np.where(is_at_node, 0, other.miles + handicap)
+        for values, better in zip(spots, other, strict=True):
+            np.copyto(values, better, where=other_scores < scores)
+        scores = np.minimum(scores, other_scores)
+    return spots
+
+
+def _nearest_of(plan: StreetPlan, allowed: Flags, points: Floats) -> Spots:
     import shapely
     from scipy.spatial import KDTree
 

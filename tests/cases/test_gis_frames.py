@@ -219,7 +219,7 @@ def test_lines_made_from_openstreetmap_keep_their_one_way_rules(tags):
 
 
 def test_a_column_that_may_hold_directions_is_named():
-    assert "'TRAFDIR'" in hypercube("run", deck(EDMONTON, street(TRAFDIR="FT"))).stderr
+    assert "TRAFDIR (1)" in hypercube("run", deck(EDMONTON, street(TRAFDIR="FT"))).stderr
 
 
 def test_on_roads_a_stray_site_is_no_station():

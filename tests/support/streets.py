@@ -35,26 +35,31 @@ def street_deck(network, places, **travel):
     }
 
 
-def graphml(nodes, edges, crs="epsg:4326", default="directed"):
+def graphml(nodes, edges, crs="epsg:4326", default="directed", node_tags=None):
     """From {id: (x, y)} and (source, target, attributes)."""
 
     def data(values):
         return "".join(f'<data key="{key}">{value}</data>' for key, value in values.items())
 
+    node_tags = node_tags or {}
     names = {"crs", "x", "y", *(key for *_, values in edges for key in values)}
+    names |= {key for tags in node_tags.values() for key in tags}
     lines = ["<graphml>", *(f'<key id="{name}" attr.name="{name}"/>' for name in names)]
     lines.append(f'<graph edgedefault="{default}">{data({"crs": crs} if crs else {})}')
     for id, xy in nodes.items():
-        lines.append(f'<node id="{id}">{data(dict(zip("xy", xy, strict=False)))}</node>')
+        values = dict(zip("xy", xy, strict=False)) | node_tags.get(id, {})
+        lines.append(f'<node id="{id}">{data(values)}</node>')
     lines += [f'<edge source="{a}" target="{b}">{data(values)}</edge>' for a, b, values in edges]
     return "\n".join([*lines, "</graph></graphml>"])
 
 
-def osm(nodes, ways):
+def osm(nodes, ways, node_tags=None):
     """From {id: (longitude, latitude)} and (node ids, tags). Ways come first, as from Overpass."""
     lines = ['<osm version="0.6">']
     for id, (refs, tags) in enumerate(ways, start=1):
         lines += [f'<way id="{id}">', *(f'<nd ref="{ref}"/>' for ref in refs)]
         lines += [*(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items()), "</way>"]
-    lines += [f'<node id="{id}" lon="{x}" lat="{y}"/>' for id, (x, y) in nodes.items()]
+    for id, (x, y) in nodes.items():
+        tags = "".join(f'<tag k="{k}" v="{v}"/>' for k, v in (node_tags or {}).get(id, {}).items())
+        lines.append(f'<node id="{id}" lon="{x}" lat="{y}">{tags}</node>')
     return "\n".join([*lines, "</osm>"])

@@ -12,7 +12,7 @@ from hypercube_cli.deck.build.roads import FAR_SNAP_MILES, roads_for_points
 from hypercube_cli.deck.named_files import note_named_files
 from hypercube_cli.deck.schema import TRAVEL
 from hypercube_cli.deck.travel.network import network_frames, read_network
-from hypercube_cli.deck.travel.network.speeds import timing_of
+from hypercube_cli.deck.travel.network.speeds import for_curve, timing_of
 from hypercube_cli.deck.validate.network import check_network
 from hypercube_cli.deck.write import plain
 from hypercube_cli.errors import InputError, OptionError
@@ -60,7 +60,10 @@ class NetworkFile:
             return Network(None, stated, self._join)
         by_times = stated | ({"speed_mph": UNTIMED_MPH} if self._pace else {})
         # Limits and the usual speeds of classes may be set aside, but not speeds that were given.
-        if self.is_free and timing_of(self.read.changed(BY_MILES), True).needs_pace.all():
+        if (
+            self.is_free
+            and timing_of(for_curve(self.read.changed(BY_MILES)), True).needs_pace.all()
+        ):
             return Network(by_times, {"network": self.settings | BY_MILES}, self._join)
         return Network(by_times, None, self._join)
 

@@ -7,13 +7,19 @@ import numpy as np
 
 from hypercube_cli.deck.build.street_plan import street_plan
 from hypercube_cli.deck.travel.network.data import Edges
-from hypercube_cli.deck.travel.network.speeds import timing_of
+from hypercube_cli.deck.travel.network.speeds import for_curve, timing_of
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.inputs.road_tags import MAJOR_CLASSES
+from hypercube_cli.inputs.roads.tags import MAJOR_CLASSES
 from hypercube_cli.model.roads import Paths, Roads, road_graph
 from hypercube_cli.model.shapes import Drawing
-from hypercube_cli.model.snapping import Pieces, cut_edges, find_spots, keep_starting_nodes
+from hypercube_cli.model.snapping import (
+    Pieces,
+    cut_edges,
+    find_spots,
+    keep_starting_nodes,
+    moved_across,
+)
 from hypercube_cli.model.speed import Pace, Speed
 from hypercube_cli.model.surface import Surface
 from hypercube_cli.util.arrays import Flags, Floats, Ints
@@ -37,6 +43,8 @@ def build_roads(
     If both the network and every place have coordinates, each place is snapped to a road, with a
     warning if it is far from one. Otherwise each place must be the node of the same id.
     """
+    if pace and not isinstance(pace, Speed):
+        network = for_curve(network)
     edges: Edges = network["edges"]
     if not (edges.is_drawn and drawing and drawing.unit and not np.isnan(drawing.xy).any()):
         return _by_name(network, place_ids, pace, faults)
@@ -49,6 +57,11 @@ def build_roads(
         names = listed(f"{place_ids[k]} ({miles[k]:,.2f} miles)" for k in far)
         cure = "That stretch is not counted. Check their coordinates, or raise snap_miles."
         problem = f"these places are far from any connected road: {names}"
+        faults.warn(network.location, problem, cure)
+    if moved := [k for k in roads.cut_off if miles[k] <= most]:
+        names = listed(f"{place_ids[k]} ({miles[k]:,.2f} miles)" for k in moved)
+        problem = f"these places are on roads that are cut off, and are moved to others: {names}"
+        cure = "That stretch is not counted. Look for a barrier, a ferry or a gap between them."
         faults.warn(network.location, problem, cure)
     # The trip to the nearest road takes no time. A site far from the region is therefore left off
     # the roads, or it would act as a station at the town's edge.
@@ -113,7 +126,10 @@ def roads_for_points(
     nodes = np.resize(plan.node_xy, (pieces.node_count, 2))
     is_along = pieces.node_of >= len(plan.node_xy)
     nodes[pieces.node_of[is_along]] = points[is_along]
-    return Roads(quickest, shortest, pace, lines, is_major, spots.miles, credit, paced, nodes)
+    cut_off = np.flatnonzero(moved_across(plan, is_main, points, spots)).tolist()
+    return Roads(
+        quickest, shortest, pace, lines, is_major, spots.miles, credit, paced, nodes, cut_off
+    )
 
 
 def check_reach(

@@ -5,12 +5,17 @@ import numpy as np
 from hypercube_cli.deck.travel.network.data import Edges
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.field_types import ParsedRecord
+from hypercube_cli.inputs.roads.tags import Setting
 from hypercube_cli.model.frames import DEGREES, LONLAT, Frame, fit_degrees, frame_of
 from hypercube_cli.model.polylines import Polylines
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.snapping import StreetPlan
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.util.arrays import Floats
+
+# A place goes to a bridge or motorway only if every street is this many miles further off.
+PASSING_MILES = 0.15
+_HANDICAP_MILES = {Setting.STREET: 0.0, Setting.PASSING: PASSING_MILES, Setting.SEALED: 1e6}
 
 
 def street_plan(network: ParsedRecord, drawing: Drawing, faults: Faults) -> StreetPlan:
@@ -41,7 +46,8 @@ def street_plan(network: ParsedRecord, drawing: Drawing, faults: Faults) -> Stre
         problem = f"some of the network's coordinates do not fit {frame.name}"
         faults.error(network.location, problem, "Check them, and the network's `crs`.")
         faults.stop()
-    return StreetPlan(edges.starts, edges.ends, edges.oneway, courses, node_xy)
+    handicaps = np.array([_HANDICAP_MILES[setting] for setting in Setting])[edges.setting]
+    return StreetPlan(edges.starts, edges.ends, edges.oneway, courses, node_xy, handicaps)
 
 
 def _frame(network: ParsedRecord, points: Floats, drawing: Drawing, faults: Faults) -> Frame:

@@ -24,6 +24,8 @@ MINUTES_IN = MINUTES_PER | {"days": 24 * 60.0}
 CLASS_SPEED_KEYS = ("speeds_mph", "speeds_kmh")
 # These bear on a network once it is read, so a scenario may give them without a file.
 SETTINGS = (*CLASS_SPEED_KEYS, "speeds_from", "snap_miles", "all_pairs")
+# Each of these may have a twin for the backward direction, such as `reverse_minutes`.
+TWO_WAY_KEYS = ("minutes", "seconds", "time", "cost", "cost_s", "length", "speed_mph", "speed_kmh")
 
 EDGE = Record(
     {
@@ -36,24 +38,30 @@ EDGE = Record(
         "time": Field(AMOUNT, "the same, in `time_unit`", headers=("travel_time",)),
         "length": Field(AMOUNT, "its length, in `unit`", headers=("distance",)),
         "speed_mph": Field(POSITIVE, "its own speed", headers=("mph",)),
-        "speed_kmh": Field(POSITIVE, "the same, in km/h", headers=("speed_kph", "kmh")),
+        "speed_kmh": Field(POSITIVE, "the same, in km/h", headers=("speed_kph", "kmh", "kph")),
         "oneway": Field(Flag(), "it runs only from `from` to `to`"),
         "class": Field(ID, "its kind of road", headers=("highway", "fclass", "road_class")),
         "maxspeed": Field(ID, "its posted limit, in km/h or as `30 mph`"),
         "geometry": Field(ID, "its course, as a WKT line", headers=("wkt",)),
         "cost": Field(SIGNED, "in `cost_unit`, from `from` to `to`; negative if closed that way"),
         "reverse_cost": Field(SIGNED, "the same, the other way"),
+        "bridge": Field(Flag(), "a place beside it goes to a street, if one is near"),
+        "tunnel": Field(Flag(), "no place goes to it, unless the place is at its node"),
     }
 )
 # A table that osm2pgrouting made has these too, and its bare cost and length are in degrees.
 EDGE_COLUMNS = Record(
     {
         **EDGE.fields,
-        "junction": Field(ID, "OpenStreetMap's tag, by which a roundabout is one-way"),
-        "other_tags": Field(ID, "the tags that GDAL gives no column of their own"),
+        **{key: Field(ID, "OpenStreetMap's tag") for key in ("junction", "access", "closed")},
+        **{key: Field(SIGNED, "the level of that end") for key in ("from_level", "to_level")},
+        "other_tags": Field(
+            ID, "the tags that GDAL gives no column of their own", headers=("all_tags",)
+        ),
         "cost_s": Field(SIGNED, "cost in seconds"),
-        "reverse_cost_s": Field(SIGNED, "reverse_cost in seconds"),
+        **{f"reverse_{key}": Field(SIGNED, "the same, the other way") for key in TWO_WAY_KEYS},
         "length_m": Field(AMOUNT, "length in metres"),
+        "length_km": Field(AMOUNT, "length in kilometres"),
         **{key: Field(SIGNED, "where it starts or ends") for key in ("x1", "y1", "x2", "y2")},
     }
 )

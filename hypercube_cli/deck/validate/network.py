@@ -4,10 +4,10 @@ import numpy as np
 
 from hypercube_cli.deck.schema.network import CLASS_SPEED_KEYS
 from hypercube_cli.deck.travel.network.data import Edges
-from hypercube_cli.deck.travel.network.speeds import timing_of
+from hypercube_cli.deck.travel.network.speeds import for_curve, timing_of
 from hypercube_cli.inputs.diagnostics import Faults, quoted
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.inputs.road_tags import CLASS_KMH, PATH_KMH
+from hypercube_cli.inputs.roads.tags import CLASS_KMH, PATH_KMH
 from hypercube_cli.util.text import listed
 
 
@@ -16,9 +16,12 @@ def check_network(travel: ParsedRecord, pace: str | None, faults: Faults) -> Non
 
     `pace` is the key of the speed or curve under `travel`, if there is one.
     """
-    network = travel["network"]
+    _check_classes(travel["network"], faults)
+    network = for_curve(travel["network"]) if pace == "curve" else travel["network"]
     edges: Edges = network["edges"]
-    _check_classes(network, faults)
+    if network is not travel["network"]:
+        problem = "the ferries are left out, since a curve times each trip by its distance alone"
+        faults.warn(travel.at("curve"), problem, "If units use them, give a speed in its place.")
     timing = timing_of(network, pace is not None)
     is_bare = np.isnan(timing.minutes) & ~edges.has_length
     cure = "Give it one of them, or name their column with `columns: {minutes: HEADER}`."

@@ -1,12 +1,15 @@
 """`travel.network`, from whichever source: its settings, and its `edges` as arrays."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from hypercube_cli.deck.schema.network import CLASS_SPEED_KEYS, EDGE, EDGE_COLUMNS, SETTINGS
 from hypercube_cli.deck.travel.network.data import Edges
+from hypercube_cli.deck.travel.network.extract import extract_edges
 from hypercube_cli.deck.travel.network.graphml import graphml_edges
-from hypercube_cli.deck.travel.network.lines import extract_edges, layer_edges
+from hypercube_cli.deck.travel.network.headers import claimed_columns
+from hypercube_cli.deck.travel.network.lines import layer_edges
 from hypercube_cli.deck.travel.network.nodes import with_node_table
 from hypercube_cli.deck.travel.network.table import table_edges
 from hypercube_cli.inputs.columns import (
@@ -21,7 +24,9 @@ from hypercube_cli.inputs.encoding import encoding_of, first_bytes, read_source
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.layers.reader import read_layer
 from hypercube_cli.inputs.limits import MOST_EDGES
-from hypercube_cli.inputs.osm import osm_format, read_ways
+from hypercube_cli.inputs.roads.osm import osm_format, read_ways
+from hypercube_cli.inputs.roads.tags import Origin
+from hypercube_cli.inputs.roads.unread import warn_of_unread
 from hypercube_cli.inputs.source import Location, Source, Text
 from hypercube_cli.inputs.table.rows import table_file, warn_of_idle_options
 from hypercube_cli.model.frames import WGS84, Frame, fit_degrees, frame_of
@@ -55,6 +60,7 @@ def read_network(given: Text | ParsedRecord, faults: Faults) -> ParsedRecord | N
         warn_of_idle_options(network, ("nodes",), "the roads join where they meet", faults)
     elif "nodes" in network:
         edges = with_node_table(edges, network, faults)
+    warn_of_unread(edges.unread, edges.places.whole, faults)
     if faults.count == before:
         known_frame(edges.crs, network.location, faults)
         if not len(edges):
@@ -97,7 +103,7 @@ def _written(network: ParsedRecord, faults: Faults) -> Edges:
     warn_of_idle_options(network, _TABLE_OPTIONS, "the edges are written in the deck", faults)
     columns = columns_of_records(network["edges"], EDGE, network.location)
     _warn_of_idle_units(network, columns, faults)
-    return table_edges(columns, network, faults)
+    return table_edges(columns, Origin.DECK, network, faults)
 
 
 def _from_file(network: ParsedRecord, faults: Faults) -> Edges | None:
@@ -107,7 +113,7 @@ def _from_file(network: ParsedRecord, faults: Faults) -> Edges | None:
     if format := osm_format(file.path, head):
         idle = (*_TABLE_OPTIONS, *_UNITS, "directed")
         warn_of_idle_options(network, idle, "the file is an OpenStreetMap extract", faults)
-        return extract_edges(read_ways(file.path, format), Location(Source(file.path)))
+        return extract_edges(read_ways(file.path, format, faults), Location(Source(file.path)))
     if "<graphml" in head.decode(encoding_of(head), "replace"):
         warn_of_idle_options(
             network, (*_TABLE_OPTIONS, "time_unit", "cost_unit"), "the file is GraphML", faults
@@ -119,17 +125,18 @@ def _from_file(network: ParsedRecord, faults: Faults) -> Edges | None:
             _check_size(source.text.count(f"<{part} "), part, Location(source))
         return graphml_edges(source, network, faults)
     named, layer = network.get("columns", {}), read_layer(file, faults, "lines")
+    claim = partial(claimed_columns, named=named)
     if layer is None:
-        columns = columns_of_table(file, EDGE_COLUMNS, named, MOST_EDGES, faults)
+        columns = columns_of_table(file, EDGE_COLUMNS, named, MOST_EDGES, faults, claim)
     else:
         record = EDGE_COLUMNS if layer.shapes is None else EDGE_COLUMNS.optional("geometry")
-        columns = columns_of_layer(file, layer, record, named, faults)
+        columns = columns_of_layer(file, layer, record, named, faults, claim)
     if columns is None:
         return None
     check_row_count(len(columns), MOST_EDGES, columns.places.whole)
     _warn_of_idle_units(network, columns, faults)
     if layer is None or layer.shapes is None:
-        return table_edges(columns, network, faults)
+        return table_edges(columns, Origin.TABLE, network, faults)
     edges = layer_edges(columns, layer.shapes, network, faults)
     # GeoJSON is in degrees, unless its numbers show an older, projected file.
     is_json = head.lstrip().startswith(b"{") and "crs" not in network
@@ -159,7 +166,7 @@ def _check_size(count: int, part: str, location: Location) -> None:
 
 def _warn_of_idle_units(network: ParsedRecord, columns: KeyedColumns, faults: Faults) -> None:
     for key, column in (("time_unit", "time"), ("cost_unit", "cost")):
-        if key in network and column not in columns:
+        if key in network and column not in columns and f"reverse_{column}" not in columns:
             problem = f"{key} has no effect, since no column holds {column}"
             cure = f"Add `columns: {{{column}: HEADER}}` beside it, or remove it."
             faults.warn(network.at(key), problem, cure)

@@ -1,17 +1,41 @@
 """A road network as it was read: an array for each property of its edges."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from hypercube_cli.inputs.columns import RowPlaces
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.inputs.road_tags import Direction
+from hypercube_cli.inputs.roads.tags import Setting
 from hypercube_cli.model.polylines import Polylines
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
-_BY_EDGE = ("starts", "ends", "oneway", "minutes", "miles", "mph", "limit_kmh", "class_of")
+_BY_EDGE = (
+    "starts",
+    "ends",
+    "oneway",
+    "minutes",
+    "miles",
+    "mph",
+    "limit_kmh",
+    "class_of",
+    "setting",
+)
+T = TypeVar("T", bound=Hashable)
+
+
+class Layout(NamedTuple):
+    """How a file's rows join, as arrays [piece]. A piece is a row's stretch between junctions."""
+
+    rows: Ints
+    shares: Floats  # of its row's time and length
+    starts: Ints
+    ends: Ints
+    node_ids: Any  # [node]
+    courses: Polylines | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +52,13 @@ class Edges:
     mph: Floats
     limit_kmh: Floats
     class_of: Ints
+    setting: Ints  # a `Setting`
     classes: tuple[str, ...]  # blank for an edge that has none
     courses: Polylines | None = None  # from each edge's start to its end
     node_xy: Floats | None = None  # [node, 2], if the nodes were given their own
     crs: str | None = None  # of `courses` and `node_xy`
     is_extract: bool = False  # from OpenStreetMap
+    unread: Counter[str] = field(default_factory=Counter)  # what may matter and is not followed
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -51,22 +77,13 @@ class Edges:
         has_course = self.courses is not None and self.courses.counts > 0
         return ~np.isnan(self.miles) | has_course
 
-    def take(self, rows: Ints, turned: Any = False) -> "Edges":
-        """These edges, with those that are `turned` running the other way."""
+    def take(self, rows: Ints) -> "Edges":
         taken = {key: getattr(self, key)[rows] for key in _BY_EDGE}
-        taken["starts"] = np.where(turned, self.ends[rows], self.starts[rows])
-        taken["ends"] = np.where(turned, self.starts[rows], self.ends[rows])
-        courses = self.courses and self.courses.take(rows, turned)
+        courses = self.courses and self.courses.take(rows)
         return replace(self, places=self.places.take(rows), courses=courses, **taken)
 
-    def directed(self, directions: Ints) -> "Edges":
-        """Return the edges in their `Direction`: closed ones dropped, backward ones turned."""
-        rows = np.flatnonzero(directions != Direction.CLOSED)
-        edges = replace(self, oneway=directions != Direction.BOTH)
-        return edges.take(rows, directions[rows] == Direction.BACKWARD)
 
-
-def coded(texts: list[str]) -> tuple[Ints, list[str]]:
+def coded(texts: list[T]) -> tuple[Ints, list[T]]:
     """Return a number for each text, and the distinct texts in order of first appearance."""
     index = {text: at for at, text in enumerate(dict.fromkeys(texts))}
     return np.fromiter(map(index.__getitem__, texts), int, len(texts)), list(index)
@@ -87,6 +104,8 @@ def written_out(network: ParsedRecord) -> dict[str, Any]:
         "oneway": edges.oneway,
         "class": np.array(edges.classes, object)[edges.class_of],
         "maxspeed": edges.limit_kmh,
+        "bridge": np.where(edges.setting == Setting.PASSING, True, np.array(None)),
+        "tunnel": np.where(edges.setting == Setting.SEALED, True, np.array(None)),
     }
     if edges.courses:
         columns["geometry"] = shapely.to_wkt(edges.courses.shapes(), rounding_precision=-1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hypercube_cli.deck.travel.network.data import Edges
 from hypercube_cli.inputs.field_types import ParsedRecord
-from hypercube_cli.inputs.road_tags import CLASS_KMH, PATH_KMH
+from hypercube_cli.inputs.roads.tags import CLASS_KMH, FERRY, PATH_KMH
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.util.arrays import Flags, Floats
 
@@ -49,6 +49,19 @@ def timing_of(network: ParsedRecord, has_pace: bool) -> Timing:
     for speeds in fallbacks:
         mph = np.where(np.isnan(mph) & np.isnan(minutes), speeds, mph)
     return Timing(minutes, mph)
+
+
+def for_curve(network: ParsedRecord) -> ParsedRecord:
+    """Return the network without its timed ferries, if a curve is to time all its other edges.
+
+    A curve gives the time of a whole trip from its distance, so no edge can keep its own.
+    """
+    edges: Edges = network["edges"]
+    is_paced = timing_of(network, has_pace=True).needs_pace
+    is_ferry = (np.array(edges.classes) == FERRY)[edges.class_of]
+    if is_paced.all() or not is_paced.any() or not (is_paced | is_ferry).all():
+        return network
+    return network.changed({"edges": edges.take(np.flatnonzero(is_paced))})
 
 
 def _by_class(edges: Edges, speeds: dict[str, float]) -> Floats:

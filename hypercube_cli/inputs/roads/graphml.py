@@ -1,6 +1,7 @@
 """A street network in GraphML, as OSMnx saves it: the columns of its edges and of its nodes."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -33,8 +34,8 @@ class Graph:
     crs: str | None = None
 
 
-def read_graphml(source: Source, wanted: set[str]) -> Graph:
-    """Return a graph's edges and nodes as columns of text, with only the `wanted` attributes."""
+def read_graphml(source: Source, is_wanted: Callable[[str], bool]) -> Graph:
+    """Return a graph's edges and nodes as columns of text, with only the wanted attributes."""
     graph = Graph()
     names: dict[str, str] = {}
     parser = expat.ParserCreate()
@@ -47,7 +48,8 @@ def read_graphml(source: Source, wanted: set[str]) -> Graph:
         if tag == "data":
             key = names.get(attributes.get("key", ""), "")
         elif tag == "key":
-            names[attributes.get("id", "")] = attributes.get("attr.name", "")
+            name = attributes.get("attr.name", "")
+            names[attributes.get("id", "")] = name if name == "crs" or is_wanted(name) else ""
         elif tag == "graph":
             directed = "false" if attributes.get("edgedefault") == "undirected" else "true"
         elif tag == "node":
@@ -63,7 +65,7 @@ def read_graphml(source: Source, wanted: set[str]) -> Graph:
 
     def end(tag: str) -> None:
         nonlocal within
-        if tag == "data" and within and key in wanted:
+        if tag == "data" and within and key:
             within.put(key, "".join(characters))
         elif tag == "data" and not within and key == "crs":
             graph.crs = "".join(characters).strip()

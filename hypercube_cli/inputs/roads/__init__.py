@@ -1,0 +1,1 @@
+"""Road files, and what their tags and columns say of a road."""
