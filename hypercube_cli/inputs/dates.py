@@ -18,6 +18,14 @@ _CLOCK = re.compile(
     r"(?:(?P<sign>[+-])(?P<offset_hours>\d\d?):?(?P<offset_minutes>\d\d)?)?",
     re.ASCII,
 )
+# Patterns, which Polars can run too, that put a stamp in the usual form: a date, then h:mm:ss.
+RESPELLINGS = {
+    r"^(\d\d?[-/]?[A-Za-z]{3}[-/]?\d{2,4}):(\d\d?:)": r"\1 \2",  # SAS: 04MAR24:00:16:18
+    r"^(.{6,}\d[ T-]\d\d?)\.(\d\d)\.(\d\d)": r"\1:\2:\3",  # Oracle: 04-MAR-24 12.16.18
+    r"( \d\d?:\d\d:\d\d):(\d{3})": r"\1.\2",  # SQL Server: Mar 4 2024 12:16:18:000AM
+    r"^([A-Za-z ]{3,} \d\d?) (\d\d:\d\d.*) (\d{4})$": r"\1 \3 \2",  # C: Mon Mar 4 00:16:18 2024
+}
+_ANY_RESPELLING = re.compile("|".join(RESPELLINGS))
 _WEEKDAY = re.compile(rf"^({'|'.join(WEEKDAYS)})[a-z]*\W+", re.IGNORECASE)
 
 
@@ -34,6 +42,14 @@ class Day(NamedTuple):
     by_order: Mapping[str, float]
     has_time: bool = False
     offset: float | None = None
+
+
+def respelled(stamp: str) -> str:
+    """Return a stamp with its date first and colons in its time, however a database wrote it."""
+    if _ANY_RESPELLING.search(stamp):
+        for pattern, usual in RESPELLINGS.items():
+            stamp = re.sub(pattern, usual, stamp)
+    return stamp
 
 
 def read_clock(text: str, latest_seconds: float = DAY) -> Clock | None:

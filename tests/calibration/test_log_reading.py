@@ -159,13 +159,13 @@ def test_a_mapping_of_another_log_is_refused_at_its_line():
     assert "m.yaml:2" in refusal("calls --mapping m.yaml", two_days())
 
 
-def test_the_proposal_has_hospital_times_and_is_spelled_for_python():
-    log_headed("a,b,t1,t2,t3,t4,t5,t6,t7", (0, 1, 2, 10, 30, 45, 70))
+def test_times_that_read_two_ways_are_asked_about_in_the_words_of_python():
+    log_headed("incident,unit,t1,t2,t3", (0, 1, 7))
     with pytest.raises(hypercube_cli.InputError) as raised:
         hypercube_cli.calls("log.csv")
     assert str(raised.value).endswith(
-        'column={"incident": "a", "unit": "b", "received": "t1", "dispatched": "t2", '
-        '"en_route": "t3", "arrived": "t4", "transport": "t5", "hospital": "t6", "cleared": "t7"}'
+        'column={"incident": "incident", "unit": "unit", "dispatched": "t1", "en_route": "t2", '
+        '"arrived": "t3"}'
     )
 
 

@@ -1,12 +1,11 @@
 """Synthetic logs under the headers of real agencies. Each opens with no column named."""
 
-import shlex
 from pathlib import Path
 
 import pytest
 import yaml
 from calibration.test_cleaning import reasons
-from support import column, data, hypercube, line_deck, refusal, write
+from support import column, data, hypercube, line_deck, write
 
 LOGS = Path(__file__).parent / "logs"
 OPAQUE = {
@@ -112,13 +111,12 @@ def test_the_true_stations_give_the_observed_travel():
     assert run["region"]["travel_minutes"] == pytest.approx(2.99, rel=0.1)
 
 
-def test_opaque_headers_get_one_error_whose_mapping_can_be_pasted():
-    message = refusal("calls", LOGS / "no_arrival_dropped.csv")
-    assert message.count("error:") == 1
-    assert "none is recognised as unit, arrived, cleared" in message
-    pasted = message[message.index("--column") :]
-    assert "atom=Station Name" in shlex.split(pasted)
-    assert OPAQUE.items() <= report("no_arrival_dropped", pasted)["columns"].items()
+def test_opaque_headers_are_read_with_a_warning_that_their_mapping_ends():
+    log = LOGS / "no_arrival_dropped.csv"
+    assert OPAQUE.items() <= report("no_arrival_dropped")["columns"].items()
+    warning = hypercube("calls", log).stderr
+    pasted = warning[warning.index("--column") : warning.index(". Refuse")]
+    assert hypercube("calls", log, pasted).stderr == ""
 
 
 def test_long_runs_without_an_arrival_are_work():

@@ -1,22 +1,26 @@
 """What a header's words say that its column holds.
 
-A header is one of a key's phrases between any number of qualifiers, whatever its spaces and
-capitals. A word that is neither leaves it unrecognised, so `Dispatch Delay` is no time.
+A header names a key if it is one of the key's phrases between any number of qualifiers, whatever
+its spaces and capitals. With one or two other words, as in `xfd_arrival_time` or `Dispatch Delay`,
+it only hints at the key, and the contents must settle it.
 """
 
 import re
-from functools import cache
+from functools import cache, lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 from hypercube_cli.inputs.table.rows import header_form
+from hypercube_cli.logs.reading.columns import TIMES
 
 LONGEST_HEADER = 80
+MOST_WORDS, MOST_UNKNOWN_WORDS = 8, 2
 _WHOSE = "incident incid inc event call cad fire ems police master nfirs basic "
 _WHICH = "first 1st last primary final current original orig initial init "
 _CLOCK = "date time stamp dttm dtm dt tm ts and at of on the local utc gmt "
 _UNIT = "unit apparatus app vehicle veh resource pump "
 _ID = "id identifier no nbr nr number num code name "
-_OF_TIMES = _WHOSE + _WHICH + _CLOCK + _UNIT + "arriving lu"
+_OF_TIMES = _WHOSE + _WHICH + _CLOCK + _UNIT + "arriving lu callsign"
 _OF_PLACES = _WHOSE + "geo gis gps map scene address location loc point coordinate coord cord "
 _OF_PLACES += "decimal degrees dd wgs84 state plane approx block rounded"
 _OF_CLASSES = _WHOSE + _WHICH + "description desc text code name level dispatch "
@@ -44,7 +48,7 @@ WORDINGS = {
         "cad master fire ems nfirs basic id identifier no nbr nr number num key",
     ),
     "unit": Wording(
-        "unit callsign radioname apparatus vehicle resource appliance ambulance",
+        "unit callsign radioname apparatus vehicle veh resource appliance ambulance",
         _WHICH + _ID + _UNIT + "responding assigned dispatched ems fire cad",
     ),
     "station": Wording(_STATION, _OF_STATIONS + _FIRST),
@@ -61,7 +65,9 @@ WORDINGS = {
         "incidentgroup",
         _OF_CLASSES + "chief group",
     ),
-    "priority": Wording("priority prio pri severity urgency acuity", _OF_CLASSES + "response num"),
+    "priority": Wording(
+        "priority prio pri severity urgency acuity", _OF_CLASSES + _ID + "response"
+    ),
     "atom": Wording(
         "box zone reportingarea reportingdistrict beat grid censustract tract firstdue "
         "responsearea stationarea stationground district zipcode zip postcode station",
@@ -83,12 +89,12 @@ WORDINGS = {
     "day": Wording("dayofmonth day", _WHOSE + "alarm of"),
     "received": Wording(
         "received receive recvd rcvd recd recv psap phonepickup answered call alarm alm created "
-        "create creation reported opened open entry entered incident inc event",
+        "create creation reported opened open entry entered incident inc event 911",
         _OF_TIMES,
     ),
     "dispatched": Wording(
         "dispatched dispatch notifiedbydispatch disp dsp assigned assignment assign notified "
-        "mobilised mobilized alerted paged toned toneout",
+        "notify mobilised mobilized alerted paged toned toneout",
         _OF_TIMES,
     ),
     "en_route": Wording(
@@ -136,15 +142,33 @@ _DECORATION = re.compile(r"\be[A-Z][a-z]+[._]?\d\d\b|\([^)]*\)$")
 
 # An agency's initials among ordinary words, as in `XFD_Arrival_Time`.
 _INITIALS = re.compile(r"(?<![A-Za-z])[A-Z]{3,5}(?=[ _][A-Z][a-z])")
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W\d_]+")
+# A time or a place with one of these words is no step of a run, and not where the call was.
+_OTHER_TIME = re.compile(
+    "updat|modif|edit|load|export|import|extract|publish|asof|birth|occur|onset|control|contain|"
+    "patient|stag(ed|ing)|cancel|second|2nd|water|agent|command|search|quarters|shift|approv"
+)
+_OTHER_PLACE = re.compile("station|stn|base|unit|veh|hosp|dest|home|origin|start|from|post|avl")
+_OTHER_TYPE = re.compile(
+    "clear|dispos|status|source|loc|^(?!.*(call|inc|event|unit|app|veh|nature|problem))"
+)
+_OF_SOMETHING_ELSE = {
+    **dict.fromkeys(("date", *TIMES), _OTHER_TIME),
+    **dict.fromkeys(("x", "y", "point", "atom"), _OTHER_PLACE),
+    **dict.fromkeys(("type", "kind"), _OTHER_TYPE),
+}
+Rank = tuple[int, ...]
 
 
 @cache
 def _pattern(key: str) -> re.Pattern[str]:
     phrases, qualifiers = ("|".join(words.split()) for words in WORDINGS[key])
-    return re.compile(f"(?:{qualifiers})*?({phrases})(?:{qualifiers})*")
+    ending = "(?:e?d)?" if key in TIMES else ""  # `called`, `arrivd`
+    return re.compile(f"(?:{qualifiers})*?({phrases}){ending}(?:{qualifiers})*")
 
 
-def rank(header: str, key: str) -> tuple[bool, bool, int, bool, int] | None:
+@lru_cache(maxsize=4096)
+def rank(header: str, key: str) -> Rank | None:
     """Return how well the header names the key, the least being best; None if it does not."""
     whole = _DECORATION.sub("", header[:LONGEST_HEADER])
     for text in (whole, _INITIALS.sub("", whole, count=1)):
@@ -156,6 +180,24 @@ def rank(header: str, key: str) -> tuple[bool, bool, int, bool, int] | None:
             is_of_another = bool(_OF_ANOTHER.search(form))
             return text != whole, not _FINAL.search(form), phrase, is_of_another, len(form)
     return None
+
+
+def hint(header: str, key: str) -> Rank | None:
+    """Return how many words must go for the header to name the key, then its `rank` without them.
+
+    Words are split at punctuation and changes of case. The result is None if that is not enough.
+    """
+    words = _WORD.findall(_DECORATION.sub("", header[:LONGEST_HEADER]))[:MOST_WORDS]
+    for unknown in range(1, min(MOST_UNKNOWN_WORDS + 1, len(words))):
+        shorter = combinations(map(str.casefold, words), len(words) - unknown)
+        if ranks := [found for kept in shorter if (found := rank(" ".join(kept), key))]:
+            return unknown, *min(ranks)
+    return None
+
+
+def is_of_something_else(header: str, key: str) -> bool:
+    """Return whether a word rules the key out, as in `Last Updated` or `Hospital Latitude`."""
+    return key in _OF_SOMETHING_ELSE and bool(_OF_SOMETHING_ELSE[key].search(header_form(header)))
 
 
 def named_columns(header: list[str], key: str) -> list[int]:
@@ -181,5 +223,6 @@ def says_final(header: str) -> bool:
 def says_longitude(header: str) -> bool:
     """Return whether the header of x says that it is in degrees."""
     return bool(re.search("longitude|(lon|long|lng)$", header_form(header))) or (
-        rank(header, "x") is not None and bool(re.search("lon|lng", header_form(header)))
+        bool(rank(header, "x") or hint(header, "x"))
+        and bool(re.search("lon|lng", header_form(header)))
     )

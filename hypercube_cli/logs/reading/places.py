@@ -15,9 +15,9 @@ from hypercube_cli.reference_systems import SMALL_UNITS, known_frame
 from hypercube_cli.util.arrays import Floats
 
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
-# WKT, or a pair that is alone or in brackets after an address.
+# WKT, R's `c(x, y)`, or a pair that is alone or in brackets after an address.
 POINT = (
-    rf"(?i)(?:(?P<east_first>point\s*z?\s*\(|\[)|\(|^)\s*(?P<first>{_NUMBER})°?(?:\s*[,;]\s*|\s+)"
+    rf"(?i)(?:(?P<east_first>point\s*z?\s*\(|\bc\(|\[)|\(|^)\s*(?P<first>{_NUMBER})°?(?:\s*[,;]\s*|\s+)"
     rf"(?P<second>{_NUMBER})°?(?:\s+{_NUMBER})?\s*(?:[)\]]|$)"
 )
 
@@ -37,8 +37,8 @@ def split_points(piece: pl.DataFrame) -> pl.DataFrame:
 def points_of(frame: pl.DataFrame, header: str) -> tuple[Floats, bool]:
     """Return the points as x and y, and whether they are in degrees.
 
-    A pair in degrees has its latitude first, unless its header or its size says otherwise. WKT
-    and a GeoJSON position have it last.
+    A pair in degrees has its latitude first, unless its header or its size says otherwise. WKT,
+    R and a GeoJSON position have it last.
     """
     pairs = frame.select("first", "second").to_numpy()
     pairs = np.where(np.abs(pairs) < 1e15, pairs, np.nan)

@@ -25,7 +25,7 @@ from hypercube_cli.logs.reading.columns import (
 )
 from hypercube_cli.logs.reading.contents import BLANKS
 from hypercube_cli.logs.reading.durations import implied_times, read_seconds
-from hypercube_cli.logs.reading.header_words import says_longitude, stated_unit
+from hypercube_cli.logs.reading.header_words import stated_unit
 from hypercube_cli.logs.reading.places import Coordinates, log_frame, points_of, split_points
 from hypercube_cli.logs.reading.recognise import recognise_log
 from hypercube_cli.logs.reading.remarks import remarks_on
@@ -144,7 +144,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     if "point" in found:
         xy, in_degrees = points_of(frame, table.header[found["point"]])
     elif {"x", "y"} <= found.keys():
-        xy, in_degrees = frame.select("x", "y").to_numpy(), says_longitude(table.header[found["x"]])
+        xy, in_degrees = frame.select("x", "y").to_numpy(), opened.in_degrees
 
     def known(key: str) -> Floats:
         return times.get(key, missing)
@@ -200,7 +200,7 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     log = replace(log, rows_read=len(np.unique(lines)), unread=unread)
     log = replace(log, row_hash=frame[ROW_HASH].to_numpy().view(np.int64))
     log = log.noting(np.any([*unreadable.values()], axis=0), UNREADABLE_TIME)
-    log = with_sound_places(log).remarking(*remarks_on(log, stamps))
+    log = with_sound_places(log).remarking(*remarks_on(log, stamps), *opened.remarks)
     log = log.remarking(*(f"Without {option('timezone')}, {change}." for change in changes))
     if redated.any():
         log = log.remarking(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from hypercube_cli.inputs.dates import ORDERS, Clock, Day, read_clock, read_day
+from hypercube_cli.inputs.dates import ORDERS, RESPELLINGS, Clock, Day, read_clock, read_day
 from hypercube_cli.inputs.diagnostics import quoted, refuse
 from hypercube_cli.inputs.source import Location
 from hypercube_cli.logs.call_log import Coded
@@ -37,6 +37,10 @@ def split_stamps(frame: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     """Return the frame with each of these columns cut into date, time of day and fraction."""
     if not keys:
         return frame
+    for pattern, usual in RESPELLINGS.items():
+        is_odd = frame.select(pl.col(keys).str.contains(pattern).any()).row(0, named=True)
+        odd = pl.col([key for key in keys if is_odd[key]])
+        frame = frame.with_columns(odd.str.replace(pattern, usual.replace("\\", "$")))
     # Each step takes all the columns at once, so that Polars can spread them over the cores.
     has_fraction = frame.select(pl.col(keys).str.contains(_FRACTION).any()).row(0, named=True)
     without_fractions = []
