@@ -86,6 +86,8 @@ def _losses(log: CallLog) -> Iterator[tuple[Ints, str, str]]:
     for what, lines in log.unread.items():
         cure = "The figures that need that value come from the other rows."
         yield lines[np.isin(lines, log.line)], f"have no readable {what}", cure
+    cure = "They count as runs, but their busy time is missing from workloads."
+    yield log.line[np.isnan(log.began)], "have no time of dispatch, setting off or arrival", cure
     if LOOKS_REPEATED in log.gaps:
         cure = (
             "They are counted, since nothing shows them to be duplicates. Delete any that are, or "

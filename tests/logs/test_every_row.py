@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from calibration.small_logs import at, run, write_log
+from calibration.small_logs import at, run, write_log, written_deck
 from support import column, data, hypercube, line_deck, write
 
 CASES = Path(__file__).parent / "cases"
@@ -165,3 +165,16 @@ def test_a_mangled_log_is_counted_right_or_its_loss_is_reported(seed):
         assert summary["runs"] == len(clean)
     other = data(*judged(log))
     assert (other["log"]["rows"], set_aside(other)) == (len(rows), reasons)
+
+
+@pytest.mark.parametrize("blank", [["dispatched"], ["dispatched", "en_route", "arrived"]])
+def test_a_deck_is_fitted_to_a_log_with_blank_times_of_dispatch(blank):
+    rows = [row | {"dispatched": row["en_route"]} for row in hourly(48)]
+    for row in rows[::4]:
+        row |= dict.fromkeys(blank, "")
+    deck, warnings = written_deck(write_log(rows))
+    assert ("12 of 48 rows have no time of dispatch" in warnings) == ("arrived" in blank)
+    assert deck["calls_per_hour"] == 1
+    found = data("calls log.csv --against town.yaml")
+    assert (found["summary"]["runs"], found["summary"]["arrival_minutes"]) == (48, 4)
+    assert found["against"][0]["model_travel_minutes"] == pytest.approx(4, rel=0.05)

@@ -1,5 +1,6 @@
 """The one error for a log that cannot make a deck: all that it lacks, and a command to paste."""
 
+import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -66,7 +67,7 @@ def check_can_make_deck(opened: OpenedLog, record: Record, given: Mapping[str, A
         advice = "" if arrived else f"{option('atoms', 'FILE')} with x and y would do for arrivals."
         cure.add("the time of arrival", arrived or {"arrived": HEADER}, advice)
     if xy is not None and not (drawing.unit if drawing else given.keys() & {"coordinates", "crs"}):
-        unit = _likeliest_unit(xy)
+        unit = _likeliest_unit(xy, (runs.headers | cure.columns).get("x", ""))
         advice = f"The unit may be mile, km, m, ft or lonlat, or come from {option('crs')}."
         cure.add("the unit of x and y", {}, advice, coordinates=unit)
     if on_the_map and not has_map:
@@ -89,12 +90,14 @@ def _offered_places(spare: SpareColumns) -> Floats | None:
     return np.column_stack([np.quantile(spare.offered[k].numbers, [0.1, 0.9]) for k in "xy"])
 
 
-def _likeliest_unit(xy: Floats) -> str:
-    """Degrees lie in a narrow band away from zero. Feet and metres cannot be told apart."""
+def _likeliest_unit(xy: Floats, header: str) -> str:
+    """Degrees lie in a narrow band away from zero. Only a header tells metres from feet."""
     width = np.ptp(xy, axis=0).max()
     if fit_degrees(xy) and width < 1 and np.abs(xy).max() > 10:
         return LONLAT
-    return "mile" if width < WIDEST_IN_MILES else "ft"
+    if width < WIDEST_IN_MILES:
+        return "mile"
+    return "m" if re.search("(?i)east|utm", header) else "ft"
 
 
 def _command(path: str, keywords: Mapping[str, Any]) -> str:

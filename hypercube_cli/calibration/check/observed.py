@@ -28,6 +28,7 @@ class Observed:
         self.unit = self._runs.unit.looked_up(unit_index(study))  # [run]
         self.run_hour = week_hour(self._runs.wall_clock)
         first = responses(self._runs, record.kind._replace(codes=record.kind.codes[own]))
+        first = first[~np.isnan(self._runs.dispatched[first])]
         self._call = self._runs.incident.codes[first]  # [response], as are the next four
         self._responder = self._runs.unit.codes[first]
         self.arrival, self.hour = self._runs.arrival_minutes[first], self.run_hour[first]

@@ -60,7 +60,8 @@ def roster_of(
     `stationed` units are known to be regular. `peaks` is each hour's greatest relative rate.
     """
     rows = np.flatnonzero(history.kind.codes == kind)
-    rows = rows[np.argsort(history.runs.dispatched[rows], kind="stable")]
+    began = np.where(np.isnan(history.runs.began), history.runs.called, history.runs.began)
+    rows = rows[np.argsort(began[rows], kind="stable")]
     roster, unit = Roster(history.kind.names[kind], kind, rows), history.runs.unit.codes[rows]
     hours, (units, counts) = (
         hour_of(history.runs.wall_clock[rows]),
@@ -94,7 +95,7 @@ def pooled(history: History, roster: Roster, peaks: Floats) -> Roster:
     """Return the fleet as a number on duty, in blocks of hours."""
     runs, rows = history.runs, roster.rows
     rows = rows[np.argsort(runs.unit.codes[rows], kind="stable")]
-    start = runs.wall_clock[rows] + runs.dispatched[rows] - runs.called[rows]
+    start = runs.wall_clock[rows] + np.nan_to_num(runs.began - runs.called)[rows]
     end = start + 60 * history.busy_minutes[rows]
     gaps = np.where(np.diff(runs.unit.codes[rows]) == 0, start[1:] - end[:-1], np.inf)
     short = gaps[gaps < SHIFT_GAP_HOURS[1] * HOUR]
@@ -115,6 +116,7 @@ def pooled(history: History, roster: Roster, peaks: Floats) -> Roster:
     )
     load = history.busy_minutes[rows].sum() / 60 / history.record.hours
     delays = (runs.dispatched - runs.called)[rows[np.isin(rows, history.firsts)]] / 60
+    delays = delays[~np.isnan(delays)]
     wait = max(delays.mean() - np.median(delays) if len(delays) else 0.0, LEAST_WAIT_MINUTES)
     jobs_waited = wait / history.busy_minutes[rows].mean()
     needed = [_enough(load * rates.max(), jobs_waited) for rates in peaks.reshape(blocks, -1)]

@@ -78,7 +78,9 @@ class History:
 
     @cached_property
     def is_response(self) -> Flags:
-        return np.isin(np.arange(len(self.runs)), responses(self.runs, self.kind))
+        """The first of its kind to reach its call, if its time from dispatch is known."""
+        is_first = np.isin(np.arange(len(self.runs)), responses(self.runs, self.kind))
+        return is_first & ~np.isnan(self.runs.dispatched)
 
     @cached_property
     def trip_minutes(self) -> Floats:

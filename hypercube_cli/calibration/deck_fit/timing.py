@@ -12,6 +12,7 @@ import numpy as np
 from hypercube_cli.calibration.deck_fit.call_mix import LEAST_ON_SCENE
 from hypercube_cli.calibration.deck_fit.history import History
 from hypercube_cli.logs.call_log import hour_of
+from hypercube_cli.logs.scoring import known_mean
 from hypercube_cli.model.scatter import Scatter
 from hypercube_cli.model.standards import PERCENTILE
 from hypercube_cli.model.study import Study
@@ -80,7 +81,7 @@ def _minutes_to_send_every_kind(history: History) -> float:
     delays = np.full((len(history.firsts), len(history.kind.names)), np.nan)
     runs = history.runs
     np.fmin.at(delays, (history.call, history.kind.codes), (runs.dispatched - runs.called) / 60)
-    return float(np.nanmax(delays, axis=1).mean())
+    return known_mean(np.fmax.reduce(delays, axis=1))
 
 
 def _fit_kind(deck: Deck, history: History, kind: str, model: FleetTrips) -> float:
