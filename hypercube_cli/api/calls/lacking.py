@@ -59,7 +59,10 @@ def check_can_make_deck(opened: OpenedLog, record: Record, given: Mapping[str, A
         cure.add("the time of clearing", cleared)
     elif not has_service:
         unread = {key: NO_COLUMN for key in runs.headers if key.startswith(("cleared", "service"))}
-        advice = f"{ON_SCENE_MINUTES} minutes on scene is a guess, and workloads rest on it."
+        advice = (
+            f"{ON_SCENE_MINUTES} minutes on scene is a guess, and workloads rest on it. If the log "
+            f"says when units were free, give {option('column', 'cleared=HEADER')} in its place."
+        )
         cure.add("the time of clearing", unread, advice, on_scene_minutes=ON_SCENE_MINUTES)
     xy = drawing.xy if drawing else _offered_places(spare)
     has_map = xy is not None or "point" in spare.offered
