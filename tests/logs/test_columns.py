@@ -47,6 +47,13 @@ def test_dotted_headers_give_units_and_places():
     assert hypercube("calls -o d.yaml", CASES / "dotted-headers.csv").exit_code == 0
 
 
+@pytest.mark.parametrize("spelling", ["\u2212{}", "-{}e0"])
+def test_hinted_coordinates_may_be_spelled_oddly(spelling):
+    rows = [f"2024-03-04 10:{n},40.{n},{spelling.format(f'99.{n}')}" for n in range(10, 30)]
+    log = read(write("\n".join(["dispatched,REF.LAT,REF.LON", *rows]), "log.csv"))
+    assert (log.xy[0].tolist(), log.in_degrees) == ([-99.1, 40.1], True)
+
+
 def test_an_unquoted_pair_is_one_cell():
     summary = case("last-cell-comma")["summary"]
     assert (summary["calls"], summary["arrival_minutes"]) == (40, 5)

@@ -98,7 +98,7 @@ class Contents:
 
     @property
     def is_numbers(self) -> bool:
-        return self.mostly_like(r"[-+]?[\d., ]+([eE][-+]?\d+)?")
+        return self.mostly_like(r"[-+\u2212(]?[\d., ]+([eE][-+]?\d+)?[-)]?")
 
     @property
     def is_points(self) -> bool:

@@ -71,8 +71,8 @@ def _pair_fit(columns: list[Contents], x: int, y: int, most_words: int) -> int |
         return POOR
     is_alike = (east.is_degrees and north.is_degrees) or (east.is_grid and north.is_grid)
     if most_words > SILENT:
-        is_small_grid = most_words == HINTED and min(map(len, (east.counts, north.counts))) > 10
-        return LIKELY if is_alike or (is_small_grid and abs(x - y) == 1 and y > x) else POSSIBLE
+        is_varied = most_words == HINTED and min(map(len, (east.counts, north.counts))) > 10
+        return LIKELY if is_alike or (is_varied and abs(x - y) == 1) else POSSIBLE
     if not is_alike or abs(x - y) > 1:
         return None
     if not east.is_degrees:
