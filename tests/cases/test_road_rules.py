@@ -128,13 +128,19 @@ def test_tags_are_followed(form, tags, there, back):
 def test_what_is_not_followed_is_named_in_one_warning(form):
     named = {"maxheight": "2.1", "maxweight": "3", "access:conditional": "no @ (Su)", "hgv": "no"}
     valued = {"maxspeed": "XX:urban", "status": "doubtful", "smoothness": "horrible"}
-    idle = {"name": "Main", "oneway:bicycle": "no", "surface": "asphalt", "maxwidth": "none"}
+    idle = {
+        "name": "Main",
+        "oneway:bicycle": "no",
+        "surface": "asphalt",
+        "lanes:backward": "1",
+        "maxwidth": "none",
+    }
     minutes, said = trips(form(STREET | named | valued | idle))
     assert minutes == pytest.approx([DIRECT, DIRECT], 1e-4)
     assert said.count("warning") == 1
     for name in (*named, *(f"{key}={value.lower()}" for key, value in valued.items())):
         assert f"{name} (1)" in said
-    assert not any(key in said for key in ("bicycle", "surface", "maxwidth"))
+    assert not any(key in said for key in ("bicycle", "lanes", "surface", "maxwidth"))
 
 
 def test_turn_restrictions_are_counted():
@@ -164,10 +170,14 @@ def test_a_barrier_stops_a_unit_or_its_delay_is_named(tags, minutes):
     write("from,to,minutes\n" + "".join(f"{a},{b},{drive(a, b)}\n" for a, b in pairs), "edges.csv")
     edges = [(a, b, {"travel_time": 60 * drive(a, b)}) for a, b in pairs]
     write(graphml(NODES, edges, default="undirected", node_tags={5: tags}), "g.graphml")
-    for roads in (extract(STREET, tags), {"file": "edges.csv", "nodes": "nodes.csv"}, "g.graphml"):
+    lines = json.loads(Path(as_layer(STREET)).read_text())
+    point = {"properties": tags, "geometry": {"type": "Point", "coordinates": NODES[5]}}
+    write(json.dumps({"features": [*lines["features"], point]}), "a.geojson")
+    table = {"file": "edges.csv", "nodes": "nodes.csv"}
+    for roads in (extract(STREET, tags), table, "g.graphml", "a.geojson"):
         found, said = trips(roads)
         assert found == pytest.approx([minutes, minutes], 1e-4)
-        assert (f"barrier={tags['barrier']} (1)" in said) == (minutes == DIRECT)
+        assert (f"delay at barrier={tags['barrier']} (1)" in said) == (minutes == DIRECT)
 
 
 def test_each_side_of_a_barrier_is_reached_from_its_own_end_after_conversion_too():
@@ -235,6 +245,7 @@ def test_a_place_on_an_island_without_a_car_ferry_is_named():
             [2, 3],
         ),
         ("cost,reverse_co", "120,180", "240,240", {"columns": {"seconds": "cost"}}, [2, 3]),
+        ("travel_tim,reverse_tr", "2,3", "4,4", {"time_unit": "minutes"}, [2, 3]),
         ("minutes,reverse_mi", "2,3", "4,4", {}, [2, 3]),
         ("minutes,reverse_seconds", "2,180", "4,240", {}, [2, 3]),
         ("minutes,reverse_cost", "2,3", "4,4", {}, [2, 3]),
@@ -303,6 +314,8 @@ def test_a_named_node_is_split_between_its_levels():
     rows = "a,x,1,0,0\nx,c,1,0,0\nc,b,5,0,0\nd,x,1,0,1\nx,b,1,1,0\n"
     write("from,to,minutes,F_ZLEV,T_ZLEV\n" + rows, "roads.csv")
     assert trips("roads.csv", ["a", "b"])[0] == [7, 7]
+    write("from,to,minutes,F_ZLEV,T_ZLEV\n" + rows.replace("0,1", "0,up"), "roads.csv")
+    assert "T_ZLEV (1)" in trips("roads.csv", ["a", "b"])[1]
 
 
 @pytest.mark.parametrize(

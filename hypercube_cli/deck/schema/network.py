@@ -56,7 +56,7 @@ EDGE_COLUMNS = Record(
         **{key: Field(ID, "OpenStreetMap's tag") for key in ("junction", "access", "closed")},
         **{key: Field(SIGNED, "the level of that end") for key in ("from_level", "to_level")},
         "other_tags": Field(
-            ID, "the tags that GDAL gives no column of their own", headers=("all_tags",)
+            ID, "the tags that GDAL gives no column of their own", headers=("all_tags", "tags")
         ),
         "cost_s": Field(SIGNED, "cost in seconds"),
         **{f"reverse_{key}": Field(SIGNED, "the same, the other way") for key in TWO_WAY_KEYS},

@@ -7,8 +7,8 @@ from statistics import fmean
 KMH_PER_MPH = 1.609344
 WALKING_KMH = 7.0
 _KMH_PER = {"": 1.0, "km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": KMH_PER_MPH, "knots": 1.852}
-# The limits that a country's law implies, as the routers OSRM and OSMnx list them. A country
-# that is not here is never given another's. NaN stands for no limit.
+# The limits that a country's law implies. Most agree with the table in OSRM's car profile.
+# A country that is not here is never given another's. NaN stands for no limit.
 _ZONES = ("urban", "rural", "trunk", "motorway", "living_street")
 _BY_COUNTRY = {
     "at": (50, 100, 100, 130, WALKING_KMH),

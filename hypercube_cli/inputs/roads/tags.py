@@ -67,7 +67,7 @@ READ_KEYS = frozenset(
     (
         *("highway", "junction", "service", "area", "bus", "psv", "mtfcc", "reversed"),
         *("route", "ferry", "duration", "bridge", "tunnel", "layer"),
-        *("smoothness", "impassable", "closed", "status"),
+        *("smoothness", "impassable", "closed", "status", "bollard"),
         *(*_ONEWAY_KEYS, *_ZONE_KEYS, *_OTHER_LINES, *_OTHER_OSM_LINES, *_SIDED),
         *(f"{key}:{side}" for key in _SIDED for side in _SIDES),
     )

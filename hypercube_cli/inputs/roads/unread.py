@@ -13,7 +13,8 @@ MOST_NAMED = 20
 # Each is matched against a name in lower case, with `_` between its words.
 _FOR_OTHERS = re.compile(
     r"bicycle|cycleway|foot|sidewalk|parking|horse|moped|mofa|wheelchair|_(bus|psv|taxi)(_|$)|"
-    r"^(source|note|fixme|check_date|name|turn_lanes|destination|tiger|min_?speed)"
+    r"lanes|_source$|_date$|^(source|note|fixme|name|destination|tiger|min_?speed|bus_|psv_)|"
+    r"^(turn|change|overtaking|placement|priority\w*|traffic_sign|width)_(forward|backward)"
 )
 _PERMITS = re.compile(
     r"^(hgv|goods|(is_)?open|enabled|active|ar_\w+)$|passab|driv(e?)able|routable|access|^motor_?v"

@@ -25,6 +25,7 @@ _KEY_OF = {
     for name in (key, *field.headers)
 }
 _PAIRED_KEY_OF = {form: key for form, key in _KEY_OF.items() if key in (*TWO_WAY_KEYS, "maxspeed")}
+_PAIRED_KEY_OF[header_form("travel_time"[:DBASE_NAME_LENGTH])] = "time"
 # A name that a Shapefile has cut short is taken for the shortest tag that begins so.
 _TAG_OF = {
     header_form(key[:length]): key
@@ -57,7 +58,7 @@ def claimed_columns(header: list[str], named: Mapping[str, str]) -> dict[str, in
         is_elsewhere = ahead >= 0 and key in named and not {ahead, back} & named_at.keys()
         is_elsewhere &= key != "maxspeed"
         if key not in _PAIRED_KEY_OF.values() or is_elsewhere or reverse in {*named, *found}:
-            if back not in named_at:
+            if back not in named_at and looks_relevant(header[back]):
                 found[UNREAD + header[back]] = back
         elif ahead >= 0:
             is_sided = key == "maxspeed" and forms[ahead] != stem
@@ -72,7 +73,9 @@ def claimed_columns(header: list[str], named: Mapping[str, str]) -> dict[str, in
             continue
         level = (key for key, spelling in _END_LEVELS.items() if re.fullmatch(spelling, form))
         key = _TAG_OF.get(form) or next(level, "")
-        is_stray = key == "duration" and len(header) > 1 and not {"route", "highway"} & {*forms}
+        is_stray = (
+            key == "duration" and len(header) > 1 and not {"route", "highway", "class"} & {*forms}
+        )
         if key and key not in {*found, *named} and not is_stray:
             found[key] = at
         elif key or looks_relevant(name):

@@ -41,8 +41,9 @@ def shared_points(lines: Polylines, level: Floats, end_levels: Floats | None) ->
     from scipy.spatial import KDTree
 
     points, line_of = lines.points, lines.line_of
-    within = SAME_DEGREES if np.ptp(points, axis=0).max() < 360 else SAME_ON_GRID
-    spot_of = _linked(KDTree(points).query_pairs(within, output_type="ndarray"), len(points))
+    spot_of = _linked(
+        KDTree(points).query_pairs(_same_within(points), output_type="ndarray"), len(points)
+    )
     is_first, is_last = np.diff(line_of, prepend=-1) != 0, np.diff(line_of, append=-1) != 0
     is_end, levels = is_first | is_last, level[line_of].astype(float)
     if end_levels is not None:
@@ -64,6 +65,16 @@ def shared_points(lines: Polylines, level: Floats, end_levels: Floats | None) ->
     joins = (np.diff(spot_of[head]) == 0) & ~(passes[:-1] & passes[1:])
     lower = np.flatnonzero(joins & ~(is_stated[:-1] & is_stated[1:]))
     return _linked(np.stack([lower, lower + 1], axis=1), len(head))[storey_of]
+
+
+def lie_at(points: Floats, spots: Floats) -> Flags:
+    """Return [point]: whether it is at one of the spots."""
+    from scipy.spatial import KDTree
+
+    if not len(spots):
+        return np.zeros(len(points), bool)
+    gaps: Floats = KDTree(spots).query(points)[0]
+    return gaps <= _same_within(points)
 
 
 def with_levels(layout: Layout, end_levels: Floats | None) -> Layout:
@@ -105,6 +116,10 @@ def _split(ids: Any, nodes: Ints, sides: Ints) -> tuple[Any, Ints]:
     else:
         ids = np.r_[ids, ids.max() + 1 + numbers]
     return ids, node_of[side_of].reshape(2, -1)
+
+
+def _same_within(points: Floats) -> float:
+    return SAME_DEGREES if np.ptp(points, axis=0).max() < 360 else SAME_ON_GRID
 
 
 def _linked(pairs: Ints, count: int) -> Ints:

@@ -108,10 +108,8 @@ def streets_of_columns(
     problem = f"this edge lacks a {'cost' if 'cost' in ''.join(paired) else 'figure one way'}"
     cure = "Give one for each direction, or -1 if it is closed that way."
     columns.places.report((is_open & own.is_blank).any(axis=1), problem, cure, faults)
-    end_levels, setting = None, streets.setting
-    if "from_level" in columns and "to_level" in columns:
-        ends = [columns.numbers(key, faults) for key in ("from_level", "to_level")]
-        end_levels = np.nan_to_num(np.stack(ends, axis=1))
+    end_levels, setting = _end_levels(columns, streets.unread), streets.setting
+    if end_levels is not None:
         is_aloft = end_levels.all(axis=1) & (np.median(end_levels) == 0)
         setting = np.maximum(setting, is_aloft * Setting.PASSING)
     streets = replace(
@@ -131,3 +129,14 @@ def streets_of_columns(
     elif network.get("directed"):
         return streets.one_way(np.ones(len(columns), bool))
     return streets
+
+
+def _end_levels(columns: KeyedColumns, unread: Counter[str]) -> Floats | None:
+    """[row, end], with 0 for a blank. Columns that cannot be used are added to `unread`."""
+    keys, faults = [key for key in ("from_level", "to_level") if key in columns], Faults()
+    levels = [columns.numbers(key, faults) for key in keys]
+    if len(levels) == 2 and not faults.count:
+        return np.nan_to_num(np.stack(levels, axis=1))
+    for key in keys:
+        unread[columns.headers.get(key, key)] += sum(t not in ("", "0") for t in columns.texts(key))
+    return None

@@ -12,7 +12,7 @@ from hypercube_cli.deck.travel.network.directions import oneway_words
 from hypercube_cli.deck.travel.network.headers import UNREAD
 from hypercube_cli.inputs.columns import KeyedColumns
 from hypercube_cli.inputs.diagnostics import Faults
-from hypercube_cli.inputs.roads.tags import READ_KEYS, Origin, Road, road_of
+from hypercube_cli.inputs.roads.tags import NODE_KEYS, READ_KEYS, Origin, Road, road_of
 from hypercube_cli.inputs.roads.unread import has_effect, sorted_tags, tally
 from hypercube_cli.inputs.table.rows import header_form
 from hypercube_cli.util.arrays import Ints
@@ -33,16 +33,16 @@ def tagged_roads(columns: KeyedColumns, origin: Origin, faults: Faults) -> Tagge
 
     `origin` is raised if the headers show that the roads came from OpenStreetMap.
     """
-    if header_form(columns.headers.get("class", "")) in ("highway", "fclass"):
-        origin = Origin.EXTRACT if "other_tags" in columns else max(origin, Origin.FROM_OSM)
-    elif "other_tags" in columns:
-        origin = max(origin, Origin.FROM_OSM)
+    pack_of, packs = coded(columns.texts("other_tags"))
+    is_packed = any(map(_packed_tags, packs))
+    has_osm_classes = header_form(columns.headers.get("class", "")) in ("highway", "fclass")
+    if is_packed or has_osm_classes:
+        origin = Origin.EXTRACT if is_packed and has_osm_classes else Origin.FROM_OSM
     texts = {key: columns.texts(key) for key in sorted(READ_KEYS & columns.cells.keys())}
     texts["highway"] = columns.texts("class")
     texts["oneway"] = oneway_words(columns, faults)
     for key in texts.keys() & SOLE_VALUES:  # it may hold a number for each row, and tell nothing
         texts[key] = [cell if cell.casefold() == SOLE_VALUES[key] else "" for cell in texts[key]]
-    pack_of, packs = coded(columns.texts("other_tags"))
     unpacked = [sorted_tags(_packed_tags(pack).items()) for pack in packs]
     read_of, reads = coded([tuple(read.items()) for read, _ in unpacked])
     road_at, rows = coded(list(zip(read_of[pack_of].tolist(), *texts.values(), strict=True)))
@@ -68,6 +68,15 @@ def tagged_roads(columns: KeyedColumns, origin: Origin, faults: Faults) -> Tagge
         cure = "To keep one, change that value. `emergency` = `yes` opens a path or a barred road."
         faults.warn(columns.places.whole, problem, cure)
     return Tagged(roads, road_at, unread)
+
+
+def node_tags(columns: KeyedColumns, rows: Ints) -> list[dict[str, str]]:
+    """Return the tags of these rows that say whether a point can be driven through."""
+    texts, packs = {key: columns.texts(key) for key in NODE_KEYS}, columns.texts("other_tags")
+    return [
+        _packed_tags(packs[row]) | {key: cells[row] for key, cells in texts.items() if cells[row]}
+        for row in rows.tolist()
+    ]
 
 
 def _packed_tags(text: str) -> dict[str, str]:
