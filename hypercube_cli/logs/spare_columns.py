@@ -11,11 +11,11 @@ from hypercube_cli.logs.reading.columns import STARTS
 from hypercube_cli.logs.reading.contents import Contents
 from hypercube_cli.logs.reading.reader import LogFile
 from hypercube_cli.logs.reading.recognise import recognise_log
+from hypercube_cli.logs.reading.recognition.labels import CALL_SIGN, YES_OR_NO
 
 SAMPLE_ROWS = 500
 # Units take over 15 minutes to clear, and less than that to arrive, in at least half of their runs.
 LONGEST_ARRIVAL = 15 * 60
-_CALL_SIGN = r"[A-Za-z]{1,12}[ -]?\d{1,4}[A-Za-z]?"
 
 
 class SpareColumns:
@@ -40,7 +40,7 @@ class SpareColumns:
 
     def unit(self) -> dict[str, str]:
         """Call signs; or else any other labels, as the stations that answered."""
-        signs = self._where(lambda column: _is_labels(column) and column.mostly_like(_CALL_SIGN))
+        signs = self._where(lambda column: _is_labels(column) and column.mostly_like(CALL_SIGN))
         return self._offer(unit=signs) or self._offer(station=self._where(_is_labels))
 
     def place(self) -> dict[str, str]:
@@ -86,7 +86,7 @@ class SpareColumns:
 
 def _is_labels(column: Contents) -> bool:
     is_other = column.is_plainly_times or column.is_plainly_dates or _is_axis(column)
-    is_other = is_other or column.mostly_like(r"(?i)true|false|yes|no|y|n")
+    is_other = is_other or column.mostly_like(YES_OR_NO)
     return 1 < len(set(column.filled)) <= len(column.filled) / 2 and not is_other
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from logs.agencies import AGENCIES, expected, log_of
-from support import data, hypercube, write
+from support import data, hypercube, line_deck, write
 
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.table.file import TableFile
@@ -182,9 +182,31 @@ def test_a_log_sorted_by_priority_is_sampled_throughout():
 
 def test_every_command_tells_of_guesses_and_unused_columns():
     log = log_of(f"{TIMED},wagen=UNIT,zone=ATOM,Last Updated=later", units_per_call=(1, 2))
-    for command in (f"calls {log}", f"standards {log} --standard nfpa-1710"):
+    deck = line_deck(
+        atoms=[
+            {"id": id, "x": 0, "y": 0, "calls": 1} for id in ("101", "102", "205", "206", "310")
+        ],
+        units=[{"id": "E1", "at": "101"}],
+        simulation={"replay": "log.csv"},
+    )
+    for command in (
+        f"calls {log}",
+        f"standards {log} --standard nfpa-1710",
+        f"run --solver simulation {write(deck)}",
+    ):
         result = hypercube(command)
         report = " ".join(result.stdout.split())
         assert "'wagen' as unit" in result.stderr
         assert "'wagen' as unit" in report
         assert "Last Updated" in report
+
+
+def test_points_are_taken_before_coordinates_that_are_all_zero():
+    rows = [
+        f'{n},E1,0,0,"(39.1{n}, -84.5{n})",2024-05-13 {n}:00,2024-05-13 {n}:05'
+        for n in range(10, 24)
+    ]
+    log = write(
+        "\n".join(["incident,unit,MapX,MapY,Location,dispatched,arrived", *rows]), "log.csv"
+    )
+    assert data("calls", log)["columns"]["point"] == "Location"

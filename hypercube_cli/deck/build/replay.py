@@ -54,7 +54,7 @@ def read_replay(
     record = with_resumed_work_joined(_within_deck(whole, study, given.location))
     log = record.runs
     warn_of_losses(log, given.location, faults)
-    notes = [str(account_of(log)), *record.exposure.notes(cure="")]
+    notes = [str(account_of(log)), *log.remarks, *record.exposure.notes(cure="")]
     if len(record.runless):
         notes.append(f"The replay leaves out {counted(len(record.runless), 'call')} with no run.")
     assert record.atoms is not None

@@ -103,7 +103,7 @@ def _check_pace(travel: ParsedRecord, faults: Faults) -> None:
 def _check_coordinates(
     travel: ParsedRecord, places: list[ParsedRecord], why: str, faults: Faults
 ) -> None:
-    if "coordinates" not in travel:
+    if places and "coordinates" not in travel:  # a layer that was refused might have said
         problem = f"{why}, so it needs the unit of the coordinates"
         cure = "Add `coordinates:` mile, km, m, ft, 100ft or lonlat."
         faults.error(travel.location, problem, cure, keys=["coordinates"])

@@ -67,7 +67,7 @@ def _pair_fit(columns: list[Contents], x: int, y: int, most_words: int) -> int |
     east, north = columns[x], columns[y]
     if x == y:
         return None
-    if not (east.filled and north.filled):
+    if not (east.filled and north.filled) or len(east.counts) == len(north.counts) == 1:
         return POOR
     is_alike = (east.is_degrees and north.is_degrees) or (east.is_grid and north.is_grid)
     if most_words > SILENT:

@@ -149,8 +149,6 @@ def calls_document(title: str, analysis: Analysis, against: Columns | None) -> D
     )
     notes = [*log.assumed, *record.notes_on_calls(), *log.remarks]
     columns = [("COLUMNS", ", ".join(f"{key}={header}" for key, header in log.headers.items()))]
-    if log.unused:
-        columns.append(("TIMES AND PLACES NOT USED", ", ".join(log.unused)))
     headline = [
         (f"{len(calls):,}", "calls"),
         (f"{analysis.calls_per_hour:.2f}", "calls an hour"),
