@@ -33,7 +33,9 @@ def check_travel(deck: ParsedRecord, names: Names, faults: Faults) -> None:
     needers = [*rows_of(deck, "atoms"), *rows_of(deck, "sites")]
     if travel.get("network"):
         check_network(travel, next((key for key in PACES if key in travel), None), faults)
-    if not travel.keys() & {"matrix", "network"}:
+    if deck["atoms"] is None and "coordinates" not in travel:
+        pass  # the atoms' file, which was refused, may have stated their reference system
+    elif not travel.keys() & {"matrix", "network"}:
         _check_coordinates(travel, needers, "travel has no matrix", faults)
     elif travel.get("network") and _is_snapped(travel):
         _check_coordinates(travel, needers, "places are snapped to the network", faults)
@@ -103,7 +105,7 @@ def _check_pace(travel: ParsedRecord, faults: Faults) -> None:
 def _check_coordinates(
     travel: ParsedRecord, places: list[ParsedRecord], why: str, faults: Faults
 ) -> None:
-    if places and "coordinates" not in travel:  # a layer that was refused might have said
+    if "coordinates" not in travel:
         problem = f"{why}, so it needs the unit of the coordinates"
         cure = "Add `coordinates:` mile, km, m, ft, 100ft or lonlat."
         faults.error(travel.location, problem, cure, keys=["coordinates"])
