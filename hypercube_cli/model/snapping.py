@@ -107,10 +107,11 @@ def keep_starting_nodes(plan: StreetPlan, is_main: Flags, points: Floats, spots:
 
 
 def moved_across(plan: StreetPlan, is_main: Flags, points: Floats, spots: Spots) -> Flags:
-    """Return [point]: whether it was taken far past a street that is cut off from its spot."""
+    """Return [point]: whether it was taken far past a cut-off street, a tunnel or a ferry."""
     is_moved = np.isfinite(spots.miles) & (spots.miles > FAR_PAST_MILES)
     if is_moved.any():
-        beside = _nearest_of(plan, ~is_main & (plan.handicap_miles == 0), points[is_moved])
+        is_passed = (~is_main & (plan.handicap_miles == 0)) | (plan.handicap_miles > FAR_PAST_MILES)
+        beside = _nearest_of(plan, is_passed, points[is_moved])
         is_moved[is_moved] = spots.miles[is_moved] > beside.miles + FAR_PAST_MILES
     return is_moved
 

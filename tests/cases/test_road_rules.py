@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 from support import data, hypercube, load, refusal, write
+from support.layers import write_layer
 from support.streets import graphml, osm, street_deck
 
 CASES = Path(__file__).parent / "roads"
@@ -355,3 +356,55 @@ def test_overpass_s_json_is_read_with_its_geometry_and_its_remark():
 def test_a_remark_is_found_in_a_packed_extract():
     write(gzip.compress((CASES / "osm-timeout.osm").read_bytes()), "town.osm.gz")
     assert "ran out of time" in trips("town.osm.gz")[1]
+
+
+def test_deeply_nested_wkt_is_refused_in_a_table_and_in_graphml():
+    shape = "GEOMETRYCOLLECTION(" * 200_000 + "POINT(1 2)" + ")" * 200_000
+    table = write(f"from,to,minutes,wkt\na,b,1,{shape}\n", "roads.csv")
+    edges = [("a", "b", {"travel_time": 60, "geometry": shape})]
+    for path in (table, write(graphml({"a": (), "b": ()}, edges), "roads.graphml")):
+        said = refusal("run", write(street_deck(str(path), ["a", "b"])))
+        assert "geometry nests collections more than 100 deep" in said
+
+
+def test_the_centres_that_overpass_adds_to_ways_are_passed_over():
+    path = Path(extract(STREET, {"barrier": "block"}))
+    path.write_text(path.read_text().replace("</way>", '<center lat="0" lon="10"/></way>'))
+    assert trips(str(path)) == (pytest.approx([DETOUR, DETOUR], 1e-4), "")
+
+
+def test_barriers_in_another_layer_are_named():
+    path = Path("town.gpkg")
+    write_layer(path, [STREET | {"geometry": "LINESTRING(10 0, 10.01 0)"}], layer="lines")
+    write_layer(path, [{"barrier": "block", "geometry": "POINT(10.005 0)"}], layer="points")
+    for network in (str(path), {"file": str(path), "layer": "lines"}):
+        assert "barriers in the layer 'points' are not followed" in trips(network)[1]
+
+
+def test_a_crossing_that_is_closed_to_walkers_leaves_the_road_open():
+    minutes, _ = trips(extract(STREET, {"highway": "crossing", "access": "no"}))
+    assert minutes == pytest.approx([DIRECT, DIRECT], 1e-4)
+
+
+@pytest.mark.parametrize("cells", [{"tunnel": "N/A"}, {"bridge": "Unknown"}, {"DIR_CODE": "TF"}])
+def test_a_cell_that_is_not_understood_is_named_and_moves_no_place(cells):
+    places = [(10.001, 0), (10.009, 0)]
+    minutes, said = trips(as_layer(STREET | cells), places)
+    assert minutes[0] == pytest.approx(drive(*places), 1e-4)
+    assert f"not followed: {next(iter(cells))}" in said
+
+
+def test_the_layers_of_a_drawing_are_no_levels():
+    south, north = (10.005, -0.005), (10.005, 0.005)
+    roads = layer(((1, 5, 2), {"Layer": 1}), ((south, 5, north), {"Layer": 2}))
+    minutes, said = trips(roads, [NODES[1], north], speed_kmh=30)
+    assert minutes[0] == pytest.approx(drive(1, 5, north), 1e-4)
+    assert "layer=2 (1)" in said
+
+
+@pytest.mark.parametrize(
+    "tags", [STREET | {"tunnel": "yes"}, {"route": "ferry", "motorcar": "yes"}]
+)
+def test_a_place_that_is_moved_far_past_a_tunnel_or_ferry_is_named(tags):
+    roads = layer(((3, 1), STREET), ((1, 2), tags))
+    assert "tunnel or ferry" in trips(roads, [NODES[3], NODES[5]])[1]

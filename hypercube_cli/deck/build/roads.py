@@ -60,7 +60,8 @@ def build_roads(
         faults.warn(network.location, problem, cure)
     if moved := [k for k in roads.cut_off if miles[k] <= most]:
         names = listed(f"{place_ids[k]} ({miles[k]:,.2f} miles)" for k in moved)
-        problem = f"these places are on roads that are cut off, and are moved to others: {names}"
+        beside = "by a tunnel or ferry, or on roads that are cut off"
+        problem = f"these places are {beside}, and are moved to others: {names}"
         cure = "That stretch is not counted. Look for a barrier, a ferry or a gap between them."
         faults.warn(network.location, problem, cure)
     # The trip to the nearest road takes no time. A site far from the region is therefore left off

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from hypercube_cli.inputs.apart import apart
-from hypercube_cli.inputs.diagnostics import Faults, refuse
+from hypercube_cli.inputs.diagnostics import Faults, quoted, refuse
 from hypercube_cli.inputs.layers.choice import Listed, Wanted, check_rows, choose
 from hypercube_cli.inputs.layers.datasets import Dataset, damaged, lay_out
 from hypercube_cli.inputs.layers.dbase_text import CodePage, settle_code_page
@@ -52,6 +52,11 @@ def read_datasets(
             report = refuse if code_page.is_unreadable else faults.warn
             cure = "Write the text's encoding in it, such as UTF-8, 1252 or ISO-8859-2."
             report(Location(Source(file.path)), code_page.doubt, cure)
+        for other in layers if wanted.holding == "lines" else ():
+            if other.holding == "points" and "barrier" in map(str.casefold, other.columns):
+                problem = f"any barriers in the layer {quoted(other.name)} are not followed"
+                cure = "Name the OpenStreetMap extract itself, or cut the lines at the barriers."
+                faults.warn(Location(Source(file.path)), problem, cure)
         label = f"{file.path} ({layers[chosen].name})" if len(layers) > 1 else file.path
         crs, columns, encoded, ids = _ask(_features, path, label, name, wanted.most_rows(file))
     if code_page.codec:

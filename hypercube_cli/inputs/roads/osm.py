@@ -67,8 +67,15 @@ def _by_osmium(location: Location, format: str) -> Ways:
         refuse(location, problem, "Install hypercube with that extra: pip install '.[gis]'.")
     note_read(identity_of(path))
     try:
-        # osmium would fetch a name that begins like a URL, which a full path never does.
-        ways = _placed_ways(osmium.io.File(str(Path(path).absolute()), format), format)
+        try:
+            # osmium would fetch a name that begins like a URL, which a full path never does.
+            ways = _placed_ways(osmium.io.File(str(Path(path).absolute()), format), format)
+        except RuntimeError as error:
+            if format != "osm" or not str(error).endswith(": center"):
+                raise
+            # Overpass's `out center` adds an element that osmium does not know.
+            text = re.sub(rb"</?center\b[^<>]*>", b"", Path(path).read_bytes())
+            ways = _placed_ways(osmium.io.FileBuffer(text, format), format)
         ways.remark = _remark(path, format) if format in _OPENERS else ""
     except (RuntimeError, ValueError, OSError, EOFError, osmium.InvalidLocationError) as error:
         refuse(location, f"cannot read this extract: {error}", "Export or fetch it again.")

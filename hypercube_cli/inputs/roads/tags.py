@@ -55,6 +55,10 @@ _SOME = {"private", "delivery", "customers", "permit", "agricultural", "forestry
 _GATES = re.compile(r"((lift|swing|sliding|bump|hampshire)_)?gate|toll_booth|border_control")
 _NO_OBSTACLE = {"", "no", "entrance", "cattle_grid", "kerb", "sally_port", "arch"}
 
+_RAISED = {*_YES, "bridge", "viaduct", "aqueduct", "cantilever", "covered", "movable", "trestle"}
+_BURIED = {*_YES, "tunnel"}
+_AT_GRADE = {*_NO, "0.0", "building_passage", "culvert", "avalanche_protector", "boardwalk"}
+
 _SIDES = ("forward", "backward")
 ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the first that is given counts
 _ONEWAY_KEYS = (*(f"oneway:{who}" for who in ("emergency", *ACCESS_KEYS[:3])), "oneway")
@@ -72,7 +76,7 @@ READ_KEYS = frozenset(
         *(f"{key}:{side}" for key in _SIDED for side in _SIDES),
     )
 )
-NODE_KEYS = ("barrier", "bollard", "emergency", "bus", "psv", *ACCESS_KEYS)
+NODE_KEYS = ("barrier", "bollard", "highway", "emergency", "bus", "psv", *ACCESS_KEYS)
 
 
 class Origin(IntEnum):
@@ -150,7 +154,7 @@ def road_of(written: Tags, origin: Origin) -> Road:
     ]
     minutes = duration_minutes(tags.get("duration", "")) if name == FERRY else nan
     is_untimed = is_route and isnan(minutes)
-    level, setting = _level(name, tags)
+    level, setting = _level(name, tags, origin, doubts)
     return Road(
         name=name,
         left_out=bars[0] if all(bars) else "",
@@ -171,9 +175,9 @@ def stops_units(written: Tags) -> bool:
     A gate can, unless its access bars it. Any other barrier needs a tag that lets vehicles by.
     """
     tags = _tidied(written)
-    if _barred_by(tags):
-        return True
     barrier = tags.get("barrier", "")
+    if _barred_by(tags):  # a crossing's access is that of the path across the road
+        return bool(barrier) or tags.get("highway") != "crossing"
     if barrier in (*_NO_OBSTACLE, *_NO, "height_restrictor") or _GATES.fullmatch(barrier):
         return False
     is_movable = tags.get("bollard") in ("rising", "removable", "foldable")
@@ -290,11 +294,19 @@ def _limit(tags: Tags, side: str, doubts: list[str]) -> float:
     return next(filter(None, zones), nan)
 
 
-def _level(name: str, tags: Tags) -> tuple[float, Setting]:
-    is_bridge = tags.get("bridge", "no") not in _NO
-    is_tunnel = tags.get("tunnel", "no") not in (*_NO, "building_passage", "culvert")
+def _level(name: str, tags: Tags, origin: Origin, doubts: list[str]) -> tuple[float, Setting]:
+    def has(key: str, words: set[str]) -> bool:
+        values = _values(tags.get(key, "no"))
+        if not (words | _AT_GRADE).issuperset(values):
+            doubts.append(f"{key}={tags[key]}")
+        return not words.isdisjoint(values)
+
+    is_bridge, is_tunnel = has("bridge", _RAISED), has("tunnel", _BURIED)
     layer = re.fullmatch(r"[-+]?\d{1,2}", tags.get("layer", ""))
     level = (int(layer[0]) if layer else 0) or is_bridge - is_tunnel
+    if level and origin < Origin.FROM_OSM and not (is_bridge or is_tunnel):
+        doubts.append(f"layer={level}")  # a drawing's layers hold kinds of road
+        level = 0
     if is_tunnel or name == FERRY:
         return level, Setting.SEALED
     is_passing = is_bridge or name in ("motorway", "motorway_link")

@@ -24,6 +24,7 @@ _RESTRICTS = re.compile(
     r"season|(winter|ice)_road|^ford$|flood|opening_hours|construction|^(disused|abandoned)$|"
     r"(max|lim)\w*(height|weight|width|length|axle)|(height|weight|width)_?(lim|max)|clearance|"
     r"one_?way|(traf|flow|trav)\w*dir|^dir(ection)?(ality)?$|dir\w*trav|^flow$|no_?turn|turn_?ban|"
+    r"^dir_?code$|^travel$|einbahn|(fahrt?|rij)_?richt|^sens(_|o|$)|^sentido|"
     r"(^|_)(ft|tf|ab|ba|rev|reverse)_|_(tf|ba|rev|reverse|forward|backward)$|"
     r"speed|spd|(^|_)(mph|kph)|delay|imped|calming|4wd|z_?lev|^[ft]_?elev|grade_?sep"
 )

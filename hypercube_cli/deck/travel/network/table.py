@@ -9,9 +9,10 @@ from hypercube_cli.deck.travel.network.directions import rows_of_one_direction
 from hypercube_cli.deck.travel.network.junctions import with_levels
 from hypercube_cli.deck.travel.network.streets import Streets, streets_of_columns
 from hypercube_cli.inputs.columns import KeyedColumns
-from hypercube_cli.inputs.diagnostics import Faults
+from hypercube_cli.inputs.diagnostics import Faults, refuse
 from hypercube_cli.inputs.field_types import ParsedRecord
 from hypercube_cli.inputs.id_spelling import without_float_zeros
+from hypercube_cli.inputs.layers.shapes import TOO_DEEP, is_wkt_too_deep
 from hypercube_cli.inputs.roads.tags import Direction, Origin
 from hypercube_cli.model.polylines import Polylines
 
@@ -54,6 +55,10 @@ def written_courses(columns: KeyedColumns, faults: Faults) -> Polylines | None:
         import shapely
 
         texts = np.array([text or None for text in columns.texts("geometry")], object)
+        for row, text in enumerate(texts.tolist()):
+            if text and is_wkt_too_deep(text):
+                problem, cure = TOO_DEEP
+                refuse(columns.at(row, "geometry"), f"this edge's geometry {problem}", cure)
         courses = Polylines.of_shapes(only_lines(shapely.from_wkt(texts, on_invalid="ignore")))
         if len(courses.points):
             return courses
