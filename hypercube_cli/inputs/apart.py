@@ -23,7 +23,7 @@ from hypercube_cli.util.memory import size_text
 T = TypeVar("T")
 
 # What a call may use. docs/inputs.md states it.
-SECONDS, SECONDS_PER_BYTE = 2.0, 0.5e-6  # of the processor, so that a busy machine does no harm
+SECONDS, SECONDS_PER_BYTE = 2.0, 3e-6  # of the processor, so that a busy machine does no harm
 MEMORY_BYTES, MEMORY_PER_BYTE = 200 << 20, 60
 WATCH_SECONDS = 0.02
 _START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(sys.argv[1])"

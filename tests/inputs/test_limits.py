@@ -9,6 +9,7 @@ import zipfile
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import polars as pl
 import pyproj
@@ -19,11 +20,14 @@ from support.layers import write_layer
 
 from hypercube_cli.errors import InputError
 from hypercube_cli.inputs import apart
+from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.inputs.layers import choice
 from hypercube_cli.inputs.layers.dbase_text import codec_named
 from hypercube_cli.inputs.layers.parquet_footer import stated_size
+from hypercube_cli.inputs.layers.reader import read_layer
 from hypercube_cli.inputs.layers.shapes import from_wkb
 from hypercube_cli.inputs.source import Source
+from hypercube_cli.inputs.table.file import TableFile
 
 ATOM = {"id": "a", "calls": 1, "geometry": "POINT (19.02 52)"}
 _, _, METRES = pyproj.Geod(ellps="WGS84").inv(19, 52, 19.02, 52)
@@ -275,3 +279,17 @@ def test_an_unknown_code_page_is_named():
     result = hypercube("run", deck(shapefile("Lodz", "ascii", "Elvish")))
     assert result.exit_code == 0
     assert "warning: the .cpg file names the encoding 'Elvish'" in result.stderr
+
+
+def test_a_geodatabase_of_many_blank_columns_is_given_time(monkeypatch):
+    """A blank takes one bit of the file, and as long to read as any other cell."""
+    import pyogrio.raw
+
+    monkeypatch.setattr(apart, "SECONDS", 0.3)
+    count, names = 15_000, [f"c{k}" for k in range(200)]
+    points = shapely.to_wkb(shapely.points(np.linspace((19, 52), (20, 53), count)))
+    blanks = [np.full(count, np.nan)] * len(names)
+    pyogrio.raw.write(
+        "a.gdb", points, blanks, names, driver="OpenFileGDB", geometry_type="Point", crs="EPSG:4326"
+    )
+    assert len(read_layer(TableFile("a.gdb"), Faults()).shapes) == count
