@@ -322,9 +322,9 @@ def test_a_named_node_is_split_between_its_levels():
 @pytest.mark.parametrize(
     ("tags", "street_north", "is_on_street"),
     [
-        ({"bridge": "yes"}, 0.001, True),
+        ({"bridge": "yes"}, 0.0003, True),
         ({"highway": "motorway", "oneway": "no"}, 0.001, True),
-        ({"bridge": "yes"}, 0.004, False),
+        ({"bridge": "yes"}, 0.001, False),  # that street may be across the water
         ({"tunnel": "yes"}, 0.004, True),
         ({}, 0.001, False),
     ],

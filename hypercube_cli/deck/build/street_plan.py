@@ -14,8 +14,13 @@ from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.util.arrays import Floats
 
 # A place goes to a bridge or motorway only if every street is this many miles further off.
-PASSING_MILES = 0.15
-_HANDICAP_MILES = {Setting.STREET: 0.0, Setting.PASSING: PASSING_MILES, Setting.SEALED: 1e6}
+# A bridge yields only to a street beneath it, since one further off may be across the water.
+_HANDICAP_MILES = {
+    Setting.STREET: 0.0,
+    Setting.BRIDGE: 0.04,
+    Setting.MOTORWAY: 0.15,
+    Setting.SEALED: 1e6,
+}
 
 
 def street_plan(network: ParsedRecord, drawing: Drawing, faults: Faults) -> StreetPlan:

@@ -102,8 +102,9 @@ class Setting(IntEnum):
     """How well a road serves the places beside it."""
 
     STREET = 0
-    PASSING = 1  # a bridge or a motorway
-    SEALED = 2  # a tunnel or a ferry
+    BRIDGE = 1
+    MOTORWAY = 2
+    SEALED = 3  # a tunnel or a ferry
 
 
 _ONEWAY_WORDS = {
@@ -309,8 +310,9 @@ def _level(name: str, tags: Tags, origin: Origin, doubts: list[str]) -> tuple[fl
         level = 0
     if is_tunnel or name == FERRY:
         return level, Setting.SEALED
-    is_passing = is_bridge or name in ("motorway", "motorway_link")
-    return level, Setting.PASSING if is_passing else Setting.STREET
+    if name in ("motorway", "motorway_link"):
+        return level, Setting.MOTORWAY
+    return level, Setting.BRIDGE if is_bridge else Setting.STREET
 
 
 def _doubts(name: str, tags: Tags, origin: Origin) -> list[str]:

@@ -104,7 +104,7 @@ def written_out(network: ParsedRecord) -> dict[str, Any]:
         "oneway": edges.oneway,
         "class": np.array(edges.classes, object)[edges.class_of],
         "maxspeed": edges.limit_kmh,
-        "bridge": np.where(edges.setting == Setting.PASSING, True, np.array(None)),
+        "bridge": np.where(edges.setting == Setting.BRIDGE, True, np.array(None)),
         "tunnel": np.where(edges.setting == Setting.SEALED, True, np.array(None)),
     }
     if edges.courses:

@@ -111,7 +111,7 @@ def streets_of_columns(
     end_levels, setting = _end_levels(columns, streets.unread), streets.setting
     if end_levels is not None:
         is_aloft = end_levels.all(axis=1) & (np.median(end_levels) == 0)
-        setting = np.maximum(setting, is_aloft * Setting.PASSING)
+        setting = np.maximum(setting, is_aloft * Setting.BRIDGE)
     streets = replace(
         streets,
         is_open=is_open,
