@@ -1,6 +1,7 @@
 """What became of each row of a log. Every command reports its rows and its losses from here."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,7 @@ FURTHER_EXPOSURE = "a further exposure of the same fire"
 NO_LOSS = (HEADER_AGAIN, TOTALS, RESUMED, FURTHER_PATIENT, FURTHER_EXPOSURE)
 NOT_SELECTED = "not selected"  # ends the reason for each row that the user's own options left out
 UNREADABLE_TIME, LOOKS_REPEATED = "a time is unreadable", "same as another row in all that is read"
+JOINED_LATE = "over an hour after its call's first row"
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +90,28 @@ def _losses(log: CallLog) -> Iterator[tuple[Ints, str, str]]:
         yield lines[np.isin(lines, log.line)], f"have no readable {what}", cure
     cure = "They count as runs, but their busy time is missing from workloads."
     yield log.line[np.isnan(log.began)], "have no time of dispatch, setting off or arrival", cure
+    cure = "Each such list counts as one more unit. Give the log a row for each unit."
+    yield log.line[np.isin(log.unit.codes, _lists(log.unit.names))], "list several units", cure
+    if JOINED_LATE in log.gaps:
+        cure = (
+            "They count as further units of that call. If they are other calls, the number is a "
+            "placeholder or was rounded by a spreadsheet: export it again, or leave it blank."
+        )
+        yield log.gaps[JOINED_LATE], "come over an hour after another of their incident", cure
     if LOOKS_REPEATED in log.gaps:
         cure = (
             "They are counted, since nothing shows them to be duplicates. Delete any that are, or "
             f"name the incident's and the unit's columns with {option('column')}."
         )
         yield log.gaps[LOOKS_REPEATED], "are the same as another in every column that is read", cure
+
+
+def _lists(names: Sequence[str]) -> list[int]:
+    """The places of the names that are made of several of the others, as `E1, M1` is."""
+    known = set(names)
+    return [
+        at
+        for at, name in enumerate(names)
+        for parting in (r"\s*[,;|/+&]\s*", r"\s+")
+        if len(known.intersection(re.split(parting, name))) > 1
+    ]

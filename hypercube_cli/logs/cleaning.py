@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hypercube_cli.logs.accounting import (
+    JOINED_LATE,
     LOOKS_REPEATED,
     NEVER_SENT,
     NO_STATION,
@@ -82,7 +83,8 @@ def clean(log: CallLog) -> CallLog:
     if log.atom.names and np.isnan(log.xy).all():
         unplaced = {f"place in '{log.headers['atom']}'": log.line[log.atom.codes < 0]}
         log = replace(log, unread=log.unread | unplaced)
-    return _numbered(log.noting(log.is_zero_trip, "a trip of zero minutes"))
+    runs = _numbered(log.noting(log.is_zero_trip, "a trip of zero minutes"))
+    return runs.noting(log.called > runs.called + HOUR, JOINED_LATE)
 
 
 def _never_sent(log: CallLog) -> Flags:

@@ -55,7 +55,9 @@ def kept_calls(calls: Floats, silence: float) -> tuple[Flags, list[tuple[float, 
 def _kept_days(days: Floats, counts: Ints) -> tuple[Flags, float]:
     """Which of the days with a call were kept, and the calls a day. Each is fitted to the other."""
     empty = np.diff(days) - 1
-    rate = float(counts.mean() / (1 + np.quantile(empty, 0.5, method="lower")))
+    # Empty days may be holes. Even so, a day's further calls come at the usual rate.
+    spacing = 1 + np.quantile(empty, 0.5, method="lower")
+    rate = float(max(counts.mean() / spacing, np.median(counts) - 1))
     for _ in range(MOST_ROUNDS):
         is_kept = _likeliest(counts, empty, rate)
         if not is_kept.any():

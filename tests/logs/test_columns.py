@@ -210,3 +210,10 @@ def test_points_are_taken_before_coordinates_that_are_all_zero():
         "\n".join(["incident,unit,MapX,MapY,Location,dispatched,arrived", *rows]), "log.csv"
     )
     assert data("calls", log)["columns"]["point"] == "Location"
+
+
+@pytest.mark.parametrize("own", ["Unit Cleared", "Unit Free"])
+def test_a_units_own_clearing_beats_the_calls(own):
+    rows = [",".join(f"2024-03-04 {h}:{m}" for m in (10, 50, 30)) for h in range(10, 20)]
+    log = write("\n".join([f"Dispatched,Call Cleared,{own}", *rows]), "log.csv")
+    assert recognised(log)[0]["cleared"] == own

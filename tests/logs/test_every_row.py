@@ -178,3 +178,17 @@ def test_a_deck_is_fitted_to_a_log_with_blank_times_of_dispatch(blank):
     found = data("calls log.csv --against town.yaml")
     assert (found["summary"]["runs"], found["summary"]["arrival_minutes"]) == (48, 4)
     assert found["against"][0]["model_travel_minutes"] == pytest.approx(4, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("incident", "unit", "warning"),
+    [
+        ("0", "A", "9 of 20 rows come over an hour after another of their incident"),
+        ("", "A; B", "10 of 20 rows list several units"),
+    ],
+)
+def test_cells_that_hide_calls_or_units_get_a_warning(incident, unit, warning):
+    own = [(n, "AB"[n % 4 // 2]) if n % 2 else (incident, unit) for n in range(20)]
+    rows = [f"{i},{u},2024-03-04 {n:02}:00" for n, (i, u) in enumerate(own)]
+    log = write("\n".join(["incident,unit,dispatched", *rows]), "log.csv")
+    assert warning in hypercube("calls", log).stderr

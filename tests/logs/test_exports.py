@@ -276,3 +276,13 @@ def test_a_list_of_units_that_cannot_be_matched_is_a_warning():
     log = write(json.dumps(call), "log.json")
     check(data("calls", log), {"rows_used": 1})
     assert "a second list of units is not read" in hypercube("calls", log).stderr
+
+
+@pytest.mark.parametrize(
+    ("header", "options"),
+    [("dispatch_unit_id", ""), ("dispatch_rig", "--column unit=dispatch_rig")],
+)
+def test_a_vendors_name_for_the_unit_is_read_without_a_warning(header, options):
+    log = write(text_of("neris.csv").replace("reported_unit_id", header), "log.csv")
+    result = hypercube(f"calls {options}", log)
+    assert (f"unit={header}" in result.stdout, result.stderr) == (True, "")

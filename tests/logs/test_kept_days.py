@@ -59,3 +59,30 @@ def test_strays_add_no_day(rate, days, strays):
 def test_an_outage_with_a_trickle_of_calls_is_a_hole():
     calls = np.r_[calls_at([100] * 10 + [0] * 20 + [100] * 10), (np.arange(10, 30) + 0.5) * DAY]
     assert days_and_strays(calls) == (20, 20)
+
+
+def steady(rate, *spans):
+    return np.concatenate([np.arange(a + 0.5 / rate, b, 1 / rate) for a, b in spans]) * DAY
+
+
+def test_days_sampled_a_week_apart_are_not_a_slow_log():
+    calls = steady(10, *((7 * week, 7 * week + 1) for week in range(8)))
+    assert days_and_strays(calls) == (8, 0)
+
+
+def test_a_day_beside_a_hole_is_cut_as_the_first_and_last_are():
+    exposure = find_exposure(steady(500, (0.25, 7.25), (60.25, 67.25)), None, Selection())
+    assert exposure.hours.sum() == 14 * 24
+
+
+@pytest.mark.parametrize(
+    ("calls", "too_low"),
+    [
+        (steady(48, (0.5, 3.5)), ["25%"]),
+        (steady(500, (0, 4), (5, 10)), ["10%"]),
+        (steady(48, (0, 3)), []),
+    ],
+)
+def test_an_odd_silence_that_counts_is_noted(calls, too_low):
+    notes = find_exposure(calls, None, Selection()).notes("")
+    assert [note.split()[-3] for note in notes] == too_low

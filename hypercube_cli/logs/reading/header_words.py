@@ -118,7 +118,7 @@ WORDINGS = {
         _OF_TIMES,
     ),
     "cleared": Wording(
-        "available avail inservice backinservice returntoservice cleared clear clr "
+        "available avail free inservice backinservice returntoservice cleared clear clr "
         "released completed complete finished closed close left end",
         _OF_TIMES,
     ),
@@ -134,9 +134,10 @@ WORDINGS = {
     "second_response": Wording(_RESPONSE, _OF_DURATIONS + _SECOND),
 }
 # Of two headers with one phrase, the earlier group wins: a final value, then a plain one. A time
-# of the incident's first or last unit comes after the row's own.
+# of the whole incident, or of its first or last unit, comes after the row's own.
 _FINAL = re.compile("final|current")
 _OF_ANOTHER = re.compile("orig|init|first|1st|last|utc|gmt")
+_OF_THE_CALL = re.compile("call|inc|event")
 # The element's number in an ambulance record, as in `eTimes.03`, or a remark in brackets.
 _DECORATION = re.compile(r"\be[A-Z][a-z]+[._]?\d\d\b|\([^)]*\)$")
 
@@ -178,7 +179,9 @@ def rank(header: str, key: str) -> Rank | None:
         if match := _pattern(key).fullmatch(form):
             phrase = WORDINGS[key].phrases.split().index(match[1])
             is_of_another = bool(_OF_ANOTHER.search(form))
-            return text != whole, not _FINAL.search(form), phrase, is_of_another, len(form)
+            is_final = bool(_FINAL.search(form))
+            is_of_call = key in TIMES and key != "received" and bool(_OF_THE_CALL.match(form))
+            return text != whole, not is_final, phrase, is_of_another, is_of_call, len(form)
     return None
 
 

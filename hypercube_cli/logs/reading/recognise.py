@@ -70,7 +70,8 @@ def recognise_log(
     found = choices.found
     if not found.keys() & set(STARTS):
         refuse_with_proposal(table, choices)
-    unaided = named and choose_columns(shown, searched, saved, Faults())
+    # An export was opened with the named columns, so what it gives unaided is not known.
+    unaided = named and not export.columns and choose_columns(shown, searched, saved, Faults())
     # Naming a column that would be guessed confirms the guess.
     if unaided and unaided.found == found and unaided.guessed == choices.guessed:
         problem = f"naming columns has no effect: {listed(named)} would be found anyway"

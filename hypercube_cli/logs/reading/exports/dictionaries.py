@@ -91,7 +91,9 @@ NERIS = Dictionary(
     r"|transfer(red)? to \w+|last modified|unit dispatch point|submitter account type)$",
     fields={
         "incident": _of_call("incident number", "internal id", "neris id"),
-        "unit": _of_unit("reported unit id|unit id reported", "unit neris id|unit id linked"),
+        "unit": _of_unit(
+            "reported unit id|unit id reported", "unit neris id|unit id linked", "unit (id|name)"
+        ),
         "type": _of_call("incident types (0 )?type|final type", "incident type", "incident code"),
         "priority": _of_unit("response mode"),
         "x": [place + _AXIS.format(0, "lon(gitude)?") for place in _PLACES],
