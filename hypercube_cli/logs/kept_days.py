@@ -18,6 +18,8 @@ STRAY_CALL = 7
 # least every two days.
 LONGEST_LULL, LONGEST_QUIET = 7 * DAY, 2 * DAY
 THIN_DAY = 1 / 3  # of the usual calls
+# Strays are few, and come alone. Thin days with over this share of the calls are a quiet season.
+MOST_STRAYS = 0.05
 MOST_ROUNDS = 10
 
 
@@ -66,6 +68,10 @@ def _kept_days(days: Floats, counts: Ints) -> tuple[Flags, float]:
         before, rate = rate, float(counts[is_kept].sum() / (is_kept.sum() + empty[is_quiet].sum()))
         if rate == before:
             break
+    thin = counts[counts < THIN_DAY * rate]
+    if thin.sum() > MOST_STRAYS * counts.sum() and np.median(thin) > 1:
+        rate = float(np.median(thin))
+        is_kept |= _likeliest(counts, empty, rate)
     return is_kept, rate
 
 

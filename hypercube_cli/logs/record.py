@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from hypercube_cli.errors import ContentError
-from hypercube_cli.logs.accounting import NOT_SELECTED, account_of, by_reason
+from hypercube_cli.logs.accounting import LARGE_LOSS, NOT_SELECTED, account_of, by_reason
 from hypercube_cli.logs.assign_atoms import Atoms, given_atoms
 from hypercube_cli.logs.busy import Absences, BusyTimes, Spells, busy_times
 from hypercube_cli.logs.call_log import CallLog, Coded
@@ -26,6 +26,7 @@ from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import counted, listed
 
 OBSERVED, STRAY = "observed", "on a stray day"
+OVERLAPS = "began during another run of its unit"
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -91,7 +92,7 @@ class Record:
         return self.call_count + len(self.runless)
 
     def notes_on_calls(self) -> list[str]:
-        """Return sentences on the days that are not observed, and on the calls without a run."""
+        """Return sentences on the days not observed, the calls without a run, and overlaps."""
         notes = self.exposure.notes(f"Give {option('from_')} and {option('to')} if they should.")
         lone = self.runless
         for lines, what in (
@@ -102,6 +103,11 @@ class Record:
                 where = f"line{'s' * (len(lines) > 1)} {listed(map(str, np.sort(lines)), 5)}"
                 fact = what.format(counted(len(lines), "call"))
                 notes.append(f"{fact} ({where}). Each counts as a call, and not as a run.")
+        if (overlaps := len(self.runs.gaps.get(OVERLAPS, ()))) > LARGE_LOSS * self.runs.rows_read:
+            notes.append(
+                f"In {counted(overlaps, 'row')}, the unit was still on another run. Check that "
+                "`cleared` is when each unit was free, and that the times do not lack AM and PM."
+            )
         return notes
 
     @property
@@ -229,7 +235,7 @@ def record_of(runs: CallLog, selection: Selection) -> Record:
     if len(runs):
         kind = kinds_of(runs)
         busy = busy_times(runs, kind)
-        runs = runs.noting(busy.start > runs.began, "began during another run of its unit")
+        runs = runs.noting(busy.start > runs.began, OVERLAPS)
         calls = runs.wall_clock[np.diff(runs.incident.codes, prepend=-1) != 0]
         calls = calls if runs.runless is None else np.r_[calls, runs.runless.wall_clock]
         exposure = find_exposure(calls[~np.isnan(calls)], runs.time_zone, selection)

@@ -9,6 +9,7 @@ from hypercube_cli.errors import InputError
 from hypercube_cli.inputs.diagnostics import Faults
 from hypercube_cli.logs.reading.columns import STARTS
 from hypercube_cli.logs.reading.contents import Contents
+from hypercube_cli.logs.reading.header_words import rank
 from hypercube_cli.logs.reading.reader import LogFile
 from hypercube_cli.logs.reading.recognise import recognise_log
 from hypercube_cli.logs.reading.recognition.labels import CALL_SIGN, YES_OR_NO
@@ -24,6 +25,7 @@ class SpareColumns:
     def __init__(self, file: LogFile) -> None:
         self._spare: dict[str, Contents] = {}
         self.offered: dict[str, Contents] = {}  # by key
+        self._atom_header = ""
         try:
             opened = recognise_log(file.table, file.columns, file.saved, Faults())
         except InputError:  # a pipe can be read only once
@@ -34,6 +36,8 @@ class SpareColumns:
             for at in range(len(opened.table.header))
         ]
         self._read = {key: columns[at] for key, at in opened.found.items()}
+        if "atom" in opened.found:
+            self._atom_header = opened.table.header[opened.found["atom"]]
         for at, (header, column) in enumerate(zip(opened.table.header, columns, strict=True)):
             if header and at not in opened.found.values() and 2 * len(column.filled) > len(rows):
                 self._spare[header] = column
@@ -41,6 +45,8 @@ class SpareColumns:
     def unit(self) -> dict[str, str]:
         """Call signs; or else any other labels, as the stations that answered."""
         signs = self._where(lambda column: _is_labels(column) and column.mostly_like(CALL_SIGN))
+        if not signs and rank(self._atom_header, "station"):  # its areas are the stations' own
+            return {"station": self._atom_header, "atom": self._atom_header}
         return self._offer(unit=signs) or self._offer(station=self._where(_is_labels))
 
     def place(self) -> dict[str, str]:

@@ -106,8 +106,8 @@ def test_a_bad_option_is_named_as_a_keyword(options, message):
 
 
 def test_a_cure_is_spelled_for_python():
-    write("when,who\n2024-01-01 10:00,A\n", "log.csv")
-    with pytest.raises(hc.InputError, match=r'column=\{"dispatched": "when"\}'):
+    write("when,who\nnoon,A\n", "log.csv")
+    with pytest.raises(hc.InputError, match=r'column=\{"dispatched": "HEADER"\}'):
         hc.calls("log.csv")
 
 

@@ -156,9 +156,9 @@ def test_which_unit_of_a_call_is_timed(line, minutes):
     ],
 )
 def test_a_line_that_cannot_be_judged_is_marked_and_never_met(line, says):
-    log = log_of(*[ON_TIME] * 12, header=HEADER.replace("en route", "p").replace("received", "q"))
+    log, unread = log_of(*[ON_TIME] * 12), "--column en_route=none --column received=none"
     asked = standard({"interval": "arrival", "minutes": 60} | line)
-    result = hypercube("standards -f json --fail-on-miss", log, asked)
+    result = hypercube("standards -f json --fail-on-miss", log, asked, unread)
     (row,) = json.loads(result.stdout)["standards"]
     assert (result.exit_code, row["calls"], row["met"]) == (1, 0, None)
     assert says in row["problem"]
@@ -173,7 +173,7 @@ def test_a_missing_dispatch_or_receipt_is_never_taken_for_no_delay():
         row[header.split(",").index("received")] = ""
     row = judged(write("\n".join([header, *map(",".join, cells)]), "log.csv"), line)
     assert (row["calls"], row["share"]) == (10, 0)
-    row = judged(log_of(*[ON_TIME] * 12, header=HEADER.replace("dispatched", "p")), line)
+    row = judged(log_of(*[ON_TIME] * 12), line, "--column dispatched=none")
     assert (row["met"], row["problem"]) == (None, "the log has no time for dispatched")
 
 

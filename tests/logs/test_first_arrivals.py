@@ -48,6 +48,7 @@ def minutes_judged(log, intervals=INTERVALS, **line):
 def test_time_in_service_is_a_duration():
     result = hypercube("calls", CASES / "duration-column.csv")
     assert result.stderr == ""
+    assert "In 18 rows, the unit was still on another run" in result.stdout
     assert data("calls", CASES / "duration-column.csv")["summary"]["service_minutes"] == 45
 
 

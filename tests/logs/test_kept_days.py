@@ -27,6 +27,8 @@ def days_and_strays(calls):
         [0.2] * 365,
         [2] * 30 + [150] + [2] * 30,  # with a storm
         [8] * 140 + [60] * 90 + [8] * 135,  # a resort
+        [3] * 120 + [60] * 90 + [3] * 150,
+        [400] + [10] * 6,
         ([100] * 5 + [6] * 2) * 4,  # quiet weekends
         [400] * 6 + [10],
     ],
@@ -34,7 +36,7 @@ def days_and_strays(calls):
 def test_an_honest_log_keeps_every_day_and_call(daily_rates):
     for seed in range(20):
         calls = calls_at(daily_rates, seed)
-        if daily_rates[-1] == 10:  # it was exported soon after midnight
+        if daily_rates[-2:] == [400, 10]:  # it was exported soon after midnight
             calls = np.where(calls < 6 * DAY, calls, 6 * DAY + calls % DAY / 40)
         assert days_and_strays(calls) == (np.ptp(calls // DAY) + 1, 0)
 

@@ -59,3 +59,9 @@ def test_python_is_given_a_call():
     call = r"calls\('log.csv', hours='0-20', on_scene_minutes=30, coordinates='mile'\)"
     with pytest.raises(hypercube_cli.InputError, match=call):
         _ = found.study
+
+
+def test_an_area_named_for_its_station_is_offered_as_the_station_too():
+    log = log_with(unit="Station Name", arrived="arrived", cleared="cleared")
+    error = refusal("calls", log, "--column 'atom=Station Name' -o town.yaml")
+    assert hypercube(pasted(error)).exit_code == 0

@@ -248,7 +248,8 @@ def find_columns(
         if named not in record.fields:
             faults.unknown(named, "key", record.fields)
         elif not look(str(named), [header]):
-            faults.unknown(header, "column", table.header, f"It is not in {table.source.name}.")
+            known = list(filter(None, table.header))
+            faults.unknown(header, "column", known, f"It is not in {table.source.name}.")
     for key, field in record.fields.items():
         names = [key, *field.headers]
         if key in columns or (key in beaten and key not in drawn and not field.required):
