@@ -20,7 +20,9 @@ from hypercube_cli.planning.district.adjacency import (
 from hypercube_cli.planning.district.compactness import Layout
 from hypercube_cli.planning.district.contiguity import station_atoms
 from hypercube_cli.planning.district.estimate import Prices
+from hypercube_cli.planning.district.loads import call_loads
 from hypercube_cli.planning.district.neighbour_rules import layout_of
+from hypercube_cli.planning.district.new_beats import Plan, with_plan
 from hypercube_cli.planning.district.search import Design, Designer, Solved, redrawn
 from hypercube_cli.planning.planned_study import (
     analytic,
@@ -33,6 +35,7 @@ from hypercube_cli.planning.solve_times import GRACE_SECONDS, exact_compile_seco
 from hypercube_cli.solvers.exact.chain import count_states
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import common_method, solve_hypercube
+from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 
@@ -54,6 +57,8 @@ class DistrictRequest:
     seed: int
     kind: str | None = None
     neighbour_rule: str = "auto"
+    tolerance: float | None = None  # per cent
+    against: Plan | None = None
 
 
 @dataclass(frozen=True)
@@ -64,12 +69,14 @@ class Redistricting:
     before: RunResult
     after: RunResult
     path: Sequence[Design]
-    chosen: int  # the step of the path that `after` is
+    chosen: int | None  # the step of the path that `after` is
     imbalance_before: float
     imbalance_after: float
     stopped: str | None
     notes: Sequence[str]
     layout: Layout
+    loads: Floats  # [atom]: its share of the calls, weighted by service time
+    against: RunResult | None
 
 
 def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> Redistricting:
@@ -137,8 +144,12 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
             "Other steps are better balanced, but not by enough for their travel and borders. "
             f"Take one with {option('step', 'N')}."
         )
-    stopped = budget.stopped
-    return Redistricting(request, before, after, path, chosen, was, now, stopped, notes, layout)
+    stopped, loads, against = budget.stopped, call_loads(study), None
+    if request.against:
+        against = solve_hypercube(with_plan(study, request.against)[0], method)
+    return Redistricting(
+        request, before, after, path, chosen, was, now, stopped, notes, layout, loads, against
+    )
 
 
 def _can_score_exactly(study: Study, budget: Budget) -> bool:
