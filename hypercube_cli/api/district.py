@@ -5,6 +5,7 @@ from functools import partial
 
 from hypercube_cli.api import options
 from hypercube_cli.api.options import File, plain_keywords
+from hypercube_cli.api.other_plan import read_other_plan
 from hypercube_cli.api.results import Plan
 from hypercube_cli.api.searching import searching
 from hypercube_cli.api.study import Deck, Study, located_in, run_of, study_of
@@ -20,10 +21,12 @@ from hypercube_cli.planning.district.redraw import (
 )
 from hypercube_cli.planning.planned_study import with_simulated_calls
 from hypercube_cli.report.commands.district import district_document
+from hypercube_cli.report.commands.district.shares import uneven_warnings
 from hypercube_cli.tables.adjacency import read_neighbours
 from hypercube_cli.util.file_record import guarding
-from hypercube_cli.util.front_end import option
+from hypercube_cli.util.front_end import option, say
 from hypercube_cli.util.output import write_text
+from hypercube_cli.util.text import printable
 
 
 @plain_keywords
@@ -36,6 +39,7 @@ def district(
     max_travel_increase: float | None = None,
     step: int | None = None,
     kind: str | None = None,
+    against: Deck | None = None,
     time_limit: float = 60,
     seed: int = 1,
     scenario: str | None = None,
@@ -65,6 +69,7 @@ def district(
         if kind is not None or not has_separate_fleets(typed):
             study = typed
         _check_kind(study, kind)
+        other, notes = read_other_plan(against, study.geography.atom_ids)
         request = DistrictRequest(
             balance=options.one_of("balance", balance, BALANCES),
             neighbours=read_neighbours(table, study.geography.atom_ids) if table else None,
@@ -73,12 +78,14 @@ def district(
             seed=seed,
             kind=kind,
             neighbour_rule=rule,
+            against=other,
         )
         with located_in(study), searching(time_limit, started) as budget:
             found = redraw_districts(study, request, budget)
         if deck_path:
             write_text(deck_path, _deck_text(study, found, deck_path))
-    return Plan(district_document(found), partial(_deck_text, study, found), study)
+    say(*(f"warning: {printable(text)}" for text in uneven_warnings(found)))
+    return Plan(district_document(found, notes), partial(_deck_text, study, found), study)
 
 
 def _check_kind(study: Study, kind: str | None) -> None:

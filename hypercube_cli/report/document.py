@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.study import Study
 from hypercube_cli.simulation.confidence import SUFFIX
-from hypercube_cli.util.arrays import Floats, Ints
+from hypercube_cli.util.arrays import Flags, Floats, Ints
 
 FORMAT = 1
 PLUS_MINUS = "+/-"
@@ -64,6 +64,18 @@ class Change(float):
 
 
 @dataclass(frozen=True, eq=False)
+class PlanMarks:
+    """What a map of districts adds, so that several plans can be compared."""
+
+    ids: Sequence[str]  # the districts of all the plans, so that each keeps its colour
+    touching: Sequence[tuple[int, int]]  # pairs of `ids` that should differ in colour
+    figures: Sequence[str]  # [district of the map's study]: written under its name
+    figure_meaning: str
+    moved: Flags  # [atom]: it is hatched
+    moved_meaning: str
+
+
+@dataclass(frozen=True, eq=False)
 class Map:
     """A map of a study's atoms and units, shaded by a measure or coloured by district."""
 
@@ -72,8 +84,7 @@ class Map:
     measure: Measure | None = None  # what shades the atoms; None colours them by district
     values: Any = None  # [atom]
     kind: str | None = None  # mark only the units of this kind
-    # Pairs of districts that should differ in colour. Maps that give the same get the same colours.
-    touching: Sequence[tuple[int, int]] = ()
+    plan: PlanMarks | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +98,7 @@ class Bars:
     reference: float | None = None
     reference_name: str = "average"
     upright: bool = False
+    top: float | None = None  # the axis reaches this value, so that charts can share a scale
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,6 +45,11 @@ from hypercube_cli.planning.district.redraw import BALANCES
     help="Take the design at step N of the report's trade-off, not the design of least cost.",
 )
 @click.option("--kind", help="The kind of unit to redraw for, where kinds answer separate calls.")
+@click.option(
+    "--against",
+    metavar="FILE",
+    help="Another plan to set beside the result: a deck, or a table or layer of atoms and beats.",
+)
 @scenario_option()
 @search_options
 @report_and_deck_options("the plan's deck", "html", "geojson")

@@ -30,10 +30,12 @@ COMPARED = (
 )
 
 
-def before_and_after(before: RunResult | None, after: RunResult) -> list[Block]:
+def before_and_after(
+    before: RunResult | None, after: RunResult, against: RunResult | None = None
+) -> list[Block]:
     """Return a printed table of the `COMPARED` measures, and all the region's measures as data.
 
-    `before` is None if today's plan has no result.
+    `before` is None if today's plan has no result. `against` is a third plan, to set beside them.
     """
     sides: dict[str, dict[str, Any]] = {
         name: {
@@ -43,10 +45,11 @@ def before_and_after(before: RunResult | None, after: RunResult) -> list[Block]:
         }
         if result
         else {}
-        for name, result in (("before", before), ("after", after))
+        for name, result in (("before", before), ("after", after), ("against", against))
+        if result or name == "before"
     }
     measures = [m for key in COMPARED for m in REGION if m.key == key and key in after.region]
-    old, new = ([side.get(m.key, np.nan) for m in measures] for side in sides.values())
+    old, new, *others = ([side.get(m.key, np.nan) for m in measures] for side in sides.values())
     changes = [Change(b - a) for a, b in zip(old, new, strict=True)]
 
     def printed(label: str, method: str, values: Sequence[float]) -> tuple[M, list[str]]:
@@ -59,6 +62,7 @@ def before_and_after(before: RunResult | None, after: RunResult) -> list[Block]:
         printed("BEFORE", sides["before"].get("method", ""), old),
         printed("AFTER", sides["after"]["method"], new),
         printed("CHANGE", "", changes),
+        *(printed("OTHER PLAN", sides["against"]["method"], other) for other in others),
     ]
     data = [
         Figures(name, "", [(M(key, ""), v) for key, v in side.items()])

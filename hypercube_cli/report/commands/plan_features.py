@@ -4,6 +4,7 @@ As in the JSON, a bare key is the plan's and `_before` is today's.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from hypercube_cli.report.document import Feature
 from hypercube_cli.solvers.result import Columns, RunResult
 
 ATOM_MEASURES = ("travel_minutes", "within_target")
+DISTRICT_MEASURES = ("calls_per_hour", "call_share", "of_even_share", "travel_minutes")
 # Two decks may give one station in different systems, and so not to the last digit.
 SAME_SPOT_MILES = 0.01
 
@@ -27,10 +29,17 @@ def locate_features(today: Study, before: RunResult | None, after: RunResult) ->
     yield from _units(today, after.study, _workloads(before), _workloads(after))
 
 
-def district_features(before: RunResult, after: RunResult) -> Iterator[Feature]:
-    """Yield the atoms, the old and new districts, and the units of a plan of `district`."""
-    yield from _atoms(before.study, before, after)
-    yield from _districts(before, after)
+def district_features(plans: Mapping[str, tuple[RunResult, Columns]]) -> Iterator[Feature]:
+    """Yield the atoms, the districts of every plan, and the units of a report of `district`.
+
+    `plans` has each plan's result and its districts' figures, by the suffix of its keys.
+    """
+    (before, _), (after, _) = plans["_before"], plans[""]
+    other = plans["_against"][0].study if "_against" in plans else None
+    for atom, feature in enumerate(_atoms(before.study, before, after)):
+        row = {"district_against": _district_id(other, other.atom_district[atom])} if other else {}
+        yield replace(feature, properties={**feature.properties, **row})
+    yield from _districts(plans)
     yield from _units(before.study, after.study, _workloads(before), _workloads(after))
 
 
@@ -97,18 +106,23 @@ def _atoms(today: Study, before: RunResult | None, after: RunResult) -> Iterator
         yield Feature(row, plan.geography.drawing, atom=atom)
 
 
-def _districts(before: RunResult, after: RunResult) -> Iterator[Feature]:
-    """Yield today's districts and the plan's. Their `kind` differs, so a GIS can show either."""
-    for kind, result in (("district_before", before), ("district", after)):
+def _districts(plans: Mapping[str, tuple[RunResult, Columns]]) -> Iterator[Feature]:
+    """Yield the districts of each plan. Their `kind` differs, so a GIS can show any one plan."""
+    before, earlier = plans["_before"]
+    place_before = {district.id: at for at, district in enumerate(before.study.districts)}
+    for suffix, (result, figures) in plans.items():
         study = result.study
         for at, district in enumerate(study.districts):
             units = [unit.id for unit in study.units if unit.district == at]
-            row = {"kind": kind, "id": district.id, "district": district.id}
-            counts = {"atoms": len(district.atoms), "unit_ids": ", ".join(units)}
-            old, new = (_figure(r.districts, "travel_minutes", at) for r in (before, result))
-            travel = _compared("travel_minutes", old, new) if result is after else {}
-            properties = {**row, **counts, **travel, "travel_minutes": new}
-            yield Feature(properties, study.geography.drawing, area=list(district.atoms))
+            row: Properties = {"kind": f"district{suffix}", "id": district.id}
+            row |= {"district": district.id, "atoms": len(district.atoms)}
+            row["unit_ids"] = ", ".join(units)
+            was = place_before.get(district.id)
+            for key in DISTRICT_MEASURES:
+                old = np.nan if was is None else _figure(earlier, key, was)
+                new = _figure(figures, key, at)
+                row |= {key: new} if suffix else _compared(key, old, new)
+            yield Feature(row, study.geography.drawing, area=list(district.atoms))
 
 
 def _stations(today: Study, plan: Study) -> Iterator[Feature]:

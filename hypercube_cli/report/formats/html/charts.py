@@ -77,6 +77,8 @@ def _bars(figure: Figure, chart: Bars) -> None:
         axes.set_xlabel(chart.measure.label.lower())
         axes.margins(x=0.12)
         axes.grid(axis="x")
+    if chart.top:
+        (axes.set_ylim if upright else axes.set_xlim)(0, 1.12 * chart.top)
     _keep_counts_whole(axes.yaxis if upright else axes.xaxis, [values])
     if chart.reference is not None and np.isfinite(chart.reference):
         line = axes.axhline if upright else axes.axvline

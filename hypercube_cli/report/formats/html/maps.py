@@ -12,7 +12,7 @@ from hypercube_cli.model.roads import Roads
 from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.model.speed import MILES_PER
 from hypercube_cli.model.study import NO_DISTRICT, Study
-from hypercube_cli.report.document import Map
+from hypercube_cli.report.document import Map, PlanMarks
 from hypercube_cli.report.formats.html.road_paths import RoadPaths, road_paths
 from hypercube_cli.util.arrays import Flags, Floats
 from hypercube_cli.util.text import listed
@@ -30,6 +30,7 @@ MISS_BREAKS = np.array([-100, -25, -10, 10, 25, 100.0])
 MISS_SHADES = ("#5e3c99", "#b2abd2", "#f7f7f7", "#fdb863", "#e66101")
 MOST_LABELS = 40
 LONGEST_LABEL = 18
+HATCH_PIXELS = 6
 
 RoadsDrawn = dict[tuple[Any, ...], RoadPaths | None]  # by network and view
 
@@ -91,6 +92,7 @@ def draw_map(picture: Map, breaks: dict[str, Floats], roads_drawn: RoadsDrawn) -
         for d in study.districts
         if picture.kind is None
     ]
+    markers = _markers({tuple(on_page(np.array(at))): ids for at, ids in stations.items()})
     return {
         "title": picture.title,
         "width": WIDTH,
@@ -100,7 +102,8 @@ def draw_map(picture: Map, breaks: dict[str, Floats], roads_drawn: RoadsDrawn) -
         "road_credit": routes.credit if isinstance(routes, Roads) else "",
         "strays": listed(list(compress(study.geography.place_ids, drawing.strays))),
         "borders": [path_of(border) for border in borders],
-        "stations": _markers({tuple(on_page(np.array(at))): ids for at, ids in stations.items()}),
+        "stations": markers,
+        "plan": picture.plan and _plan_marks(picture.plan, study, cells, borders, markers),
         "hospitals": [(id, *on_page(at).round(1).tolist()) for id, at in hospitals.items()],
         "legend": legend,
         "unit": picture.measure.label if picture.measure else "",
@@ -136,7 +139,9 @@ def _atoms_shown(study: Study) -> Flags:
 def _colours(picture: Map, breaks: dict[str, Floats]) -> tuple[list[str], list[tuple[str, str]]]:
     study = picture.study
     if picture.measure is None:
-        colours = _district_colours(len(study.districts), picture.touching)
+        ids = picture.plan.ids if picture.plan else [d.id for d in study.districts]
+        in_turn = _district_colours(len(ids), picture.plan.touching if picture.plan else ())
+        colours = [in_turn[ids.index(d.id)] for d in study.districts]
         fills = [BLANK if index == NO_DISTRICT else colours[index] for index in study.atom_district]
         legend = [(colour, d.id) for colour, d in zip(colours, study.districts, strict=True)]
         return fills, legend if len(legend) <= len(DISTRICT_COLOURS) else []
@@ -168,6 +173,33 @@ def _district_colours(count: int, touching: Sequence[tuple[int, int]]) -> list[s
         taken = [colours[other] for other in beside[district]]
         colours.append(min(DISTRICT_COLOURS[turn:] + DISTRICT_COLOURS[:turn], key=taken.count))
     return colours
+
+
+def _plan_marks(
+    plan: PlanMarks, study: Study, cells: Any, borders: list[Any], markers: list[dict[str, Any]]
+) -> dict[str, Any]:
+    """The hatching of moved atoms, and each district's name where it has most room.
+
+    The hatching is drawn as lines, which print even where backgrounds and patterns do not.
+    """
+    moved = shapely.union_all(shapely.buffer(cells[plan.moved], 0.2))
+    reach = WIDTH + MOST_HEIGHT
+    slants = shapely.multilinestrings([[(x, 0), (0, x)] for x in range(1, reach, HATCH_PIXELS)])
+    strokes = [line.coords for line in shapely.get_parts(slants & moved) if line.length]
+    dots = shapely.union_all([shapely.Point(m["x"], m["y"]).buffer(6) for m in markers])
+    names = []
+    for district, shape, figure in zip(study.districts, borders, plan.figures, strict=True):
+        if not shape.is_empty:
+            room = shape - dots or shape
+            (x, y), _ = shapely.maximum_inscribed_circle(room, 0.5).coords
+            names.append((round(x, 1), round(y, 1), district.id[:LONGEST_LABEL], figure))
+    return {
+        "moved": path_of(moved),
+        "hatching": "".join("M{:.1f},{:.1f} {:.1f},{:.1f}".format(*s[0], *s[-1]) for s in strokes),
+        "names": names,
+        "figure_meaning": plan.figure_meaning,
+        "moved_meaning": plan.moved_meaning,
+    }
 
 
 def _stations(
