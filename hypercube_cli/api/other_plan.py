@@ -10,7 +10,7 @@ from hypercube_cli.api.options import path_of
 from hypercube_cli.api.study import Deck, Study
 from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.load import load_mapping, load_runs, one_of
-from hypercube_cli.inputs.diagnostics import Faults, check_known
+from hypercube_cli.inputs.diagnostics import Faults, check_known, refuse
 from hypercube_cli.inputs.encoding import read_source, source_name
 from hypercube_cli.inputs.file_formats import SIGNATURE_BYTES, format_of
 from hypercube_cli.inputs.geojson import is_geojson
@@ -47,6 +47,8 @@ def read_other_plan(given: Deck | None, atom_ids: Sequence[str]) -> tuple[Plan |
     _check_atoms([id for id, _ in rows], atom_ids, Location(Source(name)))
     district_of = {str(id): district for id, district in rows}
     names = tuple(dict.fromkeys(filter(None, district_of.values())))
+    if not names:
+        refuse(Location(Source(name)), "no atom has a district", "Give each atom its district.")
     index = {district: at for at, district in enumerate(names)}
     owner = np.array([index.get(district_of[id], NO_DISTRICT) for id in atom_ids])
     notes = [f"The other plan is from {name}. {note}"]

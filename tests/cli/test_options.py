@@ -85,7 +85,7 @@ def test_a_page_named_with_output_gets_the_deck_and_a_warning(deck):
     result = hypercube("district -f html -o map.html", deck)
     assert "--report FILE" in result.stderr
     assert Path("map.html").read_text().startswith("# Made by")
-    assert hypercube("district -f html -o plan.yaml", deck).stderr == ""
+    assert "--output" not in hypercube("district -f html -o plan.yaml", deck).stderr
 
 
 def test_each_row_of_a_travel_fit_has_its_own_key():

@@ -30,8 +30,12 @@ class _Parser(HTMLParser):
 def _page(deck, options):
     result = hypercube("run - -f html", *options, input=deck)
     assert result.exit_code == 0, result.stderr
+    return parsed(result.stdout)
+
+
+def parsed(page):
     parser = _Parser()
-    parser.feed(result.stdout.strip())
+    parser.feed(page.strip())
     return parser.tree.close()
 
 

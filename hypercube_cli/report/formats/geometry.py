@@ -6,6 +6,11 @@ import numpy as np
 import shapely
 
 from hypercube_cli.model.shapes import Drawing
+from hypercube_cli.planning.district.borders import (
+    GAP_MILES,
+    GAP_SHARE_WITHOUT_UNIT,
+    MOST_GAP_SHARE,
+)
 from hypercube_cli.report.document import Feature
 from hypercube_cli.util.arrays import Floats
 
@@ -32,15 +37,38 @@ def geometry_of(feature: Feature) -> dict[str, Any] | None:
         return _point(drawing, drawing.xy[place])
     if feature.shares:
         return _point(drawing, drawing.unflat(drawing.centre(feature.shares)[None])[0])
-    if all(drawing.outlines):
-        return _polygons(drawing, shapely.from_wkt([drawing.outlines[a] for a in feature.area]))
-    cells = drawing.cells[[atom for atom in feature.area if not drawing.strays[atom]]]
-    if not len(cells):
+    is_outlined = all(drawing.outlines)
+    atoms = [atom for atom in feature.area if is_outlined or not drawing.strays[atom]]
+    if not atoms:
         return None
-    hair = HAIR * np.sqrt(np.median(shapely.area(cells)))
-    whole = shapely.union_all(shapely.buffer(cells, hair, join_style="mitre"))
-    whole = whole.buffer(-hair, join_style="mitre")
-    return _polygons(drawing, [shapely.transform(whole, drawing.unflat)])
+    return _polygons(drawing, shapely.transform(_dissolved(drawing, atoms), drawing.unflat))
+
+
+def _dissolved(drawing: Drawing, atoms: list[int]) -> Any:
+    """The atoms' cells as polygons on the plane, without the gaps and slivers between them.
+
+    A gap is closed if the search would take the atoms on its two sides to touch.
+    """
+    cells = drawing.cells
+    width = np.sqrt(np.median(shapely.area(cells[atoms])))
+    gap = HAIR * width
+    if any(drawing.outlines):
+        widest = GAP_MILES if drawing.unit else GAP_SHARE_WITHOUT_UNIT * width
+        gap = min(widest, MOST_GAP_SHARE * width)
+    own = shapely.union_all(_areas(cells[atoms]))
+    closed = own.buffer(gap / 2, join_style="mitre").buffer(-gap / 2, join_style="mitre")
+    closed |= own  # shrinking can cut a thin neck
+    others = np.delete(cells, atoms)
+    taken = shapely.union_all(_areas(others[shapely.intersects(closed, others)])) - own
+
+    def is_wide(shape: Any) -> bool:
+        return not shape.buffer(-gap / 20).is_empty
+
+    parts = [
+        shapely.Polygon(part.exterior, [r for r in part.interiors if is_wide(shapely.Polygon(r))])
+        for part in _areas([closed - taken])
+    ]
+    return np.array(list(filter(is_wide, parts)) or parts, object)
 
 
 def _point(drawing: Drawing, xy: Floats) -> dict[str, Any] | None:

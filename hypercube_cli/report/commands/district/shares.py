@@ -84,6 +84,8 @@ class Side:
             was, now = self.today.atom_district, self.study.atom_district
             shared = np.zeros((len(self.ids) + 1, len(self.today.districts) + 1))
             np.add.at(shared, (now, was), 1)  # the last row and column are NO_DISTRICT
+            names = [district.id for district in self.today.districts]
+            shared[:-1, :-1] += np.equal.outer(self.ids, names) / len(shared)  # settles a tie
             pairs = zip(*linear_sum_assignment(shared[:-1, :-1], maximize=True), strict=True)
             former = {NO_DISTRICT: None} | {at: self.today.districts[to].id for at, to in pairs}
             new = [former.get(at, "") for at in now.tolist()]
