@@ -67,7 +67,8 @@ def in_one_piece(
     """Return [atom]: its district, changed so that each district is connected where it can be.
 
     A district keeps the pieces with its anchors, or else the piece with most calls. Every other
-    atom joins the district it touches that has the shortest of `trips` [atom, district].
+    atom joins the district it touches that has the shortest of `trips` [atom, district]. A district
+    without units gains no atom, and gives up any that stand between a piece and the others.
     """
     owner, calls, held = owner.copy(), call_places(study), dict(anchors)
     owner[list(anchors)] = list(anchors.values())
@@ -77,21 +78,22 @@ def in_one_piece(
             road = _link(neighbours, owner, held, stations[0], station)
             owner[road] = district
             held |= dict.fromkeys(road, district)
-    for district in range(len(study.districts)):
+    staffed = {unit.district for unit in study.units} - {NO_DISTRICT}
+    for district in staffed:
         parts = pieces(neighbours, set(np.flatnonzero(owner == district).tolist()))
         kept = [part for part in parts if not part.isdisjoint(anchors)]
         kept = kept or sorted(parts, key=lambda part: -calls[list(part)].sum())[:1]
         owner[[atom for part in parts if part not in kept for atom in part]] = NO_DISTRICT
     while (loose := np.flatnonzero(owner == NO_DISTRICT)).size:
-        options = [
-            (trips[atom, owner[other]], atom, owner[other])
-            for atom in loose
-            for other in neighbours[atom]
-            if owner[other] != NO_DISTRICT
-        ]
+        beside = [(atom, other) for atom in loose for other in neighbours[atom]]
+        options = [(trips[a, owner[b]], a, owner[b]) for a, b in beside if owner[b] in staffed]
         if not options:
-            ids = ", ".join(study.geography.atom_ids[atom] for atom in loose[:20])
-            raise NoResultError(f"these atoms touch no district: {ids}. Add to the adjacency list.")
+            links = [b for _, b in beside if owner[b] != NO_DISTRICT and b not in anchors]
+            if not links:
+                ids = ", ".join(study.geography.atom_ids[atom] for atom in loose[:20])
+                cure = "Add to the adjacency list, open a barrier, or keep fewer atoms."
+                raise NoResultError(f"these atoms touch no district with a unit: {ids}. {cure}")
+            owner[links] = NO_DISTRICT
         for _, atom, district in sorted(options, reverse=True):
             owner[atom] = district
     return owner

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hypercube_cli.planning.district.adjacency import Neighbours, pairs_of
+from hypercube_cli.planning.district.adjacency import Neighbours, from_pairs, pairs_of
 from hypercube_cli.planning.district.compactness import is_cut
 from hypercube_cli.planning.district.contiguity import Anchors
-from hypercube_cli.planning.district.estimate import Estimate, Prices
+from hypercube_cli.planning.district.estimate import BREACH_PRICE, Estimate, Prices
+from hypercube_cli.planning.district.rules import Rules
 from hypercube_cli.planning.district.sprawl import Sprawl, as_lands
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 
@@ -37,6 +38,7 @@ class Board:
     pairs: Ints  # [pair, 2]
     weights: Floats  # [pair]: what cutting it adds to the border
     sprawl: Sprawl | None  # None without coordinates
+    rules: Rules
 
     def border(self, owner: Ints) -> float:
         """With the districts' overhang and stretch added."""
@@ -101,7 +103,12 @@ class Draft:
             self.atom_lands, self.lands = as_lands(sprawl.atoms), sprawl.lands(owner)
             self.stretches = [sprawl.stretch(at, land) for at, land in enumerate(self.lands)]
         self.travel, self.border = estimate.travel_minutes(owner), board.border(owner)
-        self.cost = prices.cost(estimate.squared_spread(levels), self.travel, self.border)
+        rules = board.rules
+        self.today, self.moves = rules.today.tolist(), rules.moves(owner)
+        self.across = from_pairs(len(owner), rules.parted.tolist())
+        self.fines = BREACH_PRICE * rules.breaches(owner) + sum(map(prices.beyond, self.levels))
+        spread = estimate.squared_spread(levels)
+        self.cost = prices.cost(spread, self.travel, self.border) + self.fines
 
     def can_spare(self, atoms: list[int]) -> bool:
         """Return whether these atoms may leave their district.
@@ -120,7 +127,9 @@ class Draft:
         owner, calls, loads = self.owner, self.calls[atom], self.loads[atom]
         source, border = owner[atom], self._border_with(atom, target, keep)
         travel = self.travel + self.minutes[atom][target] - self.minutes[atom][source]
-        mean, square = self.mean, self.square
+        mean, square, beyond = self.mean, self.square, self.prices.beyond
+        moves = self.moves + (source == self.today[atom]) - (target == self.today[atom])
+        fines = self.fines + BREACH_PRICE * self._new_breaches(atom, target, moves)
         for district, sign in ((source, -1), (target, 1)):
             load = self.held_loads[district] + sign * loads[district]
             held = self.held_calls[district] + sign * calls
@@ -128,18 +137,28 @@ class Draft:
                 load / max(held, NO_CALLS) if self.is_mean[district] else load
             )
             old, weight = self.levels[district], self.weights[district]
+            fines += beyond(level) - beyond(old)
             mean += weight * (level - old)
             square += weight * (level * level - old * old)
             if keep:
                 self.held_loads[district], self.held_calls[district] = load, held
                 self.levels[district] = level
         cost = self.prices.cost((square - mean * mean) / self.squared_mean, travel, border)
+        cost += fines
         if keep:
+            self.moves, self.fines = moves, fines
             self.kept[source] -= self.start[atom] == source
             self.kept[target] += self.start[atom] == target
             owner[atom], self.cost = target, cost
             self.mean, self.square, self.travel, self.border = mean, square, travel, border
         return cost
+
+    def _new_breaches(self, atom: int, target: int, moves: int) -> float:
+        owner, most = self.owner, self.board.rules.most_moves
+        change = 0.0 if self.moves < most else max(moves - most, 0) - (self.moves - most)
+        for other in self.across[atom]:
+            change += (owner[other] == target) - (owner[other] == owner[atom])
+        return change
 
     def _border_with(self, atom: int, target: int, keep: bool) -> float:
         owner, border = self.owner, self.border

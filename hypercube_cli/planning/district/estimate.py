@@ -1,5 +1,6 @@
 """First-order estimates of designs near one that was solved, and what a design costs."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +15,8 @@ from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 SPREAD_PRICE = 4.0
 BORDER_PRICE = 0.25
 OVER_LIMIT_PRICE = 100.0
+BREACH_PRICE = 10.0  # of each breach of the user's rules
+FIRST_EXCESS = 0.01  # is added to any excess, so that a small one is not worth its gain
 MOST_BUSY = 0.95
 
 
@@ -24,11 +27,19 @@ class Prices:
     today_minutes: float
     most_minutes: float
     spread: float = SPREAD_PRICE
+    border: float = BORDER_PRICE
+    tolerance: float = math.inf  # the most that a level is meant to be from 1
+    excess: float = 0.0  # the price of going beyond that
+
+    def beyond(self, level: float) -> float:
+        """What a district's level adds to the cost, for being outside the tolerance."""
+        over = abs(level - 1) - self.tolerance
+        return self.excess * (over + FIRST_EXCESS) * (1 + over) if over > 1e-9 else 0.0
 
     def cost(self, squared_spread: float, minutes: float, border: float) -> float:
         if minutes > self.most_minutes:
             minutes += OVER_LIMIT_PRICE * self.spread * (minutes - self.most_minutes)
-        return self.spread * squared_spread + minutes / self.today_minutes + BORDER_PRICE * border
+        return self.spread * squared_spread + minutes / self.today_minutes + self.border * border
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.district.compactness import is_cut
 from hypercube_cli.planning.district.contiguity import cut_off_by
 from hypercube_cli.planning.district.draft import Board, Draft
-from hypercube_cli.planning.district.estimate import BORDER_PRICE, Estimate, Prices
+from hypercube_cli.planning.district.estimate import Estimate, Prices
 from hypercube_cli.util.arrays import Floats, Ints
 
 POWER_ROUNDS = 150
@@ -53,7 +53,7 @@ def anneal(draft: Draft, heat: float, rng: np.random.Generator, budget: Budget) 
     if not (cut := int(is_cut(pairs, best).sum())):
         return best
     sweeps = int(min(1, heat) * min(MOST_SWEEPS, len(owner), max(LEAST_SWEEPS, MOST_TRIES // cut)))
-    pair_cost = BORDER_PRICE * board.weights.mean()
+    pair_cost = draft.prices.border * board.weights.mean()
     for warmth in [*np.linspace(heat, COLDEST, sweeps), 0, 0, 0]:
         if budget.is_spent():
             break

@@ -16,6 +16,7 @@ from hypercube_cli.planning.district.compactness import Layout
 from hypercube_cli.planning.district.contiguity import anchors_of, in_one_piece
 from hypercube_cli.planning.district.draft import Board, Draft
 from hypercube_cli.planning.district.estimate import (
+    BREACH_PRICE,
     Estimate,
     Prices,
     district_trips,
@@ -23,6 +24,7 @@ from hypercube_cli.planning.district.estimate import (
     members_of,
 )
 from hypercube_cli.planning.district.improve import anneal, power_diagram, single_moves
+from hypercube_cli.planning.district.rules import Rules
 from hypercube_cli.planning.district.sprawl import sprawl_of
 from hypercube_cli.planning.district.steps import Move, moves_toward
 from hypercube_cli.solvers.options import SolveOptions
@@ -79,16 +81,21 @@ class Designer:
     """The search for districts. `designs` returns its path, which starts from today's design."""
 
     def __init__(
-        self, study: Study, layout: Layout, by_travel: bool, method: str, seed: int
+        self, study: Study, layout: Layout, rules: Rules, by_travel: bool, method: str, seed: int
     ) -> None:
         self.study, self.by_travel, self.method = study.without_response_times(), by_travel, method
         self.rng, self.response, self.solve_seconds = np.random.default_rng(seed), 1.0, 0.0
         neighbours, staffed = layout.neighbours, np.asarray(members_of(study).any(axis=1))
-        anchors = anchors_of(study, neighbours)
-        owner = in_one_piece(study, neighbours, anchors, study.atom_district, district_trips(study))
-        sprawl = sprawl_of(layout.drawing, anchors, len(staffed)) if layout.drawing else None
+        stations, today = anchors_of(study, neighbours), study.atom_district
+        anchors = stations | dict(rules.kept)
+        owner = in_one_piece(study, neighbours, anchors, today, district_trips(study))
+        if rules.moves(owner) > rules.most_moves:  # so today's outlying pieces stay
+            owner = np.where(today == NO_DISTRICT, owner, today)
+            anchors = {atom: int(owner[atom]) for atom in anchors}
+        sprawl = sprawl_of(layout.drawing, stations, len(staffed)) if layout.drawing else None
         anchors |= {atom: int(owner[atom]) for atom in np.flatnonzero(~staffed[owner]).tolist()}
-        self.board = Board(neighbours, anchors, staffed, *layout.border_weights(owner), sprawl)
+        borders = layout.border_weights(owner)
+        self.board = Board(neighbours, anchors, staffed, *borders, sprawl, rules)
         self.small_solves: dict[bytes, Solved] = {}
         self.start = self.solve(owner)
 
@@ -125,7 +132,8 @@ class Designer:
                 owner = power_diagram(self.board, estimate, prices, trips)
                 board = self.board
                 owner = in_one_piece(self.study, board.neighbours, board.anchors, owner, trips)
-                if not self.is_within_reach(here.owner, owner, estimate):
+                is_allowed = board.rules.moves(owner) <= board.rules.most_moves
+                if not (is_allowed and self.is_within_reach(here.owner, owner, estimate)):
                     owner = latest.owner
             draft = Draft(self.board, estimate, prices, owner, here.owner)
             owner = anneal(draft, plan.heat, self.rng, Budget() if is_owed else budget)
@@ -213,7 +221,8 @@ class Designer:
     def cost(self, design: Design, prices: Prices) -> float:
         assert design.squared_spread is not None
         border = self.board.border(design.owner)
-        return prices.cost(design.squared_spread, design.travel_minutes, border)
+        fines = BREACH_PRICE * self.board.rules.breaches(design.owner)
+        return prices.cost(design.squared_spread, design.travel_minutes, border) + fines
 
     def design(self, solved: Solved, move: Move | None) -> Design:
         levels, minutes = self.levels(solved.result), solved.result.region["travel_minutes"]

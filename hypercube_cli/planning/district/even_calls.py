@@ -1,0 +1,144 @@
+"""Beats with even calls: their start, the search, and the refusal of what cannot be met."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hypercube_cli.errors import ContentError, NoResultError, OptionError
+from hypercube_cli.model.dispatch import rank_units
+from hypercube_cli.model.features import Reader, check_features, notes_on_features
+from hypercube_cli.model.fleets import has_separate_fleets
+from hypercube_cli.model.study import NO_DISTRICT, Study
+from hypercube_cli.optimize.time_budget import Budget
+from hypercube_cli.planning.district.adjacency import (
+    Neighbours,
+    pieces,
+)
+from hypercube_cli.planning.district.compactness import Layout
+from hypercube_cli.planning.district.contiguity import station_atoms
+from hypercube_cli.planning.district.estimate import Prices
+from hypercube_cli.planning.district.loads import call_loads
+from hypercube_cli.planning.district.neighbour_rules import layout_of
+from hypercube_cli.planning.district.new_beats import Plan, with_plan
+from hypercube_cli.planning.district.search import Design, Designer, Solved, redrawn
+from hypercube_cli.planning.planned_study import (
+    analytic,
+    fleet_alone,
+    fleet_notes,
+    scoring_notes,
+    simulated_call_notes,
+)
+from hypercube_cli.planning.solve_times import GRACE_SECONDS, exact_compile_seconds, exact_seconds
+from hypercube_cli.solvers.exact.chain import count_states
+from hypercube_cli.solvers.result import RunResult
+from hypercube_cli.solvers.solve import common_method, solve_hypercube
+from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.front_end import option
+from hypercube_cli.util.text import listed
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any, NamedTuple
+from hypercube_cli.util.arrays import Ints
+from hypercube_cli.util.text import counted
+from hypercube_cli.planning.district.rules import Rules, parted_by
+from hypercube_cli.planning.district.request import DistrictRequest, Outcome, Redistricting, Task
+from hypercube_cli.planning.district.beats import BeatSearch
+from hypercube_cli.planning.district.contiguity import anchors_of
+from hypercube_cli.planning.district.new_beats import beat_names, staffed_districts, with_new_beats
+from hypercube_cli.planning.district.tolerance import SLACK, check_tolerance, lands_of, unmet
+
+USUAL_TOLERANCE = 10  # per cent
+
+
+def from_nothing(study: Study, count: int, rules: Rules) -> tuple[Study, Rules]:
+    """Return the study with `count` beats that have no atoms yet, and the rules in their terms.
+
+    A district without units remains only if it has a kept atom.
+    """
+    ids, staffed, needed = [d.id for d in study.districts], staffed_districts(study), rules.kept
+    if len(holders := {*needed.values()}.intersection(staffed)) > count:
+        problem = f"The kept atoms lie in {len(holders)} beats, and only {count} are to be drawn."
+        raise OptionError(f"{problem} Name fewer in {option('keep')}.")
+    carless = [ids[at] for at in sorted({*needed.values()} - holders)]
+    new = with_new_beats(study, beat_names(study, count, holders), carless)
+    place = {district.id: at for at, district in enumerate(new.districts)}
+    new_of = np.array([*(place.get(id, NO_DISTRICT) for id in ids), NO_DISTRICT])
+    kept = {atom: int(new_of[old]) for atom, old in needed.items()}
+    return new, replace(rules, today=new_of[rules.today], kept=kept)
+
+
+def starting_beats(study: Study, layout: Layout, rules: Rules, request: DistrictRequest) -> Study:
+    """Return the study, with beats grown afresh if it has none or today's cross a barrier."""
+    staffed, anchors = staffed_districts(study), dict(rules.kept)
+    if not request.districts:
+        if request.max_moves is not None or not len(rules.crossings(rules.today)):
+            return study
+        carless = np.flatnonzero(~np.isin(rules.today, [*staffed, NO_DISTRICT])).tolist()
+        anchors |= anchors_of(study, layout.neighbours) | {a: int(rules.today[a]) for a in carless}
+    lands = lands_of(layout.neighbours, anchors, call_loads(study), staffed, _tolerance(request))
+    return redrawn(study, lands.grown(anchors, np.random.default_rng(request.seed)))
+
+
+def even_beats(task: Task, budget: Budget) -> Outcome:
+    """Return the beats of least travel whose calls are within the tolerance.
+
+    The imbalances are the most that a beat is from an even share, as a fraction. If the user named
+    no tolerance and the usual one cannot be met, the result is the most even plan that was found.
+    """
+    request, study, loads = task.request, task.study, call_loads(task.before.study)
+    designer = Designer(study, task.layout, task.rules, False, task.search_method, request.seed)
+    tolerance, board = _tolerance(request), designer.board
+    lands = lands_of(board.neighbours, board.anchors, loads, staffed_districts(study), tolerance)
+    if request.tolerance is not None:
+        check_tolerance(study, lands, board.anchors, tolerance)
+    search = BeatSearch(designer, lands, tolerance)
+    with budget.keeping(2 * task.scoring_seconds + 2 * designer.solve_seconds):
+        owner = search.best(budget).owner
+    task.check_rules(owner)
+    notes, held = list(_notes(task)), search.held(owner)
+    worst = int(np.abs(held - 1).argmax())
+    if (departure := abs(held[worst] - 1)) > tolerance + SLACK:
+        problem = (
+            f"in the most even plan that was found, {study.districts[lands.beats[worst]].id} holds "
+            f"{held[worst]:.1%} of an even share"
+        )
+        if request.tolerance is not None:
+            raise unmet(problem, departure, _cure(task, budget))
+        notes.insert(0, f"The beats are not within {USUAL_TOLERANCE}% of even calls: {problem}.")
+    after = solve_hypercube(redrawn(study, owner), task.method)
+    task.check_travel(after.region["travel_minutes"], task.before.region["travel_minutes"])
+    return Outcome(after, _departure(task.before.study, loads), departure, notes)
+
+
+def _tolerance(request: DistrictRequest) -> float:
+    return (USUAL_TOLERANCE if request.tolerance is None else request.tolerance) / 100
+
+
+def _departure(study: Study, loads: Floats) -> float:
+    held = np.array([loads[study.atom_district == at].sum() for at in staffed_districts(study)])
+    return float(np.abs(held / held.mean() - 1).max()) if held.any() else np.nan
+
+
+def _cure(task: Task, budget: Budget) -> str:
+    if budget.ran_out:
+        return f"Raise {option('time_limit')}"
+    if task.request.max_moves is not None:
+        return f"Raise {option('max_moves')}"
+    return "Keep fewer atoms" if task.rules.kept else "Split the largest atoms"
+
+
+def _notes(task: Task) -> Iterator[str]:
+    today = task.before.study
+    if task.request.districts:
+        yield (
+            "Each beat has one average car that patrols it at all hours. These replace today's "
+            "units, but for any at a station outside every district."
+        )
+    elif len({*np.bincount(today.unit_district + 1)[1:]} - {0}) > 1:
+        yield "The beats get even calls, though some have more units than others."
+    if not today.dispatch.district_first:
+        yield "In the plan each beat's own units are sent first, and today they are not."
