@@ -6,14 +6,15 @@ from hypercube_cli.api.study import Study, run_of
 from hypercube_cli.deck.joins.ground import Ground
 from hypercube_cli.errors import OptionError
 from hypercube_cli.inputs.diagnostics import Faults, refuse
+from hypercube_cli.inputs.encoding import read_source
 from hypercube_cli.inputs.layers.reader import read_layer
-from hypercube_cli.inputs.source import Location, Source, read_source
+from hypercube_cli.inputs.source import Location, Source
 from hypercube_cli.inputs.table.file import TableFile
 from hypercube_cli.util.front_end import option
 
 
 def read_barriers(path: str, study: Study) -> Any:
-    """Return the layer's lines and polygons, as Shapely shapes on the plane of the study's atoms."""
+    """Return the layer's lines and polygons, as Shapely shapes on the atoms' plane."""
     import shapely
 
     if (drawing := study.geography.drawing) is None:

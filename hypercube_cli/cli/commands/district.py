@@ -5,10 +5,16 @@ from typing import Any
 import click
 
 from hypercube_cli.api.district import district
-from hypercube_cli.cli.options.common import NUMBER, choice, scenario_option, search_options
+from hypercube_cli.cli.options.common import (
+    NUMBER,
+    all_ids,
+    choice,
+    scenario_option,
+    search_options,
+)
 from hypercube_cli.cli.options.output import Output, report_and_deck_options
 from hypercube_cli.planning.district.neighbour_rules import NEIGHBOUR_RULES
-from hypercube_cli.planning.district.redraw import BALANCES
+from hypercube_cli.planning.district.request import BALANCES
 
 
 @click.command("district")
@@ -18,8 +24,20 @@ from hypercube_cli.planning.district.redraw import BALANCES
     type=choice(*BALANCES),
     default="workload",
     show_default=True,
-    help="What to make equal: the units' workloads, or the districts' mean travel times.",
+    help="What to make equal: the units' workloads, or the districts' travel times or calls.",
 )
+@click.option(
+    "--tolerance",
+    type=NUMBER,
+    metavar="PERCENT",
+    help="The most that a beat's calls may be from an even share. The default aim is 10.",
+)
+@click.option(
+    "--districts", type=int, metavar="N", help="Draw N beats from nothing, with one car each."
+)
+@click.option("--keep", metavar="ATOMS", multiple=True, help="Leave these atoms where they are.")
+@click.option("--barrier", metavar="FILE", help="A layer of lines that no district may cross.")
+@click.option("--max-moves", type=int, metavar="N", help="Move at most N atoms.")
 @click.option(
     "--adjacency",
     metavar="FILE",
@@ -53,14 +71,14 @@ from hypercube_cli.planning.district.redraw import BALANCES
 @scenario_option()
 @search_options
 @report_and_deck_options("the plan's deck", "html", "geojson")
-def command(deck: str, output: Output, **options: Any) -> None:
-    """Redraw the districts toward equal workloads or equal travel times, keeping each compact.
+def command(deck: str, keep: tuple[str, ...], output: Output, **options: Any) -> None:
+    """Redraw the districts toward equal workloads, travel times or calls, keeping each compact.
 
     Neighbours come from --adjacency, or else from the atoms' polygons or coordinates, and roads.
 
     \b
     Examples:
       hypercube district winnipeg.yaml --balance workload --write-deck balanced.yaml
-      hypercube district precinct.yaml --max-travel-increase 3 -f html --report beats.html
+      hypercube district precinct.yaml --balance calls --tolerance 10 -f html --report beats.html
     """
-    output.write(district(deck, write_deck=output.deck, **options))
+    output.write(district(deck, keep=all_ids(keep), write_deck=output.deck, **options))

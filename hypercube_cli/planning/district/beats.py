@@ -12,24 +12,36 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.district.adjacency import pieces
-from hypercube_cli.planning.district.compactness import Layout
 from hypercube_cli.planning.district.contiguity import in_one_piece
 from hypercube_cli.planning.district.draft import Draft
-from hypercube_cli.planning.district.estimate import SPREAD_PRICE, Estimate, Prices, district_trips, estimate_near
+from hypercube_cli.planning.district.estimate import (
+    SPREAD_PRICE,
+    Estimate,
+    Prices,
+    district_trips,
+    estimate_near,
+)
 from hypercube_cli.planning.district.improve import anneal, power_diagram, single_moves
 from hypercube_cli.planning.district.new_beats import likest
-from hypercube_cli.planning.district.rules import Rules
 from hypercube_cli.planning.district.search import MOST_ATOMS_POLISHED, Designer, Solved
-from hypercube_cli.planning.district.tolerance import SLACK
 from hypercube_cli.planning.district.seeds import Lands
+from hypercube_cli.planning.district.tolerance import SLACK
 from hypercube_cli.util.arrays import Floats, Ints
 
 # A tenth more border must save 0.5% of the travel.
 BORDER_PRICE = 0.05
 STARTS, STARTS_IF_SMALL, DIAGRAMS = 10, 60, 4
 # Each round anneals the best so many designs from this heat.
-ROUNDS = ((STARTS_IF_SMALL, 0.5), (6, 1.0), (4, 0.5), (3, 1.0), (2, 0.5), (2, 0.3), (1, 0.3), (1, 0.1))
+ROUNDS = (
+    (STARTS_IF_SMALL, 0.5),
+    (6, 1.0),
+    (4, 0.5),
+    (3, 1.0),
+    (2, 0.5),
+    (2, 0.3),
+    (1, 0.3),
+    (1, 0.1),
+)
 MOVES_SOLVED = 12
 # Each annealing takes one of these prices on calls beyond the tolerance. A low one explores more.
 EXCESS_PRICES = (0.1, 0.3, 1.0)
@@ -77,7 +89,8 @@ class BeatSearch:
 
     def held(self, owner: Ints) -> Floats:
         """[beat]: its calls, in even shares."""
-        return np.bincount(owner, self.lands.levels, len(self.board.staffed))[self.lands.beats]
+        held = np.bincount(owner, self.lands.levels, len(self.board.staffed))
+        return held.astype(float)[self.lands.beats]
 
     def departure(self, owner: Ints) -> float:
         return float(np.abs(self.held(owner) - 1).max())
@@ -107,7 +120,9 @@ class BeatSearch:
     def polished(self, design: Solved, budget: Budget) -> Solved:
         """Where an atom is a large part of its beat, the estimates miss some good moves."""
         while not budget.is_spent():
-            draft = Draft(self.board, self.estimate(design), self.prices, design.owner, design.owner)
+            draft = Draft(
+                self.board, self.estimate(design), self.prices, design.owner, design.owner
+            )
             owners = islice(single_moves(draft), MOVES_SOLVED)
             most = max(self.tolerance, self.departure(design.owner)) + SLACK
             trials = [self.designer.solve(own) for own in owners if self.departure(own) <= most]
@@ -124,7 +139,7 @@ class BeatSearch:
         for _ in range(0 if self.is_small else DIAGRAMS):
             design = designer.solve(owner)
             trips = district_trips(design.result.study)
-            for part in map(list, self.lands.parts):
+            for part in (np.array(list(part)) for part in self.lands.parts):
                 trips[np.ix_(part, np.setdiff1d(self.lands.beats, owner[part]))] *= FAR
             even = replace(self.prices, spread=SPREAD_PRICE, excess=0.0)
             drawn = power_diagram(board, self.estimate(design), even, trips)

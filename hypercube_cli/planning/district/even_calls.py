@@ -1,55 +1,25 @@
 """Beats with even calls: their start, the search, and the refusal of what cannot be met."""
 
-import math
-import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from hypercube_cli.errors import ContentError, NoResultError, OptionError
-from hypercube_cli.model.dispatch import rank_units
-from hypercube_cli.model.features import Reader, check_features, notes_on_features
-from hypercube_cli.model.fleets import has_separate_fleets
+from hypercube_cli.errors import OptionError
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.district.adjacency import (
-    Neighbours,
-    pieces,
-)
+from hypercube_cli.planning.district.beats import BeatSearch
 from hypercube_cli.planning.district.compactness import Layout
-from hypercube_cli.planning.district.contiguity import station_atoms
-from hypercube_cli.planning.district.estimate import Prices
+from hypercube_cli.planning.district.contiguity import anchors_of
 from hypercube_cli.planning.district.loads import call_loads
-from hypercube_cli.planning.district.neighbour_rules import layout_of
-from hypercube_cli.planning.district.new_beats import Plan, with_plan
-from hypercube_cli.planning.district.search import Design, Designer, Solved, redrawn
-from hypercube_cli.planning.planned_study import (
-    analytic,
-    fleet_alone,
-    fleet_notes,
-    scoring_notes,
-    simulated_call_notes,
-)
-from hypercube_cli.planning.solve_times import GRACE_SECONDS, exact_compile_seconds, exact_seconds
-from hypercube_cli.solvers.exact.chain import count_states
-from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.solve import common_method, solve_hypercube
+from hypercube_cli.planning.district.new_beats import beat_names, staffed_districts, with_new_beats
+from hypercube_cli.planning.district.request import DistrictRequest, Outcome, Task
+from hypercube_cli.planning.district.rules import Rules
+from hypercube_cli.planning.district.search import Designer, redrawn
+from hypercube_cli.planning.district.tolerance import SLACK, check_tolerance, lands_of, unmet
+from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
-from hypercube_cli.util.text import listed
-
-from collections.abc import Collection
-from dataclasses import replace
-from typing import Any, NamedTuple
-from hypercube_cli.util.arrays import Ints
-from hypercube_cli.util.text import counted
-from hypercube_cli.planning.district.rules import Rules, parted_by
-from hypercube_cli.planning.district.request import DistrictRequest, Outcome, Redistricting, Task
-from hypercube_cli.planning.district.beats import BeatSearch
-from hypercube_cli.planning.district.contiguity import anchors_of
-from hypercube_cli.planning.district.new_beats import beat_names, staffed_districts, with_new_beats
-from hypercube_cli.planning.district.tolerance import SLACK, check_tolerance, lands_of, unmet
 
 USUAL_TOLERANCE = 10  # per cent
 

@@ -2,28 +2,30 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from hypercube_cli.errors import ContentError, NoResultError, OptionError
+from hypercube_cli.errors import ContentError, OptionError
 from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
 from hypercube_cli.model.fleets import has_separate_fleets
 from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.district.adjacency import (
-    Neighbours,
     pieces,
 )
 from hypercube_cli.planning.district.compactness import Layout
 from hypercube_cli.planning.district.contiguity import station_atoms
-from hypercube_cli.planning.district.estimate import Prices
+from hypercube_cli.planning.district.even_calls import even_beats, from_nothing, starting_beats
 from hypercube_cli.planning.district.loads import call_loads
 from hypercube_cli.planning.district.neighbour_rules import layout_of
-from hypercube_cli.planning.district.new_beats import Plan, with_plan
-from hypercube_cli.planning.district.search import Design, Designer, Solved, redrawn
+from hypercube_cli.planning.district.new_beats import staffed_districts, with_plan
+from hypercube_cli.planning.district.request import DistrictRequest, Redistricting, Task
+from hypercube_cli.planning.district.rules import Rules, parted_by
+from hypercube_cli.planning.district.search import redrawn
+from hypercube_cli.planning.district.trade_off import best_trade_off
 from hypercube_cli.planning.planned_study import (
     analytic,
     fleet_alone,
@@ -33,22 +35,9 @@ from hypercube_cli.planning.planned_study import (
 )
 from hypercube_cli.planning.solve_times import GRACE_SECONDS, exact_compile_seconds, exact_seconds
 from hypercube_cli.solvers.exact.chain import count_states
-from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.solvers.solve import common_method, solve_hypercube
-from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
-from hypercube_cli.util.text import listed
-
-from collections.abc import Collection
-from dataclasses import replace
-from typing import Any, NamedTuple
-from hypercube_cli.util.arrays import Ints
-from hypercube_cli.util.text import counted
-from hypercube_cli.planning.district.rules import Rules, parted_by
-from hypercube_cli.planning.district.request import DistrictRequest, Outcome, Redistricting, Task
-from hypercube_cli.planning.district.even_calls import even_beats, from_nothing, starting_beats
-from hypercube_cli.planning.district.trade_off import best_trade_off
-from hypercube_cli.planning.district.new_beats import staffed_districts
+from hypercube_cli.util.text import counted, listed
 
 EXACT_SHARE = 0.5  # of the time limit, at most, for scoring before and after
 MOST_UNITS_SOLVED_EXACTLY, MOST_IN_ROUNDS = 15, 8
@@ -92,12 +81,14 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
     before = solve_hypercube(study, method)
     seconds = time.monotonic() - started
     against = solve_hypercube(rival, method) if rival else None
-    task = Task(request, start, layout, rules, method, _search_method(start, method), before, seconds)
+    task = Task(
+        request, start, layout, rules, method, _search_method(start, method), before, seconds
+    )
     found = (even_beats if request.balance == "calls" else best_trade_off)(task, budget)
     notes += [*layout_notes, *found.notes, *scoring_notes(before, found.after)]
     notes += _shape_notes(found.after.study, layout)
     if not has_our_units:
-        notes.append("The other plan has another number of beats, and gets one average car in each.")
+        notes.append("The other plan has another number of beats, with one average car in each.")
     return Redistricting(
         request=request,
         before=before,
@@ -158,11 +149,13 @@ def _shape_notes(study: Study, layout: Layout) -> Iterator[str]:
     split = [
         district.id
         for at, district in enumerate(study.districts)
-        if at in study.unit_district and len(pieces(layout.neighbours, set(np.flatnonzero(owner == at).tolist()))) > 1
+        if at in study.unit_district
+        and len(pieces(layout.neighbours, set(np.flatnonzero(owner == at).tolist()))) > 1
     ]
     if split:
-        yield f"These districts are not in one piece, as their stations, kept atoms or today's outlying atoms could not be joined: {listed(split, 20)}."
+        yield (
+            "These districts are in pieces, since their stations, kept atoms or outlying atoms "
+            f"could not be joined: {listed(split, 20)}."
+        )
     if idle := [d.id for at, d in enumerate(study.districts) if at not in study.unit_district]:
         yield f"Districts without units gain no atoms: {listed(idle, 20)}."
-
-

@@ -47,7 +47,9 @@ def parted_by(barriers: Any, layout: Layout, calls: Floats) -> tuple[Layout, Int
     assert borders is not None
     centres = drawing.flat(drawing.xy[: len(calls)])
     is_outside = ~shapely.intersects_xy(drawing.cells, *centres.T)
-    centres[is_outside] = shapely.get_coordinates(shapely.point_on_surface(drawing.cells[is_outside]))
+    centres[is_outside] = shapely.get_coordinates(
+        shapely.point_on_surface(drawing.cells[is_outside])
+    )
     middles = shapely.shortest_line(borders.shapes, shapely.centroid(borders.shapes))
     gates = shapely.get_coordinates(shapely.get_point(middles, 0))
     gate_of = dict(zip(map(tuple, np.sort(borders.pairs).tolist()), gates, strict=True))
@@ -60,4 +62,6 @@ def parted_by(barriers: Any, layout: Layout, calls: Floats) -> tuple[Layout, Int
     for part in pieces(from_pairs(len(calls), pairs[~is_met].tolist()), set(range(len(calls)))):
         if not calls[list(part)].any():
             is_met &= ~np.isin(pairs, list(part)).any(axis=1)
-    return replace(layout, neighbours=from_pairs(len(calls), pairs[~is_met].tolist())), pairs[is_met]
+    return replace(layout, neighbours=from_pairs(len(calls), pairs[~is_met].tolist())), pairs[
+        is_met
+    ]

@@ -36,7 +36,7 @@ class Lands:
             for _ in range(min(len(unseeded), count - len({*owner[atoms]} - {NO_DISTRICT}))):
                 odds = (self.levels + 1e-9) * self._steps_from(owner, part) ** 2
                 owner[rng.choice(atoms, p=shares(odds[atoms]))] = unseeded.pop()
-        waiting, lightest = {}, []
+        waiting, lightest = {}, list[tuple[float, int]]()
         for beat in self.beats:
             own = np.flatnonzero(owner == beat)
             waiting[beat] = deque(other for atom in own for other in sorted(self.neighbours[atom]))

@@ -1,51 +1,16 @@
 """Even workloads or travel times: the search, and the choice of one of its steps."""
 
-import math
-import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
-import numpy as np
-
-from hypercube_cli.errors import ContentError, NoResultError, OptionError
-from hypercube_cli.model.dispatch import rank_units
-from hypercube_cli.model.features import Reader, check_features, notes_on_features
-from hypercube_cli.model.fleets import has_separate_fleets
-from hypercube_cli.model.study import NO_DISTRICT, Study
+from hypercube_cli.errors import OptionError
+from hypercube_cli.model.study import NO_DISTRICT
 from hypercube_cli.optimize.time_budget import Budget
-from hypercube_cli.planning.district.adjacency import (
-    Neighbours,
-    pieces,
-)
-from hypercube_cli.planning.district.compactness import Layout
-from hypercube_cli.planning.district.contiguity import station_atoms
 from hypercube_cli.planning.district.estimate import Prices
-from hypercube_cli.planning.district.loads import call_loads
-from hypercube_cli.planning.district.neighbour_rules import layout_of
-from hypercube_cli.planning.district.new_beats import Plan, with_plan
+from hypercube_cli.planning.district.request import Outcome, Task
 from hypercube_cli.planning.district.search import Design, Designer, Solved, redrawn
-from hypercube_cli.planning.planned_study import (
-    analytic,
-    fleet_alone,
-    fleet_notes,
-    scoring_notes,
-    simulated_call_notes,
-)
-from hypercube_cli.planning.solve_times import GRACE_SECONDS, exact_compile_seconds, exact_seconds
-from hypercube_cli.solvers.exact.chain import count_states
-from hypercube_cli.solvers.result import RunResult
-from hypercube_cli.solvers.solve import common_method, solve_hypercube
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.solvers.solve import solve_hypercube
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
-
-from collections.abc import Collection
-from dataclasses import replace
-from typing import Any, NamedTuple
-from hypercube_cli.util.arrays import Ints
-from hypercube_cli.util.text import counted
-from hypercube_cli.planning.district.rules import Rules, parted_by
-from hypercube_cli.planning.district.request import DistrictRequest, Outcome, Redistricting, Task
 
 # Where the search has a quicker method than the report, it keeps this share inside the limit.
 TRAVEL_MARGIN = 0.001

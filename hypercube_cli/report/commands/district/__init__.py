@@ -8,7 +8,7 @@ import numpy as np
 
 from hypercube_cli.planning.district.adjacency import pieces
 from hypercube_cli.planning.district.compactness import Layout
-from hypercube_cli.planning.district.redraw import Redistricting
+from hypercube_cli.planning.district.request import Redistricting
 from hypercube_cli.report.commands.before_after import before_and_after, cut_short
 from hypercube_cli.report.commands.district.pictures import district_pictures
 from hypercube_cli.report.commands.district.shares import Side, sides_of, uneven_warnings

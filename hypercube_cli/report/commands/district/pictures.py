@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hypercube_cli.planning.district.compactness import Layout
-from hypercube_cli.planning.district.redraw import Redistricting
+from hypercube_cli.planning.district.request import Redistricting
 from hypercube_cli.report.commands.district.shares import Side
 from hypercube_cli.report.commands.run.charts import maps_of
 from hypercube_cli.report.document import Bars, Lines, Map, Measure, Picture, PlanMarks, Series

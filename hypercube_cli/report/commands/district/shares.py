@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hypercube_cli.model.study import NO_DISTRICT, Study
-from hypercube_cli.planning.district.redraw import Redistricting
+from hypercube_cli.planning.district.request import Redistricting
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.arrays import Flags, Floats, Ints
 from hypercube_cli.util.front_end import option

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from hypercube_cli.planning.district.redraw import Redistricting
+from hypercube_cli.planning.district.request import Redistricting
 from hypercube_cli.report.commands.district.shares import Side, by_id
 from hypercube_cli.report.document import Measure as M
 from hypercube_cli.report.document import Table, from_rows, shown_if
