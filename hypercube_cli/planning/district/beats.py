@@ -32,16 +32,7 @@ from hypercube_cli.util.arrays import Floats, Ints
 BORDER_PRICE = 0.05
 STARTS, STARTS_IF_SMALL, DIAGRAMS = 10, 60, 4
 # Each round anneals the best so many designs from this heat.
-ROUNDS = (
-    (STARTS_IF_SMALL, 0.5),
-    (6, 1.0),
-    (4, 0.5),
-    (3, 1.0),
-    (2, 0.5),
-    (2, 0.3),
-    (1, 0.3),
-    (1, 0.1),
-)
+ROUNDS = ((STARTS_IF_SMALL, 4), (6, 8), (4, 4), (3, 8), (2, 4), (2, 2), (1, 1), (1, 0.5))
 MOVES_SOLVED = 12
 # Each annealing takes one of these prices on calls beyond the tolerance. A low one explores more.
 EXCESS_PRICES = (0.1, 0.3, 1.0)
@@ -69,14 +60,14 @@ class BeatSearch:
 
     def best(self, budget: Budget) -> Solved:
         """Return the best design found. The first start is annealed however late it is."""
-        found = [self.annealed(self.designer.start, 0.5, Budget())]
+        found = [self.annealed(self.designer.start, 2, Budget())]
         starts = STARTS_IF_SMALL if self.is_small else STARTS
         for number in range(starts):
             if budget.is_spent():
                 break
             budget.progress("drawing beats", number / starts / 2)
             start = self.designer.start if self.board.rules.most_moves < np.inf else self.seeded()
-            found.append(self.annealed(start, 0.5 + number % 3, budget))
+            found.append(self.annealed(start, 4 * (1 + number % 3), budget))
         for number, (kept, heat) in enumerate(ROUNDS):
             budget.progress("drawing beats", 0.5 + number / len(ROUNDS) / 2)
             distinct = {design.owner.tobytes(): design for design in found}

@@ -71,9 +71,10 @@ def even_beats(task: Task, budget: Budget) -> Outcome:
     task.check_rules(owner)
     notes, held = list(_notes(task)), search.held(owner)
     worst = int(np.abs(held - 1).argmax())
+    name = study.districts[lands.beats[worst]].id
     if (departure := abs(held[worst] - 1)) > tolerance + SLACK:
         problem = (
-            f"in the most even plan that was found, {study.districts[lands.beats[worst]].id} holds "
+            f"in the most even plan that was found, beat {name} holds "
             f"{held[worst]:.1%} of an even share"
         )
         if request.tolerance is not None:

@@ -55,7 +55,7 @@ def check_tolerance(study: Study, lands: Lands, anchors: Anchors, tolerance: flo
         held = [atom for atom, own in anchors.items() if own == beat]
         if (level := levels[held].sum()) > 1 + tolerance + SLACK:
             problem = (
-                f"the atoms that must stay in {study.districts[beat].id} "
+                f"the atoms that must stay in beat {study.districts[beat].id} "
                 f"({listed(ids[atom] for atom in held)}) hold {level:.1%} of an even share"
             )
             raise unmet(problem, level - 1, "Keep fewer")
