@@ -27,7 +27,7 @@ def own_atoms(calls: CallLog) -> Atoms:
     """Each lies at the mean of its calls, if every atom has a call with coordinates."""
     used = np.unique(calls.atom.codes[calls.atom.codes >= 0])
     of_call = np.where(calls.atom.codes < 0, -1, np.searchsorted(used, calls.atom.codes))
-    return Atoms([calls.atom.names[at] for at in used], of_call, _at_means(calls, of_call))
+    return atoms_at_means(calls, [calls.atom.names[at] for at in used], of_call)
 
 
 def grid_atoms(calls: CallLog, miles: float | None) -> Atoms:
@@ -46,7 +46,7 @@ def grid_atoms(calls: CallLog, miles: float | None) -> Atoms:
     of_call = np.full(len(calls), -1)
     of_call[known] = index
     ids = [f"E{int(at.real) + 1}N{int(at.imag) + 1}" for at in used]
-    return Atoms(ids, of_call, _at_means(calls, of_call))
+    return atoms_at_means(calls, ids, of_call)
 
 
 def given_atoms(calls: CallLog, ids: list[str], drawing: Drawing | None) -> Atoms:
@@ -73,12 +73,14 @@ def given_atoms(calls: CallLog, ids: list[str], drawing: Drawing | None) -> Atom
     return Atoms(ids, of_call, drawing)
 
 
-def _at_means(calls: CallLog, of_call: Ints) -> Drawing | None:
+def atoms_at_means(calls: CallLog, ids: list[str], of_call: Ints) -> Atoms:
+    """Return these atoms, each at the mean of its calls; undrawn if one has no coordinates."""
     count = of_call.max() + 1
     xy: Floats = np.stack([group_means(of_call, axis, count) for axis in calls.xy.T], axis=1)
     if np.isnan(xy).any():
-        return None
-    return Drawing(xy.round(6), calls.frame.unit, calls.frame.crs, (None,) * count)
+        return Atoms(ids, of_call, None)
+    drawing = Drawing(xy.round(6), calls.frame.unit, calls.frame.crs, (None,) * count)
+    return Atoms(ids, of_call, drawing)
 
 
 def atoms_of(

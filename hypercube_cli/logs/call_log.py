@@ -56,6 +56,8 @@ class CallLog:
     cleared: Floats
     headers: dict[str, str]  # the column that each value was read from
     received: Floats | None = None  # as the log has it, blanks and all
+    beat: Coded | None = None
+    by_officer: Floats | None = None  # 1 or 0, if a column says who started each call
     # In a row for a whole incident, until `first_arrivals.py` makes runs of them.
     second_unit: Coded | None = None
     second_station: Coded | None = None

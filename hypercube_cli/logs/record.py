@@ -116,7 +116,7 @@ class Record:
         return ~np.isnan(self.runless.called) & np.isnan(self.runless.began)
 
     def of_every_call(self, key: str) -> Coded:
-        """[every call]: its `type` or its `priority`, from the first of its rows that has one."""
+        """[every call]: its `type`, `priority` or `beat`, from its first row that has one."""
         column: Coded = getattr(self.runs, key)
         rows = np.where(column.codes >= 0, np.arange(len(self.runs)), len(self.runs))
         codes = np.append(column.codes, -1)[np.minimum.reduceat(rows, self.first_run)]

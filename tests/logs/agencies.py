@@ -28,7 +28,7 @@ AGENCIES = {
     "cip_jobs=class,typ_desc=TYPE,boro_nm=class,latitude=Y,longitude=X",
     "Cincinnati": "LATITUDE_X=Y,LONGITUDE_X=X,ADDRESS_X=address,CREATE_TIME_INCIDENT=RECEIVED,"
     "EVENT_NUMBER=INCIDENT,INCIDENT_TYPE_DESC=TYPE,NEIGHBORHOOD=class,"
-    "ARRIVAL_TIME_PRIMARY_UNIT=ARRIVED,BEAT=area,CLOSED_TIME_INCIDENT=CLEARED,"
+    "ARRIVAL_TIME_PRIMARY_UNIT=ARRIVED,BEAT=BEAT,CLOSED_TIME_INCIDENT=CLEARED,"
     "DISPATCH_TIME_PRIMARY_UNIT=DISPATCHED",
     "Los Angeles fire": "Randomized Incident Number=INCIDENT,First In District=ATOM,"
     "Emergency Dispatch Code=class,Dispatch Sequence=sequence,Dispatch Status=class,Unit Type=KIND,"
@@ -67,7 +67,7 @@ AGENCIES = {
     "Seattle police": "cad_event_number=INCIDENT,priority=PRIORITY,"
     "cad_event_clearance_description=class,"
     "cad_event_original_time_queued=RECEIVED,cad_event_arrived_time=queued,dispatch_precinct=digit,"
-    "dispatch_sector=area,dispatch_beat=area,dispatch_longitude=X,dispatch_latitude=Y,"
+    "dispatch_sector=area,dispatch_beat=BEAT,dispatch_longitude=X,dispatch_latitude=Y,"
     "dispatch_reporting_area=area,cad_event_response_category=class,call_sign_dispatch_id=row,"
     "call_sign_dispatch_time=DISPATCHED,first_spd_call_sign_at_scene_time=arrived,"
     "first_spd_call_sign_dispatch_time=dispatched,call_sign_at_scene_time=ARRIVED,"
@@ -77,7 +77,7 @@ AGENCIES = {
     "En route Date and Time=EN_ROUTE,On Scene Date and Time=ARRIVED,Close Date and Time=CLEARED",
     "New Orleans": "NOPD_Item=INCIDENT,Type=TYPE,TypeText=class,Priority=PRIORITY,"
     "InitialType=class,InitialPriority=digit,TimeCreate=RECEIVED,TimeDispatch=DISPATCHED,TimeArrive=ARRIVED,"
-    "TimeClosed=CLEARED,SelfInitiated=flag,Beat=area,PoliceDistrict=digit,Location=POINT",
+    "TimeClosed=CLEARED,SelfInitiated=SOURCE,Beat=BEAT,PoliceDistrict=digit,Location=POINT",
     "Austin police": "Incident Number=INCIDENT,Incident Type=TYPE,Mental Health Flag=flag,"
     "Priority Level=PRIORITY,Response Datetime=RECEIVED,Response Hour=digit,"
     "First Unit Arrived Datetime=ARRIVED,Call Closed Datetime=CLEARED,Sector=ATOM,"
@@ -137,8 +137,8 @@ def log_of(spec, calls=120, units_per_call=(1,)):
         choices = {
             **dict.fromkeys(("type", "class"), ("Fall", "Fire", "Alarm", "Other")),
             **dict.fromkeys(("priority", "digit", "station"), "1234"),
-            **dict.fromkeys(("atom", "area"), ("101", "102", "205", "206", "310")),
-            "flag": "YN",
+            **dict.fromkeys(("atom", "area", "beat"), ("101", "102", "205", "206", "310")),
+            **dict.fromkeys(("flag", "source"), "YN"),
             "seconds": range(100, 500),
         }
         of_call = {

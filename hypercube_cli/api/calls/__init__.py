@@ -191,6 +191,7 @@ def calls(
         unseen: Sequence[Unseen] = ()
         if deck_path or (hold_out is not None and against is None):
             unseen = fitted.draft.unseen
+            document = replace(document, notes=[*document.notes, *fitted.draft.notes])
             is_mapped = bool(fit_on.atoms and fit_on.atoms.drawing)
             check.add_fitted(fitted.study, lacks_stations=is_mapped and not stations)
         if rates_path:

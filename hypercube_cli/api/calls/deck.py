@@ -81,7 +81,8 @@ class FittedDeck:
 
     def _text_of(self, values: dict[str, Any]) -> str:
         made = f"Made by `hypercube calls` from {self.calls:,} calls."
-        remarks = [printable(remark) for remark in (*self.draft.remarks, *self.draft.comments)]
+        draft = self.draft
+        remarks = [printable(text) for text in (*draft.remarks, *draft.notes, *draft.comments)]
         points = (textwrap.fill(f"- {remark}", 96, subsequent_indent="  ") for remark in remarks)
         beside = BESIDE_KEYS | (BESIDE_NETWORK if "network" in values["travel"] else {})
         return annotated(yaml_text([values], "\n".join([made, *points])), beside)

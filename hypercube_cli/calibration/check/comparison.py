@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hypercube_cli.calibration.check.modelled import Modelled, modelled
-from hypercube_cli.calibration.check.observed import Observed, observe
+from hypercube_cli.calibration.check.observed import Observed, as_patrolled, observe
 from hypercube_cli.logs.record import Record
 from hypercube_cli.logs.scoring import Estimate, mean_of, means, quantile_of
 from hypercube_cli.model.dispatch import Ranking, rank_units
@@ -69,6 +69,7 @@ class KindCheck:
     period_busy: Beside
     districts: Beside | None
     first_due: FirstDue | None
+    own_car: Beside | None  # the share of calls that their beat's car takes, if the kind has beats
     curves: Curves | None
     rate_ratio: float  # the model's responses an hour, over the log's
     units_not_in_deck: list[str]
@@ -97,6 +98,9 @@ def compare(record: Record, result: RunResult, selected: Collection[str] | None)
     `selected` is the units that the record was limited to, if any.
     """
     study, hours = result.study, record.exposure.by_week_hour
+    record = as_patrolled(record, study)
+    if selected is not None:  # a car counts if one of its call signs was chosen
+        selected = {*selected, *record.runs.unit.names_in_use()}
     ranking, periods = rank_units(study), _periods(result, hours)
     areas, atom_area = _districts(study, ranking)
     period_of = np.full(WEEK_HOURS, -1)
@@ -129,6 +133,7 @@ def compare(record: Record, result: RunResult, selected: Collection[str] | None)
             period_busy=Beside(period_ids, period_busy, model.period_busy),
             districts=_by_district(log, model, areas, atom_area),
             first_due=_first_due(study, log, model, own, in_log),
+            own_car=_own_car(result, log, own),
             curves=_curves(log, model),
             rate_ratio=float(ratio(model.calls_per_hour * record.hours, len(log.arrival))),
             units_not_in_deck=log.units_not_in_deck,
@@ -197,6 +202,14 @@ def _first_due(
     minutes, busy_minutes = model.arrivals.minutes.sum(), model.arrivals.busy_minutes.sum()
     by_state = ratio([minutes - busy_minutes, busy_minutes], [calls - busy_calls, busy_calls])
     return FirstDue(Beside(["free", "busy"], seen, by_state), float(ratio(busy_calls, calls)))
+
+
+def _own_car(result: RunResult, log: Observed, own: Flags) -> Beside | None:
+    study = result.study
+    if not any(study.units[at].patrol_rule in ("calls", "uniform") for at in np.flatnonzero(own)):
+        return None
+    sent = study.geography.call_share[:, None] * np.nan_to_num(result.served_by) * own
+    return Beside(["own"], log.by_own_car(), ratio([sent[study.in_district].sum()], sent.sum()))
 
 
 def _curves(log: Observed, model: Modelled) -> Curves | None:

@@ -46,7 +46,7 @@ def _warnings(kind: KindCheck, past: KindCheck | None, lacks_stations: bool) -> 
     """A miss of the whole kind is not repeated for its parts."""
 
     def cure(otherwise: str) -> str:
-        if lacks_stations:
+        if lacks_stations and not kind.own_car:
             return f"Give {option('stations')}, or {otherwise}."
         return f"Check where the deck puts the units, or {otherwise}."
 
@@ -78,7 +78,9 @@ def _warnings(kind: KindCheck, past: KindCheck | None, lacks_stations: bool) -> 
                 "A station is likely misplaced, or the roads there are unlike the rest. "
                 + cure("put a road network or a travel matrix in the deck")
             )
-            if kind.roves:
+            if kind.own_car:
+                cause = f"The roads there are likely unlike the rest. Give {option('network')}."
+            elif kind.roves:
                 cause = "Its free units likely wait elsewhere, so trust only its totals."
             yield f"the model misses mean arrival in the districts {rows(kind.districts)}. {cause}"
         if missed(kind.period_means):
@@ -103,11 +105,18 @@ def _warnings(kind: KindCheck, past: KindCheck | None, lacks_stations: bool) -> 
                 "kind's calls likely have their own rhythm. Correct by_hour, or fit the kind "
                 f"alone, with {option('units')}."
             )
+    if kind.own_car and missed(kind.own_car):
+        yield (
+            f"{_figures('the share of calls taken by the car of their beat', kind.own_car)} The "
+            "dispatcher likely sends the nearest car or holds calls for the beat's own, or cars "
+            "have work that the log lacks. Correct the deck's district_first or other_work."
+        )
     if kind.first_due and missed(kind.first_due.added):
+        change = "a change of beats" if kind.own_car else "a closure"
         yield (
             f"{_figures('the delay that a busy first-due unit adds', kind.first_due.added)} The "
-            "next units likely come from elsewhere than the deck says, so it will misjudge a "
-            "closure. " + cure("correct the kind's other_work")
+            "next units likely come from elsewhere than the deck says, so it will misjudge "
+            f"{change}. " + cure("correct the kind's other_work")
         )
 
 

@@ -5,13 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from hypercube_cli.logs.beats import AND, OWN_WORK, is_own_work, with_cars
+from hypercube_cli.logs.busy import HANDLING
 from hypercube_cli.logs.call_log import week_hour
 from hypercube_cli.logs.due_areas import by_deck
 from hypercube_cli.logs.first_due import due_was_free, first_sent
 from hypercube_cli.logs.fleets import responses
 from hypercube_cli.logs.matching import deck_kinds, unit_index, unit_kinds
+from hypercube_cli.logs.places import at
 from hypercube_cli.logs.record import Record
-from hypercube_cli.logs.scoring import Estimate, means
+from hypercube_cli.logs.scoring import Estimate, mean_of, means
 from hypercube_cli.model.study import Study
 from hypercube_cli.util.arrays import Flags, Floats, Ints, ratio
 
@@ -70,6 +73,34 @@ class Observed:
             was_busy = (was_free == 0) & (areas.of_unit[self._responder] != due)
             busy = np.where(~np.isnan(was_free) & in_log[due], was_busy, -1)
         return means(busy, self.arrival, 2)
+
+    def by_own_car(self) -> Estimate:
+        """The share of calls to which a car of their beat was sent first, or with the first.
+
+        A call's beat is the log's if the deck has a district of that name, and else its atom's.
+        """
+        runs, study, call = self._runs, self._study, self._runs.incident.codes
+        assert self._record.atoms is not None
+        atom = self._record.atoms.of_call[call]
+        is_own = study.in_district[atom, self.unit] & (atom >= 0)
+        beat = np.full(len(call), -1)
+        if runs.beat:
+            beat = runs.beat.looked_up({own.id: code for code, own in enumerate(study.districts)})
+        is_own = np.where(beat >= 0, at(study.unit_district, self.unit) == beat, is_own)
+        opens = np.diff(call, prepend=-1) != 0
+        number, first = np.cumsum(opens) - 1, np.flatnonzero(opens)
+        is_prompt = runs.began <= np.fmin.reduceat(runs.began, first)[number] + HANDLING
+        took = np.bincount(number, is_own & is_prompt & (self.unit >= 0)) > 0
+        return mean_of(took[np.bincount(number, (beat >= 0) | (atom >= 0)) > 0].astype(float))
+
+
+def as_patrolled(record: Record, study: Study) -> Record:
+    """Return the record as a deck of patrols sees it: by car, and without its other work."""
+    cars = [unit for unit in study.units if unit.patrols and not unit.roves]
+    if any(car.other_work.per_minute for car in cars) and not (own := is_own_work(record)).all():
+        record = record.without(own, OWN_WORK)
+    signs = {sign: car.id for car in cars if AND in car.id for sign in car.id.split(AND)}
+    return with_cars(record, signs) if signs else record
 
 
 def observe(record: Record, study: Study) -> dict[str, Observed]:

@@ -10,6 +10,13 @@ from hypercube_cli.calibration.deck_fit.call_mix import call_groups, call_types,
 from hypercube_cli.calibration.deck_fit.duty import Roster, roster_of
 from hypercube_cli.calibration.deck_fit.history import ATOM_SIDE, History, history_of
 from hypercube_cli.calibration.deck_fit.houses import stationed_fleets
+from hypercube_cli.calibration.deck_fit.patrol import (
+    own_work_keys,
+    patrol_of,
+    patrol_roster,
+    place_in_beats,
+    priority_keys,
+)
 from hypercube_cli.calibration.deck_fit.placing import (
     Placing,
     place_by_observed_trips,
@@ -36,6 +43,10 @@ from hypercube_cli.util.text import counted, listed, rounded
 
 # A kind with fewer runs than both of these says too little to be a fleet.
 LEAST_RUNS, LEAST_SHARE, SPARE_SHARE = 10, 0.01, 0.25
+PATROLS = (
+    "In the deck each beat's car patrols it, and goes first to its calls. Call signs that follow "
+    "each other by shift are one car. If the cars wait at stations, give {}."
+)
 
 
 @dataclass
@@ -43,6 +54,7 @@ class Draft:
     deck: Deck = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)  # what was estimated, for the user to check
     comments: list[str] = field(default_factory=list)  # what the deck's figures stand for
+    notes: list[str] = field(default_factory=list)  # comments that the report has too
     explained: list[Explained] = field(default_factory=list)  # by the network, and without it
     unseen: tuple[Unseen, ...] = ()  # by the fitted ground, and by the plain curve
 
@@ -71,12 +83,14 @@ def draft_deck(
             f"sends a unit to every call. If such calls need one, raise it by "
             f"{lone / record.call_count:.1%}."
         )
-    history = _without_rare_kinds(history_of(record, may_redraw=may_redraw), draft)
+    patrol = None if stations.listed else patrol_of(record, may_redraw=may_redraw)
+    history = patrol.history if patrol else history_of(record, may_redraw=may_redraw)
+    history = _without_rare_kinds(history, draft)
     if history.atoms.ids != atoms.ids:
         draft.comments.append(
             f"The calls are grouped by their places into {len(history.atoms.ids):,} atoms."
         )
-    if history.drawing and not may_redraw and history.atom_side > 2 * ATOM_SIDE:
+    if history.drawing and not (may_redraw or patrol) and history.atom_side > 2 * ATOM_SIDE:
         draft.remarks.append(
             f"The atoms are wide beside a usual trip of {history.trip_miles:.2g} miles, so the "
             "deck will blur the effect of a change of stations. Give smaller ones, or leave out "
@@ -87,14 +101,18 @@ def draft_deck(
         centres = dict(zip(atoms.ids, atoms.drawing.xy, strict=True))
         given = given_stations(history, stations, centres, draft.remarks)
     rhythm = rhythm_of(history)
-    rosters, stationed = _rosters(history, given, peak_rates(rhythm), draft)
+    if patrol:
+        rosters = {0: patrol_roster(patrol, peak_rates(rhythm))}
+    else:
+        rosters, stationed = _rosters(history, given, peak_rates(rhythm), draft)
     fleets = list(rosters.values())
     draft.remarks += _guesses(history, fleets)
-    placing = (
-        place_on_the_map(history, fleets, stationed, given, network)
-        if history.drawing
-        else place_by_observed_trips(history, fleets)
-    )
+    if patrol:
+        placing = place_in_beats(patrol, fleets[0], network)
+    elif history.drawing:
+        placing = place_on_the_map(history, fleets, stationed, given, network)
+    else:
+        placing = place_by_observed_trips(history, fleets)
     draft.remarks += placing.remarks
     draft.explained, draft.unseen = placing.explained, placing.unseen
     if network:
@@ -108,6 +126,12 @@ def draft_deck(
     deck = {"calls_per_hour": rounded(len(history.firsts) / history.record.hours), **rhythm}
     deck |= handling_keys(history) | {"travel": placing.travel}
     deck |= _fleet_keys(history, rosters, placing, draft)
+    if patrol:
+        own_work, amount = own_work_keys(patrol, fleets[0])
+        deck |= own_work | priority_keys(history)
+        draft.notes += [PATROLS.format(option("stations")), *amount]
+    else:
+        draft.comments += _on_stations(placing)
     slower = slowing(history, placing.expected)
     groups = call_groups(history, rosters, slower)
     deck["busy_includes"] = ["turnout", "travel"]
@@ -221,23 +245,28 @@ def _fleet_keys(
         "A unit is busy from its dispatch. Times on scene hold all busy time after its arrival "
         "that the deck does not give apart.",
     ]
+    shifts = [{"units": ids, "hours": f"{first}-{end}"} for (first, end), ids in spans.items()]
+    return {"kinds": kinds} | ({"shifts": shifts} if shifts else {})
+
+
+def _on_stations(placing: Placing) -> list[str]:
+    comments = []
     if placing.unseen:
-        draft.comments.append(
+        comments.append(
             "The pace of the ground and the atoms' access_minutes are fitted to the trips, and "
             "hold for any station. route_error is their error on routes that the fit did not see."
         )
     if "district" in placing.atoms:
-        draft.comments.append(
+        comments.append(
             "The districts are first-due areas: in some, the log sends a unit that is not the "
             "quickest. They are redrawn when stations change."
         )
-    if any("other_work" in keys for keys in kinds.values()):
-        draft.comments.append(
+    if any("other_work" in keys for keys in placing.kinds.values()):
+        comments.append(
             "other_work is time out of service that the log does not show, from how often a free "
             "first-due unit was passed over."
         )
-    shifts = [{"units": ids, "hours": f"{first}-{end}"} for (first, end), ids in spans.items()]
-    return {"kinds": kinds} | ({"shifts": shifts} if shifts else {})
+    return comments
 
 
 def _place_keys(history: History, placing: Placing) -> Deck:
@@ -253,8 +282,9 @@ def _place_keys(history: History, placing: Placing) -> Deck:
         for row, value in zip(rows, values, strict=True):
             row[key] = value
     first = {"district_first": True} if "district" in placing.atoms else {}
+    has_beats = any(unit.get("patrol") == "calls" for unit in placing.units)
     return (
-        {"dispatch": first | {"redraw": True}, "units": placing.units}
+        {"dispatch": first if has_beats else first | {"redraw": True}, "units": placing.units}
         | ({"sites": placing.sites} if placing.sites else {})
         | {"atoms": rows}
     )

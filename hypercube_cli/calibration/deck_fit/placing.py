@@ -17,8 +17,10 @@ from hypercube_cli.calibration.travel.ground import Unseen
 from hypercube_cli.calibration.travel.network_fit import Explained, doubts
 from hypercube_cli.calibration.travel.stations import Fleet
 from hypercube_cli.calibration.travel.streets import Network
+from hypercube_cli.calibration.travel.ways import Ways
 from hypercube_cli.logs.places import at
 from hypercube_cli.logs.scoring import known_mean
+from hypercube_cli.model.shapes import Drawing
 from hypercube_cli.util.arrays import Floats
 from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed, rounded
@@ -158,11 +160,16 @@ def _crews(history: History, roster: Roster, houses: Houses, sites: Sites) -> li
     return (np.argsort(-claims.ravel(), kind="stable")[: roster.size] // roster.size).tolist()
 
 
+def frame_keys(drawing: Drawing, ways: Ways) -> Deck:
+    """Return the keys of `travel` that give the frame, and the network or the metric."""
+    travel: Deck = {"coordinates": drawing.unit} | ({"crs": drawing.crs} if drawing.crs else {})
+    return travel | (ways.streets.travel if ways.streets else {"metric": ways.metric})
+
+
 def _travel_keys(history: History, houses: Houses, learned: Learned) -> Deck:
     drawing, ways, ground = history.drawing, houses.ways, learned.ground
     assert drawing is not None
-    travel: Deck = {"coordinates": drawing.unit} | ({"crs": drawing.crs} if drawing.crs else {})
-    travel |= ways.streets.travel if ways.streets else {"metric": ways.metric}
+    travel = frame_keys(drawing, ways)
     if not ways.is_timed:  # the deck keeps a network's own times, and the speed factor scales them
         travel["curve"] = {key: rounded(value) for key, value in vars(ground.curve).items()}
     if learned.unseen:

@@ -12,7 +12,12 @@ TO_HOSPITAL = ("transport", "hospital")
 TIMES = (*STARTS, "en_route", "arrived", *TO_HOSPITAL, "cleared")
 DATE_PARTS = ("year", "month", "day")
 # A column headed `Hospital` or `Day` may hold names, so its contents must bear the header out.
-BY_WORDS_ONLY = ("point", *TO_HOSPITAL, *DATE_PARTS, "station")
+BY_WORDS_ONLY = ("point", *TO_HOSPITAL, *DATE_PARTS, "station", "beat", "source")
+# The values of `source` that mark a call as started by an officer.
+BY_OFFICER = (
+    r"(?i)\bself|on.?view|proactive|^(officer|ofc|deputy|field|unit)([\W_]*(init|gen).*)?$"
+    r"|^(y|yes|true|1)$"
+)
 
 
 class Interval(NamedTuple):
@@ -91,6 +96,8 @@ LOG = Record(
         "atom": Field(
             ID, "where it was", headers=_numbered("atom", "zone", "box", "reporting area")
         ),
+        "beat": Field(ID, "the police beat that it was in"),
+        "source": Field(ID, "yes, or text such as `self-initiated`, if an officer started it"),
         "x": _X,
         "y": _Y,
         "point": Field(ID, "`(lat, lon)` or a WKT point, in place of x and y"),

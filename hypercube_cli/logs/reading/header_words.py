@@ -73,6 +73,13 @@ WORDINGS = {
         "responsearea stationarea stationground district zipcode zip postcode station",
         _WHOSE + _ID + "alarm response area of",
     ),
+    "beat": Wording(
+        "beat patrolarea patrolzone patroldistrict", _WHOSE + _ID + "dispatch patrol geo"
+    ),
+    "source": Wording(
+        "selfinitiated officerinitiated selfinit onview initiatedby source origin howreceived",
+        _WHOSE + "is flag indicator description desc type of",
+    ),
     "x": Wording("longitude long lng lon easting x", _OF_PLACES),
     "y": Wording("latitude lat northing y", _OF_PLACES),
     "point": Wording(

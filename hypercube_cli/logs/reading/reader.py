@@ -16,6 +16,7 @@ from hypercube_cli.logs.observed_hours import to_steady_clock, to_wall_clock
 from hypercube_cli.logs.reading.chunks import LINE, NO_RUNS, ROW_HASH, coded, pieces
 from hypercube_cli.logs.reading.clock_changes import with_clock_changes
 from hypercube_cli.logs.reading.columns import (
+    BY_OFFICER,
     DATE_PARTS,
     DURATIONS,
     INTERVALS,
@@ -53,6 +54,8 @@ TEXTS = (
     "type",
     "priority",
     "atom",
+    "beat",
+    "source",
     "command",
     "cancelled",
     "preempted",
@@ -153,6 +156,8 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
     is_cancelled = pl.Series([*marks.names, ""], dtype=pl.String).str.contains(_CANCELLED)
     taken = text("preempted")
     is_taken = pl.Series([*taken.names, ""], dtype=pl.String).str.contains(_YES).to_numpy()
+    source = text("source")
+    by_officer = pl.Series([*source.names, ""], dtype=pl.String).str.contains(BY_OFFICER).to_numpy()
     log = CallLog(
         line=lines,
         incident=incident,
@@ -176,6 +181,8 @@ def read_log(file: LogFile, faults: Faults) -> CallLog:
         cleared=known("cleared"),
         headers=headers,
         received=times.get("received"),
+        beat=text("beat") if "beat" in found else None,
+        by_officer=by_officer[source.codes].astype(float) if source.names else None,
         second_unit=second_unit,
         second_station=second_station,
         second_arrived=second_arrived,

@@ -10,6 +10,7 @@ from hypercube_cli.inputs.field_types import Record
 from hypercube_cli.inputs.source import Text
 from hypercube_cli.inputs.table.rows import NO_COLUMN, find_columns, header_form
 from hypercube_cli.logs.reading.columns import (
+    BY_OFFICER,
     BY_WORDS_ONLY,
     DATE_PARTS,
     DURATIONS,
@@ -94,6 +95,23 @@ class _Search:
         for key in ("unit", "station"):
             if key in self.found and (options := self._named(SECOND + key)):
                 self.found[SECOND + key] = options[0]
+        self._find_beat()
+        for at in self._named("source"):
+            values = self.choices.columns[at].counts
+            # Under `Source`, a 1 is a code like any other.
+            is_flag = re.search("initiated|init$|view", header_form(self.table.header[at]))
+            if any(re.search(BY_OFFICER, v) and (is_flag or not v.isdigit()) for v in values):
+                self.found.setdefault("source", at)
+
+    def _find_beat(self) -> None:
+        """A beat that is the only place is the atom. Beside coordinates, a column may be both."""
+        found, header = self.found, self.table.header
+        if "beat" in found and not found.keys() & {"atom", "point", "x"}:
+            found["atom"] = found["beat"]
+        elif options := self._named("beat"):
+            found["beat"] = options[0]
+        elif "atom" in found and found.keys() & {"point", "x"} and "beat" not in self.choices.given:
+            found |= {"beat": found["atom"]} if rank(header[found["atom"]], "beat") else {}
 
     def _named(self, key: str) -> list[int]:
         named = [] if key in self.choices.given else named_columns(self.table.header, key)

@@ -74,6 +74,7 @@ FIRST_DUE = (
     M("added_minutes_high", "TO", 2),
     M("model_added_minutes", "MODEL", 2),
 )
+OWN_CAR = (KIND, CALLS, *_beside("own_car_share", "SHARE", 3))
 UNITS = (M("id", "UNIT"), KIND, *_beside("workload", "WORKLOAD", 3))
 DISTRICTS = (M("id", "DISTRICT"), KIND, CALLS, *ARRIVAL)
 PERIODS = (M("id", "PERIOD"), KIND, CALLS, *ARRIVAL, *BUSY)
@@ -123,6 +124,8 @@ def _blocks(report: CheckReport) -> Iterator[Block]:
         yield table("hold_out", "THE MODEL BESIDE REPEATING THE EARLIER DAYS", HELD_OUT, rows)
     rows = [row for kind in kinds for row in _first_due(kind)]
     yield table("first_due", "MINUTES ADDED WHEN THE FIRST-DUE UNIT IS BUSY", FIRST_DUE, rows)
+    if rows := [row for k in kinds if k.own_car for row in _rows(k, own_car_share=k.own_car)]:
+        yield table("beats", "CALLS THAT THE BEAT'S OWN CAR TOOK", OWN_CAR, rows)
     rows = [row for kind in kinds for row in _periods(kind)]
     yield table("periods", "ARRIVAL AND WORK BY PERIOD", PERIODS, rows)
     rows = [
