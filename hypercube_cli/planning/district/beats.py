@@ -31,6 +31,7 @@ from hypercube_cli.util.arrays import Floats, Ints
 # A tenth more border must save 0.5% of the travel.
 BORDER_PRICE = 0.05
 STARTS, STARTS_IF_SMALL, DIAGRAMS = 10, 60, 4
+STARTS_SHARE = 0.55  # of the time limit, at most
 # Each round anneals the best so many designs from this heat.
 ROUNDS = ((STARTS_IF_SMALL, 4), (6, 8), (4, 4), (3, 8), (2, 4), (2, 2), (1, 1), (1, 0.5))
 MOVES_SOLVED = 12
@@ -62,12 +63,14 @@ class BeatSearch:
         """Return the best design found. The first start is annealed however late it is."""
         found = [self.annealed(self.designer.start, 2, Budget())]
         starts = STARTS_IF_SMALL if self.is_small else STARTS
-        for number in range(starts):
-            if budget.is_spent():
-                break
-            budget.progress("drawing beats", number / starts / 2)
-            start = self.designer.start if self.board.rules.most_moves < np.inf else self.seeded()
-            found.append(self.annealed(start, 4 * (1 + number % 3), budget))
+        with budget.part(STARTS_SHARE):
+            for number in range(starts):
+                if budget.is_spent():
+                    break
+                budget.progress("drawing beats", number / starts / 2)
+                is_tied = self.board.rules.most_moves < np.inf
+                start = self.designer.start if is_tied else self.seeded()
+                found.append(self.annealed(start, 4 * (1 + number % 3), budget))
         for number, (kept, heat) in enumerate(ROUNDS):
             budget.progress("drawing beats", 0.5 + number / len(ROUNDS) / 2)
             distinct = {design.owner.tobytes(): design for design in found}
