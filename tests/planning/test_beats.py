@@ -105,7 +105,7 @@ HALVES = ["111222"] * 4
         ([[2, 2, 1, 1]], ["1112"], "--keep 0-0,1-0", "in beat 1 (0-0, 1-0) hold 133.3%"),
         ([[4, 4, 4]], ["112"], "", "--tolerance 33.4"),
         (EVEN, ["111112"] * 4, "--max-moves 2", "50.0% of an even share. Raise --max-moves"),
-        ([[1, 1, 0]], ["112"], "--districts 3", "3 beats cannot share 2 atoms with calls"),
+        ([[1, 0, 1]], ["112"], "--districts 3", "3 beats cannot share 2 atoms with calls"),
     ],
 )
 def test_a_tolerance_that_cannot_be_met_is_refused_with_its_cause(calls, beats, options, says):
@@ -137,10 +137,8 @@ def test_any_number_of_beats_is_drawn_and_the_deck_gives_the_plans_figures(count
 
 
 def barrier(*points):
-    line = {"type": "LineString", "coordinates": points}
-    return write(
-        json.dumps({"type": "Feature", "properties": {}, "geometry": line}), "road.geojson"
-    )
+    line = {"type": "Feature", "geometry": {"type": "LineString", "coordinates": points}}
+    return write(json.dumps({"type": "FeatureCollection", "features": [line]}), "road.geojson")
 
 
 @pytest.mark.parametrize("options", ["--balance calls", "--balance calls --districts 4", ""])

@@ -30,6 +30,7 @@ from hypercube_cli.util.arrays import Floats, Ints
 
 # A tenth more border must save 0.5% of the travel.
 BORDER_PRICE = 0.05
+TRAVEL_FOR_SHAPE = 0.005  # the most that the last choice gives up for rounder beats
 STARTS, STARTS_IF_SMALL, DIAGRAMS = 10, 60, 4
 STARTS_SHARE = 0.55  # of the time limit, at most
 # Each round anneals the best so many designs from this heat.
@@ -79,7 +80,17 @@ class BeatSearch:
                 if not budget.is_spent():
                     found[at] = min(design, self.annealed(design, heat, budget), key=self.merit)
                     found[at] = self.polished(found[at], budget) if self.is_small else found[at]
-        return self.renamed(min(found, key=self.merit))
+        return self.renamed(self.chosen([*found, *self.designer.small_solves.values()]))
+
+    def chosen(self, designs: list[Solved]) -> Solved:
+        """Of the designs that keep the rules best, the cheapest whose travel is near the least."""
+        merits = list(map(self.merit, designs))
+        standing = min(merits)[:2]
+        best = [own for own, merit in zip(designs, merits, strict=True) if merit[:2] == standing]
+        most = (1 + TRAVEL_FOR_SHAPE) * min(own.result.region["travel_minutes"] for own in best)
+        return min(
+            (own for own in best if own.result.region["travel_minutes"] <= most), key=self.merit
+        )
 
     def held(self, owner: Ints) -> Floats:
         """[beat]: its calls, in even shares."""

@@ -54,7 +54,7 @@ class Layout:
             own = owner == district
             within = self.borders.lengths[inner & (holder == district)].sum()
             scores.append(4 * np.pi * areas[own].sum() / (outlines[own].sum() - 2 * within) ** 2)
-        return float(np.mean(scores))
+        return float(np.mean(scores)) if scores else np.nan
 
     def border_weights(self, today: Ints) -> tuple[Ints, Floats]:
         """Return pairs of atoms, and what parting each pair adds to a measure of border.
