@@ -8,7 +8,6 @@ import numpy as np
 
 from hypercube_cli.api.options import path_of
 from hypercube_cli.api.study import Deck, Study
-from hypercube_cli.deck.cards.lexer import looks_like_cards
 from hypercube_cli.deck.load import load_mapping, load_runs, one_of
 from hypercube_cli.inputs.diagnostics import Faults, check_known, refuse
 from hypercube_cli.inputs.encoding import read_source, source_name
@@ -24,6 +23,8 @@ from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import counted, listed
 
 DECK_SUFFIXES = (".yaml", ".yml", ".cards")
+# A table's header may begin as one of these cards does, but not as both.
+_NEEDED_CARDS = [re.compile(rf"(?im)^\s?{card}\s") for card in ("ATOM", "CALLS")]
 _ATOMS_KEY = re.compile(r"""(^|[{,])\s*["']?atoms["']?\s*:""", re.MULTILINE)
 
 
@@ -71,9 +72,8 @@ def _is_deck(path: str) -> bool:
     except OSError:  # the table's reader says why
         return False
     source = read_source(path)
-    return not is_geojson(source) and bool(
-        looks_like_cards(source) or _ATOMS_KEY.search(source.text)
-    )
+    has_cards = all(card.search(source.text) for card in _NEEDED_CARDS)
+    return not is_geojson(source) and (has_cards or bool(_ATOMS_KEY.search(source.text)))
 
 
 def _districts_of(deck: model.Study, name: str) -> tuple[list[tuple[Text, str]], str]:

@@ -109,6 +109,7 @@ def test_other_names_move_no_atom_and_other_beats_are_matched_by_id():
     [
         ("calls;Grid;New beat\n4;d;E\n3;c;E\n2;b;W\n1;a;W\n", "plan.csv"),
         ("atom,old_beat,District\na,E,W\nb,E,W\nc,W,E\nd,W,E\n", "plan.csv"),
+        (HALVES.replace("id,", "atom,").replace(",", "\t"), "plan.txt"),
         (strip("WWEE", (9, 9, 9, 9)), "plan.yaml"),
         (json.dumps(strip("WWEE")), "plan.json"),
     ],
@@ -188,6 +189,6 @@ def test_the_page_hatches_the_moved_atom_and_names_each_beat():
         assert "Hatched" in "".join(figure.itertext())
         assert [text.text for text in having(figure, "label name")] == ["W", "E"]
         assert having(figure, "label")[0].text == west
-    chart = Chart(page, "Before: each district's calls")
+    chart = Chart(page, "before: each district's calls")
     assert chart.bars() == pytest.approx({"W": 50, "E": 150}, abs=0.1)
     assert chart.dashed_line() == pytest.approx(100, abs=0.1)

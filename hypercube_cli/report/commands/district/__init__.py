@@ -30,6 +30,8 @@ PLAN_MEASURES = (
     M("district_count", "DISTRICTS WITH UNITS", 0),
     M("pieces", "THEIR PIECES", 0),
     M("polsby_popper", "ROUNDNESS (A DISC IS 1)", 3),
+)
+BORDER_MEASURES = (
     M("cut_pairs", "NEIGHBOURING PAIRS CUT", 0),
     M("border_miles", "MILES OF BORDER", 1),
 )
@@ -53,6 +55,11 @@ def district_document(found: Redistricting, notes: Sequence[str] = ()) -> Docume
             for measure in PLAN_MEASURES
             for side, whole in zip(sides, wholes, strict=True)
             if (measure.key, side) != ("atoms_moved", before)
+        ),
+        *(
+            (M(m.key + side.suffix, f"{m.label} {side.name.upper()}", m.decimals), whole[m.key])
+            for m in BORDER_MEASURES
+            for side, whole in zip(sides, wholes, strict=True)
         ),
         (M("stopped", ""), found.stopped),
     ]

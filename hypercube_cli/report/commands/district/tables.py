@@ -35,7 +35,7 @@ def district_tables(sides: Sequence[Side]) -> list[Table]:
 
     first = (M("id", labels.district.upper()), ids)
     units = by_id(ids, after.ids, after.unit_counts)
-    remarks = [{None: "NOT IN THE PLAN", 0: f"NO {labels.unit.upper()}"}.get(n, "") for n in units]
+    remarks = [shown_if(count == 0, f"NO {labels.unit.upper()}") for count in units]
     calls = [
         first,
         *beside(M("", "CALLS/H", 3), "calls_per_hour"),
