@@ -25,7 +25,7 @@ def read_barriers(path: str, study: Study) -> Any:
     if layer is None:
         read_source(path)  # which refuses a file that cannot be opened
     if layer is None or layer.shapes is None or not (shapely.length(layer.shapes) > 0).any():
-        cure = "Give lines or polygons, in a GeoJSON FeatureCollection, a Shapefile, a GeoPackage or GeoParquet."
+        cure = "Give lines or polygons, as in a Shapefile, a GeoPackage or a GeoJSON collection."
         refuse(whole, "this is not a layer of barriers", cure)
     shapes = layer.shapes[shapely.length(layer.shapes) > 0]
     ground = Ground(run_of(study).deck["atoms"], drawing.frame)

@@ -96,9 +96,9 @@ def test_the_other_plan_scores_as_its_own_deck_does():
 def test_other_names_move_no_atom_and_other_beats_are_matched_by_id():
     assert against("id,beat\na,E\nb,E\nc,E\nd,W\n")["atoms_moved_against"] == 0
     found = against("id,beat\na,N\nb,E\nc,S\nd,N\n")
-    shares = {
-        row["id"]: (row["call_share"], row["call_share_against"]) for row in found["districts"]
-    }
+    rows = found["districts"] + found["other_districts"]
+    shares = {row["id"]: (row["call_share"], row["call_share_against"]) for row in rows}
+    assert column(found["other_districts"], "id") == ["N", "S"]
     assert shares["E"] == pytest.approx((0.4, 0.2))
     assert shares["N"] == pytest.approx((None, 0.5))
     assert found["pieces_against"] == 4

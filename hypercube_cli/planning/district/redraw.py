@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from hypercube_cli.errors import ContentError, OptionError
+from hypercube_cli.inputs.diagnostics import quoted
 from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
 from hypercube_cli.model.fleets import has_separate_fleets
@@ -135,7 +136,7 @@ def _check_study(study: Study, request: DistrictRequest) -> None:
 
 
 def _shape_notes(study: Study, layout: Layout) -> Iterator[str]:
-    owner, units = study.atom_district, study.units
+    owner, units, staffed = study.atom_district, study.units, staffed_districts(study)
     away = [
         units[at].id
         for at, atom in station_atoms(study).items()
@@ -149,7 +150,7 @@ def _shape_notes(study: Study, layout: Layout) -> Iterator[str]:
     split = [
         district.id
         for at, district in enumerate(study.districts)
-        if at in study.unit_district
+        if at in staffed
         and len(pieces(layout.neighbours, set(np.flatnonzero(owner == at).tolist()))) > 1
     ]
     if split:
@@ -157,5 +158,5 @@ def _shape_notes(study: Study, layout: Layout) -> Iterator[str]:
             "These districts are in pieces, since their stations, kept atoms or outlying atoms "
             f"could not be joined: {listed(split, 20)}."
         )
-    if idle := [d.id for at, d in enumerate(study.districts) if at not in study.unit_district]:
-        yield f"Districts without units gain no atoms: {listed(idle, 20)}."
+    if idle := [quoted(d.id) for at, d in enumerate(study.districts) if at not in staffed]:
+        yield f"A district without units gains no atoms, and is not balanced: {listed(idle, 20)}."

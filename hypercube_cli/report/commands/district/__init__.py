@@ -92,7 +92,7 @@ def _whole(side: Side, layout: Layout) -> dict[str, Any]:
         "atoms_moved": int(side.moved.sum()),
         "district_count": len(staffed),
         "pieces": sum(len(pieces(layout.neighbours, atoms)) for atoms in grounds),
-        "polsby_popper": layout.roundness(owner),
+        "polsby_popper": layout.roundness(np.where(np.isin(owner, staffed), owner, -1)),
         "cut_pairs": layout.cut_pairs(owner),
         "border_miles": layout.border_miles(owner),
     }

@@ -24,7 +24,7 @@ Column = tuple[M, Any]
 
 
 def district_tables(sides: Sequence[Side]) -> list[Table]:
-    """Return the districts of all the plans: their calls for print, and then all their figures."""
+    """Return the calls of every plan's districts, for print, and then all their figures."""
     before, after, *others = sides
     ids = list(dict.fromkeys(id for side in (after, before, *others) for id in side.ids))
     labels, atom_ids = after.study.labels, after.study.geography.atom_ids
@@ -57,13 +57,19 @@ def district_tables(sides: Sequence[Side]) -> list[Table]:
     ]
     for key in ("calls_per_hour", "call_share", "of_even_share"):
         districts += beside(M(key, ""), key)
-    return [Table("", "CALLS BY DISTRICT", calls), Table("districts", "DISTRICTS", districts)]
+    ours = [(measure, values[: len(after.ids)]) for measure, values in districts]
+    gone = [(measure, values[len(after.ids) :]) for measure, values in districts]
+    return [
+        Table("", "CALLS BY DISTRICT", calls),
+        Table("districts", "DISTRICTS", ours),
+        Table("other_districts", "", gone),
+    ]
 
 
 def unit_table(sides: Sequence[Side]) -> Table:
-    """Return each unit's workload under each plan that has the unit."""
-    before, after, *others = sides
-    ids = list(dict.fromkeys(id for s in (after, before, *others) for id in s.result.units["id"]))
+    """Return our plan's units, with each one's workload under every plan that has it."""
+    _, after, *_ = sides
+    ids = list(after.result.units["id"])
     loads = [by_id(ids, side.result.units["id"], side.result.units["workload"]) for side in sides]
     columns = [
         (M("id", after.study.labels.unit.upper()), ids),
