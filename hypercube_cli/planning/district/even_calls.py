@@ -107,7 +107,7 @@ def _notes(task: Task) -> Iterator[str]:
     if task.request.districts:
         yield (
             "Each beat has one average car that patrols it at all hours. These replace today's "
-            "units, but for any at a station outside every district."
+            "beat cars and roving cars. Other units without a district stay as they are."
         )
     elif len({*np.bincount(today.unit_district + 1)[1:]} - {0}) > 1:
         yield "The beats get even calls, though some have more units than others."
