@@ -21,6 +21,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import accumulate, count
 from pathlib import Path
+from typing import Any
 
 COLUMNS, ROWS, SIDE = 12, 8, 0.4  # areas, and their width in miles
 AREAS = [(column, row) for column in range(COLUMNS) for row in range(ROWS)]
@@ -177,7 +178,7 @@ def figures(plan: Plan, days: int, seed: int) -> tuple[float, float]:
     return sum(job.travel for job in calls) / len(calls), away / len(calls)
 
 
-def log_rows(jobs: list[Job], plan: Plan) -> list[dict[str, object]]:
+def log_rows(jobs: list[Job], plan: Plan) -> list[dict[str, Any]]:
     """Return a dispatch log's rows. A car's call sign changes at 07:00, 15:00 and 23:00."""
     rows = []
     for number, job in enumerate(jobs, 1):
@@ -202,21 +203,22 @@ def log_rows(jobs: list[Job], plan: Plan) -> list[dict[str, object]]:
     return rows
 
 
-def write_table(path: Path, rows: list[dict[str, object]]) -> None:
+def write_table(path: Path, rows: list[dict[str, Any]]) -> None:
     with path.open("w", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
 
 
+def ring_of(area: Area) -> list[Point]:
+    corners = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]
+    return [((area[0] + x) * SIDE, (area[1] + y) * SIDE) for x, y in corners]
+
+
 def write_areas(path: Path) -> None:
     """Write the areas as a table with outlines, in miles."""
-    rows: list[dict[str, object]] = []
-    for column, row in AREAS:
-        corners = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]
-        ring = ", ".join(f"{(column + x) * SIDE:g} {(row + y) * SIDE:g}" for x, y in corners)
-        rows.append({"id": name_of((column, row)), "outline": f"POLYGON (({ring}))"})
-    write_table(path, rows)
+    rings = {name_of(a): ", ".join(f"{x:g} {y:g}" for x, y in ring_of(a)) for a in AREAS}
+    write_table(path, [{"id": id, "outline": f"POLYGON (({ring}))"} for id, ring in rings.items()])
 
 
 def scenario(name: str) -> dict[str, object]:

@@ -91,6 +91,11 @@ EXAMPLES = {
         "hypercube calls dispatch-log.csv",
         ("dispatch-log.csv",),
     ),
+    "police": Example(
+        "A synthetic police log with beats, and a layer of areas",
+        "hypercube calls police-log.csv --atoms police-areas.geojson",
+        ("police-log.csv", "police-areas.geojson"),
+    ),
     "travel-runs": Example(
         "Winnipeg's timed runs, by distance",
         "hypercube fit-travel winnipeg-first-runs.csv",

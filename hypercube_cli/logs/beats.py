@@ -15,12 +15,13 @@ OWN_WORK = "started by an officer"
 AND = "/"
 # An officer who reports a stop is logged as on scene within this many seconds.
 AT_ONCE = 10
-# When free, a beat's car goes to 1.5 times the share of its calls as of any other beat's, and the
-# difference is 2 standard errors.
-FAVOUR, PROOF = 1.5, 2.0
+# When free, a beat's car takes 1.5 times as large a share of its calls as of any other beat's.
+FAVOUR, LEAST_CALLS = 1.5, 5
 # Runs under 7 hours apart are in one tour. Two call signs are two cars if a third of the runs of
 # one fall in the tours of the other.
 TOUR_GAP, TOGETHER = 7 * HOUR, 1 / 3
+# A call sign without a beat is rare if it has under this share of the runs of one with a beat.
+RARE = 0.2
 
 
 def is_own_work(record: Record) -> Flags:
@@ -50,23 +51,27 @@ def home_beats(record: Record, beat: Ints) -> Ints:
     call, away = record.spells.during(record.runs.dispatched[first], np.unique(unit))
     np.add.at(busy, (away, place[call]), away != unit[call])
     free = np.bincount(place) - busy + 1
-    share = sent / free
-    ranks = np.argsort(-share, axis=1, kind="stable")[:, :2]
-    best, second = np.take_along_axis(share, ranks, axis=1).T
-    error = np.sqrt(np.take_along_axis(share * (1 - share) / free, ranks, axis=1).sum(axis=1))
-    return np.where((best > FAVOUR * second) & (best - second > PROOF * error), ranks[:, 0], homes)
+    # Each share is two standard errors low, so that a beat with a few calls decides nothing.
+    shares = (np.sqrt(sent) - 1).clip(min=0) ** 2 / free
+    units, best = np.arange(len(homes)), shares.argmax(axis=1)
+    elsewhere = (sent.sum(axis=1) - sent[units, best]) / (free.sum(axis=1) - free[units, best])
+    rival = np.maximum(np.sort(shares, axis=1)[:, -2], elsewhere)
+    is_proved = (shares[units, best] > FAVOUR * rival) & (sent[units, best] >= LEAST_CALLS)
+    return np.where(is_proved, best, homes)
 
 
 def cars_of(record: Record, homes: Ints) -> dict[str, str]:
     """Return each call sign's car, whose id lists its signs, as in `1A12/2A12`.
 
-    Signs are one car if they have the same home, or none, and are seldom at work together.
+    Signs are one car if they have the same home, or none, and are seldom at work together. A rare
+    sign without a home is left out.
     """
     unit, names, began = record.runs.unit.codes, record.runs.unit.names, record.runs.began
     cars: list[list[int]] = []
     times: list[Floats] = []
-    runs = np.bincount(unit)
-    for sign in np.argsort(-runs, kind="stable")[: np.count_nonzero(runs)].tolist():
+    runs = np.bincount(unit, minlength=len(homes))
+    is_usual = (homes >= 0) | (runs >= RARE * np.median(runs[homes >= 0]))
+    for sign in sorted(np.flatnonzero(is_usual).tolist(), key=lambda sign: -runs[sign]):
         own = began[unit == sign]
         for at, signs in enumerate(cars):
             if homes[signs[0]] == homes[sign] and _in_tours(own, times[at]).mean() < TOGETHER:

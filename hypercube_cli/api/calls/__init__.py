@@ -22,6 +22,7 @@ from hypercube_cli.api.options import File, Ids, Pairs, plain_keywords
 from hypercube_cli.api.results import Plan
 from hypercube_cli.api.study import Deck, study_of
 from hypercube_cli.calibration.analysis import Analysis
+from hypercube_cli.calibration.check.observed import as_patrolled
 from hypercube_cli.calibration.hourly_rates import hourly_rates, rate_caveats
 from hypercube_cli.calibration.log_vs_model import notes_on_model, side_by_side
 from hypercube_cli.calibration.travel.ground import Unseen
@@ -163,7 +164,7 @@ def calls(
         beside, model_notes = None, []
         if against is not None:
             result = solve_for_check(study_of(against, scenario))
-            beside = side_by_side(check.scored, result)
+            beside = side_by_side(as_patrolled(check.scored, result.study), result)
             model_notes = notes_on_model(result)
             check.add_given(result)
         analysis = Analysis(record)

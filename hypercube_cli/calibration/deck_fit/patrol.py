@@ -37,6 +37,7 @@ WITHIN_A_SQUARE = 0.667
 PLACES_IN_A_BEAT, PLACES_OF_COVER, MOST_TRIPS = 60, 12, 5000
 # A log's own atoms are kept if a beat has this many of them on average.
 ATOMS_IN_A_BEAT = 3
+NEARBY = 9  # a square and those around it
 TRIAL_JOINTS = np.geomspace(0.01, 5, 30)  # in miles, where the curve turns straight
 
 
@@ -46,6 +47,7 @@ class Patrol:
     whole: Record  # with the same units, and with the work that officers started
     beat: Coded  # [atom]
     home: Ints  # [unit of the log]: its beat, or -1
+    cars: set[str]  # the units that work often enough to be in the deck
 
 
 def patrol_of(record: Record, *, may_redraw: bool) -> Patrol | None:
@@ -53,7 +55,7 @@ def patrol_of(record: Record, *, may_redraw: bool) -> Patrol | None:
 
     The log needs beats and coordinates. Cars whose trips start from fixed places do not patrol.
     """
-    if not (record.runs.beat and record.atoms and record.atoms.drawing):
+    if record.runs.made_units or not (record.runs.beat and record.atoms and record.atoms.drawing):
         return None
     own_work = is_own_work(record)
     if own_work.all():
@@ -75,7 +77,7 @@ def patrol_of(record: Record, *, may_redraw: bool) -> Patrol | None:
     whole = with_cars(whole, cars)
     home[whole.runs.unit.codes] = homes[record.runs.unit.codes]
     home[~np.isin(home, beat[history.atom[history.atom >= 0]])] = -1
-    return Patrol(history, whole, Coded(beat, names), home)
+    return Patrol(history, whole, Coded(beat, names), home, set(cars.values()))
 
 
 def _beats(record: Record) -> Ints:
@@ -96,12 +98,20 @@ def _wait(history: History, homes: Ints) -> bool:
 
 
 def _cut_at_borders(history: History) -> History:
-    """With each atom that holds calls of several beats cut into one for each."""
+    """With each atom that holds calls of several beats cut into one for each.
+
+    A call's beat is taken for a slip if no atom nearby has most of its calls in that beat.
+    """
+    from scipy.spatial import KDTree
+
     assert history.drawing is not None
     assert history.runs.beat is not None
     atoms, beat, first = history.atoms, _beats(history.record), history.record.first_run
     placed, names = atoms.of_call >= 0, history.runs.beat.names
-    beat = np.where(beat >= 0, beat, _beats_of_atoms(history)[atoms.of_call])
+    usual, points = _beats_of_atoms(history), history.atom_miles
+    near = KDTree(points).query(points, range(1, min(NEARBY, len(points)) + 1))[1]
+    is_sound = (usual[near][atoms.of_call] == beat[:, None]).any(axis=1)
+    beat = np.where(is_sound, beat, usual[atoms.of_call])
     pairs, of_call = np.unique(np.c_[beat, atoms.of_call][placed], axis=0, return_inverse=True)
     is_cut = np.bincount(pairs[:, 1]) > 1
     ids = [atoms.ids[atom] + f" {names[part]}" * int(is_cut[atom]) for part, atom in pairs]
@@ -140,12 +150,15 @@ def _spread(beats: Ints, drawing: Drawing) -> Ints:
 
 
 def patrol_roster(patrol: Patrol, peaks: Floats) -> Roster:
-    """Return the cars and their hours. Every beat's car is a regular one."""
-    regular = set(np.flatnonzero(patrol.home >= 0).tolist())
-    roster = roster_of(patrol.history, 0, regular, peaks)
-    # A car's own work shows its hours too.
-    hours = roster_of(History(patrol.whole), 0, set(roster.regulars), peaks).regulars
-    return replace(roster, regulars={unit: hours[unit] for unit in roster.regulars})
+    """Return the cars and their hours, which their own work shows as well as their calls."""
+    names = patrol.whole.runs.unit.names
+    roster = roster_of(History(patrol.whole), 0, set(np.flatnonzero(patrol.home >= 0)), peaks)
+    rare = [unit for unit in roster.regulars if names[unit] not in patrol.cars]
+    regulars = {unit: span for unit, span in roster.regulars.items() if unit not in rare}
+    roster = replace(roster, regulars=regulars, reserves=sorted([*roster.reserves, *rare]))
+    if not np.any([roster.is_on_duty(unit, np.arange(24)) for unit in regulars], axis=0).all():
+        regulars[next(iter(regulars))] = None  # someone must answer at every hour
+    return replace(roster, rows=np.argsort(patrol.history.runs.began, kind="stable"))
 
 
 def place_in_beats(patrol: Patrol, roster: Roster, network: Network | None) -> Placing:
