@@ -250,7 +250,7 @@ def _foreseen(seed: int, folder: Path) -> list[tuple[float, float]]:
 
 
 def main() -> None:
-    today, *truths = (figures(plan, 4000, 0) for plan in (TODAY, *REDRAWINGS.values()))
+    today, *truths = (figures(plan, 12_000, 0) for plan in (TODAY, *REDRAWINGS.values()))
     with tempfile.TemporaryDirectory() as folder:
         decks = [_foreseen(seed, Path(folder)) for seed in range(1, 6)]
     for at, measure in enumerate(("travel", "out of beat")):

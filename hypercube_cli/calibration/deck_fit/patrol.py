@@ -178,7 +178,7 @@ def place_in_beats(patrol: Patrol, roster: Roster, network: Network | None) -> P
         places, counts = np.unique(starts[code], return_counts=True)
         weights = {history.atoms.ids[k]: int(n) for k, n in zip(places, counts, strict=True)}
         units.append(unit | {"patrol": weights, "district": "none"})
-    ways = unfitted_ways(streets_of(network, drawing, drawing.xy, [])[0]) if network else Ways()
+    ways = unfitted_ways(streets_of(network, drawing, drawing.xy, [])[-1]) if network else Ways()
     placing = Placing(np.ones(len(history.runs)), frame_keys(drawing, ways), units=units)
     placing.atoms["district"] = [patrol.beat.names[code] for code in patrol.beat.codes]
     _fit_travel(history, ways, starts, placing)
