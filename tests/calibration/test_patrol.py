@@ -12,11 +12,18 @@ from calibration.small_logs import by_id, whole_deck
 from support import data, hypercube, json_lines
 
 from benchmarks import precinct
-from benchmarks.precinct import AREAS, REDRAWINGS, TODAY, name_of
+from benchmarks.precinct import AREAS, TODAY, name_of
 
 CASE = Path(__file__).parent / "logs" / "patrol-beats.csv"
 CARS = {f"1A1{n}/2A1{n}/3A1{n}": ("calls", f"A1{n}") for n in range(1, 7)}
 ON_AREAS = "log.csv --atoms areas.csv --coordinates mile"
+# In travel and in the share of calls out of beat, from `python -m benchmarks.precinct`. A
+# simulation short enough for a test is itself 15% out. docs/validation.md has the plan that fails.
+TRUE_CHANGES = {
+    "even calls": [-0.2706, -0.0309],
+    "uneven calls": [0.5544, 0.0621],
+    "one border": [0.1742, 0.0253],
+}
 
 
 def precinct_rows(days):
@@ -121,8 +128,9 @@ def test_the_deck_foresees_a_redrawing_of_a_precinct_from_another_generator():
     assert by_id(deck["units"], "patrol", "district") == CARS
     stops = {"per_hour": precinct.STOPS_PER_IDLE_HOUR, "minutes": precinct.STOP_MINUTES}
     assert deck["other_work"] == pytest.approx(stops, rel=0.05)
-    Path("d.yaml").write_text(f"{text}scenarios: {json.dumps([precinct.scenario('even calls')])}")
-    before, after = (run["region"] for run in json_lines("run d.yaml"))
-    then, now = (precinct.figures(plan, 500, 0) for plan in (TODAY, REDRAWINGS["even calls"]))
-    for at, key in enumerate(("travel_minutes", "interdistrict")):
-        assert after[key] - before[key] == pytest.approx(now[at] - then[at], rel=0.15)
+    scenarios = [precinct.scenario(name) for name in TRUE_CHANGES]
+    Path("d.yaml").write_text(f"{text}scenarios: {json.dumps(scenarios)}")
+    before, *plans = (run["region"] for run in json_lines("run d.yaml"))
+    for after, truth in zip(plans, TRUE_CHANGES.values(), strict=True):
+        changes = [after[key] - before[key] for key in ("travel_minutes", "interdistrict")]
+        assert changes == pytest.approx(truth, rel=0.15)
