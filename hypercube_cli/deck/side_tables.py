@@ -38,6 +38,9 @@ def with_tables_outside(deck: Deck, keep: Keep, atoms_layer: Deck | None = None)
 
 
 def _with_calls_joined(deck: Deck, layer: Deck, keep: Keep) -> Deck | None:
+    """The deck with its atoms in the layer, or None if the layer lacks what was fitted to them."""
+    if any("access_minutes" in a or ("area" in a and "outline" not in a) for a in deck["atoms"]):
+        return None
     counts = [[atom["id"], atom["calls"]] for atom in deck["atoms"]]
     if not (file := keep("calls", [["id", "calls"], *counts])):
         return None

@@ -1,10 +1,11 @@
 """Each figure in the deck that `hypercube calls` writes."""
 
+import json
 from math import sqrt
 
 import pytest
 from calibration.small_logs import at, by_id, run, two_days, write_log, written_deck
-from support import column, data, write
+from support import column, data, hypercube, write
 
 
 def to_five_figures(expected):
@@ -189,3 +190,22 @@ def test_an_odd_unit_that_goes_both_alone_and_with_others_is_of_one_kind():
 def test_a_kind_named_any_gives_a_deck_that_runs():
     written_deck(write_log([row | {"unit type": "any"} for row in runs_of("A", range(24), 15)]))
     assert busy_units() == pytest.approx(15 / 60, rel=0.01)
+
+
+def test_a_deck_on_a_layer_of_atoms_keeps_the_time_that_each_takes_to_enter():
+    def square(x):
+        ring = [[x, 0], [x + 1, 0], [x + 1, 1], [x, 1], [x, 0]]
+        shape = {"type": "Polygon", "coordinates": [ring]}
+        return {"type": "Feature", "properties": {"id": f"b{x}"}, "geometry": shape}
+
+    write(json.dumps({"type": "FeatureCollection", "features": [*map(square, range(6))]}), "a.json")
+    write("unit,x,y\nE1,0,0.5\nE2,6,0.5\n", "stations.csv")
+    rows = []
+    for n in range(240):
+        x, unit = n % 6 + 0.5, 1 + n // 6 % 2
+        travel = 2 * abs(x - 6 * (unit - 1)) + 3 * (x == 2.5) + n % 7 / 20
+        rows.append(run(n, f"E{unit}", at(hour=n), travel=travel, x=x, y=0.5))
+    options = "--coordinates mile --atoms a.json --stations stations.csv -o deck.yaml"
+    assert hypercube("calls", write_log(rows), options).exit_code == 0
+    minutes = column(data("run deck.yaml")["atoms"], "travel_minutes")
+    assert minutes[2] - minutes[3] > 1.5  # the two are equally far from the stations
