@@ -130,6 +130,6 @@ def _check_kind(study: Study, kind: str | None) -> None:
 
 def _deck_text(study: Study, found: Redistricting, path: str | None = None) -> str:
     comment = f"Made by `hypercube district --balance {found.request.balance}`."
-    plan = found.after.study
-    others = [unit for unit in study.units if unit.kind not in plan.unit_kinds]
+    plan, is_one_of_several = found.plan, has_separate_fleets(study)
+    others = [u for u in study.units if is_one_of_several and u.kind not in plan.unit_kinds]
     return plan_text(run_of(study), plan, others, comment, districts=True, path=path)

@@ -210,3 +210,41 @@ def test_calls_are_weighted_by_their_time_on_scene():
 )
 def test_an_option_that_would_do_nothing_is_refused(options, says):
     assert says in hypercube("district", options, write(grid(EVEN, HALVES))).stderr
+
+
+def on_scene(deck):
+    deck["on_scene_minutes"] = deck.pop("service_minutes")
+
+
+def two_kinds(deck):
+    deck["units"][1]["kind"] = "bike"
+
+
+@pytest.mark.parametrize("change", [on_scene, two_kinds])
+def test_the_deck_of_new_beats_has_only_the_cars_that_were_scored(change):
+    change(deck := grid(EVEN, HALVES))
+    report = data(CALLS, "--districts 3 --time-limit 0.3 -o plan.yaml", write(deck))
+    region = data("run plan.yaml")["region"]
+    for key in ("travel_minutes", "workload"):
+        assert region[key] == pytest.approx(report["after"][key])
+
+
+def test_a_plan_set_against_new_beats_gets_the_same_cars():
+    deck = grid(EVEN, HALVES)
+    path = write(deck | {"units": [{"id": "1", "at": "0-0"}, {"id": "2", "at": "5-0"}]})
+    report = data(CALLS, "--districts 2 --time-limit 0.3 --against", path, path)
+    halves = {b: [atom["id"] for atom in deck["atoms"] if atom["district"] == b] for b in "12"}
+    assert report["against"]["travel_minutes"] == pytest.approx(plain_travel(deck, halves))
+
+
+def test_new_beats_are_refused_if_today_cannot_be_solved_or_they_cannot_keep_up():
+    deck = grid(EVEN, HALVES, calls_per_hour=3)
+    assert "1 unit cannot keep up" in hypercube(CALLS, "--districts 1", write(deck)).stderr
+    deck["units"].append({"id": "R", "district": "none", "patrol": "region"})
+    assert "to rove too" in refusal(CALLS, "--districts 3", write(deck))
+
+
+def test_the_last_step_toward_even_workloads_moves_no_more_than_allowed():
+    deck = grid([[2, 2, 2, 9, 9, 9]] * 4, HALVES)
+    report = data("district --max-moves 1", write(deck))
+    assert sum(len(step["atoms"]) for step in report["steps"]) <= 1

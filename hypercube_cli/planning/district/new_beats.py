@@ -60,17 +60,18 @@ def likest(owner: Ints, today: Ints, beats: Sequence[int], old_beats: Sequence[i
     return np.asarray(old_beats)[linear_sum_assignment(shared, maximize=True)[1]]
 
 
-def with_plan(study: Study, plan: Plan) -> tuple[Study, bool]:
+def with_plan(study: Study, plan: Plan, *, afresh: bool) -> tuple[Study, bool]:
     """Return the study with the plan's beats, and whether they have today's units.
 
     They do if the plan has today's beats, or as many under other names. Each is then staffed as
-    today's beat of that name, or the one most like it.
+    today's beat of that name, or the one most like it. Otherwise, or if it is to be set against
+    beats that are drawn `afresh`, each gets a new car.
     """
     ids, staffed = [district.id for district in study.districts], staffed_districts(study)
     idle = set(ids) - {ids[at] for at in staffed}
     beats = [at for at, name in enumerate(plan.names) if name not in idle]
     names = [plan.names[at] for at in beats]
-    if is_todays := len(beats) == len(staffed):
+    if is_todays := not afresh and len(beats) == len(staffed):
         if set(names) <= set(ids):
             olds = [ids.index(name) for name in names]
         else:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hypercube_cli.errors import ContentError, OptionError
+from hypercube_cli.errors import ContentError, NoResultError, OptionError
 from hypercube_cli.inputs.diagnostics import quoted
 from hypercube_cli.model.dispatch import rank_units
 from hypercube_cli.model.features import Reader, check_features, notes_on_features
@@ -50,8 +50,8 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
     Both are solved by one method of the hypercube model. In the new design each district's own
     units are sent first, and the stations stay where they are.
     """
-    if not request.districts:  # new cars take the place of any that are refused
-        check_features(study, Reader.DISTRICT, request.kind)
+    # New cars take the place of roving ones, but today's must still be solved.
+    check_features(study, Reader.HYPERCUBE if request.districts else Reader.DISTRICT, request.kind)
     notes = [note.text for note in notes_on_features(study, Reader.DISTRICT)]
     notes += simulated_call_notes(study)
     if request.kind is not None and has_separate_fleets(study):
@@ -66,10 +66,18 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
         notes.append(f"Barriers part {counted(len(parted), 'pair')} of neighbouring atoms.")
     if request.districts:
         start, rules = from_nothing(study, request.districts, rules)
+        _check_load(start, f"Raise {option('districts')}")
     _check_study(start, request)
     if request.balance == "calls":
         start = starting_beats(start, layout, rules, request)
-    rival, has_our_units = with_plan(study, request.against) if request.against else (None, True)
+    rival = None
+    if request.against:
+        rival, has_todays_units = with_plan(study, request.against, afresh=bool(request.districts))
+        if not has_todays_units:
+            _check_load(rival, f"Give {option('against')} a plan with more beats")
+            notes.append(
+                "In the other plan each beat has one average car that patrols it at all hours."
+            )
     plans = [study, redrawn(start, start.atom_district), *filter(None, [rival])]
     method = common_method(study.solver, lambda: plans)
     if method == "exact" and not all(_can_score_exactly(plan, budget) for plan in plans):
@@ -88,12 +96,11 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
     found = (even_beats if request.balance == "calls" else best_trade_off)(task, budget)
     notes += [*layout_notes, *found.notes, *scoring_notes(before, found.after)]
     notes += _shape_notes(found.after.study, layout)
-    if not has_our_units:
-        notes.append("The other plan has another number of beats, with one average car in each.")
     return Redistricting(
         request=request,
         before=before,
         after=found.after,
+        plan=redrawn(start, found.after.study.atom_district),
         path=found.path,
         chosen=found.chosen,
         imbalance_before=found.imbalance_before,
@@ -125,6 +132,14 @@ def _search_method(study: Study, method: str) -> str:
     in_rounds = study.has_real_service or study.adds_travel
     most_units = MOST_IN_ROUNDS if in_rounds else MOST_UNITS_SOLVED_EXACTLY
     return "pairwise" if method == "exact" and len(study.units) > most_units else method
+
+
+def _check_load(plan: Study, cure: str) -> None:
+    if plan.is_overloaded:
+        raise NoResultError(
+            f"{counted(len(plan.units), 'unit')} cannot keep up with {plan.calls_per_hour:.4g} "
+            f"calls an hour. {cure}, or use `queue: zero`."
+        )
 
 
 def _check_study(study: Study, request: DistrictRequest) -> None:

@@ -48,6 +48,7 @@ class Redistricting:
     request: DistrictRequest
     before: RunResult
     after: RunResult
+    plan: Study  # as a deck gives it: in `after`, travel has been added to the times on scene
     path: Sequence[Design]  # empty if calls are balanced
     chosen: int | None  # the step of the path that `after` is
     imbalance_before: float
@@ -95,8 +96,8 @@ class Task:
             )
         if (moves := self.rules.moves(owner)) > self.rules.most_moves:
             raise NoResultError(
-                f"to give every atom a district, {counted(moves, 'atom')} must move. "
-                f"Raise {option('max_moves')}."
+                f"the design moves {counted(moves, 'atom')}, counting any that have no district "
+                f"today. Raise {option('max_moves')}."
             )
 
 

@@ -16,7 +16,6 @@ from hypercube_cli.planning.district.compactness import Layout
 from hypercube_cli.planning.district.contiguity import anchors_of, in_one_piece
 from hypercube_cli.planning.district.draft import Board, Draft
 from hypercube_cli.planning.district.estimate import (
-    BREACH_PRICE,
     Estimate,
     Prices,
     district_trips,
@@ -163,6 +162,9 @@ class Designer:
                 return best
 
     def is_cheaper(self, trial: Solved, best: Solved, prices: Prices) -> bool:
+        """No saving makes up for a breach of the user's rules."""
+        if more := self.board.rules.breaches(trial.owner) - self.board.rules.breaches(best.owner):
+            return more < 0
         new, old = (self.cost(self.design(solved, None), prices) for solved in (trial, best))
         return new < old - 1e-10
 
@@ -221,8 +223,7 @@ class Designer:
     def cost(self, design: Design, prices: Prices) -> float:
         assert design.squared_spread is not None
         border = self.board.border(design.owner)
-        fines = BREACH_PRICE * self.board.rules.breaches(design.owner)
-        return prices.cost(design.squared_spread, design.travel_minutes, border) + fines
+        return prices.cost(design.squared_spread, design.travel_minutes, border)
 
     def design(self, solved: Solved, move: Move | None) -> Design:
         levels, minutes = self.levels(solved.result), solved.result.region["travel_minutes"]
