@@ -217,7 +217,8 @@ def on_scene(deck):
 
 
 def two_kinds(deck):
-    deck["units"][1]["kind"] = "bike"
+    deck["units"].insert(0, {"id": "B", "kind": "bike", "district": "1", "patrol": "calls"})
+    deck["kinds"] = {"bike": {"other_work": {"share": 0.3, "minutes": 20}}}
 
 
 @pytest.mark.parametrize("change", [on_scene, two_kinds])
@@ -227,6 +228,7 @@ def test_the_deck_of_new_beats_has_only_the_cars_that_were_scored(change):
     region = data("run plan.yaml")["region"]
     for key in ("travel_minutes", "workload"):
         assert region[key] == pytest.approx(report["after"][key])
+    assert "bike" not in Path("plan.yaml").read_text()
 
 
 def test_a_plan_set_against_new_beats_gets_the_same_cars():

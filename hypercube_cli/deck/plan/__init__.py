@@ -78,6 +78,8 @@ def plan_text(
         return row
 
     deck["units"] = list(map(row_of, fleet))
+    for kind in {*run.study.unit_kinds} - {unit.kind for unit in fleet}:
+        deck.get("kinds", {}).pop(kind, None)
     deck["dispatch"] = {
         "policy": plan.dispatch.policy,
         "district_first": plan.dispatch.district_first,

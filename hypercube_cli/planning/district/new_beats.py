@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import count, islice
+from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
@@ -29,12 +30,14 @@ def with_new_beats(study: Study, names: Sequence[str], carless: Sequence[str] = 
     """Return the study with these districts, which have no atoms yet.
 
     Each of `names` gets one average car that patrols it, and is always on duty. These cars replace
-    the units that have a district or rove. Any other unit stays.
+    the units that have a district or rove, and are of their commonest kind. Any other unit stays.
     """
     others = [unit for unit in study.units if unit.district == NO_DISTRICT and not unit.roves]
     leaving = tuple(unit for unit in study.units if unit not in others) or study.units
     taken = {unit.id for unit in study.units}
-    average = next(new_units(replace(study, units=leaving), taken))
+    kind = mode(unit.kind for unit in leaving)
+    alike = tuple(unit for unit in leaving if unit.kind == kind)
+    average = next(new_units(replace(study, units=alike), taken))
     prefixes = ("new " * n + "car" for n in count())
     prefix = next(p for p in prefixes if taken.isdisjoint(f"{p} {name}" for name in names))
     patrol = replace(average, patrols=True, patrol_rule="calls", barred=())
