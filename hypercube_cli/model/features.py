@@ -14,7 +14,7 @@ from hypercube_cli.errors import ContentError
 from hypercube_cli.model.fleets import fleets_of, has_separate_fleets
 from hypercube_cli.model.notes import Note, NoteKind
 from hypercube_cli.model.simulation_settings import ANY_KIND
-from hypercube_cli.model.study import PARTIAL_BACKUP, Study
+from hypercube_cli.model.study import NO_DISTRICT, PARTIAL_BACKUP, Study
 
 # From this workload on, travel with every unit at home is short by a few per cent.
 BUSY_FLEET = 0.1
@@ -63,7 +63,7 @@ class Feature:
 
 
 def _has_listed_patrols(study: Study) -> bool:
-    return any(unit.patrols and unit.patrol_rule is None for unit in study.units)
+    return any(u.patrols and not u.patrol_rule and u.district != NO_DISTRICT for u in study.units)
 
 
 def has_unlike_rovers(study: Study) -> bool:
@@ -156,7 +156,7 @@ FEATURES = (
         "dispatch.preferences",
         says={
             Reader.LOCATE: "The plan has no preference lists: they belong to today's stations.",
-            Reader.DISTRICT: "From step 0 on there are no preference lists.",
+            Reader.DISTRICT: "The plan has no preference lists.",
         },
     ),
     Feature(
@@ -181,7 +181,7 @@ FEATURES = (
         "FFFFNFFF",
         "units.patrol",
         _has_listed_patrols,
-        says={Reader.DISTRICT: "From step 0 on, listed patrol weights give way to the calls."},
+        says={Reader.DISTRICT: "In the plan, a unit with a district patrols it by the calls."},
     ),
     Feature(
         "Roving units",

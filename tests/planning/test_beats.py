@@ -250,3 +250,10 @@ def test_the_last_step_toward_even_workloads_moves_no_more_than_allowed():
     deck = grid([[2, 2, 2, 9, 9, 9]] * 4, HALVES)
     report = data("district --max-moves 1", write(deck))
     assert sum(len(step["atoms"]) for step in report["steps"]) <= 1
+
+
+def test_fewer_beats_are_named_for_those_of_today_that_they_are_most_like():
+    deck = grid([[5, 5, 5, 5, 5, 5]], ["112333"], calls_per_hour=1)
+    report = data(CALLS, "--districts 2 -o plan.yaml", write(deck))
+    assert (beats_of(report)["3"], report["atoms_moved"]) == (["3-0", "4-0", "5-0"], 1)
+    assert yaml.safe_load(Path("plan.yaml").read_text())["districts"] == beats_of(report)

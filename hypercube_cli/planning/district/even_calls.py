@@ -12,13 +12,18 @@ from hypercube_cli.planning.district.beats import BeatSearch
 from hypercube_cli.planning.district.compactness import Layout
 from hypercube_cli.planning.district.contiguity import anchors_of
 from hypercube_cli.planning.district.loads import call_loads
-from hypercube_cli.planning.district.new_beats import beat_names, staffed_districts, with_new_beats
+from hypercube_cli.planning.district.new_beats import (
+    beat_names,
+    likest,
+    staffed_districts,
+    with_new_beats,
+)
 from hypercube_cli.planning.district.request import DistrictRequest, Outcome, Task
 from hypercube_cli.planning.district.rules import Rules
 from hypercube_cli.planning.district.search import Designer, redrawn
 from hypercube_cli.planning.district.tolerance import SLACK, check_tolerance, lands_of, unmet
 from hypercube_cli.solvers.solve import solve_hypercube
-from hypercube_cli.util.arrays import Floats
+from hypercube_cli.util.arrays import Floats, Ints
 from hypercube_cli.util.front_end import option
 
 USUAL_TOLERANCE = 10  # per cent
@@ -69,6 +74,8 @@ def even_beats(task: Task, budget: Budget) -> Outcome:
     with budget.keeping(2 * task.scoring_seconds + 2 * designer.solve_seconds):
         owner = search.best(budget).owner
     task.check_rules(owner)
+    if request.districts:
+        study = _named_after_today(study, owner, task)
     notes, held = list(_notes(task)), search.held(owner)
     worst = int(np.abs(held - 1).argmax())
     name = study.districts[lands.beats[worst]].id
@@ -80,9 +87,24 @@ def even_beats(task: Task, budget: Budget) -> Outcome:
         if request.tolerance is not None:
             raise unmet(problem, departure, _cure(task, budget))
         notes.insert(0, f"The beats are not within {USUAL_TOLERANCE}% of even calls: {problem}.")
-    after = solve_hypercube(redrawn(study, owner), task.method)
+    plan = redrawn(study, owner)
+    after = solve_hypercube(plan, task.method)
     task.check_travel(after.region["travel_minutes"], task.before.region["travel_minutes"])
-    return Outcome(after, _departure(task.before.study, loads), departure, notes)
+    return Outcome(plan, after, _departure(task.before.study, loads), departure, notes)
+
+
+def _named_after_today(study: Study, owner: Ints, task: Task) -> Study:
+    """Fewer beats than today's are each named for the likest unless it has a kept atom."""
+    today, names = task.before.study, [district.id for district in study.districts]
+    beats = staffed_districts(study)
+    if len(beats) >= len(staffed_districts(today)):
+        return study
+    fixed = {names[at] for at in task.rules.kept.values()}
+    loose = [at for at in beats if names[at] not in fixed]
+    olds = [at for at in staffed_districts(today) if today.districts[at].id not in fixed]
+    for at, old in zip(loose, likest(owner, today.atom_district, loose, olds), strict=True):
+        names[at] = today.districts[old].id
+    return with_new_beats(today, names[: len(beats)], names[len(beats) :])
 
 
 def _tolerance(request: DistrictRequest) -> float:

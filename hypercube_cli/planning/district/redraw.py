@@ -100,7 +100,7 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
         request=request,
         before=before,
         after=found.after,
-        plan=redrawn(start, found.after.study.atom_district),
+        plan=found.plan,
         path=found.path,
         chosen=found.chosen,
         imbalance_before=found.imbalance_before,

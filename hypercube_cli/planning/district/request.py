@@ -104,6 +104,7 @@ class Task:
 class Outcome(NamedTuple):
     """What a search gives. The imbalances are in the terms of what was balanced."""
 
+    plan: Study
     after: RunResult
     imbalance_before: float
     imbalance_after: float

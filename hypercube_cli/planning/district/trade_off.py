@@ -59,7 +59,7 @@ def best_trade_off(task: Task, budget: Budget) -> Outcome:
             "Other steps are better balanced, but not by enough for their travel and borders. "
             f"Take one with {option('step', 'N')}."
         )
-    return Outcome(after, was, now, notes, path, chosen)
+    return Outcome(redrawn(study, path[chosen].owner), after, was, now, notes, path, chosen)
 
 
 def _steps_by_merit(

@@ -129,7 +129,7 @@ def uneven_warnings(found: Redistricting) -> list[str]:
     shares = listed((f"{plan.ids[at][:40]} has {plan.of_even[at]:.0%}" for at in far), 10)
     cure = f"To make them even, use {option('balance', 'calls')}."
     if found.request.balance == "calls":
-        cure = "More moves, fewer kept atoms or smaller atoms would make them more even."
+        cure = "Large atoms, stations, barriers, kept atoms or a limit on moves can cause that."
     return [
         f"The plan's calls are far from even. Of an even share, {plan.study.labels.district} "
         f"{shares}. {cure}"
