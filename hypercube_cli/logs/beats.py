@@ -24,13 +24,18 @@ TOUR_GAP, TOGETHER = 7 * HOUR, 1 / 3
 RARE = 0.2
 
 
+def is_at_once(record: Record) -> Flags:
+    """Return [run]: whether it has next to no time from the call's receipt to its arrival."""
+    return record.runs.arrived - record.runs.called <= AT_ONCE
+
+
 def is_own_work(record: Record) -> Flags:
     """Return [run]: whether an officer started its call. A car that backs it up counts too.
 
     The log's source column says so. Without one, it is a call with no time from receipt to arrival.
     """
     runs = record.runs
-    marks = runs.arrived - runs.called <= AT_ONCE if runs.by_officer is None else runs.by_officer
+    marks = is_at_once(record) if runs.by_officer is None else runs.by_officer
     return (np.bincount(record.call, marks) > 0)[record.call]
 
 

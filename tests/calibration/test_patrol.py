@@ -90,6 +90,39 @@ def test_a_dispatcher_who_passes_over_the_beats_car_is_a_miss_in_the_check():
     assert any("taken by the car of their beat" in text for text in report["check_warnings"])
 
 
+@pytest.mark.parametrize("headers", [["Sector"], ["Sector", "Beat"]])
+def test_a_sector_is_the_beat_unless_the_log_has_both(headers):
+    rows = [dict.fromkeys(headers, "N") | {headers[-1]: row["beat"]} | row for row in case_rows()]
+    written(rows, without=("beat",))
+    deck, _ = whole_deck("log.csv --coordinates mile")
+    assert [unit.get("district") for unit in deck["units"]] == [f"beat{n}" for n in range(1, 5)]
+
+
+def test_a_scattered_code_is_no_beat():
+    rows = case_rows()
+    for row in rows[::12]:
+        row["beat"] = "99"
+    written(rows)
+    deck, _ = whole_deck("log.csv --coordinates mile")
+    assert {atom["district"] for atom in deck["atoms"]} == {f"beat{n}" for n in range(1, 5)}
+
+
+def test_a_note_says_that_the_beats_or_the_officers_own_work_were_not_found():
+    assert "No run is marked as started" in str(data("calls", CASE, "--coordinates mile -o d.yaml"))
+    draw = random.Random(1)
+    written([row | {"unit": f"P{draw.randint(1, 4)}"} for row in case_rows()])
+    report = data("calls log.csv --coordinates mile -o e.yaml")
+    assert "no patrols of the beats in the column 'beat'" in str(report)
+
+
+def test_a_note_counts_the_stops_that_the_source_column_does_not_mark():
+    rows = precinct_rows(7)
+    for row in [row for row in rows if row["source"] == "officer"][:40]:
+        row["source"] = "radio"
+    written(rows)
+    assert "Another 40 runs have no time" in str(data("calls", ON_AREAS, "-o d.yaml"))
+
+
 def test_an_untidy_log_gives_the_precincts_cars_hours_beats_and_own_work():
     draw, rows = random.Random(1), []
     for row in precinct_rows(14):

@@ -16,7 +16,7 @@ TIMED = "dispatched=DISPATCHED,arrived=ARRIVED,cleared=CLEARED"
 # What neither words nor contents settle, such as whether `time_of_alarm` is receipt or dispatch.
 MISSED = {
     "OscarTRACK": {"received", "dispatched"},
-    "Austin police": {"received", "dispatched", "atom"},
+    "Austin police": {"received", "dispatched"},
     "Los Angeles police": {"atom"},
     "Virginia Beach": {"station"},
     "New Orleans": {"incident"},

@@ -43,6 +43,11 @@ from hypercube_cli.util.text import counted, listed, rounded
 
 # A kind with fewer runs than both of these says too little to be a fleet.
 LEAST_RUNS, LEAST_SHARE, SPARE_SHARE = 10, 0.01, 0.25
+NO_PATROLS = (
+    "The deck has no patrols of the beats in the column '{}', and counts any work that officers "
+    "started as calls. Patrols need coordinates or {}, and cars that keep to their own beats and "
+    "do not start from fixed places."
+)
 PATROLS = (
     "In the deck each beat's car patrols it, and goes first to its calls. Call signs that follow "
     "each other by shift are one car. If the cars wait at stations, give {}."
@@ -132,6 +137,8 @@ def draft_deck(
         draft.notes += [PATROLS.format(option("stations")), *amount]
     else:
         draft.comments += _on_stations(placing)
+        if record.runs.beat and not stations.listed:
+            draft.notes.append(NO_PATROLS.format(record.runs.headers["beat"], option("atoms")))
     slower = slowing(history, placing.expected)
     groups = call_groups(history, rosters, slower)
     deck["busy_includes"] = ["turnout", "travel"]

@@ -20,7 +20,15 @@ from hypercube_cli.calibration.travel.stations import (
 from hypercube_cli.calibration.travel.streets import Network, streets_of
 from hypercube_cli.calibration.travel.ways import Ways
 from hypercube_cli.logs.assign_atoms import atoms_at_means
-from hypercube_cli.logs.beats import AND, OWN_WORK, cars_of, home_beats, is_own_work, with_cars
+from hypercube_cli.logs.beats import (
+    AND,
+    OWN_WORK,
+    cars_of,
+    home_beats,
+    is_at_once,
+    is_own_work,
+    with_cars,
+)
 from hypercube_cli.logs.call_log import Coded, hour_of
 from hypercube_cli.logs.places import at
 from hypercube_cli.logs.record import Record
@@ -122,12 +130,18 @@ def _cut_at_borders(history: History) -> History:
 
 
 def _beats_of_atoms(history: History) -> Ints:
-    """[atom]: the beat of most of its calls, or without any that of a neighbour."""
+    """[atom]: the beat of most of its calls, or without any that of a neighbour.
+
+    A code such as 99 is no beat if most of its calls are scattered over the atoms of others.
+    """
     assert history.drawing is not None
     atom, beat = history.atoms.of_call, _beats(history.record)
     known = (atom >= 0) & (beat >= 0)
     votes = np.zeros((len(history.atoms.ids), beat.max() + 1))
     np.add.at(votes, (atom[known], beat[known]), 1)
+    held = np.bincount(votes.argmax(axis=1), votes.max(axis=1), votes.shape[1])
+    held = held / votes.sum(axis=0).clip(min=1)
+    votes[:, held < min(0.5, held.max())] = 0
     beats = np.where(votes.any(axis=1), votes.argmax(axis=1), -1)
     return _spread(beats, history.drawing) if (beats < 0).any() else beats
 
@@ -252,15 +266,19 @@ def _curve(miles: Floats, minutes: Floats) -> Curve:
 
 
 def own_work_keys(patrol: Patrol, roster: Roster) -> tuple[Deck, list[str]]:
-    """Return `other_work` for the jobs that officers started, and a sentence on how many.
+    """Return `other_work` for the jobs that officers started, and sentences on how many.
 
-    Officers start them when free, so the rate is for each idle hour. Both are empty without any.
+    Officers start them when free, so the rate is for each idle hour.
     """
     whole, hours = patrol.whole, patrol.whole.exposure
     minutes = np.nan_to_num(whole.job_minutes)
-    own = minutes[is_own_work(whole)]
+    is_own = is_own_work(whole)
+    own = minutes[is_own]
     if not own.any():
-        return {}, []
+        return {}, [
+            "No run is marked as started by an officer, so every run counts as a call. If a column "
+            f"marks such work, name it as the source in {option('column')}."
+        ]
     on_duty = sum(
         hours.hours[roster.is_on_duty(unit, hour_of(hours.starts))].sum()
         for unit in roster.regulars
@@ -273,10 +291,16 @@ def own_work_keys(patrol: Patrol, roster: Roster) -> tuple[Deck, list[str]]:
         if "source" in headers
         else "since they have no time between receipt and arrival"
     )
+    unmarked = np.count_nonzero(is_at_once(whole) & ~is_own)
+    doubt = (
+        f"Another {unmarked:,} runs have no time between receipt and arrival, but count as calls. "
+        "If officers started them, write 'officer' as their source."
+    )
     return {"other_work": keys}, [
         f"Officers started {len(own):,} of the {len(minutes):,} runs themselves, {sign}. "
         f"These took {own.sum() / 60:,.0f} hours, or {own.sum() / 60 / on_duty:.1%} of the cars' "
-        "time on duty. The deck has them as other_work, and not as calls."
+        "time on duty. The deck has them as other_work, and not as calls.",
+        *[doubt] * int(unmarked > 1),
     ]
 
 

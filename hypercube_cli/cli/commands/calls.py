@@ -75,9 +75,9 @@ def command(path: str, output: Output, **options: Any) -> None:
 
     LOG is a CSV or xlsx export with a row for each unit dispatched, or for each incident. Its
     columns are recognised by their headers, or named with --column: incident, unit, station, kind,
-    type, priority, atom, x, y, point, command, date, year, month, day, received, dispatched,
-    en_route, arrived, transport, hospital, cleared, cancelled, preempted, second_unit and
-    second_station. A duration is NAME_seconds or NAME_minutes, where NAME is call_handling,
+    type, priority, beat, source, atom, x, y, point, command, date, year, month, day, received,
+    dispatched, en_route, arrived, transport, hospital, cleared, cancelled, preempted, second_unit
+    and second_station. A duration is NAME_seconds or NAME_minutes, where NAME is call_handling,
     turnout, travel, arrival, response, service, second_arrival or second_response.
 
     \b

@@ -74,7 +74,7 @@ WORDINGS = {
         _WHOSE + _ID + "alarm response area of",
     ),
     "beat": Wording(
-        "beat patrolarea patrolzone patroldistrict", _WHOSE + _ID + "dispatch patrol geo"
+        "beat patrolarea patrolzone patroldistrict sector", _WHOSE + _ID + "dispatch patrol geo"
     ),
     "source": Wording(
         "selfinitiated officerinitiated selfinit onview initiatedby source origin howreceived",

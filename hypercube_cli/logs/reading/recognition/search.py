@@ -108,10 +108,11 @@ class _Search:
         found, header = self.found, self.table.header
         if "beat" in found and not found.keys() & {"atom", "point", "x"}:
             found["atom"] = found["beat"]
-        elif options := self._named("beat"):
-            found["beat"] = options[0]
-        elif "atom" in found and found.keys() & {"point", "x"} and "beat" not in self.choices.given:
-            found |= {"beat": found["atom"]} if rank(header[found["atom"]], "beat") else {}
+        elif "beat" not in self.choices.given and (named := named_columns(header, "beat")):
+            is_both = named[0] == found.get("atom") and found.keys() & {"point", "x"}
+            if is_both or named[0] not in found.values():
+                is_placed = found.keys() & {"atom", "point", "x"} or "atom" in self.choices.given
+                found["beat" if is_placed else "atom"] = named[0]
 
     def _named(self, key: str) -> list[int]:
         named = [] if key in self.choices.given else named_columns(self.table.header, key)
