@@ -38,11 +38,12 @@ def with_tables_outside(deck: Deck, keep: Keep, atoms_layer: Deck | None = None)
 
 
 def _with_calls_joined(deck: Deck, layer: Deck, keep: Keep) -> Deck | None:
-    """The deck with its atoms in the layer, or None if the layer lacks what was fitted to them."""
-    if any("access_minutes" in a or ("area" in a and "outline" not in a) for a in deck["atoms"]):
+    """The deck with its atoms in the layer, or None if that lacks the areas that were fitted."""
+    if any("area" in atom and "outline" not in atom for atom in deck["atoms"]):
         return None
-    counts = [[atom["id"], atom["calls"]] for atom in deck["atoms"]]
-    if not (file := keep("calls", [["id", "calls"], *counts])):
+    header = [key for key in ("id", "calls", "access_minutes") if key in deck["atoms"][0]]
+    rows = [[atom[key] for key in header] for atom in deck["atoms"]]
+    if not (file := keep("calls", [header, *rows])):
         return None
     districts = districts_of_atoms(deck["atoms"])
     return (

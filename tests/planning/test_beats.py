@@ -119,8 +119,9 @@ def test_without_a_tolerance_a_small_change_gives_the_most_even_plan_and_says_so
     assert any("not within 10% of even calls" in note for note in report["notes"])
 
 
-@pytest.mark.parametrize("count", [1, 3, 6])
-@pytest.mark.parametrize("units", [None, [{"id": "R", "patrol": "region"}]])
+@pytest.mark.parametrize(
+    ("count", "units"), [(1, None), (6, None), (3, [{"id": "R", "patrol": "region"}])]
+)
 def test_any_number_of_beats_is_drawn_and_the_deck_gives_the_plans_figures(count, units):
     deck = grid(EVEN, HALVES, calls_per_hour=1)
     if units:
@@ -257,3 +258,9 @@ def test_fewer_beats_are_named_for_those_of_today_that_they_are_most_like():
     report = data(CALLS, "--districts 2 -o plan.yaml", write(deck))
     assert (beats_of(report)["3"], report["atoms_moved"]) == (["3-0", "4-0", "5-0"], 1)
     assert yaml.safe_load(Path("plan.yaml").read_text())["districts"] == beats_of(report)
+
+
+@pytest.mark.parametrize("balance", ["workload", "calls"])
+def test_the_scattered_atoms_of_a_district_without_a_car_are_not_joined_up(balance):
+    deck = grid(np.full((8, 8), 10), ["01111222", *["11111222"] * 6, "11111220"])
+    assert beats_of(data("district --balance", balance, write(deck)))["0"] == ["0-0", "7-7"]

@@ -69,7 +69,8 @@ def _join_calls(given: Text | ParsedRecord, ground: Ground, faults: Faults) -> N
     from hypercube_cli.deck.joins.calls import calls_of_atoms  # Polars is slow to load
 
     before = faults.count
-    calls = faults.attempt(lambda: calls_of_atoms(given, ground, faults))
-    if calls is not None and faults.count == before:
-        for atom, count in zip(ground.atoms, calls.tolist(), strict=True):
-            atom["calls"] = count
+    columns = faults.attempt(lambda: calls_of_atoms(given, ground, faults))
+    if columns is not None and faults.count == before:
+        for key, values in columns.items():
+            for atom, value in zip(ground.atoms, values.tolist(), strict=True):
+                atom[key] = value

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -72,6 +73,7 @@ def table_file(given: Text | ParsedRecord) -> TableFile | None:
     )
 
 
+@lru_cache(10_000)
 def header_form(name: str) -> str:
     """Return one form for `Service Minutes`, `service_minutes` and `ServiceMinutes`."""
     return re.sub(r"[\W_]+", "", name.casefold())

@@ -72,13 +72,13 @@ def in_one_piece(
     """
     owner, calls, held = owner.copy(), call_places(study), dict(anchors)
     owner[list(anchors)] = list(anchors.values())
-    for district in range(len(study.districts)):
+    staffed = {unit.district for unit in study.units} - {NO_DISTRICT}
+    for district in sorted(staffed):
         stations = [atom for atom, own in anchors.items() if own == district]
         for station in stations[1:]:
             road = _link(neighbours, owner, held, stations[0], station)
             owner[road] = district
             held |= dict.fromkeys(road, district)
-    staffed = {unit.district for unit in study.units} - {NO_DISTRICT}
     for district in staffed:
         parts = pieces(neighbours, set(np.flatnonzero(owner == district).tolist()))
         kept = [part for part in parts if not part.isdisjoint(anchors)]

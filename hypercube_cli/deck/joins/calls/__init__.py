@@ -25,10 +25,13 @@ from hypercube_cli.util.text import listed
 BLANK, AT_ZERO = -2, -3
 # A column whose values come more often than this on average holds classes, not incidents.
 MOST_RUNS = 20
+ACCESS = "access_minutes"  # a table of counts by id may give this too, as those of `calls` do
 
 
-def calls_of_atoms(given: Text | ParsedRecord, ground: Ground, faults: Faults) -> Floats | None:
-    """Return the number of calls in each atom, from the file that `given` names.
+def calls_of_atoms(
+    given: Text | ParsedRecord, ground: Ground, faults: Faults
+) -> dict[str, Floats] | None:
+    """Return each atom's `calls`, and any `access_minutes`, from the file that `given` names.
 
     The file has counts by atom id, or incidents with an atom id or a point. An incident with
     several rows counts once. The result is None if the file's options are faulty.
@@ -44,8 +47,10 @@ def calls_of_atoms(given: Text | ParsedRecord, ground: Ground, faults: Faults) -
     found = find_call_columns(
         table.table.header, named, id_headers, is_on_earth=ground.frame.is_on_earth
     )
+    if ACCESS in table.table.header and {"id", "calls"} <= found.keys():
+        found[ACCESS] = table.table.header.index(ACCESS)
     rows = table.rows(found.values(), faults)
-    return _Join(table, rows, found, named, ground, faults).calls()
+    return _Join(table, rows, found, named, ground, faults).columns()
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +62,9 @@ class _Join:
     ground: Ground
     faults: Faults
 
-    def calls(self) -> Floats:
-        weights, places = self._weights(), self._places()
+    def columns(self) -> dict[str, Floats]:
+        amounts = {key: self._amounts(key) for key in ("calls", *self.found.keys() & {ACCESS})}
+        places = self._places()
         if places and not self._prefers_ids():
             atoms, counted = self._by_place(*places)
         elif "id" in self.found:
@@ -68,7 +74,10 @@ class _Join:
             cure = self._mapping("id: HEADER, calls: HEADER") + " For points, name x and y."
             refuse(self.table.location, problem + listed(self.rows.table.header, 15), cure)
         counted &= atoms >= 0
-        return np.bincount(atoms[counted], weights[counted], len(self.ground.atoms)).astype(float)
+        return {
+            key: np.bincount(atoms[counted], own[counted], len(self.ground.atoms)).astype(float)
+            for key, own in amounts.items()
+        }
 
     @cached_property
     def _atom_ids(self) -> list[str]:
@@ -83,13 +92,13 @@ class _Join:
     def _warn(self, problem: str, cure: str) -> None:
         self.faults.warn(self.table.location, problem, cure)
 
-    def _weights(self) -> Floats:
-        if (at := self.found.get("calls")) is None:
+    def _amounts(self, key: str) -> Floats:
+        if (at := self.found.get(key)) is None:
             return np.ones(len(self.rows.lines))
         weights = self.rows.numbers(at)
         is_sound = (weights >= 0) & (weights <= LARGEST_NUMBER)
         for row in np.flatnonzero(~is_sound)[:100]:
-            AMOUNT.read(self.rows.cell(row, at), "calls", self.faults)
+            AMOUNT.read(self.rows.cell(row, at), key, self.faults)
         return np.where(is_sound, weights, 0)
 
     def _places(self) -> tuple[Floats, bool] | None:

@@ -11,7 +11,6 @@ from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.planning.district.request import Redistricting
 from hypercube_cli.solvers.result import RunResult
 from hypercube_cli.util.arrays import Flags, Floats, Ints
-from hypercube_cli.util.front_end import option
 from hypercube_cli.util.text import listed
 
 FAR_FROM_EVEN = 0.25
@@ -127,7 +126,7 @@ def uneven_warnings(found: Redistricting) -> list[str]:
     if not far:
         return []
     shares = listed((f"{plan.ids[at][:40]} has {plan.of_even[at]:.0%}" for at in far), 10)
-    cure = f"To make them even, use {option('balance', 'calls')}."
+    cure = "To make them even, use --balance calls."
     if found.request.balance == "calls":
         cure = "Large atoms, stations, barriers, kept atoms or a limit on moves can cause that."
     return [
