@@ -14,6 +14,11 @@ from hypercube_cli.util.arrays import Floats, Ints
 Anchors = Mapping[int, int]  # the atoms that may not move, and their districts
 
 
+def staffed_districts(study: Study) -> list[int]:
+    """Return the positions of the districts that have units."""
+    return sorted({unit.district for unit in study.units} - {NO_DISTRICT})
+
+
 def station_atoms(study: Study) -> dict[int, int]:
     """Return the atom of each unit that has a station and a district, by the unit's index.
 
@@ -72,8 +77,8 @@ def in_one_piece(
     """
     owner, calls, held = owner.copy(), call_places(study), dict(anchors)
     owner[list(anchors)] = list(anchors.values())
-    staffed = {unit.district for unit in study.units} - {NO_DISTRICT}
-    for district in sorted(staffed):
+    staffed = staffed_districts(study)
+    for district in staffed:
         stations = [atom for atom, own in anchors.items() if own == district]
         for station in stations[1:]:
             road = _link(neighbours, owner, held, stations[0], station)

@@ -67,6 +67,11 @@ class Board:
         return sides
 
     @cached_property
+    def across(self) -> Neighbours:
+        """[atom]: the atoms that it faces across a barrier."""
+        return from_pairs(len(self.neighbours), self.rules.parted.tolist())
+
+    @cached_property
     def moves(self) -> Ints:
         """[move, 2]: an atom that may move, and a neighbour whose district it would join."""
         pairs = pairs_of(self.neighbours)
@@ -105,7 +110,6 @@ class Draft:
         self.travel, self.border = estimate.travel_minutes(owner), board.border(owner)
         rules = board.rules
         self.today, self.moves = rules.today.tolist(), rules.moves(owner)
-        self.across = from_pairs(len(owner), rules.parted.tolist())
         self.fines = BREACH_PRICE * rules.breaches(owner) + sum(map(prices.beyond, self.levels))
         spread = estimate.squared_spread(levels)
         self.cost = prices.cost(spread, self.travel, self.border) + self.fines
@@ -156,7 +160,7 @@ class Draft:
     def _new_breaches(self, atom: int, target: int, moves: int) -> float:
         owner, most = self.owner, self.board.rules.most_moves
         change = 0.0 if self.moves < most else max(moves - most, 0) - (self.moves - most)
-        for other in self.across[atom]:
+        for other in self.board.across[atom]:
             change += (owner[other] == target) - (owner[other] == owner[atom])
         return change
 

@@ -10,14 +10,8 @@ from hypercube_cli.model.study import NO_DISTRICT, Study
 from hypercube_cli.optimize.time_budget import Budget
 from hypercube_cli.planning.district.beats import BeatSearch
 from hypercube_cli.planning.district.compactness import Layout
-from hypercube_cli.planning.district.contiguity import anchors_of
-from hypercube_cli.planning.district.loads import call_loads
-from hypercube_cli.planning.district.new_beats import (
-    beat_names,
-    likest,
-    staffed_districts,
-    with_new_beats,
-)
+from hypercube_cli.planning.district.contiguity import anchors_of, staffed_districts
+from hypercube_cli.planning.district.new_beats import beat_names, likest, with_new_beats
 from hypercube_cli.planning.district.request import DistrictRequest, Outcome, Task
 from hypercube_cli.planning.district.rules import Rules
 from hypercube_cli.planning.district.search import Designer, redrawn
@@ -46,7 +40,9 @@ def from_nothing(study: Study, count: int, rules: Rules) -> tuple[Study, Rules]:
     return new, replace(rules, today=new_of[rules.today], kept=kept)
 
 
-def starting_beats(study: Study, layout: Layout, rules: Rules, request: DistrictRequest) -> Study:
+def starting_beats(
+    study: Study, layout: Layout, rules: Rules, loads: Floats, request: DistrictRequest
+) -> Study:
     """Return the study, with beats grown afresh if it has none or today's cross a barrier."""
     staffed, anchors = staffed_districts(study), dict(rules.kept)
     if not request.districts:
@@ -54,7 +50,7 @@ def starting_beats(study: Study, layout: Layout, rules: Rules, request: District
             return study
         carless = np.flatnonzero(~np.isin(rules.today, [*staffed, NO_DISTRICT])).tolist()
         anchors |= anchors_of(study, layout.neighbours) | {a: int(rules.today[a]) for a in carless}
-    lands = lands_of(layout.neighbours, anchors, call_loads(study), staffed, _tolerance(request))
+    lands = lands_of(layout.neighbours, anchors, loads, staffed, _tolerance(request))
     return redrawn(study, lands.grown(anchors, np.random.default_rng(request.seed)))
 
 
@@ -64,7 +60,7 @@ def even_beats(task: Task, budget: Budget) -> Outcome:
     The imbalances are the most that a beat is from an even share, as a fraction. If the user named
     no tolerance and the usual one cannot be met, the result is the most even plan that was found.
     """
-    request, study, loads = task.request, task.study, call_loads(task.before.study)
+    request, study, loads = task.request, task.study, task.loads
     designer = Designer(study, task.layout, task.rules, False, task.search_method, request.seed)
     tolerance, board = _tolerance(request), designer.board
     lands = lands_of(board.neighbours, board.anchors, loads, staffed_districts(study), tolerance)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hypercube_cli.model.study import NO_DISTRICT, District, Study
+from hypercube_cli.planning.district.contiguity import staffed_districts
 from hypercube_cli.planning.district.search import redrawn
 from hypercube_cli.planning.locate.fleet import new_units
 from hypercube_cli.util.arrays import Ints
@@ -19,11 +20,6 @@ class Plan(NamedTuple):
 
     names: Sequence[str]
     owner: Ints  # [atom]: an index into `names`, or NO_DISTRICT
-
-
-def staffed_districts(study: Study) -> list[int]:
-    """Return the positions of the districts that have units."""
-    return sorted({unit.district for unit in study.units} - {NO_DISTRICT})
 
 
 def with_new_beats(study: Study, names: Sequence[str], carless: Sequence[str] = ()) -> Study:

@@ -18,11 +18,11 @@ from hypercube_cli.planning.district.adjacency import (
     pieces,
 )
 from hypercube_cli.planning.district.compactness import Layout
-from hypercube_cli.planning.district.contiguity import station_atoms
+from hypercube_cli.planning.district.contiguity import staffed_districts, station_atoms
 from hypercube_cli.planning.district.even_calls import even_beats, from_nothing, starting_beats
 from hypercube_cli.planning.district.loads import call_loads
 from hypercube_cli.planning.district.neighbour_rules import layout_of
-from hypercube_cli.planning.district.new_beats import staffed_districts, with_plan
+from hypercube_cli.planning.district.new_beats import with_plan
 from hypercube_cli.planning.district.request import DistrictRequest, Redistricting, Task
 from hypercube_cli.planning.district.rules import Rules, parted_by
 from hypercube_cli.planning.district.search import redrawn
@@ -69,7 +69,7 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
         _check_load(start, f"Raise {option('districts')}")
     _check_study(start, request)
     if request.balance == "calls":
-        start = starting_beats(start, layout, rules, request)
+        start = starting_beats(start, layout, rules, loads, request)
     rival = None
     if request.against:
         rival, has_todays_units = with_plan(study, request.against, afresh=bool(request.districts))
@@ -90,9 +90,8 @@ def redraw_districts(study: Study, request: DistrictRequest, budget: Budget) -> 
     before = solve_hypercube(study, method)
     seconds = time.monotonic() - started
     against = solve_hypercube(rival, method) if rival else None
-    task = Task(
-        request, start, layout, rules, method, _search_method(start, method), before, seconds
-    )
+    search_method = _search_method(start, method)
+    task = Task(request, start, layout, rules, loads, method, search_method, before, seconds)
     found = (even_beats if request.balance == "calls" else best_trade_off)(task, budget)
     notes += [*layout_notes, *found.notes, *scoring_notes(before, found.after)]
     notes += _shape_notes(found.after.study, layout)

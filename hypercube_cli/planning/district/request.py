@@ -68,6 +68,7 @@ class Task:
     study: Study  # the search starts from its districts
     layout: Layout
     rules: Rules
+    loads: Floats  # [atom]: its share of the calls, weighted by service time
     method: str  # that of the report
     search_method: str
     before: RunResult

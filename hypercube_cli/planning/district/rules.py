@@ -62,6 +62,5 @@ def parted_by(barriers: Any, layout: Layout, calls: Floats) -> tuple[Layout, Int
     for part in pieces(from_pairs(len(calls), pairs[~is_met].tolist()), set(range(len(calls)))):
         if not calls[list(part)].any():
             is_met &= ~np.isin(pairs, list(part)).any(axis=1)
-    return replace(layout, neighbours=from_pairs(len(calls), pairs[~is_met].tolist())), pairs[
-        is_met
-    ]
+    neighbours = from_pairs(len(calls), pairs[~is_met].tolist())
+    return replace(layout, neighbours=neighbours), pairs[is_met]

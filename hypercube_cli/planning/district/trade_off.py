@@ -34,7 +34,8 @@ def best_trade_off(task: Task, budget: Budget) -> Outcome:
     allowed = task.most_travel(before.region["travel_minutes"])
     notes = list(_start_notes(task, path[0]))
     for chosen in _steps_by_merit(task, designer, path, prices, designer.imbalance(today)):
-        after = solve_hypercube(redrawn(study, path[chosen].owner), method)
+        plan = redrawn(study, path[chosen].owner)
+        after = solve_hypercube(plan, method)
         if after.region["travel_minutes"] <= allowed:
             break
     else:
@@ -59,7 +60,7 @@ def best_trade_off(task: Task, budget: Budget) -> Outcome:
             "Other steps are better balanced, but not by enough for their travel and borders. "
             f"Take one with {option('step', 'N')}."
         )
-    return Outcome(redrawn(study, path[chosen].owner), after, was, now, notes, path, chosen)
+    return Outcome(plan, after, was, now, notes, path, chosen)
 
 
 def _steps_by_merit(
